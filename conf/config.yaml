@@ -1,0 +1,47 @@
+# Every key is explained in docs/settings.md.
+defaults:
+  - _self_
+  - instance: pioro40
+  - uncertainty: multiband
+  - algorithm: paper
+  - runtime: local
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+periods: 5
+paths: 5
+growth: 1.5
+price_factor: 0.98
+
+ants: 16
+rins:
+  enabled: true
+  epsilon: 0.1
+  time_limit: null  # per call; null is a third of time_limit
+solver: auto
+time_limit: 60
+iterations: null
+seed: 0
+
+hydra:
+  output_subdir: null
+  run:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  sweep:
+    dir: outputs/${now:%Y-%m-%d_%H-%M-%S_%f}
+  help:
+    template: |
+      Plan a network's capacity over several periods, robustly and at least cost.
+
+      Usage: python -m robnd.run [key=value ...]
+
+        python -m robnd.run instance=tiny runtime=inline time_limit=2
+        python -m robnd.run instance=file instance.path=network.txt periods=3
+
+      Choose one of each group, as group=option:
+
+      $APP_CONFIG_GROUPS
+      Settings and their values:
+
+      $CONFIG
+      `robnd --help` lists the tools for finished runs, and --hydra-help Hydra's own flags.

@@ -1,0 +1,2 @@
+name: france
+path: null

@@ -1,0 +1,2 @@
+name: geant
+path: null

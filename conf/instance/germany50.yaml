@@ -1,0 +1,2 @@
+name: germany50
+path: null

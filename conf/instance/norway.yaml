@@ -1,0 +1,2 @@
+name: norway
+path: null

@@ -1,0 +1,2 @@
+name: pioro40
+path: null

@@ -1,0 +1,3 @@
+name: gamma
+bands:
+  - {deviation: 0.10, share: 0.2}

@@ -1,0 +1,2 @@
+name: nominal
+bands: []

@@ -1,0 +1,3 @@
+name: peak
+bands:
+  - {deviation: 0.10, share: 1}

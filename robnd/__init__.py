@@ -1,0 +1,45 @@
+"""Robust multiperiod network design. The names in `__all__` are the whole public library."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from robnd.errors import InputError, RobndError
+from robnd.version import __version__
+
+if TYPE_CHECKING:
+    from robnd.api import load_instance, solve
+    from robnd.problem.instance import Instance
+    from robnd.results.result import Result, load_result
+    from robnd.settings import Settings
+
+__all__ = [
+    "InputError",
+    "Instance",
+    "Result",
+    "RobndError",
+    "Settings",
+    "__version__",
+    "load_instance",
+    "load_result",
+    "solve",
+]
+
+# Loaded on first use, so that `robnd --help` does not wait for numba.
+_HOMES = {
+    "Instance": "robnd.problem.instance",
+    "Result": "robnd.results.result",
+    "Settings": "robnd.settings",
+    "load_instance": "robnd.api",
+    "load_result": "robnd.results.result",
+    "solve": "robnd.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'robnd' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from robnd.cli import main
+
+main()

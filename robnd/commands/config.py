@@ -1,0 +1,22 @@
+"""The whole command line as one checked object."""
+
+from typing import Any
+
+from robnd.formats.source import Source
+from robnd.problem.scenario import Scenario
+from robnd.settings import Settings
+
+
+class Config(Settings, Scenario):
+    instance: Source = Source()
+
+    @property
+    def scenario(self) -> Scenario:
+        return Scenario(**self._only(Scenario))
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**self._only(Settings))
+
+    def _only(self, part: type[Scenario | Settings]) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in part.model_fields}

@@ -1,0 +1,1 @@
+"""The robust model, its relaxation and bounds, mod-RINS, and one adapter per solver."""

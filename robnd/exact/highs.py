@@ -1,0 +1,85 @@
+"""The adapter for HiGHS."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from robnd.exact.program import Effort, Program, Solution
+from robnd.exact.watch import watch
+from robnd.problem.arrays import Floats
+
+_Model = highspy.HighsModelStatus
+_LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt, _Model.kHighsInterrupt)
+
+
+class _Progress:
+    """What the callbacks have seen, which is all there is if HiGHS does not stop in time."""
+
+    def __init__(self, highs: highspy.Highs) -> None:
+        self.values: Floats | None = None
+        self.bound, self.cancelled = -math.inf, False
+        highs.cbMipImprovingSolution.subscribe(self._improved)
+        highs.cbMipInterrupt.subscribe(self._polled)
+
+    def cancel(self) -> None:
+        self.cancelled = True
+
+    def _improved(self, event: Any) -> None:
+        self.values = np.array(event.data_out.mip_solution)  # a copy: HiGHS reuses its buffer
+
+    def _polled(self, event: Any) -> None:
+        self.bound = event.data_out.mip_dual_bound
+        event.interrupt(self.cancelled)
+
+
+def solve(program: Program, effort: Effort) -> Solution:
+    highs = _load(program)
+    _set(highs, time_limit=max(effort.seconds, 1e-3), mip_rel_gap=effort.gap, mip_abs_gap=0.0)
+    if effort.nodes is not None:
+        _set(highs, mip_max_nodes=effort.nodes)
+    if effort.start is not None:
+        known = np.flatnonzero(~np.isnan(effort.start)).astype(np.int32)
+        _check(highs.setSolution(len(known), known, effort.start[known]))
+    progress = _Progress(highs)
+    if not watch(lambda: _check(highs.run()), progress.cancel, effort.seconds):
+        return Solution("limit", progress.values, progress.bound)
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Model.kInfeasible:
+        return Solution("infeasible", None, math.inf)
+    if status != _Model.kOptimal and status not in _LIMITS:
+        return Solution("limit", progress.values, -math.inf)  # numerical trouble proves nothing
+    feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if feasible else None
+    if program.integer.any():
+        bound = info.mip_dual_bound
+    else:
+        bound = info.objective_function_value if status == _Model.kOptimal else -math.inf
+    return Solution("optimal" if status == _Model.kOptimal else "limit", values, bound)
+
+
+def _load(program: Program) -> highspy.Highs:
+    highs, matrix = highspy.Highs(), program.matrix
+    _set(highs, output_flag=False, threads=1)
+    _check(
+        highs.passModel(
+            matrix.shape[1], matrix.shape[0], matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
+            program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
+            matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
+            program.integer.astype(np.int32),
+        )
+    )  # fmt: skip
+    return highs
+
+
+def _set(highs: highspy.Highs, **options: bool | int | float | str) -> None:
+    for name, value in options.items():
+        _check(highs.setOptionValue(name, value))
+
+
+def _check(status: highspy.HighsStatus) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS returned an error")

@@ -1,0 +1,93 @@
+"""A mixed-integer program as sparse arrays that any solver takes, and what a solver returns."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from robnd.problem.arrays import Flags, Floats
+
+Status = Literal["optimal", "limit", "infeasible"]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost · x with row_lower ≤ matrix · x ≤ row_upper and lower ≤ x ≤ upper."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+
+@dataclass(frozen=True)
+class Effort:
+    seconds: float = math.inf
+    nodes: int | None = None
+    gap: float = 1e-7
+    start: Floats | None = None  # a solution to start from; NaN where the solver shall fill it in
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Status
+    values: Floats | None  # the best solution found
+    bound: float  # no solution of this program is cheaper
+
+
+class SolverUnavailable(Exception):
+    """The solver cannot take this program; the message says why."""
+
+
+class ProgramBuilder:
+    def __init__(self) -> None:
+        self._columns: list[np.ndarray] = []
+        self._rows: list[np.ndarray] = []
+        self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+        self._width = self._height = 0
+
+    def columns(
+        self, cost: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = np.inf, *, integer: bool
+    ) -> np.ndarray:
+        """Add one variable for each entry of `cost`, and return their numbers."""
+        self._columns.append(np.stack(np.broadcast_arrays(cost, lower, upper, float(integer))))
+        first, self._width = self._width, self._width + np.size(cost)
+        return np.arange(first, self._width)
+
+    def rows(
+        self,
+        *terms: tuple[sparse.sparray, np.ndarray],
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+    ) -> None:
+        """Add lower ≤ Σ matrix · variables ≤ upper, summed over the (matrix, variables) terms."""
+        for matrix, variables in terms:
+            block = sparse.coo_array(matrix)
+            self._entries.append((block.data, block.row + self._height, variables[block.col]))
+        count = terms[0][0].shape[0]
+        self._rows.append(np.stack([np.broadcast_to(side, count) for side in (lower, upper)]))
+        self._height += count
+
+    def program(self) -> Program:
+        cost, lower, upper, integer = np.hstack(self._columns)
+        data, row, column = map(np.concatenate, zip(*self._entries, strict=True))
+        matrix = sparse.csr_array((data, (row, column)), (self._height, self._width), dtype=float)
+        matrix.eliminate_zeros()
+        return Program(cost, lower, upper, integer > 0, matrix, *np.hstack(self._rows, dtype=float))
+
+
+def picker(columns: np.ndarray, width: int, values: ArrayLike = 1.0) -> sparse.csr_array:
+    """The matrix whose row i has one entry, `values[i]`, at `columns[i]`."""
+    count = len(columns)
+    data = np.array(np.broadcast_to(values, count), float)
+    return sparse.csr_array((data, columns, np.arange(count + 1)), (count, width))
+
+
+def diagonal(values: np.ndarray) -> sparse.csr_array:
+    return picker(np.arange(len(values)), len(values), values)

@@ -1,0 +1,98 @@
+"""mod-RINS: fix the moves on which a plan and the relaxation agree, and solve the rest exactly."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.exact import solvers
+from robnd.exact.model import Model, stage_model, whole_model
+from robnd.exact.program import Effort
+from robnd.problem.arrays import Flags, Floats
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, evaluate
+from robnd.problem.routes import Routes
+from robnd.problem.stages import settle, stages, tariff
+from robnd.settings import SolverName
+
+_WHOLE_MOVES = 300  # with more free moves than this, a solver gets further stage by stage
+
+
+class SubMip(NamedTuple):
+    """A row of the rins table."""
+
+    solver: str
+    variables: int
+    status: str
+    cost_before: float
+    cost_after: float
+    seconds: float
+
+
+class Finding(NamedTuple):
+    """What an exact job brings back."""
+
+    source: str
+    plan: Plan | None = None
+    sub_mips: tuple[SubMip, ...] = ()
+    notice: str = ""
+
+
+def unfixed_paths(routes: Routes, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
+    """[paths] those that the ε rule leaves possible, in one period routed over `paths`."""
+    taken = np.zeros(len(shares), bool)
+    taken[paths] = True
+    demand_is_fixed = (shares[paths] >= 1 - epsilon)[routes.path_demand]
+    return taken | ((shares > epsilon) & ~demand_is_fixed)
+
+
+@dataclass(frozen=True)
+class ModRins:
+    """One call of the paper's mod-RINS on a plan."""
+
+    plan: Plan
+    shares: Floats  # [paths] the relaxation's
+    epsilon: float
+    seconds: float
+    solver: SolverName
+
+    def run(self, instance: Instance) -> Finding:
+        deadline = time.monotonic() + self.seconds
+        routes, routing = instance.routes, self.plan.routing
+        allowed = np.array([unfixed_paths(routes, p, self.shares, self.epsilon) for p in routing])
+        if allowed.sum() - self.plan.routing.size <= _WHOLE_MOVES:
+            model = whole_model(instance, allowed)
+            return improve(instance, self.plan, model, Effort(self.seconds), self.solver)
+
+        found, staged = Finding("rins", self.plan), stages(instance)
+        for done, stage in enumerate(staged):
+            plan, left = found.plan or self.plan, deadline - time.monotonic()
+            if left <= 0:
+                break
+            pull = np.sqrt([later.weight for later in staged[done:]])
+            # The stage may have taken over the next one's routing, which must stay possible.
+            allowed[stage.period, plan.routing[stage.period]] = True
+            its_tariff = tariff(instance, stage, plan.routing)
+            model = stage_model(instance, stage.period, allowed[stage.period], its_tariff)
+            step = improve(instance, plan, model, Effort(left * pull[0] / pull.sum()), self.solver)
+            found = Finding(
+                "rins", step.plan, found.sub_mips + step.sub_mips, found.notice or step.notice
+            )
+        return found
+
+
+def improve(
+    instance: Instance, plan: Plan, model: Model, effort: Effort, solver: SolverName
+) -> Finding:
+    """Solve a sub-MIP from `plan`. Its answer counts at the cost that our own evaluation gives."""
+    began, best = time.monotonic(), plan
+    effort = replace(effort, start=model.start(plan.routing))
+    solution, used, notice = solvers.solve(model.program, effort, solver)
+    if solution.values is not None:
+        routing = model.routing(solution.values, plan.routing)
+        for candidate in evaluate(instance, routing), settle(instance, routing):
+            best = candidate if candidate.beats(best) else best
+    variables, seconds = len(model.program.cost), time.monotonic() - began
+    record = SubMip(used, variables, solution.status, plan.cost, best.cost, seconds)
+    return Finding("rins", best, (record,), notice)

@@ -1,0 +1,78 @@
+"""Puts a network together from what a reader finds, and checks each part as it arrives."""
+
+from dataclasses import replace
+
+from robnd.errors import suggestion
+from robnd.formats.text import Place
+from robnd.problem.network import Demand, Link, Network, Node
+
+
+class NetworkBuilder:
+    def __init__(self) -> None:
+        self._nodes: dict[str, Node] = {}
+        self._links: dict[str, Link] = {}
+        self._demands: dict[str, Demand] = {}
+        self._places: dict[tuple[str, str], Place] = {}
+
+    def add_node(self, node: Node, place: Place) -> None:
+        self._claim("node", node.name, place)
+        self._nodes[node.name] = node
+
+    def add_link(self, link: Link, place: Place) -> None:
+        self._claim("link", link.name, place)
+        self._check_ends("link", link, place)
+        if any(module.capacity == 0 for module in link.modules):
+            raise place.error(f"link {link.name} has a module of capacity 0: remove that module.")
+        self._links[link.name] = link
+
+    def add_demand(self, demand: Demand, place: Place) -> None:
+        self._claim("demand", demand.name, place)
+        if demand.volume or demand.source != demand.target:
+            self._check_ends("demand", demand, place)
+        self._demands[demand.name] = demand
+
+    def add_path(self, name: str, links: list[str], place: Place) -> None:
+        """List a path for a demand. It may be written from either end."""
+        if name not in self._demands:
+            hint = suggestion(name, self._demands)
+            raise place.error(f'a path is listed for "{name}", which is no demand.{hint}')
+        for link in links:
+            if link not in self._links:
+                hint = suggestion(link, self._links)
+                raise place.error(f'a path of {name} takes "{link}", which is no link.{hint}')
+        demand = self._demands[name]
+        for path in links, links[::-1]:
+            if self._joins(path, demand):
+                self._demands[name] = replace(demand, paths=(*demand.paths, tuple(path)))
+                return
+        raise place.error(
+            f"the path ( {' '.join(links)} ) of {name} does not lead from {demand.source} to "
+            f"{demand.target} without a loop: list its links in order."
+        )
+
+    def network(self, name: str) -> Network:
+        nodes, links, demands = self._nodes.values(), self._links.values(), self._demands.values()
+        return Network(name, tuple(nodes), tuple(links), tuple(demands))
+
+    def _claim(self, kind: str, name: str, place: Place) -> None:
+        if first := self._places.get((kind, name)):
+            raise place.error(f'{kind} "{name}" is already on line {first.line}: rename one.')
+        self._places[kind, name] = place
+
+    def _check_ends(self, kind: str, item: Link | Demand, place: Place) -> None:
+        for end in item.source, item.target:
+            if end not in self._nodes:
+                hint = suggestion(end, self._nodes) or " Add it to the nodes."
+                raise place.error(f'{kind} {item.name} ends at "{end}", which is no node.{hint}')
+        if item.source == item.target:
+            raise place.error(
+                f"{kind} {item.name} starts and ends at {item.source}: change an end or remove it."
+            )
+
+    def _joins(self, path: list[str], demand: Demand) -> bool:
+        visited = [demand.source]
+        for link in (self._links[name] for name in path):
+            if visited[-1] not in (link.source, link.target):
+                return False
+            visited.append(link.target if visited[-1] == link.source else link.source)
+        return visited[-1] == demand.target and len(set(visited)) == len(visited)

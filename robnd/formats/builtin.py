@@ -1,0 +1,76 @@
+"""The paper's five networks, from the topohub package, and a made-up one for smoke tests."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import topohub
+
+from robnd.errors import InputError
+from robnd.problem.network import Demand, Link, Module, Network, Node
+
+
+class PriceModel(NamedTuple):
+    """The paper's one module type on a network. topohub has no prices, so they are modelled."""
+
+    capacity: float
+    base: float
+    per_km: float
+
+
+PAPER_NETWORKS = {
+    "pioro40": PriceModel(622, 648, 0),
+    "norway": PriceModel(1000, 18832, 0),
+    "germany50": PriceModel(40, 3102, 5.1),
+    "geant": PriceModel(40000, 0, 1),
+    "france": PriceModel(2500, 200, 0),
+}
+BUILT_IN = (*PAPER_NETWORKS, "tiny")
+
+
+def built_in_network(name: str) -> Network:
+    if name == "tiny":
+        return _tiny()
+    graph, model = topohub.get(f"sndlib/{name}", use_names=True), PAPER_NETWORKS[name]
+    nodes = tuple(Node(str(node["id"]), tuple(node["pos"])) for node in graph["nodes"])
+    links = tuple(
+        Link(
+            f"{edge['source']}_{edge['target']}",
+            str(edge["source"]),
+            str(edge["target"]),
+            (Module(model.capacity, model.base + model.per_km * edge["dist"]),),
+        )
+        for edge in graph["edges"]
+    )
+    demands = tuple(
+        Demand(f"{source}_{target}", str(source), str(target), volume)
+        for source, volumes in graph["graph"]["demands"].items()
+        for target, volume in volumes.items()
+    )
+    remark = f"Prices are modelled. For the true ones, set instance.path to SNDlib's {name}.txt."
+    return Network(name, nodes, links, demands, remark)
+
+
+def as_in_paper(network: Network, name: str) -> Network:
+    """Keep only the module type that the paper's model has on this network, and no setup cost."""
+    capacity, links = PAPER_NETWORKS[name].capacity, []
+    for link in network.links:
+        offers = [module for module in link.modules if module.capacity == capacity]
+        if not offers:
+            raise InputError(
+                f"Link {link.name} of {network.name} has no module of capacity {capacity}, which "
+                f"instance={name} needs: use instance=file for a network of your own."
+            )
+        links.append(replace(link, modules=(min(offers),), setup_cost=0.0))
+    return replace(network, name=name, links=tuple(links))
+
+
+def _tiny() -> Network:
+    positions = {"A": (0, 1), "B": (1, 2), "C": (3, 2), "D": (4, 1), "E": (2, 0)}
+    prices = {"AB": 10, "BC": 14, "CD": 11, "DE": 15, "AE": 16, "BE": 13, "CE": 17}
+    volumes = {"AC": 23, "AD": 31, "BD": 17, "BE": 12, "CE": 8, "AB": 26}
+    return Network(
+        "tiny",
+        tuple(Node(name, position) for name, position in positions.items()),
+        tuple(Link(n, n[0], n[1], (Module(100, price),)) for n, price in prices.items()),
+        tuple(Demand(f"{n[0]}_{n[1]}", n[0], n[1], volume) for n, volume in volumes.items()),
+    )

@@ -1,0 +1,1 @@
+"""The planning problem: network, scenario, candidate paths, worst-case loads and plans."""

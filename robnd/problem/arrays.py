@@ -1,0 +1,43 @@
+"""Array types, and the one way in which kernels are compiled."""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Flags = NDArray[np.bool_]
+Function = TypeVar("Function", bound=Callable)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and cache the machine code on disk."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile `function` into each kernel that calls it."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def floats(values: ArrayLike) -> Floats:
+    """A read-only copy. Ray hands arrays over read-only, so this keeps kernels to one signature."""
+    return _frozen(np.array(values, np.float64, order="C"))
+
+
+def ints(values: ArrayLike) -> Ints:
+    """A read-only copy, as with `floats`."""
+    return _frozen(np.array(values, np.int32, order="C"))
+
+
+def starts(counts: ArrayLike) -> Ints:
+    """Where each group begins in a flat array, and where the last one ends."""
+    return ints(np.concatenate([[0], np.cumsum(counts)]))
+
+
+def _frozen(array: NDArray) -> NDArray:
+    array.flags.writeable = False
+    return array

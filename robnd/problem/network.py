@@ -1,0 +1,51 @@
+"""A network as its file states it, before any scenario applies."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Module(NamedTuple):
+    capacity: float  # φ
+    price: float  # in period 1
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str
+    position: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    name: str
+    source: str
+    target: str
+    modules: tuple[Module, ...]
+    existing: float = 0.0
+    setup_cost: float = 0.0
+    routing_cost: float = 0.0
+
+    @property
+    def unit_price(self) -> float:
+        """The least price of carrying one unit, which ranks the candidate paths."""
+        per_unit = (m.price / m.capacity for m in self.modules if m.capacity < float("inf"))
+        return min(per_unit, default=0.0) + self.routing_cost
+
+
+@dataclass(frozen=True)
+class Demand:
+    name: str
+    source: str
+    target: str
+    volume: float  # in period 1
+    max_hops: int | None = None
+    paths: tuple[tuple[str, ...], ...] = ()  # listed paths, as link names from source to target
+
+
+@dataclass(frozen=True)
+class Network:
+    name: str
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...]
+    demands: tuple[Demand, ...]
+    remark: str = ""  # what a reader of the results must know about this data

@@ -1,0 +1,53 @@
+"""All candidate paths as flat arrays."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Ints, ints, starts
+from robnd.problem.paths import Path
+
+
+class Routes(NamedTuple):
+    """A *hop* is one link of one path. A *use* is a link that some path of a demand takes."""
+
+    path_start: Ints  # [demands + 1] each demand's paths, cheapest first
+    path_demand: Ints  # [paths]
+    hop_start: Ints  # [paths + 1] each path's hops, from source to target
+    hop_link: Ints  # [hops]
+    hop_use: Ints  # [hops]
+    use_start: Ints  # [demands + 1] each demand's uses
+    use_link: Ints  # [uses]
+    use_demand: Ints  # [uses]
+
+
+def flatten(candidates: Sequence[Sequence[Path]], links: int) -> Routes:
+    """Lay out each demand's candidate paths."""
+    paths = list(chain.from_iterable(candidates))
+    counts, lengths = list(map(len, candidates)), list(map(len, paths))
+    path_demand = np.repeat(np.arange(len(candidates)), counts)
+    hop_link = np.fromiter(chain.from_iterable(paths), np.int64)
+    uses, hop_use = np.unique(
+        np.repeat(path_demand, lengths) * links + hop_link, return_inverse=True
+    )
+    use_demand, use_link = np.divmod(uses, links)
+    return Routes(
+        path_start=starts(counts),
+        path_demand=ints(path_demand),
+        hop_start=starts(lengths),
+        hop_link=ints(hop_link),
+        hop_use=ints(hop_use),
+        use_start=starts(np.bincount(use_demand)),
+        use_link=ints(use_link),
+        use_demand=ints(use_demand),
+    )
+
+
+def links_of(routes: Routes, path: int) -> Ints:
+    return routes.hop_link[routes.hop_start[path] : routes.hop_start[path + 1]]
+
+
+def sum_along_paths(routes: Routes, per_link: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(per_link[routes.hop_link], routes.hop_start[:-1])

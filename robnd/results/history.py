@@ -1,0 +1,43 @@
+"""What a run has found, and how it got there."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from robnd.exact.rins import SubMip
+from robnd.problem.plan import Plan
+
+
+class AntRow(NamedTuple):
+    iteration: int
+    ant: int
+    worker: int
+    node: str
+    cost: float
+    seconds: float
+
+
+class TraceRow(NamedTuple):
+    seconds: float
+    source: str
+    cost: float | None
+    lower_bound: float
+
+
+@dataclass
+class History:
+    status: str = "running"
+    best: Plan | None = None
+    lower_bound: float = 0.0
+    relaxation: float | None = None
+    cheapest_path_cost: float | None = None
+    iterations: int = 0
+    workers: int = 0
+    seconds: float = 0.0
+    startup_seconds: float = 0.0
+    ants: list[AntRow] = field(default_factory=list)
+    sub_mips: list[SubMip] = field(default_factory=list)
+    trace: list[TraceRow] = field(default_factory=list)
+
+
+def gap(cost: float, lower_bound: float) -> float:
+    return (cost - lower_bound) / cost if cost else 0.0

@@ -1,0 +1,56 @@
+"""Shows how a run is going: one live line on a terminal, plain lines in a pipe."""
+
+import time
+from typing import NamedTuple, Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from robnd.results.history import gap
+from robnd.results.wording import money
+
+_PLAIN_INTERVAL = 5  # seconds between the lines of one phase in a pipe
+
+
+class Progress(NamedTuple):
+    phase: str
+    seconds: float
+    cost: float | None
+    lower_bound: float
+
+    def __str__(self) -> str:
+        parts = [f"{self.phase:<12}{self.seconds:6.1f} s"]
+        if self.cost is not None:
+            parts.append(f"cost {money(self.cost)}")
+        if self.lower_bound:
+            parts.append(f"bound {money(self.lower_bound)}")
+        if self.cost is not None and self.lower_bound:
+            parts.append(f"gap {gap(self.cost, self.lower_bound):.2%}")
+        return "   ".join(parts)
+
+
+class ProgressDisplay:
+    def __init__(self, console: Console) -> None:
+        self._console, self._spinner = console, Spinner("dots")
+        self._live = Live(self._spinner, console=console, transient=True)
+        self._phase, self._shown = "", 0.0
+
+    def __enter__(self) -> Self:
+        if self._console.is_interactive:
+            self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def __call__(self, progress: Progress) -> None:
+        interval = 0.1 if self._console.is_interactive else _PLAIN_INTERVAL
+        if progress.phase == self._phase and time.monotonic() < self._shown + interval:
+            return
+        self._phase, self._shown = progress.phase, time.monotonic()
+        if self._console.is_interactive:
+            self._spinner.update(text=Text(str(progress)))
+        else:
+            self._console.out(str(progress), highlight=False)

@@ -1,0 +1,46 @@
+"""The tables of a run folder. Columns may be added; none may change or go."""
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+
+_TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+_PATH = pa.list_(_TEXT)
+
+
+def _columns(**types: pa.DataType) -> pa.Schema:
+    return pa.schema(list(types.items()))
+
+
+SCHEMAS = {
+    "summary": _columns(
+        format_version=_WHOLE, status=_TEXT, instance=_TEXT, periods=_WHOLE, algorithm=_TEXT,
+        ants=_WHOLE, seed=_WHOLE, workers=_WHOLE, iterations=_WHOLE, cost=_REAL,
+        lower_bound=_REAL, gap=_REAL, relaxation=_REAL, ant_cost=_REAL, cheapest_path_cost=_REAL,
+        seconds=_REAL, startup_seconds=_REAL, uncertainty=_TEXT, time_limit=_REAL, remark=_TEXT,
+        robnd_version=_TEXT, highs_version=_TEXT, gurobi_version=_TEXT,
+    ),
+    "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
+    "installs": _columns(
+        period=_WHOLE, link=_TEXT, module_capacity=_REAL, count=_WHOLE, cost=_REAL
+    ),
+    "loads": _columns(
+        period=_WHOLE, link=_TEXT, nominal=_REAL, worst_case=_REAL, capacity=_REAL,
+        setup_cost=_REAL, routing_cost=_REAL,
+    ),
+    "paths": _columns(demand=_TEXT, links=_PATH),
+    "demands": _columns(period=_WHOLE, demand=_TEXT, source=_TEXT, target=_TEXT, volume=_REAL),
+    "nodes": _columns(node=_TEXT, x=_REAL, y=_REAL),
+    "links": _columns(link=_TEXT, source=_TEXT, target=_TEXT),
+    "modules": _columns(link=_TEXT, capacity=_REAL, price=_REAL),
+    "periods": _columns(period=_WHOLE, price_factor=_REAL),
+    "bands": _columns(link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE),
+    "ants": _columns(
+        iteration=_WHOLE, ant=_WHOLE, worker=_WHOLE, node=_TEXT, cost=_REAL, seconds=_REAL
+    ),
+    "rins": _columns(
+        solver=_TEXT, variables=_WHOLE, status=_TEXT, cost_before=_REAL, cost_after=_REAL,
+        seconds=_REAL,
+    ),
+    "trace": _columns(seconds=_REAL, source=_TEXT, cost=_REAL, lower_bound=_REAL),
+}  # fmt: skip

@@ -1,0 +1,37 @@
+"""The run's time limit."""
+
+import math
+import time
+
+_GRACE = 1.5  # seconds past the limit in which work that is being handed in still counts
+
+
+class Clock:
+    """Starts when the workers are ready. What comes before is start-up."""
+
+    def __init__(self, limit: float | None) -> None:
+        self.limit = limit or math.inf
+        self._made = time.monotonic()
+        self._started = self._stopped = math.inf
+
+    def start(self) -> None:
+        self._started = time.monotonic()
+
+    def stop(self) -> None:
+        self._stopped = min(self._stopped, time.monotonic())
+
+    @property
+    def startup(self) -> float:
+        return min(self._started, self._stopped, time.monotonic()) - self._made
+
+    @property
+    def elapsed(self) -> float:
+        return max(0.0, min(time.monotonic(), self._stopped) - self._started)
+
+    @property
+    def left(self) -> float:
+        return self.limit - self.elapsed
+
+    @property
+    def overdue(self) -> bool:
+        return self.left < -_GRACE

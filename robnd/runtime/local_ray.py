@@ -1,0 +1,107 @@
+"""Starts a private Ray on this machine that talks to nothing but loopback."""
+
+import logging
+import os
+import secrets
+import signal
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+REAL_HOME = "ROBND_REAL_HOME"  # tells workers the home folder that Ray itself is not shown
+
+_QUIET_AND_PRIVATE = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # keeps the listeners on loopback, on Linux too
+    "RAY_AUTH_MODE": "token",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or Ray uploads the working folder under `uv run`
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "NUMBA_NUM_THREADS": "1",
+}
+_TOKEN = secrets.token_hex(32)  # one per process, as Ray keeps the first that it reads
+_LONGEST_TEMP_FOLDER = 20  # Ray's socket paths under it may have 107 bytes at most
+
+
+@contextmanager
+def environment(values: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in values}
+    os.environ.update(values)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+@contextmanager
+def private_home() -> Iterator[tuple[Path, dict[str, str]]]:
+    """A scratch folder, and the environment that makes it the home of Ray's own processes.
+
+    Ray asks three cloud metadata addresses who its provider is, even with usage statistics off,
+    unless it finds a bootstrap file in its home folder.
+    """
+    parent = tempfile.gettempdir()
+    if len(parent) > _LONGEST_TEMP_FOLDER and os.access("/tmp", os.W_OK):
+        parent = "/tmp"
+    with tempfile.TemporaryDirectory(prefix="rb", dir=parent, ignore_cleanup_errors=True) as name:
+        Path(name, "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
+        cache = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
+        yield Path(name), {"HOME": name, REAL_HOME: str(Path.home()), "XDG_CACHE_HOME": cache}
+
+
+@contextmanager
+def own_sigterm_handler() -> Iterator[None]:
+    """Undo what `ray.init` does to SIGTERM, and pass on one that Ray's handler took meanwhile."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        yield
+    except SystemExit:
+        signal.signal(signal.SIGTERM, handler)
+        signal.raise_signal(signal.SIGTERM)
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+
+
+@contextmanager
+def local_ray(cpus: int | None) -> Iterator[None]:
+    """Keep a Ray running for the block. One that is running already is used as it is."""
+    ray_only = {k: v for k, v in _QUIET_AND_PRIVATE.items() if k.startswith("RAY_")}
+    with environment({**ray_only, "RAY_AUTH_TOKEN": _TOKEN}):
+        import ray
+        from ray._private import ray_constants
+
+        if ray.is_initialized():
+            yield
+            return
+        ray_constants.ENABLE_RAY_CLUSTER = False  # read on import, which may have come before us
+        with private_home() as (folder, home):
+            try:
+                with (
+                    environment(_QUIET_AND_PRIVATE | home),
+                    own_sigterm_handler(),
+                    warnings.catch_warnings(action="ignore"),
+                ):
+                    ray.init(
+                        address="local",
+                        num_cpus=cpus,
+                        num_gpus=0,
+                        include_dashboard=False,
+                        log_to_driver=False,
+                        logging_level=logging.ERROR,
+                        object_store_memory=2**29,
+                        _temp_dir=str(folder),
+                    )
+                yield
+            finally:
+                ray.shutdown()

@@ -1,0 +1,59 @@
+"""The base of every group of settings: frozen, closed to unknown keys, and plain in its errors."""
+
+from typing import TYPE_CHECKING, Any, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+
+from robnd.errors import InputError, suggestion
+
+
+class Schema(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+    if not TYPE_CHECKING:  # type checkers know each group's own keywords
+
+        def __init__(self, /, **values: Any) -> None:
+            try:
+                super().__init__(**values)
+            except ValidationError as error:
+                raise InputError(self._explain(error)) from None
+
+        # Inner groups are validated without this method, so an error can name its whole key.
+        __init__.__pydantic_base_init__ = True
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_as_meant(cls, value: Any, info: ValidationInfo) -> Any:
+        """Let a group be given by its name alone, and keep `true` from passing for 1."""
+        kind = cls.model_fields[str(info.field_name)].annotation
+        if isinstance(value, bool) and kind is not bool:
+            raise ValueError("it should not be true or false")
+        if isinstance(value, str) and "name" in getattr(kind, "model_fields", {}):
+            return {"name": value}
+        return value
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        """Every dotted key of this group and of the groups inside it."""
+        found = []
+        for name, field in cls.model_fields.items():
+            found.append(name)
+            for kind in (field.annotation, *get_args(field.annotation)):
+                if isinstance(kind, type) and issubclass(kind, Schema):
+                    found += [f"{name}.{key}" for key in kind.keys()]  # noqa: SIM118
+        return found
+
+    @classmethod
+    def _explain(cls, error: ValidationError) -> str:
+        fault = error.errors()[0]
+        key = ".".join(map(str, fault["loc"]))
+        if fault["type"] == "extra_forbidden":
+            return f'"{key}" is not a setting.{suggestion(key, cls.keys())}'
+        if fault["type"] == "missing":
+            return f"{key} is missing: give it a value."
+        reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        if isinstance(fault["input"], dict):
+            return f"{key}: {reason}." if key else f"{reason}."
+        return f"{key}={fault['input']} is not allowed: {reason}."

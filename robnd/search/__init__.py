@@ -1,0 +1,1 @@
+"""The pheromone, the ants and their local search: compiled kernels over arrays."""

@@ -1,0 +1,56 @@
+"""How to search. What to plan for is in `robnd.problem.scenario`."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from robnd.schema import Schema
+
+SolverName = Literal["auto", "gurobi", "highs"]
+
+
+class Algorithm(Schema):
+    name: Literal["paper"] = "paper"
+    alpha: float = Field(
+        default=0.5, ge=0, le=1
+    )  # α: the weight of the trail against attractiveness
+    psi: int | None = Field(
+        default=None, ge=1
+    )  # ψ: the width of the moving average; None is `ants`
+
+
+class Rins(Schema):
+    enabled: bool = True
+    epsilon: float = Field(
+        default=0.1, ge=0, le=1
+    )  # ε: how near the relaxation a fixed move must be
+    time_limit: float | None = Field(default=None, gt=0)
+
+
+class Runtime(Schema):
+    name: Literal["local", "inline"] = "local"
+    workers: int | None = Field(default=None, ge=1)
+
+
+class Settings(Schema):
+    """The command line's search keys. A group may be given by name: `runtime="inline"`."""
+
+    algorithm: Algorithm = Algorithm()
+    ants: int = Field(default=16, ge=1, le=1_000_000)
+    rins: Rins = Rins()
+    solver: SolverName = "auto"
+    time_limit: float | None = Field(default=60, gt=0)
+    iterations: int | None = Field(default=None, ge=1)
+    seed: int = Field(default=0, ge=0, lt=2**63)
+    runtime: Runtime = Runtime()
+
+    @model_validator(mode="after")
+    def _has_an_end(self) -> Self:
+        if self.time_limit is None and self.iterations is None:
+            raise ValueError("time_limit=null needs iterations=N, or the run would never end")
+        return self
+
+    @property
+    def rins_seconds(self) -> float:
+        """The time limit of one mod-RINS call."""
+        return self.rins.time_limit or (self.time_limit / 3 if self.time_limit else 20)

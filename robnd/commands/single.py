@@ -16,8 +16,8 @@ from robnd.results.wording import summary_lines
 
 
 def run_single(config: Config, path: Path) -> int:
-    folder.prepare(path)
     instance = build_instance(read_network(config.instance), config.scenario)
+    folder.prepare(path)
     print(f"{instance!r}. {instance.network.remark}".rstrip(), file=sys.stderr)
     with ProgressDisplay(Console(stderr=True)) as display:
         result = drive(instance, config.settings, display)

@@ -21,7 +21,7 @@ def solve(program: Program, effort: Effort) -> Solution:
 
     model = gurobipy.Model(env=environment)
     kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
-    x = model.addMVar(len(kinds), program.lower, program.upper, program.cost, kinds)
+    x: Any = model.addMVar(len(kinds), program.lower, program.upper, program.cost, kinds)
     equal = program.row_lower == program.row_upper
     for sense, side, rows in (
         ("=", program.row_lower, equal),

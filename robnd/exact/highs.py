@@ -11,7 +11,7 @@ from robnd.exact.watch import watch
 from robnd.problem.arrays import Floats
 
 _Model = highspy.HighsModelStatus
-_LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt, _Model.kHighsInterrupt)
+_LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
 
 
 class _Progress:

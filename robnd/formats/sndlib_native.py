@@ -24,6 +24,7 @@ class _Tokens:
             for token in _TOKEN.findall(text.partition("#")[0])
         )
         self._file, self._line = str(path), 1
+        self.ahead: str
         self.ahead, self._ahead_line = next(self._stream, ("", 1))
 
     @property

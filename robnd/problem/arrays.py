@@ -23,6 +23,15 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
+index = np.uint32  # numba checks a signed index for wrap-around, which slows an inner loop
+
+
+@inlined
+def span(start: Ints, group: int) -> range:
+    """The entries of one group in a flat array, as unsigned indices."""
+    return range(index(start[index(group)]), index(start[index(group + 1)]))
+
+
 def floats(values: ArrayLike) -> Floats:
     """A read-only copy. Ray hands arrays over read-only, so this keeps kernels to one signature."""
     return _frozen(np.array(values, np.float64, order="C"))

@@ -8,7 +8,7 @@ import numpy as np
 from robnd.errors import InputError
 from robnd.problem.arrays import floats, ints
 from robnd.problem.costs import Prices
-from robnd.problem.loads import Traffic
+from robnd.problem.loads import Traffic, traffic_of
 from robnd.problem.network import Demand, Link, Network
 from robnd.problem.paths import PathFinder
 from robnd.problem.routes import Routes, flatten
@@ -49,13 +49,8 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     volume = np.outer(scenario.growth**periods, [demand.volume for demand in demands])
     bands = scenario.uncertainty.falling_bands()
     reach = np.bincount(routes.use_link, minlength=len(network.links))
-    sizes = np.array([[band.size(n) for band in bands] for n in reach], np.int64)
-    traffic = Traffic(
-        volume=floats(volume),
-        by_volume=ints(np.argsort(-volume, axis=1, kind="stable")),
-        deviation=floats([band.deviation for band in bands]),
-        band_end=ints(np.cumsum(sizes, axis=1)),
-    )
+    sizes = ints([[band.size(candidates) for band in bands] for candidates in reach])
+    traffic = traffic_of(volume, [band.deviation for band in bands], sizes, ints(reach))
     prices = Prices(
         capacity=floats([link.modules[0].capacity for link in network.links]),
         price=floats([link.modules[0].price for link in network.links]),

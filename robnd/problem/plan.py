@@ -7,7 +7,7 @@ import numpy as np
 from robnd.problem.arrays import Floats, Ints, ints, kernel
 from robnd.problem.costs import cost_of_loads
 from robnd.problem.instance import Instance
-from robnd.problem.loads import Traffic, period_loads
+from robnd.problem.loads import Traffic, worst_case_loads
 from robnd.problem.routes import Routes
 
 SAME_COST = 1e-10  # relative
@@ -24,11 +24,13 @@ class Plan(NamedTuple):
 def evaluate(instance: Instance, routing: np.ndarray) -> Plan:
     """The cheapest robust plan with this routing. Every plan is made here."""
     frozen = ints(routing)
-    return Plan(frozen, cost_of_loads(instance.prices, loads(instance, frozen)[1]))
+    return Plan(
+        frozen, cost_of_loads(instance.prices, _loads(instance.routes, instance.traffic, frozen))
+    )
 
 
 def loads(instance: Instance, routing: Ints) -> Floats:
-    """[2, periods, links]: the nominal and the worst-case loads."""
+    """[periods, links] in the worst case."""
     return _loads(instance.routes, instance.traffic, ints(routing))
 
 
@@ -39,9 +41,8 @@ def cheapest_path_plan(instance: Instance) -> Plan:
 
 @kernel
 def _loads(routes: Routes, traffic: Traffic, routing: Ints) -> Floats:
-    found = np.empty((2, len(routing), len(traffic.band_end)))
+    found = np.empty((len(routing), len(traffic.band_end)))
     for period in range(len(routing)):
-        both = period_loads(routes, traffic, period, routing[period])
-        for link in range(both.shape[1]):
-            found[0, period, link], found[1, period, link] = both[0, link], both[1, link]
+        for link, load in enumerate(worst_case_loads(routes, traffic, period, routing[period])):
+            found[period, link] = load
     return found

@@ -14,7 +14,7 @@ import numpy as np
 from robnd.problem.arrays import Floats, Ints, floats, ints
 from robnd.problem.costs import FIT, cost_of_loads, holding_weights
 from robnd.problem.instance import Instance
-from robnd.problem.loads import period_loads
+from robnd.problem.loads import worst_case_loads
 from robnd.problem.plan import Plan, evaluate, loads
 
 
@@ -52,7 +52,7 @@ def stages(instance: Instance) -> list[Stage]:
 
 def modules_needed(instance: Instance, period: int, paths: np.ndarray) -> Floats:
     """[links] for one period's routing."""
-    worst_case = period_loads(instance.routes, instance.traffic, period, ints(paths))[1]
+    worst_case = worst_case_loads(instance.routes, instance.traffic, period, ints(paths))
     return np.ceil(worst_case * FIT / instance.prices.capacity)
 
 
@@ -76,11 +76,11 @@ def settle(instance: Instance, routing: np.ndarray) -> Plan:
     own = np.array(staged[::-1])
     cover = own[np.minimum(np.searchsorted(own, np.arange(len(routing))), len(own) - 1)]
     routing = np.array(routing)
-    worst_case = loads(instance, routing[cover])[1]
+    worst_case = loads(instance, routing[cover])
     kept = np.zeros_like(worst_case)  # the loads of the stages settled so far
     kept[staged[0]] = worst_case[staged[0]]
     for busier, period in pairwise(staged):
-        copied = period_loads(instance.routes, instance.traffic, period, ints(routing[busier]))[1]
+        copied = worst_case_loads(instance.routes, instance.traffic, period, ints(routing[busier]))
         kept[period] = copied
         cost_if_copied = cost_of_loads(instance.prices, kept)
         kept[period] = worst_case[period]

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from robnd.problem.costs import cheapest_purchases
 from robnd.problem.instance import Instance
+from robnd.problem.loads import nominal_loads
 from robnd.problem.plan import Plan, loads
 from robnd.results.history import History, gap
 from robnd.results.schemas import FORMAT_VERSION, SCHEMAS
@@ -109,7 +110,10 @@ def _instance_tables(instance: Instance) -> Tables:
 
 
 def _plan_tables(instance: Instance, plan: Plan, paths: pa.Table) -> Tables:
-    prices, (nominal, worst_case) = instance.prices, loads(instance, plan.routing)
+    prices, worst_case = instance.prices, loads(instance, plan.routing)
+    nominal = [
+        nominal_loads(instance.routes, instance.traffic, *r) for r in enumerate(plan.routing)
+    ]
     link_names = pa.array([link.name for link in instance.network.links])
     bought, taken = cheapest_purchases(prices, worst_case), paths.take(plan.routing.ravel())
     period, link = np.indices(bought.shape).reshape(2, -1)
@@ -133,7 +137,7 @@ def _plan_tables(instance: Instance, plan: Plan, paths: pa.Table) -> Tables:
             "loads",
             period=period + 1,
             link=link_names.take(link),
-            nominal=nominal.ravel(),
+            nominal=np.ravel(nominal),
             worst_case=worst_case.ravel(),
             capacity=(bought.cumsum(axis=0) * prices.capacity).ravel(),
             setup_cost=np.zeros(bought.size),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, Ints, kernel
+from robnd.problem.arrays import Floats, Ints, index, kernel, span
 from robnd.problem.instance import Instance
 
 
@@ -16,10 +16,12 @@ def construct(instance: Instance, probabilities: Floats, random: np.random.Gener
 def _walk(path_start: Ints, order: Ints, probabilities: Floats, draws: Floats) -> Ints:
     routing = np.empty(order.shape, np.int32)
     for period in range(len(order)):
+        odds, paths = probabilities[period], routing[period]
         for step, demand in enumerate(order[period]):
-            path, rest = path_start[demand], draws[period, step]
-            for passed in range(path_start[demand], path_start[demand + 1] - 1):
-                rest -= probabilities[period, passed]
-                path += rest >= 0
-            routing[period, demand] = path
+            rest, passed = draws[period, step], 0
+            for path in span(path_start, demand):
+                rest -= odds[path]
+                passed += rest >= 0
+            first, end = path_start[index(demand)], path_start[index(demand + 1)]
+            paths[index(demand)] = min(first + passed, end - 1)
     return routing

@@ -1,0 +1,1 @@
+"""The benchmarks and studies. Each is one command: `python -m experiments.NAME --help`."""

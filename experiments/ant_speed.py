@@ -1,0 +1,88 @@
+"""Times one of the paper's ants, evaluation included, compiled and in plain Python."""
+
+import argparse
+import math
+import timeit
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+import robnd
+from robnd.exact.relaxation import relax
+from robnd.problem.plan import evaluate
+from robnd.search.construction import construct
+from robnd.search.trails import attractiveness, first_trails, move_probabilities
+
+
+class PlainAnt:
+    """The compiled ant's steps on Python lists, which Python indexes faster than arrays."""
+
+    def __init__(self, instance: robnd.Instance, probabilities: np.ndarray) -> None:
+        routes = instance.routes
+        self.probabilities, self.path_start = probabilities.tolist(), routes.path_start.tolist()
+        self.links = [routes.hop_link[a:b].tolist() for a, b in pairwise(routes.hop_start)]
+        traffic = instance.traffic
+        self.volume, self.order = traffic.volume.tolist(), traffic.by_volume.tolist()
+        self.rank_start, self.rise = traffic.rank_start.tolist(), traffic.rise.tolist()
+        self.capacity, self.price, self.factor = (array.tolist() for array in instance.prices)
+
+    def cost(self, random: np.random.Generator) -> float:
+        draws, owned, cost = random.random(np.shape(self.order)).tolist(), [0] * len(self.price), 0
+        for period, its_draws in enumerate(draws):
+            loads = self._worst_case(period, self._walk(period, its_draws))
+            for link, load in enumerate(loads):
+                extra = max(0, math.ceil(load / self.capacity[link]) - owned[link])
+                cost += extra * self.price[link] * min(self.factor[: period + 1])
+                owned[link] += extra
+        return cost
+
+    def _walk(self, period: int, draws: list[float]) -> dict[int, int]:
+        paths = {}
+        for demand, rest in zip(self.order[period], draws, strict=True):
+            for path in range(self.path_start[demand], self.path_start[demand + 1]):
+                rest -= self.probabilities[period][path]
+                if rest < 0:
+                    break
+            paths[demand] = path
+        return paths
+
+    def _worst_case(self, period: int, paths: dict[int, int]) -> list[float]:
+        loads, rank = [0.0] * len(self.price), self.rank_start.copy()
+        for demand, path in paths.items():
+            volume = self.volume[period][demand]
+            for link in self.links[path]:
+                loads[link] += volume * self.rise[rank[link]]
+                rank[link] += 1
+        return loads
+
+
+def seconds_per_call(ant: Callable[[np.random.Generator], float]) -> float:
+    random = np.random.default_rng(0)
+    timer = timeit.Timer(lambda: ant(random))
+    calls, _ = timer.autorange()
+    return float(np.median(timer.repeat(7, calls))) / calls
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("network", nargs="?", default="pioro40")
+    instance = robnd.load_instance(parser.parse_args().network)
+    trails = first_trails(relax(instance, "highs").shares, instance.scenario.periods)
+    probabilities = move_probabilities(instance.routes, trails, attractiveness(instance), 0.5)
+
+    def compiled(random: np.random.Generator) -> float:
+        return evaluate(instance, construct(instance, probabilities, random)).cost
+
+    plain = PlainAnt(instance, probabilities).cost
+    if not math.isclose(compiled(np.random.default_rng(1)), plain(np.random.default_rng(1))):
+        raise SystemExit("The two ants disagree, so their times cannot be compared.")
+    fast, slow = seconds_per_call(compiled), seconds_per_call(plain)
+    print(instance)
+    print(
+        f"compiled {fast * 1e3:.3f} ms, plain Python {slow * 1e3:.2f} ms: {slow / fast:.0f} times"
+    )
+
+
+if __name__ == "__main__":
+    main()

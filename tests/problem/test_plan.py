@@ -1,0 +1,61 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from robnd.problem.costs import cheapest_purchases
+from robnd.problem.loads import nominal_loads
+from robnd.problem.plan import cheapest_path_plan, evaluate, loads
+from tests import oracles
+from tests.examples import instance, small_instance, triangle
+
+seeds = st.integers(0, 10**6)
+
+
+@given(seeds)
+def test_the_worst_case_load_equals_enumeration(seed):
+    problem = small_instance(seed)
+    routing = oracles.random_routing(problem, seed)
+    expected = [oracles.worst_loads(problem, t, paths) for t, paths in enumerate(routing)]
+    assert loads(problem, routing) == pytest.approx(np.array(expected))
+
+
+@given(seeds)
+def test_a_routing_costs_what_its_needs_cost(seed):
+    problem = small_instance(seed)
+    routing = oracles.random_routing(problem, seed)
+    assert evaluate(problem, routing).cost == pytest.approx(oracles.cost(problem, routing))
+
+
+def test_the_largest_demand_takes_the_highest_band():
+    problem = triangle(periods=1)
+    routing = cheapest_path_plan(problem).routing
+    nominal = nominal_loads(problem.routes, problem.traffic, 0, routing[0])
+    worst_case = loads(problem, routing)[0]
+    assert nominal.tolist() == [12, 8, 0]
+    assert worst_case == pytest.approx([8 * 1.1 + 4 * 1.05, 8 * 1.1, 0])
+
+
+@pytest.mark.parametrize(
+    ("growth", "price_factor", "bought"),
+    [(2, 0.9, [1, 1, 2]), (2, 1, [1, 1, 2]), (2, 1.1, [4, 0, 0]), (0.5, 0.9, [1, 0, 0])],
+)
+def test_modules_are_bought_in_the_cheapest_period_up_to_their_need(growth, price_factor, bought):
+    problem = instance({"AB": 5}, {"AB": 9}, periods=3, growth=growth, price_factor=price_factor)
+    worst_case = loads(problem, cheapest_path_plan(problem).routing)
+    assert cheapest_purchases(problem.prices, worst_case).ravel().tolist() == bought
+
+
+def test_rounding_error_buys_no_module():
+    assert 100 * 1.1 > 110
+    problem = instance({"AB": 5}, {"AB": 100}, capacity=110, periods=1)
+    assert cheapest_path_plan(problem).cost == 5
+
+
+def test_a_long_path_loads_each_of_its_links():
+    names = "ABCDEFGHIJKLMNOPQRST"
+    problem = instance({a + b: 1 for a, b in pairwise(names)}, {"AT": 10, "BC": 1}, periods=1)
+    expected = [11, 11 + 1.05] + [11] * 17
+    assert loads(problem, cheapest_path_plan(problem).routing)[0] == pytest.approx(expected)

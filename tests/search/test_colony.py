@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from robnd import Settings
+from robnd.problem.plan import Plan
+from robnd.search.ant import Report
+from robnd.search.colony import Colony
+from tests.examples import triangle
+
+
+def founded(**algorithm):
+    colony = Colony(triangle(periods=1), Settings(ants=2, algorithm={"name": "paper", **algorithm}))
+    colony.found(np.ones(4), 100)
+    return colony
+
+
+def report(ant, paths, cost):
+    return Report(1, [ant], [Plan(np.array([paths]), cost)], [0.0])
+
+
+def test_the_average_is_over_the_last_psi_costs_and_at_first_over_its_own():
+    colony = founded(psi=1)
+    colony.report(report(0, [0, 2], 110))
+    colony.report(report(1, [1, 2], 130))
+    assert colony.learn().trails[0] == pytest.approx([1.5, 0.5, 1, 1])  # against 120
+    colony.report(report(0, [1, 3], 106))
+    assert colony.learn().trails[0] == pytest.approx([1.5, 1.3, 1, 1.8])  # against 130
+
+
+def test_of_equal_plans_the_first_ants_is_kept_whichever_arrives_first():
+    colony = founded()
+    colony.report(report(1, [1, 3], 110))
+    colony.report(report(0, [0, 2], 110))
+    assert colony.learn().best.routing.tolist() == [[0, 2]]

@@ -15,6 +15,7 @@ from robnd.exact.program import Program, ProgramBuilder, diagonal, picker
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.costs import holding_weights
 from robnd.problem.instance import Instance
+from robnd.problem.linear_loads import LinearLoad
 from robnd.problem.routes import Routes
 from robnd.problem.stages import Tariff
 
@@ -76,12 +77,20 @@ def whole_model(instance: Instance, allowed: Flags) -> Model:
     return Model(builder.program(), instance.routes, choices)
 
 
-def stage_model(instance: Instance, period: int, allowed: Flags, tariff: Tariff) -> Model:
-    """One period on its own, over the `allowed` paths."""
+def stage_model(
+    instance: Instance, period: int, allowed: Flags, tariff: Tariff, load: LinearLoad | None = None
+) -> Model:
+    """One period on its own, over the `allowed` paths.
+
+    With a linear `load` in place of the worst case it has no w and z, and one row per link.
+    """
     builder = ProgramBuilder()
     modules = add_modules(builder, tariff)
     choice = add_choice(builder, instance.routes, period, allowed)
-    _add_robust_capacity(builder, instance, choice, modules)
+    if load is None:
+        _add_robust_capacity(builder, instance, choice, modules)
+    else:
+        _add_linear_capacity(builder, instance, choice, modules, load)
     return Model(builder.program(), instance.routes, [choice])
 
 
@@ -109,6 +118,22 @@ def add_choice(builder: ProgramBuilder, routes: Routes, period: int, allowed: Fl
     )
     fixed = (allowed & (options == 1)).astype(float)
     return Choice(period, allowed, free, x, makes[free].T.tocsr(), makes.T @ fixed)
+
+
+def _add_linear_capacity(
+    builder: ProgramBuilder,
+    instance: Instance,
+    choice: Choice,
+    modules: np.ndarray,
+    load: LinearLoad,
+) -> None:
+    link, capacity = instance.routes.use_link, instance.prices.capacity
+    weights = picker(link, len(modules), load.weight / capacity[link]).T
+    builder.rows(
+        (weights @ choice.on_link, choice.x),
+        (diagonal(-np.ones(len(modules))), modules),
+        upper=-load.base / capacity - weights @ choice.fixed_on_link,
+    )
 
 
 def _add_robust_capacity(

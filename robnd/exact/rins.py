@@ -11,9 +11,10 @@ from robnd.exact.model import Model, stage_model, whole_model
 from robnd.exact.program import Effort
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.instance import Instance
+from robnd.problem.linear_loads import overestimate
 from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routes import Routes
-from robnd.problem.stages import settle, stages, tariff
+from robnd.problem.stages import Stage, settle, stages, tariff
 from robnd.settings import SolverName
 
 _WHOLE_MOVES = 300  # with more free moves than this, a solver gets further stage by stage
@@ -73,13 +74,19 @@ class ModRins:
             pull = np.sqrt([later.weight for later in staged[done:]])
             # The stage may have taken over the next one's routing, which must stay possible.
             allowed[stage.period, plan.routing[stage.period]] = True
-            its_tariff = tariff(instance, stage, plan.routing)
-            model = stage_model(instance, stage.period, allowed[stage.period], its_tariff)
+            model = around(instance, plan, stage, allowed[stage.period])
             step = improve(instance, plan, model, Effort(left * pull[0] / pull.sum()), self.solver)
             found = Finding(
                 "rins", step.plan, found.sub_mips + step.sub_mips, found.notice or step.notice
             )
         return found
+
+
+def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:
+    """A stage's sub-MIP with the duals w fixed at the plan's, which keeps every answer robust."""
+    period = stage.period
+    load = overestimate(instance.routes, instance.traffic, period, plan.routing[period])
+    return stage_model(instance, period, allowed, tariff(instance, stage, plan.routing), load)
 
 
 def improve(

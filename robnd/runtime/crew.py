@@ -7,6 +7,9 @@ from typing import Any, NamedTuple, Self
 
 from robnd.exact.rins import Finding
 from robnd.problem.instance import Instance
+from robnd.problem.linear_loads import overestimate
+from robnd.problem.plan import cheapest_path_plan
+from robnd.problem.stages import settle
 from robnd.runtime.backend import Backend, Core, Future, Job
 from robnd.runtime.journal import Journal
 from robnd.search.ant import Ant
@@ -26,6 +29,9 @@ class _WarmUp:
     """Starts a worker for the exact jobs and loads their code into it."""
 
     def run(self, instance: Instance) -> Finding:
+        plan = cheapest_path_plan(instance)
+        settle(instance, plan.routing)
+        overestimate(instance.routes, instance.traffic, 0, plan.routing[0])
         return Finding("warm-up")
 
 

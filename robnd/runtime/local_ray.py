@@ -18,6 +18,8 @@ _QUIET_AND_PRIVATE = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # keeps the listeners on loopback, on Linux too
     "RAY_AUTH_MODE": "token",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or Ray uploads the working folder under `uv run`
+    "RAY_kill_idle_workers_interval_ms": "0",  # a new worker for a task takes seconds to start
+    "RAY_max_direct_call_object_size": "1000000",  # trails travel faster inside the message
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "NUMBA_NUM_THREADS": "1",

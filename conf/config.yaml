@@ -3,7 +3,7 @@ defaults:
   - _self_
   - instance: pioro40
   - uncertainty: multiband
-  - algorithm: paper
+  - algorithm: hybrid
   - runtime: local
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
@@ -18,9 +18,12 @@ rins:
   enabled: true
   epsilon: 0.1
   time_limit: null  # per call; null is a third of time_limit
+bounding:
+  enabled: true
 solver: auto
 time_limit: 60
 iterations: null
+target_gap: 0
 seed: 0
 
 hydra:

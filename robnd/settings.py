@@ -10,21 +10,20 @@ SolverName = Literal["auto", "gurobi", "highs"]
 
 
 class Algorithm(Schema):
-    name: Literal["paper"] = "paper"
-    alpha: float = Field(
-        default=0.5, ge=0, le=1
-    )  # α: the weight of the trail against attractiveness
-    psi: int | None = Field(
-        default=None, ge=1
-    )  # ψ: the width of the moving average; None is `ants`
+    name: Literal["hybrid", "paper", "mip", "cheapest_path"] = "hybrid"
+    alpha: float = Field(default=0.5, ge=0, le=1)  # α: the trail's weight against attractiveness
+    psi: int | None = Field(default=None, ge=1)  # ψ: the width of the moving average
+    cooperate: bool = True  # if not, each of the hybrid's ants searches on its own
 
 
 class Rins(Schema):
     enabled: bool = True
-    epsilon: float = Field(
-        default=0.1, ge=0, le=1
-    )  # ε: how near the relaxation a fixed move must be
+    epsilon: float = Field(default=0.1, ge=0, le=1)  # ε: how near the relaxation a fixed move is
     time_limit: float | None = Field(default=None, gt=0)
+
+
+class Bounding(Schema):
+    enabled: bool = True
 
 
 class Runtime(Schema):
@@ -38,9 +37,11 @@ class Settings(Schema):
     algorithm: Algorithm = Algorithm()
     ants: int = Field(default=16, ge=1, le=1_000_000)
     rins: Rins = Rins()
+    bounding: Bounding = Bounding()
     solver: SolverName = "auto"
     time_limit: float | None = Field(default=60, gt=0)
     iterations: int | None = Field(default=None, ge=1)
+    target_gap: float = Field(default=0, ge=0, lt=1)
     seed: int = Field(default=0, ge=0, lt=2**63)
     runtime: Runtime = Runtime()
 

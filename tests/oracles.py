@@ -10,6 +10,7 @@ import numpy as np
 from robnd.problem.routes import links_of
 
 
+@cache
 def candidates(instance):
     """Per demand, {path number: its links}."""
     return [
@@ -18,6 +19,7 @@ def candidates(instance):
     ]
 
 
+@cache
 def bands_of(instance, link):
     """(deviation, size) for each band."""
     reach = sum(any(link in path for path in paths.values()) for paths in candidates(instance))

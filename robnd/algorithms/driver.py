@@ -4,8 +4,11 @@ import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 
+from robnd.algorithms.baselines import run_cheapest_path, run_mip
+from robnd.algorithms.hybrid import run_hybrid
 from robnd.algorithms.paper import run_paper
 from robnd.algorithms.run import Run
+from robnd.algorithms.warm_up import WarmUp
 from robnd.problem.instance import Instance
 from robnd.problem.plan import cheapest_path_plan
 from robnd.results.progress import Progress
@@ -13,12 +16,21 @@ from robnd.results.result import Result
 from robnd.results.tables import run_tables
 from robnd.runtime.clock import Clock
 from robnd.runtime.connect import connect
-from robnd.runtime.crew import Crew
+from robnd.runtime.crew import Crew, Species
 from robnd.runtime.journal import Journal
 from robnd.search.ant import Ant
-from robnd.settings import Settings
+from robnd.search.colony import Colony
+from robnd.search.hybrid_ant import HybridAnt
+from robnd.search.hybrid_colony import HybridColony
+from robnd.settings import Runtime, Settings
 
-_ALGORITHMS = {"paper": run_paper}
+_LOOPS = {
+    "hybrid": run_hybrid,
+    "paper": run_paper,
+    "mip": run_mip,
+    "cheapest_path": run_cheapest_path,
+}
+_SPECIES = {"hybrid": Species(HybridAnt, HybridColony), "paper": Species(Ant, Colony)}
 
 
 def drive(
@@ -33,7 +45,7 @@ def drive(
             crew = _ready_crew(instance, settings, journal, stack)
             history.workers = len(crew.cores)
             journal.clock.start()
-            _ALGORITHMS[settings.algorithm.name](Run(instance, settings, journal, crew))
+            _LOOPS[settings.algorithm.name](Run(instance, settings, journal, crew, baseline))
             history.status = "completed"
         except KeyboardInterrupt:
             history.status = "interrupted"
@@ -50,11 +62,20 @@ def drive(
 
 
 def _ready_crew(instance: Instance, settings: Settings, journal: Journal, stack: ExitStack) -> Crew:
+    name = settings.algorithm.name
+    species, warm_up = _SPECIES.get(name), WarmUp(name == "hybrid" and settings.bounding.enabled)
+
+    def compile_kernels() -> None:
+        if species:
+            species.ant(instance, settings).warm_up()
+        warm_up.run(instance)
+
     # The kernels compile here while Ray starts. The actors then load them from the disk cache.
-    compiling = threading.Thread(target=Ant(instance, settings).warm_up, daemon=True)
+    compiling = threading.Thread(target=compile_kernels, daemon=True)
     compiling.start()
-    backend = stack.enter_context(connect(settings.runtime))
+    runtime = Runtime(name="inline") if name == "cheapest_path" else settings.runtime
+    backend = stack.enter_context(connect(runtime))
     compiling.join()
     crew = stack.enter_context(Crew(backend, instance, settings, journal))
-    crew.warm_up()
+    crew.hatch(species, warm_up)
     return crew

@@ -15,7 +15,7 @@ def run_paper(run: Run) -> None:
     for iteration in run.iterations(reserve):
         run.crew.iterate(iteration)
 
-    if rins.enabled and clock.left > 0:
+    if rins.enabled and clock.left > 0 and not run.gap_is_met():
         run.journal.enter("mod-RINS")
         seconds, solver = min(run.settings.rins_seconds, clock.left), run.settings.solver
         run.crew.run(ModRins(run.journal.best, relaxation.shares, rins.epsilon, seconds, solver))

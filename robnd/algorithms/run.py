@@ -1,14 +1,19 @@
 """What every algorithm works with."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from robnd.exact.relaxation import Relaxation, relax
 from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan
+from robnd.results.history import gap
 from robnd.runtime.crew import Crew
 from robnd.runtime.journal import Journal
 from robnd.settings import Settings
+
+_CLOSED = 1e-6  # a gap within the solvers' tolerances
 
 
 @dataclass(frozen=True)
@@ -17,10 +22,11 @@ class Run:
     settings: Settings
     journal: Journal
     crew: Crew
+    baseline: Plan  # cheapest-path routing
 
     def relax(self) -> Relaxation:
         self.journal.enter("relaxation")
-        relaxation = relax(self.instance, self.settings.solver, self.journal.clock.left / 2)
+        relaxation = relax(self.instance, self.settings.solver, self.journal.clock.left / 3)
         self.journal.record_relaxation(relaxation)
         return relaxation
 
@@ -30,3 +36,14 @@ class Run:
             yield iteration
             if iteration == self.settings.iterations or self.journal.clock.left <= reserve:
                 return
+            if self.gap_is_met():
+                return
+
+    def gap_is_met(self) -> bool:
+        found = gap(self.journal.best.cost, self.journal.history.lower_bound)
+        return found <= max(self.settings.target_gap, _CLOSED)
+
+    def progress(self, iteration: int) -> float:
+        """The share of the run that is over when `iteration` begins."""
+        clock, iterations = self.journal.clock, self.settings.iterations or math.inf
+        return min(1.0, max(clock.elapsed / clock.limit, (iteration - 1) / iterations))

@@ -31,6 +31,8 @@ def solve(program: Program, effort: Effort) -> Solution:
         model.addMConstr(program.matrix[rows], x, sense, side[rows])
     model.Params.TimeLimit = min(max(effort.seconds, 1e-3), GRB.INFINITY)
     model.Params.MIPGap = effort.gap
+    if effort.bound_only:
+        model.Params.Heuristics, model.Params.MIPFocus = 0, 3
     if effort.nodes is not None:
         model.Params.NodeLimit = effort.nodes
     if effort.start is not None:

@@ -1,17 +1,23 @@
 """The adapter for HiGHS."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
-from robnd.exact.program import Effort, Program, Solution
+from robnd.exact.program import Effort, Program, Solution, Vertex
 from robnd.exact.watch import watch
 from robnd.problem.arrays import Floats
 
 _Model = highspy.HighsModelStatus
 _LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
+_HEURISTICS = [
+    f"mip_heuristic_run_{name}"
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+]
 
 
 class _Progress:
@@ -37,6 +43,8 @@ class _Progress:
 def solve(program: Program, effort: Effort) -> Solution:
     highs = _load(program)
     _set(highs, time_limit=max(effort.seconds, 1e-3), mip_rel_gap=effort.gap, mip_abs_gap=0.0)
+    if effort.bound_only:
+        _set(highs, mip_heuristic_effort=0.0, **dict.fromkeys(_HEURISTICS, False))
     if effort.nodes is not None:
         _set(highs, mip_max_nodes=effort.nodes)
     if effort.start is not None:
@@ -58,6 +66,33 @@ def solve(program: Program, effort: Effort) -> Solution:
     else:
         bound = info.objective_function_value if status == _Model.kOptimal else -math.inf
     return Solution("optimal" if status == _Model.kOptimal else "limit", values, bound)
+
+
+class GrowingLp:
+    """A linear program that gains rows, and is solved again from its last basis."""
+
+    def __init__(self, program: Program) -> None:
+        self._unit = program.cost_unit
+        self._highs = _load(replace(program.relaxed(), cost=program.cost / self._unit))
+        _set(self._highs, presolve="off")
+
+    def add_rows(self, matrix: sparse.csr_array, upper: Floats) -> None:
+        starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        lower = np.full(len(upper), -np.inf)
+        _check(
+            self._highs.addRows(len(upper), lower, upper, matrix.nnz, starts, columns, matrix.data)
+        )
+
+    def solve(self, seconds: float) -> Vertex | None:
+        """None if no optimum is found in time. The program must not be used again then."""
+        highs = self._highs
+        if seconds <= 0:
+            return None
+        _set(highs, time_limit=highs.getRunTime() + seconds)  # it counts across runs
+        if not watch(highs.run, lambda: None, seconds) or highs.getModelStatus() != _Model.kOptimal:
+            return None
+        solution, value = highs.getSolution(), highs.getInfo().objective_function_value
+        return Vertex(value * self._unit, np.array(solution.col_value), np.array(solution.row_dual))
 
 
 def _load(program: Program) -> highspy.Highs:

@@ -16,7 +16,7 @@ from robnd.problem.arrays import Flags, Floats
 from robnd.problem.costs import holding_weights
 from robnd.problem.instance import Instance
 from robnd.problem.linear_loads import LinearLoad
-from robnd.problem.routes import Routes
+from robnd.problem.routes import Routes, cheapest_of
 from robnd.problem.stages import Tariff
 
 
@@ -54,13 +54,8 @@ class Model:
         """The solution's routing in the model's periods, and `others` in the rest."""
         routing = np.array(others)
         for choice in self.choices:
-            routing[choice.period] = largest_shares(self.routes, self.shares(choice, values))
+            routing[choice.period] = cheapest_of(self.routes, -self.shares(choice, values))
         return routing
-
-
-def largest_shares(routes: Routes, shares: Floats) -> np.ndarray:
-    """[demands] the path that carries the most of each demand."""
-    return np.lexsort((-shares, routes.path_demand))[routes.path_start[:-1]]
 
 
 def whole_model(instance: Instance, allowed: Flags) -> Model:

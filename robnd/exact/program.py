@@ -1,7 +1,7 @@
 """A mixed-integer program as sparse arrays that any solver takes, and what a solver returns."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -25,12 +25,21 @@ class Program:
     row_lower: Floats
     row_upper: Floats
 
+    @property
+    def cost_unit(self) -> float:
+        """Tolerances are absolute, so the solvers get costs in a unit that they are made for."""
+        return float(self.cost.max()) / 1000 or 1.0
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
 
 @dataclass(frozen=True)
 class Effort:
     seconds: float = math.inf
     nodes: int | None = None
     gap: float = 1e-7
+    bound_only: bool = False  # spend no time on finding solutions
     start: Floats | None = None  # a solution to start from; NaN where the solver shall fill it in
 
 
@@ -39,6 +48,15 @@ class Solution:
     status: Status
     values: Floats | None  # the best solution found
     bound: float  # no solution of this program is cheaper
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """An optimum of a linear program."""
+
+    value: float
+    values: Floats  # [variables]
+    duals: Floats  # [rows]
 
 
 class SolverUnavailable(Exception):

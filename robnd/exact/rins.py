@@ -2,42 +2,23 @@
 
 import time
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from robnd.exact import solvers
+from robnd.exact.finding import Finding, SubMip
 from robnd.exact.model import Model, stage_model, whole_model
 from robnd.exact.program import Effort
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.instance import Instance
 from robnd.problem.linear_loads import overestimate
+from robnd.problem.neighbourhoods import detour_appeal, random_region
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routes import Routes
+from robnd.problem.routes import Routes, sum_along_paths
 from robnd.problem.stages import Stage, settle, stages, tariff
 from robnd.settings import SolverName
 
-_WHOLE_MOVES = 300  # with more free moves than this, a solver gets further stage by stage
-
-
-class SubMip(NamedTuple):
-    """A row of the rins table."""
-
-    solver: str
-    variables: int
-    status: str
-    cost_before: float
-    cost_after: float
-    seconds: float
-
-
-class Finding(NamedTuple):
-    """What an exact job brings back."""
-
-    source: str
-    plan: Plan | None = None
-    sub_mips: tuple[SubMip, ...] = ()
-    notice: str = ""
+FEW_MOVES = 300  # with more free moves than this, a solver gets further stage by stage
 
 
 def unfixed_paths(routes: Routes, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
@@ -62,7 +43,7 @@ class ModRins:
         deadline = time.monotonic() + self.seconds
         routes, routing = instance.routes, self.plan.routing
         allowed = np.array([unfixed_paths(routes, p, self.shares, self.epsilon) for p in routing])
-        if allowed.sum() - self.plan.routing.size <= _WHOLE_MOVES:
+        if allowed.sum() - self.plan.routing.size <= FEW_MOVES:
             model = whole_model(instance, allowed)
             return improve(instance, self.plan, model, Effort(self.seconds), self.solver)
 
@@ -80,6 +61,41 @@ class ModRins:
                 "rins", step.plan, found.sub_mips + step.sub_mips, found.notice or step.notice
             )
         return found
+
+
+@dataclass(frozen=True)
+class SizedRins:
+    """mod-RINS on one stage, in a neighbourhood of a given size.
+
+    The moves that the ε rule leaves open come first, and short detours fill up the rest. Those in
+    a random region of the network are preferred.
+    """
+
+    plan: Plan
+    stage: Stage
+    guide: Floats  # [paths] in place of the relaxation's shares
+    epsilon: float
+    size: int  # the moves to open
+    seed: int
+    seconds: float
+    solver: SolverName
+
+    def run(self, instance: Instance) -> Finding:
+        model = around(instance, self.plan, self.stage, self.allowed(instance))
+        return improve(instance, self.plan, model, Effort(self.seconds), self.solver)
+
+    def allowed(self, instance: Instance) -> Flags:
+        routes, random = instance.routes, np.random.default_rng(self.seed)
+        paths = self.plan.routing[self.stage.period]
+        unfixed = unfixed_paths(routes, paths, self.guide, self.epsilon)
+        inside = sum_along_paths(routes, random_region(instance, random).astype(int))
+        differs = inside + inside[paths][routes.path_demand] > 0
+        merit = (unfixed + detour_appeal(instance, self.stage.period)) * (0.1 + differs)
+        merit *= random.random(len(merit))
+        merit[paths] = np.inf
+        allowed = np.zeros(len(merit), bool)
+        allowed[np.argsort(-merit)[: len(paths) + self.size]] = True
+        return allowed
 
 
 def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:
@@ -102,4 +118,4 @@ def improve(
             best = candidate if candidate.beats(best) else best
     variables, seconds = len(model.program.cost), time.monotonic() - began
     record = SubMip(used, variables, solution.status, plan.cost, best.cost, seconds)
-    return Finding("rins", best, (record,), notice)
+    return Finding("rins", best, (record,), notice, solved=solution.status != "limit")

@@ -2,11 +2,14 @@
 
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from robnd.errors import InputError
 from robnd.exact.program import Effort, Program, Solution, SolverUnavailable
 from robnd.settings import SolverName
+
+if TYPE_CHECKING:
+    from robnd.exact.highs import GrowingLp
 
 
 class Answer(NamedTuple):
@@ -18,8 +21,7 @@ class Answer(NamedTuple):
 def solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
     """Solve with Gurobi where it may and can, else with HiGHS. Adapters load on first use."""
     began, notice = time.monotonic(), ""
-    # Tolerances are absolute, so the solvers get costs of a size that they are made for.
-    unit = float(program.cost.max()) / 1000 or 1.0
+    unit = program.cost_unit
     program = replace(program, cost=program.cost / unit)
     if solver != "highs":
         from robnd.exact import gurobi
@@ -36,6 +38,13 @@ def solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
 
     effort = replace(effort, seconds=effort.seconds - (time.monotonic() - began))
     return Answer(_in_money(highs.solve(program, effort), unit), "highs", notice)
+
+
+def growing_lp(program: Program) -> "GrowingLp":
+    """The relaxation of `program` in HiGHS, which is always there and has no limit on size."""
+    from robnd.exact.highs import GrowingLp
+
+    return GrowingLp(program)
 
 
 def _in_money(solution: Solution, unit: float) -> Solution:

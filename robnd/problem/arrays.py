@@ -1,7 +1,7 @@
 """Array types, and the one way in which kernels are compiled."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -18,12 +18,18 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to its arrays."""
+    options: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract"}}
+    return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+
+
 def inlined(function: Function) -> Function:
     """Compile `function` into each kernel that calls it."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
-index = np.uint32  # numba checks a signed index for wrap-around, which slows an inner loop
+index: Any = np.uint32  # numba checks a signed index for wrap-around, which slows an inner loop
 
 
 @inlined

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from robnd.errors import InputError
-from robnd.problem.arrays import floats, ints
+from robnd.problem.arrays import Ints, floats, ints
 from robnd.problem.costs import Prices
 from robnd.problem.loads import Traffic, traffic_of
-from robnd.problem.network import Demand, Link, Network
+from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.paths import PathFinder
 from robnd.problem.routes import Routes, flatten
 from robnd.problem.scenario import Scenario
@@ -24,6 +24,7 @@ class Instance:
     network: Network
     scenario: Scenario
     demands: tuple[Demand, ...]  # those that have volume, in the order of the arrays
+    ends: Ints  # [links, 2] the numbers of each link's nodes
     routes: Routes
     traffic: Traffic
     prices: Prices
@@ -56,7 +57,17 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
         price=floats([link.modules[0].price for link in network.links]),
         factor=floats(scenario.price_factor**periods),
     )
-    return Instance(network, scenario, demands, routes, traffic, prices)
+    number = {node.name: n for n, node in enumerate(network.nodes)}
+    ends = ints([(number[link.source], number[link.target]) for link in network.links])
+    return Instance(network, scenario, demands, ends, routes, traffic, prices)
+
+
+def miniature() -> Instance:
+    """The least instance that takes every kernel through its paces."""
+    links = tuple(Link(a + b, a, b, (Module(2.0, 1.0),)) for a, b in ("AB", "BC", "CA"))
+    demands = tuple(Demand(link.name, link.source, link.target, 1.0) for link in links)
+    network = Network("miniature", tuple(map(Node, "ABC")), links, demands)
+    return build_instance(network, Scenario(periods=2))
 
 
 def _unsupported(link: Link) -> list[str]:

@@ -1,5 +1,6 @@
 """Linear stand-ins for the worst-case load, which is not linear in the demands on a link."""
 
+import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -60,3 +61,33 @@ def _thresholds(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> F
             elif beyond < filled[link]:
                 threshold[link, band] = (ranked[beyond - 1] + ranked[beyond]) / 2
     return threshold
+
+
+def worst_scenario(routes: Routes, traffic: Traffic, period: int, made: Floats) -> Floats:
+    """[uses] the volumes in the scenario that loads each link most, with uses `made` in part."""
+    volume = traffic.volume[period, routes.use_demand]
+    ranked = np.lexsort((-volume, -made * volume, routes.use_link))
+    volume[ranked] *= traffic.rise
+    return volume
+
+
+@kernel
+def underestimate(routes: Routes, traffic: Traffic, period: int, order: Ints) -> Floats:
+    """[uses] weights whose sum is never above the worst case of any set of demands on a link.
+
+    Each use weighs what it adds to the worst case of those before it in `order`. The worst case
+    is submodular, so a use adds at least that much to fewer demands. The estimate is exact for
+    every set that `order` begins with.
+    """
+    weight = np.empty(len(order))
+    for use in range(len(weight)):
+        weight[use] = traffic.volume[period, routes.use_demand[use]]
+    volume, bands = weight.copy(), len(traffic.deviation)
+    for band in range(bands):
+        step = traffic.deviation[band] - (traffic.deviation[band + 1] if band + 1 < bands else 0.0)
+        largest = [[0.0] * size for size in traffic.band_end[:, band]]  # a heap per link
+        for use in order:
+            heap = largest[routes.use_link[use]]
+            if len(heap) and volume[use] > heap[0]:
+                weight[use] += step * (volume[use] - heapq.heapreplace(heap, volume[use]))
+    return weight

@@ -51,3 +51,13 @@ def links_of(routes: Routes, path: int) -> Ints:
 
 def sum_along_paths(routes: Routes, per_link: np.ndarray) -> np.ndarray:
     return np.add.reduceat(per_link[routes.hop_link], routes.hop_start[:-1])
+
+
+def cheapest_of(routes: Routes, per_path: np.ndarray) -> np.ndarray:
+    """[demands] each one's first path with the lowest value."""
+    return np.lexsort((per_path, routes.path_demand))[routes.path_start[:-1]]
+
+
+def uses_made(routes: Routes, shares: np.ndarray) -> np.ndarray:
+    """[uses] the share of the demand that takes the link, from the shares of the paths."""
+    return np.bincount(routes.hop_use, np.repeat(shares, np.diff(routes.hop_start)))

@@ -30,6 +30,9 @@ class Tariff(NamedTuple):
     ceiling: Floats  # [links] the modules that the next stage has in place
     surcharge: Floats  # [links] for each module above the ceiling, on top of its price
 
+    def charge(self, modules: Floats) -> float:
+        return float(self.price @ modules + self.surcharge @ np.maximum(modules - self.ceiling, 0))
+
 
 def peak_periods(instance: Instance) -> Ints:
     """[periods] the busiest period up to each one; the latest, where they tie."""
@@ -54,6 +57,12 @@ def modules_needed(instance: Instance, period: int, paths: np.ndarray) -> Floats
     """[links] for one period's routing."""
     worst_case = worst_case_loads(instance.routes, instance.traffic, period, ints(paths))
     return np.ceil(worst_case * FIT / instance.prices.capacity)
+
+
+def full_tariff(instance: Instance) -> Tariff:
+    """For a period on its own, at the prices of period 1."""
+    price = instance.prices.price
+    return Tariff(price, floats(np.full(len(price), np.inf)), floats(np.zeros(len(price))))
 
 
 def tariff(instance: Instance, stage: Stage, routing: np.ndarray) -> Tariff:

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from robnd.exact.rins import SubMip
+from robnd.exact.finding import SubMip
 from robnd.problem.plan import Plan
+from robnd.search.colony import Memory
 
 
 class AntRow(NamedTuple):
@@ -28,6 +29,7 @@ class History:
     status: str = "running"
     best: Plan | None = None
     lower_bound: float = 0.0
+    memory: Memory | None = None  # the colony's, after the last iteration
     relaxation: float | None = None
     cheapest_path_cost: float | None = None
     iterations: int = 0

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any, NamedTuple, Protocol
 
-from robnd.exact.rins import Finding
+from robnd.exact.finding import Finding
 from robnd.problem.instance import Instance
 
 Actor = Any

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Callable
 from itertools import repeat
 
+from robnd.exact.finding import Finding
 from robnd.exact.relaxation import Relaxation
-from robnd.exact.rins import Finding
 from robnd.problem.plan import Plan
 from robnd.results.history import AntRow, History, TraceRow
 from robnd.results.progress import Progress
@@ -27,6 +27,11 @@ class Journal:
     def best(self) -> Plan:
         assert self.history.best is not None
         return self.history.best
+
+    def news(self) -> Plan | None:
+        """The best plan, if the ants have none as good."""
+        memory, best = self.history.memory, self.history.best
+        return best if best and memory and best.beats(memory.best) else None
 
     def enter(self, phase: str) -> None:
         self._phase = phase
@@ -53,10 +58,11 @@ class Journal:
 
     def record_relaxation(self, relaxation: Relaxation) -> None:
         self.say(relaxation.notice)
-        self.history.relaxation = relaxation.value
+        self.history.relaxation = relaxation.value if relaxation.exact else None
         self.record_bound(relaxation.value, "relaxation")
 
-    def record_ants(self, receipt: Receipt, core: Core) -> None:
+    def record_ants(self, receipt: Receipt, core: Core) -> float:
+        """Return by how much the best plan has become cheaper."""
         rows = zip(
             repeat(receipt.iteration),
             receipt.ants,
@@ -66,13 +72,15 @@ class Journal:
             receipt.seconds,
         )
         self.history.ants.extend(map(AntRow._make, rows))
+        before = self.history.best
         self.record_plan(receipt.best, "ants")
+        return before.cost - self.best.cost if before else 0.0
 
     def record_iteration(self, iteration: int, memory: Memory) -> None:
         self.record_plan(memory.best, "ants")
         if memory.best and not self.best.beats(memory.best):
             self.history.best = memory.best  # of equal plans, the colony's is the same on every run
-        self.history.iterations = iteration
+        self.history.iterations, self.history.memory = iteration, memory
 
     def record_finding(self, finding: Finding) -> None:
         self.say(finding.notice)

@@ -10,7 +10,7 @@ from ray.exceptions import RayTaskError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from robnd.errors import RobndError
-from robnd.exact.rins import Finding
+from robnd.exact.finding import Finding
 from robnd.problem.instance import Instance
 from robnd.runtime.backend import Actor, Core, Future, Job
 from robnd.runtime.local_ray import REAL_HOME

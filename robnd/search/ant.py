@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats
-from robnd.problem.instance import Instance
+from robnd.problem.instance import Instance, miniature
 from robnd.problem.plan import Plan, evaluate
 from robnd.search.construction import construct
 from robnd.settings import Settings
@@ -16,7 +16,8 @@ class Brief(NamedTuple):
     """All that an ant knows of the colony in one iteration."""
 
     iteration: int
-    probabilities: Floats  # [periods, paths]
+    odds: Floats  # [periods, paths] summing to 1 for each demand
+    parents: tuple[Plan, ...] = ()  # to go on from; the ants take them in turn
 
 
 class Report(NamedTuple):
@@ -34,8 +35,11 @@ class Ant:
 
     def warm_up(self) -> None:
         """Compile or load the kernels, so that the clock does not pay for it."""
-        shape = self._instance.scenario.periods, len(self._instance.routes.path_demand)
-        self.build(Brief(0, floats(np.ones(shape))), range(1), np.inf)
+        small = miniature()
+        ant = type(self)(small, self._settings)
+        brief = Brief(0, floats(np.ones((small.scenario.periods, len(small.routes.path_demand)))))
+        parents = tuple(ant.build(brief, range(1), np.inf).plans)
+        ant.build(brief._replace(parents=parents), range(1), np.inf)
 
     def build(self, brief: Brief, ants: range, seconds: float) -> Report:
         """Build the plans of `ants`, or as many as `seconds` allow but at least one."""
@@ -45,8 +49,10 @@ class Ant:
             if began > deadline and report.ants:
                 break
             random = np.random.default_rng([self._settings.seed, brief.iteration, ant])
-            routing = construct(self._instance, brief.probabilities, random)
-            report.plans.append(evaluate(self._instance, routing))
+            report.plans.append(self._plan(brief, ant, random, deadline))
             report.ants.append(ant)
             report.seconds.append(time.monotonic() - began)
         return report
+
+    def _plan(self, brief: Brief, ant: int, random: np.random.Generator, deadline: float) -> Plan:
+        return evaluate(self._instance, construct(self._instance, brief.odds, random))

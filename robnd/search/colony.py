@@ -17,6 +17,7 @@ class Memory(NamedTuple):
     trails: Floats  # [periods, paths] τ
     recent_costs: tuple[float, ...] = ()  # the last ψ
     best: Plan | None = None
+    elite: tuple[Plan, ...] = ()  # the hybrid's parents
 
 
 class Receipt(NamedTuple):
@@ -35,15 +36,17 @@ class Colony:
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self._instance, self._settings = instance, settings
         self._attractiveness = attractiveness(instance)
+        self._psi = settings.algorithm.psi or settings.ants
         self._reported: dict[int, Plan] = {}
 
     def found(self, shares: Floats, bound: float) -> None:
         """Start from the relaxation's shares and value."""
-        self._first, self._bound = first_trails(shares, self._instance.scenario.periods), bound
+        self._first, self._bound = self._first_trails(shares), bound
         self._memory = Memory(self._first)
         self._leader: Plan | None = None
 
-    def brief(self, iteration: int) -> Brief:
+    def brief(self, iteration: int, progress: float, news: Plan | None) -> Brief:
+        """`progress` is the share of the run that is over, and `news` a plan from elsewhere."""
         probabilities = move_probabilities(
             self._instance.routes,
             self._memory.trails,
@@ -65,14 +68,20 @@ class Colony:
 
     def learn(self) -> Memory:
         """End the iteration. Plans count in the ants' order, whichever was reported first."""
-        plans = [plan for _, plan in sorted(self._reported.items())]
-        self._reported = {}
-        if plans:
-            trails, recent, best = self._memory
-            costs = tuple(plan.cost for plan in plans)
-            for plan in plans:
+        reported, self._reported = dict(sorted(self._reported.items())), {}
+        if reported:
+            best = self._memory.best
+            for plan in reported.values():
                 best = plan if plan.beats(best) else best
-            trails = updated_trails(trails, self._first, plans, fmean(recent or costs), self._bound)
-            psi = self._settings.algorithm.psi or self._settings.ants
-            self._memory = Memory(trails, (recent + costs)[-psi:], best)
+            self._memory = self._learned(reported)._replace(best=best)
         return self._memory
+
+    def _first_trails(self, shares: Floats) -> Floats:
+        return first_trails(shares, self._instance.scenario.periods)
+
+    def _learned(self, reported: dict[int, Plan]) -> Memory:
+        plans, recent = list(reported.values()), self._memory.recent_costs
+        costs = tuple(plan.cost for plan in plans)
+        average = fmean(recent or costs)
+        trails = updated_trails(self._memory.trails, self._first, plans, average, self._bound)
+        return Memory(trails, (recent + costs)[-self._psi :])

@@ -7,8 +7,9 @@ from robnd.exact import rins, solvers
 from robnd.exact.model import whole_model
 from robnd.exact.program import Effort, Solution
 from robnd.exact.relaxation import relax
-from robnd.exact.rins import ModRins, unfixed_paths
+from robnd.exact.rins import ModRins, SizedRins, unfixed_paths
 from robnd.problem.plan import cheapest_path_plan, evaluate
+from robnd.problem.stages import stages
 from tests import oracles
 from tests.examples import instance, small_instance, triangle
 
@@ -39,7 +40,7 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
     problem = small_instance(seed)
     plan, shares = (
         evaluate(problem, oracles.random_routing(problem, seed)),
-        relax(problem, "auto")[1],
+        relax(problem, "auto").shares,
     )
     per_period = [
         {
@@ -55,7 +56,7 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
 
 
 def test_a_large_neighbourhood_is_solved_stage_by_stage(tiny, monkeypatch):
-    monkeypatch.setattr(rins, "_WHOLE_MOVES", 0)
+    monkeypatch.setattr(rins, "FEW_MOVES", 0)
     plan = evaluate(tiny, oracles.random_routing(tiny, 0))
     found = ModRins(plan, relax(tiny, "auto").shares, 0.1, 60, "auto").run(tiny)
     assert len(found.sub_mips) == 5
@@ -69,3 +70,11 @@ def test_a_solvers_answer_counts_only_at_our_own_evaluation(monkeypatch):
     claim = solvers.Answer(Solution("optimal", values, 0.0), "highs")
     monkeypatch.setattr(solvers, "solve", lambda *_: claim)
     assert rins.improve(problem, plan, model, Effort(), "highs").plan is plan
+
+
+@pytest.mark.parametrize("size", [0, 3, 10])
+def test_a_sized_neighbourhood_holds_the_plan_and_that_many_moves_more(tiny, size):
+    plan, guide = cheapest_path_plan(tiny), relax(tiny, "auto").shares
+    allowed = SizedRins(plan, stages(tiny)[0], guide, 0.1, size, 0, 60, "auto").allowed(tiny)
+    assert allowed[plan.routing[-1]].all()
+    assert allowed.sum() == len(tiny.demands) + size

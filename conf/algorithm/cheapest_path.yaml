@@ -1,0 +1,3 @@
+name: cheapest_path
+alpha: 0.5
+psi: null  # null is the number of ants

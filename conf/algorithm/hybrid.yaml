@@ -1,0 +1,4 @@
+name: hybrid
+alpha: 0.5
+psi: null  # null is the number of ants
+cooperate: true

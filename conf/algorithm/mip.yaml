@@ -1,0 +1,3 @@
+name: mip
+alpha: 0.5
+psi: null  # null is the number of ants

@@ -1,0 +1,106 @@
+"""What the studies share: runs that are kept and skipped when done, and tables of them."""
+
+import argparse
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+import robnd
+from robnd.formats.builtin import PAPER_NETWORKS
+from robnd.results.folder import holds_run
+from robnd.runtime.connect import connect
+from robnd.settings import Runtime
+
+
+@dataclass(frozen=True)
+class Case:
+    network: str
+    periods: int
+    variant: str
+    settings: dict[str, Any]
+    seed: int
+
+
+def parser(description: str | None, name: str, periods: list[int]) -> argparse.ArgumentParser:
+    found = argparse.ArgumentParser(description=description)
+    found.add_argument(
+        "folder", nargs="?", type=Path, help="of NAME.txt files; without it, the built-in networks"
+    )
+    found.add_argument("--networks", nargs="+", help="default: the paper's, or else all files")
+    found.add_argument("--periods", nargs="+", type=int, default=periods)
+    found.add_argument("--seeds", nargs="+", type=int, default=[0])
+    found.add_argument("--variants", nargs="+", help="default: all")
+    found.add_argument("--time-limit", type=float, default=60)
+    found.add_argument("--out", type=Path, default=Path("outputs", name), help="go on here")
+    found.add_argument("--runtime", choices=["local", "inline"], default="local")
+    return found
+
+
+def run_study(arguments: argparse.Namespace, variants: dict[str, dict[str, Any]]) -> list[dict]:
+    """Run what is not yet in the study's folder. Return a row per run, and store those rows."""
+    if unknown := set(arguments.variants or ()) - set(variants):
+        raise robnd.InputError(f"No variant is called {unknown.pop()}: use {', '.join(variants)}.")
+    cases = [
+        Case(network, periods, variant, variants[variant], seed)
+        for seed in arguments.seeds
+        for network in arguments.networks or _networks(arguments.folder)
+        for periods in arguments.periods
+        for variant in arguments.variants or variants
+    ]
+    with connect(Runtime(name=arguments.runtime)):  # one Ray for all runs
+        rows = [_row(case, arguments) for case in cases]
+    pq.write_table(pa.Table.from_pylist(rows), arguments.out / "runs.parquet")
+    return rows
+
+
+def publish(out: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+    """Print a Markdown table and store it."""
+    lines = [header, ["---"] * len(header), *rows]
+    text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+    (out / "table.md").write_text(text, encoding="utf-8")
+    print(text)
+    return 0
+
+
+def _networks(folder: Path | None) -> list[str]:
+    if folder is None:
+        return list(PAPER_NETWORKS)
+    files = sorted(path.stem for path in folder.glob("*.txt"))
+    if not files:
+        raise robnd.InputError(f"{folder} has no .txt file: name a folder of SNDlib networks.")
+    return [name for name in PAPER_NETWORKS if name in files] or files
+
+
+def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any]:
+    source = arguments.folder.resolve().name if arguments.folder else "built-in"
+    words = (
+        source,
+        case.network,
+        case.periods,
+        case.variant,
+        f"{arguments.time_limit:g}s",
+        case.seed,
+    )
+    folder = arguments.out / re.sub(r"[^\w.-]+", "_", "-".join(map(str, words)))
+    if not holds_run(folder):
+        result = _solve(case, arguments)
+        if result.summary["status"] != "completed":
+            raise KeyboardInterrupt
+        result.save(folder)
+        print(f"{folder.name}: {result}", file=sys.stderr)
+    return {"network": case.network, "variant": case.variant, **robnd.load_result(folder).summary}
+
+
+def _solve(case: Case, arguments: argparse.Namespace) -> robnd.Result:
+    path = arguments.folder and arguments.folder / f"{case.network}.txt"
+    name = "file" if path and case.network not in PAPER_NETWORKS else case.network
+    settings = robnd.Settings(
+        seed=case.seed, time_limit=arguments.time_limit, runtime=arguments.runtime, **case.settings
+    )
+    return robnd.solve(robnd.load_instance(name, path=path, periods=case.periods), settings)

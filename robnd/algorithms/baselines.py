@@ -1,0 +1,18 @@
+"""What the searches are compared with. Both state the relaxation as a bound, if no better."""
+
+from robnd.algorithms.run import Run
+from robnd.exact.bounds import WholeMip
+from robnd.exact.program import Effort
+
+
+def run_cheapest_path(run: Run) -> None:
+    run.journal.record_plan(run.baseline, "cheapest_path")
+    run.relax()
+
+
+def run_mip(run: Run) -> None:
+    run_cheapest_path(run)
+    run.journal.enter("MIP")
+    effort = Effort(run.journal.clock.left, gap=max(run.settings.target_gap, Effort.gap))
+    finding = run.crew.run(WholeMip(run.journal.best, effort, run.settings.solver))
+    run.journal.record_bound(finding.bound, finding.source)

@@ -1,0 +1,69 @@
+"""The jobs that prove lower bounds: cuts and branch-and-cut on one stage, and the whole MIP."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from robnd.exact import solvers
+from robnd.exact.cuts import CutModel, Cuts
+from robnd.exact.finding import Finding
+from robnd.exact.model import whole_model
+from robnd.exact.program import Effort
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, evaluate
+from robnd.settings import SolverName
+
+_SMALL_DEMAND = 0.1  # in modules; to split a smaller one loses little, and spares the branching
+
+
+@dataclass(frozen=True)
+class RootCuts:
+    """Bounds one period on its own, at the prices of period 1."""
+
+    period: int
+    seconds: float
+
+    def run(self, instance: Instance) -> Finding:
+        random = np.random.default_rng(self.period)
+        bound, cuts = CutModel(instance, self.period).separate(self.seconds, random)
+        return Finding("cuts", bound=bound, cuts=cuts)
+
+
+@dataclass(frozen=True)
+class BranchAndCut:
+    """Goes on from `RootCuts` with whole modules."""
+
+    period: int
+    cuts: Cuts
+    effort: Effort
+    solver: SolverName
+
+    def run(self, instance: Instance) -> Finding:
+        model = CutModel(instance, self.period).with_cuts(self.cuts)
+        choice, integer = model.choices[0], model.program.integer.copy()
+        volume = instance.traffic.volume[self.period, instance.routes.path_demand[choice.free]]
+        integer[choice.x] = volume > _SMALL_DEMAND * np.median(instance.prices.capacity)
+        program = replace(model.program, integer=integer)
+        solution, _, notice = solvers.solve(program, self.effort, self.solver)
+        solved = solution.status != "limit"
+        return Finding("branch_and_cut", notice=notice, bound=solution.bound, solved=solved)
+
+
+@dataclass(frozen=True)
+class WholeMip:
+    """The compact model of all periods, started from a plan."""
+
+    plan: Plan
+    effort: Effort
+    solver: SolverName
+
+    def run(self, instance: Instance) -> Finding:
+        shape = instance.scenario.periods, len(instance.routes.path_demand)
+        model = whole_model(instance, np.ones(shape, bool))
+        effort = replace(self.effort, start=model.start(self.plan.routing))
+        solution, _, notice = solvers.solve(model.program, effort, self.solver)
+        plan = None
+        if solution.values is not None:
+            plan = evaluate(instance, model.routing(solution.values, self.plan.routing))
+        solved = solution.status != "limit"
+        return Finding("mip", plan, notice=notice, bound=solution.bound, solved=solved)

@@ -1,0 +1,162 @@
+"""Rounded metric inequalities, found by local search.
+
+Give each link a whole length μ. However a demand is routed, it travels at least its shortest
+path, so Σ μ · modules is at least the sum of those distances, each weighted by the demand's load.
+The left side is whole, so the right may be rounded up. With μ = 1 on the links between the parts
+of a partition of the nodes, this is a cut-set or partition inequality.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Floats, Ints, index, inlined, ints, kernel, span, starts
+from robnd.problem.instance import Instance
+from robnd.problem.routes import Routes
+
+_WALKS, _NODE_STEPS, _LINK_STEPS = 150, 25, 60
+_LEAST_VIOLATION = 0.02  # in modules
+_SAFETY = 1e-6  # taken off a distance before it is rounded up
+
+
+class _Graph(NamedTuple):
+    ends: Ints  # [links, 2]
+    hop_start: Ints  # [links + 1] the hops over each link
+    hop_path: Ints  # [hops] in that order
+    hop_load: Floats  # [hops] in that order, in modules
+    use_start: Ints  # [links + 1]
+    use_demand: Ints  # [uses] by link
+    path_start: Ints  # [demands + 1]
+    modules: Floats  # [links] the point to cut off
+
+
+class _Metric(NamedTuple):
+    length: Floats  # [links] μ
+    path: Floats  # [paths] their lengths, weighted by load
+    shortest: Floats  # [demands]
+    sides: Floats  # Σ μ · modules, and Σ shortest
+
+
+def metric_cuts(
+    instance: Instance, load: Floats, modules: Floats, random: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Lengths [cuts, links] and least totals [cuts] that `modules` violate, the worst first.
+
+    `load` [uses] is in modules, and must never overstate a link's worst case.
+    """
+    routes, links = instance.routes, len(modules)
+    by_link, uses = np.argsort(routes.hop_link), np.argsort(routes.use_link)
+    hop_path = np.repeat(np.arange(len(routes.path_demand)), np.diff(routes.hop_start))
+    graph = _Graph(
+        instance.ends,
+        starts(np.bincount(routes.hop_link, minlength=links)),
+        ints(hop_path[by_link]),
+        load[routes.hop_use[by_link]],
+        starts(np.bincount(routes.use_link, minlength=links)),
+        ints(routes.use_demand[uses]),
+        routes.path_start,
+        np.array(modules),
+    )
+    found = np.unique([_walk(graph, seed) for seed in random.integers(2**31, size=_WALKS)], axis=0)
+    least = np.array([np.ceil(distance(routes, load, mu) * (1 - 1e-9) - _SAFETY) for mu in found])
+    violation = least - found @ modules
+    order = np.argsort(-violation / (1 + np.linalg.norm(found, axis=1)))
+    order = order[violation[order] > _LEAST_VIOLATION]
+    return found[order], least[order]
+
+
+def distance(routes: Routes, load: Floats, length: Floats) -> float:
+    """The least that any routing makes of Σ length · load over the links."""
+    paths = np.add.reduceat((load * length[routes.use_link])[routes.hop_use], routes.hop_start[:-1])
+    return np.minimum.reduceat(paths, routes.path_start[:-1]).sum()
+
+
+@kernel
+def _walk(graph: _Graph, seed: int) -> Floats:
+    """Climb from a random partition, moving nodes and then lengths. Return the best metric."""
+    np.random.seed(seed)
+    links, demands = len(graph.ends), len(graph.path_start) - 1
+    metric = _Metric(
+        np.zeros(links), np.zeros(graph.path_start[-1]), np.zeros(demands), np.zeros(2)
+    )
+    part = _random_partition(graph.ends)
+    _follow(graph, metric, part)
+    best, most, score = metric.length.copy(), _violation(metric), _promise(metric)
+    for step in range(_NODE_STEPS + _LINK_STEPS):
+        link, side = np.random.randint(0, links), np.random.randint(0, 2)
+        for _ in range(links if step < _NODE_STEPS else 0):
+            if metric.length[link]:
+                break
+            link = np.random.randint(0, links)
+        node, length = graph.ends[link, side], metric.length[link]
+        was = part[node]
+        if step < _NODE_STEPS:
+            part[node] = part[graph.ends[link, 1 - side]]
+            _follow(graph, metric, part)
+        else:
+            _stretch(graph, metric, link, length - 1 if length and side else length + 1)
+        if _violation(metric) > most:
+            best, most = metric.length.copy(), _violation(metric)
+        if _promise(metric) >= score and metric.sides[1] > _SAFETY:
+            score = _promise(metric)
+        elif step < _NODE_STEPS:
+            part[node] = was
+            _follow(graph, metric, part)
+        else:
+            _stretch(graph, metric, link, length)
+    return best
+
+
+@inlined
+def _violation(metric: _Metric) -> float:
+    return np.ceil(metric.sides[1] - _SAFETY) - metric.sides[0]
+
+
+@inlined
+def _promise(metric: _Metric) -> float:
+    """A metric that is tight before rounding has violated ones near it."""
+    return _violation(metric) - (metric.sides[0] - metric.sides[1])
+
+
+@kernel
+def _random_partition(ends: Ints) -> Ints:
+    """[nodes] one to three parts grown along links, and the rest."""
+    part = np.zeros(ends.max() + 1, np.int32)
+    seed = np.random.randint(0, len(ends))
+    for label in range(1, np.random.randint(2, 5)):
+        part[ends[seed, np.random.randint(0, 2)]] = label
+        missing = int((len(part) / 2) ** np.random.random()) - 1
+        for _ in range(20 * len(ends)):
+            link = np.random.randint(0, len(ends))
+            a, b = ends[link]
+            if part[a] + part[b] == label and part[a] * part[b] == 0:
+                seed = link
+                if missing <= 0:
+                    break
+                part[a] = part[b] = label
+                missing -= 1
+    return part
+
+
+@kernel
+def _follow(graph: _Graph, metric: _Metric, part: Ints) -> None:
+    for link in range(len(graph.ends)):
+        length = 0.0 if part[graph.ends[link, 0]] == part[graph.ends[link, 1]] else 1.0
+        if length != metric.length[link]:
+            _stretch(graph, metric, link, length)
+
+
+@kernel
+def _stretch(graph: _Graph, metric: _Metric, link: int, length: float) -> None:
+    change, gain = length - metric.length[link], 0.0
+    metric.length[link] = length
+    for hop in span(graph.hop_start, link):
+        metric.path[index(graph.hop_path[hop])] += change * graph.hop_load[hop]
+    for use in span(graph.use_start, link):
+        demand, shortest = index(graph.use_demand[use]), np.inf
+        for path in span(graph.path_start, demand):
+            shortest = min(shortest, metric.path[path])
+        gain += shortest - metric.shortest[demand]
+        metric.shortest[demand] = shortest
+    metric.sides[0] += change * graph.modules[link]
+    metric.sides[1] += gain

@@ -1,0 +1,61 @@
+"""The hybrid's ant: it improves a plan by local search, stage by stage, before it reports."""
+
+import numpy as np
+
+from robnd.problem.arrays import Floats, ints
+from robnd.problem.instance import Instance
+from robnd.problem.neighbourhoods import detour_appeal
+from robnd.problem.plan import Plan
+from robnd.problem.stages import settle, stages, tariff
+from robnd.search.annealing import Annealer
+from robnd.search.ant import Ant, Brief
+from robnd.search.construction import construct
+from robnd.search.local_search import LocalSearch
+from robnd.settings import Settings
+
+_FIRST_EFFORT, _LATER_EFFORT = 500, 300  # of an ant without a parent, and of one with
+_TRAIL_SCALE = 4  # few paths have a trail, and many are short detours
+
+
+class HybridAnt(Ant):
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        super().__init__(instance, settings)
+        self._stages = stages(instance)
+        pull = np.array([stage.weight for stage in self._stages]) ** 0.9
+        self._shares = pull / pull.sum()  # of the effort
+        self._attractiveness = [detour_appeal(instance, stage.period) for stage in self._stages]
+
+    def _plan(self, brief: Brief, ant: int, random: np.random.Generator, deadline: float) -> Plan:
+        instance, parents = self._instance, brief.parents
+        parent = parents[ant % len(parents)] if parents else None
+        mate = parents[random.integers(len(parents))] if parents else None
+        if not self._settings.algorithm.cooperate:
+            mate = parent
+        routing = np.array(parent.routing if parent else construct(instance, brief.odds, random))
+        busier = None
+        for stage, share, eta in zip(self._stages, self._shares, self._attractiveness, strict=True):
+            period = stage.period
+            annealer = Annealer(
+                instance, period, tariff(instance, stage, routing), random, deadline
+            )
+            search = LocalSearch(annealer, self._odds(brief.odds[period], eta))
+            if parent and mate:
+                starts = [parent.routing[period]]
+                if busier is not None:
+                    starts += [mate.routing[period], busier]
+                start = min(starts, key=annealer.cost)
+                busier = search.improve(start, mate.routing[period], _LATER_EFFORT * share)
+            else:
+                start = ints(routing[period]) if busier is None else busier
+                busier = min(
+                    search.from_scratch(start, _FIRST_EFFORT * share), start, key=annealer.cost
+                )
+            routing[period] = busier
+        return settle(instance, routing)
+
+    def _odds(self, trails: Floats, eta: Floats) -> Floats:
+        """α τ + (1 − α) η. No path is offered more than its demand's others together."""
+        routes, alpha = self._instance.routes, self._settings.algorithm.alpha
+        odds = alpha * _TRAIL_SCALE * np.sqrt(trails) + (1 - alpha) * eta
+        total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
+        return np.minimum(odds, total - odds)

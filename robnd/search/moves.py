@@ -1,0 +1,132 @@
+"""The moves of the local search, priced on ramps.
+
+A link's cost is a staircase in its load, which gives a search no slope to follow. So each step is
+replaced by a ramp. A move that overfills a link can push other demands off it, in a short chain.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robnd.problem.arrays import Floats, Ints, index, inlined, lean_kernel, span
+from robnd.problem.routes import Routes
+from robnd.search.menu import Menu
+from robnd.search.ramps import ramp_cost
+
+NOISE = 4096  # draws in a `Heat`; a power of two
+_DEPTH = 3  # moves in a chain before the one that must close it
+_BREADTH = 12  # exits that are priced at each step of a chain
+
+
+class Walk(NamedTuple):
+    """Where a search stands."""
+
+    paths: Ints  # [demands]
+    links: NDArray  # [links] of `RAMP`
+    shift: Floats  # [uses] what toggling the use adds to its link's load: negative if it is made
+    undo: Ints  # the paths that the current chain has left
+
+
+class Heat(NamedTuple):
+    allowances: Floats  # [NOISE] how much dearer each try in turn may make the plan
+    reach: float  # how much dearer a chain may make it on the way
+
+
+def walk_from(paths: Ints, links: NDArray, shift: Floats) -> Walk:
+    return Walk(paths, links, shift, np.empty(_DEPTH, np.int32))
+
+
+@lean_kernel
+def try_moves(routes: Routes, walk: Walk, menu: Menu, heat: Heat, turn: int, work: int) -> None:
+    """Go round the menu from `turn` until `work` paths are priced."""
+    for link in walk.links:
+        link.cost = ramp_cost(link, link.load)
+    at = turn % len(menu.paths)
+    while work > 0:
+        turn, work, at = turn + 1, work - 1, at + 1 if at + 1 < len(menu.paths) else 0
+        new = menu.paths[index(at)]
+        old = walk.paths[index(routes.path_demand[index(new)])]
+        if new != old:
+            change = _toll(routes, walk, new) - _toll(routes, walk, old)
+            if change <= heat.allowances[turn & (NOISE - 1)]:
+                _take(routes, walk, new)
+            elif change < heat.reach:
+                work -= _try_chain(routes, walk, menu, heat, (new, change, turn))
+
+
+@lean_kernel
+def _try_chain(routes: Routes, walk: Walk, menu: Menu, heat: Heat, first: tuple) -> int:
+    """Make a move that is too dear, and relieve the link that it overfills. Return the work."""
+    path, change, turn = first
+    depth = work = 0
+    while depth < _DEPTH and change < heat.reach:
+        demand = routes.path_demand[index(path)]
+        walk.undo[depth] = walk.paths[index(demand)]
+        link = _take(routes, walk, path)
+        depth += 1
+        if link < 0:
+            break
+        path, relief, priced = _best_exit(routes, walk, menu, link, demand, turn)
+        change, work = change + relief, work + priced + 2
+        if change <= heat.allowances[turn & (NOISE - 1)]:
+            _take(routes, walk, path)
+            return work
+    for back in range(depth - 1, -1, -1):
+        _take(routes, walk, walk.undo[back])
+    return work
+
+
+@inlined
+def _best_exit(routes: Routes, walk: Walk, menu: Menu, link: int, mover: int, turn: int) -> tuple:
+    """The cheapest of some moves that take a demand other than `mover` off `link`."""
+    first, last = menu.exit_start[link], menu.exit_start[link + 1]
+    best, lowest, priced = np.int32(-1), 1e300, 0
+    at = first + turn * 7919 % max(1, last - first)
+    for _ in range(min(last - first, 4 * _BREADTH)):
+        at = at + 1 if at + 1 < last else first
+        if walk.shift[index(menu.exit_use[index(at)])] < 0:
+            path = menu.exit_path[index(at)]
+            demand = index(routes.path_demand[index(path)])
+            if demand != mover:
+                change = _toll(routes, walk, path) - _toll(routes, walk, walk.paths[demand])
+                if change < lowest:
+                    best, lowest = path, change
+                priced += 1
+                if priced == _BREADTH:
+                    break
+    return best, lowest, priced
+
+
+@inlined
+def _toll(routes: Routes, walk: Walk, path: int) -> float:
+    """What a path's demand would cost on it, or does cost, with all others where they are."""
+    toll = 0.0
+    for hop in span(routes.hop_start, path):
+        link = walk.links[index(routes.hop_link[hop])]
+        toll += abs(ramp_cost(link, link.load + walk.shift[index(routes.hop_use[hop])]) - link.cost)
+    return toll
+
+
+@lean_kernel
+def _take(routes: Routes, walk: Walk, path: int) -> int:
+    """Put a demand on `path`. Return the link whose cost rose most beyond its due, or -1."""
+    demand, worst, most = index(routes.path_demand[index(path)]), -1, 0.0
+    left = span(routes.hop_start, walk.paths[demand])
+    for hop in left:
+        use = index(routes.hop_use[hop])
+        walk.links[index(routes.hop_link[hop])].load += walk.shift[use]
+        walk.shift[use] = -walk.shift[use]
+    for hop in span(routes.hop_start, path):
+        link, use = walk.links[index(routes.hop_link[hop])], index(routes.hop_use[hop])
+        link.load += walk.shift[use]
+        cost = ramp_cost(link, link.load)
+        waste = cost - link.cost - link.price * np.floor(walk.shift[use])
+        if waste > most:
+            worst, most = routes.hop_link[hop], waste
+        link.cost, walk.shift[use] = cost, -walk.shift[use]
+    for hop in left:
+        link = walk.links[index(routes.hop_link[hop])]
+        link.cost = ramp_cost(link, link.load)
+    walk.paths[demand] = path
+    return worst

@@ -1,0 +1,64 @@
+"""The hybrid and each of its bounds against enumeration, on 200 small instances."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import robnd
+from robnd.exact import relaxation
+from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
+from robnd.exact.program import Effort
+from robnd.problem.plan import cheapest_path_plan
+from robnd.problem.stages import stages
+from tests import oracles
+from tests.examples import small_instance
+
+SEEDS = range(200)
+TOLERANCE = 1 + 1e-7
+
+
+@cache
+def solved(seed):
+    problem = small_instance(seed)
+    return problem, oracles.optimum(problem)
+
+
+def test_cheapest_path_is_not_optimal_on_half_of_the_instances():
+    cases = map(solved, SEEDS)
+    assert sum(cheapest_path_plan(p).cost > optimum * TOLERANCE for p, optimum in cases) >= 100
+
+
+def test_the_hybrid_finds_the_optimum_and_never_bounds_above_it():
+    optimal = 0
+    for problem, optimum in map(solved, SEEDS):
+        result = robnd.solve(problem, robnd.Settings(runtime="inline", ants=4, iterations=2))
+        assert result.lower_bound <= optimum * TOLERANCE
+        assert result.cost * TOLERANCE >= optimum
+        optimal += result.cost <= optimum * TOLERANCE
+    assert optimal >= 195
+
+
+def test_each_bound_holds_when_the_solver_stops_after_one_node():
+    one_node, raised = Effort(nodes=1, bound_only=True), 0
+    for seed in SEEDS:
+        (problem, optimum), solver = solved(seed), ("highs", "auto")[seed % 2]
+        by_root = by_tree = 0
+        for period, weight in stages(problem):
+            root = RootCuts(period, np.inf).run(problem)
+            tree = BranchAndCut(period, root.cuts, one_node, solver).run(problem)
+            by_root, by_tree = by_root + weight * root.bound, by_tree + weight * tree.bound
+        whole = WholeMip(cheapest_path_plan(problem), one_node, solver).run(problem)
+        assert max(by_root, by_tree, whole.bound) <= optimum * TOLERANCE
+        raised += by_root > 1.01 * relaxation.relax(problem, "highs").value
+    assert raised > 150
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_estimate_for_large_instances_is_below_the_relaxation_and_near_it(seed, monkeypatch):
+    problem, _ = solved(seed)
+    exact = relaxation.relax(problem, "highs")
+    monkeypatch.setattr(relaxation, "_MOST_USES", 0)
+    estimate = relaxation.relax(problem, "highs")
+    assert (exact.exact, estimate.exact) == (True, False)
+    assert 0.9 * exact.value < estimate.value <= exact.value * TOLERANCE

@@ -1,0 +1,23 @@
+import pyarrow.parquet as pq
+import pytest
+
+from experiments import paper_table, parts
+
+
+@pytest.mark.parametrize("experiment", [paper_table, parts])
+def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(
+    experiment, native_file, tmp_path, monkeypatch
+):
+    out = tmp_path / "out"
+    words = [native_file().parent, "--out", out, "--periods", 2, "--time-limit", 0.05]
+
+    def run(*seeds):
+        more = ["--runtime", "inline", "--seeds", *seeds]
+        monkeypatch.setattr("sys.argv", ["study", *map(str, words + more)])
+        experiment.main()
+        return pq.read_table(out / "runs.parquet").to_pylist()
+
+    first, both = run(0), run(0, 1)
+    assert [row["variant"] for row in first] == list(experiment.VARIANTS)
+    assert (both[:5], len(both)) == (first, 10)  # the same seconds too, so not run again
+    assert "| net | 2 |" in (out / "table.md").read_text(encoding="utf-8")

@@ -16,6 +16,7 @@ from robnd.settings import Settings
 
 _POLL = 0.1  # seconds between looks at the clock
 _SHORTEST_BATCH = 0.05  # seconds; a call to an actor costs a few milliseconds
+_LONGEST_BATCH = 1.0  # seconds; its plans are lost if the run is stopped
 
 
 class Species(NamedTuple):
@@ -124,7 +125,8 @@ class Crew:
         """Batches shrink towards the end of an iteration, so that the cores finish together."""
         even = math.ceil(self._settings.ants / len(self.cores))
         least = min(even, math.ceil(_SHORTEST_BATCH / self._ant_seconds))
-        size = max(least, math.ceil(len(waiting) / (len(self.cores) + 1)))
+        most = int(_LONGEST_BATCH / self._ant_seconds)
+        size = max(1, least, min(most, math.ceil(len(waiting) / (len(self.cores) + 1))))
         work = _Work(self._idle.popleft(), waiting[:size], time.monotonic())
         left = self._journal.clock.left
         report = self._backend.call(self._ants[work.core], "build", brief, work.task, left)

@@ -44,6 +44,8 @@ class Annealer:
         return self.tariff.charge(modules_needed(self.instance, self.period, paths))
 
     def anneal(self, start: Ints, melt: Melt) -> Ints:
+        if time.monotonic() > self.deadline:
+            return start
         routes, tariff, paths = self.instance.routes, self.tariff, np.array(start)
         menu = draw_menu(routes, len(tariff.price), melt.odds, self.random)
         if not len(menu.paths):

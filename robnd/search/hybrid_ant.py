@@ -14,6 +14,7 @@ from robnd.search.local_search import LocalSearch
 from robnd.settings import Settings
 
 _FIRST_EFFORT, _LATER_EFFORT = 500, 300  # of an ant without a parent, and of one with
+_MANY_PATHS = 15_000  # beyond this, an ant's work stops growing with the instance
 _TRAIL_SCALE = 4  # few paths have a trail, and many are short detours
 
 
@@ -22,7 +23,8 @@ class HybridAnt(Ant):
         super().__init__(instance, settings)
         self._stages = stages(instance)
         pull = np.array([stage.weight for stage in self._stages]) ** 0.9
-        self._shares = pull / pull.sum()  # of the effort
+        scale = min(1.0, _MANY_PATHS / len(instance.routes.path_demand))
+        self._shares = scale * pull / pull.sum()  # of the effort
         self._attractiveness = [detour_appeal(instance, stage.period) for stage in self._stages]
 
     def _plan(self, brief: Brief, ant: int, random: np.random.Generator, deadline: float) -> Plan:

@@ -5,6 +5,7 @@ defaults:
   - uncertainty: multiband
   - algorithm: hybrid
   - runtime: local
+  - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
@@ -25,6 +26,7 @@ time_limit: 60
 iterations: null
 target_gap: 0
 seed: 0
+resume: null  # a run folder to go on from
 
 hydra:
   output_subdir: null
@@ -40,6 +42,7 @@ hydra:
 
         python -m robnd.run instance=tiny runtime=inline time_limit=2
         python -m robnd.run instance=file instance.path=network.txt periods=3
+        python -m robnd.run --multirun instance=france,geant seed=1,2,3
 
       Choose one of each group, as group=option:
 

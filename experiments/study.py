@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import robnd
 from robnd.formats.builtin import PAPER_NETWORKS
 from robnd.results.folder import holds_run
-from robnd.runtime.connect import connect
+from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 
 
@@ -53,7 +53,9 @@ def run_study(arguments: argparse.Namespace, variants: dict[str, dict[str, Any]]
         for periods in arguments.periods
         for variant in arguments.variants or variants
     ]
-    with connect(Runtime(name=arguments.runtime)):  # one Ray for all runs
+    runtime = Runtime(name=arguments.runtime)
+    with Connection([runtime]) as connection:
+        connection.backend(runtime)  # one Ray for all runs
         rows = [_row(case, arguments) for case in cases]
     pq.write_table(pa.Table.from_pylist(rows), arguments.out / "runs.parquet")
     return rows

@@ -3,11 +3,15 @@
 import os
 from typing import Any
 
-from robnd.algorithms.driver import drive
+from robnd.algorithms.driver import Surroundings, drive
 from robnd.formats.source import Source, read_network
 from robnd.problem.instance import Instance, build_instance
 from robnd.problem.scenario import Scenario
+from robnd.results.history import History
+from robnd.results.recorder import Recorder
+from robnd.results.restore import restored
 from robnd.results.result import Result
+from robnd.runtime.connect import Connection
 from robnd.settings import Settings
 
 
@@ -24,6 +28,14 @@ def load_instance(
     return build_instance(read_network(source), checked)
 
 
-def solve(instance: Instance, settings: Settings | None = None) -> Result:
-    """Find a cheap robust plan and a lower bound. Ctrl-C returns the best plan so far."""
-    return drive(instance, settings or Settings())
+def solve(
+    instance: Instance, settings: Settings | None = None, *, resume: Result | None = None
+) -> Result:
+    """Find a cheap robust plan and a lower bound. Ctrl-C returns the best plan so far.
+
+    `resume` is an earlier result for the same instance to go on from.
+    """
+    recorder = Recorder(instance, settings or Settings())
+    history = restored(resume, recorder).on_a_fresh_clock() if resume else History()
+    with Connection([recorder.settings.runtime]) as connection:
+        return drive(recorder, history, Surroundings(connection))

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from robnd.commands.terminal import run_command
+from robnd.errors import InputError
 from robnd.version import __version__
 
 _MOST_FAULTS = 20
@@ -18,7 +19,7 @@ def main() -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="robnd",
-        description="Tools for finished runs.",
+        description="Tools for runs and their results.",
         epilog="To start a run: python -m robnd.run instance=pioro40 (--help lists its settings).",
     )
     parser.add_argument("--version", action="version", version=f"robnd {__version__}")
@@ -27,6 +28,23 @@ def _parser() -> argparse.ArgumentParser:
     verify = tools.add_parser("verify", help="recheck a stored plan from its tables")
     verify.add_argument("run", type=Path, metavar="RUN", help="a run folder")
     verify.set_defaults(tool=_verify)
+
+    compare = tools.add_parser("compare", help="best, mean and spread of runs over their seeds")
+    compare.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="runs or sweeps")
+    compare.add_argument(
+        "--out", "-o", action="append", default=[], type=Path, metavar="FILE",
+        help="also write the table to this .csv, .parquet, .md or .tex file",
+    )  # fmt: skip
+    compare.set_defaults(tool=_compare)
+
+    submit = tools.add_parser("submit", help="send a run or a sweep to a Ray cluster")
+    submit.add_argument("--address", required=True, metavar="URL", help="as http://HOST:8265")
+    submit.add_argument("--detach", action="store_true", help="do not wait for the results")
+    submit.add_argument("--fetch", metavar="JOB", help="get the results of an earlier submission")
+    submit.add_argument("--out", type=Path, metavar="DIR", help="where the results go")
+    submit.add_argument("--python", default="python", help="the cluster's Python that has robnd")
+    submit.add_argument("overrides", nargs="*", help="after --, as for python -m robnd.run")
+    submit.set_defaults(tool=_submit)
     return parser
 
 
@@ -44,3 +62,35 @@ def _verify(arguments: argparse.Namespace) -> int:
         return 1
     print(f"The plan in {arguments.run} is robust and costs {money(result.cost)}, as stated.")
     return 0
+
+
+def _compare(arguments: argparse.Namespace) -> int:
+    from robnd.results.compare import comparison, run_folders
+    from robnd.results.table_files import as_text, write_table
+
+    table = comparison(run_folders(arguments.folders))
+    for path in arguments.out:
+        write_table(table, path)
+    print(as_text(table))
+    return 0
+
+
+def _submit(arguments: argparse.Namespace) -> int:
+    from robnd.commands.submit import Submission
+    from robnd.run import read_order
+
+    if arguments.fetch:
+        if arguments.overrides or arguments.detach:
+            raise InputError("--fetch takes no overrides and no --detach: leave them out.")
+        out = arguments.out or Path("outputs", Path(arguments.fetch).name)
+        return Submission(arguments.address, arguments.fetch, out.resolve()).fetch()
+
+    order = read_order(arguments.overrides, arguments.out)
+    if not order.jobs:
+        return 0
+    submission = Submission(arguments.address, None, order.sweep or order.jobs[0].folder)
+    return (
+        submission.fetch()
+        if submission.send(order, arguments.python) and not arguments.detach
+        else 0
+    )

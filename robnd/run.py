@@ -3,16 +3,19 @@
 import contextlib
 import os
 import re
+import sys
 from pathlib import Path
 from typing import Any, cast
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from robnd.commands.config import Config
+from robnd.commands.jobs import Job, Order, with_resumed_settings
 from robnd.commands.terminal import run_command
 from robnd.errors import InputError, suggestion
 
@@ -22,30 +25,55 @@ _CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent /
 
 
 def main() -> int:
-    jobs: list[tuple[dict[str, Any], Path]] = []
+    order = read_order(sys.argv[1:])
+    return _carry_out(order) if order.jobs else 0
+
+
+def read_order(arguments: list[str], out: Path | None = None) -> Order:
+    """Hydra only composes the jobs. They run afterwards, so that they can share one Ray."""
+    jobs, sweep = [], None
 
     @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
     def note_job(config: DictConfig) -> None:
+        nonlocal sweep
+        launch = HydraConfig.get()
+        folder = Path(launch.runtime.output_dir).resolve()
+        with contextlib.suppress(OSError):
+            folder.rmdir()  # Hydra has made it, and bad settings shall leave nothing behind
         values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
-        jobs.append((values, Path(HydraConfig.get().runtime.output_dir)))
+        typed = {override.partition("=")[0].lstrip("+~") for override in launch.overrides.task}
+        job = Job(with_resumed_settings(values, typed), folder)
+        if launch.mode != RunMode.MULTIRUN:
+            jobs.append(job)
+        elif launch.launcher._target_.endswith(".BasicLauncher"):
+            jobs.append(job)
+            sweep = Path(launch.sweep.dir).resolve()
+        else:  # a launcher such as submitit has sent this one job here
+            _carry_out(Order([job], None))
 
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises its errors, and we word them
+    sys.argv[1:] = [re.sub(r"^\+(?=experiment=)", "", argument) for argument in arguments]
+    if out:
+        os.environ["ROBND_OUT"] = str(out)  # by this way, no character of it needs quoting
+        at = next(
+            (n for n, word in enumerate(sys.argv) if re.match(r"[^-].*=", word)), len(sys.argv)
+        )
+        sys.argv[at:at] = [f"hydra.{mode}.dir=${{oc.env:ROBND_OUT}}" for mode in ("run", "sweep")]
     try:
         note_job()
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(_explain(error)) from None
     except OSError as error:
         raise InputError(f"Cannot use {error.filename} ({error.strerror}).") from None
+    if jobs and sweep is None:
+        Config(**jobs[0].values)  # in a sweep, wrong settings fail their own job alone
+    return Order(jobs, sweep)
 
-    for _, folder in jobs:
-        with contextlib.suppress(OSError):
-            folder.rmdir()  # Hydra has made it, and bad settings shall leave nothing behind
-    configs = [(Config(**values), folder) for values, folder in jobs]
-    if not configs:
-        return 0
-    from robnd.commands.single import run_single
 
-    return max(run_single(config, folder) for config, folder in configs)
+def _carry_out(order: Order) -> int:
+    from robnd.commands.orders import carry_out  # loads numba, which --help need not wait for
+
+    return carry_out(order)
 
 
 def _explain(error: Exception) -> str:

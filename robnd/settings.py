@@ -27,8 +27,16 @@ class Bounding(Schema):
 
 
 class Runtime(Schema):
-    name: Literal["local", "inline"] = "local"
+    name: Literal["local", "inline", "cluster"] = "local"
     workers: int | None = Field(default=None, ge=1)
+    address: str | None = None
+    solver_resource: str | None = None  # the Ray resource of the nodes that may run a solver
+
+    @model_validator(mode="after")
+    def _has_a_cluster(self) -> Self:
+        if self.name != "cluster" and (self.address or self.solver_resource):
+            raise ValueError("address and solver_resource need runtime=cluster")
+        return self
 
 
 class Settings(Schema):

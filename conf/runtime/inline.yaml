@@ -1,2 +1,3 @@
 name: inline
 workers: null
+address: null

@@ -1,2 +1,3 @@
 name: local
 workers: null  # null is all cores
+address: null

@@ -13,6 +13,10 @@ def run_cheapest_path(run: Run) -> None:
 def run_mip(run: Run) -> None:
     run_cheapest_path(run)
     run.journal.enter("MIP")
-    effort = Effort(run.journal.clock.left, gap=max(run.settings.target_gap, Effort.gap))
-    finding = run.crew.run(WholeMip(run.journal.best, effort, run.settings.solver))
+    journal, solver, gap = (
+        run.journal,
+        run.settings.solver,
+        max(run.settings.target_gap, Effort.gap),
+    )
+    finding = run.crew.run(lambda: WholeMip(Effort(journal.clock.left, gap=gap), solver))
     run.journal.record_bound(finding.bound, finding.source)

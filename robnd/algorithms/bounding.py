@@ -52,7 +52,7 @@ class Bounding:
             if not (seconds := _slice(whole, _ROOT_TIME * horizon, left)):
                 return None
             whole.busy = True
-            return WholeMip(self._run.journal.best, Effort(seconds), self._run.settings.solver)
+            return WholeMip(Effort(seconds), self._run.settings.solver)
 
         offers = [offer for stage in self._stages if (offer := self._offer(stage, horizon, left))]
         if not offers:

@@ -2,27 +2,32 @@
 
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext, suppress
+from dataclasses import dataclass, replace
 
+from robnd import signals
 from robnd.algorithms.baselines import run_cheapest_path, run_mip
 from robnd.algorithms.hybrid import run_hybrid
 from robnd.algorithms.paper import run_paper
 from robnd.algorithms.run import Run
 from robnd.algorithms.warm_up import WarmUp
-from robnd.problem.instance import Instance
+from robnd.errors import RobndError
 from robnd.problem.plan import cheapest_path_plan
+from robnd.results.history import History
 from robnd.results.progress import Progress
+from robnd.results.recorder import Recorder
 from robnd.results.result import Result
-from robnd.results.tables import run_tables
+from robnd.runtime.checkpoints import checkpoints
 from robnd.runtime.clock import Clock
-from robnd.runtime.connect import connect
-from robnd.runtime.crew import Crew, Species
+from robnd.runtime.connect import Connection
+from robnd.runtime.crew import Crew
 from robnd.runtime.journal import Journal
+from robnd.runtime.nest import Nest, Species
 from robnd.search.ant import Ant
 from robnd.search.colony import Colony
 from robnd.search.hybrid_ant import HybridAnt
 from robnd.search.hybrid_colony import HybridColony
-from robnd.settings import Runtime, Settings
+from robnd.settings import Runtime
 
 _LOOPS = {
     "hybrid": run_hybrid,
@@ -33,49 +38,82 @@ _LOOPS = {
 _SPECIES = {"hybrid": Species(HybridAnt, HybridColony), "paper": Species(Ant, Colony)}
 
 
-def drive(
-    instance: Instance, settings: Settings, show: Callable[[Progress], None] = lambda _: None
-) -> Result:
-    journal = Journal(Clock(settings.time_limit), show)
-    history, baseline = journal.history, cheapest_path_plan(instance)
+@dataclass(frozen=True)
+class Surroundings:
+    """What a run needs from its caller."""
+
+    connection: Connection
+    show: Callable[[Progress], None] = lambda _: None
+    store: Callable[[Result], None] | None = None  # takes each checkpoint, and the end result
+
+
+def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
+    """Go on from `history`. Ctrl-C ends the run early, and so does a failure that is explained."""
+    instance, settings, failure = recorder.instance, recorder.settings, None
+    journal = Journal(Clock(settings.time_limit, history.seconds), history, around.show)
+    baseline = cheapest_path_plan(instance)
     history.cheapest_path_cost = baseline.cost
+
+    def store() -> Result:
+        snapshot = journal.snapshot()
+        result = recorder.result(replace(snapshot, best=snapshot.best or baseline))
+        if around.store:
+            around.store(result)
+        return result
+
     with ExitStack() as stack:
         try:
             journal.enter("starting")
-            crew = _ready_crew(instance, settings, journal, stack)
-            history.workers = len(crew.cores)
+            crew = _ready_crew(recorder, journal, around.connection, stack)
             journal.clock.start()
-            _LOOPS[settings.algorithm.name](Run(instance, settings, journal, crew, baseline))
+            with checkpoints(store) if around.store else nullcontext():
+                _LOOPS[settings.algorithm.name](Run(instance, settings, journal, crew, baseline))
             history.status = "completed"
         except KeyboardInterrupt:
             history.status = "interrupted"
-        journal.clock.stop()
-    if history.best is None:
-        journal.record_plan(baseline, "cheapest_path")
-    history.seconds, history.startup_seconds = journal.clock.elapsed, journal.clock.startup
-    resolved = {
-        "instance": {"name": instance.network.name},
-        **instance.scenario.model_dump(mode="json"),
-        **settings.model_dump(mode="json"),
-    }
-    return Result(run_tables(instance, settings, history), resolved)
+        except RobndError as error:
+            if not history.iterations:
+                raise
+            history.status, failure = "interrupted", error
+        with signals.shielded():
+            journal.clock.stop()
+            if history.best is None:
+                journal.record_plan(baseline, "cheapest_path")
+            result = store()
+    if failure:
+        raise failure
+    return result
 
 
-def _ready_crew(instance: Instance, settings: Settings, journal: Journal, stack: ExitStack) -> Crew:
-    name = settings.algorithm.name
+def _ready_crew(
+    recorder: Recorder, journal: Journal, connection: Connection, stack: ExitStack
+) -> Crew:
+    instance, settings, name = (
+        recorder.instance,
+        recorder.settings,
+        recorder.settings.algorithm.name,
+    )
     species, warm_up = _SPECIES.get(name), WarmUp(name == "hybrid" and settings.bounding.enabled)
 
     def compile_kernels() -> None:
-        if species:
-            species.ant(instance, settings).warm_up()
-        warm_up.run(instance)
+        with suppress(KeyboardInterrupt):
+            if species:
+                species.ant(instance, settings).warm_up()
+            warm_up.run(instance)
 
     # The kernels compile here while Ray starts. The actors then load them from the disk cache.
     compiling = threading.Thread(target=compile_kernels, daemon=True)
     compiling.start()
     runtime = Runtime(name="inline") if name == "cheapest_path" else settings.runtime
-    backend = stack.enter_context(connect(runtime))
+    backend = connection.backend(runtime)
     compiling.join()
-    crew = stack.enter_context(Crew(backend, instance, settings, journal))
-    crew.hatch(species, warm_up)
-    return crew
+    cores = stack.enter_context(backend.lease(runtime))
+    journal.history.workers = len(cores)
+    if species and settings.ants < len(cores):
+        journal.say(
+            f"Warning: ants={settings.ants} is fewer than the {len(cores)} workers, so some will "
+            f"be idle. Set ants={8 * len(cores)} or more, or lower runtime.workers."
+        )
+    nest = stack.enter_context(Nest(backend, instance, settings, journal))
+    nest.hatch(cores, species, warm_up)
+    return stack.enter_context(Crew(nest))

@@ -7,7 +7,7 @@ from robnd.algorithms.run import Run
 def run_hybrid(run: Run) -> None:
     run.journal.record_plan(run.baseline, "cheapest_path")
     relaxation = run.relax()
-    run.crew.tell_colony("found", relaxation.shares, relaxation.value)
+    run.crew.nest.found(relaxation)
     run.crew.agenda = HybridAgenda(run, relaxation)
 
     run.journal.enter("search")

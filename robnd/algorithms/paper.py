@@ -1,6 +1,7 @@
 """Algorithm 1 of D'Andreagiovanni, Krolikowski and Pulaj."""
 
 from robnd.algorithms.run import Run
+from robnd.exact.relaxation import Relaxation
 from robnd.exact.rins import ModRins
 
 
@@ -9,7 +10,7 @@ def run_paper(run: Run) -> None:
     reserve = min(run.settings.rins_seconds, 0.9 * clock.limit) if rins.enabled else 0
 
     relaxation = run.relax()
-    run.crew.tell_colony("found", relaxation.shares, relaxation.value)
+    run.crew.nest.found(relaxation)
 
     run.journal.enter("ants")
     for iteration in run.iterations(reserve):
@@ -17,5 +18,10 @@ def run_paper(run: Run) -> None:
 
     if rins.enabled and clock.left > 0 and not run.gap_is_met():
         run.journal.enter("mod-RINS")
-        seconds, solver = min(run.settings.rins_seconds, clock.left), run.settings.solver
-        run.crew.run(ModRins(run.journal.best, relaxation.shares, rins.epsilon, seconds, solver))
+        run.crew.run(lambda: _mod_rins(run, relaxation))
+
+
+def _mod_rins(run: Run, relaxation: Relaxation) -> ModRins:
+    settings, journal = run.settings, run.journal
+    seconds = min(settings.rins_seconds, journal.clock.left)
+    return ModRins(journal.best, relaxation.shares, settings.rins.epsilon, seconds, settings.solver)

@@ -26,17 +26,22 @@ class Run:
 
     def relax(self) -> Relaxation:
         self.journal.enter("relaxation")
-        relaxation = relax(self.instance, self.settings.solver, self.journal.clock.left / 3)
+        solver = self.settings.solver
+        if solver == "gurobi" and self.settings.runtime.solver_resource:
+            solver = "auto"  # this is the driver, which need not have a licence
+        relaxation = relax(self.instance, solver, self.journal.clock.left / 3)
         self.journal.record_relaxation(relaxation)
         return relaxation
 
     def iterations(self, reserve: float = 0) -> Iterator[int]:
-        """Count from 1, at least once, until a limit is met or only `reserve` seconds are left."""
-        for iteration in itertools.count(1):
-            yield iteration
-            if iteration == self.settings.iterations or self.journal.clock.left <= reserve:
+        """Count on, at least once, until a limit is met or only `reserve` seconds are left."""
+        history = self.journal.history
+        last = history.earlier_iterations + (self.settings.iterations or math.inf)
+        for iteration in itertools.count(history.iterations + 1):
+            if iteration > last:
                 return
-            if self.gap_is_met():
+            yield iteration
+            if self.journal.clock.left <= reserve or self.gap_is_met():
                 return
 
     def gap_is_met(self) -> bool:
@@ -46,4 +51,5 @@ class Run:
     def progress(self, iteration: int) -> float:
         """The share of the run that is over when `iteration` begins."""
         clock, iterations = self.journal.clock, self.settings.iterations or math.inf
-        return min(1.0, max(clock.elapsed / clock.limit, (iteration - 1) / iterations))
+        done = iteration - 1 - self.journal.history.earlier_iterations
+        return min(1.0, max(clock.elapsed / clock.limit, done / iterations))

@@ -9,6 +9,7 @@ from robnd.settings import Settings
 
 class Config(Settings, Scenario):
     instance: Source = Source()
+    resume: str | None = None
 
     @property
     def scenario(self) -> Scenario:
@@ -17,6 +18,10 @@ class Config(Settings, Scenario):
     @property
     def settings(self) -> Settings:
         return Settings(**self._only(Settings))
+
+    @property
+    def input_paths(self) -> list[str]:
+        return [path for path in (self.instance.path, self.resume) if path]
 
     def _only(self, part: type[Scenario | Settings]) -> dict[str, Any]:
         return {key: getattr(self, key) for key in part.model_fields}

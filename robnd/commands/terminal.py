@@ -1,12 +1,13 @@
 """What every command shares: plain output, errors without a traceback, and exit statuses."""
 
 import logging
-import os
 import sys
 from collections.abc import Callable
 from typing import NoReturn
 
+from robnd import signals
 from robnd.errors import RobndError
+from robnd.watch import solver_still_running
 
 
 class _Notices(logging.Handler):
@@ -18,6 +19,7 @@ def run_command(command: Callable[[], int]) -> NoReturn:
     logger = logging.getLogger("robnd")
     logger.handlers, logger.propagate = [_Notices()], False
     logger.setLevel(logging.INFO)
+    signals.listen()
     try:
         status = command()
     except RobndError as error:
@@ -25,9 +27,9 @@ def run_command(command: Callable[[], int]) -> NoReturn:
         status = error.exit_status
     except KeyboardInterrupt:
         status = 130
-    from robnd.exact.watch import solver_still_running
-
-    if solver_still_running():  # a normal exit would wait for it
-        sys.stdout.flush()
-        os._exit(status)
+    except Exception:
+        if not signals.exit_status():  # a library may turn KeyboardInterrupt into anything
+            raise
+    if signals.exit_status() or solver_still_running():  # a normal exit would wait for threads
+        signals.exit_now(signals.exit_status() or status)
     sys.exit(status)

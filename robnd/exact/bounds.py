@@ -10,7 +10,7 @@ from robnd.exact.finding import Finding
 from robnd.exact.model import whole_model
 from robnd.exact.program import Effort
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, evaluate
+from robnd.problem.plan import cheapest_path_plan, evaluate
 from robnd.settings import SolverName
 
 _SMALL_DEMAND = 0.1  # in modules; to split a smaller one loses little, and spares the branching
@@ -51,19 +51,19 @@ class BranchAndCut:
 
 @dataclass(frozen=True)
 class WholeMip:
-    """The compact model of all periods, started from a plan."""
+    """The compact model of all periods. It gets no start, with which HiGHS proves no bound."""
 
-    plan: Plan
     effort: Effort
     solver: SolverName
 
     def run(self, instance: Instance) -> Finding:
         shape = instance.scenario.periods, len(instance.routes.path_demand)
         model = whole_model(instance, np.ones(shape, bool))
-        effort = replace(self.effort, start=model.start(self.plan.routing))
-        solution, _, notice = solvers.solve(model.program, effort, self.solver)
+        solution, _, notice = solvers.solve(model.program, self.effort, self.solver)
         plan = None
         if solution.values is not None:
-            plan = evaluate(instance, model.routing(solution.values, self.plan.routing))
+            plan = evaluate(
+                instance, model.routing(solution.values, cheapest_path_plan(instance).routing)
+            )
         solved = solution.status != "limit"
         return Finding("mip", plan, notice=notice, bound=solution.bound, solved=solved)

@@ -1,19 +1,20 @@
 """The adapter for Gurobi."""
 
 import math
+import threading
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from robnd.exact.program import Effort, Program, Solution, SolverUnavailable
-from robnd.exact.watch import watch
+from robnd.watch import watch
 
 _TOO_LARGE = 10010
 
 
 def solve(program: Program, effort: Effort) -> Solution:
-    environment = _environment()
+    environment = _environment(threading.get_ident())
     if isinstance(environment, str):
         raise SolverUnavailable(environment)
     import gurobipy
@@ -56,8 +57,8 @@ def solve(program: Program, effort: Effort) -> Solution:
 
 
 @cache
-def _environment() -> Any:
-    """This process's Gurobi environment, or the reason why it has none."""
+def _environment(thread: int) -> Any:
+    """A Gurobi environment, which threads must not share, or the reason why there is none."""
     try:
         import gurobipy
     except ImportError:

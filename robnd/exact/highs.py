@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from robnd.exact.program import Effort, Program, Solution, Vertex
-from robnd.exact.watch import watch
 from robnd.problem.arrays import Floats
+from robnd.watch import watch
 
 _Model = highspy.HighsModelStatus
 _LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
@@ -41,6 +41,13 @@ class _Progress:
 
 
 def solve(program: Program, effort: Effort) -> Solution:
+    solution = _solve(program, effort)
+    # HiGHS completes a start by a MIP with its variables fixed, and reports that MIP's bounds
+    # through the same callbacks and fields as its own.
+    return solution if effort.start is None else replace(solution, bound=-math.inf)
+
+
+def _solve(program: Program, effort: Effort) -> Solution:
     highs = _load(program)
     _set(highs, time_limit=max(effort.seconds, 1e-3), mip_rel_gap=effort.gap, mip_abs_gap=0.0)
     if effort.bound_only:

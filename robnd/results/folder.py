@@ -1,11 +1,19 @@
-"""Writes and reads the files of a run folder."""
+"""Writes and reads the files of a run folder.
+
+A write goes to files that end in `.new`, and counts from the moment that the new summary is there.
+The files then take their places, the summary last. So a folder with a summary is always whole, and
+one whose writer died while moving files is read from both names.
+"""
 
 import json
+import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
+import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -13,49 +21,106 @@ from robnd.errors import InputError
 from robnd.results.schemas import FORMAT_VERSION, SCHEMAS
 
 _SUMMARY, _SETTINGS = "summary.parquet", "settings.json"
+_FILES = [*(f"{name}.parquet" for name in SCHEMAS if name != "summary"), _SETTINGS, _SUMMARY]
 
 
 def holds_run(folder: Path) -> bool:
-    return (folder / _SUMMARY).exists()
+    return os.path.exists(folder / _SUMMARY) or _is_moving(folder)  # noqa: PTH110 (never raises)
 
 
-def prepare(folder: Path) -> None:
-    """Make sure that a new run can be written to `folder`."""
+def refuse_taken(folder: Path) -> None:
+    if holds_run(folder):
+        raise InputError(
+            f"{folder} holds a run already: choose another folder. To go on from that run, add "
+            f"resume={folder}."
+        )
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """Make sure that `folder` can be written, and keep other runs out of it for the block."""
+    lock = filelock.FileLock(folder / ".lock", blocking=False)
     try:
-        if holds_run(folder):
-            raise InputError(f"{folder} holds a run already: choose another folder, or delete it.")
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
+        with suppress(NotImplementedError):  # some network disks have no locks
+            lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"Another run is writing to {folder}: choose another folder.") from None
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder} ({error.strerror}): choose another folder."
         ) from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            (folder / ".lock").unlink()
+        lock.release()
+        with suppress(OSError):
+            folder.rmdir()  # if nothing has come of it
 
 
 def write(folder: Path, tables: Mapping[str, pa.Table], settings: Mapping[str, Any]) -> None:
-    """The summary comes last, so a folder that has one is whole."""
-    (folder / _SETTINGS).write_text(json.dumps(settings, indent=2) + "\n", encoding="utf-8")
-    for name in sorted(tables, key=lambda name: name == "summary"):
-        pq.write_table(tables[name], folder / f"{name}.parquet")
+    _move_in(folder)
+    with _on_disk(folder / f"{_SETTINGS}.new") as file:
+        file.write(json.dumps(settings, indent=2).encode() + b"\n")
+    for name, table in tables.items():
+        ending = "part" if name == "summary" else "new"
+        with _on_disk(folder / f"{name}.parquet.{ending}") as file:
+            pq.write_table(table, file)
+    (folder / f"{_SUMMARY}.part").replace(folder / f"{_SUMMARY}.new")
+    _move_in(folder)
+
+
+@contextmanager
+def _on_disk(path: Path) -> Iterator[BinaryIO]:
+    with path.open("wb") as file:
+        yield file
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _is_moving(folder: Path) -> bool:
+    return os.path.exists(folder / f"{_SUMMARY}.new")  # noqa: PTH110
+
+
+def _move_in(folder: Path) -> None:
+    if _is_moving(folder):
+        (folder / _SUMMARY).unlink(missing_ok=True)
+        for name in _FILES:
+            with suppress(FileNotFoundError):
+                (folder / f"{name}.new").replace(folder / name)
+
+
+def _current(folder: Path, name: str) -> Path:
+    new = folder / f"{name}.new"
+    return new if _is_moving(folder) and new.exists() else folder / name
 
 
 def read(folder: Path) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+    summary, settings = read_head(folder)
+    others = {name: _read_table(folder, name) for name in SCHEMAS if name != "summary"}
+    return {"summary": summary, **others}, settings
+
+
+def read_head(folder: Path) -> tuple[pa.Table, dict[str, Any]]:
+    """The summary and the settings alone."""
     if not holds_run(folder):
         raise InputError(f"{folder} is not a run folder: it has no {_SUMMARY}.")
-    tables = {"summary": _read_table(folder, "summary")}
-    if tables["summary"].num_rows != 1:
+    summary = _read_table(folder, "summary")
+    if summary.num_rows != 1:
         raise _damaged(folder / _SUMMARY, "it should have one row")
-    if (version := tables["summary"]["format_version"][0].as_py()) > FORMAT_VERSION:
+    if (version := summary["format_version"][0].as_py()) > FORMAT_VERSION:
         raise InputError(f"{folder} has the newer format {version}: upgrade robnd to open it.")
-    tables |= {name: _read_table(folder, name) for name in SCHEMAS if name not in tables}
     try:
-        return tables, json.loads((folder / _SETTINGS).read_text(encoding="utf-8"))
-    except (OSError, ValueError):
+        return summary, dict(json.loads(_current(folder, _SETTINGS).read_text(encoding="utf-8")))
+    except (OSError, TypeError, ValueError):
         raise _damaged(folder / _SETTINGS, "it is missing or is not JSON") from None
 
 
 def _read_table(folder: Path, name: str) -> pa.Table:
-    path = folder / f"{name}.parquet"
+    path = _current(folder, f"{name}.parquet")
     try:
         with path.open("rb") as file:
             table = pq.ParquetFile(file).read(use_threads=False)

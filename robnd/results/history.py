@@ -1,6 +1,6 @@
 """What a run has found, and how it got there."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from robnd.exact.finding import SubMip
@@ -36,9 +36,17 @@ class History:
     workers: int = 0
     seconds: float = 0.0
     startup_seconds: float = 0.0
+    earlier_seconds: float = 0.0  # of the runs that this one resumes
+    earlier_iterations: int = 0
     ants: list[AntRow] = field(default_factory=list)
     sub_mips: list[SubMip] = field(default_factory=list)
     trace: list[TraceRow] = field(default_factory=list)
+
+    def on_a_fresh_clock(self) -> "History":
+        earlier = self.earlier_seconds + self.seconds
+        return replace(
+            self, seconds=0.0, earlier_seconds=earlier, earlier_iterations=self.iterations
+        )
 
 
 def gap(cost: float, lower_bound: float) -> float:

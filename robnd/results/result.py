@@ -36,8 +36,9 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a run folder. A folder that holds a run already is refused."""
-        folder.prepare(Path(path))
-        folder.write(Path(path), self.tables, self.settings)
+        with folder.claimed(Path(path)):
+            folder.refuse_taken(Path(path))
+            folder.write(Path(path), self.tables, self.settings)
 
     def __repr__(self) -> str:
         return f"Result({self.summary['instance']}, cost={self.cost:.2f}, gap={self.gap:.2%})"

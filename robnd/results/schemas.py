@@ -18,7 +18,9 @@ SCHEMAS = {
         ants=_WHOLE, seed=_WHOLE, workers=_WHOLE, iterations=_WHOLE, cost=_REAL,
         lower_bound=_REAL, gap=_REAL, relaxation=_REAL, ant_cost=_REAL, cheapest_path_cost=_REAL,
         seconds=_REAL, startup_seconds=_REAL, uncertainty=_TEXT, time_limit=_REAL, remark=_TEXT,
-        robnd_version=_TEXT, highs_version=_TEXT, gurobi_version=_TEXT,
+        robnd_version=_TEXT, highs_version=_TEXT, gurobi_version=_TEXT, paths=_WHOLE, growth=_REAL,
+        price_factor=_REAL, alpha=_REAL, psi=_WHOLE, epsilon=_REAL, rins=pa.bool_(), solver=_TEXT,
+        earlier_seconds=_REAL, earlier_iterations=_WHOLE, settings=_TEXT,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
     "installs": _columns(
@@ -43,4 +45,6 @@ SCHEMAS = {
         seconds=_REAL,
     ),
     "trace": _columns(seconds=_REAL, source=_TEXT, cost=_REAL, lower_bound=_REAL),
+    "trails": _columns(period=_WHOLE, trails=pa.list_(_REAL)),
+    "elite": _columns(line=_WHOLE, period=_WHOLE, paths=pa.list_(pa.int32())),
 }  # fmt: skip

@@ -1,10 +1,12 @@
 """What the crew needs from a place to run things."""
 
 from collections.abc import Collection
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
 from robnd.exact.finding import Finding
 from robnd.problem.instance import Instance
+from robnd.settings import Runtime
 
 Actor = Any
 Future = Any  # as an argument of a call, it stands for its value
@@ -13,6 +15,11 @@ Future = Any  # as an argument of a call, it stands for its value
 class Core(NamedTuple):
     worker: int
     node: str
+    solves: bool = True  # exact jobs may run here
+
+
+class Lost(Exception):
+    """The process or the node that had the work has died."""
 
 
 class Job(Protocol):
@@ -22,7 +29,13 @@ class Job(Protocol):
 
 
 class Backend(Protocol):
-    def cores(self) -> list[Core]: ...
+    def size(self) -> int:
+        """The number of cores."""
+
+    def lease(self, runtime: Runtime) -> AbstractContextManager[list[Core]]:
+        """Cores that no other run of this process has. Waits until they are free."""
+
+    def is_up(self, core: Core) -> bool: ...
 
     def share(self, value: object) -> Future:
         """Store a value once, for all who need it."""
@@ -38,7 +51,8 @@ class Backend(Protocol):
     def ready(self, futures: Collection[Future], seconds: float) -> list[Future]:
         """Those that are done, after waiting up to `seconds` for the first."""
 
-    def get(self, future: Future) -> Any: ...
+    def get(self, future: Future) -> Any:
+        """The value of one that is done. Raises `Lost`."""
 
     def cancel(self, task: Future) -> None: ...
 

@@ -9,8 +9,8 @@ _GRACE = 1.5  # seconds past the limit in which work that is being handed in sti
 class Clock:
     """Starts when the workers are ready. What comes before is start-up."""
 
-    def __init__(self, limit: float | None) -> None:
-        self.limit = limit or math.inf
+    def __init__(self, limit: float | None, spent: float = 0.0) -> None:
+        self.limit, self._spent = limit or math.inf, spent
         self._made = time.monotonic()
         self._started = self._stopped = math.inf
 
@@ -26,7 +26,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return max(0.0, min(time.monotonic(), self._stopped) - self._started)
+        return self._spent + max(0.0, min(time.monotonic(), self._stopped) - self._started)
 
     @property
     def left(self) -> float:

@@ -1,27 +1,19 @@
-"""The actors and tasks of one run, and the hand-out of work to its cores."""
+"""Hands out the work of one run to its cores, and again where it is lost."""
 
 import math
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, Self
+from typing import Any, Protocol, Self
 
 from robnd.exact.finding import Finding
-from robnd.problem.instance import Instance
-from robnd.runtime.backend import Backend, Core, Future, Job
-from robnd.runtime.journal import Journal
-from robnd.search.ant import Ant
-from robnd.search.colony import Colony
-from robnd.settings import Settings
+from robnd.problem.plan import Plan
+from robnd.runtime.backend import Core, Future, Job, Lost
+from robnd.runtime.batches import batch_size
+from robnd.runtime.nest import LIVES, POLL, Nest
 
-_POLL = 0.1  # seconds between looks at the clock
-_SHORTEST_BATCH = 0.05  # seconds; a call to an actor costs a few milliseconds
-_LONGEST_BATCH = 1.0  # seconds; its plans are lost if the run is stopped
-
-
-class Species(NamedTuple):
-    ant: type[Ant]
-    colony: type[Colony]
+_LOST = Finding("lost")
 
 
 class Agenda(Protocol):
@@ -37,21 +29,15 @@ class Agenda(Protocol):
 @dataclass
 class _Work:
     core: Core
-    task: Any  # a range of ants, or an exact job
+    task: Any  # the numbers of some ants, or an exact job
     began: float
 
 
 class Crew:
-    """One ant actor per core, and one pheromone actor that they report to."""
-
-    def __init__(self, backend: Backend, instance: Instance, settings: Settings, journal: Journal):
-        self._backend, self._settings, self._journal = backend, settings, journal
-        self._instance = backend.share(instance)
-        self.cores = backend.cores()
+    def __init__(self, nest: Nest) -> None:
+        self.nest, self._backend, self._journal = nest, nest.backend, nest.journal
         self.agenda: Agenda | None = None
-        self._colony: Any = None
-        self._ants: dict[Core, Any] = {}
-        self._idle = deque(self.cores)
+        self._waiting: deque[int] = deque()  # the iteration's ants that no core has
         self._batches: dict[Future, _Work] = {}
         self._jobs: dict[Future, _Work] = {}
         self._ant_seconds = math.inf
@@ -62,94 +48,116 @@ class Crew:
     def __exit__(self, *_: object) -> None:
         for future in self._jobs:
             self._backend.cancel(future)
-        for actor in filter(None, (self._colony, *self._ants.values())):
-            self._backend.dismiss(actor)
-
-    def hatch(self, species: Species | None, warm_up: Job) -> None:
-        """Start the actors and a worker for the exact jobs, and wait until they are ready."""
-        backend, arguments = self._backend, (self._instance, self._settings)
-        if species:
-            self._colony = backend.spawn(species.colony, None, *arguments)
-            self._ants = {core: backend.spawn(species.ant, core, *arguments) for core in self.cores}
-        waiting = [backend.call(ant, "warm_up") for ant in self._ants.values()]
-        for future in *waiting, backend.launch(warm_up, self._instance, self.cores[0]):
-            self._await(future)
-
-    def tell_colony(self, method: str, *args: object) -> Any:
-        return self._await(self._backend.call(self._colony, method, *args))
 
     def iterate(self, iteration: int, progress: float = 0.0) -> None:
         """One iteration: every ant builds a plan and reports, then the colony learns."""
-        journal, clock = self._journal, self._journal.clock
-        brief = self._backend.call(self._colony, "brief", iteration, progress, journal.news())
-        waiting = range(self._settings.ants)
-        while (waiting or self._batches) and not clock.overdue:
-            while self._idle and (self._start_job() or waiting):
-                if self._idle and waiting:
-                    waiting = self._send_ants(brief, waiting)
-            self._collect()
-            if clock.left <= 0 and len(waiting) < self._settings.ants:
-                waiting = range(0)
-        journal.record_iteration(iteration, self.tell_colony("learn"))
+        news = self._journal.news()
+        while not self._journal.clock.overdue:
+            try:
+                self._build_plans(iteration, progress, news)
+                self._journal.record_iteration(iteration, self.nest.ask_colony("learn"))
+                return
+            except Lost:  # the colony, and the reports that it held
+                self.nest.idle.extend(work.core for work in self._batches.values())
+                self._batches.clear()
+                self.nest.replace_colony()
 
-    def run(self, job: Job) -> Finding:
-        """Run an exact job as a task, and wait for it while there is time."""
-        future = self._launch(job)
-        while not self._backend.ready([future], _POLL):
-            self._journal.tick()
-            if self._journal.clock.overdue:
-                return Finding("lost")
-        self._idle.append(self._jobs.pop(future).core)
-        finding = self._backend.get(future)
-        self._journal.record_finding(finding)
-        return finding
+    def run(self, make_job: Callable[[], Job]) -> Finding:
+        """Run an exact job while there is time. One that is lost is made and run again."""
+        for _ in range(LIVES):
+            if self._journal.clock.left <= 0 or not (core := self._solving_core()):
+                break
+            future = self._launch(make_job(), core)
+            while not self._backend.ready([future], POLL):
+                self._journal.tick()
+                if self._journal.clock.overdue:
+                    return _LOST
+            if (finding := self._finish_job(future)) is not _LOST:
+                self._journal.record_finding(finding)
+                return finding
+        return _LOST
 
     def wait_for_jobs(self) -> None:
         while self._jobs and not self._journal.clock.overdue:
             self._collect()
 
+    def _build_plans(self, iteration: int, progress: float, news: Plan | None) -> None:
+        nest, clock = self.nest, self._journal.clock
+        brief = self._backend.call(nest.colony, "brief", iteration, progress, news)
+        self._waiting = deque(range(nest.settings.ants))
+        while (self._waiting or self._batches) and not clock.overdue:
+            while self._start_job():
+                pass
+            while nest.idle and self._waiting:
+                self._send_ants(brief)
+            self._collect()
+            if clock.left <= 0:
+                self._waiting.clear()
+
+    def _solving_core(self) -> Core | None:
+        return next((core for core in self.nest.idle if core.solves), None)
+
     def _start_job(self) -> bool:
         """Half of the cores at most leave the ants."""
-        has_room = len(self._jobs) < max(1, len(self.cores) // 2)
-        if job := self.agenda.next_job() if self.agenda and has_room else None:
-            self._launch(job)
-        return job is not None
+        core, has_room = self._solving_core(), len(self._jobs) < max(1, len(self.nest.cores) // 2)
+        if core and has_room and self.agenda and (job := self.agenda.next_job()):
+            self._launch(job, core)
+            return True
+        return False
 
-    def _launch(self, job: Job) -> Future:
-        work = _Work(self._idle.popleft(), job, time.monotonic())
-        future = self._backend.launch(job, self._instance, work.core)
+    def _launch(self, job: Job, core: Core) -> Future:
+        self.nest.idle.remove(core)
+        work = _Work(core, job, time.monotonic())
+        future = self._backend.launch(job, self.nest.instance, core)
         self._jobs[future] = work
         return future
 
-    def _send_ants(self, brief: Future, waiting: range) -> range:
-        """Batches shrink towards the end of an iteration, so that the cores finish together."""
-        even = math.ceil(self._settings.ants / len(self.cores))
-        least = min(even, math.ceil(_SHORTEST_BATCH / self._ant_seconds))
-        most = int(_LONGEST_BATCH / self._ant_seconds)
-        size = max(1, least, min(most, math.ceil(len(waiting) / (len(self.cores) + 1))))
-        work = _Work(self._idle.popleft(), waiting[:size], time.monotonic())
-        left = self._journal.clock.left
-        report = self._backend.call(self._ants[work.core], "build", brief, work.task, left)
-        self._batches[self._backend.call(self._colony, "report", report)] = work
-        return waiting[size:]
+    def _send_ants(self, brief: Future) -> None:
+        nest, waiting = self.nest, self._waiting
+        size = batch_size(len(waiting), nest.settings.ants, len(nest.cores), self._ant_seconds)
+        ants = [waiting.popleft() for _ in range(min(size, len(waiting)))]
+        work, left = _Work(nest.idle.popleft(), ants, time.monotonic()), self._journal.clock.left
+        self._batches[self._backend.call(nest.ants[work.core], "build", brief, ants, left)] = work
 
     def _collect(self) -> None:
-        journal = self._journal
-        for future in self._backend.ready([*self._batches, *self._jobs], _POLL):
-            is_job = future in self._jobs
-            work = self._jobs.pop(future) if is_job else self._batches.pop(future)
-            self._idle.append(work.core)
-            outcome, seconds = self._backend.get(future), time.monotonic() - work.began
-            if not is_job:
-                gain = journal.record_ants(outcome, work.core)
-                self._ant_seconds = sum(outcome.seconds) / len(outcome.seconds) + 1e-9
+        for future in self._backend.ready([*self._batches, *self._jobs, *self.nest.hatching], POLL):
+            if future in self._batches:
+                self._finish_batch(future)
+            elif work := self._jobs.get(future):
+                finding = self._finish_job(future)
                 if self.agenda:
-                    self.agenda.ants_done(seconds, gain)
-            elif self.agenda:
-                self.agenda.job_done(work.task, outcome, seconds)
-        journal.tick()
+                    self.agenda.job_done(work.task, finding, time.monotonic() - work.began)
+            else:
+                self.nest.hatched(future)
+        self._journal.tick()
 
-    def _await(self, future: Future) -> Any:
-        while not self._backend.ready([future], _POLL):
-            self._journal.tick()
-        return self._backend.get(future)
+    def _finish_batch(self, future: Future) -> None:
+        try:
+            report = self._backend.get(future)
+        except Lost:
+            self.nest.ask_colony("answer")  # raises in turn if the brief was what failed
+            work = self._batches.pop(future)
+            self._waiting.extend(work.task)
+            self.nest.replace_ant(work.core)
+            return
+        work = self._batches.pop(future)
+        # Only now: an actor takes its calls in order, so a slow ant would hold up all reports.
+        self._backend.call(self.nest.colony, "report", future)
+        self.nest.rest(work.core)
+        gain = self._journal.record_ants(report, work.core)
+        self._ant_seconds = sum(report.seconds) / len(report.seconds) + 1e-9
+        if self.agenda:
+            self.agenda.ants_done(time.monotonic() - work.began, gain)
+
+    def _finish_job(self, future: Future) -> Finding:
+        core = self._jobs.pop(future).core
+        try:
+            finding = self._backend.get(future)
+        except Lost:
+            self._journal.say("A solver task has died, and its work is lost.")
+            finding = _LOST
+        if finding is not _LOST or self._backend.is_up(core):
+            self.nest.idle.append(core)
+        else:
+            self.nest.give_up(core)
+        return finding

@@ -2,10 +2,12 @@
 
 import socket
 from collections.abc import Collection
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 from robnd.runtime.backend import Actor, Core, Job
+from robnd.settings import Runtime
 
 
 @dataclass(eq=False)
@@ -18,8 +20,14 @@ def _values(args: tuple[object, ...]) -> list[object]:
 
 
 class InlineBackend:
-    def cores(self) -> list[Core]:
-        return [Core(0, socket.gethostname())]
+    def size(self) -> int:
+        return 1
+
+    def lease(self, runtime: Runtime) -> nullcontext[list[Core]]:
+        return nullcontext([Core(0, socket.gethostname())])
+
+    def is_up(self, core: Core) -> bool:
+        return True
 
     def share(self, value: object) -> _Done:
         return _Done(value)

@@ -1,9 +1,12 @@
 """The driver's record of a run, kept up to date from what the crew hands in."""
 
 import logging
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import repeat
 
+from robnd import signals
 from robnd.exact.finding import Finding
 from robnd.exact.relaxation import Relaxation
 from robnd.problem.plan import Plan
@@ -11,17 +14,19 @@ from robnd.results.history import AntRow, History, TraceRow
 from robnd.results.progress import Progress
 from robnd.runtime.backend import Core
 from robnd.runtime.clock import Clock
-from robnd.search.colony import Memory, Receipt
+from robnd.search.ant import Report
+from robnd.search.colony import Memory
 
 _log = logging.getLogger("robnd")
 _SOLVER_TOLERANCE = 1e-6  # how far a solver's bound may pass the optimum, relatively
 
 
 class Journal:
-    def __init__(self, clock: Clock, show: Callable[[Progress], None]) -> None:
-        self.clock, self.history = clock, History()
+    def __init__(self, clock: Clock, history: History, show: Callable[[Progress], None]) -> None:
+        self.clock, self.history = clock, history
         self._show, self._phase = show, ""
         self._said: set[str] = set()
+        self._reported: set[int] = set()  # the iteration's ants; they come twice if it is redone
 
     @property
     def best(self) -> Plan:
@@ -38,6 +43,7 @@ class Journal:
         self.tick()
 
     def tick(self) -> None:
+        signals.check()
         best, bound = self.history.best, self.history.lower_bound
         self._show(Progress(self._phase, self.clock.elapsed, best.cost if best else None, bound))
 
@@ -48,32 +54,31 @@ class Journal:
 
     def record_plan(self, plan: Plan | None, source: str) -> None:
         if plan and plan.beats(self.history.best):
-            self.history.best = plan
-            self._trace(source)
+            self._advance(plan, self.history.lower_bound, source)
 
     def record_bound(self, bound: float, source: str) -> None:
         if bound > self.history.lower_bound:
-            self.history.lower_bound = bound
-            self._trace(source)
+            self._advance(self.history.best, bound, source)
 
     def record_relaxation(self, relaxation: Relaxation) -> None:
         self.say(relaxation.notice)
         self.history.relaxation = relaxation.value if relaxation.exact else None
         self.record_bound(relaxation.value, "relaxation")
 
-    def record_ants(self, receipt: Receipt, core: Core) -> float:
+    def record_ants(self, report: Report, core: Core) -> float:
         """Return by how much the best plan has become cheaper."""
         rows = zip(
-            repeat(receipt.iteration),
-            receipt.ants,
+            repeat(report.iteration),
+            report.ants,
             repeat(core.worker),
             repeat(core.node),
-            receipt.costs,
-            receipt.seconds,
+            (plan.cost for plan in report.plans),
+            report.seconds,
         )
-        self.history.ants.extend(map(AntRow._make, rows))
+        self.history.ants.extend(AntRow._make(row) for row in rows if row[1] not in self._reported)
+        self._reported.update(report.ants)
         before = self.history.best
-        self.record_plan(receipt.best, "ants")
+        self.record_plan(min(report.plans, key=lambda plan: plan.cost), "ants")
         return before.cost - self.best.cost if before else 0.0
 
     def record_iteration(self, iteration: int, memory: Memory) -> None:
@@ -81,17 +86,21 @@ class Journal:
         if memory.best and not self.best.beats(memory.best):
             self.history.best = memory.best  # of equal plans, the colony's is the same on every run
         self.history.iterations, self.history.memory = iteration, memory
+        self._reported.clear()
 
     def record_finding(self, finding: Finding) -> None:
         self.say(finding.notice)
         self.history.sub_mips.extend(finding.sub_mips)
         self.record_plan(finding.plan, finding.source)
 
-    def _trace(self, source: str) -> None:
-        history = self.history
-        cost = history.best.cost if history.best else None
-        if cost is not None and history.lower_bound > cost:
-            if history.lower_bound > cost * (1 + _SOLVER_TOLERANCE) + 1e-9:
-                raise RuntimeError(f"The bound {history.lower_bound} is above a plan's cost {cost}")
-            history.lower_bound = cost
-        history.trace.append(TraceRow(self.clock.elapsed, source, cost, history.lower_bound))
+    def snapshot(self) -> History:
+        """The history up to now, for any thread. Its lists only grow, so they are not copied."""
+        return replace(self.history, seconds=self.clock.elapsed, startup_seconds=self.clock.startup)
+
+    def _advance(self, plan: Plan | None, bound: float, source: str) -> None:
+        history, cost = self.history, plan.cost if plan else math.inf
+        if bound > cost * (1 + _SOLVER_TOLERANCE) + 1e-9:
+            raise RuntimeError(f"The bound {bound} is above a plan's cost {cost}")
+        history.lower_bound, history.best = min(bound, cost), plan
+        seconds = history.earlier_seconds + self.clock.elapsed
+        history.trace.append(TraceRow(seconds, source, cost if plan else None, history.lower_bound))

@@ -4,12 +4,14 @@ import logging
 import os
 import secrets
 import signal
+import sys
 import tempfile
 import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 
 REAL_HOME = "ROBND_REAL_HOME"  # tells workers the home folder that Ray itself is not shown
 
@@ -20,6 +22,7 @@ _QUIET_AND_PRIVATE = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or Ray uploads the working folder under `uv run`
     "RAY_kill_idle_workers_interval_ms": "0",  # a new worker for a task takes seconds to start
     "RAY_max_direct_call_object_size": "1000000",  # trails travel faster inside the message
+    "SPT_NOENV": "1",  # or a process writes its title over the environment that it is known by
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "NUMBA_NUM_THREADS": "1",
@@ -55,7 +58,14 @@ def private_home() -> Iterator[tuple[Path, dict[str, str]]]:
     with tempfile.TemporaryDirectory(prefix="rb", dir=parent, ignore_cleanup_errors=True) as name:
         Path(name, "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
         cache = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
-        yield Path(name), {"HOME": name, REAL_HOME: str(Path.home()), "XDG_CACHE_HOME": cache}
+        janitor: list[str | Path] = [
+            sys.executable,
+            "-P",
+            Path(__file__).with_name("janitor.py"),
+            name,
+        ]
+        with Popen(janitor, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True):
+            yield Path(name), {"HOME": name, REAL_HOME: str(Path.home()), "XDG_CACHE_HOME": cache}
 
 
 @contextmanager

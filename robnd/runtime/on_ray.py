@@ -2,19 +2,32 @@
 
 import os
 from collections.abc import Collection
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
 
 import ray
-from ray.exceptions import RayTaskError
+from ray import exceptions
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from robnd.errors import RobndError
 from robnd.exact.finding import Finding
 from robnd.problem.instance import Instance
-from robnd.runtime.backend import Actor, Core, Future, Job
+from robnd.runtime.backend import Actor, Core, Future, Job, Lost
+from robnd.runtime.core_pool import CorePool, Machine
 from robnd.runtime.local_ray import REAL_HOME
 from robnd.settings import Runtime
+
+_DEATHS = (
+    exceptions.ActorUnschedulableError,
+    exceptions.LocalRayletDiedError,
+    exceptions.NodeDiedError,
+    exceptions.ObjectLostError,
+    exceptions.OutOfMemoryError,
+    exceptions.RayActorError,
+    exceptions.TaskUnschedulableError,
+    exceptions.WorkerCrashedError,
+)
 
 
 @ray.remote(num_cpus=0, max_retries=0)  # it borrows a resting ant's core, so it cannot starve
@@ -34,23 +47,27 @@ def _on(core: Core) -> NodeAffinitySchedulingStrategy:
 
 
 class RayBackend:
-    def __init__(self, runtime: Runtime) -> None:
-        self._runtime = runtime
+    def __init__(self, free: dict[str, int] | None = None) -> None:
+        """`free` has the cores to use on each node, where others hold the rest."""
+        self._free, self._pool = free or {}, CorePool(self._machines)
 
-    def cores(self) -> list[Core]:
-        nodes = [
-            node["NodeID"]
-            for node in ray.nodes()
-            for _ in range(int(node["Resources"].get("CPU", 0)))
-        ]
-        return [Core(*place) for place in enumerate(nodes[: self._runtime.workers])]
+    def size(self) -> int:
+        return sum(machine.cores for machine in self._machines())
+
+    def lease(self, runtime: Runtime) -> AbstractContextManager[list[Core]]:
+        return self._pool.lease(runtime)
+
+    def is_up(self, core: Core) -> bool:
+        return any(machine.node == core.node for machine in self._machines())
 
     def share(self, value: object) -> Future:
         return ray.put(value)
 
     def spawn(self, kind: type, core: Core | None, *args: object) -> Actor:
-        place = {"num_cpus": 1, "scheduling_strategy": _on(core)} if core else {"num_cpus": 0}
-        return _actor_class(kind).options(**place).remote(*args)
+        # One without a core stays with the driver, whose node the run cannot outlive anyway.
+        here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
+        cpus, place = (1, _on(core)) if core else (0, here)
+        return _actor_class(kind).options(num_cpus=cpus, scheduling_strategy=place).remote(*args)
 
     def call(self, actor: Actor, method: str, *args: object) -> Future:
         return getattr(actor, method).remote(*args)
@@ -59,14 +76,22 @@ class RayBackend:
         return _exact_job.options(scheduling_strategy=_on(core)).remote(job, instance)
 
     def ready(self, futures: Collection[Future], seconds: float) -> list[Future]:
-        return ray.wait(list(futures), timeout=seconds)[0]
+        done, rest = ray.wait(list(futures), timeout=seconds)
+        if done and len(rest) > 1:
+            done += ray.wait(rest, num_returns=len(rest), timeout=0)[0]
+        return done
 
     def get(self, future: Future) -> Any:
         try:
             return ray.get(future)
-        except RayTaskError as error:
-            if isinstance(error.cause, RobndError):
-                raise error.cause from None
+        except exceptions.RayError as error:
+            cause: BaseException = error
+            while isinstance(cause, exceptions.RayTaskError):  # it may come from an argument
+                cause = cause.cause
+            if isinstance(cause, RobndError):
+                raise cause from None
+            if isinstance(cause, _DEATHS):
+                raise Lost(str(cause)) from None
             raise
 
     def cancel(self, task: Future) -> None:
@@ -74,3 +99,10 @@ class RayBackend:
 
     def dismiss(self, actor: Actor) -> None:
         ray.kill(actor)
+
+    def _machines(self) -> list[Machine]:
+        alive = {node["NodeID"]: node["Resources"] for node in ray.nodes() if node["Alive"]}
+        return [
+            Machine(node, self._free.get(node, int(has.get("CPU", 0))), frozenset(has))
+            for node, has in alive.items()
+        ]

@@ -1,6 +1,7 @@
 """The ant actor: builds plans from the colony's brief, and reports them."""
 
 import time
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Ant:
         parents = tuple(ant.build(brief, range(1), np.inf).plans)
         ant.build(brief._replace(parents=parents), range(1), np.inf)
 
-    def build(self, brief: Brief, ants: range, seconds: float) -> Report:
+    def build(self, brief: Brief, ants: Iterable[int], seconds: float) -> Report:
         """Build the plans of `ants`, or as many as `seconds` allow but at least one."""
         report, deadline = Report(brief.iteration, [], [], []), time.monotonic() + seconds
         for ant in ants:

@@ -20,16 +20,6 @@ class Memory(NamedTuple):
     elite: tuple[Plan, ...] = ()  # the hybrid's parents
 
 
-class Receipt(NamedTuple):
-    """A report without its routings, and the best plan if it has changed."""
-
-    iteration: int
-    ants: list[int]
-    costs: list[float]
-    seconds: list[float]
-    best: Plan | None
-
-
 class Colony:
     """The paper's colony."""
 
@@ -39,11 +29,13 @@ class Colony:
         self._psi = settings.algorithm.psi or settings.ants
         self._reported: dict[int, Plan] = {}
 
-    def found(self, shares: Floats, bound: float) -> None:
-        """Start from the relaxation's shares and value."""
+    def found(self, shares: Floats, bound: float, memory: Memory | None = None) -> None:
+        """Start from the relaxation's shares and value, or go on from an earlier `memory`."""
         self._first, self._bound = self._first_trails(shares), bound
-        self._memory = Memory(self._first)
-        self._leader: Plan | None = None
+        self._memory = memory or Memory(self._first)
+
+    def answer(self) -> None:
+        """A sign of life."""
 
     def brief(self, iteration: int, progress: float, news: Plan | None) -> Brief:
         """`progress` is the share of the run that is over, and `news` a plan from elsewhere."""
@@ -55,16 +47,8 @@ class Colony:
         )
         return Brief(iteration, probabilities)
 
-    def report(self, report: Report) -> Receipt:
+    def report(self, report: Report) -> None:
         self._reported.update(zip(report.ants, report.plans, strict=True))
-        best = min(report.plans, key=lambda plan: plan.cost)
-        leads = best.beats(self._leader)
-        if leads:
-            self._leader = best
-        costs = [plan.cost for plan in report.plans]
-        return Receipt(
-            report.iteration, report.ants, costs, report.seconds, best if leads else None
-        )
 
     def learn(self) -> Memory:
         """End the iteration. Plans count in the ants' order, whichever was reported first."""

@@ -12,6 +12,7 @@ from robnd.search.ant import Brief
 from robnd.search.colony import Colony, Memory
 
 _MOST_LINES = 16
+_MOST_TEACHERS = 64  # only an iteration's best plans lay trails, as all cores wait meanwhile
 
 
 class HybridColony(Colony):
@@ -37,16 +38,17 @@ class HybridColony(Colony):
                 elite.append(plan)
             elif not elite[ant % len(elite)].beats(plan):
                 elite[ant % len(elite)] = plan
-        memory = memory._replace(elite=tuple(elite))
         if not self._settings.algorithm.cooperate:
-            return memory
-        return memory._replace(trails=self._followed(memory.trails, plans))
+            return memory._replace(elite=tuple(elite))
+        if len(elite) > _MOST_LINES:
+            elite = sorted(elite, key=lambda plan: plan.cost)[:_MOST_LINES]
+        return memory._replace(trails=self._followed(memory.trails, plans), elite=tuple(elite))
 
     def _followed(self, trails: Floats, plans: list[Plan]) -> Floats:
         """A moving average, over ψ plans, of the moves made. Cheaper plans weigh more."""
-        ranked = sorted(plans, key=lambda plan: -plan.cost)
+        ranked = sorted(plans, key=lambda plan: -plan.cost)[-_MOST_TEACHERS:]
         made, periods = np.zeros_like(trails), np.arange(len(trails))[:, None]
         for rank, plan in enumerate(ranked, 1):
             made[periods, plan.routing] += rank
-        made /= len(plans) * (len(plans) + 1) / 2
+        made /= len(ranked) * (len(ranked) + 1) / 2
         return trails + (made - trails) * len(plans) / (len(plans) + self._psi)

@@ -48,7 +48,7 @@ def test_each_bound_holds_when_the_solver_stops_after_one_node():
             root = RootCuts(period, np.inf).run(problem)
             tree = BranchAndCut(period, root.cuts, one_node, solver).run(problem)
             by_root, by_tree = by_root + weight * root.bound, by_tree + weight * tree.bound
-        whole = WholeMip(cheapest_path_plan(problem), one_node, solver).run(problem)
+        whole = WholeMip(one_node, solver).run(problem)
         assert max(by_root, by_tree, whole.bound) <= optimum * TOLERANCE
         raised += by_root > 1.01 * relaxation.relax(problem, "highs").value
     assert raised > 150

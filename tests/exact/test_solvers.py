@@ -7,7 +7,7 @@ import pytest
 from robnd import InputError
 from robnd.exact import gurobi, solvers
 from robnd.exact.program import Effort, ProgramBuilder, diagonal
-from robnd.exact.watch import solver_still_running, watch
+from robnd.watch import solver_still_running, watch
 
 
 def halves(count):
@@ -81,3 +81,8 @@ def test_a_solver_that_ignores_the_cancel_is_left_behind():
     assert not watch(released.wait, lambda: None, seconds=0)
     assert solver_still_running()
     released.set()
+
+
+def test_highs_states_no_bound_when_it_was_given_a_start():
+    solution = solvers.solve(halves(2), Effort(start=np.array([5, np.nan])), "highs").solution
+    assert (solution.values.tolist(), solution.bound) == ([1, 1], -np.inf)

@@ -1,23 +1,43 @@
 """Finds the processes that a test's command has started, by a mark in their environment."""
 
 import contextlib
+import ipaddress
 import os
+import re
 import subprocess
+import sys
 import time
 import uuid
 
 import psutil
 
+import robnd
+
+RUN = [sys.executable, "-m", "robnd.run"]
+STRACE = ["strace", "--seccomp-bpf", "-f", "-qq", "-e", "trace=connect,bind", "-o"]
+
+
+def is_loopback(text):
+    address = ipaddress.ip_address(text)
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+
+
+def assert_loopback_only(calls):
+    addresses = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', calls.read_text()))
+    assert addresses
+    assert all(map(is_loopback, addresses)), addresses
+
 
 class Marked:
-    def __init__(self, words, folder):
+    def __init__(self, words, folder, env=None):
         self._mark, self._seen = uuid.uuid4().hex, set()
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("RAY_")}
         # SPT_NOENV keeps Ray's workers from writing their title over their environment.
         self.driver = subprocess.Popen(
             list(map(str, words)),
             cwd=folder,
-            env=inherited | {"ROBND_TEST_MARK": self._mark, "SPT_NOENV": "1"},
+            env=inherited | {"ROBND_TEST_MARK": self._mark, "SPT_NOENV": "1"} | (env or {}),
+            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -32,6 +52,21 @@ class Marked:
                 process.kill()
         self.driver.wait()
         self.driver.stdout.close()
+        self.driver.stdin.close()
+
+    def output(self, status=0):
+        text, _ = self.driver.communicate(timeout=300)
+        assert self.driver.returncode == status, text
+        return text
+
+    def checkpoint(self, folder, wanted=lambda result: True):
+        """Wait for a stored run of the wanted kind."""
+        while True:
+            assert self.driver.poll() is None, self.driver.stdout.read()
+            with contextlib.suppress(robnd.InputError):
+                if wanted(result := robnd.load_result(folder)):
+                    return result
+            time.sleep(0.1)
 
     def alive(self):
         found = []
@@ -44,7 +79,7 @@ class Marked:
         return found
 
     def left_behind(self):
-        patience = time.monotonic() + 60
+        patience = time.monotonic() + 30
         while self.alive() and time.monotonic() < patience:
             time.sleep(0.1)
         return self.alive()

@@ -1,26 +1,19 @@
 import contextlib
-import ipaddress
 import re
 import shutil
-import sys
 import time
 
 import psutil
 import pytest
 
-from tests.runtime.processes import Marked
+from tests.runtime.processes import RUN, STRACE, Marked, assert_loopback_only, is_loopback
 
-RUN = [sys.executable, "-m", "robnd.run", "instance=tiny", "iterations=2", "runtime.workers=2"]
-
-
-def is_loopback(text):
-    address = ipaddress.ip_address(text)
-    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
+TINY = [*RUN, "instance=tiny", "iterations=2", "runtime.workers=2"]
 
 
 def test_a_run_listens_on_loopback_only_makes_no_noise_and_leaves_no_process(tmp_path):
     addresses = set()
-    with Marked(RUN, tmp_path) as run:
+    with Marked(TINY, tmp_path) as run:
         while run.driver.poll() is None:
             for process in run.alive():
                 with contextlib.suppress(psutil.Error):
@@ -36,11 +29,6 @@ def test_a_run_listens_on_loopback_only_makes_no_noise_and_leaves_no_process(tmp
 
 @pytest.mark.skipif(not shutil.which("strace"), reason="needs strace to see every connection")
 def test_a_run_connects_to_loopback_only(tmp_path):
-    strace = ["strace", "--seccomp-bpf", "-f", "-qq", "-e", "trace=connect,bind", "-o", "calls"]
-    with Marked(strace + RUN, tmp_path) as run:
-        output, _ = run.driver.communicate()
-        assert run.driver.returncode == 0, output
-    calls = (tmp_path / "calls").read_text()
-    addresses = set(re.findall(r'(?:inet_addr\(|AF_INET6, )"([^"]+)"', calls))
-    assert addresses
-    assert all(map(is_loopback, addresses)), addresses
+    with Marked([*STRACE, "calls", *TINY], tmp_path) as run:
+        run.output()
+    assert_loopback_only(tmp_path / "calls")

@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Callable
 
+from robnd import signals
+
 _GRACE = 0.25  # seconds that a solver gets beyond its limit, and again once it is told to stop
 _abandoned: list[threading.Event] = []
 
@@ -25,7 +27,7 @@ def watch(solve: Callable[[], object], cancel: Callable[[], object], seconds: fl
     threading.Thread(target=run, daemon=True).start()
     try:
         while not done.wait(0.05) and time.monotonic() < deadline:
-            pass
+            signals.check()
     finally:
         if not done.is_set():
             cancel()

@@ -1,0 +1,42 @@
+# Runs a sweep on a Ray cluster of its own, through the KubeRay operator:
+#   kubectl apply -f deploy/kuberay-job.yaml
+# It needs an image that has robnd installed, and a volume claim called robnd-outputs.
+apiVersion: ray.io/v1
+kind: RayJob
+metadata:
+  name: robnd
+spec:
+  entrypoint: >-
+    python -m robnd.run experiment=price_of_robustness runtime=cluster runtime.workers=8 ants=64
+    hydra.sweep.dir=/outputs/price_of_robustness
+  shutdownAfterJobFinishes: true
+  backoffLimit: 2  # a sweep that is started again skips what is finished
+  rayClusterSpec:
+    headGroupSpec:
+      rayStartParams: {num-cpus: "0"}
+      template:
+        spec:
+          containers:
+            - name: head
+              image: &image robnd:latest
+              env: &env [{name: RAY_USAGE_STATS_ENABLED, value: "0"}]
+              resources:
+                limits: {cpu: "2", memory: 8Gi}
+              volumeMounts: [{name: outputs, mountPath: /outputs}]
+          volumes:
+            - name: outputs
+              persistentVolumeClaim: {claimName: robnd-outputs}
+    workerGroupSpecs:
+      - groupName: ants
+        replicas: 2
+        minReplicas: 2
+        maxReplicas: 2
+        rayStartParams: {}
+        template:
+          spec:
+            containers:
+              - name: worker
+                image: *image
+                env: *env
+                resources:
+                  limits: {cpu: "8", memory: 8Gi}

@@ -1,0 +1,53 @@
+"""The cluster's side of `robnd submit`. It runs in the folder that was sent."""
+
+import json
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from robnd import signals
+from robnd.commands import parcels
+from robnd.commands.jobs import Job
+from robnd.commands.one_job import run_single
+from robnd.commands.sweep import Sweep
+from robnd.commands.terminal import run_command
+from robnd.errors import RobndError
+
+
+def main() -> int:
+    order, status = json.loads(Path("order.json").read_text(encoding="utf-8")), 1
+    with tempfile.TemporaryDirectory(prefix="robnd-") as scratch:
+        sent = Path(
+            shutil.copytree(".", Path(scratch, "sent"))
+        )  # Ray may delete its own at any time
+        os.chdir(sent)
+        out = sent / "runs"
+        jobs = [
+            Job(_here(job["values"]), out / job["folder"], job["inputs"]) for job in order["jobs"]
+        ]
+
+        def deliver(path: Path) -> None:
+            parcels.send_folder(path, path.relative_to(out).as_posix())
+
+        try:
+            status = (
+                Sweep(jobs, deliver).run() if order["is_sweep"] else run_single(jobs[0], deliver)
+            )
+        except RobndError as error:
+            status = error.exit_status
+            raise
+        finally:
+            parcels.send(status=signals.exit_status() or status)
+    return status
+
+
+def _here(values: dict[str, Any]) -> dict[str, Any]:
+    if values["runtime"]["name"] == "inline":
+        return values
+    return values | {"runtime": values["runtime"] | {"name": "cluster", "address": None}}
+
+
+if __name__ == "__main__":
+    run_command(main)

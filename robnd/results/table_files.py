@@ -1,0 +1,69 @@
+"""Writes a table as text, Markdown, LaTeX, CSV or Parquet. Names stay text in each."""
+
+import csv
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from tabulate import tabulate
+
+from robnd.errors import InputError
+from robnd.results.wording import money
+
+
+def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str] = str) -> str:
+    rows = [[escape(_shown(*cell)) for cell in row.items()] for row in table.to_pylist()]
+    sides = ["left" if pa.types.is_string(kind) else "right" for kind in table.schema.types]
+    headers = list(map(escape, table.column_names))
+    return tabulate(rows, headers, style, disable_numparse=True, colalign=sides)
+
+
+def write_table(table: pa.Table, path: Path) -> None:
+    """In the format that the file's ending names."""
+    if (writer := _WRITERS.get(path.suffix.lower())) is None:
+        raise InputError(f"Cannot tell the format of {path}: end it in {', '.join(_WRITERS)}.")
+    try:
+        writer(table, path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path} ({error.strerror}): choose another file.") from None
+
+
+def _shown(column: str, value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2%}" if column.endswith("gap") else money(value)
+    return "" if value is None else " ".join(str(value).split())
+
+
+def _write_csv(table: pa.Table, path: Path) -> None:
+    def inert(value: Any) -> Any:  # a spreadsheet would run it as a formula
+        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[-=+@]", value) else value
+
+    with path.open("w", newline="", encoding="utf-8") as file:
+        rows = (map(inert, row.values()) for row in table.to_pylist())
+        csv.writer(file).writerows([table.column_names, *rows])
+
+
+def _write_parquet(table: pa.Table, path: Path) -> None:
+    with path.open("wb") as file:
+        pq.write_table(table, file)
+
+
+def _write_markdown(table: pa.Table, path: Path) -> None:
+    text = as_text(table, "pipe", lambda cell: re.sub(r"[\\|<>*`\[\]&]|\b_|_\b", r"\\\g<0>", cell))
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def _write_latex(table: pa.Table, path: Path) -> None:
+    text = as_text(table, "latex_booktabs")  # tabulate escapes, but not what follows a line's end
+    path.write_text(re.sub(r"(?m)^ (?=[\[*])", " {}", text) + "\n", encoding="utf-8")
+
+
+_WRITERS = {
+    ".csv": _write_csv,
+    ".parquet": _write_parquet,
+    ".md": _write_markdown,
+    ".tex": _write_latex,
+}

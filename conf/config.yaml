@@ -9,10 +9,14 @@ defaults:
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 
+instance:
+  path: null
+  link_model: undirected
 periods: 5
 paths: 5
 growth: 1.5
 price_factor: 0.98
+max_utilisation: 1.0
 
 ants: 16
 rins:

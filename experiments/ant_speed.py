@@ -21,11 +21,12 @@ class PlainAnt:
     def __init__(self, instance: robnd.Instance, probabilities: np.ndarray) -> None:
         routes = instance.routes
         self.probabilities, self.path_start = probabilities.tolist(), routes.path_start.tolist()
-        self.links = [routes.hop_link[a:b].tolist() for a, b in pairwise(routes.hop_start)]
+        self.links = [routes.hop_lane[a:b].tolist() for a, b in pairwise(routes.hop_start)]
         traffic = instance.traffic
         self.volume, self.order = traffic.volume.tolist(), traffic.by_volume.tolist()
         self.rank_start, self.rise = traffic.rank_start.tolist(), traffic.rise.tolist()
-        self.capacity, self.price, self.factor = (array.tolist() for array in instance.prices)
+        prices = instance.prices.size, instance.prices.price, instance.prices.factor
+        self.capacity, self.price, self.factor = (array.tolist() for array in prices)
 
     def cost(self, random: np.random.Generator) -> float:
         draws, owned, cost = random.random(np.shape(self.order)).tolist(), [0] * len(self.price), 0

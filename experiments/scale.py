@@ -15,7 +15,8 @@ import robnd
 from experiments import study
 from robnd.commands.terminal import run_command
 from robnd.problem.plan import cheapest_path_plan
-from robnd.problem.stages import full_tariff
+from robnd.problem.stages import stages
+from robnd.problem.tariff import own_tariff
 from robnd.search.annealing import Annealer, Melt
 
 _PERIODS, _MOVES = 10, 10**7
@@ -67,7 +68,7 @@ def watch_run(network: Path, folder: Path, time_limit: float) -> tuple[float, fl
 
 def seconds_per_move(instance: robnd.Instance) -> float:
     random, links = np.random.default_rng(0), np.ones(len(instance.network.links))
-    annealer = Annealer(instance, _PERIODS - 1, full_tariff(instance), random, np.inf)
+    annealer = Annealer(instance, own_tariff(instance, stages(instance)[0]), random, np.inf)
     melt = Melt(np.ones(len(instance.routes.path_demand)), 0.5 * links, 0.01, _MOVES)
     start = cheapest_path_plan(instance).routing[-1]
     annealer.anneal(start, melt._replace(work=1))
@@ -87,7 +88,7 @@ def measure(share: float, out: Path, time_limit: float) -> list[object]:
     capacity = result.tables["loads"]["capacity"].to_numpy()[-len(instance.network.links) :]
     return [
         repr(instance).partition(": ")[2],
-        f"{np.median(capacity / instance.prices.capacity):.0f}",
+        f"{np.median(capacity / instance.prices.size):.0f}",
         f"{seconds:.0f} s",
         f"{peak / 1e9:.2f} GB",
         f"{seconds_per_move(instance) * 1e9:.0f} ns",

@@ -54,7 +54,12 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     colony.report(first)
     colony.learn()
     brief, many = colony.brief(2, 0, None), Report(2, [*range(1600)], first.plans * 100, [0] * 1600)
-    learning = _seconds(lambda: (colony.report(many), colony.learn()), 5) / 1600
+
+    def learn() -> None:
+        colony.report(many)
+        colony.learn()
+
+    learning = _seconds(learn, 5) / 1600
 
     with backend.lease(Runtime(workers=1)) as (core,):
         ant = backend.spawn(HybridAnt, core, instance, settings)

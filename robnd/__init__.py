@@ -7,7 +7,7 @@ from robnd.errors import InputError, RobndError
 from robnd.version import __version__
 
 if TYPE_CHECKING:
-    from robnd.api import load_instance, solve
+    from robnd.api import from_networkx, load_instance, solve
     from robnd.problem.instance import Instance
     from robnd.results.result import Result, load_result
     from robnd.settings import Settings
@@ -19,6 +19,7 @@ __all__ = [
     "RobndError",
     "Settings",
     "__version__",
+    "from_networkx",
     "load_instance",
     "load_result",
     "solve",
@@ -29,6 +30,7 @@ _HOMES = {
     "Instance": "robnd.problem.instance",
     "Result": "robnd.results.result",
     "Settings": "robnd.settings",
+    "from_networkx": "robnd.api",
     "load_instance": "robnd.api",
     "load_result": "robnd.results.result",
     "solve": "robnd.api",

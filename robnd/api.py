@@ -1,11 +1,14 @@
-"""The library's two steps: load an instance, then solve it."""
+"""The library's two steps: make an instance, then solve it."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 from robnd.algorithms.driver import Surroundings, drive
+from robnd.formats.graph import Demands, read_graph
 from robnd.formats.source import Source, read_network
 from robnd.problem.instance import Instance, build_instance
+from robnd.problem.network import LinkModel
 from robnd.problem.scenario import Scenario
 from robnd.results.history import History
 from robnd.results.recorder import Recorder
@@ -16,16 +19,33 @@ from robnd.settings import Settings
 
 
 def load_instance(
-    name: str = "file", *, path: str | os.PathLike[str] | None = None, **scenario: Any
+    name: str = "file",
+    *,
+    path: str | os.PathLike[str] | None = None,
+    link_model: LinkModel = "undirected",
+    **scenario: Any,
 ) -> Instance:
     """A built-in network by `name`, or the network at `path`, under a scenario.
 
     The scenario's keys are those of the command line: `periods`, `paths`, `growth`,
-    `price_factor` and `uncertainty`.
+    `price_factor`, `max_utilisation` and `uncertainty`.
     """
     checked = Scenario(**scenario)
-    source = Source(name=name, path=None if path is None else os.fspath(path))
+    source = Source(name=name, path=os.fspath(path) if path else None, link_model=link_model)
     return build_instance(read_network(source), checked)
+
+
+def from_networkx(
+    graph: Any, demands: Demands, *, link_model: LinkModel | None = None, **scenario: Any
+) -> Instance:
+    """An instance from a graph whose edges have `modules=[(capacity, price), …]`.
+
+    `demands` maps (source, target) to a volume, or to one for each period. Links are directed if
+    the graph is. The scenario's keys are as in `load_instance`.
+    """
+    network = read_graph(graph, demands)
+    checked = Source(link_model=link_model or network.link_model)
+    return build_instance(replace(network, link_model=checked.link_model), Scenario(**scenario))
 
 
 def solve(

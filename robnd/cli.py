@@ -37,6 +37,18 @@ def _parser() -> argparse.ArgumentParser:
     )  # fmt: skip
     compare.set_defaults(tool=_compare)
 
+    export = tools.add_parser("export", help="write a plan as CSV, Excel or SNDlib, or its model")
+    export.add_argument("run", type=Path, metavar="RUN", help="a run folder")
+    export.add_argument(
+        "--format", choices=["csv", "xlsx", "sndlib", "mps"], help="default: by --out, or csv"
+    )
+    export.add_argument(
+        "--out", "-o", type=Path, help="a file, or for CSV a folder; default: in RUN"
+    )
+    export.add_argument("--period", type=int, help="of an SNDlib solution; default: the last")
+    export.add_argument("--force", action="store_true", help="overwrite what is there")
+    export.set_defaults(tool=_export)
+
     submit = tools.add_parser("submit", help="send a run or a sweep to a Ray cluster")
     submit.add_argument("--address", required=True, metavar="URL", help="as http://HOST:8265")
     submit.add_argument("--detach", action="store_true", help="do not wait for the results")
@@ -72,6 +84,16 @@ def _compare(arguments: argparse.Namespace) -> int:
     for path in arguments.out:
         write_table(table, path)
     print(as_text(table))
+    return 0
+
+
+def _export(arguments: argparse.Namespace) -> int:
+    from robnd.commands.export import export_run
+
+    path = export_run(
+        arguments.run, arguments.format, arguments.out, arguments.period, arguments.force
+    )
+    print(f"Wrote {path}")
     return 0
 
 

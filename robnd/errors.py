@@ -16,6 +16,12 @@ class InputError(RobndError):
     exit_status = 2
 
 
+class NoPlanError(RobndError):
+    """Links that cannot be extended overflow under every routing that was tried."""
+
+    exit_status = 3
+
+
 def suggestion(wrong: str, known: Iterable[str]) -> str:
     """A sentence to append that offers the nearest known name, or nothing if none is near."""
     by_folded = {name.casefold(): name for name in known}

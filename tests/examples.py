@@ -70,3 +70,31 @@ ADMISSIBLE_PATHS (
   D1 ( P1 (L1) P2 (L3 L2) )
 )
 """
+
+XML = """\
+<?xml version="1.0" encoding="ISO-8859-1"?>
+<network xmlns="http://sndlib.zib.de/network" version="1.0">
+<networkStructure><nodes>
+<node id="Berlin"><coordinates><x>13.4</x><y>52.5</y></coordinates></node>
+<node id="Köln"><coordinates><x>7.0</x><y>50.9</y></coordinates></node>
+<node id="007"><coordinates><x>10.0</x><y>53.6</y></coordinates></node>
+</nodes><links>
+<link id="L1"><source>Berlin</source><target>Köln</target><additionalModules>
+  <addModule><capacity>10</capacity><cost>3</cost></addModule></additionalModules></link>
+<link id="L2"><source>Berlin</source><target>007</target><setupCost>2</setupCost>
+  <routingCost>0.5</routingCost>
+  <preInstalledModule><capacity>8</capacity><cost>9</cost></preInstalledModule></link>
+<link id="L3"><source>007</source><target>Köln</target><additionalModules>
+  <addModule><capacity>1.0E1</capacity><cost>1</cost></addModule></additionalModules></link>
+</links></networkStructure>
+<demands>
+<demand id="D1"><source>Berlin</source><target>Köln</target><routingUnit>2</routingUnit>
+  <demandValue> 4.5 </demandValue><admissiblePaths>
+  <admissiblePath id="P1"><linkId>L1</linkId></admissiblePath>
+  <admissiblePath id="P2"><linkId>L3</linkId><linkId>L2</linkId></admissiblePath>
+  </admissiblePaths></demand>
+<demand id="D2"><source>007</source><target>Berlin</target><demandValue>4</demandValue>
+  <maxPathLength>1</maxPathLength></demand>
+</demands>
+</network>
+"""

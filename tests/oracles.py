@@ -7,14 +7,14 @@ from functools import cache
 
 import numpy as np
 
-from robnd.problem.routes import links_of
+from robnd.problem.routes import lanes_of
 
 
 @cache
 def candidates(instance):
     """Per demand, {path number: its links}."""
     return [
-        {path: links_of(instance.routes, path).tolist() for path in range(first, last)}
+        {path: lanes_of(instance.routes, path).tolist() for path in range(first, last)}
         for first, last in itertools.pairwise(instance.routes.path_start)
     ]
 

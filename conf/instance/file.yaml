@@ -1,2 +1,1 @@
 name: file
-path: null

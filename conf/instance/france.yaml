@@ -1,2 +1,1 @@
 name: france
-path: null

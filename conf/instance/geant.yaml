@@ -1,2 +1,1 @@
 name: geant
-path: null

@@ -1,2 +1,1 @@
 name: germany50
-path: null

@@ -1,2 +1,1 @@
 name: norway
-path: null

@@ -1,2 +1,1 @@
 name: pioro40
-path: null

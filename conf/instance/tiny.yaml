@@ -1,2 +1,1 @@
 name: tiny
-path: null

@@ -6,7 +6,7 @@ from robnd.exact.program import Effort
 
 
 def run_cheapest_path(run: Run) -> None:
-    run.journal.record_plan(run.baseline, "cheapest_path")
+    run.begin()
     run.relax()
 
 

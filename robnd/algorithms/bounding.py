@@ -13,7 +13,8 @@ from robnd.exact.finding import Finding
 from robnd.exact.program import Effort
 from robnd.exact.relaxation import Relaxation
 from robnd.exact.rins import FEW_MOVES
-from robnd.problem.stages import Stage, full_tariff, modules_needed, stages
+from robnd.problem.stages import Stage, stages
+from robnd.problem.tariff import own_tariff
 
 BoundJob = RootCuts | BranchAndCut | WholeMip
 _ROOT_TIME, _TREE_TIME = 0.1, 0.25  # of the run, for a stage of weight 1
@@ -58,16 +59,16 @@ class Bounding:
         if not offers:
             return None
         _, job = max(offers, key=lambda offer: offer[0])
-        self._proofs[job.period].busy = True
+        self._proofs[job.stage.period].busy = True
         return job
 
     def finish(self, job: BoundJob, finding: Finding) -> float:
         """Return the gain."""
         journal = self._run.journal
-        proof = self._proofs[_WHOLE if isinstance(job, WholeMip) else job.period]
+        proof = self._proofs[_WHOLE if isinstance(job, WholeMip) else job.stage.period]
         proof.bound, proof.busy, proof.done = max(proof.bound, finding.bound), False, finding.solved
         if isinstance(job, RootCuts):
-            proof.cuts = finding.cuts if finding.bound else None
+            proof.cuts = finding.cuts if finding.bound or not job.stage.weight else None
             proof.last_seconds = 0.0 if proof.cuts else job.seconds
         else:
             proof.last_seconds = job.effort.seconds
@@ -77,7 +78,7 @@ class Bounding:
         journal.record_finding(
             finding if self._run.settings.rins.enabled else finding._replace(plan=None)
         )
-        by_stage = sum(stage.weight * self._proofs[stage.period].bound for stage in self._stages)
+        by_stage = sum(self._proofs[stage.period].bound for stage in self._stages)
         journal.record_bound(max(by_stage, self._proofs[_WHOLE].bound), finding.source)
         return before - (journal.best.cost - journal.history.lower_bound)
 
@@ -86,17 +87,17 @@ class Bounding:
     ) -> tuple[float, RootCuts | BranchAndCut] | None:
         """The stage's next job, with the gain per second to hope for."""
         instance, proof, period = self._run.instance, self._proofs[stage.period], stage.period
-        modules = modules_needed(instance, period, self._run.journal.best.routing[period])
-        gap = stage.weight * (full_tariff(instance).charge(modules) - proof.bound)
+        paths = self._run.journal.best.routing[period]
+        gap = own_tariff(instance, stage).charge(instance, paths) - proof.bound
         share, hope = (_TREE_TIME, _TREE_HOPE) if proof.cuts else (_ROOT_TIME, _ROOT_HOPE)
-        size = (stage.weight / sum(other.weight for other in self._stages)) ** 0.35
+        size = (stage.pull / sum(other.pull for other in self._stages)) ** 0.35
         if not (seconds := _slice(proof, share * horizon * size, left)):
             return None
         hope *= gap / seconds * (0.3 if proof.last_seconds else 1)
         if proof.cuts is None:
-            return hope, RootCuts(period, seconds)
+            return hope, RootCuts(stage, seconds)
         effort = Effort(seconds, bound_only=True)
-        return hope, BranchAndCut(period, proof.cuts, effort, self._run.settings.solver)
+        return hope, BranchAndCut(stage, proof.cuts, effort, self._run.settings.solver)
 
 
 def _slice(proof: _Proof, first: float, left: float) -> float:

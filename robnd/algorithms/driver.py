@@ -12,7 +12,7 @@ from robnd.algorithms.paper import run_paper
 from robnd.algorithms.run import Run
 from robnd.algorithms.warm_up import WarmUp
 from robnd.errors import RobndError
-from robnd.problem.plan import cheapest_path_plan
+from robnd.problem.plan import cheapest_path_plan, is_robust
 from robnd.results.history import History
 from robnd.results.progress import Progress
 from robnd.results.recorder import Recorder
@@ -52,11 +52,14 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
     instance, settings, failure = recorder.instance, recorder.settings, None
     journal = Journal(Clock(settings.time_limit, history.seconds), history, around.show)
     baseline = cheapest_path_plan(instance)
-    history.cheapest_path_cost = baseline.cost
+    fallback = baseline if is_robust(instance, baseline.cost) else None
+    history.cheapest_path_cost = fallback.cost if fallback else None
 
-    def store() -> Result:
+    def store() -> Result | None:
         snapshot = journal.snapshot()
-        result = recorder.result(replace(snapshot, best=snapshot.best or baseline))
+        if not (snapshot.best or fallback):
+            return None
+        result = recorder.result(replace(snapshot, best=snapshot.best or fallback))
         if around.store:
             around.store(result)
         return result
@@ -78,10 +81,10 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
         with signals.shielded():
             journal.clock.stop()
             if history.best is None:
-                journal.record_plan(baseline, "cheapest_path")
+                journal.record_plan(fallback, "cheapest_path")
             result = store()
-    if failure:
-        raise failure
+    if failure or result is None:
+        raise failure or KeyboardInterrupt
     return result
 
 

@@ -5,7 +5,7 @@ from robnd.algorithms.run import Run
 
 
 def run_hybrid(run: Run) -> None:
-    run.journal.record_plan(run.baseline, "cheapest_path")
+    run.begin()
     relaxation = run.relax()
     run.crew.nest.found(relaxation)
     run.crew.agenda = HybridAgenda(run, relaxation)

@@ -9,6 +9,8 @@ def run_paper(run: Run) -> None:
     rins, clock = run.settings.rins, run.journal.clock
     reserve = min(run.settings.rins_seconds, 0.9 * clock.limit) if rins.enabled else 0
 
+    if not run.instance.prices.size.all():
+        run.begin()  # the paper's ants may never hit on a routing that fits the fixed links
     relaxation = run.relax()
     run.crew.nest.found(relaxation)
 

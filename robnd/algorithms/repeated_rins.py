@@ -23,7 +23,7 @@ class RepeatedRins:
         settings, memory = self._run.settings, self._run.journal.history.memory
         if memory is None:
             return None
-        pull = np.sqrt([stage.weight for stage in self._stages])
+        pull = np.sqrt([stage.pull for stage in self._stages])
         stage = self._stages[self._random.choice(len(pull), p=pull / pull.sum())]
         return SizedRins(
             plan=self._run.journal.best,

@@ -5,14 +5,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from robnd.algorithms.first_plan import cheapest_path_failure, repaired
 from robnd.exact.relaxation import Relaxation, relax
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan
+from robnd.problem.plan import Plan, is_robust
 from robnd.results.history import gap
 from robnd.runtime.crew import Crew
 from robnd.runtime.journal import Journal
 from robnd.settings import Settings
 
+_PATIENCE = 600  # seconds to look for a first plan where there is no time limit
 _CLOSED = 1e-6  # a gap within the solvers' tolerances
 
 
@@ -23,6 +25,20 @@ class Run:
     journal: Journal
     crew: Crew
     baseline: Plan  # cheapest-path routing
+
+    def begin(self) -> None:
+        """Have a robust plan, which is cheapest-path routing wherever that fits."""
+        journal = self.journal
+        if is_robust(self.instance, self.baseline.cost):
+            journal.record_plan(self.baseline, "cheapest_path")
+        elif journal.history.best is None:
+            if self.settings.algorithm.name == "cheapest_path":
+                raise cheapest_path_failure(self.instance, self.baseline)
+            journal.enter("first plan")
+            seconds = journal.clock.left if self.settings.time_limit else _PATIENCE
+            journal.record_plan(
+                repaired(self.instance, self.settings, self.baseline, seconds), "repair"
+            )
 
     def relax(self) -> Relaxation:
         self.journal.enter("relaxation")

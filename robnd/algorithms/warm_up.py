@@ -10,7 +10,7 @@ from robnd.exact.finding import Finding
 from robnd.exact.rins import SizedRins
 from robnd.problem.instance import Instance, miniature
 from robnd.problem.plan import cheapest_path_plan
-from robnd.problem.stages import stages
+from robnd.problem.stages import is_plain, stages
 
 
 @dataclass(frozen=True)
@@ -20,15 +20,15 @@ class WarmUp:
     bounding: bool
 
     def run(self, instance: Instance) -> Finding:
-        _run_exact_jobs(self.bounding)
+        _run_exact_jobs(self.bounding, is_plain(instance))
         return Finding("warm-up")
 
 
 @cache
-def _run_exact_jobs(bounding: bool) -> None:
-    small = miniature()
+def _run_exact_jobs(bounding: bool, plain: bool) -> None:
+    small = miniature(plain)
     plan = cheapest_path_plan(small)
     stage, guide = stages(small)[0], np.zeros(len(small.routes.path_demand))
     SizedRins(plan, stage, guide, 0, 1, 0, np.inf, "highs").run(small)
     if bounding:
-        RootCuts(0, np.inf).run(small)
+        RootCuts(stage, np.inf).run(small)

@@ -14,6 +14,7 @@ from robnd.errors import RobndError
 from robnd.formats.source import read_network
 from robnd.problem.instance import build_instance
 from robnd.problem.network import Network
+from robnd.problem.scenario import Scenario
 from robnd.results import folder
 from robnd.results.history import History
 from robnd.results.progress import ProgressDisplay
@@ -63,8 +64,8 @@ def _network(job: Job, earlier: Result | None) -> Network:
     """A run folder stands alone, so it can take the place of a file that has gone."""
     config, settings = job.config, earlier.settings if earlier else {}
     path = job.input(config.instance.path) if config.instance.path else None
-    same = config.instance.model_dump() == settings.get("instance")
-    if earlier and same and config.paths == settings["paths"] and not (path and path.exists()):
+    asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields})
+    if earlier and asked.items() <= settings.items() and not (path and path.exists()):
         return stored_network(earlier)
     return read_network(config.instance.model_copy(update={"path": path and str(path)}))
 

@@ -8,9 +8,10 @@ from robnd.exact import solvers
 from robnd.exact.cuts import CutModel, Cuts
 from robnd.exact.finding import Finding
 from robnd.exact.model import whole_model
-from robnd.exact.program import Effort
+from robnd.exact.program import Effort, Solution
 from robnd.problem.instance import Instance
 from robnd.problem.plan import cheapest_path_plan, evaluate
+from robnd.problem.stages import Stage
 from robnd.settings import SolverName
 
 _SMALL_DEMAND = 0.1  # in modules; to split a smaller one loses little, and spares the branching
@@ -18,14 +19,14 @@ _SMALL_DEMAND = 0.1  # in modules; to split a smaller one loses little, and spar
 
 @dataclass(frozen=True)
 class RootCuts:
-    """Bounds one period on its own, at the prices of period 1."""
+    """Bounds one stage on its own."""
 
-    period: int
+    stage: Stage
     seconds: float
 
     def run(self, instance: Instance) -> Finding:
-        random = np.random.default_rng(self.period)
-        bound, cuts = CutModel(instance, self.period).separate(self.seconds, random)
+        random = np.random.default_rng(self.stage.period)
+        bound, cuts = CutModel(instance, self.stage).separate(self.seconds, random)
         return Finding("cuts", bound=bound, cuts=cuts)
 
 
@@ -33,20 +34,22 @@ class RootCuts:
 class BranchAndCut:
     """Goes on from `RootCuts` with whole modules."""
 
-    period: int
+    stage: Stage
     cuts: Cuts
     effort: Effort
     solver: SolverName
 
     def run(self, instance: Instance) -> Finding:
-        model = CutModel(instance, self.period).with_cuts(self.cuts)
+        model = CutModel(instance, self.stage).with_cuts(self.cuts)
         choice, integer = model.choices[0], model.program.integer.copy()
-        volume = instance.traffic.volume[self.period, instance.routes.path_demand[choice.free]]
-        integer[choice.x] = volume > _SMALL_DEMAND * np.median(instance.prices.capacity)
+        volume = instance.traffic.volume[
+            self.stage.period, instance.routes.path_demand[choice.free]
+        ]
+        integer[choice.x] = volume > _SMALL_DEMAND * np.median(instance.prices.unit)
         program = replace(model.program, integer=integer)
         solution, _, notice = solvers.solve(program, self.effort, self.solver)
         solved = solution.status != "limit"
-        return Finding("branch_and_cut", notice=notice, bound=solution.bound, solved=solved)
+        return Finding("branch_and_cut", notice=notice, bound=_proven(solution), solved=solved)
 
 
 @dataclass(frozen=True)
@@ -66,4 +69,9 @@ class WholeMip:
                 instance, model.routing(solution.values, cheapest_path_plan(instance).routing)
             )
         solved = solution.status != "limit"
-        return Finding("mip", plan, notice=notice, bound=solution.bound, solved=solved)
+        return Finding("mip", plan, notice=notice, bound=_proven(solution), solved=solved)
+
+
+def _proven(solution: Solution) -> float:
+    """A robust plan is known, so "infeasible" can only be numerical trouble."""
+    return 0.0 if solution.status == "infeasible" else solution.bound

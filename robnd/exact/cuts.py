@@ -12,48 +12,53 @@ import numpy as np
 from scipy import sparse
 
 from robnd.exact.metric_cuts import metric_cuts
-from robnd.exact.model import Model, add_choice, add_modules
+from robnd.exact.model import Choice, Model, add_choice
 from robnd.exact.program import ProgramBuilder, picker
+from robnd.exact.rounding_cuts import rounding_cuts
 from robnd.exact.solvers import growing_lp
-from robnd.problem.arrays import Floats, ints
+from robnd.exact.supply import Supply, add_supply
+from robnd.problem.arrays import Floats, ints, starts
 from robnd.problem.instance import Instance
 from robnd.problem.linear_loads import underestimate
-from robnd.problem.stages import full_tariff
+from robnd.problem.stages import Stage
+from robnd.problem.tariff import own_tariff
 
 _MOST_ROUNDS, _METRIC_CUTS_PER_ROUND = 60, 30
 _STALL_ROUNDS, _STALL_GAIN = 4, 0.02  # stop when these rounds add this share of the whole gain
-_LEAST_EXCESS, _NEARLY_TIGHT = 1e-3, 0.3  # in modules
-_KEPT_PER_LINK = 3
+_LEAST_EXCESS, _KEPT_PER_LANE = 1e-3, 3
+_METRIC, _ROUNDING = -1, -2
+_NEARLY_TIGHT = {_METRIC: 0.3, _ROUNDING: 1e-3}  # in modules
 
 
 class Cuts(NamedTuple):
-    """Rows that every robust plan satisfies: uses · made + modules · in place ≤ upper."""
+    """Rows that every robust plan satisfies: uses · made + supply · in place ≤ upper."""
 
     uses: sparse.csr_array  # [cuts, uses]
-    modules: sparse.csr_array  # [cuts, links]
+    supply: sparse.csr_array  # [cuts, variables]
     upper: Floats  # [cuts]
+    kind: np.ndarray  # [cuts] the lane whose load it states, or a negative kind
 
     def only(self, rows: np.ndarray) -> "Cuts":
-        return Cuts(self.uses[rows], self.modules[rows], self.upper[rows])
+        return Cuts(*(part[rows] for part in self))
 
     def joined(self, other: "Cuts") -> "Cuts":
         return Cuts(
             sparse.vstack([self.uses, other.uses], "csr"),
-            sparse.vstack([self.modules, other.modules], "csr"),
+            sparse.vstack([self.supply, other.supply], "csr"),
             np.append(self.upper, other.upper),
+            np.append(self.kind, other.kind),
         )
 
 
 class CutModel:
-    """Its first variables are the modules, and the others the paths."""
+    """Its first variables are the supply's, and the others the paths."""
 
-    def __init__(self, instance: Instance, period: int) -> None:
-        self._instance, self._period = instance, period
-        self._links = len(instance.prices.price)
-        self._choice = self._begin()[1]
+    def __init__(self, instance: Instance, stage: Stage) -> None:
+        self._instance, self._tariff = instance, own_tariff(instance, stage)
+        _, self._supply, self._choice = self._begin()
 
     def with_cuts(self, cuts: Cuts) -> Model:
-        builder, choice = self._begin()
+        builder, _, choice = self._begin()
         matrix, upper = self._rows(cuts)
         builder.rows((matrix, np.arange(matrix.shape[1])), upper=upper)
         return Model(builder.program(), self._instance.routes, [choice])
@@ -62,71 +67,88 @@ class CutModel:
         """Add violated cuts to the LP until it stalls. Return its value and the cuts to keep."""
         deadline, routes = time.monotonic() + seconds, self._instance.routes
         first = np.isin(np.arange(len(routes.path_demand)), routes.path_start)
-        kept = cuts = self._load_cuts(self._made(first[self._choice.free]))
+        kept = cuts = self._load_cuts(self._estimate(self._made(first[self._choice.free])))
         lp, values = growing_lp(self.with_cuts(cuts).program), [0.0]
         while len(values) <= _MOST_ROUNDS and (found := lp.solve(deadline - time.monotonic())):
             values.append(found.value)
-            modules, made = found.values[: self._links], self._made(found.values[self._links :])
-            duals = np.abs(found.duals[-len(cuts.upper) :])
-            slack = cuts.upper - cuts.uses @ made - cuts.modules @ modules
-            load = self._mean_load(cuts, duals)
-            kept = self._rows_of(load).joined(cuts.only(self._worth_keeping(cuts, slack)))
-            if _stalled(values):
+            in_place = found.values[self._supply.variables]
+            made = self._made(found.values[self._choice.x])
+            load = self._mean_load(cuts, np.abs(found.duals[-len(cuts.upper) :]))
+            slack = cuts.upper - cuts.uses @ made - cuts.supply @ in_place
+            kept = self._load_cuts(load).joined(cuts.only(_worth_keeping(cuts, slack)))
+            if _stalled(values) or not len(in_place):
                 break
-            new = self._load_cuts(made)
-            new = new.only(np.flatnonzero(new.uses @ made - modules > _LEAST_EXCESS))
-            new = new.joined(self._metric_cuts(load, modules, random))
+            new = self._violated(made, in_place).joined(self._metric_cuts(load, in_place, random))
             if not len(new.upper):
                 break
             lp.add_rows(*self._rows(new))
             cuts = cuts.joined(new)
         return max(values), kept
 
-    def _begin(self) -> tuple:
-        builder, routes = ProgramBuilder(), self._instance.routes
-        add_modules(builder, full_tariff(self._instance))
-        return builder, add_choice(
-            builder, routes, self._period, np.ones(len(routes.path_demand), bool)
-        )
+    def _begin(self) -> tuple[ProgramBuilder, Supply, Choice]:
+        builder, routes, tariff = ProgramBuilder(), self._instance.routes, self._tariff
+        supply = add_supply(builder, self._instance, tariff.offers, tariff.weight)
+        everything = np.ones(len(routes.path_demand), bool)
+        return builder, supply, add_choice(builder, routes, tariff.period, everything, tariff.fees)
 
     def _rows(self, cuts: Cuts) -> tuple[sparse.csr_array, Floats]:
-        matrix = sparse.hstack([cuts.modules, cuts.uses @ self._choice.on_link], "csr")
-        return matrix, cuts.upper - cuts.uses @ self._choice.fixed_on_link
+        matrix = sparse.hstack([cuts.supply, cuts.uses @ self._choice.on_lane], "csr")
+        return matrix, cuts.upper - cuts.uses @ self._choice.fixed_on_lane
 
     def _made(self, x: np.ndarray) -> Floats:
-        return self._choice.on_link @ x.astype(float) + self._choice.fixed_on_link
+        return self._choice.on_lane @ x.astype(float) + self._choice.fixed_on_lane
 
-    def _load_cuts(self, made: Floats) -> Cuts:
-        """For each link, the estimate that is highest at `made`."""
-        routes, traffic = self._instance.routes, self._instance.traffic
-        order = np.lexsort((-traffic.volume[self._period, routes.use_demand], -made.round(6)))
-        weight = underestimate(routes, traffic, self._period, ints(order))
-        return self._rows_of(weight / self._instance.prices.capacity[routes.use_link])
+    def _estimate(self, made: Floats) -> Floats:
+        """[uses] for each lane, the estimate of its load that is highest at `made`."""
+        instance, routes, period = self._instance, self._instance.routes, self._tariff.period
+        order = np.lexsort((-instance.traffic.volume[period, routes.use_demand], -made.round(6)))
+        weight = underestimate(routes, instance.traffic, period, ints(order))
+        return weight / instance.on_lanes(instance.prices.unit)[routes.use_lane]
 
-    def _rows_of(self, load: Floats) -> Cuts:
-        """The cuts which say that this load, [uses] in modules, fits on each link."""
-        uses = picker(self._instance.routes.use_link, self._links, load).T.tocsr()
-        return Cuts(uses, picker(np.arange(self._links), self._links, -1), np.zeros(self._links))
+    def _load_cuts(self, load: Floats) -> Cuts:
+        """The cuts which say that this load, [uses], fits on each lane."""
+        supply, lanes = self._supply, len(self._supply.existing)
+        uses = picker(self._instance.routes.use_lane, lanes, load).T.tocsr()
+        return Cuts(uses, -supply.capacity, supply.existing, np.arange(lanes))
 
     def _mean_load(self, cuts: Cuts, duals: Floats) -> Floats:
-        """[uses] each link's estimates, averaged by how much the LP leans on them."""
-        pull = (duals + 1e-9 * (duals.max() or 1)) * (np.diff(cuts.uses.indptr) > 0)
-        return (pull @ cuts.uses) / -(pull @ cuts.modules)[self._instance.routes.use_link]
+        """[uses] each lane's estimates, averaged by how much the LP leans on them."""
+        pull = (duals + 1e-9 * (duals.max() or 1)) * (cuts.kind >= 0)
+        on_lane = np.bincount(np.maximum(cuts.kind, 0), pull)
+        return (pull @ cuts.uses) / on_lane[self._instance.routes.use_lane]
 
-    def _metric_cuts(self, load: Floats, modules: Floats, random: np.random.Generator) -> Cuts:
-        lengths, least = metric_cuts(self._instance, load, modules, random)
-        lengths, least = lengths[:_METRIC_CUTS_PER_ROUND], least[:_METRIC_CUTS_PER_ROUND]
-        return Cuts(sparse.csr_array((len(least), len(load))), sparse.csr_array(-lengths), -least)
+    def _violated(self, made: Floats, in_place: Floats) -> Cuts:
+        weight = self._estimate(made)
+        cuts = self._load_cuts(weight)
+        excess = cuts.uses @ made + cuts.supply @ in_place - cuts.upper
+        cuts = cuts.only(np.flatnonzero(excess > _LEAST_EXCESS))
+        rows = list(rounding_cuts(self._instance.routes, self._supply, weight, made, in_place))
+        if not rows:
+            return cuts
+        uses, weights, variables, counts, upper = zip(*rows, strict=True)
+        left, right = _matrix(uses, weights, len(made)), _matrix(variables, counts, len(in_place))
+        return cuts.joined(Cuts(left, -right, np.array(upper), np.full(len(rows), _ROUNDING)))
 
-    def _worth_keeping(self, cuts: Cuts, slack: Floats) -> np.ndarray:
-        """The tightest load cuts of each link, and the metric cuts that are nearly tight."""
-        is_load = np.diff(cuts.uses.indptr) > 0
-        rows = np.flatnonzero(is_load)
-        link = cuts.modules[rows].indices
-        order = np.lexsort((slack[rows], link))
-        rank = np.arange(len(rows)) - np.searchsorted(link[order], link[order])
-        tight = rows[order][rank < _KEPT_PER_LINK]
-        return np.concatenate([tight, np.flatnonzero(~is_load & (slack < _NEARLY_TIGHT))])
+    def _metric_cuts(self, load: Floats, in_place: Floats, random: np.random.Generator) -> Cuts:
+        counts, least = metric_cuts(self._instance, self._supply, load, in_place, random)
+        counts, least = counts[:_METRIC_CUTS_PER_ROUND], least[:_METRIC_CUTS_PER_ROUND]
+        nothing = sparse.csr_array((len(least), len(load)))
+        return Cuts(nothing, sparse.csr_array(-counts), -least, np.full(len(least), _METRIC))
+
+
+def _matrix(columns: tuple, values: tuple, width: int) -> sparse.csr_array:
+    entries = np.concatenate(values), np.concatenate(columns), starts(list(map(len, columns)))
+    return sparse.csr_array(entries, (len(columns), width), copy=True)
+
+
+def _worth_keeping(cuts: Cuts, slack: Floats) -> np.ndarray:
+    """The tightest load cuts of each lane, and the other cuts that are nearly tight."""
+    order = np.lexsort((slack, cuts.kind))
+    kind = cuts.kind[order]
+    keep = (kind >= 0) & (np.arange(len(order)) - np.searchsorted(kind, kind) < _KEPT_PER_LANE)
+    for other, nearly in _NEARLY_TIGHT.items():
+        keep |= (kind == other) & (slack[order] < nearly)
+    return order[keep]
 
 
 def _stalled(values: list[float]) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import highspy
@@ -79,7 +80,7 @@ class GrowingLp:
     """A linear program that gains rows, and is solved again from its last basis."""
 
     def __init__(self, program: Program) -> None:
-        self._unit = program.cost_unit
+        self._unit, self._offset = program.cost_unit, program.offset
         self._highs = _load(replace(program.relaxed(), cost=program.cost / self._unit))
         _set(self._highs, presolve="off")
 
@@ -99,7 +100,20 @@ class GrowingLp:
         if not watch(highs.run, lambda: None, seconds) or highs.getModelStatus() != _Model.kOptimal:
             return None
         solution, value = highs.getSolution(), highs.getInfo().objective_function_value
-        return Vertex(value * self._unit, np.array(solution.col_value), np.array(solution.row_dual))
+        return Vertex(
+            value * self._unit + self._offset,
+            np.array(solution.col_value),
+            np.array(solution.row_dual),
+        )
+
+
+def write_mps(program: Program, path: Path) -> None:
+    highs = _load(program)
+    _check(highs.changeObjectiveOffset(program.offset))
+    names = (f"{name}_{n}" for name, count in program.blocks for n in range(count))
+    for column, name in enumerate(names):
+        highs.passColName(column, name)
+    _check(highs.writeModel(str(path)))
 
 
 def _load(program: Program) -> highspy.Highs:

@@ -3,13 +3,16 @@
 Give each link a whole length μ. However a demand is routed, it travels at least its shortest
 path, so Σ μ · modules is at least the sum of those distances, each weighted by the demand's load.
 The left side is whole, so the right may be rounded up. With μ = 1 on the links between the parts
-of a partition of the nodes, this is a cut-set or partition inequality.
+of a partition of the nodes, this is a cut-set or partition inequality. Where a link has several
+module types or existing capacity, the rounding is mixed-integer rounding.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from robnd.exact.rounding_cuts import rounded
+from robnd.exact.supply import Supply
 from robnd.problem.arrays import Floats, Ints, index, inlined, ints, kernel, span, starts
 from robnd.problem.instance import Instance
 from robnd.problem.routes import Routes
@@ -20,54 +23,72 @@ _SAFETY = 1e-6  # taken off a distance before it is rounded up
 
 
 class _Graph(NamedTuple):
-    ends: Ints  # [links, 2]
-    hop_start: Ints  # [links + 1] the hops over each link
+    ends: Ints  # [lanes, 2]
+    hop_start: Ints  # [lanes + 1] the hops over each link
     hop_path: Ints  # [hops] in that order
     hop_load: Floats  # [hops] in that order, in modules
-    use_start: Ints  # [links + 1]
+    use_start: Ints  # [lanes + 1]
     use_demand: Ints  # [uses] by link
     path_start: Ints  # [demands + 1]
-    modules: Floats  # [links] the point to cut off
+    modules: Floats  # [lanes] the point to cut off
+    existing: Floats  # [lanes]
+    one_way: bool  # a lane counts only in the direction that it leads
 
 
 class _Metric(NamedTuple):
-    length: Floats  # [links] μ
+    length: Floats  # [lanes] μ
     path: Floats  # [paths] their lengths, weighted by load
     shortest: Floats  # [demands]
-    sides: Floats  # Σ μ · modules, and Σ shortest
+    sides: Floats  # Σ μ · modules, and Σ shortest − Σ μ · existing
 
 
 def metric_cuts(
-    instance: Instance, load: Floats, modules: Floats, random: np.random.Generator
+    instance: Instance, supply: Supply, load: Floats, in_place: Floats, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Lengths [cuts, links] and least totals [cuts] that `modules` violate, the worst first.
+    """Counts [cuts, variables] and least totals [cuts] that `in_place` violates, the worst first.
 
-    `load` [uses] is in modules, and must never overstate a link's worst case.
+    `load` [uses] must never overstate a lane's worst case.
     """
-    routes, links = instance.routes, len(modules)
-    by_link, uses = np.argsort(routes.hop_link), np.argsort(routes.use_link)
+    routes, capacity, cuts = instance.routes, supply.capacity, []
+    largest = capacity.max(axis=1).toarray().ravel()
+    largest = np.where(largest, largest, 1)
+    for size in np.unique([np.ones(len(largest)), largest], axis=0):  # round to either module
+        its_load, existing = load / size[routes.use_lane], supply.existing / size
+        graph = _graph(instance, its_load, capacity @ in_place / size, existing)
+        lengths = np.unique([_walk(graph, s) for s in random.integers(2**31, size=_WALKS)], axis=0)
+        needed = np.array([distance(routes, its_load, mu) for mu in lengths]) - lengths @ existing
+        counts, _, least = rounded(lengths / size @ capacity, needed)
+        cuts.append((counts, least))
+    counts, least = map(np.concatenate, zip(*cuts, strict=True))
+    violation = least - counts @ in_place
+    order = np.argsort(
+        -violation / (1 + np.linalg.norm(np.minimum(counts, least[:, None]), axis=1))
+    )
+    order = order[violation[order] > _LEAST_VIOLATION]
+    return np.minimum(counts[order], least[order, None]), least[order]
+
+
+def _graph(instance: Instance, load: Floats, modules: Floats, existing: Floats) -> _Graph:
+    routes, lanes = instance.routes, len(modules)
+    by_lane, uses = np.argsort(routes.hop_lane), np.argsort(routes.use_lane)
     hop_path = np.repeat(np.arange(len(routes.path_demand)), np.diff(routes.hop_start))
-    graph = _Graph(
+    return _Graph(
         instance.ends,
-        starts(np.bincount(routes.hop_link, minlength=links)),
-        ints(hop_path[by_link]),
-        load[routes.hop_use[by_link]],
-        starts(np.bincount(routes.use_link, minlength=links)),
+        starts(np.bincount(routes.hop_lane, minlength=lanes)),
+        ints(hop_path[by_lane]),
+        load[routes.hop_use[by_lane]],
+        starts(np.bincount(routes.use_lane, minlength=lanes)),
         ints(routes.use_demand[uses]),
         routes.path_start,
-        np.array(modules),
+        modules,
+        existing,
+        instance.network.link_model != "undirected",
     )
-    found = np.unique([_walk(graph, seed) for seed in random.integers(2**31, size=_WALKS)], axis=0)
-    least = np.array([np.ceil(distance(routes, load, mu) * (1 - 1e-9) - _SAFETY) for mu in found])
-    violation = least - found @ modules
-    order = np.argsort(-violation / (1 + np.linalg.norm(found, axis=1)))
-    order = order[violation[order] > _LEAST_VIOLATION]
-    return found[order], least[order]
 
 
 def distance(routes: Routes, load: Floats, length: Floats) -> float:
     """The least that any routing makes of Σ length · load over the links."""
-    paths = np.add.reduceat((load * length[routes.use_link])[routes.hop_use], routes.hop_start[:-1])
+    paths = np.add.reduceat((load * length[routes.use_lane])[routes.hop_use], routes.hop_start[:-1])
     return np.minimum.reduceat(paths, routes.path_start[:-1]).sum()
 
 
@@ -141,7 +162,8 @@ def _random_partition(ends: Ints) -> Ints:
 @kernel
 def _follow(graph: _Graph, metric: _Metric, part: Ints) -> None:
     for link in range(len(graph.ends)):
-        length = 0.0 if part[graph.ends[link, 0]] == part[graph.ends[link, 1]] else 1.0
+        a, b = part[graph.ends[link, 0]], part[graph.ends[link, 1]]
+        length = 1.0 if a > b or (a < b and not graph.one_way) else 0.0
         if length != metric.length[link]:
             _stretch(graph, metric, link, length)
 
@@ -159,4 +181,4 @@ def _stretch(graph: _Graph, metric: _Metric, link: int, length: float) -> None:
         gain += shortest - metric.shortest[demand]
         metric.shortest[demand] = shortest
     metric.sides[0] += change * graph.modules[link]
-    metric.sides[1] += gain
+    metric.sides[1] += gain - change * graph.existing[link]

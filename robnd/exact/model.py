@@ -2,7 +2,7 @@
 
 It departs from the paper's in form only. `w` is not negative, so a band size means "at most".
 There is one `z` per link and demand. Capacity variables count the modules in place, not those
-bought. Loads are measured in modules of their link.
+bought. Loads are measured in the unit of their link.
 """
 
 from dataclasses import dataclass
@@ -12,12 +12,14 @@ import numpy as np
 from scipy import sparse
 
 from robnd.exact.program import Program, ProgramBuilder, diagonal, picker
+from robnd.exact.supply import Supply, add_stage_supply, add_supply
 from robnd.problem.arrays import Flags, Floats
-from robnd.problem.costs import holding_weights
 from robnd.problem.instance import Instance
 from robnd.problem.linear_loads import LinearLoad
+from robnd.problem.plan import path_fees
+from robnd.problem.prices import holding_weights
 from robnd.problem.routes import Routes, cheapest_of
-from robnd.problem.stages import Tariff
+from robnd.problem.tariff import Tariff
 
 
 class Choice(NamedTuple):
@@ -27,8 +29,8 @@ class Choice(NamedTuple):
     allowed: Flags  # [paths]
     free: np.ndarray  # the paths that have a variable
     x: np.ndarray  # the numbers of those variables
-    on_link: sparse.csr_array  # [uses, free] 1 where the path makes the use
-    fixed_on_link: Floats  # [uses] 1 where a fixed demand makes the use
+    on_lane: sparse.csr_array  # [uses, free] 1 where the path makes the use
+    fixed_on_lane: Floats  # [uses] 1 where a fixed demand makes the use
 
 
 @dataclass(frozen=True)
@@ -61,99 +63,92 @@ class Model:
 def whole_model(instance: Instance, allowed: Flags) -> Model:
     """All periods at once, over the `allowed` moves, [periods, paths]."""
     builder, choices, before = ProgramBuilder(), [], None
-    same = diagonal(np.ones(len(instance.prices.price)))
     for period, weight in enumerate(holding_weights(instance.prices)):
-        modules = builder.columns(weight * instance.prices.price, integer=True)
+        builder.prefix = f"t{period + 1}_"
+        supply = add_supply(
+            builder, instance, instance.offers, np.full(len(instance.offers), weight)
+        )
         if before is not None:
-            builder.rows((same, modules), (-same, before), lower=0)
-        choices.append(add_choice(builder, instance.routes, period, allowed[period]))
-        _add_robust_capacity(builder, instance, choices[-1], modules)
-        before = modules
+            same = diagonal(np.ones(len(before)))
+            builder.rows((same, supply.variables), (-same, before), lower=0)
+        fees = path_fees(instance, period)
+        choices.append(add_choice(builder, instance.routes, period, allowed[period], fees))
+        add_robust_capacity(builder, instance, choices[-1], supply)
+        before = supply.variables
     return Model(builder.program(), instance.routes, choices)
 
 
 def stage_model(
-    instance: Instance, period: int, allowed: Flags, tariff: Tariff, load: LinearLoad | None = None
+    instance: Instance, allowed: Flags, tariff: Tariff, load: LinearLoad | None = None
 ) -> Model:
     """One period on its own, over the `allowed` paths.
 
-    With a linear `load` in place of the worst case it has no w and z, and one row per link.
+    With a linear `load` in place of the worst case it has no w and z, and one row per lane.
     """
     builder = ProgramBuilder()
-    modules = add_modules(builder, tariff)
-    choice = add_choice(builder, instance.routes, period, allowed)
+    supply = add_stage_supply(builder, instance, tariff)
+    choice = add_choice(builder, instance.routes, tariff.period, allowed, tariff.fees)
     if load is None:
-        _add_robust_capacity(builder, instance, choice, modules)
+        add_robust_capacity(builder, instance, choice, supply)
     else:
-        _add_linear_capacity(builder, instance, choice, modules, load)
+        _add_linear_capacity(builder, instance, choice, supply, load)
     return Model(builder.program(), instance.routes, [choice])
 
 
-def add_modules(builder: ProgramBuilder, tariff: Tariff) -> np.ndarray:
-    modules = builder.columns(tariff.price, integer=True)
-    capped = np.flatnonzero(tariff.surcharge)
-    excess = builder.columns(tariff.surcharge[capped], integer=False)
-    builder.rows(
-        (picker(capped, len(modules)), modules),
-        (diagonal(-np.ones(len(capped))), excess),
-        upper=tariff.ceiling[capped],
-    )
-    return modules
-
-
-def add_choice(builder: ProgramBuilder, routes: Routes, period: int, allowed: Flags) -> Choice:
+def add_choice(
+    builder: ProgramBuilder, routes: Routes, period: int, allowed: Flags, fees: Floats
+) -> Choice:
     options = np.add.reduceat(allowed, routes.path_start[:-1], dtype=int)[routes.path_demand]
     free = np.flatnonzero(allowed & (options > 1))
-    x = builder.columns(np.zeros(len(free)), upper=1, integer=True)
+    least = np.minimum.reduceat(np.where(allowed, fees, np.inf), routes.path_start[:-1])
+    builder.offset += least.sum()
+    x = builder.columns("path", (fees - least[routes.path_demand])[free], 1, integer=True)
     demands, row = np.unique(routes.path_demand[free], return_inverse=True)
     builder.rows((picker(row, len(demands)).T, x), lower=1, upper=1)
     makes = sparse.csr_array(
         (np.ones(len(routes.hop_use)), routes.hop_use, routes.hop_start),
-        (len(allowed), len(routes.use_link)),
+        (len(allowed), len(routes.use_lane)),
     )
     fixed = (allowed & (options == 1)).astype(float)
     return Choice(period, allowed, free, x, makes[free].T.tocsr(), makes.T @ fixed)
 
 
 def _add_linear_capacity(
-    builder: ProgramBuilder,
-    instance: Instance,
-    choice: Choice,
-    modules: np.ndarray,
-    load: LinearLoad,
+    builder: ProgramBuilder, instance: Instance, choice: Choice, supply: Supply, load: LinearLoad
 ) -> None:
-    link, capacity = instance.routes.use_link, instance.prices.capacity
-    weights = picker(link, len(modules), load.weight / capacity[link]).T
+    lane, unit = instance.routes.use_lane, instance.on_lanes(instance.prices.unit)
+    weights = picker(lane, len(unit), load.weight / unit[lane]).T
     builder.rows(
-        (weights @ choice.on_link, choice.x),
-        (diagonal(-np.ones(len(modules))), modules),
-        upper=-load.base / capacity - weights @ choice.fixed_on_link,
+        (weights @ choice.on_lane, choice.x),
+        (-supply.capacity, supply.variables),
+        upper=supply.existing - load.base / unit - weights @ choice.fixed_on_lane,
     )
 
 
-def _add_robust_capacity(
-    builder: ProgramBuilder, instance: Instance, choice: Choice, modules: np.ndarray
+def add_robust_capacity(
+    builder: ProgramBuilder, instance: Instance, choice: Choice, supply: Supply
 ) -> None:
-    """Nominal load + Σ θ w + Σ z ≤ modules on each link, where w + z covers every deviation."""
-    routes, traffic, links = instance.routes, instance.traffic, len(modules)
-    uses = np.flatnonzero(choice.on_link.sum(axis=1) + choice.fixed_on_link)
-    link = routes.use_link[uses]
-    size = traffic.volume[choice.period, routes.use_demand[uses]] / instance.prices.capacity[link]
-    load, fixed_load = diagonal(size) @ choice.on_link[uses], size * choice.fixed_on_link[uses]
-    its_link = picker(link, links)
+    """Nominal load + Σ θ w + Σ z ≤ capacity on each lane, where w + z covers every deviation."""
+    routes, traffic, lanes = instance.routes, instance.traffic, len(instance.ends)
+    possible = choice.on_lane.sum(axis=1) + choice.fixed_on_lane > 0
+    uses = np.flatnonzero(possible & np.isfinite(supply.existing)[routes.use_lane])
+    lane, unit = routes.use_lane[uses], instance.on_lanes(instance.prices.unit)
+    size = traffic.volume[choice.period, routes.use_demand[uses]] / unit[lane]
+    load, fixed_load = diagonal(size) @ choice.on_lane[uses], size * choice.fixed_on_lane[uses]
+    its_lane = picker(lane, lanes)
 
-    terms = [(its_link.T @ load, choice.x), (diagonal(-np.ones(links)), modules)]
+    terms = [(its_lane.T @ load, choice.x), (-supply.capacity, supply.variables)]
     if len(traffic.deviation):
-        z = builder.columns(np.zeros(len(uses)), integer=False)
-        terms.append((its_link.T, z))
+        z = builder.columns("z", np.zeros(len(uses)), integer=False)
+        terms.append((its_lane.T, z))
     band_sizes = np.diff(traffic.band_end, axis=1, prepend=0)
-    for deviation, band_size in zip(traffic.deviation, band_sizes.T, strict=True):
-        w = builder.columns(np.zeros(links), integer=False)
-        terms.append((diagonal(band_size), w))
+    for band, deviation in enumerate(traffic.deviation):
+        w = builder.columns(f"w{band + 1}", np.zeros(lanes), integer=False)
+        terms.append((diagonal(band_sizes[:, band]), w))
         builder.rows(
-            (its_link, w),
+            (its_lane, w),
             (diagonal(np.ones(len(uses))), z),
             (-deviation * load, choice.x),
             lower=deviation * fixed_load,
         )
-    builder.rows(*terms, upper=-(its_link.T @ fixed_load))
+    builder.rows(*terms, upper=supply.existing - its_lane.T @ fixed_load)

@@ -24,6 +24,8 @@ class Program:
     matrix: sparse.csr_array
     row_lower: Floats
     row_upper: Floats
+    offset: float = 0.0  # a constant cost, which the solvers do not see
+    blocks: tuple[tuple[str, int], ...] = ()  # the name and size of each run of variables
 
     @property
     def cost_unit(self) -> float:
@@ -68,13 +70,16 @@ class ProgramBuilder:
         self._columns: list[np.ndarray] = []
         self._rows: list[np.ndarray] = []
         self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
+        self._blocks: list[tuple[str, int]] = []
         self._width = self._height = 0
+        self.offset, self.prefix = 0.0, ""
 
     def columns(
-        self, cost: ArrayLike, lower: ArrayLike = 0, upper: ArrayLike = np.inf, *, integer: bool
+        self, name: str, cost: ArrayLike, upper: ArrayLike = np.inf, *, integer: bool
     ) -> np.ndarray:
-        """Add one variable for each entry of `cost`, and return their numbers."""
-        self._columns.append(np.stack(np.broadcast_arrays(cost, lower, upper, float(integer))))
+        """Add a variable from 0 up for each entry of `cost`, and return their numbers."""
+        self._columns.append(np.stack(np.broadcast_arrays(cost, 0.0, upper, float(integer))))
+        self._blocks.append((self.prefix + name, np.size(cost)))
         first, self._width = self._width, self._width + np.size(cost)
         return np.arange(first, self._width)
 
@@ -93,11 +98,16 @@ class ProgramBuilder:
         self._height += count
 
     def program(self) -> Program:
+        if not self._width:  # a solver says nothing about a program without variables
+            self.columns("unused", [0.0], 0, integer=False)
         cost, lower, upper, integer = np.hstack(self._columns)
         data, row, column = map(np.concatenate, zip(*self._entries, strict=True))
         matrix = sparse.csr_array((data, (row, column)), (self._height, self._width), dtype=float)
         matrix.eliminate_zeros()
-        return Program(cost, lower, upper, integer > 0, matrix, *np.hstack(self._rows, dtype=float))
+        low, high = np.hstack(self._rows, dtype=float)
+        return Program(
+            cost, lower, upper, integer > 0, matrix, low, high, self.offset, tuple(self._blocks)
+        )
 
 
 def picker(columns: np.ndarray, width: int, values: ArrayLike = 1.0) -> sparse.csr_array:

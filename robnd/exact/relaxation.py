@@ -1,5 +1,6 @@
 """The linear relaxation of the robust model: the first trails and the first lower bound."""
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,11 @@ from robnd.exact.program import Effort
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.linear_loads import worst_scenario
+from robnd.problem.loads import grows_evenly
+from robnd.problem.prices import unit_prices
 from robnd.problem.routes import cheapest_of, uses_made
-from robnd.problem.stages import full_tariff, stages
+from robnd.problem.stages import Stage, stages
+from robnd.problem.tariff import Tariff, own_tariff
 from robnd.settings import SolverName
 
 _MOST_USES = 60_000  # a larger LP takes minutes
@@ -20,49 +24,70 @@ _GAMES = 25
 
 class Relaxation(NamedTuple):
     value: float  # LB
-    by_stage: Floats  # [stages] its part for each stage, before the stage's weight
+    by_stage: Floats  # [stages] its part for each stage
     shares: Floats  # [paths] the share of its demand that each path carries, in every period
     exact: bool  # if not, `value` lies below the relaxation, which was too large to solve
     notice: str = ""
 
 
 def relax(instance: Instance, solver: SolverName, seconds: float = np.inf) -> Relaxation:
-    """Solve the busiest stage and scale it to the others.
+    """The sum of the stages' LPs, with the shares of the busiest.
 
-    That is exact because all volumes grow at one rate: each stage's optimum is the busiest one's
-    scaled down, and those capacities never shrink from one period to the next.
+    Where all volumes grow at one rate and cost is in proportion to load, one LP scales to the
+    others. Those capacities never shrink, so the sum is then the LP of the whole model.
     """
-    staged, notice, solved = stages(instance), "", None
-    busiest = staged[0].period
-    if len(instance.routes.use_link) <= _MOST_USES:
-        everything = np.ones(len(instance.routes.path_demand), bool)
-        model = stage_model(instance, busiest, everything, full_tariff(instance))
+    staged, prices, deadline = stages(instance), instance.prices, time.monotonic() + seconds
+    first = _relax_stage(instance, staged[0], solver, seconds)
+    in_proportion = prices.size.all() and not (prices.existing.any() or prices.setup.any())
+    if in_proportion and not instance.has_fees and grows_evenly(instance.traffic):
+        total = instance.traffic.volume.sum(axis=1)
+        sizes = np.array([stage.weight * total[stage.period] for stage in staged])
+        parts, by_stage = [first], first.value * sizes / sizes[0]
+    else:
+        parts = [first]
+        for stage in staged[1:]:
+            left = deadline - time.monotonic() if parts[-1].exact else 0
+            parts.append(_relax_stage(instance, stage, solver, left))
+        by_stage = np.array([part.value for part in parts])
+    exact = all(part.exact for part in parts)
+    return first._replace(value=float(by_stage.sum()), by_stage=floats(by_stage), exact=exact)
+
+
+def _relax_stage(
+    instance: Instance, stage: Stage, solver: SolverName, seconds: float
+) -> Relaxation:
+    tariff, notice, solved = own_tariff(instance, stage), "", None
+    if len(instance.routes.use_lane) <= _MOST_USES and seconds > 0:
+        model = stage_model(instance, np.ones(len(instance.routes.path_demand), bool), tariff)
         solution, _, notice = solvers.solve(model.program.relaxed(), Effort(seconds), solver)
         if solution.status == "optimal" and solution.values is not None:
             solved = solution.bound, model.shares(model.choices[0], solution.values)
-    value, shares = solved or _estimate(instance, busiest)
-    total = instance.traffic.volume.sum(axis=1)
-    by_stage = value * total[[stage.period for stage in staged]] / total[busiest]
-    value = float(by_stage @ [stage.weight for stage in staged])
-    return Relaxation(value, floats(by_stage), floats(np.clip(shares, 0, 1)), bool(solved), notice)
+    value, shares = solved or _estimate(instance, tariff)
+    return Relaxation(value, floats([value]), floats(np.clip(shares, 0, 1)), bool(solved), notice)
 
 
-def _estimate(instance: Instance, period: int) -> tuple[float, Floats]:
+def _estimate(instance: Instance, tariff: Tariff) -> tuple[float, Floats]:
     """A value below the LP's and shares near its own, without a solver.
 
-    Under any one scenario per link, the best routing is over the cheapest paths, and its cost is
-    a bound. Routing and scenario each answer the other's past answers (fictitious play).
+    Fix one scenario per lane, and a toll of at most the price of capacity. The best routing is
+    then over the cheapest paths, and its cost is a bound. Routing, scenario and tolls each answer
+    the others' past answers (fictitious play).
     """
-    routes, prices = instance.routes, instance.prices
-    unit_price = (prices.price / prices.capacity)[routes.use_link]
-    shares, best = np.zeros(len(routes.path_demand)), 0.0
+    routes, prices, period = instance.routes, instance.prices, tariff.period
+    full = instance.on_lanes(tariff.weight * unit_prices(prices))
+    existing, ways = instance.on_lanes(prices.existing), len(full) // len(prices.size)
+    shares, best, toll = np.zeros(len(routes.path_demand)), 0.0, full * (existing == 0) / ways
     load = np.array(instance.traffic.volume[period, routes.use_demand])
     for game in range(1, _GAMES + 1):
-        price = np.add.reduceat((load * unit_price)[routes.hop_use], routes.hop_start[:-1])
+        on_hops = (load * toll[routes.use_lane])[routes.hop_use]
+        price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + tariff.fees
         paths = cheapest_of(routes, price)
-        best = max(best, price[paths].sum())
+        best = max(best, price[paths].sum() - toll @ existing)
         shares *= 1 - 1 / game
         shares[paths] += 1 / game
         made = floats(uses_made(routes, shares))
         load += (worst_scenario(routes, instance.traffic, period, made) - load) / game
+        carried = np.bincount(routes.use_lane, made * load, len(full))
+        is_busier = (np.arange(ways)[:, None] == carried.reshape(ways, -1).argmax(axis=0)).ravel()
+        toll += (full * is_busier * (carried >= existing) - toll) / game
     return best, shares

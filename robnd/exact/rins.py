@@ -15,7 +15,8 @@ from robnd.problem.linear_loads import overestimate
 from robnd.problem.neighbourhoods import detour_appeal, random_region
 from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routes import Routes, sum_along_paths
-from robnd.problem.stages import Stage, settle, stages, tariff
+from robnd.problem.stages import Stage, settle, stages
+from robnd.problem.tariff import tariff
 from robnd.settings import SolverName
 
 FEW_MOVES = 300  # with more free moves than this, a solver gets further stage by stage
@@ -52,7 +53,7 @@ class ModRins:
             plan, left = found.plan or self.plan, deadline - time.monotonic()
             if left <= 0:
                 break
-            pull = np.sqrt([later.weight for later in staged[done:]])
+            pull = np.sqrt([later.pull for later in staged[done:]])
             # The stage may have taken over the next one's routing, which must stay possible.
             allowed[stage.period, plan.routing[stage.period]] = True
             model = around(instance, plan, stage, allowed[stage.period])
@@ -102,7 +103,7 @@ def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Mode
     """A stage's sub-MIP with the duals w fixed at the plan's, which keeps every answer robust."""
     period = stage.period
     load = overestimate(instance.routes, instance.traffic, period, plan.routing[period])
-    return stage_model(instance, period, allowed, tariff(instance, stage, plan.routing), load)
+    return stage_model(instance, allowed, tariff(instance, stage, plan.routing, wary=True), load)
 
 
 def improve(

@@ -21,13 +21,12 @@ class Answer(NamedTuple):
 def solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
     """Solve with Gurobi where it may and can, else with HiGHS. Adapters load on first use."""
     began, notice = time.monotonic(), ""
-    unit = program.cost_unit
-    program = replace(program, cost=program.cost / unit)
+    scaled = replace(program, cost=program.cost / program.cost_unit)
     if solver != "highs":
         from robnd.exact import gurobi
 
         try:
-            return Answer(_in_money(gurobi.solve(program, effort), unit), "gurobi")
+            return Answer(_in_money(gurobi.solve(scaled, effort), program), "gurobi")
         except SolverUnavailable as reason:
             if solver == "gurobi":
                 raise InputError(
@@ -37,7 +36,7 @@ def solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
     from robnd.exact import highs
 
     effort = replace(effort, seconds=effort.seconds - (time.monotonic() - began))
-    return Answer(_in_money(highs.solve(program, effort), unit), "highs", notice)
+    return Answer(_in_money(highs.solve(scaled, effort), program), "highs", notice)
 
 
 def growing_lp(program: Program) -> "GrowingLp":
@@ -47,5 +46,5 @@ def growing_lp(program: Program) -> "GrowingLp":
     return GrowingLp(program)
 
 
-def _in_money(solution: Solution, unit: float) -> Solution:
-    return replace(solution, bound=solution.bound * unit)
+def _in_money(solution: Solution, program: Program) -> Solution:
+    return replace(solution, bound=solution.bound * program.cost_unit + program.offset)

@@ -1,9 +1,12 @@
 """Puts a network together from what a reader finds, and checks each part as it arrives."""
 
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 from robnd.errors import suggestion
 from robnd.formats.text import Place
+from robnd.problem.limits import MOST, MOST_MODULE_TYPES
 from robnd.problem.network import Demand, Link, Network, Node
 
 
@@ -13,6 +16,18 @@ class NetworkBuilder:
         self._links: dict[str, Link] = {}
         self._demands: dict[str, Demand] = {}
         self._places: dict[tuple[str, str], Place] = {}
+        self._counts: Counter[object] = Counter()
+
+    @property
+    def nodes(self) -> Collection[str]:
+        return self._nodes
+
+    def free_name(self, kind: str, source: str, target: str) -> str:
+        """For a link or a demand that has none."""
+        base = f"{source}_{target}"
+        self._counts[base, kind] += 1
+        name = base if self._counts[base, kind] == 1 else f"{base}_{self._counts[base, kind]}"
+        return self.free_name(kind, source, target) if (kind, name) in self._places else name
 
     def add_node(self, node: Node, place: Place) -> None:
         self._claim("node", node.name, place)
@@ -23,13 +38,17 @@ class NetworkBuilder:
         self._check_ends("link", link, place)
         if any(module.capacity == 0 for module in link.modules):
             raise place.error(f"link {link.name} has a module of capacity 0: remove that module.")
+        if len(link.modules) > MOST_MODULE_TYPES:
+            raise place.error(
+                f"link {link.name} has over {MOST_MODULE_TYPES} module types: drop some."
+            )
         self._links[link.name] = link
 
     def add_demand(self, demand: Demand, place: Place) -> None:
         self._claim("demand", demand.name, place)
-        if demand.volume or demand.source != demand.target:
+        if demand.volume or any(demand.later_volumes or ()) or demand.source != demand.target:
             self._check_ends("demand", demand, place)
-        self._demands[demand.name] = demand
+        self._demands[demand.name] = replace(demand, place=f"{place}: ")
 
     def add_path(self, name: str, links: list[str], place: Place) -> None:
         """List a path for a demand. It may be written from either end."""
@@ -55,12 +74,23 @@ class NetworkBuilder:
         return Network(name, tuple(nodes), tuple(links), tuple(demands))
 
     def _claim(self, kind: str, name: str, place: Place) -> None:
+        if not name:
+            raise place.error(f"a {kind} has no name: give it one.")
         if first := self._places.get((kind, name)):
-            raise place.error(f'{kind} "{name}" is already on line {first.line}: rename one.')
+            raise place.error(
+                f'{kind} "{name}" is already on {first.word} {first.line}: rename one.'
+            )
+        self._counts[kind] += 1
+        if self._counts[kind] > MOST[kind]:
+            raise place.error(f"the limit is {MOST[kind]:,} {kind}s: merge some, or plan a part.")
         self._places[kind, name] = place
 
     def _check_ends(self, kind: str, item: Link | Demand, place: Place) -> None:
         for end in item.source, item.target:
+            if not end:
+                raise place.error(
+                    f"{kind} {item.name} lacks an end: name its source and its target."
+                )
             if end not in self._nodes:
                 hint = suggestion(end, self._nodes) or " Add it to the nodes."
                 raise place.error(f'{kind} {item.name} ends at "{end}", which is no node.{hint}')

@@ -1,5 +1,6 @@
-"""The paper's five networks, from the topohub package, and a made-up one for smoke tests."""
+"""SNDlib's networks, from the topohub package, and a made-up one for smoke tests."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,13 +25,19 @@ PAPER_NETWORKS = {
     "geant": PriceModel(40000, 0, 1),
     "france": PriceModel(2500, 200, 0),
 }
-BUILT_IN = (*PAPER_NETWORKS, "tiny")
+_OTHERS = (
+    "abilene", "atlanta", "brain", "cost266", "dfn-bwin", "dfn-gwin", "di-yuan",
+    "giul39", "india35", "janos-us", "janos-us-ca", "newyork", "nobel-eu", "nobel-germany",
+    "nobel-us", "pdh", "polska", "sun", "ta1", "ta2", "zib54",
+)  # fmt: skip
+BUILT_IN = (*PAPER_NETWORKS, *_OTHERS, "tiny")
 
 
 def built_in_network(name: str) -> Network:
     if name == "tiny":
         return _tiny()
-    graph, model = topohub.get(f"sndlib/{name}", use_names=True), PAPER_NETWORKS[name]
+    graph = topohub.get(f"sndlib/{name}", use_names=True)
+    model = PAPER_NETWORKS.get(name) or _rule_of_thumb(graph)
     nodes = tuple(Node(str(node["id"]), tuple(node["pos"])) for node in graph["nodes"])
     links = tuple(
         Link(
@@ -46,7 +53,8 @@ def built_in_network(name: str) -> Network:
         for source, volumes in graph["graph"]["demands"].items()
         for target, volume in volumes.items()
     )
-    remark = f"Prices are modelled. For the true ones, set instance.path to SNDlib's {name}.txt."
+    keys = "instance.path" if name in PAPER_NETWORKS else "instance=file and instance.path"
+    remark = f"Prices are modelled. For the true ones, set {keys} to SNDlib's {name}.txt."
     return Network(name, nodes, links, demands, remark)
 
 
@@ -62,6 +70,14 @@ def as_in_paper(network: Network, name: str) -> Network:
             )
         links.append(replace(link, modules=(min(offers),), setup_cost=0.0))
     return replace(network, name=name, links=tuple(links))
+
+
+def _rule_of_thumb(graph: dict) -> PriceModel:
+    """Modules of a power of ten near the traffic per link, at 1000 on a link of mean length."""
+    volume = sum(sum(volumes.values()) for volumes in graph["graph"]["demands"].values())
+    lengths = [edge["dist"] for edge in graph["edges"]]
+    capacity = 10.0 ** round(math.log10(volume / len(lengths)))
+    return PriceModel(capacity, 500, 500 * len(lengths) / (sum(lengths) or 1))
 
 
 def _tiny() -> Network:

@@ -1,13 +1,12 @@
 """Reads SNDlib's native network format."""
 
-import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.text import Place, amount, number, read_text
+from robnd.formats.text import Place, amount, hop_limit, limit, number
 from robnd.problem.network import Demand, Link, Module, Network, Node
 
 _TOKEN = re.compile(r"[()]|[^\s()]+")
@@ -16,14 +15,14 @@ _TOKEN = re.compile(r"[()]|[^\s()]+")
 class _Tokens:
     """The file's words and parentheses, with the place of the one last taken."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, text: str, file: str) -> None:
         self._stream = (
             (token, line)
-            for line, text in enumerate(read_text(path).split("\n"), 1)
-            if not text.lstrip().startswith("?")
-            for token in _TOKEN.findall(text.partition("#")[0])
+            for line, words in enumerate(text.split("\n"), 1)
+            if not words.lstrip().startswith("?")
+            for token in _TOKEN.findall(words.partition("#")[0])
         )
-        self._file, self._line = str(path), 1
+        self._file, self._line = file, 1
         self.ahead: str
         self.ahead, self._ahead_line = next(self._stream, ("", 1))
 
@@ -40,9 +39,7 @@ class _Tokens:
         return amount(self.word(what), what, self.place)
 
     def limit(self, what: str) -> float:
-        """An amount or UNLIMITED."""
-        word = self.word(what)
-        return math.inf if word.upper() == "UNLIMITED" else amount(word, what, self.place)
+        return limit(self.word(what), what, self.place)
 
     def expect(self, mark: str, where: str) -> None:
         if (token := self._take(f'"{mark}" {where}')) != mark:
@@ -80,8 +77,8 @@ class _Tokens:
         return token
 
 
-def read_native(path: Path) -> Network:
-    tokens, builder, seen = _Tokens(path), NetworkBuilder(), set()
+def read_native(text: str, file: str) -> Network:
+    tokens, builder, seen = _Tokens(text, file), NetworkBuilder(), set()
     readers = {"NODES": _node, "LINKS": _link, "DEMANDS": _demand, "ADMISSIBLE_PATHS": _paths}
     while tokens.ahead:
         section = tokens.word("the name of a section").upper()
@@ -96,8 +93,8 @@ def read_native(path: Path) -> Network:
             raise tokens.place.error(f'"{section}" is no section of an SNDlib network.{hint}')
     for section in "NODES", "LINKS", "DEMANDS":
         if section not in seen:
-            raise InputError(f"{path} has no {section} section: is it cut short?")
-    return builder.network(path.stem)
+            raise InputError(f"{file} has no {section} section: is it cut short?")
+    return builder.network(Path(file).stem)
 
 
 def _node(tokens: _Tokens, builder: NetworkBuilder) -> None:
@@ -135,12 +132,10 @@ def _demand(tokens: _Tokens, builder: NetworkBuilder) -> None:
     source, target = tokens.ends(f"demand {name}")
     unit = tokens.amount(f"the routing unit of demand {name}")
     value = tokens.amount(f"the value of demand {name}")
-    hops = tokens.limit(f"the hop limit of demand {name}")
-    if hops < 1 or (hops < math.inf and not hops.is_integer()):
-        raise place.error(f"demand {name} has hop limit {hops:g}: write 1, 2, … or UNLIMITED.")
+    what = f"the hop limit of demand {name}"
+    hops = hop_limit(tokens.word(what), what, tokens.place)
     tokens.skip_empty_list(f"demand {name}")
-    max_hops = None if hops == math.inf else int(hops)
-    builder.add_demand(Demand(name, source, target, unit * value, max_hops), place)
+    builder.add_demand(Demand(name, source, target, unit * value, hops, routing_unit=unit), place)
 
 
 def _paths(tokens: _Tokens, builder: NetworkBuilder) -> None:

@@ -1,29 +1,68 @@
 """Where a network comes from: a built-in name, a file, or a file under the paper's model."""
 
+import logging
+import os
+from dataclasses import replace
 from pathlib import Path
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.builtin import BUILT_IN, PAPER_NETWORKS, as_in_paper, built_in_network
+from robnd.formats.network_tables import read_csv_folder, read_workbook
 from robnd.formats.sndlib_native import read_native
-from robnd.problem.network import Network
+from robnd.formats.sndlib_xml import read_xml
+from robnd.formats.text import read_text
+from robnd.problem.network import LinkModel, Network
 from robnd.schema import Schema
+
+_log = logging.getLogger("robnd")
 
 
 class Source(Schema):
     name: str = "pioro40"
     path: str | None = None
+    link_model: LinkModel = "undirected"
 
 
 def read_network(source: Source) -> Network:
+    network = replace(_read(source), link_model=source.link_model)
+    ends = {(link.source, link.target) for link in network.links}
+    if ends and source.link_model != "directed" and all((b, a) in ends for a, b in ends):
+        _log.warning(
+            f"{network.name} lists every link in both directions. If each carries one direction "
+            "alone, set instance.link_model=directed."
+        )
+    return network
+
+
+def read_file(path: Path) -> Network:
+    """Tables are known by their ending, and SNDlib's two formats by their content."""
+    ending = path.suffix.lower()
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        return read_csv_folder(path)
+    if ending in (".xlsx", ".xlsm"):
+        return read_workbook(path)
+    if ending in (".xls", ".ods"):
+        raise InputError(
+            f"{path} is a kind of workbook that robnd does not read: save it as .xlsx."
+        )
+    if ending in (".csv", ".tsv"):
+        raise InputError(
+            f"{path} is one table: name the folder that has links.csv and demands.csv."
+        )
+    text = read_text(path)
+    return (read_xml if text.lstrip().startswith("<") else read_native)(text, str(path))
+
+
+def _read(source: Source) -> Network:
     name = source.name
     if name != "file" and name not in BUILT_IN:
         hint = suggestion(name, BUILT_IN) or f" Those are {', '.join(BUILT_IN)}."
         raise InputError(f'"{name}" is not a built-in network.{hint}')
-    if source.path is None:
+    if not source.path:
         if name == "file":
             raise InputError("instance=file needs instance.path=FILE.")
         return built_in_network(name)
     if name != "file" and name not in PAPER_NETWORKS:
         raise InputError(f"instance={name} reads no file: use instance=file with instance.path.")
-    network = read_native(Path(source.path).expanduser())
+    network = read_file(Path(source.path).expanduser())
     return network if name == "file" else as_in_paper(network, name)

@@ -1,46 +1,75 @@
 """Reading a text file however it was saved, and pointing at a place in it."""
 
 import codecs
+import logging
 import math
+import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
 from robnd.errors import InputError
 
+MOST_BYTES = 2**28
+_log = logging.getLogger("robnd")
+
 
 class Place(NamedTuple):
     file: str
-    line: int
+    line: int | str  # or the name of a part that has no line
+    word: str = "line"
+
+    def __str__(self) -> str:
+        return f"{self.file}, {self.word} {self.line}"
 
     def error(self, message: str) -> InputError:
-        return InputError(f"{self.file}, line {self.line}: {message}")
+        return InputError(f"{self}: {message}")
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        refuse_huge(str(path), path.stat().st_size)
+        with path.open("rb") as file:
+            raw = file.read(MOST_BYTES + 1)  # a pipe or a device has no size
+    except OSError as error:
+        raise InputError(f"Cannot read {path} ({error.strerror}): check the path.") from None
+    refuse_huge(str(path), len(raw))
+    return raw
+
+
+def refuse_huge(name: str, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{name} is over the limit of {MOST_BYTES >> 20} MB: is it the right file?"
+        )
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends."""
-    try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path} ({error.strerror}): check the path.") from None
-    return _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n")
+    return decoded(read_bytes(path), str(path))
 
 
-def _decode(raw: bytes, path: Path) -> str:
+def decoded(raw: bytes, name: str) -> str:
+    """The text with plain line ends, and with one spelling for each accent."""
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", raw)
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encodings = ["utf-16"]
     elif b"\0" in raw[:2]:
         encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig", "cp1252"]
+    else:  # an editor leaves the declaration as it is when it saves as UTF-8
+        encodings = ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]
     for encoding in encodings:
         try:
-            if "\0" not in (text := raw.decode(encoding)):
-                return text
-        except UnicodeDecodeError:
+            text = raw.decode(encoding)
+        except (UnicodeError, LookupError):
             continue
-    raise InputError(f"{path} is not text in a known encoding: save it as UTF-8.")
+        if "\0" not in text:
+            if encoding == "cp1252":
+                _log.info(f"Reading {name} as Windows-1252. If names look wrong, save it as UTF-8.")
+            text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+            return unicodedata.normalize("NFC", text.rstrip("\x1a"))
+    raise InputError(f"{name} is not text in a known encoding: save it as UTF-8.")
 
 
 def amount(text: str, what: str, place: Place) -> float:
@@ -51,11 +80,27 @@ def amount(text: str, what: str, place: Place) -> float:
     return value
 
 
+def limit(text: str, what: str, place: Place) -> float:
+    """An amount or UNLIMITED."""
+    return (
+        math.inf if text.upper() in ("UNLIMITED", "INFINITY", "INF") else amount(text, what, place)
+    )
+
+
+def hop_limit(text: str, what: str, place: Place) -> int | None:
+    hops = limit(text, what, place)
+    if hops < 1 or (hops < math.inf and not hops.is_integer()):
+        raise place.error(f"{what} is {text}: write 1, 2, … or UNLIMITED.")
+    return None if hops == math.inf else int(hops)
+
+
 def number(text: str, what: str, place: Place) -> float:
+    if not text:
+        raise place.error(f"{what} is missing: write a number.")
     try:
         value = float(text)
     except ValueError:
         value = math.nan
-    if not abs(value) < 1e30 or "_" in text:
+    if not abs(value) < 1e30 or 0 < abs(value) < 1e-30 or "_" in text:
         raise place.error(f'{what} is "{text}": write a number such as 12.5.')
     return value

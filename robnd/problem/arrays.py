@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable)
+_LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract"}}
 
 
 def kernel(function: Function) -> Function:
@@ -20,8 +21,12 @@ def kernel(function: Function) -> Function:
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so need not count references to its arrays."""
-    options: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract"}}
-    return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(cache=True, error_model="numpy", **_LEAN)(function))
+
+
+def specialised(function: Function) -> Function:
+    """As `inlined`, but `if argument is None` is decided when it is compiled."""
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **_LEAN)(function))
 
 
 def inlined(function: Function) -> Function:

@@ -1,20 +1,21 @@
 """A network under a scenario, as the frozen arrays that the search and the solvers read."""
 
-import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from robnd.errors import InputError
-from robnd.problem.arrays import Ints, floats, ints
-from robnd.problem.costs import Prices
-from robnd.problem.loads import Traffic, traffic_of
+from robnd.problem.arrays import Floats, Ints, floats, ints
+from robnd.problem.catalogue import MOST_MIXES, Catalogue, catalogue
+from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
+from robnd.problem.loads import Traffic, heaviest_loads, traffic_of
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.paths import PathFinder
-from robnd.problem.routes import Routes, flatten
+from robnd.problem.prices import Prices, prices_of
+from robnd.problem.routes import Routes, flatten, sum_along_paths
 from robnd.problem.scenario import Scenario
-
-_MOST_MODULES = 1e9  # beyond this, one module is lost in a solver's tolerance
+from robnd.problem.stairs import Stairs, stairs_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,10 +25,11 @@ class Instance:
     network: Network
     scenario: Scenario
     demands: tuple[Demand, ...]  # those that have volume, in the order of the arrays
-    ends: Ints  # [links, 2] the numbers of each link's nodes
+    ends: Ints  # [lanes, 2] the numbers of the nodes that each leads from and to
     routes: Routes
     traffic: Traffic
     prices: Prices
+    offers: tuple[Catalogue, ...]  # [links]
 
     def __repr__(self) -> str:
         return (
@@ -35,78 +37,90 @@ class Instance:
             f"links, {len(self.demands)} demands, {self.scenario.periods} periods"
         )
 
+    def on_lanes(self, per_link: np.ndarray) -> np.ndarray:
+        return np.concatenate([per_link] * (len(self.ends) // len(per_link)))
+
+    def busier_lane(self, per_lane: Floats) -> Floats:
+        """[…, links] from […, lanes]."""
+        links = len(self.offers)
+        if len(self.ends) == links:
+            return per_lane
+        return np.maximum(per_lane[..., :links], per_lane[..., links:])
+
+    @cached_property
+    def stairs(self) -> Stairs:
+        return stairs_of(self.prices, self.offers)
+
+    @cached_property
+    def fees(self) -> Floats:
+        """[paths] the routing cost of one unit."""
+        return sum_along_paths(self.routes, self.on_lanes(self.prices.routing))
+
+    @cached_property
+    def has_fees(self) -> bool:
+        return bool(self.prices.routing.any())
+
+    def offer_of(self, modules: tuple[Module, ...]) -> Catalogue:
+        return catalogue(modules, self.scenario.max_utilisation, self.prices.most.max())
+
 
 def build_instance(network: Network, scenario: Scenario) -> Instance:
-    _refuse_unsupported(network)
-    demands = tuple(demand for demand in network.demands if demand.volume > 0)
-    if not demands or not network.links:
-        missing = "link" if demands else "demand with a volume"
+    refuse_extremes(network, scenario)
+    volume = np.array([_forecast(demand, scenario) for demand in network.demands]).T
+    if not volume.any() or not network.links:
+        missing = "link" if volume.any() else "demand with a volume"
         raise InputError(f"{network.name} has no {missing}, so there is nothing to plan: add one.")
-    _refuse_extremes(network, scenario)
-    finder = PathFinder(network, scenario.paths)
-    routes = flatten([finder.candidates(demand) for demand in demands], len(network.links))
+    refuse_tiny_modules(network, volume.sum(axis=1).max())
+    active = np.flatnonzero(volume.any(axis=0))
+    demands, ends = tuple(network.demands[demand] for demand in active), _lane_ends(network)
+    finder, links = PathFinder(network, scenario.paths), len(network.links)
+    routes = flatten([finder.candidates(demand) for demand in demands], len(ends))
 
-    periods = np.arange(scenario.periods)
-    volume = np.outer(scenario.growth**periods, [demand.volume for demand in demands])
     bands = scenario.uncertainty.falling_bands()
-    reach = np.bincount(routes.use_link, minlength=len(network.links))
-    sizes = ints([[band.size(candidates) for band in bands] for candidates in reach])
-    traffic = traffic_of(volume, [band.deviation for band in bands], sizes, ints(reach))
-    prices = Prices(
-        capacity=floats([link.modules[0].capacity for link in network.links]),
-        price=floats([link.modules[0].price for link in network.links]),
-        factor=floats(scenario.price_factor**periods),
-    )
-    number = {node.name: n for n, node in enumerate(network.nodes)}
-    ends = ints([(number[link.source], number[link.target]) for link in network.links])
-    return Instance(network, scenario, demands, ends, routes, traffic, prices)
+    pairs = np.unique(routes.use_demand.astype(np.int64) * links + routes.use_lane % links)
+    reach = np.resize(np.bincount(pairs % links, minlength=links), len(ends))
+    sizes = ints([[band.size(candidates) for band in bands] for candidates in reach.tolist()])
+    traffic = traffic_of(routes, volume[:, active], [band.deviation for band in bands], sizes)
+
+    most = heaviest_loads(routes, traffic).reshape(-1, links).max(axis=0)
+    offers = tuple(_offer(link, scenario, most.max()) for link in network.links)
+    factor = scenario.price_factor ** np.arange(scenario.periods)
+    prices = prices_of(network.links, offers, scenario.max_utilisation, most, floats(factor))
+    return Instance(network, scenario, demands, ends, routes, traffic, prices, offers)
 
 
-def miniature() -> Instance:
+def miniature(plain: bool = True) -> Instance:
     """The least instance that takes every kernel through its paces."""
-    links = tuple(Link(a + b, a, b, (Module(2.0, 1.0),)) for a, b in ("AB", "BC", "CA"))
-    demands = tuple(Demand(link.name, link.source, link.target, 1.0) for link in links)
+    modules = (Module(2.0, 1.0),) if plain else (Module(2.0, 1.0), Module(3.0, 1.2))
+    links = tuple(Link(a + b, a, b, modules) for a, b in ("AB", "BC", "CA"))
+    demands = tuple(Demand(link.name, link.source, link.target, 1.5) for link in links)
     network = Network("miniature", tuple(map(Node, "ABC")), links, demands)
     return build_instance(network, Scenario(periods=2))
 
 
-def _unsupported(link: Link) -> list[str]:
-    features = {
-        "several module types": len(link.modules) > 1,
-        "no module type": not link.modules,
-        "a module of unlimited capacity": any(m.capacity == math.inf for m in link.modules),
-        "existing capacity": link.existing > 0,
-        "a setup cost": link.setup_cost > 0,
-        "a routing cost": link.routing_cost > 0,
-    }
-    return [feature for feature, present in features.items() if present]
-
-
-def _refuse_unsupported(network: Network) -> None:
-    first_with: dict[str, str] = {}
-    for link in network.links:
-        for feature in _unsupported(link):
-            first_with.setdefault(feature, link.name)
-    if first_with:
-        found = ", ".join(f"{feature} (link {name})" for feature, name in first_with.items())
+def _forecast(demand: Demand, scenario: Scenario) -> Floats:
+    if demand.later_volumes is None:
+        growth = scenario.growth if demand.growth is None else demand.growth
+        return demand.volume * growth ** np.arange(scenario.periods)
+    if (given := 1 + len(demand.later_volumes)) < scenario.periods:
         raise InputError(
-            f"{network.name} has {found}, which robnd does not support: "
-            "give each link one module type and no other capacity or cost."
+            f"{demand.place}Demand {demand.name} has volumes for {given} of {scenario.periods} "
+            f"periods: add the others, or set periods={given}."
         )
+    return np.array([demand.volume, *demand.later_volumes][: scenario.periods])
 
 
-def _refuse_extremes(network: Network, scenario: Scenario) -> None:
-    steps = scenario.periods - 1
-    for key, rate in ("growth", scenario.growth), ("price_factor", scenario.price_factor):
-        if abs(math.log10(rate)) * steps > 30:
-            raise InputError(
-                f"{key}={rate} compounds out of range over {scenario.periods} periods: "
-                "bring it nearer to 1, or plan fewer periods."
-            )
-    peak = sum(demand.volume for demand in network.demands) * max(1, scenario.growth**steps)
-    smallest = min(module.capacity for link in network.links for module in link.modules)
-    if peak / smallest > _MOST_MODULES:
+def _lane_ends(network: Network) -> Ints:
+    number = {node.name: n for n, node in enumerate(network.nodes)}
+    ends = [(number[link.source], number[link.target]) for link in network.links]
+    return ints(ends + [(b, a) for a, b in ends if network.link_model == "bidirected"])
+
+
+def _offer(link: Link, scenario: Scenario, most: float) -> Catalogue:
+    offer = catalogue(link.modules, scenario.max_utilisation, most)
+    if len(offer.mixes) > MOST_MIXES:
         raise InputError(
-            f"The traffic fills {peak / smallest:.1e} modules, and the limit is "
-            f"{_MOST_MODULES:.0e}: lower growth or periods, or check the units."
+            f"The modules of link {link.name} combine in over {MOST_MIXES} useful ways: "
+            "remove its smallest module type, or round the capacities."
         )
+    return offer

@@ -1,4 +1,4 @@
-"""Linear stand-ins for the worst-case load, which is not linear in the demands on a link."""
+"""Linear stand-ins for the worst-case load, which is not linear in the demands on a lane."""
 
 import heapq
 from typing import NamedTuple
@@ -11,9 +11,9 @@ from robnd.problem.routes import Routes
 
 
 class LinearLoad(NamedTuple):
-    """A link's load as its base plus the weights of the uses that are made."""
+    """A lane's load as its base plus the weights of the uses that are made."""
 
-    base: Floats  # [links]
+    base: Floats  # [lanes]
     weight: Floats  # [uses]
 
 
@@ -26,54 +26,54 @@ def overestimate(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> 
     sum is at most n · v + Σ max(0, volume − v), and equal if v parts the n largest from the rest.
     """
     threshold = _thresholds(routes, traffic, period, paths)
-    links, bands = threshold.shape
-    base, weight = np.zeros(links), np.empty(len(routes.use_link))
+    lanes, bands = threshold.shape
+    base, weight = np.zeros(lanes), np.empty(len(routes.use_lane))
     for use in range(len(weight)):
         weight[use] = traffic.volume[period, index(routes.use_demand[use])]
     for band in range(bands):
         step = traffic.deviation[band] - (traffic.deviation[band + 1] if band + 1 < bands else 0.0)
-        for link in range(links):
-            base[link] += step * traffic.band_end[link, band] * threshold[link, band]
+        for lane in range(lanes):
+            base[lane] += step * traffic.band_end[lane, band] * threshold[lane, band]
         for use in range(len(weight)):
             volume = traffic.volume[period, index(routes.use_demand[use])]
-            weight[use] += step * max(0.0, volume - threshold[index(routes.use_link[use]), band])
+            weight[use] += step * max(0.0, volume - threshold[index(routes.use_lane[use]), band])
     return LinearLoad(base, weight)
 
 
 @kernel
 def _thresholds(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:
-    """[links, bands] midway between the last volume inside the band and the first one beyond."""
-    links, bands = traffic.band_end.shape
-    ranked, filled = np.empty(len(routes.use_link)), traffic.rank_start.astype(index)
+    """[lanes, bands] midway between the last volume inside the band and the first one beyond."""
+    lanes, bands = traffic.band_end.shape
+    ranked, filled = np.empty(len(routes.use_lane)), traffic.rank_start.astype(index)
     for demand in traffic.by_volume[period]:
         volume = traffic.volume[period, demand]
         for hop in span(routes.hop_start, paths[demand]):
-            link = index(routes.hop_link[hop])
-            ranked[filled[link]] = volume
-            filled[link] += 1
+            lane = index(routes.hop_lane[hop])
+            ranked[filled[lane]] = volume
+            filled[lane] += 1
     largest = traffic.volume[period, traffic.by_volume[period, 0]]
-    threshold = np.zeros((links, bands))
-    for link in range(links):
+    threshold = np.zeros((lanes, bands))
+    for lane in range(lanes):
         for band in range(bands):
-            beyond = traffic.rank_start[link] + traffic.band_end[link, band]
-            if traffic.band_end[link, band] == 0:
-                threshold[link, band] = largest
-            elif beyond < filled[link]:
-                threshold[link, band] = (ranked[beyond - 1] + ranked[beyond]) / 2
+            beyond = traffic.rank_start[lane] + traffic.band_end[lane, band]
+            if traffic.band_end[lane, band] == 0:
+                threshold[lane, band] = largest
+            elif beyond < filled[lane]:
+                threshold[lane, band] = (ranked[beyond - 1] + ranked[beyond]) / 2
     return threshold
 
 
 def worst_scenario(routes: Routes, traffic: Traffic, period: int, made: Floats) -> Floats:
-    """[uses] the volumes in the scenario that loads each link most, with uses `made` in part."""
+    """[uses] the volumes in the scenario that loads each lane most, with uses `made` in part."""
     volume = traffic.volume[period, routes.use_demand]
-    ranked = np.lexsort((-volume, -made * volume, routes.use_link))
+    ranked = np.lexsort((-volume, -made * volume, routes.use_lane))
     volume[ranked] *= traffic.rise
     return volume
 
 
 @kernel
 def underestimate(routes: Routes, traffic: Traffic, period: int, order: Ints) -> Floats:
-    """[uses] weights whose sum is never above the worst case of any set of demands on a link.
+    """[uses] weights whose sum is never above the worst case of any set of demands on a lane.
 
     Each use weighs what it adds to the worst case of those before it in `order`. The worst case
     is submodular, so a use adds at least that much to fewer demands. The estimate is exact for
@@ -85,9 +85,9 @@ def underestimate(routes: Routes, traffic: Traffic, period: int, order: Ints) ->
     volume, bands = weight.copy(), len(traffic.deviation)
     for band in range(bands):
         step = traffic.deviation[band] - (traffic.deviation[band + 1] if band + 1 < bands else 0.0)
-        largest = [[0.0] * size for size in traffic.band_end[:, band]]  # a heap per link
+        largest = [[0.0] * size for size in traffic.band_end[:, band]]  # a heap per lane
         for use in order:
-            heap = largest[routes.use_link[use]]
+            heap = largest[routes.use_lane[use]]
             if len(heap) and volume[use] > heap[0]:
                 weight[use] += step * (volume[use] - heapq.heapreplace(heap, volume[use]))
     return weight

@@ -16,18 +16,18 @@ class Traffic(NamedTuple):
     volume: Floats  # [periods, demands] d
     by_volume: Ints  # [periods, demands] demands by falling volume
     deviation: Floats  # [bands] δ as a fraction of the volume, falling
-    band_end: Ints  # [links, bands] the sizes θ of this band and the higher ones together
-    rank_start: Ints  # [links + 1] each link's entries in `rise`
-    rise: Floats  # [uses] 1 + δ for a link's largest demand, then for its second largest, …
+    band_end: Ints  # [lanes, bands] the sizes θ of this band and the higher ones together
+    rank_start: Ints  # [lanes + 1] each lane's entries in `rise`
+    rise: Floats  # [uses] 1 + δ for a lane's largest demand, then for its second largest, …
 
 
-def traffic_of(volume: Floats, deviation: list[float], sizes: Ints, reach: Ints) -> Traffic:
-    """From the falling deviations, their `sizes` [links, bands], and each link's candidates.
+def traffic_of(routes: Routes, volume: Floats, deviation: list[float], sizes: Ints) -> Traffic:
+    """From the falling deviations and their `sizes` [lanes, bands].
 
-    Deviations are proportional to volumes, so in the worst case on a link the largest demands
+    Deviations are proportional to volumes, so in the worst case on a lane the largest demands
     take the highest bands.
     """
-    band_end = np.cumsum(sizes, axis=1)
+    band_end, reach = np.cumsum(sizes, axis=1), np.bincount(routes.use_lane, minlength=len(sizes))
     factors = 1 + np.append(deviation, 0)
     rise = [
         factors[np.searchsorted(ends, np.arange(candidates), side="right")]
@@ -45,21 +45,39 @@ def traffic_of(volume: Floats, deviation: list[float], sizes: Ints, reach: Ints)
 
 @kernel
 def worst_case_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:
-    """[links] under one period's routing, `paths`."""
+    """[lanes] under one period's routing, `paths`."""
     loads, rank = np.zeros(len(traffic.band_end)), traffic.rank_start.astype(index)
     hops, volumes = _lined_up(routes, traffic.by_volume[period], traffic.volume[period], paths)
     for step in range(len(hops)):
-        link = index(routes.hop_link[hops[step]])
-        loads[link] += volumes[step] * traffic.rise[rank[link]]
-        rank[link] += 1
+        lane = index(routes.hop_lane[hops[step]])
+        loads[lane] += volumes[step] * traffic.rise[rank[lane]]
+        rank[lane] += 1
     return loads
 
 
+def heaviest_loads(routes: Routes, traffic: Traffic) -> Floats:
+    """[lanes] above the worst case of any routing in any period."""
+    peak = traffic.volume.max(axis=0) * (1 + traffic.deviation.max(initial=0))
+    return floats(np.bincount(routes.use_lane, peak[routes.use_demand], len(traffic.band_end)))
+
+
+def covers(traffic: Traffic, period: int, other: int) -> bool:
+    """Whether no routing loads a lane more in the `other` period."""
+    return bool((traffic.volume[other] <= traffic.volume[period]).all())
+
+
+def grows_evenly(traffic: Traffic) -> bool:
+    """Whether every period is the busiest one scaled."""
+    total = traffic.volume.sum(axis=1)
+    scaled = np.outer(total / total.max(), traffic.volume[total.argmax()])
+    return np.allclose(traffic.volume, scaled, rtol=1e-12, atol=0)
+
+
 def nominal_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:
-    """[links] under one period's routing, `paths`."""
+    """[lanes] under one period's routing, `paths`."""
     on_path = np.bincount(paths, traffic.volume[period], len(routes.path_demand))
     on_hop = np.repeat(on_path, np.diff(routes.hop_start))
-    return floats(np.bincount(routes.hop_link, on_hop, len(traffic.band_end)))
+    return floats(np.bincount(routes.hop_lane, on_hop, len(traffic.band_end)))
 
 
 @kernel
@@ -69,7 +87,7 @@ def _lined_up(routes: Routes, order: Ints, volume: Floats, paths: Ints) -> tuple
     Hops are written a block at a time, past the path's end too. A loop as long as each path
     would end in a mispredicted branch, which costs more than the rest of the evaluation.
     """
-    room = len(routes.use_link) + _BLOCK
+    room = len(routes.use_lane) + _BLOCK
     hops, volumes, filled = np.empty(room, index), np.empty(room), 0
     for demand in order:
         path, its_volume = index(paths[index(demand)]), volume[index(demand)]

@@ -4,25 +4,30 @@ import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints, kernel
 from robnd.problem.instance import Instance
+from robnd.problem.prices import unit_prices
 from robnd.problem.routes import sum_along_paths
+from robnd.problem.stages import is_plain
 
 _DETOUR = 0.22  # in modules of the mean price: this much more divides a path's appeal by e
+_LEAST_APPEAL = 0.03  # where capacity exists or comes in bulk, a long detour may be free
 _SMALLEST, _LARGEST = 0.05, 0.8  # a region's share of the links
 
 
 def detour_appeal(instance: Instance, period: int) -> Floats:
     """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
     routes, prices = instance.routes, instance.prices
-    price = sum_along_paths(routes, prices.price / prices.capacity)
+    price = sum_along_paths(routes, instance.on_lanes(unit_prices(prices))) + instance.fees
     detour = price - np.minimum.reduceat(price, routes.path_start[:-1])[routes.path_demand]
     extra = detour * instance.traffic.volume[period, routes.path_demand]
-    return np.exp(-extra / (_DETOUR * (prices.price.mean() or 1)))
+    appeal = np.exp(-extra / (_DETOUR * (prices.step.mean() or 1)))
+    return appeal if is_plain(instance) else np.maximum(appeal, _LEAST_APPEAL)
 
 
 def random_region(instance: Instance, random: np.random.Generator) -> Flags:
-    """[links] a connected part of the network."""
+    """[lanes] a connected part of the network."""
     share = _SMALLEST * (_LARGEST / _SMALLEST) ** random.random()
-    return _grown(instance.ends, random.random(max(2, round(share * len(instance.ends)))))
+    ends = instance.ends[: len(instance.offers)]
+    return instance.on_lanes(_grown(ends, random.random(max(2, round(share * len(ends))))))
 
 
 @kernel

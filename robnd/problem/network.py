@@ -1,7 +1,9 @@
 """A network as its file states it, before any scenario applies."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+LinkModel = Literal["undirected", "bidirected", "directed"]
 
 
 class Module(NamedTuple):
@@ -40,6 +42,10 @@ class Demand:
     volume: float  # in period 1
     max_hops: int | None = None
     paths: tuple[tuple[str, ...], ...] = ()  # listed paths, as link names from source to target
+    growth: float | None = None  # its own, in place of the scenario's
+    later_volumes: tuple[float, ...] | None = None  # from period 2 on, in place of any growth
+    routing_unit: float = 1.0  # SNDlib's, which `volume` includes
+    place: str = field(default="", compare=False)  # where it is written, to begin an error with
 
 
 @dataclass(frozen=True)
@@ -49,3 +55,4 @@ class Network:
     links: tuple[Link, ...]
     demands: tuple[Demand, ...]
     remark: str = ""  # what a reader of the results must know about this data
+    link_model: LinkModel = "undirected"

@@ -10,7 +10,7 @@ from scipy.sparse import csgraph, csr_array
 from robnd.errors import InputError
 from robnd.problem.network import Demand, Network
 
-Path = tuple[int, ...]  # link numbers, from source to target
+Path = tuple[int, ...]  # lane numbers, from source to target
 _TIE = 1e-9
 
 
@@ -19,20 +19,24 @@ class PathFinder:
         self._count = count
         self._node = {node.name: i for i, node in enumerate(network.nodes)}
         self._link = {link.name: e for e, link in enumerate(network.links)}
-        self._price = [link.unit_price for link in network.links]
+        self._network, links = network, len(network.links)
+        self._price = [link.unit_price for link in network.links] * 2
         ends = np.array([(self._node[e.source], self._node[e.target]) for e in network.links])
-        self._tail, self._head = np.concatenate([ends, ends[:, ::-1]]).T
-        self._arc_link = np.tile(np.arange(len(ends)), 2)
+        arcs = ends if network.link_model == "directed" else np.concatenate([ends, ends[:, ::-1]])
+        self._tail, self._head = arcs.T
+        self._arc_lane = np.arange(len(arcs)) % (
+            links if network.link_model == "undirected" else len(arcs)
+        )
         # In a sparse matrix a zero means no arc, so free links get a price too small to matter.
-        self._arc_price = np.maximum(self._price, 1e-13 * (max(self._price) or 1))[self._arc_link]
-        self._graph, self._link_into = self._matrix()
+        self._arc_price = np.maximum(self._price, 1e-13 * (max(self._price) or 1))[self._arc_lane]
+        self._graph, self._lane_into = self._matrix()
 
     def candidates(self, demand: Demand) -> list[Path]:
         """The demand's candidate paths, cheapest first."""
         hops = demand.max_hops or math.inf
         source, target = self._node[demand.source], self._node[demand.target]
         if demand.paths:
-            listed = (tuple(self._link[name] for name in path) for path in demand.paths)
+            listed = (self._listed(demand, path) for path in demand.paths)
             found = [path for path in dict.fromkeys(listed) if len(path) <= hops]
         else:
             found = self._unlimited(source, target)
@@ -41,10 +45,24 @@ class PathFinder:
         if not found:
             within = f" of at most {hops} links: raise its hop limit" if demand.max_hops else ""
             raise InputError(
-                f"Demand {demand.name} has no path from {demand.source} to {demand.target}"
+                f"{demand.place}Demand {demand.name} has no path "
+                f"from {demand.source} to {demand.target}"
                 f"{within or ': add a link that joins them'}, or remove the demand."
             )
         return self._ranked(found)[: self._count]
+
+    def _listed(self, demand: Demand, names: tuple[str, ...]) -> Path:
+        lanes, at, links = [], demand.source, self._network.links
+        for number in (self._link[name] for name in names):
+            link, leads_back = links[number], links[number].source != at
+            if leads_back and self._network.link_model == "directed":
+                raise InputError(
+                    f"{demand.place}A listed path of {demand.name} takes link {link.name} against "
+                    "its direction: mend the path, or change instance.link_model."
+                )
+            lanes.append(int(self._arc_lane[number + leads_back * len(links)]))
+            at = link.source if leads_back else link.target
+        return tuple(lanes)
 
     def _cost(self, path: Iterable[int]) -> float:
         return math.fsum(self._price[link] for link in path)
@@ -60,18 +78,18 @@ class PathFinder:
 
     def _matrix(self) -> tuple[csr_array, dict[tuple[int, int], int]]:
         """The graph, where a parallel arc passes through a node of its own, and each arc's link."""
-        size, weights, link_into = len(self._node), {}, {}
-        arcs = zip(self._tail.tolist(), self._head.tolist(), self._arc_link.tolist(), strict=True)
+        size, weights, lane_into = len(self._node), {}, {}
+        arcs = zip(self._tail.tolist(), self._head.tolist(), self._arc_lane.tolist(), strict=True)
         for (tail, head, link), price in zip(arcs, self._arc_price, strict=True):
             if (tail, head) in weights:
                 weights[tail, size] = weights[size, head] = price / 2
-                link_into[size, head] = link
+                lane_into[size, head] = link
                 size += 1
             else:
                 weights[tail, head] = price
-                link_into[tail, head] = link
+                lane_into[tail, head] = link
         rows, columns = np.array(list(weights), np.int32).T
-        return csr_array((list(weights.values()), (rows, columns)), (size, size)), link_into
+        return csr_array((list(weights.values()), (rows, columns)), (size, size)), lane_into
 
     def _unlimited(self, source: int, target: int) -> list[Path]:
         _, trees = csgraph.yen(self._graph, source, target, self._count, return_predecessors=True)
@@ -81,7 +99,7 @@ class PathFinder:
             while at != source:
                 steps.append((int(before[at]), at))
                 at = steps[-1][0]
-            found.append(tuple(self._link_into[s] for s in steps[::-1] if s in self._link_into))
+            found.append(tuple(self._lane_into[s] for s in steps[::-1] if s in self._lane_into))
         return found
 
     def _limited(self, source: int, target: int, hops: int) -> list[Path]:
@@ -98,10 +116,10 @@ class PathFinder:
                 prices[[p[i] for p in found if p[:i] == path[:i]]] = np.inf
                 prices[self._head == spur] = np.inf
                 if rest := self._cheapest(spur, target, hops - i, prices):
-                    entry = (self._cost(self._arc_link[[*path[:i], *rest]]), path[:i] + rest)
+                    entry = (self._cost(self._arc_lane[[*path[:i], *rest]]), path[:i] + rest)
                     if entry not in queue:
                         heapq.heappush(queue, entry)
-        return [tuple(self._arc_link[list(path)].tolist()) for path in found]
+        return [tuple(self._arc_lane[list(path)].tolist()) for path in found]
 
     def _cheapest(self, source: int, target: int, hops: int, prices: np.ndarray) -> Path:
         """The arcs of the cheapest path of at most `hops` arcs, or none (Bellman-Ford)."""

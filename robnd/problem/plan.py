@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, ints, kernel
-from robnd.problem.costs import cost_of_loads
+from robnd.problem.costs import cheapest_purchases
 from robnd.problem.instance import Instance
 from robnd.problem.loads import Traffic, worst_case_loads
 from robnd.problem.routes import Routes
@@ -22,16 +22,34 @@ class Plan(NamedTuple):
 
 
 def evaluate(instance: Instance, routing: np.ndarray) -> Plan:
-    """The cheapest robust plan with this routing. Every plan is made here."""
+    """The cheapest plan with this routing. Every plan is made here."""
     frozen = ints(routing)
-    return Plan(
-        frozen, cost_of_loads(instance.prices, _loads(instance.routes, instance.traffic, frozen))
-    )
+    cost = cheapest_purchases(instance.prices, loads(instance, frozen)).cost
+    if instance.has_fees:
+        cost += sum(path_fees(instance, period)[paths].sum() for period, paths in enumerate(frozen))
+    return Plan(frozen, float(cost))
+
+
+def is_robust(instance: Instance, cost: float) -> bool:
+    """A plan that overloads a fixed link is dearer than any other."""
+    return cost < instance.prices.forbidden
 
 
 def loads(instance: Instance, routing: Ints) -> Floats:
     """[periods, links] in the worst case."""
-    return _loads(instance.routes, instance.traffic, ints(routing))
+    return instance.busier_lane(_loads(instance.routes, instance.traffic, ints(routing)))
+
+
+def period_loads(instance: Instance, period: int, paths: np.ndarray) -> Floats:
+    """[links] in the worst case."""
+    on_lanes = worst_case_loads(instance.routes, instance.traffic, period, ints(paths))
+    return instance.busier_lane(on_lanes)
+
+
+def path_fees(instance: Instance, period: int) -> Floats:
+    """[paths] the routing cost of each."""
+    volume = instance.traffic.volume[period, instance.routes.path_demand]
+    return instance.prices.factor[period] * instance.fees * volume
 
 
 def cheapest_path_plan(instance: Instance) -> Plan:
@@ -43,6 +61,6 @@ def cheapest_path_plan(instance: Instance) -> Plan:
 def _loads(routes: Routes, traffic: Traffic, routing: Ints) -> Floats:
     found = np.empty((len(routing), len(traffic.band_end)))
     for period in range(len(routing)):
-        for link, load in enumerate(worst_case_loads(routes, traffic, period, routing[period])):
-            found[period, link] = load
+        for lane, load in enumerate(worst_case_loads(routes, traffic, period, routing[period])):
+            found[period, lane] = load
     return found

@@ -11,46 +11,50 @@ from robnd.problem.paths import Path
 
 
 class Routes(NamedTuple):
-    """A *hop* is one link of one path. A *use* is a link that some path of a demand takes."""
+    """A *lane* is what a load is measured on: a link, or one direction of a bidirected link.
+
+    The lanes that lead back are numbered after all links. A *hop* is one lane of one path, and a
+    *use* is a lane that some path of a demand takes.
+    """
 
     path_start: Ints  # [demands + 1] each demand's paths, cheapest first
     path_demand: Ints  # [paths]
     hop_start: Ints  # [paths + 1] each path's hops, from source to target
-    hop_link: Ints  # [hops]
+    hop_lane: Ints  # [hops]
     hop_use: Ints  # [hops]
     use_start: Ints  # [demands + 1] each demand's uses
-    use_link: Ints  # [uses]
+    use_lane: Ints  # [uses]
     use_demand: Ints  # [uses]
 
 
-def flatten(candidates: Sequence[Sequence[Path]], links: int) -> Routes:
+def flatten(candidates: Sequence[Sequence[Path]], lanes: int) -> Routes:
     """Lay out each demand's candidate paths."""
     paths = list(chain.from_iterable(candidates))
     counts, lengths = list(map(len, candidates)), list(map(len, paths))
     path_demand = np.repeat(np.arange(len(candidates)), counts)
-    hop_link = np.fromiter(chain.from_iterable(paths), np.int64)
+    hop_lane = np.fromiter(chain.from_iterable(paths), np.int64)
     uses, hop_use = np.unique(
-        np.repeat(path_demand, lengths) * links + hop_link, return_inverse=True
+        np.repeat(path_demand, lengths) * lanes + hop_lane, return_inverse=True
     )
-    use_demand, use_link = np.divmod(uses, links)
+    use_demand, use_lane = np.divmod(uses, lanes)
     return Routes(
         path_start=starts(counts),
         path_demand=ints(path_demand),
         hop_start=starts(lengths),
-        hop_link=ints(hop_link),
+        hop_lane=ints(hop_lane),
         hop_use=ints(hop_use),
         use_start=starts(np.bincount(use_demand)),
-        use_link=ints(use_link),
+        use_lane=ints(use_lane),
         use_demand=ints(use_demand),
     )
 
 
-def links_of(routes: Routes, path: int) -> Ints:
-    return routes.hop_link[routes.hop_start[path] : routes.hop_start[path + 1]]
+def lanes_of(routes: Routes, path: int) -> Ints:
+    return routes.hop_lane[routes.hop_start[path] : routes.hop_start[path + 1]]
 
 
-def sum_along_paths(routes: Routes, per_link: np.ndarray) -> np.ndarray:
-    return np.add.reduceat(per_link[routes.hop_link], routes.hop_start[:-1])
+def sum_along_paths(routes: Routes, per_lane: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(per_lane[routes.hop_lane], routes.hop_start[:-1])
 
 
 def cheapest_of(routes: Routes, per_path: np.ndarray) -> np.ndarray:

@@ -50,4 +50,5 @@ class Scenario(Schema):
     paths: int = Field(default=5, ge=1, le=1000)
     growth: float = Field(default=1.5, gt=0)
     price_factor: float = Field(default=0.98, gt=0)
+    max_utilisation: float = Field(default=1.0, ge=0.01, le=1)
     uncertainty: Uncertainty = Uncertainty()

@@ -1,79 +1,54 @@
 """The problem taken apart by period.
 
-A plan costs Σ weight · price · modules in place, and what is in place follows the busiest period
-so far. So only a period that is busier than all before it costs anything: it is a *stage*, and
-bears the weights of the quieter periods after it. The busiest stage is planned first. Each other
-stage is planned under the capacity of the next, whose routing it can always fall back on.
+Capacity costs Σ weight · price · modules in place, and what is in place follows the busiest period
+so far. A period that can take another's routing at no cost is *covered* by it, and each of the
+others is a *stage*. The busiest stage is planned first, and the others under its capacity.
 """
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, Ints, floats, ints
-from robnd.problem.costs import FIT, cost_of_loads, holding_weights
+from robnd.problem.arrays import Ints, ints
+from robnd.problem.costs import cheapest_purchases
 from robnd.problem.instance import Instance
-from robnd.problem.loads import worst_case_loads
-from robnd.problem.plan import Plan, evaluate, loads
+from robnd.problem.loads import covers
+from robnd.problem.plan import Plan, evaluate, loads, path_fees, period_loads
+from robnd.problem.prices import holding_weights
+
+_LEAST_PULL = 0.05  # for a stage that matters in other ways than by its weight
 
 
 class Stage(NamedTuple):
     period: int
     weight: float  # its share of the price of every module that it needs
+    pull: float  # how much of the effort it deserves
 
 
-class Tariff(NamedTuple):
-    """What a stage pays for its modules, given the routings of the busier stages."""
-
-    price: Floats  # [links] for each module
-    ceiling: Floats  # [links] the modules that the next stage has in place
-    surcharge: Floats  # [links] for each module above the ceiling, on top of its price
-
-    def charge(self, modules: Floats) -> float:
-        return float(self.price @ modules + self.surcharge @ np.maximum(modules - self.ceiling, 0))
+class _Staging(NamedTuple):
+    stages: tuple[Stage, ...]
+    cover: Ints  # [periods] the stage whose routing each takes
+    nested: bool
 
 
-def peak_periods(instance: Instance) -> Ints:
-    """[periods] the busiest period up to each one; the latest, where they tie."""
-    total = instance.traffic.volume.sum(axis=1)
-    is_peak = total >= np.maximum.accumulate(total)
-    return ints(np.maximum.accumulate(np.where(is_peak, np.arange(len(total)), 0)))
+def stages(instance: Instance) -> tuple[Stage, ...]:
+    """Busiest first."""
+    return _staging(instance).stages
 
 
-def stages(instance: Instance) -> list[Stage]:
-    """The stages, busiest first. Periods with equal traffic make one stage, at the last of them."""
-    volume, peaks = instance.traffic.volume, peak_periods(instance)
-    found: list[Stage] = []
-    for period, weight in list(zip(peaks, holding_weights(instance.prices), strict=True))[::-1]:
-        if found and np.array_equal(volume[period], volume[found[-1].period]):
-            found[-1] = Stage(found[-1].period, found[-1].weight + weight)
-        elif weight > 0:
-            found.append(Stage(int(period), float(weight)))
-    return found
+def is_nested(instance: Instance) -> bool:
+    """Whether each stage comes after all quieter ones, and covers them."""
+    return _staging(instance).nested
 
 
-def modules_needed(instance: Instance, period: int, paths: np.ndarray) -> Floats:
-    """[links] for one period's routing."""
-    worst_case = worst_case_loads(instance.routes, instance.traffic, period, ints(paths))
-    return np.ceil(worst_case * FIT / instance.prices.capacity)
-
-
-def full_tariff(instance: Instance) -> Tariff:
-    """For a period on its own, at the prices of period 1."""
-    price = instance.prices.price
-    return Tariff(price, floats(np.full(len(price), np.inf)), floats(np.zeros(len(price))))
-
-
-def tariff(instance: Instance, stage: Stage, routing: np.ndarray) -> Tariff:
-    price = instance.prices.price
-    ceiling, above = np.full(len(price), np.inf), np.zeros(len(price))
-    for busier in stages(instance):
-        if busier.period > stage.period:
-            needed = modules_needed(instance, busier.period, routing[busier.period])
-            above = busier.weight + np.where(needed >= ceiling, above, 0.0)
-            ceiling = needed
-    return Tariff(floats(stage.weight * price), floats(ceiling), floats(above * price))
+@lru_cache(maxsize=4)
+def is_plain(instance: Instance) -> bool:
+    """The paper's case: one lane and one module type on each link, and no other cost."""
+    prices, one_lane = instance.prices, len(instance.ends) == len(instance.offers)
+    extras = len(prices.mixed) or prices.existing.any() or prices.setup.any() or instance.has_fees
+    return one_lane and not extras and (prices.size == prices.unit).all() and is_nested(instance)
 
 
 def settle(instance: Instance, routing: np.ndarray) -> Plan:
@@ -81,18 +56,40 @@ def settle(instance: Instance, routing: np.ndarray) -> Plan:
 
     A stage copies the next one too if that is cheaper, as when the next has just lost a module.
     """
-    staged = [stage.period for stage in stages(instance)]
-    own = np.array(staged[::-1])
-    cover = own[np.minimum(np.searchsorted(own, np.arange(len(routing))), len(own) - 1)]
+    staged, cover = [stage.period for stage in stages(instance)], _staging(instance).cover
     routing = np.array(routing)
     worst_case = loads(instance, routing[cover])
     kept = np.zeros_like(worst_case)  # the loads of the stages settled so far
     kept[staged[0]] = worst_case[staged[0]]
+
+    def cost(period: int, paths: np.ndarray) -> float:
+        fees = path_fees(instance, period)[paths].sum() if instance.has_fees else 0.0
+        return cheapest_purchases(instance.prices, kept).cost + fees
+
     for busier, period in pairwise(staged):
-        copied = worst_case_loads(instance.routes, instance.traffic, period, ints(routing[busier]))
-        kept[period] = copied
-        cost_if_copied = cost_of_loads(instance.prices, kept)
+        kept[period] = copied = period_loads(instance, period, routing[busier])
+        cost_if_copied = cost(period, routing[busier])
         kept[period] = worst_case[period]
-        if cost_if_copied < cost_of_loads(instance.prices, kept):
+        if cost_if_copied < cost(period, routing[period]):
             routing[period], kept[period] = routing[busier], copied
     return evaluate(instance, routing[cover])
+
+
+@lru_cache(maxsize=4)
+def _staging(instance: Instance) -> _Staging:
+    traffic, weights = instance.traffic, holding_weights(instance.prices)
+    total, cover = traffic.volume.sum(axis=1), np.arange(len(weights))
+    borne, peak = np.zeros(len(weights)), 0  # the busiest period so far bears each weight
+    for period, weight in enumerate(weights):
+        if not instance.has_fees and covers(traffic, peak, period):
+            cover[period] = peak
+        elif total[period] >= total[peak]:
+            if not (instance.has_fees or borne[peak]) and covers(traffic, period, peak):
+                cover[cover == peak] = period
+            peak = period
+        borne[peak] += weight
+    own = sorted(set(cover.tolist()), key=lambda period: (-total[period], -period))
+    nested = all(a > b and covers(traffic, a, b) for a, b in pairwise(own))
+    extra = 0.0 if nested and not instance.has_fees else _LEAST_PULL * weights.sum()
+    found = tuple(Stage(period, float(borne[period]), borne[period] + extra) for period in own)
+    return _Staging(found, ints(cover), nested)

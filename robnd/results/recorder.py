@@ -25,7 +25,7 @@ class Recorder:
         """`resolved` is the whole command line, if there is one."""
         self.instance, self.settings = instance, settings
         self._resolved = resolved or {
-            "instance": {"name": "file", "path": None},
+            "instance": {"name": "file", "path": None, "link_model": instance.network.link_model},
             **instance.scenario.model_dump(mode="json"),
             **settings.model_dump(mode="json"),
         }
@@ -38,6 +38,8 @@ class Recorder:
     def result(self, history: History) -> Result:
         assert history.best is not None
         new_ants = of_rows("ants", history.ants[len(self._ants) :])
+        robust = pc.less(new_ants["cost"], self.instance.prices.forbidden)
+        new_ants = new_ants.set_column(4, "cost", pc.if_else(robust, new_ants["cost"], None))
         self._ants = pa.concat_tables([self._ants, new_ants])
         tables = {
             "summary": self._summary(history, history.best.cost),

@@ -8,8 +8,10 @@ import pyarrow as pa
 from robnd.errors import InputError
 from robnd.exact.finding import SubMip
 from robnd.problem.arrays import floats
+from robnd.problem.instance import Instance, build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.plan import Plan, evaluate
+from robnd.problem.scenario import Scenario
 from robnd.results.history import AntRow, History, TraceRow
 from robnd.results.recorder import Recorder
 from robnd.results.result import Result
@@ -24,14 +26,30 @@ def stored_network(result: Result) -> Network:
     for demand, links in _rows(result, "paths"):
         paths[demand].append(tuple(links))
     nodes = (Node(name, None if x is None else (x, y)) for name, x, y in _rows(result, "nodes"))
-    links = (Link(name, a, b, tuple(modules[name])) for name, a, b in _rows(result, "links"))
+    links = (Link(n, a, b, tuple(modules[n]), *row[:3]) for n, a, b, *row in _rows(result, "links"))
+    forecasts = defaultdict(list)
+    for _, name, source, target, volume, unit in _rows(result, "demands"):
+        forecasts[name, source, target, unit].append(volume)
     demands = (
-        Demand(name, source, target, volume, paths=tuple(paths[name]))
-        for period, name, source, target, volume in _rows(result, "demands")
-        if period == 1
+        Demand(
+            name,
+            a,
+            b,
+            first,
+            paths=tuple(paths[name]),
+            later_volumes=tuple(later),
+            routing_unit=unit,
+        )
+        for (name, a, b, unit), (first, *later) in forecasts.items()
     )
     name, remark = result.summary["instance"], result.summary["remark"]
-    return Network(name, tuple(nodes), tuple(links), tuple(demands), remark)
+    link_model = result.tables["links"]["link_model"][0].as_py()
+    return Network(name, tuple(nodes), tuple(links), tuple(demands), remark, link_model)
+
+
+def stored_instance(result: Result) -> Instance:
+    scenario = Scenario(**{key: result.settings[key] for key in Scenario.model_fields})
+    return build_instance(stored_network(result), scenario)
 
 
 def refuse_changed_instance(result: Result, recorder: Recorder) -> None:
@@ -47,7 +65,9 @@ def restored(result: Result, recorder: Recorder) -> History:
     """The history up to the last whole iteration, with the best plan and bound of all."""
     refuse_changed_instance(result, recorder)
     summary = result.summary
-    ants = [AntRow._make(row) for row in _rows(result, "ants") if row[0] <= summary["iterations"]]
+    rows = (AntRow._make(row) for row in _rows(result, "ants") if row[0] <= summary["iterations"])
+    forbidden = recorder.instance.prices.forbidden
+    ants = [ant._replace(cost=forbidden) if ant.cost is None else ant for ant in rows]
     best = _best_plan(result, recorder)
     return History(
         best=best,

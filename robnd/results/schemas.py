@@ -31,9 +31,14 @@ SCHEMAS = {
         setup_cost=_REAL, routing_cost=_REAL,
     ),
     "paths": _columns(demand=_TEXT, links=_PATH),
-    "demands": _columns(period=_WHOLE, demand=_TEXT, source=_TEXT, target=_TEXT, volume=_REAL),
+    "demands": _columns(
+        period=_WHOLE, demand=_TEXT, source=_TEXT, target=_TEXT, volume=_REAL, routing_unit=_REAL
+    ),
     "nodes": _columns(node=_TEXT, x=_REAL, y=_REAL),
-    "links": _columns(link=_TEXT, source=_TEXT, target=_TEXT),
+    "links": _columns(
+        link=_TEXT, source=_TEXT, target=_TEXT, existing=_REAL, setup_cost=_REAL,
+        routing_cost=_REAL, link_model=_TEXT, max_utilisation=_REAL,
+    ),
     "modules": _columns(link=_TEXT, capacity=_REAL, price=_REAL),
     "periods": _columns(period=_WHOLE, price_factor=_REAL),
     "bands": _columns(link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE),

@@ -1,8 +1,9 @@
-"""Writes a table as text, Markdown, LaTeX, CSV or Parquet. Names stay text in each."""
+"""Writes a table as text, Markdown, LaTeX, CSV, Parquet or Excel. Names stay text in each."""
 
 import csv
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,29 @@ def write_table(table: pa.Table, path: Path) -> None:
         writer(table, path)
     except OSError as error:
         raise InputError(f"Cannot write {path} ({error.strerror}): choose another file.") from None
+
+
+def write_workbook(tables: Mapping[str, pa.Table], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if long := [name for name, table in tables.items() if len(table) >= 2**20]:
+        raise InputError(f"The table {long[0]} is too long for a sheet: use --format csv.")
+    book = Workbook(write_only=True)
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return "UNLIMITED" if value == math.inf else value
+        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x1f]", " ", value))
+        text.data_type = "s"  # not a formula, whatever it starts with
+        return text
+
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for row in table.column_names, *(row.values() for row in table.to_pylist()):
+            sheet.append([cell(sheet, value) for value in row])
+    book.save(path)
 
 
 def _shown(column: str, value: Any) -> str:

@@ -1,5 +1,6 @@
 """Turns an instance, a plan and a colony's memory into tables of the run folder."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +10,7 @@ import pyarrow as pa
 from robnd.problem.costs import cheapest_purchases
 from robnd.problem.instance import Instance
 from robnd.problem.loads import nominal_loads
+from robnd.problem.network import Module
 from robnd.problem.plan import Plan, loads
 from robnd.results.schemas import SCHEMAS
 from robnd.search.colony import Memory
@@ -31,39 +33,66 @@ def instance_tables(instance: Instance) -> Tables:
     demand_names = [demand.name for demand in instance.demands]
     sizes = np.diff(traffic.band_end, axis=1, prepend=0)
     volumes = (dict(zip(demand_names, row, strict=True)) for row in traffic.volume.tolist())
+    rules = network.link_model, instance.scenario.max_utilisation
     rows = {
         "nodes": ((node.name, *(node.position or (None, None))) for node in network.nodes),
-        "links": ((link.name, link.source, link.target) for link in network.links),
+        "links": (
+            (
+                link.name,
+                link.source,
+                link.target,
+                link.existing,
+                link.setup_cost,
+                link.routing_cost,
+                *rules,
+            )
+            for link in network.links
+        ),
         "modules": ((link.name, *module) for link in network.links for module in link.modules),
         "periods": enumerate(instance.prices.factor, 1),
         "bands": (
             (link.name, band + 1, traffic.deviation[band], size)
-            for link, its_sizes in zip(network.links, sizes, strict=True)
+            for link, its_sizes in zip(network.links, sizes, strict=False)
             for band, size in enumerate(its_sizes)
         ),
         "demands": (
-            (period, demand.name, demand.source, demand.target, volume.get(demand.name, 0.0))
+            (period, d.name, d.source, d.target, volume.get(d.name, 0.0), d.routing_unit)
             for period, volume in enumerate(volumes, 1)
-            for demand in network.demands
+            for d in network.demands
         ),
     }
     paths = of_columns(
         "paths",
         demand=pa.array(demand_names).take(routes.path_demand),
-        links=pa.ListArray.from_arrays(routes.hop_start, link_names.take(routes.hop_link)),
+        links=pa.ListArray.from_arrays(
+            routes.hop_start, link_names.take(routes.hop_lane % len(link_names))
+        ),
     )
     return {name: of_rows(name, its_rows) for name, its_rows in rows.items()} | {"paths": paths}
 
 
 def plan_tables(instance: Instance, plan: Plan, paths: pa.Table) -> Tables:
-    prices, worst_case = instance.prices, loads(instance, plan.routing)
-    nominal = [
-        nominal_loads(instance.routes, instance.traffic, *r) for r in enumerate(plan.routing)
-    ]
-    link_names = pa.array([link.name for link in instance.network.links])
-    bought, taken = cheapest_purchases(prices, worst_case), paths.take(plan.routing.ravel())
-    period, link = np.indices(bought.shape).reshape(2, -1)
-    when, where = np.nonzero(bought)
+    prices, links, worst_case = (
+        instance.prices,
+        instance.network.links,
+        loads(instance, plan.routing),
+    )
+    nominal = np.array(
+        [nominal_loads(instance.routes, instance.traffic, *r) for r in enumerate(plan.routing)]
+    )
+    bought, taken = _bought(instance, worst_case), paths.take(plan.routing.ravel())
+    added, setup, opened = np.zeros_like(worst_case), np.zeros_like(worst_case), set()
+    for (period, link, module), count in bought:
+        added[period, link] += count * module.capacity
+        if link not in opened:
+            setup[period, link] = prices.setup[link] * prices.factor[period]
+            opened.add(link)
+    carried = nominal.reshape(len(nominal), -1, len(links)).sum(axis=1)
+    periods, numbers = np.indices(worst_case.shape).reshape(2, -1)
+    installs = (
+        (t + 1, links[link].name, module.capacity, count, count * module.price * prices.factor[t])
+        for (t, link, module), count in bought
+    )
     return {
         "routing": of_columns(
             "routing",
@@ -71,25 +100,34 @@ def plan_tables(instance: Instance, plan: Plan, paths: pa.Table) -> Tables:
             demand=taken["demand"],
             links=taken["links"],
         ),
-        "installs": of_columns(
-            "installs",
-            period=when + 1,
-            link=link_names.take(where),
-            module_capacity=prices.capacity[where],
-            count=bought[when, where].astype(np.int64),
-            cost=bought[when, where] * prices.price[where] * prices.factor[when],
-        ),
+        "installs": of_rows("installs", installs),
         "loads": of_columns(
             "loads",
-            period=period + 1,
-            link=link_names.take(link),
-            nominal=np.ravel(nominal),
+            period=periods + 1,
+            link=pa.array([link.name for link in links]).take(numbers),
+            nominal=instance.busier_lane(nominal).ravel(),
             worst_case=worst_case.ravel(),
-            capacity=(bought.cumsum(axis=0) * prices.capacity).ravel(),
-            setup_cost=np.zeros(bought.size),
-            routing_cost=np.zeros(bought.size),
+            capacity=(added.cumsum(axis=0) + [link.existing for link in links]).ravel(),
+            setup_cost=setup.ravel(),
+            routing_cost=(carried * np.outer(prices.factor, prices.routing)).ravel(),
         ),
     }
+
+
+def _bought(
+    instance: Instance, worst_case: np.ndarray
+) -> list[tuple[tuple[int, int, Module], int]]:
+    """((period, link, module), count), in order."""
+    prices, found = instance.prices, cheapest_purchases(instance.prices, worst_case)
+    is_cheapest = prices.factor == prices.lowest
+    when = np.maximum.accumulate(np.where(is_cheapest, np.arange(len(is_cheapest)), 0))
+    counts: Counter[tuple[int, int, Module]] = Counter()
+    for period, link in np.argwhere(found.best + found.mix):
+        offer = instance.offers[link]
+        its = found.best[period, link], *offer.mixes[found.mix[period, link], 1:]
+        for module, count in zip(offer.modules, its, strict=True):
+            counts[int(when[period]), link, module] += int(count)
+    return sorted((+counts).items())
 
 
 def memory_tables(memory: Memory | None) -> Tables:

@@ -29,9 +29,9 @@ class _Audit:
 
     def __init__(self, result: Result) -> None:
         self._result = result
-        self._ends = {r["link"]: (r["source"], r["target"]) for r in self._rows("links")}
+        self._links = {r["link"]: r for r in self._rows("links")}
         self._factor = {r["period"]: r["price_factor"] for r in self._rows("periods")}
-        self._carried: dict[Where, list[float]] = defaultdict(list)
+        self._carried: dict[tuple[int, str, bool], list[float]] = defaultdict(list)
         self._added: dict[Where, float] = defaultdict(float)
         self._cost = 0.0
 
@@ -42,17 +42,18 @@ class _Audit:
             period, name, path = row["period"], row["demand"], tuple(row["links"])
             if (demand := unrouted.pop((period, name), None)) is None:
                 yield f"demand {name}, period {period}: routed twice, or not a demand"
-            elif (name, path) not in candidates or not self._joins(path, demand):
+            elif (name, path) not in candidates or not (lanes := self._lanes(path, demand)):
                 yield f"demand {name}, period {period}: not on one of its candidate paths"
             else:
-                for link in path:
-                    self._carried[period, link].append(demand["volume"])
+                for link, leads_back in lanes:
+                    self._carried[period, link, leads_back].append(demand["volume"])
         for (period, name), demand in unrouted.items():
             if demand["volume"]:
                 yield f"demand {name}, period {period}: not routed"
 
     def purchases(self) -> Iterator[str]:
-        price = {(r["link"], r["capacity"]): r["price"] for r in self._rows("modules")}
+        offers = sorted(self._rows("modules"), key=lambda row: -row["price"])
+        price = {(r["link"], r["capacity"]): r["price"] for r in offers}  # the cheapest of a size
         for row in self._rows("installs"):
             period, link, capacity = row["period"], row["link"], row["module_capacity"]
             if (link, capacity) not in price or row["count"] < 0 or row["count"] % 1:
@@ -71,19 +72,26 @@ class _Audit:
         )
         for row in self._rows("bands"):
             bands[row["link"]].append((row["deviation"], row["size"]))
-        for link in self._ends:
-            capacity = 0.0
-            for period in sorted(self._factor):
-                capacity += self._added[period, link]
-                volumes = self._carried[period, link]
-                worst = _worst_case(volumes, bands[link])
-                where = f"link {link}, period {period}"
-                if worst > capacity * _FITS:
-                    yield f"{where}: the worst case {worst:g} exceeds the capacity {capacity:g}"
-                found = {"nominal": sum(volumes), "worst_case": worst, "capacity": capacity}
+        for name, link in self._links.items():
+            capacity = link["existing"]
+            for period, factor in sorted(self._factor.items()):
+                is_set_up = not capacity and self._added[period, name] > 0
+                capacity += self._added[period, name]
+                lanes = [self._carried[period, name, leads_back] for leads_back in (False, True)]
+                found = {
+                    "nominal": max(map(sum, lanes)),
+                    "worst_case": max(_worst_case(volumes, bands[name]) for volumes in lanes),
+                    "capacity": capacity,
+                    "setup_cost": link["setup_cost"] * factor * is_set_up,
+                    "routing_cost": link["routing_cost"] * factor * sum(map(sum, lanes)),
+                }
+                self._cost += found["setup_cost"] + found["routing_cost"]
+                where, usable = f"link {name}, period {period}", capacity * link["max_utilisation"]
+                if (worst := found["worst_case"]) > usable * _FITS:
+                    yield f"{where}: the worst case {worst:g} exceeds the capacity {usable:g}"
                 for column, value in found.items():
-                    if _differ(value, stated[period, link][column]):
-                        yield f"{where}: {column} is {value}, not {stated[period, link][column]}"
+                    if _differ(value, stated[period, name][column]):
+                        yield f"{where}: {column} is {value}, not {stated[period, name][column]}"
 
     def summary(self) -> Iterator[str]:
         result = self._result
@@ -97,13 +105,16 @@ class _Audit:
     def _rows(self, table: str) -> list[dict]:
         return self._result.tables[table].to_pylist()
 
-    def _joins(self, path: tuple[str, ...], demand: dict) -> bool:
-        at = demand["source"]
-        for a, b in (self._ends[link] for link in path):
-            if at not in (a, b):
-                return False
-            at = b if at == a else a
-        return at == demand["target"]
+    def _lanes(self, path: tuple[str, ...], demand: dict) -> list[tuple[str, bool]]:
+        """Each link, and whether its own lane back is taken. None if the path is not sound."""
+        at, lanes = demand["source"], []
+        for link in (self._links[name] for name in path):
+            leads_back = at != link["source"]
+            if leads_back and (at != link["target"] or link["link_model"] == "directed"):
+                return []
+            lanes.append((link["link"], leads_back and link["link_model"] == "bidirected"))
+            at = link["source" if leads_back else "target"]
+        return lanes if at == demand["target"] else []
 
 
 def _worst_case(volumes: list[float], bands: list[tuple[float, int]]) -> float:

@@ -12,6 +12,8 @@ def money(amount: float) -> str:
 
 def saving(summary: Mapping[str, Any]) -> str:
     cost, baseline = summary["cost"], summary["cheapest_path_cost"]
+    if baseline is None:
+        return "not known, as cheapest-path routing does not fit"
     share = 1 - cost / baseline if baseline else 0.0
     if share < -1e-9:
         return f"none: {-share:.2%} dearer than cheapest-path routing ({money(baseline)})"

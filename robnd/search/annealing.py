@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,10 @@ from robnd.problem.costs import FIT
 from robnd.problem.instance import Instance
 from robnd.problem.linear_loads import LinearLoad, overestimate
 from robnd.problem.routes import Routes
-from robnd.problem.stages import Tariff, modules_needed
+from robnd.problem.tariff import Tariff
 from robnd.search.menu import draw_menu
 from robnd.search.moves import NOISE, Heat, try_moves, walk_from
-from robnd.search.ramps import RAMP
+from robnd.search.ramps import Ramps
 
 _COLD_RAMP, _LAST_RAMP = 0.015, 1e-6  # in modules; the closing step sees the true staircase
 _HOT_TILT, _COLD_TILT = 0.38, 0.06  # the part of a price that is charged per unit of load
@@ -27,7 +28,7 @@ class Melt(NamedTuple):
     """How a round begins."""
 
     odds: Floats  # [paths] how often each is tried in one pass
-    ramp: Floats  # [links] the width of each ramp, in modules
+    ramp: Floats  # [lanes] the width of each ramp, in modules
     temperature: float  # in modules of the mean price
     work: int  # paths to price
 
@@ -35,52 +36,52 @@ class Melt(NamedTuple):
 @dataclass(frozen=True)
 class Annealer:
     instance: Instance
-    period: int
     tariff: Tariff
     random: np.random.Generator
     deadline: float
 
     def cost(self, paths: Ints) -> float:
-        return self.tariff.charge(modules_needed(self.instance, self.period, paths))
+        return self.tariff.charge(self.instance, paths)
 
     def anneal(self, start: Ints, melt: Melt) -> Ints:
         if time.monotonic() > self.deadline:
             return start
-        routes, tariff, paths = self.instance.routes, self.tariff, np.array(start)
-        menu = draw_menu(routes, len(tariff.price), melt.odds, self.random)
+        instance, routes, paths = self.instance, self.instance.routes, np.array(start)
+        menu = draw_menu(routes, len(instance.ends), melt.odds, self.random)
         if not len(menu.paths):
             return start
-        links = np.zeros(len(tariff.price), RAMP)
-        links["ceiling"], links["surcharge"] = np.minimum(tariff.ceiling, 1e300), tariff.surcharge
-        noise = self.random.standard_exponential(NOISE) * tariff.price.mean() * melt.temperature
-        reach, passes = _REACH * tariff.price.mean(), melt.work // len(melt.odds)
+        ramps, unit = self._ramps, instance.on_lanes(instance.prices.unit)
+        noise = self.random.standard_exponential(NOISE) * ramps.scale * melt.temperature
+        reach, passes = _REACH * ramps.scale, melt.work // len(melt.odds)
         steps = int(np.clip(passes // _PASSES_PER_STEP, _FEWEST_STEPS, _MOST_STEPS))
         for heat in np.linspace(1, 0, steps):
             if time.monotonic() > self.deadline:
                 break
-            tilt = _COLD_TILT + (_HOT_TILT - _COLD_TILT) * heat
-            links["price"], links["tilt"] = tariff.price * (1 - tilt), tariff.price * tilt
+            linear = overestimate(routes, instance.traffic, self.tariff.period, ints(paths))
+            load, shift = _in_units(routes, linear, unit, paths)
             ramp = melt.ramp**heat * _COLD_RAMP ** (1 - heat) if heat else _LAST_RAMP
-            links["steepness"] = 1 / ramp
-            load = overestimate(routes, self.instance.traffic, self.period, ints(paths))
-            links["load"], shift = _in_modules(routes, load, self.instance.prices.capacity, paths)
-            walk = walk_from(paths, links, shift)
+            ramps.shape(heat, _COLD_TILT + (_HOT_TILT - _COLD_TILT) * heat, ramp, load)
+            walk = walk_from(paths, ramps, shift)
             turn, cooled = int(self.random.integers(2**30)), noise * _COOLING ** (1 - heat)
             try_moves(routes, walk, menu, Heat(cooled, reach), turn, melt.work // steps)
         return ints(paths)
 
+    @cached_property
+    def _ramps(self) -> Ramps:
+        return Ramps(self.instance, self.tariff)
+
 
 @kernel
-def _in_modules(routes: Routes, linear: LinearLoad, capacity: Floats, paths: Ints) -> tuple:
-    """The links' loads under `paths`, and the uses' shifts."""
+def _in_units(routes: Routes, linear: LinearLoad, unit: Floats, paths: Ints) -> tuple:
+    """The lanes' loads under `paths`, and the uses' shifts."""
     load, shift = linear
-    scale = FIT / capacity
+    scale = FIT / unit
     for use in range(len(shift)):
-        shift[use] *= scale[index(routes.use_link[use])]
+        shift[use] *= scale[index(routes.use_lane[use])]
     load *= scale
     for path in paths:
         for hop in span(routes.hop_start, path):
             use = index(routes.hop_use[hop])
-            load[index(routes.hop_link[hop])] += shift[use]
+            load[index(routes.hop_lane[hop])] += shift[use]
             shift[use] = -shift[use]
     return load, shift

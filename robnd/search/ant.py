@@ -9,6 +9,7 @@ import numpy as np
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance, miniature
 from robnd.problem.plan import Plan, evaluate
+from robnd.problem.stages import is_plain
 from robnd.search.construction import construct
 from robnd.settings import Settings
 
@@ -36,7 +37,7 @@ class Ant:
 
     def warm_up(self) -> None:
         """Compile or load the kernels, so that the clock does not pay for it."""
-        small = miniature()
+        small = miniature(is_plain(self._instance))
         ant = type(self)(small, self._settings)
         brief = Brief(0, floats(np.ones((small.scenario.periods, len(small.routes.path_demand)))))
         parents = tuple(ant.build(brief, range(1), np.inf).plans)

@@ -6,7 +6,8 @@ from robnd.problem.arrays import Floats, ints
 from robnd.problem.instance import Instance
 from robnd.problem.neighbourhoods import detour_appeal
 from robnd.problem.plan import Plan
-from robnd.problem.stages import settle, stages, tariff
+from robnd.problem.stages import is_nested, settle, stages
+from robnd.problem.tariff import tariff
 from robnd.search.annealing import Annealer
 from robnd.search.ant import Ant, Brief
 from robnd.search.construction import construct
@@ -22,7 +23,7 @@ class HybridAnt(Ant):
     def __init__(self, instance: Instance, settings: Settings) -> None:
         super().__init__(instance, settings)
         self._stages = stages(instance)
-        pull = np.array([stage.weight for stage in self._stages]) ** 0.9
+        pull = np.array([stage.pull for stage in self._stages]) ** 0.9
         scale = min(1.0, _MANY_PATHS / len(instance.routes.path_demand))
         self._shares = scale * pull / pull.sum()  # of the effort
         self._attractiveness = [detour_appeal(instance, stage.period) for stage in self._stages]
@@ -34,12 +35,11 @@ class HybridAnt(Ant):
         if not self._settings.algorithm.cooperate:
             mate = parent
         routing = np.array(parent.routing if parent else construct(instance, brief.odds, random))
-        busier = None
+        # Where stages do not cover each other, heeding all is exact, and ignoring some is bold.
+        busier, wary = None, bool(parent) and not is_nested(instance) and random.random() < 0.5
         for stage, share, eta in zip(self._stages, self._shares, self._attractiveness, strict=True):
             period = stage.period
-            annealer = Annealer(
-                instance, period, tariff(instance, stage, routing), random, deadline
-            )
+            annealer = Annealer(instance, tariff(instance, stage, routing, wary), random, deadline)
             search = LocalSearch(annealer, self._odds(brief.odds[period], eta))
             if parent and mate:
                 starts = [parent.routing[period]]

@@ -21,13 +21,13 @@ class LocalSearch:
     def __init__(self, annealer: Annealer, odds: Floats) -> None:
         self._annealer, self._odds = annealer, odds
         self._instance, self._random = annealer.instance, annealer.random
-        volume, capacity = self._instance.traffic.volume, self._instance.prices.capacity
-        size = np.median(volume[annealer.period]) / np.median(capacity)
+        volume, capacity = self._instance.traffic.volume, self._instance.prices.unit
+        size = np.median(volume[annealer.tariff.period]) / np.median(capacity)
         self._coarseness = 1 + 4 * min(1.0, size)  # larger demands need more heat
 
     def from_scratch(self, paths: Ints, effort: float) -> Ints:
         """Anneal the whole network at once."""
-        ramp = np.full(len(self._instance.prices.price), _MOLTEN_RAMP)
+        ramp = np.full(len(self._instance.ends), _MOLTEN_RAMP)
         heat, work = _FIRST_HEAT * self._coarseness, int(effort * len(self._odds))
         melt = Melt(_menu_odds(self._odds), ramp, heat, work)
         return self._annealer.anneal(paths, melt)

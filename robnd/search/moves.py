@@ -1,7 +1,7 @@
 """The moves of the local search, priced on ramps.
 
-A link's cost is a staircase in its load, which gives a search no slope to follow. So each step is
-replaced by a ramp. A move that overfills a link can push other demands off it, in a short chain.
+A lane's cost is a staircase in its load, which gives a search no slope to follow. So each step is
+replaced by a ramp. A move that overfills a lane can push other demands off it, in a short chain.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from robnd.problem.arrays import Floats, Ints, index, inlined, lean_kernel, span
 from robnd.problem.routes import Routes
 from robnd.search.menu import Menu
-from robnd.search.ramps import ramp_cost
+from robnd.search.ramps import Ramps, Terrain, fee, ramp_cost, tell_twin
 
 NOISE = 4096  # draws in a `Heat`; a power of two
 _DEPTH = 3  # moves in a chain before the one that must close it
@@ -23,8 +23,9 @@ class Walk(NamedTuple):
     """Where a search stands."""
 
     paths: Ints  # [demands]
-    links: NDArray  # [links] of `RAMP`
-    shift: Floats  # [uses] what toggling the use adds to its link's load: negative if it is made
+    lanes: NDArray  # the records of `Ramps`
+    terrain: Terrain | None
+    shift: Floats  # [uses] what toggling the use adds to its lane's load: negative if it is made
     undo: Ints  # the paths that the current chain has left
 
 
@@ -33,15 +34,15 @@ class Heat(NamedTuple):
     reach: float  # how much dearer a chain may make it on the way
 
 
-def walk_from(paths: Ints, links: NDArray, shift: Floats) -> Walk:
-    return Walk(paths, links, shift, np.empty(_DEPTH, np.int32))
+def walk_from(paths: Ints, ramps: Ramps, shift: Floats) -> Walk:
+    return Walk(paths, ramps.lanes, ramps.terrain, shift, np.empty(_DEPTH, np.int32))
 
 
 @lean_kernel
 def try_moves(routes: Routes, walk: Walk, menu: Menu, heat: Heat, turn: int, work: int) -> None:
     """Go round the menu from `turn` until `work` paths are priced."""
-    for link in walk.links:
-        link.cost = ramp_cost(link, link.load)
+    for lane in walk.lanes:
+        lane.cost = ramp_cost(lane, lane.load, walk.terrain)
     at = turn % len(menu.paths)
     while work > 0:
         turn, work, at = turn + 1, work - 1, at + 1 if at + 1 < len(menu.paths) else 0
@@ -57,17 +58,17 @@ def try_moves(routes: Routes, walk: Walk, menu: Menu, heat: Heat, turn: int, wor
 
 @lean_kernel
 def _try_chain(routes: Routes, walk: Walk, menu: Menu, heat: Heat, first: tuple) -> int:
-    """Make a move that is too dear, and relieve the link that it overfills. Return the work."""
+    """Make a move that is too dear, and relieve the lane that it overfills. Return the work."""
     path, change, turn = first
     depth = work = 0
     while depth < _DEPTH and change < heat.reach:
         demand = routes.path_demand[index(path)]
         walk.undo[depth] = walk.paths[index(demand)]
-        link = _take(routes, walk, path)
+        lane = _take(routes, walk, path)
         depth += 1
-        if link < 0:
+        if lane < 0:
             break
-        path, relief, priced = _best_exit(routes, walk, menu, link, demand, turn)
+        path, relief, priced = _best_exit(routes, walk, menu, lane, demand, turn)
         change, work = change + relief, work + priced + 2
         if change <= heat.allowances[turn & (NOISE - 1)]:
             _take(routes, walk, path)
@@ -78,9 +79,9 @@ def _try_chain(routes: Routes, walk: Walk, menu: Menu, heat: Heat, first: tuple)
 
 
 @inlined
-def _best_exit(routes: Routes, walk: Walk, menu: Menu, link: int, mover: int, turn: int) -> tuple:
-    """The cheapest of some moves that take a demand other than `mover` off `link`."""
-    first, last = menu.exit_start[link], menu.exit_start[link + 1]
+def _best_exit(routes: Routes, walk: Walk, menu: Menu, lane: int, mover: int, turn: int) -> tuple:
+    """The cheapest of some moves that take a demand other than `mover` off `lane`."""
+    first, last = menu.exit_start[lane], menu.exit_start[lane + 1]
     best, lowest, priced = np.int32(-1), 1e300, 0
     at = first + turn * 7919 % max(1, last - first)
     for _ in range(min(last - first, 4 * _BREADTH)):
@@ -101,32 +102,35 @@ def _best_exit(routes: Routes, walk: Walk, menu: Menu, link: int, mover: int, tu
 @inlined
 def _toll(routes: Routes, walk: Walk, path: int) -> float:
     """What a path's demand would cost on it, or does cost, with all others where they are."""
-    toll = 0.0
+    toll = fee(path, walk.terrain)
     for hop in span(routes.hop_start, path):
-        link = walk.links[index(routes.hop_link[hop])]
-        toll += abs(ramp_cost(link, link.load + walk.shift[index(routes.hop_use[hop])]) - link.cost)
+        lane = walk.lanes[index(routes.hop_lane[hop])]
+        load = lane.load + walk.shift[index(routes.hop_use[hop])]
+        toll += abs(ramp_cost(lane, load, walk.terrain) - lane.cost)
     return toll
 
 
 @lean_kernel
 def _take(routes: Routes, walk: Walk, path: int) -> int:
-    """Put a demand on `path`. Return the link whose cost rose most beyond its due, or -1."""
+    """Put a demand on `path`. Return the lane whose cost rose most beyond its due, or -1."""
     demand, worst, most = index(routes.path_demand[index(path)]), -1, 0.0
     left = span(routes.hop_start, walk.paths[demand])
     for hop in left:
         use = index(routes.hop_use[hop])
-        walk.links[index(routes.hop_link[hop])].load += walk.shift[use]
+        walk.lanes[index(routes.hop_lane[hop])].load += walk.shift[use]
         walk.shift[use] = -walk.shift[use]
     for hop in span(routes.hop_start, path):
-        link, use = walk.links[index(routes.hop_link[hop])], index(routes.hop_use[hop])
-        link.load += walk.shift[use]
-        cost = ramp_cost(link, link.load)
-        waste = cost - link.cost - link.price * np.floor(walk.shift[use])
+        lane, use = walk.lanes[index(routes.hop_lane[hop])], index(routes.hop_use[hop])
+        lane.load += walk.shift[use]
+        cost = ramp_cost(lane, lane.load, walk.terrain)
+        waste = cost - lane.cost - lane.price * np.floor(walk.shift[use])
         if waste > most:
-            worst, most = routes.hop_link[hop], waste
-        link.cost, walk.shift[use] = cost, -walk.shift[use]
+            worst, most = routes.hop_lane[hop], waste
+        lane.cost, walk.shift[use] = cost, -walk.shift[use]
+        tell_twin(walk.lanes, lane, walk.terrain)
     for hop in left:
-        link = walk.links[index(routes.hop_link[hop])]
-        link.cost = ramp_cost(link, link.load)
+        lane = walk.lanes[index(routes.hop_lane[hop])]
+        lane.cost = ramp_cost(lane, lane.load, walk.terrain)
+        tell_twin(walk.lanes, lane, walk.terrain)
     walk.paths[demand] = path
     return worst

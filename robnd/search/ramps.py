@@ -1,29 +1,105 @@
-"""A link's cost with each step of its staircase smoothed into a ramp."""
+"""A lane's cost with each step of its staircase smoothed into a ramp.
 
-from typing import Any
+The paper's plain case has kernels of its own, which are compiled from the same code with
+`Terrain` as None.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from robnd.problem.arrays import inlined
+from robnd.problem.arrays import Floats, index, specialised
+from robnd.problem.instance import Instance
+from robnd.problem.prices import unit_prices
+from robnd.problem.stages import is_plain
+from robnd.problem.stairs import FLIGHT, climb
+from robnd.problem.tariff import Tariff
 
-# One record per link, so that pricing a hop touches one cache line.
-RAMP = np.dtype(
+# One record per lane, so that pricing a hop touches one cache line.
+_PLAIN = np.dtype(
     [
-        ("load", float),  # in modules
+        ("load", float),  # in the link's unit
         ("cost", float),  # of that load, on the ramps
-        ("price", float),  # these three as in `Tariff`
-        ("ceiling", float),
+        ("price", float),  # of a module
+        ("ceiling", float),  # these two as in `Tariff`; in the plain case per module
         ("surcharge", float),
         ("steepness", float),  # 1 is the linear relaxation, infinity the true staircase
         ("tilt", float),  # a price per unit of load, which keeps idle room free for others
-        ("spare", float),
+        ("twin", np.int64),  # the lane that shares its capacity, or −1
     ]
+)
+_GENERAL = np.dtype(
+    [*_PLAIN.descr, *FLIGHT.descr, ("weight", float), ("floor", float), ("twin_load", float)]
 )
 
 
-@inlined
-def ramp_cost(link: Any, load: float) -> float:
-    whole = np.floor(load)
-    modules = whole + min(1.0, (load - whole) * link.steepness)
-    excess = max(0.0, modules - link.ceiling)
-    return link.price * modules + link.surcharge * excess + link.tilt * load
+class Terrain(NamedTuple):
+    steps: Floats  # as in `Stairs`
+    fees: Floats  # [paths]
+
+
+class Ramps:
+    """The lanes' records for one tariff."""
+
+    def __init__(self, instance: Instance, tariff: Tariff) -> None:
+        prices, on_lanes = instance.prices, instance.on_lanes
+        self._fixed, self._forbidden = on_lanes(prices.size == 0), prices.forbidden
+        self._weight, self._step = on_lanes(tariff.weight), on_lanes(prices.step)
+        self._slope = on_lanes(tariff.weight * unit_prices(prices) * prices.unit)
+        typical = np.maximum(tariff.weight, 0.02 * tariff.surcharge) * prices.step
+        self.scale = typical.mean() or tariff.fees.mean() or 1.0  # of what a move changes
+        self.terrain = None if is_plain(instance) else Terrain(tariff.stairs.steps, tariff.fees)
+        self.lanes = lanes = np.zeros(len(instance.ends), _GENERAL if self.terrain else _PLAIN)
+        ceiling = np.minimum(tariff.ceiling, 1e200)
+        if not self.terrain:
+            lanes["ceiling"] = ceiling / np.where(prices.price, prices.price, 1)
+            lanes["surcharge"] = tariff.surcharge * prices.price
+            return
+        for name in FLIGHT.names or ():
+            lanes[name] = on_lanes(tariff.stairs.flights[name])
+        lanes["ceiling"], lanes["surcharge"] = on_lanes(ceiling), on_lanes(tariff.surcharge)
+        lanes["floor"], links = on_lanes(tariff.floor), len(prices.size)
+        lanes["twin"] = np.roll(np.arange(len(lanes)), links) if len(lanes) > links else -1
+
+    def shape(self, heat: float, tilt: float, ramp: Floats | float, load: Floats) -> None:
+        """Set the records for one step of cooling. A `heat` of 0 is the last."""
+        lanes = self.lanes
+        lanes["load"], lanes["steepness"] = load, 1 / ramp
+        lanes["price"], lanes["tilt"] = self._weight * self._step * (1 - tilt), self._slope * tilt
+        if self.terrain:
+            # While it is hot, the search may overload a fixed link to get somewhere else.
+            leniency = min(1.0, self.scale / self._forbidden) ** np.sqrt(heat)
+            lanes["weight"] = np.where(self._fixed, leniency, self._weight * (1 - tilt))
+            lanes["twin_load"] = np.where(lanes["twin"] < 0, 0, load[lanes["twin"]])
+            if not heat:
+                lanes["weight"], lanes["tilt"] = self._weight, 0
+
+
+@specialised
+def ramp_cost(lane: Any, load: float, terrain: Terrain | None) -> float:
+    if terrain is None:
+        whole = np.floor(load)
+        modules = whole + min(1.0, (load - whole) * lane.steepness)
+        excess = max(0.0, modules - lane.ceiling)
+        return lane.price * modules + lane.surcharge * excess + lane.tilt * load
+    money = climb(lane, terrain.steps, max(load, lane.twin_load), lane.steepness)
+    excess = max(0.0, money - lane.ceiling)
+    return lane.weight * max(money, lane.floor) + lane.surcharge * excess + lane.tilt * load
+
+
+@specialised
+def fee(path: int, terrain: Terrain | None) -> float:
+    if terrain is None:
+        return 0.0
+    return terrain.fees[index(path)]
+
+
+@specialised
+def tell_twin(lanes: NDArray, lane: Any, terrain: Terrain | None) -> None:
+    if terrain is None:
+        return
+    if lane.twin >= 0:
+        twin = lanes[index(lane.twin)]
+        twin.twin_load = lane.load
+        twin.cost = ramp_cost(twin, twin.load, terrain)

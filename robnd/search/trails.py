@@ -20,7 +20,7 @@ def first_trails(shares: Floats, periods: int) -> Floats:
 def attractiveness(instance: Instance) -> Floats:
     """η, [paths]: inverse to the path's price. A free path draws all of its demand's."""
     unit_prices = np.array([link.unit_price for link in instance.network.links])
-    price = sum_along_paths(instance.routes, unit_prices)
+    price = sum_along_paths(instance.routes, instance.on_lanes(unit_prices))
     return per_demand(instance.routes, 1 / np.maximum(price, 1e-12 * (price.max() or 1)))
 
 

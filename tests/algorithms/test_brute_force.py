@@ -44,10 +44,10 @@ def test_each_bound_holds_when_the_solver_stops_after_one_node():
     for seed in SEEDS:
         (problem, optimum), solver = solved(seed), ("highs", "auto")[seed % 2]
         by_root = by_tree = 0
-        for period, weight in stages(problem):
-            root = RootCuts(period, np.inf).run(problem)
-            tree = BranchAndCut(period, root.cuts, one_node, solver).run(problem)
-            by_root, by_tree = by_root + weight * root.bound, by_tree + weight * tree.bound
+        for stage in stages(problem):
+            root = RootCuts(stage, np.inf).run(problem)
+            tree = BranchAndCut(stage, root.cuts, one_node, solver).run(problem)
+            by_root, by_tree = by_root + root.bound, by_tree + tree.bound
         whole = WholeMip(one_node, solver).run(problem)
         assert max(by_root, by_tree, whole.bound) <= optimum * TOLERANCE
         raised += by_root > 1.01 * relaxation.relax(problem, "highs").value

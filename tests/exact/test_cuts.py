@@ -5,20 +5,23 @@ import pytest
 
 from robnd.exact.bounds import RootCuts
 from robnd.problem.routes import uses_made
+from robnd.problem.stages import Stage
 from tests import oracles
 from tests.examples import instance, small_instance
 
 
 def test_a_cut_set_rounds_the_load_up_to_whole_modules():
     problem = instance({"AB": 3, "AB2": 4}, {"AB": 11}, periods=1, uncertainty="nominal")
-    assert RootCuts(0, np.inf).run(problem).bound == pytest.approx(2 * 3)  # the LP has 1.1 * 3
+    assert RootCuts(Stage(0, 1, 1), np.inf).run(problem).bound == pytest.approx(
+        2 * 3
+    )  # the LP has 1.1 * 3
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_no_cut_excludes_a_robust_plan(seed):
     problem = small_instance(seed)
-    cuts = RootCuts(1, np.inf).run(problem).cuts
+    cuts = RootCuts(Stage(1, 1, 1), np.inf).run(problem).cuts
     for paths in itertools.product(*oracles.candidates(problem)):
         made = uses_made(problem.routes, np.isin(range(len(problem.routes.path_demand)), paths))
         modules = np.array(oracles.needs(problem, 1, paths))
-        assert (cuts.uses @ made + cuts.modules @ modules <= cuts.upper + 1e-9).all()
+        assert (cuts.uses @ made + cuts.supply @ modules <= cuts.upper + 1e-9).all()

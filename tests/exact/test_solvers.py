@@ -13,7 +13,7 @@ from robnd.watch import solver_still_running, watch
 def halves(count):
     """Each of `count` integers is at least a half, so the optimum is `count`."""
     builder = ProgramBuilder()
-    x = builder.columns(np.ones(count), integer=True)
+    x = builder.columns("x", np.ones(count), integer=True)
     builder.rows((diagonal(np.ones(count)), x), lower=0.5)
     return builder.program()
 

@@ -1,6 +1,9 @@
+import math
+
 import pytest
 
 from robnd import InputError
+from robnd.formats.builtin import BUILT_IN
 from robnd.formats.source import Source, read_network
 from robnd.problem.network import Module
 
@@ -30,3 +33,11 @@ def test_a_paper_networks_name_applies_the_papers_model_to_a_file(native_file):
 def test_a_file_without_the_papers_module_is_refused(native_file):
     with pytest.raises(InputError, match=r"L1 .* no module of capacity 622"):
         read_network(Source(name="pioro40", path=str(native_file())))
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_every_built_in_network_has_a_config_and_prices(name, request):
+    network = read_network(Source(name=name))
+    assert (request.config.rootpath / f"conf/instance/{name}.yaml").exists()
+    assert all(0 < link.unit_price < math.inf for link in network.links)
+    assert len({link.name for link in network.links}) == len(network.links)

@@ -1,18 +1,18 @@
 import pytest
 
 from robnd import InputError
-from robnd.formats.sndlib_native import read_native
+from robnd.formats.source import read_file
 from robnd.problem.network import Demand, Link, Module, Node
 from tests.examples import NATIVE
 
 
 def test_every_field_is_read(native_file):
-    network = read_native(native_file("0 0 0 0 ( 10 3 )", "1 2 3 4 ( 10 3 UNLIMITED 9 ) ()"))
+    network = read_file(native_file("0 0 0 0 ( 10 3 )", "1 2 3 4 ( 10 3 UNLIMITED 9 ) ()"))
     assert network.nodes[2] == Node("007", (10, 53.6))
     modules = Module(10, 3), Module(float("inf"), 9)
     assert network.links[0] == Link("L1", "Berlin", "Köln", modules, 1, 4, 3)
     assert network.demands == (
-        Demand("D1", "Berlin", "Köln", 9, None, (("L1",), ("L2", "L3"))),
+        Demand("D1", "Berlin", "Köln", 9, None, (("L1",), ("L2", "L3")), routing_unit=2),
         Demand("D2", "007", "Berlin", 4, 1),
     )
 
@@ -21,9 +21,9 @@ def test_every_field_is_read(native_file):
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_encoding_and_line_ends_change_nothing(native_file, encoding, line_end):
     path = native_file()
-    clean = read_native(path)
+    clean = read_file(path)
     path.write_bytes(NATIVE.replace("\n", line_end).encode(encoding))
-    assert read_native(path) == clean
+    assert read_file(path) == clean
 
 
 @pytest.mark.parametrize(
@@ -42,4 +42,4 @@ def test_encoding_and_line_ends_change_nothing(native_file, encoding, line_end):
 )
 def test_an_error_names_the_file_and_the_line(native_file, old, new, message):
     with pytest.raises(InputError, match=f"net.txt, {message}"):
-        read_native(native_file(old, new))
+        read_file(native_file(old, new))

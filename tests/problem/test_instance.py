@@ -4,7 +4,6 @@ import pytest
 
 from robnd import InputError
 from robnd.problem.instance import build_instance
-from robnd.problem.network import Module
 from robnd.problem.scenario import Band, Scenario
 from tests.examples import instance, network, triangle
 
@@ -25,19 +24,27 @@ def test_a_demand_without_volume_has_no_candidates_and_no_band_share():
     assert problem.traffic.band_end.tolist() == [[1], [0]]
 
 
-@pytest.mark.parametrize(
-    ("change", "named"),
-    [
-        ({"modules": (Module(1, 1), Module(4, 2))}, "several module types"),
-        ({"existing": 5}, "existing capacity"),
-        ({"setup_cost": 5}, "setup cost"),
-        ({"routing_cost": 5}, "routing cost"),
-    ],
-)
-def test_features_beyond_the_papers_model_are_refused_by_name(change, named):
-    plain = network({"AB": 1}, {"AB": 1})
-    with pytest.raises(InputError, match=rf"{named} \(link AB\)"):
-        build_instance(replace(plain, links=(replace(plain.links[0], **change),)), Scenario())
+def with_demands(*changes, **scenario):
+    plain = network({"AB": 1}, {f"AB{n}": 10 for n in range(len(changes))})
+    demands = tuple(replace(d, **change) for d, change in zip(plain.demands, changes, strict=True))
+    return build_instance(replace(plain, demands=demands), Scenario(**scenario))
+
+
+def test_a_demand_may_have_its_own_rate_or_forecast():
+    problem = with_demands(
+        {}, {"growth": 0.5}, {"volume": 0, "later_volumes": (7, 3, 9)}, periods=3
+    )
+    assert problem.traffic.volume.T.tolist() == [[10, 15, 22.5], [10, 5, 2.5], [0, 7, 3]]
+
+
+def test_a_forecast_that_is_too_short_is_refused():
+    with pytest.raises(InputError, match="set periods=2"):
+        with_demands({"later_volumes": (7,)})
+
+
+def test_too_many_moves_are_refused_before_any_path_is_sought():
+    with pytest.raises(InputError, match="lower paths or periods"):
+        with_demands(*[{"target": "nowhere"}] * 101, periods=1000, paths=1000, growth=1)
 
 
 def test_traffic_that_outgrows_the_arithmetic_is_refused():

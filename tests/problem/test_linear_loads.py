@@ -13,7 +13,7 @@ def estimated(problem, load, paths):
     routes, found = problem.routes, load.base.copy()
     for path in paths:
         hops = slice(*routes.hop_start[path : path + 2])
-        found[routes.hop_link[hops]] += load.weight[routes.hop_use[hops]]
+        found[routes.hop_lane[hops]] += load.weight[routes.hop_use[hops]]
     return found
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from robnd.problem.costs import cheapest_purchases
+import robnd
 from robnd.problem.loads import nominal_loads
 from robnd.problem.plan import cheapest_path_plan, evaluate, loads
 from tests import oracles
@@ -44,8 +44,8 @@ def test_the_largest_demand_takes_the_highest_band():
 )
 def test_modules_are_bought_in_the_cheapest_period_up_to_their_need(growth, price_factor, bought):
     problem = instance({"AB": 5}, {"AB": 9}, periods=3, growth=growth, price_factor=price_factor)
-    worst_case = loads(problem, cheapest_path_plan(problem).routing)
-    assert cheapest_purchases(problem.prices, worst_case).ravel().tolist() == bought
+    installs = robnd.solve(problem, robnd.Settings(algorithm="cheapest_path")).tables["installs"]
+    assert np.bincount(installs["period"], installs["count"], 4)[1:].tolist() == bought
 
 
 def test_rounding_error_buys_no_module():

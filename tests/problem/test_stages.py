@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from robnd.problem.stages import settle, stages, tariff
+from robnd.problem.stages import settle, stages
+from robnd.problem.tariff import tariff
 from tests import oracles
 from tests.examples import small_instance, triangle
 
@@ -12,21 +13,22 @@ from tests.examples import small_instance, triangle
     [
         (2, 0.5, [(2, 0.25), (1, 0.25), (0, 0.5)]),
         (2, 1.1, [(2, 1)]),
-        (1, 0.5, [(2, 1)]),
+        (1, 0.5, [(0, 1)]),
         (0.5, 0.5, [(0, 1)]),
     ],
 )
 def test_only_periods_that_can_cost_anything_are_stages(growth, price_factor, expected):
-    assert stages(triangle(periods=3, growth=growth, price_factor=price_factor)) == expected
+    found = stages(triangle(periods=3, growth=growth, price_factor=price_factor))
+    assert [(stage.period, stage.weight) for stage in found] == expected
 
 
 def test_a_module_above_the_next_stages_pays_for_those_stages_too():
     problem = triangle(periods=2, growth=2, price_factor=0.75, uncertainty="nominal")
     over_b = [problem.routes.path_start[:-1]] * 2  # loads of 24, 16 and 0 in period 2
-    price, ceiling, surcharge = tariff(problem, stages(problem)[1], over_b)
-    assert price.tolist() == [0.25, 0.25, 0.75]
-    assert ceiling.tolist() == [3, 2, 0]
-    assert surcharge.tolist() == [0.75, 0.75, 2.25]
+    found = tariff(problem, stages(problem)[1], over_b)
+    assert found.weight.tolist() == [0.25] * 3
+    assert found.ceiling.tolist() == [3, 2, 0]
+    assert found.surcharge.tolist() == [0.75] * 3
 
 
 @given(st.integers(0, 10**6))

@@ -5,7 +5,8 @@ import pytest
 
 from robnd.problem.arrays import floats, ints
 from robnd.problem.neighbourhoods import random_region
-from robnd.problem.stages import full_tariff
+from robnd.problem.stages import Stage
+from robnd.problem.tariff import own_tariff
 from robnd.search.annealing import Annealer, Melt
 from robnd.search.local_search import LocalSearch
 from robnd.search.menu import draw_menu
@@ -14,7 +15,9 @@ from tests.examples import instance, small_instance
 
 
 def annealer(problem, tariff=None):
-    return Annealer(problem, 0, tariff or full_tariff(problem), np.random.default_rng(0), np.inf)
+    return Annealer(
+        problem, tariff or own_tariff(problem, Stage(0, 1, 1)), np.random.default_rng(0), np.inf
+    )
 
 
 def frozen(problem):
@@ -27,7 +30,9 @@ def test_a_chain_makes_a_swap_that_no_single_move_allows():
     # 15 + 16 on one link and 15 + 14 on the other need seven modules; 30 and 30 need six.
     volumes = {"AB1": 15, "AB2": 16, "AB3": 15, "AB4": 14}
     problem = instance({"AB": 1, "AB'": 1}, volumes, periods=1, uncertainty="nominal")
-    tariff = full_tariff(problem)._replace(ceiling=floats([3, 3]), surcharge=floats([0.5, 0.5]))
+    tariff = own_tariff(problem, Stage(0, 1, 1))._replace(
+        ceiling=floats([3, 3]), surcharge=floats([0.5, 0.5])
+    )
     search, start = annealer(problem, tariff), ints([0, 2, 5, 7])
     assert search.cost(start) == 7.5
     assert search.cost(search.anneal(start, frozen(problem))) == 6

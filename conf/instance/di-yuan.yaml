@@ -1,0 +1,1 @@
+name: di-yuan

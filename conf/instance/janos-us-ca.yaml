@@ -1,0 +1,1 @@
+name: janos-us-ca

@@ -1,0 +1,78 @@
+"""A robust plan to start from where cheapest paths overload links that cannot be extended."""
+
+import time
+
+import numpy as np
+
+from robnd.errors import NoPlanError
+from robnd.exact.overflow import least_overflow
+from robnd.problem.costs import FIT
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, evaluate, period_loads
+from robnd.problem.routes import sum_along_paths
+from robnd.problem.stages import Stage
+from robnd.problem.tariff import own_tariff
+from robnd.search.annealing import Annealer
+from robnd.search.local_search import LocalSearch
+from robnd.settings import Settings
+
+_EFFORTS = 30, 300
+_MOST_NAMED = 8
+
+
+def repaired(instance: Instance, settings: Settings, plan: Plan, seconds: float) -> Plan:
+    """Periods do not depend on each other here. Each gets a local search, and then a solver."""
+    routing, deadline = np.array(plan.routing), time.monotonic() + seconds
+    random, odds = np.random.default_rng(settings.seed), np.ones(len(instance.routes.path_demand))
+    for period in range(len(routing)):
+        halfway = (time.monotonic() + deadline) / 2
+        annealer = Annealer(instance, own_tariff(instance, Stage(period, 1, 1)), random, halfway)
+        for effort in _EFFORTS:
+            if _overflowing(instance, period, routing[period]).any():
+                found = LocalSearch(annealer, odds).from_scratch(routing[period], effort)
+                routing[period] = min(found, routing[period], key=annealer.cost)
+        if _overflowing(instance, period, routing[period]).any():
+            left = max(1.0, deadline - time.monotonic())
+            routing, proven = least_overflow(instance, period, routing, left, settings.solver)
+            if _overflowing(instance, period, routing[period]).any():
+                raise _failure(instance, period, routing[period], proven)
+    return evaluate(instance, routing)
+
+
+def cheapest_path_failure(instance: Instance, plan: Plan) -> NoPlanError:
+    overflows = (_overflowing(instance, *row) for row in enumerate(plan.routing))
+    period, links = next((t, links) for t, links in enumerate(overflows) if links.any())
+    return NoPlanError(
+        f"Cheapest-path routing overloads {_named(instance, np.flatnonzero(links))} in period "
+        f"{period + 1}. It is not proven that no plan exists: try algorithm=hybrid."
+    )
+
+
+def _overflowing(instance: Instance, period: int, paths: np.ndarray) -> np.ndarray:
+    prices = instance.prices
+    return (period_loads(instance, period, paths) * FIT > prices.existing) & (prices.size == 0)
+
+
+def _failure(instance: Instance, period: int, paths: np.ndarray, proven: bool) -> NoPlanError:
+    """Also names the fixed links that the same demands could take instead."""
+    routes, over = instance.routes, _overflowing(instance, period, paths)
+    is_stuck = sum_along_paths(routes, instance.on_lanes(over).astype(int))[paths] > 0
+    tried = np.bincount(routes.use_lane % len(over), is_stuck[routes.use_demand], len(over))
+    others = np.flatnonzero((tried > 0) & (instance.prices.size == 0) & ~over)
+    links = [*np.flatnonzero(over), *others[np.argsort(-tried[others])]]
+    where = f"the traffic of period {period + 1} outgrows {_named(instance, links)}"
+    mend = "Offer modules there, raise paths, or lower the traffic or its protection"
+    if proven:
+        return NoPlanError(
+            f"No plan exists on the candidate paths, which is proven: {where}. {mend}."
+        )
+    return NoPlanError(
+        f"No robust plan was found: in the best routing tried, {where}. It is not proven that "
+        f"there is none. {mend}, or raise time_limit."
+    )
+
+
+def _named(instance: Instance, links: "list[int] | np.ndarray") -> str:
+    names = ", ".join(instance.network.links[link].name for link in links[:_MOST_NAMED])
+    more = f" and {len(links) - _MOST_NAMED} more" if len(links) > _MOST_NAMED else ""
+    return f"link{'s' * (len(links) > 1)} {names}{more}, which cannot be extended"

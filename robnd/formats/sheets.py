@@ -1,0 +1,132 @@
+"""The cells of CSV files and of a workbook's sheets, as they were saved."""
+
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from robnd.errors import InputError
+from robnd.formats.text import Place, read_bytes, read_text, refuse_huge
+
+_MOST_CELLS = 2 * 10**7
+
+
+class Exact(str):
+    """A cell that the workbook holds as a number, so that its point is a decimal point."""
+
+
+class Sheet(NamedTuple):
+    name: str
+    rows: list[tuple[Place, list[str]]]  # without empty rows and comments
+    delimiter: str = ""
+    ends_in_mid_line: bool = False
+
+
+Score = Callable[[list[str]], int]  # how much a row looks like the header that is sought
+
+
+def csv_sheet(path: Path, score: Score) -> Sheet:
+    """With the delimiter under which the best header shows."""
+    text = read_text(path)
+    stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+
+    def best_header(delimiter: str) -> int:
+        top = csv.reader(
+            text[:200_000].split("\n")[:50], delimiter=delimiter, skipinitialspace=True
+        )
+        try:
+            return max((score(list(map(_clean, row))) for row in top), default=0)
+        except csv.Error:
+            return 0
+
+    delimiter = stated[1] if stated and stated[1] != '"' else max(";,\t|", key=best_header)
+    if text.count(delimiter) + text.count("\n") > _MOST_CELLS:
+        raise InputError(f"{path} has over {_MOST_CELLS:,} cells: is it the right file?")
+    # Spaces after a closing quote are harmless, but strict reading would refuse them.
+    text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows, line = [], 1
+    try:
+        for cells in reader:
+            rows.append((Place(str(path), line), list(map(_clean, cells))))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise Place(str(path), line).error(
+            f"a quote is out of place ({error}): is it cut short?"
+        ) from None
+    return Sheet(str(path), _filled(rows), delimiter, not text.endswith("\n"))
+
+
+def workbook_sheets(path: Path) -> dict[str, Sheet]:
+    import openpyxl
+
+    raw = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            refuse_huge(
+                f"Unpacked, {path}", sum(part.file_size for part in archive.infolist()) // 4
+            )
+        with warnings.catch_warnings(action="ignore"):  # about styles that it does not know
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
+                for data_only in (True, False)
+            )
+            sheets = {}
+            for sheet in values.worksheets:
+                name = f"{path}, sheet {sheet.title}"
+                sheets[sheet.title] = Sheet(
+                    name, _filled(list(_rows(name, sheet, formulas[sheet.title])))
+                )
+            return sheets
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(
+            f"Cannot open {path} as a workbook ({type(error).__name__}): save it as .xlsx, "
+            "without a password."
+        ) from None
+
+
+def _rows(name: str, values: Any, formulas: Any) -> Iterator[tuple[Place, list[str]]]:
+    cells = 0
+    values.reset_dimensions()  # other programs state them wrongly
+    formulas.reset_dimensions()
+    for number, (row, written) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+        place, cells = Place(name, number, "row"), cells + len(row) + 1
+        if cells > _MOST_CELLS:
+            raise InputError(f"{name} has over {_MOST_CELLS:,} cells: is it the right file?")
+        yield place, [_shown(*pair, place) for pair in zip(row, written, strict=True)]
+
+
+def _shown(cell: Any, written: Any, place: Place) -> str:
+    value = cell.value
+    if value is None and written.data_type == "f" and cell.data_type == "n":
+        raise place.error(
+            f"the formula {written.value} has no stored result: open the workbook in a "
+            "spreadsheet program, and save it."
+        )
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else _clean(str(value))
+    style = cell.number_format or ""
+    if "%" in style:
+        return f"{100 * value:g}%"
+    if value == int(value) and abs(value) < 1e16:
+        return Exact(str(int(value)).zfill(len(style) if set(style) == {"0"} else 0))
+    return Exact(repr(value))
+
+
+def _clean(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(cell.replace("\u200b", "").split()))
+
+
+def _filled(rows: list[tuple[Place, list[str]]]) -> list[tuple[Place, list[str]]]:
+    return [
+        (place, cells)
+        for place, cells in rows
+        if any(cells[1:]) or (cells and cells[0] and not cells[0].startswith("# "))
+    ]

@@ -1,0 +1,52 @@
+import csv
+
+import highspy
+import openpyxl
+import pytest
+
+import robnd
+from robnd.commands.export import export_run
+
+
+@pytest.fixture
+def run(native_file, tmp_path):
+    path = native_file(
+        "L2", "=L2", "007 ) 0 0 0 0", "007 ) 2 0 0.25 0", "Köln ) 0 0 0 0", "Köln ) 0 0 0 1"
+    )
+    instance = robnd.load_instance(path=path, periods=2, growth=2, uncertainty="nominal")
+    robnd.solve(instance, robnd.Settings(algorithm="mip", runtime="inline")).save(tmp_path / "run")
+    path.unlink()
+    return tmp_path / "run"
+
+
+def export(run, kind, period=None):
+    return export_run(run, kind, None, period, force=False)
+
+
+def test_csv_has_the_purchases_and_is_not_overwritten(run, command):
+    assert command("robnd", "export", run).returncode == 0
+    rows = csv.DictReader((run / "csv/installs.csv").read_text(encoding="utf-8").splitlines())
+    assert [float(row["cost"]) for row in rows] == robnd.load_result(run).tables["installs"][
+        "cost"
+    ].to_pylist()
+    with pytest.raises(robnd.InputError, match="--force"):
+        export(run, "csv")
+
+
+def test_a_name_that_starts_with_an_equals_sign_stays_text_in_the_workbook(run):
+    cell = openpyxl.load_workbook(export(run, "xlsx"))["loads"]["B3"]
+    assert (cell.value, cell.data_type) == ("=L2", "s")
+
+
+def test_a_solution_has_one_periods_modules_and_flows_in_routing_units(run):
+    text = export(run, "sndlib", 1).read_text(encoding="utf-8")
+    for line in "L1 ( 10.0 1 )", "=L2 ( 2.0 1 10.0 1 )", "L3 ( )", "D1 ( 4.5 ( L1 ) )":
+        assert f"  {line}\n" in text
+
+
+def test_another_solver_finds_the_same_optimum_in_the_mps_file(run):
+    highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(export(run, "mps")))
+    highs.run()
+    assert highs.getInfo().objective_function_value == pytest.approx(robnd.load_result(run).cost)

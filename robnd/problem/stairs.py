@@ -57,30 +57,32 @@ def stairs_of(prices: Prices, offers: Sequence[Catalogue]) -> Stairs:
 
 
 @inlined
-def climb(flight: Any, steps: Floats, load: float, steepness: float) -> float:
-    """The price of `load`, with each step smoothed into a ramp of this steepness."""
-    load -= flight.existing
-    if load <= 0:
-        return 0.0
-    repeats = max(0.0, np.ceil((load - flight.top) / flight.size))
-    load -= repeats * flight.size
+def step_at(flight: Any, steps: Floats, load: float) -> tuple[float, float, float, float]:
+    """The step that `load` is on: the loads between which it lies, and the prices there."""
+    if load <= flight.existing:
+        return -1e100, flight.existing, 0.0, 0.0
+    repeats = max(0.0, np.ceil((load - flight.existing - flight.top) / flight.size))
+    start, paid = flight.existing + repeats * flight.size, repeats * flight.each
     below, above = flight.first, flight.last
     while above - below > 1:
         middle = index((below + above) >> 1)
-        if steps[middle, 0] < load:
+        if start + steps[middle, 0] < load:
             below = middle
         else:
             above = middle
-    width = min(steps[above, 0] - steps[below, 0], flight.most + 1e-9)
-    height = min(1.0, (load - steps[below, 0]) * steepness / width)
-    return repeats * flight.each + steps[below, 1] + height * (steps[above, 1] - steps[below, 1])
+    return (
+        start + steps[below, 0],
+        start + steps[above, 0],
+        paid + steps[below, 1],
+        paid + steps[above, 1],
+    )
 
 
 @kernel
 def _money(flights: NDArray, steps: Floats, loads: Floats) -> Floats:
     money = np.empty(len(loads))
     for link in range(len(loads)):
-        money[link] = climb(flights[link], steps, loads[link], 1e100)
+        money[link] = step_at(flights[link], steps, loads[link])[3]
     return money
 
 

@@ -6,7 +6,7 @@ from robnd.problem.arrays import Floats, ints
 from robnd.problem.instance import Instance
 from robnd.problem.neighbourhoods import detour_appeal
 from robnd.problem.plan import Plan
-from robnd.problem.stages import is_nested, settle, stages
+from robnd.problem.stages import is_nested, is_plain, settle, stages
 from robnd.problem.tariff import tariff
 from robnd.search.annealing import Annealer
 from robnd.search.ant import Ant, Brief
@@ -24,7 +24,8 @@ class HybridAnt(Ant):
         super().__init__(instance, settings)
         self._stages = stages(instance)
         pull = np.array([stage.pull for stage in self._stages]) ** 0.9
-        scale = min(1.0, _MANY_PATHS / len(instance.routes.path_demand))
+        many = _MANY_PATHS if is_plain(instance) else _MANY_PATHS / 3  # its moves take longer
+        scale = min(1.0, many / len(instance.routes.path_demand))
         self._shares = scale * pull / pull.sum()  # of the effort
         self._attractiveness = [detour_appeal(instance, stage.period) for stage in self._stages]
 

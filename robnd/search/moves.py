@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from robnd.problem.arrays import Floats, Ints, index, inlined, lean_kernel, span
 from robnd.problem.routes import Routes
 from robnd.search.menu import Menu
-from robnd.search.ramps import Ramps, Terrain, fee, ramp_cost, tell_twin
+from robnd.search.ramps import Ramps, Terrain, fee, ramp_cost, reprice
 
 NOISE = 4096  # draws in a `Heat`; a power of two
 _DEPTH = 3  # moves in a chain before the one that must close it
@@ -42,7 +42,7 @@ def walk_from(paths: Ints, ramps: Ramps, shift: Floats) -> Walk:
 def try_moves(routes: Routes, walk: Walk, menu: Menu, heat: Heat, turn: int, work: int) -> None:
     """Go round the menu from `turn` until `work` paths are priced."""
     for lane in walk.lanes:
-        lane.cost = ramp_cost(lane, lane.load, walk.terrain)
+        reprice(walk.lanes, lane, walk.terrain)
     at = turn % len(menu.paths)
     while work > 0:
         turn, work, at = turn + 1, work - 1, at + 1 if at + 1 < len(menu.paths) else 0
@@ -122,15 +122,14 @@ def _take(routes: Routes, walk: Walk, path: int) -> int:
     for hop in span(routes.hop_start, path):
         lane, use = walk.lanes[index(routes.hop_lane[hop])], index(routes.hop_use[hop])
         lane.load += walk.shift[use]
-        cost = ramp_cost(lane, lane.load, walk.terrain)
-        waste = cost - lane.cost - lane.price * np.floor(walk.shift[use])
+        before = lane.cost
+        reprice(walk.lanes, lane, walk.terrain)
+        waste = lane.cost - before - lane.price * np.floor(walk.shift[use])
         if waste > most:
             worst, most = routes.hop_lane[hop], waste
-        lane.cost, walk.shift[use] = cost, -walk.shift[use]
-        tell_twin(walk.lanes, lane, walk.terrain)
+        walk.shift[use] = -walk.shift[use]
     for hop in left:
         lane = walk.lanes[index(routes.hop_lane[hop])]
-        lane.cost = ramp_cost(lane, lane.load, walk.terrain)
-        tell_twin(walk.lanes, lane, walk.terrain)
+        reprice(walk.lanes, lane, walk.terrain)
     walk.paths[demand] = path
     return worst

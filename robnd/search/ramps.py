@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robnd.problem.arrays import Floats, index, specialised
+from robnd.problem.arrays import Floats, index, lean_kernel, specialised
 from robnd.problem.instance import Instance
 from robnd.problem.prices import unit_prices
 from robnd.problem.stages import is_plain
-from robnd.problem.stairs import FLIGHT, climb
+from robnd.problem.stairs import FLIGHT, step_at
 from robnd.problem.tariff import Tariff
 
 # One record per lane, so that pricing a hop touches one cache line.
@@ -29,9 +29,9 @@ _PLAIN = np.dtype(
         ("twin", np.int64),  # the lane that shares its capacity, or −1
     ]
 )
-_GENERAL = np.dtype(
-    [*_PLAIN.descr, *FLIGHT.descr, ("weight", float), ("floor", float), ("twin_load", float)]
-)
+_MORE = "weight", "floor", "twin_load", "low", "high", "base", "rise", "slope"  # see `_ramp_at`
+# Were the plain fields first, numba would take this for a subtype of those.
+_GENERAL = np.dtype([*FLIGHT.descr, *_PLAIN.descr, *((name, float) for name in _MORE)])
 
 
 class Terrain(NamedTuple):
@@ -72,6 +72,7 @@ class Ramps:
             leniency = min(1.0, self.scale / self._forbidden) ** np.sqrt(heat)
             lanes["weight"] = np.where(self._fixed, leniency, self._weight * (1 - tilt))
             lanes["twin_load"] = np.where(lanes["twin"] < 0, 0, load[lanes["twin"]])
+            lanes["high"] = lanes["low"] = 0  # the slopes are out of date
             if not heat:
                 lanes["weight"], lanes["tilt"] = self._weight, 0
 
@@ -83,7 +84,11 @@ def ramp_cost(lane: Any, load: float, terrain: Terrain | None) -> float:
         modules = whole + min(1.0, (load - whole) * lane.steepness)
         excess = max(0.0, modules - lane.ceiling)
         return lane.price * modules + lane.surcharge * excess + lane.tilt * load
-    money = climb(lane, terrain.steps, max(load, lane.twin_load), lane.steepness)
+    need = max(load, lane.twin_load)
+    low, high, base, rise, slope = lane.low, lane.high, lane.base, lane.rise, lane.slope
+    if not low < need <= high:  # most moves stay on the step that the lane is on
+        low, high, base, rise, slope = _ramp_at(lane, terrain.steps, need)
+    money = base + rise * min(1.0, (need - low) * slope)
     excess = max(0.0, money - lane.ceiling)
     return lane.weight * max(money, lane.floor) + lane.surcharge * excess + lane.tilt * load
 
@@ -96,10 +101,23 @@ def fee(path: int, terrain: Terrain | None) -> float:
 
 
 @specialised
-def tell_twin(lanes: NDArray, lane: Any, terrain: Terrain | None) -> None:
-    if terrain is None:
-        return
-    if lane.twin >= 0:
-        twin = lanes[index(lane.twin)]
-        twin.twin_load = lane.load
-        twin.cost = ramp_cost(twin, twin.load, terrain)
+def reprice(lanes: NDArray, lane: Any, terrain: Terrain | None) -> None:
+    """After the lane's load has changed."""
+    if terrain is not None:
+        need = max(lane.load, lane.twin_load)
+        if not lane.low < need <= lane.high:
+            lane.low, lane.high, lane.base, lane.rise, lane.slope = _ramp_at(
+                lane, terrain.steps, need
+            )
+        if lane.twin >= 0:
+            twin = lanes[index(lane.twin)]
+            twin.twin_load = lane.load
+            twin.cost = ramp_cost(twin, twin.load, terrain)
+    lane.cost = ramp_cost(lane, lane.load, terrain)
+
+
+@lean_kernel
+def _ramp_at(lane: Any, steps: Floats, need: float) -> tuple[float, float, float, float, float]:
+    """The loads between which the ramp lies, its price at the foot, its rise, and its slope."""
+    low, high, base, top = step_at(lane, steps, need)
+    return low, high, base, top - base, lane.steepness / min(high - low, lane.most + 1e-9)

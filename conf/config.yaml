@@ -17,6 +17,10 @@ paths: 5
 growth: 1.5
 price_factor: 0.98
 max_utilisation: 1.0
+uncertainty:
+  table: null
+  traffic: null
+  scale: 1.0
 
 ants: 16
 rins:

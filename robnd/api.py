@@ -6,13 +6,14 @@ from typing import Any
 
 from robnd.algorithms.driver import Surroundings, drive
 from robnd.formats.graph import Demands, read_graph
+from robnd.formats.loading import instance_of
 from robnd.formats.source import Source, read_network
-from robnd.problem.instance import Instance, build_instance
+from robnd.problem.instance import Instance
 from robnd.problem.network import LinkModel
 from robnd.problem.scenario import Scenario
 from robnd.results.history import History
 from robnd.results.recorder import Recorder
-from robnd.results.restore import restored
+from robnd.results.restore import restored, with_stored_widening
 from robnd.results.result import Result
 from robnd.runtime.connect import Connection
 from robnd.settings import Settings
@@ -32,7 +33,7 @@ def load_instance(
     """
     checked = Scenario(**scenario)
     source = Source(name=name, path=os.fspath(path) if path else None, link_model=link_model)
-    return build_instance(read_network(source), checked)
+    return instance_of(read_network(source), checked)
 
 
 def from_networkx(
@@ -45,7 +46,7 @@ def from_networkx(
     """
     network = read_graph(graph, demands)
     checked = Source(link_model=link_model or network.link_model)
-    return build_instance(replace(network, link_model=checked.link_model), Scenario(**scenario))
+    return instance_of(replace(network, link_model=checked.link_model), Scenario(**scenario))
 
 
 def solve(
@@ -55,7 +56,7 @@ def solve(
 
     `resume` is an earlier result for the same instance to go on from.
     """
-    recorder = Recorder(instance, settings or Settings())
+    recorder = Recorder(with_stored_widening(instance, resume), settings or Settings())
     history = restored(resume, recorder).on_a_fresh_clock() if resume else History()
     with Connection([recorder.settings.runtime]) as connection:
         return drive(recorder, history, Surroundings(connection))

@@ -49,6 +49,17 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("--force", action="store_true", help="overwrite what is there")
     export.set_defaults(tool=_export)
 
+    replay = tools.add_parser("replay", help="send measured or sampled traffic through a plan")
+    replay.add_argument("run", type=Path, metavar="RUN", help="a run folder")
+    replay.add_argument("traffic", nargs="?", type=Path, metavar="TRAFFIC", help="default: samples")
+    replay.add_argument("--period", type=int, default=1, help="default: 1")
+    replay.add_argument("--scale", type=float, help="a factor on TRAFFIC; default: the run's")
+    replay.add_argument("--samples", type=int, default=200, help="default: 200")
+    replay.add_argument("--seed", type=int, default=0, help="of the samples")
+    replay.add_argument("--independent", action="store_true", help="samples may leave the set")
+    replay.add_argument("--json", action="store_true", help="print JSON")
+    replay.set_defaults(tool=_replay)
+
     submit = tools.add_parser("submit", help="send a run or a sweep to a Ray cluster")
     submit.add_argument("--address", required=True, metavar="URL", help="as http://HOST:8265")
     submit.add_argument("--detach", action="store_true", help="do not wait for the results")
@@ -95,6 +106,12 @@ def _export(arguments: argparse.Namespace) -> int:
     )
     print(f"Wrote {path}")
     return 0
+
+
+def _replay(arguments: argparse.Namespace) -> int:
+    from robnd.commands.replay import replay
+
+    return replay(arguments)
 
 
 def _submit(arguments: argparse.Namespace) -> int:

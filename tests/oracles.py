@@ -25,7 +25,7 @@ def bands_of(instance, link):
     reach = sum(any(link in path for path in paths.values()) for paths in candidates(instance))
     return tuple(
         (b.deviation, b.count if b.share is None else math.ceil(Fraction(str(b.share)) * reach))
-        for b in instance.scenario.uncertainty.falling_bands()
+        for b in instance.scenario.uncertainty.listed_bands()
     )
 
 

@@ -3,10 +3,11 @@
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, nullcontext, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from robnd import signals
 from robnd.algorithms.baselines import run_cheapest_path, run_mip
+from robnd.algorithms.covering import cover, run_in_rounds
 from robnd.algorithms.hybrid import run_hybrid
 from robnd.algorithms.paper import run_paper
 from robnd.algorithms.run import Run
@@ -52,25 +53,27 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
     instance, settings, failure = recorder.instance, recorder.settings, None
     journal = Journal(Clock(settings.time_limit, history.seconds), history, around.show)
     baseline = cheapest_path_plan(instance)
-    fallback = baseline if is_robust(instance, baseline.cost) else None
-    history.cheapest_path_cost = fallback.cost if fallback else None
+    history.cheapest_path_cost = baseline.cost if is_robust(instance, baseline.cost) else None
 
     def store() -> Result | None:
         snapshot = journal.snapshot()
-        if not (snapshot.best or fallback):
-            return None
-        result = recorder.result(replace(snapshot, best=snapshot.best or fallback))
-        if around.store:
+        if snapshot.best is None and snapshot.cheapest_path_cost is not None:
+            snapshot.best = cheapest_path_plan(recorder.instance)
+        result = recorder.result(snapshot) if snapshot.best else None
+        if result and around.store:
             around.store(result)
         return result
+
+    def loop(run: Run) -> None:
+        with checkpoints(store) if around.store else nullcontext():
+            _LOOPS[settings.algorithm.name](run)
 
     with ExitStack() as stack:
         try:
             journal.enter("starting")
             crew = _ready_crew(recorder, journal, around.connection, stack)
             journal.clock.start()
-            with checkpoints(store) if around.store else nullcontext():
-                _LOOPS[settings.algorithm.name](Run(instance, settings, journal, crew, baseline))
+            run_in_rounds(loop, Run(instance, settings, journal, crew, baseline), recorder)
             history.status = "completed"
         except KeyboardInterrupt:
             history.status = "interrupted"
@@ -80,8 +83,8 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
             history.status, failure = "interrupted", error
         with signals.shielded():
             journal.clock.stop()
-            if history.best is None:
-                journal.record_plan(fallback, "cheapest_path")
+            if history.status != "completed":
+                cover(journal, recorder)
             result = store()
     if failure or result is None:
         raise failure or KeyboardInterrupt

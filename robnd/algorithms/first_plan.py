@@ -8,10 +8,11 @@ from robnd.errors import NoPlanError
 from robnd.exact.overflow import least_overflow
 from robnd.problem.costs import FIT
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, evaluate, period_loads
+from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routes import sum_along_paths
 from robnd.problem.stages import Stage
 from robnd.problem.tariff import own_tariff
+from robnd.problem.worst_case import period_loads
 from robnd.search.annealing import Annealer
 from robnd.search.local_search import LocalSearch
 from robnd.settings import Settings

@@ -7,7 +7,7 @@ from robnd.exact.rins import ModRins
 
 def run_paper(run: Run) -> None:
     rins, clock = run.settings.rins, run.journal.clock
-    reserve = min(run.settings.rins_seconds, 0.9 * clock.limit) if rins.enabled else 0
+    reserve = min(run.settings.rins_seconds, 0.9 * clock.left) if rins.enabled else 0
 
     if not run.instance.prices.size.all():
         run.begin()  # the paper's ants may never hit on a routing that fits the fixed links
@@ -18,7 +18,7 @@ def run_paper(run: Run) -> None:
     for iteration in run.iterations(reserve):
         run.crew.iterate(iteration)
 
-    if rins.enabled and clock.left > 0 and not run.gap_is_met():
+    if rins.enabled and clock.left > 0 and run.journal.history.best and not run.gap_is_met():
         run.journal.enter("mod-RINS")
         run.crew.run(lambda: _mod_rins(run, relaxation))
 

@@ -20,13 +20,13 @@ class WarmUp:
     bounding: bool
 
     def run(self, instance: Instance) -> Finding:
-        _run_exact_jobs(self.bounding, is_plain(instance))
+        _run_exact_jobs(self.bounding, is_plain(instance), instance.is_proportional)
         return Finding("warm-up")
 
 
 @cache
-def _run_exact_jobs(bounding: bool, plain: bool) -> None:
-    small = miniature(plain)
+def _run_exact_jobs(bounding: bool, plain: bool, proportional: bool) -> None:
+    small = miniature(plain, proportional)
     plan = cheapest_path_plan(small)
     stage, guide = stages(small)[0], np.zeros(len(small.routes.path_demand))
     SizedRins(plan, stage, guide, 0, 1, 0, np.inf, "highs").run(small)

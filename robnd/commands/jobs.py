@@ -44,7 +44,7 @@ def with_resumed_settings(values: dict[str, Any], typed: Collection[str]) -> dic
     from robnd.results.folder import read_head
 
     _, stored = read_head(Path(str(values["resume"])).expanduser())
-    default = Config(uncertainty=Uncertainty(bands=tuple(Uncertainty().falling_bands())))
+    default = Config(uncertainty=Uncertainty(bands=tuple(Uncertainty().listed_bands())))
     usual, given = flattened(default.model_dump(mode="json")), _checked(values)
     before = flattened(stored)
     merged = dict(before)

@@ -11,15 +11,20 @@ from robnd import signals
 from robnd.algorithms.driver import Surroundings, drive
 from robnd.commands.jobs import Job
 from robnd.errors import RobndError
+from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
-from robnd.problem.instance import build_instance
-from robnd.problem.network import Network
+from robnd.problem.instance import Instance
 from robnd.problem.scenario import Scenario
 from robnd.results import folder
 from robnd.results.history import History
-from robnd.results.progress import ProgressDisplay
+from robnd.results.progress import ProgressDisplay, with_progress_bar
 from robnd.results.recorder import Recorder
-from robnd.results.restore import refuse_changed_instance, restored, stored_network
+from robnd.results.restore import (
+    refuse_changed_instance,
+    restored,
+    stored_instance,
+    with_stored_widening,
+)
 from robnd.results.result import Result, load_result
 from robnd.results.wording import summary_lines
 from robnd.runtime.connect import Connection
@@ -47,7 +52,7 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
             folder.refuse_taken(job.folder)
         own = load_result(job.folder) if folder.holds_run(job.folder) else None
         earlier = own or (load_result(job.input(config.resume)) if config.resume else None)
-        instance = build_instance(_network(job, earlier), config.scenario)
+        instance = with_stored_widening(_instance(job, earlier), earlier)
         recorder = Recorder(instance, config.settings, config.model_dump(mode="json"))
         if own and own.summary["status"] == "completed":
             refuse_changed_instance(own, recorder)
@@ -60,14 +65,19 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
             return drive(recorder, history if own else history.on_a_fresh_clock(), around)
 
 
-def _network(job: Job, earlier: Result | None) -> Network:
-    """A run folder stands alone, so it can take the place of a file that has gone."""
+def _instance(job: Job, earlier: Result | None) -> Instance:
+    """A run folder stands alone, so it can take the place of files that have gone."""
     config, settings = job.config, earlier.settings if earlier else {}
-    path = job.input(config.instance.path) if config.instance.path else None
     asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields})
-    if earlier and asked.items() <= settings.items() and not (path and path.exists()):
-        return stored_network(earlier)
-    return read_network(config.instance.model_copy(update={"path": path and str(path)}))
+    files = [job.input(typed) for typed in config.input_paths if typed != config.resume]
+    can_do_without = (
+        not (files and all(map(Path.exists, files))) and config.uncertainty.name != "fitted"
+    )
+    if earlier and asked.items() <= settings.items() and can_do_without:
+        return stored_instance(earlier)
+    path = config.instance.path and str(job.input(config.instance.path))
+    network = read_network(config.instance.model_copy(update={"path": path}))
+    return instance_of(network, config.scenario, job.input, with_progress_bar)
 
 
 def _store(result: Result, path: Path) -> None:

@@ -2,7 +2,8 @@
 
 A link's worst case is submodular in the demands on it. So every order of the demands gives a
 linear estimate that is never too high, a polymatroid inequality, and any set of them is a
-relaxation. It is far smaller than the compact model, and with enough of them tighter.
+relaxation. It is far smaller than the compact model, and with enough of them tighter. Where bands
+are not proportional, single scenarios take their place.
 """
 
 import time
@@ -17,11 +18,11 @@ from robnd.exact.program import ProgramBuilder, picker
 from robnd.exact.rounding_cuts import rounding_cuts
 from robnd.exact.solvers import growing_lp
 from robnd.exact.supply import Supply, add_supply
-from robnd.problem.arrays import Floats, ints, starts
+from robnd.problem.arrays import Floats, starts
 from robnd.problem.instance import Instance
-from robnd.problem.linear_loads import underestimate
 from robnd.problem.stages import Stage
 from robnd.problem.tariff import own_tariff
+from robnd.problem.worst_case import underestimate
 
 _MOST_ROUNDS, _METRIC_CUTS_PER_ROUND = 60, 30
 _STALL_ROUNDS, _STALL_GAIN = 4, 0.02  # stop when these rounds add this share of the whole gain
@@ -100,9 +101,8 @@ class CutModel:
 
     def _estimate(self, made: Floats) -> Floats:
         """[uses] for each lane, the estimate of its load that is highest at `made`."""
-        instance, routes, period = self._instance, self._instance.routes, self._tariff.period
-        order = np.lexsort((-instance.traffic.volume[period, routes.use_demand], -made.round(6)))
-        weight = underestimate(routes, instance.traffic, period, ints(order))
+        instance, routes = self._instance, self._instance.routes
+        weight = underestimate(instance, self._tariff.period, made)
         return weight / instance.on_lanes(instance.prices.unit)[routes.use_lane]
 
     def _load_cuts(self, load: Floats) -> Cuts:

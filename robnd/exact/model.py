@@ -1,8 +1,9 @@
 """The compact robust model (Rob-MP-CNDP), for all periods or for one stage.
 
-It departs from the paper's in form only. `w` is not negative, so a band size means "at most".
-There is one `z` per link and demand. Capacity variables count the modules in place, not those
-bought. Loads are measured in the unit of their link.
+It departs from the paper's in form only. The sign of `w` makes a band size mean "at most" for an
+upward band, and "at least" for a downward one. There is one `z` per link and demand.
+Capacity variables count the modules in place, not those bought.
+Loads are measured in the unit of their link.
 """
 
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from robnd.problem.plan import path_fees
 from robnd.problem.prices import holding_weights
 from robnd.problem.routes import Routes, cheapest_of
 from robnd.problem.tariff import Tariff
+from robnd.problem.worst_case import use_deviations
 
 
 class Choice(NamedTuple):
@@ -134,21 +136,27 @@ def add_robust_capacity(
     uses = np.flatnonzero(possible & np.isfinite(supply.existing)[routes.use_lane])
     lane, unit = routes.use_lane[uses], instance.on_lanes(instance.prices.unit)
     size = traffic.volume[choice.period, routes.use_demand[uses]] / unit[lane]
-    load, fixed_load = diagonal(size) @ choice.on_lane[uses], size * choice.fixed_on_lane[uses]
-    its_lane = picker(lane, lanes)
-
-    terms = [(its_lane.T @ load, choice.x), (-supply.capacity, supply.variables)]
-    if len(traffic.deviation):
+    made, fixed, its_lane = choice.on_lane[uses], choice.fixed_on_lane[uses], picker(lane, lanes)
+    terms = [(its_lane.T @ diagonal(size) @ made, choice.x), (-supply.capacity, supply.variables)]
+    bands, same = instance.bands, diagonal(np.ones(lanes))
+    if len(bands.downward):
         z = builder.columns("z", np.zeros(len(uses)), integer=False)
         terms.append((its_lane.T, z))
-    band_sizes = np.diff(traffic.band_end, axis=1, prepend=0)
-    for band, deviation in enumerate(traffic.deviation):
-        w = builder.columns(f"w{band + 1}", np.zeros(lanes), integer=False)
-        terms.append((diagonal(band_sizes[:, band]), w))
+    if bands.downward.any():  # one z for all the candidates that the model keeps off the lane
+        elsewhere = builder.columns("z_elsewhere", np.zeros(lanes), integer=False)
+        count = instance.on_lanes(bands.reach) - np.bincount(lane, minlength=lanes)
+        terms.append((diagonal(count), elsewhere))
+    deviations = use_deviations(instance, choice.period)[uses] / unit[lane, None]
+    sizes = instance.on_lanes(bands.size_in(choice.period))
+    for band, sign in enumerate(np.where(bands.downward, -1, 1)):
+        w = builder.columns(f"w{band + 1}", np.zeros(lanes), integer=False)  # its absolute value
+        terms.append((diagonal(sign * sizes[:, band]), w))
         builder.rows(
-            (its_lane, w),
+            (sign * its_lane, w),
             (diagonal(np.ones(len(uses))), z),
-            (-deviation * load, choice.x),
-            lower=deviation * fixed_load,
+            (-diagonal(deviations[:, band]) @ made, choice.x),
+            lower=deviations[:, band] * fixed,
         )
-    builder.rows(*terms, upper=supply.existing - its_lane.T @ fixed_load)
+        if sign < 0:
+            builder.rows((-same, w), (same, elsewhere), lower=0)
+    builder.rows(*terms, upper=supply.existing - its_lane.T @ (size * fixed))

@@ -10,12 +10,11 @@ from robnd.exact.model import stage_model
 from robnd.exact.program import Effort
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
-from robnd.problem.linear_loads import worst_scenario
-from robnd.problem.loads import grows_evenly
 from robnd.problem.prices import unit_prices
 from robnd.problem.routes import cheapest_of, uses_made
 from robnd.problem.stages import Stage, stages
 from robnd.problem.tariff import Tariff, own_tariff
+from robnd.problem.worst_case import grows_evenly, worst_scenario
 from robnd.settings import SolverName
 
 _MOST_USES = 60_000  # a larger LP takes minutes
@@ -39,7 +38,7 @@ def relax(instance: Instance, solver: SolverName, seconds: float = np.inf) -> Re
     staged, prices, deadline = stages(instance), instance.prices, time.monotonic() + seconds
     first = _relax_stage(instance, staged[0], solver, seconds)
     in_proportion = prices.size.all() and not (prices.existing.any() or prices.setup.any())
-    if in_proportion and not instance.has_fees and grows_evenly(instance.traffic):
+    if in_proportion and not instance.has_fees and grows_evenly(instance):
         total = instance.traffic.volume.sum(axis=1)
         sizes = np.array([stage.weight * total[stage.period] for stage in staged])
         parts, by_stage = [first], first.value * sizes / sizes[0]
@@ -86,7 +85,7 @@ def _estimate(instance: Instance, tariff: Tariff) -> tuple[float, Floats]:
         shares *= 1 - 1 / game
         shares[paths] += 1 / game
         made = floats(uses_made(routes, shares))
-        load += (worst_scenario(routes, instance.traffic, period, made) - load) / game
+        load += (worst_scenario(instance, period, made) - load) / game
         carried = np.bincount(routes.use_lane, made * load, len(full))
         is_busier = (np.arange(ways)[:, None] == carried.reshape(ways, -1).argmax(axis=0)).ravel()
         toll += (full * is_busier * (carried >= existing) - toll) / game

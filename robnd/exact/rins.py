@@ -11,12 +11,12 @@ from robnd.exact.model import Model, stage_model, whole_model
 from robnd.exact.program import Effort
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.instance import Instance
-from robnd.problem.linear_loads import overestimate
 from robnd.problem.neighbourhoods import detour_appeal, random_region
 from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routes import Routes, sum_along_paths
 from robnd.problem.stages import Stage, settle, stages
 from robnd.problem.tariff import tariff
+from robnd.problem.worst_case import overestimate
 from robnd.settings import SolverName
 
 FEW_MOVES = 300  # with more free moves than this, a solver gets further stage by stage
@@ -102,7 +102,7 @@ class SizedRins:
 def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:
     """A stage's sub-MIP with the duals w fixed at the plan's, which keeps every answer robust."""
     period = stage.period
-    load = overestimate(instance.routes, instance.traffic, period, plan.routing[period])
+    load = overestimate(instance, period, plan.routing[period])
     return stage_model(instance, allowed, tariff(instance, stage, plan.routing, wary=True), load)
 
 

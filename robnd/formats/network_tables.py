@@ -4,10 +4,12 @@ import logging
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from robnd.errors import InputError, suggestion
+from robnd.formats.band_table import LAYOUT, band_rules
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.demand_tables import ENDS, header_score, read_demands
 from robnd.formats.numerals import Numerals
@@ -42,6 +44,7 @@ _LAYOUTS = {
         {"module_capacity": _SIZE, "module_price": _PRICE},
         ("module_capacity", "module_price"),
     ),
+    "bands": LAYOUT,
     "paths": Layout({"demand": "demand_id demand_name", "links": "path"}, {}, ("demand", "links")),
 }
 _TABLES = (*_LAYOUTS, "demands")
@@ -79,7 +82,7 @@ class _Tables:
                 self._openers[key] = opener
             else:
                 others.append(name)
-        for needed in "links", "demands":
+        for needed in "links", *["demands"] * bool(others):  # measured traffic can take their place
             if needed not in self._openers:
                 mend = f"rename one of {', '.join(others)}" if others else "add it"
                 raise InputError(
@@ -107,12 +110,14 @@ class _Tables:
         if nodes is None:
             self._add_ends_as_nodes(links)
         self._add_links(links, modules)
-        demands = self._openers["demands"](lambda cells: header_score(cells, builder.nodes))
-        read_demands(demands, builder, self._numerals)
+        if opener := self._openers.get("demands"):
+            demands = opener(lambda cells: header_score(cells, builder.nodes))
+            read_demands(demands, builder, self._numerals)
         for row in paths or ():
             names = re.split(r" ?> ?" if ">" in row["links"] else " ", row["links"])
             builder.add_path(row["demand"], names, row.place)
-        return builder.network(name)
+        bands = band_rules(self._table("bands")) if "bands" in self._openers else None
+        return replace(builder.network(name), bands=bands)
 
     def _table(self, key: str) -> Table:
         table = Table(self._openers[key](_LAYOUTS[key].score), _LAYOUTS[key])

@@ -7,9 +7,10 @@ import numpy as np
 
 from robnd.errors import InputError
 from robnd.problem.arrays import Floats, Ints, floats, ints
+from robnd.problem.bands import Bands, bands_of
 from robnd.problem.catalogue import MOST_MIXES, Catalogue, catalogue
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
-from robnd.problem.loads import Traffic, heaviest_loads, traffic_of
+from robnd.problem.loads import Traffic, traffic_of
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.paths import PathFinder
 from robnd.problem.prices import Prices, prices_of
@@ -30,6 +31,8 @@ class Instance:
     traffic: Traffic
     prices: Prices
     offers: tuple[Catalogue, ...]  # [links]
+    bands: Bands
+    measured: Floats | None = None  # [matrices, demands] traffic that the worst case must cover
 
     def __repr__(self) -> str:
         return (
@@ -46,6 +49,10 @@ class Instance:
         if len(self.ends) == links:
             return per_lane
         return np.maximum(per_lane[..., :links], per_lane[..., links:])
+
+    @cached_property
+    def is_proportional(self) -> bool:
+        return self.bands.is_proportional
 
     @cached_property
     def stairs(self) -> Stairs:
@@ -68,7 +75,7 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     refuse_extremes(network, scenario)
     volume = np.array([_forecast(demand, scenario) for demand in network.demands]).T
     if not volume.any() or not network.links:
-        missing = "link" if volume.any() else "demand with a volume"
+        missing = "link" if volume.any() else "demand with a volume (and no uncertainty.traffic)"
         raise InputError(f"{network.name} has no {missing}, so there is nothing to plan: add one.")
     refuse_tiny_modules(network, volume.sum(axis=1).max())
     active = np.flatnonzero(volume.any(axis=0))
@@ -76,26 +83,35 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     finder, links = PathFinder(network, scenario.paths), len(network.links)
     routes = flatten([finder.candidates(demand) for demand in demands], len(ends))
 
-    bands = scenario.uncertainty.falling_bands()
     pairs = np.unique(routes.use_demand.astype(np.int64) * links + routes.use_lane % links)
-    reach = np.resize(np.bincount(pairs % links, minlength=links), len(ends))
-    sizes = ints([[band.size(candidates) for band in bands] for candidates in reach.tolist()])
-    traffic = traffic_of(routes, volume[:, active], [band.deviation for band in bands], sizes)
+    rules = scenario.uncertainty.rules() if network.bands is None else network.bands
+    reach = ints(np.bincount(pairs % links, minlength=links))
+    bands, volume = bands_of(rules, network, active, reach, scenario.periods), volume[:, active]
+    traffic = traffic_with(routes, volume, bands, len(ends))
 
-    most = heaviest_loads(routes, traffic).reshape(-1, links).max(axis=0)
+    peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
+    most = np.bincount(routes.use_lane, peak[routes.use_demand], len(ends))
+    most = most.reshape(-1, links).max(axis=0)
     offers = tuple(_offer(link, scenario, most.max()) for link in network.links)
     factor = scenario.price_factor ** np.arange(scenario.periods)
     prices = prices_of(network.links, offers, scenario.max_utilisation, most, floats(factor))
-    return Instance(network, scenario, demands, ends, routes, traffic, prices, offers)
+    return Instance(network, scenario, demands, ends, routes, traffic, prices, offers, bands)
 
 
-def miniature(plain: bool = True) -> Instance:
+def traffic_with(routes: Routes, volume: Floats, bands: Bands, lanes: int) -> Traffic:
+    count = len(bands.downward) if bands.is_proportional else 0
+    sizes = np.tile(bands.size[0, :, :count], (lanes // len(bands.reach), 1))
+    return traffic_of(routes, volume, bands.deviation[0, 0, :count].tolist(), ints(sizes))
+
+
+def miniature(plain: bool, proportional: bool) -> Instance:
     """The least instance that takes every kernel through its paces."""
     modules = (Module(2.0, 1.0),) if plain else (Module(2.0, 1.0), Module(3.0, 1.2))
     links = tuple(Link(a + b, a, b, modules) for a, b in ("AB", "BC", "CA"))
     demands = tuple(Demand(link.name, link.source, link.target, 1.5) for link in links)
     network = Network("miniature", tuple(map(Node, "ABC")), links, demands)
-    return build_instance(network, Scenario(periods=2))
+    bands = {} if proportional else {"bands": [{"deviation": -0.1, "count": 1}]}
+    return build_instance(network, Scenario.model_validate({"periods": 2, "uncertainty": bands}))
 
 
 def _forecast(demand: Demand, scenario: Scenario) -> Floats:

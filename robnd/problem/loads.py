@@ -1,4 +1,4 @@
-"""The nominal and the exact worst-case load of a routing."""
+"""The nominal load of a routing, and its worst case under proportional bands."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ _BLOCK = 8
 
 
 class Traffic(NamedTuple):
-    """Nominal volumes and the multiband uncertainty set around them."""
+    """Nominal volumes, and the bands in the form that sorting needs, if they are proportional."""
 
     volume: Floats  # [periods, demands] d
     by_volume: Ints  # [periods, demands] demands by falling volume
@@ -55,22 +55,14 @@ def worst_case_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints)
     return loads
 
 
-def heaviest_loads(routes: Routes, traffic: Traffic) -> Floats:
-    """[lanes] above the worst case of any routing in any period."""
-    peak = traffic.volume.max(axis=0) * (1 + traffic.deviation.max(initial=0))
-    return floats(np.bincount(routes.use_lane, peak[routes.use_demand], len(traffic.band_end)))
-
-
-def covers(traffic: Traffic, period: int, other: int) -> bool:
-    """Whether no routing loads a lane more in the `other` period."""
-    return bool((traffic.volume[other] <= traffic.volume[period]).all())
-
-
-def grows_evenly(traffic: Traffic) -> bool:
-    """Whether every period is the busiest one scaled."""
-    total = traffic.volume.sum(axis=1)
-    scaled = np.outer(total / total.max(), traffic.volume[total.argmax()])
-    return np.allclose(traffic.volume, scaled, rtol=1e-12, atol=0)
+@kernel
+def all_worst_case_loads(routes: Routes, traffic: Traffic, routing: Ints) -> Floats:
+    """[periods, lanes]."""
+    found = np.empty((len(routing), len(traffic.band_end)))
+    for period in range(len(routing)):
+        for lane, load in enumerate(worst_case_loads(routes, traffic, period, routing[period])):
+            found[period, lane] = load
+    return found
 
 
 def nominal_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:

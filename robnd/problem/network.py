@@ -48,6 +48,20 @@ class Demand:
     place: str = field(default="", compare=False)  # where it is written, to begin an error with
 
 
+@dataclass(frozen=True, slots=True)
+class BandRule:
+    """Sets a band's deviation or its size, for all or for one demand, link or period."""
+
+    band: str
+    deviation: float | None = None
+    share: float | None = None
+    count: int | None = None
+    demand: str | None = None
+    link: str | None = None
+    period: int | None = None  # from 1
+    place: str = ""  # where it is written, to begin an error with
+
+
 @dataclass(frozen=True)
 class Network:
     name: str
@@ -56,3 +70,4 @@ class Network:
     demands: tuple[Demand, ...]
     remark: str = ""  # what a reader of the results must know about this data
     link_model: LinkModel = "undirected"
+    bands: tuple[BandRule, ...] | None = None  # its own, in place of the scenario's

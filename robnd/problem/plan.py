@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, Ints, ints, kernel
+from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.costs import cheapest_purchases
 from robnd.problem.instance import Instance
-from robnd.problem.loads import Traffic, worst_case_loads
-from robnd.problem.routes import Routes
+from robnd.problem.worst_case import loads
 
 SAME_COST = 1e-10  # relative
 
@@ -35,17 +34,6 @@ def is_robust(instance: Instance, cost: float) -> bool:
     return cost < instance.prices.forbidden
 
 
-def loads(instance: Instance, routing: Ints) -> Floats:
-    """[periods, links] in the worst case."""
-    return instance.busier_lane(_loads(instance.routes, instance.traffic, ints(routing)))
-
-
-def period_loads(instance: Instance, period: int, paths: np.ndarray) -> Floats:
-    """[links] in the worst case."""
-    on_lanes = worst_case_loads(instance.routes, instance.traffic, period, ints(paths))
-    return instance.busier_lane(on_lanes)
-
-
 def path_fees(instance: Instance, period: int) -> Floats:
     """[paths] the routing cost of each."""
     volume = instance.traffic.volume[period, instance.routes.path_demand]
@@ -55,12 +43,3 @@ def path_fees(instance: Instance, period: int) -> Floats:
 def cheapest_path_plan(instance: Instance) -> Plan:
     first_paths = instance.routes.path_start[:-1]
     return evaluate(instance, np.tile(first_paths, (instance.scenario.periods, 1)))
-
-
-@kernel
-def _loads(routes: Routes, traffic: Traffic, routing: Ints) -> Floats:
-    found = np.empty((len(routing), len(traffic.band_end)))
-    for period in range(len(routing)):
-        for lane, load in enumerate(worst_case_loads(routes, traffic, period, routing[period])):
-            found[period, lane] = load
-    return found

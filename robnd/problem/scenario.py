@@ -1,48 +1,89 @@
 """What to plan for: the horizon, growth, prices and the uncertainty set."""
 
-import math
-from typing import Literal, Self
+from dataclasses import replace
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from robnd.problem.network import BandRule
 from robnd.schema import Schema
 
 
 class Band(Schema):
-    """Raises up to a `share` of a link's candidate demands, or a `count` of them."""
+    """A band, or with a `band` name one of the rules that make it up."""
 
-    deviation: float = Field(gt=0, le=1e6)  # δ, as a fraction of the nominal volume
-    share: float | None = Field(default=None, ge=0, le=1)
-    count: int | None = Field(default=None, ge=0)
+    deviation: float | None = Field(default=None, ge=-1, le=1e6)  # δ, as a fraction of the volume
+    share: float | None = Field(default=None, ge=0, le=1)  # θ, as a share of a link's candidates
+    count: int | None = Field(default=None, ge=0, le=10**9)  # θ
+    band: str | None = None
+    demand: str | None = None
+    link: str | None = None
+    period: int | None = Field(default=None, ge=1)
 
     @model_validator(mode="after")
-    def _has_one_size(self) -> Self:
-        if (self.share is None) == (self.count is None):
-            raise ValueError("a band needs either a share or a count")
+    def _is_whole(self) -> Self:
+        if self.band is None:
+            if (self.share is None) == (self.count is None):
+                raise ValueError("a band needs either a share or a count")
+            if not self.deviation:
+                raise ValueError("a band needs a deviation other than 0")
+            if self.demand or self.link or self.period:
+                raise ValueError("a rule for one demand, link or period needs the name of its band")
         return self
-
-    def size(self, candidates: int) -> int:
-        """θ on a link that `candidates` demands may use."""
-        if self.share is None:
-            return min(self.count or 0, candidates)
-        return math.ceil(self.share * candidates - 1e-9)  # 0.1 * 30 is just above 3
 
 
 _PRESETS = {
     "multiband": (Band(deviation=0.10, share=0.1), Band(deviation=0.05, share=0.2)),
     "gamma": (Band(deviation=0.10, share=0.2),),
     "nominal": (),
+    "fitted": (),
     "peak": (Band(deviation=0.10, share=1),),
 }
 
 
 class Uncertainty(Schema):
-    name: Literal["multiband", "gamma", "nominal", "peak"] = "multiband"
+    name: Literal["multiband", "gamma", "nominal", "peak", "fitted"] = "multiband"
     bands: tuple[Band, ...] | None = None  # None takes the bands that the name stands for
+    table: str | None = None  # a file of bands
+    traffic: str | None = None  # measured matrices
+    scale: float = Field(default=1.0, gt=0)  # from their unit to the network's
+    protection: float = Field(default=0.5, ge=0, le=1)  # from their means to their peaks
+    surprise: float = Field(default=0.5, ge=0, le=1)
+    levels: tuple[Annotated[float, Field(gt=0, le=1)], ...] = Field(
+        default=(1.0, 0.95), min_length=1
+    )
 
-    def falling_bands(self) -> list[Band]:
-        bands = _PRESETS[self.name] if self.bands is None else self.bands
-        return sorted(bands, key=lambda band: -band.deviation)
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.name == "fitted" and not self.traffic:
+            raise ValueError("fitted needs uncertainty.traffic=PATH")
+        if self.table and (self.name == "fitted" or not self.is_preset):
+            raise ValueError("give the bands in one way: as a table, as a list, or fitted")
+        if self.name == "fitted" and self.bands:
+            raise ValueError("fitted makes its own bands, so leave uncertainty.bands out")
+        fitting = "protection", "surprise", "levels"
+        if self.name != "fitted" and any(
+            getattr(self, key) != Uncertainty.model_fields[key].default for key in fitting
+        ):
+            raise ValueError("protection, surprise and levels need uncertainty=fitted")
+        if max(self.levels) < 1:
+            raise ValueError("levels must include 1, or no band could reach a peak")
+        if self.scale != 1 and not self.traffic:
+            raise ValueError("scale needs uncertainty.traffic=PATH")
+        return self
+
+    @property
+    def is_preset(self) -> bool:
+        return self.bands in (None, _PRESETS[self.name])
+
+    def listed_bands(self) -> tuple[Band, ...]:
+        return _PRESETS[self.name] if self.bands is None else self.bands
+
+    def rules(self) -> tuple[BandRule, ...]:
+        rules = (
+            BandRule(**its.model_dump(), place="uncertainty.bands: ") for its in self.listed_bands()
+        )
+        return tuple(replace(rule, band=rule.band or f"#{n}") for n, rule in enumerate(rules, 1))
 
 
 class Scenario(Schema):

@@ -14,9 +14,9 @@ import numpy as np
 from robnd.problem.arrays import Ints, ints
 from robnd.problem.costs import cheapest_purchases
 from robnd.problem.instance import Instance
-from robnd.problem.loads import covers
-from robnd.problem.plan import Plan, evaluate, loads, path_fees, period_loads
+from robnd.problem.plan import Plan, evaluate, path_fees
 from robnd.problem.prices import holding_weights
+from robnd.problem.worst_case import covers, loads, period_loads
 
 _LEAST_PULL = 0.05  # for a stage that matters in other ways than by its weight
 
@@ -81,15 +81,15 @@ def _staging(instance: Instance) -> _Staging:
     total, cover = traffic.volume.sum(axis=1), np.arange(len(weights))
     borne, peak = np.zeros(len(weights)), 0  # the busiest period so far bears each weight
     for period, weight in enumerate(weights):
-        if not instance.has_fees and covers(traffic, peak, period):
+        if not instance.has_fees and covers(instance, peak, period):
             cover[period] = peak
         elif total[period] >= total[peak]:
-            if not (instance.has_fees or borne[peak]) and covers(traffic, period, peak):
+            if not (instance.has_fees or borne[peak]) and covers(instance, period, peak):
                 cover[cover == peak] = period
             peak = period
         borne[peak] += weight
     own = sorted(set(cover.tolist()), key=lambda period: (-total[period], -period))
-    nested = all(a > b and covers(traffic, a, b) for a, b in pairwise(own))
+    nested = all(a > b and covers(instance, a, b) for a, b in pairwise(own))
     extra = 0.0 if nested and not instance.has_fees else _LEAST_PULL * weights.sum()
     found = tuple(Stage(period, float(borne[period]), borne[period] + extra) for period in own)
     return _Staging(found, ints(cover), nested)

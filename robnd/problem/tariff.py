@@ -8,11 +8,11 @@ from robnd.problem.arrays import Floats
 from robnd.problem.catalogue import Catalogue
 from robnd.problem.costs import FIT
 from robnd.problem.instance import Instance
-from robnd.problem.loads import covers
-from robnd.problem.plan import path_fees, period_loads
+from robnd.problem.plan import path_fees
 from robnd.problem.prices import holding_weights
 from robnd.problem.stages import Stage, stages
 from robnd.problem.stairs import Stairs, stairs_of
+from robnd.problem.worst_case import covers, period_loads
 
 
 class Tariff(NamedTuple):
@@ -49,7 +49,7 @@ def tariff(instance: Instance, stage: Stage, routing: np.ndarray, wary: bool = F
     given = [other.period for other in staged[:rank]]
     if wary:
         rest = (other.period for other in staged[rank + 1 :])
-        given += [other for other in rest if not covers(instance.traffic, period, other)]
+        given += [other for other in rest if not covers(instance, period, other)]
     needs = np.zeros((len(weights), len(instance.offers)))
     for other in given:
         needs[other] = period_loads(instance, other, routing[other])

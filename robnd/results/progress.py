@@ -1,10 +1,12 @@
 """Shows how a run is going: one live line on a terminal, plain lines in a pipe."""
 
 import time
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 from rich.console import Console
 from rich.live import Live
+from rich.progress import track
 from rich.spinner import Spinner
 from rich.text import Text
 
@@ -54,3 +56,7 @@ class ProgressDisplay:
             self._spinner.update(text=Text(str(progress)))
         else:
             self._console.out(str(progress), highlight=False)
+
+
+def with_progress_bar(items: Iterable, count: int | None) -> Iterable:
+    return track(items, "Reading traffic", count, console=Console(stderr=True))

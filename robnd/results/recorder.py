@@ -29,7 +29,12 @@ class Recorder:
             **instance.scenario.model_dump(mode="json"),
             **settings.model_dump(mode="json"),
         }
-        self._ants = of_rows("ants", [])
+        self._ants, self._outdated_ants = of_rows("ants", []), 0
+
+    def change_instance(self, instance: Instance, ants: int) -> None:
+        """The costs of the first `ants` are those of the old one."""
+        self.instance, self._outdated_ants = instance, ants
+        vars(self).pop("instance_tables", None)
 
     @cached_property
     def instance_tables(self) -> Tables:
@@ -68,7 +73,7 @@ class Recorder:
             "lower_bound": bound,
             "gap": gap(cost, bound),
             "relaxation": history.relaxation,
-            "ant_cost": pc.min(self._ants["cost"]).as_py(),
+            "ant_cost": pc.min(self._ants["cost"][self._outdated_ants :]).as_py(),
             "cheapest_path_cost": history.cheapest_path_cost,
             "seconds": history.seconds,
             "startup_seconds": history.startup_seconds,

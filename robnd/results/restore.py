@@ -8,8 +8,9 @@ import pyarrow as pa
 from robnd.errors import InputError
 from robnd.exact.finding import SubMip
 from robnd.problem.arrays import floats
+from robnd.problem.fitting import with_sizes
 from robnd.problem.instance import Instance, build_instance
-from robnd.problem.network import Demand, Link, Module, Network, Node
+from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node
 from robnd.problem.plan import Plan, evaluate
 from robnd.problem.scenario import Scenario
 from robnd.results.history import AntRow, History, TraceRow
@@ -44,7 +45,32 @@ def stored_network(result: Result) -> Network:
     )
     name, remark = result.summary["instance"], result.summary["remark"]
     link_model = result.tables["links"]["link_model"][0].as_py()
-    return Network(name, tuple(nodes), tuple(links), tuple(demands), remark, link_model)
+    return Network(
+        name, tuple(nodes), tuple(links), tuple(demands), remark, link_model, _rules(result)
+    )
+
+
+def _rules(result: Result) -> tuple[BandRule, ...]:
+    rules = []
+    for link, band, deviation, size, period in _rows(result, "bands"):
+        rules.append(BandRule(str(band), count=size, link=link, period=period))
+        rules += [BandRule(str(band), deviation)] * (deviation is not None)
+    for demand, band, deviation, period in _rows(result, "deviations"):
+        rules.append(BandRule(str(band), deviation, demand=demand, period=period))
+    return tuple(rules)
+
+
+def with_stored_widening(instance: Instance, earlier: Result | None) -> Instance:
+    """A fitted set goes on from how far the earlier run has widened it."""
+    if earlier is None or instance.measured is None:
+        return instance
+    size, stored = instance.bands.size[0], earlier.tables["bands"]["size"].to_numpy()
+    same_fit = (
+        earlier.settings["uncertainty"]["protection"] == instance.scenario.uncertainty.protection
+    )
+    if same_fit and stored.size == size.size:
+        return with_sizes(instance, np.maximum(size, stored.reshape(size.shape)))
+    return instance
 
 
 def stored_instance(result: Result) -> Instance:
@@ -53,7 +79,7 @@ def stored_instance(result: Result) -> Instance:
 
 
 def refuse_changed_instance(result: Result, recorder: Recorder) -> None:
-    for name in "periods", "links", "modules", "demands", "paths", "bands":
+    for name in "periods", "links", "modules", "demands", "paths", "bands", "deviations":
         if not _same(result.tables[name], recorder.instance_tables[name]):
             raise InputError(
                 f"The instance has changed since the stored run: its {name} differ. "
@@ -127,7 +153,7 @@ def _rows(result: Result, name: str) -> list[tuple]:
 def _same(stored: pa.Table, now: pa.Table) -> bool:
     """Another machine may round a power differently."""
     return len(stored) == len(now) and all(
-        np.allclose(stored[name], now[name], rtol=1e-12, atol=0)
+        np.allclose(stored[name], now[name], rtol=1e-12, atol=0, equal_nan=True)
         if pa.types.is_floating(kind)
         else stored[name].cast(kind).equals(now[name])
         for name, kind in zip(now.column_names, now.schema.types, strict=True)

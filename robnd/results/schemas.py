@@ -41,7 +41,8 @@ SCHEMAS = {
     ),
     "modules": _columns(link=_TEXT, capacity=_REAL, price=_REAL),
     "periods": _columns(period=_WHOLE, price_factor=_REAL),
-    "bands": _columns(link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE),
+    "bands": _columns(link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE, period=_WHOLE),
+    "deviations": _columns(demand=_TEXT, band=_WHOLE, deviation=_REAL, period=_WHOLE),
     "ants": _columns(
         iteration=_WHOLE, ant=_WHOLE, worker=_WHOLE, node=_TEXT, cost=_REAL, seconds=_REAL
     ),

@@ -57,7 +57,7 @@ def write_workbook(tables: Mapping[str, pa.Table], path: Path) -> None:
 
 def _shown(column: str, value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.2%}" if column.endswith("gap") else money(value)
+        return f"{value:.2%}" if column.endswith(("gap", "utilisation")) else money(value)
     return "" if value is None else " ".join(str(value).split())
 
 

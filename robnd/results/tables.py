@@ -11,7 +11,8 @@ from robnd.problem.costs import cheapest_purchases
 from robnd.problem.instance import Instance
 from robnd.problem.loads import nominal_loads
 from robnd.problem.network import Module
-from robnd.problem.plan import Plan, loads
+from robnd.problem.plan import Plan
+from robnd.problem.worst_case import loads
 from robnd.results.schemas import SCHEMAS
 from robnd.search.colony import Memory
 
@@ -31,7 +32,6 @@ def instance_tables(instance: Instance) -> Tables:
     network, routes, traffic = instance.network, instance.routes, instance.traffic
     link_names = pa.array([link.name for link in network.links])
     demand_names = [demand.name for demand in instance.demands]
-    sizes = np.diff(traffic.band_end, axis=1, prepend=0)
     volumes = (dict(zip(demand_names, row, strict=True)) for row in traffic.volume.tolist())
     rules = network.link_model, instance.scenario.max_utilisation
     rows = {
@@ -50,11 +50,7 @@ def instance_tables(instance: Instance) -> Tables:
         ),
         "modules": ((link.name, *module) for link in network.links for module in link.modules),
         "periods": enumerate(instance.prices.factor, 1),
-        "bands": (
-            (link.name, band + 1, traffic.deviation[band], size)
-            for link, its_sizes in zip(network.links, sizes, strict=False)
-            for band, size in enumerate(its_sizes)
-        ),
+        **_band_rows(instance),
         "demands": (
             (period, d.name, d.source, d.target, volume.get(d.name, 0.0), d.routing_unit)
             for period, volume in enumerate(volumes, 1)
@@ -69,6 +65,34 @@ def instance_tables(instance: Instance) -> Tables:
         ),
     )
     return {name: of_rows(name, its_rows) for name, its_rows in rows.items()} | {"paths": paths}
+
+
+def _band_rows(instance: Instance) -> dict[str, Iterable[tuple]]:
+    """A period of None stands for all. So does a deviation in `bands`, if there is just one."""
+    bands, links, demands = instance.bands, instance.network.links, instance.demands
+    is_uniform = bands.deviation.shape[:2] == (1, 1)
+
+    def entries(array: np.ndarray) -> Iterable[tuple]:
+        for (period, item, band), value in np.ndenumerate(array):
+            yield item, band, value.item(), period + 1 if len(array) > 1 else None
+
+    shape = len(bands.deviation), len(demands) * (not is_uniform), len(bands.downward)
+    return {
+        "bands": (
+            (
+                links[link].name,
+                band + 1,
+                bands.deviation[0, 0, band] if is_uniform else None,
+                size,
+                period,
+            )
+            for link, band, size, period in entries(bands.size)
+        ),
+        "deviations": (
+            (demands[demand].name, band + 1, deviation, period)
+            for demand, band, deviation, period in entries(np.broadcast_to(bands.deviation, shape))
+        ),
+    }
 
 
 def plan_tables(instance: Instance, plan: Plan, paths: pa.Table) -> Tables:

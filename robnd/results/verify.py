@@ -1,11 +1,12 @@
-"""Rechecks a stored plan from its tables alone, in plain Python and without the search's code."""
+"""Rechecks a stored plan from its tables alone, without the search's code."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, repeat
+from itertools import chain
 
 from robnd.results.result import Result
+from robnd.results.stored_bands import StoredBands
 
 _FITS = 1 + 1e-9
 Where = tuple[int, str]  # a period and a link
@@ -31,7 +32,7 @@ class _Audit:
         self._result = result
         self._links = {r["link"]: r for r in self._rows("links")}
         self._factor = {r["period"]: r["price_factor"] for r in self._rows("periods")}
-        self._carried: dict[tuple[int, str, bool], list[float]] = defaultdict(list)
+        self._carried: dict[tuple[int, str, bool], list[tuple[str, float]]] = defaultdict(list)
         self._added: dict[Where, float] = defaultdict(float)
         self._cost = 0.0
 
@@ -46,7 +47,7 @@ class _Audit:
                 yield f"demand {name}, period {period}: not on one of its candidate paths"
             else:
                 for link, leads_back in lanes:
-                    self._carried[period, link, leads_back].append(demand["volume"])
+                    self._carried[period, link, leads_back].append((name, demand["volume"]))
         for (period, name), demand in unrouted.items():
             if demand["volume"]:
                 yield f"demand {name}, period {period}: not routed"
@@ -67,23 +68,22 @@ class _Audit:
 
     def loads(self) -> Iterator[str]:
         bands, stated = (
-            defaultdict(list),
+            StoredBands(self._result),
             {(r["period"], r["link"]): r for r in self._rows("loads")},
         )
-        for row in self._rows("bands"):
-            bands[row["link"]].append((row["deviation"], row["size"]))
         for name, link in self._links.items():
             capacity = link["existing"]
             for period, factor in sorted(self._factor.items()):
                 is_set_up = not capacity and self._added[period, name] > 0
                 capacity += self._added[period, name]
                 lanes = [self._carried[period, name, leads_back] for leads_back in (False, True)]
+                nominal = [sum(volume for _, volume in lane) for lane in lanes]
                 found = {
-                    "nominal": max(map(sum, lanes)),
-                    "worst_case": max(_worst_case(volumes, bands[name]) for volumes in lanes),
+                    "nominal": max(nominal),
+                    "worst_case": max(bands.worst_case(name, period, lane) for lane in lanes),
                     "capacity": capacity,
                     "setup_cost": link["setup_cost"] * factor * is_set_up,
-                    "routing_cost": link["routing_cost"] * factor * sum(map(sum, lanes)),
+                    "routing_cost": link["routing_cost"] * factor * sum(nominal),
                 }
                 self._cost += found["setup_cost"] + found["routing_cost"]
                 where, usable = f"link {name}, period {period}", capacity * link["max_utilisation"]
@@ -115,11 +115,3 @@ class _Audit:
             lanes.append((link["link"], leads_back and link["link_model"] == "bidirected"))
             at = link["source" if leads_back else "target"]
         return lanes if at == demand["target"] else []
-
-
-def _worst_case(volumes: list[float], bands: list[tuple[float, int]]) -> float:
-    deviations = chain.from_iterable(repeat(*band) for band in sorted(bands, reverse=True))
-    ranked = sorted(volumes, reverse=True)
-    return sum(ranked) + sum(
-        v * deviation for v, deviation in zip(ranked, deviations, strict=False)
-    )

@@ -46,8 +46,7 @@ class Crew:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for future in self._jobs:
-            self._backend.cancel(future)
+        self.drop_work()
 
     def iterate(self, iteration: int, progress: float = 0.0) -> None:
         """One iteration: every ant builds a plan and reports, then the colony learns."""
@@ -76,6 +75,14 @@ class Crew:
                 self._journal.record_finding(finding)
                 return finding
         return _LOST
+
+    def drop_work(self) -> None:
+        self.agenda = None
+        for future in self._jobs:
+            self._backend.cancel(future)
+        self.nest.idle.extend(work.core for work in (*self._jobs.values(), *self._batches.values()))
+        self._jobs.clear()
+        self._batches.clear()
 
     def wait_for_jobs(self) -> None:
         while self._jobs and not self._journal.clock.overdue:

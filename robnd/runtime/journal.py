@@ -93,6 +93,11 @@ class Journal:
         self.history.sub_mips.extend(finding.sub_mips)
         self.record_plan(finding.plan, finding.source)
 
+    def start_over(self, plan: Plan | None) -> None:
+        """The bands have been widened, so every cost that the colony knows is out of date."""
+        self.history.memory = self.history.relaxation = None
+        self._advance(plan, self.history.lower_bound, "widening")
+
     def snapshot(self) -> History:
         """The history up to now, for any thread. Its lists only grow, so they are not copied."""
         return replace(self.history, seconds=self.clock.elapsed, startup_seconds=self.clock.startup)

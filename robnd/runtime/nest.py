@@ -60,6 +60,12 @@ class Nest:
             self.journal.tick()
         self._survives(solver)
 
+    def renew(self, instance: Instance) -> None:
+        """Go on with another instance. An actor that has died is noticed at its next work."""
+        self.instance = self.backend.share(instance)
+        for actor in filter(None, (self.colony, *self.ants.values())):
+            self.backend.call(actor, "take", self.instance)
+
     def hatched(self, future: Future) -> None:
         core = self.hatching.pop(future)
         if self._survives(future):

@@ -10,9 +10,10 @@ import numpy as np
 from robnd.problem.arrays import Floats, Ints, index, ints, kernel, span
 from robnd.problem.costs import FIT
 from robnd.problem.instance import Instance
-from robnd.problem.linear_loads import LinearLoad, overestimate
+from robnd.problem.linear_loads import LinearLoad
 from robnd.problem.routes import Routes
 from robnd.problem.tariff import Tariff
+from robnd.problem.worst_case import overestimate
 from robnd.search.menu import draw_menu
 from robnd.search.moves import NOISE, Heat, try_moves, walk_from
 from robnd.search.ramps import Ramps
@@ -57,7 +58,7 @@ class Annealer:
         for heat in np.linspace(1, 0, steps):
             if time.monotonic() > self.deadline:
                 break
-            linear = overestimate(routes, instance.traffic, self.tariff.period, ints(paths))
+            linear = overestimate(instance, self.tariff.period, ints(paths))
             load, shift = _in_units(routes, linear, unit, paths)
             ramp = melt.ramp**heat * _COLD_RAMP ** (1 - heat) if heat else _LAST_RAMP
             ramps.shape(heat, _COLD_TILT + (_HOT_TILT - _COLD_TILT) * heat, ramp, load)

@@ -33,11 +33,15 @@ class Ant:
     """The paper's ant. One of these per core builds its share of each iteration's plans."""
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._instance, self._settings = instance, settings
+        self._settings = settings
+        self.take(instance)
+
+    def take(self, instance: Instance) -> None:
+        self._instance = instance
 
     def warm_up(self) -> None:
         """Compile or load the kernels, so that the clock does not pay for it."""
-        small = miniature(is_plain(self._instance))
+        small = miniature(is_plain(self._instance), self._instance.is_proportional)
         ant = type(self)(small, self._settings)
         brief = Brief(0, floats(np.ones((small.scenario.periods, len(small.routes.path_demand)))))
         parents = tuple(ant.build(brief, range(1), np.inf).plans)

@@ -24,9 +24,13 @@ class Colony:
     """The paper's colony."""
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._instance, self._settings = instance, settings
+        self._settings = settings
+        self.take(instance)
+
+    def take(self, instance: Instance) -> None:
+        self._instance = instance
         self._attractiveness = attractiveness(instance)
-        self._psi = settings.algorithm.psi or settings.ants
+        self._psi = self._settings.algorithm.psi or self._settings.ants
         self._reported: dict[int, Plan] = {}
 
     def found(self, shares: Floats, bound: float, memory: Memory | None = None) -> None:

@@ -12,7 +12,6 @@ from robnd.search.annealing import Annealer
 from robnd.search.ant import Ant, Brief
 from robnd.search.construction import construct
 from robnd.search.local_search import LocalSearch
-from robnd.settings import Settings
 
 _FIRST_EFFORT, _LATER_EFFORT = 500, 300  # of an ant without a parent, and of one with
 _MANY_PATHS = 15_000  # beyond this, an ant's work stops growing with the instance
@@ -20,8 +19,8 @@ _TRAIL_SCALE = 4  # few paths have a trail, and many are short detours
 
 
 class HybridAnt(Ant):
-    def __init__(self, instance: Instance, settings: Settings) -> None:
-        super().__init__(instance, settings)
+    def take(self, instance: Instance) -> None:
+        super().take(instance)
         self._stages = stages(instance)
         pull = np.array([stage.pull for stage in self._stages]) ** 0.9
         many = _MANY_PATHS if is_plain(instance) else _MANY_PATHS / 3  # its moves take longer

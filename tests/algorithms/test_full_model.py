@@ -13,9 +13,10 @@ from robnd.exact import relaxation
 from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
 from robnd.exact.program import Effort
 from robnd.problem.instance import build_instance
-from robnd.problem.plan import evaluate, is_robust, period_loads
+from robnd.problem.plan import evaluate, is_robust
 from robnd.problem.scenario import Scenario
 from robnd.problem.stages import stages
+from robnd.problem.worst_case import period_loads
 from robnd.results.restore import stored_instance
 from robnd.results.verify import faults
 from tests import full_model, oracles

@@ -58,6 +58,6 @@ def test_the_configs_and_the_library_have_the_same_defaults(command, name):
     from omegaconf import OmegaConf
 
     shown = command("robnd.run", "--cfg", "job", f"uncertainty={name}").stdout
-    bands = Uncertainty(name=name).falling_bands()
+    bands = Uncertainty(name=name).listed_bands()
     expected = Config(uncertainty={"name": name, "bands": bands})
     assert Config(**OmegaConf.to_container(OmegaConf.create(shown))) == expected

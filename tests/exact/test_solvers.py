@@ -29,7 +29,7 @@ def fresh_gurobi():
 def size_limited():
     import gurobipy
 
-    model = gurobipy.Model(env=gurobi._environment())
+    model = gurobipy.Model(env=gurobi._environment(0))
     model.addVars(2001)
     try:
         model.optimize()

@@ -4,12 +4,16 @@ import pytest
 
 from robnd import InputError
 from robnd.problem.instance import build_instance
-from robnd.problem.scenario import Band, Scenario
+from robnd.problem.scenario import Scenario
 from tests.examples import instance, network, triangle
 
 
 def test_a_share_of_a_round_number_is_not_rounded_up():
-    assert [Band(deviation=0.1, share=0.1).size(n) for n in (0, 1, 30, 31)] == [0, 1, 3, 4]
+    sizes = [
+        instance({"AB": 1}, {f"AB{k}": 1 for k in range(n)}).bands.size[0, 0, 0]
+        for n in (1, 30, 31)
+    ]
+    assert sizes == [1, 3, 4]
 
 
 def test_volumes_and_prices_compound():

@@ -1,0 +1,66 @@
+"""`robnd replay`: reads or draws the traffic, reports, and keeps the table."""
+
+import json
+import logging
+import re
+from argparse import Namespace
+
+import pyarrow as pa
+
+from robnd.errors import InputError
+from robnd.formats.traffic import read_traffic
+from robnd.results.progress import with_progress_bar
+from robnd.results.replay import Replayer
+from robnd.results.result import load_result
+from robnd.results.table_files import as_text, write_table
+
+_log = logging.getLogger("robnd")
+
+
+def replay(arguments: Namespace) -> int:
+    if (
+        arguments.samples < 1
+        or arguments.seed < 0
+        or not (arguments.scale is None or 0 < arguments.scale < 1e30)
+    ):
+        raise InputError("--samples and --scale must be above 0, and --seed may not be negative.")
+    result = load_result(arguments.run)
+    replayer = Replayer(result, arguments.period)
+    if arguments.traffic:
+        nodes = set(result.tables["nodes"]["node"].to_pylist())
+        scale = arguments.scale or result.settings["uncertainty"]["scale"]
+        table, summary = replayer.measured(
+            read_traffic(arguments.traffic, nodes, scale, with_progress_bar)
+        )
+        name = arguments.traffic.resolve().name + (f" × {scale:g}" if scale != 1 else "")
+    else:
+        table, summary = replayer.sampled(arguments.samples, arguments.seed, arguments.independent)
+        name = "independent scenarios" if arguments.independent else "scenarios inside the set"
+    summary = {"traffic": name, **summary}
+
+    stem = re.sub(r"\W+", "-", f"{name[:100]} period {arguments.period}")
+    path = arguments.run / "replays" / f"{stem}.parquet"
+    try:
+        path.parent.mkdir(exist_ok=True)
+        write_table(table.replace_schema_metadata({"robnd": json.dumps(summary)}), path)
+        summary["table"] = str(path)
+    except (OSError, InputError):
+        _log.warning(f"Cannot write {path}, so the table is not kept.")
+    print(json.dumps(summary, indent=2) if arguments.json else _in_words(summary))
+    return 0
+
+
+def _in_words(summary: dict) -> str:
+    lines = [
+        f"{summary['fitting']} of {summary['matrices']} matrices fit in period {summary['period']} "
+        f"({summary['share_fit']:.1%}): {summary['traffic']}.",
+        f"The overflow is {summary['overflow']:.6g} in all, "
+        f"{summary['overflow_share']:.3%} of the traffic.",
+    ]
+    if gaps := summary.get("empty_matrices"):
+        lines.append(f"{gaps} empty matrices were skipped.")
+    if unplanned := summary.get("unplanned_pairs"):
+        lines.append(f"{unplanned} pairs are not in the plan, and take their cheapest built path.")
+    for key in "worst_links", "worst_times":
+        lines += ["", as_text(pa.Table.from_pylist(summary[key]))]
+    return "\n".join(lines + [f"\nTable: {summary[key]}" for key in summary.keys() & {"table"}])

@@ -1,0 +1,46 @@
+"""From a network to an instance, with the files that the scenario names."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from robnd.formats.band_table import LAYOUT, band_rules
+from robnd.formats.matrix_files import Track
+from robnd.formats.sheets import csv_sheet
+from robnd.formats.table import Table
+from robnd.formats.traffic import read_traffic, untracked
+from robnd.problem.fitting import measured_instance
+from robnd.problem.instance import Instance, build_instance
+from robnd.problem.network import Network
+from robnd.problem.scenario import Scenario
+
+_log = logging.getLogger("robnd")
+
+
+def instance_of(
+    network: Network,
+    scenario: Scenario,
+    locate: Callable[[str], Path] = lambda typed: Path(typed).expanduser(),
+    track: Track = untracked,
+) -> Instance:
+    uncertainty = scenario.uncertainty
+    is_default = uncertainty.name == "multiband" and uncertainty.is_preset and not uncertainty.table
+    if network.bands is not None and is_default:
+        _log.info(f"The bands are those of the table in {network.name}.")
+    elif network.bands is not None:
+        _log.warning(
+            f"The table of bands in {network.name} is not used, as you have chosen others."
+        )
+        network = replace(network, bands=None)
+    if uncertainty.table:
+        table = Table(csv_sheet(locate(uncertainty.table), LAYOUT.score), LAYOUT)
+        network = replace(network, bands=band_rules(table))
+    if not uncertainty.traffic:
+        return build_instance(network, scenario)
+    nodes = {node.name for node in network.nodes}
+    matrices = read_traffic(locate(uncertainty.traffic), nodes, uncertainty.scale, track)
+    note = f"Demands are from {len(matrices.times)} matrices; {matrices.gaps} empty were skipped."
+    return measured_instance(
+        replace(network, remark=f"{network.remark} {note}".lstrip()), scenario, matrices
+    )

@@ -1,0 +1,120 @@
+"""Reads measured traffic: SNDlib's matrices, or one table of time, source, target and volume."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from robnd.errors import InputError, suggestion
+from robnd.formats.demand_tables import ENDS
+from robnd.formats.matrix_files import Entry, Track, matrices_in
+from robnd.formats.sheets import csv_sheet
+from robnd.formats.table import Layout, Table
+from robnd.formats.text import Place, amount
+from robnd.problem.fitting import Matrices
+
+_log = logging.getLogger("robnd")
+_LAYOUT = Layout(
+    {"time": "timestamp date datetime", **ENDS},
+    {"volume": "value traffic demand"},
+    ("time", "source", "target", "volume"),
+)
+_MOST_CELLS = 3 * 10**8
+
+
+def untracked(items: Iterable, _: int | None) -> Iterable:
+    return items
+
+
+def read_traffic(
+    path: Path, nodes: Collection[str], scale: float, track: Track = untracked
+) -> Matrices:
+    """A pair that a matrix omits had no traffic. A matrix without any traffic is a gap."""
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".parquet")
+    numbers: dict[tuple[str, str], int] = {}
+    unknown: dict[str, str] = {}
+    times, rows, gaps, has_loops = [], [], 0, False
+    for file, time, entries in _table(path, track) if is_table else matrices_in(path, track):
+        has_loops = has_loops or any(volume and a == b for a, b, volume in entries)
+        entries = [entry for entry in entries if entry[2] and entry[0] != entry[1]]
+        for pair in (entry[:2] for entry in entries):
+            if pair not in numbers:
+                numbers[pair] = len(numbers)
+                unknown |= {end: file for end in pair if end not in nodes and end not in unknown}
+        gaps += not entries
+        if entries:
+            times.append(time)
+            rows.append(
+                (np.array([numbers[e[:2]] for e in entries]), np.array([e[2] for e in entries]))
+            )
+        if len(rows) * len(numbers) > _MOST_CELLS:
+            raise InputError(f"{path} has over {_MOST_CELLS:,} volumes: leave out some matrices.")
+    _refuse_unknown(unknown, nodes)
+    if not rows:
+        raise InputError(f"{path} has no traffic: name SNDlib matrices (.xml or .txt), or a table.")
+    if has_loops:
+        _log.info("Traffic from a node to itself takes no link, and is left out.")
+    volume, pairs = np.array([np.bincount(*row, len(numbers)) for row in rows]), sorted(numbers)
+    order = np.argsort(times, kind="stable")
+    by_pair = volume[order][:, [numbers[pair] for pair in pairs]]
+    return Matrices([times[n] for n in order], pairs, scale * by_pair, gaps)
+
+
+def _refuse_unknown(unknown: dict[str, str], nodes: Collection[str]) -> None:
+    for name, file in unknown.items():
+        names = ", ".join(f'"{name}"' for name in list(unknown)[:10])
+        more = f" and {len(unknown) - 10} more" if len(unknown) > 10 else ""
+        hint = suggestion(name, nodes) or " Add them to the network, or rename them."
+        raise InputError(
+            f"{file} has traffic at nodes that the network lacks: {names}{more}.{hint}"
+        )
+
+
+def _table(path: Path, track: Track) -> Iterator[tuple[str, str, list[Entry]]]:
+    found: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
+    for place, time, source, target, volume in (
+        _parquet if path.suffix.lower() == ".parquet" else _csv
+    )(path, track):
+        if not (time and source and target):
+            raise place.error("the time, the source or the target is missing: add it.")
+        if (source, target) in found[time]:
+            raise place.error(
+                f"{source} to {target} at {time} is repeated: remove one, or add them up."
+            )
+        found[time][source, target] = volume
+    for time, volumes in found.items():
+        yield str(path), time, [(*pair, volume) for pair, volume in volumes.items()]
+
+
+def _csv(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, float]]:
+    sheet = csv_sheet(path, _LAYOUT.score)
+    for row in track(Table(sheet, _LAYOUT), len(sheet.rows) - 1):
+        yield (
+            row.place,
+            row["time"],
+            row["source"],
+            row["target"],
+            row.value("volume", amount, "this row"),
+        )
+
+
+def _parquet(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, float]]:
+    try:
+        table = pq.read_table(path)
+        names = {_LAYOUT.column(name): name for name in table.column_names}
+        if missing := [column for column in _LAYOUT.required if column not in names]:
+            raise InputError(f'{path} has no column "{missing[0]}": add it.')
+        columns = [
+            table[names[c]].cast(pa.string()).fill_null("").to_pylist() for c in _LAYOUT.required
+        ]
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(f"Cannot read {path} as Parquet ({str(error).splitlines()[0]}).") from None
+    for number, (time, source, target, volume) in enumerate(
+        track(zip(*columns, strict=True), len(table)), 1
+    ):
+        place = Place(str(path), number, "row")
+        yield place, time, source.strip(), target.strip(), amount(volume, "the volume", place)

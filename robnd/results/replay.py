@@ -1,0 +1,144 @@
+"""Sends traffic through one period of a stored plan."""
+
+from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from scipy import sparse
+
+from robnd.errors import InputError
+from robnd.problem.fitting import Matrices
+from robnd.problem.network import Demand, Network
+from robnd.problem.paths import PathFinder
+from robnd.results.restore import stored_network
+from robnd.results.result import Result
+from robnd.results.sampling import Sampler
+
+_FITS, _WORST = 1 + 1e-9, 5
+_Flow = tuple[int, str, list[str], float]  # a column of the traffic, its source, path and share
+
+
+class Replay(NamedTuple):
+    table: pa.Table  # one row for each matrix
+    summary: dict[str, Any]
+
+
+class Replayer:
+    def __init__(self, result: Result, period: int) -> None:
+        if not 1 <= period <= (last := result.summary["periods"]):
+            raise InputError(f"The plan has no period {period}: choose one from 1 to {last}.")
+        self._result, self._period, self._network = result, period, stored_network(result)
+        self._capacity = np.array([row["capacity"] for row in self._rows("loads")])
+        self._path = {row["demand"]: row["links"] for row in self._rows("routing")}
+        self._demands = {r["demand"]: r for r in self._rows("demands") if r["demand"] in self._path}
+
+    def sampled(self, count: int, seed: int, independent: bool) -> Replay:
+        sampler = Sampler(self._result, self._period, seed)
+        volume = np.array(
+            [(sampler.independent if independent else sampler.inside)() for _ in range(count)]
+        )
+        flows = [
+            (n, self._demands[d]["source"], self._path[d], 1.0)
+            for n, d in enumerate(sampler.demands)
+        ]
+        return self._replay([f"scenario {n + 1}" for n in range(count)], volume, flows, {})
+
+    def measured(self, matrices: Matrices) -> Replay:
+        """Demands with the same ends share a pair's traffic by their volumes."""
+        planned = defaultdict(list)
+        for name, row in self._demands.items():
+            planned[row["source"], row["target"]].append((self._path[name], row["volume"] or 1e-30))
+        flows, unplanned, finder = [], 0, _Detours(self._network, self._capacity)
+        for column, (source, target) in enumerate(matrices.pairs):
+            ways = planned.get((source, target))
+            if not ways and self._network.link_model != "directed":
+                ways = [(path[::-1], volume) for path, volume in planned.get((target, source), [])]
+            if not ways:
+                ways, unplanned = finder.ways(source, target), unplanned + 1
+            total = sum(volume for _, volume in ways)
+            flows += [(column, source, path, volume / total) for path, volume in ways]
+        notes = {"empty_matrices": matrices.gaps, "unplanned_pairs": unplanned}
+        return self._replay(matrices.times, matrices.volume, flows, notes)
+
+    def _replay(
+        self, times: list[str], volume: np.ndarray, flows: list[_Flow], notes: dict
+    ) -> Replay:
+        links, capacity = self._network.links, self._capacity
+        loads = (volume @ self._shares(flows, volume.shape[1])).reshape(len(times), 2, len(links))
+        excess = np.where(loads > capacity * _FITS, loads - capacity, 0).sum(axis=1)
+        stranded = np.delete(volume, [flow[0] for flow in flows], axis=1).sum(axis=1)
+        overflow = excess.sum(axis=1) + stranded
+        utilisation = loads.max(axis=1) / np.where(capacity > 0, capacity, np.inf)
+        table = pa.table(
+            {
+                "time": times,
+                "fits": overflow == 0,
+                "traffic": volume.sum(axis=1),
+                "overflow": overflow,
+                "worst_link": [links[link].name for link in utilisation.argmax(axis=1)],
+                "utilisation": utilisation.max(axis=1),
+            }
+        )
+        peak = utilisation.max(axis=0)
+        worst_links = [
+            {
+                "link": links[e].name,
+                "utilisation": peak[e],
+                "overflows": int((excess[:, e] > 0).sum()),
+            }
+            for e in np.argsort(-peak)[:_WORST]
+        ]
+        worst_times = table.sort_by([("overflow", "descending"), ("utilisation", "descending")])
+        summary = {
+            "period": self._period,
+            "matrices": len(times),
+            "fitting": int((overflow == 0).sum()),
+            "share_fit": (overflow == 0).mean(),
+            "overflow": overflow.sum(),
+            "overflow_share": overflow.sum() / (volume.sum() or 1),
+            **notes,
+            "worst_links": worst_links,
+            "worst_times": worst_times.select(["time", "worst_link", "utilisation", "overflow"])[
+                :_WORST
+            ].to_pylist(),
+        }
+        return Replay(table, summary)
+
+    def _shares(self, flows: list[_Flow], columns: int) -> sparse.csr_array:
+        """[columns, 2 × links] the second half is for the way back over bidirected links."""
+        links, two_way = self._network.links, self._network.link_model == "bidirected"
+        number = {link.name: n for n, link in enumerate(links)}
+        shares: dict[tuple[int, int], float] = defaultdict(float)
+        for column, at, path, share in flows:
+            for link in map(number.__getitem__, path):
+                leads_back = at != links[link].source
+                shares[column, link + len(links) * (leads_back and two_way)] += share
+                at = links[link].source if leads_back else links[link].target
+        where = np.array(list(shares), int).reshape(-1, 2).T
+        return sparse.csr_array((list(shares.values()), tuple(where)), (columns, 2 * len(links)))
+
+    def _rows(self, table: str) -> list[dict]:
+        return [
+            row for row in self._result.tables[table].to_pylist() if row["period"] == self._period
+        ]
+
+
+class _Detours:
+    """A pair that the plan has not foreseen takes the cheapest path that has capacity."""
+
+    def __init__(self, network: Network, capacity: np.ndarray) -> None:
+        self._links = tuple(
+            link for link, room in zip(network.links, capacity, strict=True) if room
+        )
+        self._finder = PathFinder(replace(network, links=self._links), 1) if self._links else None
+
+    def ways(self, source: str, target: str) -> list[tuple[list[str], float]]:
+        with suppress(InputError):
+            for lanes in (
+                self._finder.candidates(Demand("", source, target, 1)) if self._finder else []
+            ):
+                return [([self._links[lane % len(self._links)].name for lane in lanes], 1.0)]
+        return []

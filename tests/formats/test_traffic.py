@@ -1,0 +1,72 @@
+import shutil
+
+import pyarrow.csv
+import pyarrow.parquet as pq
+import pytest
+
+from robnd import InputError
+from robnd.formats.traffic import read_traffic
+
+MATRICES = {"t1": {"AB": 2, "BA": 1.5}, "t2": {}, "t3": {"AB": 4}}
+TABLE = "time,source,target,volume\nt3,A,B,4\nt1,B,A,1.5\nt1,A,B,2\nt2,A,B,0\n"
+
+
+def xml(time, volumes):
+    ends = "<source>{0[0]}</source><target>{0[1]}</target>"
+    demand = "<demand id='{0}'>" + ends + "<demandValue> {1} </demandValue></demand>"
+    demands = "\n".join(demand.format(*entry) for entry in volumes.items())
+    meta = f"<meta><time>{time}</time></meta>"
+    return f"<network xmlns='x'>{meta}\n<demands>{demands}</demands></network>"
+
+
+def native(time, volumes):
+    demands = "".join(f"{n} ( {n[0]} {n[1]} ) 1 {v} UNLIMITED\n" for n, v in volumes.items())
+    return f"META (\n time = {time}\n)\nNODES ( A B )\nLINKS ( )\nDEMANDS (\n{demands})\n"
+
+
+def folder(tmp_path, write=xml, matrices=MATRICES):
+    (tmp_path / "week").mkdir()
+    for time, volumes in matrices.items():
+        (tmp_path / f"week/m-{time}.{'xml' if write is xml else 'txt'}").write_text(
+            write(time, volumes)
+        )
+    return tmp_path / "week"
+
+
+def table(tmp_path, text=TABLE):
+    (tmp_path / "t.csv").write_text(text)
+    return tmp_path / "t.csv"
+
+
+def parquet(tmp_path):
+    pq.write_table(pyarrow.csv.read_csv(table(tmp_path)), tmp_path / "t.parquet")
+    return tmp_path / "t.parquet"
+
+
+def archive(kind):
+    return lambda path: path / shutil.make_archive(path / "a", kind, folder(path))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [folder, lambda path: folder(path, native), table, parquet, archive("zip"), archive("gztar")],
+)
+def test_every_form_gives_the_same_matrices_with_the_gap_counted(make, tmp_path):
+    times, pairs, volume, gaps = read_traffic(make(tmp_path), {"A", "B"}, scale=10)
+    assert (times, pairs, gaps) == (["t1", "t3"], [("A", "B"), ("B", "A")], 1)
+    assert volume.tolist() == [[20, 15], [40, 0]]
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda path: folder(path, xml, {"t": {"AX": 1, "YB": 1}}), 'lacks: "X", "Y"'),
+        (lambda path: folder(path, xml, {"t": {"AB": -1}}), "m-t.xml, line 2: .* negative"),
+        (lambda path: folder(path, native, {"t": {"AB": "x"}}), "m-t.txt, line 7: "),
+        (lambda path: folder(path, xml, {"t": {}}), "has no traffic"),
+        (lambda path: table(path, TABLE + "t1,A,B,3\n"), "line 6: A to B at t1 is repeated"),
+    ],
+)
+def test_wrong_traffic_is_named(make, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        read_traffic(make(tmp_path), {"A", "B"}, 1)

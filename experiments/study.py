@@ -94,7 +94,7 @@ def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any]:
         result = _solve(case, arguments)
         if result.summary["status"] != "completed":
             raise KeyboardInterrupt
-        result.save(folder)
+        result.save(folder, report=False)
         print(f"{folder.name}: {result}", file=sys.stderr)
     return {"network": case.network, "variant": case.variant, **robnd.load_result(folder).summary}
 

@@ -7,6 +7,7 @@ from robnd.errors import InputError, RobndError
 from robnd.version import __version__
 
 if TYPE_CHECKING:
+    from robnd import plots
     from robnd.api import from_networkx, load_instance, solve
     from robnd.problem.instance import Instance
     from robnd.results.result import Result, load_result
@@ -22,6 +23,7 @@ __all__ = [
     "from_networkx",
     "load_instance",
     "load_result",
+    "plots",
     "solve",
 ]
 
@@ -38,6 +40,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("robnd.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'robnd' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -18,6 +18,7 @@ from robnd.commands.config import Config
 from robnd.commands.jobs import Job, Order, with_resumed_settings
 from robnd.commands.terminal import run_command
 from robnd.errors import InputError, suggestion
+from robnd.version import __version__
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the configs inside the package, and a checkout beside it.
@@ -25,6 +26,9 @@ _CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent /
 
 
 def main() -> int:
+    if "--version" in sys.argv:  # Hydra would state its own
+        print(f"robnd {__version__}")
+        return 0
     order = read_order(sys.argv[1:])
     return _carry_out(order) if order.jobs else 0
 

@@ -94,11 +94,8 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
 def _ready_crew(
     recorder: Recorder, journal: Journal, connection: Connection, stack: ExitStack
 ) -> Crew:
-    instance, settings, name = (
-        recorder.instance,
-        recorder.settings,
-        recorder.settings.algorithm.name,
-    )
+    instance, settings = recorder.instance, recorder.settings
+    name = settings.algorithm.name
     species, warm_up = _SPECIES.get(name), WarmUp(name == "hybrid" and settings.bounding.enabled)
 
     def compile_kernels() -> None:

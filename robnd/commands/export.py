@@ -1,5 +1,6 @@
 """`robnd export`: chooses the format and the place, and overwrites nothing by accident."""
 
+from argparse import Namespace
 from pathlib import Path
 
 from robnd.errors import InputError
@@ -7,6 +8,14 @@ from robnd.results import export
 from robnd.results.result import load_result
 
 _BY_ENDING = {"": "csv", ".xlsx": "xlsx", ".txt": "sndlib", ".sol": "sndlib", ".mps": "mps"}
+
+
+def main(arguments: Namespace) -> int:
+    path = export_run(
+        arguments.run, arguments.format, arguments.out, arguments.period, arguments.force
+    )
+    print(f"Wrote {path}")
+    return 0
 
 
 def export_run(

@@ -19,6 +19,7 @@ from robnd.results import folder
 from robnd.results.history import History
 from robnd.results.progress import ProgressDisplay, with_progress_bar
 from robnd.results.recorder import Recorder
+from robnd.results.report.write import leave_report
 from robnd.results.restore import (
     refuse_changed_instance,
     restored,
@@ -41,6 +42,7 @@ def run_single(job: Job, deliver: Deliver) -> int:
             deliver(job.folder)
         print(*summary_lines(result.summary, job.folder), sep="\n")
         signals.hurry()
+        leave_report(job.folder)
     return 0
 
 
@@ -57,6 +59,7 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
         if own and own.summary["status"] == "completed":
             refuse_changed_instance(own, recorder)
             return own
+        (job.folder / "report.html").unlink(missing_ok=True)  # of an unfinished run
         history = restored(earlier, recorder) if earlier else History()
         if live:
             print(f"{instance!r}. {instance.network.remark}".rstrip(), file=sys.stderr)
@@ -88,7 +91,7 @@ def _store(result: Result, path: Path) -> None:
             raise
         problem = f"Cannot write to {path} ({error.strerror})."
         try:
-            result.save(spare := tempfile.mkdtemp(prefix="robnd-"))
+            result.save(spare := tempfile.mkdtemp(prefix="robnd-"), report=False)
         except OSError:
             raise RobndError(f"{problem} Resume from its last checkpoint.") from None
         raise RobndError(f"{problem} The run is stored in {spare} instead.") from None

@@ -1,15 +1,20 @@
 """Carries out what a command line asks for."""
 
 from robnd.commands.jobs import Order
-from robnd.commands.one_job import Deliver, run_single
+from robnd.commands.one_job import run_single
 from robnd.commands.placing import placed
 from robnd.commands.sweep import Sweep
-from robnd.results.folder import claimed
+from robnd.results.folder import claimed, holds_run
+from robnd.results.report.write import leave_report
 
 
-def carry_out(order: Order, deliver: Deliver = lambda _: None) -> int:
+def carry_out(order: Order) -> int:
     if order.sweep is None:
-        return run_single(order.jobs[0], deliver)
+        return run_single(order.jobs[0], lambda _: None)
     with claimed(order.sweep):
         print(f"Sweep folder: {order.sweep}", flush=True)
-        return Sweep(placed(order.jobs, order.sweep), deliver).run()
+        jobs = placed(order.jobs, order.sweep)
+        status = Sweep(jobs, lambda _: None).run()
+        if any(holds_run(job.folder) for job in jobs):
+            leave_report(order.sweep)
+        return status

@@ -13,6 +13,7 @@ from typing import Any
 
 from robnd.errors import InputError, RobndError
 from robnd.results import folder
+from robnd.results.report.write import leave_report
 from robnd.results.result import load_result
 
 _MARK, _LINE = "robnd-parcel ", 60_000
@@ -81,4 +82,5 @@ class Receiver:
                 if there and (there["status"] == "completed" or there["cost"] < result.cost):
                     raise InputError(f"{path} holds another run: fetch again with another --out.")
                 folder.write(path, result.tables, result.settings)
+        leave_report(path)
         self.folders.append(path)

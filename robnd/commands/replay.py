@@ -11,13 +11,14 @@ from robnd.errors import InputError
 from robnd.formats.traffic import read_traffic
 from robnd.results.progress import with_progress_bar
 from robnd.results.replay import Replayer
+from robnd.results.report.write import leave_report
 from robnd.results.result import load_result
 from robnd.results.table_files import as_text, write_table
 
 _log = logging.getLogger("robnd")
 
 
-def replay(arguments: Namespace) -> int:
+def main(arguments: Namespace) -> int:
     if (
         arguments.samples < 1
         or arguments.seed < 0
@@ -44,6 +45,7 @@ def replay(arguments: Namespace) -> int:
         path.parent.mkdir(exist_ok=True)
         write_table(table.replace_schema_metadata({"robnd": json.dumps(summary)}), path)
         summary["table"] = str(path)
+        leave_report(arguments.run)
     except (OSError, InputError):
         _log.warning(f"Cannot write {path}, so the table is not kept.")
     print(json.dumps(summary, indent=2) if arguments.json else _in_words(summary))

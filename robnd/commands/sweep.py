@@ -13,6 +13,7 @@ from robnd.commands.jobs import Job
 from robnd.commands.one_job import Deliver, run_job
 from robnd.errors import RobndError
 from robnd.results.keys import labels
+from robnd.results.report.write import leave_report
 from robnd.results.table_files import as_text
 from robnd.results.wording import money
 from robnd.runtime.connect import Connection
@@ -42,7 +43,7 @@ class Sweep:
                     for number in range(len(self._jobs)):
                         self._run_job(number, connection, live=True)
             with signals.shielded():
-                self._report()
+                self._print_table()
             signals.hurry()
         statuses = {outcome.error.exit_status for outcome in self._outcomes if outcome.error}
         return 1 if len(statuses) > 1 else max(statuses, default=0)
@@ -69,12 +70,15 @@ class Sweep:
         print(f"{name}: {news}", file=sys.stderr)
         with signals.shielded():
             self._deliver(job.folder)
+        if self._outcomes[number].cost is not None and not (job.folder / "report.html").exists():
+            signals.check()
+            leave_report(job.folder)
 
     def _name(self, number: int) -> str:
         keys = " ".join(f"{key}={value}" for key, value in self._labels[number].items())
         return f"Job {self._jobs[number].folder.name}" + (f" ({keys})" if keys else "")
 
-    def _report(self) -> None:
+    def _print_table(self) -> None:
         rows: list[dict[str, Any]] = [
             {"job": job.folder.name, **label, "status": status, "cost": cost, "gap": gap}
             for job, label, (status, cost, gap, _) in zip(

@@ -1,5 +1,6 @@
 """What every command shares: plain output, errors without a traceback, and exit statuses."""
 
+import io
 import logging
 import sys
 from collections.abc import Callable
@@ -20,6 +21,8 @@ def run_command(command: Callable[[], int]) -> NoReturn:
     logger.handlers, logger.propagate = [_Notices()], False
     logger.setLevel(logging.INFO)
     signals.listen()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale lacks
     try:
         status = command()
     except RobndError as error:

@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 from robnd.errors import InputError
 from robnd.results.result import Result
 from robnd.results.table_files import write_table, write_workbook
+from robnd.results.views import checked_period
 
 _log = logging.getLogger("robnd")
 SHEETS = "summary", "installs", "loads", "routing"
@@ -44,8 +45,7 @@ def write_mps(result: Result, path: Path) -> None:
 
 def write_solution(result: Result, path: Path, period: int) -> None:
     """What is in place in one period, existing capacity included, and that period's routing."""
-    if not 1 <= period <= (last := result.summary["periods"]):
-        raise InputError(f"The plan has no period {period}: choose one from 1 to {last}.")
+    checked_period(result, period)
     rows = {
         name: result.tables[name].to_pylist()
         for name in ("links", "installs", "demands", "routing")

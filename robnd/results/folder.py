@@ -8,7 +8,7 @@ one whose writer died while moving files is read from both names.
 import json
 import os
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -98,9 +98,11 @@ def _current(folder: Path, name: str) -> Path:
     return new if _is_moving(folder) and new.exists() else folder / name
 
 
-def read(folder: Path) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+def read(
+    folder: Path, names: Iterable[str] = SCHEMAS
+) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     summary, settings = read_head(folder)
-    others = {name: _read_table(folder, name) for name in SCHEMAS if name != "summary"}
+    others = {name: _read_table(folder, name) for name in names if name != "summary"}
     return {"summary": summary, **others}, settings
 
 

@@ -15,12 +15,13 @@ def flattened(settings: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
+def typed_settings(settings: Mapping[str, Any]) -> dict[str, str]:
+    return {key.removesuffix(".name"): _typed(value) for key, value in flattened(settings).items()}
+
+
 def labels(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
     """For each run's settings, those that tell it from the others, as a user would type them."""
-    flat = [
-        {key.removesuffix(".name"): _typed(value) for key, value in flattened(run).items()}
-        for run in runs
-    ]
+    flat = list(map(typed_settings, runs))
 
     def variety(*keys: str) -> int:
         return len({tuple(run.get(key, "null") for key in keys) for run in flat})

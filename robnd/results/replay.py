@@ -16,6 +16,7 @@ from robnd.problem.paths import PathFinder
 from robnd.results.restore import stored_network
 from robnd.results.result import Result
 from robnd.results.sampling import Sampler
+from robnd.results.views import checked_period
 
 _FITS, _WORST = 1 + 1e-9, 5
 _Flow = tuple[int, str, list[str], float]  # a column of the traffic, its source, path and share
@@ -28,8 +29,7 @@ class Replay(NamedTuple):
 
 class Replayer:
     def __init__(self, result: Result, period: int) -> None:
-        if not 1 <= period <= (last := result.summary["periods"]):
-            raise InputError(f"The plan has no period {period}: choose one from 1 to {last}.")
+        checked_period(result, period)
         self._result, self._period, self._network = result, period, stored_network(result)
         self._capacity = np.array([row["capacity"] for row in self._rows("loads")])
         self._path = {row["demand"]: row["links"] for row in self._rows("routing")}

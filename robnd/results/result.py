@@ -34,11 +34,15 @@ class Result:
     def gap(self) -> float:
         return self.summary["gap"]
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a run folder. A folder that holds a run already is refused."""
+    def save(self, path: str | os.PathLike[str], *, report: bool = True) -> None:
+        """Write a run folder with its report. A folder that holds a run already is refused."""
+        from robnd.results.report.write import leave_report
+
         with folder.claimed(Path(path)):
             folder.refuse_taken(Path(path))
             folder.write(Path(path), self.tables, self.settings)
+        if report:
+            leave_report(Path(path))
 
     def __repr__(self) -> str:
         return f"Result({self.summary['instance']}, cost={self.cost:.2f}, gap={self.gap:.2%})"

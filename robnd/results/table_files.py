@@ -16,7 +16,7 @@ from robnd.results.wording import money
 
 
 def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str] = str) -> str:
-    rows = [[escape(_shown(*cell)) for cell in row.items()] for row in table.to_pylist()]
+    rows = [[escape(shown(*cell)) for cell in row.items()] for row in table.to_pylist()]
     sides = ["left" if pa.types.is_string(kind) else "right" for kind in table.schema.types]
     headers = list(map(escape, table.column_names))
     return tabulate(rows, headers, style, disable_numparse=True, colalign=sides)
@@ -55,7 +55,7 @@ def write_workbook(tables: Mapping[str, pa.Table], path: Path) -> None:
     book.save(path)
 
 
-def _shown(column: str, value: Any) -> str:
+def shown(column: str, value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.2%}" if column.endswith(("gap", "utilisation")) else money(value)
     return "" if value is None else " ".join(str(value).split())

@@ -67,10 +67,8 @@ class _Audit:
             self._added[period, link] += row["count"] * capacity
 
     def loads(self) -> Iterator[str]:
-        bands, stated = (
-            StoredBands(self._result),
-            {(r["period"], r["link"]): r for r in self._rows("loads")},
-        )
+        bands = StoredBands(self._result)
+        stated = {(r["period"], r["link"]): r for r in self._rows("loads")}
         for name, link in self._links.items():
             capacity = link["existing"]
             for period, factor in sorted(self._factor.items()):

@@ -14,6 +14,7 @@ _MENU, _ROUND = 2, 35  # the effort of one pass through a menu, and of one round
 _MOLTEN_RAMP, _FROZEN_RAMP = 0.85, 0.05  # in modules: inside the region, and outside
 _FROZEN_ODDS = 0.25  # for a demand that has no path through the region
 _FIRST_HEAT, _ROUND_HEAT = 0.0075, 0.0052  # in modules of the mean price, for small demands
+_FEW_PATHS, _HOTTEST = 400, 5  # a small instance has rounds to spare for 2⁵ times the heat
 _CROSSOVER = 0.3  # the share of rounds that begin with the mate's paths
 
 
@@ -51,10 +52,11 @@ class LocalSearch:
     def _melt(self, region: Flags, touches: Flags) -> Melt:
         routes = self._instance.routes
         near = np.logical_or.reduceat(touches, routes.path_start[:-1])[routes.path_demand]
+        hottest = _HOTTEST if len(near) <= _FEW_PATHS else 1
         return Melt(
             odds=_menu_odds(self._odds * np.where(near, 1, _FROZEN_ODDS)),
             ramp=np.where(region, _MOLTEN_RAMP, _FROZEN_RAMP),
-            temperature=_ROUND_HEAT * self._coarseness * 2 ** self._random.uniform(-1, 1),
+            temperature=_ROUND_HEAT * self._coarseness * 2 ** self._random.uniform(-1, hottest),
             work=_ROUND * len(near),
         )
 

@@ -70,7 +70,7 @@ def test_protection_goes_from_the_mean_to_the_peak(tmp_path):
 
 def test_replay_counts_the_matrices_that_fit_and_keeps_its_table(tmp_path, command):
     _, result = plan(write_traffic(tmp_path / "t.csv", traffic(0)), "nominal")
-    result.save(tmp_path / "run")
+    result.save(tmp_path / "run", report=False)
     done = command(
         "robnd", "replay", "run", write_traffic(tmp_path / "u.csv", traffic(1)), "--json"
     )

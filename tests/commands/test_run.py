@@ -22,7 +22,7 @@ def test_a_run_leaves_a_folder_that_verifies(command, native_file, tmp_path):
 
 def test_verify_fails_on_a_wrong_plan_and_on_a_folder_without_one(command, tiny_result, tmp_path):
     tables = {**tiny_result.tables, "installs": tiny_result.tables["installs"][1:]}
-    robnd.Result(tables, tiny_result.settings).save(tmp_path / "run")
+    robnd.Result(tables, tiny_result.settings).save(tmp_path / "run", report=False)
     assert command("robnd", "verify", "run").returncode == 1
     assert command("robnd", "verify", "nowhere").returncode == 2
 

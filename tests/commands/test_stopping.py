@@ -100,6 +100,6 @@ def test_a_resumed_colony_goes_on_as_if_it_had_not_stopped(tiny, tmp_path):
         keys = {"algorithm": "paper", "runtime": "inline", "rins": {"enabled": False}}
         return robnd.solve(tiny, robnd.Settings(iterations=iterations, **keys), **more)
 
-    solve(2).save(tmp_path / "run")
+    solve(2).save(tmp_path / "run", report=False)
     resumed, whole = solve(3, resume=robnd.load_result(tmp_path / "run")), solve(5)
     assert resumed.tables["trails"] == whole.tables["trails"]

@@ -53,6 +53,7 @@ def test_compare_groups_by_what_differs_and_writes_every_format(command, tmp_pat
     expected = 3, min(costs), statistics.fmean(costs), statistics.stdev(costs)
     assert (peak["runs"], peak["best"], peak["mean"], peak["spread"]) == expected
     assert len(list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))) == 2
+    assert "The price of robustness" in (tmp_path / "sweep/report.html").read_text(encoding="utf-8")
     assert "| peak " in (tmp_path / "t.md").read_text()
     assert r"lower\_bound" in (tmp_path / "t.tex").read_text()
 

@@ -14,7 +14,9 @@ def run(native_file, tmp_path):
         "L2", "=L2", "007 ) 0 0 0 0", "007 ) 2 0 0.25 0", "Köln ) 0 0 0 0", "Köln ) 0 0 0 1"
     )
     instance = robnd.load_instance(path=path, periods=2, growth=2, uncertainty="nominal")
-    robnd.solve(instance, robnd.Settings(algorithm="mip", runtime="inline")).save(tmp_path / "run")
+    robnd.solve(instance, robnd.Settings(algorithm="mip", runtime="inline")).save(
+        tmp_path / "run", report=False
+    )
     path.unlink()
     return tmp_path / "run"
 

@@ -12,7 +12,7 @@ from robnd.results import folder
 
 
 def test_a_saved_run_opens_whole(tiny_result, tmp_path):
-    tiny_result.save(tmp_path / "run")
+    tiny_result.save(tmp_path / "run", report=False)
     opened = load_result(tmp_path / "run")
     assert opened.settings == tiny_result.settings
     assert {n: t.to_pylist() for n, t in opened.tables.items()} == {
@@ -21,20 +21,20 @@ def test_a_saved_run_opens_whole(tiny_result, tmp_path):
 
 
 def test_a_run_is_not_overwritten(tiny_result, tmp_path):
-    tiny_result.save(tmp_path)
+    tiny_result.save(tmp_path, report=False)
     with pytest.raises(InputError, match="holds a run already"):
-        tiny_result.save(tmp_path)
+        tiny_result.save(tmp_path, report=False)
 
 
 def test_a_damaged_table_is_named(tiny_result, tmp_path):
-    tiny_result.save(tmp_path)
+    tiny_result.save(tmp_path, report=False)
     (tmp_path / "loads.parquet").write_text("not Parquet")
     with pytest.raises(InputError, match=r"loads\.parquet"):
         load_result(tmp_path)
 
 
 def test_a_newer_format_asks_for_an_upgrade(tiny_result, tmp_path):
-    tiny_result.save(tmp_path)
+    tiny_result.save(tmp_path, report=False)
     newer = tiny_result.summary | {"format_version": 99}
     pq.write_table(pa.Table.from_pylist([newer]), tmp_path / "summary.parquet")
     with pytest.raises(InputError, match="upgrade robnd"):
@@ -45,7 +45,7 @@ def test_a_writer_that_dies_at_any_step_leaves_one_whole_run(tiny_result, tmp_pa
     baseline = robnd.Settings(algorithm="cheapest_path")
     new, seen = robnd.solve(robnd.load_instance("tiny", periods=2), baseline), set()
     for last in range(2 * len(new.tables) + 4):
-        tiny_result.save(run := tmp_path / str(last))
+        tiny_result.save(run := tmp_path / str(last), report=False)
         steps = itertools.count()
 
         def dying(action, steps=steps, last=last):
@@ -66,4 +66,4 @@ def test_a_writer_that_dies_at_any_step_leaves_one_whole_run(tiny_result, tmp_pa
 
 def test_two_runs_cannot_write_to_one_folder(tiny_result, tmp_path):
     with folder.claimed(tmp_path), pytest.raises(InputError, match="Another run"):
-        tiny_result.save(tmp_path)
+        tiny_result.save(tmp_path, report=False)

@@ -1,0 +1,14 @@
+"""`robnd compare`."""
+
+from argparse import Namespace
+
+from robnd.results.compare import comparison, run_folders
+from robnd.results.table_files import as_text, write_table
+
+
+def main(arguments: Namespace) -> int:
+    table = comparison(run_folders(arguments.folders))
+    for path in arguments.out:
+        write_table(table, path)
+    print(as_text(table))
+    return 0

@@ -1,0 +1,1 @@
+"""One function for each plot. `robnd.plots` names the public ones."""

@@ -1,0 +1,39 @@
+"""What the plots share. The colours are Okabe and Ito's, for colour-blind readers."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import EngFormatter, Formatter
+
+BLUE, ORANGE, GREEN, RED, SKY, PINK = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+)
+GREY, PALE = "#555555", "#CCCCCC"
+SERIES = list(zip((BLUE, ORANGE, GREEN, RED, SKY, PINK, "black", GREY), "os^DvPX*", strict=True))
+
+
+def axes(ax: Axes | None, width: float = 5.4, height: float = 3.6) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def amounts() -> Formatter:
+    return EngFormatter(sep="")
+
+
+def label(name: str, most: int = 24) -> str:
+    """A user's name as a short label, which matplotlib will not take for a formula."""
+    short = name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
+    return "".join(c if c.isprintable() else " " for c in short).replace("$", r"\$")
+
+
+def legend_above(ax: Axes, columns: int) -> None:
+    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+    ax.legend(ncols=columns, frameon=False, columnspacing=1, handletextpad=0.4, **place)

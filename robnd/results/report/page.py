@@ -1,0 +1,62 @@
+"""What both reports share: figures as inline SVG, and the template around them."""
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from robnd.results.wording import money
+from robnd.version import __version__
+
+_drawing = threading.Lock()  # matplotlib's settings are global, and jobs may end side by side
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+)
+_TEMPLATES.filters |= {"money": money, "percent": "{:.2%}".format, "amount": "{:,.10g}".format}
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+
+
+class Page:
+    def __init__(self, folder: Path, figures: str | None) -> None:
+        """With `figures`, each is also saved in that format."""
+        self._folder, self._figures = folder, figures
+
+    def figure(
+        self, name: str, plot: Callable[[Axes], object], size: tuple[float, float] = (5, 3.5)
+    ) -> Markup:
+        text = io.StringIO()
+        with _drawing, warnings.catch_warnings(action="ignore"):  # a font may lack a name's letters
+            figure = Figure(size, layout="constrained")
+            plot(figure.subplots())
+            with matplotlib.rc_context({"svg.fonttype": "none"}):
+                figure.savefig(
+                    text,
+                    format="svg",
+                    metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")),
+                )
+            if self._figures:
+                (self._folder / "figures").mkdir(exist_ok=True)
+                stem = re.sub(r"\W+", "-", name)[:120]
+                figure.savefig(self._folder / "figures" / f"{stem}.{self._figures}", dpi=200)
+        return Markup("<svg" + text.getvalue().partition("<svg")[2])
+
+    def write(self, template: str, **values: Any) -> Path:
+        part = self._folder / "report.html.part"
+        part.write_text(
+            _TEMPLATES.get_template(template).render(version=__version__, **values),
+            "utf-8",
+            "replace",
+        )
+        return part.replace(self._folder / "report.html")

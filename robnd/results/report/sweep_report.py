@@ -1,0 +1,69 @@
+"""The report of a sweep, with a part for each problem that its runs have solved."""
+
+import logging
+from collections import defaultdict
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from robnd.errors import InputError
+from robnd.problem.scenario import Scenario
+from robnd.results import folder as run_folder
+from robnd.results.compare import comparison
+from robnd.results.keys import labels
+from robnd.results.plots import sweeps
+from robnd.results.report.page import Page
+from robnd.results.result import Result
+from robnd.results.table_files import shown
+
+_log = logging.getLogger("robnd")
+_PROBLEM = {"instance", *Scenario.model_fields} - {"uncertainty"}
+
+
+def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = None) -> Path:
+    page, results = Page(folder, figures), {}
+    for run in runs:
+        try:
+            results[run] = Result(*run_folder.read(run, ["trace"]))
+        except InputError as error:
+            _log.warning(f"Leaving out {run}. {error}")
+    table = comparison(results)
+    problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results.values()]
+    parts = defaultdict(list)
+    for result, differs in zip(results.values(), labels(problems), strict=True):
+        more = (
+            f"{key}={value}"
+            for key, value in sorted(differs.items())
+            if key not in ("instance", "instance.path")
+        )
+        parts[", ".join([result.summary["instance"], *more])].append(result)
+    everything = list(results.values())
+    rows = [
+        (run.relative_to(folder).as_posix(), name, result.summary, (run / "report.html").exists())
+        for (run, result), name in zip(results.items(), sweeps.names_of(everything), strict=True)
+    ]
+    return page.write(
+        "sweep.html",
+        name=folder.resolve().name,
+        header=table.column_names,
+        groups=[[shown(*cell) for cell in row.items()] for row in table.to_pylist()],
+        parts={title: _figures(page, title, its) for title, its in parts.items()},
+        overall=_figures(page, "all", everything, only_scenario=True),
+        runs=[(job, quote(job), *rest) for job, *rest in rows],
+    )
+
+
+def _figures(
+    page: Page, title: str, results: list[Result], only_scenario: bool = False
+) -> dict[str, Any]:
+    """By caption."""
+    swept = [key for key in labels([result.settings for result in results])[0] if key != "seed"]
+    if only_scenario:
+        swept = [key for key in swept if key in Scenario.model_fields and key != "uncertainty"]
+    plots = {f"Cost by {key}": partial(sweeps.cost_by_setting, results, key=key) for key in swept}
+    if any(key.startswith("uncertainty") for key in swept):
+        plots["The price of robustness"] = partial(sweeps.price_of_robustness, results)
+    if not only_scenario:
+        plots["Convergence"] = partial(sweeps.convergences, results)
+    return {caption: page.figure(f"{title} {caption}", plot) for caption, plot in plots.items()}

@@ -1,0 +1,79 @@
+import shutil
+
+import networkx as nx
+import pytest
+from matplotlib.figure import Figure
+
+import robnd
+
+SCRIPT = "<script>"
+BROWSER = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+
+
+@pytest.fixture(scope="module")
+def result():
+    graph = nx.Graph(name="</title><img src=x>")
+    nx.add_path(graph, ["A", SCRIPT, "$x^$</script>"], modules=[(10, 3)])
+    demands = {("A", "$x^$</script>"): [8, 17], ("A", SCRIPT): 1}
+    instance = robnd.from_networkx(
+        graph, demands, periods=2, growth=1, price_factor=1, uncertainty="peak"
+    )
+    return robnd.solve(instance, robnd.Settings(algorithm="cheapest_path"))
+
+
+def test_the_report_opens_with_the_answer(result, tmp_path):
+    result.save(tmp_path)
+    words = " ".join((tmp_path / "report.html").read_text(encoding="utf-8").split())
+    assert "This plan costs <b>12.00</b> over 2 periods" in words  # two modules on each link
+    assert "<b>8.75%</b> of the capacity is protection" in words  # (1.8 + 1.7) / 40
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs Chromium or Chrome")
+def test_in_a_browser_it_changes_period_and_finds_a_demand_offline(result, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    result.save(tmp_path)
+    address, requests, errors = (tmp_path / "report.html").as_uri(), [], []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=BROWSER).new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto(address)
+
+        def first_link():
+            width = page.locator("#link-0 path").evaluate("line => line.style.strokeWidth")
+            return page.locator("#loads tr").first.locator("td").all_inner_texts()[1:4], float(
+                width
+            )
+
+        last, wide = first_link()
+        page.select_option("#period", "1")
+        first, narrow = first_link()
+        page.fill("#demand", "a x^")
+        assert (first, last) == (["9", "9.9", "10"], ["18", "19.8", "20"])
+        assert narrow < wide
+        assert f"carries 8 along A → {SCRIPT} → $x^$</script>" in page.inner_text("#path")
+        assert SCRIPT in page.locator("#map text").all_text_contents()
+        assert page.inner_text("h1") == "Capacity plan for </title><img src=x>"
+    assert errors == []
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+
+
+def test_plots_draw_the_plan_on_a_given_axis(result):
+    spending, loads = Figure().subplots(2)
+    assert robnd.plots.spending(result, spending) is spending
+    assert [bar.get_height() for bar in spending.patches] == [6, 6]
+    robnd.plots.link_loads(result, loads, period=1)
+    assert sorted(bar.get_width() for bar in loads.patches) == pytest.approx(
+        [8, 8.8, 9, 9.9, 10, 10]
+    )
+
+
+@pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])
+def test_the_figures_can_be_saved(result, tmp_path, command, kind, start):
+    result.save(tmp_path / "run", report=False)
+    assert command("robnd", "report", "run", "--figures", kind).returncode == 0
+    assert [file.read_bytes()[:4] for file in tmp_path.glob("run/figures/*")] == [start] * 4

@@ -8,7 +8,7 @@ from robnd.results.views import column
 
 _FEW_NODES = 300  # beyond this, the better layout takes too long
 _HUBS = 15  # the nodes that are named on a large map
-_SIDES = (1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.4), (0, -1.4)
+_SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.4), (0, -1.4), (1.2, 0), (-1.2, 0)])
 
 
 def positions(result: Result, ends: np.ndarray) -> np.ndarray:
@@ -28,13 +28,16 @@ def positions(result: Result, ends: np.ndarray) -> np.ndarray:
 
 
 def label_sides(
-    points: np.ndarray, sizes: np.ndarray, order: np.ndarray
+    points: np.ndarray, sizes: np.ndarray, ends: np.ndarray
 ) -> dict[int, tuple[float, float]]:
     """The offset of each label that covers no other and no node. All lengths are in points."""
     centres, halves, found = list(points), [np.full(2, 2.5)] * len(points), {}
+    order = np.argsort(-np.bincount(ends.ravel(), minlength=len(points)))
     for node in order[: len(order) if len(order) < 100 else _HUBS]:
         taken, reach = np.array(centres), np.array(halves) + sizes[node] / 2
-        for side in _SIDES:
+        others = points[ends[(ends == node).any(axis=1)].sum(axis=1) - node] - points[node]
+        along = _unit(_SIDES) @ _unit(others).T  # the side furthest from its links goes first
+        for side in _SIDES[np.argsort(along.max(axis=1, initial=-1))]:
             offset = np.multiply(side, sizes[node] / 2 + 3)
             if not (np.abs(taken - points[node] - offset) < reach).all(axis=1).any():
                 found[int(node)] = offset[0], offset[1]
@@ -42,3 +45,7 @@ def label_sides(
                 halves.append(sizes[node] / 2)
                 break
     return found
+
+
+def _unit(vectors: np.ndarray) -> np.ndarray:
+    return vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-12)

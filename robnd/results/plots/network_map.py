@@ -58,7 +58,7 @@ def network_map(result: Result, ax: Axes | None = None, period: int | None = Non
     )
     bar.set_label("Worst-case utilisation")
     bar.ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    _name_nodes(ax, names, places, np.argsort(-np.bincount(ends.ravel(), minlength=len(names))))
+    _name_nodes(ax, names, places, ends)
     return ax
 
 
@@ -81,13 +81,13 @@ def _scale(result: Result) -> ScalarMappable:
     return ScalarMappable(Normalize(np.floor(10 * lowest) / 10, 1), colormaps["viridis_r"])
 
 
-def _name_nodes(ax: Axes, names: list[str], places: np.ndarray, order: np.ndarray) -> None:
+def _name_nodes(ax: Axes, names: list[str], places: np.ndarray, ends: np.ndarray) -> None:
     figure = ax.get_figure(root=True)
     assert figure is not None
     figure.draw_without_rendering()  # settles the scale
     points, labels = ax.transData.transform(places) * 72 / figure.dpi, [label(n, 16) for n in names]
     sizes = np.array([(0.66 * _FONT * len(text) + 3, _FONT + 3) for text in labels])
     box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
-    for node, offset in layout.label_sides(points, sizes, order).items():
+    for node, offset in layout.label_sides(points, sizes, ends).items():
         text = ax.annotate(labels[node], places[node], offset, textcoords="offset points", bbox=box)
         text.set(fontsize=_FONT, ha="center", va="center", in_layout=False)

@@ -23,6 +23,11 @@ from robnd.version import __version__
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the configs inside the package, and a checkout beside it.
 _CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+_NEEDS = {
+    "algorithm.cooperate": "algorithm=hybrid",
+    "runtime.solver_resource": "runtime=cluster",
+    **{f"uncertainty.{key}": "uncertainty=fitted" for key in ("protection", "surprise", "levels")},
+}
 
 
 def main() -> int:
@@ -43,7 +48,8 @@ def read_order(arguments: list[str], out: Path | None = None) -> Order:
         launch = HydraConfig.get()
         folder = Path(launch.runtime.output_dir).resolve()
         with contextlib.suppress(OSError):
-            folder.rmdir()  # Hydra has made it, and bad settings shall leave nothing behind
+            if folder != Path.cwd():  # Hydra has made it, and bad settings shall leave nothing
+                folder.rmdir()
         values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
         typed = {override.partition("=")[0].lstrip("+~") for override in launch.overrides.task}
         job = Job(with_resumed_settings(values, typed), folder)
@@ -92,6 +98,8 @@ def _explain(error: Exception) -> str:
             "with commas, spaces, brackets or =, as in \"instance.path='my net, 2.txt'\"."
         )
     if unknown := re.match(r"Could not override '([^']+)'", text):
+        if need := _NEEDS.get(unknown[1]):
+            return f"{unknown[1]} needs {need}."
         return f'"{unknown[1]}" is not a setting.{suggestion(unknown[1], Config.keys())}'
     if several := re.match(r"Ambiguous value for argument '(.+)'", text):
         return f"{several[1]} has several values: add --multirun, or put inner quotes around it."

@@ -68,7 +68,7 @@ class Bounding:
         proof = self._proofs[_WHOLE if isinstance(job, WholeMip) else job.stage.period]
         proof.bound, proof.busy, proof.done = max(proof.bound, finding.bound), False, finding.solved
         if isinstance(job, RootCuts):
-            proof.cuts = finding.cuts if finding.bound or not job.stage.weight else None
+            proof.cuts = finding.cuts
             proof.last_seconds = 0.0 if proof.cuts else job.seconds
         else:
             proof.last_seconds = job.effort.seconds

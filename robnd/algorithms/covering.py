@@ -27,7 +27,7 @@ def run_in_rounds(loop: Callable[[Run], None], run: Run, recorder: Recorder) -> 
         journal.clock.limit = whole
         run.crew.drop_work()
         if not cover(journal, recorder):
-            if share == 1 or run.gap_is_met():
+            if share == 1 or (journal.history.best and run.gap_is_met()):
                 return
             shares = []
             continue

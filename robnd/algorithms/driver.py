@@ -12,7 +12,7 @@ from robnd.algorithms.hybrid import run_hybrid
 from robnd.algorithms.paper import run_paper
 from robnd.algorithms.run import Run
 from robnd.algorithms.warm_up import WarmUp
-from robnd.errors import RobndError
+from robnd.errors import InputError, RobndError
 from robnd.problem.plan import cheapest_path_plan, is_robust
 from robnd.results.history import History
 from robnd.results.progress import Progress
@@ -78,7 +78,7 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
         except KeyboardInterrupt:
             history.status = "interrupted"
         except RobndError as error:
-            if not history.iterations:
+            if history.best is None or (isinstance(error, InputError) and not history.iterations):
                 raise
             history.status, failure = "interrupted", error
         with signals.shielded():
@@ -112,6 +112,8 @@ def _ready_crew(
     compiling.join()
     cores = stack.enter_context(backend.lease(runtime))
     journal.history.workers = len(cores)
+    if runtime.name == "cluster" and len(cores) < (runtime.workers or 0):
+        journal.say(f"Warning: only {len(cores)} of the {runtime.workers} workers have a core.")
     if species and settings.ants < len(cores):
         journal.say(
             f"Warning: ants={settings.ants} is fewer than the {len(cores)} workers, so some will "

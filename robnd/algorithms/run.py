@@ -37,15 +37,12 @@ class Run:
             journal.enter("first plan")
             seconds = journal.clock.left if self.settings.time_limit else _PATIENCE
             journal.record_plan(
-                repaired(self.instance, self.settings, self.baseline, seconds), "repair"
+                repaired(self.instance, self._here, self.baseline, seconds), "repair"
             )
 
     def relax(self) -> Relaxation:
         self.journal.enter("relaxation")
-        solver = self.settings.solver
-        if solver == "gurobi" and self.settings.runtime.solver_resource:
-            solver = "auto"  # this is the driver, which need not have a licence
-        relaxation = relax(self.instance, solver, self.journal.clock.left / 3)
+        relaxation = relax(self.instance, self._here.solver, self.journal.clock.left / 3)
         self.journal.record_relaxation(relaxation)
         return relaxation
 
@@ -57,7 +54,7 @@ class Run:
             if iteration > last:
                 return
             yield iteration
-            if self.journal.clock.left <= reserve or self.gap_is_met():
+            if self.journal.clock.left <= reserve or (history.best and self.gap_is_met()):
                 return
 
     def gap_is_met(self) -> bool:
@@ -69,3 +66,9 @@ class Run:
         clock, iterations = self.journal.clock, self.settings.iterations or math.inf
         done = iteration - 1 - self.journal.history.earlier_iterations
         return min(1.0, max(clock.elapsed / clock.limit, done / iterations))
+
+    @property
+    def _here(self) -> Settings:
+        """For work in the driver, which need not be on a licensed node."""
+        falls_back = self.settings.solver == "gurobi" and self.settings.runtime.solver_resource
+        return self.settings.model_copy(update={"solver": "auto"} if falls_back else {})

@@ -48,6 +48,10 @@ def with_resumed_settings(values: dict[str, Any], typed: Collection[str]) -> dic
     usual, given = flattened(default.model_dump(mode="json")), _checked(values)
     before = flattened(stored)
     merged = dict(before)
+    if before.get("runtime.name") == "cluster" and not before.get("runtime.address"):
+        merged |= {
+            key: value for key, value in usual.items() if key.startswith("runtime.")
+        }  # submitted
     for key, value in given.items():
         group = key.partition(".")[0]
         is_another = group in typed and given.get(f"{group}.name") != before.get(f"{group}.name")

@@ -1,8 +1,10 @@
 """One job: settings -> instance -> solve -> run folder."""
 
+import math
 import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
@@ -29,6 +31,7 @@ from robnd.results.restore import (
 from robnd.results.result import Result, load_result
 from robnd.results.wording import summary_lines
 from robnd.runtime.connect import Connection
+from robnd.settings import Settings
 
 Deliver = Callable[[Path], None]  # is told of each folder when its run has ended
 
@@ -65,7 +68,21 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
             print(f"{instance!r}. {instance.network.remark}".rstrip(), file=sys.stderr)
         with ProgressDisplay(Console(stderr=True, quiet=not live)) as display:
             around = Surroundings(connection, display, lambda result: _store(result, job.folder))
-            return drive(recorder, history if own else history.on_a_fresh_clock(), around)
+            return drive(
+                recorder, _charged(history, config) if own else history.on_a_fresh_clock(), around
+            )
+
+
+def _charged(history: History, settings: Settings) -> History:
+    """A solver's call that was cut short is lost, so its time is not charged."""
+    name, limit = settings.algorithm.name, settings.time_limit or math.inf
+    most = {"mip": 0.0, "paper": max(0, limit - settings.rins_seconds * settings.rins.enabled)}
+    kept = min(history.seconds, most.get(name, math.inf))
+    trace = [
+        row._replace(seconds=min(row.seconds, history.earlier_seconds + kept))
+        for row in history.trace
+    ]
+    return replace(history, seconds=kept, trace=trace)
 
 
 def _instance(job: Job, earlier: Result | None) -> Instance:

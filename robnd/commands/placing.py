@@ -4,6 +4,7 @@ import itertools
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from robnd.commands.config import Config
 from robnd.commands.jobs import Job
@@ -18,7 +19,11 @@ def placed(jobs: list[Job], sweep: Path) -> list[Job]:
     varies_runtime = len({job.config.runtime for job in jobs if job.is_valid}) > 1
 
     def identity(config: Config) -> Config:
-        return config if varies_runtime else config.model_copy(update={"runtime": Runtime()})
+        name: Any = "inline" if config.runtime.name == "inline" else "local"  # Ray, wherever it was
+        runtime = (
+            Runtime(name=name, workers=config.runtime.workers) if varies_runtime else Runtime()
+        )
+        return config.model_copy(update={"runtime": runtime})
 
     stored: dict[Config, list[Path]] = {}
     with suppress(InputError):  # there is no run yet

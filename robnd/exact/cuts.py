@@ -64,8 +64,8 @@ class CutModel:
         builder.rows((matrix, np.arange(matrix.shape[1])), upper=upper)
         return Model(builder.program(), self._instance.routes, [choice])
 
-    def separate(self, seconds: float, random: np.random.Generator) -> tuple[float, Cuts]:
-        """Add violated cuts to the LP until it stalls. Return its value and the cuts to keep."""
+    def separate(self, seconds: float, random: np.random.Generator) -> tuple[float, Cuts | None]:
+        """Add violated cuts to the LP until it stalls. Return its value and any cuts to keep."""
         deadline, routes = time.monotonic() + seconds, self._instance.routes
         first = np.isin(np.arange(len(routes.path_demand)), routes.path_start)
         kept = cuts = self._load_cuts(self._estimate(self._made(first[self._choice.free])))
@@ -84,7 +84,7 @@ class CutModel:
                 break
             lp.add_rows(*self._rows(new))
             cuts = cuts.joined(new)
-        return max(values), kept
+        return max(values), kept if len(values) > 1 else None
 
     def _begin(self) -> tuple[ProgramBuilder, Supply, Choice]:
         builder, routes, tariff = ProgramBuilder(), self._instance.routes, self._tariff

@@ -77,6 +77,8 @@ def _estimate(instance: Instance, tariff: Tariff) -> tuple[float, Floats]:
     existing, ways = instance.on_lanes(prices.existing), len(full) // len(prices.size)
     shares, best, toll = np.zeros(len(routes.path_demand)), 0.0, full * (existing == 0) / ways
     load = np.array(instance.traffic.volume[period, routes.use_demand])
+    if instance.bands.downward.any():  # the nominal volumes are then no scenario of the set
+        load = worst_scenario(instance, period, np.ones(len(load)))
     for game in range(1, _GAMES + 1):
         on_hops = (load * toll[routes.use_lane])[routes.hop_use]
         price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + tariff.fees

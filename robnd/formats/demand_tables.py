@@ -33,20 +33,27 @@ def header_score(cells: list[str], nodes: Collection[str]) -> int:
     return max(_LIST.score(cells), min(999, sum(cell in nodes for cell in cells)))
 
 
-def read_demands(sheet: Sheet, builder: NetworkBuilder, siblings: list[Numerals]) -> None:
+def demands_in(
+    sheet: Sheet, builder: NetworkBuilder, siblings: list[Numerals]
+) -> Iterator[tuple[Demand, Place]]:
+    """The sheet's numbers join the `siblings` at once, and are read when the demands are taken."""
     sheet = _with_demand_column_settled(sheet)
     top = [cells for _, cells in sheet.rows[:HEADER_ROWS]]
-    is_list = any(_LIST.score(cells) > 1000 for cells in top)
-    at = None if is_list else _matrix_header(top, builder.nodes)
-    if at is not None:
-        _read_matrix(sheet, at, builder, siblings)
-        return
-    table = Table(sheet, _LIST)
-    table.numerals.siblings = siblings
-    siblings.append(table.numerals)
-    for demand, place in _by_period(table) if "period" in table.columns else _listed(table):
-        name = demand.name or builder.free_name("demand", demand.source, demand.target)
-        builder.add_demand(replace(demand, name=name), place)
+    is_list = any(_LIST.score(cells) > 2000 for cells in top)
+    if (at := None if is_list else _matrix_header(top, builder.nodes)) is None:
+        table = Table(sheet, _LIST)
+        numerals, found = (
+            table.numerals,
+            (_by_period if "period" in table.columns else _listed)(table),
+        )
+    else:
+        body = [cells for _, cells in sheet.rows[at + 1 :]]
+        left = min((next(n for n, cell in enumerate(cells) if cell) for cells in body), default=0)
+        numerals = Numerals((c for cells in body for c in cells[left + 1 :]), sheet.delimiter)
+        found = _matrix(sheet._replace(rows=sheet.rows[at:]), left, builder, numerals)
+    numerals.siblings = siblings
+    siblings.append(numerals)
+    return found
 
 
 def _with_demand_column_settled(sheet: Sheet) -> Sheet:
@@ -133,12 +140,12 @@ def _matrix_header(top: list[list[str]], nodes: Collection[str]) -> int | None:
     return None
 
 
-def _read_matrix(sheet: Sheet, at: int, builder: NetworkBuilder, siblings: list[Numerals]) -> None:
-    """Sources down, and targets across."""
-    (header_place, header), body = sheet.rows[at], sheet.rows[at + 1 :]
-    left = min((next(n for n, cell in enumerate(cells) if cell) for _, cells in body), default=0)
-    numerals = Numerals((c for _, cells in body for c in cells[left + 1 :]), sheet.delimiter)
-    numerals.siblings, targets = siblings, header[left + 1 :]
+def _matrix(
+    sheet: Sheet, left: int, builder: NetworkBuilder, numerals: Numerals
+) -> Iterator[tuple[Demand, Place]]:
+    """Targets across the first row, and sources down the column `left`."""
+    (header_place, header), *body = sheet.rows
+    targets = header[left + 1 :]
     refuse_cut_short(sheet, len(header))
     _check_names([(header_place, name) for name in targets if name], builder)
     _check_names([(place, cells[left]) for place, cells in body], builder)
@@ -150,8 +157,7 @@ def _read_matrix(sheet: Sheet, at: int, builder: NetworkBuilder, siblings: list[
                 raise place.error(f'"{cell}" stands under no node: remove it, or name its target.')
             what = f"the volume from {source} to {target}"
             if volume := amount(numerals.plain(cell, what, place), what, place):
-                name = builder.free_name("demand", source, target)
-                builder.add_demand(Demand(name, source, target, volume), place)
+                yield Demand("", source, target, volume), place
 
 
 def _check_names(names: list[tuple[Place, str]], builder: NetworkBuilder) -> None:

@@ -1,5 +1,6 @@
 """Reads SNDlib's traffic matrices from a folder, an archive or one file."""
 
+import logging
 import re
 import tarfile
 import zipfile
@@ -14,6 +15,7 @@ from robnd.formats.sndlib_native import read_native
 from robnd.formats.sndlib_xml import demand_of, network_record
 from robnd.formats.text import decoded, read_bytes, refuse_huge
 
+_log = logging.getLogger("robnd")
 Entry = tuple[str, str, float]  # source, target, volume
 Track = Callable[[Iterable, int | None], Iterable]  # shows progress through that many items
 
@@ -67,8 +69,11 @@ def _files(path: Path, track: Track) -> Iterator[tuple[str, bytes]]:
 
 def _is_matrix(name: str) -> bool:
     path = PurePosixPath(name)
-    is_other = path.stem.casefold() in ("readme", "license", "licence") or path.name.startswith(".")
-    return path.suffix.lower() in (".xml", ".txt") and not is_other
+    if path.stem.casefold() in ("readme", "license", "licence") or path.name.startswith("."):
+        return False
+    if not (is_matrix := path.suffix.lower() in (".xml", ".txt")) and not name.endswith("/"):
+        _log.warning(f"{name} is left out of the traffic, as it is no .xml or .txt file.")
+    return is_matrix
 
 
 def _xml(text: str, file: str) -> list[Entry]:

@@ -11,7 +11,7 @@ from pathlib import Path
 from robnd.errors import InputError, suggestion
 from robnd.formats.band_table import LAYOUT, band_rules
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.demand_tables import ENDS, header_score, read_demands
+from robnd.formats.demand_tables import ENDS, demands_in, header_score
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
 from robnd.formats.table import Layout, Row, Table
@@ -109,12 +109,16 @@ class _Tables:
             builder.add_node(Node(row["name"], at), row.place)
         if nodes is None:
             self._add_ends_as_nodes(links)
-        self._add_links(links, modules)
-        if opener := self._openers.get("demands"):
-            demands = opener(lambda cells: header_score(cells, builder.nodes))
-            read_demands(demands, builder, self._numerals)
+        opener = self._openers.get("demands")
+        sheet = opener and opener(lambda cells: header_score(cells, builder.nodes))
+        demands = demands_in(sheet, builder, self._numerals) if sheet else ()
+        link_names = self._add_links(links, modules)
+        for demand, place in demands:
+            its_name = demand.name or builder.free_name("demand", demand.source, demand.target)
+            builder.add_demand(replace(demand, name=its_name), place)
         for row in paths or ():
-            names = re.split(r" ?> ?" if ">" in row["links"] else " ", row["links"])
+            has_spaces = ">" in row["links"] or row["links"] in link_names
+            names = re.split(r" ?> ?" if has_spaces else " ", row["links"])
             builder.add_path(row["demand"], names, row.place)
         bands = band_rules(self._table("bands")) if "bands" in self._openers else None
         return replace(builder.network(name), bands=bands)
@@ -137,7 +141,8 @@ class _Tables:
                 if end not in self._builder.nodes:
                     self._builder.add_node(Node(end), row.place)
 
-    def _add_links(self, links: Table, modules: Table | None) -> None:
+    def _add_links(self, links: Table, modules: Table | None) -> set[str]:
+        """Return their names."""
         offered: dict[str, list[Row]] = defaultdict(list)
         for row in modules or ():
             offered[row["link"]].append(row)
@@ -172,6 +177,7 @@ class _Tables:
             raise row.place.error(
                 f'a module is offered for "{name}", which is no link.{suggestion(name, names)}'
             )
+        return set(names)
 
 
 def _module(row: Row, ending: str, of: str) -> Module:

@@ -55,7 +55,7 @@ class Numerals:
         """Semicolons come with decimal commas, and commas with decimal points."""
         if self._delimiter == ";":
             return {","} if "," in text else set()
-        return {"."} if self._delimiter == "," or "." in text else set()
+        return {"."} if self._delimiter == "," else set()
 
 
 def _marks(text: str) -> set[str]:

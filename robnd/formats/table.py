@@ -78,9 +78,17 @@ class Table:
         self.numerals = Numerals(numbers, sheet.delimiter)
 
     def __iter__(self) -> Iterator[Row]:
+        first = next(n for n, header in enumerate(self._header) if header)  # after any row numbers
         for place, cells in self._body:
-            headless = (c for n, c in enumerate(cells) if n >= self._width or not self._header[n])
-            if stray := next(filter(None, headless), None) if self._header[0] else None:
+            if cells[0].startswith("# "):
+                _log.warning(f"{place}: this row starts with #, and is skipped.")
+                continue
+            headless = (
+                c
+                for n, c in enumerate(cells)
+                if n > first and (n >= self._width or not self._header[n])
+            )
+            if stray := next(filter(None, headless), None):
                 raise place.error(
                     f'"{stray}" stands under no header: remove it, or put quotes around a name or '
                     "a number that contains the delimiter."
@@ -100,6 +108,11 @@ class Table:
             if (column := layout.column(header)) in columns:
                 first = self._header[columns[column]]
                 raise self.place.error(f'"{first}" and "{header}" both mean {column}: remove one.')
+            if column in ("growth", "deviation", "share") and re.search("(?i)%|cent|rate", header):
+                example = "1.2 for +20%" if column == "growth" else "0.2 for 20%"
+                raise self.place.error(
+                    f'"{header}" is unclear: call it {column}, and write {example}.'
+                )
             if column:
                 columns[column] = number
         unused = [name for name, column in layout.names().items() if column not in columns]

@@ -1,5 +1,6 @@
 """The multiband uncertainty set, and how it follows from rules."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from robnd.errors import InputError, suggestion
 from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
 from robnd.problem.network import BandRule, Network
 
+_log = logging.getLogger("robnd")
 _MOST_BANDS = 50
 
 
@@ -57,8 +59,13 @@ def bands_of(
         np.zeros((length, len(links), len(names))),
     )
     seen: dict[tuple, float] = {}
+    beyond = 0
     for rule in sorted(rules, key=lambda r: (bool(r.demand or r.link), bool(r.period))):
         _check(rule, seen)
+        if rule.period and rule.period > periods:
+            if rule.period > 1900:
+                raise InputError(f"{rule.place}period {rule.period} is a year: number them from 1.")
+            beyond += 1
         band, when = (
             names.index(rule.band),
             slice(rule.period - 1, rule.period) if rule.period else slice(None),
@@ -69,6 +76,8 @@ def bands_of(
             where = _pick(rule, "link", links)
             share = np.ceil((rule.share or 0) * reach[where] - 1e-9)  # 0.1 * 30 is just above 3
             size[when, where, band] = share if rule.count is None else rule.count
+    if beyond:
+        _log.warning(f"{beyond} of the rules for bands are for periods after the last, {periods}.")
     for name in names:
         if missing := {"deviation", "size"} - {
             kind for kind in ("deviation", "size") if (name, kind) in seen

@@ -106,8 +106,9 @@ def _peak_loads(instance: Instance, paths: np.ndarray, matrices: Floats) -> Floa
 
 
 def _demands(network: Network, pairs: list[tuple[str, str]], nominal: Floats) -> tuple[Demand, ...]:
-    """A pair that the network has keeps its name, hop limit, paths and growth."""
-    known = {(demand.source, demand.target): demand for demand in network.demands}
+    """A pair that the network has keeps its name, and both ways its hop limit, paths and growth."""
+    own = {(demand.source, demand.target): demand for demand in network.demands}
+    known = dict(own)
     found, names = [], {known[pair].name for pair in pairs if pair in known}
     for pair, volume in zip(pairs, nominal.tolist(), strict=True):
         if pair not in known:
@@ -116,5 +117,10 @@ def _demands(network: Network, pairs: list[tuple[str, str]], nominal: Floats) ->
                 name += "'"
             names.add(name)
             known[pair] = Demand(name, *pair, 0.0)
+            if network.link_model != "directed" and (back := own.get(pair[::-1])):
+                paths = tuple(path[::-1] for path in back.paths)
+                known[pair] = replace(
+                    known[pair], max_hops=back.max_hops, paths=paths, growth=back.growth
+                )
         found.append(replace(known[pair], volume=volume, later_volumes=None))
     return tuple(found)

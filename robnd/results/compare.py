@@ -47,8 +47,12 @@ def comparison(runs: Iterable[Path]) -> pa.Table:
         settings.append(its | {"seed": None, "resume": resumed, "status": summary["status"]})
     if not summaries:
         raise InputError("None of these runs can be read.")
+    found, hashes = labels(settings), [summary["network_hash"] for summary in summaries]
+    kinds = [tuple(label.values()) for label in found]
+    if len(set(zip(kinds, hashes, strict=True))) > len(set(kinds)):  # a file changed between runs
+        found = [label | {"network_hash": its} for label, its in zip(found, hashes, strict=True)]
     groups = defaultdict(list)
-    for summary, label in zip(summaries, labels(settings), strict=True):
+    for summary, label in zip(summaries, found, strict=True):
         groups[tuple(({"instance": summary["instance"]} | label).items())].append(summary)
     rows = [dict(label) | _figures(group) for label, group in groups.items()]
     table = pa.Table.from_pylist(rows)

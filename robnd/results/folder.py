@@ -40,6 +40,7 @@ def refuse_taken(folder: Path) -> None:
 def claimed(folder: Path) -> Iterator[None]:
     """Make sure that `folder` can be written, and keep other runs out of it for the block."""
     lock = filelock.FileLock(folder / ".lock", blocking=False)
+    is_new = not os.path.exists(folder)  # noqa: PTH110
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -58,7 +59,8 @@ def claimed(folder: Path) -> Iterator[None]:
             (folder / ".lock").unlink()
         lock.release()
         with suppress(OSError):
-            folder.rmdir()  # if nothing has come of it
+            if is_new:
+                folder.rmdir()  # if nothing has come of it
 
 
 def write(folder: Path, tables: Mapping[str, pa.Table], settings: Mapping[str, Any]) -> None:

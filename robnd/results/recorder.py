@@ -1,5 +1,6 @@
 """Makes a run's results, checkpoint after checkpoint. What has not changed is not made again."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from functools import cache, cached_property
@@ -39,6 +40,22 @@ class Recorder:
     @cached_property
     def instance_tables(self) -> Tables:
         return instance_tables(self.instance)
+
+    @cached_property
+    def _network_hash(self) -> str:
+        instance = self.instance
+        prices = instance.prices
+        arrays = (
+            instance.traffic.volume,
+            instance.routes.hop_lane,
+            prices.size,
+            prices.price,
+            prices.mixes,
+        )
+        more = prices.existing, prices.setup, prices.routing
+        return hashlib.sha256(
+            b"".join(a.astype("float32").tobytes() for a in (*arrays, *more))
+        ).hexdigest()[:8]
 
     def result(self, history: History) -> Result:
         assert history.best is not None
@@ -94,6 +111,7 @@ class Recorder:
             "earlier_seconds": history.earlier_seconds,
             "earlier_iterations": history.earlier_iterations,
             "settings": json.dumps(self._resolved),
+            "network_hash": self._network_hash,
         }
         return pa.Table.from_pylist([row], SCHEMAS["summary"])
 

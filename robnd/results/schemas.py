@@ -20,7 +20,7 @@ SCHEMAS = {
         seconds=_REAL, startup_seconds=_REAL, uncertainty=_TEXT, time_limit=_REAL, remark=_TEXT,
         robnd_version=_TEXT, highs_version=_TEXT, gurobi_version=_TEXT, paths=_WHOLE, growth=_REAL,
         price_factor=_REAL, alpha=_REAL, psi=_WHOLE, epsilon=_REAL, rins=pa.bool_(), solver=_TEXT,
-        earlier_seconds=_REAL, earlier_iterations=_WHOLE, settings=_TEXT,
+        earlier_seconds=_REAL, earlier_iterations=_WHOLE, settings=_TEXT, network_hash=_TEXT,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
     "installs": _columns(

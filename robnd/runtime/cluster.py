@@ -41,14 +41,16 @@ def joined_cluster(address: str | None) -> Iterator[None]:
 def free_cores() -> dict[str, int]:
     """By node. Waits while others hold all of them."""
     import ray
-    from ray._private.state import available_resources_per_node
 
-    def count() -> dict[str, int]:
-        return {n: int(has.get("CPU", 0)) for n, has in available_resources_per_node().items()}
-
-    if not any(count().values()) and ray.cluster_resources().get("CPU"):
+    if not any(free_by_node().values()) and ray.cluster_resources().get("CPU"):
         _log.info("Waiting for a free core in the cluster.")
-        while not any(count().values()):
+        while not any(free_by_node().values()):
             time.sleep(0.5)
         time.sleep(1)  # a run that ends gives its cores back one by one
-    return count()
+    return free_by_node()
+
+
+def free_by_node() -> dict[str, int]:
+    from ray._private.state import available_resources_per_node
+
+    return {node: int(has.get("CPU", 0)) for node, has in available_resources_per_node().items()}

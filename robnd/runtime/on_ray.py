@@ -14,6 +14,7 @@ from robnd.errors import RobndError
 from robnd.exact.finding import Finding
 from robnd.problem.instance import Instance
 from robnd.runtime.backend import Actor, Core, Future, Job, Lost
+from robnd.runtime.cluster import free_by_node
 from robnd.runtime.core_pool import CorePool, Machine
 from robnd.runtime.local_ray import REAL_HOME
 from robnd.settings import Runtime
@@ -55,6 +56,11 @@ class RayBackend:
         return sum(machine.cores for machine in self._machines())
 
     def lease(self, runtime: Runtime) -> AbstractContextManager[list[Core]]:
+        if self._free:  # others may have left cores since
+            now = free_by_node()
+            self._free = {
+                node: max(now.get(node, 0), self._free.get(node, 0)) for node in self._free | now
+            }
         return self._pool.lease(runtime)
 
     def is_up(self, core: Core) -> bool:

@@ -33,6 +33,7 @@ def test_verify_fails_on_a_wrong_plan_and_on_a_folder_without_one(command, tiny_
         ("antz=3", '"antz" is not a setting. Did you mean "ants"?'),
         ("+antz=3", '"antz" is not a setting'),
         ("ants=0", "ants=0"),
+        ("uncertainty.protection=0.7", "needs uncertainty=fitted"),
         ("ants=1,2", "--multirun"),
         ("algorithm.alpha=2", "algorithm.alpha=2"),
         ("time_limit=null", "needs iterations"),

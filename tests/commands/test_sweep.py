@@ -7,6 +7,7 @@ import pytest
 
 import robnd
 from robnd.results import folder
+from robnd.results.compare import comparison, run_folders
 from robnd.run import read_order
 
 SWEEP = "--multirun", "instance=tiny", "algorithm=paper", "iterations=2", "hydra.sweep.dir=sweep"
@@ -67,3 +68,12 @@ def test_each_ready_sweep_composes_and_can_be_narrowed(name, jobs, tmp_path, mon
     monkeypatch.chdir(tmp_path)
     order = read_order([f"experiment={name}", "instance=tiny"])
     assert len({job.config for job in order.jobs}) == jobs
+
+
+def test_compare_keeps_runs_of_a_changed_file_apart(native_file, tmp_path):
+    for name, volume in ("a", "4.5"), ("b", "4.5"), ("c", "9.5"):
+        instance = robnd.load_instance(path=native_file("4.5", volume))
+        robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).save(
+            tmp_path / name, report=False
+        )
+    assert comparison(run_folders([tmp_path]))["runs"].to_pylist() == [2, 1]

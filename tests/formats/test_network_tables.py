@@ -86,7 +86,7 @@ def test_a_table_is_read_in_any_usual_encoding(encoding, tmp_path):
 
 
 def test_a_matrix_gives_the_same_demands_and_the_nodes_may_be_left_out(tmp_path):
-    matrix = "Traffic in 2027\nfrom/to;Köln;Berlin\nKöln;-;1500\n007;0,75;0\n"
+    matrix = "Traffic in 2027\nsource;Köln;Berlin\nKöln;-;1500\n007;0,75;0\n"
     network = read_file(saved(tmp_path, demands=matrix, nodes=None))
     assert network == replace(EXPECTED, nodes=tuple(Node(node.name) for node in EXPECTED.nodes))
 
@@ -139,6 +139,17 @@ def test_a_formula_without_a_result_is_not_taken_for_an_empty_cell(tmp_path):
         read_file(workbook(tmp_path, links=TABLES["links"].replace("2.5", "=1+1")))
 
 
+def test_a_later_table_settles_the_decimal_mark_and_a_path_may_be_one_link_with_spaces(tmp_path):
+    links = "name;from;to;existing\nNorth ring;Köln;007;10,000\n# old;Köln;007;5\n"
+    more = {
+        "demands": "from;to;volume\nKöln;007;12.5\n",
+        "paths": "demand;links\nKöln_007;North ring\n",
+    }
+    network = read_file(saved(tmp_path, links=links, nodes=None, **more))
+    assert [link.existing for link in network.links] == [10_000]
+    assert network.demands[0].paths == (("North ring",),)
+
+
 def test_what_is_not_used_is_named(tmp_path, caplog):
     read_file(saved(tmp_path, notes="a\n", demands="source,target,volume,owner\nKöln,007,1,me\n"))
     assert 'column "owner" is not used' in caplog.text
@@ -158,6 +169,19 @@ def test_what_is_not_used_is_named(tmp_path, caplog):
         ("links", "L2,", '"L2,', "line 3: .* cut short"),
         ("links", "007,Berlin", "007,Köln", "demands.csv, line 2: Demand Köln_Berlin has no path"),
         ("demands", "1500", "many", 'line 2: the volume of demand Köln_Berlin is "many"'),
+        ("demands", "volume", "volume,Growth (%)", 'line 1: "Growth .* is unclear'),
+        (
+            "demands",
+            TABLES["demands"],
+            ",from,to,volume\n0,Köln,007,1,250\n",
+            'line 2: "250" stands',
+        ),
+        (
+            "demands",
+            TABLES["demands"],
+            "from\tto\tvolume\nKöln\t007\t1.500",
+            "line 2: .* or thousands",
+        ),
         ("demands", "source", "place", 'line 1: the header has no column "source"'),
         (
             "demands",

@@ -134,7 +134,7 @@ def test_the_mip_equals_brute_force_and_no_scenario_from_the_set_overloads_a_pla
     whole = WholeMip(Effort(), "highs").run(problem)
     assert [whole.bound, whole.plan.cost] == pytest.approx([optimum] * 2)
     by_cuts = sum(RootCuts(stage, np.inf).run(problem).bound for stage in stages(problem))
-    assert max(by_cuts, relax(problem, "highs").value) <= optimum + 1e-6
+    assert max(by_cuts, *(relax(problem, "highs", s).value for s in (np.inf, 0))) <= optimum + 1e-6
     result = robnd.solve(problem, robnd.Settings(runtime="inline", ants=2, iterations=2))
     assert faults(result) == []
     assert Replayer(result, 2).sampled(50, seed, independent=False).summary["share_fit"] == 1

@@ -1,5 +1,8 @@
 """What the plots share. The colours are Okabe and Ito's, for colour-blind readers."""
 
+import re
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, Formatter
 
@@ -12,7 +15,10 @@ BLUE, ORANGE, GREEN, RED, SKY, PINK = (
     "#CC79A7",
 )
 GREY, PALE = "#555555", "#CCCCCC"
-SERIES = list(zip((BLUE, ORANGE, GREEN, RED, SKY, PINK, "black", GREY), "os^DvPX*", strict=True))
+_COLOURS, _MARKERS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, "black", GREY), "os^DvPX*"
+SERIES = [
+    (colour, _MARKERS[(n + lap) % 8]) for lap in range(2) for n, colour in enumerate(_COLOURS)
+]
 
 
 def axes(ax: Axes | None, width: float = 5.4, height: float = 3.6) -> Axes:
@@ -30,10 +36,12 @@ def amounts() -> Formatter:
 
 def label(name: str, most: int = 24) -> str:
     """A user's name as a short label, which matplotlib will not take for a formula."""
+    name = re.sub(r"deviation:|share:|count:|[][]", "", name) if "deviation:" in name else name
     short = name if len(name) <= most else f"{name[: most // 2]}…{name[1 - most // 2 :]}"
     return "".join(c if c.isprintable() else " " for c in short).replace("$", r"\$")
 
 
 def legend_above(ax: Axes, columns: int) -> None:
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
+    place["fontsize"] = 8 if len(ax.get_legend_handles_labels()[1]) > 9 else None
     ax.legend(ncols=columns, frameon=False, columnspacing=1, handletextpad=0.4, **place)

@@ -58,7 +58,8 @@ function describe(demand, path) {
 function showDemand() {
   const query = demandBox.value.trim();
   const found = matches(query);
-  const exact = found.find((demand) => plan.demands[demand][0] === query);
+  const named = (...parts) => found.find((demand) => parts.map((part) => plan.demands[demand][part]).join(" ").toLowerCase() === query.toLowerCase());
+  const exact = found.find((demand) => plan.demands[demand][0] === query) ?? named(0) ?? named(1, 2) ?? named(2, 1);
   const demand = query ? (exact ?? found[0]) : undefined;
   const path = demand === undefined ? null : plan.paths[plan.routing[period()][demand]];
   const offers = document.getElementById("demands");

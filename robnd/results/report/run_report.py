@@ -27,6 +27,7 @@ def write_run_report(result: Result, folder: Path, figures: str | None = None) -
         summary=result.summary,
         saving=None if baseline is None else 1 - result.cost / baseline if baseline else 0,
         protection=max(0, (loads.worst_case[-1] - loads.nominal[-1]).sum() / capacity),
+        for_peaks=result.summary["uncertainty"] == "peak" and not len(result.tables["bands"]),
         map=page.figure("map", partial(network_map, result), (9, 6.4)),
         spending=page.figure("spending", partial(charts.spending, result)),
         convergence=page.figure("convergence", partial(charts.convergence, result)),

@@ -18,6 +18,7 @@ from robnd.results.result import Result
 from robnd.results.table_files import shown
 
 _log = logging.getLogger("robnd")
+_MOST_SERIES = 8
 _PROBLEM = {"instance", *Scenario.model_fields} - {"uncertainty"}
 
 
@@ -32,6 +33,8 @@ def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = Non
     problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results.values()]
     parts = defaultdict(list)
     for result, differs in zip(results.values(), labels(problems), strict=True):
+        if result.summary["status"] != "completed":
+            continue  # it would pass for a bad seed
         more = (
             f"{key}={value}"
             for key, value in sorted(differs.items())
@@ -39,6 +42,7 @@ def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = Non
         )
         parts[", ".join([result.summary["instance"], *more])].append(result)
     everything = list(results.values())
+    finished = [result for its in parts.values() for result in its]
     rows = [
         (run.relative_to(folder).as_posix(), name, result.summary, (run / "report.html").exists())
         for (run, result), name in zip(results.items(), sweeps.names_of(everything), strict=True)
@@ -49,7 +53,7 @@ def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = Non
         header=table.column_names,
         groups=[[shown(*cell) for cell in row.items()] for row in table.to_pylist()],
         parts={title: _figures(page, title, its) for title, its in parts.items()},
-        overall=_figures(page, "all", everything, only_scenario=True),
+        overall=_figures(page, "all", finished, only_scenario=True) if finished else {},
         runs=[(job, quote(job), *rest) for job, *rest in rows],
     )
 
@@ -61,9 +65,13 @@ def _figures(
     swept = [key for key in labels([result.settings for result in results])[0] if key != "seed"]
     if only_scenario:
         swept = [key for key in swept if key in Scenario.model_fields and key != "uncertainty"]
-    plots = {f"Cost by {key}": partial(sweeps.cost_by_setting, results, key=key) for key in swept}
+    legible = (key for key in swept if len(set(sweeps.names_of(results, key))) <= _MOST_SERIES)
+    plots = {f"Cost by {key}": partial(sweeps.cost_by_setting, results, key=key) for key in legible}
     if any(key.startswith("uncertainty") for key in swept):
         plots["The price of robustness"] = partial(sweeps.price_of_robustness, results)
     if not only_scenario:
         plots["Convergence"] = partial(sweeps.convergences, results)
-    return {caption: page.figure(f"{title} {caption}", plot) for caption, plot in plots.items()}
+    size = 5, 3.5 + 0.14 * min(16, len(set(sweeps.names_of(results))))  # with room for the legend
+    return {
+        caption: page.figure(f"{title} {caption}", plot, size) for caption, plot in plots.items()
+    }

@@ -4,6 +4,7 @@ import argparse
 import math
 import timeit
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 import robnd
 from robnd.exact.relaxation import relax
 from robnd.problem.plan import evaluate
-from robnd.search.construction import construct
+from robnd.search.construction import DRAW_UNIT, construct, random_draws
 from robnd.search.trails import attractiveness, first_trails, move_probabilities
 
 
@@ -29,7 +30,13 @@ class PlainAnt:
         self.capacity, self.price, self.factor = (array.tolist() for array in prices)
 
     def cost(self, random: np.random.Generator) -> float:
-        draws, owned, cost = random.random(np.shape(self.order)).tolist(), [0] * len(self.price), 0
+        periods, demands = len(self.order), len(self.order[0])
+        draws = (
+            (DRAW_UNIT * (random_draws(random, periods * demands) + 0.5))
+            .reshape(periods, -1)
+            .tolist()
+        )
+        owned, cost = [0] * len(self.price), 0
         for period, its_draws in enumerate(draws):
             loads = self._worst_case(period, self._walk(period, its_draws))
             for link, load in enumerate(loads):
@@ -58,11 +65,14 @@ class PlainAnt:
         return loads
 
 
-def seconds_per_call(ant: Callable[[np.random.Generator], float]) -> float:
-    random = np.random.default_rng(0)
-    timer = timeit.Timer(lambda: ant(random))
-    calls, _ = timer.autorange()
-    return float(np.median(timer.repeat(7, calls))) / calls
+def seconds_per_call(*ants: Callable[[np.random.Generator], float]) -> np.ndarray:
+    """Medians. The ants take turns, as a machine's speed can drift."""
+    timers = [timeit.Timer(partial(ant, np.random.default_rng(0))) for ant in ants]
+    calls = [timer.autorange()[0] // 5 or 1 for timer in timers]
+    turns = [
+        [timer.timeit(n) / n for timer, n in zip(timers, calls, strict=True)] for _ in range(40)
+    ]
+    return np.median(turns, axis=0)
 
 
 def main() -> None:
@@ -78,7 +88,7 @@ def main() -> None:
     plain = PlainAnt(instance, probabilities).cost
     if not math.isclose(compiled(np.random.default_rng(1)), plain(np.random.default_rng(1))):
         raise SystemExit("The two ants disagree, so their times cannot be compared.")
-    fast, slow = seconds_per_call(compiled), seconds_per_call(plain)
+    fast, slow = seconds_per_call(compiled, plain)
     print(instance)
     print(
         f"compiled {fast * 1e3:.3f} ms, plain Python {slow * 1e3:.2f} ms: {slow / fast:.0f} times"

@@ -1,13 +1,11 @@
 """The nominal load of a routing, and its worst case under proportional bands."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, floats, index, ints, kernel, starts
 from robnd.problem.routes import Routes
-
-_BLOCK = 8
 
 
 class Traffic(NamedTuple):
@@ -46,21 +44,17 @@ def traffic_of(routes: Routes, volume: Floats, deviation: list[float], sizes: In
 @kernel
 def worst_case_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:
     """[lanes] under one period's routing, `paths`."""
-    loads, rank = np.zeros(len(traffic.band_end)), traffic.rank_start.astype(index)
-    hops, volumes = _lined_up(routes, traffic.by_volume[period], traffic.volume[period], paths)
-    for step in range(len(hops)):
-        lane = index(routes.hop_lane[hops[step]])
-        loads[lane] += volumes[step] * traffic.rise[rank[lane]]
-        rank[lane] += 1
-    return loads
+    jumps = np.zeros(len(routes.use_lane), np.int64)
+    return _add_up(routes, traffic, period, paths, jumps)
 
 
 @kernel
 def all_worst_case_loads(routes: Routes, traffic: Traffic, routing: Ints) -> Floats:
     """[periods, lanes]."""
     found = np.empty((len(routing), len(traffic.band_end)))
+    jumps = np.zeros(len(routes.use_lane), np.int64)
     for period in range(len(routing)):
-        for lane, load in enumerate(worst_case_loads(routes, traffic, period, routing[period])):
+        for lane, load in enumerate(_add_up(routes, traffic, period, routing[period], jumps)):
             found[period, lane] = load
     return found
 
@@ -73,21 +67,27 @@ def nominal_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) ->
 
 
 @kernel
-def _lined_up(routes: Routes, order: Ints, volume: Floats, paths: Ints) -> tuple:
-    """The hops of all paths in `order`, each with its volume.
+def _add_up(
+    routes: Routes, traffic: Traffic, period: int, paths: Ints, jumps: np.ndarray
+) -> Floats:
+    """Goes through the hops of all paths, by falling volume, in one loop.
 
-    Hops are written a block at a time, past the path's end too. A loop as long as each path
-    would end in a mispredicted branch, which costs more than the rest of the evaluation.
+    A loop as long as each path would end in a mispredicted branch, which costs more than all the
+    rest. So a cursor, with the demand in its upper 32 bits and the hop in its lower, steps on by
+    one, and by `jumps` where a path begins. Those are all 0 before and after.
     """
-    room = len(routes.use_lane) + _BLOCK
-    hops, volumes, filled = np.empty(room, index), np.empty(room), 0
-    for demand in order:
-        path, its_volume = index(paths[index(demand)]), volume[index(demand)]
+    steps: Any = np.uint64(0)
+    cursor: Any = 0
+    for demand in traffic.by_volume[period]:
+        path = index(paths[index(demand)])
         first, last = routes.hop_start[path], routes.hop_start[path + index(1)]
-        while first < last:
-            for offset in range(_BLOCK):
-                hops[np.uint64(filled) + np.uint64(offset)] = first + offset
-                volumes[np.uint64(filled) + np.uint64(offset)] = its_volume
-            filled += min(_BLOCK, last - first)
-            first += _BLOCK
-    return hops[:filled], volumes[:filled]
+        jumps[steps] = (np.int64(demand) << 32) + first - cursor
+        steps, cursor = steps + np.uint64(last - first), (np.int64(demand) << 32) + last
+    loads, rank = np.zeros(len(traffic.band_end)), traffic.rank_start.astype(index)
+    volume, cursor = traffic.volume[period], -1
+    for step in range(steps):
+        cursor, jumps[step] = cursor + 1 + jumps[step], 0
+        lane = index(routes.hop_lane[index(cursor)])
+        loads[lane] += volume[index(cursor >> 32)] * traffic.rise[rank[lane]]
+        rank[lane] += 1
+    return loads

@@ -5,7 +5,7 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
@@ -14,11 +14,12 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from robnd.commands.config import Config
-from robnd.commands.jobs import Job, Order, with_resumed_settings
 from robnd.commands.terminal import run_command
 from robnd.errors import InputError, suggestion
 from robnd.version import __version__
+
+if TYPE_CHECKING:  # the rest of robnd is imported where it is needed, so that --help is quick
+    from robnd.commands.jobs import Order
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the configs inside the package, and a checkout beside it.
@@ -34,16 +35,17 @@ def main() -> int:
     if "--version" in sys.argv:  # Hydra would state its own
         print(f"robnd {__version__}")
         return 0
-    order = read_order(sys.argv[1:])
-    return _carry_out(order) if order.jobs else 0
+    return _carry_out(read_order(sys.argv[1:]))
 
 
-def read_order(arguments: list[str], out: Path | None = None) -> Order:
+def read_order(arguments: list[str], out: Path | None = None) -> "Order":
     """Hydra only composes the jobs. They run afterwards, so that they can share one Ray."""
     jobs, sweep = [], None
 
     @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
     def note_job(config: DictConfig) -> None:
+        from robnd.commands.jobs import Job, Order, with_resumed_settings
+
         nonlocal sweep
         launch = HydraConfig.get()
         folder = Path(launch.runtime.output_dir).resolve()
@@ -75,18 +77,25 @@ def read_order(arguments: list[str], out: Path | None = None) -> Order:
         raise InputError(_explain(error)) from None
     except OSError as error:
         raise InputError(f"Cannot use {error.filename} ({error.strerror}).") from None
-    if jobs and sweep is None:
+    if not jobs:  # Hydra has shown what was asked for, or a launcher has taken the jobs
+        raise SystemExit(0)
+    from robnd.commands.config import Config
+    from robnd.commands.jobs import Order
+
+    if sweep is None:
         Config(**jobs[0].values)  # in a sweep, wrong settings fail their own job alone
     return Order(jobs, sweep)
 
 
-def _carry_out(order: Order) -> int:
-    from robnd.commands.orders import carry_out  # loads numba, which --help need not wait for
+def _carry_out(order: "Order") -> int:
+    from robnd.commands.orders import carry_out
 
     return carry_out(order)
 
 
 def _explain(error: Exception) -> str:
+    from robnd.commands.config import Config
+
     text = str(error).strip()
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
         group, _, name = error.missing_cfg_file.rpartition("/")

@@ -16,8 +16,6 @@ def main(arguments: Namespace) -> int:
         return Submission(arguments.address, arguments.fetch, out.resolve()).fetch()
 
     order = read_order(arguments.overrides, arguments.out)
-    if not order.jobs:
-        return 0
     submission = Submission(arguments.address, None, order.sweep or order.jobs[0].folder)
     is_sent = submission.send(order, arguments.python)
     return submission.fetch() if is_sent and not arguments.detach else 0

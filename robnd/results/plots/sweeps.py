@@ -75,6 +75,8 @@ def price_of_robustness(results: Sequence[Result], ax: Axes | None = None) -> Ax
         ax.annotate(f"+{mean:.1%}", (high, place), (4, 0), textcoords="offset points", va="center")
     ax.set_yticks(range(len(ranked)), [label(name) for name, _ in ranked])
     ax.set(xlabel="Cost above the cheapest protection", xmargin=0.2)
+    ax.set_xlim(left=0)
+    ax.locator_params("x", nbins=5)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     return ax
 

@@ -3,6 +3,7 @@
 import io
 import logging
 import sys
+import threading
 from collections.abc import Callable
 from typing import NoReturn
 
@@ -33,6 +34,8 @@ def run_command(command: Callable[[], int]) -> NoReturn:
     except Exception:
         if not signals.exit_status():  # a library may turn KeyboardInterrupt into anything
             raise
-    if signals.exit_status() or solver_still_running():  # a normal exit would wait for threads
+    # A normal exit would wait for a solver, and can crash a thread that is still compiling.
+    failed_early = status and threading.active_count() > 1
+    if signals.exit_status() or solver_still_running() or failed_early:
         signals.exit_now(signals.exit_status() or status)
     sys.exit(status)

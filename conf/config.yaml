@@ -22,6 +22,9 @@ uncertainty:
   traffic: null
   scale: 1.0
 
+algorithm:
+  alpha: 0.5
+  psi: null  # null is the number of ants
 ants: 16
 rins:
   enabled: true
@@ -34,6 +37,9 @@ time_limit: 60
 iterations: null
 target_gap: 0
 seed: 0
+runtime:
+  workers: null  # null is all free cores
+  address: null  # HOST:PORT of a cluster's head node
 resume: null  # a run folder to go on from
 
 hydra:

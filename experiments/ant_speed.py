@@ -31,13 +31,9 @@ class PlainAnt:
 
     def cost(self, random: np.random.Generator) -> float:
         periods, demands = len(self.order), len(self.order[0])
-        draws = (
-            (DRAW_UNIT * (random_draws(random, periods * demands) + 0.5))
-            .reshape(periods, -1)
-            .tolist()
-        )
+        draws = DRAW_UNIT * (random_draws(random, periods * demands) + 0.5)
         owned, cost = [0] * len(self.price), 0
-        for period, its_draws in enumerate(draws):
+        for period, its_draws in enumerate(draws.reshape(periods, -1).tolist()):
             loads = self._worst_case(period, self._walk(period, its_draws))
             for link, load in enumerate(loads):
                 extra = max(0, math.ceil(load / self.capacity[link]) - owned[link])

@@ -6,11 +6,10 @@ from typing import Any
 from experiments import study
 from robnd.commands.terminal import run_command
 
-_ANTS_ONLY = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
 VARIANTS: dict[str, dict[str, Any]] = {
-    "independent": {"algorithm": {"cooperate": False}, "ants": 2, **_ANTS_ONLY},
-    "exchange": {"algorithm": {"alpha": 0}, **_ANTS_ONLY},
-    "colony": _ANTS_ONLY,
+    "independent": {"algorithm": {"cooperate": False}, "ants": 2, **study.ANTS_ONLY},
+    "exchange": {"algorithm": {"alpha": 0}, **study.ANTS_ONLY},
+    "colony": study.ANTS_ONLY,
     "colony+rins": {"bounding": {"enabled": False}},
     "hybrid": {},
 }

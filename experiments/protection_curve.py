@@ -73,9 +73,8 @@ def main() -> int:
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     figure, rows = Figure((9, 3.6), layout="constrained"), []
-    for ax, (name, network, earlier, later) in zip(
-        figure.subplots(1, 2), cases(arguments.folder), strict=True
-    ):
+    panels = zip(figure.subplots(1, 2), cases(arguments.folder), strict=True)
+    for ax, (name, network, earlier, later) in panels:
         found = list(points(network, earlier, later, arguments.time_limit))
         for method, style in _STYLES.items():
             its = [point for point in found if point[0] == method]

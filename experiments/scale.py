@@ -17,6 +17,7 @@ from robnd.commands.terminal import run_command
 from robnd.problem.plan import cheapest_path_plan
 from robnd.problem.stages import stages
 from robnd.problem.tariff import own_tariff
+from robnd.results.wording import saving
 from robnd.search.annealing import Annealer, Melt
 
 _PERIODS, _MOVES = 10, 10**7
@@ -81,10 +82,8 @@ def measure(share: float, out: Path, time_limit: float) -> list[object]:
     network, folder = out / f"generated-{share:g}.txt", out / f"run-{share:g}"
     write_network(network, share)
     seconds, peak = watch_run(network, folder, time_limit)
-    result, instance = (
-        robnd.load_result(folder),
-        robnd.load_instance(path=network, periods=_PERIODS),
-    )
+    result = robnd.load_result(folder)
+    instance = robnd.load_instance(path=network, periods=_PERIODS)
     capacity = result.tables["loads"]["capacity"].to_numpy()[-len(instance.network.links) :]
     return [
         repr(instance).partition(": ")[2],
@@ -92,7 +91,7 @@ def measure(share: float, out: Path, time_limit: float) -> list[object]:
         f"{seconds:.0f} s",
         f"{peak / 1e9:.2f} GB",
         f"{seconds_per_move(instance) * 1e9:.0f} ns",
-        f"{1 - result.cost / result.summary['cheapest_path_cost']:.2%}",
+        f"{saving(result.summary):.2%}",
         f"{result.gap:.2%}",
     ]
 

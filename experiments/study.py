@@ -17,6 +17,8 @@ from robnd.results.folder import holds_run
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 
+ANTS_ONLY: dict[str, Any] = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
+
 
 @dataclass(frozen=True)
 class Case:
@@ -81,14 +83,8 @@ def _networks(folder: Path | None) -> list[str]:
 
 def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any]:
     source = arguments.folder.resolve().name if arguments.folder else "built-in"
-    words = (
-        source,
-        case.network,
-        case.periods,
-        case.variant,
-        f"{arguments.time_limit:g}s",
-        case.seed,
-    )
+    seconds = f"{arguments.time_limit:g}s"
+    words = source, case.network, case.periods, case.variant, seconds, case.seed
     folder = arguments.out / re.sub(r"[^\w.-]+", "_", "-".join(map(str, words)))
     if not holds_run(folder):
         result = _solve(case, arguments)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 import robnd
+from experiments import study
 from robnd.commands.terminal import run_command
 from robnd.exact.relaxation import relax
 from robnd.runtime.batches import batch_size
@@ -21,7 +22,6 @@ from robnd.search.hybrid_ant import HybridAnt
 from robnd.search.hybrid_colony import HybridColony
 from robnd.settings import Runtime
 
-_ANTS_ONLY = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
 _BYTES_PER_SECOND, _CORES_PER_NODE = 10e9 / 8, 32  # assumed
 
 
@@ -36,7 +36,7 @@ class Costs(NamedTuple):
 
 def measured_run(instance: robnd.Instance, workers: int, seconds: float) -> np.ndarray:
     """Print the rate after the relaxation, and return the seconds of the ants that had a parent."""
-    keys = {"time_limit": seconds, "runtime": {"workers": workers}, **_ANTS_ONLY}
+    keys = {"time_limit": seconds, "runtime": {"workers": workers}, **study.ANTS_ONLY}
     result = robnd.solve(instance, robnd.Settings.model_validate(keys))
     relaxed = next(row for row in result.tables["trace"].to_pylist() if row["lower_bound"])
     ants, took = result.tables["ants"], result.summary["seconds"] - relaxed["seconds"]

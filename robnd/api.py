@@ -13,8 +13,9 @@ from robnd.problem.network import LinkModel
 from robnd.problem.scenario import Scenario
 from robnd.results.history import History
 from robnd.results.recorder import Recorder
-from robnd.results.restore import restored, with_stored_widening
+from robnd.results.restore import restored
 from robnd.results.result import Result
+from robnd.results.stored_instance import with_stored_widening
 from robnd.runtime.connect import Connection
 from robnd.settings import Settings
 

@@ -44,7 +44,8 @@ def read_order(arguments: list[str], out: Path | None = None) -> "Order":
 
     @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
     def note_job(config: DictConfig) -> None:
-        from robnd.commands.jobs import Job, Order, with_resumed_settings
+        from robnd.commands.jobs import Job, Order
+        from robnd.commands.resuming import with_resumed_settings
 
         nonlocal sweep
         launch = HydraConfig.get()
@@ -63,14 +64,7 @@ def read_order(arguments: list[str], out: Path | None = None) -> "Order":
         else:  # a launcher such as submitit has sent this one job here
             _carry_out(Order([job], None))
 
-    os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises its errors, and we word them
-    sys.argv[1:] = [re.sub(r"^\+(?=experiment=)", "", argument) for argument in arguments]
-    if out:
-        os.environ["ROBND_OUT"] = str(out)  # by this way, no character of it needs quoting
-        at = next(
-            (n for n, word in enumerate(sys.argv) if re.match(r"[^-].*=", word)), len(sys.argv)
-        )
-        sys.argv[at:at] = [f"hydra.{mode}.dir=${{oc.env:ROBND_OUT}}" for mode in ("run", "sweep")]
+    _hand_to_hydra(arguments, out)
     try:
         note_job()
     except (HydraException, OmegaConfBaseException) as error:
@@ -79,12 +73,21 @@ def read_order(arguments: list[str], out: Path | None = None) -> "Order":
         raise InputError(f"Cannot use {error.filename} ({error.strerror}).") from None
     if not jobs:  # Hydra has shown what was asked for, or a launcher has taken the jobs
         raise SystemExit(0)
-    from robnd.commands.config import Config
     from robnd.commands.jobs import Order
 
     if sweep is None:
-        Config(**jobs[0].values)  # in a sweep, wrong settings fail their own job alone
+        _ = jobs[0].config  # checks them; in a sweep, wrong settings fail their own job alone
     return Order(jobs, sweep)
+
+
+def _hand_to_hydra(arguments: list[str], out: Path | None) -> None:
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises its errors, and we word them
+    sys.argv[1:] = [re.sub(r"^\+(?=experiment=)", "", argument) for argument in arguments]
+    if out:
+        os.environ["ROBND_OUT"] = str(out)  # by this way, no character of it needs quoting
+        overrides = (n for n, word in enumerate(sys.argv) if re.match(r"[^-].*=", word))
+        at = next(overrides, len(sys.argv))
+        sys.argv[at:at] = [f"hydra.{mode}.dir=${{oc.env:ROBND_OUT}}" for mode in ("run", "sweep")]
 
 
 def _carry_out(order: "Order") -> int:
@@ -95,6 +98,7 @@ def _carry_out(order: "Order") -> int:
 
 def _explain(error: Exception) -> str:
     from robnd.commands.config import Config
+    from robnd.schema import dotted_keys
 
     text = str(error).strip()
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
@@ -109,7 +113,7 @@ def _explain(error: Exception) -> str:
     if unknown := re.match(r"Could not override '([^']+)'", text):
         if need := _NEEDS.get(unknown[1]):
             return f"{unknown[1]} needs {need}."
-        return f'"{unknown[1]}" is not a setting.{suggestion(unknown[1], Config.keys())}'
+        return f'"{unknown[1]}" is not a setting.{suggestion(unknown[1], dotted_keys(Config))}'
     if several := re.match(r"Ambiguous value for argument '(.+)'", text):
         return f"{several[1]} has several values: add --multirun, or put inner quotes around it."
     return text.splitlines()[0]

@@ -18,7 +18,7 @@ class Schema(BaseModel):
             try:
                 super().__init__(**values)
             except ValidationError as error:
-                raise InputError(self._explain(error)) from None
+                raise InputError(_explain(type(self), error)) from None
 
         # Inner groups are validated without this method, so an error can name its whole key.
         __init__.__pydantic_base_init__ = True
@@ -34,26 +34,26 @@ class Schema(BaseModel):
             return {"name": value}
         return value
 
-    @classmethod
-    def keys(cls) -> list[str]:
-        """Every dotted key of this group and of the groups inside it."""
-        found = []
-        for name, field in cls.model_fields.items():
-            found.append(name)
-            for kind in (field.annotation, *get_args(field.annotation)):
-                if isinstance(kind, type) and issubclass(kind, Schema):
-                    found += [f"{name}.{key}" for key in kind.keys()]  # noqa: SIM118
-        return found
 
-    @classmethod
-    def _explain(cls, error: ValidationError) -> str:
-        fault = error.errors()[0]
-        key = ".".join(map(str, fault["loc"]))
-        if fault["type"] == "extra_forbidden":
-            return f'"{key}" is not a setting.{suggestion(key, cls.keys())}'
-        if fault["type"] == "missing":
-            return f"{key} is missing: give it a value."
-        reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        if isinstance(fault["input"], dict):
-            return f"{key}: {reason}." if key else f"{reason}."
-        return f"{key}={fault['input']} is not allowed: {reason}."
+def dotted_keys(group: type[Schema]) -> list[str]:
+    """Every key of a group and of the groups inside it."""
+    found = []
+    for name, field in group.model_fields.items():
+        found.append(name)
+        for kind in (field.annotation, *get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, Schema):
+                found += [f"{name}.{key}" for key in dotted_keys(kind)]
+    return found
+
+
+def _explain(group: type[Schema], error: ValidationError) -> str:
+    fault = error.errors()[0]
+    key = ".".join(map(str, fault["loc"]))
+    if fault["type"] == "extra_forbidden":
+        return f'"{key}" is not a setting.{suggestion(key, dotted_keys(group))}'
+    if fault["type"] == "missing":
+        return f"{key} is missing: give it a value."
+    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if isinstance(fault["input"], dict):
+        return f"{key}: {reason}." if key else f"{reason}."
+    return f"{key}={fault['input']} is not allowed: {reason}."

@@ -59,7 +59,7 @@ class Settings(Schema):
             raise ValueError("time_limit=null needs iterations=N, or the run would never end")
         return self
 
-    @property
-    def rins_seconds(self) -> float:
-        """The time limit of one mod-RINS call."""
-        return self.rins.time_limit or (self.time_limit / 3 if self.time_limit else 20)
+
+def rins_seconds(settings: Settings) -> float:
+    """The time limit of one mod-RINS call."""
+    return settings.rins.time_limit or (settings.time_limit / 3 if settings.time_limit else 20)

@@ -1,3 +1,1 @@
 name: cheapest_path
-alpha: 0.5
-psi: null  # null is the number of ants

@@ -1,4 +1,2 @@
 name: hybrid
-alpha: 0.5
-psi: null  # null is the number of ants
 cooperate: true

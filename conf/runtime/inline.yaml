@@ -1,3 +1,1 @@
 name: inline
-workers: null
-address: null

@@ -1,3 +1,1 @@
 name: local
-workers: null  # null is all cores
-address: null

@@ -12,11 +12,8 @@ def run_cheapest_path(run: Run) -> None:
 
 def run_mip(run: Run) -> None:
     run_cheapest_path(run)
-    run.journal.enter("MIP")
-    journal, solver, gap = (
-        run.journal,
-        run.settings.solver,
-        max(run.settings.target_gap, Effort.gap),
-    )
-    finding = run.crew.run(lambda: WholeMip(Effort(journal.clock.left, gap=gap), solver))
-    run.journal.record_bound(finding.bound, finding.source)
+    journal, settings = run.journal, run.settings
+    journal.enter("MIP")
+    gap = max(settings.target_gap, Effort.gap)
+    finding = run.crew.run(lambda: WholeMip(Effort(journal.clock.left, gap=gap), settings.solver))
+    journal.record_bound(finding.bound, finding.source)

@@ -62,8 +62,7 @@ class Bounding:
         self._proofs[job.stage.period].busy = True
         return job
 
-    def finish(self, job: BoundJob, finding: Finding) -> float:
-        """Return the gain."""
+    def finish(self, job: BoundJob, finding: Finding) -> None:
         journal = self._run.journal
         proof = self._proofs[_WHOLE if isinstance(job, WholeMip) else job.stage.period]
         proof.bound, proof.busy, proof.done = max(proof.bound, finding.bound), False, finding.solved
@@ -73,14 +72,12 @@ class Bounding:
         else:
             proof.last_seconds = job.effort.seconds
 
-        before = journal.best.cost - journal.history.lower_bound
         # Without mod-RINS no solver may touch the plan, so that it follows from the seed alone.
         journal.record_finding(
             finding if self._run.settings.rins.enabled else finding._replace(plan=None)
         )
         by_stage = sum(self._proofs[stage.period].bound for stage in self._stages)
         journal.record_bound(max(by_stage, self._proofs[_WHOLE].bound), finding.source)
-        return before - (journal.best.cost - journal.history.lower_bound)
 
     def _offer(
         self, stage: Stage, horizon: float, left: float

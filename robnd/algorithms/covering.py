@@ -27,15 +27,13 @@ def run_in_rounds(loop: Callable[[Run], None], run: Run, recorder: Recorder) -> 
         journal.clock.limit = whole
         run.crew.drop_work()
         if not cover(journal, recorder):
-            if share == 1 or (journal.history.best and run.gap_is_met()):
+            if share == 1 or run.gap_is_met():
                 return
             shares = []
             continue
         if share == 1 and journal.history.best and journal.clock.left <= 0:
             return
-        run = replace(
-            run, instance=recorder.instance, baseline=cheapest_path_plan(recorder.instance)
-        )
+        run = replace(run, instance=recorder.instance)
         run.crew.nest.renew(run.instance)
 
 
@@ -44,9 +42,8 @@ def cover(journal: Journal, recorder: Recorder) -> bool:
     best = journal.history.best
     if best is None or (wider := widened(recorder.instance, best.routing)) is recorder.instance:
         return False
-    plan, baseline = evaluate(wider, best.routing), cheapest_path_plan(wider)
+    plan, cheapest = evaluate(wider, best.routing), cheapest_path_plan(wider)
+    plan = cheapest if cheapest.beats(plan) else plan
     recorder.change_instance(wider, len(journal.history.ants))
-    journal.history.cheapest_path_cost = baseline.cost if is_robust(wider, baseline.cost) else None
-    plan = baseline if baseline.beats(plan) else plan
     journal.start_over(plan if is_robust(wider, plan.cost) else None)
     return True

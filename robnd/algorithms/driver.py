@@ -13,16 +13,15 @@ from robnd.algorithms.paper import run_paper
 from robnd.algorithms.run import Run
 from robnd.algorithms.warm_up import WarmUp
 from robnd.errors import InputError, RobndError
-from robnd.problem.plan import cheapest_path_plan, is_robust
+from robnd.problem.plan import baseline
 from robnd.results.history import History
-from robnd.results.progress import Progress
 from robnd.results.recorder import Recorder
 from robnd.results.result import Result
 from robnd.runtime.checkpoints import checkpoints
 from robnd.runtime.clock import Clock
 from robnd.runtime.connect import Connection
 from robnd.runtime.crew import Crew
-from robnd.runtime.journal import Journal
+from robnd.runtime.journal import Journal, Progress
 from robnd.runtime.nest import Nest, Species
 from robnd.search.ant import Ant
 from robnd.search.colony import Colony
@@ -52,13 +51,11 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
     """Go on from `history`. Ctrl-C ends the run early, and so does a failure that is explained."""
     instance, settings, failure = recorder.instance, recorder.settings, None
     journal = Journal(Clock(settings.time_limit, history.seconds), history, around.show)
-    baseline = cheapest_path_plan(instance)
-    history.cheapest_path_cost = baseline.cost if is_robust(instance, baseline.cost) else None
+    baseline(instance)  # worked out before the clock starts, and kept
 
     def store() -> Result | None:
         snapshot = journal.snapshot()
-        if snapshot.best is None and snapshot.cheapest_path_cost is not None:
-            snapshot.best = cheapest_path_plan(recorder.instance)
+        snapshot.best = snapshot.best or baseline(recorder.instance)
         result = recorder.result(snapshot) if snapshot.best else None
         if result and around.store:
             around.store(result)
@@ -73,7 +70,7 @@ def drive(recorder: Recorder, history: History, around: Surroundings) -> Result:
             journal.enter("starting")
             crew = _ready_crew(recorder, journal, around.connection, stack)
             journal.clock.start()
-            run_in_rounds(loop, Run(instance, settings, journal, crew, baseline), recorder)
+            run_in_rounds(loop, Run(instance, settings, journal, crew), recorder)
             history.status = "completed"
         except KeyboardInterrupt:
             history.status = "interrupted"

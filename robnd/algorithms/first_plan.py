@@ -8,7 +8,7 @@ from robnd.errors import NoPlanError
 from robnd.exact.overflow import least_overflow
 from robnd.problem.costs import FIT
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, evaluate
+from robnd.problem.plan import Plan, cheapest_path_routing, evaluate
 from robnd.problem.routes import sum_along_paths
 from robnd.problem.stages import Stage
 from robnd.problem.tariff import own_tariff
@@ -21,9 +21,9 @@ _EFFORTS = 30, 300
 _MOST_NAMED = 8
 
 
-def repaired(instance: Instance, settings: Settings, plan: Plan, seconds: float) -> Plan:
+def first_plan(instance: Instance, settings: Settings, seconds: float) -> Plan:
     """Periods do not depend on each other here. Each gets a local search, and then a solver."""
-    routing, deadline = np.array(plan.routing), time.monotonic() + seconds
+    routing, deadline = cheapest_path_routing(instance), time.monotonic() + seconds
     random, odds = np.random.default_rng(settings.seed), np.ones(len(instance.routes.path_demand))
     for period in range(len(routing)):
         halfway = (time.monotonic() + deadline) / 2
@@ -40,8 +40,8 @@ def repaired(instance: Instance, settings: Settings, plan: Plan, seconds: float)
     return evaluate(instance, routing)
 
 
-def cheapest_path_failure(instance: Instance, plan: Plan) -> NoPlanError:
-    overflows = (_overflowing(instance, *row) for row in enumerate(plan.routing))
+def cheapest_path_failure(instance: Instance) -> NoPlanError:
+    overflows = (_overflowing(instance, *row) for row in enumerate(cheapest_path_routing(instance)))
     period, links = next((t, links) for t, links in enumerate(overflows) if links.any())
     return NoPlanError(
         f"Cheapest-path routing overloads {_named(instance, np.flatnonzero(links))} in period "

@@ -3,11 +3,12 @@
 from robnd.algorithms.run import Run
 from robnd.exact.relaxation import Relaxation
 from robnd.exact.rins import ModRins
+from robnd.settings import rins_seconds
 
 
 def run_paper(run: Run) -> None:
     rins, clock = run.settings.rins, run.journal.clock
-    reserve = min(run.settings.rins_seconds, 0.9 * clock.left) if rins.enabled else 0
+    reserve = min(rins_seconds(run.settings), 0.9 * clock.left) if rins.enabled else 0
 
     if not run.instance.prices.size.all():
         run.begin()  # the paper's ants may never hit on a routing that fits the fixed links
@@ -25,5 +26,5 @@ def run_paper(run: Run) -> None:
 
 def _mod_rins(run: Run, relaxation: Relaxation) -> ModRins:
     settings, journal = run.settings, run.journal
-    seconds = min(settings.rins_seconds, journal.clock.left)
+    seconds = min(rins_seconds(settings), journal.clock.left)
     return ModRins(journal.best, relaxation.shares, settings.rins.epsilon, seconds, settings.solver)

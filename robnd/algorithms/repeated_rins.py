@@ -7,6 +7,7 @@ from robnd.exact.finding import Finding
 from robnd.exact.relaxation import Relaxation
 from robnd.exact.rins import SizedRins
 from robnd.problem.stages import stages
+from robnd.settings import rins_seconds
 
 _FIRST_SIZE, _LEAST_SIZE, _GROWTH, _SHRINKAGE = 150, 20, 1.3, 0.7
 _CALLS = 80  # a call may take this part of the run
@@ -32,14 +33,12 @@ class RepeatedRins:
             epsilon=settings.rins.epsilon,
             size=int(self._sizes[stage]),
             seed=int(self._random.integers(2**63)),
-            seconds=min(settings.rins_seconds, max(horizon / _CALLS, 0.3), left),
+            seconds=min(rins_seconds(settings), max(horizon / _CALLS, 0.3), left),
             solver=settings.solver,
         )
 
-    def finish(self, job: SizedRins, finding: Finding) -> float:
-        """Return the gain. A solved neighbourhood grows, and one that timed out shrinks."""
+    def finish(self, job: SizedRins, finding: Finding) -> None:
+        """A solved neighbourhood grows, and one that timed out shrinks."""
         size = self._sizes[job.stage] * (_GROWTH if finding.solved else _SHRINKAGE)
         self._sizes[job.stage] = min(max(size, _LEAST_SIZE), len(self._shares))
-        before = self._run.journal.best.cost
         self._run.journal.record_finding(finding)
-        return before - self._run.journal.best.cost

@@ -5,10 +5,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from robnd.algorithms.first_plan import cheapest_path_failure, repaired
+from robnd.algorithms.first_plan import cheapest_path_failure, first_plan
 from robnd.exact.relaxation import Relaxation, relax
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, is_robust
+from robnd.problem.plan import baseline
 from robnd.results.history import gap
 from robnd.runtime.crew import Crew
 from robnd.runtime.journal import Journal
@@ -24,21 +24,17 @@ class Run:
     settings: Settings
     journal: Journal
     crew: Crew
-    baseline: Plan  # cheapest-path routing
 
     def begin(self) -> None:
         """Have a robust plan, which is cheapest-path routing wherever that fits."""
         journal = self.journal
-        if is_robust(self.instance, self.baseline.cost):
-            journal.record_plan(self.baseline, "cheapest_path")
-        elif journal.history.best is None:
+        journal.record_plan(baseline(self.instance), "cheapest_path")
+        if journal.history.best is None:
             if self.settings.algorithm.name == "cheapest_path":
-                raise cheapest_path_failure(self.instance, self.baseline)
+                raise cheapest_path_failure(self.instance)
             journal.enter("first plan")
             seconds = journal.clock.left if self.settings.time_limit else _PATIENCE
-            journal.record_plan(
-                repaired(self.instance, self._here, self.baseline, seconds), "repair"
-            )
+            journal.record_plan(first_plan(self.instance, self._here, seconds), "repair")
 
     def relax(self) -> Relaxation:
         self.journal.enter("relaxation")
@@ -54,12 +50,12 @@ class Run:
             if iteration > last:
                 return
             yield iteration
-            if self.journal.clock.left <= reserve or (history.best and self.gap_is_met()):
+            if self.journal.clock.left <= reserve or self.gap_is_met():
                 return
 
     def gap_is_met(self) -> bool:
-        found = gap(self.journal.best.cost, self.journal.history.lower_bound)
-        return found <= max(self.settings.target_gap, _CLOSED)
+        best, bound = self.journal.history.best, self.journal.history.lower_bound
+        return best is not None and gap(best.cost, bound) <= max(self.settings.target_gap, _CLOSED)
 
     def progress(self, iteration: int) -> float:
         """The share of the run that is over when `iteration` begins."""

@@ -8,7 +8,8 @@ import numpy as np
 from robnd.exact.bounds import RootCuts
 from robnd.exact.finding import Finding
 from robnd.exact.rins import SizedRins
-from robnd.problem.instance import Instance, miniature
+from robnd.problem.instance import Instance
+from robnd.problem.miniature import miniature
 from robnd.problem.plan import cheapest_path_plan
 from robnd.problem.stages import is_plain, stages
 

@@ -21,16 +21,8 @@ class Config(Settings, Scenario):
 
     @property
     def input_paths(self) -> list[str]:
-        return [
-            path
-            for path in (
-                self.instance.path,
-                self.resume,
-                self.uncertainty.table,
-                self.uncertainty.traffic,
-            )
-            if path
-        ]
+        paths = self.instance.path, self.resume, self.uncertainty.table, self.uncertainty.traffic
+        return [path for path in paths if path]
 
     def _only(self, part: type[Scenario | Settings]) -> dict[str, Any]:
         return {key: getattr(self, key) for key in part.model_fields}

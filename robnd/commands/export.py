@@ -6,45 +6,40 @@ from pathlib import Path
 from robnd.errors import InputError
 from robnd.results import export
 from robnd.results.result import load_result
+from robnd.results.views import checked_period
 
 _BY_ENDING = {"": "csv", ".xlsx": "xlsx", ".txt": "sndlib", ".sol": "sndlib", ".mps": "mps"}
+_NAMES = {"csv": "csv", "xlsx": "plan.xlsx", "sndlib": "solution-{period}.txt", "mps": "model.mps"}
+_WRITERS = {"csv": export.write_csv, "xlsx": export.write_xlsx, "mps": export.write_mps}
 
 
 def main(arguments: Namespace) -> int:
-    path = export_run(
-        arguments.run, arguments.format, arguments.out, arguments.period, arguments.force
-    )
+    result, kind = load_result(arguments.run), _format(arguments)
+    period = checked_period(result, arguments.period)
+    path = arguments.out or arguments.run / _NAMES[kind].format(period=period)
+    try:
+        if not arguments.force:
+            _refuse_existing(path, kind)
+        if kind == "sndlib":
+            export.write_solution(result, path, period)
+        else:
+            _WRITERS[kind](result, path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path} ({error.strerror}): choose another --out.") from None
     print(f"Wrote {path}")
     return 0
 
 
-def export_run(
-    run: Path, kind: str | None, out: Path | None, period: int | None, force: bool
-) -> Path:
-    result = load_result(run)
-    kind = kind or (_BY_ENDING.get(out.suffix.lower()) if out else "sndlib" if period else "csv")
-    if kind is None:
+def _format(arguments: Namespace) -> str:
+    kind, out, has_period = arguments.format, arguments.out, arguments.period is not None
+    if not kind and out and not (kind := _BY_ENDING.get(out.suffix.lower())):
         raise InputError(f"Cannot tell the format of {out}: add --format. CSV goes to a folder.")
-    if period is not None and kind != "sndlib":
+    if has_period and kind not in (None, "sndlib"):
         raise InputError("--period is for --format sndlib: the other formats have all periods.")
-    shown = result.summary["periods"] if period is None else period
-    names = {
-        "csv": "csv",
-        "xlsx": "plan.xlsx",
-        "sndlib": f"solution-{shown}.txt",
-        "mps": "model.mps",
-    }
-    path = out or run / names[kind]
-    try:
-        files = [path / f"{name}.csv" for name in export.SHEETS] if kind == "csv" else [path]
-        if not force and (there := next((file for file in files if file.exists()), None)):
-            raise InputError(f"{there} exists: choose another --out, or add --force.")
-        if kind == "sndlib":
-            export.write_solution(result, path, shown)
-        else:
-            {"csv": export.write_csv, "xlsx": export.write_xlsx, "mps": export.write_mps}[kind](
-                result, path
-            )
-    except OSError as error:
-        raise InputError(f"Cannot write {path} ({error.strerror}): choose another --out.") from None
-    return path
+    return kind or ("sndlib" if has_period else "csv")
+
+
+def _refuse_existing(path: Path, kind: str) -> None:
+    for file in [path / f"{name}.csv" for name in export.SHEETS] if kind == "csv" else [path]:
+        if file.exists():
+            raise InputError(f"{file} exists: choose another --out, or add --force.")

@@ -1,10 +1,8 @@
 """One job: settings -> instance -> solve -> run folder."""
 
-import math
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
@@ -12,6 +10,8 @@ from rich.console import Console
 from robnd import signals
 from robnd.algorithms.driver import Surroundings, drive
 from robnd.commands.jobs import Job
+from robnd.commands.progress import ProgressDisplay, with_progress_bar
+from robnd.commands.resuming import on_the_same_clock
 from robnd.errors import RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
@@ -19,26 +19,19 @@ from robnd.problem.instance import Instance
 from robnd.problem.scenario import Scenario
 from robnd.results import folder
 from robnd.results.history import History
-from robnd.results.progress import ProgressDisplay, with_progress_bar
 from robnd.results.recorder import Recorder
 from robnd.results.report.write import leave_report
-from robnd.results.restore import (
-    refuse_changed_instance,
-    restored,
-    stored_instance,
-    with_stored_widening,
-)
+from robnd.results.restore import refuse_changed_instance, restored
 from robnd.results.result import Result, load_result
+from robnd.results.stored_instance import stored_instance, with_stored_widening
 from robnd.results.wording import summary_lines
 from robnd.runtime.connect import Connection
-from robnd.settings import Settings
 
 Deliver = Callable[[Path], None]  # is told of each folder when its run has ended
 
 
-def run_single(job: Job, deliver: Deliver) -> int:
-    config = job.config
-    with Connection([config.runtime]) as connection:
+def run_single(job: Job, deliver: Deliver = lambda _: None) -> int:
+    with Connection([job.config.runtime]) as connection:
         try:
             result = run_job(job, connection, may_exist=False, live=True)
         finally:
@@ -64,25 +57,12 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
             return own
         (job.folder / "report.html").unlink(missing_ok=True)  # of an unfinished run
         history = restored(earlier, recorder) if earlier else History()
+        history = on_the_same_clock(history, config) if own else history.on_a_fresh_clock()
         if live:
             print(f"{instance!r}. {instance.network.remark}".rstrip(), file=sys.stderr)
         with ProgressDisplay(Console(stderr=True, quiet=not live)) as display:
             around = Surroundings(connection, display, lambda result: _store(result, job.folder))
-            return drive(
-                recorder, _charged(history, config) if own else history.on_a_fresh_clock(), around
-            )
-
-
-def _charged(history: History, settings: Settings) -> History:
-    """A solver's call that was cut short is lost, so its time is not charged."""
-    name, limit = settings.algorithm.name, settings.time_limit or math.inf
-    most = {"mip": 0.0, "paper": max(0, limit - settings.rins_seconds * settings.rins.enabled)}
-    kept = min(history.seconds, most.get(name, math.inf))
-    trace = [
-        row._replace(seconds=min(row.seconds, history.earlier_seconds + kept))
-        for row in history.trace
-    ]
-    return replace(history, seconds=kept, trace=trace)
+            return drive(recorder, history, around)
 
 
 def _instance(job: Job, earlier: Result | None) -> Instance:
@@ -90,10 +70,8 @@ def _instance(job: Job, earlier: Result | None) -> Instance:
     config, settings = job.config, earlier.settings if earlier else {}
     asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields})
     files = [job.input(typed) for typed in config.input_paths if typed != config.resume]
-    can_do_without = (
-        not (files and all(map(Path.exists, files))) and config.uncertainty.name != "fitted"
-    )
-    if earlier and asked.items() <= settings.items() and can_do_without:
+    must_read = config.uncertainty.name == "fitted" or (files and all(map(Path.exists, files)))
+    if earlier and asked.items() <= settings.items() and not must_read:
         return stored_instance(earlier)
     path = config.instance.path and str(job.input(config.instance.path))
     network = read_network(config.instance.model_copy(update={"path": path}))

@@ -10,11 +10,11 @@ from robnd.results.report.write import leave_report
 
 def carry_out(order: Order) -> int:
     if order.sweep is None:
-        return run_single(order.jobs[0], lambda _: None)
+        return run_single(order.jobs[0])
     with claimed(order.sweep):
         print(f"Sweep folder: {order.sweep}", flush=True)
         jobs = placed(order.jobs, order.sweep)
-        status = Sweep(jobs, lambda _: None).run()
+        status = Sweep(jobs).run()
         if any(holds_run(job.folder) for job in jobs):
             leave_report(order.sweep)
         return status

@@ -20,10 +20,8 @@ def placed(jobs: list[Job], sweep: Path) -> list[Job]:
 
     def identity(config: Config) -> Config:
         name: Any = "inline" if config.runtime.name == "inline" else "local"  # Ray, wherever it was
-        runtime = (
-            Runtime(name=name, workers=config.runtime.workers) if varies_runtime else Runtime()
-        )
-        return config.model_copy(update={"runtime": runtime})
+        its = Runtime(name=name, workers=config.runtime.workers)
+        return config.model_copy(update={"runtime": its if varies_runtime else Runtime()})
 
     stored: dict[Config, list[Path]] = {}
     with suppress(InputError):  # there is no run yet

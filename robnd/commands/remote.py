@@ -19,22 +19,20 @@ from robnd.errors import RobndError
 def main() -> int:
     order, status = json.loads(Path("order.json").read_text(encoding="utf-8")), 1
     with tempfile.TemporaryDirectory(prefix="robnd-") as scratch:
-        sent = Path(
-            shutil.copytree(".", Path(scratch, "sent"))
-        )  # Ray may delete its own at any time
+        sent = Path(scratch, "sent")
+        shutil.copytree(".", sent)  # Ray may delete its own copy at any time
         os.chdir(sent)
         out = sent / "runs"
-        jobs = [
-            Job(_here(job["values"]), out / job["folder"], job["inputs"]) for job in order["jobs"]
-        ]
+        jobs = [Job(_here(j["values"]), out / j["folder"], j["inputs"]) for j in order["jobs"]]
 
         def deliver(path: Path) -> None:
             parcels.send_folder(path, path.relative_to(out).as_posix())
 
         try:
-            status = (
-                Sweep(jobs, deliver).run() if order["is_sweep"] else run_single(jobs[0], deliver)
-            )
+            if order["is_sweep"]:
+                status = Sweep(jobs, deliver).run()
+            else:
+                status = run_single(jobs[0], deliver)
         except RobndError as error:
             status = error.exit_status
             raise

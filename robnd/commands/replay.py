@@ -7,9 +7,9 @@ from argparse import Namespace
 
 import pyarrow as pa
 
+from robnd.commands.progress import with_progress_bar
 from robnd.errors import InputError
 from robnd.formats.traffic import read_traffic
-from robnd.results.progress import with_progress_bar
 from robnd.results.replay import Replayer
 from robnd.results.report.write import leave_report
 from robnd.results.result import load_result
@@ -19,20 +19,16 @@ _log = logging.getLogger("robnd")
 
 
 def main(arguments: Namespace) -> int:
-    if (
-        arguments.samples < 1
-        or arguments.seed < 0
-        or not (arguments.scale is None or 0 < arguments.scale < 1e30)
-    ):
+    has_sound_scale = arguments.scale is None or 0 < arguments.scale < 1e30
+    if arguments.samples < 1 or arguments.seed < 0 or not has_sound_scale:
         raise InputError("--samples and --scale must be above 0, and --seed may not be negative.")
     result = load_result(arguments.run)
     replayer = Replayer(result, arguments.period)
     if arguments.traffic:
         nodes = set(result.tables["nodes"]["node"].to_pylist())
         scale = arguments.scale or result.settings["uncertainty"]["scale"]
-        table, summary = replayer.measured(
-            read_traffic(arguments.traffic, nodes, scale, with_progress_bar)
-        )
+        matrices = read_traffic(arguments.traffic, nodes, scale, with_progress_bar)
+        table, summary = replayer.measured(matrices)
         name = arguments.traffic.resolve().name + (f" × {scale:g}" if scale != 1 else "")
     else:
         table, summary = replayer.sampled(arguments.samples, arguments.seed, arguments.independent)
@@ -65,4 +61,6 @@ def _in_words(summary: dict) -> str:
         lines.append(f"{unplanned} pairs are not in the plan, and take their cheapest built path.")
     for key in "worst_links", "worst_times":
         lines += ["", as_text(pa.Table.from_pylist(summary[key]))]
-    return "\n".join(lines + [f"\nTable: {summary[key]}" for key in summary.keys() & {"table"}])
+    if "table" in summary:
+        lines += ["", f"Table: {summary['table']}"]
+    return "\n".join(lines)

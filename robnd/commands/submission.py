@@ -70,10 +70,8 @@ class Submission:
 
 
 def _is_finished(job: Job) -> bool:
-    return (
-        folder.holds_run(job.folder)
-        and folder.read_head(job.folder)[0]["status"][0].as_py() == "completed"
-    )
+    summary = folder.read_head(job.folder)[0] if folder.holds_run(job.folder) else None
+    return summary is not None and summary["status"][0].as_py() == "completed"
 
 
 def _packed(job: Job, out: Path, scratch: Path) -> dict[str, Any]:
@@ -83,9 +81,8 @@ def _packed(job: Job, out: Path, scratch: Path) -> dict[str, Any]:
     inputs = {}
     for typed in job.config.input_paths if job.is_valid else []:
         source = Path(typed).expanduser()
-        copy = (
-            scratch / "inputs" / uuid.uuid5(uuid.NAMESPACE_URL, typed).hex / source.resolve().name
-        )
+        own_folder = uuid.uuid5(uuid.NAMESPACE_URL, typed).hex  # two inputs may share a name
+        copy = scratch / "inputs" / own_folder / source.resolve().name
         if not source.exists() and not (job.config.resume or folder.holds_run(job.folder)):
             raise InputError(f"Cannot send {source}, as it does not exist: check the path.")
         if source.exists() and not copy.exists():

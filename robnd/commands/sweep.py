@@ -28,7 +28,7 @@ class _Outcome(NamedTuple):
 
 
 class Sweep:
-    def __init__(self, jobs: list[Job], deliver: Deliver) -> None:
+    def __init__(self, jobs: list[Job], deliver: Deliver = lambda _: None) -> None:
         self._jobs, self._deliver = jobs, deliver
         self._labels = labels([job.values for job in jobs])
         self._outcomes = [_Outcome()] * len(jobs)
@@ -79,11 +79,10 @@ class Sweep:
         return f"Job {self._jobs[number].folder.name}" + (f" ({keys})" if keys else "")
 
     def _print_table(self) -> None:
+        jobs = zip(self._jobs, self._labels, self._outcomes, strict=True)
         rows: list[dict[str, Any]] = [
             {"job": job.folder.name, **label, "status": status, "cost": cost, "gap": gap}
-            for job, label, (status, cost, gap, _) in zip(
-                self._jobs, self._labels, self._outcomes, strict=True
-            )
+            for job, label, (status, cost, gap, _) in jobs
         ]
         print(as_text(pa.Table.from_pylist(rows)), flush=True)
         for number, outcome in enumerate(self._outcomes):

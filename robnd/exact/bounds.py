@@ -10,7 +10,7 @@ from robnd.exact.finding import Finding
 from robnd.exact.model import whole_model
 from robnd.exact.program import Effort, Solution
 from robnd.problem.instance import Instance
-from robnd.problem.plan import cheapest_path_plan, evaluate
+from robnd.problem.plan import cheapest_path_routing, evaluate
 from robnd.problem.stages import Stage
 from robnd.settings import SolverName
 
@@ -42,9 +42,8 @@ class BranchAndCut:
     def run(self, instance: Instance) -> Finding:
         model = CutModel(instance, self.stage).with_cuts(self.cuts)
         choice, integer = model.choices[0], model.program.integer.copy()
-        volume = instance.traffic.volume[
-            self.stage.period, instance.routes.path_demand[choice.free]
-        ]
+        demands = instance.routes.path_demand[choice.free]
+        volume = instance.traffic.volume[self.stage.period, demands]
         integer[choice.x] = volume > _SMALL_DEMAND * np.median(instance.prices.unit)
         program = replace(model.program, integer=integer)
         solution, _, notice = solvers.solve(program, self.effort, self.solver)
@@ -65,9 +64,8 @@ class WholeMip:
         solution, _, notice = solvers.solve(model.program, self.effort, self.solver)
         plan = None
         if solution.values is not None:
-            plan = evaluate(
-                instance, model.routing(solution.values, cheapest_path_plan(instance).routing)
-            )
+            routing = model.routing(solution.values, cheapest_path_routing(instance))
+            plan = evaluate(instance, routing)
         solved = solution.status != "limit"
         return Finding("mip", plan, notice=notice, bound=_proven(solution), solved=solved)
 

@@ -87,9 +87,8 @@ class GrowingLp:
     def add_rows(self, matrix: sparse.csr_array, upper: Floats) -> None:
         starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
         lower = np.full(len(upper), -np.inf)
-        _check(
-            self._highs.addRows(len(upper), lower, upper, matrix.nnz, starts, columns, matrix.data)
-        )
+        entries = matrix.nnz, starts, columns, matrix.data
+        _check(self._highs.addRows(len(upper), lower, upper, *entries))
 
     def solve(self, seconds: float) -> Vertex | None:
         """None if no optimum is found in time. The program must not be used again then."""

@@ -61,11 +61,10 @@ def metric_cuts(
         cuts.append((counts, least))
     counts, least = map(np.concatenate, zip(*cuts, strict=True))
     violation = least - counts @ in_place
-    order = np.argsort(
-        -violation / (1 + np.linalg.norm(np.minimum(counts, least[:, None]), axis=1))
-    )
+    counts = np.minimum(counts, least[:, None])
+    order = np.argsort(-violation / (1 + np.linalg.norm(counts, axis=1)))
     order = order[violation[order] > _LEAST_VIOLATION]
-    return np.minimum(counts[order], least[order, None]), least[order]
+    return counts[order], least[order]
 
 
 def _graph(instance: Instance, load: Floats, modules: Floats, existing: Floats) -> _Graph:
@@ -96,10 +95,8 @@ def distance(routes: Routes, load: Floats, length: Floats) -> float:
 def _walk(graph: _Graph, seed: int) -> Floats:
     """Climb from a random partition, moving nodes and then lengths. Return the best metric."""
     np.random.seed(seed)
-    links, demands = len(graph.ends), len(graph.path_start) - 1
-    metric = _Metric(
-        np.zeros(links), np.zeros(graph.path_start[-1]), np.zeros(demands), np.zeros(2)
-    )
+    links, paths, demands = len(graph.ends), graph.path_start[-1], len(graph.path_start) - 1
+    metric = _Metric(np.zeros(links), np.zeros(paths), np.zeros(demands), np.zeros(2))
     part = _random_partition(graph.ends)
     _follow(graph, metric, part)
     best, most, score = metric.length.copy(), _violation(metric), _promise(metric)

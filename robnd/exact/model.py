@@ -67,9 +67,8 @@ def whole_model(instance: Instance, allowed: Flags) -> Model:
     builder, choices, before = ProgramBuilder(), [], None
     for period, weight in enumerate(holding_weights(instance.prices)):
         builder.prefix = f"t{period + 1}_"
-        supply = add_supply(
-            builder, instance, instance.offers, np.full(len(instance.offers), weight)
-        )
+        weights = np.full(len(instance.offers), weight)
+        supply = add_supply(builder, instance, instance.offers, weights)
         if before is not None:
             same = diagonal(np.ones(len(before)))
             builder.rows((same, supply.variables), (-same, before), lower=0)

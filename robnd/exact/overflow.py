@@ -29,9 +29,8 @@ def least_overflow(
     existing = np.where(fixed, instance.on_lanes(prices.existing / prices.unit), np.inf)
     everything = np.ones(len(routes.path_demand), bool)
     choice = add_choice(builder, routes, period, everything, np.zeros(len(everything)))
-    add_robust_capacity(
-        builder, instance, choice, Supply(excess, elastic, existing, elastic, elastic)
-    )
+    supply = Supply(excess, capacity=elastic, existing=existing, gate=elastic, money=elastic)
+    add_robust_capacity(builder, instance, choice, supply)
     model = Model(builder.program(), routes, [choice])
     effort = Effort(seconds, gap=0.9)  # any bound above 0 will do
     solution = solvers.solve(model.program, effort, solver).solution

@@ -58,9 +58,8 @@ class ModRins:
             allowed[stage.period, plan.routing[stage.period]] = True
             model = around(instance, plan, stage, allowed[stage.period])
             step = improve(instance, plan, model, Effort(left * pull[0] / pull.sum()), self.solver)
-            found = Finding(
-                "rins", step.plan, found.sub_mips + step.sub_mips, found.notice or step.notice
-            )
+            sub_mips, notice = found.sub_mips + step.sub_mips, found.notice or step.notice
+            found = Finding("rins", step.plan, sub_mips, notice)
         return found
 
 

@@ -41,10 +41,9 @@ def rounding_cuts(
     for lane, existing in enumerate(supply.existing):
         uses = order[bounds[lane] : bounds[lane + 1]]
         gates, _ = _row_of(supply.gate, lane)
-        shut = (made[uses] > in_place[gates].sum() + _LEAST_VIOLATION) & (
-            weight[uses] > existing + 1e-9
-        )
-        for use in uses[shut][:_GATES_PER_LANE]:  # a demand that does not fit needs a module
+        needs_module = weight[uses] > existing + 1e-9
+        lacks_module = made[uses] > in_place[gates].sum() + _LEAST_VIOLATION
+        for use in uses[needs_module & lacks_module][:_GATES_PER_LANE]:
             yield Row(np.array([use]), np.ones(1), gates, np.ones(len(gates)), 0.0)
 
         variables, sizes = _row_of(supply.capacity, lane)
@@ -52,9 +51,8 @@ def rounding_cuts(
         for divisor in _some(sizes) if len(uses) else ():
             # If the first k uses were made in full, their load would need whole modules.
             counts, rest, least = rounded(sizes / divisor, (load - existing) / divisor)
-            violation = (least - counts @ in_place[variables] - unmade / divisor / rest) * (
-                least > 0
-            )
+            violation = least - counts @ in_place[variables] - unmade / divisor / rest
+            violation *= least > 0
             k = np.argmax(violation * np.sqrt(rest) * (rest > 1e-4))
             if violation[k] > _LEAST_VIOLATION and rest[k] > 1e-4:
                 weights = weight[uses[: k + 1]] / divisor / rest[k]

@@ -29,9 +29,8 @@ def add_supply(
     """`weight` [links] is the share of its money that each link costs."""
     prices, links = instance.prices, len(offers)
     of_module = np.repeat(np.arange(links), [len(offer.modules) for offer in offers])
-    size, price = (
-        np.concatenate(parts) for parts in zip(*((o.size, o.price) for o in offers), strict=True)
-    )
+    size = np.concatenate([offer.size for offer in offers])
+    price = np.concatenate([offer.price for offer in offers])
     of_setup = np.flatnonzero(prices.setup)
     modules = builder.columns("modules", weight[of_module] * price, integer=True)
     opened = builder.columns("open", (weight * prices.setup)[of_setup], 1, integer=True)

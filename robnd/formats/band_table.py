@@ -4,7 +4,7 @@ from robnd.formats.table import Layout, Row, Table
 from robnd.formats.text import amount, number
 from robnd.problem.network import BandRule
 
-LAYOUT = Layout(
+BANDS = Layout(
     {"band": "name", "demand": "", "link": ""},
     {"period": "", "deviation": "", "share": "", "count": "size"},
     ("band", "deviation"),

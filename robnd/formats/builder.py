@@ -22,6 +22,10 @@ class NetworkBuilder:
     def nodes(self) -> Collection[str]:
         return self._nodes
 
+    @property
+    def links(self) -> Collection[str]:
+        return self._links
+
     def free_name(self, kind: str, source: str, target: str) -> str:
         """For a link or a demand that has none."""
         base = f"{source}_{target}"

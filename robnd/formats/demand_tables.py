@@ -8,14 +8,10 @@ from robnd.errors import suggestion
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Sheet
-from robnd.formats.table import HEADER_ROWS, Layout, Row, Table, refuse_cut_short
+from robnd.formats.table import ENDS, HEADER_ROWS, REQUIRED, Layout, Row, Table, refuse_cut_short
 from robnd.formats.text import Place, amount, hop_limit
 from robnd.problem.network import Demand
 
-ENDS = {
-    "source": "from src origin source_node node_a",
-    "target": "to dst destination target_node node_b",
-}
 _LIST = Layout(
     {"name": "id demand_id demand_name", **ENDS},
     {
@@ -30,7 +26,7 @@ _LIST = Layout(
 
 
 def header_score(cells: list[str], nodes: Collection[str]) -> int:
-    return max(_LIST.score(cells), min(999, sum(cell in nodes for cell in cells)))
+    return max(_LIST.score(cells), min(REQUIRED - 1, sum(cell in nodes for cell in cells)))
 
 
 def demands_in(
@@ -39,13 +35,11 @@ def demands_in(
     """The sheet's numbers join the `siblings` at once, and are read when the demands are taken."""
     sheet = _with_demand_column_settled(sheet)
     top = [cells for _, cells in sheet.rows[:HEADER_ROWS]]
-    is_list = any(_LIST.score(cells) > 2000 for cells in top)
+    is_list = any(_LIST.is_header(cells) for cells in top)
     if (at := None if is_list else _matrix_header(top, builder.nodes)) is None:
         table = Table(sheet, _LIST)
-        numerals, found = (
-            table.numerals,
-            (_by_period if "period" in table.columns else _listed)(table),
-        )
+        numerals = table.numerals
+        found = _by_period(table) if "period" in table.columns else _listed(table)
     else:
         body = [cells for _, cells in sheet.rows[at + 1 :]]
         left = min((next(n for n, cell in enumerate(cells) if cell) for cells in body), default=0)
@@ -59,12 +53,10 @@ def demands_in(
 def _with_demand_column_settled(sheet: Sheet) -> Sheet:
     """A column "demand" has the volumes if no other does, and else the names."""
     for at, (place, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
-        if _LIST.score(cells) > 2000:
+        if _LIST.is_header(cells):
             has_volume = any((_LIST.column(cell) or "").startswith("volume") for cell in cells)
             meant = "name" if has_volume else "volume"
-            cells = [
-                meant if cell.casefold().partition(" (")[0] == "demand" else cell for cell in cells
-            ]
+            cells = [meant if c.casefold().partition(" (")[0] == "demand" else c for c in cells]
             return sheet._replace(rows=[*sheet.rows[:at], (place, cells), *sheet.rows[at + 1 :]])
     return sheet
 
@@ -88,10 +80,8 @@ def _by_period(table: Table) -> Iterator[tuple[Demand, Place]]:
     """One row for each demand and period."""
     found: dict[tuple[str, ...], dict[int, Row]] = defaultdict(dict)
     for row in table:
-        its, period = (
-            found[row["name"], row["source"], row["target"]],
-            row.value("period", amount, "a row"),
-        )
+        its = found[row["name"], row["source"], row["target"]]
+        period = row.value("period", amount, "a row")
         if period % 1 or period in its or row["growth"]:
             raise row.place.error("give each demand one row for each whole period, and no growth.")
         its[int(period)] = row

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from robnd.formats.band_table import LAYOUT, band_rules
+from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.matrix_files import Track
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Table
@@ -34,13 +34,12 @@ def instance_of(
         )
         network = replace(network, bands=None)
     if uncertainty.table:
-        table = Table(csv_sheet(locate(uncertainty.table), LAYOUT.score), LAYOUT)
+        table = Table(csv_sheet(locate(uncertainty.table), BANDS.score), BANDS)
         network = replace(network, bands=band_rules(table))
     if not uncertainty.traffic:
         return build_instance(network, scenario)
     nodes = {node.name for node in network.nodes}
     matrices = read_traffic(locate(uncertainty.traffic), nodes, uncertainty.scale, track)
     note = f"Demands are from {len(matrices.times)} matrices; {matrices.gaps} empty were skipped."
-    return measured_instance(
-        replace(network, remark=f"{network.remark} {note}".lstrip()), scenario, matrices
-    )
+    network = replace(network, remark=f"{network.remark} {note}".lstrip())
+    return measured_instance(network, scenario, matrices)

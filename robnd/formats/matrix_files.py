@@ -16,6 +16,8 @@ from robnd.formats.sndlib_xml import demand_of, network_record
 from robnd.formats.text import decoded, read_bytes, refuse_huge
 
 _log = logging.getLogger("robnd")
+_DAMAGE = OSError, EOFError, RuntimeError, tarfile.TarError, zipfile.BadZipFile, zlib.error
+_TIME = re.compile(r"(?:<time>|^\s*time\s*=)\s*([^<\s][^<\n]*)", re.MULTILINE)
 Entry = tuple[str, str, float]  # source, target, volume
 Track = Callable[[Iterable, int | None], Iterable]  # shows progress through that many items
 
@@ -25,27 +27,17 @@ def matrices_in(path: Path, track: Track) -> Iterator[tuple[str, str, list[Entry
     try:
         for file, raw in _files(path, track):
             text = decoded(raw, file).lstrip()
-            time = re.search(
-                r"(?:<time>|^\s*time\s*=)\s*([^<\s][^<\n]*)", text[:2000], re.MULTILINE
-            )
+            time = _TIME.search(text[:2000])
             entries = (_xml if text.startswith("<") else _native)(text, file) if text else []
             yield file, time[1].strip() if time else Path(file).stem, entries
-    except (
-        OSError,
-        EOFError,
-        RuntimeError,
-        tarfile.TarError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ) as error:
+    except _DAMAGE as error:
         raise InputError(f"Cannot read {path} ({error}): is it cut short?") from None
 
 
 def _files(path: Path, track: Track) -> Iterator[tuple[str, bytes]]:
     if path.is_dir():
-        files = sorted(
-            f for f in path.rglob("*") if f.is_file() and _is_matrix(f.relative_to(path).as_posix())
-        )
+        inside = (file for file in sorted(path.rglob("*")) if file.is_file())
+        files = [file for file in inside if _is_matrix(file.relative_to(path).as_posix())]
         yield from ((str(file), read_bytes(file)) for file in track(files, len(files)))
     elif path.suffix.lower() == ".zip":
         with zipfile.ZipFile(path) as archive:
@@ -56,11 +48,8 @@ def _files(path: Path, track: Track) -> Iterator[tuple[str, bytes]]:
     elif re.search(r"\.(tar(\.\w+)?|tgz)$", path.name.lower()):
         with tarfile.open(path) as tar:
             for member in track(tar, None):
-                if (
-                    member.isfile()
-                    and _is_matrix(member.name)
-                    and (file := tar.extractfile(member))
-                ):
+                is_matrix = member.isfile() and _is_matrix(member.name)
+                if is_matrix and (file := tar.extractfile(member)):
                     refuse_huge(name := f"{path}/{member.name}", member.size)
                     yield name, file.read()
     else:
@@ -89,10 +78,8 @@ def _xml(text: str, file: str) -> list[Entry]:
             ]
             if plain <= {("source", "target", "demandValue")} and _are_sound(found):
                 return found
-    read = (
-        demand_of(element)[0] for element in network_record(text, file).each("demands", "demand")
-    )
-    return [(demand.source, demand.target, demand.volume) for demand in read]
+    elements = network_record(text, file).each("demands", "demand")
+    return [(d.source, d.target, d.volume) for d, _ in map(demand_of, elements)]
 
 
 def _native(text: str, file: str) -> list[Entry]:

@@ -2,49 +2,32 @@
 
 import logging
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.band_table import LAYOUT, band_rules
+from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.demand_tables import ENDS, demands_in, header_score
+from robnd.formats.demand_tables import demands_in, header_score
+from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_links
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
 from robnd.formats.table import Layout, Row, Table
-from robnd.formats.text import amount, limit, number
-from robnd.problem.network import Link, Module, Network, Node
+from robnd.formats.text import number
+from robnd.problem.network import Network, Node
 
 _log = logging.getLogger("robnd")
-_SIZE, _PRICE = "capacity module_size", "price cost module_cost"
 _LAYOUTS = {
     "nodes": Layout(
         {"name": "id node node_id node_name"},
         {"x": "longitude lon long lng", "y": "latitude lat"},
         ("name",),
     ),
-    "links": Layout(
-        {"name": "id link link_id link_name", **ENDS},
-        {
-            "module_capacity": _SIZE,
-            "module_price": _PRICE,
-            "module_capacity_#": "capacity#",
-            "module_price_#": "price# module_cost#",
-            "existing_capacity": "existing installed_capacity preinstalled_capacity",
-            "setup_cost": "setup",
-            "routing_cost": "",
-        },
-        ("source", "target"),
-    ),
-    "modules": Layout(
-        {"link": "link_id link_name"},
-        {"module_capacity": _SIZE, "module_price": _PRICE},
-        ("module_capacity", "module_price"),
-    ),
-    "bands": LAYOUT,
+    "links": LINKS,
+    "modules": MODULES,
+    "bands": BANDS,
     "paths": Layout({"demand": "demand_id demand_name", "links": "path"}, {}, ("demand", "links")),
 }
 _TABLES = (*_LAYOUTS, "demands")
@@ -71,7 +54,6 @@ def read_workbook(path: Path) -> Network:
 class _Tables:
     def __init__(self, found: Iterable[tuple[str, _Opener]], where: str, kind: str) -> None:
         self._openers: dict[str, _Opener] = {}
-        self._builder = NetworkBuilder()
         self._numerals: list[Numerals] = []
         others = []
         for name, opener in found:
@@ -82,46 +64,39 @@ class _Tables:
                 self._openers[key] = opener
             else:
                 others.append(name)
-        for needed in "links", *["demands"] * bool(others):  # measured traffic can take their place
+        # Measured traffic can take the demands' place, but a stray table may be meant for them.
+        for needed in ("links", "demands") if others else ("links",):
             if needed not in self._openers:
                 mend = f"rename one of {', '.join(others)}" if others else "add it"
-                raise InputError(
-                    f'{where} no {kind} "{needed}{".csv" * (kind == "table")}": {mend}.'
-                )
+                ending = ".csv" if kind == "table" else ""
+                raise InputError(f'{where} no {kind} "{needed}{ending}": {mend}.')
         for name in others:
-            _log.warning(
-                f'{where} the {kind} "{name}", which is not used.{suggestion(name, _TABLES)}'
-            )
+            hint = suggestion(name, _TABLES)
+            _log.warning(f'{where} the {kind} "{name}", which is not used.{hint}')
 
     def network(self, name: str) -> Network:
-        builder, links = self._builder, self._table("links")
-        nodes, modules, paths = (
-            self._table(key) if key in self._openers else None
-            for key in ("nodes", "modules", "paths")
-        )
+        builder, links = NetworkBuilder(), self._table("links")
+        nodes, modules, paths = map(self._optional_table, ("nodes", "modules", "paths"))
         for row in nodes or ():
-            of = f"node {row['name']}"
-            at = (
-                (row.value("x", number, of), row.value("y", number, of))
-                if row["x"] or row["y"]
-                else None
-            )
-            builder.add_node(Node(row["name"], at), row.place)
+            builder.add_node(_node(row), row.place)
         if nodes is None:
-            self._add_ends_as_nodes(links)
+            add_ends_as_nodes(builder, links)
         opener = self._openers.get("demands")
         sheet = opener and opener(lambda cells: header_score(cells, builder.nodes))
         demands = demands_in(sheet, builder, self._numerals) if sheet else ()
-        link_names = self._add_links(links, modules)
+        add_links(builder, links, modules)
         for demand, place in demands:
             its_name = demand.name or builder.free_name("demand", demand.source, demand.target)
             builder.add_demand(replace(demand, name=its_name), place)
         for row in paths or ():
-            has_spaces = ">" in row["links"] or row["links"] in link_names
+            has_spaces = ">" in row["links"] or row["links"] in builder.links
             names = re.split(r" ?> ?" if has_spaces else " ", row["links"])
             builder.add_path(row["demand"], names, row.place)
-        bands = band_rules(self._table("bands")) if "bands" in self._openers else None
-        return replace(builder.network(name), bands=bands)
+        bands = self._optional_table("bands")
+        return replace(builder.network(name), bands=band_rules(bands) if bands else None)
+
+    def _optional_table(self, key: str) -> Table | None:
+        return self._table(key) if key in self._openers else None
 
     def _table(self, key: str) -> Table:
         table = Table(self._openers[key](_LAYOUTS[key].score), _LAYOUTS[key])
@@ -129,59 +104,9 @@ class _Tables:
         self._numerals.append(table.numerals)
         return table
 
-    def _add_ends_as_nodes(self, links: Table) -> None:
-        spelled: dict[str, str] = {}
-        for row in links:
-            for end in filter(None, (row["source"], row["target"])):
-                if (first := spelled.setdefault(end.casefold(), end)) != end:
-                    raise row.place.error(
-                        f'"{end}" and "{first}" differ in case alone: spell them alike, or list '
-                        "both in a table of nodes."
-                    )
-                if end not in self._builder.nodes:
-                    self._builder.add_node(Node(end), row.place)
 
-    def _add_links(self, links: Table, modules: Table | None) -> set[str]:
-        """Return their names."""
-        offered: dict[str, list[Row]] = defaultdict(list)
-        for row in modules or ():
-            offered[row["link"]].append(row)
-        for_all, names = [_module(row, "", "a module") for row in offered.pop("", [])], []
-        columns = (c for c in links.columns if c.startswith("module_"))
-        endings = dict.fromkeys(re.sub("module_(capacity|price)", "", column) for column in columns)
-        if modules is None and not any(
-            c.startswith(("module_price", "existing")) for c in links.columns
-        ):
-            raise links.place.error(
-                "the links have no capacity: add module_capacity and module_price for what can be "
-                "bought, and existing_capacity for what is there."
-            )
-        for row in links:
-            names.append(
-                name := row["name"] or self._builder.free_name("link", row["source"], row["target"])
-            )
-            of = f"link {name}"
-            filled = (
-                e for e in sorted(endings) if row[f"module_capacity{e}"] or row[f"module_price{e}"]
-            )
-            own = [_module(row, ending, of) for ending in filled]
-            own += [_module(other, "", of) for other in offered.pop(name, [])]
-            costs = (
-                row.value(c, amount, of, "0")
-                for c in ("existing_capacity", "setup_cost", "routing_cost")
-            )
-            self._builder.add_link(
-                Link(name, row["source"], row["target"], (*own, *for_all), *costs), row.place
-            )
-        for name, (row, *_) in offered.items():
-            raise row.place.error(
-                f'a module is offered for "{name}", which is no link.{suggestion(name, names)}'
-            )
-        return set(names)
-
-
-def _module(row: Row, ending: str, of: str) -> Module:
-    return Module(
-        row.value(f"module_capacity{ending}", limit, of),
-        row.value(f"module_price{ending}", amount, of),
-    )
+def _node(row: Row) -> Node:
+    if not (row["x"] or row["y"]):
+        return Node(row["name"])
+    of = f"node {row['name']}"
+    return Node(row["name"], (row.value("x", number, of), row.value("y", number, of)))

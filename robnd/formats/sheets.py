@@ -36,9 +36,8 @@ def csv_sheet(path: Path, score: Score) -> Sheet:
     stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
 
     def best_header(delimiter: str) -> int:
-        top = csv.reader(
-            text[:200_000].split("\n")[:50], delimiter=delimiter, skipinitialspace=True
-        )
+        lines = text[:200_000].split("\n")[:50]
+        top = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
             return max((score(list(map(_clean, row))) for row in top), default=0)
         except csv.Error:
@@ -56,9 +55,8 @@ def csv_sheet(path: Path, score: Score) -> Sheet:
             rows.append((Place(str(path), line), list(map(_clean, cells))))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise Place(str(path), line).error(
-            f"a quote is out of place ({error}): is it cut short?"
-        ) from None
+        place = Place(str(path), line)
+        raise place.error(f"a quote is out of place ({error}): is it cut short?") from None
     return Sheet(str(path), _filled(rows), delimiter, not text.endswith("\n"))
 
 
@@ -68,9 +66,8 @@ def workbook_sheets(path: Path) -> dict[str, Sheet]:
     raw = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            refuse_huge(
-                f"Unpacked, {path}", sum(part.file_size for part in archive.infolist()) // 4
-            )
+            unpacked = sum(part.file_size for part in archive.infolist())
+        refuse_huge(f"Unpacked, {path}", unpacked // 4)  # its markup is most of it
         with warnings.catch_warnings(action="ignore"):  # about styles that it does not know
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
@@ -79,9 +76,8 @@ def workbook_sheets(path: Path) -> dict[str, Sheet]:
             sheets = {}
             for sheet in values.worksheets:
                 name = f"{path}, sheet {sheet.title}"
-                sheets[sheet.title] = Sheet(
-                    name, _filled(list(_rows(name, sheet, formulas[sheet.title])))
-                )
+                rows = list(_rows(name, sheet, formulas[sheet.title]))
+                sheets[sheet.title] = Sheet(name, _filled(rows))
             return sheets
     except InputError:
         raise

@@ -62,10 +62,8 @@ def demand_of(element: Element) -> tuple[Demand, list[Element]]:
     """With its listed paths apart."""
     tags = "source", "target", "routingUnit", "demandValue", "maxPathLength", "admissiblePaths"
     its = Record(element, *tags)
-    unit, hops = (
-        its.value("routingUnit", amount, "1"),
-        its.value("maxPathLength", hop_limit, "UNLIMITED"),
-    )
+    unit = its.value("routingUnit", amount, "1")
+    hops = its.value("maxPathLength", hop_limit, "UNLIMITED")
     ends, volume = (its.text("source"), its.text("target")), unit * its.value("demandValue", amount)
     demand = Demand(element.id, *ends, volume, hops, routing_unit=unit)
     return demand, its.each("admissiblePaths", "admissiblePath")

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
+from itertools import zip_longest
 from typing import NamedTuple, TypeVar
 
 from robnd.errors import InputError
@@ -14,6 +15,11 @@ from robnd.formats.text import Place
 _log = logging.getLogger("robnd")
 _Value = TypeVar("_Value")
 HEADER_ROWS = 50  # a title may stand above the header
+REQUIRED = 1000  # what a required column adds to a header's score; any other adds 1
+ENDS = {
+    "source": "from src origin source_node node_a",
+    "target": "to dst destination target_node node_b",
+}
 
 
 class Layout(NamedTuple):
@@ -36,9 +42,11 @@ class Layout(NamedTuple):
 
     def score(self, cells: list[str]) -> int:
         columns = set(filter(None, map(self.column, cells)))
-        return 1000 * len(columns.intersection(self.required)) + sum(
-            not c[-1].isdigit() for c in columns
-        )
+        unnumbered = sum(not column[-1].isdigit() for column in columns)
+        return REQUIRED * len(columns.intersection(self.required)) + unnumbered
+
+    def is_header(self, cells: list[str]) -> bool:
+        return self.score(cells) >= REQUIRED * len(self.required)
 
 
 class Row:
@@ -52,9 +60,8 @@ class Row:
         self, column: str, read: Callable[[str, str, Place], _Value], of: str, default: str = ""
     ) -> _Value:
         what = f"the {column} of {of}"
-        return read(
-            self._numerals.plain(self[column], what, self.place) or default, what, self.place
-        )
+        text = self._numerals.plain(self[column], what, self.place)
+        return read(text or default, what, self.place)
 
 
 class Table:
@@ -68,11 +75,11 @@ class Table:
         while len(layout.required) == 1 and top[at + 1 : at + 2] == [top[at]]:
             at += 1  # the title "Node" above the header "name"
         (self.place, header), self._body = sheet.rows[at], sheet.rows[at + 1 :]
-        self._header, self._width = header, len(header)
+        self._header = header
         self.columns = self._columns(layout)
         if missing := [column for column in layout.required if column not in self.columns]:
             raise self.place.error(f'the header has no column "{missing[0]}": add it.')
-        refuse_cut_short(sheet, self._width)
+        refuse_cut_short(sheet, len(header))
         numeric = [n for column, n in self.columns.items() if column not in layout.texts]
         numbers = (cells[n] for _, cells in self._body for n in numeric if n < len(cells))
         self.numerals = Numerals(numbers, sheet.delimiter)
@@ -83,12 +90,8 @@ class Table:
             if cells[0].startswith("# "):
                 _log.warning(f"{place}: this row starts with #, and is skipped.")
                 continue
-            headless = (
-                c
-                for n, c in enumerate(cells)
-                if n > first and (n >= self._width or not self._header[n])
-            )
-            if stray := next(filter(None, headless), None):
+            under = zip_longest(cells[first:], self._header[first:])
+            if stray := next((cell for cell, header in under if cell and not header), None):
                 raise place.error(
                     f'"{stray}" stands under no header: remove it, or put quotes around a name or '
                     "a number that contains the delimiter."

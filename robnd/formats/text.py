@@ -82,9 +82,8 @@ def amount(text: str, what: str, place: Place) -> float:
 
 def limit(text: str, what: str, place: Place) -> float:
     """An amount or UNLIMITED."""
-    return (
-        math.inf if text.upper() in ("UNLIMITED", "INFINITY", "INF") else amount(text, what, place)
-    )
+    is_unlimited = text.upper() in ("UNLIMITED", "INFINITY", "INF")
+    return math.inf if is_unlimited else amount(text, what, place)
 
 
 def hop_limit(text: str, what: str, place: Place) -> int | None:

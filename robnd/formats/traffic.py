@@ -10,10 +10,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.demand_tables import ENDS
 from robnd.formats.matrix_files import Entry, Track, matrices_in
 from robnd.formats.sheets import csv_sheet
-from robnd.formats.table import Layout, Table
+from robnd.formats.table import ENDS, Layout, Table
 from robnd.formats.text import Place, amount
 from robnd.problem.fitting import Matrices
 
@@ -48,9 +47,8 @@ def read_traffic(
         gaps += not entries
         if entries:
             times.append(time)
-            rows.append(
-                (np.array([numbers[e[:2]] for e in entries]), np.array([e[2] for e in entries]))
-            )
+            columns = np.array([numbers[source, target] for source, target, _ in entries])
+            rows.append((columns, np.array([volume for _, _, volume in entries])))
         if len(rows) * len(numbers) > _MOST_CELLS:
             raise InputError(f"{path} has over {_MOST_CELLS:,} volumes: leave out some matrices.")
     _refuse_unknown(unknown, nodes)
@@ -76,9 +74,8 @@ def _refuse_unknown(unknown: dict[str, str], nodes: Collection[str]) -> None:
 
 def _table(path: Path, track: Track) -> Iterator[tuple[str, str, list[Entry]]]:
     found: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    for place, time, source, target, volume in (
-        _parquet if path.suffix.lower() == ".parquet" else _csv
-    )(path, track):
+    read = _parquet if path.suffix.lower() == ".parquet" else _csv
+    for place, time, source, target, volume in read(path, track):
         if not (time and source and target):
             raise place.error("the time, the source or the target is missing: add it.")
         if (source, target) in found[time]:
@@ -93,13 +90,8 @@ def _table(path: Path, track: Track) -> Iterator[tuple[str, str, list[Entry]]]:
 def _csv(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, float]]:
     sheet = csv_sheet(path, _LAYOUT.score)
     for row in track(Table(sheet, _LAYOUT), len(sheet.rows) - 1):
-        yield (
-            row.place,
-            row["time"],
-            row["source"],
-            row["target"],
-            row.value("volume", amount, "this row"),
-        )
+        volume = row.value("volume", amount, "this row")
+        yield row.place, row["time"], row["source"], row["target"], volume
 
 
 def _parquet(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, float]]:
@@ -108,13 +100,10 @@ def _parquet(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, f
         names = {_LAYOUT.column(name): name for name in table.column_names}
         if missing := [column for column in _LAYOUT.required if column not in names]:
             raise InputError(f'{path} has no column "{missing[0]}": add it.')
-        columns = [
-            table[names[c]].cast(pa.string()).fill_null("").to_pylist() for c in _LAYOUT.required
-        ]
+        texts = (table[names[column]].cast(pa.string()) for column in _LAYOUT.required)
+        rows = zip(*(text.fill_null("").to_pylist() for text in texts), strict=True)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"Cannot read {path} as Parquet ({str(error).splitlines()[0]}).") from None
-    for number, (time, source, target, volume) in enumerate(
-        track(zip(*columns, strict=True), len(table)), 1
-    ):
+    for number, (time, source, target, volume) in enumerate(track(rows, len(table)), 1):
         place = Place(str(path), number, "row")
         yield place, time, source.strip(), target.strip(), amount(volume, "the volume", place)

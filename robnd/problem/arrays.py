@@ -50,14 +50,10 @@ def floats(values: ArrayLike) -> Floats:
 
 def ints(values: ArrayLike) -> Ints:
     """Read-only, as with `floats`. What has come from here is not copied again."""
-    is_ints = isinstance(values, np.ndarray) and values.dtype == np.int32
-    if (
-        is_ints
-        and (flags := cast(Ints, values).flags).owndata
-        and flags.c_contiguous
-        and not flags.writeable
-    ):
-        return cast(Ints, values)
+    if isinstance(values, np.ndarray) and values.dtype == np.int32:
+        flags = values.flags
+        if flags.owndata and flags.c_contiguous and not flags.writeable:
+            return values
     return _frozen(np.array(values, np.int32, order="C"))
 
 

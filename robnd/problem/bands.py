@@ -1,6 +1,5 @@
 """The multiband uncertainty set, and how it follows from rules."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from robnd.errors import InputError, suggestion
 from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
+from robnd.problem.band_rules import check_rules, rule_error
 from robnd.problem.network import BandRule, Network
 
-_log = logging.getLogger("robnd")
 _MOST_BANDS = 50
 
 
@@ -47,42 +46,24 @@ def bands_of(
     """A rule that names more goes before one that names less. `active` picks the demands."""
     names = list(dict.fromkeys(rule.band for rule in rules))
     if len(names) > _MOST_BANDS:
-        raise InputError(
-            f"There are {len(names)} bands, and the limit is {_MOST_BANDS}: merge some."
-        )
+        raise InputError(f"{len(names)} bands are over the limit of {_MOST_BANDS}: merge some.")
+    rules = sorted(rules, key=lambda rule: (bool(rule.demand or rule.link), bool(rule.period)))
+    check_rules(rules, periods)
     demands = {demand.name: n for n, demand in enumerate(network.demands)}
     links = {link.name: n for n, link in enumerate(network.links)}
     length = periods if any(rule.period for rule in rules) else 1
     width = len(demands) if any(rule.demand for rule in rules) else 1
-    deviation, size = (
-        np.zeros((length, width, len(names))),
-        np.zeros((length, len(links), len(names))),
-    )
-    seen: dict[tuple, float] = {}
-    beyond = 0
-    for rule in sorted(rules, key=lambda r: (bool(r.demand or r.link), bool(r.period))):
-        _check(rule, seen)
-        if rule.period and rule.period > periods:
-            if rule.period > 1900:
-                raise InputError(f"{rule.place}period {rule.period} is a year: number them from 1.")
-            beyond += 1
-        band, when = (
-            names.index(rule.band),
-            slice(rule.period - 1, rule.period) if rule.period else slice(None),
-        )
+    deviation = np.zeros((length, width, len(names)))
+    size = np.zeros((length, len(links), len(names)))
+    for rule in rules:
+        band = names.index(rule.band)
+        when = slice(rule.period - 1, rule.period) if rule.period else slice(None)
         if rule.deviation is not None:
             deviation[when, _pick(rule, "demand", demands), band] = rule.deviation
         if rule.share is not None or rule.count is not None:
             where = _pick(rule, "link", links)
             share = np.ceil((rule.share or 0) * reach[where] - 1e-9)  # 0.1 * 30 is just above 3
             size[when, where, band] = share if rule.count is None else rule.count
-    if beyond:
-        _log.warning(f"{beyond} of the rules for bands are for periods after the last, {periods}.")
-    for name in names:
-        if missing := {"deviation", "size"} - {
-            kind for kind in ("deviation", "size") if (name, kind) in seen
-        }:
-            raise InputError(f'Band "{name}" has no {min(missing)}: add a rule that gives it one.')
 
     deviation = deviation[:, active] if width > 1 else deviation
     downward = deviation.min(axis=(0, 1)) < 0
@@ -92,35 +73,9 @@ def bands_of(
     return Bands(floats(deviation), ints(_squeezed(size[..., order], 0)), downward[order], reach)
 
 
-def _check(rule: BandRule, seen: dict[tuple, float]) -> None:
-    """`seen` has what the rules before it have set."""
-
-    def error(problem: str) -> InputError:
-        return InputError(f'{rule.place}band "{rule.band}" {problem}.')
-
-    sizes = [size for size in (rule.share, rule.count) if size is not None]
-    if len(sizes) > 1 or (rule.deviation is None and not sizes):
-        raise error("needs a deviation, or either a share or a count, in each rule")
-    if (rule.link and rule.deviation is not None) or (rule.demand and sizes):
-        raise error("has deviations by demand and sizes by link: put them in separate rules")
-    for kind, value in ("deviation", rule.deviation), ("size", next(iter(sizes), None)):
-        if value is not None:
-            if (
-                seen.setdefault((rule.band, kind, rule.demand, rule.link, rule.period), value)
-                != value
-            ):
-                raise error(f"is given two values for the same {kind}: remove one")
-            if (sign := seen.get((rule.band, kind))) and sign * value < 0:
-                raise error("has both upward and downward deviations: make two bands of it")
-            seen[rule.band, kind] = sign or value
-
-
 def _pick(rule: BandRule, kind: str, numbers: Mapping[str, int]) -> int | slice:
     if (name := getattr(rule, kind)) and name not in numbers:
-        hint = suggestion(name, numbers)
-        raise InputError(
-            f'{rule.place}band "{rule.band}" names "{name}", which is no {kind}.{hint}'
-        )
+        raise rule_error(rule, f'names "{name}", which is no {kind}.{suggestion(name, numbers)}')
     return numbers[name] if name else slice(None)
 
 

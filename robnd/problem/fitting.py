@@ -1,6 +1,7 @@
 """Makes demands and an uncertainty set of measured traffic, and widens the set to cover it."""
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from scipy import sparse
 from robnd.problem.arrays import Floats, floats, ints
 from robnd.problem.instance import Instance, build_instance, traffic_with
 from robnd.problem.network import BandRule, Demand, Network
-from robnd.problem.plan import cheapest_path_plan
+from robnd.problem.plan import cheapest_path_routing
 from robnd.problem.scenario import Scenario
 from robnd.problem.worst_case import lane_loads
 
@@ -37,17 +38,7 @@ def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) 
     if uncertainty.name != "fitted":
         return build_instance(network, scenario)
 
-    rises = [
-        np.quantile(volume, q, axis=0) - nominal for q in sorted(set(uncertainty.levels))[::-1]
-    ]
-    if _first_band(scenario):  # a quiet demand may yet burst as others have
-        rises.insert(0, np.maximum(rises[0], np.quantile(rises[0], uncertainty.surprise)))
-    rules = []
-    for band, its in enumerate(np.maximum(rises, 0) / nominal):
-        rules.append(BandRule(str(band), count=0))
-        rules += [
-            BandRule(str(band), r, demand=d.name) for d, r in zip(network.demands, its, strict=True)
-        ]
+    rules = _fitted_rules(network.demands, volume, scenario)
     instance = build_instance(replace(network, bands=tuple(rules)), scenario)
     protection, reach = uncertainty.protection, instance.bands.reach
     odds = protection / max(1 - protection, 1e-9)  # independent peaks add up like √n
@@ -55,7 +46,7 @@ def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) 
     if protection < _COVERING:
         return instance
     instance = replace(instance, measured=floats(volume))
-    return widened(instance, cheapest_path_plan(instance).routing)
+    return widened(instance, cheapest_path_routing(instance))
 
 
 def widened(instance: Instance, routing: np.ndarray) -> Instance:
@@ -78,11 +69,25 @@ def widened(instance: Instance, routing: np.ndarray) -> Instance:
 
 def with_sizes(instance: Instance, size: np.ndarray) -> Instance:
     """`size` is [links, bands]."""
-    bands = instance.bands._replace(
-        size=ints(np.minimum(size, instance.bands.reach[:, None])[None])
-    )
+    size = np.minimum(size, instance.bands.reach[:, None])
+    bands = instance.bands._replace(size=ints(size[None]))
     traffic = traffic_with(instance.routes, instance.traffic.volume, bands, len(instance.ends))
     return replace(instance, bands=bands, traffic=traffic)
+
+
+def _fitted_rules(
+    demands: tuple[Demand, ...], volume: Floats, scenario: Scenario
+) -> Iterator[BandRule]:
+    """Each demand's deviation in each band. The bands are empty as yet."""
+    uncertainty, mean = scenario.uncertainty, volume.mean(axis=0)
+    levels = sorted(set(uncertainty.levels), reverse=True)
+    rises = [np.quantile(volume, level, axis=0) - mean for level in levels]
+    if _first_band(scenario):  # a quiet demand may yet burst as others have
+        rises.insert(0, np.maximum(rises[0], np.quantile(rises[0], uncertainty.surprise)))
+    for band, deviations in enumerate(np.maximum(rises, 0) / mean):
+        yield BandRule(str(band), count=0)
+        for demand, deviation in zip(demands, deviations, strict=True):
+            yield BandRule(str(band), deviation, demand=demand.name)
 
 
 def _sized(instance: Instance, first: np.ndarray) -> Instance:

@@ -11,7 +11,7 @@ from robnd.problem.bands import Bands, bands_of
 from robnd.problem.catalogue import MOST_MIXES, Catalogue, catalogue
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.loads import Traffic, traffic_of
-from robnd.problem.network import Demand, Link, Module, Network, Node
+from robnd.problem.network import Demand, Link, Module, Network
 from robnd.problem.paths import PathFinder
 from robnd.problem.prices import Prices, prices_of
 from robnd.problem.routes import Routes, flatten, sum_along_paths
@@ -102,16 +102,6 @@ def traffic_with(routes: Routes, volume: Floats, bands: Bands, lanes: int) -> Tr
     count = len(bands.downward) if bands.is_proportional else 0
     sizes = np.tile(bands.size[0, :, :count], (lanes // len(bands.reach), 1))
     return traffic_of(routes, volume, bands.deviation[0, 0, :count].tolist(), ints(sizes))
-
-
-def miniature(plain: bool, proportional: bool) -> Instance:
-    """The least instance that takes every kernel through its paces."""
-    modules = (Module(2.0, 1.0),) if plain else (Module(2.0, 1.0), Module(3.0, 1.2))
-    links = tuple(Link(a + b, a, b, modules) for a, b in ("AB", "BC", "CA"))
-    demands = tuple(Demand(link.name, link.source, link.target, 1.5) for link in links)
-    network = Network("miniature", tuple(map(Node, "ABC")), links, demands)
-    bands = {} if proportional else {"bands": [{"deviation": -0.1, "count": 1}]}
-    return build_instance(network, Scenario.model_validate({"periods": 2, "uncertainty": bands}))
 
 
 def _forecast(demand: Demand, scenario: Scenario) -> Floats:

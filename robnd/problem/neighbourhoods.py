@@ -38,9 +38,8 @@ def _grown(ends: Ints, draws: Floats) -> Flags:
         found = 0
         for link in range(len(ends)):
             border[found] = link
-            found += not region[link] and (
-                step == 0 or reached[ends[link, 0]] or reached[ends[link, 1]]
-            )
+            touches = step == 0 or reached[ends[link, 0]] or reached[ends[link, 1]]
+            found += touches and not region[link]
         if found:
             link = border[int(draw * found)]
             region[link] = reached[ends[link, 0]] = reached[ends[link, 1]] = True

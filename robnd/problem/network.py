@@ -1,5 +1,6 @@
 """A network as its file states it, before any scenario applies."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -32,6 +33,14 @@ class Link:
         """The least price of carrying one unit, which ranks the candidate paths."""
         per_unit = (m.price / m.capacity for m in self.modules if m.capacity < float("inf"))
         return min(per_unit, default=0.0) + self.routing_cost
+
+
+def directions(source: str, path: Iterable[Link]) -> Iterator[bool]:
+    """For each link of a path from `source`, whether the path takes it from its target back."""
+    for link in path:
+        leads_back = link.source != source
+        source = link.source if leads_back else link.target
+        yield leads_back
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from robnd.errors import InputError
-from robnd.problem.network import Demand, Network
+from robnd.problem.network import Demand, Network, directions
 
 Path = tuple[int, ...]  # lane numbers, from source to target
 _TIE = 1e-9
@@ -24,9 +24,8 @@ class PathFinder:
         ends = np.array([(self._node[e.source], self._node[e.target]) for e in network.links])
         arcs = ends if network.link_model == "directed" else np.concatenate([ends, ends[:, ::-1]])
         self._tail, self._head = arcs.T
-        self._arc_lane = np.arange(len(arcs)) % (
-            links if network.link_model == "undirected" else len(arcs)
-        )
+        lanes = links if network.link_model == "undirected" else len(arcs)
+        self._arc_lane = np.arange(len(arcs)) % lanes
         # In a sparse matrix a zero means no arc, so free links get a price too small to matter.
         self._arc_price = np.maximum(self._price, 1e-13 * (max(self._price) or 1))[self._arc_lane]
         self._graph, self._lane_into = self._matrix()
@@ -52,16 +51,15 @@ class PathFinder:
         return self._ranked(found)[: self._count]
 
     def _listed(self, demand: Demand, names: tuple[str, ...]) -> Path:
-        lanes, at, links = [], demand.source, self._network.links
-        for number in (self._link[name] for name in names):
-            link, leads_back = links[number], links[number].source != at
+        lanes, links = [], self._network.links
+        path = [links[self._link[name]] for name in names]
+        for link, leads_back in zip(path, directions(demand.source, path), strict=True):
             if leads_back and self._network.link_model == "directed":
                 raise InputError(
                     f"{demand.place}A listed path of {demand.name} takes link {link.name} against "
                     "its direction: mend the path, or change instance.link_model."
                 )
-            lanes.append(int(self._arc_lane[number + leads_back * len(links)]))
-            at = link.source if leads_back else link.target
+            lanes.append(int(self._arc_lane[self._link[link.name] + leads_back * len(links)]))
         return tuple(lanes)
 
     def _cost(self, path: Iterable[int]) -> float:

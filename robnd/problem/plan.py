@@ -1,5 +1,6 @@
 """A plan is a routing: its loads, purchases and cost all follow from it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,16 @@ def path_fees(instance: Instance, period: int) -> Floats:
     return instance.prices.factor[period] * instance.fees * volume
 
 
+def cheapest_path_routing(instance: Instance) -> np.ndarray:
+    return np.tile(instance.routes.path_start[:-1], (instance.scenario.periods, 1))
+
+
+@lru_cache(maxsize=4)
 def cheapest_path_plan(instance: Instance) -> Plan:
-    first_paths = instance.routes.path_start[:-1]
-    return evaluate(instance, np.tile(first_paths, (instance.scenario.periods, 1)))
+    return evaluate(instance, cheapest_path_routing(instance))
+
+
+def baseline(instance: Instance) -> Plan | None:
+    """Cheapest-path routing, unless it overloads a fixed link."""
+    plan = cheapest_path_plan(instance)
+    return plan if is_robust(instance, plan.cost) else None

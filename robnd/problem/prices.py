@@ -72,9 +72,7 @@ def holding_weights(prices: Prices) -> Floats:
 
 def unit_prices(prices: Prices) -> Floats:
     """[links] the least price of a unit of capacity."""
-    return np.divide(
-        prices.price, prices.size, out=np.zeros(len(prices.size)), where=prices.size > 0
-    )
+    return prices.price / np.where(prices.size > 0, prices.size, np.inf)
 
 
 def _mix_rows(offer: Catalogue) -> Floats:

@@ -33,9 +33,8 @@ def flatten(candidates: Sequence[Sequence[Path]], lanes: int) -> Routes:
     counts, lengths = list(map(len, candidates)), list(map(len, paths))
     path_demand = np.repeat(np.arange(len(candidates)), counts)
     hop_lane = np.fromiter(chain.from_iterable(paths), np.int64)
-    uses, hop_use = np.unique(
-        np.repeat(path_demand, lengths) * lanes + hop_lane, return_inverse=True
-    )
+    hop_demand = np.repeat(path_demand, lengths)
+    uses, hop_use = np.unique(hop_demand * lanes + hop_lane, return_inverse=True)
     use_demand, use_lane = np.divmod(uses, lanes)
     return Routes(
         path_start=starts(counts),

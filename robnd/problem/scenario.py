@@ -8,6 +8,8 @@ from pydantic import Field, model_validator
 from robnd.problem.network import BandRule
 from robnd.schema import Schema
 
+_Quantile = Annotated[float, Field(gt=0, le=1)]
+
 
 class Band(Schema):
     """A band, or with a `band` name one of the rules that make it up."""
@@ -32,6 +34,7 @@ class Band(Schema):
         return self
 
 
+FITTING = "protection", "surprise", "levels"  # the keys of uncertainty=fitted alone
 _PRESETS = {
     "multiband": (Band(deviation=0.10, share=0.1), Band(deviation=0.05, share=0.2)),
     "gamma": (Band(deviation=0.10, share=0.2),),
@@ -49,9 +52,7 @@ class Uncertainty(Schema):
     scale: float = Field(default=1.0, gt=0)  # from their unit to the network's
     protection: float = Field(default=0.5, ge=0, le=1)  # from their means to their peaks
     surprise: float = Field(default=0.5, ge=0, le=1)
-    levels: tuple[Annotated[float, Field(gt=0, le=1)], ...] = Field(
-        default=(1.0, 0.95), min_length=1
-    )
+    levels: tuple[_Quantile, ...] = Field(default=(1.0, 0.95), min_length=1)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -61,10 +62,8 @@ class Uncertainty(Schema):
             raise ValueError("give the bands in one way: as a table, as a list, or fitted")
         if self.name == "fitted" and self.bands:
             raise ValueError("fitted makes its own bands, so leave uncertainty.bands out")
-        fitting = "protection", "surprise", "levels"
-        if self.name != "fitted" and any(
-            getattr(self, key) != Uncertainty.model_fields[key].default for key in fitting
-        ):
+        changed = (getattr(self, key) != Uncertainty.model_fields[key].default for key in FITTING)
+        if self.name != "fitted" and any(changed):
             raise ValueError("protection, surprise and levels need uncertainty=fitted")
         if max(self.levels) < 1:
             raise ValueError("levels must include 1, or no band could reach a peak")

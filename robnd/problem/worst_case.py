@@ -16,9 +16,8 @@ from robnd.problem.routes import uses_made
 def loads(instance: Instance, routing: np.ndarray) -> Floats:
     """[periods, links]."""
     if instance.is_proportional:
-        return instance.busier_lane(
-            all_worst_case_loads(instance.routes, instance.traffic, ints(routing))
-        )
+        per_lane = all_worst_case_loads(instance.routes, instance.traffic, ints(routing))
+        return instance.busier_lane(per_lane)
     return np.array([period_loads(instance, *row) for row in enumerate(routing)])
 
 

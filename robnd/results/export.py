@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from robnd.errors import InputError
 from robnd.results.result import Result
 from robnd.results.table_files import write_table, write_workbook
-from robnd.results.views import checked_period
+from robnd.results.views import records
 
 _log = logging.getLogger("robnd")
 SHEETS = "summary", "installs", "loads", "routing"
@@ -34,7 +34,7 @@ def write_xlsx(result: Result, path: Path) -> None:
 def write_mps(result: Result, path: Path) -> None:
     from robnd.exact import highs
     from robnd.exact.model import whole_model
-    from robnd.results.restore import stored_instance
+    from robnd.results.stored_instance import stored_instance
 
     instance = stored_instance(result)
     everything = np.ones((instance.scenario.periods, len(instance.routes.path_demand)), bool)
@@ -45,32 +45,22 @@ def write_mps(result: Result, path: Path) -> None:
 
 def write_solution(result: Result, path: Path, period: int) -> None:
     """What is in place in one period, existing capacity included, and that period's routing."""
-    checked_period(result, period)
-    rows = {
-        name: result.tables[name].to_pylist()
-        for name in ("links", "installs", "demands", "routing")
-    }
     modules: dict[str, Counter[float]] = defaultdict(Counter)
-    for row in rows["links"]:
+    for row in result.tables["links"].to_pylist():
         modules[row["link"]][row["existing"]] = int(row["existing"] > 0)
-    for row in rows["installs"]:
+    for row in result.tables["installs"].to_pylist():
         modules[row["link"]][row["module_capacity"]] += row["count"] * (row["period"] <= period)
-    flow = {
-        row["demand"]: row["volume"] / row["routing_unit"]
-        for row in rows["demands"]
-        if row["period"] == period and row["volume"]
-    }
+    demands = records(result, "demands", period)
+    flow = {row["demand"]: row["volume"] / row["routing_unit"] for row in demands if row["volume"]}
     link, demand = _words(list(modules)), _words(list(flow))
     lines = ["?SNDlib native format; type: solution; version: 1.0", f"# Period {period}", ""]
     lines.append("LINK-CONFIGURATIONS (")
     for name, counts in modules.items():
-        pairs = (
-            f"{'UNLIMITED' if size == math.inf else size} {n} " for size, n in (+counts).items()
-        )
+        pairs = (f"{'UNLIMITED' if c == math.inf else c} {n} " for c, n in (+counts).items())
         lines.append(f"  {link[name]} ( {''.join(pairs)})")
     lines += [")", "", "ROUTINGS NOS ("]
-    for row in rows["routing"]:
-        if row["period"] == period and (name := row["demand"]) in flow:
+    for row in records(result, "routing", period):
+        if (name := row["demand"]) in flow:
             taken = " ".join(link[its] for its in row["links"])
             lines.append(f"  {demand[name]} ( {flow[name]} ( {taken} ) )")
     path.write_text("\n".join([*lines, ")", ""]), encoding="utf-8")

@@ -31,7 +31,6 @@ class History:
     lower_bound: float = 0.0
     memory: Memory | None = None  # the colony's, after the last iteration
     relaxation: float | None = None
-    cheapest_path_cost: float | None = None
     iterations: int = 0
     workers: int = 0
     seconds: float = 0.0

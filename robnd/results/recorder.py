@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from robnd.problem.instance import Instance
-from robnd.results.history import History, gap
+from robnd.problem.plan import baseline
+from robnd.results.history import AntRow, History, gap
 from robnd.results.result import Result
 from robnd.results.schemas import FORMAT_VERSION, SCHEMAS
 from robnd.results.tables import Tables, instance_tables, memory_tables, of_rows, plan_tables
@@ -43,26 +44,16 @@ class Recorder:
 
     @cached_property
     def _network_hash(self) -> str:
-        instance = self.instance
-        prices = instance.prices
-        arrays = (
-            instance.traffic.volume,
-            instance.routes.hop_lane,
-            prices.size,
-            prices.price,
-            prices.mixes,
-        )
-        more = prices.existing, prices.setup, prices.routing
-        return hashlib.sha256(
-            b"".join(a.astype("float32").tobytes() for a in (*arrays, *more))
-        ).hexdigest()[:8]
+        instance, prices = self.instance, self.instance.prices
+        traffic = instance.traffic.volume, instance.routes.hop_lane
+        modules = prices.size, prices.price, prices.mixes
+        arrays = *traffic, *modules, prices.existing, prices.setup, prices.routing
+        content = b"".join(array.astype("float32").tobytes() for array in arrays)
+        return hashlib.sha256(content).hexdigest()[:8]
 
     def result(self, history: History) -> Result:
         assert history.best is not None
-        new_ants = of_rows("ants", history.ants[len(self._ants) :])
-        robust = pc.less(new_ants["cost"], self.instance.prices.forbidden)
-        new_ants = new_ants.set_column(4, "cost", pc.if_else(robust, new_ants["cost"], None))
-        self._ants = pa.concat_tables([self._ants, new_ants])
+        self._add_ants(history.ants[len(self._ants) :])
         tables = {
             "summary": self._summary(history, history.best.cost),
             **self.instance_tables,
@@ -73,6 +64,14 @@ class Recorder:
             "trace": of_rows("trace", history.trace[:]),
         }
         return Result(tables, self._resolved)
+
+    def _add_ants(self, rows: list[AntRow]) -> None:
+        """A plan that overloads a fixed link has no cost to show."""
+        new = of_rows("ants", rows)
+        is_robust = pc.less(new["cost"], self.instance.prices.forbidden)
+        costs = pc.if_else(is_robust, new["cost"], None)
+        new = new.set_column(new.schema.get_field_index("cost"), "cost", costs)
+        self._ants = pa.concat_tables([self._ants, new])
 
     def _summary(self, history: History, cost: float) -> pa.Table:
         instance, settings, bound = self.instance, self.settings, min(history.lower_bound, cost)
@@ -91,7 +90,7 @@ class Recorder:
             "gap": gap(cost, bound),
             "relaxation": history.relaxation,
             "ant_cost": pc.min(self._ants["cost"][self._outdated_ants :]).as_py(),
-            "cheapest_path_cost": history.cheapest_path_cost,
+            "cheapest_path_cost": cheapest.cost if (cheapest := baseline(instance)) else None,
             "seconds": history.seconds,
             "startup_seconds": history.startup_seconds,
             "uncertainty": instance.scenario.uncertainty.name,

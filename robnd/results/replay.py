@@ -3,6 +3,7 @@
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,15 +12,21 @@ from scipy import sparse
 
 from robnd.errors import InputError
 from robnd.problem.fitting import Matrices
-from robnd.problem.network import Demand, Network
+from robnd.problem.network import Demand, Network, directions
 from robnd.problem.paths import PathFinder
-from robnd.results.restore import stored_network
 from robnd.results.result import Result
 from robnd.results.sampling import Sampler
-from robnd.results.views import checked_period
+from robnd.results.stored_instance import stored_network
+from robnd.results.views import checked_period, records
 
 _FITS, _WORST = 1 + 1e-9, 5
-_Flow = tuple[int, str, list[str], float]  # a column of the traffic, its source, path and share
+
+
+class _Flow(NamedTuple):
+    column: int  # of the traffic
+    source: str
+    path: list[str]
+    share: float = 1.0
 
 
 class Replay(NamedTuple):
@@ -31,20 +38,20 @@ class Replayer:
     def __init__(self, result: Result, period: int) -> None:
         checked_period(result, period)
         self._result, self._period, self._network = result, period, stored_network(result)
-        self._capacity = np.array([row["capacity"] for row in self._rows("loads")])
-        self._path = {row["demand"]: row["links"] for row in self._rows("routing")}
-        self._demands = {r["demand"]: r for r in self._rows("demands") if r["demand"] in self._path}
+        self._capacity = np.array([row["capacity"] for row in records(result, "loads", period)])
+        self._path = {row["demand"]: row["links"] for row in records(result, "routing", period)}
+        demands = records(result, "demands", period)
+        self._demands = {row["demand"]: row for row in demands if row["demand"] in self._path}
 
     def sampled(self, count: int, seed: int, independent: bool) -> Replay:
         sampler = Sampler(self._result, self._period, seed)
-        volume = np.array(
-            [(sampler.independent if independent else sampler.inside)() for _ in range(count)]
-        )
+        draw = sampler.independent if independent else sampler.inside
         flows = [
-            (n, self._demands[d]["source"], self._path[d], 1.0)
-            for n, d in enumerate(sampler.demands)
+            _Flow(column, self._demands[name]["source"], self._path[name])
+            for column, name in enumerate(sampler.demands)
         ]
-        return self._replay([f"scenario {n + 1}" for n in range(count)], volume, flows, {})
+        times = [f"scenario {n + 1}" for n in range(count)]
+        return self._replay(times, np.array([draw() for _ in times]), flows)
 
     def measured(self, matrices: Matrices) -> Replay:
         """Demands with the same ends share a pair's traffic by their volumes."""
@@ -59,17 +66,16 @@ class Replayer:
             if not ways:
                 ways, unplanned = finder.ways(source, target), unplanned + 1
             total = sum(volume for _, volume in ways)
-            flows += [(column, source, path, volume / total) for path, volume in ways]
+            flows += [_Flow(column, source, path, volume / total) for path, volume in ways]
+        table, summary = self._replay(matrices.times, matrices.volume, flows)
         notes = {"empty_matrices": matrices.gaps, "unplanned_pairs": unplanned}
-        return self._replay(matrices.times, matrices.volume, flows, notes)
+        return Replay(table, summary | notes)
 
-    def _replay(
-        self, times: list[str], volume: np.ndarray, flows: list[_Flow], notes: dict
-    ) -> Replay:
+    def _replay(self, times: list[str], volume: np.ndarray, flows: list[_Flow]) -> Replay:
         links, capacity = self._network.links, self._capacity
         loads = (volume @ self._shares(flows, volume.shape[1])).reshape(len(times), 2, len(links))
         excess = np.where(loads > capacity * _FITS, loads - capacity, 0).sum(axis=1)
-        stranded = np.delete(volume, [flow[0] for flow in flows], axis=1).sum(axis=1)
+        stranded = np.delete(volume, [flow.column for flow in flows], axis=1).sum(axis=1)
         overflow = excess.sum(axis=1) + stranded
         utilisation = loads.max(axis=1) / np.where(capacity > 0, capacity, np.inf)
         table = pa.table(
@@ -82,16 +88,13 @@ class Replayer:
                 "utilisation": utilisation.max(axis=1),
             }
         )
-        peak = utilisation.max(axis=0)
+        peak, overflows = utilisation.max(axis=0), (excess > 0).sum(axis=0)
         worst_links = [
-            {
-                "link": links[e].name,
-                "utilisation": peak[e],
-                "overflows": int((excess[:, e] > 0).sum()),
-            }
+            {"link": links[e].name, "utilisation": peak[e], "overflows": int(overflows[e])}
             for e in np.argsort(-peak)[:_WORST]
         ]
         worst_times = table.sort_by([("overflow", "descending"), ("utilisation", "descending")])
+        worst_times = worst_times.select(["time", "worst_link", "utilisation", "overflow"])
         summary = {
             "period": self._period,
             "matrices": len(times),
@@ -99,11 +102,8 @@ class Replayer:
             "share_fit": (overflow == 0).mean(),
             "overflow": overflow.sum(),
             "overflow_share": overflow.sum() / (volume.sum() or 1),
-            **notes,
             "worst_links": worst_links,
-            "worst_times": worst_times.select(["time", "worst_link", "utilisation", "overflow"])[
-                :_WORST
-            ].to_pylist(),
+            "worst_times": worst_times[:_WORST].to_pylist(),
         }
         return Replay(table, summary)
 
@@ -112,33 +112,25 @@ class Replayer:
         links, two_way = self._network.links, self._network.link_model == "bidirected"
         number = {link.name: n for n, link in enumerate(links)}
         shares: dict[tuple[int, int], float] = defaultdict(float)
-        for column, at, path, share in flows:
-            for link in map(number.__getitem__, path):
-                leads_back = at != links[link].source
-                shares[column, link + len(links) * (leads_back and two_way)] += share
-                at = links[link].source if leads_back else links[link].target
+        for column, source, path, share in flows:
+            taken = [number[name] for name in path]
+            leads_back = directions(source, (links[link] for link in taken))
+            for link, is_back in zip(taken, leads_back, strict=True):
+                shares[column, link + len(links) * (is_back and two_way)] += share
         where = np.array(list(shares), int).reshape(-1, 2).T
         return sparse.csr_array((list(shares.values()), tuple(where)), (columns, 2 * len(links)))
-
-    def _rows(self, table: str) -> list[dict]:
-        return [
-            row for row in self._result.tables[table].to_pylist() if row["period"] == self._period
-        ]
 
 
 class _Detours:
     """A pair that the plan has not foreseen takes the cheapest path that has capacity."""
 
     def __init__(self, network: Network, capacity: np.ndarray) -> None:
-        self._links = tuple(
-            link for link, room in zip(network.links, capacity, strict=True) if room
-        )
+        self._links = tuple(compress(network.links, capacity))
         self._finder = PathFinder(replace(network, links=self._links), 1) if self._links else None
 
     def ways(self, source: str, target: str) -> list[tuple[list[str], float]]:
-        with suppress(InputError):
-            for lanes in (
-                self._finder.candidates(Demand("", source, target, 1)) if self._finder else []
-            ):
+        if self._finder:
+            with suppress(InputError):  # there is no such path
+                (lanes,) = self._finder.candidates(Demand("", source, target, 1))
                 return [([self._links[lane % len(self._links)].name for lane in lanes], 1.0)]
         return []

@@ -6,29 +6,25 @@ import numpy as np
 
 from robnd.results.result import Result
 from robnd.results.stored_bands import StoredBands
+from robnd.results.views import records
 
 
 class Sampler:
     def __init__(self, result: Result, period: int, seed: int) -> None:
-        stored, rows = StoredBands(result), result.tables["demands"].to_pylist()
-        volumes = {r["demand"]: r["volume"] for r in rows if r["period"] == period and r["volume"]}
+        stored = StoredBands(result)
+        volumes = {row["demand"]: row["volume"] for row in records(result, "demands", period)}
         self.demands = sorted(set().union(*stored.candidates.values()))
         number, links = {name: n for n, name in enumerate(self.demands)}, sorted(stored.candidates)
-        self._volume = np.array([volumes.get(name, 0.0) for name in self.demands])
-        self._on_link = [
-            np.array(sorted(map(number.__getitem__, stored.candidates[e]))) for e in links
-        ]
+        self._volume = np.array([volumes[name] for name in self.demands])
+        self._on_link = [np.sort([number[d] for d in stored.candidates[link]]) for link in links]
         self._links_of: dict[int, list[int]] = defaultdict(list)
         for link, demands in enumerate(self._on_link):
             for demand in demands:
                 self._links_of[demand].append(link)
-        # The last column is for being in no band.
-        self._rise = np.array(
-            [[*(stored.deviation(d, b, period) for b in stored.bands), 0] for d in self.demands]
-        )
-        self._size = np.array(
-            [[stored.size(e, b, period) for e in links] for b in stored.bands]
-        ).reshape(-1, len(links))
+        rises = [[stored.deviation(d, band, period) for band in stored.bands] for d in self.demands]
+        self._rise = np.array([[*row, 0] for row in rises])  # the last column is for no band
+        sizes = [[stored.size(link, band, period) for link in links] for band in stored.bands]
+        self._size = np.reshape(sizes, (-1, len(links)))
         self._downward = np.isin(stored.bands, list(stored.downward))
         self._random = np.random.default_rng(seed)
 

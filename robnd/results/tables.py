@@ -37,16 +37,8 @@ def instance_tables(instance: Instance) -> Tables:
     rows = {
         "nodes": ((node.name, *(node.position or (None, None))) for node in network.nodes),
         "links": (
-            (
-                link.name,
-                link.source,
-                link.target,
-                link.existing,
-                link.setup_cost,
-                link.routing_cost,
-                *rules,
-            )
-            for link in network.links
+            (e.name, e.source, e.target, e.existing, e.setup_cost, e.routing_cost, *rules)
+            for e in network.links
         ),
         "modules": ((link.name, *module) for link in network.links for module in link.modules),
         "periods": enumerate(instance.prices.factor, 1),
@@ -57,12 +49,11 @@ def instance_tables(instance: Instance) -> Tables:
             for d in network.demands
         ),
     }
+    hops = link_names.take(routes.hop_lane % len(link_names))
     paths = of_columns(
         "paths",
         demand=pa.array(demand_names).take(routes.path_demand),
-        links=pa.ListArray.from_arrays(
-            routes.hop_start, link_names.take(routes.hop_lane % len(link_names))
-        ),
+        links=pa.ListArray.from_arrays(routes.hop_start, hops),
     )
     return {name: of_rows(name, its_rows) for name, its_rows in rows.items()} | {"paths": paths}
 
@@ -71,6 +62,7 @@ def _band_rows(instance: Instance) -> dict[str, Iterable[tuple]]:
     """A period of None stands for all. So does a deviation in `bands`, if there is just one."""
     bands, links, demands = instance.bands, instance.network.links, instance.demands
     is_uniform = bands.deviation.shape[:2] == (1, 1)
+    for_all = bands.deviation[0, 0] if is_uniform else [None] * len(bands.downward)
 
     def entries(array: np.ndarray) -> Iterable[tuple]:
         for (period, item, band), value in np.ndenumerate(array):
@@ -79,13 +71,7 @@ def _band_rows(instance: Instance) -> dict[str, Iterable[tuple]]:
     shape = len(bands.deviation), len(demands) * (not is_uniform), len(bands.downward)
     return {
         "bands": (
-            (
-                links[link].name,
-                band + 1,
-                bands.deviation[0, 0, band] if is_uniform else None,
-                size,
-                period,
-            )
+            (links[link].name, band + 1, for_all[band], size, period)
             for link, band, size, period in entries(bands.size)
         ),
         "deviations": (
@@ -96,14 +82,9 @@ def _band_rows(instance: Instance) -> dict[str, Iterable[tuple]]:
 
 
 def plan_tables(instance: Instance, plan: Plan, paths: pa.Table) -> Tables:
-    prices, links, worst_case = (
-        instance.prices,
-        instance.network.links,
-        loads(instance, plan.routing),
-    )
-    nominal = np.array(
-        [nominal_loads(instance.routes, instance.traffic, *r) for r in enumerate(plan.routing)]
-    )
+    prices, links = instance.prices, instance.network.links
+    routes, traffic, worst_case = instance.routes, instance.traffic, loads(instance, plan.routing)
+    nominal = np.array([nominal_loads(routes, traffic, *row) for row in enumerate(plan.routing)])
     bought, taken = _bought(instance, worst_case), paths.take(plan.routing.ravel())
     added, setup, opened = np.zeros_like(worst_case), np.zeros_like(worst_case), set()
     for (period, link, module), count in bought:

@@ -1,4 +1,4 @@
-"""A result's tables in the shapes that plots and reports need."""
+"""A result's tables in the shapes that its readers need."""
 
 import json
 from pathlib import Path
@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
 from robnd.results.result import Result
+from robnd.results.schemas import SCHEMAS
 
 
 class LinkLoads(NamedTuple):
@@ -28,11 +30,21 @@ def column(result: Result, table: str, name: str) -> list:
     return result.tables[table][name].to_pylist()
 
 
+def rows(result: Result, table: str) -> list[tuple]:
+    """With the columns in the order of the table's schema."""
+    return list(zip(*(column(result, table, name) for name in SCHEMAS[table].names), strict=True))
+
+
+def records(result: Result, table: str, period: int) -> list[dict[str, Any]]:
+    """The rows of one period."""
+    whole = result.tables[table]
+    return whole.filter(pc.equal(whole["period"], period)).to_pylist()
+
+
 def link_loads(result: Result) -> LinkLoads:
     table, periods = result.tables["loads"], result.summary["periods"]
-    nominal, worst, capacity = (
-        table[name].to_numpy().reshape(periods, -1) for name in LinkLoads._fields
-    )
+    columns = (table[name].to_numpy().reshape(periods, -1) for name in LinkLoads._fields)
+    nominal, worst, capacity = columns
     return LinkLoads(nominal, worst, np.where(np.isinf(capacity), worst.max(axis=0), capacity))
 
 
@@ -45,8 +57,8 @@ def spending(result: Result) -> dict[str, np.ndarray]:
         ("Routing", "loads", "routing_cost"),
     )
     for kind, table, name in kinds:
-        rows = result.tables[table]
-        found[kind] = np.bincount(rows["period"].to_numpy() - 1, rows[name].to_numpy(), periods)
+        paid = result.tables[table]
+        found[kind] = np.bincount(paid["period"].to_numpy() - 1, paid[name].to_numpy(), periods)
     return {kind: costs for kind, costs in found.items() if costs.any() or kind == "Modules"}
 
 

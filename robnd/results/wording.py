@@ -10,14 +10,11 @@ def money(amount: float) -> str:
     return f"{amount:,.2f}" if amount >= 1 else f"{amount:.4g}"
 
 
-def saving(summary: Mapping[str, Any]) -> str:
-    cost, baseline = summary["cost"], summary["cheapest_path_cost"]
-    if baseline is None:
-        return "not known, as cheapest-path routing does not fit"
-    share = 1 - cost / baseline if baseline else 0.0
-    if share < -1e-9:
-        return f"none: {-share:.2%} dearer than cheapest-path routing ({money(baseline)})"
-    return f"{abs(share):.2%} over cheapest-path routing ({money(baseline)})"
+def saving(summary: Mapping[str, Any]) -> float | None:
+    """As a share of the cost of cheapest-path routing, or None if that does not fit."""
+    if (baseline := summary["cheapest_path_cost"]) is None:
+        return None
+    return 1 - summary["cost"] / baseline if baseline else 0.0
 
 
 def summary_lines(summary: Mapping[str, Any], folder: object) -> list[str]:
@@ -25,9 +22,18 @@ def summary_lines(summary: Mapping[str, Any], folder: object) -> list[str]:
         "Cost": money(summary["cost"]),
         "Lower bound": money(summary["lower_bound"]),
         "Gap": f"{summary['gap']:.2%}",
-        "Saving": saving(summary),
+        "Saving": _saving_in_words(summary),
         "Run folder": folder,
     }
     if summary["status"] != "completed":
         lines = {"Status": summary["status"], **lines}
     return [f"{label:<13}{value}" for label, value in lines.items()]
+
+
+def _saving_in_words(summary: Mapping[str, Any]) -> str:
+    if (share := saving(summary)) is None:
+        return "not known, as cheapest-path routing does not fit"
+    baseline = f"cheapest-path routing ({money(summary['cheapest_path_cost'])})"
+    if share < -1e-9:
+        return f"none: {-share:.2%} dearer than {baseline}"
+    return f"{abs(share):.2%} over {baseline}"

@@ -22,7 +22,7 @@ class Lost(Exception):
     """The process or the node that had the work has died."""
 
 
-class Job(Protocol):
+class ExactJob(Protocol):
     """Exact work that runs beside the ants, as a task of its own."""
 
     def run(self, instance: Instance) -> Finding: ...
@@ -45,7 +45,7 @@ class Backend(Protocol):
 
     def call(self, actor: Actor, method: str, *args: object) -> Future: ...
 
-    def launch(self, job: Job, instance: Future, core: Core) -> Future:
+    def launch(self, job: ExactJob, instance: Future, core: Core) -> Future:
         """Run a job on a core whose ant is resting."""
 
     def ready(self, futures: Collection[Future], seconds: float) -> list[Future]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from robnd.errors import InputError
-from robnd.runtime.local_ray import environment
+from robnd.runtime.environment import environment
 from robnd.runtime.reach import ask, client_environment, knock
 
 _log = logging.getLogger("robnd")

@@ -9,7 +9,7 @@ from typing import Any, Protocol, Self
 
 from robnd.exact.finding import Finding
 from robnd.problem.plan import Plan
-from robnd.runtime.backend import Core, Future, Job, Lost
+from robnd.runtime.backend import Core, ExactJob, Future, Lost
 from robnd.runtime.batches import batch_size
 from robnd.runtime.nest import LIVES, POLL, Nest
 
@@ -19,9 +19,9 @@ _LOST = Finding("lost")
 class Agenda(Protocol):
     """The source of the exact jobs that run beside the ants."""
 
-    def next_job(self) -> Job | None: ...
+    def next_job(self) -> ExactJob | None: ...
 
-    def job_done(self, job: Job, finding: Finding, seconds: float) -> None: ...
+    def job_done(self, job: ExactJob, finding: Finding, seconds: float) -> None: ...
 
     def ants_done(self, seconds: float, gain: float) -> None: ...
 
@@ -61,7 +61,7 @@ class Crew:
                 self._batches.clear()
                 self.nest.replace_colony()
 
-    def run(self, make_job: Callable[[], Job]) -> Finding:
+    def run(self, make_job: Callable[[], ExactJob]) -> Finding:
         """Run an exact job while there is time. One that is lost is made and run again."""
         for _ in range(LIVES):
             if self._journal.clock.left <= 0 or not (core := self._solving_core()):
@@ -112,7 +112,7 @@ class Crew:
             return True
         return False
 
-    def _launch(self, job: Job, core: Core) -> Future:
+    def _launch(self, job: ExactJob, core: Core) -> Future:
         self.nest.idle.remove(core)
         work = _Work(core, job, time.monotonic())
         future = self._backend.launch(job, self.nest.instance, core)

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from robnd.runtime.backend import Actor, Core, Job
+from robnd.runtime.backend import Actor, Core, ExactJob
 from robnd.settings import Runtime
 
 
@@ -38,7 +38,7 @@ class InlineBackend:
     def call(self, actor: Actor, method: str, *args: object) -> _Done:
         return _Done(getattr(actor, method)(*_values(args)))
 
-    def launch(self, job: Job, instance: _Done, core: Core) -> _Done:
+    def launch(self, job: ExactJob, instance: _Done, core: Core) -> _Done:
         return _Done(job.run(instance.value))
 
     def ready(self, futures: Collection[_Done], seconds: float) -> list[_Done]:

@@ -4,14 +4,13 @@ import logging
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import repeat
+from typing import NamedTuple
 
 from robnd import signals
 from robnd.exact.finding import Finding
 from robnd.exact.relaxation import Relaxation
 from robnd.problem.plan import Plan
 from robnd.results.history import AntRow, History, TraceRow
-from robnd.results.progress import Progress
 from robnd.runtime.backend import Core
 from robnd.runtime.clock import Clock
 from robnd.search.ant import Report
@@ -19,6 +18,13 @@ from robnd.search.colony import Memory
 
 _log = logging.getLogger("robnd")
 _SOLVER_TOLERANCE = 1e-6  # how far a solver's bound may pass the optimum, relatively
+
+
+class Progress(NamedTuple):
+    phase: str
+    seconds: float
+    cost: float | None
+    lower_bound: float
 
 
 class Journal:
@@ -67,15 +73,11 @@ class Journal:
 
     def record_ants(self, report: Report, core: Core) -> float:
         """Return by how much the best plan has become cheaper."""
-        rows = zip(
-            repeat(report.iteration),
-            report.ants,
-            repeat(core.worker),
-            repeat(core.node),
-            (plan.cost for plan in report.plans),
-            report.seconds,
+        self.history.ants.extend(
+            AntRow(report.iteration, ant, core.worker, core.node, plan.cost, seconds)
+            for ant, plan, seconds in zip(report.ants, report.plans, report.seconds, strict=True)
+            if ant not in self._reported
         )
-        self.history.ants.extend(AntRow._make(row) for row in rows if row[1] not in self._reported)
         self._reported.update(report.ants)
         before = self.history.best
         self.record_plan(min(report.plans, key=lambda plan: plan.cost), "ants")

@@ -8,10 +8,12 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
+
+from robnd.runtime.environment import environment
 
 REAL_HOME = "ROBND_REAL_HOME"  # tells workers the home folder that Ray itself is not shown
 
@@ -32,20 +34,6 @@ _LONGEST_TEMP_FOLDER = 20  # Ray's socket paths under it may have 107 bytes at m
 
 
 @contextmanager
-def environment(values: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
-
-
-@contextmanager
 def private_home() -> Iterator[tuple[Path, dict[str, str]]]:
     """A scratch folder, and the environment that makes it the home of Ray's own processes.
 
@@ -58,12 +46,7 @@ def private_home() -> Iterator[tuple[Path, dict[str, str]]]:
     with tempfile.TemporaryDirectory(prefix="rb", dir=parent, ignore_cleanup_errors=True) as name:
         Path(name, "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
         cache = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
-        janitor: list[str | Path] = [
-            sys.executable,
-            "-P",
-            Path(__file__).with_name("janitor.py"),
-            name,
-        ]
+        janitor = [sys.executable, "-P", str(Path(__file__).with_name("janitor.py")), name]
         with Popen(janitor, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True):
             yield Path(name), {"HOME": name, REAL_HOME: str(Path.home()), "XDG_CACHE_HOME": cache}
 

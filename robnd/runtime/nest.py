@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from robnd.errors import RobndError
 from robnd.exact.relaxation import Relaxation
 from robnd.problem.instance import Instance
-from robnd.runtime.backend import Actor, Backend, Core, Future, Job, Lost
+from robnd.runtime.backend import Actor, Backend, Core, ExactJob, Future, Lost
 from robnd.runtime.journal import Journal
 from robnd.search.ant import Ant
 from robnd.search.colony import Colony
@@ -24,7 +24,9 @@ class Species(NamedTuple):
 
 
 class Nest:
-    def __init__(self, backend: Backend, instance: Instance, settings: Settings, journal: Journal):
+    def __init__(
+        self, backend: Backend, instance: Instance, settings: Settings, journal: Journal
+    ) -> None:
         self.backend, self.settings, self.journal = backend, settings, journal
         self.instance = backend.share(instance)
         self.colony: Actor = None
@@ -41,7 +43,7 @@ class Nest:
         for actor in filter(None, (self.colony, *self.ants.values())):
             self.backend.dismiss(actor)
 
-    def hatch(self, cores: list[Core], species: Species | None, warm_up: Job) -> None:
+    def hatch(self, cores: list[Core], species: Species | None, warm_up: ExactJob) -> None:
         """Start the actors and a worker for the exact jobs, and wait until they are ready."""
         self.cores = list(cores)
         if species:

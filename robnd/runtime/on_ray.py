@@ -13,7 +13,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from robnd.errors import RobndError
 from robnd.exact.finding import Finding
 from robnd.problem.instance import Instance
-from robnd.runtime.backend import Actor, Core, Future, Job, Lost
+from robnd.runtime.backend import Actor, Core, ExactJob, Future, Lost
 from robnd.runtime.cluster import free_by_node
 from robnd.runtime.core_pool import CorePool, Machine
 from robnd.runtime.local_ray import REAL_HOME
@@ -32,7 +32,7 @@ _DEATHS = (
 
 
 @ray.remote(num_cpus=0, max_retries=0)  # it borrows a resting ant's core, so it cannot starve
-def _exact_job(job: Job, instance: Instance) -> Finding:
+def _exact_job(job: ExactJob, instance: Instance) -> Finding:
     if home := os.environ.get(REAL_HOME):
         os.environ["HOME"] = home  # where Gurobi looks for its licence
     return job.run(instance)
@@ -57,10 +57,8 @@ class RayBackend:
 
     def lease(self, runtime: Runtime) -> AbstractContextManager[list[Core]]:
         if self._free:  # others may have left cores since
-            now = free_by_node()
-            self._free = {
-                node: max(now.get(node, 0), self._free.get(node, 0)) for node in self._free | now
-            }
+            for node, cores in free_by_node().items():
+                self._free[node] = max(cores, self._free.get(node, 0))
         return self._pool.lease(runtime)
 
     def is_up(self, core: Core) -> bool:
@@ -78,7 +76,7 @@ class RayBackend:
     def call(self, actor: Actor, method: str, *args: object) -> Future:
         return getattr(actor, method).remote(*args)
 
-    def launch(self, job: Job, instance: Future, core: Core) -> Future:
+    def launch(self, job: ExactJob, instance: Future, core: Core) -> Future:
         return _exact_job.options(scheduling_strategy=_on(core)).remote(job, instance)
 
     def ready(self, futures: Collection[Future], seconds: float) -> list[Future]:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats
-from robnd.problem.instance import Instance, miniature
+from robnd.problem.instance import Instance
+from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, evaluate
 from robnd.problem.stages import is_plain
 from robnd.search.construction import construct

@@ -49,9 +49,8 @@ class HybridAnt(Ant):
                 busier = search.improve(start, mate.routing[period], _LATER_EFFORT * share)
             else:
                 start = ints(routing[period]) if busier is None else busier
-                busier = min(
-                    search.from_scratch(start, _FIRST_EFFORT * share), start, key=annealer.cost
-                )
+                found = search.from_scratch(start, _FIRST_EFFORT * share)
+                busier = min(found, start, key=annealer.cost)
             routing[period] = busier
         return settle(instance, routing)
 

@@ -106,9 +106,8 @@ def reprice(lanes: NDArray, lane: Any, terrain: Terrain | None) -> None:
     if terrain is not None:
         need = max(lane.load, lane.twin_load)
         if not lane.low < need <= lane.high:
-            lane.low, lane.high, lane.base, lane.rise, lane.slope = _ramp_at(
-                lane, terrain.steps, need
-            )
+            ramp = _ramp_at(lane, terrain.steps, need)
+            lane.low, lane.high, lane.base, lane.rise, lane.slope = ramp
         if lane.twin >= 0:
             twin = lanes[index(lane.twin)]
             twin.twin_load = lane.load

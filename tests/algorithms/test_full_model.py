@@ -17,7 +17,7 @@ from robnd.problem.plan import evaluate, is_robust
 from robnd.problem.scenario import Scenario
 from robnd.problem.stages import stages
 from robnd.problem.worst_case import period_loads
-from robnd.results.restore import stored_instance
+from robnd.results.stored_instance import stored_instance
 from robnd.results.verify import faults
 from tests import full_model, oracles
 from tests.examples import network

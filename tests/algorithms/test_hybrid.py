@@ -1,7 +1,7 @@
 import pytest
 
 import robnd
-from robnd.algorithms.shares import Shares
+from robnd.algorithms.budget import Budget
 from robnd.results.verify import faults
 from tests import oracles
 from tests.examples import small_instance
@@ -70,7 +70,7 @@ def test_cheapest_path_takes_every_first_path():
 
 @pytest.mark.parametrize("paying", ["ants", "rins", "bounds"])
 def test_time_goes_to_what_pays_and_nothing_starves(paying):
-    shares, spent = Shares(), {"ants": 0, "rins": 0, "bounds": 0}
+    shares, spent = Budget(), {"ants": 0, "rins": 0, "bounds": 0}
     for _ in range(1000):
         kind = [*shares.due(), "ants"][0]
         shares.charge(kind, 1, kind == paying)

@@ -20,7 +20,7 @@ from robnd.problem.scenario import Scenario
 from robnd.problem.stages import stages
 from robnd.problem.worst_case import lane_loads, overestimate, period_loads, underestimate
 from robnd.results.replay import Replayer
-from robnd.results.restore import stored_instance
+from robnd.results.stored_instance import stored_instance
 from robnd.results.verify import faults
 from tests import oracles
 from tests.examples import network, triangle

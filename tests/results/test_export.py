@@ -1,11 +1,12 @@
 import csv
+from argparse import Namespace
 
 import highspy
 import openpyxl
 import pytest
 
 import robnd
-from robnd.commands.export import export_run
+from robnd.commands import export as export_command
 
 
 @pytest.fixture
@@ -21,27 +22,28 @@ def run(native_file, tmp_path):
     return tmp_path / "run"
 
 
-def export(run, kind, period=None):
-    return export_run(run, kind, None, period, force=False)
+def export(run, name, period=None):
+    """The format follows from the name."""
+    export_command.main(Namespace(run=run, format=None, out=run / name, period=period, force=False))
+    return run / name
 
 
 def test_csv_has_the_purchases_and_is_not_overwritten(run, command):
     assert command("robnd", "export", run).returncode == 0
     rows = csv.DictReader((run / "csv/installs.csv").read_text(encoding="utf-8").splitlines())
-    assert [float(row["cost"]) for row in rows] == robnd.load_result(run).tables["installs"][
-        "cost"
-    ].to_pylist()
+    stored = robnd.load_result(run).tables["installs"]["cost"].to_pylist()
+    assert [float(row["cost"]) for row in rows] == stored
     with pytest.raises(robnd.InputError, match="--force"):
         export(run, "csv")
 
 
 def test_a_name_that_starts_with_an_equals_sign_stays_text_in_the_workbook(run):
-    cell = openpyxl.load_workbook(export(run, "xlsx"))["loads"]["B3"]
+    cell = openpyxl.load_workbook(export(run, "plan.xlsx"))["loads"]["B3"]
     assert (cell.value, cell.data_type) == ("=L2", "s")
 
 
 def test_a_solution_has_one_periods_modules_and_flows_in_routing_units(run):
-    text = export(run, "sndlib", 1).read_text(encoding="utf-8")
+    text = export(run, "plan.txt", 1).read_text(encoding="utf-8")
     for line in "L1 ( 10.0 1 )", "=L2 ( 2.0 1 10.0 1 )", "L3 ( )", "D1 ( 4.5 ( L1 ) )":
         assert f"  {line}\n" in text
 
@@ -49,6 +51,6 @@ def test_a_solution_has_one_periods_modules_and_flows_in_routing_units(run):
 def test_another_solver_finds_the_same_optimum_in_the_mps_file(run):
     highs = highspy.Highs()
     highs.setOptionValue("threads", 1)
-    highs.readModel(str(export(run, "mps")))
+    highs.readModel(str(export(run, "model.mps")))
     highs.run()
     assert highs.getInfo().objective_function_value == pytest.approx(robnd.load_result(run).cost)

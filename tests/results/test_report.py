@@ -45,9 +45,8 @@ def test_in_a_browser_it_changes_period_and_finds_a_demand_offline(result, tmp_p
 
         def first_link():
             width = page.locator("#link-0 path").evaluate("line => line.style.strokeWidth")
-            return page.locator("#loads tr").first.locator("td").all_inner_texts()[1:4], float(
-                width
-            )
+            cells = page.locator("#loads tr").first.locator("td").all_inner_texts()
+            return cells[1:4], float(width)
 
         last, wide = first_link()
         page.select_option("#period", "1")

@@ -1,6 +1,8 @@
 """The network in one period."""
 
 from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -19,66 +21,57 @@ from robnd.results.result import Result
 _FONT = 8
 
 
+class Strokes(NamedTuple):
+    """How the links are drawn. All periods have one scale."""
+
+    widths: list[list[float]]  # [periods][links] in points
+    colours: list[list[str]]  # [periods][links]
+    scale: ScalarMappable
+
+
 def network_map(result: Result, ax: Axes | None = None, period: int | None = None) -> Axes:
     """Links are as wide as their capacity, and as dark as their worst case fills it."""
     ax, shown = axes(ax, 8, 6), views.checked_period(result, period) - 1
     names = views.column(result, "nodes", "node")
     number = {name: n for n, name in enumerate(names)}
-    ends = np.array(
-        [[number[n] for n in views.column(result, "links", end)] for end in ("source", "target")]
-    ).T
-    places, (widths, colours) = layout.positions(result, ends), strokes(result)
-    drawn: Counter[tuple[int, ...]] = Counter()
-    for link, pair in enumerate(map(tuple, np.sort(ends))):
-        (a, b), nth = places[list(pair)], drawn[pair]
-        drawn[pair] += 1
-        bend = 0.14 * (-1) ** nth * ((nth + 1) // 2)  # keeps parallel links apart
-        curve = Path(
-            [a, (a + b) / 2 + bend * (b - a)[::-1] * (1, -1), b],
-            [Path.MOVETO, Path.CURVE3, Path.CURVE3],
-        )
-        style = {"edgecolor": colours[shown][link], "linewidth": widths[shown][link]}
-        ax.add_artist(PathPatch(curve, fill=False, capstyle="round", gid=f"link-{link}", **style))
-    size = 22 if len(names) < 100 else 8
-    ax.scatter(
-        places[:, 0],
-        places[:, 1],
-        size,
-        "white",
-        edgecolors="black",
-        linewidths=0.8,
-        zorder=3,
-        gid="nodes",
-    )
+    ends = np.array([(number[a], number[b]) for _, a, b, *_ in views.rows(result, "links")])
+    places, look = layout.positions(result, ends), strokes(views.link_loads(result))
+    for link, curve in enumerate(_curves(places, ends)):
+        stroke = {"edgecolor": look.colours[shown][link], "linewidth": look.widths[shown][link]}
+        ax.add_artist(PathPatch(curve, fill=False, capstyle="round", gid=f"link-{link}", **stroke))
+    (x, y), size = places.T, 22 if len(names) < 100 else 8
+    ax.scatter(x, y, size, "white", edgecolors="black", linewidths=0.8, zorder=3, gid="nodes")
     ax.margins(0.09, 0.05)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
-    bar = ax.figure.colorbar(
-        _scale(result), ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01
-    )
+    bar = ax.figure.colorbar(look.scale, ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01)
     bar.set_label("Worst-case utilisation")
     bar.ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     _name_nodes(ax, names, places, ends)
     return ax
 
 
-def strokes(result: Result) -> tuple[list[list[float]], list[list[str]]]:
-    """[periods][links] widths in points, and colours. All periods have one scale."""
-    loads = views.link_loads(result)
+def strokes(loads: views.LinkLoads) -> Strokes:
     widest = 7 if loads.capacity.shape[1] < 150 else 4
     widths = 0.6 + widest * np.sqrt(loads.capacity / (loads.capacity.max() or 1))
-    rgba = _scale(result).to_rgba(loads.utilisation)
+    lowest = loads.utilisation[loads.capacity > 0].min(initial=0.9)
+    scale = ScalarMappable(Normalize(np.floor(10 * lowest) / 10, 1), colormaps["viridis_r"])
     colours = [
         [to_hex(colour) if capacity else PALE for colour, capacity in zip(*row, strict=True)]
-        for row in zip(rgba, loads.capacity, strict=True)
+        for row in zip(scale.to_rgba(loads.utilisation), loads.capacity, strict=True)
     ]
-    return widths.round(2).tolist(), colours
+    return Strokes(widths.round(2).tolist(), colours, scale)
 
 
-def _scale(result: Result) -> ScalarMappable:
-    loads = views.link_loads(result)
-    lowest = loads.utilisation[loads.capacity > 0].min(initial=0.9)
-    return ScalarMappable(Normalize(np.floor(10 * lowest) / 10, 1), colormaps["viridis_r"])
+def _curves(places: np.ndarray, ends: np.ndarray) -> Iterator[Path]:
+    """One for each link. Parallel links bend apart."""
+    drawn: Counter[tuple[int, ...]] = Counter()
+    for pair in map(tuple, np.sort(ends)):
+        (a, b), nth = places[list(pair)], drawn[pair]
+        drawn[pair] += 1
+        bend = 0.14 * (-1) ** nth * ((nth + 1) // 2)
+        middle = (a + b) / 2 + bend * (b - a)[::-1] * (1, -1)
+        yield Path([a, middle, b], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
 
 
 def _name_nodes(ax: Axes, names: list[str], places: np.ndarray, ends: np.ndarray) -> None:

@@ -6,19 +6,11 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, Formatter
 
-BLUE, ORANGE, GREEN, RED, SKY, PINK = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-)
+BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
+RED, SKY, PINK = "#D55E00", "#56B4E9", "#CC79A7"
 GREY, PALE = "#555555", "#CCCCCC"
 _COLOURS, _MARKERS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, "black", GREY), "os^DvPX*"
-SERIES = [
-    (colour, _MARKERS[(n + lap) % 8]) for lap in range(2) for n, colour in enumerate(_COLOURS)
-]
+SERIES = [(_COLOURS[n % 8], _MARKERS[(n + n // 8) % 8]) for n in range(16)]
 
 
 def axes(ax: Axes | None, width: float = 5.4, height: float = 3.6) -> Axes:

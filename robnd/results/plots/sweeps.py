@@ -18,9 +18,8 @@ def cost_by_setting(results: Sequence[Result], ax: Axes | None = None, *, key: s
     """The mean cost for each value of a setting, with the range over the seeds."""
     ax, values = axes(ax), [typed_settings(result.settings).get(key) for result in results]
     if not any(values):
-        raise InputError(
-            f'"{key}" is not a setting.{suggestion(key, typed_settings(results[0].settings))}'
-        )
+        hint = suggestion(key, typed_settings(results[0].settings))
+        raise InputError(f'"{key}" is not a setting.{hint}')
     places = list(dict.fromkeys(values))
     series: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for result, value, name in zip(results, values, names_of(results, key), strict=True):
@@ -41,21 +40,12 @@ def convergences(results: Sequence[Result], ax: Axes | None = None) -> Axes:
     ax, names = axes(ax), names_of(results)
     kinds = list(dict.fromkeys(names))
     for number, (result, name) in enumerate(zip(results, names, strict=True)):
-        (colour, marker), (seconds, cost, _) = (
-            SERIES[kinds.index(name) % len(SERIES)],
-            curves(result),
-        )
-        first = label(name, 44) if names.index(name) == number else None
-        ax.step(
-            seconds,
-            cost,
-            where="post",
-            color=colour,
-            linewidth=1,
-            marker=marker,
-            markevery=[-1],
-            label=first,
-        )
+        colour, marker = SERIES[kinds.index(name) % len(SERIES)]
+        seconds, cost, _ = curves(result)
+        (line,) = ax.step(seconds, cost, where="post", color=colour, linewidth=1)
+        line.set(marker=marker, markevery=[-1])
+        if names.index(name) == number:
+            line.set_label(label(name, 44))
     ax.set(xlabel="Seconds", ylabel="Cost")
     return _finished(ax, kinds)
 
@@ -84,9 +74,8 @@ def price_of_robustness(results: Sequence[Result], ax: Axes | None = None) -> Ax
 def names_of(results: Sequence[Result], *without: str) -> list[str]:
     """The settings that tell each run from the others, but for its seed."""
     found = labels([result.settings for result in results])
-    return [
-        " ".join(f"{k}={v}" for k, v in its.items() if k not in ("seed", *without)) for its in found
-    ]
+    hidden = "seed", *without
+    return [" ".join(f"{k}={v}" for k, v in its.items() if k not in hidden) for its in found]
 
 
 def _finished(ax: Axes, names: list[str]) -> Axes:

@@ -18,6 +18,7 @@ from robnd.results.wording import money
 from robnd.version import __version__
 
 _drawing = threading.Lock()  # matplotlib's settings are global, and jobs may end side by side
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent),
     autoescape=True,
@@ -41,11 +42,7 @@ class Page:
             figure = Figure(size, layout="constrained")
             plot(figure.subplots())
             with matplotlib.rc_context({"svg.fonttype": "none"}):
-                figure.savefig(
-                    text,
-                    format="svg",
-                    metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")),
-                )
+                figure.savefig(text, format="svg", metadata=_NO_METADATA)
             if self._figures:
                 (self._folder / "figures").mkdir(exist_ok=True)
                 stem = re.sub(r"\W+", "-", name)[:120]
@@ -54,9 +51,6 @@ class Page:
 
     def write(self, template: str, **values: Any) -> Path:
         part = self._folder / "report.html.part"
-        part.write_text(
-            _TEMPLATES.get_template(template).render(version=__version__, **values),
-            "utf-8",
-            "replace",
-        )
+        html = _TEMPLATES.get_template(template).render(version=__version__, **values)
+        part.write_text(html, encoding="utf-8", errors="replace")
         return part.replace(self._folder / "report.html")

@@ -1,31 +1,31 @@
 """The report of one run."""
 
 from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from robnd.problem.scenario import FITTING
 from robnd.results import views
 from robnd.results.keys import typed_settings
 from robnd.results.plots import charts
 from robnd.results.plots.network_map import network_map, strokes
 from robnd.results.report.page import Page
 from robnd.results.result import Result
-
-_FITTING = "uncertainty.protection", "uncertainty.surprise", "uncertainty.levels"
+from robnd.results.wording import saving
 
 
 def write_run_report(result: Result, folder: Path, figures: str | None = None) -> Path:
     page, loads = Page(folder, figures), views.link_loads(result)
     if figures:  # the page has a table in its place
         page.figure("link-loads", partial(charts.link_loads, result), (5.4, 5.4))
-    baseline, capacity = result.summary["cheapest_path_cost"], loads.capacity[-1].sum() or 1
-    unused = () if result.summary["uncertainty"] == "fitted" else _FITTING
+    capacity = loads.capacity[-1].sum() or 1
     return page.write(
         "run.html",
         summary=result.summary,
-        saving=None if baseline is None else 1 - result.cost / baseline if baseline else 0,
+        saving=saving(result.summary),
         protection=max(0, (loads.worst_case[-1] - loads.nominal[-1]).sum() / capacity),
         for_peaks=result.summary["uncertainty"] == "peak" and not len(result.tables["bands"]),
         map=page.figure("map", partial(network_map, result), (9, 6.4)),
@@ -33,45 +33,50 @@ def write_run_report(result: Result, folder: Path, figures: str | None = None) -
         convergence=page.figure("convergence", partial(charts.convergence, result)),
         totals=views.spending(result),
         installs=result.tables["installs"].to_pylist(),
+        ends={link: (source, target) for link, source, target, *_ in views.rows(result, "links")},
         replays=[
             (summary, page.figure(f"replay {number}", partial(charts.replayed, table)))
             for number, (summary, table) in enumerate(views.kept_replays(folder), 1)
         ],
-        settings={
-            key: value
-            for key, value in typed_settings(result.settings).items()
-            if key not in unused
-        },
-        data=_for_the_script(result, loads),
+        settings=_settings(result),
+        data=_links(result, loads) | _demands(result),
     )
 
 
-def _for_the_script(result: Result, loads: views.LinkLoads) -> dict[str, Any]:
-    links, (widths, colours) = result.tables["links"].to_pylist(), strokes(result)
-    number, periods = {link["link"]: n for n, link in enumerate(links)}, result.summary["periods"]
-    paths: dict[tuple[str, ...], int] = {}
-    taken = [
-        paths.setdefault(tuple(path), len(paths))
-        for path in views.column(result, "routing", "links")
-    ]
-    routed = views.column(result, "routing", "demand")[: len(taken) // periods]
-    table = result.tables["demands"]
-    demands = {
-        row["demand"]: (n, row) for n, row in enumerate(table[: len(table) // periods].to_pylist())
-    }
-    volume = (
-        table["volume"].to_numpy().reshape(periods, -1)[:, [demands[name][0] for name in routed]]
-    )
+def _settings(result: Result) -> dict[str, str]:
+    """Those that have had an effect."""
+    is_fitted = result.summary["uncertainty"] == "fitted"
+    unused = [] if is_fitted else [f"uncertainty.{key}" for key in FITTING]
+    settings = typed_settings(result.settings).items()
+    return {key: value for key, value in settings if key not in unused and value != "null"}
+
+
+def _links(result: Result, loads: views.LinkLoads) -> dict[str, Any]:
+    """For the page's script, as are the demands."""
+    look = strokes(loads)
     return {
         "nodes": views.column(result, "nodes", "node"),
-        "links": [(link["link"], link["source"], link["target"]) for link in links],
-        "widths": widths,
-        "colours": colours,
+        "links": [row[:3] for row in views.rows(result, "links")],
+        "widths": look.widths,
+        "colours": look.colours,
         **{name: _short(values) for name, values in loads._asdict().items()},
-        "demands": [
-            (name, demands[name][1]["source"], demands[name][1]["target"]) for name in routed
-        ],
-        "volume": _short(volume),
+    }
+
+
+def _demands(result: Result) -> dict[str, Any]:
+    """Those that have traffic. A path that is taken in several periods is stored once."""
+    periods = result.summary["periods"]
+    number = {link: n for n, link in enumerate(views.column(result, "links", "link"))}
+    paths: dict[tuple[str, ...], int] = {}
+    routing = views.column(result, "routing", "links")
+    taken = [paths.setdefault(tuple(path), len(paths)) for path in routing]
+    routed = set(views.column(result, "routing", "demand"))
+    demands = views.records(result, "demands", 1)
+    shown = [row["demand"] in routed for row in demands]
+    volume = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1)
+    return {
+        "demands": [(d["demand"], d["source"], d["target"]) for d in compress(demands, shown)],
+        "volume": _short(volume[:, shown]),
         "paths": [[number[link] for link in path] for path in paths],
         "routing": np.reshape(taken, (periods, -1)).tolist(),
     }

@@ -29,19 +29,8 @@ def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = Non
             results[run] = Result(*run_folder.read(run, ["trace"]))
         except InputError as error:
             _log.warning(f"Leaving out {run}. {error}")
-    table = comparison(results)
-    problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results.values()]
-    parts = defaultdict(list)
-    for result, differs in zip(results.values(), labels(problems), strict=True):
-        if result.summary["status"] != "completed":
-            continue  # it would pass for a bad seed
-        more = (
-            f"{key}={value}"
-            for key, value in sorted(differs.items())
-            if key not in ("instance", "instance.path")
-        )
-        parts[", ".join([result.summary["instance"], *more])].append(result)
-    everything = list(results.values())
+    table, everything = comparison(results), list(results.values())
+    parts = _by_problem(everything)
     finished = [result for its in parts.values() for result in its]
     rows = [
         (run.relative_to(folder).as_posix(), name, result.summary, (run / "report.html").exists())
@@ -58,6 +47,18 @@ def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = Non
     )
 
 
+def _by_problem(results: list[Result]) -> dict[str, list[Result]]:
+    """The completed runs under a title each. An unfinished one would pass for a bad seed."""
+    problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results]
+    parts = defaultdict(list)
+    for result, differs in zip(results, labels(problems), strict=True):
+        if result.summary["status"] == "completed":
+            keys = sorted(differs.keys() - {"instance", "instance.path"})
+            title = ", ".join([result.summary["instance"], *(f"{k}={differs[k]}" for k in keys)])
+            parts[title].append(result)
+    return parts
+
+
 def _figures(
     page: Page, title: str, results: list[Result], only_scenario: bool = False
 ) -> dict[str, Any]:
@@ -72,6 +73,4 @@ def _figures(
     if not only_scenario:
         plots["Convergence"] = partial(sweeps.convergences, results)
     size = 5, 3.5 + 0.14 * min(16, len(set(sweeps.names_of(results))))  # with room for the legend
-    return {
-        caption: page.figure(f"{title} {caption}", plot, size) for caption, plot in plots.items()
-    }
+    return {name: page.figure(f"{title} {name}", plot, size) for name, plot in plots.items()}

@@ -13,7 +13,7 @@ class _Account:
     seconds: float = 1e-9
 
 
-class Shares:
+class Budget:
     def __init__(self) -> None:
         self._accounts = {kind: _Account() for kind in _FLOORS}
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable
-from typing import NamedTuple, Self
+from typing import Self
 
 from rich.console import Console
 from rich.live import Live
@@ -12,25 +12,9 @@ from rich.text import Text
 
 from robnd.results.history import gap
 from robnd.results.wording import money
+from robnd.runtime.journal import Progress
 
 _PLAIN_INTERVAL = 5  # seconds between the lines of one phase in a pipe
-
-
-class Progress(NamedTuple):
-    phase: str
-    seconds: float
-    cost: float | None
-    lower_bound: float
-
-    def __str__(self) -> str:
-        parts = [f"{self.phase:<12}{self.seconds:6.1f} s"]
-        if self.cost is not None:
-            parts.append(f"cost {money(self.cost)}")
-        if self.lower_bound:
-            parts.append(f"bound {money(self.lower_bound)}")
-        if self.cost is not None and self.lower_bound:
-            parts.append(f"gap {gap(self.cost, self.lower_bound):.2%}")
-        return "   ".join(parts)
 
 
 class ProgressDisplay:
@@ -53,10 +37,22 @@ class ProgressDisplay:
             return
         self._phase, self._shown = progress.phase, time.monotonic()
         if self._console.is_interactive:
-            self._spinner.update(text=Text(str(progress)))
+            self._spinner.update(text=Text(_in_words(progress)))
         else:
-            self._console.out(str(progress), highlight=False)
+            self._console.out(_in_words(progress), highlight=False)
 
 
 def with_progress_bar(items: Iterable, count: int | None) -> Iterable:
     return track(items, "Reading traffic", count, console=Console(stderr=True))
+
+
+def _in_words(progress: Progress) -> str:
+    phase, seconds, cost, bound = progress
+    parts = [f"{phase:<12}{seconds:6.1f} s"]
+    if cost is not None:
+        parts.append(f"cost {money(cost)}")
+    if bound:
+        parts.append(f"bound {money(bound)}")
+    if cost is not None and bound:
+        parts.append(f"gap {gap(cost, bound):.2%}")
+    return "   ".join(parts)

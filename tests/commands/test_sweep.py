@@ -9,6 +9,7 @@ import robnd
 from robnd.results import folder
 from robnd.results.compare import comparison, run_folders
 from robnd.run import read_order
+from tests.runtime.processes import RUN, Marked
 
 SWEEP = "--multirun", "instance=tiny", "algorithm=paper", "iterations=2", "hydra.sweep.dir=sweep"
 QUICK = *SWEEP, "runtime=inline", "rins.enabled=false"
@@ -19,11 +20,12 @@ def summaries(tmp_path):
     return pyarrow.dataset.dataset(files).to_table().to_pylist()
 
 
-def test_a_failed_job_is_named_and_the_rest_run_on_one_ray(command, tmp_path):
-    done = command("robnd.run", *SWEEP, "ants=2,0,3", "runtime.workers=1")
-    assert done.returncode == 2
-    assert done.stderr.splitlines()[-1].startswith("error: Job 1 (ants=0) failed.")
-    statuses = [line.split()[2] for line in done.stdout.splitlines()[-3:]]
+def test_a_failed_job_is_named_and_the_rest_run_on_one_ray_that_leaves_no_process(tmp_path):
+    with Marked([*RUN, *SWEEP, "ants=2,0,3", "runtime.workers=1"], tmp_path) as sweep:
+        lines = sweep.output(2).splitlines()
+        assert sweep.left_behind() == []
+    assert lines[-1].startswith("error: Job 1 (ants=0) failed.")
+    statuses = [line.split()[2] for line in lines[-4:-1]]
     assert statuses == ["completed", "failed", "completed"]
     runs = [robnd.load_result(tmp_path / "sweep" / job) for job in "02"]
     assert len({run.tables["ants"]["node"][0].as_py() for run in runs}) == 1

@@ -4,17 +4,25 @@ import contextlib
 import ipaddress
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
 import uuid
 
 import psutil
+import pytest
 
 import robnd
 
 RUN = [sys.executable, "-m", "robnd.run"]
-STRACE = ["strace", "--seccomp-bpf", "-f", "-qq", "-e", "trace=connect,bind", "-o"]
+_STRACE = ["strace", "--seccomp-bpf", "-f", "-qq", "-e", "trace=connect,bind", "-o"]
+needs_strace = pytest.mark.skipif(not shutil.which("strace"), reason="needs strace")
+
+
+def traced(calls):
+    """What to put before a command so that its connections are listed in `calls`, if possible."""
+    return [*_STRACE, calls] if shutil.which("strace") else []
 
 
 def is_loopback(text):

@@ -3,7 +3,6 @@
 import json
 import re
 import secrets
-import shutil
 import socket
 import sys
 from types import SimpleNamespace
@@ -12,14 +11,10 @@ import pytest
 
 import robnd
 from robnd.results.verify import faults
-from tests.runtime.processes import RUN, STRACE, Marked, assert_loopback_only
+from tests.runtime.processes import RUN, Marked, assert_loopback_only, needs_strace, traced
 
 TOKEN = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
 FRANCE = "instance=france", "periods=2", "hydra.run.dir=run"
-
-
-def traced(calls):
-    return [*STRACE, calls] if shutil.which("strace") else []
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +91,7 @@ def test_a_run_outlives_a_killed_node(cluster, tmp_path):
     assert (after.summary["status"], after.tables["ants"].num_rows) == ("completed", 12 * 16)
 
 
-@pytest.mark.skipif(not shutil.which("strace"), reason="needs strace to see every connection")
+@needs_strace
 def test_the_cluster_has_stayed_on_loopback(cluster):
     assert_loopback_only(cluster.calls)
 

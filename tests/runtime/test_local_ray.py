@@ -1,34 +1,48 @@
 import contextlib
 import re
-import shutil
 import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
 
-from tests.runtime.processes import RUN, STRACE, Marked, assert_loopback_only, is_loopback
+from tests.runtime.processes import (
+    RUN,
+    Marked,
+    assert_loopback_only,
+    is_loopback,
+    needs_strace,
+    traced,
+)
 
 TINY = [*RUN, "instance=tiny", "iterations=2", "runtime.workers=2"]
 
 
-def test_a_run_listens_on_loopback_only_makes_no_noise_and_leaves_no_process(tmp_path):
-    addresses = set()
-    with Marked(TINY, tmp_path) as run:
+@pytest.fixture(scope="module")
+def watched(tmp_path_factory):
+    """One run, under strace where there is one."""
+    folder, listening = tmp_path_factory.mktemp("local"), set()
+    with Marked([*traced("calls"), *TINY], folder) as run:
         while run.driver.poll() is None:
             for process in run.alive():
                 with contextlib.suppress(psutil.Error):
-                    addresses |= {c.laddr.ip for c in process.net_connections() if c.laddr}
+                    listening |= {c.laddr.ip for c in process.net_connections() if c.laddr}
             time.sleep(0.3)
         output = run.driver.stdout.read()
         assert run.driver.returncode == 0, output
-        assert run.left_behind() == []
-    assert addresses
-    assert all(map(is_loopback, addresses)), addresses
-    assert not re.search("ray|warn|licen", output.replace(str(tmp_path), ""), re.IGNORECASE)
+        return SimpleNamespace(folder=folder, listening=listening, output=output)
 
 
-@pytest.mark.skipif(not shutil.which("strace"), reason="needs strace to see every connection")
-def test_a_run_connects_to_loopback_only(tmp_path):
-    with Marked([*STRACE, "calls", *TINY], tmp_path) as run:
-        run.output()
-    assert_loopback_only(tmp_path / "calls")
+def test_a_run_listens_on_loopback_only(watched):
+    assert watched.listening
+    assert all(map(is_loopback, watched.listening)), watched.listening
+
+
+@needs_strace
+def test_a_run_connects_to_loopback_only(watched):
+    assert_loopback_only(watched.folder / "calls")
+
+
+def test_ray_and_the_solvers_make_no_noise(watched):
+    output = watched.output.replace(str(watched.folder), "")
+    assert not re.search("ray|warn|licen", output, re.IGNORECASE)

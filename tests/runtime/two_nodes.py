@@ -19,6 +19,7 @@ with private_home() as (folder, home):
         RAY_USAGE_STATS_ENABLED="0",
         RAY_USAGE_STATS_REPORT_URL=f"http://127.0.0.1:{free_port()}",
         RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0",
+        RAY_health_check_period_ms="1000",  # so that a dead node is noticed in seconds
         RAY_TMPDIR=str(folder),
         PATH=os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]]),  # noqa: PTH120
     )

@@ -58,10 +58,28 @@ hydra:
         python -m robnd.run instance=file instance.path=network.txt periods=3
         python -m robnd.run --multirun instance=france,geant seed=1,2,3
 
-      Choose one of each group, as group=option:
+      The main keys, with their values now:
+
+        instance=${instance.name}
+            a built-in network, or instance=file with instance.path=PATH for your own:
+            a folder of CSV tables, a workbook, or an SNDlib file
+        periods=${periods} growth=${growth} price_factor=${price_factor}
+            the horizon, and the factors on volumes and prices from each period to the next
+        paths=${paths}
+            candidate paths per demand
+        uncertainty=${uncertainty.name}
+            how far above its forecast the traffic may be; nominal is no protection
+        time_limit=${time_limit} target_gap=${target_gap}
+            stop after these seconds, or at this proven gap (0.01 is 1%)
+        algorithm=${algorithm.name} ants=${ants} seed=${seed}
+            how to search
+        runtime=${runtime.name}
+            local is Ray on all cores; inline is one process, which starts faster
+        hydra.run.dir=DIR
+            where the tables and report.html go, if not under outputs/
+
+      What each group offers:
 
       $APP_CONFIG_GROUPS
-      Settings and their values:
-
-      $CONFIG
+      `--cfg job` prints all keys, and docs/settings.md explains them.
       `robnd --help` lists the tools for finished runs, and --hydra-help Hydra's own flags.

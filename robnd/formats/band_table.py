@@ -12,7 +12,9 @@ BANDS = Layout(
 
 
 def band_rules(table: Table) -> tuple[BandRule, ...]:
-    return tuple(map(_rule, table))
+    if not (rules := tuple(map(_rule, table))):
+        raise table.place.error("no band follows: add one, or leave this table out.")
+    return rules
 
 
 def _rule(row: Row) -> BandRule:

@@ -1,6 +1,7 @@
 """Reads measured traffic: SNDlib's matrices, or one table of time, source, target and volume."""
 
 import logging
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
@@ -57,9 +58,16 @@ def read_traffic(
     if has_loops:
         _log.info("Traffic from a node to itself takes no link, and is left out.")
     volume, pairs = np.array([np.bincount(*row, len(numbers)) for row in rows]), sorted(numbers)
-    order = np.argsort(times, kind="stable")
+    order = _in_order(times)
     by_pair = volume[order][:, [numbers[pair] for pair in pairs]]
     return Matrices([times[n] for n in order], pairs, scale * by_pair, gaps)
+
+
+def _in_order(times: list[str]) -> list[int]:
+    """Numbers and dates that begin with the year are sorted. Other times stay as they came."""
+    if all(re.match(r"\d{4}\D?\d\d|\D*\d+$", time) for time in times):
+        return sorted(range(len(times)), key=lambda n: (len(times[n]), times[n]))
+    return list(range(len(times)))
 
 
 def _refuse_unknown(unknown: dict[str, str], nodes: Collection[str]) -> None:

@@ -12,7 +12,10 @@ _log = logging.getLogger("robnd")
 def check_rules(rules: Sequence[BandRule], periods: int) -> None:
     given: dict[tuple, float] = {}  # by band and kind, and by where it holds
     signs: dict[tuple[str, str], float] = {}  # a value of each band and kind, not 0 if there is one
+    spelled: dict[str, str] = {}
     for rule in rules:
+        if (first := spelled.setdefault(rule.band.casefold(), rule.band)) != rule.band:
+            raise rule_error(rule, f'differs from "{first}" in case alone: spell them alike.')
         for kind, value in _values(rule).items():
             scope = rule.demand, rule.link, rule.period
             if given.setdefault((rule.band, kind, scope), value) != value:

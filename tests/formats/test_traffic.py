@@ -58,6 +58,19 @@ def test_every_form_gives_the_same_matrices_with_the_gap_counted(make, tmp_path)
 
 
 @pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        (["10", "9"], ["9", "10"]),
+        (["2026-03-01", "2026-02-28"], ["2026-02-28", "2026-03-01"]),
+        (["28/02/2026", "01/03/2026"], ["28/02/2026", "01/03/2026"]),
+    ],
+)
+def test_times_are_sorted_only_where_their_order_is_clear(written, read, tmp_path):
+    text = "time,source,target,volume\n" + "".join(f"{time},A,B,1\n" for time in written)
+    assert read_traffic(table(tmp_path, text), {"A", "B"}, 1).times == read
+
+
+@pytest.mark.parametrize(
     ("make", "message"),
     [
         (lambda path: folder(path, xml, {"t": {"AX": 1, "YB": 1}}), 'lacks: "X", "Y"'),

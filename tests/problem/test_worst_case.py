@@ -170,6 +170,7 @@ def test_assignment_agrees_with_sorting_on_a_large_network():
         ),
         ([{"band": "a", "deviation": 0.1, "count": 1}, {"band": "a", "count": 2}], "two values"),
         ([{"band": "a", "deviation": 0.1}], "has no size"),
+        ([{"band": "a", "deviation": 0.1}, {"band": "A", "count": 1}], "in case alone"),
         ([{"band": "a", "deviation": 0.1}, {"band": "a", "link": "ABB", "count": 1}], 'mean "AB"'),
         ([{"deviation": -1.5, "count": 1}], "-1"),
     ],
@@ -180,14 +181,14 @@ def test_a_set_that_contradicts_itself_is_refused_with_the_reason(rules, reason)
 
 
 def test_a_table_beside_the_network_gives_the_set(native_file, tmp_path):
-    (tmp_path / "bands.csv").write_text(
-        "band;demand;link;deviation;count\nup;;;0,5;1\nup;D2;;2;\nup;;L2;;2\n"
-    )
-    problem = robnd.load_instance(
-        path=native_file(), uncertainty={"table": str(tmp_path / "bands.csv")}
-    )
-    assert period_loads(problem, 0, cheapest_path_plan(problem).routing[0]).tolist() == [
-        0,
-        9 * 1.5 + 4 * 3,
-        9 * 1.5,
-    ]
+    table = tmp_path / "bands.csv"
+    table.write_text("band;demand;link;deviation;count\nup;;;0,5;1\nup;D2;;2;\nup;;L2;;2\n")
+    problem = robnd.load_instance(path=native_file(), uncertainty={"table": str(table)})
+    loads = period_loads(problem, 0, cheapest_path_plan(problem).routing[0])
+    assert loads.tolist() == [0, 9 * 1.5 + 4 * 3, 9 * 1.5]
+
+
+def test_a_table_without_a_band_does_not_pass_for_no_protection(tmp_path):
+    (table := tmp_path / "bands.csv").write_text("band,deviation,share\n")
+    with pytest.raises(robnd.InputError, match="line 1: no band follows"):
+        robnd.load_instance("tiny", uncertainty={"table": str(table)})

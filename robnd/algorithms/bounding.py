@@ -18,6 +18,7 @@ from robnd.problem.tariff import own_tariff
 
 BoundJob = RootCuts | BranchAndCut | WholeMip
 _ROOT_TIME, _TREE_TIME = 0.1, 0.25  # of the run, for a stage of weight 1
+_SMALL_TIME = 0.4  # for a small model as a whole, which alone can close the gap
 _ROOT_HOPE, _TREE_HOPE = 0.3, 0.1  # the share of a stage's gap that each tends to close
 _LONGER = 2.5  # a tree starts afresh, so the next must get much more time
 _MOST_PATHS = 50_000  # beyond this, a solver does not finish even the root
@@ -50,7 +51,8 @@ class Bounding:
         whole = self._proofs[_WHOLE]
         stages_done = all(self._proofs[stage.period].done for stage in self._stages)
         if stages_done or (self._small and not whole.last_seconds):
-            if not (seconds := _slice(whole, _ROOT_TIME * horizon, left)):
+            first = _SMALL_TIME if self._small else _ROOT_TIME
+            if not (seconds := _slice(whole, first * horizon, left)):
                 return None
             whole.busy = True
             return WholeMip(Effort(seconds), self._run.settings.solver)

@@ -9,7 +9,7 @@ from robnd.exact.overflow import least_overflow
 from robnd.problem.costs import FIT
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, cheapest_path_routing, evaluate
-from robnd.problem.routes import sum_along_paths
+from robnd.problem.routes import touching
 from robnd.problem.stages import Stage
 from robnd.problem.tariff import own_tariff
 from robnd.problem.worst_case import period_loads
@@ -57,12 +57,12 @@ def _overflowing(instance: Instance, period: int, paths: np.ndarray) -> np.ndarr
 def _failure(instance: Instance, period: int, paths: np.ndarray, proven: bool) -> NoPlanError:
     """Also names the fixed links that the same demands could take instead."""
     routes, over = instance.routes, _overflowing(instance, period, paths)
-    is_stuck = sum_along_paths(routes, instance.on_lanes(over).astype(int))[paths] > 0
+    is_stuck = touching(routes, instance.on_lanes(over))[paths]
     tried = np.bincount(routes.use_lane % len(over), is_stuck[routes.use_demand], len(over))
     others = np.flatnonzero((tried > 0) & (instance.prices.size == 0) & ~over)
     links = [*np.flatnonzero(over), *others[np.argsort(-tried[others])]]
     where = f"the traffic of period {period + 1} outgrows {_named(instance, links)}"
-    mend = "Offer modules there, raise paths, or lower the traffic or its protection"
+    mend = "Offer modules there, allow more candidates with paths=N, or plan for less traffic"
     if proven:
         return NoPlanError(
             f"No plan exists on the candidate paths, which is proven: {where}. {mend}."

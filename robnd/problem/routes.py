@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.problem.arrays import Ints, ints, starts
+from robnd.problem.arrays import Flags, Ints, ints, starts
 from robnd.problem.paths import Path
 
 
@@ -54,6 +54,11 @@ def lanes_of(routes: Routes, path: int) -> Ints:
 
 def sum_along_paths(routes: Routes, per_lane: np.ndarray) -> np.ndarray:
     return np.add.reduceat(per_lane[routes.hop_lane], routes.hop_start[:-1])
+
+
+def touching(routes: Routes, lanes: Flags) -> Flags:
+    """[paths] those that take one of the `lanes`."""
+    return np.logical_or.reduceat(lanes[routes.hop_lane], routes.hop_start[:-1])
 
 
 def cheapest_of(routes: Routes, per_path: np.ndarray) -> np.ndarray:

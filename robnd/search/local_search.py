@@ -6,16 +6,18 @@ import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints, ints
 from robnd.problem.neighbourhoods import random_region
-from robnd.problem.routes import sum_along_paths
+from robnd.problem.routes import touching
 from robnd.search.annealing import Annealer, Melt
+from robnd.search.closure import close_a_link
 
 # Effort is the number of paths priced, over the number of candidate paths.
 _MENU, _ROUND = 2, 35  # the effort of one pass through a menu, and of one round
 _MOLTEN_RAMP, _FROZEN_RAMP = 0.85, 0.05  # in modules: inside the region, and outside
 _FROZEN_ODDS = 0.25  # for a demand that has no path through the region
 _FIRST_HEAT, _ROUND_HEAT = 0.0075, 0.0052  # in modules of the mean price, for small demands
-_FEW_PATHS, _HOTTEST = 400, 5  # a small instance has rounds to spare for 2⁵ times the heat
+_FEW_PATHS, _HOTTEST = 400, 5  # a small instance gets up to 2⁵ times the heat
 _CROSSOVER = 0.3  # the share of rounds that begin with the mate's paths
+_CLOSING = 0.2  # the share that begin by closing a link that has a setup cost
 
 
 class LocalSearch:
@@ -39,22 +41,33 @@ class LocalSearch:
         for _ in range(int(effort / _ROUND + self._random.random())):
             if time.monotonic() > self._annealer.deadline:
                 break
-            region = random_region(self._instance, self._random)
-            touches = sum_along_paths(self._instance.routes, region.astype(np.int32)) > 0
-            start = paths
-            if self._random.random() < _CROSSOVER:
-                start = ints(np.where(touches[paths] | touches[mate], mate, paths))
-            found = self._annealer.anneal(start, self._melt(region, touches))
+            found = self._round(paths, mate)
             if (its_cost := self._annealer.cost(found)) <= cost:
                 paths, cost = found, its_cost
         return paths
 
-    def _melt(self, region: Flags, touches: Flags) -> Melt:
+    def _round(self, paths: Ints, mate: Ints) -> Ints:
+        instance, random = self._instance, self._random
+        region = random_region(instance, random)
+        closes = instance.prices.setup.any() and random.random() < _CLOSING
+        if closes and (closure := close_a_link(instance, paths, self._odds, random)):
+            melt = self._melt(region | closure.lanes)
+            melt = melt._replace(odds=melt.odds * closure.allowed)
+            return self._annealer.anneal(closure.paths, melt)
+        if random.random() < _CROSSOVER:
+            touches = touching(instance.routes, region)
+            paths = ints(np.where(touches[paths] | touches[mate], mate, paths))
+        return self._annealer.anneal(paths, self._melt(region))
+
+    def _melt(self, region: Flags) -> Melt:
         routes = self._instance.routes
+        touches = touching(routes, region)
         near = np.logical_or.reduceat(touches, routes.path_start[:-1])[routes.path_demand]
-        hottest = _HOTTEST if len(near) <= _FEW_PATHS else 1
+        odds, hottest = self._odds, 1
+        if len(near) <= _FEW_PATHS:  # it has rounds to spare for long detours and for more heat
+            odds, hottest = odds ** (1 - self._random.random()), _HOTTEST
         return Melt(
-            odds=_menu_odds(self._odds * np.where(near, 1, _FROZEN_ODDS)),
+            odds=_menu_odds(odds * np.where(near, 1, _FROZEN_ODDS)),
             ramp=np.where(region, _MOLTEN_RAMP, _FROZEN_RAMP),
             temperature=_ROUND_HEAT * self._coarseness * 2 ** self._random.uniform(-1, hottest),
             work=_ROUND * len(near),

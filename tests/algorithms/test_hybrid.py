@@ -70,10 +70,10 @@ def test_cheapest_path_takes_every_first_path():
 
 @pytest.mark.parametrize("paying", ["ants", "rins", "bounds"])
 def test_time_goes_to_what_pays_and_nothing_starves(paying):
-    shares, spent = Budget(), {"ants": 0, "rins": 0, "bounds": 0}
+    budget, spent = Budget(), {"ants": 0, "rins": 0, "bounds": 0}
     for _ in range(1000):
-        kind = [*shares.due(), "ants"][0]
-        shares.charge(kind, 1, kind == paying)
+        kind = [*budget.due(), "ants"][0]
+        budget.charge(kind, 1, kind == paying)
         spent[kind] += 1
     assert spent[paying] > 400
     assert min(spent.values()) > 20

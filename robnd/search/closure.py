@@ -1,0 +1,39 @@
+"""Takes all demands off a link at once.
+
+A setup cost is saved only when the last demand has left, so single moves see no gain on the way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Flags, Floats, Ints, ints
+from robnd.problem.instance import Instance
+from robnd.problem.routes import cheapest_of, touching
+
+
+class Closure(NamedTuple):
+    paths: Ints  # [demands] none takes the link
+    allowed: Flags  # [paths] those that avoid it
+    lanes: Flags  # those that have gained or lost a demand
+
+
+def close_a_link(
+    instance: Instance, paths: Ints, odds: Floats, random: np.random.Generator
+) -> Closure | None:
+    """A random one that is in use and has a setup cost. None if a demand cannot do without it."""
+    routes, count = instance.routes, len(instance.offers)
+    hop_path = np.repeat(np.arange(len(odds)), np.diff(routes.hop_start))
+
+    def links_of(some: np.ndarray) -> Flags:
+        return np.bincount(routes.hop_lane[np.isin(hop_path, some)] % count, minlength=count) > 0
+
+    if not len(in_use := np.flatnonzero(links_of(paths) * instance.prices.setup)):
+        return None
+    allowed = ~touching(routes, instance.on_lanes(np.arange(count) == random.choice(in_use)))
+    detours = cheapest_of(routes, np.where(allowed, -odds * random.random(len(odds)), np.inf))
+    if not allowed[detours].all():
+        return None
+    moved = ~allowed[paths]
+    changed = links_of(np.append(paths[moved], detours[moved]))
+    return Closure(ints(np.where(moved, detours, paths)), allowed, instance.on_lanes(changed))

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 
-def money(amount: float) -> str:
-    if amount >= 10_000:
+def money(amount: float, like: float | None = None) -> str:
+    """With the decimals that suit it, or that suit `like`, the largest amount in its column."""
+    size = amount if like is None else like
+    if size >= 10_000:
         return f"{amount:,.0f}"
-    return f"{amount:,.2f}" if amount >= 1 else f"{amount:.4g}"
+    return f"{amount:,.2f}" if size >= 1 else f"{amount:.4g}"
 
 
 def saving(summary: Mapping[str, Any]) -> float | None:

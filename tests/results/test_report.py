@@ -28,6 +28,28 @@ def test_the_report_opens_with_the_answer(result, tmp_path):
     words = " ".join((tmp_path / "report.html").read_text(encoding="utf-8").split())
     assert "This plan costs <b>12.00</b> over 2 periods" in words  # two modules on each link
     assert "<b>8.75%</b> of the capacity is protection" in words  # (1.8 + 1.7) / 40
+    assert "traffic of 9.00 in period 1 and 18.00 in period 2" in words
+    assert "at most 1–2 demands rise by 10%" in words
+
+
+def test_the_purchases_add_up_to_the_cost_with_setup_costs(tmp_path):
+    graph = nx.Graph([("A", "B", {"modules": [(10, 3)], "setup_cost": 5})])
+    instance = robnd.from_networkx(graph, {("A", "B"): 12}, periods=1)
+    robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<td>setup</td><td>5.00</td>" in page
+    assert "<td>2 × 10</td><td>6.00</td>" in page
+
+
+def test_the_names_of_the_outermost_nodes_stay_on_the_map():
+    graph = nx.Graph([("Westernmost pier", "Easternmost pier", {"modules": [(10, 3)]})])
+    nx.set_node_attributes(graph, {"Westernmost pier": (0, 0), "Easternmost pier": (9, 0)}, "pos")
+    instance = robnd.from_networkx(graph, {tuple(graph): 1})
+    result = robnd.solve(instance, robnd.Settings(algorithm="cheapest_path"))
+    ax = robnd.plots.network_map(result, Figure(layout="constrained").subplots())
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert [0 <= box.x0 < box.x1 <= ax.figure.bbox.x1 for box in boxes] == [True, True]
 
 
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium or Chrome")
@@ -52,7 +74,7 @@ def test_in_a_browser_it_changes_period_and_finds_a_demand_offline(result, tmp_p
         page.select_option("#period", "1")
         first, narrow = first_link()
         page.fill("#demand", "a x^")
-        assert (first, last) == (["9", "9.9", "10"], ["18", "19.8", "20"])
+        assert (first, last) == (["9.00", "9.90", "10.00"], ["18.00", "19.80", "20.00"])
         assert narrow < wide
         assert f"carries 8 along A → {SCRIPT} → $x^$</script>" in page.inner_text("#path")
         assert SCRIPT in page.locator("#map text").all_text_contents()
@@ -69,6 +91,14 @@ def test_plots_draw_the_plan_on_a_given_axis(result):
     assert sorted(bar.get_width() for bar in loads.patches) == pytest.approx(
         [8, 8.8, 9, 9.9, 10, 10]
     )
+
+
+def test_cost_by_setting_finds_the_swept_key_and_sorts_its_values():
+    instances = (robnd.load_instance("tiny", growth=growth) for growth in (2, 1))
+    dear, cheap = (robnd.solve(i, robnd.Settings(algorithm="cheapest_path")) for i in instances)
+    ax = robnd.plots.cost_by_setting([dear, cheap], Figure().subplots())
+    assert [tick.get_text() for tick in ax.get_xticklabels()] == ["1", "2"]
+    assert sorted(ax.lines[0].get_xydata().tolist()) == [[0, cheap.cost], [1, dear.cost]]
 
 
 @pytest.mark.parametrize(("kind", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG")])

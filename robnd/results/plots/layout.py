@@ -28,9 +28,12 @@ def positions(result: Result, ends: np.ndarray) -> np.ndarray:
 
 
 def label_sides(
-    points: np.ndarray, sizes: np.ndarray, ends: np.ndarray
+    points: np.ndarray, sizes: np.ndarray, ends: np.ndarray, frame: np.ndarray
 ) -> dict[int, tuple[float, float]]:
-    """The offset of each label that covers no other and no node. All lengths are in points."""
+    """The offset of each label that stays within `frame`, and covers no other and no node.
+
+    `frame` has the lower left and the upper right corner. All lengths are in points.
+    """
     centres, halves, found = list(points), [np.full(2, 2.5)] * len(points), {}
     order = np.argsort(-np.bincount(ends.ravel(), minlength=len(points)))
     for node in order[: len(order) if len(order) < 100 else _HUBS]:
@@ -39,10 +42,12 @@ def label_sides(
         along = _unit(_SIDES) @ _unit(others).T  # the side furthest from its links goes first
         for side in _SIDES[np.argsort(along.max(axis=1, initial=-1))]:
             offset = np.multiply(side, sizes[node] / 2 + 3)
-            if not (np.abs(taken - points[node] - offset) < reach).all(axis=1).any():
+            centre, half = points[node] + offset, sizes[node] / 2
+            is_inside = (frame[0] <= centre - half).all() and (centre + half <= frame[1]).all()
+            if is_inside and not (np.abs(taken - centre) < reach).all(axis=1).any():
                 found[int(node)] = offset[0], offset[1]
-                centres.append(points[node] + offset)
-                halves.append(sizes[node] / 2)
+                centres.append(centre)
+                halves.append(half)
                 break
     return found
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, to_hex
+from matplotlib.colors import ListedColormap, Normalize, to_hex
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter
@@ -19,6 +19,7 @@ from robnd.results.plots.style import PALE, axes, label
 from robnd.results.result import Result
 
 _FONT = 8
+_FILL = ListedColormap(colormaps["viridis_r"](np.linspace(0.15, 1, 200)))  # yellow would alarm
 
 
 class Strokes(NamedTuple):
@@ -41,7 +42,7 @@ def network_map(result: Result, ax: Axes | None = None, period: int | None = Non
         ax.add_artist(PathPatch(curve, fill=False, capstyle="round", gid=f"link-{link}", **stroke))
     (x, y), size = places.T, 22 if len(names) < 100 else 8
     ax.scatter(x, y, size, "white", edgecolors="black", linewidths=0.8, zorder=3, gid="nodes")
-    ax.margins(0.09, 0.05)
+    ax.margins(0.12, 0.07)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
     bar = ax.figure.colorbar(look.scale, ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01)
@@ -55,7 +56,7 @@ def strokes(loads: views.LinkLoads) -> Strokes:
     widest = 7 if loads.capacity.shape[1] < 150 else 4
     widths = 0.6 + widest * np.sqrt(loads.capacity / (loads.capacity.max() or 1))
     lowest = loads.utilisation[loads.capacity > 0].min(initial=0.9)
-    scale = ScalarMappable(Normalize(np.floor(10 * lowest) / 10, 1), colormaps["viridis_r"])
+    scale = ScalarMappable(Normalize(np.floor(10 * lowest) / 10, 1), _FILL)
     colours = [
         [to_hex(colour) if capacity else PALE for colour, capacity in zip(*row, strict=True)]
         for row in zip(scale.to_rgba(loads.utilisation), loads.capacity, strict=True)
@@ -81,6 +82,7 @@ def _name_nodes(ax: Axes, names: list[str], places: np.ndarray, ends: np.ndarray
     points, labels = ax.transData.transform(places) * 72 / figure.dpi, [label(n, 16) for n in names]
     sizes = np.array([(0.66 * _FONT * len(text) + 3, _FONT + 3) for text in labels])
     box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
-    for node, offset in layout.label_sides(points, sizes, ends).items():
+    frame = ax.bbox.get_points() * 72 / figure.dpi
+    for node, offset in layout.label_sides(points, sizes, ends, frame).items():
         text = ax.annotate(labels[node], places[node], offset, textcoords="offset points", bbox=box)
         text.set(fontsize=_FONT, ha="center", va="center", in_layout=False)

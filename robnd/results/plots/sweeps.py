@@ -1,7 +1,9 @@
 """The charts of many runs. Each takes runs of one instance, or those that it is to mix."""
 
+import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from statistics import fmean
 
 from matplotlib.axes import Axes
@@ -14,13 +16,21 @@ from robnd.results.plots.style import BLUE, GREY, SERIES, amounts, axes, label, 
 from robnd.results.result import Result
 
 
-def cost_by_setting(results: Sequence[Result], ax: Axes | None = None, *, key: str) -> Axes:
-    """The mean cost for each value of a setting, with the range over the seeds."""
-    ax, values = axes(ax), [typed_settings(result.settings).get(key) for result in results]
+def cost_by_setting(
+    results: Sequence[Result], ax: Axes | None = None, key: str | None = None
+) -> Axes:
+    """The mean cost for each value of a setting, with the range over the seeds.
+
+    The default `key` is the first setting in which the runs differ.
+    """
+    key = key or next(iter(swept_keys(results)), "seed")
+    ax, values = axes(ax), [typed_settings(result.settings).get(key, "") for result in results]
     if not any(values):
         hint = suggestion(key, typed_settings(results[0].settings))
         raise InputError(f'"{key}" is not a setting.{hint}')
     places = list(dict.fromkeys(values))
+    with suppress(ValueError):  # names keep their order
+        places = sorted(places, key=float)
     series: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for result, value, name in zip(results, values, names_of(results, key), strict=True):
         series[name][places.index(value)].append(result.cost)
@@ -28,9 +38,9 @@ def cost_by_setting(results: Sequence[Result], ax: Axes | None = None, *, key: s
         colour, marker = SERIES[number % len(SERIES)]
         at = [place + 0.5 * (number + 0.5) / len(series) - 0.25 for place in costs]
         ax.vlines(at, list(map(min, costs.values())), list(map(max, costs.values())), colour)
-        ax.plot(at, list(map(fmean, costs.values())), marker, color=colour, label=label(name, 44))
-    ax.set_xticks(range(len(places)), [label(str(value), 16) for value in places])
-    ax.tick_params("x", labelrotation=30 * (sum(len(str(value)) + 2 for value in places) > 45))
+        ax.plot(at, list(map(fmean, costs.values())), marker, color=colour, label=_entry(name))
+    ax.set_xticks(range(len(places)), [label(value, 16) for value in places])
+    ax.tick_params("x", labelrotation=30 * (sum(len(value) + 2 for value in places) > 45))
     ax.set(xlabel=label(key, 40), ylabel="Cost: mean and range", xlim=(-0.5, len(places) - 0.5))
     return _finished(ax, list(series))
 
@@ -45,7 +55,7 @@ def convergences(results: Sequence[Result], ax: Axes | None = None) -> Axes:
         (line,) = ax.step(seconds, cost, where="post", color=colour, linewidth=1)
         line.set(marker=marker, markevery=[-1])
         if names.index(name) == number:
-            line.set_label(label(name, 44))
+            line.set_label(_entry(name))
     ax.set(xlabel="Seconds", ylabel="Cost")
     return _finished(ax, kinds)
 
@@ -64,11 +74,15 @@ def price_of_robustness(results: Sequence[Result], ax: Axes | None = None) -> Ax
         ax.hlines(place, low, high, GREY)
         ax.annotate(f"+{mean:.1%}", (high, place), (4, 0), textcoords="offset points", va="center")
     ax.set_yticks(range(len(ranked)), [label(name) for name, _ in ranked])
-    ax.set(xlabel="Cost above the cheapest protection", xmargin=0.2)
+    ax.set(xlabel=f"Cost above that of {label(ranked[0][0])}", xmargin=0.2)
     ax.set_xlim(left=0)
     ax.locator_params("x", nbins=5)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     return ax
+
+
+def swept_keys(results: Sequence[Result]) -> list[str]:
+    return [key for key in labels([result.settings for result in results])[0] if key != "seed"]
 
 
 def names_of(results: Sequence[Result], *without: str) -> list[str]:
@@ -76,6 +90,11 @@ def names_of(results: Sequence[Result], *without: str) -> list[str]:
     found = labels([result.settings for result in results])
     hidden = "seed", *without
     return [" ".join(f"{k}={v}" for k, v in its.items() if k not in hidden) for its in found]
+
+
+def _entry(name: str) -> str:
+    """For a legend: on as many lines as its settings need."""
+    return textwrap.fill(" ".join(label(part, 44) for part in name.split(" ")), 44)
 
 
 def _finished(ax: Axes, names: list[str]) -> Axes:

@@ -25,7 +25,7 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
 )
-_TEMPLATES.filters |= {"money": money, "percent": "{:.2%}".format, "amount": "{:,.10g}".format}
+_TEMPLATES.filters |= {"money": money, "percent": "{:.2%}".format}
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 

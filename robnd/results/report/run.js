@@ -21,6 +21,8 @@ function showLinks() {
   const body = document.getElementById("loads");
   const largest = Math.max(...plan.capacity[t]) || 1;
   const order = [...plan.links.keys()].sort((a, b) => plan.capacity[t][b] - plan.capacity[t][a]);
+  const digits = Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(largest))));
+  const aligned = new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }).format;
   body.replaceChildren();
   for (const link of order) {
     const [name, source, target] = plan.links[link];
@@ -30,8 +32,9 @@ function showLinks() {
     setTip(lines[link], `${name} (${source} – ${target}): at worst ${number(loads[1])} of ${number(loads[2])}`);
 
     const row = add(body, "tr");
-    add(row, "td", { textContent: name, className: "text" });
-    loads.forEach((load) => add(row, "td", { textContent: number(load) }));
+    const cell = add(row, "td", { textContent: name, className: "text" });
+    if (!name.includes(source) || !name.includes(target)) add(cell, "span", { textContent: ` ${source} – ${target}`, className: "note" });
+    loads.forEach((load) => add(row, "td", { textContent: aligned(load) }));
     add(row, "td", { textContent: full ? `${worst.toFixed(1)}%` : "–" });
     Object.assign(add(add(row, "td", { className: "bar" }), "div").style, {
       width: `${(100 * loads[2]) / largest}%`,

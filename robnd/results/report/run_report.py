@@ -12,6 +12,7 @@ from robnd.results import views
 from robnd.results.keys import typed_settings
 from robnd.results.plots import charts
 from robnd.results.plots.network_map import network_map, strokes
+from robnd.results.report.assumptions import assumptions
 from robnd.results.report.page import Page
 from robnd.results.result import Result
 from robnd.results.wording import saving
@@ -32,7 +33,8 @@ def write_run_report(result: Result, folder: Path, figures: str | None = None) -
         spending=page.figure("spending", partial(charts.spending, result)),
         convergence=page.figure("convergence", partial(charts.convergence, result)),
         totals=views.spending(result),
-        installs=result.tables["installs"].to_pylist(),
+        assumptions=assumptions(result),
+        purchases=_purchases(result),
         ends={link: (source, target) for link, source, target, *_ in views.rows(result, "links")},
         replays=[
             (summary, page.figure(f"replay {number}", partial(charts.replayed, table)))
@@ -41,6 +43,16 @@ def write_run_report(result: Result, folder: Path, figures: str | None = None) -
         settings=_settings(result),
         data=_links(result, loads) | _demands(result),
     )
+
+
+def _purchases(result: Result) -> list[tuple[int, str, str, float]]:
+    """Period, link, what, and its cost. A link is set up before it gets modules."""
+    loads = result.tables["loads"].to_pylist()
+    found = [(r["period"], r["link"], "setup", r["setup_cost"]) for r in loads if r["setup_cost"]]
+    for period, link, capacity, count, cost in views.rows(result, "installs"):
+        size = "unlimited" if capacity == np.inf else f"{capacity:,.10g}"
+        found.append((period, link, f"{count} × {size}", cost))
+    return sorted(found, key=lambda purchase: purchase[:2])
 
 
 def _settings(result: Result) -> dict[str, str]:

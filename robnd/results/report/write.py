@@ -25,9 +25,10 @@ def write_report(folder: Path, figures: str | None = None) -> Path:
         ) from None
 
 
-def leave_report(folder: Path) -> None:
+def leave_report(folder: Path) -> Path | None:
     """The plan is stored already, so a failure here only gets a warning."""
     try:
-        write_report(folder)
+        return write_report(folder)
     except Exception as error:
         _log.warning(f"No report was drawn ({error}). Try: robnd report {folder}")
+        return None

@@ -1,0 +1,60 @@
+"""What a plan was made for, in words. They come from its tables, whatever the settings were."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from robnd.results import views
+from robnd.results.result import Result
+from robnd.results.wording import money
+
+
+def assumptions(result: Result) -> str:
+    return f"{_forecast(result)} {_protection(result)}"
+
+
+def _forecast(result: Result) -> str:
+    periods = result.summary["periods"]
+    traffic = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1).sum(axis=1)
+    if periods == 1:
+        return f"The plan is made for a total traffic of {money(traffic[0])}."
+    first, last = (money(total, traffic.max()) for total in traffic[[0, -1]])
+    change = views.column(result, "periods", "price_factor")[1] - 1
+    prices = f"{'rise' if change > 0 else 'fall'} by {_percent(change)} per period"
+    return (
+        f"The plan is made for a total traffic of {first} in period 1 and {last} in period "
+        f"{periods}, and for prices that {prices if change else 'stay the same'}."
+    )
+
+
+def _protection(result: Result) -> str:
+    sizes, deviations = defaultdict(list), defaultdict(list)
+    for _, band, deviation, size, _ in views.rows(result, "bands"):
+        if size:
+            sizes[band].append(size)
+        if deviation is not None:
+            deviations[band].append(deviation)
+    for _, band, deviation, _ in views.rows(result, "deviations"):
+        deviations[band].append(deviation)
+    if not sizes:
+        return "It has no protection against more."
+    clauses = [_clause(sizes[band], np.array(deviations[band])) for band in sorted(sizes)]
+    if len(clauses) > 4:
+        return f"No link overflows under any deviation that its {len(clauses)} bands allow."
+    varies = any(min(its) != max(its) for its in sizes.values())
+    note = " Those numbers differ from link to link." if varies else ""
+    return f"No link overflows if, on it, {', and '.join(clauses)}.{note}"
+
+
+def _clause(sizes: list[int], deviations: np.ndarray) -> str:
+    count = str(max(sizes)) if min(sizes) == max(sizes) else f"{min(sizes)}–{max(sizes)}"
+    falls, is_one = deviations.min() < 0, count == "1"
+    verb = ("fall" if falls else "rise") + "s" * is_one
+    own = "an amount of its own" if is_one else "amounts of their own"
+    amount = own if np.ptp(deviations) else _percent(deviations[0])
+    who = f"{'at least' if falls else 'at most'} {count} demand{'s' * (not is_one)}"
+    return f"{who} {verb} by {amount}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * abs(share):.4g}%"

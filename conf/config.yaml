@@ -55,7 +55,7 @@ hydra:
       Usage: python -m robnd.run [key=value ...]
 
         python -m robnd.run instance=tiny runtime=inline time_limit=2
-        python -m robnd.run instance=file instance.path=network.txt periods=3
+        python -m robnd.run instance=file instance.path=my-network periods=3
         python -m robnd.run --multirun instance=france,geant seed=1,2,3
 
       The main keys, with their values now:

@@ -1,67 +1,96 @@
-"""The `robnd` command: tools for finished runs. Only the chosen one is imported."""
+"""The `robnd` command. Only the chosen tool is imported."""
 
 import argparse
+import sys
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from robnd.commands.terminal import run_command
 from robnd.version import __version__
 
 
 def main() -> None:
-    arguments = _parser().parse_args()
+    if sys.argv[1:2] == ["run"]:  # Hydra reads the rest
+        del sys.argv[1]
+        run_command(import_module("robnd.run").main)
+    arguments = _parser().parse_args(sys.argv[1:] or ["--help"])
     run_command(lambda: import_module(f"robnd.commands.{arguments.tool}").main(arguments))
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="robnd",
-        description="Tools for runs and their results.",
-        epilog="To start a run: python -m robnd.run instance=pioro40 (--help lists its settings).",
+        description="Plan a network's capacity under uncertain traffic, and work with the plans.",
+        epilog="Start with: robnd run instance=tiny. Each tool has its own --help.",
     )
     parser.add_argument("--version", action="version", version=f"robnd {__version__}")
     tools = parser.add_subparsers(required=True, metavar="TOOL", dest="tool")
-
-    verify = tools.add_parser("verify", help="recheck a stored plan from its tables")
-    verify.add_argument("run", type=Path, metavar="RUN", help="a run folder")
-
-    compare = tools.add_parser("compare", help="best, mean and spread of runs over their seeds")
-    compare.add_argument("folders", nargs="+", type=Path, metavar="DIR", help="runs or sweeps")
-    compare.add_argument(
-        "--out", "-o", action="append", default=[], type=Path, metavar="FILE",
-        help="also write the table to this .csv, .parquet, .md or .tex file",
-    )  # fmt: skip
-
-    report = tools.add_parser("report", help="draw report.html for a run or a sweep again")
-    report.add_argument("folder", type=Path, metavar="DIR", help="a run or a sweep")
-    report.add_argument("--figures", choices=["pdf", "svg", "png"], help="also save each figure")
-
-    export = tools.add_parser("export", help="write a plan as CSV, Excel or SNDlib, or its model")
-    export.add_argument("run", type=Path, metavar="RUN", help="a run folder")
-    export.add_argument(
-        "--format", choices=["csv", "xlsx", "sndlib", "mps"], help="default: by --out, or csv"
-    )
-    export.add_argument(
-        "--out", "-o", type=Path, help="a file, or for CSV a folder; default: in RUN"
-    )
-    export.add_argument("--period", type=int, help="of an SNDlib solution; default: the last")
-    export.add_argument("--force", action="store_true", help="overwrite what is there")
-
-    replay = tools.add_parser("replay", help="send measured or sampled traffic through a plan")
-    replay.add_argument("run", type=Path, metavar="RUN", help="a run folder")
-    replay.add_argument("traffic", nargs="?", type=Path, metavar="TRAFFIC", help="default: samples")
-    replay.add_argument("--period", type=int, default=1, help="default: 1")
-    replay.add_argument("--scale", type=float, help="a factor on TRAFFIC; default: the run's")
-    replay.add_argument("--samples", type=int, default=200, help="default: 200")
-    replay.add_argument("--seed", type=int, default=0, help="of the samples")
-    replay.add_argument("--independent", action="store_true", help="samples may leave the set")
-    replay.add_argument("--json", action="store_true", help="print JSON")
-
-    submit = tools.add_parser("submit", help="send a run or a sweep to a Ray cluster")
-    submit.add_argument("--address", required=True, metavar="URL", help="as http://HOST:8265")
-    submit.add_argument("--detach", action="store_true", help="do not wait for the results")
-    submit.add_argument("--fetch", metavar="JOB", help="get the results of an earlier submission")
-    submit.add_argument("--out", type=Path, metavar="DIR", help="where the results go")
-    submit.add_argument("--python", default="python", help="the cluster's Python that has robnd")
-    submit.add_argument("overrides", nargs="*", help="after --, as for python -m robnd.run")
+    tools.add_parser("run", help="find a plan; the same as python -m robnd.run")
+    for add_tool in _verify, _compare, _report, _export, _replay, _submit:
+        add_tool(tools)
     return parser
+
+
+def _tool(tools: Any, example: str, summary: str) -> Any:
+    """Add the tool that the example starts with. Return what adds an argument to it."""
+    description, epilog = f"{summary[0].upper()}{summary[1:]}.", f"Example: robnd {example}"
+    name = example.split()[0]
+    return tools.add_parser(name, help=summary, description=description, epilog=epilog).add_argument
+
+
+def _verify(tools: Any) -> None:
+    add = _tool(tools, "verify outputs/plan", "recheck that a plan is robust, and its cost")
+    add("run", type=Path, metavar="RUN", help="a run folder")
+
+
+def _compare(tools: Any) -> None:
+    summary = "list the best and mean cost of runs that differ in their seed alone"
+    add = _tool(tools, "compare outputs/sweep --out table.tex", summary)
+    add("folders", nargs="+", type=Path, metavar="DIR", help="runs, or folders that hold runs")
+    formats = "also write the table to this .csv, .parquet, .md or .tex file"
+    add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=formats)
+
+
+def _report(tools: Any) -> None:
+    add = _tool(tools, "report outputs/plan --figures pdf", "draw DIR/report.html again")
+    add("folder", type=Path, metavar="DIR", help="a run, or a folder that holds runs")
+    add("--figures", choices=["pdf", "svg", "png"], help="also save each figure in DIR/figures")
+
+
+def _export(tools: Any) -> None:
+    summary = "write a plan as CSV, Excel or SNDlib, or its model as MPS"
+    add = _tool(tools, "export outputs/plan --out plan.xlsx", summary)
+    add("run", type=Path, metavar="RUN", help="a run folder")
+    add("--format", choices=["csv", "xlsx", "sndlib", "mps"], help="default: by --out, or csv")
+    add("--out", "-o", type=Path, help="a file, or for CSV a folder; default: in RUN")
+    add("--period", type=int, help="the period that an SNDlib solution shows; default: the last")
+    add("--force", action="store_true", help="overwrite what is there")
+
+
+def _replay(tools: Any) -> None:
+    summary = "send measured or random traffic through a plan, and count what overflows"
+    add = _tool(tools, "replay outputs/plan last-week.csv --period 2", summary)
+    add("run", type=Path, metavar="RUN", help="a run folder")
+    traffic = (
+        "a folder or archive of SNDlib matrices, or a CSV or Parquet table of time, source, "
+        "target and volume; default: random scenarios within the plan's protection"
+    )
+    add("traffic", nargs="?", type=Path, metavar="TRAFFIC", help=traffic)
+    add("--period", type=int, default=1, help="the period of the plan; default: 1")
+    add("--scale", type=float, help="a factor on TRAFFIC; default: the run's uncertainty.scale")
+    add("--samples", type=int, default=200, help="how many random scenarios; default: 200")
+    add("--seed", type=int, default=0, help="the seed of the random scenarios; default: 0")
+    add("--independent", action="store_true", help="let any number of demands deviate at once")
+    add("--json", action="store_true", help="print JSON")
+
+
+def _submit(tools: Any) -> None:
+    example = "submit --address http://HOST:8265 -- instance=geant ants=512"
+    add = _tool(tools, example, "send a run or a sweep to a Ray cluster")
+    add("--address", required=True, metavar="URL", help="the cluster's dashboard")
+    add("--detach", action="store_true", help="do not wait for the results")
+    add("--fetch", metavar="JOB", help="get the results of an earlier submission")
+    add("--out", type=Path, metavar="DIR", help="where the results go")
+    add("--python", default="python", help="the cluster's Python that has robnd")
+    add("overrides", nargs="*", help="after --, as for robnd run")

@@ -15,7 +15,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from robnd.commands.terminal import run_command
-from robnd.errors import InputError, suggestion
+from robnd.errors import InputError
 from robnd.version import __version__
 
 if TYPE_CHECKING:  # the rest of robnd is imported where it is needed, so that --help is quick
@@ -24,11 +24,7 @@ if TYPE_CHECKING:  # the rest of robnd is imported where it is needed, so that -
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the configs inside the package, and a checkout beside it.
 _CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-_NEEDS = {
-    "algorithm.cooperate": "algorithm=hybrid",
-    "runtime.solver_resource": "runtime=cluster",
-    **{f"uncertainty.{key}": "uncertainty=fitted" for key in ("protection", "surprise", "levels")},
-}
+_COMMON_FLAGS = {"--help", "--multirun", "--cfg"}
 
 
 def main() -> int:
@@ -81,6 +77,10 @@ def read_order(arguments: list[str], out: Path | None = None) -> "Order":
 
 
 def _hand_to_hydra(arguments: list[str], out: Path | None) -> None:
+    if {word for word in arguments if word.startswith("--")} - _COMMON_FLAGS:
+        from robnd.commands.mistakes import refuse_dashed_keys
+
+        refuse_dashed_keys(arguments)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises its errors, and we word them
     sys.argv[1:] = [re.sub(r"^\+(?=experiment=)", "", argument) for argument in arguments]
     if out:
@@ -97,26 +97,13 @@ def _carry_out(order: "Order") -> int:
 
 
 def _explain(error: Exception) -> str:
-    from robnd.commands.config import Config
-    from robnd.schema import dotted_keys
+    from robnd.commands import mistakes
 
-    text = str(error).strip()
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
-        group, _, name = error.missing_cfg_file.rpartition("/")
-        hint = suggestion(name, error.options) or f" Choose from {', '.join(error.options)}."
-        return f"{group}={name} does not exist.{hint}"
+        return mistakes.no_such_option(error.missing_cfg_file, error.options)
     if isinstance(error, OverrideParseException):
-        return (
-            f"Cannot read {error.override}: write key=value, and put inner quotes around a value "
-            "with commas, spaces, brackets or =, as in \"instance.path='my net, 2.txt'\"."
-        )
-    if unknown := re.match(r"Could not override '([^']+)'", text):
-        if need := _NEEDS.get(unknown[1]):
-            return f"{unknown[1]} needs {need}."
-        return f'"{unknown[1]}" is not a setting.{suggestion(unknown[1], dotted_keys(Config))}'
-    if several := re.match(r"Ambiguous value for argument '(.+)'", text):
-        return f"{several[1]} has several values: add --multirun, or put inner quotes around it."
-    return text.splitlines()[0]
+        return mistakes.unreadable(error.override)
+    return mistakes.reworded(str(error).strip())
 
 
 if __name__ == "__main__":

@@ -49,11 +49,16 @@ def dotted_keys(group: type[Schema]) -> list[str]:
 def _explain(group: type[Schema], error: ValidationError) -> str:
     fault = error.errors()[0]
     key = ".".join(map(str, fault["loc"]))
+    if fault["type"] == "extra_forbidden" and key in dotted_keys(group):
+        outer, _, inner = key.partition(".")
+        return f'"{key}" is for the command line: elsewhere, nest it as {outer}: {{{inner}: …}}.'
     if fault["type"] == "extra_forbidden":
         return f'"{key}" is not a setting.{suggestion(key, dotted_keys(group))}'
     if fault["type"] == "missing":
         return f"{key} is missing: give it a value."
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    if fault["type"] == "float_parsing" and str(fault["input"]).endswith("%"):
+        reason = "write a factor, such as 0.8 for 80% of a whole, or 1.2 for a rise of 20%"
     if isinstance(fault["input"], dict):
         return f"{key}: {reason}." if key else f"{reason}."
     return f"{key}={fault['input']} is not allowed: {reason}."

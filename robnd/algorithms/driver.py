@@ -1,5 +1,6 @@
 """Takes a run from an instance to a result: start-up, the algorithm, and the tables."""
 
+import logging
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, nullcontext, suppress
@@ -22,13 +23,15 @@ from robnd.runtime.clock import Clock
 from robnd.runtime.connect import Connection
 from robnd.runtime.crew import Crew
 from robnd.runtime.journal import Journal, Progress
-from robnd.runtime.nest import Nest, Species
+from robnd.runtime.nest import POLL, Nest, Species
 from robnd.search.ant import Ant
 from robnd.search.colony import Colony
 from robnd.search.hybrid_ant import HybridAnt
 from robnd.search.hybrid_colony import HybridColony
-from robnd.settings import Runtime
+from robnd.settings import Runtime, Settings
 
+_log = logging.getLogger("robnd")
+_LOADING = 2  # seconds in which kernels that were compiled before have loaded
 _LOOPS = {
     "hybrid": run_hybrid,
     "paper": run_paper,
@@ -106,16 +109,25 @@ def _ready_crew(
     compiling.start()
     runtime = Runtime(name="inline") if name == "cheapest_path" else settings.runtime
     backend = connection.backend(runtime)
-    compiling.join()
+    compiling.join(_LOADING)
+    while compiling.is_alive():
+        journal.enter("compiling")
+        compiling.join(POLL)
+    journal.enter("starting")
     cores = stack.enter_context(backend.lease(runtime))
     journal.history.workers = len(cores)
-    if runtime.name == "cluster" and len(cores) < (runtime.workers or 0):
-        journal.say(f"Warning: only {len(cores)} of the {runtime.workers} workers have a core.")
-    if species and settings.ants < len(cores):
-        journal.say(
-            f"Warning: ants={settings.ants} is fewer than the {len(cores)} workers, so some will "
-            f"be idle. Set ants={8 * len(cores)} or more, or lower runtime.workers."
-        )
+    _warn_of_idle_workers(settings, len(cores))
     nest = stack.enter_context(Nest(backend, instance, settings, journal))
     nest.hatch(cores, species, warm_up)
     return stack.enter_context(Crew(nest))
+
+
+def _warn_of_idle_workers(settings: Settings, cores: int) -> None:
+    runtime, name = settings.runtime, settings.algorithm.name
+    if runtime.name == "cluster" and name != "cheapest_path" and cores < (runtime.workers or 0):
+        _log.warning(f"Only {cores} of the {runtime.workers} workers have a core.")
+    if name in _SPECIES and settings.ants < cores:
+        _log.warning(
+            f"ants={settings.ants} is fewer than the {cores} workers, so some will be idle. "
+            f"Set ants={8 * cores} or more, or lower runtime.workers."
+        )

@@ -21,6 +21,8 @@ class Job:
 
     @cached_property
     def config(self) -> Config:
+        if isinstance(self.values.get("experiment"), dict):
+            raise InputError('Begin the file of your experiment with "# @package _global_".')
         return Config(**self.values)
 
     @property

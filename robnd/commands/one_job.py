@@ -38,8 +38,14 @@ def run_single(job: Job, deliver: Deliver = lambda _: None) -> int:
             deliver(job.folder)
         print(*summary_lines(result.summary, job.folder), sep="\n")
         signals.hurry()
-        leave_report(job.folder)
+        show_report(job.folder)
     return 0
+
+
+def show_report(path: Path) -> None:
+    if report := leave_report(path):
+        sys.stdout.flush()
+        print(f"The report is {report}", file=sys.stderr)
 
 
 def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) -> Result:
@@ -59,10 +65,20 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
         history = restored(earlier, recorder) if earlier else History()
         history = on_the_same_clock(history, config) if own else history.on_a_fresh_clock()
         if live:
-            print(f"{instance!r}. {instance.network.remark}".rstrip(), file=sys.stderr)
+            print(_introduction(instance), file=sys.stderr)
         with ProgressDisplay(Console(stderr=True, quiet=not live)) as display:
             around = Surroundings(connection, display, lambda result: _store(result, job.folder))
             return drive(recorder, history, around)
+
+
+def _introduction(instance: Instance) -> str:
+    """The default growth is steep, and must not go unnoticed."""
+    text, growth = f"{instance!r}.", instance.scenario.growth
+    follows = [d.growth is None and d.later_volumes is None for d in instance.demands]
+    if any(follows) and instance.scenario.periods > 1:
+        who = "Demands" if all(follows) else "Demands without a forecast of their own"
+        text += f" {who} change by {growth - 1:+.0%} per period (growth={growth:g})."
+    return f"{text}\n{instance.network.remark}".rstrip()
 
 
 def _instance(job: Job, earlier: Result | None) -> Instance:

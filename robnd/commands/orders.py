@@ -1,11 +1,10 @@
 """Carries out what a command line asks for."""
 
 from robnd.commands.jobs import Order
-from robnd.commands.one_job import run_single
+from robnd.commands.one_job import run_single, show_report
 from robnd.commands.placing import placed
 from robnd.commands.sweep import Sweep
 from robnd.results.folder import claimed, holds_run
-from robnd.results.report.write import leave_report
 
 
 def carry_out(order: Order) -> int:
@@ -16,5 +15,5 @@ def carry_out(order: Order) -> int:
         jobs = placed(order.jobs, order.sweep)
         status = Sweep(jobs).run()
         if any(holds_run(job.folder) for job in jobs):
-            leave_report(order.sweep)
+            show_report(order.sweep)
         return status

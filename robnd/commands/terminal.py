@@ -14,7 +14,8 @@ from robnd.watch import solver_still_running
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(record.getMessage(), file=sys.stderr)  # looked up now: the live display redirects it
+        kind = "warning: " if record.levelno >= logging.WARNING else ""
+        print(kind + record.getMessage(), file=sys.stderr)  # which the live display may redirect
 
 
 def run_command(command: Callable[[], int]) -> NoReturn:

@@ -65,8 +65,8 @@ def as_in_paper(network: Network, name: str) -> Network:
         offers = [module for module in link.modules if module.capacity == capacity]
         if not offers:
             raise InputError(
-                f"Link {link.name} of {network.name} has no module of capacity {capacity}, which "
-                f"instance={name} needs: use instance=file for a network of your own."
+                f"For a network of your own, set instance=file. instance={name} takes the paper's "
+                f"module of capacity {capacity}, which link {link.name} of {network.name} lacks."
             )
         links.append(replace(link, modules=(min(offers),), setup_cost=0.0))
     return replace(network, name=name, links=tuple(links))

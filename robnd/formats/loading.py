@@ -24,6 +24,7 @@ def instance_of(
     locate: Callable[[str], Path] = lambda typed: Path(typed).expanduser(),
     track: Track = untracked,
 ) -> Instance:
+    _warn_of_odd_growth(network, scenario)
     uncertainty = scenario.uncertainty
     is_default = uncertainty.name == "multiband" and uncertainty.is_preset and not uncertainty.table
     if network.bands is not None and is_default:
@@ -43,3 +44,12 @@ def instance_of(
     note = f"Demands are from {len(matrices.times)} matrices; {matrices.gaps} empty were skipped."
     network = replace(network, remark=f"{network.remark} {note}".lstrip())
     return measured_instance(network, scenario, matrices)
+
+
+def _warn_of_odd_growth(network: Network, scenario: Scenario) -> None:
+    """Such a factor was probably meant as a rate or in per cent."""
+    rates = [("growth=", scenario.growth)]
+    rates += [(f"{d.place}a growth of ", d.growth) for d in network.demands if d.growth]
+    odd = [(what, rate) for what, rate in rates if not 0.5 <= rate <= 3]
+    for what, rate in odd[:3] if scenario.periods > 1 else []:
+        _log.warning(f"{what}{rate:g} means {rate - 1:+.0%} per period. For +20%, write 1.2.")

@@ -15,8 +15,8 @@ from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_lin
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
 from robnd.formats.table import Layout, Row, Table
-from robnd.formats.text import number
-from robnd.problem.network import Network, Node
+from robnd.formats.text import Place, number
+from robnd.problem.network import Demand, Network, Node
 
 _log = logging.getLogger("robnd")
 _LAYOUTS = {
@@ -85,9 +85,7 @@ class _Tables:
         sheet = opener and opener(lambda cells: header_score(cells, builder.nodes))
         demands = demands_in(sheet, builder, self._numerals) if sheet else ()
         add_links(builder, links, modules)
-        for demand, place in demands:
-            its_name = demand.name or builder.free_name("demand", demand.source, demand.target)
-            builder.add_demand(replace(demand, name=its_name), place)
+        _add_demands(builder, demands)
         for row in paths or ():
             has_spaces = ">" in row["links"] or row["links"] in builder.links
             names = re.split(r" ?> ?" if has_spaces else " ", row["links"])
@@ -103,6 +101,20 @@ class _Tables:
         table.numerals.siblings = self._numerals
         self._numerals.append(table.numerals)
         return table
+
+
+def _add_demands(builder: NetworkBuilder, demands: Iterable[tuple[Demand, Place]]) -> None:
+    unnamed, repeated = set(), []
+    for demand, place in demands:
+        if not demand.name:
+            if (ends := (demand.source, demand.target)) in unnamed:
+                repeated.append(f"{place}: {demand.source} to {demand.target} is listed again")
+            unnamed.add(ends)
+            demand = replace(demand, name=builder.free_name("demand", *ends))
+        builder.add_demand(demand, place)
+    if repeated:
+        more = f", as are {len(repeated) - 1} more" if len(repeated) > 1 else ""
+        _log.warning(f"{repeated[0]}{more}. Each row counts as a demand of its own.")
 
 
 def _node(row: Row) -> Node:

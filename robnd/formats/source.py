@@ -60,7 +60,7 @@ def _read(source: Source) -> Network:
         raise InputError(f'"{name}" is not a built-in network.{hint}')
     if not source.path:
         if name == "file":
-            raise InputError("instance=file needs instance.path=FILE.")
+            raise InputError("instance=file needs instance.path: a file, or a folder of tables.")
         return built_in_network(name)
     if name != "file" and name not in PAPER_NETWORKS:
         raise InputError(f"instance={name} reads no file: use instance=file with instance.path.")

@@ -122,7 +122,10 @@ class Table:
         for header in (h for h in self._header if h and not layout.column(h)):
             if near := get_close_matches(_key(header), [n for n in unused if "#" not in n], 1, 0.8):
                 raise self.place.error(f'"{header}" is no column. Did you mean "{near[0]}"?')
-            _log.warning(f'{self.place}: the column "{header}" is not used.')
+            absent = (c for c in (*layout.texts, *layout.numbers) if c not in columns)
+            hint = ", ".join(column for column in absent if "#" not in column)
+            hint = hint and f" If it should be, call it one of: {hint}."
+            _log.warning(f'{self.place}: the column "{header}" is not used.{hint}')
         return columns
 
 

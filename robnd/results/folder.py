@@ -5,6 +5,7 @@ The files then take their places, the summary last. So a folder with a summary i
 one whose writer died while moving files is read from both names.
 """
 
+import glob
 import json
 import os
 import tempfile
@@ -111,7 +112,9 @@ def read(
 def read_head(folder: Path) -> tuple[pa.Table, dict[str, Any]]:
     """The summary and the settings alone."""
     if not holds_run(folder):
-        raise InputError(f"{folder} is not a run folder: it has no {_SUMMARY}.")
+        inner = min(glob.glob(f"*/{_SUMMARY}", root_dir=folder), default=None)  # noqa: PTH207
+        hint = f" Name one of the runs in it, such as {(folder / inner).parent}." if inner else ""
+        raise InputError(f"{folder} is not a run folder: it has no {_SUMMARY}.{hint}")
     summary = _read_table(folder, "summary")
     if summary.num_rows != 1:
         raise _damaged(folder / _SUMMARY, "it should have one row")

@@ -21,6 +21,10 @@ class Clock:
         self._stopped = min(self._stopped, time.monotonic())
 
     @property
+    def has_started(self) -> bool:
+        return self._started < math.inf
+
+    @property
     def startup(self) -> float:
         return min(self._started, self._stopped, time.monotonic()) - self._made
 

@@ -51,7 +51,8 @@ class Journal:
     def tick(self) -> None:
         signals.check()
         best, bound = self.history.best, self.history.lower_bound
-        self._show(Progress(self._phase, self.clock.elapsed, best.cost if best else None, bound))
+        seconds = self.clock.elapsed if self.clock.has_started else self.clock.startup
+        self._show(Progress(self._phase, seconds, best.cost if best else None, bound))
 
     def say(self, notice: str) -> None:
         if notice and notice not in self._said:

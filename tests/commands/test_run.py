@@ -5,16 +5,18 @@ import pytest
 import robnd
 from robnd.commands.config import Config
 from robnd.problem.scenario import Uncertainty
+from robnd.run import read_order
 
 QUICK = "runtime=inline", "iterations=2"
 
 
 def test_a_run_leaves_a_folder_that_verifies(command, native_file, tmp_path):
-    done = command("robnd.run", "instance=file", f"instance.path={native_file()}", *QUICK)
+    done = command("robnd", "run", "instance=file", f"instance.path={native_file()}", *QUICK)
     assert done.returncode == 0, done.stderr
     (folder,) = (tmp_path / "outputs").iterdir()
     labels = [line[:13].strip() for line in done.stdout.splitlines()]
     assert labels == ["Cost", "Lower bound", "Gap", "Saving", "Run folder"]
+    assert done.stderr.endswith(f"{folder / 'report.html'}\n")
     assert "\x1b" not in done.stdout + done.stderr
     assert json.loads((folder / "settings.json").read_text())["iterations"] == 2
     assert command("robnd", "verify", folder).returncode == 0
@@ -33,6 +35,8 @@ def test_verify_fails_on_a_wrong_plan_and_on_a_folder_without_one(command, tiny_
         ("antz=3", '"antz" is not a setting. Did you mean "ants"?'),
         ("+antz=3", '"antz" is not a setting'),
         ("ants=0", "ants=0"),
+        ("--ants 3", "write ants=VALUE"),
+        ("instance=net.txt", "write instance=file instance.path=net.txt"),
         ("uncertainty.protection=0.7", "needs uncertainty=fitted"),
         ("ants=1,2", "--multirun"),
         ("algorithm.alpha=2", "algorithm.alpha=2"),
@@ -52,6 +56,25 @@ def test_bad_settings_end_with_one_line_and_status_2(command, native_file, overr
     assert named in done.stderr
     assert len(done.stderr.splitlines()) == 1
     assert not list(path.parent.glob("outputs/*"))
+
+
+@pytest.mark.parametrize(
+    ("file", "text", "words", "mend"),
+    [
+        ("a.yaml", "defaults: [config, _self_]\nrins.epsilon: 0", "-cn a", r"rins: \{epsilon"),
+        ("a.yaml", "periods: 3", "-cn a seed=1", "begin it with .defaults"),
+        ("experiment/a.yaml", "periods: 3", "experiment=a", "@package _global_"),
+        ("a.yaml", "", "out=x", r"hydra\.run\.dir"),
+        ("a.yaml", "", "max_utilisation=80%", r"0\.8 for 80%"),
+    ],
+)
+def test_a_newcomers_mistake_gets_its_mend(file, text, words, mend, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.argv", ["robnd"])
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine/experiment").mkdir(parents=True)
+    (tmp_path / "mine" / file).write_text(text)
+    with pytest.raises(robnd.InputError, match=mend):
+        read_order(["--config-dir", "mine", *words.split()])
 
 
 @pytest.mark.parametrize("name", ["multiband", "gamma", "nominal", "peak"])

@@ -24,8 +24,8 @@ def test_a_failed_job_is_named_and_the_rest_run_on_one_ray_that_leaves_no_proces
     with Marked([*RUN, *SWEEP, "ants=2,0,3", "runtime.workers=1"], tmp_path) as sweep:
         lines = sweep.output(2).splitlines()
         assert sweep.left_behind() == []
-    assert lines[-1].startswith("error: Job 1 (ants=0) failed.")
-    statuses = [line.split()[2] for line in lines[-4:-1]]
+    assert lines[-2].startswith("error: Job 1 (ants=0) failed.")
+    statuses = [line.split()[2] for line in lines[-5:-2]]
     assert statuses == ["completed", "failed", "completed"]
     runs = [robnd.load_result(tmp_path / "sweep" / job) for job in "02"]
     assert len({run.tables["ants"]["node"][0].as_py() for run in runs}) == 1
@@ -56,7 +56,9 @@ def test_compare_groups_by_what_differs_and_writes_every_format(command, tmp_pat
     expected = 3, min(costs), statistics.fmean(costs), statistics.stdev(costs)
     assert (peak["runs"], peak["best"], peak["mean"], peak["spread"]) == expected
     assert len(list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))) == 2
-    assert "The price of robustness" in (tmp_path / "sweep/report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "sweep/report.html").read_text(encoding="utf-8")
+    assert "The price of robustness" in report
+    assert "lowest with uncertainty=nominal" in report
     assert "| peak " in (tmp_path / "t.md").read_text()
     assert r"lower\_bound" in (tmp_path / "t.tex").read_text()
 

@@ -31,7 +31,7 @@ def test_a_paper_networks_name_applies_the_papers_model_to_a_file(native_file):
 
 
 def test_a_file_without_the_papers_module_is_refused(native_file):
-    with pytest.raises(InputError, match=r"L1 .* no module of capacity 622"):
+    with pytest.raises(InputError, match=r"set instance=file.* capacity 622, which link L1"):
         read_network(Source(name="pioro40", path=str(native_file())))
 
 

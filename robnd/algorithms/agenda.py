@@ -1,6 +1,5 @@
 """Decides when a core leaves the ants for an exact job, and for which."""
 
-import math
 from typing import Any
 
 from robnd.algorithms.bounding import Bounding
@@ -18,6 +17,7 @@ _SHORTEST = 0.1
 class HybridAgenda:
     def __init__(self, run: Run, relaxation: Relaxation) -> None:
         self._journal, self._budget = run.journal, Budget()
+        self._counts = run.settings.iterations is not None
         self._kinds: dict[str, Any] = {}
         if run.settings.rins.enabled:
             self._kinds["rins"] = RepeatedRins(run, relaxation)
@@ -27,7 +27,8 @@ class HybridAgenda:
 
     def next_job(self) -> ExactJob | None:
         clock = self._journal.clock
-        horizon = clock.limit if clock.limit < math.inf else max(5.0, 2 * clock.elapsed)
+        # A job's time is a share of the run's, which must be guessed if iterations may end it.
+        horizon = min(clock.limit, max(5.0, 2 * clock.elapsed)) if self._counts else clock.limit
         for kind in self._budget.due() if clock.left > _HAND_IN + _SHORTEST else []:
             source = self._kinds.get(kind)
             if source and (job := source.next_job(horizon, clock.left - _HAND_IN)):

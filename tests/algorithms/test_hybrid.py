@@ -1,6 +1,7 @@
 import pytest
 
 import robnd
+from robnd.algorithms.bounding import Bounding
 from robnd.algorithms.budget import Budget
 from robnd.results.verify import faults
 from tests import oracles
@@ -42,6 +43,13 @@ def test_the_run_stops_when_the_gap_is_closed(tiny):
 def test_the_run_stops_at_the_target_gap(france):
     result = robnd.solve(france, robnd.Settings(runtime="inline", ants=1, target_gap=0.5))
     assert result.summary["iterations"] == 1
+
+
+def test_a_far_time_limit_does_not_size_the_jobs_of_a_run_of_few_iterations(france, monkeypatch):
+    horizons = []
+    monkeypatch.setattr(Bounding, "next_job", lambda _, horizon, left: horizons.append(horizon))
+    robnd.solve(france, robnd.Settings(runtime="inline", ants=2, iterations=2, time_limit=1e6))
+    assert 0 < max(horizons) < 1e5
 
 
 def test_a_time_limit_too_short_for_anything_gives_no_worse_than_cheapest_path(france):

@@ -23,8 +23,9 @@ def refuse_dashed_keys(arguments: Sequence[str]) -> None:
 
 
 def no_such_option(choice: str, options: Sequence[str]) -> str:
-    """`choice` is GROUP/NAME, and a name may be a path."""
-    group, _, name = choice.partition("/")
+    """`choice` is GROUP/NAME. Hydra's own groups hold a slash, and so may an instance's name."""
+    split = choice.partition if choice.startswith("instance/") else choice.rpartition
+    group, _, name = split("/")
     if group == "instance" and os.path.exists(name):  # noqa: PTH110 (never raises)
         return f"To plan your own network, write instance=file instance.path={name}."
     hint = suggestion(name, options) or f" Choose from {', '.join(options)}."

@@ -17,7 +17,7 @@ LINKS = Layout(
         "module_price": _PRICE,
         "module_capacity_#": "capacity#",
         "module_price_#": "price# module_cost#",
-        "existing_capacity": "existing installed installed_capacity preinstalled_capacity",
+        "existing_capacity": "existing installed_capacity preinstalled_capacity",
         "setup_cost": "setup",
         "routing_cost": "",
     },

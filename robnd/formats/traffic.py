@@ -65,8 +65,10 @@ def read_traffic(
 
 def _in_order(times: list[str]) -> list[int]:
     """Numbers and dates that begin with the year are sorted. Other times stay as they came."""
-    if all(re.match(r"\d{4}\D?\d\d|\D*\d+$", time) for time in times):
-        return sorted(range(len(times)), key=lambda n: (len(times[n]), times[n]))
+    found = [re.match(r"(\D*)(\d{4}\D?\d|\d+$)", time) for time in times]
+    if all(found) and len({match[1] for match in found if match}) == 1:  # as in t9, t10
+        numbers = [[digits.zfill(30) for digits in re.findall(r"\d+", time)] for time in times]
+        return sorted(range(len(times)), key=numbers.__getitem__)
     return list(range(len(times)))
 
 

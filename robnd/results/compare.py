@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from robnd.errors import InputError
 from robnd.results import folder
-from robnd.results.keys import labels
+from robnd.results.keys import labels, told_apart
 
 _log = logging.getLogger("robnd")
 
@@ -47,10 +47,7 @@ def comparison(runs: Iterable[Path]) -> pa.Table:
         settings.append(its | {"seed": None, "resume": resumed, "status": summary["status"]})
     if not summaries:
         raise InputError("None of these runs can be read.")
-    found, hashes = labels(settings), [summary["network_hash"] for summary in summaries]
-    kinds = [tuple(label.values()) for label in found]
-    if len(set(zip(kinds, hashes, strict=True))) > len(set(kinds)):  # a file changed between runs
-        found = [label | {"network_hash": its} for label, its in zip(found, hashes, strict=True)]
+    found = told_apart(labels(settings), [summary["network_hash"] for summary in summaries])
     groups = defaultdict(list)
     for summary, label in zip(summaries, found, strict=True):
         groups[tuple(({"instance": summary["instance"]} | label).items())].append(summary)

@@ -34,6 +34,14 @@ def labels(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
     return [{key: run.get(key, "null") for key in keys} for run in flat]
 
 
+def told_apart(found: list[dict[str, str]], hashes: list[str]) -> list[dict[str, str]]:
+    """The labels, with their networks' hashes if a file has changed between like runs."""
+    kinds = [tuple(label.values()) for label in found]
+    if len(set(zip(kinds, hashes, strict=True))) == len(set(kinds)):
+        return found
+    return [label | {"network_hash": its} for label, its in zip(found, hashes, strict=True)]
+
+
 def _typed(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.12g}"

@@ -7,9 +7,10 @@ from typing import Any
 def money(amount: float, like: float | None = None) -> str:
     """With the decimals that suit it, or that suit `like`, the largest amount in its column."""
     size = amount if like is None else like
-    if size >= 10_000:
-        return f"{amount:,.0f}"
-    return f"{amount:,.2f}" if size >= 1 else f"{amount:.4g}"
+    decimals = 0 if size >= 10_000 else 2
+    if size < 1 or 0 < abs(amount) < 10**-decimals:  # so that only nothing shows as 0
+        return f"{amount:.4g}"
+    return f"{amount:,.{decimals}f}"
 
 
 def saving(summary: Mapping[str, Any]) -> float | None:

@@ -252,7 +252,7 @@ def test_no_damage_to_a_file_ends_in_a_traceback(name, edits):
 
 
 def test_a_repeated_pair_and_a_growth_that_looks_like_a_rate_get_warnings(tmp_path, caplog):
-    (tmp_path / "links.csv").write_text("source,target,installed\nA,B,99\n")
+    (tmp_path / "links.csv").write_text("source,target,existing\nA,B,99\n")
     (tmp_path / "demands.csv").write_text("source,target,volume,growth\nA,B,1,0.2\nA,B,2,\n")
     assert len(robnd.load_instance(path=tmp_path).demands) == 2
     assert "line 3: A to B is listed again" in caplog.text

@@ -32,6 +32,33 @@ def test_the_report_opens_with_the_answer(result, tmp_path):
     assert "at most 1–2 demands rise by 10%" in words
 
 
+def test_the_report_does_not_overstate_the_protection(tmp_path):
+    graph = nx.Graph()
+    graph.add_edge("A", "B", name="safe", modules=[(10, 3)])
+    graph.add_edge("B", "C", name="bare", modules=[(10, 3)])
+    bands = [
+        {"band": "up", "deviation": 0.1, "count": 1},
+        {"band": "up", "link": "bare", "count": 0},
+    ]
+    instance = robnd.from_networkx(
+        graph, {("A", "C"): 5}, max_utilisation=0.8, uncertainty={"bands": bands}
+    )
+    robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "No link is over 80% full if, on it, at most 0–1 demands rise by 10%" in page
+
+
+def test_a_sweep_keeps_a_changed_file_apart_and_saves_every_figure(native_file, tmp_path, command):
+    for volume in "4.5", "9.5":
+        path = native_file("4.5", volume).replace(tmp_path / f"{'n' * 220}.txt")
+        result = robnd.solve(
+            robnd.load_instance(path=path), robnd.Settings(algorithm="cheapest_path")
+        )
+        result.save(tmp_path / "runs" / volume, report=False)
+    assert command("robnd", "report", "runs", "--figures", "svg").returncode == 0
+    assert len(list(tmp_path.glob("runs/figures/*"))) == 2  # the convergence of each
+
+
 def test_the_purchases_add_up_to_the_cost_with_setup_costs(tmp_path):
     graph = nx.Graph([("A", "B", {"modules": [(10, 3)], "setup_cost": 5})])
     instance = robnd.from_networkx(graph, {("A", "B"): 12}, periods=1)

@@ -29,28 +29,32 @@ def _forecast(result: Result) -> str:
 
 def _protection(result: Result) -> str:
     sizes, deviations = defaultdict(list), defaultdict(list)
-    for _, band, deviation, size, _ in views.rows(result, "bands"):
-        if size:
+    in_reach = {link for path in views.column(result, "paths", "links") for link in path}
+    for link, band, deviation, size, _ in views.rows(result, "bands"):
+        if link in in_reach:
             sizes[band].append(size)
         if deviation is not None:
             deviations[band].append(deviation)
     for _, band, deviation, _ in views.rows(result, "deviations"):
         deviations[band].append(deviation)
-    if not sizes:
-        return "It has no protection against more."
-    clauses = [_clause(sizes[band], np.array(deviations[band])) for band in sorted(sizes)]
-    if len(clauses) > 4:
-        return f"No link overflows under any deviation that its {len(clauses)} bands allow."
-    varies = any(min(its) != max(its) for its in sizes.values())
-    note = " Those numbers differ from link to link." if varies else ""
-    return f"No link overflows if, on it, {', and '.join(clauses)}.{note}"
+    bands = sorted(band for band, its in sizes.items() if any(its))
+    share = views.column(result, "links", "max_utilisation")[0]
+    safe = "No link overflows" if share == 1 else f"No link is over {_percent(share)} full"
+    if not bands:
+        return f"{safe} under that traffic, but there is no protection against more."
+    if len(bands) > 4:
+        return f"{safe} under any deviation that the plan's {len(bands)} bands allow."
+    clauses = [_clause(sizes[band], np.array(deviations[band])) for band in bands]
+    varies = any(min(sizes[band]) != max(sizes[band]) for band in bands)
+    note = " Where there is a range, the number depends on the link or the period." * varies
+    return f"{safe} if, on it, {', and '.join(clauses)}.{note}"
 
 
 def _clause(sizes: list[int], deviations: np.ndarray) -> str:
     count = str(max(sizes)) if min(sizes) == max(sizes) else f"{min(sizes)}–{max(sizes)}"
     falls, is_one = deviations.min() < 0, count == "1"
     verb = ("fall" if falls else "rise") + "s" * is_one
-    own = "an amount of its own" if is_one else "amounts of their own"
+    own = "the amount set for it" if is_one else "the amounts set for them"
     amount = own if np.ptp(deviations) else _percent(deviations[0])
     who = f"{'at least' if falls else 'at most'} {count} demand{'s' * (not is_one)}"
     return f"{who} {verb} by {amount}"

@@ -4,6 +4,7 @@ import io
 import re
 import threading
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,7 @@ class Page:
     def __init__(self, folder: Path, figures: str | None) -> None:
         """With `figures`, each is also saved in that format."""
         self._folder, self._figures = folder, figures
+        self._stems: Counter[str] = Counter()
 
     def figure(
         self, name: str, plot: Callable[[Axes], object], size: tuple[float, float] = (5, 3.5)
@@ -45,8 +47,7 @@ class Page:
                 figure.savefig(text, format="svg", metadata=_NO_METADATA)
             if self._figures:
                 (self._folder / "figures").mkdir(exist_ok=True)
-                stem = re.sub(r"\W+", "-", name)[:120]
-                figure.savefig(self._folder / "figures" / f"{stem}.{self._figures}", dpi=200)
+                figure.savefig(self._folder / "figures" / self._file_name(name), dpi=200)
         return Markup("<svg" + text.getvalue().partition("<svg")[2])
 
     def write(self, template: str, **values: Any) -> Path:
@@ -54,3 +55,10 @@ class Page:
         html = _TEMPLATES.get_template(template).render(version=__version__, **values)
         part.write_text(html, encoding="utf-8", errors="replace")
         return part.replace(self._folder / "report.html")
+
+    def _file_name(self, name: str) -> str:
+        """Names that differ only in their signs, their case or far back get numbers."""
+        stem = re.sub(r"\W+", "-", name).encode()[:200].decode(errors="ignore")
+        self._stems[stem.lower()] += 1
+        number = self._stems[stem.lower()]
+        return f"{stem}{f'.{number}' * (number > 1)}.{self._figures}"

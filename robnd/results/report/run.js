@@ -34,7 +34,7 @@ function showLinks() {
     const row = add(body, "tr");
     const cell = add(row, "td", { textContent: name, className: "text" });
     if (!name.includes(source) || !name.includes(target)) add(cell, "span", { textContent: ` ${source} – ${target}`, className: "note" });
-    loads.forEach((load) => add(row, "td", { textContent: aligned(load) }));
+    loads.forEach((load) => add(row, "td", { textContent: load && load < 10 ** -digits ? number(load) : aligned(load) }));
     add(row, "td", { textContent: full ? `${worst.toFixed(1)}%` : "–" });
     Object.assign(add(add(row, "td", { className: "bar" }), "div").style, {
       width: `${(100 * loads[2]) / largest}%`,

@@ -16,7 +16,7 @@ from robnd.errors import InputError
 from robnd.problem.scenario import Scenario
 from robnd.results import folder as run_folder
 from robnd.results.compare import comparison
-from robnd.results.keys import labels
+from robnd.results.keys import labels, told_apart
 from robnd.results.plots import sweeps
 from robnd.results.report.page import Page
 from robnd.results.result import Result
@@ -81,8 +81,9 @@ def _parts(page: Page, results: list[Result]) -> Iterator[_Part]:
 
 def _by_problem(results: list[Result]) -> dict[tuple[str, ...], list[Result]]:
     problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results]
-    found = defaultdict(list)
-    for result, differs in zip(results, labels(problems), strict=True):
+    found, names = defaultdict(list), labels(problems)
+    hashes = [result.summary["network_hash"] for result in results]
+    for result, differs in zip(results, told_apart(names, hashes), strict=True):
         found[tuple(f"{key}={value}" for key, value in sorted(differs.items()))].append(result)
     return found
 
@@ -93,11 +94,12 @@ def _answer(results: list[Result]) -> str:
         costs[name].append(result.cost)
     ranked = sorted((fmean(its), name) for name, its in costs.items())
     (least, cheapest), (most, dearest) = ranked[0], ranked[-1]
-    if most <= least * (1 + 1e-9) or not least:
+    if most <= least * (1 + 1e-9):
         return f"The mean cost is {money(fmean(result.cost for result in results))}."
+    more = f"{most / least - 1:.2%} more" if least else money(most)
     return (
         f"The mean cost is lowest with {cheapest}, at {money(least)}, and highest with "
-        f"{dearest}, at {most / least - 1:.2%} more."
+        f"{dearest}, at {more}."
     )
 
 

@@ -34,7 +34,7 @@ def test_the_commands_work(page, checkout, command):
         if NEEDS_OUTSIDE.search(line):
             continue
         words = shlex.split(line.removeprefix("python -m "), comments=True)
-        if words[0] == "robnd.run":
+        if "robnd.run" in words or words[:2] == ["robnd", "run"]:
             keys = {word.partition("=")[0] for word in SHORT}
             words = [word for word in words if word.partition("=")[0] not in keys] + [*SHORT]
         done = command(*words)
@@ -49,6 +49,16 @@ def test_the_python_examples_work(page, checkout):
     for code in blocks(page, "python"):
         exec(code, names)
     assert isinstance(names["instance"], robnd.Instance)
+
+
+def test_the_config_file_works(checkout, command):
+    Path("mine").mkdir()
+    Path("mine/plan.yaml").write_text(*blocks(ROOT / "docs/settings.md", "yaml"))
+    words = "--config-dir", "mine", "--config-name", "plan", *SHORT
+    done = command("robnd.run", *words, "hydra.run.dir=run")
+    assert done.returncode == 0, done.stderr
+    summary = robnd.load_result("run").summary
+    assert (summary["instance"], summary["periods"], summary["epsilon"]) == ("island", 3, 0.2)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

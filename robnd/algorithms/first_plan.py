@@ -44,8 +44,9 @@ def cheapest_path_failure(instance: Instance) -> NoPlanError:
     overflows = (_overflowing(instance, *row) for row in enumerate(cheapest_path_routing(instance)))
     period, links = next((t, links) for t, links in enumerate(overflows) if links.any())
     return NoPlanError(
-        f"Cheapest-path routing overloads {_named(instance, np.flatnonzero(links))} in period "
-        f"{period + 1}. It is not proven that no plan exists: try algorithm=hybrid."
+        f"In period {period + 1}, cheapest-path routing overloads "
+        f"{_named(instance, np.flatnonzero(links))}. It is not proven that no plan exists: "
+        "try algorithm=hybrid."
     )
 
 

@@ -5,9 +5,9 @@ from statistics import fmean
 from typing import Any
 
 from experiments import study
+from robnd.analysis.wording import money
 from robnd.commands.terminal import run_command
-from robnd.results.history import gap
-from robnd.results.wording import money
+from robnd.problem.plan import gap
 
 VARIANTS: dict[str, dict[str, Any]] = {
     "cheapest_path": {"algorithm": "cheapest_path"},

@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 
 import robnd
 from experiments import study
+from robnd.analysis.replay import Replayer
 from robnd.commands.terminal import run_command
 from robnd.formats.source import Source, read_network
 from robnd.formats.traffic import read_traffic
-from robnd.problem.fitting import Matrices, measured_instance
+from robnd.problem.measured import measured_instance
 from robnd.problem.network import Network
 from robnd.problem.scenario import Scenario
-from robnd.results.replay import Replayer
+from robnd.problem.uncertainty.fitting import Matrices
 
 _PROTECTIONS = 0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.85
 METHODS: dict[str, list[dict[str, Any]]] = {

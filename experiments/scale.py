@@ -13,12 +13,12 @@ from scipy.spatial import Delaunay, distance
 
 import robnd
 from experiments import study
+from robnd.analysis.wording import saving
 from robnd.commands.terminal import run_command
 from robnd.problem.plan import cheapest_path_plan
-from robnd.problem.stages import stages
-from robnd.problem.tariff import own_tariff
-from robnd.results.wording import saving
-from robnd.search.annealing import Annealer, Melt
+from robnd.search.annealing.annealer import Annealer, Reheat
+from robnd.search.stages import stages
+from robnd.search.tariff import own_tariff
 
 _PERIODS, _MOVES = 10, 10**7
 
@@ -70,11 +70,11 @@ def watch_run(network: Path, folder: Path, time_limit: float) -> tuple[float, fl
 def seconds_per_move(instance: robnd.Instance) -> float:
     random, links = np.random.default_rng(0), np.ones(len(instance.network.links))
     annealer = Annealer(instance, own_tariff(instance, stages(instance)[0]), random, np.inf)
-    melt = Melt(np.ones(len(instance.routes.path_demand)), 0.5 * links, 0.01, _MOVES)
+    reheat = Reheat(np.ones(len(instance.routes.path_demand)), 0.5 * links, 0.01, _MOVES)
     start = cheapest_path_plan(instance).routing[-1]
-    annealer.anneal(start, melt._replace(work=1))
+    annealer.anneal(start, reheat._replace(work=1))
     began = time.monotonic()
-    annealer.anneal(start, melt)
+    annealer.anneal(start, reheat)
     return (time.monotonic() - began) / _MOVES
 
 

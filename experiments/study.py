@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 
 import robnd
 from robnd.formats.builtin import PAPER_NETWORKS
-from robnd.results.folder import holds_run
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
+from robnd.store.folder import holds_run
 
 ANTS_ONLY: dict[str, Any] = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
 

@@ -13,9 +13,9 @@ import numpy as np
 
 import robnd
 from experiments import study
+from robnd.algorithms.batches import batch_size
 from robnd.commands.terminal import run_command
 from robnd.exact.relaxation import relax
-from robnd.runtime.batches import batch_size
 from robnd.runtime.connect import Connection
 from robnd.search.ant import Report
 from robnd.search.hybrid_ant import HybridAnt
@@ -49,7 +49,7 @@ def measured_run(instance: robnd.Instance, workers: int, seconds: float) -> np.n
 def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     settings, backend = robnd.Settings(), connection.backend(Runtime())
     colony, relaxation = HybridColony(instance, settings), relax(instance, "highs")
-    colony.found(relaxation.shares, relaxation.value)
+    colony.start(relaxation.shares, relaxation.value)
     first = HybridAnt(instance, settings).build(colony.brief(1, 0, None), range(16), math.inf)
     colony.report(first)
     colony.learn()
@@ -64,7 +64,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     with backend.lease(Runtime(workers=1)) as (core,):
         ant = backend.spawn(HybridAnt, core, instance, settings)
         remote = backend.spawn(HybridColony, None, instance, settings)
-        backend.call(remote, "found", relaxation.shares, relaxation.value)
+        backend.call(remote, "start", relaxation.shares, relaxation.value)
         shared, four = backend.share(brief), Report(2, [*range(4)], first.plans[:4], [0] * 4)
 
         def round_trips() -> None:
@@ -80,7 +80,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
 
 
 def busy_share(cores: int, ants: int, times: np.ndarray, costs: Costs) -> float:
-    """One iteration under the crew's own batch rule, with one driver and one network link."""
+    """One iteration under the dispatcher's own batch rule, with one driver and one network link."""
     random, waiting, worked = np.random.default_rng(0), ants, 0.0
     clock = math.ceil(cores / _CORES_PER_NODE) * costs.brief_bytes / _BYTES_PER_SECOND
     free = [clock] * cores

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from robnd import plots
     from robnd.api import from_networkx, load_instance, solve
     from robnd.problem.instance import Instance
-    from robnd.results.result import Result, load_result
+    from robnd.result import Result, load_result
     from robnd.settings import Settings
 
 __all__ = [
@@ -30,11 +30,11 @@ __all__ = [
 # Loaded on first use, so that `robnd --help` does not wait for numba.
 _HOMES = {
     "Instance": "robnd.problem.instance",
-    "Result": "robnd.results.result",
+    "Result": "robnd.result",
     "Settings": "robnd.settings",
     "from_networkx": "robnd.api",
     "load_instance": "robnd.api",
-    "load_result": "robnd.results.result",
+    "load_result": "robnd.result",
     "solve": "robnd.api",
 }
 

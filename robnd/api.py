@@ -4,20 +4,19 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from robnd.algorithms.driver import Surroundings, drive
+from robnd.algorithms.driver import drive
+from robnd.algorithms.restore import resume_from
+from robnd.algorithms.state import RunState
 from robnd.formats.graph import Demands, read_graph
 from robnd.formats.loading import instance_of
 from robnd.formats.source import Source, read_network
 from robnd.problem.instance import Instance
 from robnd.problem.network import LinkModel
 from robnd.problem.scenario import Scenario
-from robnd.results.history import History
-from robnd.results.recorder import Recorder
-from robnd.results.restore import restored
-from robnd.results.result import Result
-from robnd.results.stored_instance import with_stored_widening
+from robnd.result import Result
 from robnd.runtime.connect import Connection
 from robnd.settings import Settings
+from robnd.store.stored_instance import with_stored_widening
 
 
 def load_instance(
@@ -57,7 +56,9 @@ def solve(
 
     `resume` is an earlier result for the same instance to go on from.
     """
-    recorder = Recorder(with_stored_widening(instance, resume), settings or Settings())
-    history = restored(resume, recorder).on_a_fresh_clock() if resume else History()
-    with Connection([recorder.settings.runtime]) as connection:
-        return drive(recorder, history, Surroundings(connection))
+    state = RunState(with_stored_widening(instance, resume), settings or Settings())
+    if resume:
+        resume_from(state, resume)
+    with Connection([state.settings.runtime]) as connection:
+        run = drive(state, connection)
+    return Result(run.tables, run.settings)

@@ -1,6 +1,7 @@
 """The `robnd` command. Only the chosen tool is imported."""
 
 import argparse
+import runpy
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -13,9 +14,10 @@ from robnd.version import __version__
 def main() -> None:
     if sys.argv[1:2] == ["run"]:  # Hydra reads the rest
         del sys.argv[1]
-        run_command(import_module("robnd.run").main)
+        runpy.run_module("robnd.run", run_name="__main__", alter_sys=True)
     arguments = _parser().parse_args(sys.argv[1:] or ["--help"])
-    run_command(lambda: import_module(f"robnd.commands.{arguments.tool}").main(arguments))
+    module = "submit.command" if arguments.tool == "submit" else arguments.tool
+    run_command(lambda: import_module(f"robnd.commands.{module}").main(arguments))
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,8 +1,8 @@
 """The report's plots. Each takes an optional matplotlib axis, and returns the one it drew on."""
 
-from robnd.results.plots.charts import convergence, link_loads, spending
-from robnd.results.plots.network_map import network_map
-from robnd.results.plots.sweeps import convergences, cost_by_setting, price_of_robustness
+from robnd.report.plots.charts import convergence, link_loads, spending
+from robnd.report.plots.network_map import network_map
+from robnd.report.plots.sweeps import convergences, cost_by_setting, price_of_robustness
 
 __all__ = [
     "convergence",

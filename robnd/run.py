@@ -19,7 +19,7 @@ from robnd.errors import InputError
 from robnd.version import __version__
 
 if TYPE_CHECKING:  # the rest of robnd is imported where it is needed, so that --help is quick
-    from robnd.commands.jobs import Order
+    from robnd.commands.job.job import Request
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the configs inside the package, and a checkout beside it.
@@ -31,17 +31,21 @@ def main() -> int:
     if "--version" in sys.argv:  # Hydra would state its own
         print(f"robnd {__version__}")
         return 0
-    return _carry_out(read_order(sys.argv[1:]))
+    if sys.argv[1:2] == ["--jobs-to"]:  # for `robnd submit`, with the folder that --out names
+        file, out, *arguments = sys.argv[2:]
+        read_request(arguments, Path(out) if out else None).write(Path(file))
+        return 0
+    return _execute(read_request(sys.argv[1:]))
 
 
-def read_order(arguments: list[str], out: Path | None = None) -> "Order":
+def read_request(arguments: list[str], out: Path | None = None) -> "Request":
     """Hydra only composes the jobs. They run afterwards, so that they can share one Ray."""
     jobs, sweep = [], None
 
     @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
     def note_job(config: DictConfig) -> None:
-        from robnd.commands.jobs import Job, Order
-        from robnd.commands.resuming import with_resumed_settings
+        from robnd.commands.job.job import Job, Request
+        from robnd.commands.job.resuming import with_resumed_settings
 
         nonlocal sweep
         launch = HydraConfig.get()
@@ -58,7 +62,7 @@ def read_order(arguments: list[str], out: Path | None = None) -> "Order":
             jobs.append(job)
             sweep = Path(launch.sweep.dir).resolve()
         else:  # a launcher such as submitit has sent this one job here
-            _carry_out(Order([job], None))
+            _execute(Request([job], None))
 
     _hand_to_hydra(arguments, out)
     try:
@@ -69,16 +73,16 @@ def read_order(arguments: list[str], out: Path | None = None) -> "Order":
         raise InputError(f"Cannot use {error.filename} ({error.strerror}).") from None
     if not jobs:  # Hydra has shown what was asked for, or a launcher has taken the jobs
         raise SystemExit(0)
-    from robnd.commands.jobs import Order
+    from robnd.commands.job.job import Request
 
     if sweep is None:
         _ = jobs[0].config  # checks them; in a sweep, wrong settings fail their own job alone
-    return Order(jobs, sweep)
+    return Request(jobs, sweep)
 
 
 def _hand_to_hydra(arguments: list[str], out: Path | None) -> None:
     if {word for word in arguments if word.startswith("--")} - _COMMON_FLAGS:
-        from robnd.commands.mistakes import refuse_dashed_keys
+        from robnd.commands.job.usage_errors import refuse_dashed_keys
 
         refuse_dashed_keys(arguments)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises its errors, and we word them
@@ -90,20 +94,20 @@ def _hand_to_hydra(arguments: list[str], out: Path | None) -> None:
         sys.argv[at:at] = [f"hydra.{mode}.dir=${{oc.env:ROBND_OUT}}" for mode in ("run", "sweep")]
 
 
-def _carry_out(order: "Order") -> int:
-    from robnd.commands.orders import carry_out
+def _execute(request: "Request") -> int:
+    from robnd.commands.run import execute
 
-    return carry_out(order)
+    return execute(request)
 
 
 def _explain(error: Exception) -> str:
-    from robnd.commands import mistakes
+    from robnd.commands.job import usage_errors
 
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
-        return mistakes.no_such_option(error.missing_cfg_file, error.options)
+        return usage_errors.no_such_option(error.missing_cfg_file, error.options)
     if isinstance(error, OverrideParseException):
-        return mistakes.unreadable(error.override)
-    return mistakes.reworded(str(error).strip())
+        return usage_errors.unreadable(error.override)
+    return usage_errors.reworded(str(error).strip())
 
 
 if __name__ == "__main__":

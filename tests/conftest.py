@@ -6,6 +6,7 @@ from hypothesis import settings
 
 import robnd
 from robnd.runtime.local_ray import local_ray
+from robnd.tuning import TUNING
 from tests.examples import NATIVE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -53,3 +54,15 @@ def command(tmp_path):
         return subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300)
 
     return run
+
+
+@pytest.fixture
+def tuned(monkeypatch):
+    """Changes tuning constants of one group for a test."""
+
+    def change(group, **values):
+        for name, value in values.items():
+            assert hasattr(getattr(TUNING, group), name)
+            monkeypatch.setitem(vars(getattr(TUNING, group)), name, value)
+
+    return change

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from robnd.problem.routes import lanes_of
+from robnd.problem.routing.routes import lanes_of
 
 
 @cache

@@ -1,19 +1,21 @@
 """What the searches are compared with. Both state the relaxation as a bound, if no better."""
 
-from robnd.algorithms.run import Run
+from robnd.algorithms.dispatcher import Dispatcher
+from robnd.algorithms.start import find_first_plan, solve_relaxation
+from robnd.algorithms.state import RunState
 from robnd.exact.bounds import WholeMip
 from robnd.exact.program import Effort
 
 
-def run_cheapest_path(run: Run) -> None:
-    run.begin()
-    run.relax()
+def run_cheapest_path(state: RunState, workers: Dispatcher) -> None:
+    find_first_plan(state)
+    solve_relaxation(state)
 
 
-def run_mip(run: Run) -> None:
-    run_cheapest_path(run)
-    journal, settings = run.journal, run.settings
-    journal.enter("MIP")
+def run_mip(state: RunState, workers: Dispatcher) -> None:
+    run_cheapest_path(state, workers)
+    settings = state.settings
+    state.enter("MIP")
     gap = max(settings.target_gap, Effort.gap)
-    finding = run.crew.run(lambda: WholeMip(Effort(journal.clock.left, gap=gap), settings.solver))
-    journal.record_bound(finding.bound, finding.source)
+    finding = workers.run(lambda: WholeMip(Effort(state.clock.left, gap=gap), settings.solver))
+    state.record_bound(finding.bound, finding.source)

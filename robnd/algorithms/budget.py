@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-_FLOORS = {"ants": 0.4, "rins": 0.04, "bounds": 0.16}  # nothing starves
-_MEMORY = 8.0  # seconds of its own work after which a kind's past gains count half
+from robnd.tuning import TUNING
+
+_FLOORS = {kind: getattr(TUNING.budget, kind) for kind in ("ants", "rins", "bounds")}
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Budget:
 
     def charge(self, kind: str, seconds: float, gain: float) -> None:
         """Book finished work, and by how much it has narrowed the gap."""
-        account, fading = self._accounts[kind], 0.5 ** (seconds / _MEMORY)
+        account, fading = self._accounts[kind], 0.5 ** (seconds / TUNING.budget.memory)
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
         account.credit -= seconds

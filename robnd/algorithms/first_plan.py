@@ -6,15 +6,15 @@ import numpy as np
 
 from robnd.errors import NoPlanError
 from robnd.exact.overflow import least_overflow
-from robnd.problem.costs import FIT
+from robnd.problem.costs.purchases import FIT
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, cheapest_path_routing, evaluate
-from robnd.problem.routes import touching
-from robnd.problem.stages import Stage
-from robnd.problem.tariff import own_tariff
+from robnd.problem.routing.routes import touching
 from robnd.problem.worst_case import period_loads
-from robnd.search.annealing import Annealer
+from robnd.search.annealing.annealer import Annealer
 from robnd.search.local_search import LocalSearch
+from robnd.search.stages import Stage
+from robnd.search.tariff import own_tariff
 from robnd.settings import Settings
 
 _EFFORTS = 30, 300

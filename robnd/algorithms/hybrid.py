@@ -1,17 +1,19 @@
 """Ants with local search, and beside them mod-RINS and the work on the bound."""
 
-from robnd.algorithms.agenda import HybridAgenda
-from robnd.algorithms.run import Run
+from robnd.algorithms.dispatcher import Dispatcher
+from robnd.algorithms.scheduler import HybridScheduler
+from robnd.algorithms.start import find_first_plan, solve_relaxation
+from robnd.algorithms.state import RunState
 
 
-def run_hybrid(run: Run) -> None:
-    run.begin()
-    relaxation = run.relax()
-    run.crew.nest.found(relaxation)
-    run.crew.agenda = HybridAgenda(run, relaxation)
+def run_hybrid(state: RunState, workers: Dispatcher) -> None:
+    find_first_plan(state)
+    relaxation = solve_relaxation(state)
+    workers.actors.start_colony(relaxation)
+    workers.scheduler = HybridScheduler(state, relaxation)
 
-    run.journal.enter("search")
-    for iteration in run.iterations():
-        run.crew.iterate(iteration, run.progress(iteration))
-    if run.journal.clock.left <= 0:
-        run.crew.wait_for_jobs()
+    state.enter("search")
+    for iteration in state.next_iterations():
+        workers.iterate(iteration, state.share_done())
+    if state.clock.left <= 0:
+        workers.wait_for_jobs()

@@ -9,9 +9,9 @@ from robnd.exact.bounds import RootCuts
 from robnd.exact.finding import Finding
 from robnd.exact.rins import SizedRins
 from robnd.problem.instance import Instance
-from robnd.problem.miniature import miniature
 from robnd.problem.plan import cheapest_path_plan
-from robnd.problem.stages import is_plain, stages
+from robnd.search.miniature import miniature
+from robnd.search.stages import is_plain, stages
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from robnd.results.compare import comparison, run_folders
-from robnd.results.table_files import as_text, write_table
+from robnd.analysis.compare import comparison, run_folders
+from robnd.analysis.table_files import as_text, write_table
 
 
 def main(arguments: Namespace) -> int:

@@ -3,10 +3,10 @@
 from argparse import Namespace
 from pathlib import Path
 
+from robnd.analysis import export
 from robnd.errors import InputError
-from robnd.results import export
-from robnd.results.result import load_result
-from robnd.results.views import checked_period
+from robnd.store.stored_run import read_run
+from robnd.store.views import checked_period
 
 _BY_ENDING = {"": "csv", ".xlsx": "xlsx", ".txt": "sndlib", ".sol": "sndlib", ".mps": "mps"}
 _NAMES = {"csv": "csv", "xlsx": "plan.xlsx", "sndlib": "solution-{period}.txt", "mps": "model.mps"}
@@ -14,7 +14,7 @@ _WRITERS = {"csv": export.write_csv, "xlsx": export.write_xlsx, "mps": export.wr
 
 
 def main(arguments: Namespace) -> int:
-    result, kind = load_result(arguments.run), _format(arguments)
+    result, kind = read_run(arguments.run), _format(arguments)
     period = checked_period(result, arguments.period)
     path = arguments.out or arguments.run / _NAMES[kind].format(period=period)
     try:

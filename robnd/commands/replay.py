@@ -7,13 +7,13 @@ from argparse import Namespace
 
 import pyarrow as pa
 
-from robnd.commands.progress import with_progress_bar
+from robnd.analysis.replay import Replayer
+from robnd.analysis.table_files import as_text, write_table
+from robnd.commands.job.progress import with_progress_bar
 from robnd.errors import InputError
 from robnd.formats.traffic import read_traffic
-from robnd.results.replay import Replayer
-from robnd.results.report.write import leave_report
-from robnd.results.result import load_result
-from robnd.results.table_files import as_text, write_table
+from robnd.report.write import leave_report
+from robnd.store.stored_run import read_run
 
 _log = logging.getLogger("robnd")
 
@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> int:
     has_sound_scale = arguments.scale is None or 0 < arguments.scale < 1e30
     if arguments.samples < 1 or arguments.seed < 0 or not has_sound_scale:
         raise InputError("--samples and --scale must be above 0, and --seed may not be negative.")
-    result = load_result(arguments.run)
+    result = read_run(arguments.run)
     replayer = Replayer(result, arguments.period)
     if arguments.traffic:
         nodes = set(result.tables["nodes"]["node"].to_pylist())

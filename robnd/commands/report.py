@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from robnd.results.report.write import write_report
+from robnd.report.write import write_report
 
 
 def main(arguments: Namespace) -> int:

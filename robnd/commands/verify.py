@@ -3,15 +3,15 @@
 import sys
 from argparse import Namespace
 
-from robnd.results.result import load_result
-from robnd.results.verify import faults
-from robnd.results.wording import money
+from robnd.analysis.verify import faults
+from robnd.analysis.wording import money
+from robnd.store.stored_run import read_run
 
 _MOST_FAULTS = 20
 
 
 def main(arguments: Namespace) -> int:
-    result = load_result(arguments.run)
+    result = read_run(arguments.run)
     if found := faults(result):
         print(f"The plan in {arguments.run} is wrong:", file=sys.stderr)
         print(*(f"  {fault}" for fault in found[:_MOST_FAULTS]), sep="\n", file=sys.stderr)

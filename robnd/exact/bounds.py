@@ -8,13 +8,12 @@ from robnd.exact import solvers
 from robnd.exact.cuts import CutModel, Cuts
 from robnd.exact.finding import Finding
 from robnd.exact.model import whole_model
-from robnd.exact.program import Effort, Solution
+from robnd.exact.program import Effort, Solution, SolverError
 from robnd.problem.instance import Instance
 from robnd.problem.plan import cheapest_path_routing, evaluate
-from robnd.problem.stages import Stage
+from robnd.search.stages import Stage
 from robnd.settings import SolverName
-
-_SMALL_DEMAND = 0.1  # in modules; to split a smaller one loses little, and spares the branching
+from robnd.tuning import TUNING
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,10 @@ class RootCuts:
 
     def run(self, instance: Instance) -> Finding:
         random = np.random.default_rng(self.stage.period)
-        bound, cuts = CutModel(instance, self.stage).separate(self.seconds, random)
+        try:
+            bound, cuts = CutModel(instance, self.stage).separate(self.seconds, random)
+        except SolverError:
+            return Finding("cuts", solved=True)
         return Finding("cuts", bound=bound, cuts=cuts)
 
 
@@ -44,7 +46,7 @@ class BranchAndCut:
         choice, integer = model.choices[0], model.program.integer.copy()
         demands = instance.routes.path_demand[choice.free]
         volume = instance.traffic.volume[self.stage.period, demands]
-        integer[choice.x] = volume > _SMALL_DEMAND * np.median(instance.prices.unit)
+        integer[choice.x] = volume > TUNING.bounding.small_demand * np.median(instance.prices.unit)
         program = replace(model.program, integer=integer)
         solution, _, notice = solvers.solve(program, self.effort, self.solver)
         solved = solution.status != "limit"

@@ -20,13 +20,12 @@ from robnd.exact.solvers import growing_lp
 from robnd.exact.supply import Supply, add_supply
 from robnd.problem.arrays import Floats, starts
 from robnd.problem.instance import Instance
-from robnd.problem.stages import Stage
-from robnd.problem.tariff import own_tariff
-from robnd.problem.worst_case import underestimate
+from robnd.search.linear_loads import underestimate
+from robnd.search.stages import Stage
+from robnd.search.tariff import own_tariff
+from robnd.tuning import TUNING
 
-_MOST_ROUNDS, _METRIC_CUTS_PER_ROUND = 60, 30
-_STALL_ROUNDS, _STALL_GAIN = 4, 0.02  # stop when these rounds add this share of the whole gain
-_LEAST_EXCESS, _KEPT_PER_LANE = 1e-3, 3
+_LEAST_EXCESS, _KEPT_PER_LANE, _METRIC_CUTS_PER_ROUND = 1e-3, 3, 30
 _METRIC, _ROUNDING = -1, -2
 _NEARLY_TIGHT = {_METRIC: 0.3, _ROUNDING: 1e-3}  # in modules
 
@@ -70,7 +69,9 @@ class CutModel:
         first = np.isin(np.arange(len(routes.path_demand)), routes.path_start)
         kept = cuts = self._load_cuts(self._estimate(self._made(first[self._choice.free])))
         lp, values = growing_lp(self.with_cuts(cuts).program), [0.0]
-        while len(values) <= _MOST_ROUNDS and (found := lp.solve(deadline - time.monotonic())):
+        while len(values) <= TUNING.bounding.most_rounds and (
+            found := lp.solve(deadline - time.monotonic())
+        ):
             values.append(found.value)
             in_place = found.values[self._supply.variables]
             made = self._made(found.values[self._choice.x])
@@ -152,6 +153,8 @@ def _worth_keeping(cuts: Cuts, slack: Floats) -> np.ndarray:
 
 
 def _stalled(values: list[float]) -> bool:
-    if len(values) < _STALL_ROUNDS + 3:
+    if len(values) < TUNING.bounding.stall_rounds + 3:
         return False
-    return values[-1] - values[-1 - _STALL_ROUNDS] <= _STALL_GAIN * (values[-1] - values[2])
+    return values[-1] - values[-1 - TUNING.bounding.stall_rounds] <= TUNING.bounding.stall_gain * (
+        values[-1] - values[2]
+    )

@@ -1,8 +1,9 @@
 """What an exact job brings back."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from robnd.exact.cuts import Cuts
+from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 
 
@@ -25,3 +26,9 @@ class Finding(NamedTuple):
     bound: float = 0.0  # on the job's own model, which may be one stage
     solved: bool = False  # more time would not help this job
     cuts: Cuts | None = None
+
+
+class ExactJob(Protocol):
+    """Exact work that runs beside the ants, as a task of its own."""
+
+    def run(self, instance: Instance, /) -> Finding: ...

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from robnd.exact.program import Effort, Program, Solution, SolverUnavailable
+from robnd.exact.program import Effort, Program, Solution, SolverError, SolverUnavailable
 from robnd.watch import watch
 
 _TOO_LARGE = 10010
@@ -44,7 +44,7 @@ def solve(program: Program, effort: Effort) -> Solution:
     except gurobipy.GurobiError as error:
         if error.errno == _TOO_LARGE:
             raise SolverUnavailable("the model is too large for Gurobi's licence") from None
-        raise
+        raise SolverError(f"Gurobi says: {error}") from None
 
     if model.Status == GRB.INFEASIBLE:
         return Solution("infeasible", None, math.inf)

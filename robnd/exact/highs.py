@@ -9,7 +9,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from robnd.exact.program import Effort, Program, Solution, Vertex
+from robnd.exact.program import Effort, Program, Solution, SolverError, Vertex
+from robnd.exact.tolerances import weakened_rows
 from robnd.problem.arrays import Floats
 from robnd.watch import watch
 
@@ -85,8 +86,8 @@ class GrowingLp:
         _set(self._highs, presolve="off")
 
     def add_rows(self, matrix: sparse.csr_array, upper: Floats) -> None:
+        matrix, lower, upper = weakened_rows(matrix, np.full(len(upper), -np.inf), upper)
         starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
-        lower = np.full(len(upper), -np.inf)
         entries = matrix.nnz, starts, columns, matrix.data
         _check(self._highs.addRows(len(upper), lower, upper, *entries))
 
@@ -137,4 +138,4 @@ def _set(highs: highspy.Highs, **options: bool | int | float | str) -> None:
 
 def _check(status: highspy.HighsStatus) -> None:
     if status == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS returned an error")
+        raise SolverError("HiGHS returned an error")

@@ -13,9 +13,10 @@ import numpy as np
 
 from robnd.exact.rounding_cuts import rounded
 from robnd.exact.supply import Supply
-from robnd.problem.arrays import Floats, Ints, index, inlined, ints, kernel, span, starts
+from robnd.kernels import inlined, kernel
+from robnd.problem.arrays import Floats, Ints, index, ints, span, starts
 from robnd.problem.instance import Instance
-from robnd.problem.routes import Routes
+from robnd.problem.routing.routes import Routes
 
 _WALKS, _NODE_STEPS, _LINK_STEPS = 150, 25, 60
 _LEAST_VIOLATION = 0.02  # in modules

@@ -15,13 +15,13 @@ from scipy import sparse
 from robnd.exact.program import Program, ProgramBuilder, diagonal, picker
 from robnd.exact.supply import Supply, add_stage_supply, add_supply
 from robnd.problem.arrays import Flags, Floats
+from robnd.problem.costs.prices import holding_weights
 from robnd.problem.instance import Instance
-from robnd.problem.linear_loads import LinearLoad
 from robnd.problem.plan import path_fees
-from robnd.problem.prices import holding_weights
-from robnd.problem.routes import Routes, cheapest_of
-from robnd.problem.tariff import Tariff
+from robnd.problem.routing.routes import Routes, cheapest_of
 from robnd.problem.worst_case import use_deviations
+from robnd.search.linear_loads import LinearLoad
+from robnd.search.tariff import Tariff
 
 
 class Choice(NamedTuple):
@@ -143,7 +143,7 @@ def add_robust_capacity(
         terms.append((its_lane.T, z))
     if bands.downward.any():  # one z for all the candidates that the model keeps off the lane
         elsewhere = builder.columns("z_elsewhere", np.zeros(lanes), integer=False)
-        count = instance.on_lanes(bands.reach) - np.bincount(lane, minlength=lanes)
+        count = instance.on_lanes(bands.candidates) - np.bincount(lane, minlength=lanes)
         terms.append((diagonal(count), elsewhere))
     deviations = use_deviations(instance, choice.period)[uses] / unit[lane, None]
     sizes = instance.on_lanes(bands.size_in(choice.period))

@@ -65,6 +65,10 @@ class SolverUnavailable(Exception):
     """The solver cannot take this program; the message says why."""
 
 
+class SolverError(Exception):
+    """The solver has failed on this program."""
+
+
 class ProgramBuilder:
     def __init__(self) -> None:
         self._columns: list[np.ndarray] = []

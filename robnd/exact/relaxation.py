@@ -9,15 +9,15 @@ from robnd.exact import solvers
 from robnd.exact.model import stage_model
 from robnd.exact.program import Effort
 from robnd.problem.arrays import Floats, floats
+from robnd.problem.costs.prices import unit_prices
 from robnd.problem.instance import Instance
-from robnd.problem.prices import unit_prices
-from robnd.problem.routes import cheapest_of, uses_made
-from robnd.problem.stages import Stage, stages
-from robnd.problem.tariff import Tariff, own_tariff
+from robnd.problem.routing.routes import cheapest_of, uses_made
 from robnd.problem.worst_case import grows_evenly, worst_scenario
+from robnd.search.stages import Stage, stages
+from robnd.search.tariff import Tariff, own_tariff
 from robnd.settings import SolverName
+from robnd.tuning import TUNING
 
-_MOST_USES = 60_000  # a larger LP takes minutes
 _GAMES = 25
 
 
@@ -56,7 +56,7 @@ def _relax_stage(
     instance: Instance, stage: Stage, solver: SolverName, seconds: float
 ) -> Relaxation:
     tariff, notice, solved = own_tariff(instance, stage), "", None
-    if len(instance.routes.use_lane) <= _MOST_USES and seconds > 0:
+    if len(instance.routes.use_lane) <= TUNING.bounding.most_uses and seconds > 0:
         model = stage_model(instance, np.ones(len(instance.routes.path_demand), bool), tariff)
         solution, _, notice = solvers.solve(model.program.relaxed(), Effort(seconds), solver)
         if solution.status == "optimal" and solution.values is not None:
@@ -68,27 +68,27 @@ def _relax_stage(
 def _estimate(instance: Instance, tariff: Tariff) -> tuple[float, Floats]:
     """A value below the LP's and shares near its own, without a solver.
 
-    Fix one scenario per lane, and a toll of at most the price of capacity. The best routing is
-    then over the cheapest paths, and its cost is a bound. Routing, scenario and tolls each answer
+    Fix one scenario per lane, and a length of at most the price of capacity. The best routing is
+    then over the cheapest paths, and its cost is a bound. Routing, scenario and lengths each answer
     the others' past answers (fictitious play).
     """
     routes, prices, period = instance.routes, instance.prices, tariff.period
     full = instance.on_lanes(tariff.weight * unit_prices(prices))
     existing, ways = instance.on_lanes(prices.existing), len(full) // len(prices.size)
-    shares, best, toll = np.zeros(len(routes.path_demand)), 0.0, full * (existing == 0) / ways
+    shares, best, length = np.zeros(len(routes.path_demand)), 0.0, full * (existing == 0) / ways
     load = np.array(instance.traffic.volume[period, routes.use_demand])
     if instance.bands.downward.any():  # the nominal volumes are then no scenario of the set
         load = worst_scenario(instance, period, np.ones(len(load)))
     for game in range(1, _GAMES + 1):
-        on_hops = (load * toll[routes.use_lane])[routes.hop_use]
+        on_hops = (load * length[routes.use_lane])[routes.hop_use]
         price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + tariff.fees
         paths = cheapest_of(routes, price)
-        best = max(best, price[paths].sum() - toll @ existing)
+        best = max(best, price[paths].sum() - length @ existing)
         shares *= 1 - 1 / game
         shares[paths] += 1 / game
         made = floats(uses_made(routes, shares))
         load += (worst_scenario(instance, period, made) - load) / game
         carried = np.bincount(routes.use_lane, made * load, len(full))
         is_busier = (np.arange(ways)[:, None] == carried.reshape(ways, -1).argmax(axis=0)).ravel()
-        toll += (full * is_busier * (carried >= existing) - toll) / game
+        length += (full * is_busier * (carried >= existing) - length) / game
     return best, shares

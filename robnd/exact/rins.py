@@ -11,15 +11,14 @@ from robnd.exact.model import Model, stage_model, whole_model
 from robnd.exact.program import Effort
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.instance import Instance
-from robnd.problem.neighbourhoods import detour_appeal, random_region
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routes import Routes, sum_along_paths
-from robnd.problem.stages import Stage, settle, stages
-from robnd.problem.tariff import tariff
-from robnd.problem.worst_case import overestimate
+from robnd.problem.routing.routes import Routes, sum_along_paths
+from robnd.search.linear_loads import overestimate
+from robnd.search.neighbourhoods import detour_appeal, random_region
+from robnd.search.stages import Stage, settle, stages
+from robnd.search.tariff import tariff
 from robnd.settings import SolverName
-
-FEW_MOVES = 300  # with more free moves than this, a solver gets further stage by stage
+from robnd.tuning import TUNING
 
 
 def unfixed_paths(routes: Routes, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
@@ -44,7 +43,7 @@ class ModRins:
         deadline = time.monotonic() + self.seconds
         routes, routing = instance.routes, self.plan.routing
         allowed = np.array([unfixed_paths(routes, p, self.shares, self.epsilon) for p in routing])
-        if allowed.sum() - self.plan.routing.size <= FEW_MOVES:
+        if allowed.sum() - self.plan.routing.size <= TUNING.rins.few_moves:
             model = whole_model(instance, allowed)
             return improve(instance, self.plan, model, Effort(self.seconds), self.solver)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from robnd.exact.supply import Supply
 from robnd.problem.arrays import Floats
-from robnd.problem.routes import Routes
+from robnd.problem.routing.routes import Routes
 
 _SAFETY = 1e-6  # taken off a load before it is rounded up
 _LEAST_VIOLATION, _GATES_PER_LANE, _DIVISORS = 0.02, 12, 3

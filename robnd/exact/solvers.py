@@ -1,11 +1,13 @@
 """Chooses the solver for a program."""
 
+import math
 import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from robnd.errors import InputError
-from robnd.exact.program import Effort, Program, Solution, SolverUnavailable
+from robnd.exact.program import Effort, Program, Solution, SolverError, SolverUnavailable
+from robnd.exact.tolerances import weakened
 from robnd.settings import SolverName
 
 if TYPE_CHECKING:
@@ -15,11 +17,20 @@ if TYPE_CHECKING:
 class Answer(NamedTuple):
     solution: Solution
     solver: str
-    notice: str = ""  # why Gurobi was passed over, if it was
+    notice: str = ""  # why Gurobi was passed over, or that the solver has failed
 
 
 def solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
-    """Solve with Gurobi where it may and can, else with HiGHS. Adapters load on first use."""
+    """With Gurobi where it may and can, else with HiGHS. A failure finds and proves nothing."""
+    try:
+        return _solve(weakened(program), effort, solver)
+    except (SolverError, MemoryError) as error:
+        notice = f"A solver's call has failed ({error or 'no memory'}). The run goes on without it."
+        return Answer(Solution("limit", None, -math.inf), solver, notice)
+
+
+def _solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
+    """Adapters load on first use."""
     began, notice = time.monotonic(), ""
     scaled = replace(program, cost=program.cost / program.cost_unit)
     if solver != "highs":
@@ -43,7 +54,7 @@ def growing_lp(program: Program) -> "GrowingLp":
     """The relaxation of `program` in HiGHS, which is always there and has no limit on size."""
     from robnd.exact.highs import GrowingLp
 
-    return GrowingLp(program)
+    return GrowingLp(weakened(program))
 
 
 def _in_money(solution: Solution, program: Program) -> Solution:

@@ -8,9 +8,9 @@ from scipy import sparse
 
 from robnd.exact.program import ProgramBuilder, diagonal, picker
 from robnd.problem.arrays import Floats
-from robnd.problem.catalogue import Catalogue
+from robnd.problem.costs.catalogue import Catalogue
 from robnd.problem.instance import Instance
-from robnd.problem.tariff import Tariff
+from robnd.search.tariff import Tariff
 
 
 class Supply(NamedTuple):

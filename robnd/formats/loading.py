@@ -10,8 +10,8 @@ from robnd.formats.matrix_files import Track
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Table
 from robnd.formats.traffic import read_traffic, untracked
-from robnd.problem.fitting import measured_instance
 from robnd.problem.instance import Instance, build_instance
+from robnd.problem.measured import measured_instance
 from robnd.problem.network import Network
 from robnd.problem.scenario import Scenario
 

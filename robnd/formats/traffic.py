@@ -15,7 +15,7 @@ from robnd.formats.matrix_files import Entry, Track, matrices_in
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import ENDS, Layout, Table
 from robnd.formats.text import Place, amount
-from robnd.problem.fitting import Matrices
+from robnd.problem.uncertainty.fitting import Matrices
 
 _log = logging.getLogger("robnd")
 _LAYOUT = Layout(

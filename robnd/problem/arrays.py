@@ -1,37 +1,15 @@
-"""Array types, and the one way in which kernels are compiled."""
+"""Array types, and flat arrays that hold groups of entries."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from robnd.kernels import inlined
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
-Function = TypeVar("Function", bound=Callable)
-_LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract"}}
-
-
-def kernel(function: Function) -> Function:
-    """Compile `function` on first use and cache the machine code on disk."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-
-
-def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so need not count references to its arrays."""
-    return cast(Function, numba.njit(cache=True, error_model="numpy", **_LEAN)(function))
-
-
-def specialised(function: Function) -> Function:
-    """As `inlined`, but `if argument is None` is decided when it is compiled."""
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **_LEAN)(function))
-
-
-def inlined(function: Function) -> Function:
-    """Compile `function` into each kernel that calls it."""
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
 index: Any = np.uint32  # numba checks a signed index for wrap-around, which slows an inner loop

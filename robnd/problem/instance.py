@@ -7,16 +7,16 @@ import numpy as np
 
 from robnd.errors import InputError
 from robnd.problem.arrays import Floats, Ints, floats, ints
-from robnd.problem.bands import Bands, bands_of
-from robnd.problem.catalogue import MOST_MIXES, Catalogue, catalogue
+from robnd.problem.costs.catalogue import MOST_MIXES, Catalogue, catalogue
+from robnd.problem.costs.prices import Prices, prices_of
+from robnd.problem.costs.stairs import Stairs, stairs_of
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
-from robnd.problem.loads import Traffic, traffic_of
 from robnd.problem.network import Demand, Link, Module, Network
-from robnd.problem.paths import PathFinder
-from robnd.problem.prices import Prices, prices_of
-from robnd.problem.routes import Routes, flatten, sum_along_paths
+from robnd.problem.routing.candidates import PathFinder
+from robnd.problem.routing.routes import Routes, flatten, sum_along_paths
 from robnd.problem.scenario import Scenario
-from robnd.problem.stairs import Stairs, stairs_of
+from robnd.problem.uncertainty.bands import Bands, bands_of
+from robnd.problem.uncertainty.sorting import Traffic, traffic_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,8 +85,11 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
 
     pairs = np.unique(routes.use_demand.astype(np.int64) * links + routes.use_lane % links)
     rules = scenario.uncertainty.rules() if network.bands is None else network.bands
-    reach = ints(np.bincount(pairs % links, minlength=links))
-    bands, volume = bands_of(rules, network, active, reach, scenario.periods), volume[:, active]
+    candidates = ints(np.bincount(pairs % links, minlength=links))
+    bands, volume = (
+        bands_of(rules, network, active, candidates, scenario.periods),
+        volume[:, active],
+    )
     traffic = traffic_with(routes, volume, bands, len(ends))
 
     peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
@@ -100,7 +103,7 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
 
 def traffic_with(routes: Routes, volume: Floats, bands: Bands, lanes: int) -> Traffic:
     count = len(bands.downward) if bands.is_proportional else 0
-    sizes = np.tile(bands.size[0, :, :count], (lanes // len(bands.reach), 1))
+    sizes = np.tile(bands.size[0, :, :count], (lanes // len(bands.candidates), 1))
     return traffic_of(routes, volume, bands.deviation[0, 0, :count].tolist(), ints(sizes))
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, ints
-from robnd.problem.costs import cheapest_purchases
+from robnd.problem.costs.purchases import cheapest_purchases
 from robnd.problem.instance import Instance
 from robnd.problem.worst_case import loads
 
@@ -28,6 +28,10 @@ def evaluate(instance: Instance, routing: np.ndarray) -> Plan:
     if instance.has_fees:
         cost += sum(path_fees(instance, period)[paths].sum() for period, paths in enumerate(frozen))
     return Plan(frozen, float(cost))
+
+
+def gap(cost: float, lower_bound: float) -> float:
+    return (cost - lower_bound) / cost if cost else 0.0
 
 
 def is_robust(instance: Instance, cost: float) -> bool:

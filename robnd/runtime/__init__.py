@@ -1,1 +1,1 @@
-"""Where the ants, the colony and the exact jobs run: on Ray, or in this process."""
+"""Where actors and tasks run: on Ray, or in this process. It knows nothing of plans or tables."""

@@ -1,11 +1,9 @@
-"""What the crew needs from a place to run things."""
+"""What a run needs from a place to run things."""
 
 from collections.abc import Collection
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol
 
-from robnd.exact.finding import Finding
-from robnd.problem.instance import Instance
 from robnd.settings import Runtime
 
 Actor = Any
@@ -22,10 +20,10 @@ class Lost(Exception):
     """The process or the node that had the work has died."""
 
 
-class ExactJob(Protocol):
-    """Exact work that runs beside the ants, as a task of its own."""
+class Task(Protocol):
+    """Work that runs once, on a value that is shared."""
 
-    def run(self, instance: Instance) -> Finding: ...
+    def run(self, shared: Any, /) -> Any: ...
 
 
 class Backend(Protocol):
@@ -45,8 +43,8 @@ class Backend(Protocol):
 
     def call(self, actor: Actor, method: str, *args: object) -> Future: ...
 
-    def launch(self, job: ExactJob, instance: Future, core: Core) -> Future:
-        """Run a job on a core whose ant is resting."""
+    def launch(self, job: Task, shared: Future, core: Core) -> Future:
+        """Run a job on a core whose actor is resting."""
 
     def ready(self, futures: Collection[Future], seconds: float) -> list[Future]:
         """Those that are done, after waiting up to `seconds` for the first."""

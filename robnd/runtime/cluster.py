@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 from robnd.errors import InputError
 from robnd.runtime.environment import environment
-from robnd.runtime.reach import ask, client_environment, knock
+from robnd.runtime.probe import ask, client_environment, knock
 
 _log = logging.getLogger("robnd")
 

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
-from robnd.runtime.backend import Actor, Core, ExactJob
+from robnd.runtime.backend import Actor, Core, Task
 from robnd.settings import Runtime
 
 
@@ -38,8 +38,8 @@ class InlineBackend:
     def call(self, actor: Actor, method: str, *args: object) -> _Done:
         return _Done(getattr(actor, method)(*_values(args)))
 
-    def launch(self, job: ExactJob, instance: _Done, core: Core) -> _Done:
-        return _Done(job.run(instance.value))
+    def launch(self, job: Task, shared: _Done, core: Core) -> _Done:
+        return _Done(job.run(shared.value))
 
     def ready(self, futures: Collection[_Done], seconds: float) -> list[_Done]:
         return list(futures)

@@ -8,7 +8,7 @@ from typing import Any
 
 from robnd.errors import InputError, RobndError
 from robnd.runtime.environment import environment
-from robnd.runtime.reach import ask, client_environment, knock
+from robnd.runtime.probe import ask, client_environment, knock
 
 _SECONDS_TO_STOP = "20"  # from SIGTERM to SIGKILL, in which a stopped job sends its results
 

@@ -11,9 +11,7 @@ from ray import exceptions
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from robnd.errors import RobndError
-from robnd.exact.finding import Finding
-from robnd.problem.instance import Instance
-from robnd.runtime.backend import Actor, Core, ExactJob, Future, Lost
+from robnd.runtime.backend import Actor, Core, Future, Lost, Task
 from robnd.runtime.cluster import free_by_node
 from robnd.runtime.core_pool import CorePool, Machine
 from robnd.runtime.local_ray import REAL_HOME
@@ -32,10 +30,10 @@ _DEATHS = (
 
 
 @ray.remote(num_cpus=0, max_retries=0)  # it borrows a resting ant's core, so it cannot starve
-def _exact_job(job: ExactJob, instance: Instance) -> Finding:
+def _exact_job(job: Task, shared: object) -> object:
     if home := os.environ.get(REAL_HOME):
         os.environ["HOME"] = home  # where Gurobi looks for its licence
-    return job.run(instance)
+    return job.run(shared)
 
 
 @cache
@@ -76,8 +74,8 @@ class RayBackend:
     def call(self, actor: Actor, method: str, *args: object) -> Future:
         return getattr(actor, method).remote(*args)
 
-    def launch(self, job: ExactJob, instance: Future, core: Core) -> Future:
-        return _exact_job.options(scheduling_strategy=_on(core)).remote(job, instance)
+    def launch(self, job: Task, shared: Future, core: Core) -> Future:
+        return _exact_job.options(scheduling_strategy=_on(core)).remote(job, shared)
 
     def ready(self, futures: Collection[Future], seconds: float) -> list[Future]:
         done, rest = ray.wait(list(futures), timeout=seconds)

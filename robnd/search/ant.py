@@ -1,17 +1,18 @@
 """The ant actor: builds plans from the colony's brief, and reports them."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
-from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.stages import is_plain
 from robnd.search.construction import construct
+from robnd.search.miniature import miniature
+from robnd.search.operators.operator import Tallies, Tally
+from robnd.search.stages import is_plain
 from robnd.settings import Settings
 
 
@@ -28,6 +29,7 @@ class Report(NamedTuple):
     ants: list[int]  # their numbers in the iteration
     plans: list[Plan]
     seconds: list[float]
+    operators: Mapping[str, Tally] = {}
 
 
 class Ant:
@@ -50,7 +52,8 @@ class Ant:
 
     def build(self, brief: Brief, ants: Iterable[int], seconds: float) -> Report:
         """Build the plans of `ants`, or as many as `seconds` allow but at least one."""
-        report, deadline = Report(brief.iteration, [], [], []), time.monotonic() + seconds
+        self._tallies, deadline = Tallies(), time.monotonic() + seconds
+        report = Report(brief.iteration, [], [], [], self._tallies)
         for ant in ants:
             began = time.monotonic()
             if began > deadline and report.ants:

@@ -33,7 +33,7 @@ class Colony:
         self._psi = self._settings.algorithm.psi or self._settings.ants
         self._reported: dict[int, Plan] = {}
 
-    def found(self, shares: Floats, bound: float, memory: Memory | None = None) -> None:
+    def start(self, shares: Floats, bound: float, memory: Memory | None = None) -> None:
         """Start from the relaxation's shares and value, or go on from an earlier `memory`."""
         self._first, self._bound = self._first_trails(shares), bound
         self._memory = memory or Memory(self._first)

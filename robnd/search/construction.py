@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, Ints, index, kernel
+from robnd.kernels import kernel
+from robnd.problem.arrays import Floats, Ints, index
 from robnd.problem.instance import Instance
 
 DRAW_UNIT = 2.0**-16

@@ -4,18 +4,15 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, ints
 from robnd.problem.instance import Instance
-from robnd.problem.neighbourhoods import detour_appeal
 from robnd.problem.plan import Plan
-from robnd.problem.stages import is_nested, is_plain, settle, stages
-from robnd.problem.tariff import tariff
-from robnd.search.annealing import Annealer
+from robnd.search.annealing.annealer import Annealer
 from robnd.search.ant import Ant, Brief
 from robnd.search.construction import construct
 from robnd.search.local_search import LocalSearch
-
-_FIRST_EFFORT, _LATER_EFFORT = 500, 300  # of an ant without a parent, and of one with
-_MANY_PATHS = 15_000  # beyond this, an ant's work stops growing with the instance
-_TRAIL_SCALE = 4  # few paths have a trail, and many are short detours
+from robnd.search.neighbourhoods import detour_appeal
+from robnd.search.stages import is_nested, is_plain, settle, stages
+from robnd.search.tariff import tariff
+from robnd.tuning import TUNING
 
 
 class HybridAnt(Ant):
@@ -23,7 +20,9 @@ class HybridAnt(Ant):
         super().take(instance)
         self._stages = stages(instance)
         pull = np.array([stage.pull for stage in self._stages]) ** 0.9
-        many = _MANY_PATHS if is_plain(instance) else _MANY_PATHS / 3  # its moves take longer
+        many = (
+            TUNING.ants.many_paths if is_plain(instance) else TUNING.ants.many_paths / 3
+        )  # its moves take longer
         scale = min(1.0, many / len(instance.routes.path_demand))
         self._shares = scale * pull / pull.sum()  # of the effort
         self._attractiveness = [detour_appeal(instance, stage.period) for stage in self._stages]
@@ -40,16 +39,18 @@ class HybridAnt(Ant):
         for stage, share, eta in zip(self._stages, self._shares, self._attractiveness, strict=True):
             period = stage.period
             annealer = Annealer(instance, tariff(instance, stage, routing, wary), random, deadline)
-            search = LocalSearch(annealer, self._odds(brief.odds[period], eta))
+            search = LocalSearch(annealer, self._odds(brief.odds[period], eta), self._tallies)
             if parent and mate:
                 starts = [parent.routing[period]]
                 if busier is not None:
                     starts += [mate.routing[period], busier]
                 start = min(starts, key=annealer.cost)
-                busier = search.improve(start, mate.routing[period], _LATER_EFFORT * share)
+                busier = search.improve(
+                    start, mate.routing[period], TUNING.ants.later_effort * share
+                )
             else:
                 start = ints(routing[period]) if busier is None else busier
-                found = search.from_scratch(start, _FIRST_EFFORT * share)
+                found = search.from_scratch(start, TUNING.ants.first_effort * share)
                 busier = min(found, start, key=annealer.cost)
             routing[period] = busier
         return settle(instance, routing)
@@ -57,6 +58,6 @@ class HybridAnt(Ant):
     def _odds(self, trails: Floats, eta: Floats) -> Floats:
         """α τ + (1 − α) η. No path is offered more than its demand's others together."""
         routes, alpha = self._instance.routes, self._settings.algorithm.alpha
-        odds = alpha * _TRAIL_SCALE * np.sqrt(trails) + (1 - alpha) * eta
+        odds = alpha * TUNING.colony.trail_scale * np.sqrt(trails) + (1 - alpha) * eta
         total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
         return np.minimum(odds, total - odds)

@@ -10,16 +10,14 @@ from robnd.problem.arrays import Floats, floats
 from robnd.problem.plan import Plan
 from robnd.search.ant import Brief
 from robnd.search.colony import Colony, Memory
-
-_MOST_LINES = 16
-_MOST_TEACHERS = 64  # only an iteration's best plans lay trails, as all cores wait meanwhile
+from robnd.tuning import TUNING
 
 
 class HybridColony(Colony):
     def brief(self, iteration: int, progress: float, news: Plan | None) -> Brief:
         elite = list(self._memory.elite)
         if self._settings.algorithm.cooperate:
-            lines = round(min(self._settings.ants, _MOST_LINES) ** (1 - progress))
+            lines = round(min(self._settings.ants, TUNING.colony.most_lines) ** (1 - progress))
             elite = sorted(elite, key=lambda plan: plan.cost)[: max(1, lines)]
         if news and elite:
             leader = min(range(len(elite)), key=lambda line: elite[line].cost)
@@ -40,13 +38,13 @@ class HybridColony(Colony):
                 elite[ant % len(elite)] = plan
         if not self._settings.algorithm.cooperate:
             return memory._replace(elite=tuple(elite))
-        if len(elite) > _MOST_LINES:
-            elite = sorted(elite, key=lambda plan: plan.cost)[:_MOST_LINES]
+        if len(elite) > TUNING.colony.most_lines:
+            elite = sorted(elite, key=lambda plan: plan.cost)[: TUNING.colony.most_lines]
         return memory._replace(trails=self._followed(memory.trails, plans), elite=tuple(elite))
 
     def _followed(self, trails: Floats, plans: list[Plan]) -> Floats:
         """A moving average, over ψ plans, of the moves made. Cheaper plans weigh more."""
-        ranked = sorted(plans, key=lambda plan: -plan.cost)[-_MOST_TEACHERS:]
+        ranked = sorted(plans, key=lambda plan: -plan.cost)[-TUNING.colony.most_teachers :]
         made, periods = np.zeros_like(trails), np.arange(len(trails))[:, None]
         for rank, plan in enumerate(ranked, 1):
             made[periods, plan.routing] += rank

@@ -7,7 +7,7 @@ import numpy as np
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
-from robnd.problem.routes import Routes, sum_along_paths
+from robnd.problem.routing.routes import Routes, sum_along_paths
 
 FLOOR = 0.01  # under every trail, so that each move can still be made and can still gain
 

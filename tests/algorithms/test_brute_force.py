@@ -10,7 +10,7 @@ from robnd.exact import relaxation
 from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
 from robnd.exact.program import Effort
 from robnd.problem.plan import cheapest_path_plan
-from robnd.problem.stages import stages
+from robnd.search.stages import stages
 from tests import oracles
 from tests.examples import small_instance
 
@@ -55,10 +55,10 @@ def test_each_bound_holds_when_the_solver_stops_after_one_node():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_estimate_for_large_instances_is_below_the_relaxation_and_near_it(seed, monkeypatch):
+def test_the_estimate_for_large_instances_is_below_the_relaxation_and_near_it(seed, tuned):
     problem, _ = solved(seed)
     exact = relaxation.relax(problem, "highs")
-    monkeypatch.setattr(relaxation, "_MOST_USES", 0)
+    tuned("bounding", most_uses=0)
     estimate = relaxation.relax(problem, "highs")
     assert (exact.exact, estimate.exact) == (True, False)
     assert 0.9 * exact.value < estimate.value <= exact.value * TOLERANCE

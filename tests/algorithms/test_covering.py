@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.results.verify import faults
+from robnd.analysis.verify import faults
 
 PAIRS = list(itertools.permutations("ABCDE", 2))
 QUICK = robnd.Settings(runtime="inline", ants=2, iterations=4, bounding={"enabled": False})

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import robnd
+from robnd.analysis.verify import faults
 from robnd.errors import NoPlanError
 from robnd.exact import relaxation
 from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
@@ -15,10 +16,9 @@ from robnd.exact.program import Effort
 from robnd.problem.instance import build_instance
 from robnd.problem.plan import evaluate, is_robust
 from robnd.problem.scenario import Scenario
-from robnd.problem.stages import stages
 from robnd.problem.worst_case import period_loads
-from robnd.results.stored_instance import stored_instance
-from robnd.results.verify import faults
+from robnd.search.stages import stages
+from robnd.store.stored_instance import stored_instance
 from tests import full_model, oracles
 from tests.examples import network
 

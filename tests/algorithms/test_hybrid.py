@@ -3,7 +3,7 @@ import pytest
 import robnd
 from robnd.algorithms.bounding import Bounding
 from robnd.algorithms.budget import Budget
-from robnd.results.verify import faults
+from robnd.analysis.verify import faults
 from tests import oracles
 from tests.examples import small_instance
 

@@ -1,7 +1,7 @@
 import pytest
 
 import robnd
-from robnd.results.verify import faults
+from robnd.analysis.verify import faults
 
 
 def paper(**settings):

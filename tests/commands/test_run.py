@@ -3,9 +3,9 @@ import json
 import pytest
 
 import robnd
-from robnd.commands.config import Config
+from robnd.commands.job.config import Config
 from robnd.problem.scenario import Uncertainty
-from robnd.run import read_order
+from robnd.run import read_request
 
 QUICK = "runtime=inline", "iterations=2"
 
@@ -74,7 +74,7 @@ def test_a_newcomers_mistake_gets_its_mend(file, text, words, mend, tmp_path, mo
     (tmp_path / "mine/experiment").mkdir(parents=True)
     (tmp_path / "mine" / file).write_text(text)
     with pytest.raises(robnd.InputError, match=mend):
-        read_order(["--config-dir", "mine", *words.split()])
+        read_request(["--config-dir", "mine", *words.split()])
 
 
 @pytest.mark.parametrize("name", ["multiband", "gamma", "nominal", "peak"])

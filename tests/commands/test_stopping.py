@@ -8,7 +8,7 @@ import time
 import pytest
 
 import robnd
-from robnd.results.verify import faults
+from robnd.analysis.verify import faults
 from tests.runtime.processes import RUN, Marked
 
 LONG = [*RUN, "instance=france", "time_limit=600", "hydra.run.dir=run"]

@@ -6,9 +6,9 @@ import pyarrow.parquet as pq
 import pytest
 
 import robnd
-from robnd.results import folder
-from robnd.results.compare import comparison, run_folders
-from robnd.run import read_order
+from robnd.analysis.compare import comparison, run_folders
+from robnd.run import read_request
+from robnd.store import folder
 from tests.runtime.processes import RUN, Marked
 
 SWEEP = "--multirun", "instance=tiny", "algorithm=paper", "iterations=2", "hydra.sweep.dir=sweep"
@@ -70,7 +70,7 @@ def test_compare_groups_by_what_differs_and_writes_every_format(command, tmp_pat
 def test_each_ready_sweep_composes_and_can_be_narrowed(name, jobs, tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["robnd"])
     monkeypatch.chdir(tmp_path)
-    order = read_order([f"experiment={name}", "instance=tiny"])
+    order = read_request([f"experiment={name}", "instance=tiny"])
     assert len({job.config for job in order.jobs}) == jobs
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from robnd.exact.bounds import RootCuts
-from robnd.problem.routes import uses_made
-from robnd.problem.stages import Stage
+from robnd.problem.routing.routes import uses_made
+from robnd.search.stages import Stage
 from tests import oracles
 from tests.examples import instance, small_instance
 

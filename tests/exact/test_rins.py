@@ -9,7 +9,7 @@ from robnd.exact.program import Effort, Solution
 from robnd.exact.relaxation import relax
 from robnd.exact.rins import ModRins, SizedRins, unfixed_paths
 from robnd.problem.plan import cheapest_path_plan, evaluate
-from robnd.problem.stages import stages
+from robnd.search.stages import stages
 from tests import oracles
 from tests.examples import instance, small_instance, triangle
 
@@ -55,8 +55,8 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
     assert found.plan.cost == pytest.approx(oracles.cost(problem, found.plan.routing))
 
 
-def test_a_large_neighbourhood_is_solved_stage_by_stage(tiny, monkeypatch):
-    monkeypatch.setattr(rins, "FEW_MOVES", 0)
+def test_a_large_neighbourhood_is_solved_stage_by_stage(tiny, tuned):
+    tuned("rins", few_moves=0)
     plan = evaluate(tiny, oracles.random_routing(tiny, 0))
     found = ModRins(plan, relax(tiny, "auto").shares, 0.1, 60, "auto").run(tiny)
     assert len(found.sub_mips) == 5

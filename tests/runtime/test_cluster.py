@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 import robnd
-from robnd.results.verify import faults
+from robnd.analysis.verify import faults
 from tests.runtime.processes import RUN, Marked, assert_loopback_only, needs_strace, traced
 
 TOKEN = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
@@ -65,7 +65,7 @@ def test_a_submitted_sweep_takes_its_file_along_and_its_folders_come_back(
     assert [(faults(result), result.summary["seed"]) for result in results] == [([], 1), ([], 2)]
     assert nodes_of(results[0]) != nodes_of(results[1])
     assert log.index("[2/2]") < log.index("completed")  # side by side
-    assert "parcel" not in log
+    assert "robnd-data" not in log
 
 
 def test_a_submitted_job_passes_on_its_error_and_its_status(cluster, tmp_path, native_file):

@@ -8,9 +8,9 @@ from robnd.search.colony import Colony
 from tests.examples import triangle
 
 
-def founded(**algorithm):
+def started(**algorithm):
     colony = Colony(triangle(periods=1), Settings(ants=2, algorithm={"name": "paper", **algorithm}))
-    colony.found(np.ones(4), 100)
+    colony.start(np.ones(4), 100)
     return colony
 
 
@@ -19,7 +19,7 @@ def report(ant, paths, cost):
 
 
 def test_the_average_is_over_the_last_psi_costs_and_at_first_over_its_own():
-    colony = founded(psi=1)
+    colony = started(psi=1)
     colony.report(report(0, [0, 2], 110))
     colony.report(report(1, [1, 2], 130))
     assert colony.learn().trails[0] == pytest.approx([1.5, 0.5, 1, 1])  # against 120
@@ -28,7 +28,7 @@ def test_the_average_is_over_the_last_psi_costs_and_at_first_over_its_own():
 
 
 def test_of_equal_plans_the_first_ants_is_kept_whichever_arrives_first():
-    colony = founded()
+    colony = started()
     colony.report(report(1, [1, 3], 110))
     colony.report(report(0, [0, 2], 110))
     assert colony.learn().best.routing.tolist() == [[0, 2]]

@@ -14,7 +14,7 @@ def plan(cost, paths=(0, 2)):
 
 def after(*iterations, **algorithm):
     colony = HybridColony(triangle(periods=1), Settings(ants=2, algorithm=algorithm))
-    colony.found(np.array([1.0, 0, 1, 0]), 1)
+    colony.start(np.array([1.0, 0, 1, 0]), 1)
     for plans in iterations:
         colony.report(Report(1, [0, 1], plans, [0, 0]))
         colony.learn()

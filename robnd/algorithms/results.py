@@ -1,0 +1,121 @@
+"""Turns a run's state into its result, for each checkpoint and at the end."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from importlib import metadata
+from typing import Any
+
+import pyarrow as pa
+
+from robnd.algorithms.state import RunState
+from robnd.problem.instance import Instance
+from robnd.problem.plan import baseline, gap
+from robnd.search.colony import Memory
+from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
+from robnd.store.stored_run import StoredRun
+from robnd.store.tables import Tables, instance_tables, of_rows, plan_tables
+from robnd.version import __version__
+
+
+def result_of(state: RunState) -> StoredRun | None:
+    """None while there is no robust plan. Any one thread may ask while the run goes on."""
+    state = copy.copy(state)
+    instance, state.plan = state.instance, state.plan or baseline(state.instance)
+    if state.plan is None:
+        return None
+    resolved, given = state.resolved or _settings_of(state), instance_tables(instance)
+    tables = {
+        "summary": _summary(state, resolved),
+        **given,
+        **plan_tables(instance, state.plan, given["paths"]),
+        **_memory_tables(state.memory),
+        "ants": state.ants.table(instance.prices.forbidden),
+        "operators": of_rows(
+            "operators", ((n, *its) for n, its in sorted(state.operators.items()))
+        ),
+        "rins": of_rows("rins", state.sub_mips[:]),
+        "trace": of_rows("trace", state.trace[:]),
+    }
+    return StoredRun(tables, resolved)
+
+
+def _settings_of(state: RunState) -> dict[str, Any]:
+    link_model = state.instance.network.link_model
+    return {
+        "instance": {"name": "file", "path": None, "link_model": link_model},
+        **state.instance.scenario.model_dump(mode="json"),
+        **state.settings.model_dump(mode="json"),
+    }
+
+
+def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
+    instance, settings, cost = state.instance, state.settings, state.best.cost
+    bound = min(state.lower_bound, cost)
+    row = {
+        "format_version": FORMAT_VERSION,
+        "status": state.status,
+        "instance": instance.network.name,
+        "periods": instance.scenario.periods,
+        "algorithm": settings.algorithm.name,
+        "ants": settings.ants,
+        "seed": settings.seed,
+        "workers": state.workers,
+        "iterations": state.iterations,
+        "cost": cost,
+        "lower_bound": bound,
+        "gap": gap(cost, bound),
+        "relaxation": state.relaxation,
+        "ant_cost": state.ants.least_cost(instance.prices.forbidden),
+        "cheapest_path_cost": cheapest.cost if (cheapest := baseline(instance)) else None,
+        "seconds": state.clock.elapsed,
+        "startup_seconds": state.clock.startup,
+        "uncertainty": instance.scenario.uncertainty.name,
+        "time_limit": settings.time_limit,
+        "remark": instance.network.remark,
+        "robnd_version": __version__,
+        "highs_version": _version("highspy"),
+        "gurobi_version": _version("gurobipy"),
+        "paths": instance.scenario.paths,
+        "growth": instance.scenario.growth,
+        "price_factor": instance.scenario.price_factor,
+        "alpha": settings.algorithm.alpha,
+        "psi": settings.algorithm.psi or settings.ants,
+        "epsilon": settings.rins.epsilon,
+        "rins": settings.rins.enabled,
+        "solver": settings.solver,
+        "earlier_seconds": state.earlier_seconds,
+        "earlier_iterations": state.earlier_iterations,
+        "settings": json.dumps(resolved),
+        "network_hash": _network_hash(instance),
+    }
+    return pa.Table.from_pylist([row], SCHEMAS["summary"])
+
+
+def _memory_tables(memory: Memory | None) -> Tables:
+    trails, elite = (memory.trails, memory.elite) if memory else ((), ())
+    routings = (
+        (line, period, paths)
+        for line, plan in enumerate(elite)
+        for period, paths in enumerate(plan.routing, 1)
+    )
+    return {"trails": of_rows("trails", enumerate(trails, 1)), "elite": of_rows("elite", routings)}
+
+
+@lru_cache(maxsize=4)
+def _network_hash(instance: Instance) -> str:
+    prices, traffic = instance.prices, (instance.traffic.volume, instance.routes.hop_lane)
+    modules = prices.size, prices.price, prices.mixes
+    arrays = *traffic, *modules, prices.existing, prices.setup, prices.routing
+    content = b"".join(array.astype("float32").tobytes() for array in arrays)
+    return hashlib.sha256(content).hexdigest()[:8]
+
+
+@cache
+def _version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

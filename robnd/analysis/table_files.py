@@ -1,0 +1,93 @@
+"""Writes a table as text, Markdown, LaTeX, CSV, Parquet or Excel. Names stay text in each."""
+
+import csv
+import math
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from tabulate import tabulate
+
+from robnd.analysis.wording import money
+from robnd.errors import InputError
+
+
+def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str] = str) -> str:
+    rows = [[escape(shown(*cell)) for cell in row.items()] for row in table.to_pylist()]
+    sides = ["left" if pa.types.is_string(kind) else "right" for kind in table.schema.types]
+    headers = list(map(escape, table.column_names))
+    return tabulate(rows, headers, style, disable_numparse=True, colalign=sides)
+
+
+def write_table(table: pa.Table, path: Path) -> None:
+    """In the format that the file's ending names."""
+    if (writer := _WRITERS.get(path.suffix.lower())) is None:
+        raise InputError(f"Cannot tell the format of {path}: end it in {', '.join(_WRITERS)}.")
+    try:
+        writer(table, path)
+    except OSError as error:
+        raise InputError(f"Cannot write {path} ({error.strerror}): choose another file.") from None
+
+
+def write_workbook(tables: Mapping[str, pa.Table], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if long := [name for name, table in tables.items() if len(table) >= 2**20]:
+        raise InputError(f"The table {long[0]} is too long for a sheet: use --format csv.")
+    book = Workbook(write_only=True)
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return "UNLIMITED" if value == math.inf else value
+        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x1f]", " ", value))
+        text.data_type = "s"  # not a formula, whatever it starts with
+        return text
+
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for row in table.column_names, *(row.values() for row in table.to_pylist()):
+            sheet.append([cell(sheet, value) for value in row])
+    book.save(path)
+
+
+def shown(column: str, value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2%}" if column.endswith(("gap", "utilisation")) else money(value)
+    return "" if value is None else " ".join(str(value).split())
+
+
+def _write_csv(table: pa.Table, path: Path) -> None:
+    def inert(value: Any) -> Any:  # a spreadsheet would run it as a formula
+        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[-=+@]", value) else value
+
+    with path.open("w", newline="", encoding="utf-8") as file:
+        rows = (map(inert, row.values()) for row in table.to_pylist())
+        csv.writer(file).writerows([table.column_names, *rows])
+
+
+def _write_parquet(table: pa.Table, path: Path) -> None:
+    with path.open("wb") as file:
+        pq.write_table(table, file)
+
+
+def _write_markdown(table: pa.Table, path: Path) -> None:
+    text = as_text(table, "pipe", lambda cell: re.sub(r"[\\|<>*`\[\]&]|\b_|_\b", r"\\\g<0>", cell))
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def _write_latex(table: pa.Table, path: Path) -> None:
+    text = as_text(table, "latex_booktabs")  # tabulate escapes, but not what follows a line's end
+    path.write_text(re.sub(r"(?m)^ (?=[\[*])", " {}", text) + "\n", encoding="utf-8")
+
+
+_WRITERS = {
+    ".csv": _write_csv,
+    ".parquet": _write_parquet,
+    ".md": _write_markdown,
+    ".tex": _write_latex,
+}

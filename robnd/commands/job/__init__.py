@@ -1,0 +1,1 @@
+"""One job: its settings, and how it is run into its folder."""

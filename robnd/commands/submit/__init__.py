@@ -1,0 +1,1 @@
+"""`robnd submit`: jobs that go to a cluster, and folders that come back."""

@@ -1,0 +1,97 @@
+"""Sends jobs and their input files to a cluster, and fetches their folders."""
+
+import json
+import shlex
+import shutil
+import sys
+import tempfile
+import time
+import uuid
+from pathlib import Path
+from typing import Any
+
+from robnd.commands.job.job import Job, Request
+from robnd.commands.submit.transfer import Receiver
+from robnd.commands.sweep.folders import with_folders
+from robnd.errors import InputError, RobndError
+from robnd.report.write import leave_report
+from robnd.runtime.jobs_api import JobsApi
+from robnd.store import folder
+
+
+class Submission:
+    def __init__(self, address: str, name: str | None, out: Path) -> None:
+        self._address, self._out = address, out
+        self._name = name or f"robnd-{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:6]}"
+        with folder.claimed(out):
+            self._api = JobsApi(address)
+
+    @property
+    def how_to_fetch(self) -> str:
+        words = "--address", self._address, "--fetch", self._name, "--out", str(self._out)
+        return f"To fetch its results: robnd submit {shlex.join(words)}"
+
+    def send(self, request: Request, python: str) -> bool:
+        """Tell whether there was anything to send."""
+        if request.sweep:
+            jobs = [
+                job for job in with_folders(request.jobs, request.sweep) if not _is_finished(job)
+            ]
+        else:
+            jobs = request.jobs
+            folder.refuse_taken(jobs[0].folder)
+        if not jobs:
+            print(f"Every job is finished already, in {self._out}.")
+            return False
+        with tempfile.TemporaryDirectory() as scratch:
+            entries = [_packed(job, self._out, Path(scratch)) for job in jobs]
+            listed = {"jobs": entries, "is_sweep": bool(request.sweep)}
+            Path(scratch, "request.json").write_text(json.dumps(listed), encoding="utf-8")
+            command = shlex.join([python, "-m", "robnd.commands.submit.remote"])
+            self._api.submit(self._name, command, Path(scratch))
+        print(f"Submitted {self._name}. {self.how_to_fetch}", flush=True)
+        return True
+
+    def fetch(self) -> int:
+        receiver = Receiver(self._out)
+        try:
+            ending = self._api.follow(self._name, receiver.take)
+        except KeyboardInterrupt:
+            print(f"The job goes on. {self.how_to_fetch}", file=sys.stderr)
+            raise
+        if receiver.folders and not folder.holds_run(self._out):
+            leave_report(self._out)
+        print(f"Run folders fetched into {self._out}: {len(receiver.folders)}")
+        if receiver.status is None:
+            reason = ending.partition(", last available")[0].splitlines()[0]
+            raise RobndError(
+                f"The job has ended early ({reason}). If it has not started, "
+                "install robnd on every node, and name its interpreter with --python."
+            )
+        return receiver.status
+
+
+def _is_finished(job: Job) -> bool:
+    summary = folder.read_head(job.folder)[0] if folder.holds_run(job.folder) else None
+    return summary is not None and summary["status"][0].as_py() == "completed"
+
+
+def _packed(job: Job, out: Path, scratch: Path) -> dict[str, Any]:
+    """Copy the job's input files. Its settings keep their paths, which the cluster maps."""
+    if not job.folder.is_relative_to(out):
+        raise InputError(f"{job.folder} is outside {out}: change hydra.sweep.subdir.")
+    inputs = {}
+    for typed in job.config.input_paths if job.is_valid else []:
+        source = Path(typed).expanduser()
+        own_folder = uuid.uuid5(uuid.NAMESPACE_URL, typed).hex  # two inputs may share a name
+        copy = scratch / "inputs" / own_folder / source.resolve().name
+        if not source.exists() and not (job.config.resume or folder.holds_run(job.folder)):
+            raise InputError(f"Cannot send {source}, as it does not exist: check the path.")
+        if source.exists() and not copy.exists():
+            copy.parent.mkdir(parents=True)
+            (shutil.copytree if source.is_dir() else shutil.copyfile)(source, copy)
+        inputs[typed] = copy.relative_to(scratch).as_posix()
+    name = job.folder.relative_to(out).as_posix()
+    if folder.holds_run(job.folder):
+        shutil.copytree(job.folder, scratch / "runs" / name)
+    return {"values": job.values, "folder": name, "inputs": inputs}

@@ -1,0 +1,101 @@
+"""The one way in which kernels are compiled, and a disk cache that is never stale.
+
+numba's own cache looks at a kernel's file alone. Here the machine code is filed under a digest of
+that file and of all that it imports from robnd, so no kernel runs with the old code of another.
+"""
+
+import hashlib
+import logging
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+
+Function = TypeVar("Function", bound=Callable)
+_LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract"}}
+_IMPORT = re.compile(rb"^from (robnd[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+_ROOT = Path(__file__).parents[1]
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use and cache the machine code on disk."""
+    return _cached(numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to its arrays."""
+    return _cached(numba.njit(nogil=True, error_model="numpy", **_LEAN)(function))
+
+
+def specialised(function: Function) -> Function:
+    """As `inlined`, but `if argument is None` is decided when it is compiled."""
+    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **_LEAN)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile `function` into each kernel that calls it."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def _cached(compiled: Any) -> Any:
+    if hasattr(compiled, "py_func"):  # under NUMBA_DISABLE_JIT, it is the plain function
+        try:
+            compiled._cache = _Cache(compiled.py_func)
+        except RuntimeError:  # numba has found no folder that it can write to
+            _say_uncached()
+    return compiled
+
+
+@cache
+def _say_uncached() -> None:
+    logging.getLogger("robnd").warning(
+        "No folder for compiled code can be written, so each run compiles anew. "
+        "To keep it, set NUMBA_CACHE_DIR to a folder of yours."
+    )
+
+
+class _NamedByDigest(CompileResultCacheImpl):
+    def __init__(self, function: Any) -> None:
+        self.digest = _digest(Path(function.__code__.co_filename))
+        super().__init__(function)
+
+    def get_filename_base(self, fullname: str, abiflags: str) -> str:
+        self.kernel = fullname
+        return super().get_filename_base(f"{fullname}-{self.digest}", abiflags)
+
+
+class _Cache(FunctionCache):
+    _impl_class = _NamedByDigest
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # a full disk costs the next run its time, and no more
+            for file in Path(self.cache_path).glob(f"{self._impl.kernel}-*.nb[ic]"):
+                if self._impl.digest not in file.name:
+                    file.unlink(missing_ok=True)
+            super().save_overload(signature, compiled)
+
+
+@cache
+def _digest(file: Path) -> str:
+    found, waiting = {file}, [file]
+    while waiting:
+        new = _read(waiting.pop())[1] - found
+        found |= new
+        waiting += new
+    return hashlib.sha256(b"".join(sorted(_read(its)[0] for its in found))).hexdigest()[:12]
+
+
+@cache
+def _read(file: Path) -> tuple[bytes, frozenset[Path]]:
+    """A file's digest, and the files of robnd that it imports."""
+    text, imported = file.read_bytes(), set()
+    for module, names in _IMPORT.findall(text):
+        place = _ROOT.joinpath(*module.decode().split("."))
+        inside = (place / name.decode() for name in re.findall(rb"\w+", names))
+        imported |= {its.with_suffix(".py") for its in (place, *inside)}
+    return hashlib.sha256(text).digest(), frozenset(filter(Path.is_file, imported))

@@ -1,0 +1,1 @@
+"""Modules, their prices, and the cheapest purchases for given loads."""

@@ -1,0 +1,71 @@
+"""All candidate paths as flat arrays."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Flags, Ints, ints, starts
+from robnd.problem.routing.candidates import Path
+
+
+class Routes(NamedTuple):
+    """A *lane* is what a load is measured on: a link, or one direction of a bidirected link.
+
+    The lanes that lead back are numbered after all links. A *hop* is one lane of one path, and a
+    *use* is a lane that some path of a demand takes.
+    """
+
+    path_start: Ints  # [demands + 1] each demand's paths, cheapest first
+    path_demand: Ints  # [paths]
+    hop_start: Ints  # [paths + 1] each path's hops, from source to target
+    hop_lane: Ints  # [hops]
+    hop_use: Ints  # [hops]
+    use_start: Ints  # [demands + 1] each demand's uses
+    use_lane: Ints  # [uses]
+    use_demand: Ints  # [uses]
+
+
+def flatten(candidates: Sequence[Sequence[Path]], lanes: int) -> Routes:
+    """Lay out each demand's candidate paths."""
+    paths = list(chain.from_iterable(candidates))
+    counts, lengths = list(map(len, candidates)), list(map(len, paths))
+    path_demand = np.repeat(np.arange(len(candidates)), counts)
+    hop_lane = np.fromiter(chain.from_iterable(paths), np.int64)
+    hop_demand = np.repeat(path_demand, lengths)
+    uses, hop_use = np.unique(hop_demand * lanes + hop_lane, return_inverse=True)
+    use_demand, use_lane = np.divmod(uses, lanes)
+    return Routes(
+        path_start=starts(counts),
+        path_demand=ints(path_demand),
+        hop_start=starts(lengths),
+        hop_lane=ints(hop_lane),
+        hop_use=ints(hop_use),
+        use_start=starts(np.bincount(use_demand)),
+        use_lane=ints(use_lane),
+        use_demand=ints(use_demand),
+    )
+
+
+def lanes_of(routes: Routes, path: int) -> Ints:
+    return routes.hop_lane[routes.hop_start[path] : routes.hop_start[path + 1]]
+
+
+def sum_along_paths(routes: Routes, per_lane: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(per_lane[routes.hop_lane], routes.hop_start[:-1])
+
+
+def touching(routes: Routes, lanes: Flags) -> Flags:
+    """[paths] those that take one of the `lanes`."""
+    return np.logical_or.reduceat(lanes[routes.hop_lane], routes.hop_start[:-1])
+
+
+def cheapest_of(routes: Routes, per_path: np.ndarray) -> np.ndarray:
+    """[demands] each one's first path with the lowest value."""
+    return np.lexsort((per_path, routes.path_demand))[routes.path_start[:-1]]
+
+
+def uses_made(routes: Routes, shares: np.ndarray) -> np.ndarray:
+    """[uses] the share of the demand that takes the link, from the shares of the paths."""
+    return np.bincount(routes.hop_use, np.repeat(shares, np.diff(routes.hop_start)))

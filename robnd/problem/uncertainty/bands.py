@@ -1,0 +1,99 @@
+"""The multiband uncertainty set, and how it follows from rules."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.errors import InputError, suggestion
+from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
+from robnd.problem.network import BandRule, Network
+from robnd.problem.uncertainty.band_rules import check_rules, rule_error
+
+_MOST_BANDS = 50
+
+
+class Bands(NamedTuple):
+    """An upward band holds at most θ of a link's candidates, and a downward band at least θ.
+
+    An axis along which nothing varies has length 1.
+    """
+
+    deviation: Floats  # [periods, demands, bands] δ, as a fraction of the volume
+    size: Ints  # [periods, links, bands] θ
+    downward: Flags  # [bands]
+    candidates: Ints  # [links] n, the number of candidates
+
+    @property
+    def is_proportional(self) -> bool:
+        """Then sorting finds the worst case."""
+        return self.is_steady and self.deviation.shape[1] == 1 and not self.downward.any()
+
+    @property
+    def is_steady(self) -> bool:
+        return len(self.deviation) == len(self.size) == 1
+
+    def deviation_in(self, period: int) -> Floats:
+        return self.deviation[period % len(self.deviation)]
+
+    def size_in(self, period: int) -> Ints:
+        return self.size[period % len(self.size)]
+
+
+def bands_of(
+    rules: Sequence[BandRule], network: Network, active: np.ndarray, candidates: Ints, periods: int
+) -> Bands:
+    """A rule that names more goes before one that names less. `active` picks the demands."""
+    names = list(dict.fromkeys(rule.band for rule in rules))
+    if len(names) > _MOST_BANDS:
+        raise InputError(f"{len(names)} bands are over the limit of {_MOST_BANDS}: merge some.")
+    rules = sorted(rules, key=lambda rule: (bool(rule.demand or rule.link), bool(rule.period)))
+    check_rules(rules, periods)
+    demands = {demand.name: n for n, demand in enumerate(network.demands)}
+    links = {link.name: n for n, link in enumerate(network.links)}
+    length = periods if any(rule.period for rule in rules) else 1
+    width = len(demands) if any(rule.demand for rule in rules) else 1
+    deviation = np.zeros((length, width, len(names)))
+    size = np.zeros((length, len(links), len(names)))
+    for rule in rules:
+        band = names.index(rule.band)
+        when = slice(rule.period - 1, rule.period) if rule.period else slice(None)
+        if rule.deviation is not None:
+            deviation[when, _pick(rule, "demand", demands), band] = rule.deviation
+        if rule.share is not None or rule.count is not None:
+            where = _pick(rule, "link", links)
+            share = np.ceil(
+                (rule.share or 0) * candidates[where] - 1e-9
+            )  # 0.1 * 30 is just above 3
+            size[when, where, band] = share if rule.count is None else rule.count
+
+    deviation = deviation[:, active] if width > 1 else deviation
+    downward = deviation.min(axis=(0, 1)) < 0
+    _refuse_overfull(size[..., downward].sum(axis=2), candidates, network)
+    order = np.argsort(-deviation.mean(axis=(0, 1)), kind="stable")
+    deviation, size = _squeezed(deviation[..., order], 0, 1), np.minimum(size, candidates[:, None])
+    return Bands(
+        floats(deviation), ints(_squeezed(size[..., order], 0)), downward[order], candidates
+    )
+
+
+def _pick(rule: BandRule, kind: str, numbers: Mapping[str, int]) -> int | slice:
+    if (name := getattr(rule, kind)) and name not in numbers:
+        raise rule_error(rule, f'names "{name}", which is no {kind}.{suggestion(name, numbers)}')
+    return numbers[name] if name else slice(None)
+
+
+def _refuse_overfull(held: np.ndarray, candidates: Ints, network: Network) -> None:
+    for period, link in np.argwhere((held > candidates) & (candidates > 0))[:1]:
+        raise InputError(
+            f"The bands contradict themselves: on link {network.links[link].name} in period "
+            f"{period + 1}, the downward bands hold at least {held[period, link]:.0f} demands, but "
+            f"only {candidates[link]} can use it. Lower their sizes there."
+        )
+
+
+def _squeezed(array: np.ndarray, *axes: int) -> np.ndarray:
+    for axis in axes:
+        if (array == (first := array.take([0], axis))).all():
+            array = first
+    return array

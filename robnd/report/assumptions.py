@@ -1,0 +1,64 @@
+"""What a plan was made for, in words. They come from its tables, whatever the settings were."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from robnd.analysis.wording import money
+from robnd.store import views
+from robnd.store.stored_run import StoredRun
+
+
+def assumptions(result: StoredRun) -> str:
+    return f"{_forecast(result)} {_protection(result)}"
+
+
+def _forecast(result: StoredRun) -> str:
+    periods = result.summary["periods"]
+    traffic = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1).sum(axis=1)
+    if periods == 1:
+        return f"The plan is made for a total traffic of {money(traffic[0])}."
+    first, last = (money(total, traffic.max()) for total in traffic[[0, -1]])
+    change = views.column(result, "periods", "price_factor")[1] - 1
+    prices = f"{'rise' if change > 0 else 'fall'} by {_percent(change)} per period"
+    return (
+        f"The plan is made for a total traffic of {first} in period 1 and {last} in period "
+        f"{periods}, and for prices that {prices if change else 'stay the same'}."
+    )
+
+
+def _protection(result: StoredRun) -> str:
+    sizes, deviations = defaultdict(list), defaultdict(list)
+    with_candidates = {link for path in views.column(result, "paths", "links") for link in path}
+    for link, band, deviation, size, _ in views.rows(result, "bands"):
+        if link in with_candidates:
+            sizes[band].append(size)
+        if deviation is not None:
+            deviations[band].append(deviation)
+    for _, band, deviation, _ in views.rows(result, "deviations"):
+        deviations[band].append(deviation)
+    bands = sorted(band for band, its in sizes.items() if any(its))
+    share = views.column(result, "links", "max_utilisation")[0]
+    safe = "No link overflows" if share == 1 else f"No link is over {_percent(share)} full"
+    if not bands:
+        return f"{safe} under that traffic, but there is no protection against more."
+    if len(bands) > 4:
+        return f"{safe} under any deviation that the plan's {len(bands)} bands allow."
+    clauses = [_clause(sizes[band], np.array(deviations[band])) for band in bands]
+    varies = any(min(sizes[band]) != max(sizes[band]) for band in bands)
+    note = " Where there is a range, the number depends on the link or the period." * varies
+    return f"{safe} if, on it, {', and '.join(clauses)}.{note}"
+
+
+def _clause(sizes: list[int], deviations: np.ndarray) -> str:
+    count = str(max(sizes)) if min(sizes) == max(sizes) else f"{min(sizes)}–{max(sizes)}"
+    falls, is_one = deviations.min() < 0, count == "1"
+    verb = ("fall" if falls else "rise") + "s" * is_one
+    own = "the amount set for it" if is_one else "the amounts set for them"
+    amount = own if np.ptp(deviations) else _percent(deviations[0])
+    who = f"{'at least' if falls else 'at most'} {count} demand{'s' * (not is_one)}"
+    return f"{who} {verb} by {amount}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * abs(share):.4g}%"

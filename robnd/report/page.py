@@ -1,0 +1,64 @@
+"""What both reports share: figures as inline SVG, and the template around them."""
+
+import io
+import re
+import threading
+import warnings
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from robnd.analysis.wording import money
+from robnd.version import __version__
+
+_drawing = threading.Lock()  # matplotlib's settings are global, and jobs may end side by side
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+)
+_TEMPLATES.filters |= {"money": money, "percent": "{:.2%}".format}
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+
+
+class Page:
+    def __init__(self, folder: Path, figures: str | None) -> None:
+        """With `figures`, each is also saved in that format."""
+        self._folder, self._figures = folder, figures
+        self._stems: Counter[str] = Counter()
+
+    def figure(
+        self, name: str, plot: Callable[[Axes], object], size: tuple[float, float] = (5, 3.5)
+    ) -> Markup:
+        text = io.StringIO()
+        with _drawing, warnings.catch_warnings(action="ignore"):  # a font may lack a name's letters
+            figure = Figure(size, layout="constrained")
+            plot(figure.subplots())
+            with matplotlib.rc_context({"svg.fonttype": "none"}):
+                figure.savefig(text, format="svg", metadata=_NO_METADATA)
+            if self._figures:
+                (self._folder / "figures").mkdir(exist_ok=True)
+                figure.savefig(self._folder / "figures" / self._file_name(name), dpi=200)
+        return Markup("<svg" + text.getvalue().partition("<svg")[2])
+
+    def write(self, template: str, **values: Any) -> Path:
+        part = self._folder / "report.html.part"
+        html = _TEMPLATES.get_template(template).render(version=__version__, **values)
+        part.write_text(html, encoding="utf-8", errors="replace")
+        return part.replace(self._folder / "report.html")
+
+    def _file_name(self, name: str) -> str:
+        """Names that differ only in their signs, their case or far back get numbers."""
+        stem = re.sub(r"\W+", "-", name).encode()[:200].decode(errors="ignore")
+        self._stems[stem.lower()] += 1
+        number = self._stems[stem.lower()]
+        return f"{stem}{f'.{number}' * (number > 1)}.{self._figures}"

@@ -1,0 +1,96 @@
+"""The charts of one run."""
+
+import numpy as np
+import pyarrow as pa
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from robnd.report.plots import style
+from robnd.report.plots.style import amounts, axes, label, legend_above
+from robnd.store import views
+from robnd.store.stored_run import StoredRun
+
+_FINDERS = {
+    "ants": "ants",
+    "rins": "mod-RINS",
+    "cuts": "cuts",
+    "branch_and_cut": "branch-and-cut",
+    "mip": "MIP",
+    "relaxation": "relaxation",
+    "cheapest_path": "cheapest path",
+}
+
+
+def spending(result: StoredRun, ax: Axes | None = None) -> Axes:
+    """What is paid in each period."""
+    ax, kinds = axes(ax), views.spending(result)
+    periods, below = np.arange(result.summary["periods"]) + 1, np.zeros(result.summary["periods"])
+    for (kind, costs), (colour, _) in zip(kinds.items(), style.SERIES, strict=False):
+        ax.bar(periods, costs, bottom=below, color=colour, label=kind)
+        below = below + costs
+    ax.set(xlabel="Period", ylabel="Cost", xlim=(0.4, len(periods) + 0.6))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.yaxis.set_major_formatter(amounts())
+    legend_above(ax, 3)
+    return ax
+
+
+def link_loads(
+    result: StoredRun, ax: Axes | None = None, period: int | None = None, most: int = 25
+) -> Axes:
+    """Nominal load, worst case and capacity of the `most` largest links."""
+    ax, shown = axes(ax, 5.4, 5.4), views.checked_period(result, period) - 1
+    loads, names = views.link_loads(result), views.column(result, "links", "link")
+    links = np.argsort(-loads.capacity[shown], kind="stable")[:most][::-1]
+    bars = (
+        (loads.capacity, style.PALE, "Capacity"),
+        (loads.worst_case, style.ORANGE, "Worst case"),
+        (loads.nominal, style.BLUE, "Nominal"),
+    )
+    for values, colour, name in bars:
+        ax.barh(range(len(links)), values[shown, links], color=colour, label=name)
+    ax.set_yticks(range(len(links)), [label(names[link]) for link in links], fontsize=8)
+    ax.set(xlabel=f"Load in period {shown + 1}", ymargin=0.01)
+    ax.xaxis.set_major_formatter(amounts())
+    legend_above(ax, 3)
+    return ax
+
+
+def convergence(result: StoredRun, ax: Axes | None = None) -> Axes:
+    """Cost and lower bound over time, marked by what found each gain."""
+    ax, (seconds, cost, bound) = axes(ax), curves(result)
+    ax.step(seconds, cost, where="post", color="black", linewidth=1, label="Cost")
+    ax.step(seconds, bound, "--", where="post", color=style.GREY, linewidth=1, label="Bound")
+    sources = np.array([*views.column(result, "trace", "source"), ""])
+    changed = np.where(np.diff(cost, prepend=np.inf) == 0, bound, cost)
+    changed = np.where(np.isnan(changed), bound, changed)
+    for number, source in enumerate(dict.fromkeys([*_FINDERS, *sources[:-1]])):
+        colour, marker = style.SERIES[min(number, len(style.SERIES) - 1)]
+        if (its := sources == source).any():
+            name = _FINDERS.get(source, source)
+            ax.plot(seconds[its], changed[its], marker, color=colour, markersize=4.5, label=name)
+    ax.set(xlabel="Seconds", ylabel="Cost")
+    ax.yaxis.set_major_formatter(amounts())
+    legend_above(ax, 3)
+    return ax
+
+
+def curves(result: StoredRun) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Seconds, cost and bound to the end of the run. What is not yet known is NaN."""
+    end = result.summary["earlier_seconds"] + result.summary["seconds"]
+    steps = [(time, cost, bound) for time, _, cost, bound in views.rows(result, "trace")]
+    seconds, cost, bound = np.array([*steps, (end, result.cost, result.lower_bound)], float).T
+    return seconds, cost, np.where(bound > 0, bound, np.nan)
+
+
+def replayed(table: pa.Table, ax: Axes | None = None) -> Axes:
+    """How full the fullest link is under each matrix of a replay."""
+    ax, utilisation, fits = axes(ax), table["utilisation"].to_numpy(), np.array(table["fits"])
+    number = np.arange(len(fits)) + 1
+    ax.plot(number[fits], utilisation[fits], ".", color=style.BLUE, markersize=4, label="Fits")
+    ax.plot(number[~fits], utilisation[~fits], "x", color=style.RED, label="Overflows")
+    ax.axhline(1, color=style.GREY, linewidth=1)
+    ax.set(xlabel="Matrix", ylabel="Fullest link", ylim=(0, 1.08 * max(1, utilisation.max())))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    legend_above(ax, 2)
+    return ax

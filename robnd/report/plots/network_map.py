@@ -1,0 +1,88 @@
+"""The network in one period."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize, to_hex
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import PercentFormatter
+
+from robnd.report.plots import layout
+from robnd.report.plots.style import PALE, axes, label
+from robnd.store import views
+from robnd.store.stored_run import StoredRun
+
+_FONT = 8
+_FILL = ListedColormap(colormaps["viridis_r"](np.linspace(0.15, 1, 200)))  # yellow would alarm
+
+
+class Strokes(NamedTuple):
+    """How the links are drawn. All periods have one scale."""
+
+    widths: list[list[float]]  # [periods][links] in points
+    colours: list[list[str]]  # [periods][links]
+    scale: ScalarMappable
+
+
+def network_map(result: StoredRun, ax: Axes | None = None, period: int | None = None) -> Axes:
+    """Links are as wide as their capacity, and as dark as their worst case fills it."""
+    ax, shown = axes(ax, 8, 6), views.checked_period(result, period) - 1
+    names = views.column(result, "nodes", "node")
+    number = {name: n for n, name in enumerate(names)}
+    ends = np.array([(number[a], number[b]) for _, a, b, *_ in views.rows(result, "links")])
+    places, look = layout.positions(result, ends), strokes(views.link_loads(result))
+    for link, curve in enumerate(_curves(places, ends)):
+        stroke = {"edgecolor": look.colours[shown][link], "linewidth": look.widths[shown][link]}
+        ax.add_artist(PathPatch(curve, fill=False, capstyle="round", gid=f"link-{link}", **stroke))
+    (x, y), size = places.T, 22 if len(names) < 100 else 8
+    ax.scatter(x, y, size, "white", edgecolors="black", linewidths=0.8, zorder=3, gid="nodes")
+    ax.margins(0.12, 0.07)
+    ax.set_aspect("equal", "datalim")
+    ax.set_axis_off()
+    bar = ax.figure.colorbar(look.scale, ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01)
+    bar.set_label("Worst-case utilisation")
+    bar.ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    _name_nodes(ax, names, places, ends)
+    return ax
+
+
+def strokes(loads: views.LinkLoads) -> Strokes:
+    widest = 7 if loads.capacity.shape[1] < 150 else 4
+    widths = 0.6 + widest * np.sqrt(loads.capacity / (loads.capacity.max() or 1))
+    lowest = loads.utilisation[loads.capacity > 0].min(initial=0.9)
+    scale = ScalarMappable(Normalize(np.floor(10 * lowest) / 10, 1), _FILL)
+    colours = [
+        [to_hex(colour) if capacity else PALE for colour, capacity in zip(*row, strict=True)]
+        for row in zip(scale.to_rgba(loads.utilisation), loads.capacity, strict=True)
+    ]
+    return Strokes(widths.round(2).tolist(), colours, scale)
+
+
+def _curves(places: np.ndarray, ends: np.ndarray) -> Iterator[Path]:
+    """One for each link. Parallel links bend apart."""
+    drawn: Counter[tuple[int, ...]] = Counter()
+    for pair in map(tuple, np.sort(ends)):
+        (a, b), nth = places[list(pair)], drawn[pair]
+        drawn[pair] += 1
+        bend = 0.14 * (-1) ** nth * ((nth + 1) // 2)
+        middle = (a + b) / 2 + bend * (b - a)[::-1] * (1, -1)
+        yield Path([a, middle, b], [Path.MOVETO, Path.CURVE3, Path.CURVE3])
+
+
+def _name_nodes(ax: Axes, names: list[str], places: np.ndarray, ends: np.ndarray) -> None:
+    figure = ax.get_figure(root=True)
+    assert figure is not None
+    figure.draw_without_rendering()  # settles the scale
+    points, labels = ax.transData.transform(places) * 72 / figure.dpi, [label(n, 16) for n in names]
+    sizes = np.array([(0.66 * _FONT * len(text) + 3, _FONT + 3) for text in labels])
+    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+    frame = ax.bbox.get_points() * 72 / figure.dpi
+    for node, offset in layout.label_sides(points, sizes, ends, frame).items():
+        text = ax.annotate(labels[node], places[node], offset, textcoords="offset points", bbox=box)
+        text.set(fontsize=_FONT, ha="center", va="center", in_layout=False)

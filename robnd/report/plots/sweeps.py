@@ -1,0 +1,104 @@
+"""The charts of many runs. Each takes runs of one instance, or those that it is to mix."""
+
+import textwrap
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from statistics import fmean
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from robnd.errors import InputError, suggestion
+from robnd.report.plots.charts import curves
+from robnd.report.plots.style import BLUE, GREY, SERIES, amounts, axes, label, legend_above
+from robnd.store.keys import labels, typed_settings
+from robnd.store.stored_run import StoredRun
+
+
+def cost_by_setting(
+    results: Sequence[StoredRun], ax: Axes | None = None, key: str | None = None
+) -> Axes:
+    """The mean cost for each value of a setting, with the range over the seeds.
+
+    The default `key` is the first setting in which the runs differ.
+    """
+    key = key or next(iter(swept_keys(results)), "seed")
+    ax, values = axes(ax), [typed_settings(result.settings).get(key, "") for result in results]
+    if not any(values):
+        hint = suggestion(key, typed_settings(results[0].settings))
+        raise InputError(f'"{key}" is not a setting.{hint}')
+    places = list(dict.fromkeys(values))
+    with suppress(ValueError):  # names keep their order
+        places = sorted(places, key=float)
+    series: dict[str, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for result, value, name in zip(results, values, names_of(results, key), strict=True):
+        series[name][places.index(value)].append(result.cost)
+    for number, (name, costs) in enumerate(series.items()):
+        colour, marker = SERIES[number % len(SERIES)]
+        at = [place + 0.5 * (number + 0.5) / len(series) - 0.25 for place in costs]
+        ax.vlines(at, list(map(min, costs.values())), list(map(max, costs.values())), colour)
+        ax.plot(at, list(map(fmean, costs.values())), marker, color=colour, label=_entry(name))
+    ax.set_xticks(range(len(places)), [label(value, 16) for value in places])
+    ax.tick_params("x", labelrotation=30 * (sum(len(value) + 2 for value in places) > 45))
+    ax.set(xlabel=label(key, 40), ylabel="Cost: mean and range", xlim=(-0.5, len(places) - 0.5))
+    return _finished(ax, list(series))
+
+
+def convergences(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
+    """Each run's cost over time. Seeds of one setting share a colour."""
+    ax, names = axes(ax), names_of(results)
+    kinds = list(dict.fromkeys(names))
+    for number, (result, name) in enumerate(zip(results, names, strict=True)):
+        colour, marker = SERIES[kinds.index(name) % len(SERIES)]
+        seconds, cost, _ = curves(result)
+        (line,) = ax.step(seconds, cost, where="post", color=colour, linewidth=1)
+        line.set(marker=marker, markevery=[-1])
+        if names.index(name) == number:
+            line.set_label(_entry(name))
+    ax.set(xlabel="Seconds", ylabel="Cost")
+    return _finished(ax, kinds)
+
+
+def price_of_robustness(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
+    """What each protection costs above the cheapest one, with the range over the runs."""
+    ax, costs = axes(ax), defaultdict(list)
+    named = labels([{"uncertainty": result.settings["uncertainty"]} for result in results])
+    for result, name in zip(results, named, strict=True):
+        costs[", ".join(name.values()) or result.summary["uncertainty"]].append(result.cost)
+    ranked = sorted(costs.items(), key=lambda item: fmean(item[1]))
+    least = fmean(ranked[0][1]) or 1
+    for place, (_, its) in enumerate(ranked):
+        low, mean, high = (pick(its) / least - 1 for pick in (min, fmean, max))
+        ax.barh(place, mean, color=BLUE)
+        ax.hlines(place, low, high, GREY)
+        ax.annotate(f"+{mean:.1%}", (high, place), (4, 0), textcoords="offset points", va="center")
+    ax.set_yticks(range(len(ranked)), [label(name) for name, _ in ranked])
+    ax.set(xlabel=f"Cost above that of {label(ranked[0][0])}", xmargin=0.2)
+    ax.set_xlim(left=0)
+    ax.locator_params("x", nbins=5)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    return ax
+
+
+def swept_keys(results: Sequence[StoredRun]) -> list[str]:
+    return [key for key in labels([result.settings for result in results])[0] if key != "seed"]
+
+
+def names_of(results: Sequence[StoredRun], *without: str) -> list[str]:
+    """The settings that tell each run from the others, but for its seed."""
+    found = labels([result.settings for result in results])
+    hidden = "seed", *without
+    return [" ".join(f"{k}={v}" for k, v in its.items() if k not in hidden) for its in found]
+
+
+def _entry(name: str) -> str:
+    """For a legend: on as many lines as its settings need."""
+    return textwrap.fill(" ".join(label(part, 44) for part in name.split(" ")), 44)
+
+
+def _finished(ax: Axes, names: list[str]) -> Axes:
+    ax.yaxis.set_major_formatter(amounts())
+    if 1 < len(names) <= len(SERIES):
+        legend_above(ax, max(1, 46 // (max(map(len, names)) + 4)))
+    return ax

@@ -1,0 +1,98 @@
+"""The report of one run."""
+
+from functools import partial
+from itertools import compress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from robnd.analysis.wording import saving
+from robnd.problem.scenario import FITTING
+from robnd.report.assumptions import assumptions
+from robnd.report.page import Page
+from robnd.report.plots import charts
+from robnd.report.plots.network_map import network_map, strokes
+from robnd.store import views
+from robnd.store.keys import typed_settings
+from robnd.store.stored_run import StoredRun
+
+
+def write_run_report(result: StoredRun, folder: Path, figures: str | None = None) -> Path:
+    page, loads = Page(folder, figures), views.link_loads(result)
+    if figures:  # the page has a table in its place
+        page.figure("link-loads", partial(charts.link_loads, result), (5.4, 5.4))
+    capacity = loads.capacity[-1].sum() or 1
+    return page.write(
+        "run.html",
+        summary=result.summary,
+        saving=saving(result.summary),
+        protection=max(0, (loads.worst_case[-1] - loads.nominal[-1]).sum() / capacity),
+        for_peaks=result.summary["uncertainty"] == "peak" and not len(result.tables["bands"]),
+        map=page.figure("map", partial(network_map, result), (9, 6.4)),
+        spending=page.figure("spending", partial(charts.spending, result)),
+        convergence=page.figure("convergence", partial(charts.convergence, result)),
+        totals=views.spending(result),
+        assumptions=assumptions(result),
+        purchases=_purchases(result),
+        ends={link: (source, target) for link, source, target, *_ in views.rows(result, "links")},
+        replays=[
+            (summary, page.figure(f"replay {number}", partial(charts.replayed, table)))
+            for number, (summary, table) in enumerate(views.kept_replays(folder), 1)
+        ],
+        settings=_settings(result),
+        data=_links(result, loads) | _demands(result),
+    )
+
+
+def _purchases(result: StoredRun) -> list[tuple[int, str, str, float]]:
+    """Period, link, what, and its cost. A link is set up before it gets modules."""
+    loads = result.tables["loads"].to_pylist()
+    found = [(r["period"], r["link"], "setup", r["setup_cost"]) for r in loads if r["setup_cost"]]
+    for period, link, capacity, count, cost in views.rows(result, "installs"):
+        size = "unlimited" if capacity == np.inf else f"{capacity:,.10g}"
+        found.append((period, link, f"{count} × {size}", cost))
+    return sorted(found, key=lambda purchase: purchase[:2])
+
+
+def _settings(result: StoredRun) -> dict[str, str]:
+    """Those that have had an effect."""
+    is_fitted = result.summary["uncertainty"] == "fitted"
+    unused = [] if is_fitted else [f"uncertainty.{key}" for key in FITTING]
+    settings = typed_settings(result.settings).items()
+    return {key: value for key, value in settings if key not in unused and value != "null"}
+
+
+def _links(result: StoredRun, loads: views.LinkLoads) -> dict[str, Any]:
+    """For the page's script, as are the demands."""
+    look = strokes(loads)
+    return {
+        "nodes": views.column(result, "nodes", "node"),
+        "links": [row[:3] for row in views.rows(result, "links")],
+        "widths": look.widths,
+        "colours": look.colours,
+        **{name: _short(values) for name, values in loads._asdict().items()},
+    }
+
+
+def _demands(result: StoredRun) -> dict[str, Any]:
+    """Those that have traffic. A path that is taken in several periods is stored once."""
+    periods = result.summary["periods"]
+    number = {link: n for n, link in enumerate(views.column(result, "links", "link"))}
+    paths: dict[tuple[str, ...], int] = {}
+    routing = views.column(result, "routing", "links")
+    taken = [paths.setdefault(tuple(path), len(paths)) for path in routing]
+    routed = set(views.column(result, "routing", "demand"))
+    demands = views.records(result, "demands", 1)
+    shown = [row["demand"] in routed for row in demands]
+    volume = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1)
+    return {
+        "demands": [(d["demand"], d["source"], d["target"]) for d in compress(demands, shown)],
+        "volume": _short(volume[:, shown]),
+        "paths": [[number[link] for link in path] for path in paths],
+        "routing": np.reshape(taken, (periods, -1)).tolist(),
+    }
+
+
+def _short(values: np.ndarray) -> list[list[float]]:
+    return [[float(f"{value:.6g}") for value in row] for row in values.tolist()]

@@ -1,0 +1,119 @@
+"""The report of a sweep, with a part for each problem that its runs have solved."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+from urllib.parse import quote
+
+from markupsafe import Markup
+from matplotlib.axes import Axes
+
+from robnd.analysis.compare import comparison
+from robnd.analysis.table_files import shown
+from robnd.analysis.wording import money
+from robnd.errors import InputError
+from robnd.problem.scenario import Scenario
+from robnd.report.page import Page
+from robnd.report.plots import sweeps
+from robnd.store import folder as run_folder
+from robnd.store.keys import labels, told_apart
+from robnd.store.stored_run import StoredRun
+
+_log = logging.getLogger("robnd")
+_MOST_SERIES = 8
+_PROBLEM = {"instance", *Scenario.model_fields} - {"uncertainty"}
+_Plot = Callable[[Axes], object]
+
+
+class _Part(NamedTuple):
+    title: str
+    answer: str
+    figures: dict[str, Markup]  # by caption
+
+
+def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = None) -> Path:
+    page, results = Page(folder, figures), {}
+    for run in runs:
+        try:
+            results[run] = StoredRun(*run_folder.read(run, ["trace"]))
+        except InputError as error:
+            _log.warning(f"Leaving out {run}. {error}")
+    table, everything = comparison(results), list(results.values())
+    if table["spread"].null_count == len(table):
+        table = table.drop_columns("spread")
+    rows = [
+        (run.relative_to(folder).as_posix(), name, result.summary, (run / "report.html").exists())
+        for (run, result), name in zip(results.items(), sweeps.names_of(everything), strict=True)
+    ]
+    return page.write(
+        "sweep.html",
+        name=folder.resolve().name,
+        header=table.column_names,
+        texts=table.column_names.index("runs"),
+        groups=[[shown(*cell) for cell in row.items()] for row in table.to_pylist()],
+        parts=list(_parts(page, everything)),
+        runs=[(job, quote(job), *rest) for job, *rest in rows],
+    )
+
+
+def _parts(page: Page, results: list[StoredRun]) -> Iterator[_Part]:
+    """For each network: its scenarios against each other, and then each scenario's runs."""
+    networks = defaultdict(list)
+    for result in results:
+        if result.summary["status"] == "completed":  # another would pass for a bad seed
+            networks[result.summary["instance"]].append(result)
+    for network, runs in networks.items():
+        problems = _by_problem(runs)
+        if len(problems) > 1 and (plots := _cost_plots(runs, _PROBLEM)):
+            yield _Part(network, "", _drawn(page, network, plots, runs))
+        for differs, its in problems.items():
+            title, keys = ", ".join([network, *differs]), sweeps.swept_keys(its)
+            plots = _cost_plots(its, keys)
+            if any(key.startswith("uncertainty") for key in keys):
+                plots["The price of robustness"] = partial(sweeps.price_of_robustness, its)
+            plots["Convergence"] = partial(sweeps.convergences, its)
+            yield _Part(title, _answer(its), _drawn(page, title, plots, its))
+
+
+def _by_problem(results: list[StoredRun]) -> dict[tuple[str, ...], list[StoredRun]]:
+    problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results]
+    found, names = defaultdict(list), labels(problems)
+    hashes = [result.summary["network_hash"] for result in results]
+    for result, differs in zip(results, told_apart(names, hashes), strict=True):
+        found[tuple(f"{key}={value}" for key, value in sorted(differs.items()))].append(result)
+    return found
+
+
+def _answer(results: list[StoredRun]) -> str:
+    costs = defaultdict(list)
+    for result, name in zip(results, sweeps.names_of(results), strict=True):
+        costs[name].append(result.cost)
+    ranked = sorted((fmean(its), name) for name, its in costs.items())
+    (least, cheapest), (most, dearest) = ranked[0], ranked[-1]
+    if most <= least * (1 + 1e-9):
+        return f"The mean cost is {money(fmean(result.cost for result in results))}."
+    more = f"{most / least - 1:.2%} more" if least else money(most)
+    return (
+        f"The mean cost is lowest with {cheapest}, at {money(least)}, and highest with "
+        f"{dearest}, at {more}."
+    )
+
+
+def _cost_plots(results: list[StoredRun], keys: Collection[str]) -> dict[str, _Plot]:
+    """For each key whose values some runs compare with all else equal, in few enough series."""
+    plots: dict[str, _Plot] = {}
+    for key in sweeps.swept_keys(results):
+        series, settings = (len(set(sweeps.names_of(results, *but))) for but in ([key], []))
+        is_wanted = key in keys or key.partition(".")[0] in keys
+        if is_wanted and series < settings and series <= _MOST_SERIES:
+            plots[f"Cost by {key}"] = partial(sweeps.cost_by_setting, results, key=key)
+    return plots
+
+
+def _drawn(page: Page, title: str, plots: dict[str, _Plot], results: list[StoredRun]) -> dict:
+    size = 5, 3.5 + 0.14 * min(16, len(set(sweeps.names_of(results))))  # with room for the legend
+    return {name: page.figure(f"{title} {name}", plot, size) for name, plot in plots.items()}

@@ -1,0 +1,34 @@
+"""Draws the report that a folder should have. It loads matplotlib only then."""
+
+import logging
+from pathlib import Path
+
+from robnd.analysis.compare import run_folders
+from robnd.errors import InputError
+from robnd.store.folder import holds_run
+from robnd.store.stored_run import read_run
+
+_log = logging.getLogger("robnd")
+
+
+def write_report(folder: Path, figures: str | None = None) -> Path:
+    from robnd.report.run_report import write_run_report
+    from robnd.report.sweep_report import write_sweep_report
+
+    try:
+        if holds_run(folder):
+            return write_run_report(read_run(folder), folder, figures)
+        return write_sweep_report(run_folders([folder]), folder, figures)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder} ({error.strerror}): copy it elsewhere."
+        ) from None
+
+
+def leave_report(folder: Path) -> Path | None:
+    """The plan is stored already, so a failure here only gets a warning."""
+    try:
+        return write_report(folder)
+    except Exception as error:
+        _log.warning(f"No report was drawn ({error}). Try: robnd report {folder}")
+        return None

@@ -1,0 +1,26 @@
+"""A run's outcome as the library hands it out."""
+
+import os
+from pathlib import Path
+
+from robnd.report.write import leave_report
+from robnd.store import folder
+from robnd.store.stored_run import StoredRun
+
+
+class Result(StoredRun):
+    """`tables` has the run folder's tables by name, and `settings` the resolved settings."""
+
+    def save(self, path: str | os.PathLike[str], *, report: bool = True) -> None:
+        """Write a run folder with its report. A folder that holds a run already is refused."""
+        self.write(Path(path))
+        if report:
+            leave_report(Path(path))
+
+    def __repr__(self) -> str:
+        return f"Result({self.summary['instance']}, cost={self.cost:.2f}, gap={self.gap:.2%})"
+
+
+def load_result(path: str | os.PathLike[str]) -> Result:
+    """Open a run folder."""
+    return Result(*folder.read(Path(path)))

@@ -1,1 +1,0 @@
-"""The run folder, and what reads or shows it."""

@@ -1,0 +1,1 @@
+"""Simulated annealing over a fixed set of paths."""

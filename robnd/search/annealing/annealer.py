@@ -1,0 +1,100 @@
+"""One round of simulated annealing on a stage's routing. The ramps steepen as it cools."""
+
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.kernels import kernel
+from robnd.problem.arrays import Floats, Ints, index, ints, span
+from robnd.problem.costs.purchases import FIT
+from robnd.problem.instance import Instance
+from robnd.problem.routing.routes import Routes
+from robnd.search.annealing.move_list import draw_moves
+from robnd.search.annealing.moves import NOISE, Heat, try_moves, walk_from
+from robnd.search.annealing.ramps import Ramps
+from robnd.search.linear_loads import LinearLoad, overestimate
+from robnd.search.tariff import Tariff
+from robnd.tuning import TUNING
+
+_TUNING = TUNING.annealing
+_LAST_RAMP = 1e-6  # in modules; the closing step sees the true staircase
+
+
+class Reheat(NamedTuple):
+    """How a round begins."""
+
+    odds: Floats  # [paths] how often each is tried in one pass
+    ramp: Floats  # [lanes] the width of each ramp, in modules
+    temperature: float  # in modules of the mean price
+    work: int  # paths to price
+
+
+@dataclass(frozen=True)
+class Annealer:
+    instance: Instance
+    tariff: Tariff
+    random: np.random.Generator
+    deadline: float
+
+    def cost(self, paths: Ints) -> float:
+        return self.tariff.charge(self.instance, paths)
+
+    def anneal(self, start: Ints, reheat: Reheat) -> Ints:
+        if time.monotonic() > self.deadline:
+            return start
+        instance, routes, paths = self.instance, self.instance.routes, np.array(start)
+        moves = draw_moves(routes, len(instance.ends), reheat.odds, self.random)
+        if not len(moves.paths):
+            return start
+        ramps, unit = self._ramps, instance.on_lanes(instance.prices.unit)
+        noise = self.random.standard_exponential(NOISE) * ramps.scale * reheat.temperature
+        chain_limit, passes = _TUNING.chain_limit * ramps.scale, reheat.work // len(reheat.odds)
+        steps = int(
+            np.clip(passes // _TUNING.passes_per_step, _TUNING.fewest_steps, _TUNING.most_steps)
+        )
+        for heat in np.linspace(1, 0, steps):
+            if time.monotonic() > self.deadline:
+                break
+            linear = overestimate(instance, self.tariff.period, ints(paths))
+            load, shift = _in_units(routes, linear, unit, paths)
+            ramp = reheat.ramp**heat * _TUNING.cold_ramp ** (1 - heat) if heat else _LAST_RAMP
+            ramps.shape(
+                heat, _TUNING.cold_tilt + (_TUNING.hot_tilt - _TUNING.cold_tilt) * heat, ramp, load
+            )
+            walk = walk_from(paths, ramps, shift)
+            turn, cooled = int(self.random.integers(2**30)), noise * _TUNING.cooling ** (1 - heat)
+            try_moves(routes, walk, moves, Heat(cooled, chain_limit), turn, reheat.work // steps)
+        return ints(paths)
+
+    @cached_property
+    def coarseness(self) -> float:
+        """A factor on the heat, as larger demands need more."""
+        volume, capacity = self.instance.traffic.volume, self.instance.prices.unit
+        return 1 + 4 * min(1.0, np.median(volume[self.tariff.period]) / np.median(capacity))
+
+    @cached_property
+    def _ramps(self) -> Ramps:
+        return Ramps(self.instance, self.tariff)
+
+
+def odds_per_pass(odds: Floats) -> Floats:
+    return odds * (TUNING.ants.pass_effort * len(odds) / (odds.sum() or 1))
+
+
+@kernel
+def _in_units(routes: Routes, linear: LinearLoad, unit: Floats, paths: Ints) -> tuple:
+    """The lanes' loads under `paths`, and the uses' shifts."""
+    load, shift = linear
+    scale = FIT / unit
+    for use in range(len(shift)):
+        shift[use] *= scale[index(routes.use_lane[use])]
+    load *= scale
+    for path in paths:
+        for hop in span(routes.hop_start, path):
+            use = index(routes.hop_use[hop])
+            load[index(routes.hop_lane[hop])] += shift[use]
+            shift[use] = -shift[use]
+    return load, shift

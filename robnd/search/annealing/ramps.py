@@ -1,0 +1,125 @@
+"""A lane's cost with each step of its staircase smoothed into a ramp.
+
+The paper's plain case has kernels of its own, which are compiled from the same code with
+`StepCosts` as None.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robnd.kernels import lean_kernel, specialised
+from robnd.problem.arrays import Floats, index
+from robnd.problem.costs.prices import unit_prices
+from robnd.problem.costs.stairs import FLIGHT, step_at
+from robnd.problem.instance import Instance
+from robnd.search.stages import is_plain
+from robnd.search.tariff import Tariff
+
+# One record per lane, so that pricing a hop touches one cache line.
+_PLAIN = np.dtype(
+    [
+        ("load", float),  # in the link's unit
+        ("cost", float),  # of that load, on the ramps
+        ("price", float),  # of a module
+        ("ceiling", float),  # these two as in `Tariff`; in the plain case per module
+        ("surcharge", float),
+        ("steepness", float),  # 1 is the linear relaxation, infinity the true staircase
+        ("tilt", float),  # a price per unit of load, which keeps idle room free for others
+        ("twin", np.int64),  # the lane that shares its capacity, or −1
+    ]
+)
+_MORE = "weight", "floor", "twin_load", "low", "high", "base", "rise", "slope"  # see `_ramp_at`
+# Were the plain fields first, numba would take this for a subtype of those.
+_GENERAL = np.dtype([*FLIGHT.descr, *_PLAIN.descr, *((name, float) for name in _MORE)])
+
+
+class StepCosts(NamedTuple):
+    steps: Floats  # as in `Stairs`
+    fees: Floats  # [paths]
+
+
+class Ramps:
+    """The lanes' records for one tariff."""
+
+    def __init__(self, instance: Instance, tariff: Tariff) -> None:
+        prices, on_lanes = instance.prices, instance.on_lanes
+        self._fixed, self._forbidden = on_lanes(prices.size == 0), prices.forbidden
+        self._weight, self._step = on_lanes(tariff.weight), on_lanes(prices.step)
+        self._slope = on_lanes(tariff.weight * unit_prices(prices) * prices.unit)
+        typical = np.maximum(tariff.weight, 0.02 * tariff.surcharge) * prices.step
+        self.scale = typical.mean() or tariff.fees.mean() or 1.0  # of what a move changes
+        self.step_costs = (
+            None if is_plain(instance) else StepCosts(tariff.stairs.steps, tariff.fees)
+        )
+        self.lanes = lanes = np.zeros(len(instance.ends), _GENERAL if self.step_costs else _PLAIN)
+        ceiling = np.minimum(tariff.ceiling, 1e200)
+        if not self.step_costs:
+            lanes["ceiling"] = ceiling / np.where(prices.price, prices.price, 1)
+            lanes["surcharge"] = tariff.surcharge * prices.price
+            return
+        for name in FLIGHT.names or ():
+            lanes[name] = on_lanes(tariff.stairs.flights[name])
+        lanes["ceiling"], lanes["surcharge"] = on_lanes(ceiling), on_lanes(tariff.surcharge)
+        lanes["floor"], links = on_lanes(tariff.floor), len(prices.size)
+        lanes["twin"] = np.roll(np.arange(len(lanes)), links) if len(lanes) > links else -1
+
+    def shape(self, heat: float, tilt: float, ramp: Floats | float, load: Floats) -> None:
+        """Set the records for one step of cooling. A `heat` of 0 is the last."""
+        lanes = self.lanes
+        lanes["load"], lanes["steepness"] = load, 1 / ramp
+        lanes["price"], lanes["tilt"] = self._weight * self._step * (1 - tilt), self._slope * tilt
+        if self.step_costs:
+            # While it is hot, the search may overload a fixed link to get somewhere else.
+            leniency = min(1.0, self.scale / self._forbidden) ** np.sqrt(heat)
+            lanes["weight"] = np.where(self._fixed, leniency, self._weight * (1 - tilt))
+            lanes["twin_load"] = np.where(lanes["twin"] < 0, 0, load[lanes["twin"]])
+            lanes["high"] = lanes["low"] = 0  # the slopes are out of date
+            if not heat:
+                lanes["weight"], lanes["tilt"] = self._weight, 0
+
+
+@specialised
+def ramp_cost(lane: Any, load: float, step_costs: StepCosts | None) -> float:
+    if step_costs is None:
+        whole = np.floor(load)
+        modules = whole + min(1.0, (load - whole) * lane.steepness)
+        excess = max(0.0, modules - lane.ceiling)
+        return lane.price * modules + lane.surcharge * excess + lane.tilt * load
+    need = max(load, lane.twin_load)
+    low, high, base, rise, slope = lane.low, lane.high, lane.base, lane.rise, lane.slope
+    if not low < need <= high:  # most moves stay on the step that the lane is on
+        low, high, base, rise, slope = _ramp_at(lane, step_costs.steps, need)
+    money = base + rise * min(1.0, (need - low) * slope)
+    excess = max(0.0, money - lane.ceiling)
+    return lane.weight * max(money, lane.floor) + lane.surcharge * excess + lane.tilt * load
+
+
+@specialised
+def fee(path: int, step_costs: StepCosts | None) -> float:
+    if step_costs is None:
+        return 0.0
+    return step_costs.fees[index(path)]
+
+
+@specialised
+def reprice(lanes: NDArray, lane: Any, step_costs: StepCosts | None) -> None:
+    """After the lane's load has changed."""
+    if step_costs is not None:
+        need = max(lane.load, lane.twin_load)
+        if not lane.low < need <= lane.high:
+            ramp = _ramp_at(lane, step_costs.steps, need)
+            lane.low, lane.high, lane.base, lane.rise, lane.slope = ramp
+        if lane.twin >= 0:
+            twin = lanes[index(lane.twin)]
+            twin.twin_load = lane.load
+            twin.cost = ramp_cost(twin, twin.load, step_costs)
+    lane.cost = ramp_cost(lane, lane.load, step_costs)
+
+
+@lean_kernel
+def _ramp_at(lane: Any, steps: Floats, need: float) -> tuple[float, float, float, float, float]:
+    """The loads between which the ramp lies, its price at the foot, its rise, and its slope."""
+    low, high, base, top = step_at(lane, steps, need)
+    return low, high, base, top - base, lane.steepness / min(high - low, lane.most + 1e-9)

@@ -1,0 +1,45 @@
+"""Where it pays to look for a better routing: short detours, within a region of the network."""
+
+import numpy as np
+
+from robnd.kernels import kernel
+from robnd.problem.arrays import Flags, Floats, Ints
+from robnd.problem.costs.prices import unit_prices
+from robnd.problem.instance import Instance
+from robnd.problem.routing.routes import sum_along_paths
+from robnd.search.stages import is_plain
+from robnd.tuning import TUNING
+
+
+def detour_appeal(instance: Instance, period: int) -> Floats:
+    """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
+    routes, prices = instance.routes, instance.prices
+    price = sum_along_paths(routes, instance.on_lanes(unit_prices(prices))) + instance.fees
+    detour = price - np.minimum.reduceat(price, routes.path_start[:-1])[routes.path_demand]
+    extra = detour * instance.traffic.volume[period, routes.path_demand]
+    appeal = np.exp(-extra / (TUNING.ants.detour * (prices.step.mean() or 1)))
+    return appeal if is_plain(instance) else np.maximum(appeal, TUNING.ants.least_appeal)
+
+
+def random_region(instance: Instance, random: np.random.Generator) -> Flags:
+    """[lanes] a connected part of the network."""
+    smallest, largest = TUNING.ants.smallest_region, TUNING.ants.largest_region
+    share = smallest * (largest / smallest) ** random.random()
+    ends = instance.ends[: len(instance.offers)]
+    return instance.on_lanes(_grown(ends, random.random(max(2, round(share * len(ends))))))
+
+
+@kernel
+def _grown(ends: Ints, draws: Floats) -> Flags:
+    region, reached = np.zeros(len(ends), np.bool_), np.zeros(ends.max() + 1, np.bool_)
+    border = np.empty(len(ends), np.int32)
+    for step, draw in enumerate(draws):
+        found = 0
+        for link in range(len(ends)):
+            border[found] = link
+            touches = step == 0 or reached[ends[link, 0]] or reached[ends[link, 1]]
+            found += touches and not region[link]
+        if found:
+            link = border[int(draw * found)]
+            region[link] = reached[ends[link, 0]] = reached[ends[link, 1]] = True
+    return region

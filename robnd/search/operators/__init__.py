@@ -1,0 +1,1 @@
+"""The operators of the local search, one to a file."""

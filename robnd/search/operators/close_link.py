@@ -1,0 +1,56 @@
+"""Takes all demands off a link at once.
+
+A setup cost is saved only when the last demand has left, so single moves see no gain on the way.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Flags, Floats, Ints, ints
+from robnd.problem.instance import Instance
+from robnd.problem.routing.routes import cheapest_of, touching
+from robnd.search.operators.operator import Operator, Round
+from robnd.search.operators.reheat_region import reheat_of
+from robnd.tuning import TUNING
+
+
+class Closure(NamedTuple):
+    paths: Ints  # [demands] none takes the link
+    allowed: Flags  # [paths] those that avoid it
+    lanes: Flags  # those that have gained or lost a demand
+
+
+def close_link(at: Round) -> Ints | None:
+    annealer = at.annealer
+    if not (closure := draw_closure(annealer.instance, at.paths, at.odds, annealer.random)):
+        return None
+    reheat = reheat_of(replace(at, region=at.region | closure.lanes))
+    return annealer.anneal(closure.paths, reheat._replace(odds=reheat.odds * closure.allowed))
+
+
+def draw_closure(
+    instance: Instance, paths: Ints, odds: Floats, random: np.random.Generator
+) -> Closure | None:
+    """A random one that is in use and has a setup cost. None if a demand cannot do without it."""
+    routes, count = instance.routes, len(instance.offers)
+    hop_path = np.repeat(np.arange(len(odds)), np.diff(routes.hop_start))
+
+    def links_of(some: np.ndarray) -> Flags:
+        return np.bincount(routes.hop_lane[np.isin(hop_path, some)] % count, minlength=count) > 0
+
+    if not len(in_use := np.flatnonzero(links_of(paths) * instance.prices.setup)):
+        return None
+    allowed = ~touching(routes, instance.on_lanes(np.arange(count) == random.choice(in_use)))
+    detours = cheapest_of(routes, np.where(allowed, -odds * random.random(len(odds)), np.inf))
+    if not allowed[detours].all():
+        return None
+    moved = ~allowed[paths]
+    changed = links_of(np.append(paths[moved], detours[moved]))
+    return Closure(ints(np.where(moved, detours, paths)), allowed, instance.on_lanes(changed))
+
+
+CLOSE_LINK = Operator(
+    "close_link", TUNING.ants.closing, close_link, lambda instance: any(instance.prices.setup)
+)

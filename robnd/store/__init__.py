@@ -1,0 +1,1 @@
+"""The run folder: its schemas, writing, reading, and migrations from earlier formats."""

@@ -1,0 +1,57 @@
+"""The tables of a run folder. None may change or go, and what is added needs a migration."""
+
+import pyarrow as pa
+
+FORMAT_VERSION = 2
+
+_TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+_PATH = pa.list_(_TEXT)
+
+
+def _columns(**types: pa.DataType) -> pa.Schema:
+    return pa.schema(list(types.items()))
+
+
+SCHEMAS = {
+    "summary": _columns(
+        format_version=_WHOLE, status=_TEXT, instance=_TEXT, periods=_WHOLE, algorithm=_TEXT,
+        ants=_WHOLE, seed=_WHOLE, workers=_WHOLE, iterations=_WHOLE, cost=_REAL,
+        lower_bound=_REAL, gap=_REAL, relaxation=_REAL, ant_cost=_REAL, cheapest_path_cost=_REAL,
+        seconds=_REAL, startup_seconds=_REAL, uncertainty=_TEXT, time_limit=_REAL, remark=_TEXT,
+        robnd_version=_TEXT, highs_version=_TEXT, gurobi_version=_TEXT, paths=_WHOLE, growth=_REAL,
+        price_factor=_REAL, alpha=_REAL, psi=_WHOLE, epsilon=_REAL, rins=pa.bool_(), solver=_TEXT,
+        earlier_seconds=_REAL, earlier_iterations=_WHOLE, settings=_TEXT, network_hash=_TEXT,
+    ),
+    "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
+    "installs": _columns(
+        period=_WHOLE, link=_TEXT, module_capacity=_REAL, count=_WHOLE, cost=_REAL
+    ),
+    "loads": _columns(
+        period=_WHOLE, link=_TEXT, nominal=_REAL, worst_case=_REAL, capacity=_REAL,
+        setup_cost=_REAL, routing_cost=_REAL,
+    ),
+    "paths": _columns(demand=_TEXT, links=_PATH),
+    "demands": _columns(
+        period=_WHOLE, demand=_TEXT, source=_TEXT, target=_TEXT, volume=_REAL, routing_unit=_REAL
+    ),
+    "nodes": _columns(node=_TEXT, x=_REAL, y=_REAL),
+    "links": _columns(
+        link=_TEXT, source=_TEXT, target=_TEXT, existing=_REAL, setup_cost=_REAL,
+        routing_cost=_REAL, link_model=_TEXT, max_utilisation=_REAL,
+    ),
+    "modules": _columns(link=_TEXT, capacity=_REAL, price=_REAL),
+    "periods": _columns(period=_WHOLE, price_factor=_REAL),
+    "bands": _columns(link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE, period=_WHOLE),
+    "deviations": _columns(demand=_TEXT, band=_WHOLE, deviation=_REAL, period=_WHOLE),
+    "ants": _columns(
+        iteration=_WHOLE, ant=_WHOLE, worker=_WHOLE, node=_TEXT, cost=_REAL, seconds=_REAL
+    ),
+    "rins": _columns(
+        solver=_TEXT, variables=_WHOLE, status=_TEXT, cost_before=_REAL, cost_after=_REAL,
+        seconds=_REAL,
+    ),
+    "operators": _columns(operator=_TEXT, calls=_WHOLE, seconds=_REAL, gain=_REAL),
+    "trace": _columns(seconds=_REAL, source=_TEXT, cost=_REAL, lower_bound=_REAL),
+    "trails": _columns(period=_WHOLE, trails=pa.list_(_REAL)),
+    "elite": _columns(line=_WHOLE, period=_WHOLE, paths=pa.list_(pa.int32())),
+}  # fmt: skip

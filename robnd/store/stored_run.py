@@ -1,0 +1,45 @@
+"""A run's outcome: the run folder, in memory."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from robnd.store import folder
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StoredRun:
+    """`tables` has the run folder's tables by name, and `settings` the resolved settings."""
+
+    tables: Mapping[str, pa.Table]
+    settings: Mapping[str, Any]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        return self.tables["summary"].to_pylist()[0]
+
+    @property
+    def cost(self) -> float:
+        return self.summary["cost"]
+
+    @property
+    def lower_bound(self) -> float:
+        return self.summary["lower_bound"]
+
+    @property
+    def gap(self) -> float:
+        return self.summary["gap"]
+
+    def write(self, path: Path) -> None:
+        """A folder that holds a run already is refused."""
+        with folder.claimed(path):
+            folder.refuse_taken(path)
+            folder.write(path, self.tables, self.settings)
+
+
+def read_run(path: str | os.PathLike[str]) -> StoredRun:
+    return StoredRun(*folder.read(Path(path)))

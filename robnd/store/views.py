@@ -1,0 +1,82 @@
+"""A result's tables in the shapes that its readers need."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from robnd.errors import InputError
+from robnd.store.schemas import SCHEMAS
+from robnd.store.stored_run import StoredRun
+
+
+class LinkLoads(NamedTuple):
+    """Each is [periods, links]."""
+
+    nominal: np.ndarray
+    worst_case: np.ndarray
+    capacity: np.ndarray  # an unlimited module counts as just enough
+
+    @property
+    def utilisation(self) -> np.ndarray:
+        return self.worst_case / np.where(self.capacity > 0, self.capacity, np.inf)
+
+
+def column(result: StoredRun, table: str, name: str) -> list:
+    return result.tables[table][name].to_pylist()
+
+
+def rows(result: StoredRun, table: str) -> list[tuple]:
+    """With the columns in the order of the table's schema."""
+    return list(zip(*(column(result, table, name) for name in SCHEMAS[table].names), strict=True))
+
+
+def records(result: StoredRun, table: str, period: int) -> list[dict[str, Any]]:
+    """The rows of one period."""
+    whole = result.tables[table]
+    return whole.filter(pc.equal(whole["period"], period)).to_pylist()
+
+
+def link_loads(result: StoredRun) -> LinkLoads:
+    table, periods = result.tables["loads"], result.summary["periods"]
+    columns = (table[name].to_numpy().reshape(periods, -1) for name in LinkLoads._fields)
+    nominal, worst, capacity = columns
+    return LinkLoads(nominal, worst, np.where(np.isinf(capacity), worst.max(axis=0), capacity))
+
+
+def spending(result: StoredRun) -> dict[str, np.ndarray]:
+    """[periods] for each kind of cost that the plan has."""
+    periods, found = result.summary["periods"], {}
+    kinds = (
+        ("Modules", "installs", "cost"),
+        ("Setup", "loads", "setup_cost"),
+        ("Routing", "loads", "routing_cost"),
+    )
+    for kind, table, name in kinds:
+        paid = result.tables[table]
+        found[kind] = np.bincount(paid["period"].to_numpy() - 1, paid[name].to_numpy(), periods)
+    return {kind: costs for kind, costs in found.items() if costs.any() or kind == "Modules"}
+
+
+def checked_period(result: StoredRun, period: int | None) -> int:
+    """None is the last."""
+    last = result.summary["periods"]
+    if period is not None and not 1 <= period <= last:
+        raise InputError(f"The plan has no period {period}: choose one from 1 to {last}.")
+    return period or last
+
+
+def kept_replays(folder: Path) -> list[tuple[dict[str, Any], pa.Table]]:
+    """The summary and the table of each. Other files in that folder are passed over."""
+    found = []
+    for path in sorted(folder.glob("replays/*.parquet")):
+        try:
+            table = pq.read_table(path)
+            found.append((json.loads(table.schema.metadata[b"robnd"]), table))
+        except (OSError, KeyError, TypeError, ValueError):
+            continue
+    return found

@@ -1,0 +1,33 @@
+import numpy as np
+
+import robnd
+from robnd.problem.arrays import ints
+from robnd.search import local_search
+from robnd.search.annealing.annealer import Annealer
+from robnd.search.operators.operator import Operator, Tallies
+from robnd.search.stages import Stage
+from robnd.search.tariff import own_tariff
+from tests.examples import triangle
+
+
+def test_a_new_operator_gets_its_turn_and_its_gain_is_counted(monkeypatch):
+    problem, tallies = triangle(periods=1, uncertainty="nominal"), Tallies()
+    monkeypatch.setattr(local_search, "OPERATORS", [Operator("new", 1, lambda _: ints([0, 2]))])
+    annealer = Annealer(
+        problem, own_tariff(problem, Stage(0, 1, 1)), np.random.default_rng(0), np.inf
+    )
+    search, start = local_search.LocalSearch(annealer, np.ones(4), tallies), ints([1, 2])
+    assert search.improve(start, start, 70).tolist() == [0, 2]
+    assert (tallies["new"].calls, tallies["new"].gain) == (2, (3 + 1) - (2 + 1))
+
+
+def test_the_run_folder_has_each_operators_account_and_a_resumed_run_adds_to_it(tiny):
+    keys = {"runtime": "inline", "iterations": 3, "bounding": {"enabled": False}}
+    first = robnd.solve(tiny, robnd.Settings(**keys))
+    second = robnd.solve(tiny, robnd.Settings(**keys), resume=first)
+    before, after = (
+        {row["operator"]: row["calls"] for row in run.tables["operators"].to_pylist()}
+        for run in (first, second)
+    )
+    assert before["anneal_all"] == after["anneal_all"] == 16 * 5  # each first ant, in each stage
+    assert 0 < before["reheat_region"] < after["reheat_region"]

@@ -1,0 +1,47 @@
+"""The cache of compiled code, on a small package that has robnd's `kernels.py`."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from robnd import kernels
+
+INNER = "from robnd.kernels import inlined\n@inlined\ndef inner():\n    return {}\n"
+OUTER = """from robnd.kernels import kernel
+from robnd.inner import inner
+@kernel
+def outer():
+    return inner()
+print(outer(), sum(outer.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def package(tmp_path):
+    (folder := tmp_path / "robnd").mkdir()
+    shutil.copy(Path(kernels.__file__), folder)
+    for name, text in {"__init__": "", "inner": INNER.format(1), "outer": OUTER}.items():
+        (folder / f"{name}.py").write_text(text)
+    return folder
+
+
+def run(package, **env):
+    words = sys.executable, "-B", "-m", "robnd.outer"
+    return subprocess.run(words, cwd=package.parent, env=env, capture_output=True, text=True)
+
+
+def test_a_kernel_is_cached_until_one_that_it_calls_changes(package):
+    assert [run(package).stdout, run(package).stdout] == ["1 0\n", "1 1\n"]
+    (package / "inner.py").write_text(INNER.format(2))
+    assert run(package).stdout == "2 0\n"
+    assert len(list(package.glob("__pycache__/*.nbc"))) == 1
+
+
+def test_without_a_folder_for_the_cache_a_kernel_compiles_with_one_notice(package):
+    (file := package / "__pycache__").touch()
+    done = run(package, HOME=str(file), XDG_CACHE_HOME=str(file))
+    assert done.stdout == "1 0\n"
+    assert [("NUMBA_CACHE_DIR" in line) for line in done.stderr.splitlines()] == [True]

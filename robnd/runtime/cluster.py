@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from robnd.errors import InputError
 from robnd.runtime.environment import environment
+from robnd.runtime.first_use import connecting
 from robnd.runtime.probe import ask, client_environment, knock
 
 _log = logging.getLogger("robnd")
@@ -31,7 +32,11 @@ def joined_cluster(address: str | None) -> Iterator[None]:
         if ray.is_initialized():
             yield
             return
-        ask(address, lambda: ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL))
+        with connecting("cluster"):
+            ask(
+                address,
+                lambda: ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL),
+            )
         try:
             yield
         finally:

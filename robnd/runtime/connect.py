@@ -1,10 +1,9 @@
 """Opens the backend that the settings name, once for all runs that ask for it."""
 
-import os
 from collections.abc import Iterable
 from contextlib import ExitStack
 
-from robnd.errors import InputError
+from robnd.errors import InputError, RobndError
 from robnd.runtime.backend import Backend
 from robnd.runtime.cluster import free_cores, joined_cluster
 from robnd.runtime.inline import InlineBackend
@@ -20,10 +19,8 @@ class Connection(ExitStack):
         on_ray = [runtime for runtime in runtimes if runtime.name != "inline"]
         if len({(runtime.name, runtime.address) for runtime in on_ray}) > 1:
             raise InputError("A sweep runs on one Ray: start one for each runtime and address.")
-        self._cpus = max((runtime.workers or 0 for runtime in on_ray), default=0) or None
-        if self._cpus and not all(runtime.workers for runtime in on_ray):
-            self._cpus = max(self._cpus, os.cpu_count() or 1)
-        self._ray: Backend | InputError | None = None
+        self._workers = [runtime.workers for runtime in on_ray]
+        self._ray: Backend | RobndError | None = None
 
     def backend(self, runtime: Runtime) -> Backend:
         """The first call for Ray must come from the main thread, as Ray's processes end with it."""
@@ -32,15 +29,16 @@ class Connection(ExitStack):
         if self._ray is None:
             try:
                 self._ray = self._open(runtime)
-            except InputError as error:
-                self._ray = error  # so that a sweep waits for an unreachable cluster only once
-        if isinstance(self._ray, InputError):
+            except RobndError as error:
+                self._ray = error  # so that a sweep waits for a Ray that fails only once
+        if isinstance(self._ray, RobndError):
             raise self._ray
         return self._ray
 
     def _open(self, runtime: Runtime) -> Backend:
         is_local = runtime.name == "local"
-        self.enter_context(local_ray(self._cpus) if is_local else joined_cluster(runtime.address))
+        ray = local_ray(*self._workers) if is_local else joined_cluster(runtime.address)
+        self.enter_context(ray)
         from robnd.runtime.on_ray import RayBackend  # Ray reads its environment on import
 
         return RayBackend(None if is_local else free_cores())

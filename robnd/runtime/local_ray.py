@@ -4,16 +4,20 @@ import logging
 import os
 import secrets
 import signal
+import site
 import sys
 import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 
+from robnd.errors import RobndError
 from robnd.runtime.environment import environment
+from robnd.runtime.first_use import connecting
+from robnd.runtime.usable_cores import usable_cores
 
 REAL_HOME = "ROBND_REAL_HOME"  # tells workers the home folder that Ray itself is not shown
 
@@ -33,6 +37,10 @@ _TOKEN = secrets.token_hex(32)  # one per process, as Ray keeps the first that i
 _LONGEST_TEMP_FOLDER = 20  # Ray's socket paths under it may have 107 bytes at most
 
 
+def home_at(folder: str) -> dict[str, str]:
+    return {"HOME": folder, "USERPROFILE": folder}  # Windows reads only the second
+
+
 @contextmanager
 def private_home() -> Iterator[tuple[Path, dict[str, str]]]:
     """A scratch folder, and the environment that makes it the home of Ray's own processes.
@@ -45,10 +53,14 @@ def private_home() -> Iterator[tuple[Path, dict[str, str]]]:
         parent = "/tmp"
     with tempfile.TemporaryDirectory(prefix="rb", dir=parent, ignore_cleanup_errors=True) as name:
         Path(name, "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
-        cache = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
+        real = {
+            REAL_HOME: str(Path.home()),
+            "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
+            "PYTHONUSERBASE": site.getuserbase(),  # has what `pip install --user` installs
+        }
         janitor = [sys.executable, "-P", str(Path(__file__).with_name("janitor.py")), name]
         with Popen(janitor, stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL, start_new_session=True):
-            yield Path(name), {"HOME": name, REAL_HOME: str(Path.home()), "XDG_CACHE_HOME": cache}
+            yield Path(name), home_at(name) | real
 
 
 @contextmanager
@@ -69,34 +81,48 @@ def own_sigterm_handler() -> Iterator[None]:
 
 
 @contextmanager
-def local_ray(cpus: int | None) -> Iterator[None]:
-    """Keep a Ray running for the block. One that is running already is used as it is."""
-    ray_only = {k: v for k, v in _QUIET_AND_PRIVATE.items() if k.startswith("RAY_")}
-    with environment({**ray_only, "RAY_AUTH_TOKEN": _TOKEN}):
-        import ray
-        from ray._private import ray_constants
+def local_ray(*workers: int | None) -> Iterator[None]:
+    """Keep a Ray running for the block. One that is running already is used as it is.
 
-        if ray.is_initialized():
-            yield
-            return
+    It has cores for the largest of `workers`, where None is all that this process may use.
+    """
+    ray_only = {k: v for k, v in _QUIET_AND_PRIVATE.items() if k.startswith("RAY_")}
+    with environment({**ray_only, "RAY_AUTH_TOKEN": _TOKEN}), ExitStack() as stack:
+        try:
+            _start(workers, stack)
+        except RobndError:
+            raise
+        except Exception as error:
+            reason = (str(error).strip() or type(error).__name__).splitlines()[0]
+            raise RobndError(
+                f"Ray has not started on this machine ({reason.partition('. ')[0].rstrip('.')}): "
+                "add runtime=inline to run without it."
+            ) from None
+        yield
+
+
+def _start(workers: tuple[int | None, ...], stack: ExitStack) -> None:
+    import ray
+    from ray._private import ray_constants
+
+    if ray.is_initialized():
+        return
+    with connecting("local"):
         ray_constants.ENABLE_RAY_CLUSTER = False  # read on import, which may have come before us
-        with private_home() as (folder, home):
-            try:
-                with (
-                    environment(_QUIET_AND_PRIVATE | home),
-                    own_sigterm_handler(),
-                    warnings.catch_warnings(action="ignore"),
-                ):
-                    ray.init(
-                        address="local",
-                        num_cpus=cpus,
-                        num_gpus=0,
-                        include_dashboard=False,
-                        log_to_driver=False,
-                        logging_level=logging.ERROR,
-                        object_store_memory=2**29,
-                        _temp_dir=str(folder),
-                    )
-                yield
-            finally:
-                ray.shutdown()
+        folder, home = stack.enter_context(private_home())
+        stack.callback(ray.shutdown)
+        with (
+            environment(_QUIET_AND_PRIVATE | home),
+            own_sigterm_handler(),
+            warnings.catch_warnings(action="ignore"),
+        ):
+            ray.init(
+                address="local",
+                num_cpus=max(count or usable_cores() for count in workers or [None]),
+                num_gpus=0,
+                include_dashboard=False,
+                log_to_driver=False,
+                logging_level=logging.CRITICAL,  # below it, a failed start logs tracebacks
+                object_store_memory=2**29,
+                _temp_dir=str(folder),
+            )

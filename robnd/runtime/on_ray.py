@@ -14,7 +14,7 @@ from robnd.errors import RobndError
 from robnd.runtime.backend import Actor, Core, Future, Lost, Task
 from robnd.runtime.cluster import free_by_node
 from robnd.runtime.core_pool import CorePool, Machine
-from robnd.runtime.local_ray import REAL_HOME
+from robnd.runtime.local_ray import REAL_HOME, home_at
 from robnd.settings import Runtime
 
 _DEATHS = (
@@ -32,7 +32,7 @@ _DEATHS = (
 @ray.remote(num_cpus=0, max_retries=0)  # it borrows a resting ant's core, so it cannot starve
 def _exact_job(job: Task, shared: object) -> object:
     if home := os.environ.get(REAL_HOME):
-        os.environ["HOME"] = home  # where Gurobi looks for its licence
+        os.environ.update(home_at(home))  # where Gurobi looks for its licence
     return job.run(shared)
 
 

@@ -11,6 +11,7 @@ from robnd.runtime.environment import environment
 from robnd.runtime.probe import ask, client_environment, knock
 
 _SECONDS_TO_STOP = "20"  # from SIGTERM to SIGKILL, in which a stopped job sends its results
+_LARGEST_UPLOAD = 100 * 2**20  # bytes
 
 
 class JobsApi:
@@ -33,6 +34,9 @@ class JobsApi:
 
     def submit(self, name: str, command: str, files: Path) -> None:
         variables = {"PYTHONUNBUFFERED": "1", "RAY_JOB_STOP_WAIT_TIME_S": _SECONDS_TO_STOP}
+        size = sum(file.stat().st_size for file in files.rglob("*"))
+        if size > _LARGEST_UPLOAD:
+            raise _too_large(size, f"Ray takes {_LARGEST_UPLOAD >> 20} MiB at most")
         try:
             self._client.submit_job(
                 submission_id=name,
@@ -41,6 +45,8 @@ class JobsApi:
             )
         except (OSError, RuntimeError) as error:
             reason = str(error).strip().splitlines()[0]
+            if "status code 413" in reason:  # a proxy may take less than Ray does
+                raise _too_large(size, f"{self._address} takes less") from None
             raise RobndError(f"{self._address} has not taken the job: {reason}") from None
 
     def follow(self, name: str, take: Callable[[str], None]) -> str:
@@ -68,3 +74,10 @@ class JobsApi:
             reason = (str(error).strip() or type(error).__name__).splitlines()[0]
             raise RobndError(f"Lost touch with {self._address} ({reason}).") from None
         return job.message or str(job.status)
+
+
+def _too_large(size: int, limit: str) -> InputError:
+    return InputError(
+        f"The input files are {size / 2**20:.1f} MiB when packed, and {limit}: send fewer, "
+        "or copy them to a node of the cluster and run there with runtime=cluster."
+    )

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -10,18 +9,19 @@ from typing import Any
 from robnd import signals
 from robnd.commands.job.execution import run_single
 from robnd.commands.job.job import Job
-from robnd.commands.submit import transfer
+from robnd.commands.submit import archive, transfer
 from robnd.commands.sweep.execution import Sweep
 from robnd.commands.terminal import run_command
 from robnd.errors import RobndError
 
 
 def main() -> int:
-    request, status = json.loads(Path("request.json").read_text(encoding="utf-8")), 1
+    status = 1
     with tempfile.TemporaryDirectory(prefix="robnd-") as scratch:
         sent = Path(scratch, "sent")
-        shutil.copytree(".", sent)  # Ray may delete its own copy at any time
+        archive.unpack(Path(), sent)  # Ray may delete its own copy at any time
         os.chdir(sent)
+        request = json.loads(Path("request.json").read_text(encoding="utf-8"))
         out = sent / "runs"
         jobs = [Job(_here(j["values"]), out / j["folder"], j["inputs"]) for j in request["jobs"]]
 

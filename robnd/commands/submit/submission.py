@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from robnd.commands.job.job import Job, Request
+from robnd.commands.submit import archive
 from robnd.commands.submit.transfer import Receiver
 from robnd.commands.sweep.folders import with_folders
 from robnd.errors import InputError, RobndError
@@ -43,12 +44,13 @@ class Submission:
         if not jobs:
             print(f"Every job is finished already, in {self._out}.")
             return False
-        with tempfile.TemporaryDirectory() as scratch:
+        with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as upload:
             entries = [_packed(job, self._out, Path(scratch)) for job in jobs]
             listed = {"jobs": entries, "is_sweep": bool(request.sweep)}
             Path(scratch, "request.json").write_text(json.dumps(listed), encoding="utf-8")
             command = shlex.join([python, "-m", "robnd.commands.submit.remote"])
-            self._api.submit(self._name, command, Path(scratch))
+            archive.pack(Path(scratch), Path(upload))
+            self._api.submit(self._name, command, Path(upload))
         print(f"Submitted {self._name}. {self.how_to_fetch}", flush=True)
         return True
 
@@ -88,10 +90,26 @@ def _packed(job: Job, out: Path, scratch: Path) -> dict[str, Any]:
         if not source.exists() and not (job.config.resume or folder.holds_run(job.folder)):
             raise InputError(f"Cannot send {source}, as it does not exist: check the path.")
         if source.exists() and not copy.exists():
-            copy.parent.mkdir(parents=True)
-            (shutil.copytree if source.is_dir() else shutil.copyfile)(source, copy)
+            _copy(source, copy, is_network=typed == job.config.instance.path)
         inputs[typed] = copy.relative_to(scratch).as_posix()
     name = job.folder.relative_to(out).as_posix()
     if folder.holds_run(job.folder):
         shutil.copytree(job.folder, scratch / "runs" / name)
     return {"values": job.values, "folder": name, "inputs": inputs}
+
+
+def _copy(source: Path, copy: Path, *, is_network: bool) -> None:
+    def unread(parent: str, names: list[str]) -> list[str]:
+        """A network's tables lie at the top of its folder, which may be a whole project."""
+        folders = (name for name in names if Path(parent, name).is_dir())
+        return [name for name in folders if is_network or name in (".git", ".venv")]
+
+    copy.parent.mkdir(parents=True)
+    try:
+        if source.is_dir():
+            shutil.copytree(source, copy, ignore=unread)
+        else:
+            shutil.copyfile(source, copy)
+    except OSError as error:
+        file = error.args[0][0][0] if isinstance(error.args[0], list) else source
+        raise InputError(f"Cannot send {file}, as it cannot be read: mend or move it.") from None

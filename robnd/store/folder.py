@@ -8,17 +8,16 @@ one whose writer died while moving files is read from both names.
 import glob
 import json
 import os
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
+from robnd.store.lock import Taken, locked
 from robnd.store.migrations import lacks_table, migrated_settings, migrated_table
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 
@@ -41,28 +40,26 @@ def refuse_taken(folder: Path) -> None:
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:
     """Make sure that `folder` can be written, and keep other runs out of it for the block."""
-    lock = filelock.FileLock(folder / ".lock", blocking=False)
-    is_new = not os.path.exists(folder)  # noqa: PTH110
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-        with suppress(NotImplementedError):  # some network disks have no locks
-            lock.acquire()
-    except filelock.Timeout:
-        raise InputError(f"Another run is writing to {folder}: choose another folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"Cannot write to {folder} ({error.strerror}): choose another folder."
-        ) from None
-    try:
+    with ExitStack() as stack:
+        if not os.path.exists(folder):  # noqa: PTH110
+            stack.callback(_remove_if_empty, folder)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(folder))
+        except Taken:
+            raise InputError(
+                f"Another run is writing to {folder}: choose another folder."
+            ) from None
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to {folder} ({error.strerror}): choose another folder."
+            ) from None
         yield
-    finally:
-        with suppress(OSError):
-            (folder / ".lock").unlink()
-        lock.release()
-        with suppress(OSError):
-            if is_new:
-                folder.rmdir()  # if nothing has come of it
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def write(folder: Path, tables: Mapping[str, pa.Table], settings: Mapping[str, Any]) -> None:

@@ -24,7 +24,10 @@ class Source(Schema):
 
 
 def read_network(source: Source) -> Network:
-    network = replace(_read(source), link_model=source.link_model)
+    network = _read(source)
+    # A file's name may be any bytes, and a table holds only UTF-8.
+    name = network.name.encode(errors="surrogateescape").decode(errors="replace")
+    network = replace(network, name=name, link_model=source.link_model)
     ends = {(link.source, link.target) for link in network.links}
     if ends and source.link_model != "directed" and all((b, a) in ends for a, b in ends):
         _log.warning(

@@ -49,4 +49,5 @@ def _typed(value: Any) -> str:
         return f"[{','.join(map(_typed, value))}]"
     if isinstance(value, Mapping):
         return "{" + ",".join(f"{k}:{_typed(v)}" for k, v in value.items() if v is not None) + "}"
-    return value if isinstance(value, str) else json.dumps(value)
+    text = value if isinstance(value, str) else json.dumps(value)
+    return text.encode(errors="replace").decode()  # a path may be any bytes

@@ -4,16 +4,21 @@ import contextlib
 import os
 import re
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 import hydra
+from hydra._internal.utils import get_args_parser
 from hydra.core.hydra_config import HydraConfig
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from robnd.commands.job.hydra_hook import Refusal, hook_overrides
+from robnd.commands.job.quoting import readable
 from robnd.commands.terminal import run_command
 from robnd.errors import InputError
 from robnd.version import __version__
@@ -33,21 +38,27 @@ def main() -> int:
         return 0
     if sys.argv[1:2] == ["--jobs-to"]:  # for `robnd submit`, with the folder that --out names
         file, out, *arguments = sys.argv[2:]
-        read_request(arguments, Path(out) if out else None).write(Path(file))
+        request = read_request(arguments, Path(out) if out else None)
+        if request.has_launcher:
+            raise InputError("robnd submit runs its jobs on Ray: leave out hydra/launcher.")
+        request.write(Path(file))
         return 0
-    return _execute(read_request(sys.argv[1:]))
+    request = read_request(arguments := sys.argv[1:])
+    from robnd.commands.run import execute
+
+    return execute(request, partial(_launch, arguments, request.sweep))
 
 
 def read_request(arguments: list[str], out: Path | None = None) -> "Request":
     """Hydra only composes the jobs. They run afterwards, so that they can share one Ray."""
-    jobs, sweep = [], None
+    jobs, sweep, has_launcher = [], None, False
 
     @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
     def note_job(config: DictConfig) -> None:
-        from robnd.commands.job.job import Job, Request
+        from robnd.commands.job.job import Job
         from robnd.commands.job.resuming import with_resumed_settings
 
-        nonlocal sweep
+        nonlocal sweep, has_launcher
         launch = HydraConfig.get()
         folder = Path(launch.runtime.output_dir).resolve()
         with contextlib.suppress(OSError):
@@ -55,49 +66,56 @@ def read_request(arguments: list[str], out: Path | None = None) -> "Request":
                 folder.rmdir()
         values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
         typed = {override.partition("=")[0].lstrip("+~") for override in launch.overrides.task}
-        job = Job(with_resumed_settings(values, typed), folder)
-        if launch.mode != RunMode.MULTIRUN:
-            jobs.append(job)
-        elif launch.launcher._target_.endswith(".BasicLauncher"):
-            jobs.append(job)
+        jobs.append(Job(with_resumed_settings(values, typed), folder))
+        if launch.mode == RunMode.MULTIRUN:
             sweep = Path(launch.sweep.dir).resolve()
-        else:  # a launcher such as submitit has sent this one job here
-            _execute(Request([job], None))
+            has_launcher = not launch.launcher._target_.endswith(".BasicLauncher")
 
     _hand_to_hydra(arguments, out)
     try:
         note_job()
     except (HydraException, OmegaConfBaseException) as error:
         raise InputError(_explain(error)) from None
+    except Refusal as refusal:
+        raise InputError(str(refusal)) from None
     except OSError as error:
         raise InputError(f"Cannot use {error.filename} ({error.strerror}).") from None
-    if not jobs:  # Hydra has shown what was asked for, or a launcher has taken the jobs
+    if not jobs:  # Hydra has shown what was asked for
         raise SystemExit(0)
     from robnd.commands.job.job import Request
 
     if sweep is None:
         _ = jobs[0].config  # checks them; in a sweep, wrong settings fail their own job alone
-    return Request(jobs, sweep)
+    return Request(jobs, sweep, has_launcher)
 
 
-def _hand_to_hydra(arguments: list[str], out: Path | None) -> None:
+def _launch(arguments: list[str], sweep: Path | None, run_job: Callable[[int], None]) -> None:
+    """Hydra goes through the sweep again, now with its launcher."""
+
+    @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
+    def run_numbered_job(_: DictConfig) -> None:
+        run_job(HydraConfig.get().job.num)
+
+    _hand_to_hydra(arguments, launch_in=str(sweep))
+    run_numbered_job()
+
+
+def _hand_to_hydra(
+    arguments: list[str], out: Path | None = None, launch_in: str | None = None
+) -> None:
     if {word for word in arguments if word.startswith("--")} - _COMMON_FLAGS:
         from robnd.commands.job.usage_errors import refuse_dashed_keys
 
         refuse_dashed_keys(arguments)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises its errors, and we word them
-    sys.argv[1:] = [re.sub(r"^\+(?=experiment=)", "", argument) for argument in arguments]
+    words = [readable(re.sub(r"^\+(?=experiment=)", "", argument)) for argument in arguments]
+    parsed = get_args_parser().parse_args(words)
+    own = [] if parsed.shell_completion else hook_overrides(launch_in)
     if out:
         os.environ["ROBND_OUT"] = str(out)  # by this way, no character of it needs quoting
-        overrides = (n for n, word in enumerate(sys.argv) if re.match(r"[^-].*=", word))
-        at = next(overrides, len(sys.argv))
-        sys.argv[at:at] = [f"hydra.{mode}.dir=${{oc.env:ROBND_OUT}}" for mode in ("run", "sweep")]
-
-
-def _execute(request: "Request") -> int:
-    from robnd.commands.run import execute
-
-    return execute(request)
+        own += [f"hydra.{mode}.dir=${{oc.env:ROBND_OUT}}" for mode in ("run", "sweep")]
+    at = words.index(parsed.overrides[0]) if parsed.overrides else 0  # they must stand together
+    sys.argv[1:] = [*words[:at], *own, *words[at:]]
 
 
 def _explain(error: Exception) -> str:

@@ -37,6 +37,7 @@ class Job:
 class Request(NamedTuple):
     jobs: list[Job]
     sweep: Path | None  # the folder of all jobs, if it is a sweep
+    has_launcher: bool = False  # one of Hydra's plugins is to run the jobs
 
     def write(self, file: Path) -> None:
         jobs = [(job.values, str(job.folder)) for job in self.jobs]

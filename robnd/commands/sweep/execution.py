@@ -20,7 +20,7 @@ from robnd.settings import Runtime
 from robnd.store.keys import labels
 
 
-class _Outcome(NamedTuple):
+class Outcome(NamedTuple):
     status: str = "not started"
     cost: float | None = None
     gap: float | None = None
@@ -31,7 +31,7 @@ class Sweep:
     def __init__(self, jobs: list[Job], deliver: Deliver = lambda _: None) -> None:
         self._jobs, self._deliver = jobs, deliver
         self._labels = labels([job.values for job in jobs])
-        self._outcomes = [_Outcome()] * len(jobs)
+        self._outcomes = [Outcome()] * len(jobs)
 
     def run(self) -> int:
         runtimes = [job.config.runtime for job in self._jobs if job.is_valid]
@@ -45,6 +45,9 @@ class Sweep:
             with signals.shielded():
                 self._print_table()
             signals.hurry()
+        return self._exit_status()
+
+    def _exit_status(self) -> int:
         statuses = {outcome.error.exit_status for outcome in self._outcomes if outcome.error}
         return 1 if len(statuses) > 1 else max(statuses, default=0)
 
@@ -59,14 +62,14 @@ class Sweep:
         print(f"[{number + 1}/{len(self._jobs)}] {name}", file=sys.stderr)
         try:
             result = run_job(job, connection, may_exist=True, live=live)
-            self._outcomes[number] = _Outcome(result.summary["status"], result.cost, result.gap)
+            self._outcomes[number] = Outcome(result.summary["status"], result.cost, result.gap)
             news = f"{result.summary['status']}, cost {money(result.cost)}, gap {result.gap:.2%}"
         except Exception as error:
             signals.check()
             if not isinstance(error, RobndError):
                 traceback.print_exc()
                 error = RobndError(f"{type(error).__name__}: {error}")
-            self._outcomes[number], news = _Outcome("failed", error=error), f"failed. {error}"
+            self._outcomes[number], news = Outcome("failed", error=error), f"failed. {error}"
         print(f"{name}: {news}", file=sys.stderr)
         with signals.shielded():
             self._deliver(job.folder)

@@ -16,6 +16,9 @@ export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
 ray_home="$PWD/.ray-home-$SLURM_JOB_ID"
 mkdir "$ray_home" && echo "max_workers: 0" > "$ray_home/ray_bootstrap_config.yaml"
 trap 'rm -rf "$ray_home"' EXIT
+# Python looks under the home folder for what `pip install --user` has installed.
+PYTHONUSERBASE=$(python -c 'import site; print(site.getuserbase())')
+export PYTHONUSERBASE XDG_CACHE_HOME="${XDG_CACHE_HOME:-$HOME/.cache}"
 ray=(env "HOME=$ray_home" "ROBND_REAL_HOME=$HOME" RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9 ray)
 
 mapfile -t nodes < <(scontrol show hostnames "$SLURM_JOB_NODELIST")

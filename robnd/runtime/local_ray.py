@@ -10,7 +10,7 @@ import tempfile
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, chdir, contextmanager, nullcontext
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 
@@ -113,6 +113,8 @@ def _start(workers: tuple[int | None, ...], stack: ExitStack) -> None:
         stack.callback(ray.shutdown)
         with (
             environment(_QUIET_AND_PRIVATE | home),
+            # Ray tells its workers the current folder, and takes only UTF-8.
+            nullcontext() if str(Path.cwd()).isprintable() else chdir(folder),
             own_sigterm_handler(),
             warnings.catch_warnings(action="ignore"),
         ):

@@ -5,6 +5,7 @@ import os
 import site
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -79,6 +80,14 @@ def test_ray_gets_the_cores_that_the_process_may_use(
     monkeypatch.setattr("ray._private.utils._get_docker_cpus", lambda: quota)
     connect(*(Runtime(workers=count) for count in workers))
     assert asked["num_cpus"] == cores
+
+
+def test_ray_is_not_shown_a_current_folder_that_is_not_utf8(ray, monkeypatch, tmp_path):
+    (here := tmp_path / os.fsdecode(b"Z\xfcrich")).mkdir()
+    monkeypatch.chdir(here)
+    monkeypatch.setattr(ray, "init", lambda **_: str(Path.cwd()).encode())
+    connect(Runtime())
+    assert Path.cwd() == here
 
 
 @pytest.mark.parametrize(("first", "second"), [("local", "cluster"), ("cluster", "local")])

@@ -21,9 +21,12 @@ class Answer(NamedTuple):
 
 
 def solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
-    """With Gurobi where it may and can, else with HiGHS. A failure finds and proves nothing."""
+    """With Gurobi where it may and can, else with HiGHS. A failure finds and proves nothing.
+
+    A call with a start is after a plan alone, which is priced afterwards.
+    """
     try:
-        return _solve(weakened(program), effort, solver)
+        return _solve(weakened(program) if effort.start is None else program, effort, solver)
     except (SolverError, MemoryError) as error:
         notice = f"A solver's call has failed ({error or 'no memory'}). The run goes on without it."
         return Answer(Solution("limit", None, -math.inf), solver, notice)
@@ -54,7 +57,7 @@ def growing_lp(program: Program) -> "GrowingLp":
     """The relaxation of `program` in HiGHS, which is always there and has no limit on size."""
     from robnd.exact.highs import GrowingLp
 
-    return GrowingLp(weakened(program))
+    return GrowingLp(weakened(program.relaxed()))
 
 
 def _in_money(solution: Solution, program: Program) -> Solution:

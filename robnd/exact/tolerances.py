@@ -12,20 +12,22 @@ from scipy import sparse
 from robnd.exact.program import Program
 from robnd.problem.arrays import Floats
 
-_LEAST_ENTRY = 1e-5  # of the largest in its row
+_LEAST_IN_LP, _LEAST_IN_MIP = 1e-6, 1e-5  # of the largest entry in a row: ten times the tolerance
 _LEAST_COST = 1e-8  # of the largest
-_MOST_WHOLE = 1e6  # a solver cannot tell whether a larger number is whole
 
 
 def weakened(program: Program) -> Program:
     """A relaxation that equals `program` unless that spans many powers of ten."""
-    matrix, lower, upper = weakened_rows(program.matrix, program.row_lower, program.row_upper)
+    share = _LEAST_IN_MIP if program.integer.any() else _LEAST_IN_LP
+    matrix, lower, upper = weakened_rows(
+        program.matrix, program.row_lower, program.row_upper, share
+    )
     cost = np.where(program.cost < _LEAST_COST * program.cost.max(), 0, program.cost)
     return replace(program, cost=cost, matrix=matrix, row_lower=lower, row_upper=upper)
 
 
 def weakened_rows(
-    matrix: sparse.csr_array, lower: Floats, upper: Floats
+    matrix: sparse.csr_array, lower: Floats, upper: Floats, share: float = _LEAST_IN_LP
 ) -> tuple[sparse.csr_array, Floats, Floats]:
     """An entry that is too small is dropped if it takes room, and enlarged if it makes room.
 
@@ -33,9 +35,9 @@ def weakened_rows(
     """
     row = np.repeat(np.arange(len(upper)), np.diff(matrix.indptr))
     sides = np.where(np.isfinite(upper), upper, np.where(np.isfinite(lower), lower, 0))
-    largest = np.abs(sides) / (_LEAST_ENTRY * _MOST_WHOLE)
+    largest = np.abs(sides) / 10
     np.maximum.at(largest, row, np.abs(matrix.data))
-    least, sign = _LEAST_ENTRY * np.maximum(largest, 1), np.where(np.isfinite(upper), 1, -1)
+    least, sign = share * np.maximum(largest, 1), np.where(np.isfinite(upper), 1, -1)
 
     def moved(values: Floats, least: Floats, sign: np.ndarray) -> Floats:
         is_small = (np.abs(values) < least) & (values != 0)

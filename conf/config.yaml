@@ -17,6 +17,13 @@ paths: 5
 growth: 1.5
 price_factor: 0.98
 max_utilisation: 1.0
+routing: null  # candidates or free; null is candidates, or free with failures
+max_stretch: null
+reroute_cost: 0  # inf forbids reroutes
+failures: none  # or links, nodes
+backup: shared  # or dedicated
+risk_groups: null  # a CSV table of group and link
+max_failure_utilisation: null  # null is max_utilisation
 uncertainty:
   table: null
   traffic: null
@@ -67,6 +74,10 @@ hydra:
             the horizon, and the factors on volumes and prices from each period to the next
         paths=${paths}
             candidate paths per demand
+        routing=free max_stretch=1.5 reroute_cost=inf
+            plan over any path; limit detours; and price or forbid changes of path
+        failures=${failures} backup=${backup}
+            links or nodes: survive any one failure, with shared or dedicated backups
         uncertainty=${uncertainty.name}
             how far above its forecast the traffic may be; nominal is no protection
         time_limit=${time_limit} target_gap=${target_gap}

@@ -15,7 +15,7 @@ import robnd
 from experiments import study
 from robnd.analysis.wording import saving
 from robnd.commands.terminal import run_command
-from robnd.problem.plan import cheapest_path_plan
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.search.annealing.annealer import Annealer, Reheat
 from robnd.search.stages import stages
 from robnd.search.tariff import own_tariff

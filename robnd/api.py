@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from robnd.algorithms.driver import drive
-from robnd.algorithms.restore import resume_from
+from robnd.algorithms.restore import instance_to_resume, resume_from
 from robnd.algorithms.state import RunState
 from robnd.formats.graph import Demands, read_graph
 from robnd.formats.loading import instance_of
@@ -16,7 +16,6 @@ from robnd.problem.scenario import Scenario
 from robnd.result import Result
 from robnd.runtime.connect import Connection
 from robnd.settings import Settings
-from robnd.store.stored_instance import with_stored_widening
 
 
 def load_instance(
@@ -29,7 +28,8 @@ def load_instance(
     """A built-in network by `name`, or the network at `path`, under a scenario.
 
     The scenario's keys are those of the command line: `periods`, `paths`, `growth`,
-    `price_factor`, `max_utilisation` and `uncertainty`.
+    `price_factor`, `max_utilisation`, `uncertainty`, `routing`, `max_stretch`, `reroute_cost`,
+    `failures`, `backup`, `risk_groups` and `max_failure_utilisation`.
     """
     checked = Scenario(**scenario)
     source = Source(name=name, path=os.fspath(path) if path else None, link_model=link_model)
@@ -56,7 +56,7 @@ def solve(
 
     `resume` is an earlier result for the same instance to go on from.
     """
-    state = RunState(with_stored_widening(instance, resume), settings or Settings())
+    state = RunState(instance_to_resume(instance, resume), settings or Settings())
     if resume:
         resume_from(state, resume)
     with Connection([state.settings.runtime]) as connection:

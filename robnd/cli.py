@@ -10,6 +10,8 @@ from typing import Any
 from robnd.commands.terminal import run_command
 from robnd.version import __version__
 
+_FORMATS = "also write the table to this .csv, .parquet, .md or .tex file"
+
 
 def main() -> None:
     if sys.argv[1:2] == ["run"]:  # Hydra reads the rest
@@ -29,7 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"robnd {__version__}")
     tools = parser.add_subparsers(required=True, metavar="TOOL", dest="tool")
     tools.add_parser("run", help="find a plan; the same as python -m robnd.run")
-    for add_tool in _verify, _compare, _report, _export, _replay, _submit:
+    for add_tool in _verify, _failures, _compare, _report, _export, _replay, _submit:
         add_tool(tools)
     return parser
 
@@ -46,12 +48,20 @@ def _verify(tools: Any) -> None:
     add("run", type=Path, metavar="RUN", help="a run folder")
 
 
+def _failures(tools: Any) -> None:
+    summary = "list the traffic that each failure moves and loses, the worst first"
+    add = _tool(tools, "failures outputs/plan --nodes", summary)
+    add("run", type=Path, metavar="RUN", help="a run folder")
+    add("--period", type=int, help="the period of the plan; default: the last")
+    add("--nodes", action="store_true", help="let nodes fail too, if the plan is not made for it")
+    add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=_FORMATS)
+
+
 def _compare(tools: Any) -> None:
     summary = "list the best and mean cost of runs that differ in their seed alone"
     add = _tool(tools, "compare outputs/sweep --out table.tex", summary)
     add("folders", nargs="+", type=Path, metavar="DIR", help="runs, or folders that hold runs")
-    formats = "also write the table to this .csv, .parquet, .md or .tex file"
-    add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=formats)
+    add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=_FORMATS)
 
 
 def _report(tools: Any) -> None:

@@ -18,28 +18,46 @@ from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
 Function = TypeVar("Function", bound=Callable)
 _LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract"}}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_LEAN}
+_OUTER: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _IMPORT = re.compile(rb"^from (robnd[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _ROOT = Path(__file__).parents[1]
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use and cache the machine code on disk."""
-    return _cached(numba.njit(nogil=True, error_model="numpy")(function))
+    return _cached(numba.njit(**_OUTER)(function))
 
 
 def lean_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so need not count references to its arrays."""
-    return _cached(numba.njit(nogil=True, error_model="numpy", **_LEAN)(function))
+    return _cached(numba.njit(**_OUTER, **_LEAN)(function))
+
+
+def helper(function: Function) -> Function:
+    """A lean kernel that only other kernels call. It is cached as a part of those."""
+    return _compiled_once(numba.njit(error_model="numpy", **_INNER)(function))
 
 
 def specialised(function: Function) -> Function:
     """As `inlined`, but `if argument is None` is decided when it is compiled."""
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **_LEAN)(function))
+    return _compiled_once(numba.njit(forceinline=True, error_model="numpy", **_INNER)(function))
 
 
 def inlined(function: Function) -> Function:
     """Compile `function` into each kernel that calls it."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+def _compiled_once(compiled: Any) -> Any:
+    """numba would compile it anew for each width of integer, and each constant, that it gets."""
+
+    def widened(kind: Any) -> Any:
+        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+    if ask := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda kinds, named: ask(tuple(map(widened, kinds)), named)
+    return compiled
 
 
 def _cached(compiled: Any) -> Any:
@@ -48,7 +66,7 @@ def _cached(compiled: Any) -> Any:
             compiled._cache = _Cache(compiled.py_func)
         except RuntimeError:  # numba has found no folder that it can write to
             _say_uncached()
-    return compiled
+    return _compiled_once(compiled)
 
 
 @cache

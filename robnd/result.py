@@ -3,6 +3,9 @@
 import os
 from pathlib import Path
 
+import pyarrow as pa
+
+from robnd.analysis.failures import Outages
 from robnd.report.write import leave_report
 from robnd.store import folder
 from robnd.store.stored_run import StoredRun
@@ -16,6 +19,10 @@ class Result(StoredRun):
         self.write(Path(path))
         if report:
             leave_report(Path(path))
+
+    def failures(self, period: int | None = None, *, nodes: bool | None = None) -> pa.Table:
+        """What each failure moves and loses, the worst first, as `robnd failures` shows it."""
+        return Outages(self, period, nodes).table()
 
     def __repr__(self) -> str:
         return f"Result({self.summary['instance']}, cost={self.cost:.2f}, gap={self.gap:.2%})"

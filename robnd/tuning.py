@@ -47,8 +47,44 @@ class Ants:
 
 
 @dataclass(frozen=True)
+class Rerouting:
+    """Ruin and recreate. Temperatures are in first modules of the mean price, setup included."""
+
+    work: int = 60_000  # the demands that an ant moves on a small network
+    least_effort: float = 0.1  # the share of that which is worth setting up a search for
+    hot: float = 0.2  # at the start of the run
+    cold: float = 0.005  # at its end
+    many_demands: int = 2000  # with more there is no time to cool, and the heat is less
+    hot_tilt: float = 0.85  # the most of a price that is charged per unit of load, at the start
+    late_tilt: float = 0.4  # and at the end
+    cold_tilt: float = 0.08  # the least
+    quench: float = 0.25  # the share of an ant's work that is done cold
+    leeway: float = 6  # in temperatures: by how much an exploring ant may end dearer, on average
+    tight: float = 0.04  # where no more of the capacity is idle, the ants explore least
+    loose: float = 0.2  # and where this much is, most
+    exploring: tuple[float, float] = (0.1, 0.85)  # those two shares of the ants
+    crossing: float = 0.15  # the share of those that cross two plans instead
+    mates: int = 3  # the other plans whose paths an ant may borrow
+    chain_limit: float = 1.2  # how much dearer a chain may make a plan on the way
+    idle_backup: float = 0.1  # the part of a slope that a backup pays where it adds nothing
+    shared_pairs: float = 0.2  # the share of searches for a pair, where backups are shared
+    keeps_working: float = (
+        0.8  # in half of the rounds, this share of the demands moves a backup alone
+    )
+    pairs: int = (
+        10  # for annealing, each demand gets its cheapest pair under that many sets of prices
+    )
+    pair_noise: float = 0.6  # which are off by up to this, as a logarithm
+    ranks: int = 4  # the paths of a demand that may need several backups
+
+
+@dataclass(frozen=True)
 class Colony:
     most_lines: int = 16
+    first_lines: int = 8  # where paths are free
+    line_demands: int = 8000  # a large instance has fewer: this over its demands
+    ants_per_line: int = 8  # in the end, where the number of workers may not count
+    dwindling: float = 0.7  # the share of the run after which the fewest are left
     most_teachers: int = 64  # only an iteration's best plans lay trails, as all cores wait
     trail_scale: float = 4  # few paths have a trail, and many are short detours
 
@@ -72,11 +108,36 @@ class Bounding:
     tree_hope: float = 0.1
     longer: float = 2.5  # a tree starts afresh, so the next must get much more time
     most_paths: int = 50_000  # beyond this, a solver does not finish even the root
+    few_flows: int = 1500  # variables of a whole model over all paths that counts as small
+    most_flows: int = 50_000  # and of one that is tried at all
     most_uses: int = 60_000  # a larger relaxation takes minutes, and is estimated
     small_demand: float = 0.1  # in modules; to split a smaller one loses little
     most_rounds: int = 60  # of cuts
     stall_rounds: int = 4  # stop when these add `stall_gain` of the whole gain
     stall_gain: float = 0.02
+
+
+@dataclass(frozen=True)
+class FreeBound:
+    """The bound over all paths."""
+
+    root_time: float = 0.3  # these two as in `Bounding`
+    tree_time: float = 0.4
+    groups: int = 600  # of demands, each with a row in the LP
+    most_uses: int = 500_000  # demands × lanes, beyond which single lanes get no cuts
+    play: int = 3 * 10**7  # demands × lanes × games, in the search for a bad scenario
+    walks: int = 100  # through the partitions, for each module size
+    checking: int = 400_000  # the work for the true right sides of their cuts
+    cuts_per_round: int = 60
+    stretches: int = 12  # steps towards the lengths that show a failure's shortage
+    failure_seconds: float = 0.15  # for those in one round
+    root_rounds: int = 8  # of new columns, between two rounds of cuts
+    exact_rounds: int = 25  # of new columns, to cut off one point
+    stall_rounds: int = 4  # stop when these add `stall_gain` of the bound
+    stall_gain: float = 3e-4
+    most_flows: int = 15_000  # sources × arcs, for a tree with flows
+    most_demand_flows: int = 10_000  # demands × arcs, for a flow of its own for each
+    kept_per_link: int = 6  # cuts
 
 
 @dataclass(frozen=True)
@@ -93,9 +154,11 @@ class Budget:
 class Tuning:
     annealing = Annealing()
     ants = Ants()
+    rerouting = Rerouting()
     colony = Colony()
     rins = Rins()
     bounding = Bounding()
+    free_bound = FreeBound()
     budget = Budget()
 
 

@@ -5,18 +5,23 @@ the stages have no more to give, or at once if it is small.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 from robnd.algorithms.state import RunState
 from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
-from robnd.exact.cuts import Cuts
 from robnd.exact.finding import Finding
+from robnd.exact.free.jobs import FlowTree, ModuleRoot, ModuleTree
+from robnd.exact.free.whole_model import variable_count
 from robnd.exact.program import Effort
 from robnd.exact.relaxation import Relaxation
+from robnd.problem.loads import link_needs, loads_of, routing_cost
+from robnd.problem.plan import Plan
 from robnd.search.stages import Stage, stages
 from robnd.search.tariff import own_tariff
 from robnd.tuning import TUNING
 
-BoundJob = RootCuts | BranchAndCut | WholeMip
+RootJob = RootCuts | ModuleRoot
+StageJob = RootJob | BranchAndCut | ModuleTree | FlowTree
 _TUNING, _WHOLE = TUNING.bounding, -1
 
 
@@ -25,7 +30,9 @@ class _Proof:
     """How far the bound of a stage, or of the whole model, has come."""
 
     bound: float = 0.0
-    cuts: Cuts | None = None
+    cuts: Any = None
+    is_at_root: bool = True
+    trees: int = 0
     last_seconds: float = 0.0  # of the last job that has not sufficed
     busy: bool = False
     done: bool = False
@@ -33,21 +40,32 @@ class _Proof:
 
 class Bounding:
     def __init__(self, state: RunState, relaxation: Relaxation) -> None:
-        self._state, self._stages = state, stages(state.instance)
-        routes, periods = state.instance.routes, state.instance.scenario.periods
-        self._small = (
-            len(routes.path_demand) - len(routes.path_start) + 1
-        ) * periods <= TUNING.rins.few_moves
-        self._proofs = {_WHOLE: _Proof()} | {
-            stage.period: _Proof(bound, done=len(routes.path_demand) > _TUNING.most_paths)
+        self._state, instance = state, state.instance
+        self._stages, paths, periods = (
+            stages(instance),
+            len(instance.routes.path_demand),
+            instance.scenario.periods,
+        )
+        self._proofs = {
+            stage.period: _Proof(bound)
             for stage, bound in zip(self._stages, relaxation.by_stage, strict=True)
         }
-        self._proofs[_WHOLE].done = len(routes.path_demand) * periods > _TUNING.most_paths
+        self._on_modules = instance.is_free or paths > _TUNING.most_paths
+        if instance.is_free:
+            size, few, most = variable_count(instance), _TUNING.few_flows, _TUNING.most_flows
+        else:
+            size, few, most = (
+                (paths - len(instance.demands)) * periods,
+                TUNING.rins.few_moves,
+                _TUNING.most_paths,
+            )
+        self._small, self._proofs[_WHOLE] = size <= few, _Proof(done=size > most)
+        self._costs: tuple[Plan | None, dict[int, float]] = None, {}
 
-    def next_job(self, horizon: float, left: float) -> BoundJob | None:
+    def next_job(self, horizon: float, left: float) -> StageJob | WholeMip | None:
         whole = self._proofs[_WHOLE]
         stages_done = all(self._proofs[stage.period].done for stage in self._stages)
-        if stages_done or (self._small and not whole.last_seconds):
+        if stages_done or (self._small and not whole.last_seconds and not whole.busy):
             first = _TUNING.small_time if self._small else _TUNING.root_time
             if not (seconds := _slice(whole, first * horizon, left)):
                 return None
@@ -61,53 +79,76 @@ class Bounding:
         self._proofs[job.stage.period].busy = True
         return job
 
-    def finish(self, job: BoundJob, finding: Finding) -> None:
-        state = self._state
-        proof = self._proofs[_WHOLE if isinstance(job, WholeMip) else job.stage.period]
+    def finish(self, job: StageJob | WholeMip, finding: Finding) -> None:
+        state, proof = (
+            self._state,
+            self._proofs[_WHOLE if isinstance(job, WholeMip) else job.stage.period],
+        )
         proof.bound, proof.busy, proof.done = max(proof.bound, finding.bound), False, finding.solved
-        if isinstance(job, RootCuts):
-            proof.cuts = finding.cuts
-            proof.last_seconds = 0.0 if proof.cuts else job.seconds
+        proof.cuts = finding.cuts or proof.cuts
+        if isinstance(job, RootJob):
+            proof.is_at_root = not (finding.cuts and finding.has_stalled)
+            proof.last_seconds = 0.0 if finding.cuts else job.seconds
         else:
-            proof.last_seconds = job.effort.seconds
+            proof.last_seconds, proof.trees = job.effort.seconds, proof.trees + 1
+        if finding.links is not None and job.stage == self._stages[0]:  # type: ignore[union-attr]
+            state.proposal = finding.links
 
         # Without mod-RINS no solver may touch the plan, so that it follows from the seed alone.
         state.record_finding(
-            finding if self._state.settings.rins.enabled else finding._replace(plan=None)
+            finding if state.settings.rins.enabled else finding._replace(plan=None)
         )
         for period, its in self._proofs.items():
-            if state.contradicts(its.bound, self._known_cost(period)):
+            if state.contradicts(its.bound, self._known_costs()[period]):
                 its.bound, its.done = 0.0, True
         by_stage = sum(self._proofs[stage.period].bound for stage in self._stages)
         state.record_bound(max(by_stage, self._proofs[_WHOLE].bound), finding.source)
 
-    def _known_cost(self, period: int) -> float:
-        """The best plan's cost in one stage on its own, or as a whole."""
+    def _known_costs(self) -> dict[int, float]:
+        """The best plan's cost in each stage on its own, and as a whole."""
         instance, best = self._state.instance, self._state.best
-        for stage in self._stages:
-            if stage.period == period:
-                return own_tariff(instance, stage).charge(instance, best.routing[period])
-        return best.cost
+        if self._costs[0] is not best:
+            loads, costs = loads_of(instance, best.paths(instance), best.taken), {_WHOLE: best.cost}
+            for stage in self._stages:
+                its = loads[stage.period]
+                capacity = own_tariff(instance, stage).capacity_charge(link_needs(instance, its))
+                costs[stage.period] = capacity + routing_cost(instance, stage.period, its)
+            self._costs = best, costs
+        return self._costs[1]
 
-    def _offer(
-        self, stage: Stage, horizon: float, left: float
-    ) -> tuple[float, RootCuts | BranchAndCut] | None:
+    def _offer(self, stage: Stage, horizon: float, left: float) -> tuple[float, StageJob] | None:
         """The stage's next job, with the gain per second to hope for."""
-        proof = self._proofs[stage.period]
-        gap = self._known_cost(stage.period) - proof.bound
+        proof, times = (
+            self._proofs[stage.period],
+            TUNING.free_bound if self._on_modules else _TUNING,
+        )
         share, hope = (
-            (_TUNING.tree_time, _TUNING.tree_hope)
-            if proof.cuts
-            else (_TUNING.root_time, _TUNING.root_hope)
+            (times.root_time, _TUNING.root_hope)
+            if proof.is_at_root
+            else (times.tree_time, _TUNING.tree_hope)
         )
         size = (stage.pull / sum(other.pull for other in self._stages)) ** 0.35
         if not (seconds := _slice(proof, share * horizon * size, left)):
             return None
-        hope *= gap / seconds * (0.3 if proof.last_seconds else 1)
-        if proof.cuts is None:
-            return hope, RootCuts(stage, seconds)
-        effort = Effort(seconds, bound_only=True)
-        return hope, BranchAndCut(stage, proof.cuts, effort, self._state.settings.solver)
+        gap = self._known_costs()[stage.period] - proof.bound
+        hope *= (
+            gap / seconds * (0.3 if proof.last_seconds or (proof.is_at_root and proof.cuts) else 1)
+        )
+        return hope, self._job(stage, proof, seconds)
+
+    def _job(self, stage: Stage, proof: _Proof, seconds: float) -> StageJob:
+        if proof.is_at_root:
+            return (
+                ModuleRoot(stage, seconds, proof.cuts)
+                if self._on_modules
+                else RootCuts(stage, seconds)
+            )
+        tree: Any = BranchAndCut
+        if self._on_modules:
+            tree = FlowTree if FlowTree.suits(self._state.instance) else ModuleTree
+        return tree(
+            stage, proof.cuts, Effort(seconds, bound_only=True), self._state.settings.solver
+        )
 
 
 def _slice(proof: _Proof, first: float, left: float) -> float:

@@ -8,8 +8,10 @@ from collections.abc import Callable
 
 from robnd.algorithms.dispatcher import Dispatcher
 from robnd.algorithms.state import RunState
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.measured import widened
-from robnd.problem.plan import cheapest_path_plan, evaluate, is_robust
+from robnd.problem.needless_reroutes import without_needless_reroutes
+from robnd.problem.plan import evaluate, is_robust
 
 _ROUNDS = 0.15, 0.3, 0.5  # the shares of the run after which the plan is replayed
 Loop = Callable[[RunState, Dispatcher], None]
@@ -36,11 +38,14 @@ def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
 
 
 def cover(state: RunState) -> bool:
-    """Widen the bands for the best plan, and price it anew. Tell whether that was needed."""
-    best = state.plan
-    if best is None or (wider := widened(state.instance, best.routing)) is state.instance:
-        return False
-    plan, cheapest = evaluate(wider, best.routing), cheapest_path_plan(wider)
-    plan = cheapest if cheapest.beats(plan) else plan
-    state.start_over(wider, plan if is_robust(wider, plan.cost) else None)
-    return True
+    """Make the best plan fit to be stored. Tell whether the bands had to be widened for it."""
+    has_widened = False
+    while state.plan:
+        state.record_tidied(without_needless_reroutes(state.instance, state.plan))
+        if (wider := widened(state.instance, state.plan)) is state.instance:
+            break
+        routing, _, found, backups = state.plan
+        plan, cheapest = evaluate(wider, routing, found, backups), cheapest_path_plan(wider)
+        plan, has_widened = cheapest if cheapest.beats(plan) else plan, True
+        state.start_over(wider, plan if is_robust(wider, plan.cost) else None)
+    return has_widened

@@ -37,10 +37,10 @@ class Dispatcher:
     def __init__(self, actors: Actors) -> None:
         self.actors, self._backend, self._state = actors, actors.backend, actors.state
         self.scheduler: Scheduler | None = None
-        self._waiting: deque[int] = deque()  # the iteration's ants that no core has
+        self._waiting: deque[int] = deque()  # the iteration's ants, or lines, that no core has
         self._batches: dict[Future, _Work] = {}
         self._jobs: dict[Future, _Work] = {}
-        self._ant_seconds = math.inf
+        self._ant_seconds, self._lines = math.inf, 0
 
     def __enter__(self) -> Self:
         return self
@@ -48,9 +48,12 @@ class Dispatcher:
     def __exit__(self, *_: object) -> None:
         self.drop_work()
 
-    def iterate(self, iteration: int, progress: float = 0.0) -> None:
-        """One iteration: every ant builds a plan and reports, then the colony learns."""
-        news = self._state.news()
+    def iterate(self, iteration: int, progress: float = 0.0, lines: int = 0) -> None:
+        """One iteration: every ant builds a plan and reports, then the colony learns.
+
+        With `lines`, the ants of each line go to one core, one after the other.
+        """
+        news, self._lines = self._state.news(), lines
         while not self._state.clock.overdue:
             try:
                 self._build_plans(iteration, progress, news)
@@ -92,8 +95,8 @@ class Dispatcher:
 
     def _build_plans(self, iteration: int, progress: float, news: Plan | None) -> None:
         actors, clock = self.actors, self._state.clock
-        brief = self._backend.call(actors.colony, "brief", iteration, progress, news)
-        self._waiting = deque(range(actors.settings.ants))
+        brief = self._backend.call(actors.colony, "brief", iteration, progress, news, self._lines)
+        self._waiting = deque(range(self._lines or actors.settings.ants))
         while (self._waiting or self._batches) and not clock.overdue:
             while self._start_job():
                 pass
@@ -124,7 +127,10 @@ class Dispatcher:
     def _send_ants(self, brief: Future) -> None:
         actors, waiting = self.actors, self._waiting
         size = batch_size(len(waiting), actors.settings.ants, len(actors.cores), self._ant_seconds)
-        ants = [waiting.popleft() for _ in range(min(size, len(waiting)))]
+        if self._lines:
+            ants = list(range(waiting.popleft(), actors.settings.ants, self._lines))
+        else:
+            ants = [waiting.popleft() for _ in range(min(size, len(waiting)))]
         work, left = _Work(actors.idle.popleft(), ants, time.monotonic()), self._state.clock.left
         self._batches[self._backend.call(actors.ants[work.core], "build", brief, ants, left)] = work
 
@@ -148,7 +154,7 @@ class Dispatcher:
         except Lost:
             self.actors.ask_colony("answer")  # raises in turn if the brief was what failed
             work = self._batches.pop(future)
-            self._waiting.extend(work.task)
+            self._waiting.extend(work.task[: 1 if self._lines else None])
             self.actors.replace_ant(work.core)
             return
         work = self._batches.pop(future)

@@ -15,12 +15,15 @@ from robnd.algorithms.hybrid import run_hybrid
 from robnd.algorithms.paper import run_paper
 from robnd.algorithms.results import result_of
 from robnd.algorithms.state import RunState
-from robnd.algorithms.warm_up import WarmUp
+from robnd.algorithms.warm_up import WarmUp, undo_reroutes_once
 from robnd.errors import InputError, RobndError
-from robnd.problem.plan import baseline
+from robnd.exact.bounds import refuse_large_model
+from robnd.problem.baseline import baseline
 from robnd.runtime.connect import Connection
 from robnd.search.ant import Ant
 from robnd.search.colony import Colony
+from robnd.search.free_ant import FreeAnt, needs_rerouting
+from robnd.search.free_colony import FreeColony
 from robnd.search.hybrid_ant import HybridAnt
 from robnd.search.hybrid_colony import HybridColony
 from robnd.settings import Runtime, Settings
@@ -34,7 +37,6 @@ _LOOPS = {
     "mip": run_mip,
     "cheapest_path": run_cheapest_path,
 }
-_ACTORS = {"hybrid": ActorClasses(HybridAnt, HybridColony), "paper": ActorClasses(Ant, Colony)}
 
 
 def drive(
@@ -45,6 +47,9 @@ def drive(
     Ctrl-C ends the run early, and so does a failure that is explained.
     """
     failure = None
+    _refuse_beyond_the_paper(state)
+    if state.settings.algorithm.name == "mip":
+        refuse_large_model(state.instance)
     baseline(state.instance)  # worked out before the clock starts, and kept
 
     def stored() -> StoredRun | None:
@@ -82,13 +87,14 @@ def drive(
 def _start_workers(state: RunState, connection: Connection, stack: ExitStack) -> Dispatcher:
     instance, settings = state.instance, state.settings
     name = settings.algorithm.name
-    classes, warm_up = _ACTORS.get(name), WarmUp(name == "hybrid" and settings.bounding.enabled)
+    classes, warm_up = _actor_classes(state), WarmUp(name == "hybrid" and settings.bounding.enabled)
 
     def compile_kernels() -> None:
         with suppress(KeyboardInterrupt):
             if classes:
                 classes.ant(instance, settings).warm_up()
             warm_up.run(instance)
+            undo_reroutes_once(instance)
 
     # The kernels compile here while Ray starts. The actors then load them from the disk cache.
     compiling = threading.Thread(target=compile_kernels, daemon=True)
@@ -108,11 +114,26 @@ def _start_workers(state: RunState, connection: Connection, stack: ExitStack) ->
     return stack.enter_context(Dispatcher(actors))
 
 
+def _actor_classes(state: RunState) -> ActorClasses | None:
+    if state.settings.algorithm.name != "hybrid":
+        return ActorClasses(Ant, Colony) if state.settings.algorithm.name == "paper" else None
+    if needs_rerouting(state.instance):
+        return ActorClasses(FreeAnt, FreeColony)
+    return ActorClasses(HybridAnt, HybridColony)
+
+
+def _refuse_beyond_the_paper(state: RunState) -> None:
+    scenario = state.instance.scenario
+    for key, papers in ("failures", "none"), ("routing", "candidates"), ("reroute_cost", 0):
+        if (value := getattr(scenario, key)) != papers and state.settings.algorithm.name == "paper":
+            raise InputError(f"algorithm=paper does not take {key}={value}: use algorithm=hybrid.")
+
+
 def _warn_of_idle_workers(settings: Settings, cores: int) -> None:
     runtime, name = settings.runtime, settings.algorithm.name
     if runtime.name == "cluster" and name != "cheapest_path" and cores < (runtime.workers or 0):
         _log.warning(f"Only {cores} of the {runtime.workers} workers have a core.")
-    if name in _ACTORS and settings.ants < cores:
+    if name in ("hybrid", "paper") and settings.ants < cores:
         _log.warning(
             f"ants={settings.ants} is fewer than the {cores} workers, so some will be idle. "
             f"Set ants={8 * cores} or more, or lower runtime.workers."

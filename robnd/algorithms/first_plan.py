@@ -6,9 +6,10 @@ import numpy as np
 
 from robnd.errors import NoPlanError
 from robnd.exact.overflow import least_overflow
+from robnd.problem.baseline import cheapest_path_routing
 from robnd.problem.costs.purchases import FIT
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, cheapest_path_routing, evaluate
+from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routing.routes import touching
 from robnd.problem.worst_case import period_loads
 from robnd.search.annealing.annealer import Annealer
@@ -40,16 +41,6 @@ def first_plan(instance: Instance, settings: Settings, seconds: float) -> Plan:
     return evaluate(instance, routing)
 
 
-def cheapest_path_failure(instance: Instance) -> NoPlanError:
-    overflows = (_overflowing(instance, *row) for row in enumerate(cheapest_path_routing(instance)))
-    period, links = next((t, links) for t, links in enumerate(overflows) if links.any())
-    return NoPlanError(
-        f"In period {period + 1}, cheapest-path routing overloads "
-        f"{_named(instance, np.flatnonzero(links))}. It is not proven that no plan exists: "
-        "try algorithm=hybrid."
-    )
-
-
 def _overflowing(instance: Instance, period: int, paths: np.ndarray) -> np.ndarray:
     prices = instance.prices
     return (period_loads(instance, period, paths) * FIT > prices.existing) & (prices.size == 0)
@@ -62,7 +53,7 @@ def _failure(instance: Instance, period: int, paths: np.ndarray, proven: bool) -
     tried = np.bincount(routes.use_lane % len(over), is_stuck[routes.use_demand], len(over))
     others = np.flatnonzero((tried > 0) & (instance.prices.size == 0) & ~over)
     links = [*np.flatnonzero(over), *others[np.argsort(-tried[others])]]
-    where = f"the traffic of period {period + 1} outgrows {_named(instance, links)}"
+    where = f"the traffic of period {period + 1} outgrows {named_links(instance, links)}"
     mend = "Offer modules there, allow more candidates with paths=N, or plan for less traffic"
     if proven:
         return NoPlanError(
@@ -74,7 +65,7 @@ def _failure(instance: Instance, period: int, paths: np.ndarray, proven: bool) -
     )
 
 
-def _named(instance: Instance, links: "list[int] | np.ndarray") -> str:
+def named_links(instance: Instance, links: "list[int] | np.ndarray") -> str:
     names = ", ".join(instance.network.links[link].name for link in links[:_MOST_NAMED])
     more = f" and {len(links) - _MOST_NAMED} more" if len(links) > _MOST_NAMED else ""
     return f"link{'s' * (len(links) > 1)} {names}{more}, which cannot be extended"

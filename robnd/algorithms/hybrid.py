@@ -4,6 +4,8 @@ from robnd.algorithms.dispatcher import Dispatcher
 from robnd.algorithms.scheduler import HybridScheduler
 from robnd.algorithms.start import find_first_plan, solve_relaxation
 from robnd.algorithms.state import RunState
+from robnd.search.free_ant import needs_rerouting
+from robnd.search.free_colony import line_count
 
 
 def run_hybrid(state: RunState, workers: Dispatcher) -> None:
@@ -14,6 +16,9 @@ def run_hybrid(state: RunState, workers: Dispatcher) -> None:
 
     state.enter("search")
     for iteration in state.next_iterations():
-        workers.iterate(iteration, state.share_done())
+        progress, lines = state.share_done(), 0
+        if needs_rerouting(state.instance):
+            lines = line_count(state.instance, state.settings, progress, state.workers)
+        workers.iterate(iteration, progress, lines)
     if state.clock.left <= 0:
         workers.wait_for_jobs()

@@ -1,5 +1,6 @@
 """Turns a stored run back into the state that a run goes on from."""
 
+import logging
 import math
 
 import numpy as np
@@ -8,28 +9,99 @@ import pyarrow as pa
 from robnd.algorithms.ant_log import AntLog, AntRow
 from robnd.algorithms.clock import Clock
 from robnd.algorithms.state import RunState, TraceRow
+from robnd.algorithms.stored_plans import StoredPlans, damaged
 from robnd.errors import InputError
 from robnd.exact.finding import SubMip
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, evaluate
+from robnd.problem.scenario import Scenario
 from robnd.search.colony import Memory
+from robnd.search.free_ant import needs_rerouting
 from robnd.search.operators.operator import Tally
 from robnd.settings import rins_seconds
+from robnd.store.migrations import added_columns, lacks_table
+from robnd.store.schemas import FORMAT_VERSION
+from robnd.store.stored_instance import stored_instance, with_stored_widening
 from robnd.store.stored_run import StoredRun
 from robnd.store.tables import instance_tables
 from robnd.store.views import column, rows
 
+_log = logging.getLogger("robnd")
 _CARRIED = "relaxation", "iterations", "earlier_iterations", "earlier_seconds"
 
 
+_GIVEN = (
+    "periods",
+    "links",
+    "modules",
+    "demands",
+    "paths",
+    "bands",
+    "deviations",
+    "limits",
+    "listed_paths",
+    "risk_groups",
+)
+_RULES = "failures", "backup", "reroute_cost", "max_stretch", "max_failure_utilisation"
+
+
+def instance_to_resume(instance: Instance, earlier: StoredRun | None) -> Instance:
+    """A run of an earlier format goes on with the instance that it stores, as its input may since
+    have come to be read or fitted in another way.
+    """
+    instance = with_stored_widening(instance, earlier)
+    if earlier is None or earlier.summary["format_version"] == FORMAT_VERSION:
+        return instance
+    scenario = Scenario(**{key: earlier.settings[key] for key in Scenario.model_fields})
+    if _spelled_out(scenario) != _spelled_out(instance.scenario) or not _difference(
+        earlier, instance
+    ):
+        return instance
+    stored = stored_instance(earlier)
+    if _outline(stored) != _outline(instance):
+        return instance
+    _log.warning("The input now reads otherwise. The run goes on with the instance that it stores.")
+    return stored
+
+
 def refuse_changed_instance(result: StoredRun, instance: Instance) -> None:
-    for name in "periods", "links", "modules", "demands", "paths", "bands", "deviations":
-        if not _same(result.tables[name], instance_tables(instance)[name]):
-            raise InputError(
-                f"The instance has changed since the stored run: its {name} differ. "
-                "Undo the change, or start a new run."
-            )
+    if difference := _difference(result, instance):
+        raise InputError(
+            f"The instance has changed since the stored run: {difference}. "
+            "Undo the change, or start a new run."
+        )
+
+
+def _difference(result: StoredRun, instance: Instance) -> str:
+    """Free routing may follow a run on the candidates, whose plans it admits."""
+    scenario, version = instance.scenario, result.summary["format_version"]
+    if result.summary["routing"] == "free" and not instance.is_free:
+        return "it had routing=free"
+    before = Scenario(**{key: result.settings[key] for key in _RULES})
+    for key in _RULES:
+        if getattr(before, key) != getattr(scenario, key):
+            return f"it had {key}={getattr(before, key)}"
+    for name in _GIVEN:
+        stored, now = result.tables[name], instance_tables(instance)[name]
+        if name == "paths":
+            stored, now = (table.filter(table["candidate"]) for table in (stored, now))
+        if not lacks_table(version, name) and not _same(
+            stored, now.drop_columns(added_columns(version, name))
+        ):
+            return f"its {name.replace('_', ' ')} differ"
+    if version < 2 and (instance.admissible.current >= 0).any():
+        return "its current paths differ"
+    return ""
+
+
+def _spelled_out(scenario: Scenario) -> dict:
+    return scenario.model_dump(exclude={"uncertainty": {"bands"}}) | {
+        "bands": scenario.uncertainty.listed_bands()
+    }
+
+
+def _outline(instance: Instance) -> tuple:
+    return instance.network.link_model, [link.name for link in instance.network.links]
 
 
 def resume_from(state: RunState, result: StoredRun) -> None:
@@ -58,52 +130,35 @@ def _restore(state: RunState, result: StoredRun) -> None:
         for ant in map(AntRow._make, rows(result, "ants"))
         if ant.iteration <= summary["iterations"]
     )
-    state.plan = _best_plan(result, instance)
-    state.lower_bound = min(summary["lower_bound"], state.plan.cost)
-    state.memory = _memory(result, state)
+    plans, is_same = StoredPlans(result, instance), summary["routing"] == instance.scenario.routing
+    state.plan = plans.best()
+    state.memory = _memory(result, state, plans) if is_same else None
     state.operators.add({name: Tally(*its) for name, *its in rows(result, "operators")})
     state.sub_mips = list(map(SubMip._make, rows(result, "rins")))
     state.trace = list(map(TraceRow._make, rows(result, "trace")))
     for key in _CARRIED:
         setattr(state, key, summary[key])
+    if is_same:
+        state.lower_bound = min(summary["lower_bound"], state.plan.cost)
+    else:  # a bound for the candidates does not hold for all paths
+        state.relaxation, state.trace = None, [row._replace(lower_bound=0.0) for row in state.trace]
 
 
-def _best_plan(result: StoredRun, instance: Instance) -> Plan:
-    number = {(name, tuple(links)): n for n, (name, links) in enumerate(rows(result, "paths"))}
-    routing = np.full((instance.scenario.periods, len(instance.demands)), -1)
-    for period, name, links in rows(result, "routing"):
-        if (path := number.get((name, tuple(links)))) is not None and 0 < period <= len(routing):
-            routing[period - 1, instance.routes.path_demand[path]] = path
-    return _plan(instance, routing, "routing")
-
-
-def _memory(result: StoredRun, state: RunState) -> Memory | None:
+def _memory(result: StoredRun, state: RunState, plans: StoredPlans) -> Memory | None:
     """Trails mean something else to each algorithm, so another one starts its own."""
     settings, instance = state.settings, state.instance
     trails, periods = column(result, "trails", "trails"), instance.scenario.periods
     if not trails or result.summary["algorithm"] != settings.algorithm.name:
         return None
-    if list(map(len, trails)) != [len(instance.routes.path_demand)] * periods:
-        raise _damaged("trails")
-    paths = column(result, "elite", "paths")
-    routings = (np.array(paths[first : first + periods]) for first in range(0, len(paths), periods))
-    elite = tuple(_plan(instance, routing, "elite") for routing in routings)
-    recent = tuple(
-        ant.cost for ant in state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
-    )
+    on_links = settings.algorithm.name == "hybrid" and needs_rerouting(instance)
+    if (
+        list(map(len, trails))
+        != [len(instance.offers if on_links else instance.routes.path_demand)] * periods
+    ):
+        raise damaged("trails")
+    elite, ants = plans.elite(), state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
+    recent = tuple(ant.cost for ant in ants)
     return Memory(floats(trails), recent, min(elite, key=lambda p: p.cost, default=None), elite)
-
-
-def _plan(instance: Instance, routing: np.ndarray, table: str) -> Plan:
-    start = instance.routes.path_start
-    whole = routing.shape == (instance.scenario.periods, len(instance.demands))
-    if not whole or not ((start[:-1] <= routing) & (routing < start[1:])).all():
-        raise _damaged(table)
-    return evaluate(instance, routing)
-
-
-def _damaged(table: str) -> InputError:
-    return InputError(f"The stored {table}.parquet does not fit its instance: restore it.")
 
 
 def _same(stored: pa.Table, now: pa.Table) -> bool:

@@ -8,15 +8,18 @@ from functools import cache, lru_cache
 from importlib import metadata
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from robnd.algorithms.state import RunState
+from robnd.problem.baseline import baseline
 from robnd.problem.instance import Instance
-from robnd.problem.plan import baseline, gap
+from robnd.problem.plan import Plan, gap, reroutes
 from robnd.search.colony import Memory
+from robnd.store.plan_tables import all_paths, plan_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 from robnd.store.stored_run import StoredRun
-from robnd.store.tables import Tables, instance_tables, of_rows, plan_tables
+from robnd.store.tables import Tables, instance_tables, of_rows
 from robnd.version import __version__
 
 
@@ -26,12 +29,12 @@ def result_of(state: RunState) -> StoredRun | None:
     instance, state.plan = state.instance, state.plan or baseline(state.instance)
     if state.plan is None:
         return None
-    resolved, given = state.resolved or _settings_of(state), instance_tables(instance)
+    resolved = state.resolved or _settings_of(state)
     tables = {
         "summary": _summary(state, resolved),
-        **given,
-        **plan_tables(instance, state.plan, given["paths"]),
-        **_memory_tables(state.memory),
+        **instance_tables(instance),
+        **plan_tables(instance, state.plan),
+        **_memory_tables(instance, state.plan, state.memory),
         "ants": state.ants.table(instance.prices.forbidden),
         "operators": of_rows(
             "operators", ((n, *its) for n, its in sorted(state.operators.items()))
@@ -90,18 +93,35 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "earlier_iterations": state.earlier_iterations,
         "settings": json.dumps(resolved),
         "network_hash": _network_hash(instance),
+        **instance.scenario.model_dump(
+            include={"routing", "failures", "backup", "reroute_cost", "max_stretch"}
+        ),
+        "max_failure_utilisation": instance.scenario.failure_utilisation
+        if instance.has_failures
+        else None,
+        "reroutes": int(reroutes(instance, state.best.routing).sum()),
     }
     return pa.Table.from_pylist([row], SCHEMAS["summary"])
 
 
-def _memory_tables(memory: Memory | None) -> Tables:
-    trails, elite = (memory.trails, memory.elite) if memory else ((), ())
-    routings = (
-        (line, period, paths)
-        for line, plan in enumerate(elite)
-        for period, paths in enumerate(plan.routing, 1)
+def _memory_tables(instance: Instance, best: Plan, memory: Memory | None) -> Tables:
+    """With the table of paths, which has those of the best plan and of the elite."""
+    (trails, elite), pool = (
+        (memory.trails, memory.elite) if memory else ((), ()),
+        instance.path_pool(),
     )
-    return {"trails": of_rows("trails", enumerate(trails, 1)), "elite": of_rows("elite", routings)}
+    pool.add(best.found)
+    routings = [
+        (line, period, taken[:, 0], taken[:, 1:].ravel())
+        for line, plan in enumerate(elite)
+        for period, taken in enumerate(pool.adopt(plan.found, plan.taken), 1)
+    ]
+    found, _ = pool.release(np.arange(len(pool.paths.path_demand)))
+    return {
+        "paths": all_paths(instance, found),
+        "trails": of_rows("trails", enumerate(trails, 1)),
+        "elite": of_rows("elite", routings),
+    }
 
 
 @lru_cache(maxsize=4)

@@ -8,6 +8,7 @@ from robnd.algorithms.repeated_rins import RepeatedRins
 from robnd.algorithms.state import RunState
 from robnd.exact.finding import ExactJob, Finding
 from robnd.exact.relaxation import Relaxation
+from robnd.search.pooled import can_pool
 
 _HAND_IN = 0.15  # seconds before the limit at which a job must end
 _SHORTEST = 0.1
@@ -18,7 +19,7 @@ class HybridScheduler:
         self._state, self._budget = state, Budget()
         self._counts = state.settings.iterations is not None
         self._kinds: dict[str, Any] = {}
-        if state.settings.rins.enabled:
+        if state.settings.rins.enabled and can_pool(state.instance):
             self._kinds["rins"] = RepeatedRins(state, relaxation)
         if state.settings.bounding.enabled:
             self._kinds["bounds"] = Bounding(state, relaxation)

@@ -1,9 +1,12 @@
 """What every algorithm begins with: a robust plan, and the relaxation."""
 
-from robnd.algorithms.first_plan import cheapest_path_failure, first_plan
+from robnd.algorithms.first_free_plan import first_free_plan, overflow_in_words
+from robnd.algorithms.first_plan import first_plan
 from robnd.algorithms.state import RunState
+from robnd.errors import NoPlanError
 from robnd.exact.relaxation import Relaxation, relax
-from robnd.problem.plan import baseline
+from robnd.problem.baseline import baseline, cheapest_path_plan
+from robnd.search.free_ant import needs_rerouting
 from robnd.settings import Settings
 
 _WITHOUT_LIMIT = 600  # seconds to look for a first plan where there is no time limit
@@ -14,10 +17,15 @@ def find_first_plan(state: RunState) -> None:
     state.record_plan(baseline(state.instance), "cheapest_path")
     if state.plan is None:
         if state.settings.algorithm.name == "cheapest_path":
-            raise cheapest_path_failure(state.instance)
+            where = overflow_in_words(state.instance, cheapest_path_plan(state.instance))
+            raise NoPlanError(
+                f"On cheapest paths, {where}. It is not proven that no plan exists: "
+                "try algorithm=hybrid."
+            )
         state.enter("first plan")
         seconds = state.clock.left if state.settings.time_limit else _WITHOUT_LIMIT
-        state.record_plan(first_plan(state.instance, _here(state.settings), seconds), "repair")
+        find = first_free_plan if needs_rerouting(state.instance) else first_plan
+        state.record_plan(find(state.instance, _here(state.settings), seconds), "repair")
 
 
 def solve_relaxation(state: RunState) -> Relaxation:

@@ -12,6 +12,7 @@ from robnd.algorithms.ant_log import AntLog, AntRow
 from robnd.algorithms.clock import Clock
 from robnd.exact.finding import Finding, SubMip
 from robnd.exact.relaxation import Relaxation
+from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, gap
 from robnd.runtime.backend import Core
@@ -55,6 +56,7 @@ class RunState:
     lower_bound: float = 0.0
     relaxation: float | None = None
     memory: Memory | None = None  # the colony's, after the last iteration
+    proposal: Floats | None = None  # [links] what a bound's model would build, until it is tried
     workers: int = 0
     iterations: int = 0
     earlier_iterations: int = 0  # of the runs that this one resumes
@@ -117,6 +119,11 @@ class RunState:
     def record_plan(self, plan: Plan | None, source: str) -> None:
         if plan and plan.beats(self.plan):
             self._advance(plan, source)
+
+    def record_tidied(self, plan: Plan) -> None:
+        """The best plan with fewer reroutes, which is no dearer."""
+        self.record_plan(plan, "fewer_reroutes")
+        self.plan = plan
 
     def contradicts(self, bound: float, cost: float | None = None) -> bool:
         """Whether a known `cost`, by default the best plan's, shows that `bound` is false."""

@@ -8,17 +8,26 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from robnd.analysis.stored_routes import Topology, crossing
 from robnd.analysis.table_files import write_table, write_workbook
 from robnd.errors import InputError
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import records
 
 _log = logging.getLogger("robnd")
-SHEETS = "summary", "installs", "loads", "routing"
+
+
+def sheets(result: StoredRun) -> list[str]:
+    return [
+        "summary",
+        "installs",
+        "loads",
+        "routing",
+        *["backups"] * bool(result.tables["backups"]),
+    ]
 
 
 def write_csv(result: StoredRun, folder: Path) -> None:
@@ -33,13 +42,12 @@ def write_xlsx(result: StoredRun, path: Path) -> None:
 
 def write_mps(result: StoredRun, path: Path) -> None:
     from robnd.exact import highs
-    from robnd.exact.model import whole_model
+    from robnd.exact.bounds import compact_model
     from robnd.store.stored_instance import stored_instance
 
-    instance = stored_instance(result)
-    everything = np.ones((instance.scenario.periods, len(instance.routes.path_demand)), bool)
+    program, _ = compact_model(stored_instance(result))
     with tempfile.TemporaryDirectory() as scratch:  # HiGHS takes the format from the ending
-        highs.write_mps(whole_model(instance, everything).program, Path(scratch, "model.mps"))
+        highs.write_mps(program, Path(scratch, "model.mps"))
         shutil.copyfile(Path(scratch, "model.mps"), path)
 
 
@@ -58,12 +66,31 @@ def write_solution(result: StoredRun, path: Path, period: int) -> None:
     for name, counts in modules.items():
         pairs = (f"{'UNLIMITED' if c == math.inf else c} {n} " for c, n in (+counts).items())
         lines.append(f"  {link[name]} ( {''.join(pairs)})")
-    lines += [")", "", "ROUTINGS NOS ("]
-    for row in records(result, "routing", period):
-        if (name := row["demand"]) in flow:
-            taken = " ".join(link[its] for its in row["links"])
-            lines.append(f"  {demand[name]} ( {flow[name]} ( {taken} ) )")
+    for state, paths in _routings(result, period, link).items():
+        lines += [")", "", f"ROUTINGS {state} ("]
+        for name, taken in paths.items():
+            if name in flow:
+                lines.append(
+                    f"  {demand[name]} ( {flow[name]} ( {' '.join(link[its] for its in taken)} ) )"
+                )
     path.write_text("\n".join([*lines, ")", ""]), encoding="utf-8")
+
+
+def _routings(
+    result: StoredRun, period: int, word: dict[str, str]
+) -> dict[str, dict[str, list[str]]]:
+    """By SNDlib's state. A link's failure has one of its own where a further backup is taken."""
+    routes = Topology(result).routes(period)
+    states = {"NOS": {name: route.paths[0] for name, route in routes.items()}}
+    if first := {name: route.paths[1] for name, route in routes.items() if route.paths[1:]}:
+        states["DEFAULT_BACKUP"] = first
+    for link, hit in crossing(routes).items():
+        taken = {name: path for name in hit if (path := routes[name].path_in([link]))}
+        if any(path != first[name] for name, path in taken.items()):
+            states[word[link]] = {
+                name: path for name, route in routes.items() if (path := route.path_in([link]))
+            }
+    return states
 
 
 def _words(names: list[str]) -> dict[str, str]:
@@ -76,7 +103,8 @@ def _words(names: list[str]) -> dict[str, str]:
 
 
 def _flat_tables(result: StoredRun) -> dict[str, pa.Table]:
-    tables = {name: result.tables[name] for name in SHEETS}
-    joined = pc.binary_join(tables["routing"]["links"], " > ")
-    tables["routing"] = tables["routing"].drop_columns("links").append_column("links", joined)
+    tables = {name: result.tables[name] for name in sheets(result)}
+    for name in tables.keys() & {"routing", "backups"}:
+        joined = pc.binary_join(tables[name]["links"], " > ")
+        tables[name] = tables[name].drop_columns("links").append_column("links", joined)
     return tables | {"summary": tables["summary"].drop_columns("settings")}

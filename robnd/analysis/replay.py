@@ -11,8 +11,9 @@ import pyarrow as pa
 from scipy import sparse
 
 from robnd.analysis.sampling import Sampler
+from robnd.analysis.stored_routes import Topology
 from robnd.errors import InputError
-from robnd.problem.network import Demand, Network, directions
+from robnd.problem.network import Demand, Network
 from robnd.problem.routing.candidates import PathFinder
 from robnd.problem.uncertainty.fitting import Matrices
 from robnd.store.stored_instance import stored_network
@@ -25,7 +26,7 @@ _FITS, _WORST = 1 + 1e-9, 5
 class _Flow(NamedTuple):
     column: int  # of the traffic
     source: str
-    path: list[str]
+    paths: list[list[str]]  # with its backups, if those are dedicated
     share: float = 1.0
 
 
@@ -39,7 +40,11 @@ class Replayer:
         checked_period(result, period)
         self._result, self._period, self._network = result, period, stored_network(result)
         self._capacity = np.array([row["capacity"] for row in records(result, "loads", period)])
-        self._path = {row["demand"]: row["links"] for row in records(result, "routing", period)}
+        ranks, routes = (
+            None if result.summary["backup"] == "dedicated" else 1,
+            Topology(result).routes(period),
+        )
+        self._path = {name: route.paths[:ranks] for name, route in routes.items()}
         demands = records(result, "demands", period)
         self._demands = {row["demand"]: row for row in demands if row["demand"] in self._path}
 
@@ -62,11 +67,12 @@ class Replayer:
         for column, (source, target) in enumerate(matrices.pairs):
             ways = planned.get((source, target))
             if not ways and self._network.link_model != "directed":
-                ways = [(path[::-1], volume) for path, volume in planned.get((target, source), [])]
+                back = planned.get((target, source), [])
+                ways = [([path[::-1] for path in paths], volume) for paths, volume in back]
             if not ways:
                 ways, unplanned = finder.ways(source, target), unplanned + 1
             total = sum(volume for _, volume in ways)
-            flows += [_Flow(column, source, path, volume / total) for path, volume in ways]
+            flows += [_Flow(column, source, paths, volume / total) for paths, volume in ways]
         table, summary = self._replay(matrices.times, matrices.volume, flows)
         notes = {"empty_matrices": matrices.gaps, "unplanned_pairs": unplanned}
         return Replay(table, summary | notes)
@@ -109,14 +115,12 @@ class Replayer:
 
     def _shares(self, flows: list[_Flow], columns: int) -> sparse.csr_array:
         """[columns, 2 × links] the second half is for the way back over bidirected links."""
-        links, two_way = self._network.links, self._network.link_model == "bidirected"
+        links, topology = self._network.links, Topology(self._result)
         number = {link.name: n for n, link in enumerate(links)}
         shares: dict[tuple[int, int], float] = defaultdict(float)
-        for column, source, path, share in flows:
-            taken = [number[name] for name in path]
-            leads_back = directions(source, (links[link] for link in taken))
-            for link, is_back in zip(taken, leads_back, strict=True):
-                shares[column, link + len(links) * (is_back and two_way)] += share
+        for column, source, paths, share in flows:
+            for link, leads_back in topology.lanes(source, *paths):
+                shares[column, number[link] + len(links) * leads_back] += share
         where = np.array(list(shares), int).reshape(-1, 2).T
         return sparse.csr_array((list(shares.values()), tuple(where)), (columns, 2 * len(links)))
 
@@ -128,9 +132,9 @@ class _Detours:
         self._links = tuple(compress(network.links, capacity))
         self._finder = PathFinder(replace(network, links=self._links), 1) if self._links else None
 
-    def ways(self, source: str, target: str) -> list[tuple[list[str], float]]:
+    def ways(self, source: str, target: str) -> list[tuple[list[list[str]], float]]:
         if self._finder:
             with suppress(InputError):  # there is no such path
                 (lanes,) = self._finder.candidates(Demand("", source, target, 1))
-                return [([self._links[lane % len(self._links)].name for lane in lanes], 1.0)]
+                return [([[self._links[lane % len(self._links)].name for lane in lanes]], 1.0)]
         return []

@@ -1,10 +1,12 @@
 """Draws traffic scenarios from a stored uncertainty set."""
 
 from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 
 from robnd.analysis.stored_bands import StoredBands
+from robnd.analysis.stored_routes import Topology
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import records
 
@@ -13,26 +15,34 @@ class Sampler:
     def __init__(self, result: StoredRun, period: int, seed: int) -> None:
         stored = StoredBands(result)
         volumes = {row["demand"]: row["volume"] for row in records(result, "demands", period)}
-        self.demands = sorted(set().union(*stored.candidates.values()))
-        number, links = {name: n for n, name in enumerate(self.demands)}, sorted(stored.candidates)
+        users = defaultdict(set, {link: set(its) for link, its in stored.candidates.items()})
+        for name, route in Topology(result).routes(period).items():
+            for link in chain.from_iterable(route.paths):
+                users[link].add(name)
+        self.demands = sorted(set().union(*users.values()))
+        number, links = {name: n for n, name in enumerate(self.demands)}, sorted(users)
         self._volume = np.array([volumes[name] for name in self.demands])
-        self._on_link = [np.sort([number[d] for d in stored.candidates[link]]) for link in links]
+        self._on_link = [np.sort([number[d] for d in users[link]]) for link in links]
+        self._candidates = [
+            np.array(sorted(number[d] for d in stored.candidates.get(link, ())), int)
+            for link in links
+        ]
         self._links_of: dict[int, list[int]] = defaultdict(list)
         for link, demands in enumerate(self._on_link):
             for demand in demands:
                 self._links_of[demand].append(link)
         rises = [[stored.deviation(d, band, period) for band in stored.bands] for d in self.demands]
         self._rise = np.array([[*row, 0] for row in rises])  # the last column is for no band
-        sizes = [[stored.size(link, band, period) for link in links] for band in stored.bands]
+        sizes = [[stored.size(link, band, period, 1) for link in links] for band in stored.bands]
         self._size = np.reshape(sizes, (-1, len(links)))
         self._downward = np.isin(stored.bands, list(stored.downward))
         self._random = np.random.default_rng(seed)
 
     def inside(self) -> np.ndarray:
-        """[demands] a scenario that keeps to the band sizes on every link, and fills them."""
+        """[demands] a scenario that fills the bands, at their sizes for the candidates."""
         held, random = np.full(len(self.demands), -1), self._random
         for band in np.flatnonzero(self._downward):
-            for link, demands in enumerate(self._on_link):
+            for link, demands in enumerate(self._candidates):
                 missing = max(0, self._size[band, link] - (held[demands] == band).sum())
                 if len(free := demands[held[demands] == -1]) < missing:
                     held[demands] = -2  # too few are left, so all take their lowest volume

@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from itertools import chain
 
 from robnd.analysis.stored_bands import StoredBands
+from robnd.analysis.stored_routes import Carried, Lane, Route, Topology, crossing
+from robnd.analysis.verify_routes import RouteAudit
 from robnd.store.stored_run import StoredRun
+from robnd.store.views import reroutes
 
 _FITS = 1 + 1e-9
 Where = tuple[int, str]  # a period and a link
@@ -30,27 +33,19 @@ class _Audit:
 
     def __init__(self, result: StoredRun) -> None:
         self._result = result
-        self._links = {r["link"]: r for r in self._rows("links")}
+        self._topology, self._bands = Topology(result), StoredBands(result)
         self._factor = {r["period"]: r["price_factor"] for r in self._rows("periods")}
-        self._carried: dict[tuple[int, str, bool], list[tuple[str, float]]] = defaultdict(list)
         self._added: dict[Where, float] = defaultdict(float)
         self._cost = 0.0
 
     def routing(self) -> Iterator[str]:
-        candidates = {(r["demand"], tuple(r["links"])) for r in self._rows("paths")}
-        unrouted = {(r["period"], r["demand"]): r for r in self._rows("demands")}
-        for row in self._rows("routing"):
-            period, name, path = row["period"], row["demand"], tuple(row["links"])
-            if (demand := unrouted.pop((period, name), None)) is None:
-                yield f"demand {name}, period {period}: routed twice, or not a demand"
-            elif (name, path) not in candidates or not (lanes := self._lanes(path, demand)):
-                yield f"demand {name}, period {period}: not on one of its candidate paths"
-            else:
-                for link, leads_back in lanes:
-                    self._carried[period, link, leads_back].append((name, demand["volume"]))
-        for (period, name), demand in unrouted.items():
-            if demand["volume"]:
-                yield f"demand {name}, period {period}: not routed"
+        audit, summary = RouteAudit(self._result, self._topology), self._result.summary
+        for period in self._factor:
+            yield from audit.faults(period)
+        moves = reroutes(self._result)
+        self._cost += sum(summary["reroute_cost"] * self._factor[move.period] for move in moves)
+        if len(moves) != summary["reroutes"]:
+            yield f"the plan has {len(moves)} reroutes, not {summary['reroutes']}"
 
     def purchases(self) -> Iterator[str]:
         offers = sorted(self._rows("modules"), key=lambda row: -row["price"])
@@ -67,29 +62,73 @@ class _Audit:
             self._added[period, link] += row["count"] * capacity
 
     def loads(self) -> Iterator[str]:
-        bands = StoredBands(self._result)
         stated = {(r["period"], r["link"]): r for r in self._rows("loads")}
-        for name, link in self._links.items():
-            capacity = link["existing"]
-            for period, factor in sorted(self._factor.items()):
-                is_set_up = not capacity and self._added[period, name] > 0
-                capacity += self._added[period, name]
-                lanes = [self._carried[period, name, leads_back] for leads_back in (False, True)]
-                nominal = [sum(volume for _, volume in lane) for lane in lanes]
+        capacity = {name: link["existing"] for name, link in self._topology.links.items()}
+        for period, factor in sorted(self._factor.items()):
+            routes = self._topology.routes(period)
+            carried = self._topology.carried(routes)
+            worst = {
+                lane: self._bands.worst_case(lane[0], period, its) for lane, its in carried.items()
+            }
+            failing = self._failure_loads(period, routes, carried, worst)
+            for name, link in self._topology.links.items():
+                is_set_up = not capacity[name] and self._added[period, name] > 0
+                capacity[name] += self._added[period, name]
+                lanes = [(name, leads_back) for leads_back in (False, True)]
+                nominal = [sum(carried[lane].values()) for lane in lanes]
                 found = {
                     "nominal": max(nominal),
-                    "worst_case": max(bands.worst_case(name, period, lane) for lane in lanes),
-                    "capacity": capacity,
+                    "worst_case": max(worst.get(lane, 0.0) for lane in lanes),
+                    "capacity": capacity[name],
                     "setup_cost": link["setup_cost"] * factor * is_set_up,
                     "routing_cost": link["routing_cost"] * factor * sum(nominal),
                 }
                 self._cost += found["setup_cost"] + found["routing_cost"]
-                where, usable = f"link {name}, period {period}", capacity * link["max_utilisation"]
-                if (worst := found["worst_case"]) > usable * _FITS:
-                    yield f"{where}: the worst case {worst:g} exceeds the capacity {usable:g}"
+                where, states = (
+                    f"link {name}, period {period}",
+                    [("", found["worst_case"], link["max_utilisation"])],
+                )
+                if failing:
+                    found["failure_load"], failure = max(
+                        failing.get(lane, (0.0, "")) for lane in lanes
+                    )
+                    share = self._result.summary["max_failure_utilisation"]
+                    states.append((f", {failure} down", found["failure_load"], share))
+                for state, load, share in states:
+                    if load > (usable := capacity[name] * share) * _FITS:
+                        excess = f"the worst case {load:g} exceeds the capacity {usable:g}"
+                        yield f"{where}{state}: {excess}"
                 for column, value in found.items():
                     if _differ(value, stated[period, name][column]):
                         yield f"{where}: {column} is {value}, not {stated[period, name][column]}"
+
+    def _failure_loads(
+        self, period: int, routes: dict[str, Route], carried: Carried, worst: dict[Lane, float]
+    ) -> dict[Lane, tuple[float, str]]:
+        """Each lane's highest worst case in any failure, and that failure."""
+        summary, topology, hit = self._result.summary, self._topology, crossing(routes)
+        found: dict[Lane, tuple[float, str]] = {}
+        for failure, down in topology.failures(summary["failures"]).items():
+            changed: Carried = {}
+            for name in {
+                name for link in down for name in hit[link] if summary["backup"] == "shared"
+            }:
+                route = routes[name]
+                taken = topology.lanes(route.source, route.path_in(down) or [])
+                for lane in topology.lanes(route.source, route.paths[0]) ^ taken:
+                    its = (
+                        changed[lane]
+                        if lane in changed
+                        else changed.setdefault(lane, dict(carried[lane]))
+                    )
+                    if its.pop(name, None) is None:
+                        its[name] = route.volume
+            loads = worst | {
+                lane: self._bands.worst_case(lane[0], period, its) for lane, its in changed.items()
+            }
+            for lane, load in loads.items():
+                found[lane] = max(found.get(lane, (0.0, "")), (load, failure))
+        return found
 
     def summary(self) -> Iterator[str]:
         result = self._result
@@ -102,14 +141,3 @@ class _Audit:
 
     def _rows(self, table: str) -> list[dict]:
         return self._result.tables[table].to_pylist()
-
-    def _lanes(self, path: tuple[str, ...], demand: dict) -> list[tuple[str, bool]]:
-        """Each link, and whether its own lane back is taken. None if the path is not sound."""
-        at, lanes = demand["source"], []
-        for link in (self._links[name] for name in path):
-            leads_back = at != link["source"]
-            if leads_back and (at != link["target"] or link["link_model"] == "directed"):
-                return []
-            lanes.append((link["link"], leads_back and link["link_model"] == "bidirected"))
-            at = link["source" if leads_back else "target"]
-        return lanes if at == demand["target"] else []

@@ -20,23 +20,9 @@ def saving(summary: Mapping[str, Any]) -> float | None:
     return 1 - summary["cost"] / baseline if baseline else 0.0
 
 
-def summary_lines(summary: Mapping[str, Any], folder: object) -> list[str]:
-    lines = {
-        "Cost": money(summary["cost"]),
-        "Lower bound": money(summary["lower_bound"]),
-        "Gap": f"{summary['gap']:.2%}",
-        "Saving": _saving_in_words(summary),
-        "Run folder": folder,
-    }
-    if summary["status"] != "completed":
-        lines = {"Status": summary["status"], **lines}
-    return [f"{label:<13}{value}" for label, value in lines.items()]
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
 
 
-def _saving_in_words(summary: Mapping[str, Any]) -> str:
-    if (share := saving(summary)) is None:
-        return "not known, as cheapest-path routing does not fit"
-    baseline = f"cheapest-path routing ({money(summary['cheapest_path_cost'])})"
-    if share < -1e-9:
-        return f"none: {-share:.2%} dearer than {baseline}"
-    return f"{abs(share):.2%} over {baseline}"
+def baseline_name(summary: Mapping[str, Any]) -> str:
+    return "cheapest-path routing" if summary["failures"] == "none" else "cheapest pairs of paths"

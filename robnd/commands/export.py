@@ -19,7 +19,7 @@ def main(arguments: Namespace) -> int:
     path = arguments.out or arguments.run / _NAMES[kind].format(period=period)
     try:
         if not arguments.force:
-            _refuse_existing(path, kind)
+            _refuse_existing(path, export.sheets(result) if kind == "csv" else [])
         if kind == "sndlib":
             export.write_solution(result, path, period)
         else:
@@ -39,7 +39,7 @@ def _format(arguments: Namespace) -> str:
     return kind or ("sndlib" if has_period else "csv")
 
 
-def _refuse_existing(path: Path, kind: str) -> None:
-    for file in [path / f"{name}.csv" for name in export.SHEETS] if kind == "csv" else [path]:
+def _refuse_existing(path: Path, sheets: list[str]) -> None:
+    for file in [path / f"{name}.csv" for name in sheets] or [path]:
         if file.exists():
             raise InputError(f"{file} exists: choose another --out, or add --force.")

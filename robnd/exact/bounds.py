@@ -1,19 +1,27 @@
 """The jobs that prove lower bounds: cuts and branch-and-cut on one stage, and the whole MIP."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from robnd.errors import InputError
 from robnd.exact import solvers
 from robnd.exact.cuts import CutModel, Cuts
 from robnd.exact.finding import Finding
+from robnd.exact.free.whole_model import WholeFreeModel, variable_count
 from robnd.exact.model import whole_model
-from robnd.exact.program import Effort, Solution, SolverError
+from robnd.exact.program import Effort, Program, Solution, SolverError
+from robnd.problem.arrays import Floats
+from robnd.problem.baseline import cheapest_path_routing
 from robnd.problem.instance import Instance
-from robnd.problem.plan import cheapest_path_routing, evaluate
+from robnd.problem.plan import Plan, evaluate
 from robnd.search.stages import Stage
 from robnd.settings import SolverName
 from robnd.tuning import TUNING
+
+_MOST_VARIABLES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -61,15 +69,35 @@ class WholeMip:
     solver: SolverName
 
     def run(self, instance: Instance) -> Finding:
-        shape = instance.scenario.periods, len(instance.routes.path_demand)
-        model = whole_model(instance, np.ones(shape, bool))
-        solution, _, notice = solvers.solve(model.program, self.effort, self.solver)
-        plan = None
-        if solution.values is not None:
-            routing = model.routing(solution.values, cheapest_path_routing(instance))
-            plan = evaluate(instance, routing)
+        began, (program, plan_of) = time.monotonic(), compact_model(instance)
+        effort = replace(self.effort, seconds=self.effort.seconds - (time.monotonic() - began))
+        solution, _, notice = solvers.solve(program, effort, self.solver)
+        plan = None if solution.values is None else plan_of(solution.values)
         solved = solution.status != "limit"
-        return Finding("mip", plan, notice=notice, bound=_proven(solution), solved=solved)
+        found = Finding("mip", plan, notice=notice, bound=_proven(solution), solved=solved)
+        return found._replace(is_infeasible=solution.status == "infeasible")
+
+
+def compact_model(instance: Instance) -> tuple[Program, Callable[[Floats], Plan | None]]:
+    """Of all periods, with what makes a plan of its solution."""
+    if instance.is_free:
+        refuse_large_model(instance)
+        free = WholeFreeModel(instance)
+        return free.program, free.plan
+    model = whole_model(
+        instance, np.ones((instance.scenario.periods, len(instance.routes.path_demand)), bool)
+    )
+    return model.program, lambda values: evaluate(
+        instance, model.routing(values, cheapest_path_routing(instance))
+    )
+
+
+def refuse_large_model(instance: Instance) -> None:
+    if instance.is_free and (count := variable_count(instance)) > _MOST_VARIABLES:
+        raise InputError(
+            f"The compact model over all paths would have about {count:,} variables, and the "
+            f"limit is {_MOST_VARIABLES:,}. algorithm=hybrid needs no such model."
+        )
 
 
 def _proven(solution: Solution) -> float:

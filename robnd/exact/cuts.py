@@ -14,11 +14,11 @@ from scipy import sparse
 
 from robnd.exact.metric_cuts import metric_cuts
 from robnd.exact.model import Choice, Model, add_choice
-from robnd.exact.program import ProgramBuilder, picker
+from robnd.exact.program import ProgramBuilder, picker, row_matrix
 from robnd.exact.rounding_cuts import rounding_cuts
 from robnd.exact.solvers import growing_lp
 from robnd.exact.supply import Supply, add_supply
-from robnd.problem.arrays import Floats, starts
+from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.search.linear_loads import underestimate
 from robnd.search.stages import Stage
@@ -123,11 +123,16 @@ class CutModel:
         cuts = self._load_cuts(weight)
         excess = cuts.uses @ made + cuts.supply @ in_place - cuts.upper
         cuts = cuts.only(np.flatnonzero(excess > _LEAST_EXCESS))
-        rows = list(rounding_cuts(self._instance.routes, self._supply, weight, made, in_place))
+        rows = list(
+            rounding_cuts(self._instance.routes.use_lane, self._supply, weight, made, in_place)
+        )
         if not rows:
             return cuts
         uses, weights, variables, counts, upper = zip(*rows, strict=True)
-        left, right = _matrix(uses, weights, len(made)), _matrix(variables, counts, len(in_place))
+        left, right = (
+            row_matrix(uses, weights, len(made)),
+            row_matrix(variables, counts, len(in_place)),
+        )
         return cuts.joined(Cuts(left, -right, np.array(upper), np.full(len(rows), _ROUNDING)))
 
     def _metric_cuts(self, load: Floats, in_place: Floats, random: np.random.Generator) -> Cuts:
@@ -135,11 +140,6 @@ class CutModel:
         counts, least = counts[:_METRIC_CUTS_PER_ROUND], least[:_METRIC_CUTS_PER_ROUND]
         nothing = sparse.csr_array((len(least), len(load)))
         return Cuts(nothing, sparse.csr_array(-counts), -least, np.full(len(least), _METRIC))
-
-
-def _matrix(columns: tuple, values: tuple, width: int) -> sparse.csr_array:
-    entries = np.concatenate(values), np.concatenate(columns), starts(list(map(len, columns)))
-    return sparse.csr_array(entries, (len(columns), width), copy=True)
 
 
 def _worth_keeping(cuts: Cuts, slack: Floats) -> np.ndarray:

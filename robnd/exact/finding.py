@@ -1,8 +1,8 @@
 """What an exact job brings back."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from robnd.exact.cuts import Cuts
+from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 
@@ -25,7 +25,10 @@ class Finding(NamedTuple):
     notice: str = ""
     bound: float = 0.0  # on the job's own model, which may be one stage
     solved: bool = False  # more time would not help this job
-    cuts: Cuts | None = None
+    cuts: Any = None  # for the next job on the same stage
+    is_infeasible: bool = False  # the job's model has no solution
+    has_stalled: bool = True  # more rounds of cuts would add little
+    links: Floats | None = None  # [links] how far the model's solution builds each, from 0 to 1
 
 
 class ExactJob(Protocol):

@@ -78,11 +78,11 @@ def _solve(program: Program, effort: Effort) -> Solution:
 
 
 class GrowingLp:
-    """A linear program that gains rows, and is solved again from its last basis."""
+    """A linear program that gains rows and columns, and is solved again from its last basis."""
 
     def __init__(self, program: Program) -> None:
-        self._unit, self._offset = program.cost_unit, program.offset
-        self._highs = _load(replace(program.relaxed(), cost=program.cost / self._unit))
+        self.cost_unit, self._offset = program.cost_unit, program.offset
+        self._highs = _load(replace(program.relaxed(), cost=program.cost / self.cost_unit))
         _set(self._highs, presolve="off")
 
     def add_rows(self, matrix: sparse.csr_array, upper: Floats) -> None:
@@ -90,6 +90,23 @@ class GrowingLp:
         starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
         entries = matrix.nnz, starts, columns, matrix.data
         _check(self._highs.addRows(len(upper), lower, upper, *entries))
+
+    def add_columns(self, columns: sparse.csr_array) -> None:
+        """One for each row of `columns`: from 0 up, and free of cost."""
+        count, entries = (
+            columns.shape[0],
+            (columns.indptr.astype(np.int32), columns.indices.astype(np.int32)),
+        )
+        bounds = np.zeros(count), np.zeros(count), np.full(count, np.inf)
+        _check(self._highs.addCols(count, *bounds, columns.nnz, *entries, columns.data))
+
+    def fix(self, values: Floats) -> None:
+        """The first variables."""
+        _check(
+            self._highs.changeColsBounds(
+                len(values), np.arange(len(values), dtype=np.int32), values, values
+            )
+        )
 
     def solve(self, seconds: float) -> Vertex | None:
         """None if no optimum is found in time. The program must not be used again then."""
@@ -101,7 +118,7 @@ class GrowingLp:
             return None
         solution, value = highs.getSolution(), highs.getInfo().objective_function_value
         return Vertex(
-            value * self._unit + self._offset,
+            value * self.cost_unit + self._offset,
             np.array(solution.col_value),
             np.array(solution.row_dual),
         )

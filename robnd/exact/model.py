@@ -19,7 +19,6 @@ from robnd.problem.costs.prices import holding_weights
 from robnd.problem.instance import Instance
 from robnd.problem.plan import path_fees
 from robnd.problem.routing.routes import Routes, cheapest_of
-from robnd.problem.worst_case import use_deviations
 from robnd.search.linear_loads import LinearLoad
 from robnd.search.tariff import Tariff
 
@@ -33,6 +32,18 @@ class Choice(NamedTuple):
     x: np.ndarray  # the numbers of those variables
     on_lane: sparse.csr_array  # [uses, free] 1 where the path makes the use
     fixed_on_lane: Floats  # [uses] 1 where a fixed demand makes the use
+
+
+class Carried(NamedTuple):
+    """Demands that may be on lanes in one period. Each is there as far as made · x + fixed."""
+
+    period: int
+    demand: np.ndarray  # [uses]
+    lane: np.ndarray  # [uses]
+    is_candidate: Flags  # [uses]
+    made: sparse.csr_array  # [uses, variables]
+    x: np.ndarray  # the numbers of those variables
+    fixed: Floats  # [uses]
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,12 @@ class Model:
 def whole_model(instance: Instance, allowed: Flags) -> Model:
     """All periods at once, over the `allowed` moves, [periods, paths]."""
     builder, choices, before = ProgramBuilder(), [], None
+    price, today = (
+        instance.scenario.reroute_cost,
+        instance.admissible.current[instance.routes.path_demand],
+    )
+    leaves = (today >= 0) & (today != np.arange(len(today)))
+    allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
     for period, weight in enumerate(holding_weights(instance.prices)):
         builder.prefix = f"t{period + 1}_"
         weights = np.full(len(instance.offers), weight)
@@ -72,11 +89,23 @@ def whole_model(instance: Instance, allowed: Flags) -> Model:
         if before is not None:
             same = diagonal(np.ones(len(before)))
             builder.rows((same, supply.variables), (-same, before), lower=0)
-        fees = path_fees(instance, period)
+        fees = path_fees(instance, period) + (0 if period else leaving)
         choices.append(add_choice(builder, instance.routes, period, allowed[period], fees))
         add_robust_capacity(builder, instance, choices[-1], supply)
+        if price and period:
+            _add_reroutes(builder, instance, *choices[-2:])
         before = supply.variables
     return Model(builder.program(), instance.routes, choices)
+
+
+def _add_reroutes(
+    builder: ProgramBuilder, instance: Instance, before: Choice, choice: Choice
+) -> None:
+    """Both periods allow the same paths."""
+    price, same = instance.scenario.reroute_cost, diagonal(np.ones(len(choice.x)))
+    cost, most = (0, 0) if price == np.inf else (price * instance.prices.factor[choice.period], 1)
+    joins = builder.columns("joins", np.full(len(choice.x), cost), most, integer=False)
+    builder.rows((same, joins), (-same, choice.x), (same, before.x), lower=0)
 
 
 def stage_model(
@@ -129,32 +158,43 @@ def _add_linear_capacity(
 def add_robust_capacity(
     builder: ProgramBuilder, instance: Instance, choice: Choice, supply: Supply
 ) -> None:
-    """Nominal load + Σ θ w + Σ z ≤ capacity on each lane, where w + z covers every deviation."""
-    routes, traffic, lanes = instance.routes, instance.traffic, len(instance.ends)
+    routes = instance.routes
     possible = choice.on_lane.sum(axis=1) + choice.fixed_on_lane > 0
     uses = np.flatnonzero(possible & np.isfinite(supply.existing)[routes.use_lane])
-    lane, unit = routes.use_lane[uses], instance.on_lanes(instance.prices.unit)
-    size = traffic.volume[choice.period, routes.use_demand[uses]] / unit[lane]
-    made, fixed, its_lane = choice.on_lane[uses], choice.fixed_on_lane[uses], picker(lane, lanes)
-    terms = [(its_lane.T @ diagonal(size) @ made, choice.x), (-supply.capacity, supply.variables)]
+    which = (its[uses] for its in (routes.use_demand, routes.use_lane, instance.candidate_uses))
+    carried = Carried(
+        choice.period, *which, choice.on_lane[uses], choice.x, choice.fixed_on_lane[uses]
+    )
+    add_worst_case(builder, instance, carried, supply, instance.bands.size_in(choice.period))
+
+
+def add_worst_case(
+    builder: ProgramBuilder, instance: Instance, carried: Carried, supply: Supply, sizes: np.ndarray
+) -> None:
+    """Nominal load + Σ θ w + Σ z ≤ capacity on each lane, where w + z covers every deviation."""
+    period, demand, lane, is_candidate, made, x, fixed = carried
+    lanes, unit = len(instance.ends), instance.on_lanes(instance.prices.unit)
+    volume, its_lane = instance.traffic.volume[period], picker(lane, lanes)
+    size = volume[demand] / unit[lane]
+    terms = [(its_lane.T @ diagonal(size) @ made, x), (-supply.capacity, supply.variables)]
     bands, same = instance.bands, diagonal(np.ones(lanes))
     if len(bands.downward):
-        z = builder.columns("z", np.zeros(len(uses)), integer=False)
+        z = builder.columns("z", np.zeros(len(lane)), integer=False)
         terms.append((its_lane.T, z))
     if bands.downward.any():  # one z for all the candidates that the model keeps off the lane
         elsewhere = builder.columns("z_elsewhere", np.zeros(lanes), integer=False)
-        count = instance.on_lanes(bands.candidates) - np.bincount(lane, minlength=lanes)
+        count = instance.on_lanes(bands.candidates) - np.bincount(lane, is_candidate, lanes)
         terms.append((diagonal(count), elsewhere))
-    deviations = use_deviations(instance, choice.period)[uses] / unit[lane, None]
-    sizes = instance.on_lanes(bands.size_in(choice.period))
+    deviations = (volume[:, None] * bands.deviation_in(period))[demand] / unit[lane, None]
     for band, sign in enumerate(np.where(bands.downward, -1, 1)):
         w = builder.columns(f"w{band + 1}", np.zeros(lanes), integer=False)  # its absolute value
-        terms.append((diagonal(sign * sizes[:, band]), w))
+        terms.append((diagonal(sign * instance.on_lanes(sizes)[:, band]), w))
+        rows = np.flatnonzero(is_candidate | (sign > 0))
         builder.rows(
-            (sign * its_lane, w),
-            (diagonal(np.ones(len(uses))), z),
-            (-diagonal(deviations[:, band]) @ made, choice.x),
-            lower=deviations[:, band] * fixed,
+            (sign * its_lane[rows], w),
+            (picker(rows, len(lane)), z),
+            (-diagonal(deviations[rows, band]) @ made[rows], x),
+            lower=(deviations[:, band] * fixed)[rows],
         )
         if sign < 0:
             builder.rows((-same, w), (same, elsewhere), lower=0)

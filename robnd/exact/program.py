@@ -1,6 +1,7 @@
 """A mixed-integer program as sparse arrays that any solver takes, and what a solver returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from robnd.problem.arrays import Flags, Floats
+from robnd.problem.arrays import Flags, Floats, starts
 
 Status = Literal["optimal", "limit", "infeasible"]
 
@@ -75,7 +76,7 @@ class ProgramBuilder:
         self._rows: list[np.ndarray] = []
         self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._blocks: list[tuple[str, int]] = []
-        self._width = self._height = 0
+        self._width = self.height = 0
         self.offset, self.prefix = 0.0, ""
 
     def columns(
@@ -96,17 +97,17 @@ class ProgramBuilder:
         """Add lower ≤ Σ matrix · variables ≤ upper, summed over the (matrix, variables) terms."""
         for matrix, variables in terms:
             block = sparse.coo_array(matrix)
-            self._entries.append((block.data, block.row + self._height, variables[block.col]))
+            self._entries.append((block.data, block.row + self.height, variables[block.col]))
         count = terms[0][0].shape[0]
         self._rows.append(np.stack([np.broadcast_to(side, count) for side in (lower, upper)]))
-        self._height += count
+        self.height += count
 
     def program(self) -> Program:
         if not self._width:  # a solver says nothing about a program without variables
             self.columns("unused", [0.0], 0, integer=False)
         cost, lower, upper, integer = np.hstack(self._columns)
         data, row, column = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = sparse.csr_array((data, (row, column)), (self._height, self._width), dtype=float)
+        matrix = sparse.csr_array((data, (row, column)), (self.height, self._width), dtype=float)
         matrix.eliminate_zeros()
         low, high = np.hstack(self._rows, dtype=float)
         return Program(
@@ -123,3 +124,9 @@ def picker(columns: np.ndarray, width: int, values: ArrayLike = 1.0) -> sparse.c
 
 def diagonal(values: np.ndarray) -> sparse.csr_array:
     return picker(np.arange(len(values)), len(values), values)
+
+
+def row_matrix(columns: Sequence, values: Sequence, width: int) -> sparse.csr_array:
+    """From each row's columns, and its values there."""
+    entries = np.concatenate(values), np.concatenate(columns), starts(list(map(len, columns)))
+    return sparse.csr_array(entries, (len(columns), width), copy=True)

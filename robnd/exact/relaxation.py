@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.exact import solvers
+from robnd.exact.free.estimate import estimates
 from robnd.exact.model import stage_model
 from robnd.exact.program import Effort
 from robnd.problem.arrays import Floats, floats
@@ -36,6 +37,9 @@ def relax(instance: Instance, solver: SolverName, seconds: float = np.inf) -> Re
     others. Those capacities never shrink, so the sum is then the LP of the whole model.
     """
     staged, prices, deadline = stages(instance), instance.prices, time.monotonic() + seconds
+    if instance.is_free:
+        by_stage = floats(estimates(instance, staged, seconds))
+        return Relaxation(float(by_stage.sum()), by_stage, floats([]), exact=False)
     first = _relax_stage(instance, staged[0], solver, seconds)
     in_proportion = prices.size.all() and not (prices.existing.any() or prices.setup.any())
     if in_proportion and not instance.has_fees and grows_evenly(instance):

@@ -84,17 +84,32 @@ class SizedRins:
         return improve(instance, self.plan, model, Effort(self.seconds), self.solver)
 
     def allowed(self, instance: Instance) -> Flags:
-        routes, random = instance.routes, np.random.default_rng(self.seed)
-        paths = self.plan.routing[self.stage.period]
-        unfixed = unfixed_paths(routes, paths, self.guide, self.epsilon)
-        inside = sum_along_paths(routes, random_region(instance, random).astype(int))
-        differs = inside + inside[paths][routes.path_demand] > 0
-        merit = (unfixed + detour_appeal(instance, self.stage.period)) * (0.1 + differs)
-        merit *= random.random(len(merit))
-        merit[paths] = np.inf
-        allowed = np.zeros(len(merit), bool)
-        allowed[np.argsort(-merit)[: len(paths) + self.size]] = True
-        return allowed
+        period, random = self.stage.period, np.random.default_rng(self.seed)
+        return open_moves(
+            instance, period, self.plan.routing[period], self.guide, self.epsilon, self.size, random
+        )
+
+
+def open_moves(
+    instance: Instance,
+    period: int,
+    paths: np.ndarray,
+    guide: Floats,
+    epsilon: float,
+    size: int,
+    random: np.random.Generator,
+) -> Flags:
+    """[paths] those that are taken, and `size` more."""
+    routes = instance.routes
+    unfixed = unfixed_paths(routes, paths, guide, epsilon)
+    inside = sum_along_paths(routes, random_region(instance, random).astype(int))
+    differs = inside + inside[paths][routes.path_demand] > 0
+    merit = (unfixed + detour_appeal(instance, period)) * (0.1 + differs)
+    merit *= random.random(len(merit))
+    merit[paths] = np.inf
+    allowed = np.zeros(len(merit), bool)
+    allowed[np.argsort(-merit)[: len(paths) + size]] = True
+    return allowed
 
 
 def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:

@@ -7,7 +7,6 @@ import numpy as np
 
 from robnd.exact.supply import Supply
 from robnd.problem.arrays import Floats
-from robnd.problem.routing.routes import Routes
 
 _SAFETY = 1e-6  # taken off a load before it is rounded up
 _LEAST_VIOLATION, _GATES_PER_LANE, _DIVISORS = 0.02, 12, 3
@@ -32,12 +31,12 @@ def rounded(sizes: Floats, load: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def rounding_cuts(
-    routes: Routes, supply: Supply, weight: Floats, made: Floats, in_place: Floats
+    use_lane: np.ndarray, supply: Supply, weight: Floats, made: Floats, in_place: Floats
 ) -> Iterator[Row]:
     """Violated rows. `weight` [uses] must never overstate a lane's worst case."""
-    order = np.lexsort((-weight, -made.round(6), routes.use_lane))
+    order = np.lexsort((-weight, -made.round(6), use_lane))
     order = order[made[order] > 1e-6]
-    bounds = np.searchsorted(routes.use_lane[order], np.arange(len(supply.existing) + 1))
+    bounds = np.searchsorted(use_lane[order], np.arange(len(supply.existing) + 1))
     for lane, existing in enumerate(supply.existing):
         uses = order[bounds[lane] : bounds[lane + 1]]
         gates, _ = _row_of(supply.gate, lane)

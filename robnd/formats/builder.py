@@ -1,7 +1,8 @@
 """Puts a network together from what a reader finds, and checks each part as it arrives."""
 
+import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from robnd.errors import suggestion
@@ -52,25 +53,45 @@ class NetworkBuilder:
         self._claim("demand", demand.name, place)
         if demand.volume or any(demand.later_volumes or ()) or demand.source != demand.target:
             self._check_ends("demand", demand, place)
+        if demand.current_path:
+            demand = replace(
+                demand, current_path=self._path(demand, self.parted(demand.current_path), place)
+            )
         self._demands[demand.name] = replace(demand, place=f"{place}: ")
 
-    def add_path(self, name: str, links: list[str], place: Place) -> None:
-        """List a path for a demand. It may be written from either end."""
+    def add_path(self, name: str, links: Sequence[str], place: Place) -> None:
+        """List a path for a demand."""
         if name not in self._demands:
             hint = suggestion(name, self._demands)
             raise place.error(f'a path is listed for "{name}", which is no demand.{hint}')
+        demand = self._demands[name]
+        self._demands[name] = replace(
+            demand, paths=(*demand.paths, self._path(demand, links, place))
+        )
+
+    def parted(self, cells: Sequence[str]) -> list[str]:
+        """The names of the links in a path that is written as `a > b` or `a b`."""
+        marks = ((cell, " ?> ?" if ">" in cell else " ") for cell in cells)
+        return [
+            name
+            for cell, mark in marks
+            for name in ([cell] if cell in self._links else re.split(mark, cell))
+        ]
+
+    def _path(self, demand: Demand, links: Sequence[str], place: Place) -> tuple[str, ...]:
+        """It may be written from either end."""
         for link in links:
             if link not in self._links:
                 hint = suggestion(link, self._links)
-                raise place.error(f'a path of {name} takes "{link}", which is no link.{hint}')
-        demand = self._demands[name]
+                raise place.error(
+                    f'a path of {demand.name} takes "{link}", which is no link.{hint}'
+                )
         for path in links, links[::-1]:
             if self._joins(path, demand):
-                self._demands[name] = replace(demand, paths=(*demand.paths, tuple(path)))
-                return
+                return tuple(path)
         raise place.error(
-            f"the path ( {' '.join(links)} ) of {name} does not lead from {demand.source} to "
-            f"{demand.target} without a loop: list its links in order."
+            f"the path ( {' '.join(links)} ) of {demand.name} does not lead from {demand.source} "
+            f"to {demand.target} without a loop: list its links in order."
         )
 
     def network(self, name: str) -> Network:
@@ -103,7 +124,7 @@ class NetworkBuilder:
                 f"{kind} {item.name} starts and ends at {item.source}: change an end or remove it."
             )
 
-    def _joins(self, path: list[str], demand: Demand) -> bool:
+    def _joins(self, path: Sequence[str], demand: Demand) -> bool:
         visited = [demand.source]
         for link in (self._links[name] for name in path):
             if visited[-1] not in (link.source, link.target):

@@ -45,6 +45,7 @@ def built_in_network(name: str) -> Network:
             str(edge["source"]),
             str(edge["target"]),
             (Module(model.capacity, model.base + model.per_km * edge["dist"]),),
+            length=edge["dist"],
         )
         for edge in graph["edges"]
     )

@@ -1,5 +1,6 @@
 """Reads demands from a list or from a matrix."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -9,16 +10,17 @@ from robnd.formats.builder import NetworkBuilder
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Sheet
 from robnd.formats.table import ENDS, HEADER_ROWS, REQUIRED, Layout, Row, Table, refuse_cut_short
-from robnd.formats.text import Place, amount, hop_limit
+from robnd.formats.text import Place, amount, hop_limit, limit, yes_or_no
 from robnd.problem.network import Demand
 
 _LIST = Layout(
-    {"name": "id demand_id demand_name", **ENDS},
+    {"name": "id demand_id demand_name", **ENDS, "current_path": "current_route", "protected": ""},
     {
         "volume": "value traffic demand_value",
         "volume_#": "period# year# t# #",
         "period": "year",
         "growth": "growth_factor growth_rate",
+        "max_delay": "max_latency delay_limit",
         "max_hops": "hop_limit max_path_length",
     },
     ("source", "target"),
@@ -117,7 +119,14 @@ def _demand(row: Row, columns: list[str]) -> Demand:
         )
     hops = row.value("max_hops", hop_limit, of, "UNLIMITED")
     demand = Demand(row["name"], row["source"], row["target"], first, hops, growth=growth)
-    return replace(demand, later_volumes=tuple(later) or None)
+    max_delay = row.value("max_delay", limit, of, "UNLIMITED")
+    return replace(
+        demand,
+        later_volumes=tuple(later) or None,
+        max_delay=None if max_delay == math.inf else max_delay,
+        current_path=(row["current_path"],) if row["current_path"] else (),  # the builder parts it
+        protected=yes_or_no(row["protected"] or "yes", f"protected of {of}", row.place),
+    )
 
 
 def _matrix_header(top: list[list[str]], nodes: Collection[str]) -> int | None:

@@ -47,7 +47,12 @@ def _link(name: str, ends: tuple[str, str], data: Mapping[str, Any], place: Plac
         Module(limit(c, "a capacity", place), amount(p, "a price", place)) for c, p in offers
     )
     keys = "existing_capacity", "setup_cost", "routing_cost"
-    return Link(name, *ends, tuple(modules), *(amount(str(data.get(k, 0)), k, place) for k in keys))
+    link = Link(name, *ends, tuple(modules), *(amount(str(data.get(k, 0)), k, place) for k in keys))
+    delay, latency, length = (
+        None if data.get(key) is None else amount(str(data[key]), key, place)
+        for key in ("delay", "latency", "length")
+    )
+    return replace(link, delay=latency if delay is None else delay, length=length)
 
 
 def _pairs(items: Any, what: str, place: Place) -> list[tuple[str, str]]:

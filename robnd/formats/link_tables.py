@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 from robnd.errors import suggestion
 from robnd.formats.builder import NetworkBuilder
@@ -20,6 +21,8 @@ LINKS = Layout(
         "existing_capacity": "existing installed_capacity preinstalled_capacity",
         "setup_cost": "setup",
         "routing_cost": "",
+        "delay": "latency",
+        "length": "distance",
     },
     ("source", "target"),
 )
@@ -65,7 +68,9 @@ def add_links(builder: NetworkBuilder, links: Table, modules: Table | None) -> N
         own = [_module(row, ending, of) for ending in filled]
         own += [_module(other, "", of) for other in offered.pop(name, [])]
         amounts = (row.value(column, amount, of, "0") for column in _AMOUNTS)
+        delay, length = (row.value(c, amount, of) if row[c] else None for c in ("delay", "length"))
         link = Link(name, row["source"], row["target"], (*own, *for_all), *amounts)
+        link = replace(link, delay=delay, length=length)
         builder.add_link(link, row.place)
     for name, (row, *_) in offered.items():
         hint = suggestion(name, builder.links)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from robnd.formats.band_table import BANDS, band_rules
+from robnd.formats.group_table import GROUPS, risk_groups
 from robnd.formats.matrix_files import Track
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Table
@@ -37,6 +38,12 @@ def instance_of(
     if uncertainty.table:
         table = Table(csv_sheet(locate(uncertainty.table), BANDS.score), BANDS)
         network = replace(network, bands=band_rules(table))
+    if scenario.risk_groups:
+        if network.risk_groups:
+            _log.warning(f"The risk groups in {network.name} give way to {scenario.risk_groups}.")
+        table = Table(csv_sheet(locate(scenario.risk_groups), GROUPS.score), GROUPS)
+        network = replace(network, risk_groups=risk_groups(table, [e.name for e in network.links]))
+    _warn_of_mixed_delays(network, scenario)
     if not uncertainty.traffic:
         return build_instance(network, scenario)
     nodes = {node.name for node in network.nodes}
@@ -53,3 +60,18 @@ def _warn_of_odd_growth(network: Network, scenario: Scenario) -> None:
     odd = [(what, rate) for what, rate in rates if not 0.5 <= rate <= 3]
     for what, rate in odd[:3] if scenario.periods > 1 else []:
         _log.warning(f"{what}{rate:g} means {rate - 1:+.0%} per period. For +20%, write 1.2.")
+
+
+def _warn_of_mixed_delays(network: Network, scenario: Scenario) -> None:
+    if not scenario.max_stretch and all(demand.max_delay is None for demand in network.demands):
+        return
+    links = network.links
+    column = "delay" if any(link.delay is not None for link in links) else "length"
+    lacking = [link.name for link in links if getattr(link, column) is None]
+    if len(lacking) == len(links):
+        _log.info("No link has a delay or a length, so a path's delay is its number of links.")
+    elif lacking:
+        _log.warning(
+            f"Link {lacking[0]} has no {column} ({len(lacking)} in all), so its length or else 1 "
+            "counts as its delay: fill in the column."
+        )

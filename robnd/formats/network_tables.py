@@ -11,6 +11,7 @@ from robnd.errors import InputError, suggestion
 from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.demand_tables import demands_in, header_score
+from robnd.formats.group_table import GROUPS, risk_groups
 from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_links
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
@@ -28,6 +29,7 @@ _LAYOUTS = {
     "links": LINKS,
     "modules": MODULES,
     "bands": BANDS,
+    "risk_groups": GROUPS,
     "paths": Layout({"demand": "demand_id demand_name", "links": "path"}, {}, ("demand", "links")),
 }
 _TABLES = (*_LAYOUTS, "demands")
@@ -57,7 +59,7 @@ class _Tables:
         self._numerals: list[Numerals] = []
         others = []
         for name, opener in found:
-            key = name.strip().casefold().removesuffix("s") + "s"
+            key = re.sub("[ -]", "_", name.strip().casefold()).removesuffix("s") + "s"
             if key in self._openers:
                 raise InputError(f'{where} two {kind}s for "{key}": remove one.')
             if key in _TABLES:
@@ -87,11 +89,14 @@ class _Tables:
         add_links(builder, links, modules)
         _add_demands(builder, demands)
         for row in paths or ():
-            has_spaces = ">" in row["links"] or row["links"] in builder.links
-            names = re.split(r" ?> ?" if has_spaces else " ", row["links"])
-            builder.add_path(row["demand"], names, row.place)
+            builder.add_path(row["demand"], builder.parted([row["links"]]), row.place)
         bands = self._optional_table("bands")
-        return replace(builder.network(name), bands=band_rules(bands) if bands else None)
+        groups = self._optional_table("risk_groups")
+        return replace(
+            builder.network(name),
+            bands=band_rules(bands) if bands else None,
+            risk_groups=risk_groups(groups, builder.links) if groups else (),
+        )
 
     def _optional_table(self, key: str) -> Table | None:
         return self._table(key) if key in self._openers else None

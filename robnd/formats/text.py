@@ -11,6 +11,7 @@ from typing import NamedTuple
 from robnd.errors import InputError
 
 MOST_BYTES = 2**28
+_YES, _NO = ("yes", "y", "true", "1", "1.0"), ("no", "n", "false", "0", "0.0")
 _log = logging.getLogger("robnd")
 
 
@@ -91,6 +92,12 @@ def hop_limit(text: str, what: str, place: Place) -> int | None:
     if hops < 1 or (hops < math.inf and not hops.is_integer()):
         raise place.error(f"{what} is {text}: write 1, 2, … or UNLIMITED.")
     return None if hops == math.inf else int(hops)
+
+
+def yes_or_no(text: str, what: str, place: Place) -> bool:
+    if (word := text.casefold()) not in _YES + _NO:
+        raise place.error(f'{what} is "{text}": write yes or no.')
+    return word in _YES
 
 
 def number(text: str, what: str, place: Place) -> float:

@@ -29,10 +29,15 @@ def floats(values: ArrayLike) -> Floats:
 def ints(values: ArrayLike) -> Ints:
     """Read-only, as with `floats`. What has come from here is not copied again."""
     if isinstance(values, np.ndarray) and values.dtype == np.int32:
-        flags = values.flags
-        if flags.owndata and flags.c_contiguous and not flags.writeable:
+        its = values.flags
+        if its.owndata and its.c_contiguous and not its.writeable:
             return values
     return _frozen(np.array(values, np.int32, order="C"))
+
+
+def flags(values: ArrayLike) -> Flags:
+    """Read-only, as with `floats`."""
+    return _frozen(np.array(values, np.bool_, order="C"))
 
 
 def starts(counts: ArrayLike) -> Ints:

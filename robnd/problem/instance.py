@@ -1,19 +1,23 @@
 """A network under a scenario, as the frozen arrays that the search and the solvers read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from robnd.errors import InputError
-from robnd.problem.arrays import Floats, Ints, floats, ints
+from robnd.errors import InputError, NoPlanError
+from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
 from robnd.problem.costs.catalogue import MOST_MIXES, Catalogue, catalogue
 from robnd.problem.costs.prices import Prices, prices_of
 from robnd.problem.costs.stairs import Stairs, stairs_of
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.network import Demand, Link, Module, Network
-from robnd.problem.routing.candidates import PathFinder
-from robnd.problem.routing.routes import Routes, flatten, sum_along_paths
+from robnd.problem.routing.admissible import Admissible, admissible_paths
+from robnd.problem.routing.failures import Failures, failures_of, listed_failures
+from robnd.problem.routing.graph import Graph, graph_of
+from robnd.problem.routing.paths import PathIndex, PathPool
+from robnd.problem.routing.routes import Routes, sum_along_paths
+from robnd.problem.routing.shortest import distances
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands, bands_of
 from robnd.problem.uncertainty.sorting import Traffic, traffic_of
@@ -32,6 +36,9 @@ class Instance:
     prices: Prices
     offers: tuple[Catalogue, ...]  # [links]
     bands: Bands
+    admissible: Admissible
+    graph: Graph
+    failures: Failures
     measured: Floats | None = None  # [matrices, demands] traffic that the worst case must cover
 
     def __repr__(self) -> str:
@@ -67,6 +74,46 @@ class Instance:
     def has_fees(self) -> bool:
         return bool(self.prices.routing.any())
 
+    @property
+    def is_free(self) -> bool:
+        return self.scenario.routing == "free"
+
+    @property
+    def has_failures(self) -> bool:
+        return self.scenario.failures != "none"
+
+    @property
+    def shares_backups(self) -> bool:
+        return self.has_failures and self.scenario.backup == "shared"
+
+    @cached_property
+    def failure_weight(self) -> float:
+        """What a load in a failure needs of the capacity, against the same load without one."""
+        scenario = self.scenario
+        return scenario.max_utilisation / scenario.failure_utilisation if self.has_failures else 1.0
+
+    @cached_property
+    def keeps_to_candidates(self) -> bool:
+        """Then no link has more demands than candidates, and the sizes of the bands are fixed."""
+        return not self.is_free and bool(self.admissible.is_candidate.all())
+
+    @property
+    def reroute_price(self) -> float:
+        """A reroute that is forbidden is dearer than any robust plan, even at the lowest prices."""
+        return min(self.scenario.reroute_cost, self.prices.forbidden / self.prices.factor.min())
+
+    @cached_property
+    def candidate_uses(self) -> Flags:
+        """[uses] whether a candidate of the demand takes the link, in either direction."""
+        return flags(np.isin(*_demand_link_pairs(self.routes, self.admissible, len(self.offers))))
+
+    @cached_property
+    def _path_index(self) -> PathIndex:
+        return PathIndex.of(self.routes.paths.fingerprints())
+
+    def path_pool(self) -> PathPool:
+        return PathPool(self.routes.paths, self._path_index)
+
     def offer_of(self, modules: tuple[Module, ...]) -> Catalogue:
         return catalogue(modules, self.scenario.max_utilisation, self.prices.most.max())
 
@@ -80,10 +127,12 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     refuse_tiny_modules(network, volume.sum(axis=1).max())
     active = np.flatnonzero(volume.any(axis=0))
     demands, ends = tuple(network.demands[demand] for demand in active), _lane_ends(network)
-    finder, links = PathFinder(network, scenario.paths), len(network.links)
-    routes = flatten([finder.candidates(demand) for demand in demands], len(ends))
+    routes, admissible = admissible_paths(network, demands, scenario, len(ends))
+    graph, links = graph_of(network), len(network.links)
+    if scenario.routing == "free":
+        _refuse_cut_off(demands, admissible, graph)
 
-    pairs = np.unique(routes.use_demand.astype(np.int64) * links + routes.use_lane % links)
+    _, pairs = _demand_link_pairs(routes, admissible, links)
     rules = scenario.uncertainty.rules() if network.bands is None else network.bands
     candidates = ints(np.bincount(pairs % links, minlength=links))
     bands, volume = (
@@ -92,13 +141,54 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     )
     traffic = traffic_with(routes, volume, bands, len(ends))
 
-    peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
-    most = np.bincount(routes.use_lane, peak[routes.use_demand], len(ends))
-    most = most.reshape(-1, links).max(axis=0)
+    most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
     offers = tuple(_offer(link, scenario, most.max()) for link in network.links)
-    factor = scenario.price_factor ** np.arange(scenario.periods)
-    prices = prices_of(network.links, offers, scenario.max_utilisation, most, floats(factor))
-    return Instance(network, scenario, demands, ends, routes, traffic, prices, offers, bands)
+    factor = floats(scenario.price_factor ** np.arange(scenario.periods))
+    reroutes = len(demands) * scenario.reroute_cost if scenario.reroute_cost < np.inf else 0.0
+    prices = prices_of(network.links, offers, scenario.max_utilisation, most, factor, reroutes)
+    listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
+    failures = failures_of(listed, graph, admissible.ends, flags(protected))
+    return Instance(
+        network, scenario, demands, ends, routes, traffic, prices, offers, bands, admissible, graph,
+        failures,
+    )  # fmt: skip
+
+
+def _demand_link_pairs(routes: Routes, admissible: Admissible, links: int) -> tuple:
+    """A number for the demand and the link of each use, and those numbers of the candidates."""
+    pairs = routes.use_demand.astype(np.int64) * links + routes.use_lane % links
+    on_candidates = np.repeat(admissible.is_candidate, np.diff(routes.hop_start))
+    return pairs, np.unique(pairs[routes.hop_use[on_candidates]])
+
+
+def _highest_loads(
+    routes: Routes, volume: Floats, bands: Bands, scenario: Scenario, lanes: int
+) -> Floats:
+    """[lanes] that no plan exceeds."""
+    peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
+    if scenario.routing == "candidates":
+        return np.bincount(routes.use_lane, peak[routes.use_demand], lanes)
+    return np.full(
+        lanes, peak.sum() * max(1, scenario.max_utilisation / scenario.failure_utilisation)
+    )
+
+
+def _refuse_cut_off(demands: tuple[Demand, ...], admissible: Admissible, graph: Graph) -> None:
+    """Its candidates may take links that can carry nothing."""
+    if len(np.unique(graph.lane)) < len(graph.lane_link):
+        source, target = admissible.ends.T
+        for cut_off in np.flatnonzero(np.isinf(distances(graph, graph.delay)[target, source]))[:1]:
+            demand = demands[cut_off]
+            raise NoPlanError(
+                f"No plan exists: every path of demand {demand.name} takes a link that has neither "
+                "capacity nor modules. Offer modules there, or remove the demand."
+            )
+
+
+def with_bands(instance: Instance, bands: Bands) -> Instance:
+    """Their deviations may be no higher than before."""
+    traffic = traffic_with(instance.routes, instance.traffic.volume, bands, len(instance.ends))
+    return replace(instance, bands=bands, traffic=traffic)
 
 
 def traffic_with(routes: Routes, volume: Floats, bands: Bands, lanes: int) -> Traffic:

@@ -9,6 +9,7 @@ from robnd.problem.scenario import Scenario
 MOST = {"node": 10_000, "link": 50_000, "demand": 1_000_000}
 MOST_MODULE_TYPES = 200
 _MOST_MOVES = 10**8
+_MOST_FREE_NODES, _MOST_FREE_LINKS = 2000, 4000
 _MOST_MODULES = 1e9  # beyond this, one module is lost in a solver's tolerance
 
 
@@ -21,12 +22,31 @@ def refuse_extremes(network: Network, scenario: Scenario) -> None:
                 f"{what}{rate} compounds out of range over {scenario.periods} periods: "
                 "bring it nearer to 1, or plan fewer periods."
             )
+    if scenario.routing == "free" or scenario.reroute_cost:
+        _refuse_large_for_rerouting(network, scenario)
     paths = sum(min(len(d.paths) or scenario.paths, scenario.paths) for d in network.demands)
     if (moves := paths * scenario.periods) > _MOST_MOVES:
         raise InputError(
             f"Demands × paths × periods is {moves:,}, and the limit is {_MOST_MOVES:,}: "
             "lower paths or periods."
         )
+
+
+def _refuse_large_for_rerouting(network: Network, scenario: Scenario) -> None:
+    links, key = (
+        len(network.links),
+        "routing=free" if scenario.routing == "free" else "reroute_cost",
+    )
+    for what, size, most in (
+        ("nodes", len(network.nodes), _MOST_FREE_NODES),
+        ("links", links, _MOST_FREE_LINKS),
+        ("links × demands", links * len(network.demands), _MOST_MOVES),
+    ):
+        if size > most:
+            raise InputError(
+                f"With {key}, the limit is {most:,} {what}, and {network.name} has {size:,}: "
+                "merge some, or plan a part."
+            )
 
 
 def refuse_tiny_modules(network: Network, peak: float) -> None:

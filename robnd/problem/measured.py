@@ -4,15 +4,16 @@ import logging
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from robnd.problem.arrays import Floats, floats, ints
-from robnd.problem.instance import Instance, build_instance, traffic_with
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.instance import Instance, build_instance, with_bands
+from robnd.problem.loads import loads_of
 from robnd.problem.network import Demand, Network
-from robnd.problem.plan import cheapest_path_routing
+from robnd.problem.plan import Plan
+from robnd.problem.routing.paths import on_lanes
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.fitting import Matrices, fitted_rules, peak_band
-from robnd.problem.worst_case import lane_loads
 
 _log = logging.getLogger("robnd")
 _COVERING = 0.5  # from this protection on, the set must cover every matrix
@@ -33,59 +34,64 @@ def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) 
     rules = fitted_rules(network.demands, volume, scenario)
     instance = build_instance(replace(network, bands=tuple(rules)), scenario)
     protection, candidates = uncertainty.protection, instance.bands.candidates
-    odds = protection / max(1 - protection, 1e-9)  # independent peaks add up like √n
+    per_root = _PER_ROOT * protection / max(1 - protection, 1e-9)  # peaks add up like √n
     instance = _sized(
-        instance, np.ceil(np.minimum(_PER_ROOT * odds * np.sqrt(candidates), candidates))
+        instance, np.ceil(np.minimum(per_root * np.sqrt(candidates), candidates)), per_root
     )
     if protection < _COVERING:
         return instance
     instance = replace(instance, measured=floats(volume))
-    return widened(instance, cheapest_path_routing(instance))
+    return widened(instance, cheapest_path_plan(instance))
 
 
-def widened(instance: Instance, routing: np.ndarray) -> Instance:
+def widened(instance: Instance, plan: Plan) -> Instance:
     """With the least larger bands whose worst case covers the measured loads; or itself."""
     if instance.measured is None:
         return instance
-    volume = instance.traffic.volume
+    volume, paths, band = (
+        instance.traffic.volume,
+        plan.paths(instance),
+        peak_band(instance.scenario),
+    )
+    carried = plan.routing[..., None] if instance.shares_backups else plan.taken
     peaks = [
-        _peak_loads(instance, paths, instance.measured * (now / volume[0]))
-        for now, paths in zip(volume, routing, strict=True)
+        (instance.measured * (now / volume[0]) @ on_lanes(paths, taken, len(instance.ends))).max(
+            axis=0
+        )
+        for now, taken in zip(volume, carried, strict=True)
     ]
     while True:
-        worst = np.array([lane_loads(instance, *row) for row in enumerate(routing)])
+        worst = np.array([its.worst_case for its in loads_of(instance, paths, plan.taken)])
         is_short = (worst * (1 + 1e-11) < peaks).reshape(-1, len(instance.offers)).any(axis=0)
-        first = instance.bands.size[0, :, peak_band(instance.scenario)]
-        if not (is_short := is_short & (first < instance.bands.candidates)).any():
+        first = instance.bands.least[0, :, band]
+        if not (is_short := is_short & (first < len(instance.demands))).any():
             return instance
-        instance = _sized(instance, first + is_short * (1 + first // 10))
+        instance = _sized(
+            instance, first + is_short * (1 + first // 10), instance.bands.per_root[band]
+        )
 
 
-def with_sizes(instance: Instance, size: np.ndarray) -> Instance:
-    """`size` is [links, bands]."""
-    size = np.minimum(size, instance.bands.candidates[:, None])
-    bands = instance.bands._replace(size=ints(size[None]))
-    traffic = traffic_with(instance.routes, instance.traffic.volume, bands, len(instance.ends))
-    return replace(instance, bands=bands, traffic=traffic)
+def with_sizes(instance: Instance, least: np.ndarray, per_root: np.ndarray) -> Instance:
+    """`least` is [links, bands]."""
+    size, least = np.minimum(least, instance.bands.candidates[:, None]), np.minimum(least, 2**30)
+    bands = instance.bands._replace(
+        size=ints(size[None]), least=ints(least[None]), per_root=floats(per_root)
+    )
+    return with_bands(instance, bands)
 
 
-def _sized(instance: Instance, first: np.ndarray) -> Instance:
+def _sized(instance: Instance, first: np.ndarray, per_root: float) -> Instance:
     """Each band is twice as large as the one above it, but there is one surprise at most."""
     surprises = peak_band(instance.scenario)
-    sizes = np.outer(first, 2.0 ** np.arange(len(instance.bands.downward) - surprises))
-    return with_sizes(instance, np.column_stack([*[np.minimum(first, 1)] * surprises, sizes]))
-
-
-def _peak_loads(instance: Instance, paths: np.ndarray, matrices: Floats) -> Floats:
-    """[lanes] the highest load of any matrix."""
-    routes = instance.routes
-    hops = np.ones(len(routes.hop_lane)), routes.hop_lane, routes.hop_start
-    on_lane = sparse.csr_array(hops, (len(routes.path_demand), len(instance.ends)))[paths]
-    return (matrices @ on_lane).max(axis=0)
+    doubling = 2.0 ** np.arange(len(instance.bands.downward) - surprises)
+    least = np.column_stack(
+        [*[np.full(len(first), per_root > 0)] * surprises, np.outer(first, doubling)]
+    )
+    return with_sizes(instance, least, np.append([0] * surprises, per_root * doubling))
 
 
 def _demands(network: Network, pairs: list[tuple[str, str]], nominal: Floats) -> tuple[Demand, ...]:
-    """A pair that the network has keeps its name, and both ways its hop limit, paths and growth."""
+    """A pair that the network has keeps its name, and both ways its limits, paths and growth."""
     own = {(demand.source, demand.target): demand for demand in network.demands}
     known = dict(own)
     found, names = [], {known[pair].name for pair in pairs if pair in known}
@@ -99,7 +105,13 @@ def _demands(network: Network, pairs: list[tuple[str, str]], nominal: Floats) ->
             if network.link_model != "directed" and (back := own.get(pair[::-1])):
                 paths = tuple(path[::-1] for path in back.paths)
                 known[pair] = replace(
-                    known[pair], max_hops=back.max_hops, paths=paths, growth=back.growth
+                    back,
+                    name=name,
+                    source=pair[0],
+                    target=pair[1],
+                    routing_unit=1.0,
+                    paths=paths,
+                    current_path=back.current_path[::-1],
                 )
         found.append(replace(known[pair], volume=volume, later_volumes=None))
     return tuple(found)

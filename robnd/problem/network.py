@@ -27,6 +27,17 @@ class Link:
     existing: float = 0.0
     setup_cost: float = 0.0
     routing_cost: float = 0.0
+    delay: float | None = None
+    length: float | None = None
+
+    @property
+    def transit(self) -> float:
+        """What it adds to a path's delay."""
+        return next(value for value in (self.delay, self.length, 1.0) if value is not None)
+
+    @property
+    def is_usable(self) -> bool:
+        return bool(self.modules or self.existing)
 
     @property
     def unit_price(self) -> float:
@@ -54,6 +65,10 @@ class Demand:
     growth: float | None = None  # its own, in place of the scenario's
     later_volumes: tuple[float, ...] | None = None  # from period 2 on, in place of any growth
     routing_unit: float = 1.0  # SNDlib's, which `volume` includes
+    max_delay: float | None = None
+    current_path: tuple[str, ...] = ()  # today's route
+    protected: bool = True  # against failures
+    candidates: tuple[tuple[str, ...], ...] = ()  # as a run folder has them; else they are sought
     place: str = field(default="", compare=False)  # where it is written, to begin an error with
 
 
@@ -71,6 +86,13 @@ class BandRule:
     place: str = ""  # where it is written, to begin an error with
 
 
+class RiskGroup(NamedTuple):
+    """Links that fail together, such as those in one duct."""
+
+    name: str
+    links: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Network:
     name: str
@@ -80,3 +102,4 @@ class Network:
     remark: str = ""  # what a reader of the results must know about this data
     link_model: LinkModel = "undirected"
     bands: tuple[BandRule, ...] | None = None  # its own, in place of the scenario's
+    risk_groups: tuple[RiskGroup, ...] = ()

@@ -1,9 +1,11 @@
-"""What to plan for: the horizon, growth, prices and the uncertainty set."""
+"""What to plan for: the horizon, growth, prices, uncertainty, routes and failures."""
 
+import math
+import os
 from dataclasses import replace
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_serializer, model_validator
 
 from robnd.problem.network import BandRule
 from robnd.schema import Schema
@@ -92,3 +94,34 @@ class Scenario(Schema):
     price_factor: float = Field(default=0.98, gt=0)
     max_utilisation: float = Field(default=1.0, ge=0.01, le=1)
     uncertainty: Uncertainty = Uncertainty()
+    routing: Literal["candidates", "free"] = "candidates"
+    max_stretch: float | None = Field(default=None, ge=1)
+    reroute_cost: float = Field(default=0.0, ge=0, allow_inf_nan=True)
+    failures: Literal["none", "links", "nodes"] = "none"
+    backup: Literal["shared", "dedicated"] = "shared"
+    risk_groups: str | None = None  # a file of groups
+    max_failure_utilisation: float | None = Field(default=None, ge=0.01, le=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_implied_values(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        failures, groups = values.get("failures") or "none", values.get("risk_groups")
+        routing = values.get("routing") or ("candidates" if failures == "none" else "free")
+        groups = os.fspath(groups) if isinstance(groups, os.PathLike) else groups
+        return values | {"failures": failures, "routing": routing, "risk_groups": groups}
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.failures != "none" and self.routing != "free":
+            raise ValueError(f"failures={self.failures} needs routing=free: leave routing out")
+        return self
+
+    @field_serializer("reroute_cost", when_used="json")
+    def _as_json(self, value: float) -> float | str:
+        return "inf" if value == math.inf else value
+
+    @property
+    def failure_utilisation(self) -> float:
+        return self.max_failure_utilisation or self.max_utilisation

@@ -1,4 +1,4 @@
-"""The worst-case load of an instance's routings: by sorting if possible, else by assignment."""
+"""The worst-case load on the candidate paths: by sorting if possible, else by assignment."""
 
 from functools import lru_cache
 
@@ -48,11 +48,13 @@ def worst_scenario(instance: Instance, period: int, made: Floats) -> Floats:
 def covers(instance: Instance, period: int, other: int) -> bool:
     """Whether no routing loads a lane more in the `other` period."""
     volume, bands = instance.traffic.volume, instance.bands
-    same_sizes = np.array_equal(bands.size_in(other), bands.size_in(period))
+    sizes = bands.size_in, bands.least_in, bands.share_in
+    same_sizes = all(np.array_equal(size(other), size(period)) for size in sizes)
     no_higher = (bands.deviation_in(other) <= bands.deviation_in(period)).all()
     return bool(same_sizes and no_higher and (volume[other] <= volume[period]).all())
 
 
+@lru_cache(maxsize=4)
 def grows_evenly(instance: Instance) -> bool:
     """Whether every period is the busiest one scaled."""
     volume = instance.traffic.volume
@@ -78,8 +80,9 @@ def assignment_of(instance: Instance, period: int) -> Assignment:
     return Assignment(
         instance.traffic.rank_start,
         ints(np.argsort(instance.routes.use_lane, kind="stable")),
+        instance.candidate_uses,
         use_deviations(instance, period),
         ints(instance.on_lanes(bands.size_in(period))),
-        np.array(bands.downward),
+        bands.downward,
         ints(instance.on_lanes(bands.candidates)),
     )

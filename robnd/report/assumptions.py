@@ -4,6 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from robnd.analysis.stored_bands import StoredBands
+from robnd.analysis.stored_routes import Topology
 from robnd.analysis.wording import money
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
@@ -29,10 +31,12 @@ def _forecast(result: StoredRun) -> str:
 
 def _protection(result: StoredRun) -> str:
     sizes, deviations = defaultdict(list), defaultdict(list)
-    with_candidates = {link for path in views.column(result, "paths", "links") for link in path}
-    for link, band, deviation, size, _ in views.rows(result, "bands"):
-        if link in with_candidates:
-            sizes[band].append(size)
+    stored, topology = StoredBands(result), Topology(result)
+    carried = topology.carried(topology.routes(result.summary["periods"]))
+    for link, band, deviation, _, period, *_ in views.rows(result, "bands"):
+        on_it = max(len(carried[link, False]), len(carried[link, True]))
+        if on_it or link in stored.candidates:
+            sizes[band].append(stored.size(link, band, period, on_it))
         if deviation is not None:
             deviations[band].append(deviation)
     for _, band, deviation, _ in views.rows(result, "deviations"):

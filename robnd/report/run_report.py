@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.colors import to_hex
 
 from robnd.analysis.wording import saving
 from robnd.problem.scenario import FITTING
@@ -13,6 +14,8 @@ from robnd.report.assumptions import assumptions
 from robnd.report.page import Page
 from robnd.report.plots import charts
 from robnd.report.plots.network_map import network_map, strokes
+from robnd.report.routes import routes
+from robnd.report.survival import survival
 from robnd.store import views
 from robnd.store.keys import typed_settings
 from robnd.store.stored_run import StoredRun
@@ -23,6 +26,7 @@ def write_run_report(result: StoredRun, folder: Path, figures: str | None = None
     if figures:  # the page has a table in its place
         page.figure("link-loads", partial(charts.link_loads, result), (5.4, 5.4))
     capacity = loads.capacity[-1].sum() or 1
+    paths, failures = routes(result), survival(result)
     return page.write(
         "run.html",
         summary=result.summary,
@@ -40,8 +44,10 @@ def write_run_report(result: StoredRun, folder: Path, figures: str | None = None
             (summary, page.figure(f"replay {number}", partial(charts.replayed, table)))
             for number, (summary, table) in enumerate(views.kept_replays(folder), 1)
         ],
+        routes=paths,
+        survival=failures,
         settings=_settings(result),
-        data=_links(result, loads) | _demands(result),
+        data=_links(result, loads) | _demands(result, paths) | {"failures": failures["states"]},
     )
 
 
@@ -59,6 +65,7 @@ def _settings(result: StoredRun) -> dict[str, str]:
     """Those that have had an effect."""
     is_fitted = result.summary["uncertainty"] == "fitted"
     unused = [] if is_fitted else [f"uncertainty.{key}" for key in FITTING]
+    unused += ["backup"] * (result.summary["failures"] == "none")
     settings = typed_settings(result.settings).items()
     return {key: value for key, value in settings if key not in unused and value != "null"}
 
@@ -71,11 +78,12 @@ def _links(result: StoredRun, loads: views.LinkLoads) -> dict[str, Any]:
         "links": [row[:3] for row in views.rows(result, "links")],
         "widths": look.widths,
         "colours": look.colours,
+        "scale": [look.scale.norm.vmin, [to_hex(look.scale.cmap(n / 40)) for n in range(41)]],
         **{name: _short(values) for name, values in loads._asdict().items()},
     }
 
 
-def _demands(result: StoredRun) -> dict[str, Any]:
+def _demands(result: StoredRun, measures: dict[str, Any]) -> dict[str, Any]:
     """Those that have traffic. A path that is taken in several periods is stored once."""
     periods = result.summary["periods"]
     number = {link: n for n, link in enumerate(views.column(result, "links", "link"))}
@@ -86,7 +94,17 @@ def _demands(result: StoredRun) -> dict[str, Any]:
     demands = views.records(result, "demands", 1)
     shown = [row["demand"] in routed for row in demands]
     volume = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1)
+    place = {d["demand"]: n for n, d in enumerate(compress(demands, shown))}
+    backups: list[dict[int, list[int]]] = [{} for _ in range(periods)]
+    for period, name, _, path in views.rows(result, "backups"):
+        backups[period - 1].setdefault(place[name], []).append(
+            paths.setdefault(tuple(path), len(paths))
+        )
     return {
+        "measure": measures["measure"],
+        "delays": measures["delays"],
+        "least": [measures["least"][d["demand"]] for d in compress(demands, shown)],
+        "backups": backups,
         "demands": [(d["demand"], d["source"], d["target"]) for d in compress(demands, shown)],
         "volume": _short(volume[:, shown]),
         "paths": [[number[link] for link in path] for path in paths],

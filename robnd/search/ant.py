@@ -12,7 +12,6 @@ from robnd.problem.plan import Plan, evaluate
 from robnd.search.construction import construct
 from robnd.search.miniature import miniature
 from robnd.search.operators.operator import Tallies, Tally
-from robnd.search.stages import is_plain
 from robnd.settings import Settings
 
 
@@ -20,8 +19,11 @@ class Brief(NamedTuple):
     """All that an ant knows of the colony in one iteration."""
 
     iteration: int
-    odds: Floats  # [periods, paths] summing to 1 for each demand
+    odds: Floats  # [periods, paths] summing to 1 for each demand; or [periods, links]
     parents: tuple[Plan, ...] = ()  # to go on from; the ants take them in turn
+    lines: int = 0  # if any, an ant goes on from the plan of the ant that many before it
+    progress: float = 0.0  # the share of the run that is over
+    pace: float = 0.0  # and its rise per second
 
 
 class Report(NamedTuple):
@@ -44,9 +46,9 @@ class Ant:
 
     def warm_up(self) -> None:
         """Compile or load the kernels, so that the clock does not pay for it."""
-        small = miniature(is_plain(self._instance), self._instance.is_proportional)
+        small = miniature(self._instance)
         ant = type(self)(small, self._settings)
-        brief = Brief(0, floats(np.ones((small.scenario.periods, len(small.routes.path_demand)))))
+        brief = Brief(0, floats(np.ones((small.scenario.periods, self._trail_count(small)))))
         parents = tuple(ant.build(brief, range(1), np.inf).plans)
         ant.build(brief._replace(parents=parents), range(1), np.inf)
 
@@ -59,10 +61,26 @@ class Ant:
             if began > deadline and report.ants:
                 break
             random = np.random.default_rng([self._settings.seed, brief.iteration, ant])
-            report.plans.append(self._plan(brief, ant, random, deadline))
+            parent = (
+                brief.parents[ant % (brief.lines or len(brief.parents)) % len(brief.parents)]
+                if brief.parents
+                else None
+            )
+            if brief.lines and report.plans:
+                parent, progress = (
+                    report.plans[-1],
+                    brief.progress + brief.pace * report.seconds[-1],
+                )
+                brief = brief._replace(progress=min(1.0, progress))
+            report.plans.append(self._plan(brief, parent, random, deadline))
             report.ants.append(ant)
             report.seconds.append(time.monotonic() - began)
         return report
 
-    def _plan(self, brief: Brief, ant: int, random: np.random.Generator, deadline: float) -> Plan:
+    def _trail_count(self, instance: Instance) -> int:
+        return len(instance.routes.path_demand)
+
+    def _plan(
+        self, brief: Brief, parent: Plan | None, random: np.random.Generator, deadline: float
+    ) -> Plan:
         return evaluate(self._instance, construct(self._instance, brief.odds, random))

@@ -41,7 +41,7 @@ class Colony:
     def answer(self) -> None:
         """A sign of life."""
 
-    def brief(self, iteration: int, progress: float, news: Plan | None) -> Brief:
+    def brief(self, iteration: int, progress: float, news: Plan | None, lines: int = 0) -> Brief:
         """`progress` is the share of the run that is over, and `news` a plan from elsewhere."""
         probabilities = move_probabilities(
             self._instance.routes,

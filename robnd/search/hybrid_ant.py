@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, ints
+from robnd.problem.arrays import ints
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ant import Ant, Brief
 from robnd.search.construction import construct
-from robnd.search.local_search import LocalSearch
+from robnd.search.local_search import LocalSearch, effort_scale, path_odds
 from robnd.search.neighbourhoods import detour_appeal
-from robnd.search.stages import is_nested, is_plain, settle, stages
+from robnd.search.stages import effort_shares, is_nested, settle, stages
 from robnd.search.tariff import tariff
 from robnd.tuning import TUNING
 
@@ -19,17 +19,13 @@ class HybridAnt(Ant):
     def take(self, instance: Instance) -> None:
         super().take(instance)
         self._stages = stages(instance)
-        pull = np.array([stage.pull for stage in self._stages]) ** 0.9
-        many = (
-            TUNING.ants.many_paths if is_plain(instance) else TUNING.ants.many_paths / 3
-        )  # its moves take longer
-        scale = min(1.0, many / len(instance.routes.path_demand))
-        self._shares = scale * pull / pull.sum()  # of the effort
+        self._shares = effort_scale(instance) * effort_shares(instance)
         self._attractiveness = [detour_appeal(instance, stage.period) for stage in self._stages]
 
-    def _plan(self, brief: Brief, ant: int, random: np.random.Generator, deadline: float) -> Plan:
+    def _plan(
+        self, brief: Brief, parent: Plan | None, random: np.random.Generator, deadline: float
+    ) -> Plan:
         instance, parents = self._instance, brief.parents
-        parent = parents[ant % len(parents)] if parents else None
         mate = parents[random.integers(len(parents))] if parents else None
         if not self._settings.algorithm.cooperate:
             mate = parent
@@ -39,7 +35,10 @@ class HybridAnt(Ant):
         for stage, share, eta in zip(self._stages, self._shares, self._attractiveness, strict=True):
             period = stage.period
             annealer = Annealer(instance, tariff(instance, stage, routing, wary), random, deadline)
-            search = LocalSearch(annealer, self._odds(brief.odds[period], eta), self._tallies)
+            odds = path_odds(
+                instance.routes, brief.odds[period], eta, self._settings.algorithm.alpha
+            )
+            search = LocalSearch(annealer, odds, self._tallies)
             if parent and mate:
                 starts = [parent.routing[period]]
                 if busier is not None:
@@ -54,10 +53,3 @@ class HybridAnt(Ant):
                 busier = min(found, start, key=annealer.cost)
             routing[period] = busier
         return settle(instance, routing)
-
-    def _odds(self, trails: Floats, eta: Floats) -> Floats:
-        """α τ + (1 − α) η. No path is offered more than its demand's others together."""
-        routes, alpha = self._instance.routes, self._settings.algorithm.alpha
-        odds = alpha * TUNING.colony.trail_scale * np.sqrt(trails) + (1 - alpha) * eta
-        total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
-        return np.minimum(odds, total - odds)

@@ -14,7 +14,7 @@ from robnd.tuning import TUNING
 
 
 class HybridColony(Colony):
-    def brief(self, iteration: int, progress: float, news: Plan | None) -> Brief:
+    def brief(self, iteration: int, progress: float, news: Plan | None, lines: int = 0) -> Brief:
         elite = list(self._memory.elite)
         if self._settings.algorithm.cooperate:
             lines = round(min(self._settings.ants, TUNING.colony.most_lines) ** (1 - progress))

@@ -5,12 +5,15 @@ import time
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints
+from robnd.problem.instance import Instance
+from robnd.problem.routing.routes import Routes
 from robnd.search.annealing.annealer import Annealer, Reheat, odds_per_pass
 from robnd.search.neighbourhoods import random_region
 from robnd.search.operators.close_link import CLOSE_LINK
 from robnd.search.operators.crossover import CROSSOVER
 from robnd.search.operators.operator import Round, Tallies, Tally
 from robnd.search.operators.reheat_region import REHEAT_REGION
+from robnd.search.stages import is_plain
 from robnd.tuning import TUNING
 
 OPERATORS = [CLOSE_LINK, CROSSOVER, REHEAT_REGION]  # the last takes every round that is left
@@ -55,3 +58,16 @@ class LocalSearch:
 
     def _count(self, name: str, began: float, gain: float) -> None:
         self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
+
+
+def path_odds(routes: Routes, trails: Floats, appeal: Floats, alpha: float) -> Floats:
+    """α τ + (1 − α) η. No path is offered more than its demand's others together."""
+    odds = alpha * TUNING.colony.trail_scale * np.sqrt(trails) + (1 - alpha) * appeal
+    total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
+    return np.minimum(odds, total - odds)
+
+
+def effort_scale(instance: Instance) -> float:
+    """On a large instance, an ant's work stops growing."""
+    many = TUNING.ants.many_paths / (1 if is_plain(instance) else 3)  # its moves take longer
+    return min(1.0, many / len(instance.routes.path_demand))

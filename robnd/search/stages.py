@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.problem.arrays import Ints, ints
+from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.costs.prices import holding_weights
 from robnd.problem.costs.purchases import cheapest_purchases
 from robnd.problem.instance import Instance
@@ -46,8 +46,24 @@ def is_nested(instance: Instance) -> bool:
 def is_plain(instance: Instance) -> bool:
     """The paper's case: one lane and one module type on each link, and no other cost."""
     prices, one_lane = instance.prices, len(instance.ends) == len(instance.offers)
-    extras = len(prices.mixed) or prices.existing.any() or prices.setup.any() or instance.has_fees
+    extras = (
+        len(prices.mixed)
+        or prices.existing.any()
+        or prices.setup.any()
+        or _pays_for_paths(instance)
+    )
     return one_lane and not extras and (prices.size == prices.unit).all() and is_nested(instance)
+
+
+def effort_shares(instance: Instance) -> Floats:
+    """[stages] of an ant's effort."""
+    pull = np.array([stage.pull for stage in stages(instance)]) ** 0.9
+    return pull / pull.sum()
+
+
+def covering(instance: Instance) -> Ints:
+    """[periods] the stage whose routing each takes."""
+    return _staging(instance).cover
 
 
 def settle(instance: Instance, routing: np.ndarray) -> Plan:
@@ -80,15 +96,22 @@ def _staging(instance: Instance) -> _Staging:
     total, cover = traffic.volume.sum(axis=1), np.arange(len(weights))
     borne, peak = np.zeros(len(weights)), 0  # the busiest period so far bears each weight
     for period, weight in enumerate(weights):
-        if not instance.has_fees and covers(instance, peak, period):
+        if not _pays_for_paths(instance) and covers(instance, peak, period):
             cover[period] = peak
         elif total[period] >= total[peak]:
-            if not (instance.has_fees or borne[peak]) and covers(instance, period, peak):
+            if not (_pays_for_paths(instance) or borne[peak]) and covers(instance, period, peak):
                 cover[cover == peak] = period
             peak = period
         borne[peak] += weight
     own = sorted(set(cover.tolist()), key=lambda period: (-total[period], -period))
     nested = all(a > b and covers(instance, a, b) for a, b in pairwise(own))
-    extra = 0.0 if nested and not instance.has_fees else TUNING.ants.least_pull * weights.sum()
+    extra = (
+        0.0 if nested and not _pays_for_paths(instance) else TUNING.ants.least_pull * weights.sum()
+    )
     found = tuple(Stage(period, float(borne[period]), borne[period] + extra) for period in own)
     return _Staging(found, ints(cover), nested)
+
+
+def _pays_for_paths(instance: Instance) -> bool:
+    """Then no period can take another's routing at no cost."""
+    return instance.has_fees or instance.scenario.reroute_cost > 0

@@ -1,5 +1,6 @@
 """What one stage pays for its routing, given the routings of other stages."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,14 @@ class Tariff(NamedTuple):
     fees: Floats  # [paths] routing costs
 
     def charge(self, instance: Instance, paths: np.ndarray) -> float:
-        money = self.stairs.money(period_loads(instance, self.period, paths))
+        return self.capacity_charge(period_loads(instance, self.period, paths)) + float(
+            self.fees[paths].sum()
+        )
+
+    def capacity_charge(self, needs: Floats) -> float:
+        money = self.stairs.money(needs)
         above = self.surcharge @ np.maximum(money - self.ceiling, 0)
-        return float(self.weight @ np.maximum(money, self.floor) + above + self.fees[paths].sum())
+        return float(self.weight @ np.maximum(money, self.floor) + above)
 
 
 def own_tariff(instance: Instance, stage: Stage) -> Tariff:
@@ -43,17 +49,29 @@ def own_tariff(instance: Instance, stage: Stage) -> Tariff:
 
 
 def tariff(instance: Instance, stage: Stage, routing: np.ndarray, wary: bool = False) -> Tariff:
-    """Given the busier stages, and if `wary` also those that this one does not cover."""
-    staged, period, weights = stages(instance), stage.period, holding_weights(instance.prices)
+    """Given the routings of the stages that it heeds."""
+    given = heeded(instance, stage, wary)
+    return tariff_given(
+        instance, stage.period, {t: period_loads(instance, t, routing[t]) for t in given}
+    )
+
+
+def heeded(instance: Instance, stage: Stage, wary: bool) -> list[int]:
+    """The periods of the busier stages, and if `wary` of those that this one does not cover."""
+    staged = stages(instance)
     rank = staged.index(stage)
-    given = [other.period for other in staged[:rank]]
-    if wary:
-        rest = (other.period for other in staged[rank + 1 :])
-        given += [other for other in rest if not covers(instance, period, other)]
+    rest = (other.period for other in staged[rank + 1 :] if wary)
+    busier = [other.period for other in staged[:rank]]
+    return busier + [other for other in rest if not covers(instance, stage.period, other)]
+
+
+def tariff_given(instance: Instance, period: int, given: Mapping[int, Floats]) -> Tariff:
+    """`given` has what other periods need of each link."""
+    weights = holding_weights(instance.prices)
     needs = np.zeros((len(weights), len(instance.offers)))
-    for other in given:
-        needs[other] = period_loads(instance, other, routing[other])
-    in_place, found = np.maximum.accumulate(needs), own_tariff(instance, stage)
+    for other, its in given.items():
+        needs[other] = its
+    in_place, found = np.maximum.accumulate(needs), own_tariff(instance, Stage(period, 0, 0))
     following = min((other for other in given if other > period), default=len(weights))
     extendable = instance.prices.size > 0
 

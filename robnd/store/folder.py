@@ -18,7 +18,12 @@ import pyarrow.parquet as pq
 
 from robnd.errors import InputError
 from robnd.store.lock import Taken, locked
-from robnd.store.migrations import lacks_table, migrated_settings, migrated_table
+from robnd.store.migrations import (
+    lacks_table,
+    migrated_settings,
+    migrated_table,
+    with_counted_reroutes,
+)
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 
 _SUMMARY, _SETTINGS = "summary.parquet", "settings.json"
@@ -105,7 +110,7 @@ def read(
     summary, settings = read_head(folder)
     version = summary["format_version"][0].as_py()
     others = {name: _read_table(folder, name, version) for name in names if name != "summary"}
-    return {"summary": summary, **others}, settings
+    return with_counted_reroutes({"summary": summary, **others}), settings
 
 
 def read_head(folder: Path) -> tuple[pa.Table, dict[str, Any]]:

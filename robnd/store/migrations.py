@@ -19,15 +19,36 @@ class Additions(NamedTuple):
     settings: Mapping[str, Any] = {}  # each with the value that an earlier run had in effect
 
 
+_KEYS_OF_2 = {
+    "routing": "candidates",
+    "failures": "none",
+    "backup": "shared",
+    "reroute_cost": 0.0,
+    "max_stretch": None,
+    "max_failure_utilisation": None,
+}
 ADDITIONS = {
     2: Additions(
-        tables=("operators",),
+        tables=("backups", "listed_paths", "limits", "risk_groups", "operators"),
+        columns={
+            "summary": _KEYS_OF_2 | {"reroutes": None},
+            "loads": {"failure_load": None, "worst_failure": None},
+            "paths": {"candidate": True},
+            "links": {"delay": None, "length": None},
+            "bands": {"count": None, "share": None, "per_root": None},
+            "elite": {"backups": None},
+        },
+        settings=_KEYS_OF_2 | {"risk_groups": None},
     ),
 }
 
 
 def lacks_table(version: int, name: str) -> bool:
     return any(name in added.tables for added in _since(version))
+
+
+def added_columns(version: int, name: str) -> list[str]:
+    return [column for added in _since(version) for column in added.columns.get(name, {})]
 
 
 def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:
@@ -38,7 +59,22 @@ def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:
                 table = table.append_column(
                     field, pa.repeat(pa.scalar(value, field.type), len(table))
                 )
-    return table
+    known = [column for column in SCHEMAS[name].names if column in table.column_names]
+    return table.select(known) if _since(version) else table
+
+
+def with_counted_reroutes(tables: dict[str, pa.Table]) -> dict[str, pa.Table]:
+    """A summary of format 1 lacks their number, which its routing tells."""
+    summary = tables["summary"]
+    if "routing" not in tables or not summary["reroutes"].null_count:
+        return tables
+    paths: dict[str, list[str]] = {}
+    count = 0
+    for row in tables["routing"].sort_by("period").to_pylist():
+        count += paths.get(row["demand"], row["links"]) != row["links"]
+        paths[row["demand"]] = row["links"]
+    at = summary.schema.get_field_index("reroutes")
+    return tables | {"summary": summary.set_column(at, "reroutes", pa.array([count]))}
 
 
 def migrated_settings(version: int, settings: dict[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ import pyarrow as pa
 FORMAT_VERSION = 2
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
-_PATH = pa.list_(_TEXT)
+_PATH, _NUMBERS = pa.list_(_TEXT), pa.list_(pa.int32())
 
 
 def _columns(**types: pa.DataType) -> pa.Schema:
@@ -21,27 +21,38 @@ SCHEMAS = {
         robnd_version=_TEXT, highs_version=_TEXT, gurobi_version=_TEXT, paths=_WHOLE, growth=_REAL,
         price_factor=_REAL, alpha=_REAL, psi=_WHOLE, epsilon=_REAL, rins=pa.bool_(), solver=_TEXT,
         earlier_seconds=_REAL, earlier_iterations=_WHOLE, settings=_TEXT, network_hash=_TEXT,
+        routing=_TEXT, failures=_TEXT, backup=_TEXT, reroutes=_WHOLE, reroute_cost=_REAL,
+        max_stretch=_REAL, max_failure_utilisation=_REAL,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
+    "backups": _columns(period=_WHOLE, demand=_TEXT, rank=_WHOLE, links=_PATH),
     "installs": _columns(
         period=_WHOLE, link=_TEXT, module_capacity=_REAL, count=_WHOLE, cost=_REAL
     ),
     "loads": _columns(
         period=_WHOLE, link=_TEXT, nominal=_REAL, worst_case=_REAL, capacity=_REAL,
-        setup_cost=_REAL, routing_cost=_REAL,
+        setup_cost=_REAL, routing_cost=_REAL, failure_load=_REAL, worst_failure=_TEXT,
     ),
-    "paths": _columns(demand=_TEXT, links=_PATH),
+    "paths": _columns(demand=_TEXT, links=_PATH, candidate=pa.bool_()),
+    "listed_paths": _columns(demand=_TEXT, links=_PATH),
+    "limits": _columns(
+        demand=_TEXT, max_hops=_WHOLE, max_delay=_REAL, current_path=_PATH, protected=pa.bool_()
+    ),
+    "risk_groups": _columns(group=_TEXT, link=_TEXT),
     "demands": _columns(
         period=_WHOLE, demand=_TEXT, source=_TEXT, target=_TEXT, volume=_REAL, routing_unit=_REAL
     ),
     "nodes": _columns(node=_TEXT, x=_REAL, y=_REAL),
     "links": _columns(
         link=_TEXT, source=_TEXT, target=_TEXT, existing=_REAL, setup_cost=_REAL,
-        routing_cost=_REAL, link_model=_TEXT, max_utilisation=_REAL,
+        routing_cost=_REAL, link_model=_TEXT, max_utilisation=_REAL, delay=_REAL, length=_REAL,
     ),
     "modules": _columns(link=_TEXT, capacity=_REAL, price=_REAL),
     "periods": _columns(period=_WHOLE, price_factor=_REAL),
-    "bands": _columns(link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE, period=_WHOLE),
+    "bands": _columns(
+        link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE, period=_WHOLE, count=_WHOLE,
+        share=_REAL, per_root=_REAL,
+    ),
     "deviations": _columns(demand=_TEXT, band=_WHOLE, deviation=_REAL, period=_WHOLE),
     "ants": _columns(
         iteration=_WHOLE, ant=_WHOLE, worker=_WHOLE, node=_TEXT, cost=_REAL, seconds=_REAL
@@ -53,5 +64,5 @@ SCHEMAS = {
     "operators": _columns(operator=_TEXT, calls=_WHOLE, seconds=_REAL, gain=_REAL),
     "trace": _columns(seconds=_REAL, source=_TEXT, cost=_REAL, lower_bound=_REAL),
     "trails": _columns(period=_WHOLE, trails=pa.list_(_REAL)),
-    "elite": _columns(line=_WHOLE, period=_WHOLE, paths=pa.list_(pa.int32())),
+    "elite": _columns(line=_WHOLE, period=_WHOLE, paths=_NUMBERS, backups=_NUMBERS),
 }  # fmt: skip

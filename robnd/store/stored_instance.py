@@ -1,26 +1,39 @@
 """Turns a run folder's tables back into its network and its instance."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from robnd.problem.instance import Instance, build_instance
+from robnd.problem.arrays import floats, ints
+from robnd.problem.instance import Instance, build_instance, with_bands
 from robnd.problem.measured import with_sizes
-from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node
+from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import rows
 
 
-def stored_instance(result: StoredRun) -> Instance:
-    scenario = Scenario(**{key: result.settings[key] for key in Scenario.model_fields})
-    return build_instance(stored_network(result), scenario)
+def stored_instance(result: StoredRun, **changes: Any) -> Instance:
+    """With `changes` to its scenario that leave the candidate paths as they are."""
+    scenario = Scenario(**{key: result.settings[key] for key in Scenario.model_fields} | changes)
+    instance = build_instance(stored_network(result), scenario)
+    table, bands = result.tables["bands"], instance.bands
+    if table["share"].null_count or not len(table):  # format 1 has the sizes alone
+        return instance
+    shape = -1, *bands.size.shape[1:]
+    size, least, share, per_root = (
+        table[c].to_numpy().reshape(shape) for c in ("size", "count", "share", "per_root")
+    )
+    sizes = {"size": ints(size), "least": ints(least), "share": floats(share)}
+    return with_bands(instance, bands._replace(**sizes, per_root=floats(per_root[0, 0])))
 
 
 def stored_network(result: StoredRun) -> Network:
     nodes = (Node(name, None if x is None else (x, y)) for name, x, y in rows(result, "nodes"))
+    groups = _lists(rows(result, "risk_groups"))
     return Network(
         name=result.summary["instance"],
         nodes=tuple(nodes),
@@ -29,6 +42,7 @@ def stored_network(result: StoredRun) -> Network:
         remark=result.summary["remark"],
         link_model=result.tables["links"]["link_model"][0].as_py(),
         bands=tuple(_rules(result)),
+        risk_groups=tuple(RiskGroup(name, tuple(links)) for name, links in groups.items()),
     )
 
 
@@ -36,37 +50,53 @@ def with_stored_widening(instance: Instance, earlier: StoredRun | None) -> Insta
     """A fitted set goes on from how far the earlier run has widened it."""
     if earlier is None or instance.measured is None:
         return instance
-    size, stored = instance.bands.size[0], earlier.tables["bands"]["size"].to_numpy()
+    table, least = earlier.tables["bands"], instance.bands.least[0]
+    stored = table["size" if table["count"].null_count else "count"].to_numpy()
     protection = earlier.settings["uncertainty"]["protection"]
-    if protection == instance.scenario.uncertainty.protection and stored.size == size.size:
-        return with_sizes(instance, np.maximum(size, stored.reshape(size.shape)))
+    if protection == instance.scenario.uncertainty.protection and stored.size == least.size:
+        return with_sizes(
+            instance, np.maximum(least, stored.reshape(least.shape)), instance.bands.per_root
+        )
     return instance
 
 
 def _links(result: StoredRun) -> Iterator[Link]:
-    modules = defaultdict(list)
-    for link, capacity, price in rows(result, "modules"):
-        modules[link].append(Module(capacity, price))
-    for name, source, target, existing, setup_cost, routing_cost, *_ in rows(result, "links"):
-        yield Link(name, source, target, tuple(modules[name]), existing, setup_cost, routing_cost)
+    modules = _lists((link, Module(*module)) for link, *module in rows(result, "modules"))
+    for name, source, target, *amounts, _, _, delay, length in rows(result, "links"):
+        link = Link(name, source, target, tuple(modules[name]), *amounts)
+        yield replace(link, delay=delay, length=length)
 
 
 def _demands(result: StoredRun) -> Iterator[Demand]:
-    """Each lists its candidate paths, so that they come out the same again."""
-    paths, forecasts = defaultdict(list), defaultdict(list)
-    for name, links in rows(result, "paths"):
-        paths[name].append(tuple(links))
-    for _, name, source, target, volume, unit in rows(result, "demands"):
-        forecasts[name, source, target, unit].append(volume)
+    """Each has its candidate paths, so that they come out the same again."""
+    candidates = _lists(
+        (name, tuple(links)) for name, links, is_one in rows(result, "paths") if is_one
+    )
+    listed = _lists((name, tuple(links)) for name, links in rows(result, "listed_paths"))
+    limits = {name: its for name, *its in rows(result, "limits")}
+    forecasts = _lists(
+        ((name, a, b, unit), volume) for _, name, a, b, volume, unit in rows(result, "demands")
+    )
     for (name, source, target, unit), (first, *later) in forecasts.items():
-        demand = Demand(name, source, target, first, routing_unit=unit)
-        yield replace(demand, paths=tuple(paths[name]), later_volumes=tuple(later))
+        hops, delay, current, protected = limits.get(name, (None, None, None, True))
+        yield Demand(
+            name, source, target, first, hops, tuple(listed[name]), later_volumes=tuple(later),
+            routing_unit=unit, max_delay=delay, current_path=tuple(current or ()),
+            protected=protected, candidates=tuple(candidates[name]),
+        )  # fmt: skip
 
 
 def _rules(result: StoredRun) -> Iterator[BandRule]:
-    for link, band, deviation, size, period in rows(result, "bands"):
+    for link, band, deviation, size, period, *_ in rows(result, "bands"):
         yield BandRule(str(band), count=size, link=link, period=period)
         if deviation is not None:
             yield BandRule(str(band), deviation)
     for demand, band, deviation, period in rows(result, "deviations"):
         yield BandRule(str(band), deviation, demand=demand, period=period)
+
+
+def _lists(pairs: Iterable[tuple]) -> dict[Any, list]:
+    found = defaultdict(list)
+    for key, value in pairs:
+        found[key].append(value)
+    return found

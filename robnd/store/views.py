@@ -26,6 +26,13 @@ class LinkLoads(NamedTuple):
         return self.worst_case / np.where(self.capacity > 0, self.capacity, np.inf)
 
 
+class Reroute(NamedTuple):
+    period: int
+    demand: str
+    before: list[str]
+    after: list[str]
+
+
 def column(result: StoredRun, table: str, name: str) -> list:
     return result.tables[table][name].to_pylist()
 
@@ -59,7 +66,26 @@ def spending(result: StoredRun) -> dict[str, np.ndarray]:
     for kind, table, name in kinds:
         paid = result.tables[table]
         found[kind] = np.bincount(paid["period"].to_numpy() - 1, paid[name].to_numpy(), periods)
+    factor, price = (
+        np.array(column(result, "periods", "price_factor")),
+        result.summary["reroute_cost"],
+    )
+    if price and result.summary["reroutes"]:
+        moves = np.bincount([move.period - 1 for move in reroutes(result)], minlength=periods)
+        found["Reroutes"] = price * factor * moves
     return {kind: costs for kind, costs in found.items() if costs.any() or kind == "Modules"}
+
+
+def reroutes(result: StoredRun) -> list[Reroute]:
+    paths, found = (
+        {name: current for name, _, _, current, _ in rows(result, "limits") if current},
+        [],
+    )
+    for period, demand, links in rows(result, "routing"):
+        if paths.setdefault(demand, links) != links:
+            found.append(Reroute(period, demand, paths[demand], links))
+            paths[demand] = links
+    return found
 
 
 def checked_period(result: StoredRun, period: int | None) -> int:

@@ -9,7 +9,7 @@ import robnd
 from robnd.exact import relaxation
 from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
 from robnd.exact.program import Effort
-from robnd.problem.plan import cheapest_path_plan
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.search.stages import stages
 from tests import oracles
 from tests.examples import small_instance

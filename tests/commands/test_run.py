@@ -15,7 +15,16 @@ def test_a_run_leaves_a_folder_that_verifies(command, native_file, tmp_path):
     assert done.returncode == 0, done.stderr
     (folder,) = (tmp_path / "outputs").iterdir()
     labels = [line[:13].strip() for line in done.stdout.splitlines()]
-    assert labels == ["Cost", "Lower bound", "Gap", "Saving", "Run folder"]
+    assert labels == [
+        "Cost",
+        "Lower bound",
+        "Gap",
+        "Saving",
+        "Reroutes",
+        "Single cut",
+        "Run folder",
+    ]
+    assert "on the candidate paths alone; routing=free" in done.stdout
     assert done.stderr.endswith(f"{folder / 'report.html'}\n")
     assert "\x1b" not in done.stdout + done.stderr
     assert json.loads((folder / "settings.json").read_text())["iterations"] == 2

@@ -8,7 +8,8 @@ from robnd.exact.model import whole_model
 from robnd.exact.program import Effort, Solution
 from robnd.exact.relaxation import relax
 from robnd.exact.rins import ModRins, SizedRins, unfixed_paths
-from robnd.problem.plan import cheapest_path_plan, evaluate
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.plan import evaluate
 from robnd.search.stages import stages
 from tests import oracles
 from tests.examples import instance, small_instance, triangle

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import robnd
-from robnd.problem.plan import cheapest_path_plan, evaluate
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.plan import evaluate
 from robnd.problem.uncertainty.sorting import nominal_loads
 from robnd.problem.worst_case import loads
 from tests import oracles

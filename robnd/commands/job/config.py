@@ -22,7 +22,7 @@ class Config(Settings, Scenario):
     @property
     def input_paths(self) -> list[str]:
         paths = self.instance.path, self.resume, self.uncertainty.table, self.uncertainty.traffic
-        return [path for path in paths if path]
+        return [path for path in (*paths, self.risk_groups) if path]
 
     def _only(self, part: type[Scenario | Settings]) -> dict[str, Any]:
         return {key: getattr(self, key) for key in part.model_fields}

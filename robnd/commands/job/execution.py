@@ -9,12 +9,17 @@ from rich.console import Console
 
 from robnd import signals
 from robnd.algorithms.driver import drive
-from robnd.algorithms.restore import finish_from, refuse_changed_instance, resume_from
+from robnd.algorithms.restore import (
+    finish_from,
+    instance_to_resume,
+    refuse_changed_instance,
+    resume_from,
+)
 from robnd.algorithms.state import RunState
-from robnd.analysis.wording import summary_lines
+from robnd.analysis.summary import summary_lines
 from robnd.commands.job.job import Job
 from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
-from robnd.errors import RobndError
+from robnd.errors import InputError, RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
 from robnd.problem.instance import Instance
@@ -22,7 +27,7 @@ from robnd.problem.scenario import Scenario
 from robnd.report.write import leave_report
 from robnd.runtime.connect import Connection
 from robnd.store import folder
-from robnd.store.stored_instance import stored_instance, with_stored_widening
+from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_run import StoredRun, read_run
 
 Deliver = Callable[[Path], None]  # is told of each folder when its run has ended
@@ -34,7 +39,7 @@ def run_single(job: Job, deliver: Deliver = lambda _: None) -> int:
             result = run_job(job, connection, may_exist=False, live=True)
         finally:
             deliver(job.folder)
-        print(*summary_lines(result.summary, job.folder), sep="\n")
+        print(*summary_lines(result, job.folder), sep="\n")
         signals.hurry()
         show_report(job.folder)
     return 0
@@ -54,7 +59,7 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
             folder.refuse_taken(job.folder)
         own = read_run(job.folder) if folder.holds_run(job.folder) else None
         earlier = own or (read_run(job.input(config.resume)) if config.resume else None)
-        instance = with_stored_widening(_instance(job, earlier), earlier)
+        instance = instance_to_resume(_instance(job, earlier), earlier)
         if own and own.summary["status"] == "completed":
             refuse_changed_instance(own, instance)
             return own
@@ -87,6 +92,11 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
     must_read = config.uncertainty.name == "fitted" or (files and all(map(Path.exists, files)))
     if earlier and asked.items() <= settings.items() and not must_read:
         return stored_instance(earlier)
+    is_freed = earlier and (asked | {"routing": "candidates"}).items() <= settings.items()
+    if earlier and is_freed and files and not must_read:
+        if earlier.summary["format_version"] < 2:
+            raise InputError(f"routing=free needs this run's input, {files[0]}: put it back.")
+        return stored_instance(earlier, routing="free")
     path = config.instance.path and str(job.input(config.instance.path))
     network = read_network(config.instance.model_copy(update={"path": path}))
     return instance_of(network, config.scenario, job.input, with_progress_bar)

@@ -30,8 +30,14 @@ class Prices(NamedTuple):
 
 
 def prices_of(
-    links: Sequence[Link], offers: Sequence[Catalogue], usable: float, most: Floats, factor: Floats
+    links: Sequence[Link],
+    offers: Sequence[Catalogue],
+    usable: float,
+    most: Floats,
+    factor: Floats,
+    reroutes: float,
 ) -> Prices:
+    """`reroutes` is what it costs to move every demand once."""
     size, price, unit, step = np.zeros((4, len(links)))
     for link, offer in enumerate(offers):
         if offer.modules:
@@ -45,7 +51,7 @@ def prices_of(
     routing = np.array([link.routing_cost for link in links])
     unit = np.where(unit > 0, unit, np.minimum(existing, most))
     modules = np.divide(most, size, out=np.zeros(len(links)), where=size > 0) + 1
-    dearest = (setup + modules * price).sum() + (routing @ most) * factor.sum()
+    dearest = (setup + modules * price).sum() + (routing @ most + reroutes) * factor.sum()
     mixes = [_mix_rows(offer) for offer in offers]
     return Prices(
         size=floats(size),

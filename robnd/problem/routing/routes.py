@@ -1,4 +1,4 @@
-"""All candidate paths as flat arrays."""
+"""A fixed set of paths for each demand, as flat arrays."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -8,6 +8,7 @@ import numpy as np
 
 from robnd.problem.arrays import Flags, Ints, ints, starts
 from robnd.problem.routing.candidates import Path
+from robnd.problem.routing.paths import Paths
 
 
 class Routes(NamedTuple):
@@ -26,21 +27,27 @@ class Routes(NamedTuple):
     use_lane: Ints  # [uses]
     use_demand: Ints  # [uses]
 
+    @property
+    def paths(self) -> Paths:
+        return Paths(self.path_demand, self.hop_start, self.hop_lane)
 
-def flatten(candidates: Sequence[Sequence[Path]], lanes: int) -> Routes:
-    """Lay out each demand's candidate paths."""
-    paths = list(chain.from_iterable(candidates))
-    counts, lengths = list(map(len, candidates)), list(map(len, paths))
-    path_demand = np.repeat(np.arange(len(candidates)), counts)
-    hop_lane = np.fromiter(chain.from_iterable(paths), np.int64)
-    hop_demand = np.repeat(path_demand, lengths)
-    uses, hop_use = np.unique(hop_demand * lanes + hop_lane, return_inverse=True)
+
+def flatten(options: Sequence[Sequence[Path]], lanes: int) -> Routes:
+    """Lay out each demand's paths."""
+    paths = list(chain.from_iterable(options))
+    path_demand = ints(np.repeat(np.arange(len(options)), list(map(len, options))))
+    hop_lane = ints(np.fromiter(chain.from_iterable(paths), np.int32))
+    return routes_of(Paths(path_demand, starts(list(map(len, paths))), hop_lane), lanes)
+
+
+def routes_of(paths: Paths, lanes: int) -> Routes:
+    """The paths are in the order of their demands, each of which has one at least."""
+    hop_demand = np.repeat(paths.path_demand.astype(np.int64), np.diff(paths.hop_start))
+    uses, hop_use = np.unique(hop_demand * lanes + paths.hop_lane, return_inverse=True)
     use_demand, use_lane = np.divmod(uses, lanes)
     return Routes(
-        path_start=starts(counts),
-        path_demand=ints(path_demand),
-        hop_start=starts(lengths),
-        hop_lane=ints(hop_lane),
+        starts(np.bincount(paths.path_demand)),
+        *paths,
         hop_use=ints(hop_use),
         use_start=starts(np.bincount(use_demand)),
         use_lane=ints(use_lane),

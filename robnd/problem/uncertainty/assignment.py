@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.kernels import kernel
-from robnd.problem.arrays import Flags, Floats, Ints, span
+from robnd.problem.arrays import Flags, Floats, Ints
 
 
 class Assignment(NamedTuple):
@@ -18,6 +18,7 @@ class Assignment(NamedTuple):
 
     start: Ints  # [lanes + 1] each lane's entries in `use`
     use: Ints  # [uses] by lane
+    is_candidate: Flags  # [uses] a downward band binds no others
     deviation: Floats  # [uses, bands] as volumes
     size: Ints  # [lanes, bands]
     downward: Flags  # [bands]
@@ -34,18 +35,24 @@ def worst_deviations(problem: Assignment, made: Floats) -> tuple:
         wanted = 1
         for band in range(bands):
             wanted += problem.size[lane, band] * problem.downward[band]
-        entries = span(problem.start, lane)
-        items = [-1] * min(wanted, problem.candidates[lane] - len(entries))
+        uses = problem.use[problem.start[lane] : problem.start[lane + 1]]
+        elsewhere = problem.candidates[lane]
+        for use in uses:
+            elsewhere -= problem.is_candidate[use]
+        items = [-1] * min(wanted, elsewhere)
         wanted -= len(items)
-        for entry in entries:
-            if made[problem.use[entry]] > 0 or wanted > 0:
-                items.append(problem.use[entry])
-                wanted -= made[problem.use[entry]] <= 0
+        for use in uses:
+            if made[use] > 0 or (wanted > 0 and problem.is_candidate[use]):
+                items.append(use)
+                wanted -= made[use] <= 0
         gain = np.zeros((len(items), bands + 1))  # the last column is for being in no band
         for item, use in enumerate(items):
             for band in range(bands if use >= 0 else 0):
-                gain[item, band] = made[use] * problem.deviation[use, band]
-        held = _assign(gain, problem.size[lane], problem.downward, duals[lane])
+                is_barred = problem.downward[band] and not problem.is_candidate[use]
+                gain[item, band] = (
+                    -np.inf if is_barred else made[use] * problem.deviation[use, band]
+                )
+        held = assign(gain, problem.size[lane].copy(), problem.downward, duals[lane])
         for item, use in enumerate(items):
             if use >= 0 and held[item] < bands:
                 found[use] = problem.deviation[use, held[item]]
@@ -53,16 +60,17 @@ def worst_deviations(problem: Assignment, made: Floats) -> tuple:
 
 
 @kernel
-def _assign(gain: Floats, size: Ints, downward: Flags, duals: Floats) -> Ints:
-    """[items] the band of each. Fills in `duals`."""
+def assign(gain: Floats, size: Ints, downward: Flags, duals: Floats) -> Ints:
+    """[items] the band of each. Fills in `duals`. A gain of −∞ bars an item from a band."""
     none = len(size)
     bins, tolerance = none + 1, 0.0
     held, room = np.full(len(gain), none, np.int32), size.copy()
     queues = [[(0.0, 0)][:0] for _ in range(bins * bins)]  # of the moves from one bin to another
     for band in range(none):
         for item in range(len(gain)):
-            queues[none * bins + band].append((-gain[item, band], item))
-            tolerance = max(tolerance, 1e-13 * abs(gain[item, band]))
+            if gain[item, band] > -np.inf:
+                queues[none * bins + band].append((-gain[item, band], item))
+                tolerance = max(tolerance, 1e-13 * abs(gain[item, band]))
         heapq.heapify(queues[none * bins + band])
     step, length, before = np.empty((bins, bins)), np.empty(bins), np.empty(bins, np.int32)
     movers = np.empty(bins, np.int64)
@@ -89,7 +97,7 @@ def _assign(gain: Floats, size: Ints, downward: Flags, duals: Floats) -> Ints:
             item = movers[end]
             held[item] = end
             for b in range(bins):
-                if b != end:
+                if b != end and gain[item, b] > -np.inf:
                     heapq.heappush(queues[end * bins + b], (gain[item, end] - gain[item, b], item))
             end = before[end]
 

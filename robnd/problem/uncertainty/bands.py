@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.errors import InputError, suggestion
-from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
+from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
 from robnd.problem.network import BandRule, Network
 from robnd.problem.uncertainty.band_rules import check_rules, rule_error
 
@@ -20,9 +20,13 @@ class Bands(NamedTuple):
     """
 
     deviation: Floats  # [periods, demands, bands] δ, as a fraction of the volume
-    size: Ints  # [periods, links, bands] θ
+    size: Ints  # [periods, links, bands] θ, while no more than its candidates are on the link
     downward: Flags  # [bands]
     candidates: Ints  # [links] n, the number of candidates
+    # With k > n demands on a link, an upward band holds the most of `size` and these three:
+    least: Ints  # [periods, links, bands]
+    share: Floats  # [periods, links, bands] of k, rounded up
+    per_root: Floats  # [bands] times √k, rounded up
 
     @property
     def is_proportional(self) -> bool:
@@ -39,6 +43,21 @@ class Bands(NamedTuple):
     def size_in(self, period: int) -> Ints:
         return self.size[period % len(self.size)]
 
+    def least_in(self, period: int) -> Ints:
+        return self.least[period % len(self.size)]
+
+    def share_in(self, period: int) -> Floats:
+        return self.share[period % len(self.size)]
+
+    def sizes_for(self, period: int, on_link: np.ndarray) -> np.ndarray:
+        """[links, bands] θ with that many demands on each link."""
+        k, size = on_link[:, None], self.size_in(period)
+        grown = np.ceil(np.maximum(self.share_in(period) * k, self.per_root * np.sqrt(k)) - 1e-9)
+        grown = np.minimum(np.maximum(grown, self.least_in(period)), k).astype(int)
+        return np.where(
+            (k > self.candidates[:, None]) & ~self.downward, np.maximum(size, grown), size
+        )
+
 
 def bands_of(
     rules: Sequence[BandRule], network: Network, active: np.ndarray, candidates: Ints, periods: int
@@ -54,7 +73,7 @@ def bands_of(
     length = periods if any(rule.period for rule in rules) else 1
     width = len(demands) if any(rule.demand for rule in rules) else 1
     deviation = np.zeros((length, width, len(names)))
-    size = np.zeros((length, len(links), len(names)))
+    counts, shares = np.zeros((2, length, len(links), len(names)))
     for rule in rules:
         band = names.index(rule.band)
         when = slice(rule.period - 1, rule.period) if rule.period else slice(None)
@@ -62,18 +81,27 @@ def bands_of(
             deviation[when, _pick(rule, "demand", demands), band] = rule.deviation
         if rule.share is not None or rule.count is not None:
             where = _pick(rule, "link", links)
-            share = np.ceil(
-                (rule.share or 0) * candidates[where] - 1e-9
-            )  # 0.1 * 30 is just above 3
-            size[when, where, band] = share if rule.count is None else rule.count
+            counts[when, where, band], shares[when, where, band] = rule.count or 0, rule.share or 0
 
+    size = np.maximum(counts, np.ceil(shares * candidates[:, None] - 1e-9))  # 0.1 * 30 is above 3
     deviation = deviation[:, active] if width > 1 else deviation
     downward = deviation.min(axis=(0, 1)) < 0
     _refuse_overfull(size[..., downward].sum(axis=2), candidates, network)
     order = np.argsort(-deviation.mean(axis=(0, 1)), kind="stable")
-    deviation, size = _squeezed(deviation[..., order], 0, 1), np.minimum(size, candidates[:, None])
+    sizes = np.stack([np.minimum(size, candidates[:, None]), np.minimum(counts, 2**30), shares])
+    size, counts, shares = _squeezed(sizes[..., order], 1)
+    deviation, no_roots = (
+        floats(_squeezed(deviation[..., order], 0, 1)),
+        floats(np.zeros(len(names))),
+    )
     return Bands(
-        floats(deviation), ints(_squeezed(size[..., order], 0)), downward[order], candidates
+        deviation,
+        ints(size),
+        flags(downward[order]),
+        candidates,
+        ints(counts),
+        floats(shares),
+        no_roots,
     )
 
 

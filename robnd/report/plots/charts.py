@@ -18,6 +18,7 @@ _FINDERS = {
     "mip": "MIP",
     "relaxation": "relaxation",
     "cheapest_path": "cheapest path",
+    "fewer_reroutes": "fewer reroutes",
 }
 
 

@@ -15,8 +15,8 @@ from robnd.analysis.verify import faults
 from robnd.exact.bounds import RootCuts, WholeMip
 from robnd.exact.program import Effort
 from robnd.exact.relaxation import relax
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import build_instance
-from robnd.problem.plan import cheapest_path_plan
 from robnd.problem.routing.routes import uses_made
 from robnd.problem.scenario import Scenario
 from robnd.problem.worst_case import lane_loads, period_loads

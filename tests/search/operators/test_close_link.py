@@ -2,7 +2,8 @@ import networkx as nx
 import numpy as np
 
 import robnd
-from robnd.problem.plan import cheapest_path_routing, evaluate
+from robnd.problem.baseline import cheapest_path_routing
+from robnd.problem.plan import evaluate
 from robnd.search.operators.close_link import draw_closure
 
 

@@ -1,0 +1,204 @@
+"""What each failure does to one period of a stored plan."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from robnd.analysis.stored_bands import StoredBands
+from robnd.analysis.stored_routes import Carried, Lane, Topology, crossing
+from robnd.store.stored_run import StoredRun
+from robnd.store.views import checked_period, records, rows
+
+_FITS = 1 + 1e-9
+_SCHEMA = pa.schema(
+    {
+        "failure": pa.string(),
+        "moved": pa.float64(),
+        "lost": pa.float64(),
+        "moved_demands": pa.int64(),
+        "lost_demands": pa.int64(),
+        "fullest_link": pa.string(),
+        "utilisation": pa.float64(),
+    }
+)
+
+
+class Outage(NamedTuple):
+    failure: str
+    down: frozenset[str]
+    moved: dict[str, list[str]]  # each demand's path in the failure
+    lost: list[str]
+    changed: Carried  # the lanes whose demands are others than without a failure
+
+
+class Outages:
+    """A demand that is hit takes its first backup that is up.
+
+    In a plan without backups, they go largest first over the cheapest surviving path that has room
+    for their nominal volume.
+    """
+
+    def __init__(
+        self, result: StoredRun, period: int | None = None, nodes: bool | None = None
+    ) -> None:
+        """`nodes` fail too if that is asked for, or by default if the plan is made for it."""
+        self._result, self.period, summary = result, checked_period(result, period), result.summary
+        self._topology, self.has_backups = Topology(result), summary["failures"] != "none"
+        has_nodes = summary["failures"] == "nodes" if nodes is None else nodes
+        self.failures = self._topology.failures("nodes" if has_nodes else "links")
+        self.routes = self._topology.routes(self.period)
+        self._carried, self._hit = self._topology.carried(self.routes), crossing(self.routes)
+        self._is_dedicated = self.has_backups and summary["backup"] == "dedicated"
+        self.capacity = {
+            row["link"]: row["capacity"] for row in records(result, "loads", self.period)
+        }
+
+    def __iter__(self) -> Iterator[Outage]:
+        return (self._outage(*failure) for failure in self.failures.items())
+
+    def within(self, seconds: float) -> list[Outage] | None:
+        """All of them, or None if that would take longer."""
+        began, found = time.monotonic(), []
+        for outage in self:
+            found.append(outage)
+            if time.monotonic() - began > seconds * min(1, 0.2 + len(found) / len(self.failures)):
+                return None
+        return found
+
+    def volume(self, demands: "list[str] | dict[str, list[str]]") -> float:
+        return math.fsum(self.routes[name].volume for name in demands)
+
+    def loads(self, outage: Outage) -> dict[str, tuple[float, float]]:
+        """The nominal load and the worst case of each link that is up and carries anything."""
+        found: dict[str, tuple[float, float]] = {}
+        for (link, _), loads in (self._usual_loads | self._loads(outage.changed)).items():
+            if link not in outage.down:
+                before = found.get(link, loads)
+                found[link] = max(before[0], loads[0]), max(before[1], loads[1])
+        return found
+
+    def table(self, outages: "list[Outage] | None" = None) -> pa.Table:
+        """One row for each failure, the worst first. `utilisation` is that of the worst case."""
+        found = []
+        for outage in self if outages is None else outages:
+            full = (
+                (load / (self.capacity[link] or math.inf), link)
+                for link, (_, load) in self.loads(outage).items()
+            )
+            utilisation, link = max(full, default=(0.0, None))
+            amounts = (
+                self.volume(outage.moved),
+                self.volume(outage.lost),
+                len(outage.moved),
+                len(outage.lost),
+            )
+            found.append(
+                dict(zip(_SCHEMA.names, (outage.failure, *amounts, link, utilisation), strict=True))
+            )
+        order = [(column, "descending") for column in ("lost", "moved", "utilisation")]
+        return pa.Table.from_pylist(found, _SCHEMA).sort_by(order)
+
+    def _outage(self, failure: str, down: frozenset[str]) -> Outage:
+        hit = sorted(
+            {name for link in down for name in self._hit[link]},
+            key=lambda name: (-self.routes[name].volume, name),
+        )
+        outage, more = Outage(failure, down, {}, [], {}), defaultdict(float)
+
+        def move(name: str, path: list[str], sign: int) -> None:
+            route = self.routes[name]
+            for lane in () if self._is_dedicated else self._topology.lanes(route.source, path):
+                if lane not in outage.changed:
+                    outage.changed[lane] = dict(self._carried[lane])
+                more[lane] += sign * route.volume
+                if outage.changed[lane].pop(name, None) is None:
+                    outage.changed[lane][name] = route.volume
+
+        for name in hit:
+            move(name, self.routes[name].paths[0], -1)
+        for name in hit:
+            path = (
+                self.routes[name].path_in(down)
+                if self.has_backups
+                else self._detour(name, down, more)
+            )
+            if path:
+                outage.moved[name] = path
+                move(name, path, 1)
+            elif self.routes[name].volume:
+                outage.lost.append(name)
+        return outage
+
+    def _detour(self, name: str, down: frozenset[str], more: dict[Lane, float]) -> list[str]:
+        source, target, volume, _ = self.routes[name]
+        room, price = self._room, self._unit_price
+
+        def cost(lane: Lane) -> float:
+            fits = lane[0] not in down and more.get(lane, 0.0) + volume <= room[lane]
+            return price[lane[0]] if fits else math.inf
+
+        return list(self._topology.search(source, cost, target).get(target, (0, ()))[1])
+
+    @cached_property
+    def _room(self) -> dict[Lane, float]:
+        share = self._result.settings.get("max_failure_utilisation")
+        return {
+            (name, back): self.capacity[name] * (share or link["max_utilisation"]) * _FITS
+            - sum(self._carried[name, back].values())
+            for name, link in self._topology.links.items()
+            for back in (False, True)
+        }
+
+    @cached_property
+    def _unit_price(self) -> dict[str, float]:
+        least: dict[str, float] = {}
+        for link, capacity, price in rows(self._result, "modules"):
+            least[link] = min(least.get(link, math.inf), price / capacity)
+        return {
+            name: least.get(name, 0) + its["routing_cost"] + 1e-12
+            for name, its in self._topology.links.items()
+        }
+
+    @cached_property
+    def _bands(self) -> StoredBands:
+        return StoredBands(self._result)
+
+    @cached_property
+    def _usual_loads(self) -> dict[Lane, tuple[float, float]]:
+        return self._loads(self._carried)
+
+    def _loads(self, carried: Carried) -> dict[Lane, tuple[float, float]]:
+        worst_case = self._bands.worst_case
+        return {
+            lane: (sum(its.values()), worst_case(lane[0], self.period, its))
+            for lane, its in carried.items()
+        }
+
+
+def unprotectable(result: StoredRun) -> dict[str, list[str]]:
+    """The protected demands that some failures lose whatever is bought, each with those failures.
+
+    The failure of a demand's own end, which loses any, is left out.
+    """
+    topology, found = Topology(result), defaultdict(list)
+    routes, exempt = (
+        topology.routes(1),
+        {name for name, *_, protected in rows(result, "limits") if not protected},
+    )
+    hit = crossing(routes)
+    for failure, down in topology.failures(result.summary["failures"]).items():
+        for name in dict.fromkeys(
+            name for link in sorted(down) for name in hit[link] if name not in exempt
+        ):
+            route = routes[name]
+            if failure not in (
+                f"node {route.source}",
+                f"node {route.target}",
+            ) and not route.path_in(down):
+                found[name].append(failure)
+    return found

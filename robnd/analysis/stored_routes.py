@@ -1,0 +1,125 @@
+"""The links, paths and failures of a run folder, read without the search's code."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from robnd.store.stored_run import StoredRun
+from robnd.store.views import column, records, rows
+
+Lane = tuple[str, bool]  # a link, and whether it is the way back over a bidirected one
+Carried = dict[Lane, dict[str, float]]  # the demands on each, with their volumes
+
+
+class Route(NamedTuple):
+    source: str
+    target: str
+    volume: float
+    paths: list[list[str]]  # the working path, and then the backups
+
+    def path_in(self, down: Collection[str]) -> list[str] | None:
+        """The first that is up."""
+        return next((path for path in self.paths if not any(link in down for link in path)), None)
+
+
+class Topology:
+    def __init__(self, result: StoredRun) -> None:
+        self._result, self.links = (
+            result,
+            {r["link"]: r for r in result.tables["links"].to_pylist()},
+        )
+        extendable = set(column(result, "modules", "link"))
+        self._arcs: dict[str, list[tuple[str, Lane]]] = defaultdict(list)
+        for name, link in self.links.items():
+            if name in extendable or link["existing"]:
+                self._arcs[link["source"]].append((link["target"], (name, False)))
+                if link["link_model"] != "directed":
+                    back = name, link["link_model"] == "bidirected"
+                    self._arcs[link["target"]].append((link["source"], back))
+
+    def failures(self, kind: str) -> dict[str, frozenset[str]]:
+        """By their names, each with the links that it takes down."""
+        down = defaultdict(set, {f"link {name}": {name} for name in self.links})
+        for name, link in self.links.items() if kind == "nodes" else ():
+            down[f"node {link['source']}"].add(name)
+            down[f"node {link['target']}"].add(name)
+        for group, name in rows(self._result, "risk_groups"):
+            down[f"group {group}"].add(name)
+        return {} if kind == "none" else {name: frozenset(links) for name, links in down.items()}
+
+    def routes(self, period: int) -> dict[str, Route]:
+        """Of the demands that are routed."""
+        paths = {row["demand"]: [row["links"]] for row in records(self._result, "routing", period)}
+        for row in sorted(records(self._result, "backups", period), key=lambda row: row["rank"]):
+            paths[row["demand"]].append(row["links"])
+        return {
+            name: Route(row["source"], row["target"], row["volume"], paths[name])
+            for row in records(self._result, "demands", period)
+            if (name := row["demand"]) in paths
+        }
+
+    def walk(self, source: str, path: Sequence[str]) -> Iterator[tuple[Lane, str | None]]:
+        """Each lane, and the node that it leads to. That is None if the link cannot be taken."""
+        at = source
+        for link in (self.links[name] for name in path):
+            leads_back = at != link["source"]
+            is_sound = not leads_back or (at == link["target"] and link["link_model"] != "directed")
+            at = link["source" if leads_back else "target"]
+            yield (
+                (link["link"], leads_back and link["link_model"] == "bidirected"),
+                at if is_sound else None,
+            )
+
+    def lanes(self, source: str, *paths: Sequence[str]) -> set[Lane]:
+        return {lane for path in paths for lane, _ in self.walk(source, path)}
+
+    def carried(self, routes: dict[str, Route]) -> Carried:
+        """Without a failure."""
+        found: Carried = defaultdict(dict)
+        ranks = None if self._result.summary["backup"] == "dedicated" else 1
+        for name, (source, _, volume, paths) in routes.items():
+            for lane in self.lanes(source, *paths[:ranks]):
+                found[lane][name] = volume
+        return found
+
+    def delay(self, link: str) -> float:
+        row = self.links[link]
+        return next(value for value in (row["delay"], row["length"], 1.0) if value is not None)
+
+    def search(
+        self, source: str, cost: Callable[[Lane], float], target: str | None = None
+    ) -> dict[str, tuple[float, tuple[str, ...]]]:
+        """The cost and the links of the cheapest path to each node, or up to `target`."""
+        found: dict[str, tuple[float, tuple[str, ...]]] = {}
+        queue: list[tuple[float, str, tuple[str, ...]]] = [(0.0, source, ())]
+        while queue and target not in found:
+            paid, node, path = heapq.heappop(queue)
+            if node not in found:
+                found[node] = paid, path
+                for head, lane in self._arcs[node]:
+                    if head not in found and (more := cost(lane)) < math.inf:
+                        heapq.heappush(queue, (paid + more, head, (*path, lane[0])))
+        return found
+
+    def joins(self, route: Route, down: Collection[str]) -> bool:
+        found = self.search(
+            route.source, lambda lane: math.inf if lane[0] in down else 1, route.target
+        )
+        return route.target in found
+
+    def least_delays(self, source: str) -> dict[str, float]:
+        return {
+            node: its[0]
+            for node, its in self.search(source, lambda lane: self.delay(lane[0])).items()
+        }
+
+
+def crossing(routes: dict[str, Route]) -> dict[str, list[str]]:
+    """By link, the demands whose working path takes it."""
+    found = defaultdict(list)
+    for name, route in routes.items():
+        for link in route.paths[0]:
+            found[link].append(name)
+    return found

@@ -1,0 +1,25 @@
+"""`robnd failures`."""
+
+from argparse import Namespace
+
+from robnd.analysis.failures import Outages
+from robnd.analysis.table_files import as_text, write_table
+from robnd.analysis.wording import counted
+from robnd.store.stored_run import read_run
+
+
+def main(arguments: Namespace) -> int:
+    outages = Outages(read_run(arguments.run), arguments.period, arguments.nodes or None)
+    table = outages.table()
+    for path in arguments.out:
+        write_table(table, path)
+    losing = sum(count > 0 for count in table["lost_demands"].to_pylist())
+    failures = counted(len(table), "failure")
+    print(f"In period {outages.period}, traffic is lost in {losing} of {failures}.")
+    if not outages.has_backups:
+        print(
+            "The plan has no backups. Here, the demands that are hit go over the cheapest "
+            "surviving paths with room, largest first."
+        )
+    print(f"The utilisation is that of the worst case.\n\n{as_text(table)}")
+    return 0

@@ -1,0 +1,176 @@
+"""The jobs that bound one stage over all paths."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.exact import solvers
+from robnd.exact.finding import Finding
+from robnd.exact.free.estimate import estimate
+from robnd.exact.free.flows import with_flows
+from robnd.exact.free.module_model import Duals, LaneCuts, ModuleCuts, ModuleModel
+from robnd.exact.free.routing_lp import RoutingLp
+from robnd.exact.free.separation import Separator
+from robnd.exact.program import Effort, SolverError
+from robnd.problem.arrays import Floats
+from robnd.problem.instance import Instance
+from robnd.search.stages import Stage
+from robnd.settings import SolverName
+from robnd.tuning import TUNING
+
+_TUNING = TUNING.free_bound
+
+
+class FreeCuts(NamedTuple):
+    modules: ModuleCuts
+    lanes: LaneCuts
+
+
+@dataclass(frozen=True)
+class ModuleRoot:
+    """Cuts for the LP, until it stalls."""
+
+    stage: Stage
+    seconds: float
+    cuts: FreeCuts | None = None  # to go on from
+
+    def run(self, instance: Instance) -> Finding:
+        try:
+            return self._run(instance, time.monotonic() + self.seconds)
+        except SolverError:
+            return Finding("cuts", solved=True)
+
+    def _run(self, instance: Instance, deadline: float) -> Finding:
+        model = ModuleModel(instance, self.stage)
+        cuts = (
+            self.cuts.modules
+            if self.cuts
+            else model.priced_cut(Duals(estimate(instance, self.stage, 0)[1]))
+        )
+        separator, lp = (
+            Separator(model, np.random.default_rng(len(cuts.least))),
+            RoutingLp(model, cuts_lanes=True),
+        )
+        lp.add(cuts)
+        values, has_stalled = [], False
+        while not has_stalled and (solved := lp.solve(deadline, _TUNING.root_rounds)):
+            values.append(solved[0])
+            new = separator.cuts(solved[1], deadline)
+            has_stalled = not (lp.cut_lanes() + len(new.least)) or _is_flat(values)
+            if has_stalled and instance.shares_backups:
+                new = new.joined(separator.exact_cuts(solved[1], deadline, separator.states()[1:]))
+                has_stalled = not len(new.least) or _is_flat(values, 2)
+            lp.add(new)
+            cuts = cuts.joined(new, model.priced_cut(lp.duals))
+        if has_stalled and lp.solve(deadline):
+            cuts = cuts.joined(model.priced_cut(lp.duals))
+        solution = solvers.solve(
+            model.program(cuts).relaxed(), Effort(max(1.0, self.seconds / 4)), "highs"
+        ).solution
+        if solution.values is None or solution.status != "optimal":
+            return Finding("cuts", solved=solution.status == "infeasible")
+        kept = cuts.only(
+            np.argsort(-cuts.depth(solution.values))[: _TUNING.kept_per_link * len(instance.offers)]
+        )
+        return Finding(
+            "cuts",
+            bound=solution.bound,
+            cuts=FreeCuts(kept, lp.binding_lane_cuts()),
+            has_stalled=has_stalled,
+            links=_built(model, solution.values),
+        )
+
+
+@dataclass(frozen=True)
+class ModuleTree:
+    """Whole modules under the cuts. What a solution violates is added, and it starts anew."""
+
+    stage: Stage
+    cuts: FreeCuts
+    effort: Effort
+    solver: SolverName
+
+    def run(self, instance: Instance) -> Finding:
+        deadline, model = time.monotonic() + self.effort.seconds, ModuleModel(instance, self.stage)
+        separator, found, cuts = (
+            Separator(model, np.random.default_rng(0)),
+            Finding("branch_and_cut"),
+            self.cuts.modules,
+        )
+        gap = 0.005
+        while (left := deadline - time.monotonic()) > 0:
+            effort = replace(self.effort, seconds=left, gap=gap, bound_only=False)
+            solution, _, notice = solvers.solve(model.program(cuts), effort, self.solver)
+            if solution.status == "infeasible":
+                return found._replace(solved=True)
+            found = found._replace(bound=max(found.bound, solution.bound), notice=notice)
+            if solution.values is None or solution.status != "optimal":
+                break
+            point = solution.values
+            new = separator.cuts(point, deadline).joined(
+                separator.exact_cuts(point, deadline, separator.states())
+            )
+            cuts = cuts.joined(new)
+            found = found._replace(
+                cuts=self.cuts._replace(modules=cuts), links=_built(model, point)
+            )
+            if not len(new.least) and time.monotonic() < deadline:
+                if gap == self.effort.gap:
+                    return found._replace(solved=True)
+                gap = self.effort.gap
+        return found
+
+
+@dataclass(frozen=True)
+class FlowTree:
+    """Whole modules under the cuts, with flows in which a solver finds cuts of its own."""
+
+    stage: Stage
+    cuts: FreeCuts
+    effort: Effort
+    solver: SolverName
+
+    @staticmethod
+    def suits(instance: Instance) -> bool:
+        sources = len(np.unique(instance.admissible.ends[:, 0]))
+        is_small = (
+            sources * len(instance.graph.lane) <= _TUNING.most_flows and not instance.has_failures
+        )
+        return is_small or (_by_demand(instance) and not instance.shares_backups)
+
+    def run(self, instance: Instance) -> Finding:
+        model = ModuleModel(instance, self.stage)
+        program = with_flows(
+            model, self.cuts.modules, self.cuts.lanes if _by_demand(instance) else None
+        )
+        solution, _, notice = solvers.solve(program, self.effort, self.solver)
+        bound = 0.0 if solution.status == "infeasible" else solution.bound
+        links = (
+            None if solution.values is None else _built(model, solution.values[: len(model.cost)])
+        )
+        return Finding(
+            "branch_and_cut",
+            notice=notice,
+            bound=bound,
+            solved=solution.status != "limit",
+            links=links,
+        )
+
+
+def _by_demand(instance: Instance) -> bool:
+    return len(instance.demands) * len(instance.graph.lane) <= _TUNING.most_demand_flows
+
+
+def _built(model: ModuleModel, point: Floats) -> Floats:
+    """[links] from 0 to 1."""
+    links = len(model.instance.offers)
+    return np.clip(model.supply.gate[:links] @ point[:-1] + (model.existing[:links] > 0), 0, 1)
+
+
+def _is_flat(values: list[float], spans: int = 1) -> bool:
+    rounds = spans * _TUNING.stall_rounds
+    return (
+        len(values) > rounds and values[-1] - values[-1 - rounds] < _TUNING.stall_gain * values[-1]
+    )

@@ -1,0 +1,94 @@
+"""The network as arcs, and the working memory of the searches for paths over them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.kernels import specialised
+from robnd.problem.arrays import Floats, Ints, floats, index, ints, starts
+from robnd.problem.network import Network
+
+
+class Graph(NamedTuple):
+    """An *arc* is a link in a direction in which it may be taken."""
+
+    arc_start: Ints  # [nodes + 1] the arcs that leave each
+    tail: Ints  # [arcs]
+    head: Ints  # [arcs]
+    lane: Ints  # [arcs]
+    lane_link: Ints  # [lanes]
+    delay: Floats  # [lanes]
+
+
+def graph_of(network: Network, usable_only: bool = True) -> Graph:
+    """A link with neither capacity nor modules joins nothing, unless that is asked for."""
+    number, count = {node.name: n for n, node in enumerate(network.nodes)}, len(network.links)
+    ways, arcs = 1 + (network.link_model == "bidirected"), []
+    for lane, link in enumerate(network.links):
+        if link.is_usable or not usable_only:
+            arcs.append((number[link.source], number[link.target], lane))
+            if network.link_model != "directed":
+                arcs.append((number[link.target], number[link.source], lane + count * (ways - 1)))
+    tail, head, lanes = np.array(sorted(arcs, key=lambda arc: arc[0]), int).reshape(-1, 3).T
+    return Graph(
+        arc_start=starts(np.bincount(tail, minlength=len(number))),
+        tail=ints(tail),
+        head=ints(head),
+        lane=ints(lanes),
+        lane_link=ints(np.tile(np.arange(count), ways)),
+        delay=floats([link.transit for link in network.links] * ways),
+    )
+
+
+class Scratch(NamedTuple):
+    """A search labels nodes, or the two sides of each node, or partial paths."""
+
+    distance: Floats  # [labels]
+    arc: Ints  # [labels] by which each was reached
+    parent: Ints  # [labels]
+    keys: Floats  # a binary heap of labels
+    heap: Ints
+    guess: Floats  # [nodes] a cost to the target that is never too high; the caller may set it
+    cost: Floats  # [lanes] for a search that changes its caller's costs
+    mark: Ints
+
+
+def scratch_for(graph: Graph, labels: int = 0) -> Scratch:
+    nodes, lanes = len(graph.arc_start) - 1, len(graph.lane_link)
+    labels = max(labels, 12 * (nodes + len(graph.lane)) + lanes)
+
+    def whole() -> Ints:
+        return np.zeros(labels, np.int32)
+
+    return Scratch(
+        np.zeros(2 * labels), whole(), whole(), np.zeros(labels), whole(), np.zeros(nodes),
+        np.zeros(lanes), np.zeros(3 * labels, np.int32),
+    )  # fmt: skip
+
+
+@specialised
+def push(keys: Floats, heap: Ints, size: int, key: float, label: int) -> int:
+    """Return the heap's new size."""
+    at = index(size)
+    while at > 0:
+        above = index((at - 1) >> 1)
+        if keys[above] <= key:
+            break
+        keys[at], heap[at], at = keys[above], heap[above], above
+    keys[at], heap[at] = key, label
+    return size + 1
+
+
+@specialised
+def pop(keys: Floats, heap: Ints, size: int) -> int:
+    """Remove the heap's first label, and return its new size."""
+    size, at = size - 1, index(0)
+    key, label = keys[index(size)], heap[index(size)]
+    while 2 * at + 1 < size:
+        below = index(2 * at + 1)
+        below = index(below + (keys[index(below + 1)] < keys[below]))
+        if keys[below] >= key:
+            break
+        keys[at], heap[at], at = keys[below], heap[below], below
+    keys[at], heap[at] = key, label
+    return size

@@ -1,0 +1,67 @@
+"""What a report says of the routes: their reroutes, and the longest detours."""
+
+from collections import defaultdict
+from functools import cache
+from typing import Any, NamedTuple
+
+from robnd.analysis.stored_routes import Topology
+from robnd.store import views
+from robnd.store.stored_run import StoredRun
+
+_DETOURS, _REROUTES = 10, 500  # rows shown; the latter for each period
+
+
+class Detour(NamedTuple):
+    stretch: float
+    demand: str
+    period: int
+    delay: float
+    least: float
+    path: list[str]
+
+
+def routes(result: StoredRun) -> dict[str, Any]:
+    topology, links = Topology(result), result.tables["links"]
+    least_delays = cache(topology.least_delays)
+    longest: dict[str, Detour] = {}
+
+    def sites(demand: str, path: list[str]) -> str:
+        return " → ".join(
+            [ends[demand][0], *(str(node) for _, node in topology.walk(ends[demand][0], path))]
+        )
+
+    ends = {
+        row["demand"]: (row["source"], row["target"]) for row in views.records(result, "demands", 1)
+    }
+    least = {name: least_delays(a).get(b, 0.0) for name, (a, b) in ends.items()}
+    for period, name, path in views.rows(result, "routing"):
+        delay = sum(map(topology.delay, path))
+        if (
+            least[name]
+            and delay > least[name] * 1.0001
+            and (name not in longest or delay >= longest[name].delay)
+        ):
+            longest[name] = Detour(delay / least[name], name, period, delay, least[name], path)
+    moves = defaultdict(list)
+    for move in views.reroutes(result):
+        moves[move.period].append(move)
+    has = (column for column in ("delay", "length") if links[column].null_count < len(links))
+    return {
+        "measure": next(has, "number of links"),
+        "delays": list(map(topology.delay, topology.links)),
+        "least": least,
+        "detours": [
+            (its, sites(its.demand, its.path))
+            for its in sorted(longest.values(), reverse=True)[:_DETOURS]
+        ],
+        "reroutes": {
+            period: (
+                len(its),
+                [
+                    (m.demand, sites(m.demand, m.before), sites(m.demand, m.after))
+                    for m in its[:_REROUTES]
+                ],
+            )
+            for period, its in moves.items()
+        },
+    }

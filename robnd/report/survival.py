@@ -1,0 +1,103 @@
+"""What a report says of failures."""
+
+from collections import defaultdict
+from typing import Any
+
+from robnd.analysis.failures import Outage, Outages, unprotectable
+from robnd.analysis.stored_bands import StoredBands
+from robnd.analysis.stored_routes import Topology
+from robnd.analysis.summary import losses_in_words
+from robnd.analysis.wording import counted
+from robnd.store import views
+from robnd.store.stored_run import StoredRun
+
+_SECONDS, _MOST_ENTRIES = 4, 300_000  # beyond these, the page has no failures to choose
+
+
+def survival(result: StoredRun) -> dict[str, Any]:
+    outages = Outages(result)
+    found = outages.within(_SECONDS)
+    if (
+        found
+        and sum(len(its.moved) + len(its.lost) + len(its.changed) for its in found) > _MOST_ENTRIES
+    ):
+        found = None
+    causes = defaultdict(list)
+    for name, failures in unprotectable(result).items():
+        causes[" or ".join(failures)].append(name)
+    return {
+        "promise": _promise(result, outages),
+        "cuts": found and losses_in_words(outages, found),
+        "has_backups": outages.has_backups,
+        "spare": _spare(result) if outages.has_backups else None,
+        "causes": causes,
+        "exempt": [
+            name
+            for name, *_, protected in views.rows(result, "limits")
+            if not protected and outages.has_backups
+        ],
+        "states": _states(result, outages, found) if found else [],
+    }
+
+
+def _promise(result: StoredRun, outages: Outages) -> str:
+    summary = result.summary
+    if not outages.has_backups:
+        return "It is not made to survive a failure."
+    groups = sum(name.startswith("group ") for name in outages.failures)
+    things = ["link", *["node"] * (summary["failures"] == "nodes")]
+    what = " or ".join(things) + (
+        f", or of any one of {counted(groups, 'risk group')}" if groups else ""
+    )
+    how = {
+        "shared": "A demand that is hit moves to its backup, on spare capacity that is shared.",
+        "dedicated": "Each demand has capacity of its own on its backup (1+1).",
+    }
+    full = f"{summary['max_failure_utilisation']:.0%}"
+    promise = f"It survives the failure of any one {what}, with no link over {full} full."
+    return f"{promise} {how[summary['backup']]}"
+
+
+def _spare(result: StoredRun) -> float:
+    """The share of the last period's capacity that is there for failures."""
+    period, loads = result.summary["periods"], views.link_loads(result)
+    if result.summary["backup"] == "shared":
+        rows = views.records(result, "loads", period)
+        spare = sum(max(0.0, row["failure_load"] - row["worst_case"]) for row in rows)
+    else:
+        spare = loads.worst_case[-1].sum() - sum(_working_worst_cases(result, period).values())
+    return spare / (loads.capacity[-1].sum() or 1)
+
+
+def _working_worst_cases(result: StoredRun, period: int) -> dict[str, float]:
+    topology, bands, found = Topology(result), StoredBands(result), defaultdict(float)
+    routes = {
+        name: its._replace(paths=its.paths[:1]) for name, its in topology.routes(period).items()
+    }
+    for (link, _), carried in topology.carried(routes).items():
+        found[link] = max(found[link], bands.worst_case(link, period, carried))
+    return found
+
+
+def _states(result: StoredRun, outages: Outages, found: list[Outage]) -> list[dict[str, Any]]:
+    """For the page's script, the worst first. Links and demands go by their numbers."""
+    link = {name: n for n, name in enumerate(views.column(result, "links", "link"))}
+    demand, states = {name: n for n, name in enumerate(outages.routes)}, []
+    for outage in sorted(
+        found, key=lambda its: (-outages.volume(its.lost), -outages.volume(its.moved))
+    ):
+        loads, changed = outages.loads(outage), {name for name, _ in outage.changed} - outage.down
+        states.append(
+            {
+                "name": outage.failure,
+                "down": [link[name] for name in outage.down],
+                "loads": {
+                    link[name]: [float(f"{load:.6g}") for load in loads[name]] for name in changed
+                },
+                "moved": {
+                    demand[name]: [link[its] for its in path] for name, path in outage.moved.items()
+                },
+                "lost": [demand[name] for name in outage.lost],
+            }
+        )
+    return states

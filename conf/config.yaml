@@ -43,6 +43,7 @@ solver: auto
 time_limit: 60
 iterations: null
 target_gap: 0
+patience: null  # stop after this many seconds without a narrower gap
 seed: 0
 runtime:
   workers: null  # null is all free cores

@@ -18,6 +18,7 @@ from robnd.commands.terminal import run_command
 from robnd.exact.relaxation import relax
 from robnd.runtime.connect import Connection
 from robnd.search.ant import Report
+from robnd.search.colony import News
 from robnd.search.hybrid_ant import HybridAnt
 from robnd.search.hybrid_colony import HybridColony
 from robnd.settings import Runtime
@@ -50,10 +51,10 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     settings, backend = robnd.Settings(), connection.backend(Runtime())
     colony, relaxation = HybridColony(instance, settings), relax(instance, "highs")
     colony.start(relaxation.shares, relaxation.value)
-    first = HybridAnt(instance, settings).build(colony.brief(1, 0, None), range(16), math.inf)
+    first = HybridAnt(instance, settings).build(colony.brief(1, News()), range(16), math.inf)
     colony.report(first)
     colony.learn()
-    brief, many = colony.brief(2, 0, None), Report(2, [*range(1600)], first.plans * 100, [0] * 1600)
+    brief, many = colony.brief(2, News()), Report(2, [*range(1600)], first.plans * 100, [0] * 1600)
 
     def learn() -> None:
         colony.report(many)

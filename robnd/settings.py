@@ -50,6 +50,7 @@ class Settings(Schema):
     time_limit: float | None = Field(default=60, gt=0)
     iterations: int | None = Field(default=None, ge=1)
     target_gap: float = Field(default=0, ge=0, lt=1)
+    patience: float | None = Field(default=None, gt=0)
     seed: int = Field(default=0, ge=0, lt=2**63)
     runtime: Runtime = Runtime()
 
@@ -57,6 +58,8 @@ class Settings(Schema):
     def _has_an_end(self) -> Self:
         if self.time_limit is None and self.iterations is None:
             raise ValueError("time_limit=null needs iterations=N, or the run would never end")
+        if self.patience and self.algorithm.name == "mip":
+            raise ValueError("algorithm=mip does not take patience: use time_limit or target_gap")
         return self
 
 

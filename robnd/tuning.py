@@ -38,6 +38,7 @@ class Ants:
     pass_effort: int = 2  # of one pass through the moves
     many_paths: int = 15_000  # beyond this, an ant's work stops growing with the instance
     closing: float = 0.2  # the share of rounds that begin by closing a link with a setup cost
+    gathering: float = 0.25  # the share that gather the traffic of parallel links
     crossover: float = 0.3  # the share of the others that begin with the mate's paths
     detour: float = 0.22  # in modules of the mean price: this much more divides an appeal by e
     least_appeal: float = 0.03  # where capacity exists or comes in bulk, a long detour may be free
@@ -115,6 +116,7 @@ class Bounding:
     most_rounds: int = 60  # of cuts
     stall_rounds: int = 4  # stop when these add `stall_gain` of the whole gain
     stall_gain: float = 0.02
+    least_gain: float = 0.005  # of a stage's gap; after a tree that gains less, it gives way
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,9 @@ class FreeBound:
 
     root_time: float = 0.3  # these two as in `Bounding`
     tree_time: float = 0.4
+    alone: float = 0.25  # the share of a root's time in which the modules are cut without routing
+    alone_when_shared: float = 0.6
+    shared_rounds: int = 40  # and the fewest such rounds then
     groups: int = 600  # of demands, each with a row in the LP
     most_uses: int = 500_000  # demands × lanes, beyond which single lanes get no cuts
     play: int = 3 * 10**7  # demands × lanes × games, in the search for a bad scenario
@@ -137,7 +142,17 @@ class FreeBound:
     stall_gain: float = 3e-4
     most_flows: int = 15_000  # sources × arcs, for a tree with flows
     most_demand_flows: int = 10_000  # demands × arcs, for a flow of its own for each
+    built: float = 0.35  # a link that a solution builds further than this is proposed to the ants
     kept_per_link: int = 6  # cuts
+
+
+@dataclass(frozen=True)
+class HeadStart:
+    """The search while Ray starts. A move is a path in a period."""
+
+    seconds: float = 2.0
+    most_moves: int = 5000  # a larger instance would gain nothing
+    few_moves: int = 400  # for a smaller one, Ray waits half of the seconds before it starts
 
 
 @dataclass(frozen=True)
@@ -159,6 +174,7 @@ class Tuning:
     rins = Rins()
     bounding = Bounding()
     free_bound = FreeBound()
+    head_start = HeadStart()
     budget = Budget()
 
 

@@ -1,7 +1,8 @@
 """The hybrid's work on the lower bound: which job is next, and what the jobs add up to.
 
 Each stage gets cuts at the root, then branch-and-cut for ever longer. The whole model follows when
-the stages have no more to give, or at once if it is small.
+the stages have no more to give, or at once if it is small. One whose trees have stalled gives way.
+With shared backups and cores to spare, several jobs each find the cuts of some failures.
 """
 
 from dataclasses import dataclass
@@ -32,7 +33,9 @@ class _Proof:
     bound: float = 0.0
     cuts: Any = None
     is_at_root: bool = True
-    trees: int = 0
+    idle_trees: int = 0  # the last ones, which have gained next to nothing
+    parts_sent: int = 0  # of the failures, to jobs that run side by side
+    parts_back: int = 0
     last_seconds: float = 0.0  # of the last job that has not sufficed
     busy: bool = False
     done: bool = False
@@ -60,6 +63,7 @@ class Bounding:
                 _TUNING.most_paths,
             )
         self._small, self._proofs[_WHOLE] = size <= few, _Proof(done=size > most)
+        self._parts = max(1, state.workers // 2) if instance.shares_backups else 1
         self._costs: tuple[Plan | None, dict[int, float]] = None, {}
 
     def next_job(self, horizon: float, left: float) -> StageJob | WholeMip | None:
@@ -76,25 +80,36 @@ class Bounding:
         if not offers:
             return None
         _, job = max(offers, key=lambda offer: offer[0])
-        self._proofs[job.stage.period].busy = True
+        proof = self._proofs[job.stage.period]
+        proof.parts_sent += isinstance(job, ModuleRoot) and job.part[1] > 1
+        proof.busy = not 0 < proof.parts_sent < self._parts
         return job
 
     def finish(self, job: StageJob | WholeMip, finding: Finding) -> None:
-        state, proof = (
-            self._state,
-            self._proofs[_WHOLE if isinstance(job, WholeMip) else job.stage.period],
-        )
+        state, period = self._state, _WHOLE if isinstance(job, WholeMip) else job.stage.period
+        proof = self._proofs[period]
+        gain, gap = finding.bound - proof.bound, self._known_costs()[period] - proof.bound
         proof.bound, proof.busy, proof.done = max(proof.bound, finding.bound), False, finding.solved
-        proof.cuts = finding.cuts or proof.cuts
-        if isinstance(job, RootJob):
-            proof.is_at_root = not (finding.cuts and finding.has_stalled)
+        if isinstance(job, ModuleRoot) and job.part[1] > 1:
+            proof.parts_back += 1
+            proof.busy = proof.parts_back < proof.parts_sent == self._parts
+            if finding.cuts:
+                proof.cuts = finding.cuts._replace(
+                    modules=finding.cuts.modules.joined(proof.cuts.modules)
+                )
+        elif isinstance(job, RootJob):
+            proof.cuts, proof.is_at_root = (
+                finding.cuts or proof.cuts,
+                not (finding.cuts and finding.has_stalled),
+            )
             proof.last_seconds = 0.0 if finding.cuts else job.seconds
         else:
-            proof.last_seconds, proof.trees = job.effort.seconds, proof.trees + 1
-        if finding.links is not None and job.stage == self._stages[0]:  # type: ignore[union-attr]
-            state.proposal = finding.links
+            proof.cuts, proof.last_seconds = finding.cuts or proof.cuts, job.effort.seconds
+            proof.idle_trees = (proof.idle_trees + 1) * (gain < _TUNING.least_gain * gap)
 
         # Without mod-RINS no solver may touch the plan, so that it follows from the seed alone.
+        if state.settings.rins.enabled and proof is self._proofs[self._stages[0].period]:
+            state.proposal = finding.capacity
         state.record_finding(
             finding if state.settings.rins.enabled else finding._replace(plan=None)
         )
@@ -137,6 +152,8 @@ class Bounding:
         return hope, self._job(stage, proof, seconds)
 
     def _job(self, stage: Stage, proof: _Proof, seconds: float) -> StageJob:
+        if proof.is_at_root and proof.cuts and proof.parts_sent < self._parts > 1:
+            return ModuleRoot(stage, seconds, proof.cuts, (proof.parts_sent, self._parts))
         if proof.is_at_root:
             return (
                 ModuleRoot(stage, seconds, proof.cuts)
@@ -154,4 +171,8 @@ class Bounding:
 def _slice(proof: _Proof, first: float, left: float) -> float:
     """The seconds for a proof's next job, or 0 if it should have none."""
     seconds = min(max(first, _TUNING.longer * proof.last_seconds), left)
-    return 0.0 if proof.busy or proof.done or seconds < 1.5 * proof.last_seconds else seconds
+    return (
+        0.0
+        if proof.busy or proof.done or proof.idle_trees > 1 or seconds < 1.5 * proof.last_seconds
+        else seconds
+    )

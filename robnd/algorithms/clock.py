@@ -11,7 +11,7 @@ class Clock:
 
     def __init__(self, limit: float | None, spent: float = 0.0) -> None:
         self.limit, self._spent = limit or math.inf, spent
-        self._made = time.monotonic()
+        self.made = time.monotonic()
         self._started = self._stopped = math.inf
 
     def start(self) -> None:
@@ -26,7 +26,7 @@ class Clock:
 
     @property
     def startup(self) -> float:
-        return min(self._started, self._stopped, time.monotonic()) - self._made
+        return min(self._started, self._stopped, time.monotonic()) - self.made
 
     @property
     def elapsed(self) -> float:

@@ -39,9 +39,9 @@ def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
 
 def cover(state: RunState) -> bool:
     """Make the best plan fit to be stored. Tell whether the bands had to be widened for it."""
-    has_widened = False
+    has_widened, may_save = False, state.settings.algorithm.name != "paper"  # whose cost is its own
     while state.plan:
-        state.record_tidied(without_needless_reroutes(state.instance, state.plan))
+        state.record_tidied(without_needless_reroutes(state.instance, state.plan, may_save))
         if (wider := widened(state.instance, state.plan)) is state.instance:
             break
         routing, _, found, backups = state.plan

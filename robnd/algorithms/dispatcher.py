@@ -10,8 +10,8 @@ from typing import Any, Protocol, Self
 from robnd.algorithms.actors import LIVES, POLL, Actors
 from robnd.algorithms.batches import batch_size
 from robnd.exact.finding import ExactJob, Finding
-from robnd.problem.plan import Plan
 from robnd.runtime.backend import Core, Future, Lost
+from robnd.search.colony import News
 
 _LOST = Finding("lost")
 
@@ -48,15 +48,15 @@ class Dispatcher:
     def __exit__(self, *_: object) -> None:
         self.drop_work()
 
-    def iterate(self, iteration: int, progress: float = 0.0, lines: int = 0) -> None:
+    def iterate(self, iteration: int, lines: int = 0) -> None:
         """One iteration: every ant builds a plan and reports, then the colony learns.
 
         With `lines`, the ants of each line go to one core, one after the other.
         """
-        news, self._lines = self._state.news(), lines
+        news, self._lines = self._state.news(lines), lines
         while not self._state.clock.overdue:
             try:
-                self._build_plans(iteration, progress, news)
+                self._build_plans(iteration, news)
                 self._state.record_iteration(iteration, self.actors.ask_colony("learn"))
                 return
             except Lost:  # the colony, and the reports that it held
@@ -93,9 +93,9 @@ class Dispatcher:
         while self._jobs and not self._state.clock.overdue:
             self._collect()
 
-    def _build_plans(self, iteration: int, progress: float, news: Plan | None) -> None:
+    def _build_plans(self, iteration: int, news: News) -> None:
         actors, clock = self.actors, self._state.clock
-        brief = self._backend.call(actors.colony, "brief", iteration, progress, news, self._lines)
+        brief = self._backend.call(actors.colony, "brief", iteration, news)
         self._waiting = deque(range(self._lines or actors.settings.ants))
         while (self._waiting or self._batches) and not clock.overdue:
             while self._start_job():

@@ -3,14 +3,15 @@
 import logging
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, nullcontext, suppress
+from contextlib import ExitStack, nullcontext
 
 from robnd import signals
-from robnd.algorithms.actors import POLL, ActorClasses, Actors
+from robnd.algorithms.actors import ActorClasses, Actors
 from robnd.algorithms.baselines import run_cheapest_path, run_mip
 from robnd.algorithms.checkpoints import checkpoints
 from robnd.algorithms.covering import cover, run_in_rounds
 from robnd.algorithms.dispatcher import Dispatcher
+from robnd.algorithms.head_start import HeadStart
 from robnd.algorithms.hybrid import run_hybrid
 from robnd.algorithms.paper import run_paper
 from robnd.algorithms.results import result_of
@@ -30,7 +31,6 @@ from robnd.settings import Runtime, Settings
 from robnd.store.stored_run import StoredRun
 
 _log = logging.getLogger("robnd")
-_LOADING = 2  # seconds in which kernels that were compiled before have loaded
 _LOOPS = {
     "hybrid": run_hybrid,
     "paper": run_paper,
@@ -64,9 +64,11 @@ def drive(
     with ExitStack() as stack:
         try:
             state.enter("starting")
-            workers = _start_workers(state, connection, stack)
-            state.clock.start()
-            run_in_rounds(loop, state, workers)
+            if workers := _start_workers(state, connection, stack):
+                state.clock.start()
+                run_in_rounds(loop, state, workers)
+            else:
+                cover(state)
             state.status = "completed"
         except KeyboardInterrupt:
             state.status = "interrupted"
@@ -84,33 +86,30 @@ def drive(
     return result
 
 
-def _start_workers(state: RunState, connection: Connection, stack: ExitStack) -> Dispatcher:
-    instance, settings = state.instance, state.settings
-    name = settings.algorithm.name
+def _start_workers(state: RunState, connection: Connection, stack: ExitStack) -> Dispatcher | None:
+    """None if the instance has been solved meanwhile."""
+    settings, name = state.settings, state.settings.algorithm.name
     classes, warm_up = _actor_classes(state), WarmUp(name == "hybrid" and settings.bounding.enabled)
-
-    def compile_kernels() -> None:
-        with suppress(KeyboardInterrupt):
-            if classes:
-                classes.ant(instance, settings).warm_up()
-            warm_up.run(instance)
-            undo_reroutes_once(instance)
-
-    # The kernels compile here while Ray starts. The actors then load them from the disk cache.
-    compiling = threading.Thread(target=compile_kernels, daemon=True)
-    compiling.start()
     runtime = Runtime(name="inline") if name == "cheapest_path" else settings.runtime
+    head_start = HeadStart(state, classes, warm_up, connection.must_start(runtime))
+    head_start.wait_if_tiny()
+    if head_start.has_solved():
+        return None
     backend = connection.backend(runtime)
-    compiling.join(_LOADING)
-    while compiling.is_alive():
-        state.enter("compiling")
-        compiling.join(POLL)
-    state.enter("starting")
+    head_start.wait_for_kernels()
+    if head_start.has_solved():
+        return None
     cores = stack.enter_context(backend.lease(runtime))
     state.workers = len(cores)
     _warn_of_idle_workers(settings, len(cores))
     actors = stack.enter_context(Actors(backend, state))
     actors.start(cores, classes, warm_up)
+    head_start.hand_over()
+    # The end of a run needs these kernels, and after Ctrl-C it must not have to compile them.
+    (
+        compiling := threading.Thread(target=undo_reroutes_once, args=[state.instance], daemon=True)
+    ).start()
+    stack.callback(lambda: compiling.join(0 if signals.exit_status() else None))
     return stack.enter_context(Dispatcher(actors))
 
 

@@ -29,7 +29,8 @@ def first_free_plan(instance: Instance, settings: Settings, seconds: float) -> P
     """Ants go on until one fits. After a few, a solver looks for a plan or the proof of none."""
     ant, deadline = FreeAnt(instance, settings), time.monotonic() + seconds
     odds = floats(np.full((instance.scenario.periods, len(instance.offers)), 0.5))
-    best, parents = cheapest_path_plan(instance), ()
+    best = cheapest_path_plan(instance)
+    parents: tuple[Plan, ...] = ()
     for turn in range(_MOST_ANTS):
         brief, left = (
             Brief(0, odds, parents, progress=turn % 5 / 4),

@@ -16,9 +16,9 @@ def run_hybrid(state: RunState, workers: Dispatcher) -> None:
 
     state.enter("search")
     for iteration in state.next_iterations():
-        progress, lines = state.share_done(), 0
+        lines = 0
         if needs_rerouting(state.instance):
-            lines = line_count(state.instance, state.settings, progress, state.workers)
-        workers.iterate(iteration, progress, lines)
+            lines = line_count(state.instance, state.settings, state.share_done(), state.workers)
+        workers.iterate(iteration, lines)
     if state.clock.left <= 0:
         workers.wait_for_jobs()

@@ -1,5 +1,6 @@
 """Decides when a core leaves the ants for an exact job, and for which."""
 
+import math
 from typing import Any
 
 from robnd.algorithms.bounding import Bounding
@@ -29,9 +30,10 @@ class HybridScheduler:
         clock = self._state.clock
         # A job's time is a share of the run's, which must be guessed if iterations may end it.
         horizon = min(clock.limit, max(5.0, 2 * clock.elapsed)) if self._counts else clock.limit
+        left = min(clock.left - _HAND_IN, self._state.settings.patience or math.inf)
         for kind in self._budget.due() if clock.left > _HAND_IN + _SHORTEST else []:
             source = self._kinds.get(kind)
-            if source and (job := source.next_job(horizon, clock.left - _HAND_IN)):
+            if source and (job := source.next_job(horizon, left)):
                 self._running[id(job)] = kind
                 return job
         return None

@@ -17,7 +17,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, gap
 from robnd.runtime.backend import Core
 from robnd.search.ant import Report
-from robnd.search.colony import Memory
+from robnd.search.colony import Memory, News
 from robnd.search.operators.operator import Tallies
 from robnd.settings import Settings
 
@@ -65,7 +65,7 @@ class RunState:
     operators: Tallies = field(default_factory=Tallies)
     sub_mips: list[SubMip] = field(default_factory=list)
     trace: list[TraceRow] = field(default_factory=list)
-    _said: set[str] = field(default_factory=set)
+    said: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.clock = Clock(self.settings.time_limit)
@@ -83,8 +83,12 @@ class RunState:
             if iteration > last:
                 return
             yield iteration
-            if self.clock.left <= reserve or self.gap_is_met():
+            if self.clock.left <= reserve or self.gap_is_met() or self._is_out_of_patience():
                 return
+
+    def _is_out_of_patience(self) -> bool:
+        last = self.trace[-1].seconds - self.earlier_seconds if self.trace else 0.0
+        return self.clock.elapsed - max(last, 0.0) > (self.settings.patience or math.inf)
 
     def gap_is_met(self) -> bool:
         target = max(self.settings.target_gap, _TOLERANCE)
@@ -95,11 +99,13 @@ class RunState:
         done = (self.iterations - self.earlier_iterations) / self.iteration_limit
         return min(1.0, max(self.clock.elapsed / self.clock.limit, done))
 
-    def news(self) -> Plan | None:
-        """The best plan, if the ants have none as good."""
-        return (
-            self.plan if self.plan and self.memory and self.plan.beats(self.memory.best) else None
+    def news(self, lines: int = 0) -> News:
+        """A plan counts if the ants have none as good, or if it comes from an earlier run."""
+        is_new = self.plan and (
+            self.plan.beats(self.memory.best) if self.memory else self.earlier_seconds
         )
+        proposal, self.proposal = self.proposal, None
+        return News(self.share_done(), self.plan if is_new else None, lines, proposal)
 
     def enter(self, phase: str) -> None:
         self.phase = phase
@@ -112,8 +118,8 @@ class RunState:
         self.show(Progress(self.phase, seconds, cost, self.lower_bound))
 
     def say(self, notice: str) -> None:
-        if notice and notice not in self._said:
-            self._said.add(notice)
+        if notice and notice not in self.said:
+            self.said.add(notice)
             _log.info(notice)
 
     def record_plan(self, plan: Plan | None, source: str) -> None:

@@ -108,7 +108,8 @@ class Outages:
             {name for link in down for name in self._hit[link]},
             key=lambda name: (-self.routes[name].volume, name),
         )
-        outage, more = Outage(failure, down, {}, [], {}), defaultdict(float)
+        outage = Outage(failure, down, {}, [], {})
+        more: dict[Lane, float] = defaultdict(float)
 
         def move(name: str, path: list[str], sign: int) -> None:
             route = self.routes[name]

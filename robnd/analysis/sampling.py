@@ -17,8 +17,8 @@ class Sampler:
         volumes = {row["demand"]: row["volume"] for row in records(result, "demands", period)}
         users = defaultdict(set, {link: set(its) for link, its in stored.candidates.items()})
         for name, route in Topology(result).routes(period).items():
-            for link in chain.from_iterable(route.paths):
-                users[link].add(name)
+            for taken in chain.from_iterable(route.paths):
+                users[taken].add(name)
         self.demands = sorted(set().union(*users.values()))
         number, links = {name: n for n, name in enumerate(self.demands)}, sorted(users)
         self._volume = np.array([volumes[name] for name in self.demands])

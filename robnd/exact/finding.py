@@ -28,7 +28,7 @@ class Finding(NamedTuple):
     cuts: Any = None  # for the next job on the same stage
     is_infeasible: bool = False  # the job's model has no solution
     has_stalled: bool = True  # more rounds of cuts would add little
-    links: Floats | None = None  # [links] how far the model's solution builds each, from 0 to 1
+    capacity: Floats | None = None  # [links] what the model's solution builds
 
 
 class ExactJob(Protocol):

@@ -16,6 +16,7 @@ from robnd.watch import watch
 
 _Model = highspy.HighsModelStatus
 _LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
+_DUAL, _PRIMAL = 1, 4
 _HEURISTICS = [
     f"mip_heuristic_run_{name}"
     for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -84,10 +85,12 @@ class GrowingLp:
         self.cost_unit, self._offset = program.cost_unit, program.offset
         self._highs = _load(replace(program.relaxed(), cost=program.cost / self.cost_unit))
         _set(self._highs, presolve="off")
+        self._has_new_columns = self._has_new_rows = False
 
     def add_rows(self, matrix: sparse.csr_array, upper: Floats) -> None:
         matrix, lower, upper = weakened_rows(matrix, np.full(len(upper), -np.inf), upper)
         starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        self._has_new_rows = True
         entries = matrix.nnz, starts, columns, matrix.data
         _check(self._highs.addRows(len(upper), lower, upper, *entries))
 
@@ -98,10 +101,12 @@ class GrowingLp:
             (columns.indptr.astype(np.int32), columns.indices.astype(np.int32)),
         )
         bounds = np.zeros(count), np.zeros(count), np.full(count, np.inf)
+        self._has_new_columns |= count > 0
         _check(self._highs.addCols(count, *bounds, columns.nnz, *entries, columns.data))
 
     def fix(self, values: Floats) -> None:
         """The first variables."""
+        self._has_new_rows = True
         _check(
             self._highs.changeColsBounds(
                 len(values), np.arange(len(values), dtype=np.int32), values, values
@@ -113,6 +118,9 @@ class GrowingLp:
         highs = self._highs
         if seconds <= 0:
             return None
+        is_feasible = self._has_new_columns and not self._has_new_rows
+        _set(highs, simplex_strategy=_PRIMAL if is_feasible else _DUAL)
+        self._has_new_columns = self._has_new_rows = False
         _set(highs, time_limit=highs.getRunTime() + seconds)  # it counts across runs
         if not watch(highs.run, lambda: None, seconds) or highs.getModelStatus() != _Model.kOptimal:
             return None

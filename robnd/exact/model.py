@@ -161,9 +161,19 @@ def add_robust_capacity(
     routes = instance.routes
     possible = choice.on_lane.sum(axis=1) + choice.fixed_on_lane > 0
     uses = np.flatnonzero(possible & np.isfinite(supply.existing)[routes.use_lane])
-    which = (its[uses] for its in (routes.use_demand, routes.use_lane, instance.candidate_uses))
+    demand, lane, is_candidate = (
+        routes.use_demand[uses],
+        routes.use_lane[uses],
+        instance.candidate_uses[uses],
+    )
     carried = Carried(
-        choice.period, *which, choice.on_lane[uses], choice.x, choice.fixed_on_lane[uses]
+        choice.period,
+        demand,
+        lane,
+        is_candidate,
+        choice.on_lane[uses],
+        choice.x,
+        choice.fixed_on_lane[uses],
     )
     add_worst_case(builder, instance, carried, supply, instance.bands.size_in(choice.period))
 

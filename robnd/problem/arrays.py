@@ -12,6 +12,7 @@ Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 
 
+whole: Any = np.int64  # so that a variable has one type, whichever array it is read from
 index: Any = np.uint32  # numba checks a signed index for wrap-around, which slows an inner loop
 
 

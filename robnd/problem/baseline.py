@@ -67,7 +67,7 @@ def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndar
         )
         if cheapest_pairs(*given, price, kept, scratch, lanes, hops):
             return add_rows(pool, np.arange(demands), lanes[:-1], hops[:-1])
-        ranks, most = ranks * (1 + instance.admissible.may_split.any()), 2 * most
+        ranks, most = ranks * (1 + any(instance.admissible.may_split)), 2 * most
 
 
 def add_rows(

@@ -50,7 +50,7 @@ class Instance:
     def on_lanes(self, per_link: np.ndarray) -> np.ndarray:
         return np.concatenate([per_link] * (len(self.ends) // len(per_link)))
 
-    def busier_lane(self, per_lane: Floats) -> Floats:
+    def busier_lane(self, per_lane: np.ndarray) -> np.ndarray:
         """[…, links] from […, lanes]."""
         links = len(self.offers)
         if len(self.ends) == links:
@@ -167,7 +167,7 @@ def _highest_loads(
     """[lanes] that no plan exceeds."""
     peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
     if scenario.routing == "candidates":
-        return np.bincount(routes.use_lane, peak[routes.use_demand], lanes)
+        return floats(np.bincount(routes.use_lane, peak[routes.use_demand], lanes))
     return np.full(
         lanes, peak.sum() * max(1, scenario.max_utilisation / scenario.failure_utilisation)
     )

@@ -34,11 +34,13 @@ class _Offer(NamedTuple):
     gain: Floats  # [demands] what each would save in reroutes
     failure_weight: float
     needs: Floats  # [periods, links]
+    may_save: bool
 
 
-def without_needless_reroutes(instance: Instance, plan: Plan) -> Plan:
+def without_needless_reroutes(instance: Instance, plan: Plan, may_save: bool = True) -> Plan:
     """A demand keeps its path a period longer wherever that costs nothing. And it takes the next
-    period's path early, where that costs nothing and spares a reroute.
+    period's path early, where that costs nothing and spares a reroute. Unless it `may_save`, the
+    plan's cost stays just as it is.
     """
     if not reroutes(instance, plan.routing).any():
         return plan
@@ -50,7 +52,8 @@ def without_needless_reroutes(instance: Instance, plan: Plan) -> Plan:
     periods = range(len(taken))
     steps = [*((t, t - 1) for t in periods), *((t, t + 1) for t in periods[-2::-1])]
     while sum(
-        _copy(instance, pool, np.append(taken, [today], 0), taken, needs, *step) for step in steps
+        _copy(instance, pool, np.append(taken, [today], 0), taken, needs, step, may_save)
+        for step in steps
     ):
         pass
     return plan_from(instance, pool, taken)
@@ -67,9 +70,10 @@ def _today(instance: Instance, pool: PathPool) -> np.ndarray:
 
 def _copy(
     instance: Instance, pool: PathPool, rows: np.ndarray, taken: np.ndarray, needs: Floats,
-    period: int, other: int,
+    step: tuple[int, int], may_save: bool,
 ) -> int:  # fmt: skip
-    """Offer `period` the paths of the `other`, and count the moves. Today is the last row."""
+    """Offer one period the paths of another, and count the moves. Today is the last row."""
+    period, other = step
     routing, offered = rows[:-1, :, 0].copy(), rows[other]
     before = reroutes(instance, routing)
     routing[period] = np.where(offered[:, 0] >= 0, offered[:, 0], routing[period])
@@ -79,7 +83,13 @@ def _copy(
         return 0
     gain = floats(instance.reroute_price * instance.prices.factor @ spared)
     offer = _Offer(
-        period, ints(offered), ints(np.flatnonzero(wanted)), gain, instance.failure_weight, needs
+        period,
+        ints(offered),
+        ints(np.flatnonzero(wanted)),
+        gain,
+        instance.failure_weight,
+        needs,
+        may_save,
     )
     now = routed(instance, period, pool.paths, taken[period], np.hstack([taken[period], offered]))
     model, prices = load_model(instance, period), instance.prices
@@ -130,7 +140,7 @@ def _take_free_offers(
                 offer.needs[offer.period, link], cost = need, costs[link]
                 costs[link] = link_cost(prices, mixed, offer.needs, link)
                 rise, at_stake = rise + (costs[link] - cost), at_stake + cost
-            if not is_undone and rise <= 1e-13 * at_stake:
+            if not is_undone and (rise if offer.may_save else abs(rise)) <= 1e-13 * at_stake:
                 moved += 1
                 break
     return moved

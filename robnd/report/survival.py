@@ -70,7 +70,8 @@ def _spare(result: StoredRun) -> float:
 
 
 def _working_worst_cases(result: StoredRun, period: int) -> dict[str, float]:
-    topology, bands, found = Topology(result), StoredBands(result), defaultdict(float)
+    topology, bands = Topology(result), StoredBands(result)
+    found: dict[str, float] = defaultdict(float)
     routes = {
         name: its._replace(paths=its.paths[:1]) for name, its in topology.routes(period).items()
     }

@@ -1,5 +1,6 @@
 """Opens the backend that the settings name, once for all runs that ask for it."""
 
+import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 
@@ -21,6 +22,11 @@ class Connection(ExitStack):
             raise InputError("A sweep runs on one Ray: start one for each runtime and address.")
         self._workers = [runtime.workers for runtime in on_ray]
         self._ray: Backend | RobndError | None = None
+
+    def must_start(self, runtime: Runtime) -> bool:
+        """Whether a local Ray has yet to start, which takes seconds."""
+        is_running = "ray" in sys.modules and sys.modules["ray"].is_initialized()
+        return runtime.name == "local" and not is_running
 
     def backend(self, runtime: Runtime) -> Backend:
         """The first call for Ray must come from the main thread, as Ray's processes end with it."""

@@ -24,6 +24,7 @@ class Brief(NamedTuple):
     lines: int = 0  # if any, an ant goes on from the plan of the ant that many before it
     progress: float = 0.0  # the share of the run that is over
     pace: float = 0.0  # and its rise per second
+    proposal: Floats | None = None  # [links] capacities for the last line to route within
 
 
 class Report(NamedTuple):
@@ -66,6 +67,8 @@ class Ant:
                 if brief.parents
                 else None
             )
+            if brief.lines and ant != brief.lines - 1:
+                brief = brief._replace(proposal=None)
             if brief.lines and report.plans:
                 parent, progress = (
                     report.plans[-1],

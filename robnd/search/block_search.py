@@ -1,5 +1,6 @@
 """What an ant does with a block: explore other links, or pack the traffic tighter."""
 
+import copy
 import time
 
 import numpy as np
@@ -66,12 +67,29 @@ class BlockSearch:
         leeway = _TUNING.leeway * heat * self._rerouter.scale * random.exponential()
         return found if found.cost <= start.cost + leeway else start
 
+    def route_within(self, start: Trial, capacity: Floats, effort: float) -> Trial:
+        """Route all demands anew as if `capacity` [links] were paid for, and then pay for it."""
+        block, began, free = self._block, time.monotonic(), copy.copy(self._block)
+        *earlier, last = block.tariffs
+        floor = np.maximum(
+            last.floor, last.stairs.money(capacity) * (block.instance.prices.size > 0)
+        )
+        free.tariffs = [*earlier, last._replace(floor=floor)]
+        rerouter = Rerouter(free, np.ones(len(capacity)), self._random, Tallies())
+        heat, work = 8 * _TUNING.cold, self._work * effort
+        found, _ = rerouter.burst(start, Cooling(heat, heat / 4, _TUNING.late_tilt, work, True))
+        found = self._settle(block.trial(found.taken), 4 * heat, work)
+        self._tallies.add(
+            {"proposal": Tally(1, time.monotonic() - began, max(0.0, start.cost - found.cost))}
+        )
+        return found
+
     def cross(self, start: Trial, mate: np.ndarray, effort: float) -> Trial:
         """Give the demands between some sites the `mate`'s paths, and mend the rest around them."""
         block, began, instance = self._block, time.monotonic(), self._block.instance
         sites = np.unique(instance.ends[random_region(instance, self._random)])
-        inside = np.isin(instance.admissible.ends, sites).any(axis=1)
-        crossed = block.trial(np.where(inside[:, None], mate, start.taken))
+        inside = np.isin(instance.admissible.ends, sites).any(axis=1, keepdims=True)
+        crossed = block.trial(np.where(inside, mate, start.taken))
         tilt, heat = self._random.uniform(_TUNING.cold_tilt, _TUNING.late_tilt), 4 * _TUNING.cold
         self._tallies.add({"cross_plans": Tally(1, time.monotonic() - began)})
         hot, best = self._rerouter.burst(

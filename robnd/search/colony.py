@@ -20,6 +20,15 @@ class Memory(NamedTuple):
     elite: tuple[Plan, ...] = ()  # the hybrid's parents
 
 
+class News(NamedTuple):
+    """What the driver tells the colony before an iteration."""
+
+    progress: float = 0.0  # the share of the run that is over
+    plan: Plan | None = None  # a better one than the ants have
+    lines: int = 0  # as in `Brief`
+    proposal: Floats | None = None
+
+
 class Colony:
     """The paper's colony."""
 
@@ -41,8 +50,7 @@ class Colony:
     def answer(self) -> None:
         """A sign of life."""
 
-    def brief(self, iteration: int, progress: float, news: Plan | None, lines: int = 0) -> Brief:
-        """`progress` is the share of the run that is over, and `news` a plan from elsewhere."""
+    def brief(self, iteration: int, news: News) -> Brief:
         probabilities = move_probabilities(
             self._instance.routes,
             self._memory.trails,

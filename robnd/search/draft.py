@@ -28,7 +28,7 @@ class Trial(NamedTuple):
 class Draft:
     def __init__(self, instance: Instance, plan: Plan) -> None:
         self.instance, self.pool = instance, instance.path_pool()
-        may_split = instance.has_failures and instance.admissible.may_split.any()
+        may_split = instance.has_failures and bool(instance.admissible.may_split.any())
         self._ranks = max(plan.taken.shape[2], TUNING.rerouting.ranks * may_split)
         self.taken = self.adopt(plan)
         self.loads = loads_of(instance, self.pool.paths, self.taken)

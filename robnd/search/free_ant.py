@@ -117,6 +117,10 @@ class _Turn:
         search, random = self._search(block), self.random
         if self.is_first:
             start = search.refine(search.afresh(start), [], effort / 2, is_first=True)
+        if self.brief.proposal is not None:
+            found = search.route_within(start, self.brief.proposal, effort)
+            self.has_explored |= self.brief.lines > 2  # the worst of several lines can be spared
+            return found if self.brief.lines > 2 or found.cost < start.cost else start
         idle = (search.idle_share(start) - _TUNING.tight) / (_TUNING.loose - _TUNING.tight)
         chance = (
             np.clip(idle, *_TUNING.exploring) if can_pool(self._instance) else _TUNING.exploring[1]

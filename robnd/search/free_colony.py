@@ -6,7 +6,7 @@ from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 from robnd.search.ant import Brief
-from robnd.search.colony import Colony, Memory
+from robnd.search.colony import Colony, Memory, News
 from robnd.settings import Settings
 from robnd.tuning import TUNING
 
@@ -28,19 +28,21 @@ def line_count(instance: Instance, settings: Settings, progress: float, workers:
 
 
 class FreeColony(Colony):
-    def brief(self, iteration: int, progress: float, news: Plan | None, lines: int = 0) -> Brief:
-        memory, settings, self._lines = self._memory, self._settings, lines
-        elite = list(memory.elite) or [news] * lines if news else list(memory.elite)
+    def brief(self, iteration: int, news: News) -> Brief:
+        (progress, plan, lines, proposal), memory, settings = news, self._memory, self._settings
+        elite, self._lines = list(memory.elite or ([plan] if plan else [])), lines
         if elite and settings.algorithm.cooperate:
             elite.sort(key=lambda plan: plan.cost)
             is_late = progress > TUNING.colony.dwindling
-            for best in memory.best if is_late else None, news:
+            for best in memory.best if is_late else None, plan:
                 if best and best.beats(elite[0]):
                     elite.insert(0, best)
             elite = elite[:lines]
         self._memory = memory._replace(elite=tuple(elite))
         pace = 0.0 if settings.iterations else 1 / (settings.time_limit or np.inf)
-        return Brief(iteration, floats(memory.trails), tuple(elite), lines, progress, pace)
+        return Brief(
+            iteration, floats(memory.trails), tuple(elite), lines, progress, pace, proposal
+        )
 
     def _first_trails(self, shares: Floats) -> Floats:
         return np.full((self._instance.scenario.periods, len(self._instance.offers)), 0.5)

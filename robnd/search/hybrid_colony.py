@@ -9,19 +9,19 @@ import numpy as np
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.plan import Plan
 from robnd.search.ant import Brief
-from robnd.search.colony import Colony, Memory
+from robnd.search.colony import Colony, Memory, News
 from robnd.tuning import TUNING
 
 
 class HybridColony(Colony):
-    def brief(self, iteration: int, progress: float, news: Plan | None, lines: int = 0) -> Brief:
+    def brief(self, iteration: int, news: News) -> Brief:
         elite = list(self._memory.elite)
         if self._settings.algorithm.cooperate:
-            lines = round(min(self._settings.ants, TUNING.colony.most_lines) ** (1 - progress))
+            lines = round(min(self._settings.ants, TUNING.colony.most_lines) ** (1 - news.progress))
             elite = sorted(elite, key=lambda plan: plan.cost)[: max(1, lines)]
-        if news and elite:
+        if news.plan and elite:
             leader = min(range(len(elite)), key=lambda line: elite[line].cost)
-            elite[leader] = news if news.beats(elite[leader]) else elite[leader]
+            elite[leader] = news.plan if news.plan.beats(elite[leader]) else elite[leader]
         self._memory = self._memory._replace(elite=tuple(elite))
         return Brief(iteration, floats(self._memory.trails), tuple(elite))
 

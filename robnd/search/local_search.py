@@ -11,12 +11,13 @@ from robnd.search.annealing.annealer import Annealer, Reheat, odds_per_pass
 from robnd.search.neighbourhoods import random_region
 from robnd.search.operators.close_link import CLOSE_LINK
 from robnd.search.operators.crossover import CROSSOVER
+from robnd.search.operators.gather_parallel import GATHER_PARALLEL
 from robnd.search.operators.operator import Round, Tallies, Tally
 from robnd.search.operators.reheat_region import REHEAT_REGION
 from robnd.search.stages import is_plain
 from robnd.tuning import TUNING
 
-OPERATORS = [CLOSE_LINK, CROSSOVER, REHEAT_REGION]  # the last takes every round that is left
+OPERATORS = [CLOSE_LINK, GATHER_PARALLEL, CROSSOVER, REHEAT_REGION]  # the last takes what is left
 
 
 class LocalSearch:

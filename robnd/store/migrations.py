@@ -38,7 +38,7 @@ ADDITIONS = {
             "bands": {"count": None, "share": None, "per_root": None},
             "elite": {"backups": None},
         },
-        settings=_KEYS_OF_2 | {"risk_groups": None},
+        settings=_KEYS_OF_2 | {"risk_groups": None, "patience": None},
     ),
 }
 

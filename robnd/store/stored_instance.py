@@ -27,8 +27,8 @@ def stored_instance(result: StoredRun, **changes: Any) -> Instance:
     size, least, share, per_root = (
         table[c].to_numpy().reshape(shape) for c in ("size", "count", "share", "per_root")
     )
-    sizes = {"size": ints(size), "least": ints(least), "share": floats(share)}
-    return with_bands(instance, bands._replace(**sizes, per_root=floats(per_root[0, 0])))
+    bands = bands._replace(size=ints(size), least=ints(least), share=floats(share))
+    return with_bands(instance, bands._replace(per_root=floats(per_root[0, 0])))
 
 
 def stored_network(result: StoredRun) -> Network:

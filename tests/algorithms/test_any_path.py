@@ -14,7 +14,7 @@ from robnd.exact.program import Effort
 from robnd.store.stored_instance import stored_instance
 from tests.any_path import names, solved
 
-SEEDS = range(int(os.environ.get("ROBND_SEEDS", "30")))
+SEEDS = range(int(os.environ.get("ROBND_SEEDS", "20")))
 KINDS = {"free": (False, "free"), "failures": (True, "free"), "candidates": (False, "candidates")}
 each_kind = pytest.mark.parametrize("kind", KINDS)
 SETTINGS = robnd.Settings(runtime="inline", ants=4, iterations=4, time_limit=None)

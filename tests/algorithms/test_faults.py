@@ -19,6 +19,11 @@ def france():
     return robnd.load_instance("france", periods=2)
 
 
+@pytest.fixture(scope="module")
+def protected():
+    return robnd.load_instance("polska", periods=2, failures="links")
+
+
 def kill_own(title):
     for process in psutil.Process().children(recursive=True):
         with contextlib.suppress(psutil.Error):
@@ -62,15 +67,29 @@ def test_a_seed_gives_one_plan_inline_on_one_worker_and_on_two(france, algorithm
     assert ant_costs(robnd.solve(france, reseeded)) != ant_costs(inline)
 
 
-@pytest.mark.parametrize("actor", ["HybridAnt", "HybridColony"])
-def test_a_killed_actor_changes_nothing_in_the_result(france, actor, ray_runtime, caplog):
+def test_with_failures_a_seed_gives_one_plan_on_one_worker_and_on_two(protected, ray_runtime):
+    one, two = (
+        robnd.solve(
+            protected, robnd.Settings(runtime=ray_runtime | {"workers": workers}, **REPEATABLE)
+        )
+        for workers in (1, 2)
+    )
+    assert [one.tables[name] == two.tables[name] for name in ("routing", "backups")] == [True, True]
+    assert ant_costs(one) == ant_costs(two)
+
+
+@pytest.mark.parametrize("actor", ["HybridAnt", "HybridColony", "FreeAnt", "FreeColony"])
+def test_a_killed_actor_changes_nothing_in_the_result(
+    france, protected, actor, ray_runtime, caplog
+):
+    instance = protected if actor.startswith("Free") else france
     keys = REPEATABLE | {"bounding": {"enabled": False}}
     caplog.set_level("INFO", "robnd")
     settings = robnd.Settings(runtime=ray_runtime, **keys)
-    result = solve_and_kill(france, settings, actor, lambda state, _: len(state.ants.rows) > 6)
+    result = solve_and_kill(instance, settings, actor, lambda state, _: len(state.ants.rows) > 6)
     assert "has died" in caplog.text
     assert ant_costs(result) == ant_costs(
-        robnd.solve(france, robnd.Settings(runtime="inline", **keys))
+        robnd.solve(instance, robnd.Settings(runtime="inline", **keys))
     )
 
 

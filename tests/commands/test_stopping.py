@@ -44,7 +44,7 @@ def test_a_signal_stores_the_best_plan_even_inside_a_solver(number, keys, tmp_pa
 
 @pytest.mark.parametrize("moment", range(KILLS))
 def test_a_killed_driver_leaves_no_process_and_a_folder_that_resumes(moment, command, tmp_path):
-    with Marked([*LONG, "ants=4"], tmp_path) as run:
+    with Marked([*LONG, "ants=4", *["failures=links"] * (moment % 2)], tmp_path) as run:
         if moment < KILLS // 2:  # while it starts
             time.sleep(10 * (moment + 0.5) / (KILLS // 2))
         else:

@@ -65,7 +65,14 @@ def test_compare_groups_by_what_differs_and_writes_every_format(command, tmp_pat
 
 @pytest.mark.parametrize(
     ("name", "jobs"),
-    [("paper_table", 6), ("alpha", 15), ("ants", 12), ("epsilon", 12), ("price_of_robustness", 4)],
+    [
+        ("paper_table", 6),
+        ("alpha", 15),
+        ("ants", 12),
+        ("epsilon", 12),
+        ("price_of_robustness", 4),
+        ("price_of_survival", 3),
+    ],
 )
 def test_each_ready_sweep_composes_and_can_be_narrowed(name, jobs, tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["robnd"])

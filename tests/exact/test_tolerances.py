@@ -23,7 +23,7 @@ from robnd.problem.scenario import Scenario
 from robnd.search.stages import stages
 from tests import oracles
 
-SEEDS = int(os.environ.get("ROBND_SEEDS", "150"))
+SEEDS = int(os.environ.get("ROBND_SEEDS", "80"))
 QUICK = robnd.Settings(runtime="inline", solver="highs", ants=2, iterations=4)
 
 

@@ -44,7 +44,7 @@ def test_a_folder_opens_whole_and_can_be_saved_again(run):
 
 @each_run
 def test_every_tool_takes_it(run, capsys):
-    assert tool("verify", run) == tool("report", run) == 0
+    assert tool("verify", run) == tool("report", run) == tool("failures", run) == 0
     assert tool("replay", run, "traffic.csv", "--period", "2", "--scale", "0.5", "--json") == 0
     assert tool("replay", run, "--samples", "5", "--seed", "1", "--independent") == 0
     for kind, name in ("csv", "csv"), ("xlsx", "a.xlsx"), ("sndlib", "a.txt"), ("mps", "a.mps"):
@@ -117,3 +117,10 @@ def test_every_public_name_of_the_first_release_takes_its_arguments():
 def test_every_plot_draws_them(plot, many, more):
     results, ax = [robnd.load_result(run) for run in COSTS], Figure().subplots()
     assert getattr(robnd.plots, plot)(results if many else results[0], ax, **more).has_data()
+
+
+def test_a_folder_goes_on_with_its_own_instance_where_the_input_now_reads_otherwise(command):
+    Path("lake/demands.csv").write_text("source,target,volume\nQuay,Ferry,1\n")
+    done = command("robnd", "run", "resume=hybrid", "iterations=1", "hydra.run.dir=next")
+    assert "the instance that it stores" in done.stderr
+    assert robnd.load_result("next").cost == pytest.approx(COSTS["hybrid"], abs=0.005)

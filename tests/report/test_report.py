@@ -133,3 +133,49 @@ def test_the_figures_can_be_saved(result, tmp_path, command, kind, start):
     result.save(tmp_path / "run", report=False)
     assert command("robnd", "report", "run", "--figures", kind).returncode == 0
     assert [file.read_bytes()[:4] for file in tmp_path.glob("run/figures/*")] == [start] * 4
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs Chromium or Chrome")
+def test_in_a_browser_a_failure_shows_what_is_down_and_what_has_moved(tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    graph = nx.cycle_graph(["A", "B", SCRIPT])
+    nx.set_edge_attributes(graph, [(10, 3)], "modules")
+    nx.set_edge_attributes(graph, 7, "delay")
+    instance = robnd.from_networkx(graph, {("A", "B"): 4}, periods=2, failures="links")
+    robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).save(tmp_path)
+    errors = []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=BROWSER).new_page()
+        page.on("pageerror", lambda error: errors.append(error))
+        page.goto((tmp_path / "report.html").as_uri())
+        page.fill("#demand", "A_B")
+        assert (
+            f"Its delay is 7, and the least possible 7. Backup: A → {SCRIPT} → B (delay 14)"
+            in page.inner_text("#path")
+        )
+        page.select_option("#period", "1")
+        page.select_option("#failure", "link A_B")
+        assert page.locator("#map .down").count() == 1
+        assert page.locator("#moved td").all_inner_texts() == ["A_B", "6", f"A → {SCRIPT} → B"]
+        assert page.locator("#loads td:nth-child(5)").all_inner_texts() == [
+            "down",
+            "66.0%",
+            "66.0%",
+        ]
+    assert errors == []
+
+
+def test_the_report_lists_the_reroutes_by_period_and_the_longest_detour(tmp_path):
+    graph = nx.Graph([("A", "C", {"existing_capacity": 10, "routing_cost": 1, "length": 50})])
+    nx.add_path(graph, "ABC", modules=[(100, 1)], routing_cost=2, length=100)
+    instance = robnd.from_networkx(
+        graph, {("A", "C"): [5, 20]}, periods=2, reroute_cost=3, price_factor=1
+    )
+    result = robnd.solve(instance, robnd.Settings(runtime="inline", iterations=2, ants=2))
+    assert (result.cost, result.summary["reroutes"]) == (5 + 2 + 80 + 3, 1)
+    result.save(tmp_path)
+    page = " ".join((tmp_path / "report.html").read_text(encoding="utf-8").split())
+    assert "Period 2: 1 demand changes path" in page
+    assert "<td>200</td><td>50</td><td>4.00</td>" in page
+    assert "Reroutes: 3.00" in page

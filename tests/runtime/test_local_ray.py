@@ -1,5 +1,6 @@
 import contextlib
 import re
+import sys
 import time
 from types import SimpleNamespace
 
@@ -46,3 +47,13 @@ def test_a_run_connects_to_loopback_only(watched):
 def test_ray_and_the_solvers_make_no_noise(watched):
     output = watched.output.replace(str(watched.folder), "")
     assert not re.search("ray|warn|licen", output, re.IGNORECASE)
+
+
+def test_an_instance_that_is_solved_at_once_does_not_wait_for_ray(tmp_path):
+    code = (
+        "import sys, robnd, robnd.algorithms.head_start as early;"
+        "early._LOADING, vars(early.TUNING.head_start)['seconds'] = 600, 60;"
+        "print(robnd.solve(robnd.load_instance('tiny')).gap < 1e-6, 'ray' in sys.modules)"
+    )
+    with Marked([sys.executable, "-c", code], tmp_path) as run:
+        assert run.output().split() == ["True", "False"]

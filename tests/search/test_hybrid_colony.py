@@ -4,6 +4,7 @@ import pytest
 from robnd import Settings
 from robnd.problem.plan import Plan
 from robnd.search.ant import Report
+from robnd.search.colony import News
 from robnd.search.hybrid_colony import HybridColony
 from tests.examples import triangle
 
@@ -22,7 +23,7 @@ def after(*iterations, **algorithm):
 
 
 def parents(colony, progress=0, news=None):
-    return [parent.cost for parent in colony.brief(9, progress, news).parents]
+    return [parent.cost for parent in colony.brief(9, News(progress, news)).parents]
 
 
 def test_a_plan_replaces_only_its_own_parent():
@@ -39,10 +40,10 @@ def test_a_plan_from_mod_rins_takes_the_leaders_place():
 
 def test_the_trails_move_towards_the_plans_and_most_towards_the_cheapest():
     colony = after([plan(10, (1, 2)), plan(20, (0, 3))])  # weights 2/3 and 1/3, and half the way
-    assert colony.brief(2, 0, None).odds[0] == pytest.approx([2 / 3, 1 / 3, 5 / 6, 1 / 6])
+    assert colony.brief(2, News()).odds[0] == pytest.approx([2 / 3, 1 / 3, 5 / 6, 1 / 6])
 
 
 def test_independent_ants_keep_their_own_plans_and_the_first_trails():
     colony = after([plan(20, (1, 3)), plan(10, (1, 3))], cooperate=False)
     assert parents(colony, progress=1) == [20, 10]
-    assert colony.brief(2, 0, None).odds.tolist() == [[1, 0, 1, 0]]
+    assert colony.brief(2, News()).odds.tolist() == [[1, 0, 1, 0]]

@@ -28,7 +28,9 @@ def connectivity_cuts(
     crosses = parts[:, ends[:, 0]] != parts[:, ends[:, 1]]
     count = np.array([len(set(row)) for row in parts.tolist()])
     hope = np.maximum(count - 1, count * instance.has_failures) - crosses @ built
-    best = np.argsort(-hope)[:40]
+    _, first = np.unique(crosses @ random.random(links), return_index=True)
+    depth = hope[first] / np.sqrt(1 + crosses[first].sum(axis=1))
+    best = first[np.argsort(-depth)[: max(40, len(instance.network.nodes))]]
     best = best[hope[best] > 1e-3]
     least = np.array([_links_needed(model, parts[row], crosses[row]) for row in best])
     counts = np.column_stack([(crosses[best] & ~exists) @ gate, np.zeros(len(best))])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from robnd.exact import solvers
 from robnd.exact.finding import Finding
@@ -35,6 +36,7 @@ class ModuleRoot:
     stage: Stage
     seconds: float
     cuts: FreeCuts | None = None  # to go on from
+    part: tuple[int, int] = (0, 1)  # it looks at this part of the failures, of so many
 
     def run(self, instance: Instance) -> Finding:
         try:
@@ -49,37 +51,23 @@ class ModuleRoot:
             if self.cuts
             else model.priced_cut(Duals(estimate(instance, self.stage, 0)[1]))
         )
-        separator, lp = (
-            Separator(model, np.random.default_rng(len(cuts.least))),
-            RoutingLp(model, cuts_lanes=True),
-        )
-        lp.add(cuts)
-        values, has_stalled = [], False
-        while not has_stalled and (solved := lp.solve(deadline, _TUNING.root_rounds)):
-            values.append(solved[0])
-            new = separator.cuts(solved[1], deadline)
-            has_stalled = not (lp.cut_lanes() + len(new.least)) or _is_flat(values)
-            if has_stalled and instance.shares_backups:
-                new = new.joined(separator.exact_cuts(solved[1], deadline, separator.states()[1:]))
-                has_stalled = not len(new.least) or _is_flat(values, 2)
-            lp.add(new)
-            cuts = cuts.joined(new, model.priced_cut(lp.duals))
-        if has_stalled and lp.solve(deadline):
-            cuts = cuts.joined(model.priced_cut(lp.duals))
+        separator = Separator(model, np.random.default_rng(len(cuts.least)), self.part)
+        share = _TUNING.alone_when_shared if instance.shares_backups else _TUNING.alone
+        cuts = _cut_modules_alone(model, separator, cuts, time.monotonic() + share * self.seconds)
+        lp = RoutingLp(model, cuts_lanes=not instance.shares_backups)
+        cuts, has_stalled = _cut_with_routing(model, separator, lp, cuts, deadline)
         solution = solvers.solve(
             model.program(cuts).relaxed(), Effort(max(1.0, self.seconds / 4)), "highs"
         ).solution
         if solution.values is None or solution.status != "optimal":
             return Finding("cuts", solved=solution.status == "infeasible")
-        kept = cuts.only(
-            np.argsort(-cuts.depth(solution.values))[: _TUNING.kept_per_link * len(instance.offers)]
-        )
+        kept = _nearest(model, cuts, solution.values)
         return Finding(
             "cuts",
             bound=solution.bound,
             cuts=FreeCuts(kept, lp.binding_lane_cuts()),
             has_stalled=has_stalled,
-            links=_built(model, solution.values),
+            capacity=_built(model, solution.values),
         )
 
 
@@ -114,7 +102,7 @@ class ModuleTree:
             )
             cuts = cuts.joined(new)
             found = found._replace(
-                cuts=self.cuts._replace(modules=cuts), links=_built(model, point)
+                cuts=self.cuts._replace(modules=cuts), capacity=_built(model, point)
             )
             if not len(new.least) and time.monotonic() < deadline:
                 if gap == self.effort.gap:
@@ -147,7 +135,7 @@ class FlowTree:
         )
         solution, _, notice = solvers.solve(program, self.effort, self.solver)
         bound = 0.0 if solution.status == "infeasible" else solution.bound
-        links = (
+        capacity = (
             None if solution.values is None else _built(model, solution.values[: len(model.cost)])
         )
         return Finding(
@@ -155,8 +143,50 @@ class FlowTree:
             notice=notice,
             bound=bound,
             solved=solution.status != "limit",
-            links=links,
+            capacity=capacity,
         )
+
+
+def _cut_modules_alone(
+    model: ModuleModel, separator: Separator, cuts: ModuleCuts, deadline: float
+) -> ModuleCuts:
+    """These rounds are quick, and where modules are large they bring the most."""
+    lp, values = solvers.growing_lp(model.program(cuts)), []
+    fewest = _TUNING.shared_rounds * model.instance.shares_backups  # the first ones raise nothing
+    while vertex := lp.solve(deadline - time.monotonic()):
+        values.append(vertex.value)
+        new = separator.cuts(vertex.values, deadline)
+        if not len(new.least) or (_is_flat(values) and len(values) > fewest):
+            break
+        lp.add_rows(sparse.csr_array(-new.counts), -new.least)
+        cuts, point = cuts.joined(new), vertex.values
+    return _nearest(model, cuts, point) if len(values) > 1 else cuts
+
+
+def _cut_with_routing(
+    model: ModuleModel, separator: Separator, lp: RoutingLp, cuts: ModuleCuts, deadline: float
+) -> tuple[ModuleCuts, bool]:
+    """Also tell whether the rounds have stalled."""
+    lp.add(cuts)
+    values, has_stalled = [], False
+    while not has_stalled and (solved := lp.solve(deadline, _TUNING.root_rounds)):
+        values.append(solved[0])
+        new = separator.cuts(solved[1], deadline)
+        has_stalled = not (lp.cut_lanes() + len(new.least)) or _is_flat(values)
+        if has_stalled and model.instance.shares_backups:
+            new = new.joined(separator.exact_cuts(solved[1], deadline, separator.states()[1:]))
+            has_stalled = not len(new.least) or _is_flat(values, 2)
+        lp.add(new)
+        cuts = cuts.joined(new, model.priced_cut(lp.duals))
+    if has_stalled and lp.solve(deadline):
+        cuts = cuts.joined(model.priced_cut(lp.duals))
+    return cuts, has_stalled
+
+
+def _nearest(model: ModuleModel, cuts: ModuleCuts, point: Floats) -> ModuleCuts:
+    return cuts.only(
+        np.argsort(-cuts.depth(point))[: _TUNING.kept_per_link * len(model.instance.offers)]
+    )
 
 
 def _by_demand(instance: Instance) -> bool:
@@ -164,9 +194,10 @@ def _by_demand(instance: Instance) -> bool:
 
 
 def _built(model: ModuleModel, point: Floats) -> Floats:
-    """[links] from 0 to 1."""
+    """[links] the capacities, of those that are built for the most part."""
     links = len(model.instance.offers)
-    return np.clip(model.supply.gate[:links] @ point[:-1] + (model.existing[:links] > 0), 0, 1)
+    is_built = model.supply.gate[:links] @ point[:-1] > _TUNING.built
+    return np.where(is_built, model.capacities(point)[:links], 0) * (1 - 1e-6)
 
 
 def _is_flat(values: list[float], spans: int = 1) -> bool:

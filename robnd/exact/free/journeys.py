@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.kernels import helper, lean_kernel, specialised
-from robnd.problem.arrays import Flags, Floats, Ints, index, span
+from robnd.problem.arrays import Flags, Floats, Ints, index, span, whole
 from robnd.problem.routing.admissible import Admissible
 from robnd.problem.routing.backups import find_backups, path_of_pair
 from robnd.problem.routing.failures import Failures, loses
@@ -100,7 +100,7 @@ def _route(
     in `scratch`, or −1. Return that anew.
     """
     graph, admissible = task.graph, task.admissible
-    source, target = np.int64(admissible.ends[demand, 0]), np.int64(admissible.ends[demand, 1])
+    source, target = whole(admissible.ends[demand, 0]), whole(admissible.ends[demand, 1])
     hops[1] = 0
     if task.in_pairs and task.failures.protected[demand]:
         hops[0] = path_of_pair(
@@ -113,7 +113,7 @@ def _route(
     if tree != source:
         spread(graph, cost, source, -1, scratch)
     hops[0] = trace_back(graph, source, target, scratch, paths[0])
-    limits = np.int64(admissible.max_hops[demand]), admissible.max_delay[demand]
+    limits = whole(admissible.max_hops[demand]), admissible.max_delay[demand]
     is_within = (
         hops[0] <= limits[0] and along(graph.delay, paths[0], hops[0]) <= limits[1] * DELAY_FIT
     )

@@ -34,7 +34,9 @@ class ModuleCuts(NamedTuple):
 
     def deepest(self, point: Floats, most: int, least: float = 1e-4) -> "ModuleCuts":
         depth = self.depth(point)
-        _, first = np.unique(-depth.round(9), return_index=True)  # equal ones are mostly the same
+        marks = self.counts @ np.sqrt(np.arange(2, len(point) + 2)) + self.least
+        _, first = np.unique(marks.round(9), return_index=True)  # of those that are the same
+        first = first[np.argsort(-depth[first])]
         return self.only(first[depth[first] > least][:most])
 
 

@@ -15,14 +15,18 @@ _TUNING = TUNING.free_bound
 
 
 class Separator:
-    def __init__(self, model: ModuleModel, random: np.random.Generator) -> None:
+    def __init__(
+        self, model: ModuleModel, random: np.random.Generator, part: tuple[int, int] = (0, 1)
+    ) -> None:
         self._model, self._random, instance = model, random, model.instance
         self._matrix = np.zeros((len(instance.network.nodes),) * 2)
         np.add.at(self._matrix, tuple(instance.admissible.ends.T), model.traffic.volume)
         self._matrix *= 1 + 0.3 * instance.bands.deviation.mean(axis=(0, 1)).max(initial=0).clip(
             0, 1
         )
-        self._states = random.permutation(len(instance.failures.down_start) - 1).tolist()
+        self._states = random.permutation(
+            np.arange(part[0], len(instance.failures.down_start) - 1, part[1])
+        ).tolist()
         self._lengths: dict[int, Floats] = {}  # by failure, the last that showed it most
         self._lps: dict[int, RoutingLp] = {}
 
@@ -62,14 +66,16 @@ class Separator:
         for size in np.unique(random.choice(sizes, 3, p=odds / odds.sum())) if odds.any() else ():
             for loses in range(1 + instance.has_failures):
                 paths = 1 + (model.traffic.in_pairs and not loses)
-                amounts = (
+                have, existing, traffic = (
                     floats(its / size) for its in (capacity, model.existing, paths * self._matrix)
                 )
-                sites = Sites(instance.ends, *amounts, one_way, bool(loses))
+                sites = Sites(instance.ends, have, existing, traffic, one_way, bool(loses))
                 found, violation, lost = tight_partitions(
-                    sites, _TUNING.walks, random.integers(2**31)
+                    sites, _TUNING.walks, int(random.integers(2**31))
                 )
-                _, first = np.unique(-violation.round(9), return_index=True)
+                crosses = found[:, instance.ends[:, 0]] != found[:, instance.ends[:, 1]]
+                _, first = np.unique(crosses @ random.random(len(capacity)), return_index=True)
+                first = first[np.argsort(-violation[first])]
                 best = first[violation[first] > -0.3][: self._affordable()]
                 a, b = found[best][:, instance.ends[:, 0]], found[best][:, instance.ends[:, 1]]
                 lengths += list((a > b) | ((a < b) & (not one_way)))
@@ -80,12 +86,12 @@ class Separator:
         cuts = connectivity_cuts(
             model, point, np.reshape(parts, (-1, len(self._matrix))).astype(int), random
         )
-        cuts = cuts.only(cuts.counts.any(axis=1))
+        cuts = cuts.only(np.flatnonzero(cuts.counts.any(axis=1)))
         if lengths and time.monotonic() < deadline:
             cuts = cuts.joined(
                 strongest(model.metric_cuts(np.array(lengths, float), np.array(states)), point)
             )
-        return cuts.deepest(point, _TUNING.cuts_per_round, 1e-3)
+        return cuts.deepest(point, max(_TUNING.cuts_per_round, len(self._matrix)), 1e-3)
 
     def _affordable(self) -> int:
         """How many of the guessed cuts can have their true right side worked out."""
@@ -93,7 +99,7 @@ class Separator:
         each = len(traffic.volume) * (
             len(self._matrix) if traffic.in_pairs or len(traffic.instance.bands.downward) else 1
         )
-        return int(np.clip(_TUNING.checking // each, 2, 40))
+        return int(np.clip(_TUNING.checking // each, 1, 40))
 
     def _failure_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
         """Lanes that the cheapest journeys overload get longer, until too little capacity shows."""

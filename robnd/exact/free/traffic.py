@@ -27,7 +27,7 @@ class StageTraffic:
         self.fee = floats(
             instance.on_lanes(instance.prices.routing) * instance.prices.factor[period]
         )
-        self.groups = min(count, TUNING.free_bound.groups)
+        self.groups = min(count, TUNING.free_bound.groups // (8 if instance.shares_backups else 1))
         self._by_source = ints(np.argsort(instance.admissible.ends[:, 0], kind="stable"))
         self.group = ints(np.argsort(self._by_source) * self.groups // count)
         self._nominal = Scenario(starts(np.zeros(count)), ints([]), floats([]))
@@ -60,10 +60,10 @@ class StageTraffic:
         """What no plan has less of in Σ length · capacity, over the lanes that are up."""
         bands, least = self.instance.bands, 0.0
         if len(bands.downward):
-            least = self.volume @ self.journeys(length, failure).distance
+            least = float(self.volume @ self.journeys(length, failure).distance)
         if not bands.downward.any():
             distance = self.journeys(length, failure, nominal=True).distance
-            least = max(least, self.volume @ distance + self._least_rise(length, distance))
+            least = max(least, float(self.volume @ distance) + self._least_rise(length, distance))
         return least * self.weight(failure)
 
     def loads(self, demand: np.ndarray, lane: np.ndarray) -> Floats:

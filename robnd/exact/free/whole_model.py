@@ -37,7 +37,7 @@ class _Demand(NamedTuple):
 def variable_count(instance: Instance) -> int:
     """Roughly."""
     states = 1 + (len(instance.failures.down_start) - 1) * (
-        instance.shares_backups or instance.admissible.may_split.any()
+        instance.shares_backups or any(instance.admissible.may_split)
     )
     paths = instance.scenario.periods * len(instance.demands) * (1 + instance.has_failures)
     return paths * len(instance.graph.lane) * states
@@ -114,7 +114,8 @@ class WholeFreeModel:
         )
         working = self._working_path(period, number)
         self._rows((1, normal), (-self._on_lane, working), lower=0)
-        failures, backups, carried = instance.failures, [], [normal]
+        failures, carried = instance.failures, [normal]
+        backups: list[np.ndarray] = []
         lost = failures.lost_failure[failures.lost_start[number] : failures.lost_start[number + 1]]
         for failure, down in enumerate(self._down):
             hit, survives = (

@@ -32,7 +32,8 @@ def admissible_paths(
         PathFinder(network, scenario.paths, scenario.max_stretch),
         scenario.routing == "free",
     )
-    options, is_candidate, current = [], [], []
+    options, current = [], []
+    is_candidate: list[bool] = []
     for demand in demands:
         candidates = finder.candidates(demand)
         today = [finder.lanes(demand, demand.current_path)] if demand.current_path else []

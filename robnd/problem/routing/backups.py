@@ -3,7 +3,7 @@
 import numpy as np
 
 from robnd.kernels import helper, specialised
-from robnd.problem.arrays import Floats, Ints, index, span
+from robnd.problem.arrays import Floats, Ints, index, span, whole
 from robnd.problem.routing.failures import Failures, failures_on, is_up, loses
 from robnd.problem.routing.graph import Graph, Scratch, pop, push
 from robnd.problem.routing.shortest import NO_PATH, NO_ROOM, shortest_path, spread, trace_back
@@ -28,7 +28,7 @@ def path_of_pair(
         potential[node] = min(
             scratch.distance[node], scratch.distance[target] - scratch.guess[node]
         )
-    node = np.int64(target)
+    node = whole(target)
     while node != source:
         into[node] = scratch.arc[node]
         node = graph.tail[into[node]]

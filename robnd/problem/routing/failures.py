@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.kernels import kernel, specialised
-from robnd.problem.arrays import Flags, Ints, flags, index, ints, span, starts
+from robnd.problem.arrays import Flags, Ints, flags, index, ints, span, starts, whole
 from robnd.problem.network import Network
 from robnd.problem.routing.graph import Graph
 
@@ -132,7 +132,7 @@ def _lost(graph: Graph, down_start: Ints, down_link: Ints, ends: Ints, by_source
                         ):
                             stack[size], seen[head], size = head, visit, size + 1
             if seen[ends[demand, 1]] != visit:
-                found.append((np.int64(demand), failure))
+                found.append((whole(demand), failure))
     pairs = np.empty((len(found), 2), np.int32)
     for row, (demand, failure) in enumerate(found):
         pairs[row, 0], pairs[row, 1] = demand, failure

@@ -3,7 +3,7 @@
 import numpy as np
 
 from robnd.kernels import lean_kernel
-from robnd.problem.arrays import Floats, Ints, span
+from robnd.problem.arrays import Floats, Ints, span, whole
 from robnd.problem.routing.admissible import Admissible
 from robnd.problem.routing.backups import find_backups, path_of_pair
 from robnd.problem.routing.failures import Failures
@@ -26,7 +26,7 @@ def cheapest_pairs(
     """
     trial, trial_hops = paths[-1], hops[-1]
     for demand in range(len(fixed)):
-        source, target = np.int64(admissible.ends[demand, 0]), np.int64(admissible.ends[demand, 1])
+        source, target = whole(admissible.ends[demand, 0]), whole(admissible.ends[demand, 1])
         who, least, own = (demand, source, target), np.inf, span(routes.path_start, demand)
         for option in range(len(own) + 1):
             path = routes.path_start[demand] + option - 1
@@ -77,7 +77,7 @@ def backups_for(
     scratch: Scratch, paths: Ints, hops: Ints,
 ) -> int:  # fmt: skip
     """As `find_backups`, for one demand."""
-    who = demand, np.int64(admissible.ends[demand, 0]), np.int64(admissible.ends[demand, 1])
+    who = demand, whole(admissible.ends[demand, 0]), whole(admissible.ends[demand, 1])
     return find_backups(
         graph, failures, price, who, scratch, paths, hops, admissible.may_split[demand]
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from robnd.kernels import helper, lean_kernel, specialised
-from robnd.problem.arrays import Floats, Ints, index, span
+from robnd.problem.arrays import Floats, Ints, index, span, whole
 from robnd.problem.routing.graph import Graph, Scratch, pop, push
 
 NO_PATH, NO_ROOM = -1, -2  # in place of a path's number of hops
@@ -43,7 +43,7 @@ def trace_back(graph: Graph, source: int, target: int, scratch: Scratch, path: I
     """As `shortest_path`, after `spread`."""
     if scratch.distance[target] == np.inf:
         return NO_PATH
-    hops, node = 0, np.int64(target)
+    hops, node = 0, whole(target)
     while node != source:
         if hops == len(path):
             return NO_ROOM

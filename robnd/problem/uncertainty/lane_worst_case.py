@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.kernels import kernel, specialised
-from robnd.problem.arrays import Flags, Floats, Ints, span
+from robnd.problem.arrays import Flags, Floats, Ints, span, whole
 from robnd.problem.uncertainty.assignment import assign
 
 
@@ -45,10 +45,10 @@ def lane_worst_case(
 
 @specialised
 def _size(bands: PeriodBands, link: int, band: int, demands: int) -> int:
-    size, k = np.int64(bands.size[link, band]), max(demands, 1)
+    size, k = whole(bands.size[link, band]), max(demands, 1)
     if k > bands.candidates[link] and not bands.downward[band]:
         grown = max(bands.share[link, band] * k, bands.per_root[band] * np.sqrt(k))
-        size = max(size, np.int64(min(k, max(np.ceil(grown - 1e-9), bands.least[link, band]))))
+        size = max(size, whole(min(k, max(np.ceil(grown - 1e-9), bands.least[link, band]))))
     return size
 
 

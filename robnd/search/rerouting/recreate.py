@@ -3,7 +3,7 @@
 import numpy as np
 
 from robnd.kernels import helper, specialised
-from robnd.problem.arrays import Ints, index, span
+from robnd.problem.arrays import Ints, index, span, whole
 from robnd.problem.routing.backups import failures_to_survive, find_backups, path_of_pair
 from robnd.problem.routing.graph import Scratch
 from robnd.problem.routing.shortest import DELAY_FIT, NO_PATH, along, limited_path, shortest_path
@@ -19,9 +19,9 @@ def route(given: Given, state: State, scratch: Scratch, demand: int, keeps_worki
     """Write them to its row. If no sound ones are found, it keeps those that it had."""
     admissible, paths, hops = given.admissible, state.rows.lanes[demand], state.rows.hops[demand]
     who = (
-        np.int64(demand),
-        np.int64(admissible.ends[demand, 0]),
-        np.int64(admissible.ends[demand, 1]),
+        demand,
+        whole(admissible.ends[demand, 0]),
+        whole(admissible.ends[demand, 1]),
     )
     has_backups = given.has_failures and given.failures.protected[demand]
     as_pair = has_backups and (not given.is_shared or uniform(state.random) < _SHARED_PAIRS)
@@ -78,7 +78,7 @@ def _working_path(given: Given, state: State, scratch: Scratch, who: tuple, as_p
             hops = path_of_pair(graph, given.failures, state.cost, who, scratch, path)
         else:
             hops = shortest_path(graph, state.cost, source, target, scratch, path)
-        limits = np.int64(admissible.max_hops[demand]), admissible.max_delay[demand]
+        limits = whole(admissible.max_hops[demand]), admissible.max_delay[demand]
         if hops > limits[0] or along(graph.delay, path, hops) > limits[1] * DELAY_FIT:
             hops = limited_path(graph, state.cost, (source, target), limits, scratch, path)
     least = (

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robnd.kernels import helper, lean_kernel, specialised
-from robnd.problem.arrays import Floats, Ints
+from robnd.problem.arrays import Floats, Ints, whole
 from robnd.problem.routing.graph import Scratch
 from robnd.problem.state_loads import lanes_on
 from robnd.search.rerouting.pricing import add_demand, copy_lane, move_demand, reprice, spare_on
@@ -138,7 +138,7 @@ def _most_promising(state: State) -> tuple[int, int]:
             is_nearer = now.cost > before.cost or now.need < before.need
             score = promise(state, layer, lane) * is_nearer * uniform(state.random)
             if score > most:
-                best, most = (layer, np.int64(lane)), score
+                best, most = (layer, whole(lane)), score
     return best
 
 

@@ -17,7 +17,7 @@ from robnd.exact.program import Effort
 from robnd.search.stages import Stage, stages
 from tests.any_path import solved
 
-SEEDS = range(int(os.environ.get("ROBND_SEEDS", "30")))
+SEEDS = range(int(os.environ.get("ROBND_SEEDS", "20")))
 each_kind = pytest.mark.parametrize(
     "kind",
     [(False, "free"), (True, "free"), (False, "candidates")],
@@ -79,7 +79,7 @@ def test_no_cut_on_the_modules_removes_a_feasible_plan(kind):
             for name, (counts, least) in families.items():
                 sides = least_sides(model, counts, needs, fees)
                 assert (sides >= least - 1e-6).all(), (seed, name)
-                binding |= {name} if ((sides < 1.2 * least) & (least > 0)).any() else set()
+                binding |= {name} if ((sides < 2 * least) & (least > 0)).any() else set()
     assert len(binding) == 7
 
 

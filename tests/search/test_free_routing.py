@@ -1,0 +1,123 @@
+"""What free routing adds, on networks that are small enough to see through."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import robnd
+from robnd.analysis.verify import faults
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.plan import Plan, evaluate
+from robnd.problem.routing.paths import NO_PATHS
+from robnd.search.ant import Brief, Report
+from robnd.search.colony import News
+from robnd.search.free_ant import FreeAnt
+from robnd.search.free_colony import FreeColony, line_count
+from tests import oracles
+from tests.examples import instance, triangle
+
+ANTS_ALONE = {
+    "runtime": "inline",
+    "ants": 2,
+    "iterations": 3,
+    "rins": {"enabled": False},
+    "bounding": {"enabled": False},
+}
+
+
+def wheel(**keys):
+    """Each pair's own link is its cheapest path, but one module on a spanning tree carries all."""
+    graph = nx.complete_graph(6)
+    nx.set_edge_attributes(graph, [(1000, 10)], "modules")
+    return robnd.from_networkx(
+        graph, dict.fromkeys(graph.edges, 1), paths=1, **{"periods": 2} | keys
+    )
+
+
+@pytest.fixture(autouse=True)
+def small_ants(tuned):
+    tuned("rerouting", work=5000)
+
+
+def test_a_run_on_candidates_goes_on_over_all_paths_without_its_bound(command, tmp_path):
+    first = robnd.solve(wheel(), robnd.Settings(runtime="inline", iterations=1))
+    assert (first.cost, first.lower_bound) == pytest.approx((150, 150))
+    second = robnd.solve(wheel(routing="free"), robnd.Settings(**ANTS_ALONE), resume=first)
+    assert (second.cost, faults(second)) == (50, [])
+    assert max(second.tables["trace"]["lower_bound"].to_pylist()) < 50
+    assert False in second.tables["paths"]["candidate"].to_pylist()
+    with pytest.raises(robnd.InputError, match="it had routing=free"):
+        robnd.solve(wheel(), robnd.Settings(**ANTS_ALONE), resume=second)
+
+
+def test_a_free_run_with_failures_resumes_from_its_folder_alone(command, native_file, tmp_path):
+    keys = "instance=file", "instance.path=net.txt", "runtime=inline", "iterations=1", "ants=2"
+    path = native_file()
+    command("robnd.run", *keys, "failures=links", "reroute_cost=inf", "hydra.run.dir=a")
+    command("robnd.run", *keys, "hydra.run.dir=b")
+    path.unlink()
+    for run, more in ("a", []), ("b", ["routing=free"]):
+        done = command("robnd.run", f"resume={run}", *more, f"hydra.run.dir={run}2")
+        assert done.returncode == 0, done.stderr
+        before, after = (robnd.load_result(tmp_path / name) for name in (run, f"{run}2"))
+        assert (faults(after), after.summary["routing"]) == ([], "free")
+        assert after.cost <= before.cost
+
+
+def test_the_bound_over_all_paths_knows_that_the_sites_must_be_joined():
+    result = robnd.solve(wheel(routing="free", periods=1), robnd.Settings(runtime="inline", ants=2))
+    assert (result.cost, result.lower_bound) == pytest.approx((50, 50))
+
+
+def test_a_plan_holds_no_more_paths_than_it_takes():
+    problem = wheel(routing="free")
+    ant, odds = FreeAnt(problem, robnd.Settings()), np.full((2, 15), 0.5)
+    for plan in ant.build(Brief(1, odds, lines=1), range(12), np.inf).plans:
+        assert len(plan.found.path_demand) == len(set(plan.routing[plan.routing >= 15]))
+
+
+def test_an_ant_starts_from_the_modules_that_a_bound_proposes(tuned):
+    tuned("rerouting", work=1)
+    problem = wheel(routing="free", periods=1)
+    star = np.array(
+        [1000.0 * ("3" in (link.source, link.target)) for link in problem.network.links]
+    )
+    brief = Brief(1, np.full((1, 15), 0.5), (cheapest_path_plan(problem),), 1, proposal=star)
+    (plan,) = FreeAnt(problem, robnd.Settings()).build(brief, [0], np.inf).plans
+    assert set(plan.paths(problem).take(plan.routing[0]).hop_lane) == set(np.flatnonzero(star))
+
+
+def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
+    colony = FreeColony(triangle(periods=1, routing="free"), robnd.Settings(ants=2))
+    colony.start(None, 0)
+    colony.brief(1, News(lines=2))
+    plans = [Plan(np.array([[0, 2]]), 10, NO_PATHS), Plan(np.array([[1, 2]]), 20, NO_PATHS)]
+    colony.report(Report(1, [0, 1], plans, [0, 0]))
+    used = np.array([1, 2 / 3, 1 / 3])  # AB, BC and AC, where the cheaper plan counts twice
+    assert colony.learn().trails[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
+    assert [plan.cost for plan in colony.brief(2, News(0.9, lines=1)).parents] == [10]
+
+
+def test_the_lines_dwindle_to_one_for_each_worker():
+    problem, settings = triangle(routing="free"), robnd.Settings()
+    assert [line_count(problem, settings, progress, 3) for progress in (0, 1)] == [8, 3]
+
+
+def test_a_plan_on_candidates_costs_the_same_under_both_routings():
+    fixed, free = (
+        robnd.load_instance("france", routing=routing) for routing in ("candidates", "free")
+    )
+    routing = oracles.random_routing(fixed, 0)
+    assert evaluate(free, routing).cost == pytest.approx(evaluate(fixed, routing).cost, rel=1e-12)
+
+
+@pytest.mark.parametrize("routing", ["candidates", "free"])
+def test_traffic_gathers_on_one_of_two_parallel_links(routing):
+    demands = {f"AB{n}": 1 for n in range(300)}
+    problem = instance({"AB": 10, "BA": 10}, demands, 1000, periods=1, routing=routing)
+    assert robnd.solve(problem, robnd.Settings(**ANTS_ALONE)).cost == 10
+
+
+def test_patience_ends_a_run_whose_gap_stays():
+    settings = robnd.Settings(**ANTS_ALONE | {"iterations": 10**6}, time_limit=None, patience=0.05)
+    assert robnd.solve(wheel(routing="free"), settings).summary["iterations"] < 10**4

@@ -5,6 +5,7 @@ from collections import Counter, deque
 from typing import Any, NamedTuple, Self
 
 from robnd.algorithms.state import RunState
+from robnd.algorithms.warm_up import LoadCode
 from robnd.errors import RobndError
 from robnd.exact.finding import ExactJob
 from robnd.exact.relaxation import Relaxation
@@ -41,17 +42,26 @@ class Actors:
         for actor in filter(None, (self.colony, *self.ants.values())):
             self.backend.dismiss(actor)
 
-    def start(self, cores: list[Core], classes: ActorClasses | None, warm_up: ExactJob) -> None:
-        """Start the actors and a worker for the exact jobs, and wait until they are ready."""
+    def start(self, cores: list[Core], classes: ActorClasses | None) -> None:
+        """Start the actors' processes, and one for the exact jobs."""
         self.cores = list(cores)
         if classes:
             self._classes = classes
             self.colony = self.backend.spawn(classes.colony, None, self.instance, self.settings)
             for core in cores:
-                self._start_ant(core)
+                self.ants[core] = self.backend.spawn(
+                    classes.ant, core, self.instance, self.settings
+                )
         else:
             self.idle.extend(cores)
-        solver, patience = self.backend.launch(warm_up, self.instance, cores[0]), float("inf")
+        self._loading = self.backend.launch(LoadCode(), self.instance, cores[0])
+
+    def warm_up(self, job: ExactJob) -> None:
+        """Have them all load their kernels, and wait until they are ready."""
+        for core, ant in self.ants.items():
+            self.starting[self.backend.call(ant, "warm_up")] = core
+        self._survives(self._loading)  # or Ray would start a second process for `job`
+        solver, patience = self.backend.launch(job, self.instance, self.cores[0]), float("inf")
         while self.starting and time.monotonic() < patience:
             for future in self.backend.ready(self.starting, POLL):
                 self.started(future)

@@ -96,14 +96,15 @@ def _start_workers(state: RunState, connection: Connection, stack: ExitStack) ->
     if head_start.has_solved():
         return None
     backend = connection.backend(runtime)
-    head_start.wait_for_kernels()
-    if head_start.has_solved():
-        return None
     cores = stack.enter_context(backend.lease(runtime))
     state.workers = len(cores)
     _warn_of_idle_workers(settings, len(cores))
     actors = stack.enter_context(Actors(backend, state))
-    actors.start(cores, classes, warm_up)
+    actors.start(cores, classes)
+    head_start.wait_for_kernels()
+    if head_start.has_solved():
+        return None
+    actors.warm_up(warm_up)
     head_start.hand_over()
     # The end of a run needs these kernels, and after Ctrl-C it must not have to compile them.
     (

@@ -98,7 +98,8 @@ class HeadStart:
                     backend.lease(Runtime(name="inline")) as cores,
                     Actors(backend, state) as actors,
                 ):
-                    actors.start(cores, self._classes, self._warm_up)
+                    actors.start(cores, self._classes)
+                    actors.warm_up(self._warm_up)
                     state.workers = 1
                     state.clock.start()
                     run_hybrid(state, Dispatcher(actors))

@@ -21,9 +21,16 @@ from robnd.search.stages import stages
 from robnd.tuning import TUNING
 
 
+class LoadCode:
+    """Its worker imports robnd, and compiles nothing."""
+
+    def run(self, instance: Instance) -> Finding:
+        return Finding("warm-up")
+
+
 @dataclass(frozen=True)
 class WarmUp:
-    """Starts a worker for the exact jobs and loads their code into it."""
+    """Loads the kernels of the exact jobs into their worker."""
 
     bounding: bool
 

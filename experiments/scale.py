@@ -1,4 +1,4 @@
-"""Runs the hybrid on generated networks, and measures its time, memory and time per move."""
+"""Runs the hybrid on generated networks, and measures its time and memory."""
 
 import argparse
 import contextlib
@@ -15,12 +15,9 @@ import robnd
 from experiments import study
 from robnd.analysis.wording import saving
 from robnd.commands.terminal import run_command
-from robnd.problem.baseline import cheapest_path_plan
-from robnd.search.annealing.annealer import Annealer, Reheat
-from robnd.search.stages import stages
-from robnd.search.tariff import own_tariff
 
-_PERIODS, _MOVES = 10, 10**7
+_PERIODS = 10
+MODELS = {"candidates": [], "free": ["routing=free"], "shared": ["failures=links"]}
 
 
 def write_network(path: Path, share: float) -> None:
@@ -50,9 +47,16 @@ def write_network(path: Path, share: float) -> None:
     path.write_text("\n".join(lines))
 
 
-def watch_run(network: Path, folder: Path, time_limit: float) -> tuple[float, float]:
+def watch_run(
+    network: Path, folder: Path, time_limit: float, more: list[str]
+) -> tuple[float, float]:
     """The seconds of the whole command, and the most bytes that its processes held together."""
-    keys = [f"instance.path='{network}'", f"hydra.run.dir='{folder}'", f"time_limit={time_limit}"]
+    keys = [
+        f"instance.path='{network}'",
+        f"hydra.run.dir='{folder}'",
+        f"time_limit={time_limit}",
+        *more,
+    ]
     words = [sys.executable, "-m", "robnd.run", "instance=file", f"periods={_PERIODS}", *keys]
     began, peak = time.monotonic(), 0
     with subprocess.Popen(words) as run:
@@ -67,44 +71,35 @@ def watch_run(network: Path, folder: Path, time_limit: float) -> tuple[float, fl
     return time.monotonic() - began, peak
 
 
-def seconds_per_move(instance: robnd.Instance) -> float:
-    random, links = np.random.default_rng(0), np.ones(len(instance.network.links))
-    annealer = Annealer(instance, own_tariff(instance, stages(instance)[0]), random, np.inf)
-    reheat = Reheat(np.ones(len(instance.routes.path_demand)), 0.5 * links, 0.01, _MOVES)
-    start = cheapest_path_plan(instance).routing[-1]
-    annealer.anneal(start, reheat._replace(work=1))
-    began = time.monotonic()
-    annealer.anneal(start, reheat)
-    return (time.monotonic() - began) / _MOVES
-
-
-def measure(share: float, out: Path, time_limit: float) -> list[object]:
-    network, folder = out / f"generated-{share:g}.txt", out / f"run-{share:g}"
+def measure(model: str, share: float, out: Path, time_limit: float) -> list[object]:
+    network, folder = out / f"generated-{share:g}.txt", out / f"{model}-{share:g}"
     write_network(network, share)
-    seconds, peak = watch_run(network, folder, time_limit)
+    seconds, peak = watch_run(network, folder, time_limit, MODELS[model])
     result = robnd.load_result(folder)
-    instance = robnd.load_instance(path=network, periods=_PERIODS)
-    capacity = result.tables["loads"]["capacity"].to_numpy()[-len(instance.network.links) :]
-    return [
-        repr(instance).partition(": ")[2],
-        f"{np.median(capacity / instance.prices.size):.0f}",
+    size = len(result.tables["nodes"]), len(result.tables["links"]), round(20_000 * share)
+    figures = (
         f"{seconds:.0f} s",
         f"{peak / 1e9:.2f} GB",
-        f"{seconds_per_move(instance) * 1e9:.0f} ns",
         f"{saving(result.summary):.2%}",
         f"{result.gap:.2%}",
-    ]
+    )
+    return [model, *size, *figures]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shares", nargs="+", type=float, default=[0.1, 1])
+    parser.add_argument("--models", nargs="+", choices=MODELS, default=list(MODELS))
     parser.add_argument("--time-limit", type=float, default=120)
     parser.add_argument("--out", type=Path, default=Path("outputs/scale"))
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
-    rows = [measure(share, arguments.out, arguments.time_limit) for share in arguments.shares]
-    header = ["Size", "Median modules", "Whole command", "Memory", "Per move", "Saving", "Gap"]
+    rows = [
+        measure(model, share, arguments.out, arguments.time_limit)
+        for model in arguments.models
+        for share in arguments.shares
+    ]
+    header = ["Model", "Nodes", "Links", "Demands", "Whole command", "Memory", "Saving", "Gap"]
     return study.publish(arguments.out, header, rows)
 
 

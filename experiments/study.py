@@ -12,7 +12,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 import robnd
+from robnd.errors import NoPlanError, TooLargeError
 from robnd.formats.builtin import PAPER_NETWORKS
+from robnd.problem.scenario import Scenario
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 from robnd.store.folder import holds_run
@@ -25,7 +27,7 @@ class Case:
     network: str
     periods: int
     variant: str
-    settings: dict[str, Any]
+    settings: dict[str, Any]  # with the scenario's keys among them
     seed: int
 
 
@@ -44,61 +46,80 @@ def parser(description: str | None, name: str, periods: list[int]) -> argparse.A
     return found
 
 
-def run_study(arguments: argparse.Namespace, variants: dict[str, dict[str, Any]]) -> list[dict]:
+def run_study(
+    arguments: argparse.Namespace, variants: dict[str, dict[str, Any]], all_files: bool = False
+) -> list[dict]:
     """Run what is not yet in the study's folder. Return a row per run, and store those rows."""
     if unknown := set(arguments.variants or ()) - set(variants):
         raise robnd.InputError(f"No variant is called {unknown.pop()}: use {', '.join(variants)}.")
     cases = [
         Case(network, periods, variant, variants[variant], seed)
         for seed in arguments.seeds
-        for network in arguments.networks or _networks(arguments.folder)
+        for network in arguments.networks or _networks(arguments.folder, all_files)
         for periods in arguments.periods
         for variant in arguments.variants or variants
     ]
     runtime = Runtime(name=arguments.runtime)
     with Connection([runtime]) as connection:
         connection.backend(runtime)  # one Ray for all runs
-        rows = [_row(case, arguments) for case in cases]
+        rows = [row for case in cases if (row := _row(case, arguments))]
     pq.write_table(pa.Table.from_pylist(rows), arguments.out / "runs.parquet")
     return rows
 
 
-def publish(out: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> int:
+def publish(
+    out: Path, header: Sequence[str], rows: Iterable[Sequence[object]], name: str = "table"
+) -> int:
     """Print a Markdown table and store it."""
     lines = [header, ["---"] * len(header), *rows]
     text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
-    (out / "table.md").write_text(text, encoding="utf-8")
+    (out / f"{name}.md").write_text(text, encoding="utf-8")
     print(text)
     return 0
 
 
-def _networks(folder: Path | None) -> list[str]:
+def _networks(folder: Path | None, all_files: bool) -> list[str]:
     if folder is None:
         return list(PAPER_NETWORKS)
     files = sorted(path.stem for path in folder.glob("*.txt"))
     if not files:
         raise robnd.InputError(f"{folder} has no .txt file: name a folder of SNDlib networks.")
-    return [name for name in PAPER_NETWORKS if name in files] or files
+    return [name for name in PAPER_NETWORKS if name in files and not all_files] or files
 
 
-def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any]:
+def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any] | None:
+    """None if the instance has no plan, or is too large for the algorithm."""
     source = arguments.folder.resolve().name if arguments.folder else "built-in"
     seconds = f"{arguments.time_limit:g}s"
     words = source, case.network, case.periods, case.variant, seconds, case.seed
     folder = arguments.out / re.sub(r"[^\w.-]+", "_", "-".join(map(str, words)))
     if not holds_run(folder):
-        result = _solve(case, arguments)
+        try:
+            result = _solve(case, arguments)
+        except (NoPlanError, TooLargeError) as error:
+            print(f"{folder.name}: {error}", file=sys.stderr)
+            return None
         if result.summary["status"] != "completed":
             raise KeyboardInterrupt
         result.save(folder, report=False)
         print(f"{folder.name}: {result}", file=sys.stderr)
-    return {"network": case.network, "variant": case.variant, **robnd.load_result(folder).summary}
+    return {
+        "network": case.network,
+        "variant": case.variant,
+        "folder": str(folder),
+        **robnd.load_result(folder).summary,
+    }
 
 
 def _solve(case: Case, arguments: argparse.Namespace) -> robnd.Result:
     path = arguments.folder and arguments.folder / f"{case.network}.txt"
-    name = "file" if path and case.network not in PAPER_NETWORKS else case.network
+    is_the_papers = case.network in PAPER_NETWORKS and "routing" not in case.settings
+    name = "file" if path and not is_the_papers else case.network
+    keys = {key: value for key, value in case.settings.items() if key not in Scenario.model_fields}
+    scenario = {key: value for key, value in case.settings.items() if key not in keys}
     settings = robnd.Settings(
-        seed=case.seed, time_limit=arguments.time_limit, runtime=arguments.runtime, **case.settings
+        seed=case.seed, time_limit=arguments.time_limit, runtime=arguments.runtime, **keys
     )
-    return robnd.solve(robnd.load_instance(name, path=path, periods=case.periods), settings)
+    return robnd.solve(
+        robnd.load_instance(name, path=path, periods=case.periods, **scenario), settings
+    )

@@ -16,6 +16,10 @@ class InputError(RobndError):
     exit_status = 2
 
 
+class TooLargeError(InputError):
+    """The instance is sound, but beyond what was asked to take it."""
+
+
 class NoPlanError(RobndError):
     """Links that cannot be extended overflow under every routing that was tried."""
 

@@ -65,6 +65,9 @@ class Rerouting:
     loose: float = 0.2  # and where this much is, most
     exploring: tuple[float, float] = (0.1, 0.85)  # those two shares of the ants
     crossing: float = 0.15  # the share of those that cross two plans instead
+    stable_until: float = 0.7  # no priced reroute is made before this share of the run
+    reroute_effort: float = 0.8  # and then this share of an ant's work looks for them
+    stable_demands: int = 1500  # with more, and shared backups, all periods get one routing
     mates: int = 3  # the other plans whose paths an ant may borrow
     chain_limit: float = 1.2  # how much dearer a chain may make a plan on the way
     idle_backup: float = 0.1  # the part of a slope that a backup pays where it adds nothing

@@ -37,11 +37,13 @@ def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
         workers.actors.renew(state.instance)
 
 
-def cover(state: RunState) -> bool:
+def cover(state: RunState, seconds: float = math.inf) -> bool:
     """Make the best plan fit to be stored. Tell whether the bands had to be widened for it."""
     has_widened, may_save = False, state.settings.algorithm.name != "paper"  # whose cost is its own
     while state.plan:
-        state.record_tidied(without_needless_reroutes(state.instance, state.plan, may_save))
+        state.record_tidied(
+            without_needless_reroutes(state.instance, state.plan, may_save, seconds)
+        )
         if (wider := widened(state.instance, state.plan)) is state.instance:
             break
         routing, _, found, backups = state.plan

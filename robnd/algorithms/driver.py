@@ -31,6 +31,7 @@ from robnd.settings import Runtime, Settings
 from robnd.store.stored_run import StoredRun
 
 _log = logging.getLogger("robnd")
+_SECONDS_TO_TIDY = 1  # for undoing reroutes, after Ctrl-C
 _LOOPS = {
     "hybrid": run_hybrid,
     "paper": run_paper,
@@ -79,7 +80,7 @@ def drive(
         with signals.shielded():
             state.clock.stop()
             if state.status != "completed":
-                cover(state)
+                cover(state, _SECONDS_TO_TIDY)
             result = stored()
     if failure or result is None:
         raise failure or KeyboardInterrupt

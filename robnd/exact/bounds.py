@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from robnd.errors import InputError
+from robnd.errors import TooLargeError
 from robnd.exact import solvers
 from robnd.exact.cuts import CutModel, Cuts
 from robnd.exact.finding import Finding
@@ -94,7 +94,7 @@ def compact_model(instance: Instance) -> tuple[Program, Callable[[Floats], Plan 
 
 def refuse_large_model(instance: Instance) -> None:
     if instance.is_free and (count := variable_count(instance)) > _MOST_VARIABLES:
-        raise InputError(
+        raise TooLargeError(
             f"The compact model over all paths would have about {count:,} variables, and the "
             f"limit is {_MOST_VARIABLES:,}. algorithm=hybrid needs no such model."
         )

@@ -95,17 +95,22 @@ def all_lane_loads(
     bands: PeriodBands, own: CandidateLinks | None, shared: Failures | None, routed: Routed
 ) -> LaneLoads:
     """Without `shared` backups, a lane carries the same in every state."""
+    loads = put_on_lanes(bands, routed)
+    for lane in range(len(loads.nominal)):
+        update_lane(bands, own, shared, routed, lane, loads)
+    return loads
+
+
+@kernel
+def put_on_lanes(bands: PeriodBands, routed: Routed) -> LaneLoads:
+    """Set all demands' roles, and return room for the loads."""
     lanes = len(routed.members.start) - 1
     for demand in range(len(routed.taken)):
         set_roles(routed, demand, True)
-    zeros = np.zeros((3, lanes))
-    duals = np.zeros((lanes, len(bands.downward)))
-    loads = LaneLoads(
+    zeros, duals = np.zeros((3, lanes)), np.zeros((lanes, len(bands.downward)))
+    return LaneLoads(
         np.zeros(lanes, np.int32), zeros[0], zeros[1], zeros[2], np.full(lanes, -1, np.int32), duals
     )
-    for lane in range(lanes):
-        update_lane(bands, own, shared, routed, lane, loads)
-    return loads
 
 
 @kernel

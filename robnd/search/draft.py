@@ -44,11 +44,12 @@ class Draft:
     def needs(self, period: int) -> Floats:
         return link_needs(self.instance, self.loads[period])
 
-    def undo_reroutes(self, period: int) -> None:
-        """All periods take the routing of this one."""
-        if (self.taken != self.taken[period]).any():
+    def undo_reroutes(self, period: int) -> bool:
+        """All periods take the routing of this one. Tell whether any had another."""
+        if differs := bool((self.taken != self.taken[period]).any()):
             self.taken = np.repeat(self.taken[[period]], len(self.taken), axis=0)
             self.loads = loads_of(self.instance, self.pool.paths, self.taken)
+        return differs
 
     def plan(self) -> Plan:
         """The periods that are no stages copy the one that covers them."""

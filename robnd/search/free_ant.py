@@ -80,11 +80,14 @@ class _Turn:
         instance, draft, busier = self._instance, self.draft, None
         # Where stages do not cover each other, heeding all is exact, and ignoring some is bold.
         wary = not self.is_first and not is_nested(instance) and self.random.random() < 0.5
+        is_stable = instance.shares_backups and draft.taken.shape[1] > _TUNING.stable_demands
         for stage, share in zip(stages(instance), effort_shares(instance), strict=True):
             block = Block.of_stage(draft, stage, wary)
             found = block.start()
             if busier is None:
-                found = self._lead(block, found, share)
+                found = self._lead(block, found, 1 if is_stable else share)
+            elif is_stable:
+                found = block.trial(busier)
             else:
                 if not np.array_equal(busier, found.taken):
                     found = min(block.trial(busier), found, key=lambda trial: trial.cost)
@@ -101,9 +104,11 @@ class _Turn:
             self.brief.progress,
         )
         periods, may_reroute = len(draft.taken), instance.scenario.reroute_cost < np.inf
-        if may_reroute and random.random() > 2 * progress:
-            draft.undo_reroutes(stages(instance)[0].period)
-            self.has_explored = True
+        # A run of so many iterations may be too short to leave the reroutes for later.
+        is_late = progress > _TUNING.stable_until
+        if may_reroute and not is_late:
+            self.has_explored |= draft.undo_reroutes(stages(instance)[0].period)
+        may_reroute &= is_late or not self.brief.pace
         by_busiest = random.random() < (0.9 if grows_evenly(instance) else 0.3) - 0.5 * progress
         block = Block.of_busiest(draft) if by_busiest else Block.of_periods(draft, range(periods))
         block.keep(self._lead(block, block.start(), 0.8))
@@ -111,7 +116,7 @@ class _Turn:
             first = random.integers(periods)
             spans = range(first, first + 1), range(first + 1), range(first, periods)
             block = Block.of_periods(draft, spans[random.integers(3)])
-            block.keep(self._follow(block, block.start(), (0.2 + progress) / periods))
+            block.keep(self._follow(block, block.start(), _TUNING.reroute_effort / periods))
 
     def _lead(self, block: Block, start: Trial, effort: float) -> Trial:
         search, random = self._search(block), self.random

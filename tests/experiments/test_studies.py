@@ -1,7 +1,7 @@
 import pyarrow.parquet as pq
 import pytest
 
-from experiments import paper_table, parts
+from experiments import any_path, free_parts, paper_table, parts, reroutes
 
 
 @pytest.mark.parametrize("experiment", [paper_table, parts])
@@ -21,3 +21,15 @@ def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(
     assert [row["variant"] for row in first] == list(experiment.VARIANTS)
     assert (both[:5], len(both)) == (first, 10)  # the same seconds too, so not run again
     assert "| net | 2 |" in (out / "table.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(("experiment", "cells"), [(any_path, 6), (free_parts, 4), (reroutes, 5)])
+def test_a_study_over_all_paths_has_a_cell_for_each_variant(
+    experiment, cells, native_file, tmp_path, monkeypatch
+):
+    words = [native_file().parent, "--out", tmp_path / "out", "--networks", "net", "--seeds", 0]
+    words += ["--time-limit", 0.02, "--runtime", "inline"]
+    monkeypatch.setattr("sys.argv", ["study", *map(str, words)])
+    experiment.main()
+    row = (tmp_path / "out/table.md").read_text(encoding="utf-8").splitlines()[2]
+    assert (row.startswith("| net |"), row.count("|")) == (True, cells + 2)

@@ -18,6 +18,7 @@ _FINDERS = {
     "mip": "MIP",
     "relaxation": "relaxation",
     "cheapest_path": "cheapest path",
+    "head_start": "before the start",
     "fewer_reroutes": "fewer reroutes",
 }
 

@@ -1,0 +1,64 @@
+"""Shows what each part adds where paths are free, at equal time. Run it again to go on."""
+
+from collections import Counter
+from statistics import fmean
+from typing import Any
+
+import robnd
+from experiments import study
+from robnd.commands.terminal import run_command
+
+_FREE: dict[str, Any] = {"routing": "free", "uncertainty": "nominal"}
+VARIANTS = {
+    "independent": _FREE | {"algorithm": {"cooperate": False}, **study.ANTS_ONLY},
+    "exchange": _FREE | {"algorithm": {"alpha": 0}, **study.ANTS_ONLY},
+    "colony": _FREE | study.ANTS_ONLY,
+    "colony+rins": _FREE | {"bounding": {"enabled": False}},
+}
+
+
+def main() -> int:
+    parser = study.parser(__doc__, "free_parts", [1])
+    parser.set_defaults(seeds=list(range(5)))
+    arguments = parser.parse_args()
+    rows, variants = (
+        study.run_study(arguments, VARIANTS, all_files=True),
+        arguments.variants or list(VARIANTS),
+    )
+    best = {
+        name: min(r["cost"] for r in rows if r["network"] == name)
+        for name in dict.fromkeys(r["network"] for r in rows)
+    }
+
+    def excess(variant: str, *networks: str) -> list[float]:
+        runs = (r for r in rows if r["variant"] == variant and r["network"] in networks)
+        return [100 * (run["cost"] / best[run["network"]] - 1) for run in runs]
+
+    lines = [[name, *(_cell(excess(variant, name)) for variant in variants)] for name in best]
+    lines.append(["Mean", *(f"{fmean(excess(variant, *best)):.2f}" for variant in variants)])
+    study.publish(arguments.out, ["Network", *variants], lines)
+    return study.publish(arguments.out, ["Operator", "Time", "Gain"], _operators(rows), "operators")
+
+
+def _cell(values: list[float]) -> str:
+    return f"{fmean(values):.2f} ({min(values):.2f}–{max(values):.2f})"
+
+
+def _operators(rows: list[dict]) -> list[list[str]]:
+    """Each one's mean share of a run's time and gain."""
+    shares: dict[str, Counter] = {"seconds": Counter(), "gain": Counter()}
+    for row in rows:
+        tallies = robnd.load_result(row["folder"]).tables["operators"].to_pylist()
+        for column, found in shares.items():
+            total = sum(tally[column] for tally in tallies) or 1
+            found.update(
+                {tally["operator"]: tally[column] / total / len(rows) for tally in tallies}
+            )
+    return [
+        [name, f"{shares['seconds'][name]:.1%}", f"{gain:.1%}"]
+        for name, gain in shares["gain"].most_common()
+    ]
+
+
+if __name__ == "__main__":
+    run_command(main)

@@ -12,7 +12,7 @@ defaults:
 instance:
   path: null
   link_model: undirected
-periods: 5
+periods: null  # null is the length of the forecast, or else 5
 paths: 5
 growth: 1.5
 price_factor: 0.98
@@ -70,9 +70,9 @@ hydra:
 
         instance=${instance.name}
             a built-in network, or instance=file with instance.path=PATH for your own:
-            a folder of CSV tables, a workbook, or an SNDlib file
-        periods=${periods} growth=${growth} price_factor=${price_factor}
-            the horizon, and the factors on volumes and prices from each period to the next
+            a folder of CSV tables, a workbook, a graph file, or an SNDlib file
+        periods=N growth=${growth} price_factor=${price_factor}
+            the horizon (the forecast's, or 5), and the factors on volumes and prices per period
         paths=${paths}
             candidate paths per demand
         routing=free max_stretch=1.5 reroute_cost=inf

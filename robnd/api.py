@@ -41,8 +41,9 @@ def from_networkx(
 ) -> Instance:
     """An instance from a graph whose edges have `modules=[(capacity, price), …]`.
 
-    `demands` maps (source, target) to a volume, or to one for each period. Links are directed if
-    the graph is. The scenario's keys are as in `load_instance`.
+    `demands` maps (source, target) to a volume, or to one for each period. It may also list
+    those three, or be a square array in the order of the nodes. Links are directed if the graph is.
+    The scenario's keys are as in `load_instance`.
     """
     network = read_graph(graph, demands)
     checked = Source(link_model=link_model or network.link_model)

@@ -31,7 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"robnd {__version__}")
     tools = parser.add_subparsers(required=True, metavar="TOOL", dest="tool")
     tools.add_parser("run", help="find a plan; the same as python -m robnd.run")
-    for add_tool in _verify, _failures, _compare, _report, _export, _replay, _submit:
+    for add_tool in _verify, _failures, _compare, _diff, _report, _export, _replay, _submit:
         add_tool(tools)
     return parser
 
@@ -52,7 +52,7 @@ def _failures(tools: Any) -> None:
     summary = "list the traffic that each failure moves and loses, the worst first"
     add = _tool(tools, "failures outputs/plan --nodes", summary)
     add("run", type=Path, metavar="RUN", help="a run folder")
-    add("--period", type=int, help="the period of the plan; default: the last")
+    add("--period", type=int, help="the period or year; default: the last")
     add("--nodes", action="store_true", help="let nodes fail too, if the plan is not made for it")
     add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=_FORMATS)
 
@@ -64,6 +64,14 @@ def _compare(tools: Any) -> None:
     add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=_FORMATS)
 
 
+def _diff(tools: Any) -> None:
+    summary = "show how two plans differ in settings, spending, purchases and routes"
+    add = _tool(tools, "diff outputs/plain outputs/safe", summary)
+    add("a", type=Path, metavar="RUN_A", help="a run folder")
+    add("b", type=Path, metavar="RUN_B", help="the one whose additions are shown")
+    add("--out", "-o", type=Path, metavar="PAGE", help="default: RUN_B/diff.html")
+
+
 def _report(tools: Any) -> None:
     add = _tool(tools, "report outputs/plan --figures pdf", "draw DIR/report.html again")
     add("folder", type=Path, metavar="DIR", help="a run, or a folder that holds runs")
@@ -71,7 +79,7 @@ def _report(tools: Any) -> None:
 
 
 def _export(tools: Any) -> None:
-    summary = "write a plan as CSV, Excel or SNDlib, or its model as MPS"
+    summary = "write a plan and its budget as CSV or Excel, or as SNDlib, or its model as MPS"
     add = _tool(tools, "export outputs/plan --out plan.xlsx", summary)
     add("run", type=Path, metavar="RUN", help="a run folder")
     add("--format", choices=["csv", "xlsx", "sndlib", "mps"], help="default: by --out, or csv")
@@ -85,11 +93,11 @@ def _replay(tools: Any) -> None:
     add = _tool(tools, "replay outputs/plan last-week.csv --period 2", summary)
     add("run", type=Path, metavar="RUN", help="a run folder")
     traffic = (
-        "a folder or archive of SNDlib matrices, or a CSV or Parquet table of time, source, "
+        "a folder or archive of SNDlib matrices, or a CSV, Excel or Parquet table of time, source, "
         "target and volume; default: random scenarios within the plan's protection"
     )
     add("traffic", nargs="?", type=Path, metavar="TRAFFIC", help=traffic)
-    add("--period", type=int, default=1, help="the period of the plan; default: 1")
+    add("--period", type=int, default=1, help="the period or year; default: the first")
     add("--scale", type=float, help="a factor on TRAFFIC; default: the run's uncertainty.scale")
     add("--samples", type=int, default=200, help="how many random scenarios; default: 200")
     add("--seed", type=int, default=0, help="the seed of the random scenarios; default: 0")

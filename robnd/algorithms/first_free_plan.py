@@ -56,7 +56,8 @@ def overflow_in_words(instance: Instance, plan: Plan) -> str:
     period, failure, links = _overflows(instance, plan)[0]
     listed = listed_failures(instance.network, instance.scenario.failures)
     state = f", with {listed[failure]} down," if failure >= 0 else ""
-    return f"the traffic of period {period + 1}{state} outgrows {named_links(instance, links)}"
+    when = instance.network.period_name(period + 1)
+    return f"the traffic of {when}{state} outgrows {named_links(instance, links)}"
 
 
 def _ask_solver(instance: Instance, best: Plan, settings: Settings, seconds: float) -> Plan:

@@ -53,7 +53,8 @@ def _failure(instance: Instance, period: int, paths: np.ndarray, proven: bool) -
     tried = np.bincount(routes.use_lane % len(over), is_stuck[routes.use_demand], len(over))
     others = np.flatnonzero((tried > 0) & (instance.prices.size == 0) & ~over)
     links = [*np.flatnonzero(over), *others[np.argsort(-tried[others])]]
-    where = f"the traffic of period {period + 1} outgrows {named_links(instance, links)}"
+    when = instance.network.period_name(period + 1)
+    where = f"the traffic of {when} outgrows {named_links(instance, links)}"
     mend = "Offer modules there, allow more candidates with paths=N, or plan for less traffic"
     if proven:
         return NoPlanError(

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean, stdev
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 import pyarrow as pa
 
 from robnd.errors import InputError
+from robnd.problem.scenario import Uncertainty
 from robnd.store import folder
 from robnd.store.keys import labels, told_apart
 
@@ -41,13 +42,14 @@ def comparison(runs: Iterable[Path]) -> pa.Table:
             _log.warning(f"Leaving out {run}. {error}")
             continue
         summary = table.to_pylist()[0]
-        its["instance"] = its.get("instance", {}) | {"name": summary["instance"]}
         resumed = summary["earlier_seconds"] > 0  # such a run has had more time
         summaries.append(summary)
         settings.append(its | {"seed": None, "resume": resumed, "status": summary["status"]})
     if not summaries:
         raise InputError("None of these runs can be read.")
-    found = told_apart(labels(settings), [summary["network_hash"] for summary in summaries])
+    found = told_apart(
+        labels(comparable(settings, summaries)), [summary["network_hash"] for summary in summaries]
+    )
     groups = defaultdict(list)
     for summary, label in zip(summaries, found, strict=True):
         groups[tuple(({"instance": summary["instance"]} | label).items())].append(summary)
@@ -55,6 +57,26 @@ def comparison(runs: Iterable[Path]) -> pa.Table:
     table = pa.Table.from_pylist(rows)
     spread = table.schema.get_field_index("spread")
     return table.set_column(spread, "spread", table["spread"].cast(pa.float64()))
+
+
+def comparable(
+    settings: Sequence[Mapping[str, Any]], summaries: Sequence[Mapping[str, Any]]
+) -> list[dict[str, Any]]:
+    """Spelled alike, whether they are from Python or from the command line.
+
+    Python leaves a preset's bands out, and does not know an instance's path.
+    """
+    networks = [(summary["instance"], summary["network_hash"]) for summary in summaries]
+    sources = [its.get("instance", {}) for its in settings]
+    paths = {n: its["path"] for n, its in zip(networks, sources, strict=True) if its.get("path")}
+    found = []
+    for its, network, source in zip(settings, networks, sources, strict=True):
+        bands = [band.model_dump() for band in Uncertainty(**its["uncertainty"]).listed_bands()]
+        source = source | {"name": network[0], "path": source.get("path") or paths.get(network)}
+        found.append(
+            {**its, "instance": source, "uncertainty": its["uncertainty"] | {"bands": bands}}
+        )
+    return found
 
 
 def _figures(summaries: list[dict[str, Any]]) -> dict[str, Any]:

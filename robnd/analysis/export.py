@@ -1,5 +1,6 @@
 """Writes a stored plan for spreadsheets, for SNDlib's tools and for other solvers."""
 
+import errno
 import logging
 import math
 import re
@@ -8,11 +9,11 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-import pyarrow as pa
-import pyarrow.compute as pc
-
+from robnd.analysis.budget import budget_sheets
 from robnd.analysis.stored_routes import Topology, crossing
-from robnd.analysis.table_files import write_table, write_workbook
+from robnd.analysis.table_files import write_csv_folder
+from robnd.analysis.whole_files import replacing
+from robnd.analysis.workbook import write_workbook
 from robnd.errors import InputError
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import records
@@ -20,24 +21,12 @@ from robnd.store.views import records
 _log = logging.getLogger("robnd")
 
 
-def sheets(result: StoredRun) -> list[str]:
-    return [
-        "summary",
-        "installs",
-        "loads",
-        "routing",
-        *["backups"] * bool(result.tables["backups"]),
-    ]
-
-
 def write_csv(result: StoredRun, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, table in _flat_tables(result).items():
-        write_table(table, folder / f"{name}.csv")
+    write_csv_folder(budget_sheets(result), folder)
 
 
 def write_xlsx(result: StoredRun, path: Path) -> None:
-    write_workbook(_flat_tables(result), path)
+    write_workbook(budget_sheets(result), path)
 
 
 def write_mps(result: StoredRun, path: Path) -> None:
@@ -46,9 +35,11 @@ def write_mps(result: StoredRun, path: Path) -> None:
     from robnd.store.stored_instance import stored_instance
 
     program, _ = compact_model(stored_instance(result))
-    with tempfile.TemporaryDirectory() as scratch:  # HiGHS takes the format from the ending
-        highs.write_mps(program, Path(scratch, "model.mps"))
-        shutil.copyfile(Path(scratch, "model.mps"), path)
+    with replacing(path) as (draft,), tempfile.TemporaryDirectory() as scratch:
+        highs.write_mps(program, model := Path(scratch, "model.mps"))  # by its ending
+        if not model.read_bytes().rstrip().endswith(b"ENDATA"):  # HiGHS ignores a full disk
+            raise OSError(errno.ENOSPC, f"no space left in {tempfile.gettempdir()}")
+        shutil.copyfile(model, draft)
 
 
 def write_solution(result: StoredRun, path: Path, period: int) -> None:
@@ -73,7 +64,8 @@ def write_solution(result: StoredRun, path: Path, period: int) -> None:
                 lines.append(
                     f"  {demand[name]} ( {flow[name]} ( {' '.join(link[its] for its in taken)} ) )"
                 )
-    path.write_text("\n".join([*lines, ")", ""]), encoding="utf-8")
+    with replacing(path) as (draft,):
+        draft.write_text("\n".join([*lines, ")", ""]), encoding="utf-8")
 
 
 def _routings(
@@ -100,11 +92,3 @@ def _words(names: list[str]) -> dict[str, str]:
     if any(name != word for name, word in words.items()):
         _log.warning("SNDlib's names have no spaces, brackets or #, so those are written as _.")
     return words
-
-
-def _flat_tables(result: StoredRun) -> dict[str, pa.Table]:
-    tables = {name: result.tables[name] for name in sheets(result)}
-    for name in tables.keys() & {"routing", "backups"}:
-        joined = pc.binary_join(tables[name]["links"], " > ")
-        tables[name] = tables[name].drop_columns("links").append_column("links", joined)
-    return tables | {"summary": tables["summary"].drop_columns("settings")}

@@ -12,7 +12,7 @@ import pyarrow as pa
 from robnd.analysis.stored_bands import StoredBands
 from robnd.analysis.stored_routes import Carried, Lane, Topology, crossing
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import checked_period, records, rows
+from robnd.store.views import checked_period, period_name, records, rows
 
 _FITS = 1 + 1e-9
 _SCHEMA = pa.schema(
@@ -48,6 +48,7 @@ class Outages:
     ) -> None:
         """`nodes` fail too if that is asked for, or by default if the plan is made for it."""
         self._result, self.period, summary = result, checked_period(result, period), result.summary
+        self.when = period_name(result, self.period)
         self._topology, self.has_backups = Topology(result), summary["failures"] != "none"
         has_nodes = summary["failures"] == "nodes" if nodes is None else nodes
         self.failures = self._topology.failures("nodes" if has_nodes else "links")

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from robnd.store.stored_run import StoredRun
@@ -71,6 +72,14 @@ class Topology:
                 (link["link"], leads_back and link["link_model"] == "bidirected"),
                 at if is_sound else None,
             )
+
+    def sites(self, demand: str, path: Sequence[str]) -> list[str]:
+        source = self._sources[demand]
+        return [source, *(str(node) for _, node in self.walk(source, path))]
+
+    @cached_property
+    def _sources(self) -> dict[str, str]:
+        return {row["demand"]: row["source"] for row in records(self._result, "demands", 1)}
 
     def lanes(self, source: str, *paths: Sequence[str]) -> set[Lane]:
         return {lane for path in paths for lane, _ in self.walk(source, path)}

@@ -6,12 +6,13 @@ from typing import Any
 from robnd.analysis.failures import Outage, Outages, unprotectable
 from robnd.analysis.wording import baseline_name, counted, money, saving
 from robnd.store.stored_run import StoredRun
+from robnd.store.views import unit_after
 
 _SECONDS_FOR_CUTS = 1.5
 
 
 def summary_lines(result: StoredRun, folder: object) -> list[str]:
-    summary = result.summary
+    summary, currency = result.summary, unit_after(result, "money")
     scope = (
         ""
         if summary["routing"] == "free"
@@ -19,8 +20,8 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
     )
     lines = {
         "Status": summary["status"] * (summary["status"] != "completed"),
-        "Cost": money(summary["cost"]),
-        "Lower bound": money(summary["lower_bound"]) + scope,
+        "Cost": money(summary["cost"]) + currency,
+        "Lower bound": money(summary["lower_bound"]) + currency + scope,
         "Gap": f"{summary['gap']:.2%}",
         "Saving": _saving(summary),
         "Reroutes": f"{summary['reroutes']:,}",
@@ -34,7 +35,7 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
 def losses_in_words(outages: Outages, found: list[Outage]) -> str:
     """Of the failures of single links."""
     cuts = [outage for outage in found if outage.failure.startswith("link ")]
-    losing, when = [outage for outage in cuts if outage.lost], f"in period {outages.period}"
+    losing, when = [outage for outage in cuts if outage.lost], f"in {outages.when}"
     if not losing:
         return f"none of {len(cuts)} loses traffic {when}"
     worst = max(losing, key=lambda outage: outages.volume(outage.lost))

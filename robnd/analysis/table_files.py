@@ -1,7 +1,6 @@
-"""Writes a table as text, Markdown, LaTeX, CSV, Parquet or Excel. Names stay text in each."""
+"""Writes a table as text, Markdown, LaTeX, CSV or Parquet. Names stay text in each."""
 
 import csv
-import math
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -11,48 +10,37 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from tabulate import tabulate
 
+from robnd.analysis.whole_files import replacing
 from robnd.analysis.wording import money
 from robnd.errors import InputError
 
 
 def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str] = str) -> str:
     rows = [[escape(shown(*cell)) for cell in row.items()] for row in table.to_pylist()]
-    sides = ["left" if pa.types.is_string(kind) else "right" for kind in table.schema.types]
+    sides = ["left" if is_text(column) else "right" for column in table.columns]
     headers = list(map(escape, table.column_names))
-    return tabulate(rows, headers, style, disable_numparse=True, colalign=sides)
+    return tabulate(rows, headers, style, disable_numparse=True, colalign=sides * bool(rows))
+
+
+def is_text(column: pa.ChunkedArray) -> bool:
+    """Amounts that are written out already are not."""
+    cells = column.to_pylist() if pa.types.is_string(column.type) else ()
+    return not all(re.fullmatch(r"[-+]?[\d,.]+", cell or "") for cell in cells)
 
 
 def write_table(table: pa.Table, path: Path) -> None:
     """In the format that the file's ending names."""
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"Cannot tell the format of {path}: end it in {', '.join(_WRITERS)}.")
-    try:
-        writer(table, path)
-    except OSError as error:
-        raise InputError(f"Cannot write {path} ({error.strerror}): choose another file.") from None
+    with replacing(path) as (draft,):
+        writer(table, draft)
 
 
-def write_workbook(tables: Mapping[str, pa.Table], path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    if long := [name for name, table in tables.items() if len(table) >= 2**20]:
-        raise InputError(f"The table {long[0]} is too long for a sheet: use --format csv.")
-    book = Workbook(write_only=True)
-
-    def cell(sheet: Any, value: Any) -> Any:
-        if not isinstance(value, str):
-            return "UNLIMITED" if value == math.inf else value
-        text = WriteOnlyCell(sheet, re.sub(r"[\x00-\x1f]", " ", value))
-        text.data_type = "s"  # not a formula, whatever it starts with
-        return text
-
-    for name, table in tables.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for row in table.column_names, *(row.values() for row in table.to_pylist()):
-            sheet.append([cell(sheet, value) for value in row])
-    book.save(path)
+def write_csv_folder(tables: Mapping[str, pa.Table], folder: Path) -> None:
+    with replacing(*(folder / f"{name}.csv" for name in tables)) as drafts:
+        folder.mkdir(parents=True, exist_ok=True)
+        for table, draft in zip(tables.values(), drafts, strict=True):
+            _write_csv(table, draft)
 
 
 def shown(column: str, value: Any) -> str:

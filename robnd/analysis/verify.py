@@ -9,7 +9,7 @@ from robnd.analysis.stored_bands import StoredBands
 from robnd.analysis.stored_routes import Carried, Lane, Route, Topology, crossing
 from robnd.analysis.verify_routes import RouteAudit
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import reroutes
+from robnd.store.views import period_name, reroutes
 
 _FITS = 1 + 1e-9
 Where = tuple[int, str]  # a period and a link
@@ -52,12 +52,13 @@ class _Audit:
         price = {(r["link"], r["capacity"]): r["price"] for r in offers}  # the cheapest of a size
         for row in self._rows("installs"):
             period, link, capacity = row["period"], row["link"], row["module_capacity"]
+            where = f"link {link}, {period_name(self._result, period)}"
             if (link, capacity) not in price or row["count"] < 0 or row["count"] % 1:
-                yield f"link {link}, period {period}: cannot buy {row['count']} × {capacity:g}"
+                yield f"{where}: cannot buy {row['count']} × {capacity:g}"
                 continue
             cost = row["count"] * price[link, capacity] * self._factor[period]
             if _differ(cost, row["cost"]):
-                yield f"link {link}, period {period}: modules cost {cost}, not {row['cost']}"
+                yield f"{where}: modules cost {cost}, not {row['cost']}"
             self._cost += cost
             self._added[period, link] += row["count"] * capacity
 
@@ -85,7 +86,7 @@ class _Audit:
                 }
                 self._cost += found["setup_cost"] + found["routing_cost"]
                 where, states = (
-                    f"link {name}, period {period}",
+                    f"link {name}, {period_name(self._result, period)}",
                     [("", found["worst_case"], link["max_utilisation"])],
                 )
                 if failing:

@@ -6,7 +6,7 @@ from functools import cache
 
 from robnd.analysis.stored_routes import Route, Topology
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import records, rows
+from robnd.store.views import period_name, records, rows
 
 _FITS = 1 + 1e-9
 
@@ -33,18 +33,18 @@ class RouteAudit:
 
     def faults(self, period: int) -> Iterator[str]:
         routed = Counter(row["demand"] for row in records(self._result, "routing", period))
-        routes = self._topology.routes(period)
+        routes, when = self._topology.routes(period), period_name(self._result, period)
         for name, count in routed.items():
             if count > 1 or name not in routes:
-                yield f"demand {name}, period {period}: routed twice, or not a demand"
+                yield f"demand {name}, {when}: routed twice, or not a demand"
         for row in records(self._result, "demands", period):
             if row["volume"] and row["demand"] not in routed:
-                yield f"demand {row['demand']}, period {period}: not routed"
+                yield f"demand {row['demand']}, {when}: not routed"
         for name, route in routes.items():
             if (key := (name, *map(tuple, route.paths))) not in self._checked:
                 self._checked.add(key)
                 if fault := self._of_paths(name, route) or self._of_backups(name, route):
-                    yield f"demand {name}, period {period}: {fault}"
+                    yield f"demand {name}, {when}: {fault}"
 
     def _of_paths(self, name: str, route: Route) -> str:
         working, limits, summary = route.paths[0], self._limits.get(name, {}), self._summary

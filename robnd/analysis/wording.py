@@ -1,5 +1,6 @@
 """A run's figures in words."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,20 @@ def money(amount: float, like: float | None = None) -> str:
     if size < 1 or 0 < abs(amount) < 10**-decimals:  # so that only nothing shows as 0
         return f"{amount:.4g}"
     return f"{amount:,.{decimals}f}"
+
+
+def signed(amount: float, like: float) -> str:
+    """A difference. Rounding error is none."""
+    return (
+        f"{'+-'[int(amount < 0)]}{money(abs(amount), like)}" if abs(amount) > 1e-12 * like else "0"
+    )
+
+
+def bought(number: int | None, capacity: float | None) -> str:
+    """Modules, or without a capacity the setup of a link."""
+    if capacity is None:
+        return "setup"
+    return f"{number} × {'unlimited' if math.isinf(capacity) else f'{capacity:,.10g}'}"
 
 
 def saving(summary: Mapping[str, Any]) -> float | None:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from robnd.analysis import export
+from robnd.analysis.budget import SHEETS
 from robnd.errors import InputError
 from robnd.store.stored_run import read_run
 from robnd.store.views import checked_period
@@ -19,7 +20,7 @@ def main(arguments: Namespace) -> int:
     path = arguments.out or arguments.run / _NAMES[kind].format(period=period)
     try:
         if not arguments.force:
-            _refuse_existing(path, export.sheets(result) if kind == "csv" else [])
+            _refuse_existing(path, SHEETS if kind == "csv" else ())
         if kind == "sndlib":
             export.write_solution(result, path, period)
         else:
@@ -39,7 +40,7 @@ def _format(arguments: Namespace) -> str:
     return kind or ("sndlib" if has_period else "csv")
 
 
-def _refuse_existing(path: Path, sheets: list[str]) -> None:
+def _refuse_existing(path: Path, sheets: tuple[str, ...]) -> None:
     for file in [path / f"{name}.csv" for name in sheets] or [path]:
         if file.exists():
             raise InputError(f"{file} exists: choose another --out, or add --force.")

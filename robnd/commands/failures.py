@@ -15,7 +15,7 @@ def main(arguments: Namespace) -> int:
         write_table(table, path)
     losing = sum(count > 0 for count in table["lost_demands"].to_pylist())
     failures = counted(len(table), "failure")
-    print(f"In period {outages.period}, traffic is lost in {losing} of {failures}.")
+    print(f"In {outages.when}, traffic is lost in {losing} of {failures}.")
     if not outages.has_backups:
         print(
             "The plan has no backups. Here, the demands that are hit go over the cheapest "

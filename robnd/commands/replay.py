@@ -13,6 +13,7 @@ from robnd.commands.job.progress import with_progress_bar
 from robnd.errors import InputError
 from robnd.formats.traffic import read_traffic
 from robnd.report.write import leave_report
+from robnd.store import views
 from robnd.store.stored_run import read_run
 
 _log = logging.getLogger("robnd")
@@ -23,11 +24,14 @@ def main(arguments: Namespace) -> int:
     if arguments.samples < 1 or arguments.seed < 0 or not has_sound_scale:
         raise InputError("--samples and --scale must be above 0, and --seed may not be negative.")
     result = read_run(arguments.run)
-    replayer = Replayer(result, arguments.period)
+    period = views.checked_period(result, arguments.period)
+    replayer = Replayer(result, period)
     if arguments.traffic:
         nodes = set(result.tables["nodes"]["node"].to_pylist())
         scale = arguments.scale or result.settings["uncertainty"]["scale"]
-        matrices = read_traffic(arguments.traffic, nodes, scale, with_progress_bar)
+        matrices = read_traffic(
+            arguments.traffic, nodes, scale, with_progress_bar, views.units(result).get("traffic")
+        )
         table, summary = replayer.measured(matrices)
         name = arguments.traffic.resolve().name + (f" × {scale:g}" if scale != 1 else "")
     else:
@@ -35,7 +39,7 @@ def main(arguments: Namespace) -> int:
         name = "independent scenarios" if arguments.independent else "scenarios inside the set"
     summary = {"traffic": name, **summary}
 
-    stem = re.sub(r"\W+", "-", f"{name[:100]} period {arguments.period}")
+    stem = re.sub(r"\W+", "-", f"{name[:100]} period {period}")
     path = arguments.run / "replays" / f"{stem}.parquet"
     try:
         path.parent.mkdir(exist_ok=True)
@@ -44,13 +48,17 @@ def main(arguments: Namespace) -> int:
         leave_report(arguments.run)
     except (OSError, InputError):
         _log.warning(f"Cannot write {path}, so the table is not kept.")
-    print(json.dumps(summary, indent=2) if arguments.json else _in_words(summary))
+    print(
+        json.dumps(summary, indent=2)
+        if arguments.json
+        else _in_words(summary, views.period_name(result, period))
+    )
     return 0
 
 
-def _in_words(summary: dict) -> str:
+def _in_words(summary: dict, when: str) -> str:
     lines = [
-        f"{summary['fitting']} of {summary['matrices']} matrices fit in period {summary['period']} "
+        f"{summary['fitting']} of {summary['matrices']} matrices fit in {when} "
         f"({summary['share_fit']:.1%}): {summary['traffic']}.",
         f"The overflow is {summary['overflow']:.6g} in all, "
         f"{summary['overflow_share']:.3%} of the traffic.",

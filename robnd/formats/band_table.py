@@ -1,11 +1,12 @@
 """Reads an uncertainty set from a table with one rule in each row."""
 
-from robnd.formats.table import Layout, Row, Table
+from robnd.formats.columns import DEMAND, LINK, Layout
+from robnd.formats.table import Row, Table
 from robnd.formats.text import amount, number
 from robnd.problem.network import BandRule
 
 BANDS = Layout(
-    {"band": "name", "demand": "", "link": ""},
+    {"band": "name", "demand": DEMAND, "link": LINK},
     {"period": "", "deviation": "", "share": "", "count": "size"},
     ("band", "deviation"),
 )

@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection
 
 from robnd.errors import suggestion
-from robnd.formats.table import Layout, Table
+from robnd.formats.columns import LINK, Layout
+from robnd.formats.table import Table
 from robnd.problem.network import RiskGroup
 
 GROUPS = Layout(
-    {"group": "risk_group srlg duct", "link": "link_id link_name"}, {}, ("group", "link")
+    {"group": "risk_group srlg duct | name srlg_id duct_id group_id", "link": LINK},
+    {},
+    ("group", "link"),
 )
 
 

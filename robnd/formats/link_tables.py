@@ -3,31 +3,38 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from itertools import islice
 
 from robnd.errors import suggestion
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.table import ENDS, Layout, Row, Table
+from robnd.formats.columns import ENDS, LINK, Layout, key_of
+from robnd.formats.spelling import look_alikes
+from robnd.formats.table import Row, Table, cell_value
 from robnd.formats.text import amount, limit
+from robnd.formats.units import Measure
+from robnd.notices import note, warn
 from robnd.problem.network import Link, Module, Node
 
-_SIZE, _PRICE = "capacity module_size", "price cost module_cost"
+_SIZE = "capacity module_size | bandwidth speed link_speed size card_capacity"
+_PRICE = "price cost module_cost | unit_price card_price capex"
 LINKS = Layout(
-    {"name": "id link link_id link_name", **ENDS},
+    {"name": f"id link {LINK}", **ENDS},
     {
         "module_capacity": _SIZE,
         "module_price": _PRICE,
         "module_capacity_#": "capacity#",
         "module_price_#": "price# module_cost#",
-        "existing_capacity": "existing installed_capacity preinstalled_capacity",
-        "setup_cost": "setup",
+        "existing_capacity": "existing installed_capacity preinstalled_capacity "
+        "| installed current_capacity lit_capacity",
+        "setup_cost": "setup | fixed_cost installation_cost",
         "routing_cost": "",
         "delay": "latency",
-        "length": "distance",
+        "length": "distance | dist fibre_length fiber_length",
     },
     ("source", "target"),
 )
 MODULES = Layout(
-    {"link": "link_id link_name"},
+    {"link": LINK, "name": "| type card module model"},
     {"module_capacity": _SIZE, "module_price": _PRICE},
     ("module_capacity", "module_price"),
 )
@@ -45,14 +52,25 @@ def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
                 )
             if end not in builder.nodes:
                 builder.add_node(Node(end), row.place)
+    for one, other in islice(look_alikes(builder.nodes), 5):
+        warn(f'{links.place.file}: "{one}" and "{other}" are two sites. If not, spell them alike.')
 
 
-def add_links(builder: NetworkBuilder, links: Table, modules: Table | None) -> None:
+def cards_of(links: Table) -> dict[str, Measure]:
+    """The cards that have a column of prices. Each one's name is its capacity."""
+    cards = (column.removesuffix(" price") for column in links.columns if column.endswith(" price"))
+    return {its: links.shared.measure("capacity", its, iter([its]), links.place) for its in cards}
+
+
+def add_links(
+    builder: NetworkBuilder, links: Table, modules: Table | None, cards: dict[str, Measure]
+) -> None:
+    _settle_plain_headers(links)
     has_capacity = any(column.startswith(("module_price", "existing")) for column in links.columns)
-    if modules is None and not has_capacity:
+    if modules is None and not (has_capacity or cards):
         raise links.place.error(
             "the links have no capacity: add module_capacity and module_price for what can be "
-            "bought, and existing_capacity for what is there."
+            "bought, or a table of modules, and existing_capacity for what is there."
         )
     offered: dict[str, list[Row]] = defaultdict(list)
     for row in modules or ():
@@ -66,6 +84,14 @@ def add_links(builder: NetworkBuilder, links: Table, modules: Table | None) -> N
         of = f"link {name}"
         filled = (e for e in endings if row[f"module_capacity{e}"] or row[f"module_price{e}"])
         own = [_module(row, ending, of) for ending in filled]
+        own += [
+            Module(
+                cell_value(card, amount, f"the size of {card}", links.place, links.numerals, size),
+                row.value(f"{card} price", amount, of),
+            )
+            for card, size in cards.items()
+            if row[f"{card} price"].casefold() not in ("", "-", "–", "n/a")
+        ]
         own += [_module(other, "", of) for other in offered.pop(name, [])]
         amounts = (row.value(column, amount, of, "0") for column in _AMOUNTS)
         delay, length = (row.value(c, amount, of) if row[c] else None for c in ("delay", "length"))
@@ -75,6 +101,27 @@ def add_links(builder: NetworkBuilder, links: Table, modules: Table | None) -> N
     for name, (row, *_) in offered.items():
         hint = suggestion(name, builder.links)
         raise row.place.error(f'a module is offered for "{name}", which is no link.{hint}')
+
+
+def _settle_plain_headers(links: Table) -> None:
+    """A "capacity" may be what is there, and a "cost" a routing metric."""
+    size, price = (
+        links.header(column) if column in links.columns else ""
+        for column in ("module_capacity", "module_price")
+    )
+    if price and not size and not key_of(price).startswith("module"):
+        warn(f'{links.place}: "{price}" is not used, as no module_capacity stands beside it.')
+        del links.columns["module_price"]
+    if not size or re.match("module|card", key_of(size)) or "existing_capacity" in links.columns:
+        return
+    if price:
+        warn(
+            f'{links.place}: "{size}" and "{price}" are read as a module that can be bought, and '
+            f'its price. If "{size}" is installed already, call it existing_capacity.'
+        )
+    else:
+        note(f'{links.place}: "{size}" has no price beside it, and is read as what is installed.')
+        links.rename("module_capacity", "existing_capacity")
 
 
 def _module(row: Row, ending: str, of: str) -> Module:

@@ -1,9 +1,10 @@
 """From a network to an instance, with the files that the scenario names."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.group_table import GROUPS, risk_groups
@@ -11,12 +12,11 @@ from robnd.formats.matrix_files import Track
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Table
 from robnd.formats.traffic import read_traffic, untracked
+from robnd.notices import collected, note, warn
 from robnd.problem.instance import Instance, build_instance
 from robnd.problem.measured import measured_instance
-from robnd.problem.network import Network
+from robnd.problem.network import BandRule, Network
 from robnd.problem.scenario import Scenario
-
-_log = logging.getLogger("robnd")
 
 
 def instance_of(
@@ -25,31 +25,63 @@ def instance_of(
     locate: Callable[[str], Path] = lambda typed: Path(typed).expanduser(),
     track: Track = untracked,
 ) -> Instance:
+    with collected() as notices:
+        instance = _built(network, _with_periods(scenario, network), locate, track)
+    network = replace(instance.network, notices=(*network.notices, *notices))
+    return replace(instance, network=network)
+
+
+def _with_periods(scenario: Scenario, network: Network) -> Scenario:
+    if not (length := network.forecast_length):
+        return scenario
+    last = network.period_name(length)
+    if not scenario.has_periods:
+        note(f"The plan covers the whole forecast, from {network.period_name(1)} to {last}.")
+        values: dict[str, Any] = {**dict(scenario), "periods": length}
+        return Scenario(**values)
+    if scenario.periods < length:
+        note(
+            f"The forecast goes on to {last}, but periods={scenario.periods} ends the plan before."
+        )
+    return scenario
+
+
+def _built(
+    network: Network, scenario: Scenario, locate: Callable[[str], Path], track: Track
+) -> Instance:
     _warn_of_odd_growth(network, scenario)
     uncertainty = scenario.uncertainty
     is_default = uncertainty.name == "multiband" and uncertainty.is_preset and not uncertainty.table
     if network.bands is not None and is_default:
-        _log.info(f"The bands are those of the table in {network.name}.")
+        note(f"The bands are those of the table in {network.name}.")
     elif network.bands is not None:
-        _log.warning(
-            f"The table of bands in {network.name} is not used, as you have chosen others."
-        )
+        warn(f"The table of bands in {network.name} is not used, as you have chosen others.")
         network = replace(network, bands=None)
     if uncertainty.table:
         table = Table(csv_sheet(locate(uncertainty.table), BANDS.score), BANDS)
         network = replace(network, bands=band_rules(table))
     if scenario.risk_groups:
         if network.risk_groups:
-            _log.warning(f"The risk groups in {network.name} give way to {scenario.risk_groups}.")
+            warn(f"The risk groups in {network.name} give way to {scenario.risk_groups}.")
         table = Table(csv_sheet(locate(scenario.risk_groups), GROUPS.score), GROUPS)
         network = replace(network, risk_groups=risk_groups(table, [e.name for e in network.links]))
+    if network.bands and network.first_year:
+        rules = (_in_periods(rule, network.first_year) for rule in network.bands)
+        network = replace(network, bands=tuple(rules))
     _warn_of_mixed_delays(network, scenario)
+    _warn_of_odd_deviations(network, scenario)
     if not uncertainty.traffic:
         return build_instance(network, scenario)
     nodes = {node.name for node in network.nodes}
-    matrices = read_traffic(locate(uncertainty.traffic), nodes, uncertainty.scale, track)
-    note = f"Demands are from {len(matrices.times)} matrices; {matrices.gaps} empty were skipped."
-    network = replace(network, remark=f"{network.remark} {note}".lstrip())
+    matrices = read_traffic(
+        locate(uncertainty.traffic),
+        nodes,
+        uncertainty.scale,
+        track,
+        dict(network.units).get("traffic"),
+    )
+    remark = f"Demands are from {len(matrices.times)} matrices; {matrices.gaps} empty were skipped."
+    network = replace(network, remark=f"{network.remark} {remark}".lstrip())
     return measured_instance(network, scenario, matrices)
 
 
@@ -59,7 +91,19 @@ def _warn_of_odd_growth(network: Network, scenario: Scenario) -> None:
     rates += [(f"{d.place}a growth of ", d.growth) for d in network.demands if d.growth]
     odd = [(what, rate) for what, rate in rates if not 0.5 <= rate <= 3]
     for what, rate in odd[:3] if scenario.periods > 1 else []:
-        _log.warning(f"{what}{rate:g} means {rate - 1:+.0%} per period. For +20%, write 1.2.")
+        warn(f"{what}{rate:g} means {rate - 1:+.0%} per period. For +20%, write 1.2.")
+
+
+def _warn_of_odd_deviations(network: Network, scenario: Scenario) -> None:
+    rules = scenario.uncertainty.rules() if network.bands is None else network.bands
+    odd = ((rule.place, its) for rule in rules if (its := rule.deviation or 0) > 3)
+    for place, its in islice(odd, 3):
+        warn(f"{place}a deviation of {its:g} means {its:+.0%}. For +{its:g}%, write {its / 100:g}.")
+
+
+def _in_periods(rule: BandRule, first_year: int) -> BandRule:
+    is_year = rule.period and rule.period >= first_year
+    return replace(rule, period=rule.period - first_year + 1) if rule.period and is_year else rule
 
 
 def _warn_of_mixed_delays(network: Network, scenario: Scenario) -> None:
@@ -69,9 +113,9 @@ def _warn_of_mixed_delays(network: Network, scenario: Scenario) -> None:
     column = "delay" if any(link.delay is not None for link in links) else "length"
     lacking = [link.name for link in links if getattr(link, column) is None]
     if len(lacking) == len(links):
-        _log.info("No link has a delay or a length, so a path's delay is its number of links.")
+        note("No link has a delay or a length, so a path's delay is its number of links.")
     elif lacking:
-        _log.warning(
+        warn(
             f"Link {lacking[0]} has no {column} ({len(lacking)} in all), so its length or else 1 "
             "counts as its delay: fill in the column."
         )

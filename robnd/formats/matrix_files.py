@@ -1,6 +1,5 @@
 """Reads SNDlib's traffic matrices from a folder, an archive or one file."""
 
-import logging
 import re
 import tarfile
 import zipfile
@@ -14,8 +13,8 @@ from robnd.errors import InputError
 from robnd.formats.sndlib_native import read_native
 from robnd.formats.sndlib_xml import demand_of, network_record
 from robnd.formats.text import decoded, read_bytes, refuse_huge
+from robnd.notices import warn
 
-_log = logging.getLogger("robnd")
 _DAMAGE = OSError, EOFError, RuntimeError, tarfile.TarError, zipfile.BadZipFile, zlib.error
 _TIME = re.compile(r"(?:<time>|^\s*time\s*=)\s*([^<\s][^<\n]*)", re.MULTILINE)
 Entry = tuple[str, str, float]  # source, target, volume
@@ -61,7 +60,7 @@ def _is_matrix(name: str) -> bool:
     if path.stem.casefold() in ("readme", "license", "licence") or path.name.startswith("."):
         return False
     if not (is_matrix := path.suffix.lower() in (".xml", ".txt")) and not name.endswith("/"):
-        _log.warning(f"{name} is left out of the traffic, as it is no .xml or .txt file.")
+        warn(f"{name} is left out of the traffic, as it is no .xml or .txt file.")
     return is_matrix
 
 

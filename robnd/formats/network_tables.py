@@ -1,28 +1,27 @@
 """Reads a network from a folder of CSV tables, or from the same tables as a workbook's sheets."""
 
-import logging
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
-from robnd.errors import InputError, suggestion
+from robnd.errors import InputError
 from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.demand_tables import demands_in, header_score
+from robnd.formats.columns import DEMAND, Layout
+from robnd.formats.demand_tables import Demands, by_year, demands_in, header_score, is_measured
+from robnd.formats.graph_files import GRAPH_ENDINGS, graph_sheets
 from robnd.formats.group_table import GROUPS, risk_groups
-from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_links
-from robnd.formats.numerals import Numerals
+from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_links, cards_of
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
-from robnd.formats.table import Layout, Row, Table
+from robnd.formats.table import Conventions, Row, Table
+from robnd.formats.table_names import Found, tables_among, warn_of_unused
 from robnd.formats.text import Place, number
+from robnd.notices import note, warn
 from robnd.problem.network import Demand, Network, Node
 
-_log = logging.getLogger("robnd")
 _LAYOUTS = {
     "nodes": Layout(
-        {"name": "id node node_id node_name"},
+        {"name": "id node node_id node_name | site site_id site_name pop city location router"},
         {"x": "longitude lon long lng", "y": "latitude lat"},
         ("name",),
     ),
@@ -30,82 +29,117 @@ _LAYOUTS = {
     "modules": MODULES,
     "bands": BANDS,
     "risk_groups": GROUPS,
-    "paths": Layout({"demand": "demand_id demand_name", "links": "path"}, {}, ("demand", "links")),
+    "paths": Layout({"demand": DEMAND, "links": "path | route"}, {}, ("demand", "links")),
 }
-_TABLES = (*_LAYOUTS, "demands")
-_Opener = Callable[[Score], Sheet]
+_BESIDE = "put demands.csv and modules.csv beside it"
+_EACH_ROW = {"nodes": "node", "links": "link", "demands": "demand"}
+_Opener = Callable[[str, Score, str], Sheet]  # a table's name, its header's score, and a row's kind
 
 
-def read_csv_folder(folder: Path) -> Network:
+def read_csv_folder(folder: Path, graph: Path | None = None) -> Network:
+    """A `graph` file takes the place of links.csv. Without that table, the folder's own does."""
     try:
-        files = sorted(f for f in folder.iterdir() if f.suffix.lower() in (".csv", ".tsv"))
+        files = sorted(file for file in folder.iterdir() if file.name[0] not in ".~")
     except OSError as error:
         raise InputError(f"Cannot read {folder} ({error.strerror}): check the path.") from None
-    found = ((file.stem, partial(csv_sheet, file)) for file in files if file.name[0] not in ".~")
-    return _Tables(found, f"{folder} has", "table").network(folder.resolve().name)
+    tables, where = [f for f in files if f.suffix.lower() in (".csv", ".tsv")], f"{folder} has"
+    found = tables_among((file.stem for file in tables), where, "table")
+    name = graph.stem if graph else folder.resolve().name
+    graph = graph or _graph_among(files, found, where)
+    from_graph = graph_sheets(graph) if graph else {}
+    if graph and "links" in found.tables:
+        found.unused.append(found.tables.pop("links"))
+    if graph and not (
+        {"demands", "modules"} & set(found.tables) or _has_prices(from_graph["links"])
+    ):
+        raise InputError(f"{graph} has neither demands nor prices: {_BESIDE}.")
+
+    def opener(name: str, score: Score, each_row: str) -> Sheet:
+        return csv_sheet(next(file for file in tables if file.stem == name), score, each_row)
+
+    return _Tables(found, opener, from_graph, where, "table").network(name)
 
 
 def read_workbook(path: Path) -> Network:
-    def opener(sheet: Sheet) -> _Opener:
-        return lambda _: sheet
+    sheets = {name: sheet for name, sheet in workbook_sheets(path).items() if sheet.rows}
+    found = tables_among(sheets, where := f"{path} has", "sheet")
+    return _Tables(found, lambda name, *_: sheets[name], {}, where, "sheet").network(path.stem)
 
-    found = ((name, opener(sheet)) for name, sheet in workbook_sheets(path).items() if sheet.rows)
-    return _Tables(found, f"{path} has", "sheet").network(path.stem)
+
+def _graph_among(files: list[Path], found: Found, where: str) -> Path | None:
+    graphs = [file for file in files if file.suffix.lower() in GRAPH_ENDINGS]
+    named = [file for file in graphs if file.stem.casefold() == "network"]
+    if "links" in found.tables:
+        found.unused.extend(file.name for file in named)
+        return None
+    if len(graphs := named or graphs) > 1:
+        names = " and ".join(file.name for file in graphs[:2])
+        more = "" if "demands" in found.tables else f", and {_BESIDE}"
+        raise InputError(f"{where} the graphs {names}: name one as instance.path{more}.")
+    return next(iter(graphs), None)
+
+
+def _has_prices(links: Sheet) -> bool:
+    return any("price" in (LINKS.column(header) or "") for header in links.rows[0][1])
 
 
 class _Tables:
-    def __init__(self, found: Iterable[tuple[str, _Opener]], where: str, kind: str) -> None:
-        self._openers: dict[str, _Opener] = {}
-        self._numerals: list[Numerals] = []
-        others = []
-        for name, opener in found:
-            key = re.sub("[ -]", "_", name.strip().casefold()).removesuffix("s") + "s"
-            if key in self._openers:
-                raise InputError(f'{where} two {kind}s for "{key}": remove one.')
-            if key in _TABLES:
-                self._openers[key] = opener
-            else:
-                others.append(name)
+    def __init__(
+        self, found: Found, opener: _Opener, from_graph: Mapping[str, Sheet], where: str, kind: str
+    ) -> None:
+        self._found, self._open, self._from_graph = found, opener, from_graph
+        self._shared = Conventions()
         # Measured traffic can take the demands' place, but a stray table may be meant for them.
-        for needed in ("links", "demands") if others else ("links",):
-            if needed not in self._openers:
-                mend = f"rename one of {', '.join(others)}" if others else "add it"
+        for needed in ("links", "demands") if found.unused else ("links",):
+            if needed not in found.tables and needed not in from_graph:
+                mend = f"rename one of {', '.join(found.unused)}" if found.unused else "add it"
                 ending = ".csv" if kind == "table" else ""
                 raise InputError(f'{where} no {kind} "{needed}{ending}": {mend}.')
-        for name in others:
-            hint = suggestion(name, _TABLES)
-            _log.warning(f'{where} the {kind} "{name}", which is not used.{hint}')
+        warn_of_unused(found, where, kind)
 
     def network(self, name: str) -> Network:
         builder, links = NetworkBuilder(), self._table("links")
-        nodes, modules, paths = map(self._optional_table, ("nodes", "modules", "paths"))
+        assert links is not None
+        cards = cards_of(links)
+        nodes, modules, paths = map(self._table, ("nodes", "modules", "paths"))
         for row in nodes or ():
             builder.add_node(_node(row), row.place)
         if nodes is None:
             add_ends_as_nodes(builder, links)
-        opener = self._openers.get("demands")
-        sheet = opener and opener(lambda cells: header_score(cells, builder.nodes))
-        demands = demands_in(sheet, builder, self._numerals) if sheet else ()
-        add_links(builder, links, modules)
+        demands, first_year = self._demands(builder.nodes)
+        add_links(builder, links, modules, cards)
         _add_demands(builder, demands)
         for row in paths or ():
             builder.add_path(row["demand"], builder.parted([row["links"]]), row.place)
-        bands = self._optional_table("bands")
-        groups = self._optional_table("risk_groups")
+        bands, groups = self._table("bands"), self._table("risk_groups")
         return replace(
             builder.network(name),
             bands=band_rules(bands) if bands else None,
             risk_groups=risk_groups(groups, builder.links) if groups else (),
+            first_year=first_year,
+            units=tuple(self._shared.units.names().items()),
         )
 
-    def _optional_table(self, key: str) -> Table | None:
-        return self._table(key) if key in self._openers else None
+    def _table(self, key: str) -> Table | None:
+        layout, name = _LAYOUTS[key], self._found.tables.get(key)
+        sheet = self._open(name, layout.score, _EACH_ROW.get(key, "")) if name else None
+        sheet = sheet or self._from_graph.get(key)
+        return Table(sheet, layout, self._shared) if sheet else None
 
-    def _table(self, key: str) -> Table:
-        table = Table(self._openers[key](_LAYOUTS[key].score), _LAYOUTS[key])
-        table.numerals.siblings = self._numerals
-        self._numerals.append(table.numerals)
-        return table
+    def _demands(self, nodes: Collection[str]) -> tuple[Demands, int | None]:
+        def read(name: str) -> tuple[Demands, int | None]:
+            sheet = self._open(name, lambda cells: header_score(cells, nodes), "demand")
+            if not name.casefold().startswith("demand") and is_measured(sheet):
+                note(f"{sheet.name} has times, so it counts only if uncertainty.traffic names it.")
+                return iter(()), None
+            return demands_in(sheet, nodes, self._shared)
+
+        if len(years := self._found.years) > 1:
+            return by_year({year: read(name)[0] for year, name in years.items()}), min(years)
+        if "demands" not in self._found.tables:
+            return iter(()), None
+        demands, first_year = read(self._found.tables["demands"])
+        return demands, first_year or min(years, default=None)
 
 
 def _add_demands(builder: NetworkBuilder, demands: Iterable[tuple[Demand, Place]]) -> None:
@@ -119,7 +153,7 @@ def _add_demands(builder: NetworkBuilder, demands: Iterable[tuple[Demand, Place]
         builder.add_demand(demand, place)
     if repeated:
         more = f", as are {len(repeated) - 1} more" if len(repeated) > 1 else ""
-        _log.warning(f"{repeated[0]}{more}. Each row counts as a demand of its own.")
+        warn(f"{repeated[0]}{more}. Each row counts as a demand of its own.")
 
 
 def _node(row: Row) -> Node:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from robnd.formats.sheets import Exact
 from robnd.formats.text import Place
+from robnd.formats.unit_names import split_cell
 
 _FORMS = {
     mark: re.compile(
@@ -23,14 +24,18 @@ class Numerals:
         self._shown: set[str] | None = None
         self.siblings: list[Numerals] = []  # the tables that were saved with it
 
-    def plain(self, cell: str, what: str, place: Place) -> str:
+    def plain(self, cell: str, what: str, place: Place, is_money: bool = False) -> str:
         """With a decimal point and no separators. What is no number comes back as it is."""
+        if cell.isdigit():
+            return cell
         text = cell.replace("−", "-")
         marks = _marks(text)
         if isinstance(cell, Exact) or not marks:
             return cell
         if len(marks) == 2 and ("." in text or "," in text):
             marks = self._evidence() or self._custom(text)
+            if is_money and not marks:  # which has two decimals, and never three
+                marks = {".", ","} - set(text)
         elif len(marks) == 2:
             marks = {"."}
         if len(marks) != 1:
@@ -43,7 +48,9 @@ class Numerals:
 
     def _own_evidence(self) -> set[str]:
         if self._shown is None:
-            found = (_marks(cell) for cell in self._cells if not isinstance(cell, Exact))
+            found = (
+                _marks(split_cell(c, True)[0]) for c in self._cells if not isinstance(c, Exact)
+            )
             self._shown = {mark for marks in found if len(marks) == 1 for mark in marks}
         return self._shown
 

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 
 from robnd.errors import InputError
 from robnd.formats.text import Place, read_bytes, read_text, refuse_huge
+from robnd.formats.unit_names import unit_named
+from robnd.problem.limits import refuse_many
 
 _MOST_CELLS = 2 * 10**7
 
@@ -30,20 +32,26 @@ class Sheet(NamedTuple):
 Score = Callable[[list[str]], int]  # how much a row looks like the header that is sought
 
 
-def csv_sheet(path: Path, score: Score) -> Sheet:
-    """With the delimiter under which the best header shows."""
+def csv_sheet(path: Path, score: Score, each_row: str = "") -> Sheet:
+    """With the delimiter under which the best header shows. `each_row` may be a "link", say."""
     text = read_text(path)
     stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
 
-    def best_header(delimiter: str) -> int:
+    def scores(delimiter: str) -> list[int]:
         lines = text[:200_000].split("\n")[:50]
         top = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
-            return max((score(list(map(_clean, row))) for row in top), default=0)
+            return [score(list(map(clean, row))) for row in top] or [0]
         except csv.Error:
-            return 0
+            return [0]
 
-    delimiter = stated[1] if stated and stated[1] != '"' else max(";,\t|", key=best_header)
+    choices = stated[1] if stated and stated[1] != '"' else ";,\t|"
+    delimiter = max(choices, key=lambda choice: max(scores(choice)))
+    if each_row:
+        top = scores(delimiter)
+        *_, header, body = f"{text}\n".split("\n", top.index(max(top)) + 1)
+        if not re.search(r"(?i)\b(period|year|time|date)\b(?! ?\d)", header):
+            refuse_many(each_row, len(re.findall(r"(?m)^[^#\w\n]*\w", body)), str(path))
     if text.count(delimiter) + text.count("\n") > _MOST_CELLS:
         raise InputError(f"{path} has over {_MOST_CELLS:,} cells: is it the right file?")
     # Spaces after a closing quote are harmless, but strict reading would refuse them.
@@ -52,7 +60,7 @@ def csv_sheet(path: Path, score: Score) -> Sheet:
     rows, line = [], 1
     try:
         for cells in reader:
-            rows.append((Place(str(path), line), list(map(_clean, cells))))
+            rows.append((Place(str(path), line), list(map(clean, cells))))
             line = reader.line_num + 1
     except csv.Error as error:
         place = Place(str(path), line)
@@ -107,16 +115,23 @@ def _shown(cell: Any, written: Any, place: Place) -> str:
             "spreadsheet program, and save it."
         )
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else _clean(str(value))
+        return "" if value is None else clean(str(value))
     style = cell.number_format or ""
     if "%" in style:
-        return f"{100 * value:g}%"
+        return Exact(f"{100 * value:.12g}%")
+    if "," not in style.partition('"')[0][-2:] and (unit := _unit_in(style)):
+        return Exact(f"{value} {unit}")
     if value == int(value) and abs(value) < 1e16:
         return Exact(str(int(value)).zfill(len(style) if set(style) == {"0"} else 0))
     return Exact(repr(value))
 
 
-def _clean(cell: str) -> str:
+def _unit_in(style: str) -> str | None:
+    """A format such as 0 "Mbit/s" shows one."""
+    return next(filter(unit_named, re.findall(r'"([^"]*)"', style)), None)
+
+
+def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", " ".join(cell.replace("\u200b", "").split()))
 
 

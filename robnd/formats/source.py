@@ -1,20 +1,20 @@
 """Where a network comes from: a built-in name, a file, or a file under the paper's model."""
 
-import logging
 import os
 from dataclasses import replace
 from pathlib import Path
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.builtin import BUILT_IN, PAPER_NETWORKS, as_in_paper, built_in_network
+from robnd.formats.graph_files import GRAPH_ENDINGS
 from robnd.formats.network_tables import read_csv_folder, read_workbook
 from robnd.formats.sndlib_native import read_native
 from robnd.formats.sndlib_xml import read_xml
 from robnd.formats.text import read_text
+from robnd.notices import collected, warn
+from robnd.problem.limits import refuse_many
 from robnd.problem.network import LinkModel, Network
 from robnd.schema import Schema
-
-_log = logging.getLogger("robnd")
 
 
 class Source(Schema):
@@ -23,14 +23,20 @@ class Source(Schema):
     link_model: LinkModel = "undirected"
 
 
-def read_network(source: Source) -> Network:
+def read_network(source: Source, quiet: bool = False) -> Network:
+    with collected(quiet) as notices:
+        network = _linked(source)
+    return replace(network, notices=tuple(notices))
+
+
+def _linked(source: Source) -> Network:
     network = _read(source)
     # A file's name may be any bytes, and a table holds only UTF-8.
     name = network.name.encode(errors="surrogateescape").decode(errors="replace")
     network = replace(network, name=name, link_model=source.link_model)
     ends = {(link.source, link.target) for link in network.links}
     if ends and source.link_model != "directed" and all((b, a) in ends for a, b in ends):
-        _log.warning(
+        warn(
             f"{network.name} lists every link in both directions. If each carries one direction "
             "alone, set instance.link_model=directed."
         )
@@ -38,7 +44,7 @@ def read_network(source: Source) -> Network:
 
 
 def read_file(path: Path) -> Network:
-    """Tables are known by their ending, and SNDlib's two formats by their content."""
+    """Tables and graphs are known by their ending, and SNDlib's two formats by their content."""
     ending = path.suffix.lower()
     if os.path.isdir(path):  # noqa: PTH112 (never raises)
         return read_csv_folder(path)
@@ -53,6 +59,10 @@ def read_file(path: Path) -> Network:
             f"{path} is one table: name the folder that has links.csv and demands.csv."
         )
     text = read_text(path)
+    if ending in GRAPH_ENDINGS or "<graphml" in text[:2000]:
+        return read_csv_folder(path.parent, path)
+    listed = text.partition("DEMANDS")[2].partition("ADMISSIBLE_PATHS")[0].count("(") - 1
+    refuse_many("demand", max(listed, text.count("<demand ")), str(path))
     return (read_xml if text.lstrip().startswith("<") else read_native)(text, str(path))
 
 

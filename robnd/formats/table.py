@@ -1,57 +1,52 @@
 """A sheet under its header, whose columns go by their usual names in any case and order."""
 
-import logging
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from difflib import get_close_matches
 from itertools import zip_longest
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from robnd.errors import InputError
+from robnd.formats.columns import Layout, key_of
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Sheet
 from robnd.formats.text import Place
+from robnd.formats.units import Measure, Units
+from robnd.notices import note, warn
 
-_log = logging.getLogger("robnd")
-_Value = TypeVar("_Value")
+_Value = TypeVar("_Value", float, int | None)
 HEADER_ROWS = 50  # a title may stand above the header
-REQUIRED = 1000  # what a required column adds to a header's score; any other adds 1
-ENDS = {
-    "source": "from src origin source_node node_a",
-    "target": "to dst destination target_node node_b",
-}
+TOTAL = re.compile(r"(?i)(grand |row |column )?(totals?|sum|summe|gesamt\w*|Σ|∑):?( ?\(.*\))?")
 
 
-class Layout(NamedTuple):
-    """Each column with its other names. One that ends in # is numbered: volume_1, volume_2, …"""
+class Conventions:
+    """What tables that were saved together have in common: decimal marks, and units."""
 
-    texts: Mapping[str, str]
-    numbers: Mapping[str, str]
-    required: tuple[str, ...]
+    def __init__(self, **units: str) -> None:
+        self.units, self._numerals = Units(**units), list[Numerals]()
 
-    def names(self) -> dict[str, str]:
-        columns = {**self.texts, **self.numbers}.items()
-        return {name: column for column, more in columns for name in (column, *more.split())}
+    def numerals(self, cells: Iterator[str], delimiter: str) -> Numerals:
+        self._numerals.append(found := Numerals(cells, delimiter))
+        found.siblings = self._numerals
+        return found
 
-    def column(self, header: str) -> str | None:
-        key, names = _key(header), {name.replace("_", ""): c for name, c in self.names().items()}
-        if digits := re.search(r"\d+", key):
-            numbered = names.get(key.replace(digits[0], "", 1) + "#")
-            return numbered and numbered.replace("#", digits[0].lstrip("0") or "0")
-        return None if "#" in key else names.get(key)
+    def measure(self, column: str, header: str, cells: Iterator[str], place: Place) -> Measure:
+        return self.units.add(Measure(self.units, column, header, cells, place))
 
-    def score(self, cells: list[str]) -> int:
-        columns = set(filter(None, map(self.column, cells)))
-        unnumbered = sum(not column[-1].isdigit() for column in columns)
-        return REQUIRED * len(columns.intersection(self.required)) + unnumbered
 
-    def is_header(self, cells: list[str]) -> bool:
-        return self.score(cells) >= REQUIRED * len(self.required)
+def cell_value(
+    cell: str, read: Callable[[str, str, Place], _Value], what: str, place: Place,
+    numerals: Numerals, measure: Measure,
+) -> _Value:  # fmt: skip
+    text, unit = measure.split(cell)
+    is_money = bool(unit and unit.factor == 1 and measure.quantity == "money")
+    value = read(numerals.plain(text, what, place, is_money), what, place)
+    return measure.converted(value, unit, what, place) if isinstance(value, float) else value
 
 
 class Row:
-    def __init__(self, place: Place, cells: dict[str, str], numerals: Numerals) -> None:
-        self.place, self._cells, self._numerals = place, cells, numerals
+    def __init__(self, place: Place, cells: dict[str, str], table: "Table") -> None:
+        self.place, self._cells, self.table = place, cells, table
 
     def __getitem__(self, column: str) -> str:
         return self._cells.get(column, "")
@@ -59,37 +54,39 @@ class Row:
     def value(
         self, column: str, read: Callable[[str, str, Place], _Value], of: str, default: str = ""
     ) -> _Value:
-        what = f"the {column} of {of}"
-        text = self._numerals.plain(self[column], what, self.place)
-        return read(text or default, what, self.place)
+        what, table = f"the {column} of {of}", self.table
+        if not (cell := self[column]):
+            return read(default, what, self.place)
+        return cell_value(cell, read, what, self.place, table.numerals, table.measures[column])
 
 
 class Table:
-    def __init__(self, sheet: Sheet, layout: Layout) -> None:
+    def __init__(self, sheet: Sheet, layout: Layout, shared: Conventions | None = None) -> None:
         top = [layout.score(cells) for _, cells in sheet.rows[:HEADER_ROWS]]
         if not any(top):
             raise InputError(
                 f"{sheet.name} has no header: add one with {', '.join(layout.required)}."
             )
         at = top.index(max(top))
-        while len(layout.required) == 1 and top[at + 1 : at + 2] == [top[at]]:
+        while len(layout.required) == 1 and _is_title(sheet, top, at, layout):
             at += 1  # the title "Node" above the header "name"
-        (self.place, header), self._body = sheet.rows[at], sheet.rows[at + 1 :]
-        self._header = header
-        self.columns = self._columns(layout)
+        (self.place, self._header), self._body = sheet.rows[at], sheet.rows[at + 1 :]
+        self.columns, self.shared = self._columns(layout), shared or Conventions()
         if missing := [column for column in layout.required if column not in self.columns]:
             raise self.place.error(f'the header has no column "{missing[0]}": add it.')
-        refuse_cut_short(sheet, len(header))
-        numeric = [n for column, n in self.columns.items() if column not in layout.texts]
-        numbers = (cells[n] for _, cells in self._body for n in numeric if n < len(cells))
-        self.numerals = Numerals(numbers, sheet.delimiter)
+        refuse_cut_short(sheet, len(self._header))
+        self._body = [row for row in self._body if not self._is_skipped(*row)]
+        numeric = [column for column in self.columns if column not in layout.texts]
+        numbers = (cell for column in numeric for cell in self.cells(column))
+        self.numerals = self.shared.numerals(numbers, sheet.delimiter)
+        self.measures = {
+            column: self.shared.measure(column, self.header(column), self.cells(column), self.place)
+            for column in numeric
+        }
 
     def __iter__(self) -> Iterator[Row]:
         first = next(n for n, header in enumerate(self._header) if header)  # after any row numbers
         for place, cells in self._body:
-            if cells[0].startswith("# "):
-                _log.warning(f"{place}: this row starts with #, and is skipped.")
-                continue
             under = zip_longest(cells[first:], self._header[first:])
             if stray := next((cell for cell, header in under if cell and not header), None):
                 raise place.error(
@@ -97,36 +94,61 @@ class Table:
                     "a number that contains the delimiter."
                 )
             found = {column: cells[n] for column, n in self.columns.items() if n < len(cells)}
-            if any(found.values()) and cells != self._header:
-                yield Row(place, found, self.numerals)
+            if any(found.values()):
+                yield Row(place, found, self)
+
+    def header(self, column: str) -> str:
+        """As it is written."""
+        return self._header[self.columns[column]]
+
+    def cells(self, column: str) -> Iterator[str]:
+        at = self.columns[column]
+        return (cells[at] for _, cells in self._body if at < len(cells))
+
+    def rename(self, column: str, to: str) -> None:
+        self.columns[to], self.measures[to] = self.columns.pop(column), self.measures[column]
 
     def numbered(self, stem: str) -> list[str]:
         """The columns stem_1, stem_2, … in order."""
         found = (column for column in self.columns if re.fullmatch(rf"{stem}_\d+", column))
         return sorted(found, key=lambda column: int(column.rpartition("_")[2]))
 
+    def _is_skipped(self, place: Place, cells: list[str]) -> bool:
+        if cells[0].startswith("# "):
+            warn(f"{place}: this row starts with #, and is skipped.")
+            return True
+        ends = (
+            cells[n : n + 1] for c in ("source", "target") if (n := self.columns.get(c, -1)) >= 0
+        )
+        if TOTAL.fullmatch(next(filter(None, cells))) and not all(map(any, ends)):
+            note(f"{place}: this row of totals is skipped.")
+            return True
+        return cells == self._header
+
     def _columns(self, layout: Layout) -> dict[str, int]:
         columns: dict[str, int] = {}
-        for number, header in enumerate(self._header):
-            if (column := layout.column(header)) in columns:
-                first = self._header[columns[column]]
-                raise self.place.error(f'"{first}" and "{header}" both mean {column}: remove one.')
-            if column in ("growth", "deviation", "share") and re.search("(?i)%|cent|rate", header):
-                example = "1.2 for +20%" if column == "growth" else "0.2 for 20%"
-                raise self.place.error(
-                    f'"{header}" is unclear: call it {column}, and write {example}.'
-                )
-            if column:
-                columns[column] = number
-        unused = [name for name, column in layout.names().items() if column not in columns]
-        for header in (h for h in self._header if h and not layout.column(h)):
-            if near := get_close_matches(_key(header), [n for n in unused if "#" not in n], 1, 0.8):
+        for all_names in False, True:
+            taken = set(columns)
+            for number, header in enumerate(self._header):
+                column = layout.column(header, all_names)
+                if column in columns and column not in taken:
+                    if all_names and column == "name":
+                        continue  # a site and its city
+                    first = self._header[columns[column]]
+                    raise self.place.error(
+                        f'"{first}" and "{header}" both mean {column}: remove one.'
+                    )
+                if column and number not in columns.values():
+                    columns.setdefault(column, number)
+        unused = [n for n, c in layout.names(False).items() if c not in columns and "#" not in n]
+        for header in (h for n, h in enumerate(self._header) if h and n not in columns.values()):
+            if near := get_close_matches(key_of(header), unused, 1, 0.8):
                 raise self.place.error(f'"{header}" is no column. Did you mean "{near[0]}"?')
             absent = (c for c in (*layout.texts, *layout.numbers) if c not in columns)
             hint = ", ".join(column for column in absent if "#" not in column)
             hint = hint and f" If it should be, call it one of: {hint}."
-            _log.warning(f'{self.place}: the column "{header}" is not used.{hint}')
-        return columns
+            warn(f'{self.place}: the column "{header}" is not used.{hint}')
+        return dict(sorted(columns.items(), key=lambda column: column[1]))
 
 
 def refuse_cut_short(sheet: Sheet, width: int) -> None:
@@ -136,6 +158,7 @@ def refuse_cut_short(sheet: Sheet, width: int) -> None:
         raise place.error(f"the file ends after {len(cells)} of {width} cells: is it cut short?")
 
 
-def _key(header: str) -> str:
-    """Without a unit in brackets, and without spaces and marks."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", header.casefold())
+def _is_title(sheet: Sheet, scores: list[int], at: int, layout: Layout) -> bool:
+    """A node that is called Site, say, is no header."""
+    is_like_next = scores[at + 1 : at + 2] == [scores[at]]
+    return is_like_next and any(layout.column(cell, False) for cell in sheet.rows[at + 1][1])

@@ -1,7 +1,6 @@
 """Reading a text file however it was saved, and pointing at a place in it."""
 
 import codecs
-import logging
 import math
 import re
 import unicodedata
@@ -9,10 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robnd.errors import InputError
+from robnd.notices import note
 
 MOST_BYTES = 2**28
 _YES, _NO = ("yes", "y", "true", "1", "1.0"), ("no", "n", "false", "0", "0.0")
-_log = logging.getLogger("robnd")
 
 
 class Place(NamedTuple):
@@ -67,7 +66,7 @@ def decoded(raw: bytes, name: str) -> str:
             continue
         if "\0" not in text:
             if encoding == "cp1252":
-                _log.info(f"Reading {name} as Windows-1252. If names look wrong, save it as UTF-8.")
+                note(f"Reading {name} as Windows-1252. If names look wrong, save it as UTF-8.")
             text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
             return unicodedata.normalize("NFC", text.rstrip("\x1a"))
     raise InputError(f"{name} is not text in a known encoding: save it as UTF-8.")

@@ -1,6 +1,5 @@
 """Reads measured traffic: SNDlib's matrices, or one table of time, source, target and volume."""
 
-import logging
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -11,16 +10,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError, suggestion
+from robnd.formats.columns import ENDS, VOLUME, Layout
 from robnd.formats.matrix_files import Entry, Track, matrices_in
-from robnd.formats.sheets import csv_sheet
-from robnd.formats.table import ENDS, Layout, Table
+from robnd.formats.polls import refuse_skewed
+from robnd.formats.sheets import Sheet, csv_sheet, workbook_sheets
+from robnd.formats.table import HEADER_ROWS, Conventions, Table
 from robnd.formats.text import Place, amount
+from robnd.notices import note
 from robnd.problem.uncertainty.fitting import Matrices
 
-_log = logging.getLogger("robnd")
 _LAYOUT = Layout(
     {"time": "timestamp date datetime", **ENDS},
-    {"volume": "value traffic demand"},
+    {"volume": f"demand {VOLUME}"},
     ("time", "source", "target", "volume"),
 )
 _MOST_CELLS = 3 * 10**8
@@ -31,14 +32,24 @@ def untracked(items: Iterable, _: int | None) -> Iterable:
 
 
 def read_traffic(
-    path: Path, nodes: Collection[str], scale: float, track: Track = untracked
+    path: Path,
+    nodes: Collection[str],
+    scale: float,
+    track: Track = untracked,
+    unit: str | None = None,
 ) -> Matrices:
-    """A pair that a matrix omits had no traffic. A matrix without any traffic is a gap."""
-    is_table = path.suffix.lower() in (".csv", ".tsv", ".parquet")
+    """A pair that a matrix omits had no traffic. A matrix without any traffic is a gap.
+
+    A table that states its unit is converted to the network's `unit`, unless a `scale` does that.
+    """
+    is_table = path.suffix.lower() in (".csv", ".tsv", ".parquet", ".xlsx", ".xlsm")
+    shared = Conventions(**{"traffic": unit} if unit and scale == 1 else {})
     numbers: dict[tuple[str, str], int] = {}
     unknown: dict[str, str] = {}
     times, rows, gaps, has_loops = [], [], 0, False
-    for file, time, entries in _table(path, track) if is_table else matrices_in(path, track):
+    for file, time, entries in (
+        _table(path, track, shared) if is_table else matrices_in(path, track)
+    ):
         has_loops = has_loops or any(volume and a == b for a, b, volume in entries)
         entries = [entry for entry in entries if entry[2] and entry[0] != entry[1]]
         for pair in (entry[:2] for entry in entries):
@@ -56,7 +67,7 @@ def read_traffic(
     if not rows:
         raise InputError(f"{path} has no traffic: name SNDlib matrices (.xml or .txt), or a table.")
     if has_loops:
-        _log.info("Traffic from a node to itself takes no link, and is left out.")
+        note("Traffic from a node to itself takes no link, and is left out.")
     volume, pairs = np.array([np.bincount(*row, len(numbers)) for row in rows]), sorted(numbers)
     order = _in_order(times)
     by_pair = volume[order][:, [numbers[pair] for pair in pairs]]
@@ -82,10 +93,12 @@ def _refuse_unknown(unknown: dict[str, str], nodes: Collection[str]) -> None:
         )
 
 
-def _table(path: Path, track: Track) -> Iterator[tuple[str, str, list[Entry]]]:
+def _table(path: Path, track: Track, shared: Conventions) -> Iterator[tuple[str, str, list[Entry]]]:
     found: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    read = _parquet if path.suffix.lower() == ".parquet" else _csv
-    for place, time, source, target, volume in read(path, track):
+    rows = (
+        _parquet(path, track) if path.suffix.lower() == ".parquet" else _rows(path, track, shared)
+    )
+    for place, time, source, target, volume in rows:
         if not (time and source and target):
             raise place.error("the time, the source or the target is missing: add it.")
         if (source, target) in found[time]:
@@ -93,15 +106,33 @@ def _table(path: Path, track: Track) -> Iterator[tuple[str, str, list[Entry]]]:
                 f"{source} to {target} at {time} is repeated: remove one, or add them up."
             )
         found[time][source, target] = volume
+    refuse_skewed(found, path)
     for time, volumes in found.items():
         yield str(path), time, [(*pair, volume) for pair, volume in volumes.items()]
 
 
-def _csv(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, float]]:
-    sheet = csv_sheet(path, _LAYOUT.score)
-    for row in track(Table(sheet, _LAYOUT), len(sheet.rows) - 1):
+def _rows(
+    path: Path, track: Track, shared: Conventions
+) -> Iterator[tuple[Place, str, str, str, float]]:
+    is_text = path.suffix.lower() in (".csv", ".tsv")
+    sheets = [csv_sheet(path, _LAYOUT.score)] if is_text else _measured_sheets(path)
+    tables = [Table(sheet, _LAYOUT, shared) for sheet in sheets]
+    count = sum(len(sheet.rows) - 1 for sheet in sheets)
+    for row in track((row for table in tables for row in table), count):
         volume = row.value("volume", amount, "this row")
         yield row.place, row["time"], row["source"], row["target"], volume
+
+
+def _measured_sheets(path: Path) -> list[Sheet]:
+    found = {
+        name: sheet
+        for name, sheet in workbook_sheets(path).items()
+        if any(_LAYOUT.is_header(cells) for _, cells in sheet.rows[:HEADER_ROWS])
+    }
+    if not found:
+        raise InputError(f"{path} has no sheet with time, source, target and volume: add one.")
+    note(f"{path}: the traffic is read from {', '.join(found)}.")
+    return list(found.values())
 
 
 def _parquet(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, float]]:

@@ -123,7 +123,8 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     volume = np.array([_forecast(demand, scenario) for demand in network.demands]).T
     if not volume.any() or not network.links:
         missing = "link" if volume.any() else "demand with a volume (and no uncertainty.traffic)"
-        raise InputError(f"{network.name} has no {missing}, so there is nothing to plan: add one.")
+        mend = "add one" if volume.any() or network.demands else "add a table of demands"
+        raise InputError(f"{network.name} has no {missing}, so there is nothing to plan: {mend}.")
     refuse_tiny_modules(network, volume.sum(axis=1).max())
     active = np.flatnonzero(volume.any(axis=0))
     demands, ends = tuple(network.demands[demand] for demand in active), _lane_ends(network)

@@ -13,6 +13,14 @@ _MOST_FREE_NODES, _MOST_FREE_LINKS = 2000, 4000
 _MOST_MODULES = 1e9  # beyond this, one module is lost in a solver's tolerance
 
 
+def refuse_many(kind: str, count: int, where: str) -> None:
+    if count > MOST[kind]:
+        raise InputError(
+            f"{where} has {count:,} {kind}s, and the limit is {MOST[kind]:,}: merge some, or "
+            "plan a part."
+        )
+
+
 def refuse_extremes(network: Network, scenario: Scenario) -> None:
     rates = {(f"{key}=", getattr(scenario, key)) for key in ("growth", "price_factor")}
     rates |= {("A demand's growth of ", d.growth) for d in network.demands if d.growth}

@@ -1,10 +1,10 @@
 """Makes demands and an uncertainty set of measured traffic, and widens the set to cover it."""
 
-import logging
 from dataclasses import replace
 
 import numpy as np
 
+from robnd.notices import note
 from robnd.problem.arrays import Floats, floats, ints
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance, build_instance, with_bands
@@ -15,7 +15,6 @@ from robnd.problem.routing.paths import on_lanes
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.fitting import Matrices, fitted_rules, peak_band
 
-_log = logging.getLogger("robnd")
 _COVERING = 0.5  # from this protection on, the set must cover every matrix
 _PER_ROOT = 0.2  # the first band's size over √n, at that protection
 
@@ -24,7 +23,7 @@ def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) 
     uncertainty, volume = scenario.uncertainty, matrices.volume
     nominal = volume.max(axis=0) if uncertainty.name == "peak" else volume.mean(axis=0)
     if network.demands:
-        _log.info(f"The demands come from the traffic, in place of those of {network.name}.")
+        note(f"The demands come from the traffic, in place of those of {network.name}.")
     network = replace(network, demands=_demands(network, matrices.pairs, nominal))
     if uncertainty.name == "peak" and uncertainty.is_preset and network.bands is None:
         network = replace(network, bands=())

@@ -103,3 +103,20 @@ class Network:
     link_model: LinkModel = "undirected"
     bands: tuple[BandRule, ...] | None = None  # its own, in place of the scenario's
     risk_groups: tuple[RiskGroup, ...] = ()
+    first_year: int | None = None  # of period 1
+    units: tuple[tuple[str, str], ...] = ()  # each quantity that has one, with its name
+    notices: tuple[str, ...] = field(default=(), compare=False)  # how its input was read
+
+    @property
+    def forecast_length(self) -> int | None:
+        """The periods for which every demand that has a forecast has one."""
+        forecasts = (d.later_volumes for d in self.demands if d.later_volumes is not None)
+        return min((1 + len(later) for later in forecasts), default=None)
+
+    def period_name(self, period: int) -> str:
+        return period_name(period, self.first_year)
+
+
+def period_name(period: int, first_year: int | None) -> str:
+    """Periods count from 1."""
+    return str(first_year + period - 1) if first_year else f"period {period}"

@@ -107,6 +107,7 @@ class Scenario(Schema):
     def _with_implied_values(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
+        values = {key: its for key, its in values.items() if key != "periods" or its is not None}
         failures, groups = values.get("failures") or "none", values.get("risk_groups")
         routing = values.get("routing") or ("candidates" if failures == "none" else "free")
         groups = os.fspath(groups) if isinstance(groups, os.PathLike) else groups
@@ -121,6 +122,11 @@ class Scenario(Schema):
     @field_serializer("reroute_cost", when_used="json")
     def _as_json(self, value: float) -> float | str:
         return "inf" if value == math.inf else value
+
+    @property
+    def has_periods(self) -> bool:
+        """If they were not given, a forecast's length takes their place."""
+        return "periods" in self.model_fields_set
 
     @property
     def failure_utilisation(self) -> float:

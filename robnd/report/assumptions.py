@@ -18,14 +18,18 @@ def assumptions(result: StoredRun) -> str:
 def _forecast(result: StoredRun) -> str:
     periods = result.summary["periods"]
     traffic = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1).sum(axis=1)
+    unit = views.unit_after(result, "traffic")
     if periods == 1:
-        return f"The plan is made for a total traffic of {money(traffic[0])}."
-    first, last = (money(total, traffic.max()) for total in traffic[[0, -1]])
+        return f"The plan is made for a total traffic of {money(traffic[0])}{unit}."
+    start, end = (views.period_name(result, period) for period in (1, periods))
+    first, last = (money(total, traffic.max()) + unit for total in traffic[[0, -1]])
     change = views.column(result, "periods", "price_factor")[1] - 1
-    prices = f"{'rise' if change > 0 else 'fall'} by {_percent(change)} per period"
+    prices = (
+        f"{'rise' if change > 0 else 'fall'} by {_percent(change)} per {views.period_word(result)}"
+    )
     return (
-        f"The plan is made for a total traffic of {first} in period 1 and {last} in period "
-        f"{periods}, and for prices that {prices if change else 'stay the same'}."
+        f"The plan is made for a total traffic of {first} in {start} and {last} in {end}, "
+        f"and for prices that {prices if change else 'stay the same'}."
     )
 
 

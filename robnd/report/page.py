@@ -1,4 +1,4 @@
-"""What both reports share: figures as inline SVG, and the template around them."""
+"""What the pages share: figures as inline SVG, and the template around them."""
 
 import io
 import re
@@ -15,6 +15,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from robnd.analysis.whole_files import replacing
 from robnd.analysis.wording import money
 from robnd.version import __version__
 
@@ -37,7 +38,11 @@ class Page:
         self._stems: Counter[str] = Counter()
 
     def figure(
-        self, name: str, plot: Callable[[Axes], object], size: tuple[float, float] = (5, 3.5)
+        self,
+        name: str,
+        plot: Callable[[Axes], object],
+        size: tuple[float, float] = (5, 3.5),
+        is_saved: bool = True,
     ) -> Markup:
         text = io.StringIO()
         with _drawing, warnings.catch_warnings(action="ignore"):  # a font may lack a name's letters
@@ -45,16 +50,16 @@ class Page:
             plot(figure.subplots())
             with matplotlib.rc_context({"svg.fonttype": "none"}):
                 figure.savefig(text, format="svg", metadata=_NO_METADATA)
-            if self._figures:
+            if self._figures and is_saved:
                 (self._folder / "figures").mkdir(exist_ok=True)
                 figure.savefig(self._folder / "figures" / self._file_name(name), dpi=200)
         return Markup("<svg" + text.getvalue().partition("<svg")[2])
 
-    def write(self, template: str, **values: Any) -> Path:
-        part = self._folder / "report.html.part"
+    def write(self, template: str, path: Path | None = None, /, **values: Any) -> Path:
         html = _TEMPLATES.get_template(template).render(version=__version__, **values)
-        part.write_text(html, encoding="utf-8", errors="replace")
-        return part.replace(self._folder / "report.html")
+        with replacing(path := path or self._folder / "report.html") as (draft,):
+            draft.write_text(html, encoding="utf-8", errors="replace")
+        return path
 
     def _file_name(self, name: str) -> str:
         """Names that differ only in their signs, their case or far back get numbers."""

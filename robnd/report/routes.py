@@ -26,9 +26,7 @@ def routes(result: StoredRun) -> dict[str, Any]:
     longest: dict[str, Detour] = {}
 
     def sites(demand: str, path: list[str]) -> str:
-        return " → ".join(
-            [ends[demand][0], *(str(node) for _, node in topology.walk(ends[demand][0], path))]
-        )
+        return " → ".join(topology.sites(demand, path))
 
     ends = {
         row["demand"]: (row["source"], row["target"]) for row in views.records(result, "demands", 1)

@@ -2,7 +2,6 @@
 // Names come from users, so they reach the page only as textContent.
 const plan = JSON.parse(document.getElementById("plan").textContent);
 const [periodBox, failureBox, demandBox] = ["period", "failure", "demand"].map((id) => document.getElementById(id));
-const lines = plan.links.map((_, link) => document.querySelector(`#link-${link} path`));
 const number = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 }).format;
 const period = () => periodBox.selectedIndex;
 const failure = () => plan.failures[failureBox.selectedIndex - 1];
@@ -11,16 +10,11 @@ function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
-function setTip(element, text) {
-  const tip = document.createElementNS(element.namespaceURI, "title");
-  tip.textContent = text;
-  element.replaceChildren(tip);
-}
-
-function colourOf(utilisation) {
-  const [lowest, colours] = plan.scale;
-  const place = Math.max(0, (utilisation - lowest) / (1 - lowest));
-  return utilisation > 1.000001 ? "#e69f00" : colours[Math.round(Math.min(1, place) * (colours.length - 1))];
+// Nominal load, worst case and capacity.
+function loadsOf(link, state) {
+  const loads = [plan.nominal, plan.worst_case, plan.capacity].map((rows) => rows[period()][link]);
+  const changed = state?.down.includes(link) ? [0, 0] : state?.loads[link];
+  return changed ? [...changed, loads[2]] : loads;
 }
 
 function showFailure() {
@@ -32,9 +26,9 @@ function showFailure() {
   if (!state) return;
   const volume = plan.volume[period()];
   const moved = Object.keys(state.moved);
-  const told = (demands, verb) => `${demands.length} ${demands.length === 1 ? "demand" : "demands"} ${verb} (a volume of ${number(demands.reduce((sum, demand) => sum + volume[demand], 0))})`;
+  const told = (demands, verb) => `${demands.length} ${demands.length === 1 ? "demand" : "demands"} ${verb} (a volume of ${number(demands.reduce((sum, demand) => sum + volume[demand], 0))}${plan.units.traffic})`;
   document.getElementById("outage").textContent =
-    `With ${state.name} down (dashed red) in the last period: ${told(moved, "moved")}, ${state.lost.length ? told(state.lost, "lost") : "and none lost"}.`;
+    `With ${state.name} down (dashed red) in ${plan.periods.at(-1)}: ${told(moved, "moved")}, ${state.lost.length ? told(state.lost, "lost") : "and none lost"}.`;
   for (const demand of [...state.lost, ...moved.sort((a, b) => volume[b] - volume[a])]) {
     const row = add(body, "tr");
     add(row, "td", { textContent: plan.demands[demand][0], className: "text" });
@@ -53,15 +47,9 @@ function showLinks() {
   body.replaceChildren();
   for (const link of order) {
     const [name, source, target] = plan.links[link];
-    const loads = [plan.nominal, plan.worst_case, plan.capacity].map((rows) => rows[t][link]);
+    const loads = loadsOf(link, failure());
     const isDown = failure()?.down.includes(link) ?? false;
-    const changed = isDown ? [0, 0] : failure()?.loads[link];
-    if (changed) loads.splice(0, 2, ...changed);
     const [nominal, worst, full] = loads.map((load) => (100 * load) / (loads[2] || Infinity));
-    Object.assign(lines[link].style, { stroke: changed && full ? colourOf(worst / 100) : plan.colours[t][link], strokeWidth: plan.widths[t][link] });
-    lines[link].classList.toggle("down", isDown);
-    setTip(lines[link], `${name} (${source} – ${target}): at worst ${number(loads[1])} of ${number(loads[2])}`);
-
     const row = add(body, "tr");
     const cell = add(row, "td", { textContent: name, className: "text" });
     if (!name.includes(source) || !name.includes(target)) add(cell, "span", { textContent: ` ${source} – ${target}`, className: "note" });
@@ -87,11 +75,12 @@ function sites(demand, path) {
 }
 
 function describe(demand, path) {
-  const delay = (links) => number(links.reduce((sum, link) => sum + plan.delays[link], 0));
+  const unit = plan.units[plan.measure] ?? "";
+  const delay = (links) => number(links.reduce((sum, link) => sum + plan.delays[link], 0)) + unit;
   const links = path.map((link) => plan.links[link][0]).join(", ");
-  const volume = number(plan.volume[period()][demand]);
+  const volume = number(plan.volume[period()][demand]) + plan.units.traffic;
   const backups = (plan.backups[period()][demand] ?? []).map((its) => ` Backup: ${sites(demand, plan.paths[its])} (${plan.measure} ${delay(plan.paths[its])}).`);
-  return `In period ${period() + 1}, ${plan.demands[demand][0]} carries ${volume} along ${sites(demand, path)} (over ${links}). Its ${plan.measure} is ${delay(path)}, and the least possible ${number(plan.least[demand])}.${backups.join("")}`;
+  return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} along ${sites(demand, path)} (over ${links}). Its ${plan.measure} is ${delay(path)}, and the least possible ${number(plan.least[demand])}${unit}.${backups.join("")}`;
 }
 
 function showDemand() {
@@ -107,23 +96,9 @@ function showDemand() {
     const [value, source, target] = plan.demands[other];
     add(offers, "option", { value, label: `${source} → ${target}` });
   }
-  lines.forEach((line, link) => line.classList.toggle("off", path !== null && !path.includes(link)));
+  const backups = failure() ? [] : (plan.backups[period()][demand] ?? []).map((its) => plan.paths[its]);
+  drawPaths(failure()?.lost.includes(demand) ? null : path, backups);
   document.getElementById("path").textContent = failure()?.lost.includes(demand)
     ? `${plan.demands[demand][0]} is lost in this failure.`
     : path ? describe(demand, path) : query && "No demand with traffic matches.";
 }
-
-document.querySelectorAll("#nodes use").forEach((dot, node) => setTip(dot, plan.nodes[node]));
-const showAll = () => [showLinks, showFailure, showDemand].forEach((show) => show());
-periodBox.addEventListener("change", () => {
-  failureBox.selectedIndex = 0; // failures are worked out for the last period
-  showAll();
-});
-failureBox.addEventListener("change", () => {
-  if (failure()) periodBox.selectedIndex = periodBox.length - 1;
-  showAll();
-});
-demandBox.addEventListener("input", showDemand);
-showAll();
-const map = document.getElementById("map");
-map.scrollLeft = (map.scrollWidth - map.clientWidth) / 2;

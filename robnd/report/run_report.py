@@ -6,24 +6,29 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
-from robnd.analysis.wording import saving
+from robnd.analysis.budget import Purchase, purchases
+from robnd.analysis.wording import bought, saving
 from robnd.problem.scenario import FITTING
 from robnd.report.assumptions import assumptions
 from robnd.report.page import Page
 from robnd.report.plots import charts
-from robnd.report.plots.network_map import network_map, strokes
+from robnd.report.plots.network_map import draw_network, network_map, strokes
 from robnd.report.routes import routes
 from robnd.report.survival import survival
 from robnd.store import views
 from robnd.store.keys import typed_settings
 from robnd.store.stored_run import StoredRun
 
+_QUANTITIES = "traffic", "money", "delay", "length"
+
 
 def write_run_report(result: StoredRun, folder: Path, figures: str | None = None) -> Path:
     page, loads = Page(folder, figures), views.link_loads(result)
-    if figures:  # the page has a table in its place
+    if figures:  # the page has a table and a legend of its own
+        page.figure("map", partial(network_map, result), (9, 6.4))
         page.figure("link-loads", partial(charts.link_loads, result), (5.4, 5.4))
     capacity = loads.capacity[-1].sum() or 1
     paths, failures = routes(result), survival(result)
@@ -33,13 +38,21 @@ def write_run_report(result: StoredRun, folder: Path, figures: str | None = None
         saving=saving(result.summary),
         protection=max(0, (loads.worst_case[-1] - loads.nominal[-1]).sum() / capacity),
         for_peaks=result.summary["uncertainty"] == "peak" and not len(result.tables["bands"]),
-        map=page.figure("map", partial(network_map, result), (9, 6.4)),
+        map=page.figure("map", partial(_bare_map, result), (9, 6), is_saved=False),
+        word=views.period_word(result),
+        labels=views.period_labels(result),
+        period_name=partial(views.period_name, result),
+        unit=partial(views.unit_after, result),
+        with_unit=lambda text, quantity: views.with_unit(text, result, quantity),
+        notices=views.column(result, "notices", "text"),
         spending=page.figure("spending", partial(charts.spending, result)),
         convergence=page.figure("convergence", partial(charts.convergence, result)),
         totals=views.spending(result),
         assumptions=assumptions(result),
-        purchases=_purchases(result),
-        ends={link: (source, target) for link, source, target, *_ in views.rows(result, "links")},
+        purchases=[
+            (p.period, p.link, bought(p.number, p.capacity), p.cost) for p in _bought(result)
+        ],
+        ends=views.link_ends(result),
         replays=[
             (summary, page.figure(f"replay {number}", partial(charts.replayed, table)))
             for number, (summary, table) in enumerate(views.kept_replays(folder), 1)
@@ -51,14 +64,13 @@ def write_run_report(result: StoredRun, folder: Path, figures: str | None = None
     )
 
 
-def _purchases(result: StoredRun) -> list[tuple[int, str, str, float]]:
-    """Period, link, what, and its cost. A link is set up before it gets modules."""
-    loads = result.tables["loads"].to_pylist()
-    found = [(r["period"], r["link"], "setup", r["setup_cost"]) for r in loads if r["setup_cost"]]
-    for period, link, capacity, count, cost in views.rows(result, "installs"):
-        size = "unlimited" if capacity == np.inf else f"{capacity:,.10g}"
-        found.append((period, link, f"{count} × {size}", cost))
-    return sorted(found, key=lambda purchase: purchase[:2])
+def _bare_map(result: StoredRun, ax: Axes) -> None:
+    look = strokes(views.link_loads(result))
+    draw_network(result, ax, look.widths[-1], look.colours[-1])
+
+
+def _bought(result: StoredRun) -> list[Purchase]:
+    return [its for its in purchases(result) if its.kind in ("Setup", "Modules")]
 
 
 def _settings(result: StoredRun) -> dict[str, str]:
@@ -72,13 +84,22 @@ def _settings(result: StoredRun) -> dict[str, str]:
 
 def _links(result: StoredRun, loads: views.LinkLoads) -> dict[str, Any]:
     """For the page's script, as are the demands."""
-    look = strokes(loads)
+    look, spent = strokes(loads), np.zeros(loads.capacity.shape)
+    number = {link: n for n, link in enumerate(views.link_ends(result))}
+    for period, _, link, _, _, cost in _bought(result):
+        spent[period - 1, number[str(link)]] += cost
+    failing = result.tables["loads"]["failure_load"]
     return {
         "nodes": views.column(result, "nodes", "node"),
         "links": [row[:3] for row in views.rows(result, "links")],
         "widths": look.widths,
-        "colours": look.colours,
-        "scale": [look.scale.norm.vmin, [to_hex(look.scale.cmap(n / 40)) for n in range(41)]],
+        "scale": [to_hex(look.scale.cmap(n / 40)) for n in range(41)],
+        "periods": [views.period_name(result, period + 1) for period in range(len(spent))],
+        "units": {name: views.unit_after(result, name) for name in _QUANTITIES},
+        "spent": _short(spent),
+        "failure_load": None
+        if failing.null_count
+        else _short(failing.to_numpy().reshape(spent.shape)),
         **{name: _short(values) for name, values in loads._asdict().items()},
     }
 

@@ -29,10 +29,19 @@ _KEYS_OF_2 = {
 }
 ADDITIONS = {
     2: Additions(
-        tables=("backups", "listed_paths", "limits", "risk_groups", "operators"),
+        tables=(
+            "backups",
+            "listed_paths",
+            "limits",
+            "risk_groups",
+            "operators",
+            "units",
+            "notices",
+        ),
         columns={
             "summary": _KEYS_OF_2 | {"reroutes": None},
             "loads": {"failure_load": None, "worst_failure": None},
+            "periods": {"year": None},
             "paths": {"candidate": True},
             "links": {"delay": None, "length": None},
             "bands": {"count": None, "share": None, "per_root": None},

@@ -48,7 +48,9 @@ SCHEMAS = {
         routing_cost=_REAL, link_model=_TEXT, max_utilisation=_REAL, delay=_REAL, length=_REAL,
     ),
     "modules": _columns(link=_TEXT, capacity=_REAL, price=_REAL),
-    "periods": _columns(period=_WHOLE, price_factor=_REAL),
+    "periods": _columns(period=_WHOLE, price_factor=_REAL, year=_WHOLE),
+    "units": _columns(quantity=_TEXT, unit=_TEXT),
+    "notices": _columns(text=_TEXT),
     "bands": _columns(
         link=_TEXT, band=_WHOLE, deviation=_REAL, size=_WHOLE, period=_WHOLE, count=_WHOLE,
         share=_REAL, per_root=_REAL,

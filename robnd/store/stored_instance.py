@@ -13,7 +13,7 @@ from robnd.problem.measured import with_sizes
 from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import rows
+from robnd.store.views import column, rows
 
 
 def stored_instance(result: StoredRun, **changes: Any) -> Instance:
@@ -43,6 +43,9 @@ def stored_network(result: StoredRun) -> Network:
         link_model=result.tables["links"]["link_model"][0].as_py(),
         bands=tuple(_rules(result)),
         risk_groups=tuple(RiskGroup(name, tuple(links)) for name, links in groups.items()),
+        first_year=column(result, "periods", "year")[0],
+        units=tuple(rows(result, "units")),
+        notices=tuple(column(result, "notices", "text")),
     )
 
 

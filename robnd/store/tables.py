@@ -53,7 +53,12 @@ def instance_tables(instance: Instance) -> Tables:
         ),
         "listed_paths": ((d.name, path) for d in network.demands for path in d.paths),
         "risk_groups": ((name, link) for name, links in network.risk_groups for link in links),
-        "periods": enumerate(instance.prices.factor, 1),
+        "periods": (
+            (period + 1, factor, network.first_year and network.first_year + period)
+            for period, factor in enumerate(instance.prices.factor)
+        ),
+        "units": network.units,
+        "notices": ((text,) for text in network.notices),
         **_band_rows(instance),
         "demands": (
             (period, d.name, d.source, d.target, volume.get(d.name, 0.0), d.routing_unit)

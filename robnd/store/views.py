@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
+from robnd.problem import network
 from robnd.store.schemas import SCHEMAS
 from robnd.store.stored_run import StoredRun
 
@@ -46,6 +47,10 @@ def records(result: StoredRun, table: str, period: int) -> list[dict[str, Any]]:
     """The rows of one period."""
     whole = result.tables[table]
     return whole.filter(pc.equal(whole["period"], period)).to_pylist()
+
+
+def link_ends(result: StoredRun) -> dict[str, tuple[str, str]]:
+    return {link: (source, target) for link, source, target, *_ in rows(result, "links")}
 
 
 def link_loads(result: StoredRun) -> LinkLoads:
@@ -89,11 +94,44 @@ def reroutes(result: StoredRun) -> list[Reroute]:
 
 
 def checked_period(result: StoredRun, period: int | None) -> int:
-    """None is the last."""
-    last = result.summary["periods"]
+    """None is the last. It may be given by its year."""
+    last, years = result.summary["periods"], column(result, "periods", "year")
+    if period is not None and period in years:
+        return years.index(period) + 1
     if period is not None and not 1 <= period <= last:
-        raise InputError(f"The plan has no period {period}: choose one from 1 to {last}.")
+        first, *_ = labels = period_labels(result)
+        raise InputError(
+            f"The plan has no period {period}: choose one from {first} to {labels[-1]}."
+        )
     return period or last
+
+
+def period_labels(result: StoredRun) -> list[int]:
+    """Their years, or else their numbers."""
+    return [year or period for period, _, year in rows(result, "periods")]
+
+
+def period_name(result: StoredRun, period: int) -> str:
+    return network.period_name(period, result.tables["periods"]["year"][0].as_py())
+
+
+def period_word(result: StoredRun) -> str:
+    return "period" if result.tables["periods"]["year"].null_count else "year"
+
+
+def units(result: StoredRun) -> dict[str, str]:
+    """Of traffic, money, delay and length, where the input has stated them."""
+    return dict(rows(result, "units"))
+
+
+def with_unit(text: str, result: StoredRun, quantity: str) -> str:
+    """For a header."""
+    return f"{text} ({unit})" if (unit := units(result).get(quantity)) else text
+
+
+def unit_after(result: StoredRun, quantity: str) -> str:
+    """To put behind a number."""
+    return f" {unit}" if (unit := units(result).get(quantity)) else ""
 
 
 def kept_replays(folder: Path) -> list[tuple[dict[str, Any], pa.Table]]:

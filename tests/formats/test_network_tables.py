@@ -77,7 +77,9 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_table_is_read_as_people_save_it(form, tmp_path):
-    assert read_file(saved(tmp_path, FORMS[form])) == EXPECTED
+    assert read_file(saved(tmp_path, FORMS[form])) == replace(
+        EXPECTED, units=(("traffic", "Mbit/s"),) * ("units" in form)
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -169,7 +171,6 @@ def test_what_is_not_used_is_named(tmp_path, caplog):
         ("links", "L2,", '"L2,', "line 3: .* cut short"),
         ("links", "007,Berlin", "007,Köln", "demands.csv, line 2: Demand Köln_Berlin has no path"),
         ("demands", "1500", "many", 'line 2: the volume of demand Köln_Berlin is "many"'),
-        ("demands", "volume", "volume,Growth (%)", 'line 1: "Growth .* is unclear'),
         (
             "demands",
             TABLES["demands"],
@@ -188,12 +189,6 @@ def test_what_is_not_used_is_named(tmp_path, caplog):
             TABLES["demands"],
             "from;to;volume\nKöln;007;1.500",
             "line 2: .* decimals or thousands",
-        ),
-        (
-            "demands",
-            TABLES["demands"],
-            "from,to,volume,growth\nKöln,007,1,20%",
-            "line 2: .* 1.2 for",
         ),
         ("demands", TABLES["demands"], ",Köln,Berln,007\n007,1,2,\n", 'line 1: .* mean "Berlin"'),
         (

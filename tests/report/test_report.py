@@ -154,7 +154,12 @@ def test_in_a_browser_a_failure_shows_what_is_down_and_what_has_moved(tmp_path):
             f"Its delay is 7, and the least possible 7. Backup: A → {SCRIPT} → B (delay 14)"
             in page.inner_text("#path")
         )
+        assert [page.locator(f"#map .{kind}").count() for kind in ("working", "backup")] == [1, 2]
+        page.select_option("#colour", "nominal")
+        assert page.inner_text("#most") == "60.0%"
+        page.select_option("#colour", "spent")
         page.select_option("#period", "1")
+        assert page.inner_text("#most") == "3"
         page.select_option("#failure", "link A_B")
         assert page.locator("#map .down").count() == 1
         assert page.locator("#moved td").all_inner_texts() == ["A_B", "6", f"A → {SCRIPT} → B"]

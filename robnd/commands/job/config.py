@@ -13,7 +13,10 @@ class Config(Settings, Scenario):
 
     @property
     def scenario(self) -> Scenario:
-        return Scenario(**self._only(Scenario))
+        values = self._only(Scenario)
+        if not self.has_periods:
+            del values["periods"]
+        return Scenario(**values)
 
     @property
     def settings(self) -> Settings:

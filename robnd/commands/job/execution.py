@@ -65,7 +65,8 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
             return own
         (job.folder / "report.html").unlink(missing_ok=True)  # of an unfinished run
         display = ProgressDisplay(Console(stderr=True, quiet=not live))
-        state = RunState(instance, config.settings, config.model_dump(mode="json"), display)
+        resolved = config.model_dump(mode="json") | {"periods": instance.scenario.periods}
+        state = RunState(instance, config.settings, resolved, display)
         if earlier:
             (finish_from if own else resume_from)(state, earlier)
         if live:
@@ -88,6 +89,8 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
     """A run folder stands alone, so it can take the place of files that have gone."""
     config, settings = job.config, earlier.settings if earlier else {}
     asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields})
+    if not config.has_periods:
+        del asked["periods"]
     files = [job.input(typed) for typed in config.input_paths if typed != config.resume]
     must_read = config.uncertainty.name == "fitted" or (files and all(map(Path.exists, files)))
     if earlier and asked.items() <= settings.items() and not must_read:
@@ -97,9 +100,7 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
         if earlier.summary["format_version"] < 2:
             raise InputError(f"routing=free needs this run's input, {files[0]}: put it back.")
         return stored_instance(earlier, routing="free")
-    path = config.instance.path and str(job.input(config.instance.path))
-    network = read_network(config.instance.model_copy(update={"path": path}))
-    return instance_of(network, config.scenario, job.input, with_progress_bar)
+    return instance_of(read_network(job.source), config.scenario, job.input, with_progress_bar)
 
 
 def _store(result: StoredRun, path: Path) -> None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from robnd.commands.job.config import Config
 from robnd.errors import InputError
+from robnd.formats.source import Source
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Job:
         if isinstance(self.values.get("experiment"), dict):
             raise InputError('Begin the file of your experiment with "# @package _global_".')
         return Config(**self.values)
+
+    @property
+    def source(self) -> Source:
+        typed = self.config.instance
+        return typed.model_copy(update={"path": typed.path and str(self.input(typed.path))})
 
     @property
     def is_valid(self) -> bool:

@@ -3,6 +3,7 @@
 import itertools
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from robnd.analysis.compare import run_folders
 from robnd.commands.job.config import Config
 from robnd.commands.job.job import Job
 from robnd.errors import InputError
+from robnd.formats.source import Source, read_network
 from robnd.settings import Runtime
 from robnd.store.folder import holds_run, read_head
 
@@ -31,9 +33,24 @@ def with_folders(jobs: list[Job], sweep: Path) -> list[Job]:
 
     found, taken = [], set()
     for job in jobs:
-        own = stored.get(identity(job.config)) if job.is_valid else None
+        own = stored.get(identity(_with_periods(job))) if stored and job.is_valid else None
         folders = itertools.chain([job.folder], (sweep / str(n) for n in itertools.count()))
         path = own.pop(0) if own else next(f for f in folders if not (f in taken or holds_run(f)))
         taken.add(path)
         found.append(replace(job, folder=path))
     return found
+
+
+def _with_periods(job: Job) -> Config:
+    config = job.config
+    if config.has_periods or not config.instance.path:
+        return config
+    return config.model_copy(update={"periods": _forecast_length(job.source) or config.periods})
+
+
+@cache
+def _forecast_length(source: Source) -> int | None:
+    try:
+        return read_network(source, quiet=True).forecast_length
+    except InputError:  # the job will say so
+        return None

@@ -1,12 +1,10 @@
 """Checks that the rules for bands are whole and agree with each other."""
 
-import logging
 from collections.abc import Sequence
 
 from robnd.errors import InputError
+from robnd.notices import warn
 from robnd.problem.network import BandRule
-
-_log = logging.getLogger("robnd")
 
 
 def check_rules(rules: Sequence[BandRule], periods: int) -> None:
@@ -51,4 +49,4 @@ def _check_periods(rules: Sequence[BandRule], periods: int) -> None:
     if year := next((rule for rule in late if (rule.period or 0) > 1900), None):
         raise InputError(f"{year.place}period {year.period} is a year: number them from 1.")
     if late:
-        _log.warning(f"{len(late)} rules for bands are for periods after the last, {periods}.")
+        warn(f"{len(late)} rules for bands are for periods after the last, {periods}.")

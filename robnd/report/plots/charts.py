@@ -26,11 +26,13 @@ _FINDERS = {
 def spending(result: StoredRun, ax: Axes | None = None) -> Axes:
     """What is paid in each period."""
     ax, kinds = axes(ax), views.spending(result)
-    periods, below = np.arange(result.summary["periods"]) + 1, np.zeros(result.summary["periods"])
+    periods, below = views.period_labels(result), np.zeros(result.summary["periods"])
     for (kind, costs), (colour, _) in zip(kinds.items(), style.SERIES, strict=False):
         ax.bar(periods, costs, bottom=below, color=colour, label=kind)
         below = below + costs
-    ax.set(xlabel="Period", ylabel="Cost", xlim=(0.4, len(periods) + 0.6))
+    ax.set(xlabel=views.period_word(result).title(), ylabel=_cost_label(result))
+    ax.set_xlim(periods[0] - 0.6, periods[-1] + 0.6)
+    ax.xaxis.set_major_formatter("{x:.0f}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(amounts())
     legend_above(ax, 3)
@@ -51,8 +53,9 @@ def link_loads(
     )
     for values, colour, name in bars:
         ax.barh(range(len(links)), values[shown, links], color=colour, label=name)
+    title = f"Load in {views.period_name(result, shown + 1)}"
     ax.set_yticks(range(len(links)), [label(names[link]) for link in links], fontsize=8)
-    ax.set(xlabel=f"Load in period {shown + 1}", ymargin=0.01)
+    ax.set(xlabel=views.with_unit(title, result, "traffic"), ymargin=0.01)
     ax.xaxis.set_major_formatter(amounts())
     legend_above(ax, 3)
     return ax
@@ -71,7 +74,7 @@ def convergence(result: StoredRun, ax: Axes | None = None) -> Axes:
         if (its := sources == source).any():
             name = _FINDERS.get(source, source)
             ax.plot(seconds[its], changed[its], marker, color=colour, markersize=4.5, label=name)
-    ax.set(xlabel="Seconds", ylabel="Cost")
+    ax.set(xlabel="Seconds", ylabel=_cost_label(result))
     ax.yaxis.set_major_formatter(amounts())
     legend_above(ax, 3)
     return ax
@@ -96,3 +99,7 @@ def replayed(table: pa.Table, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     legend_above(ax, 2)
     return ax
+
+
+def _cost_label(result: StoredRun) -> str:
+    return label(views.with_unit("Cost", result, "money"))

@@ -33,23 +33,28 @@ class Strokes(NamedTuple):
 def network_map(result: StoredRun, ax: Axes | None = None, period: int | None = None) -> Axes:
     """Links are as wide as their capacity, and as dark as their worst case fills it."""
     ax, shown = axes(ax, 8, 6), views.checked_period(result, period) - 1
+    look = strokes(views.link_loads(result))
+    bar = ax.figure.colorbar(look.scale, ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01)
+    bar.set_label("Worst-case utilisation")
+    bar.ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    draw_network(result, ax, look.widths[shown], look.colours[shown])
+    return ax
+
+
+def draw_network(result: StoredRun, ax: Axes, widths: list[float], colours: list[str]) -> None:
     names = views.column(result, "nodes", "node")
     number = {name: n for n, name in enumerate(names)}
-    ends = np.array([(number[a], number[b]) for _, a, b, *_ in views.rows(result, "links")])
-    places, look = layout.positions(result, ends), strokes(views.link_loads(result))
+    ends = np.array([(number[a], number[b]) for a, b in views.link_ends(result).values()])
+    places = layout.positions(result, ends)
     for link, curve in enumerate(_curves(places, ends)):
-        stroke = {"edgecolor": look.colours[shown][link], "linewidth": look.widths[shown][link]}
-        ax.add_artist(PathPatch(curve, fill=False, capstyle="round", gid=f"link-{link}", **stroke))
+        stroke = {"edgecolor": colours[link], "linewidth": widths[link], "gid": f"link-{link}"}
+        ax.add_artist(PathPatch(curve, fill=False, capstyle="round", **stroke))
     (x, y), size = places.T, 22 if len(names) < 100 else 8
     ax.scatter(x, y, size, "white", edgecolors="black", linewidths=0.8, zorder=3, gid="nodes")
     ax.margins(0.12, 0.07)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
-    bar = ax.figure.colorbar(look.scale, ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01)
-    bar.set_label("Worst-case utilisation")
-    bar.ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     _name_nodes(ax, names, places, ends)
-    return ax
 
 
 def strokes(loads: views.LinkLoads) -> Strokes:

@@ -1,0 +1,152 @@
+"""How one plan differs from another: in settings, spending, purchases and routes."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from robnd.analysis.budget import KINDS, purchases, spending_by_kind
+from robnd.analysis.compare import comparable
+from robnd.analysis.stored_routes import Topology
+from robnd.analysis.wording import bought, money, signed
+from robnd.errors import InputError
+from robnd.store import views
+from robnd.store.keys import labels, told_apart
+from robnd.store.stored_run import StoredRun
+
+
+class ChangedRoute(NamedTuple):
+    period: int
+    demand: str
+    paths: tuple[list[str] | None, ...]  # in A and in B
+
+
+class Diff:
+    """Every difference is B's figure less A's. Links and demands are matched by their names."""
+
+    def __init__(self, a: StoredRun, b: StoredRun) -> None:
+        self.runs, self._ends = (a, b), views.link_ends(a) | views.link_ends(b)
+        if not views.link_ends(a).keys() & views.link_ends(b):
+            raise InputError("These runs have no link in common: use robnd compare.")
+        _refuse_unlike(a, b)
+        self.longer = max(b, a, key=lambda run: run.summary["periods"])
+        self.labels, self._word = views.period_labels(self.longer), views.period_word(self.longer)
+
+    def answer(self) -> str:
+        (a, b), unit = self.runs, views.unit_after(self.longer, "money")
+        more = b.cost - a.cost
+        share = f" ({abs(more) / a.cost:.1%})" if a.cost else ""
+        change = f"{money(abs(more))}{unit}{share} {'more' if more > 0 else 'less'} than"
+        amounts = f"{money(b.cost)} against {money(a.cost)}"
+        text = f"B costs {change if more else 'the same as'} A: {amounts}."
+        text += f" The proven gaps are {a.gap:.2%} for A and {b.gap:.2%} for B."
+        if a.summary["routing"] != b.summary["routing"]:
+            text += " Only one has routing=free, which by itself can save much."
+        return text
+
+    def settings(self) -> pa.Table:
+        summaries = [run.summary for run in self.runs]
+        settings = comparable([{**run.settings, "resume": None} for run in self.runs], summaries)
+        a, b = told_apart(labels(settings), [its["network_hash"] for its in summaries])
+        return _texts(["setting", "A", "B"], [(key, a[key], b[key]) for key in a])
+
+    def spending(self) -> pa.Table:
+        """Each period's total in both, and the difference in all and by kind."""
+        paid = np.zeros((2, len(self.labels) + 1, len(KINDS)))
+        for its, run in zip(paid, self.runs, strict=True):
+            its[: run.summary["periods"]] = spending_by_kind(run)
+            its[-1] = its.sum(axis=0)
+        kinds, largest = np.flatnonzero(paid.any(axis=(0, 1))), paid.sum(axis=2).max()
+        found = [
+            (
+                label,
+                *(money(its.sum(), largest) for its in (a, b)),
+                *(signed(its, largest) for its in (b.sum() - a.sum(), *(b - a)[kinds])),
+            )
+            for label, a, b in zip([*self.labels, "Total"], *paid, strict=True)
+        ]
+        return _texts([self._word, "A", "B", "B − A", *(KINDS[n].lower() for n in kinds)], found)
+
+    def purchases(self) -> pa.Table:
+        """Where modules or setup differ, the largest difference in cost first."""
+        items: dict[tuple, tuple[list, list]] = defaultdict(lambda: ([], []))
+        for side, run in enumerate(self.runs):
+            for its in purchases(run):
+                if its.kind in ("Modules", "Setup"):
+                    items[its.period, its.link][side].append(its)
+        more = {
+            key: sum(its.cost for its in b) - sum(its.cost for its in a)
+            for key, (a, b) in items.items()
+            if a != b
+        }
+        largest, found = max(map(abs, more.values()), default=0), []
+        for period, link in sorted(more, key=lambda key: -abs(more[key])):
+            words = (
+                ", ".join(bought(p.number, p.capacity) for p in its) for its in items[period, link]
+            )
+            ends, cost = " – ".join(self._ends[link]), signed(more[period, link], largest)
+            found.append(
+                (self.labels[period - 1], link, ends, *(its or "–" for its in words), cost)
+            )
+        return _texts([self._word, "link", "ends", "A", "B", "B − A"], found)
+
+    def route_counts(self) -> pa.Table:
+        differing = np.bincount(
+            [its.period for its in self._routes], minlength=len(self.labels) + 1
+        )
+        backups = (views.column(run, "backups", "period") for run in self.runs)
+        counts = (np.bincount(its, minlength=len(differing))[1:] for its in backups)
+        found = list(zip(self.labels, differing[1:], *counts, strict=True))
+        return _texts([self._word, "other working paths", "backups in A", "backups in B"], found)
+
+    def routes(self, most: int) -> pa.Table:
+        """Those of the last period first."""
+        topologies, found = list(map(Topology, self.runs)), []
+        for period, demand, paths in self._routes[:most]:
+            ways = [
+                " → ".join(topology.sites(demand, path)) if path else "–"
+                for topology, path in zip(topologies, paths, strict=True)
+            ]
+            if ways[0] == ways[1]:  # over parallel links
+                ways = [f"{ways[0]} ({', '.join(path or ())})" for path in paths]
+            found.append((self.labels[period - 1], demand, *ways))
+        return _texts([self._word, "demand", "A", "B"], found)
+
+    @property
+    def changed_routes(self) -> int:
+        return len(self._routes)
+
+    def more_capacity(self) -> np.ndarray:
+        """[B's links] in the last period of each."""
+        a, b = (
+            dict(zip(views.link_ends(run), views.link_loads(run).capacity[-1], strict=True))
+            for run in self.runs
+        )
+        return np.array([capacity - a.get(link, 0) for link, capacity in b.items()])
+
+    @cached_property
+    def _routes(self) -> list[ChangedRoute]:
+        a, b = (
+            {(t, name): its for t, name, its in views.rows(run, "routing")} for run in self.runs
+        )
+        common = min(run.summary["periods"] for run in self.runs)
+        keys = (key for key in a | b if key[0] <= common and a.get(key) != b.get(key))
+        found = (ChangedRoute(*key, (a.get(key), b.get(key))) for key in keys)
+        return sorted(found, key=lambda its: -its.period)
+
+
+def _refuse_unlike(*runs: StoredRun) -> None:
+    a, b = (
+        views.units(run) | {"first year": views.column(run, "periods", "year")[0]} for run in runs
+    )
+    for key in "money", "traffic", "first year":
+        if a.get(key) and b.get(key) and a[key] != b[key]:
+            raise InputError(
+                f"The runs differ in their {key}, {a[key]} and {b[key]}: plan both alike."
+            )
+
+
+def _texts(header: list[str], rows: list[tuple]) -> pa.Table:
+    return pa.table({name: [str(row[n]) for row in rows] for n, name in enumerate(header)})

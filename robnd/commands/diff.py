@@ -1,0 +1,39 @@
+"""`robnd diff`."""
+
+import logging
+from argparse import Namespace
+
+from robnd.analysis.diff import Diff
+from robnd.analysis.table_files import as_text
+from robnd.errors import InputError
+from robnd.report.diff_report import write_diff_report
+from robnd.store.stored_run import read_run
+
+_log = logging.getLogger("robnd")
+_PURCHASES = 10  # shown in the terminal
+
+
+def main(arguments: Namespace) -> int:
+    if arguments.out and arguments.out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out names a page: end {arguments.out} in .html.")
+    diff = Diff(read_run(arguments.a), read_run(arguments.b))
+    purchases = diff.purchases()
+    print(f"A is {arguments.a}, and B is {arguments.b}.\n{diff.answer()}")
+    for title, table in (
+        ("Settings that differ", diff.settings()),
+        ("Spending", diff.spending()),
+        (f"The largest of {len(purchases)} differences in purchases", purchases[:_PURCHASES]),
+        ("Routes", diff.route_counts()),
+    ):
+        if len(table):
+            print(f"\n{title}\n{as_text(table)}")
+    page = arguments.out or arguments.b / "diff.html"
+    try:
+        write_diff_report(diff, (str(arguments.a), str(arguments.b)), page)
+    except InputError as error:
+        if arguments.out:
+            raise
+        _log.warning(f"{error} --out names one.")
+    else:
+        print(f"\nThe page with the map is {page}")
+    return 0

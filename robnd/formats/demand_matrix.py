@@ -1,0 +1,90 @@
+"""Reads demands from a matrix, with sources down and targets across."""
+
+from collections.abc import Collection, Iterator
+
+from robnd.errors import suggestion
+from robnd.formats.sheets import Sheet
+from robnd.formats.table import TOTAL, Conventions, cell_value, refuse_cut_short
+from robnd.formats.text import Place, amount
+from robnd.formats.unit_names import split_header
+from robnd.notices import note
+from robnd.problem.limits import refuse_many
+from robnd.problem.network import Demand
+
+_BLANK = "", "-", "–", "—"
+
+
+def matrix_header(top: list[list[str]], nodes: Collection[str]) -> int | None:
+    """The first row that is mostly nodes, and has no node in its corner."""
+    for at, cells in enumerate(top):
+        names = [cell for cell in cells if cell and not _is_total(cell, nodes)]
+        known = sum(name in nodes for name in names)
+        if known and 2 * known >= len(names) - 1 and (len(names) > 1 or len(cells) > 1):
+            return None if cells[0] in nodes else at
+    return None
+
+
+class Matrix:
+    def __init__(self, sheet: Sheet, at: int, nodes: Collection[str], shared: Conventions) -> None:
+        """Its header is row `at`. Its unit may stand in its corner, its title or its name."""
+        (self.place, header), *body = sheet.rows[at:]
+        refuse_cut_short(sheet, len(header))
+        left = min(
+            (next(n for n, cell in enumerate(cells) if cell) for _, cells in body), default=0
+        )
+        self._nodes, self._targets = nodes, header[left + 1 :]
+        self._body = [(place, cells[left], cells[left + 1 :]) for place, cells in body]
+        totals = [name for name in self._targets if _is_total(name, nodes)]
+        if totals or any(_is_total(source, nodes) for _, source, _ in self._body):
+            note(f"{sheet.name}: the totals of the matrix are skipped.")
+        _check_names([(self.place, name) for name in self._targets if name], nodes)
+        _check_names([(place, source) for place, source, _ in self._body], nodes)
+
+        titles = [*header[: left + 1], *(c for _, cells in sheet.rows[:at] for c in cells)]
+        titles = [f"volume ({title})" for title in [*titles, sheet.name.rpartition(" sheet ")[2]]]
+        title = next((its for its in titles if _states_traffic(its)), "volume")
+        refuse_many("demand", sum(c != "0" and a != b for _, a, b, c in self._cells()), sheet.name)
+        self._numerals = shared.numerals((its[3] for its in self._cells()), sheet.delimiter)
+        self._measure = shared.measure(
+            "volume", title, (its[3] for its in self._cells()), self.place
+        )
+
+    def __iter__(self) -> Iterator[tuple[Demand, Place]]:
+        has_diagonal = False
+        for place, source, target, cell in self._cells():
+            if not target:
+                raise place.error(f'"{cell}" stands under no node: remove it, or name its target.')
+            what = f"the volume from {source} to {target}"
+            if source == target:
+                has_diagonal |= bool(cell.strip("0.,"))
+            elif volume := cell_value(cell, amount, what, place, self._numerals, self._measure):
+                yield Demand("", source, target, volume), place
+        if has_diagonal:
+            note(f"{self.place.file}: the diagonal is skipped, as that traffic takes no link.")
+
+    def _cells(self) -> Iterator[tuple[Place, str, str, str]]:
+        skipped = {n for n, name in enumerate(self._targets) if _is_total(name, self._nodes)}
+        for place, source, cells in self._body:
+            for n, cell in enumerate(() if _is_total(source, self._nodes) else cells):
+                if cell not in _BLANK and n not in skipped:
+                    yield place, source, self._targets[n] if n < len(self._targets) else "", cell
+
+
+def _states_traffic(title: str) -> bool:
+    unit = split_header(title)[1]
+    return bool(unit and unit.name.endswith("/s"))
+
+
+def _is_total(name: str, nodes: Collection[str]) -> bool:
+    return name not in nodes and bool(TOTAL.fullmatch(name))
+
+
+def _check_names(names: list[tuple[Place, str]], nodes: Collection[str]) -> None:
+    seen = set()
+    for place, name in (its for its in names if not _is_total(its[1], nodes)):
+        if name not in nodes:
+            hint = suggestion(name, nodes) or " Remove it, or add a link to it."
+            raise place.error(f'the matrix names "{name}", which is no node.{hint}')
+        if name in seen:
+            raise place.error(f'the matrix names "{name}" twice on one side: merge the two.')
+        seen.add(name)

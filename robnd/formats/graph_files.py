@@ -1,0 +1,175 @@
+"""Reads GraphML, GML and node-link JSON through NetworkX, as the tables of nodes and links."""
+
+import json
+import math
+import re
+import warnings
+from collections import Counter
+from collections.abc import Callable, Hashable
+from pathlib import Path
+from typing import Any
+
+from robnd.errors import InputError
+from robnd.formats.link_tables import LINKS
+from robnd.formats.sheets import Exact, Sheet, clean
+from robnd.formats.text import Place, number, read_text
+from robnd.notices import note, warn
+from robnd.problem.limits import refuse_many
+
+_Attributes = dict[str, Any]
+_AXES = ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")
+_LABELS = "label", "name"
+_ZOO_SPEED = "LinkSpeedRaw"  # the Internet Topology Zoo's, in bit/s
+_EARTH_RADIUS = 6371.0  # km
+
+
+def graph_sheets(path: Path) -> dict[str, Sheet]:
+    graph = _parsed(path)
+    refuse_many("node", len(graph), str(path))
+    refuse_many("link", graph.number_of_edges(), str(path))
+    if graph.is_directed():
+        note(f"{path} is directed. If its links are one-way, set instance.link_model=directed.")
+    defaults = graph.graph.get("node_default", {})
+    nodes = {
+        node: {str(key).casefold(): value for key, value in (defaults | data).items()}
+        for node, data in graph.nodes(data=True)
+    }
+    names = _names(nodes, path)
+    axes = next((xy for xy in _AXES if any(xy[0] in data for data in nodes.values())), _AXES[-1])
+    places = {
+        node: _position(data, axes, Place(str(path), names[node], "node"))
+        for node, data in nodes.items()
+    }
+    rows = [(Place(str(path), 1), ["name", "x", "y"])]
+    for node, name in names.items():
+        rows.append((Place(str(path), name, "node"), [name, *map(_cell, places[node] or ("", ""))]))
+    edges = _edges(graph, path)
+    if not any(LINKS.column(key) == "length" for *_, data in edges for key in data):
+        _add_lengths(edges, places, axes != _AXES[-1], path)
+    return {"nodes": Sheet(str(path), rows), "links": _link_sheet(edges, names, path)}
+
+
+def _parsed(path: Path) -> Any:
+    import networkx
+
+    text = read_text(path).strip()
+    kind, parse = _PARSERS.get(path.suffix.lower(), _PARSERS[".graphml"])
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return parse(networkx, text)
+    except Exception as error:  # NetworkX passes on whatever its parsers raise
+        reason = f"no {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
+        raise InputError(f"Cannot read {path} as {kind} ({reason[:120]}): save it anew.") from None
+
+
+def _graphml(networkx: Any, text: str) -> Any:
+    if "<!DOCTYPE" in text:
+        raise ValueError("it has a DOCTYPE, which could expand entities")
+    graph = networkx.parse_graphml(text, edge_key_type=str, force_multigraph=True)
+    for *_, key, data in graph.edges(keys=True, data=True):
+        if isinstance(key, str):
+            data.setdefault("id", key)
+    text = re.sub(r"(?s)<!--.*?-->", "", text)
+    return _whole(
+        graph, *(len(re.findall(rf"<(?:\w+:)?{tag}\s", text)) for tag in ("node", "edge"))
+    )
+
+
+def _gml(networkx: Any, text: str) -> Any:
+    """The Zoo has parallel links, and does not say so."""
+    text = re.sub(r"(?m)^\s*multigraph \d", "", text)
+    return networkx.parse_gml(re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", text, count=1), None)
+
+
+def _node_link(networkx: Any, text: str) -> Any:
+    data = json.loads(text)
+    edges = "links" if "links" in data else "edges"
+    graph = networkx.node_link_graph(data | {"multigraph": True}, edges=edges)
+    graph.graph = {}
+    return _whole(graph, len(data["nodes"]), len(data[edges]))
+
+
+def _whole(graph: Any, nodes: int, edges: int) -> Any:
+    """NetworkX adds and merges them in silence."""
+    if (len(graph), graph.number_of_edges()) != (nodes, edges):
+        raise ValueError("an id is used twice, or an edge ends at no node")
+    return graph
+
+
+_PARSERS: dict[str, tuple[str, Callable[[Any, str], Any]]] = {
+    ".graphml": ("GraphML", _graphml),
+    ".gml": ("GML", _gml),
+    ".json": ("node-link JSON", _node_link),
+}
+GRAPH_ENDINGS = tuple(_PARSERS)
+
+
+def _names(nodes: dict[Hashable, _Attributes], path: Path) -> dict[Hashable, str]:
+    """Their labels. Those that several share get their ids as well."""
+    labels = {
+        node: next(filter(None, (_cell(data.get(key)) for key in _LABELS)), _cell(node))
+        for node, data in nodes.items()
+    }
+    counts = Counter(labels.values())
+    names = {n: its if counts[its] == 1 else f"{its} {n}" for n, its in labels.items()}
+    if changed := [name for node, name in names.items() if name != labels[node]]:
+        warn(f'{path}: {len(changed)} nodes share a label, and get their ids too: "{changed[0]}".')
+    return names
+
+
+def _position(data: _Attributes, axes: tuple[str, str], place: Place) -> tuple[float, ...] | None:
+    found = [data.get(axis) for axis in axes]
+    if None in found and isinstance(data.get("pos"), list) and len(data["pos"]) == 2:
+        found = data["pos"]
+    if None in found or "" in found:
+        return None
+    return tuple(number(str(value), "a coordinate", place) for value in found)
+
+
+def _edges(graph: Any, path: Path) -> list[tuple[Hashable, Hashable, _Attributes]]:
+    defaults = graph.graph.get("edge_default", {})
+    edges = [(a, b, defaults | data) for a, b, data in graph.edges(data=True) if a != b]
+    if loops := graph.number_of_edges() - len(edges):
+        note(f"{path}: {loops} edges from a node to itself are left out.")
+    speeds = [data for *_, data in edges if isinstance(data.get(_ZOO_SPEED), int | float)]
+    for data in speeds:
+        data["existing_capacity"] = Exact(f"{data.pop(_ZOO_SPEED) / 1e9} Gbit/s")
+    if speeds:
+        note(f"{path}: {_ZOO_SPEED} is what is installed on {len(speeds)} of {len(edges)} links.")
+    return edges
+
+
+def _add_lengths(edges: list[tuple], places: dict, in_degrees: bool, path: Path) -> None:
+    placed = [(places[a], places[b], data) for a, b, data in edges if places[a] and places[b]]
+    for a, b, data in placed:
+        length = _great_circle(a, b) if in_degrees else math.dist(a, b)
+        data["length (km)" if in_degrees else "length"] = float(f"{length:.6g}")
+    if placed:
+        note(f"{path}: the coordinates give the lengths of {len(placed)} of {len(edges)} links.")
+
+
+def _great_circle(one: tuple[float, float], other: tuple[float, float]) -> float:
+    x1, y1, x2, y2 = map(math.radians, (*one, *other))
+    cosine = math.sin(y1) * math.sin(y2) + math.cos(y1) * math.cos(y2) * math.cos(x1 - x2)
+    return _EARTH_RADIUS * math.acos(max(-1, min(1, cosine)))
+
+
+def _link_sheet(edges: list[tuple], names: dict[Hashable, str], path: Path) -> Sheet:
+    keys = list(dict.fromkeys(key for *_, data in edges for key in data))
+    used = [key for key in keys if (LINKS.column(key) or "name") not in LINKS.texts]
+    labels = ({_cell(data.get(key)) for *_, data in edges} - {""} for key in (*_LABELS, "id"))
+    unique = (k for k, its in zip((*_LABELS, "id"), labels, strict=True) if len(its) == len(edges))
+    name = next(unique, None)
+    if unused := [key for key in keys if key not in (*used, name, "key")]:
+        note(f"{path}: these attributes of the edges are not used: {', '.join(unused[:20])}.")
+    rows = [(Place(str(path), "attributes", "edge"), ["name", "source", "target", *used])]
+    for a, b, data in edges:
+        cells = [_cell(data.get(name)), names[a], names[b], *(_cell(data.get(key)) for key in used)]
+        rows.append((Place(str(path), f"{names[a]} – {names[b]}", "edge"), cells))
+    return Sheet(str(path), rows)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, Exact | int | float):
+        return Exact(value)
+    return "" if value is None else clean(str(value).encode(errors="replace").decode())

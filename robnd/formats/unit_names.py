@@ -1,0 +1,92 @@
+"""Units as people write them in headers and cells: 100G, Mbit/s, €, kEUR, ms, km, %."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    base: str  # such as bit/s or EUR. Only units of one base can be converted.
+    factor: float
+    name: str
+    per: "Unit | None" = None  # as in EUR per Mbit/s
+
+
+RATE, PERCENT = "bit/s", Unit("%", 0.01, "%")
+_PREFIXES = {"": 1, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15}
+_SIGNS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "$": "USD", "us$": "USD", "£": "GBP"}
+_CODES = "EUR USD GBP CHF JPY CNY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR SGD HKD KRW"
+_CURRENCIES = _SIGNS | {code.lower(): code for code in _CODES.split()} | {"¥": "¥", "₹": "INR"}
+_MULTIPLES = {"k": 1e3, "t": 1e3, "000": 1e3, "thousand": 1e3, "m": 1e6, "mio": 1e6, "million": 1e6}
+_OTHERS = {
+    name: Unit(base, factor, names.split()[0])
+    for base, factor, names in [
+        ("s", 1, "s sec seconds"),
+        ("s", 1e-3, "ms msec milliseconds"),
+        ("s", 1e-6, "µs μs us usec microseconds"),
+        ("m", 1, "m metres meters"),
+        ("m", 1e3, "km kilometres kilometers"),
+        ("m", 1609.344, "mi miles"),
+        ("%", 0.01, "% percent pct"),
+    ]
+    for name in names.split()
+}
+_BITS = r"(?i:bits?(?:/s|/sec|ps|s)?|b/s(?:ec)?|bps)"
+_RATE = re.compile(rf"(?P<prefix>[kKmMgGtTP]?)(?:(?P<bytes>B/s|Bps|[bB]ytes?/s)|{_BITS})")
+_SHORT_RATE = re.compile(r"([KMGT])(?:b?E|b|igE?)?|(g)(?:b?e)?")
+_FOREIGN = re.compile(r"[kKMGTP]i?B(?:ytes?)?(?:/\w+)?|(?i:erl(?:angs?)?|[km]?pps|lambdas?)")
+_CELL = re.compile(r"([^-+−\d.,]*?) ?([-+−]?[\d.,](?:[\d.,' ’]*\d)?(?:[eE][-+]?\d+)?) ?(\D*)")  # noqa: RUF001
+
+
+@lru_cache(maxsize=1024)
+def unit_named(text: str, is_money: bool = False) -> Unit | None:
+    """M alone is Mbit/s, unless it `is_money`."""
+    text = text.strip()
+    if text.lower() in _CURRENCIES or (is_money and text.lower() in _MULTIPLES):
+        return _money(text)
+    if found := _RATE.fullmatch(text):
+        prefix = found["prefix"].upper().replace("K", "k")
+        name = prefix + ("B/s" if found["bytes"] else RATE)
+        return Unit(RATE, _PREFIXES[prefix] * (8 if found["bytes"] else 1), name)
+    if found := _SHORT_RATE.fullmatch(text):
+        return unit_named((found[1] or found[2]) + RATE)
+    if _FOREIGN.fullmatch(text):
+        return Unit(text, 1, text)
+    price, *rest = re.split(" ?/ ?| per ", text, maxsplit=1)
+    if money := _money(price):
+        per = unit_named(rest[0].strip("()")) if rest else None
+        return money._replace(per=per) if money.base else _OTHERS.get(text.lower())
+    return _OTHERS.get(text.lower())
+
+
+def split_header(header: str) -> tuple[str, Unit | None]:
+    """Its name, and the unit that stands in brackets or at its end."""
+    if bracket := re.search(r"[(\[](.*)[)\]]", header):
+        phrases = re.split("[,;]", bracket[1].removeprefix("in "))
+        units = map(unit_named, [*phrases, *re.findall(r"[^][(),_ ]{2,}|[%€$£]", bracket[1])])
+        return header.replace(bracket[0], " ").strip(), next(filter(None, units), None)
+    for gap in re.finditer(r"[ _,/]+(?:in[ _])?|(?<=\w)(?=%)|(?<=[a-z])(?=[KMG]b)", header):
+        ending = header[gap.end() :]
+        if (len(ending) > 1 or not ending.isalpha()) and (unit := unit_named(ending)):
+            return header[: gap.start()], unit
+    return header, None
+
+
+def split_cell(cell: str, is_money: bool = False) -> tuple[str, Unit | None]:
+    """Its number and its unit. What is not that comes back as it is."""
+    is_bare = cell[:1].isdigit() and cell[-1].isdigit()
+    if is_bare or not (found := _CELL.fullmatch(cell)):
+        return cell, None
+    unit = unit_named(f"{found[1]} {found[3]}", is_money)
+    return (type(cell)(found[2]), unit) if unit else (cell, None)
+
+
+def _money(text: str) -> Unit | None:
+    """A currency, a multiple such as k, or both in either order."""
+    words = re.sub("[ .'’]", "", text.lower())  # noqa: RUF001
+    for sign, code in [*_CURRENCIES.items(), ("", "")]:
+        for rest in words.removeprefix(sign), words.removesuffix(sign):
+            if len(rest) == len(words) - len(sign) and (rest in _MULTIPLES or (sign and not rest)):
+                factor = _MULTIPLES.get(rest, 1)
+                return Unit(code, factor, {1: "", 1e3: "k", 1e6: "M"}[factor] + code)
+    return None

@@ -1,0 +1,162 @@
+"""Brings all numbers of one quantity into one unit, whichever column or cell they stand in."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from robnd.formats.text import Place
+from robnd.formats.unit_names import PERCENT, RATE, Unit, split_cell, split_header, unit_named
+from robnd.notices import note
+
+_QUANTITIES = {
+    "traffic": "volume.*|.*capacity.*",
+    "money": ".*price.*|.*_cost",
+    "delay": ".*delay",
+    "length": "length",
+    "fraction": "growth|deviation|share",
+}
+_BASES = {"delay": ("s", "m"), "length": ("m",), "fraction": ("%",)}
+
+
+def quantity_of(column: str) -> str:
+    """Or nothing, for a plain number."""
+    return next((name for name, its in _QUANTITIES.items() if re.fullmatch(its, column)), "")
+
+
+class Measure:
+    """The units of one column, or of a matrix."""
+
+    def __init__(
+        self, units: "Units", column: str, header: str, cells: Iterable[str], place: Place
+    ) -> None:
+        self.column, self.quantity, self.place = column, quantity_of(column), place
+        self.label = f'"{split_header(header)[0] or column}"'
+        self._units, self._is_fee = units, column == "routing_cost"
+        stated = split_header(header)[1] if self.quantity else None
+        if stated and stated.base in (RATE, "m") and self.quantity == "money":
+            stated = (
+                unit_named(stated.name[0], is_money=True) if stated.factor in (1e3, 1e6) else None
+            )
+        self.in_header = stated and self._checked(stated, f'"{header}"', place)
+        found = {self.split(cell)[1]: None for cell in cells if cell}
+        self.in_cells = [unit for unit in found if unit and self._suits(unit)]
+        self.has_bare = None in found and not self.in_header
+
+    @property
+    def stated(self) -> list[Unit]:
+        return [self.in_header, *self.in_cells] if self.in_header else self.in_cells
+
+    def split(self, cell: str) -> tuple[str, Unit | None]:
+        return split_cell(cell, self.quantity == "money") if self.quantity else (cell, None)
+
+    def converted(self, value: float, unit: Unit | None, what: str, place: Place) -> float:
+        unit = self._checked(unit, what, place) if unit else self.in_header
+        if self.quantity in ("", "fraction") or not value:
+            return value / 100 if unit else value
+        common = self._units.common(self.quantity)
+        unit = unit or self._units.of_bare_numbers(self)
+        if unit and unit.factor != (factor := common.factor if common else 1):
+            value = value * unit.factor / factor
+        return value * self._per_unit(unit, what, place) if self._is_fee else value
+
+    def _per_unit(self, unit: Unit | None, what: str, place: Place) -> float:
+        per, common = unit and unit.per, self._units.common("traffic")
+        if per and common and per.base == common.base:
+            return common.factor / per.factor
+        if common and (per or len(self._units.stated("traffic")) > 1):
+            raise place.error(
+                f"{what} is per unit of traffic, but which is unclear: write a header such as "
+                f"routing_cost (EUR per {common.name})."
+            )
+        return 1.0
+
+    def _suits(self, unit: Unit) -> bool:
+        if self.quantity in _BASES:
+            return unit.base in _BASES[self.quantity]
+        is_money = not unit.base or unit_named(f"k {unit.base}") is not None
+        return is_money == (self.quantity == "money") and unit.base not in ("s", "m", PERCENT.base)
+
+    def _checked(self, unit: Unit, what: str, place: Place) -> Unit:
+        if not self._suits(unit):
+            raise place.error(f"{what} is in {unit.name}, which is no {self.quantity}: convert it.")
+        return unit
+
+
+class Units:
+    """Of the tables of one network. All their columns must be added before a number is read."""
+
+    def __init__(self, **given: str) -> None:
+        """A quantity may be `given` its unit."""
+        self._measures: dict[str, list[Measure]] = defaultdict(list)
+        self._given = {name: unit_named(unit) for name, unit in given.items()}
+        self._common: dict[str, Unit | None] = {}
+        self._bare: dict[Measure, Unit | None] = {}
+
+    def add(self, measure: Measure) -> Measure:
+        has_only_lengths = self._measures["length"] and not self._measures["delay"]
+        if measure.column == "max_delay" and has_only_lengths:
+            measure.quantity = "length"
+        self._measures[measure.quantity].append(measure)
+        return measure
+
+    def names(self) -> dict[str, str]:
+        found = {
+            quantity: self.common(quantity) for quantity in _QUANTITIES if quantity != "fraction"
+        }
+        return {quantity: unit.name for quantity, unit in found.items() if unit and unit.name}
+
+    def stated(self, quantity: str, file: str | None = None) -> dict[Unit, Measure]:
+        """Each with the first column that has it, those of headers first. €10k states €."""
+        measures = [its for its in self._measures[quantity] if file in (None, its.place.file)]
+        pairs = [(its.in_header, its) for its in measures if its.in_header]
+        pairs += [(_whole(unit, quantity), its) for its in measures for unit in its.in_cells]
+        found: dict[Unit, Measure] = {}
+        for unit, measure in pairs:
+            if unit.base or unit is measure.in_header:
+                found.setdefault(unit._replace(per=None), measure)
+        return found
+
+    def common(self, quantity: str) -> Unit | None:
+        if quantity not in self._common:
+            self._common[quantity] = self._chosen(quantity)
+        return self._common[quantity]
+
+    def of_bare_numbers(self, measure: Measure) -> Unit | None:
+        """The one unit that is stated in their column, or else their table, or else anywhere."""
+        if measure not in self._bare:
+            quantity = measure.quantity
+            own = {_whole(unit, quantity) for unit in measure.in_cells if unit.base}
+            near = own or self.stated(quantity, measure.place.file) or self.stated(quantity)
+            if len(near) > 1:
+                names = sorted(unit.name for unit in near)
+                raise measure.place.error(
+                    f"{measure.label} has numbers without a unit, beside {' and '.join(names)}: "
+                    f"add one to the header, as in ({names[0]})."
+                )
+            unit = next(iter(near), None) or self.common(quantity)
+            if unit and not self._is_told(measure, unit):
+                note(f"{measure.place}: numbers without a unit are taken as {unit.name}.")
+            self._bare[measure] = unit
+        return self._bare[measure]
+
+    def _is_told(self, measure: Measure, unit: Unit) -> bool:
+        return any(its.place == measure.place and told == unit for its, told in self._bare.items())
+
+    def _chosen(self, quantity: str) -> Unit | None:
+        stated, common = self.stated(quantity), self._given.get(quantity)
+        if stated and not common:
+            smallest = min(stated, key=lambda unit: (unit.factor, not unit.base))
+            common = smallest if quantity == "money" else next(iter(stated))
+        for unit, measure in stated.items():
+            if common and unit.base != common.base and unit.base and common.base:
+                raise measure.place.error(
+                    f"{measure.label} is in {unit.name}, which cannot be converted to the "
+                    f"{common.name} used elsewhere: give all in one of them."
+                )
+            if common and unit.factor != common.factor:
+                note(f"{measure.place}: {unit.name} is converted to {common.name}.")
+        return common
+
+
+def _whole(unit: Unit, quantity: str) -> Unit:
+    return Unit(unit.base, 1, unit.base) if quantity == "money" else unit

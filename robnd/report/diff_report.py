@@ -1,0 +1,43 @@
+"""The page that sets two plans side by side."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from robnd.analysis.diff import Diff
+from robnd.analysis.table_files import is_text
+from robnd.analysis.wording import signed
+from robnd.report.page import Page
+from robnd.report.plots import style
+from robnd.report.plots.network_map import draw_network
+from robnd.store import views
+
+_ROUTES = 1000  # rows shown
+
+
+def write_diff_report(diff: Diff, names: tuple[str, str], path: Path) -> Path:
+    page, more, b = Page(path.parent, None), diff.more_capacity(), diff.runs[1]
+    unit, largest = views.unit_after(b, "traffic"), np.abs(more).max()
+    tips = [
+        f"{link} ({' – '.join(ends)}): {signed(its, largest)}{unit}"
+        for (link, ends), its in zip(views.link_ends(b).items(), more, strict=True)
+    ]
+    return page.write(
+        "diff.html",
+        path,
+        diff=diff,
+        names=names,
+        routes=diff.routes(_ROUTES),
+        is_text=is_text,
+        map=page.figure("map", partial(_map, diff, more), (9, 6.4)),
+        colours=(style.RED, style.BLUE, style.PALE),
+        tips=tips,
+    )
+
+
+def _map(diff: Diff, more: np.ndarray, ax: Axes) -> None:
+    widths = 1 + 7 * np.sqrt(np.abs(more) / (np.abs(more).max() or 1))
+    colours = np.select([more > 0, more < 0], [style.RED, style.BLUE], style.PALE)
+    draw_network(diff.runs[1], ax, widths.tolist(), colours.tolist())

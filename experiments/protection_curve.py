@@ -1,4 +1,4 @@
-"""Draws cost against the share of unseen matrices carried, on Abilene and germany50."""
+"""Draws cost against the share of unseen matrices carried, for Abilene's first week."""
 
 import argparse
 from collections.abc import Iterator
@@ -7,63 +7,28 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-import robnd
 from experiments import study
+from experiments.measured_traffic import Split, splits
+from robnd.analysis.by_rule import by_rule
 from robnd.analysis.replay import Replayer
 from robnd.commands.terminal import run_command
-from robnd.formats.source import Source, read_network
-from robnd.formats.traffic import read_traffic
-from robnd.problem.measured import measured_instance
-from robnd.problem.network import Network
-from robnd.problem.scenario import Scenario
-from robnd.problem.uncertainty.fitting import Matrices
+from robnd.store.stored_run import StoredRun
 
-_PROTECTIONS = 0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.85
-METHODS: dict[str, list[dict[str, Any]]] = {
-    "peak": [{"name": "peak"}],
-    "mean": [{"name": "nominal"}],
-    "Γ-robust": [
-        {"name": "fitted", "protection": p, "levels": [1], "surprise": 0}
-        for p in (*_PROTECTIONS, 0.9)
-    ],
-    "multiband": [{"name": "fitted", "protection": p} for p in _PROTECTIONS],
-}
-_STYLES = {"peak": "ks", "mean": "kv", "Γ-robust": "^--C1", "multiband": "o-C0"}
+_PROTECTIONS, _HEADROOMS = (0.3, 0.45, 0.5, 0.6, 0.7), (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8)
+_FITS: dict[str, dict[str, Any]] = {"Γ-robust": {"levels": [1], "surprise": 0}, "multiband": {}}
+_STYLES = {"every peak": "ks", "rule of thumb": "x:C2", "Γ-robust": "^--C1", "multiband": "o-C0"}
 
 
-def cases(folder: Path) -> Iterator[tuple[str, Network, Matrices, Matrices]]:
-    """Each network with its earlier and its later traffic."""
-
-    def read(network: Network, name: str) -> Matrices:
-        return read_traffic(folder / name, {node.name for node in network.nodes}, 1)
-
-    abilene = read_network(Source(name="file", path=str(folder / "abilene-network.txt")))
-    yield "Abilene", abilene, read(abilene, "abilene-week1"), read(abilene, "abilene-week2")
-    germany = read_network(Source(name="germany50"))
-    month = read(germany, "germany50-month")
-    half = len(month.times) // 2
-    yield "germany50", germany, _part(month, slice(half)), _part(month, slice(half, None))
-
-
-def points(network: Network, earlier: Matrices, later: Matrices, seconds: float) -> Iterator[tuple]:
-    """(method, protection, cost over the peak plan's, share carried, share overflowing)."""
-    peak = 0.0
-    for method, settings in METHODS.items():
-        for uncertainty in settings:
-            scenario = Scenario.model_validate(
-                {"periods": 1, "uncertainty": uncertainty | {"traffic": "-"}}
-            )
-            search = robnd.Settings.model_validate({"time_limit": seconds, "runtime": "inline"})
-            result = robnd.solve(measured_instance(network, scenario, earlier), search)
-            replayed, peak = Replayer(result, 1).measured(later).summary, peak or result.cost
-            shares = replayed["share_fit"], replayed["overflow_share"]
-            yield method, uncertainty.get("protection", ""), result.cost / peak, *shares
-
-
-def _part(matrices: Matrices, times: slice) -> Matrices:
-    seen = matrices.volume[times].max(axis=0) > 0
-    pairs = [pair for pair, is_seen in zip(matrices.pairs, seen, strict=True) if is_seen]
-    return Matrices(matrices.times[times], pairs, matrices.volume[times][:, seen])
+def plans(split: Split, seconds: float) -> Iterator[tuple[str, float | str, float, StoredRun]]:
+    """Method, its protection or headroom, cost and plan. The first is for every demand's peak."""
+    peak = split.solve(seconds, name="peak")
+    yield "every peak", "", peak.cost, peak
+    for rule in (by_rule(peak, headroom) for headroom in _HEADROOMS):
+        yield "rule of thumb", rule.headroom, rule.cost, rule.run
+    for method, keys in _FITS.items():
+        for protection in _PROTECTIONS:
+            result = split.solve(seconds, name="fitted", protection=protection, **keys)
+            yield method, protection, result.cost, result
 
 
 def main() -> int:
@@ -73,27 +38,31 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("outputs/protection_curve"))
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
+    split = next(splits(arguments.folder, arguments.folder))
+    found = list(plans(split, arguments.time_limit))
     figure, rows = Figure((9, 3.6), layout="constrained"), []
-    panels = zip(figure.subplots(1, 2), cases(arguments.folder), strict=True)
-    for ax, (name, network, earlier, later) in panels:
-        found = list(points(network, earlier, later, arguments.time_limit))
+    for ax, (name, matrices) in zip(figure.subplots(1, 2), split.judged.items(), strict=True):
+        points = [
+            (
+                method,
+                level,
+                cost / found[0][2],
+                Replayer(run, 1).measured(matrices).summary["share_fit"],
+            )
+            for method, level, cost, run in found
+        ]
         for method, style in _STYLES.items():
-            its = [point for point in found if point[0] == method]
+            its = [point for point in points if point[0] == method]
             ax.plot([100 * p[2] for p in its], [100 * p[3] for p in its], style, label=method)
-        ax.set(
-            title=name,
-            xlabel="Cost, % of planning for every peak",
-            ylabel="Unseen matrices carried, %",
-            ylim=(-3, 103),
-        )
+        ax.set(title=f"Judged on {name}", xlabel="Cost, % of planning for every peak")
+        ax.set(ylabel="Unseen matrices carried, %", ylim=(70, 101))
         ax.grid(alpha=0.3)
         rows += [
-            (name, m, p, f"{c:.1%}", f"{fit:.1%}", f"{over:.3%}") for m, p, c, fit, over in found
+            (name, method, level, f"{c:.1%}", f"{fit:.1%}") for method, level, c, fit in points
         ]
     figure.axes[0].legend()
     figure.savefig(arguments.out / "curve.png", dpi=110)
-    header = "Network", "Method", "Protection", "Cost", "Carried", "Overflow"
-    return study.publish(arguments.out, header, rows)
+    return study.publish(arguments.out, ("Judged on", "Method", "Level", "Cost", "Carried"), rows)
 
 
 if __name__ == "__main__":

@@ -99,6 +99,8 @@ def _replay(tools: Any) -> None:
     add("traffic", nargs="?", type=Path, metavar="TRAFFIC", help=traffic)
     add("--period", type=int, default=1, help="the period or year; default: the first")
     add("--scale", type=float, help="a factor on TRAFFIC; default: the run's uncertainty.scale")
+    add("--failures", action="store_true", help="send TRAFFIC through each failure too")
+    add("--headroom", type=float, help="of the rule of thumb shown beside it; default: equal cost")
     add("--samples", type=int, default=200, help="how many random scenarios; default: 200")
     add("--seed", type=int, default=0, help="the seed of the random scenarios; default: 0")
     add("--independent", action="store_true", help="let any number of demands deviate at once")

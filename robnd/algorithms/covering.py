@@ -19,7 +19,7 @@ Loop = Callable[[RunState, Dispatcher], None]
 
 def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
     settings, whole = state.settings, state.clock.limit
-    shares = [*_ROUNDS] if state.instance.measured is not None else []
+    shares = [*_ROUNDS] if state.instance.must_cover else []
     while True:
         share = shares.pop(0) if shares else 1
         state.clock.limit = share * whole

@@ -40,10 +40,7 @@ class HeadStart:
         self._moves = len(instance.routes.path_demand) * instance.scenario.periods
         is_plain = settings.algorithm.name == "hybrid" and not (settings.iterations or state.plan)
         self._searches = (
-            ray_is_due
-            and is_plain
-            and instance.measured is None
-            and self._moves <= tuning.most_moves
+            ray_is_due and is_plain and not instance.must_cover and self._moves <= tuning.most_moves
         )
         self._own = RunState(
             instance,

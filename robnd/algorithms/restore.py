@@ -95,9 +95,13 @@ def _difference(result: StoredRun, instance: Instance) -> str:
 
 
 def _spelled_out(scenario: Scenario) -> dict:
-    return scenario.model_dump(exclude={"uncertainty": {"bands"}}) | {
-        "bands": scenario.uncertainty.listed_bands()
+    """With the surprise that was the default in format 1."""
+    its = scenario.uncertainty
+    filled_in = {
+        "bands": its.listed_bands(),
+        "surprise": 0.5 if its.surprise is None else its.surprise,
     }
+    return scenario.model_dump(exclude={"uncertainty": set(filled_in)}) | filled_in
 
 
 def _outline(instance: Instance) -> tuple:

@@ -15,6 +15,8 @@ from robnd.algorithms.state import RunState
 from robnd.problem.baseline import baseline
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, gap, reroutes
+from robnd.problem.rule_of_thumb import link_peaks
+from robnd.problem.self_check import self_check
 from robnd.search.colony import Memory
 from robnd.store.plan_tables import all_paths, plan_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
@@ -35,6 +37,7 @@ def result_of(state: RunState) -> StoredRun | None:
         **instance_tables(instance),
         **plan_tables(instance, state.plan),
         **_memory_tables(instance, state.plan, state.memory),
+        "link_peaks": of_rows("link_peaks", _link_peaks(state)),
         "ants": state.ants.table(instance.prices.forbidden),
         "operators": of_rows(
             "operators", ((n, *its) for n, its in sorted(state.operators.items()))
@@ -101,7 +104,18 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         else None,
         "reroutes": int(reroutes(instance, state.best.routing).sum()),
     }
+    if state.status == "completed" and (check := self_check(instance, state.best)):
+        row |= check._asdict()
     return pa.Table.from_pylist([row], SCHEMAS["summary"])
+
+
+def _link_peaks(state: RunState) -> list[tuple[int, str, float]]:
+    """A run that is stopped has no time for them."""
+    instance, links = state.instance, state.instance.network.links
+    if instance.measured is None or state.status != "completed":
+        return []
+    peaks = np.ndenumerate(link_peaks(instance, instance.measured))
+    return [(period + 1, links[link].name, peak) for (period, link), peak in peaks]
 
 
 def _memory_tables(instance: Instance, best: Plan, memory: Memory | None) -> Tables:

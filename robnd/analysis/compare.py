@@ -71,11 +71,10 @@ def comparable(
     paths = {n: its["path"] for n, its in zip(networks, sources, strict=True) if its.get("path")}
     found = []
     for its, network, source in zip(settings, networks, sources, strict=True):
-        bands = [band.model_dump() for band in Uncertainty(**its["uncertainty"]).listed_bands()]
+        uncertainty = Uncertainty(**its["uncertainty"])
+        spelled = uncertainty.model_copy(update={"bands": uncertainty.listed_bands()})
         source = source | {"name": network[0], "path": source.get("path") or paths.get(network)}
-        found.append(
-            {**its, "instance": source, "uncertainty": its["uncertainty"] | {"bands": bands}}
-        )
+        found.append({**its, "instance": source, "uncertainty": spelled.model_dump(mode="json")})
     return found
 
 

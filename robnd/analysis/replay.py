@@ -40,11 +40,9 @@ class Replayer:
         checked_period(result, period)
         self._result, self._period, self._network = result, period, stored_network(result)
         self._capacity = np.array([row["capacity"] for row in records(result, "loads", period)])
-        ranks, routes = (
-            None if result.summary["backup"] == "dedicated" else 1,
-            Topology(result).routes(period),
-        )
-        self._path = {name: route.paths[:ranks] for name, route in routes.items()}
+        self._topology = Topology(result)
+        self._routes = self._topology.routes(period)
+        self._path = self._paths_in(frozenset())
         demands = records(result, "demands", period)
         self._demands = {row["demand"]: row for row in demands if row["demand"] in self._path}
 
@@ -58,12 +56,40 @@ class Replayer:
         times = [f"scenario {n + 1}" for n in range(count)]
         return self._replay(times, np.array([draw() for _ in times]), flows)
 
-    def measured(self, matrices: Matrices) -> Replay:
+    def in_failures(self, matrices: Matrices) -> Replay:
+        """Each matrix in its worst state. Traffic that a failure loses in any plan is left out."""
+        if (kind := self._result.summary["failures"]) == "none":
+            raise InputError("--failures needs a plan with backups: plan with failures=links.")
+        states = {"none": frozenset[str](), **self._topology.failures(kind)}
+        found = [self.measured(matrices, down) for down in states.values()]
+        overflow, utilisation = (
+            np.array([its.table[column] for its in found]) for column in ("overflow", "utilisation")
+        )
+        worst = np.lexsort((utilisation, overflow), axis=0)[-1]
+        rows = worst * len(worst) + np.arange(len(worst))
+        table = pa.concat_tables(its.table for its in found).take(rows)
+        table = table.append_column("failure", pa.array(list(states)).take(worst))
+        failures = [
+            {"failure": name, "overflows": int((over > 0).sum()), "utilisation": full.max()}
+            for name, over, full in zip(states, overflow, utilisation, strict=True)
+        ]
+        failures.sort(key=lambda its: (-its["overflows"], -its["utilisation"]))
+        links = sorted(
+            (link for its in found for link in its.summary["worst_links"]),
+            key=lambda link: link["utilisation"],
+        )
+        links = sorted(
+            {its["link"]: its for its in links}.values(), key=lambda e: -e["utilisation"]
+        )
+        more = {"worst_links": links[:_WORST], "failures": failures}
+        return Replay(table, found[0].summary | _figures(table) | more)
+
+    def measured(self, matrices: Matrices, down: frozenset[str] = frozenset()) -> Replay:
         """Demands with the same ends share a pair's traffic by their volumes."""
-        planned = defaultdict(list)
+        planned, taken = defaultdict(list), self._paths_in(down)
         for name, row in self._demands.items():
-            planned[row["source"], row["target"]].append((self._path[name], row["volume"] or 1e-30))
-        flows, unplanned, finder = [], 0, _Detours(self._network, self._capacity)
+            planned[row["source"], row["target"]].append((taken[name], row["volume"] or 1e-30))
+        flows, unplanned, finder = [], 0, _Detours(self._network, self._capacity, down)
         for column, (source, target) in enumerate(matrices.pairs):
             ways = planned.get((source, target))
             if not ways and self._network.link_model != "directed":
@@ -71,11 +97,18 @@ class Replayer:
                 ways = [([path[::-1] for path in paths], volume) for paths, volume in back]
             if not ways:
                 ways, unplanned = finder.ways(source, target), unplanned + 1
+                ways = ways or [([], 1.0)] * bool(down)
             total = sum(volume for _, volume in ways)
             flows += [_Flow(column, source, paths, volume / total) for paths, volume in ways]
         table, summary = self._replay(matrices.times, matrices.volume, flows)
         notes = {"empty_matrices": matrices.gaps, "unplanned_pairs": unplanned}
         return Replay(table, summary | notes)
+
+    def _paths_in(self, down: frozenset[str]) -> dict[str, list[list[str]]]:
+        """Those that carry each demand."""
+        if self._result.summary["backup"] == "dedicated":
+            return {name: route.paths for name, route in self._routes.items()}
+        return {name: [route.path_in(down) or []] for name, route in self._routes.items()}
 
     def _replay(self, times: list[str], volume: np.ndarray, flows: list[_Flow]) -> Replay:
         links, capacity = self._network.links, self._capacity
@@ -99,23 +132,12 @@ class Replayer:
             {"link": links[e].name, "utilisation": peak[e], "overflows": int(overflows[e])}
             for e in np.argsort(-peak)[:_WORST]
         ]
-        worst_times = table.sort_by([("overflow", "descending"), ("utilisation", "descending")])
-        worst_times = worst_times.select(["time", "worst_link", "utilisation", "overflow"])
-        summary = {
-            "period": self._period,
-            "matrices": len(times),
-            "fitting": int((overflow == 0).sum()),
-            "share_fit": (overflow == 0).mean(),
-            "overflow": overflow.sum(),
-            "overflow_share": overflow.sum() / (volume.sum() or 1),
-            "worst_links": worst_links,
-            "worst_times": worst_times[:_WORST].to_pylist(),
-        }
+        summary = {"period": self._period, **_figures(table), "worst_links": worst_links}
         return Replay(table, summary)
 
     def _shares(self, flows: list[_Flow], columns: int) -> sparse.csr_array:
         """[columns, 2 × links] the second half is for the way back over bidirected links."""
-        links, topology = self._network.links, Topology(self._result)
+        links, topology = self._network.links, self._topology
         number = {link.name: n for n, link in enumerate(links)}
         shares: dict[tuple[int, int], float] = defaultdict(float)
         for column, source, paths, share in flows:
@@ -125,11 +147,24 @@ class Replayer:
         return sparse.csr_array((list(shares.values()), tuple(where)), (columns, 2 * len(links)))
 
 
+def _figures(table: pa.Table) -> dict[str, Any]:
+    overflow, traffic = (table[column].to_numpy() for column in ("overflow", "traffic"))
+    worst = table.sort_by([("overflow", "descending"), ("utilisation", "descending")])
+    return {
+        "matrices": len(table),
+        "fitting": int((overflow == 0).sum()),
+        "share_fit": (overflow == 0).mean(),
+        "overflow": overflow.sum(),
+        "overflow_share": overflow.sum() / (traffic.sum() or 1),
+        "worst_times": worst.drop_columns(["fits", "traffic"])[:_WORST].to_pylist(),
+    }
+
+
 class _Detours:
     """A pair that the plan has not foreseen takes the cheapest path that has capacity."""
 
-    def __init__(self, network: Network, capacity: np.ndarray) -> None:
-        self._links = tuple(compress(network.links, capacity))
+    def __init__(self, network: Network, capacity: np.ndarray, down: frozenset[str]) -> None:
+        self._links = tuple(e for e in compress(network.links, capacity) if e.name not in down)
         self._finder = PathFinder(replace(network, links=self._links), 1) if self._links else None
 
     def ways(self, source: str, target: str) -> list[tuple[list[list[str]], float]]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from robnd.analysis.failures import Outage, Outages, unprotectable
-from robnd.analysis.wording import baseline_name, counted, money, saving
+from robnd.analysis.wording import baseline_name, counted, money, saving, self_check_in_words
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import unit_after
 
@@ -27,6 +27,7 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
         "Reroutes": f"{summary['reroutes']:,}",
         "Single cut": _single_cut(result) if summary["status"] == "completed" else "",
         "Unprotected": _unprotected(result) if summary["status"] == "completed" else "",
+        "Self-check": self_check_in_words(summary),
         "Run folder": folder,
     }
     return [f"{label:<13}{value}" for label, value in lines.items() if value]

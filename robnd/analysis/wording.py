@@ -35,6 +35,17 @@ def saving(summary: Mapping[str, Any]) -> float | None:
     return 1 - summary["cost"] / baseline if baseline else 0.0
 
 
+def self_check_in_words(summary: Mapping[str, Any]) -> str:
+    if not summary["check_matrices"]:
+        return ""
+    states = " in every failure" * (summary["failures"] != "none")
+    return (
+        f"fitted on the earlier half, it carries {summary['check_carried']:.1%} of the later "
+        f"{summary['check_matrices']:,} matrices{states}; link peak × "
+        f"{summary['rule_headroom']:.2f} at the same cost carries {summary['rule_carried']:.1%}"
+    )
+
+
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
 

@@ -111,7 +111,7 @@ def _names(nodes: dict[Hashable, _Attributes], path: Path) -> dict[Hashable, str
         for node, data in nodes.items()
     }
     counts = Counter(labels.values())
-    names = {n: its if counts[its] == 1 else f"{its} {n}" for n, its in labels.items()}
+    names = {n: its if counts[its] == 1 else f"{its} {_cell(n)}" for n, its in labels.items()}
     if changed := [name for node, name in names.items() if name != labels[node]]:
         warn(f'{path}: {len(changed)} nodes share a label, and get their ids too: "{changed[0]}".')
     return names
@@ -131,9 +131,10 @@ def _edges(graph: Any, path: Path) -> list[tuple[Hashable, Hashable, _Attributes
     edges = [(a, b, defaults | data) for a, b, data in graph.edges(data=True) if a != b]
     if loops := graph.number_of_edges() - len(edges):
         note(f"{path}: {loops} edges from a node to itself are left out.")
-    speeds = [data for *_, data in edges if isinstance(data.get(_ZOO_SPEED), int | float)]
+    speeds = [data for *_, data in edges if _cell(data.get(_ZOO_SPEED))]
     for data in speeds:
-        data["existing_capacity"] = Exact(f"{data.pop(_ZOO_SPEED) / 1e9} Gbit/s")
+        speed = number(str(data.pop(_ZOO_SPEED)), _ZOO_SPEED, Place(str(path), "speeds", "edge"))
+        data["existing_capacity"] = Exact(f"{speed / 1e9} Gbit/s")
     if speeds:
         note(f"{path}: {_ZOO_SPEED} is what is installed on {len(speeds)} of {len(edges)} links.")
     return edges
@@ -171,5 +172,5 @@ def _link_sheet(edges: list[tuple], names: dict[Hashable, str], path: Path) -> S
 
 def _cell(value: Any) -> str:
     if isinstance(value, Exact | int | float):
-        return Exact(value)
+        return Exact(str(value).removesuffix(".0"))
     return "" if value is None else clean(str(value).encode(errors="replace").decode())

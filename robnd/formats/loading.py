@@ -9,6 +9,7 @@ from typing import Any
 from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.group_table import GROUPS, risk_groups
 from robnd.formats.matrix_files import Track
+from robnd.formats.polls import warn_of_short_traffic
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Table
 from robnd.formats.traffic import read_traffic, untracked
@@ -80,6 +81,8 @@ def _built(
         track,
         dict(network.units).get("traffic"),
     )
+    if uncertainty.name == "fitted":
+        warn_of_short_traffic(matrices.times)
     remark = f"Demands are from {len(matrices.times)} matrices; {matrices.gaps} empty were skipped."
     network = replace(network, remark=f"{network.remark} {remark}".lstrip())
     return measured_instance(network, scenario, matrices)

@@ -33,9 +33,8 @@ class Numerals:
         if isinstance(cell, Exact) or not marks:
             return cell
         if len(marks) == 2 and ("." in text or "," in text):
-            marks = self._evidence() or self._custom(text)
-            if is_money and not marks:  # which has two decimals, and never three
-                marks = {".", ","} - set(text)
+            thousands = {".", ","} - set(text) if is_money else set()  # it never has three decimals
+            marks = self._evidence() or thousands or self._custom(text)
         elif len(marks) == 2:
             marks = {"."}
         if len(marks) != 1:

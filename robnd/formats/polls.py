@@ -1,4 +1,4 @@
-"""Notices a table of traffic in which the rows of one poll have different times."""
+"""What the times of measured traffic tell: polls that fall apart, and too short a stretch."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
@@ -10,6 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from robnd.errors import InputError
+from robnd.notices import warn
+
+_ENOUGH_MATRICES, _ENOUGH_DAYS = 48, 2  # each half must have a whole day
 
 
 def refuse_skewed(pairs_at: Mapping[str, Collection[tuple[str, str]]], path: Path) -> None:
@@ -32,6 +35,18 @@ def refuse_skewed(pairs_at: Mapping[str, Collection[tuple[str, str]]], path: Pat
                 "matrices: give all rows of one poll the same time. If the others had no traffic, "
                 "list them with 0."
             )
+
+
+def warn_of_short_traffic(times: list[str]) -> None:
+    days = np.inf
+    with suppress(ValueError, TypeError):
+        dates = list(map(datetime.fromisoformat, times))
+        days = (max(dates) - min(dates)).total_seconds() / 86_400 * (1 + 1 / len(times))
+    if len(times) < _ENOUGH_MATRICES or days < 0.99 * _ENOUGH_DAYS:
+        warn(
+            f"The traffic is too short to tell how well the fit holds: it has {len(times)} "
+            f"matrices. Give at least {_ENOUGH_MATRICES} over {_ENOUGH_DAYS} days, or more."
+        )
 
 
 def _clock(times: list[str]) -> dict[str, float]:

@@ -39,7 +39,9 @@ def cell_value(
     numerals: Numerals, measure: Measure,
 ) -> _Value:  # fmt: skip
     text, unit = measure.split(cell)
-    is_money = bool(unit and unit.factor == 1 and measure.quantity == "money")
+    is_money = bool(
+        unit and unit.factor == 1 and measure.quantity == "money" and not measure.is_fee
+    )
     value = read(numerals.plain(text, what, place, is_money), what, place)
     return measure.converted(value, unit, what, place) if isinstance(value, float) else value
 

@@ -31,7 +31,7 @@ class Measure:
     ) -> None:
         self.column, self.quantity, self.place = column, quantity_of(column), place
         self.label = f'"{split_header(header)[0] or column}"'
-        self._units, self._is_fee = units, column == "routing_cost"
+        self._units, self.is_fee = units, column == "routing_cost"
         stated = split_header(header)[1] if self.quantity else None
         if stated and stated.base in (RATE, "m") and self.quantity == "money":
             stated = (
@@ -57,7 +57,7 @@ class Measure:
         unit = unit or self._units.of_bare_numbers(self)
         if unit and unit.factor != (factor := common.factor if common else 1):
             value = value * unit.factor / factor
-        return value * self._per_unit(unit, what, place) if self._is_fee else value
+        return value * self._per_unit(unit, what, place) if self.is_fee else value
 
     def _per_unit(self, unit: Unit | None, what: str, place: Place) -> float:
         per, common = unit and unit.per, self._units.common("traffic")

@@ -20,6 +20,7 @@ from robnd.problem.routing.routes import Routes, sum_along_paths
 from robnd.problem.routing.shortest import distances
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands, bands_of
+from robnd.problem.uncertainty.fitting import COVERING
 from robnd.problem.uncertainty.sorting import Traffic, traffic_of
 
 
@@ -39,7 +40,7 @@ class Instance:
     admissible: Admissible
     graph: Graph
     failures: Failures
-    measured: Floats | None = None  # [matrices, demands] traffic that the worst case must cover
+    measured: Floats | None = None  # [matrices, demands] the traffic that its demands come from
 
     def __repr__(self) -> str:
         return (
@@ -77,6 +78,13 @@ class Instance:
     @property
     def is_free(self) -> bool:
         return self.scenario.routing == "free"
+
+    @property
+    def must_cover(self) -> bool:
+        """Whether each link's worst case must reach the load of every measured matrix."""
+        uncertainty = self.scenario.uncertainty
+        is_fitted = self.measured is not None and uncertainty.name == "fitted"
+        return is_fitted and uncertainty.protection >= COVERING
 
     @property
     def has_failures(self) -> bool:

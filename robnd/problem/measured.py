@@ -13,10 +13,13 @@ from robnd.problem.network import Demand, Network
 from robnd.problem.plan import Plan
 from robnd.problem.routing.paths import on_lanes
 from robnd.problem.scenario import Scenario
-from robnd.problem.uncertainty.fitting import Matrices, fitted_rules, peak_band
-
-_COVERING = 0.5  # from this protection on, the set must cover every matrix
-_PER_ROOT = 0.2  # the first band's size over √n, at that protection
+from robnd.problem.uncertainty.fitting import (
+    Matrices,
+    fitted_deviations,
+    fitted_rules,
+    peak_band,
+    sizes_per_root,
+)
 
 
 def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) -> Instance:
@@ -28,29 +31,30 @@ def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) 
     if uncertainty.name == "peak" and uncertainty.is_preset and network.bands is None:
         network = replace(network, bands=())
     if uncertainty.name != "fitted":
-        return build_instance(network, scenario)
-
-    rules = fitted_rules(network.demands, volume, scenario)
+        return replace(build_instance(network, scenario), measured=floats(volume))
+    rules = fitted_rules(network.demands, fitted_deviations(volume, uncertainty))
     instance = build_instance(replace(network, bands=tuple(rules)), scenario)
-    protection, candidates = uncertainty.protection, instance.bands.candidates
-    per_root = _PER_ROOT * protection / max(1 - protection, 1e-9)  # peaks add up like √n
-    instance = _sized(
-        instance, np.ceil(np.minimum(per_root * np.sqrt(candidates), candidates)), per_root
-    )
-    if protection < _COVERING:
-        return instance
-    instance = replace(instance, measured=floats(volume))
+    instance = _sized(replace(instance, measured=floats(volume)))
     return widened(instance, cheapest_path_plan(instance))
+
+
+def refitted(instance: Instance, volume: Floats) -> Instance:
+    """A fitted instance as it would be for other matrices, in which some demands may be silent."""
+    before, uncertainty = instance.traffic.volume, instance.scenario.uncertainty
+    volume = np.maximum(volume, 1e-6 * before[0])
+    bands = instance.bands._replace(deviation=floats(fitted_deviations(volume, uncertainty)[None]))
+    traffic = instance.traffic._replace(volume=floats(before / before[0] * volume.mean(axis=0)))
+    return _sized(replace(instance, bands=bands, traffic=traffic, measured=floats(volume)))
 
 
 def widened(instance: Instance, plan: Plan) -> Instance:
     """With the least larger bands whose worst case covers the measured loads; or itself."""
-    if instance.measured is None:
+    if instance.measured is None or not instance.must_cover:
         return instance
     volume, paths, band = (
         instance.traffic.volume,
         plan.paths(instance),
-        peak_band(instance.scenario),
+        peak_band(instance.scenario.uncertainty),
     )
     carried = plan.routing[..., None] if instance.shares_backups else plan.taken
     peaks = [
@@ -65,9 +69,7 @@ def widened(instance: Instance, plan: Plan) -> Instance:
         first = instance.bands.least[0, :, band]
         if not (is_short := is_short & (first < len(instance.demands))).any():
             return instance
-        instance = _sized(
-            instance, first + is_short * (1 + first // 10), instance.bands.per_root[band]
-        )
+        instance = _sized(instance, first + is_short * (1 + first // 10))
 
 
 def with_sizes(instance: Instance, least: np.ndarray, per_root: np.ndarray) -> Instance:
@@ -79,14 +81,17 @@ def with_sizes(instance: Instance, least: np.ndarray, per_root: np.ndarray) -> I
     return with_bands(instance, bands)
 
 
-def _sized(instance: Instance, first: np.ndarray, per_root: float) -> Instance:
-    """Each band is twice as large as the one above it, but there is one surprise at most."""
-    surprises = peak_band(instance.scenario)
-    doubling = 2.0 ** np.arange(len(instance.bands.downward) - surprises)
-    least = np.column_stack(
-        [*[np.full(len(first), per_root > 0)] * surprises, np.outer(first, doubling)]
+def _sized(instance: Instance, peaks: np.ndarray | int = 0) -> Instance:
+    """The band at the peaks holds at least `peaks` [links], and each one below it twice as many."""
+    uncertainty, candidates = instance.scenario.uncertainty, instance.bands.candidates[:, None]
+    per_root, band = sizes_per_root(uncertainty), peak_band(uncertainty)
+    least = np.ceil(np.minimum(per_root * np.sqrt(candidates), candidates))
+    doubled = np.outer(np.maximum(least[:, band], peaks), 2.0 ** np.arange(len(per_root) - band))
+    least[:, :band], least[:, band:] = (
+        uncertainty.protection > 0,
+        np.maximum(least[:, band:], doubled),
     )
-    return with_sizes(instance, least, np.append([0] * surprises, per_root * doubling))
+    return with_sizes(instance, least, per_root)
 
 
 def _demands(network: Network, pairs: list[tuple[str, str]], nominal: Floats) -> tuple[Demand, ...]:

@@ -53,8 +53,17 @@ class Uncertainty(Schema):
     traffic: str | None = None  # measured matrices
     scale: float = Field(default=1.0, gt=0)  # from their unit to the network's
     protection: float = Field(default=0.5, ge=0, le=1)  # from their means to their peaks
-    surprise: float = Field(default=0.5, ge=0, le=1)
+    surprise: float | None = Field(default=None, ge=0, le=1)  # None goes by the protection
     levels: tuple[_Quantile, ...] = Field(default=(1.0, 0.95), min_length=1)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_unused_surprise(cls, values: Any) -> Any:
+        """Settings of format 1 state 0.5, whatever the uncertainty."""
+        is_unused = isinstance(values, dict) and values.get("name") != "fitted"
+        return (
+            values | {"surprise": None} if is_unused and values.get("surprise") == 0.5 else values
+        )
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

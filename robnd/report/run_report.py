@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
 from robnd.analysis.budget import Purchase, purchases
-from robnd.analysis.wording import bought, saving
+from robnd.analysis.wording import bought, saving, self_check_in_words
 from robnd.problem.scenario import FITTING
 from robnd.report.assumptions import assumptions
 from robnd.report.page import Page
@@ -48,6 +48,7 @@ def write_run_report(result: StoredRun, folder: Path, figures: str | None = None
         spending=page.figure("spending", partial(charts.spending, result)),
         convergence=page.figure("convergence", partial(charts.convergence, result)),
         totals=views.spending(result),
+        self_check=self_check_in_words(result.summary),
         assumptions=assumptions(result),
         purchases=[
             (p.period, p.link, bought(p.number, p.capacity), p.cost) for p in _bought(result)

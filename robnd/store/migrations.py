@@ -27,6 +27,7 @@ _KEYS_OF_2 = {
     "max_stretch": None,
     "max_failure_utilisation": None,
 }
+_SELF_CHECK = "check_matrices", "check_carried", "rule_carried", "rule_headroom"
 ADDITIONS = {
     2: Additions(
         tables=(
@@ -37,9 +38,10 @@ ADDITIONS = {
             "operators",
             "units",
             "notices",
+            "link_peaks",
         ),
         columns={
-            "summary": _KEYS_OF_2 | {"reroutes": None},
+            "summary": _KEYS_OF_2 | dict.fromkeys(("reroutes", *_SELF_CHECK)),
             "loads": {"failure_load": None, "worst_failure": None},
             "periods": {"year": None},
             "paths": {"candidate": True},

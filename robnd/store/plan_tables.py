@@ -50,13 +50,13 @@ def plan_tables(instance: Instance, plan: Plan) -> Tables:
         routing_cost=(carried * np.outer(prices.factor, prices.routing)).ravel(),
         **_failure_columns(instance, by_period),
     )
-    return _route_tables(instance, plan) | {
+    return route_tables(instance, plan) | {
         "installs": of_rows("installs", installs),
         "loads": loads,
     }
 
 
-def _route_tables(instance: Instance, plan: Plan) -> Tables:
+def route_tables(instance: Instance, plan: Plan) -> Tables:
     paths, backups = (
         all_paths(instance, plan.found).select(["demand", "links"]),
         plan.taken[..., 1:],

@@ -22,7 +22,8 @@ SCHEMAS = {
         price_factor=_REAL, alpha=_REAL, psi=_WHOLE, epsilon=_REAL, rins=pa.bool_(), solver=_TEXT,
         earlier_seconds=_REAL, earlier_iterations=_WHOLE, settings=_TEXT, network_hash=_TEXT,
         routing=_TEXT, failures=_TEXT, backup=_TEXT, reroutes=_WHOLE, reroute_cost=_REAL,
-        max_stretch=_REAL, max_failure_utilisation=_REAL,
+        max_stretch=_REAL, max_failure_utilisation=_REAL, check_matrices=_WHOLE,
+        check_carried=_REAL, rule_carried=_REAL, rule_headroom=_REAL,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
     "backups": _columns(period=_WHOLE, demand=_TEXT, rank=_WHOLE, links=_PATH),
@@ -56,6 +57,7 @@ SCHEMAS = {
         share=_REAL, per_root=_REAL,
     ),
     "deviations": _columns(demand=_TEXT, band=_WHOLE, deviation=_REAL, period=_WHOLE),
+    "link_peaks": _columns(period=_WHOLE, link=_TEXT, peak=_REAL),
     "ants": _columns(
         iteration=_WHOLE, ant=_WHOLE, worker=_WHOLE, node=_TEXT, cost=_REAL, seconds=_REAL
     ),

@@ -51,7 +51,7 @@ def stored_network(result: StoredRun) -> Network:
 
 def with_stored_widening(instance: Instance, earlier: StoredRun | None) -> Instance:
     """A fitted set goes on from how far the earlier run has widened it."""
-    if earlier is None or instance.measured is None:
+    if earlier is None or not instance.must_cover:
         return instance
     table, least = earlier.tables["bands"], instance.bands.least[0]
     stored = table["size" if table["count"].null_count else "count"].to_numpy()

@@ -1,7 +1,19 @@
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
-from experiments import any_path, free_parts, paper_table, parts, reroutes
+from experiments import (
+    against_the_rule,
+    any_path,
+    free_parts,
+    paper_table,
+    parts,
+    protection_curve,
+    reroutes,
+)
+from experiments.measured_traffic import Split
+from robnd.formats.builtin import built_in_network
+from robnd.problem.uncertainty.fitting import Matrices
 
 
 @pytest.mark.parametrize("experiment", [paper_table, parts])
@@ -33,3 +45,15 @@ def test_a_study_over_all_paths_has_a_cell_for_each_variant(
     experiment.main()
     row = (tmp_path / "out/table.md").read_text(encoding="utf-8").splitlines()[2]
     assert (row.startswith("| net |"), row.count("|")) == (True, cells + 2)
+
+
+@pytest.mark.parametrize(("experiment", "lines"), [(against_the_rule, 5), (protection_curve, 40)])
+def test_a_study_of_measured_traffic_writes_its_table(experiment, lines, tmp_path, monkeypatch):
+    matrices = Matrices(["1", "2"], [("A", "C")], np.array([[50.0], [250.0]]))
+    judged = {"one": matrices, "other": matrices}
+    split = Split("tiny", built_in_network("tiny"), matrices, judged)
+    monkeypatch.setattr(experiment, "splits", lambda *_: iter([split]))
+    words = [*"ab"[: 1 + (experiment is against_the_rule)], "--time-limit", "0.01"]
+    monkeypatch.setattr("sys.argv", ["study", *words, "--out", str(tmp_path)])
+    experiment.main()
+    assert len((tmp_path / "table.md").read_text(encoding="utf-8").splitlines()) == lines

@@ -68,6 +68,11 @@ def test_cards_have_a_column_each_and_bare_numbers_take_their_unit(tmp_path):
     assert "demands.csv, line 1: numbers without a unit are taken as Gbit/s" in told(found)
 
 
+def test_a_price_has_thousands_and_never_three_decimals(tmp_path):
+    found = network(tmp_path, links="from;to;100G price\nP;R;€11,500\n")
+    assert found.links[0].modules == ((100, 11_500),)
+
+
 def test_delays_and_routing_costs_are_converted(tmp_path):
     links = "from,to,existing (Gbit/s),km_note,latency_us,routing cost (EUR/Mbps)\nP,R,9,,500,2\n"
     found = network(tmp_path, links=links, demands="from,to,volume,max_delay (ms)\nP,R,1,3\n")

@@ -17,6 +17,7 @@ from robnd.algorithms.restore import (
 )
 from robnd.algorithms.state import RunState
 from robnd.analysis.summary import summary_lines
+from robnd.commands.job.config import Config
 from robnd.commands.job.job import Job
 from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
 from robnd.errors import InputError, RobndError
@@ -87,7 +88,8 @@ def _introduction(instance: Instance) -> str:
 
 def _instance(job: Job, earlier: StoredRun | None) -> Instance:
     """A run folder stands alone, so it can take the place of files that have gone."""
-    config, settings = job.config, earlier.settings if earlier else {}
+    config = job.config
+    settings = Config(**earlier.settings).model_dump(mode="json") if earlier else {}
     asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields})
     if not config.has_periods:
         del asked["periods"]

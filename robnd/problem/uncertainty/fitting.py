@@ -7,7 +7,11 @@ import numpy as np
 
 from robnd.problem.arrays import Floats
 from robnd.problem.network import BandRule, Demand
-from robnd.problem.scenario import Scenario
+from robnd.problem.scenario import Uncertainty
+
+COVERING = 0.5  # from this protection on, the set must cover every matrix
+_SURPRISE = 0.99  # at that protection. The very largest burst may be a fault of the measurement.
+_PER_ROOT = 0.2  # the size of the band at the peaks over √n, as peaks add up like √n
 
 
 class Matrices(NamedTuple):
@@ -17,21 +21,39 @@ class Matrices(NamedTuple):
     gaps: int = 0  # the empty matrices that were left out
 
 
-def fitted_rules(
-    demands: tuple[Demand, ...], volume: Floats, scenario: Scenario
-) -> Iterator[BandRule]:
-    """Each demand's deviation in each band. The bands are empty as yet."""
-    uncertainty, mean = scenario.uncertainty, volume.mean(axis=0)
-    levels = sorted(set(uncertainty.levels), reverse=True)
+def fitted_deviations(volume: Floats, uncertainty: Uncertainty) -> Floats:
+    """[demands, bands] as fractions of the mean, the highest band first."""
+    mean, levels = volume.mean(axis=0), sorted(set(uncertainty.levels), reverse=True)
     rises = [np.quantile(volume, level, axis=0) - mean for level in levels]
-    if peak_band(scenario):  # a quiet demand may yet burst as others have
-        rises.insert(0, np.maximum(rises[0], np.quantile(rises[0], uncertainty.surprise)))
-    for band, deviations in enumerate(np.maximum(rises, 0) / mean):
+    if peak_band(uncertainty):  # a quiet demand may yet burst as others have
+        rises.insert(0, np.maximum(rises[0], np.quantile(rises[0], _surprise(uncertainty))))
+    return (np.maximum(rises, 0) / mean).T
+
+
+def fitted_rules(demands: tuple[Demand, ...], deviations: Floats) -> Iterator[BandRule]:
+    """The bands are empty as yet."""
+    for band, its in enumerate(deviations.T):
         yield BandRule(str(band), count=0)
-        for demand, deviation in zip(demands, deviations, strict=True):
+        for demand, deviation in zip(demands, its, strict=True):
             yield BandRule(str(band), deviation, demand=demand.name)
 
 
-def peak_band(scenario: Scenario) -> int:
+def sizes_per_root(uncertainty: Uncertainty) -> Floats:
+    """[bands] each holds twice as many as the one above. The default surprise, which reaches every
+    demand's peak too, takes the place of the first peaks.
+    """
+    odds = uncertainty.protection / max(1 - uncertainty.protection, 1e-9)
+    sizes = _PER_ROOT * odds * 2.0 ** np.arange(len(set(uncertainty.levels)))
+    if uncertainty.surprise is None:
+        sizes[0] = _PER_ROOT * max(0, odds - 1)
+    return np.append([0] * peak_band(uncertainty), sizes)
+
+
+def peak_band(uncertainty: Uncertainty) -> int:
     """The number of the band at the peaks. The band of surprises lies above it."""
-    return int(scenario.uncertainty.surprise > 0)
+    return int(_surprise(uncertainty) > 0)
+
+
+def _surprise(uncertainty: Uncertainty) -> float:
+    by_protection = _SURPRISE * min(1, uncertainty.protection / COVERING)
+    return by_protection if uncertainty.surprise is None else uncertainty.surprise

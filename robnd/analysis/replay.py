@@ -11,7 +11,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from robnd.analysis.sampling import Sampler
-from robnd.analysis.stored_routes import Topology
+from robnd.analysis.stored_routes import Route, Topology
 from robnd.errors import InputError
 from robnd.problem.network import Demand, Network
 from robnd.problem.routing.candidates import PathFinder
@@ -57,7 +57,7 @@ class Replayer:
         return self._replay(times, np.array([draw() for _ in times]), flows)
 
     def in_failures(self, matrices: Matrices) -> Replay:
-        """Each matrix in its worst state. Traffic that a failure loses in any plan is left out."""
+        """Each matrix in its worst state. What is cut off, or is not protected, is left out."""
         if (kind := self._result.summary["failures"]) == "none":
             raise InputError("--failures needs a plan with backups: plan with failures=links.")
         states = {"none": frozenset[str](), **self._topology.failures(kind)}
@@ -97,7 +97,12 @@ class Replayer:
                 ways = [([path[::-1] for path in paths], volume) for paths, volume in back]
             if not ways:
                 ways, unplanned = finder.ways(source, target), unplanned + 1
-                ways = ways or [([], 1.0)] * bool(down)
+                if (
+                    down
+                    and not ways
+                    and not self._topology.joins(Route(source, target, 0, []), down)
+                ):
+                    ways = [([], 1.0)]
             total = sum(volume for _, volume in ways)
             flows += [_Flow(column, source, paths, volume / total) for paths, volume in ways]
         table, summary = self._replay(matrices.times, matrices.volume, flows)

@@ -24,7 +24,7 @@ ENDS = {
     + _end_names("to dst dest destination target", "bz2"),
 }
 LINK = "link_id link_name | circuit circuit_id span span_id edge edge_id"
-DEMAND = "demand_id demand_name | flow flow_id service service_id"
+DEMAND = "demand_id demand_name | flow_id service_id"
 VOLUME = "value traffic demand_value | bandwidth bw load rate throughput traffic_volume"
 
 
@@ -50,7 +50,11 @@ class Layout(NamedTuple):
         """A column of prices for one card, such as "100G price", keeps that name."""
         key = key_of(header)
         names = {name.replace("_", ""): its for name, its in self.names(all_of_them).items()}
-        if "module_price_#" in self.numbers and (card := card_in(header)):
+        if (
+            "module_price_#" in self.numbers
+            and not key.startswith("module")
+            and (card := card_in(header))
+        ):
             return f"{card} price"
         if key not in names and (digits := re.search(r"\d+", key)):
             numbered, number = names.get(key.replace(digits[0], "", 1) + "#"), int(digits[0][:9])
@@ -70,7 +74,7 @@ class Layout(NamedTuple):
 def card_in(header: str) -> str | None:
     """The 100G of "100G price (EUR)", or of "cost per 100G card"."""
     words = r"(?i)price|cost|capex|\b(per|of|an?|card|module|port|wave(length)?|unit)\b"
-    name = split_header(header)[0].replace("_", " ")
+    name = split_header(re.sub(r"[(\[](\d+ ?[MGT]\w*)[)\]]", r" \1 ", header))[0].replace("_", " ")
     card = re.sub(words, "", name).strip(" -:")
     unit = split_cell(card)[1] if re.search("(?i)price|cost|capex", name) else None
     return card if unit and unit.base == RATE else None
@@ -78,5 +82,6 @@ def card_in(header: str) -> str | None:
 
 def key_of(header: str) -> str:
     """Without its unit, spaces and marks. The year 2027/28 is 2027."""
+    header = re.sub(r"[(\[]((?:FY|19|20)\d\d)[)\]]", r" \1 ", header)
     name = re.sub(r"\(.*\)|\[.*\]", "", split_header(header)[0].casefold())
     return re.sub(r"(?<=\d\d)[/–-]\d\d(\d\d)?$|[\W_]", "", name)

@@ -6,7 +6,7 @@ from robnd.errors import suggestion
 from robnd.formats.sheets import Sheet
 from robnd.formats.table import TOTAL, Conventions, cell_value, refuse_cut_short
 from robnd.formats.text import Place, amount
-from robnd.formats.unit_names import split_header
+from robnd.formats.unit_names import rate_in
 from robnd.notices import note
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import Demand
@@ -40,9 +40,8 @@ class Matrix:
         _check_names([(self.place, name) for name in self._targets if name], nodes)
         _check_names([(place, source) for place, source, _ in self._body], nodes)
 
-        titles = [*header[: left + 1], *(c for _, cells in sheet.rows[:at] for c in cells)]
-        titles = [f"volume ({title})" for title in [*titles, sheet.name.rpartition(" sheet ")[2]]]
-        title = next((its for its in titles if _states_traffic(its)), "volume")
+        unit = rate_in(header[: left + 1]) or sheet.rate_above(at)
+        title = f"volume ({unit.name})" if unit else "volume"
         refuse_many("demand", sum(c != "0" and a != b for _, a, b, c in self._cells()), sheet.name)
         self._numerals = shared.numerals((its[3] for its in self._cells()), sheet.delimiter)
         self._measure = shared.measure(
@@ -68,11 +67,6 @@ class Matrix:
             for n, cell in enumerate(() if _is_total(source, self._nodes) else cells):
                 if cell not in _BLANK and n not in skipped:
                     yield place, source, self._targets[n] if n < len(self._targets) else "", cell
-
-
-def _states_traffic(title: str) -> bool:
-    unit = split_header(title)[1]
-    return bool(unit and unit.name.endswith("/s"))
 
 
 def _is_total(name: str, nodes: Collection[str]) -> bool:

@@ -12,6 +12,7 @@ from robnd.formats.growth import growth_of
 from robnd.formats.sheets import Sheet
 from robnd.formats.table import HEADER_ROWS, Conventions, Row, Table
 from robnd.formats.text import Place, amount, hop_limit, limit, yes_or_no
+from robnd.notices import note
 from robnd.problem.network import Demand
 
 Demands = Iterator[tuple[Demand, Place]]
@@ -20,11 +21,11 @@ _LIST = Layout(
         "name": f"id {DEMAND}",
         **ENDS,
         "current_path": "current_route | route_today path_today todays_route existing_route",
-        "protected": "| protection protect",
+        "protected": "",
     },
     {
         "volume": VOLUME,
-        "volume_#": "period# year# t# # | fy# cy# y# traffic# demand# forecast# e# f#",
+        "volume_#": "period# year# t# # | fy# cy# y# traffic# demand# forecast#",
         "period": "year | fy",
         "growth": "growth_factor | growth_rate cagr annual_growth growth_pa growth_per_year yoy",
         "max_delay": "max_latency delay_limit | latency_limit maximum_delay maximum_latency",
@@ -99,6 +100,14 @@ def _listed(table: Table) -> Demands:
     forecast = table.numbered("volume")
     if not forecast and "volume" not in table.columns:
         raise table.place.error('the header has no column "volume": add it.')
+    if (
+        forecast[1:]
+        and "growth" in table.columns
+        and "cagr" in key_of(table.header("growth"))
+        and all(table.cells(forecast[-1]))
+    ):
+        note(f'{table.place}: "{table.header("growth")}" is not used, as each year has a volume.')
+        del table.columns["growth"]
     _refuse_holes([int(column.rpartition("_")[2]) for column in forecast], table.place)
     for row in table:
         if not any(row[column] for column in forecast):
@@ -144,7 +153,8 @@ def _refuse_holes(periods: list[int], place: Place) -> None:
         periods, periods[0] if periods and periods[0] > _EARLIEST_YEAR else 1
     ):
         if period != due:
-            raise place.error(f"period {period} stands where {due} should: number them from 1.")
+            mend = "add the years in between" if due > _EARLIEST_YEAR else "number them from 1"
+            raise place.error(f"period {period} stands where {due} should: {mend}.")
 
 
 def _demand(row: Row, columns: list[str]) -> Demand:

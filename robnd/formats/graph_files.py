@@ -19,7 +19,6 @@ from robnd.problem.limits import refuse_many
 _Attributes = dict[str, Any]
 _AXES = ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")
 _LABELS = "label", "name"
-_ZOO_SPEED = "LinkSpeedRaw"  # the Internet Topology Zoo's, in bit/s
 _EARTH_RADIUS = 6371.0  # km
 
 
@@ -27,7 +26,7 @@ def graph_sheets(path: Path) -> dict[str, Sheet]:
     graph = _parsed(path)
     refuse_many("node", len(graph), str(path))
     refuse_many("link", graph.number_of_edges(), str(path))
-    if graph.is_directed():
+    if graph.graph["is_directed"]:
         note(f"{path} is directed. If its links are one-way, set instance.link_model=directed.")
     defaults = graph.graph.get("node_default", {})
     nodes = {
@@ -50,6 +49,7 @@ def graph_sheets(path: Path) -> dict[str, Sheet]:
 
 
 def _parsed(path: Path) -> Any:
+    """As a directed graph, in which each edge keeps its source and its target."""
     import networkx
 
     text = read_text(path).strip()
@@ -65,7 +65,11 @@ def _parsed(path: Path) -> Any:
 def _graphml(networkx: Any, text: str) -> Any:
     if "<!DOCTYPE" in text:
         raise ValueError("it has a DOCTYPE, which could expand entities")
+    is_directed = bool(re.search("edgedefault=.directed", text))
+    text = re.sub(r"""\s(edgedefault|directed)=["']\w+["']""", "", text)
+    text = re.sub(r"<(\w+:)?graph(?=[\s>])", r'\g<0> edgedefault="directed"', text)
     graph = networkx.parse_graphml(text, edge_key_type=str, force_multigraph=True)
+    graph.graph["is_directed"] = is_directed
     for *_, key, data in graph.edges(keys=True, data=True):
         if isinstance(key, str):
             data.setdefault("id", key)
@@ -77,15 +81,18 @@ def _graphml(networkx: Any, text: str) -> Any:
 
 def _gml(networkx: Any, text: str) -> Any:
     """The Zoo has parallel links, and does not say so."""
-    text = re.sub(r"(?m)^\s*multigraph \d", "", text)
-    return networkx.parse_gml(re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", text, count=1), None)
+    plain = re.sub(r"(?m)(^|\[)\s*((multigraph|directed) \d\s*)+", r"\1 ", text)
+    plain = re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 directed 1 ", plain, count=1)
+    graph = networkx.parse_gml(plain, None)
+    graph.graph["is_directed"] = bool(re.search(r"\bdirected 1", text))
+    return graph
 
 
 def _node_link(networkx: Any, text: str) -> Any:
     data = json.loads(text)
     edges = "links" if "links" in data else "edges"
-    graph = networkx.node_link_graph(data | {"multigraph": True}, edges=edges)
-    graph.graph = {}
+    graph = networkx.node_link_graph(data | {"multigraph": True, "directed": True}, edges=edges)
+    graph.graph = {"is_directed": data.get("directed")}
     return _whole(graph, len(data["nodes"]), len(data[edges]))
 
 
@@ -131,12 +138,18 @@ def _edges(graph: Any, path: Path) -> list[tuple[Hashable, Hashable, _Attributes
     edges = [(a, b, defaults | data) for a, b, data in graph.edges(data=True) if a != b]
     if loops := graph.number_of_edges() - len(edges):
         note(f"{path}: {loops} edges from a node to itself are left out.")
-    speeds = [data for *_, data in edges if _cell(data.get(_ZOO_SPEED))]
-    for data in speeds:
-        speed = number(str(data.pop(_ZOO_SPEED)), _ZOO_SPEED, Place(str(path), "speeds", "edge"))
-        data["existing_capacity"] = Exact(f"{speed / 1e9} Gbit/s")
+    speeds = 0
+    for a, b, data in edges:
+        raw, speed, unit = (
+            _cell(data.pop(f"LinkSpeed{its}", None)) for its in ("Raw", "", "Units")
+        )
+        if raw:  # the Internet Topology Zoo's, in bit/s
+            place = Place(str(path), f"{a} – {b}", "edge")
+            speed, unit = str(number(raw, "LinkSpeedRaw", place) / 1e9), "G"
+        if speed:
+            data["existing_capacity"], speeds = Exact(f"{speed} {unit}".strip()), speeds + 1
     if speeds:
-        note(f"{path}: {_ZOO_SPEED} is what is installed on {len(speeds)} of {len(edges)} links.")
+        note(f"{path}: LinkSpeed is what is installed on {speeds} of {len(edges)} links.")
     return edges
 
 

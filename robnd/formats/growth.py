@@ -24,7 +24,7 @@ def _scale_of_bare_numbers(table: Table) -> float | None:
     measure, header = table.measures["growth"], table.header("growth")
     bare = (row for row in table if row["growth"] and not measure.split(row["growth"])[1])
     sizes = [abs(row.value("growth", number, "a demand")) for row in bare]
-    where, is_rate = f'{table.place}: "{header}"', re.search("cagr|rate|yoy", key_of(header))
+    where, is_rate = f'{table.place}: "{header}"', re.search("(?i)cagr|rate|yoy|annual", header)
     if measure.in_header and 0 < max(sizes, default=0) < 0.01:
         warn(f"{where} is in per cent, and all of it is below 1%. For +20%, write 20.")
     if measure.stated and "factor" not in key_of(header):

@@ -42,9 +42,9 @@ _AMOUNTS = "existing_capacity", "setup_cost", "routing_cost"
 
 
 def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
-    spelled: dict[str, str] = {}
+    spelled, listed = {name.casefold(): name for name in builder.nodes}, set(builder.nodes)
     for row in links:
-        for end in filter(None, (row["source"], row["target"])):
+        for end in (end for end in (row["source"], row["target"]) if end and end not in listed):
             if (first := spelled.setdefault(end.casefold(), end)) != end:
                 raise row.place.error(
                     f'"{end}" and "{first}" differ in case alone: spell them alike, or list '
@@ -52,6 +52,8 @@ def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
                 )
             if end not in builder.nodes:
                 builder.add_node(Node(end), row.place)
+                if listed:
+                    warn(f'{row.place}: "{end}" is not in the table of sites, and is added.')
     for one, other in islice(look_alikes(builder.nodes), 5):
         warn(f'{links.place.file}: "{one}" and "{other}" are two sites. If not, spell them alike.')
 

@@ -35,6 +35,11 @@ def instance_of(
 def _with_periods(scenario: Scenario, network: Network) -> Scenario:
     if not (length := network.forecast_length):
         return scenario
+    if scenario.uncertainty.traffic:
+        warn(
+            f"The measured traffic replaces the forecast, and grows by growth={scenario.growth:g}."
+        )
+        return scenario
     last = network.period_name(length)
     if not scenario.has_periods:
         note(f"The plan covers the whole forecast, from {network.period_name(1)} to {last}.")

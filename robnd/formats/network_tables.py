@@ -13,7 +13,7 @@ from robnd.formats.graph_files import GRAPH_ENDINGS, graph_sheets
 from robnd.formats.group_table import GROUPS, risk_groups
 from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_links, cards_of
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
-from robnd.formats.table import Conventions, Row, Table
+from robnd.formats.table import HEADER_ROWS, Conventions, Row, Table
 from robnd.formats.table_names import Found, tables_among, warn_of_unused
 from robnd.formats.text import Place, number
 from robnd.notices import note, warn
@@ -104,7 +104,7 @@ class _Tables:
         nodes, modules, paths = map(self._table, ("nodes", "modules", "paths"))
         for row in nodes or ():
             builder.add_node(_node(row), row.place)
-        if nodes is None:
+        if nodes is None or "nodes" in self._found.guessed:
             add_ends_as_nodes(builder, links)
         demands, first_year = self._demands(builder.nodes)
         add_links(builder, links, modules, cards)
@@ -123,6 +123,12 @@ class _Tables:
     def _table(self, key: str) -> Table | None:
         layout, name = _LAYOUTS[key], self._found.tables.get(key)
         sheet = self._open(name, layout.score, _EACH_ROW.get(key, "")) if name else None
+        if sheet and key in self._found.guessed:
+            if any(layout.is_header(cells) for _, cells in sheet.rows[:HEADER_ROWS]):
+                note(f"{sheet.name} is read as the table of {key}.")
+            else:
+                warn(f"{sheet.name} is not used: {key} need {' and '.join(layout.required)}.")
+                sheet = None
         sheet = sheet or self._from_graph.get(key)
         return Table(sheet, layout, self._shared) if sheet else None
 

@@ -1,5 +1,6 @@
 """What the times of measured traffic tell: polls that fall apart, and too short a stretch."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -12,6 +13,7 @@ import numpy as np
 from robnd.errors import InputError
 from robnd.notices import warn
 
+_TIME_OF_DAY = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _ENOUGH_MATRICES, _ENOUGH_DAYS = 48, 2  # each half must have a whole day
 
 
@@ -50,8 +52,19 @@ def warn_of_short_traffic(times: list[str]) -> None:
 
 
 def _clock(times: list[str]) -> dict[str, float]:
-    """Times that are neither numbers nor ISO dates count in their order."""
-    for read in float, lambda time: datetime.fromisoformat(time).replace(tzinfo=UTC).timestamp():
+    """Days that are no ISO dates count in their order, as do times that are no numbers."""
+    days: dict[str, int] = {}
+
+    def by_time_of_day(time: str) -> float:
+        ((hours, minutes, seconds),) = re.findall(_TIME_OF_DAY, time)
+        day = days.setdefault(re.sub(_TIME_OF_DAY, "", time), len(days))
+        return ((24 * day + int(hours)) * 60 + int(minutes)) * 60 + float(seconds or 0)
+
+    for read in float, _by_iso_date, by_time_of_day:
         with suppress(ValueError):
             return {time: read(time) for time in times}
     return {time: number for number, time in enumerate(times)}
+
+
+def _by_iso_date(time: str) -> float:
+    return datetime.fromisoformat(time).replace(tzinfo=UTC).timestamp()

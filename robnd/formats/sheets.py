@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from robnd.errors import InputError
 from robnd.formats.text import Place, read_bytes, read_text, refuse_huge
-from robnd.formats.unit_names import unit_named
+from robnd.formats.unit_names import Unit, rate_in, unit_named
 from robnd.problem.limits import refuse_many
 
 _MOST_CELLS = 2 * 10**7
@@ -27,6 +27,11 @@ class Sheet(NamedTuple):
     rows: list[tuple[Place, list[str]]]  # without empty rows and comments
     delimiter: str = ""
     ends_in_mid_line: bool = False
+
+    def rate_above(self, row: int) -> Unit | None:
+        """The unit of traffic that its titles state, or else its name."""
+        name = re.split(r"[/\\]| sheet ", self.name)[-1]
+        return rate_in(cell for _, cells in self.rows[:row] for cell in cells) or rate_in([name])
 
 
 Score = Callable[[list[str]], int]  # how much a row looks like the header that is sought
@@ -128,7 +133,10 @@ def _shown(cell: Any, written: Any, place: Place) -> str:
 
 def _unit_in(style: str) -> str | None:
     """A format such as 0 "Mbit/s" shows one."""
-    return next(filter(unit_named, re.findall(r'"([^"]*)"', style)), None)
+    style = re.sub(r"\[\$([^]-]*)[^]]*\]", r'"\1"', style)  # [$€-407]
+    escaped = "".join(re.findall(r"\\(.)", style))
+    shown = [*re.findall(r'"([^"]*)"', style), escaped, *re.findall("[€$£]", style)]
+    return next((text.strip() for text in shown if unit_named(text)), None)
 
 
 def clean(cell: str) -> str:

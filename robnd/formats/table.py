@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from difflib import get_close_matches
-from itertools import zip_longest
+from itertools import chain, zip_longest
 from typing import TypeVar
 
 from robnd.errors import InputError
@@ -11,12 +11,15 @@ from robnd.formats.columns import Layout, key_of
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Sheet
 from robnd.formats.text import Place
-from robnd.formats.units import Measure, Units
+from robnd.formats.unit_names import RATE, Unit, split_header, unit_named
+from robnd.formats.units import Measure, Units, quantity_of
 from robnd.notices import note, warn
 
 _Value = TypeVar("_Value", float, int | None)
 HEADER_ROWS = 50  # a title may stand above the header
-TOTAL = re.compile(r"(?i)(grand |row |column )?(totals?|sum|summe|gesamt\w*|Σ|∑):?( ?\(.*\))?")
+TOTAL = re.compile(
+    r"(?i)(grand |row |column )?(totals?|sum|summe|gesamt\w*|Σ|∑)( in| out| traffic)?:?( ?\(.*\))?"
+)
 
 
 class Conventions:
@@ -79,7 +82,10 @@ class Table:
         refuse_cut_short(sheet, len(self._header))
         self._body = [row for row in self._body if not self._is_skipped(*row)]
         numeric = [column for column in self.columns if column not in layout.texts]
-        numbers = (cell for column in numeric for cell in self.cells(column))
+        self._spread_units(
+            [c for c in numeric if quantity_of(c) == "traffic"], sheet.rate_above(at)
+        )
+        numbers = chain(*map(self.cells, numeric))
         self.numerals = self.shared.numerals(numbers, sheet.delimiter)
         self.measures = {
             column: self.shared.measure(column, self.header(column), self.cells(column), self.place)
@@ -115,6 +121,34 @@ class Table:
         found = (column for column in self.columns if re.fullmatch(rf"{stem}_\d+", column))
         return sorted(found, key=lambda column: int(column.rpartition("_")[2]))
 
+    def _spread_units(self, columns: list[str], above: Unit | None) -> None:
+        """A unit of traffic may also stand in a title, or in a column of its own."""
+        self._header, own = list(self._header), self._unit_column()
+        for at in (self.columns[column] for column in columns):
+            if own is not None:
+                for cells in (cells for _, cells in self._body if len(cells) > max(at, own)):
+                    if cells[at][-1:].isdigit():
+                        cells[at] = type(cells[at])(f"{cells[at]} {cells[own]}".strip())
+            elif above and not split_header(self._header[at])[1]:
+                self._header[at] += f" ({above.name})"
+
+    def _unit_column(self) -> int | None:
+        for at in (
+            n for n, header in enumerate(self._header) if key_of(header) in ("unit", "units")
+        ):
+            units = (unit_named(cells[at]) for _, cells in self._body if any(cells[at : at + 1]))
+            if {unit and unit.base for unit in units} == {RATE}:
+                return at
+        return None
+
+    def _may_be(self, column: str, at: int, layout: Layout) -> bool:
+        """A name that is only a guess counts if the cells suit it."""
+        cells = [cells[at] for _, cells in self._body if any(cells[at : at + 1])]
+        if column == "name" and "source" in layout.texts:
+            return len(set(cells)) == len(cells)
+        is_needed = column in layout.texts or column in layout.required
+        return is_needed or not cells or any(re.search(r"\d", cell) for cell in cells)
+
     def _is_skipped(self, place: Place, cells: list[str]) -> bool:
         if cells[0].startswith("# "):
             warn(f"{place}: this row starts with #, and is skipped.")
@@ -133,6 +167,8 @@ class Table:
             taken = set(columns)
             for number, header in enumerate(self._header):
                 column = layout.column(header, all_names)
+                if all_names and column and not self._may_be(column, number, layout):
+                    continue
                 if column in columns and column not in taken:
                     if all_names and column == "name":
                         continue  # a site and its city
@@ -142,8 +178,12 @@ class Table:
                     )
                 if column and number not in columns.values():
                     columns.setdefault(column, number)
+                    is_clear = column in ("source", "target", "name") or column[-1].isdigit()
+                    if all_names and not is_clear and columns[column] == number:
+                        note(f'{self.place}: "{header}" is read as {column}.')
         unused = [n for n, c in layout.names(False).items() if c not in columns and "#" not in n]
-        for header in (h for n, h in enumerate(self._header) if h and n not in columns.values()):
+        used = {*columns.values(), self._unit_column()}
+        for header in (h for n, h in enumerate(self._header) if h and n not in used):
             if near := get_close_matches(key_of(header), unused, 1, 0.8):
                 raise self.place.error(f'"{header}" is no column. Did you mean "{near[0]}"?')
             absent = (c for c in (*layout.texts, *layout.numbers) if c not in columns)

@@ -32,11 +32,12 @@ class Found(NamedTuple):
     tables: dict[str, str]  # the name of each
     years: dict[int, str]  # of the demands, where each year has a table
     unused: list[str]
+    guessed: set[str]  # tables that can be done without, and do not have their own name
 
 
 def tables_among(names: Iterable[str], where: str, kind: str) -> Found:
     ranked: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-    found = Found({}, {}, [])
+    found = Found({}, {}, [], set())
     for name in names:
         word = "#" if _year(name) else key_of(name).removesuffix("s")
         places = (
@@ -47,6 +48,11 @@ def tables_among(names: Iterable[str], where: str, kind: str) -> Found:
     for table, by_rank in ranked.items():
         best, *others = (by_rank[rank] for rank in sorted(by_rank))
         years = {_year(name): name for name in best if _year(name)}
+        if min(by_rank) and table not in ("links", "demands"):
+            found.guessed.add(table)
+            if len(best) > 1:
+                found.unused.extend(best)
+                continue
         if len(best) > max(1, len(years)):
             raise InputError(f'{where} two {kind}s for "{table}", {_quoted(best)}: remove one.')
         if years and max(years) - min(years) >= len(years):

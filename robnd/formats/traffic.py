@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.columns import ENDS, VOLUME, Layout
+from robnd.formats.columns import ENDS, VOLUME, Layout, key_of
 from robnd.formats.matrix_files import Entry, Track, matrices_in
 from robnd.formats.polls import refuse_skewed
 from robnd.formats.sheets import Sheet, csv_sheet, workbook_sheets
@@ -96,7 +96,9 @@ def _refuse_unknown(unknown: dict[str, str], nodes: Collection[str]) -> None:
 def _table(path: Path, track: Track, shared: Conventions) -> Iterator[tuple[str, str, list[Entry]]]:
     found: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
     rows = (
-        _parquet(path, track) if path.suffix.lower() == ".parquet" else _rows(path, track, shared)
+        _parquet(path, track, shared)
+        if path.suffix.lower() == ".parquet"
+        else _rows(path, track, shared)
     )
     for place, time, source, target, volume in rows:
         if not (time and source and target):
@@ -116,11 +118,24 @@ def _rows(
 ) -> Iterator[tuple[Place, str, str, str, float]]:
     is_text = path.suffix.lower() in (".csv", ".tsv")
     sheets = [csv_sheet(path, _LAYOUT.score)] if is_text else _measured_sheets(path)
-    tables = [Table(sheet, _LAYOUT, shared) for sheet in sheets]
+    tables = [Table(_with_one_time(sheet), _LAYOUT, shared) for sheet in sheets]
     count = sum(len(sheet.rows) - 1 for sheet in sheets)
     for row in track((row for table in tables for row in table), count):
         volume = row.value("volume", amount, "this row")
         yield row.place, row["time"], row["source"], row["target"], volume
+
+
+def _with_one_time(sheet: Sheet) -> Sheet:
+    """The date and the time of day may have a column each."""
+    for row, (_, header) in enumerate(sheet.rows[:HEADER_ROWS]):
+        if _LAYOUT.is_header(header) and {"date", "time"} <= set(keys := list(map(key_of, header))):
+            date, time = keys.index("date"), keys.index("time")
+            for _, cells in sheet.rows[row + 1 :]:
+                if len(cells) > max(date, time):
+                    day = cells[date].removesuffix(" 00:00:00")
+                    cells[time], cells[date] = f"{day} {cells[time]}".strip(), ""
+            header[date] = ""
+    return sheet
 
 
 def _measured_sheets(path: Path) -> list[Sheet]:
@@ -135,7 +150,9 @@ def _measured_sheets(path: Path) -> list[Sheet]:
     return list(found.values())
 
 
-def _parquet(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, float]]:
+def _parquet(
+    path: Path, track: Track, shared: Conventions
+) -> Iterator[tuple[Place, str, str, str, float]]:
     try:
         table = pq.read_table(path)
         names = {_LAYOUT.column(name): name for name in table.column_names}
@@ -145,6 +162,14 @@ def _parquet(path: Path, track: Track) -> Iterator[tuple[Place, str, str, str, f
         rows = zip(*(text.fill_null("").to_pylist() for text in texts), strict=True)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"Cannot read {path} as Parquet ({str(error).splitlines()[0]}).") from None
+    header = names["volume"]
+    measure = shared.measure("volume", header, iter(()), Place(str(path), header, "column"))
     for number, (time, source, target, volume) in enumerate(track(rows, len(table)), 1):
         place = Place(str(path), number, "row")
-        yield place, time, source.strip(), target.strip(), amount(volume, "the volume", place)
+        yield (
+            place,
+            time,
+            source.strip(),
+            target.strip(),
+            measure.converted(amount(volume, "the volume", place), None, "the volume", place),
+        )

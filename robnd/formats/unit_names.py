@@ -1,7 +1,9 @@
 """Units as people write them in headers and cells: 100G, Mbit/s, €, kEUR, ms, km, %."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 
@@ -17,7 +19,9 @@ _PREFIXES = {"": 1, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15}
 _SIGNS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "$": "USD", "us$": "USD", "£": "GBP"}
 _CODES = "EUR USD GBP CHF JPY CNY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR SGD HKD KRW"
 _CURRENCIES = _SIGNS | {code.lower(): code for code in _CODES.split()} | {"¥": "¥", "₹": "INR"}
-_MULTIPLES = {"k": 1e3, "t": 1e3, "000": 1e3, "thousand": 1e3, "m": 1e6, "mio": 1e6, "million": 1e6}
+_MULTIPLES = dict.fromkeys(["k", "t", "000", "000s", "thousand", "thousands", "tsd"], 1e3)
+_MULTIPLES |= dict.fromkeys(["m", "mm", "mn", "mio", "million", "millions"], 1e6)
+_SPELLED = {"kilo": "k", "mega": "M", "giga": "G", "tera": "T", " per second": "/s", "_s": "/s"}
 _OTHERS = {
     name: Unit(base, factor, names.split()[0])
     for base, factor, names in [
@@ -41,7 +45,7 @@ _CELL = re.compile(r"([^-+−\d.,]*?) ?([-+−]?[\d.,](?:[\d.,' ’]*\d)?(?:[eE]
 @lru_cache(maxsize=1024)
 def unit_named(text: str, is_money: bool = False) -> Unit | None:
     """M alone is Mbit/s, unless it `is_money`."""
-    text = text.strip()
+    text = re.sub("(?i)" + "|".join(_SPELLED), lambda word: _SPELLED[word[0].lower()], text.strip())
     if text.lower() in _CURRENCIES or (is_money and text.lower() in _MULTIPLES):
         return _money(text)
     if found := _RATE.fullmatch(text):
@@ -59,12 +63,14 @@ def unit_named(text: str, is_money: bool = False) -> Unit | None:
     return _OTHERS.get(text.lower())
 
 
-def split_header(header: str) -> tuple[str, Unit | None]:
+def split_header(header: str, is_money: bool = False) -> tuple[str, Unit | None]:
     """Its name, and the unit that stands in brackets or at its end."""
-    if bracket := re.search(r"[(\[](.*)[)\]]", header):
-        phrases = re.split("[,;]", bracket[1].removeprefix("in "))
-        units = map(unit_named, [*phrases, *re.findall(r"[^][(),_ ]{2,}|[%€$£]", bracket[1])])
-        return header.replace(bracket[0], " ").strip(), next(filter(None, units), None)
+    if bracket := re.search(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*\]", header):
+        text, name = bracket[0][1:-1].removeprefix("in "), header.replace(bracket[0], " ").strip()
+        words = re.findall(r"[%€$£]|[^][(),_ ]{2,}", text)
+        units = (unit_named(its, is_money) for its in [text, *re.split("[,;]", text)])
+        unit = next(filter(None, chain(units, (unit_named(w.strip(".:")) for w in words))), None)
+        return (name, unit) if unit else split_header(name, is_money)
     for gap in re.finditer(r"[ _,/]+(?:in[ _])?|(?<=\w)(?=%)|(?<=[a-z])(?=[KMG]b)", header):
         ending = header[gap.end() :]
         if (len(ending) > 1 or not ending.isalpha()) and (unit := unit_named(ending)):
@@ -83,10 +89,18 @@ def split_cell(cell: str, is_money: bool = False) -> tuple[str, Unit | None]:
 
 def _money(text: str) -> Unit | None:
     """A currency, a multiple such as k, or both in either order."""
-    words = re.sub("[ .'’]", "", text.lower())  # noqa: RUF001
+    words = re.sub("[ .,'’]|\\b(in|of)\\b", "", text.lower())  # noqa: RUF001
     for sign, code in [*_CURRENCIES.items(), ("", "")]:
         for rest in words.removeprefix(sign), words.removesuffix(sign):
             if len(rest) == len(words) - len(sign) and (rest in _MULTIPLES or (sign and not rest)):
                 factor = _MULTIPLES.get(rest, 1)
                 return Unit(code, factor, {1: "", 1e3: "k", 1e6: "M"}[factor] + code)
     return None
+
+
+def rate_in(texts: Iterable[str]) -> Unit | None:
+    """The one that titles or names state, such as "Traffic in Mbit/s"."""
+    words = (word for text in texts for word in re.findall(r"[^\W_]+(?:/s)?", text))
+    found = {unit_named(word) for word in words if re.search("(?i)ps$|/s$|bit", word)}
+    rates = [unit for unit in found if unit and unit.base == RATE]
+    return rates[0] if len(rates) == 1 else None

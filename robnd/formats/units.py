@@ -3,9 +3,10 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import groupby
 
 from robnd.formats.text import Place
-from robnd.formats.unit_names import PERCENT, RATE, Unit, split_cell, split_header, unit_named
+from robnd.formats.unit_names import PERCENT, Unit, split_cell, split_header, unit_named
 from robnd.notices import note
 
 _QUANTITIES = {
@@ -15,6 +16,7 @@ _QUANTITIES = {
     "length": "length",
     "fraction": "growth|deviation|share",
 }
+_COUNTED = r"[(\[].*(\d ?[MGT]|(?<!\d)000|(?i:thousand|million))"  # (x100G), or ('000 Mbps)
 _BASES = {"delay": ("s", "m"), "length": ("m",), "fraction": ("%",)}
 
 
@@ -32,10 +34,10 @@ class Measure:
         self.column, self.quantity, self.place = column, quantity_of(column), place
         self.label = f'"{split_header(header)[0] or column}"'
         self._units, self.is_fee = units, column == "routing_cost"
-        stated = split_header(header)[1] if self.quantity else None
-        if stated and stated.base in (RATE, "m") and self.quantity == "money":
-            stated = (
-                unit_named(stated.name[0], is_money=True) if stated.factor in (1e3, 1e6) else None
+        stated = split_header(header, self.quantity == "money")[1] if self.quantity else None
+        if re.match("volume|existing", column) and re.search(_COUNTED, header):
+            raise place.error(
+                f'"{header}" may count in multiples: give the amounts, as in (Gbit/s).'
             )
         self.in_header = stated and self._checked(stated, f'"{header}"', place)
         found = {self.split(cell)[1]: None for cell in cells if cell}
@@ -79,6 +81,8 @@ class Measure:
     def _checked(self, unit: Unit, what: str, place: Place) -> Unit:
         if not self._suits(unit):
             raise place.error(f"{what} is in {unit.name}, which is no {self.quantity}: convert it.")
+        if unit.per and not self.is_fee:
+            raise place.error(f"{what} is a price per {unit.per.name}: give the whole price.")
         return unit
 
 
@@ -106,10 +110,13 @@ class Units:
         return {quantity: unit.name for quantity, unit in found.items() if unit and unit.name}
 
     def stated(self, quantity: str, file: str | None = None) -> dict[Unit, Measure]:
-        """Each with the first column that has it, those of headers first. €10k states €."""
+        """Each with the first column that has it, a table's headers first. €10k states €."""
         measures = [its for its in self._measures[quantity] if file in (None, its.place.file)]
-        pairs = [(its.in_header, its) for its in measures if its.in_header]
-        pairs += [(_whole(unit, quantity), its) for its in measures for unit in its.in_cells]
+        pairs = []
+        for _, columns in groupby(measures, lambda its: its.place.file):
+            table = list(columns)
+            pairs += [(its.in_header, its) for its in table if its.in_header]
+            pairs += [(_whole(unit, quantity), its) for its in table for unit in its.in_cells]
         found: dict[Unit, Measure] = {}
         for unit, measure in pairs:
             if unit.base or unit is measure.in_header:

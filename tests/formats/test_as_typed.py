@@ -73,6 +73,31 @@ def test_a_price_has_thousands_and_never_three_decimals(tmp_path):
     assert found.links[0].modules == ((100, 11_500),)
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"demands": "Forecast in Mbit/s.\nfrom,to,volume\nP,R,500\n"},
+        {"demands": "from,to,volume,unit\nP,R,500,Mbps\n"},
+        {"demands": "from,to,Traffic (peak) Mbps\nP,R,500\n"},
+        {"demands": "from,to,volume (Megabit/s)\nP,R,500\n"},
+        {"demands": "from,to,volume_mbit_s\nP,R,500\n"},
+        {"demands": None, "traffic_mbps": ",R,Total out\nP,500,500\n"},
+    ],
+)
+def test_a_unit_counts_wherever_it_stands(tables, tmp_path):
+    links = "from,to,Price (100G) (EUR thousands),setup (EUR)\nP,R,5,1\n"
+    found = network(tmp_path, links=links, **tables)
+    assert (found.demands[0].volume, found.links[0].modules) == (0.5, ((100, 5000),))
+
+
+def test_spare_columns_and_tables_with_a_usual_name_do_no_harm(tmp_path):
+    links = "from,to,capacity,circuit\nP,Q,100,leased\nQ,R,100,leased\n"
+    spare = {"prices": "item,eur\nrent,5\n", "ducts": "duct,length\na,1\n", "sites": "site\nP\n"}
+    found = network(tmp_path, links=links, demands='from,to,volume\nP,R,"1,250"\n', **spare)
+    assert [(link.name, link.existing) for link in found.links] == [("P_Q", 100), ("Q_R", 100)]
+    assert (found.demands[0].volume, found.risk_groups) == (1250, ())
+
+
 def test_delays_and_routing_costs_are_converted(tmp_path):
     links = "from,to,existing (Gbit/s),km_note,latency_us,routing cost (EUR/Mbps)\nP,R,9,,500,2\n"
     found = network(tmp_path, links=links, demands="from,to,volume,max_delay (ms)\nP,R,1,3\n")
@@ -88,6 +113,8 @@ def test_delays_and_routing_costs_are_converted(tmp_path):
         ({"demands": DEMANDS.replace("30", "30 EUR")}, "line 2: .* EUR, which is no traffic"),
         ({"demands": DEMANDS.replace("30", "30%")}, "which is no traffic"),
         ({"demands": "from,to,volume,CAGR\nP,R,1,1.2\n"}, '"CAGR" is unclear'),
+        ({"links": "from,to,existing,setup (EUR/km)\nP,R,1,2\n"}, "price per km"),
+        ({"links": "from,to,Installed (x100G)\nP,R,2\n"}, "may count in multiples"),
         ({"demands": None, "2027": DEMANDS, "2029": DEMANDS}, "years in between"),
         ({"demands": None, "traffic": DEMANDS, "matrix": DEMANDS}, "two tables"),
     ],
@@ -102,6 +129,8 @@ def test_what_is_ambiguous_is_refused(tables, message, tmp_path):
     [
         ("growth", "20%", 1.2),
         ("Growth (%)", "20", 1.2),
+        ("Growth (%/yr)", "3", 1.03),
+        ("Growth (CAGR)", "0.5", 1.5),
         ("CAGR", "-5%", 0.95),
         ("CAGR", "0.2", 1.2),
         ("growth rate", "20", 1.2),
@@ -117,6 +146,7 @@ def test_each_way_to_write_growth(header, cell, factor, tmp_path):
     "tables",
     [
         {"demands": "Site A,Site B,FY27,FY28\nP,R,3,5\nTotal,,3,5\n"},
+        {"demands": "from,to,Traffic (2027),Traffic (2028),CAGR\nP,R,3,5,67%\n"},
         {"demands": "Node 1,Node 2,2027/28,2028/29\nP,R,3,5\n"},
         {"demands": "year,from,to,volume\nFY28,P,R,5\nFY27,P,R,3\n"},
         {"Traffic 2027": ",P,R,Total\nP,9,3,12\nTotal,9,3,12\n", "Traffic 2028": ",R\nP,5\n"},
@@ -171,9 +201,10 @@ def test_traffic_in_a_workbook_is_converted_to_the_networks_unit(tmp_path):
     assert read_traffic(path, "PR", 2, unit="Gbit/s").volume.tolist() == [[1000]]
 
 
-def test_a_poll_whose_rows_have_different_times_is_refused(tmp_path):
-    rows = (f"2026-05-04 0{h}:00:0{s},P,{'QR'[s]},5\n" for h in range(4) for s in range(2))
-    (path := tmp_path / "t.csv").write_text("time,source,target,volume\n" + "".join(rows))
+@pytest.mark.parametrize(("header", "day"), [("", "2026-05-04 "), ("date,", "04.05.2026,")])
+def test_a_poll_whose_rows_have_different_times_is_refused(header, day, tmp_path):
+    rows = (f"{day}0{h}:00:0{s},P,{'QR'[s]},5\n" for h in range(4) for s in range(2))
+    (path := tmp_path / "t.csv").write_text(f"{header}time,source,target,volume\n" + "".join(rows))
     with pytest.raises(InputError, match=r"00:00:00 and others at .*00:00:01"):
         read_traffic(path, "PQR", 1)
 

@@ -14,7 +14,7 @@ GML = """graph [
   node [ id 0 label "Köln" Longitude 0 Latitude 0 Internal 1 ]
   node [ id 1 label "None" Longitude 1.0 Latitude 0 ]
   node [ id 2 label "None" ]
-  edge [ source 0 target 1 LinkLabel "10 Gbps" LinkSpeedRaw 10000000000.0 ]
+  edge [ source 0 target 1 LinkSpeed "10" LinkSpeedUnits "G" LinkSpeedRaw 10000000000.0 ]
   edge [ source 0 target 1 LinkLabel "dark" ]
   edge [ source 1 target 2 ]
   edge [ source 2 target 2 ]

@@ -43,7 +43,7 @@ def with_folders(jobs: list[Job], sweep: Path) -> list[Job]:
 
 def _with_periods(job: Job) -> Config:
     config = job.config
-    if config.has_periods or not config.instance.path:
+    if config.has_periods or config.uncertainty.traffic or not config.instance.path:
         return config
     return config.model_copy(update={"periods": _forecast_length(job.source) or config.periods})
 

@@ -1,5 +1,6 @@
 """Reads demands from a matrix, with sources down and targets across."""
 
+import re
 from collections.abc import Collection, Iterator
 
 from robnd.errors import suggestion
@@ -7,7 +8,7 @@ from robnd.formats.sheets import Sheet
 from robnd.formats.table import TOTAL, Conventions, cell_value, refuse_cut_short
 from robnd.formats.text import Place, amount
 from robnd.formats.unit_names import rate_in
-from robnd.notices import note
+from robnd.notices import note, warn
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import Demand
 
@@ -40,6 +41,8 @@ class Matrix:
         _check_names([(self.place, name) for name in self._targets if name], nodes)
         _check_names([(place, source) for place, source, _ in self._body], nodes)
 
+        if re.match(r"(?i)(to|dest|target).*(from|source|origin)", corner := header[left]):
+            warn(f'{self.place}: despite "{corner}", sources are read down and targets across.')
         unit = rate_in(header[: left + 1]) or sheet.rate_above(at)
         title = f"volume ({unit.name})" if unit else "volume"
         refuse_many("demand", sum(c != "0" and a != b for _, a, b, c in self._cells()), sheet.name)

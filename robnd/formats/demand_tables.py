@@ -26,7 +26,7 @@ _LIST = Layout(
     {
         "volume": VOLUME,
         "volume_#": "period# year# t# # | fy# cy# y# traffic# demand# forecast#",
-        "period": "year | fy",
+        "period": "year",
         "growth": "growth_factor | growth_rate cagr annual_growth growth_pa growth_per_year yoy",
         "max_delay": "max_latency delay_limit | latency_limit maximum_delay maximum_latency",
         "max_hops": "hop_limit max_path_length",

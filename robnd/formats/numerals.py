@@ -34,7 +34,7 @@ class Numerals:
             return cell
         if len(marks) == 2 and ("." in text or "," in text):
             thousands = {".", ","} - set(text) if is_money else set()  # it never has three decimals
-            marks = self._evidence() or thousands or self._custom(text)
+            marks = self._evidence() | thousands or self._custom(text)
         elif len(marks) == 2:
             marks = {"."}
         if len(marks) != 1:

@@ -141,11 +141,13 @@ class Table:
                 return at
         return None
 
-    def _may_be(self, column: str, at: int, layout: Layout) -> bool:
+    def _may_be(self, column: str, at: int, layout: Layout, taken: set[str]) -> bool:
         """A name that is only a guess counts if the cells suit it."""
         cells = [cells[at] for _, cells in self._body if any(cells[at : at + 1])]
         if column == "name" and "source" in layout.texts:
             return len(set(cells)) == len(cells)
+        if column.startswith("volume_") and "volume" in taken:
+            return False
         is_needed = column in layout.texts or column in layout.required
         return is_needed or not cells or any(re.search(r"\d", cell) for cell in cells)
 
@@ -167,7 +169,7 @@ class Table:
             taken = set(columns)
             for number, header in enumerate(self._header):
                 column = layout.column(header, all_names)
-                if all_names and column and not self._may_be(column, number, layout):
+                if all_names and column and not self._may_be(column, number, layout, taken):
                     continue
                 if column in columns and column not in taken:
                     if all_names and column == "name":

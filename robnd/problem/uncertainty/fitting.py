@@ -39,13 +39,16 @@ def fitted_rules(demands: tuple[Demand, ...], deviations: Floats) -> Iterator[Ba
 
 
 def sizes_per_root(uncertainty: Uncertainty) -> Floats:
-    """[bands] each holds twice as many as the one above. The default surprise, which reaches every
-    demand's peak too, takes the place of the first peaks.
+    """[bands] each holds twice as many as the one above.
+
+    The default surprise reaches every demand's peak too, and takes the place of the first peaks.
+    It costs the same on any link in use, so the lower bands are wider: else a plan would save it
+    by crowding the demands on a few links.
     """
     odds = uncertainty.protection / max(1 - uncertainty.protection, 1e-9)
     sizes = _PER_ROOT * odds * 2.0 ** np.arange(len(set(uncertainty.levels)))
     if uncertainty.surprise is None:
-        sizes[0] = _PER_ROOT * max(0, odds - 1)
+        sizes = np.append(_PER_ROOT * max(0, odds - 2), 2 * sizes[1:])
     return np.append([0] * peak_band(uncertainty), sizes)
 
 

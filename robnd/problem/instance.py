@@ -48,6 +48,10 @@ class Instance:
             f"links, {len(self.demands)} demands, {self.scenario.periods} periods"
         )
 
+    def __getstate__(self) -> dict[str, object]:
+        """A copy, as another thread may add a cached property while it is pickled."""
+        return self.__dict__.copy()
+
     def on_lanes(self, per_link: np.ndarray) -> np.ndarray:
         return np.concatenate([per_link] * (len(self.ends) // len(per_link)))
 

@@ -1,7 +1,10 @@
+import io
+import pickle
 from dataclasses import replace
 
 import pytest
 
+import robnd
 from robnd import InputError
 from robnd.problem.instance import build_instance
 from robnd.problem.scenario import Scenario
@@ -54,3 +57,16 @@ def test_too_many_moves_are_refused_before_any_path_is_sought():
 def test_traffic_that_outgrows_the_arithmetic_is_refused():
     with pytest.raises(InputError, match="lower growth or periods"):
         triangle(periods=80)
+
+
+def test_an_instance_can_be_pickled_while_a_property_is_cached():
+    instance = robnd.load_instance("tiny")
+
+    class Meanwhile(pickle.Pickler):
+        def reducer_override(self, value):
+            if value is instance.scenario:
+                assert instance.failure_weight == 1
+            return NotImplemented
+
+    Meanwhile(file := io.BytesIO()).dump(instance)
+    assert repr(pickle.loads(file.getvalue())) == repr(instance)

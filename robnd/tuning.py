@@ -110,6 +110,7 @@ class Bounding:
     small_time: float = 0.4  # for a small model as a whole, which alone can close the gap
     root_hope: float = 0.3  # the share of a stage's gap that cuts tend to close
     tree_hope: float = 0.1
+    second_hope: float = 0.3  # the part of that which is left for a job's second turn
     longer: float = 2.5  # a tree starts afresh, so the next must get much more time
     most_paths: int = 50_000  # beyond this, a solver does not finish even the root
     few_flows: int = 1500  # variables of a whole model over all paths that counts as small
@@ -126,13 +127,13 @@ class Bounding:
 class FreeBound:
     """The bound over all paths."""
 
-    root_time: float = 0.3  # these two as in `Bounding`
-    tree_time: float = 0.4
+    root_time: float = 0.15  # these two as in `Bounding`
+    tree_time: float = 0.6
+    root_time_when_shared: float = 0.3
     alone: float = 0.25  # the share of a root's time in which the modules are cut without routing
     alone_when_shared: float = 0.6
     shared_rounds: int = 40  # and the fewest such rounds then
     groups: int = 600  # of demands, each with a row in the LP
-    most_uses: int = 500_000  # demands × lanes, beyond which single lanes get no cuts
     play: int = 3 * 10**7  # demands × lanes × games, in the search for a bad scenario
     walks: int = 100  # through the partitions, for each module size
     checking: int = 400_000  # the work for the true right sides of their cuts
@@ -144,9 +145,32 @@ class FreeBound:
     stall_rounds: int = 4  # stop when these add `stall_gain` of the bound
     stall_gain: float = 3e-4
     most_flows: int = 15_000  # sources × arcs, for a tree with flows
-    most_demand_flows: int = 10_000  # demands × arcs, for a flow of its own for each
     built: float = 0.35  # a link that a solution builds further than this is proposed to the ants
     kept_per_link: int = 6  # cuts
+
+
+@dataclass(frozen=True)
+class Lagrangian:
+    """Steps are shares of a price, at a pace of 1."""
+
+    time: float = 0.25  # the share of the run for its first job on a stage of weight 1
+    behind: float = 0.002  # if it is further below the cuts' bound, it does not branch
+    keeps: float = 0.1  # if it closes this share of the stage's gap, it stands in for the solver
+    own_step: float = 0.15  # of one demand's price on one lane
+    lane_step: float = 0.1  # of all prices on a lane together
+    cut_step: float = 0.02
+    momentum: float = 0.85
+    leeway: float = 0.02  # in first modules, within which purchases count as equally good
+    lowest_price: float = 1e-3  # of the usual one
+    highest_price: float = 1e7  # times the lowest
+    steps: int = 1200  # before any branching, if the time allows
+    batch: int = 5  # between two looks at the clock
+    last_pace: float = 0.03
+    separating: float = 0.15  # the most of that time that goes to new cuts
+    node_paces: tuple[float, float, int] = (0.6, 0.05, 50)  # from, to, and how many steps
+    memory: int = 200_000_000  # bytes of open nodes
+    most_uses: int = 400_000  # demands × lanes, beyond which a step takes too long
+    most_purchases: int = 200_000  # of all links
 
 
 @dataclass(frozen=True)
@@ -177,6 +201,7 @@ class Tuning:
     rins = Rins()
     bounding = Bounding()
     free_bound = FreeBound()
+    lagrangian = Lagrangian()
     head_start = HeadStart()
     budget = Budget()
 

@@ -2,6 +2,7 @@
 
 Each stage gets cuts at the root, then branch-and-cut for ever longer. The whole model follows when
 the stages have no more to give, or at once if it is small. One whose trees have stalled gives way.
+Over all paths the Lagrangian bound has a turn after the first cuts, and goes on if it gains much.
 With shared backups and cores to spare, several jobs each find the cuts of some failures.
 """
 
@@ -11,7 +12,7 @@ from typing import Any
 from robnd.algorithms.state import RunState
 from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
 from robnd.exact.finding import Finding
-from robnd.exact.free.jobs import FlowTree, ModuleRoot, ModuleTree
+from robnd.exact.free.jobs import FlowTree, LagrangianTree, ModuleRoot, ModuleTree
 from robnd.exact.free.whole_model import variable_count
 from robnd.exact.program import Effort
 from robnd.exact.relaxation import Relaxation
@@ -22,7 +23,7 @@ from robnd.search.tariff import own_tariff
 from robnd.tuning import TUNING
 
 RootJob = RootCuts | ModuleRoot
-StageJob = RootJob | BranchAndCut | ModuleTree | FlowTree
+StageJob = RootJob | BranchAndCut | LagrangianTree | ModuleTree | FlowTree
 _TUNING, _WHOLE = TUNING.bounding, -1
 
 
@@ -33,6 +34,7 @@ class _Proof:
     bound: float = 0.0
     cuts: Any = None
     is_at_root: bool = True
+    is_lagrangian: bool = False  # the next job, once there are cuts
     idle_trees: int = 0  # the last ones, which have gained next to nothing
     parts_sent: int = 0  # of the failures, to jobs that run side by side
     parts_back: int = 0
@@ -49,11 +51,12 @@ class Bounding:
             len(instance.routes.path_demand),
             instance.scenario.periods,
         )
+        self._on_modules = instance.is_free or paths > _TUNING.most_paths
+        is_lagrangian = self._on_modules and LagrangianTree.suits(instance)
         self._proofs = {
-            stage.period: _Proof(bound)
+            stage.period: _Proof(bound, is_lagrangian=is_lagrangian)
             for stage, bound in zip(self._stages, relaxation.by_stage, strict=True)
         }
-        self._on_modules = instance.is_free or paths > _TUNING.most_paths
         if instance.is_free:
             size, few, most = variable_count(instance), _TUNING.few_flows, _TUNING.most_flows
         else:
@@ -94,15 +97,16 @@ class Bounding:
             proof.parts_back += 1
             proof.busy = proof.parts_back < proof.parts_sent == self._parts
             if finding.cuts:
-                proof.cuts = finding.cuts._replace(
-                    modules=finding.cuts.modules.joined(proof.cuts.modules)
-                )
+                proof.cuts = finding.cuts.joined(proof.cuts)
         elif isinstance(job, RootJob):
             proof.cuts, proof.is_at_root = (
                 finding.cuts or proof.cuts,
                 not (finding.cuts and finding.has_stalled),
             )
             proof.last_seconds = 0.0 if finding.cuts else job.seconds
+        elif isinstance(job, LagrangianTree):
+            proof.is_lagrangian = gain > TUNING.lagrangian.keeps * gap
+            proof.last_seconds = job.seconds * proof.is_lagrangian
         else:
             proof.cuts, proof.last_seconds = finding.cuts or proof.cuts, job.effort.seconds
             proof.idle_trees = (proof.idle_trees + 1) * (gain < _TUNING.least_gain * gap)
@@ -133,25 +137,32 @@ class Bounding:
 
     def _offer(self, stage: Stage, horizon: float, left: float) -> tuple[float, StageJob] | None:
         """The stage's next job, with the gain per second to hope for."""
-        proof, times = (
-            self._proofs[stage.period],
-            TUNING.free_bound if self._on_modules else _TUNING,
-        )
-        share, hope = (
-            (times.root_time, _TUNING.root_hope)
-            if proof.is_at_root
-            else (times.tree_time, _TUNING.tree_hope)
-        )
+        proof = self._proofs[stage.period]
+        share, hope = self._share_and_hope(proof)
         size = (stage.pull / sum(other.pull for other in self._stages)) ** 0.35
         if not (seconds := _slice(proof, share * horizon * size, left)):
             return None
         gap = self._known_costs()[stage.period] - proof.bound
-        hope *= (
-            gap / seconds * (0.3 if proof.last_seconds or (proof.is_at_root and proof.cuts) else 1)
-        )
-        return hope, self._job(stage, proof, seconds)
+        return hope * gap / seconds, self._job(stage, proof, seconds)
+
+    def _share_and_hope(self, proof: _Proof) -> tuple[float, float]:
+        """The share of the run for its next job, and of its gap that this may close."""
+        times = TUNING.free_bound if self._on_modules else _TUNING
+        again = _TUNING.second_hope if proof.last_seconds else 1
+        if proof.cuts and proof.is_lagrangian:
+            return TUNING.lagrangian.time, _TUNING.root_hope * again
+        if not proof.is_at_root:
+            return times.tree_time, _TUNING.tree_hope * again
+        share = times.root_time
+        if self._state.instance.shares_backups:
+            share = TUNING.free_bound.root_time_when_shared
+        return share, _TUNING.root_hope * (_TUNING.second_hope if proof.cuts else again)
 
     def _job(self, stage: Stage, proof: _Proof, seconds: float) -> StageJob:
+        if proof.cuts and proof.is_lagrangian:
+            to_reach = 0 if proof.last_seconds else proof.bound * (1 - TUNING.lagrangian.behind)
+            known = to_reach, self._known_costs()[stage.period]
+            return LagrangianTree(stage, proof.cuts, seconds, known)
         if proof.is_at_root and proof.cuts and proof.parts_sent < self._parts > 1:
             return ModuleRoot(stage, seconds, proof.cuts, (proof.parts_sent, self._parts))
         if proof.is_at_root:

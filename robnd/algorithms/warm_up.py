@@ -7,7 +7,7 @@ import numpy as np
 
 from robnd.exact.bounds import RootCuts
 from robnd.exact.finding import Finding
-from robnd.exact.free.jobs import ModuleRoot
+from robnd.exact.free.jobs import LagrangianTree, ModuleRoot
 from robnd.exact.free.rins import PooledRins
 from robnd.exact.rins import SizedRins
 from robnd.problem.baseline import cheapest_path_plan
@@ -38,12 +38,13 @@ class WarmUp:
         on_modules = (
             instance.is_free or len(instance.routes.path_demand) > TUNING.bounding.most_paths
         )
-        _run_exact_jobs(miniature(instance), self.bounding, on_modules)
+        lagrangian = on_modules and LagrangianTree.suits(instance)
+        _run_exact_jobs(miniature(instance), self.bounding, on_modules, lagrangian)
         return Finding("warm-up")
 
 
 @cache
-def _run_exact_jobs(small: Instance, bounding: bool, on_modules: bool) -> None:
+def _run_exact_jobs(small: Instance, bounding: bool, on_modules: bool, lagrangian: bool) -> None:
     plan, stage = cheapest_path_plan(small), stages(small)[0]
     if not needs_rerouting(small):
         SizedRins(
@@ -52,7 +53,9 @@ def _run_exact_jobs(small: Instance, bounding: bool, on_modules: bool) -> None:
     elif can_pool(small):
         PooledRins(plan, (), stage, 0, 1, 0, np.inf, "highs").run(small)
     if bounding:
-        (ModuleRoot if on_modules else RootCuts)(stage, 1e6).run(small)
+        cuts = (ModuleRoot if on_modules else RootCuts)(stage, 1e6).run(small).cuts
+        if lagrangian:
+            LagrangianTree(stage, cuts, 0, (np.inf, np.inf)).run(small)
 
 
 def undo_reroutes_once(like: Instance) -> None:

@@ -49,11 +49,21 @@ class Journeys(NamedTuple):
     takes: Flags  # [demands or 0, lanes]
 
 
+class Trip(NamedTuple):
+    """A task, with the room to work in."""
+
+    task: Task
+    scratch: Scratch
+    costs: Floats  # [3, lanes]
+    paths: Ints  # [2, nodes]
+    hops: Ints  # [2]
+    found: Journeys  # starts at 0
+    excess: float  # the most by which a distance is too high
+
+
 @lean_kernel
-def travel(
-    task: Task, scratch: Scratch, costs: Floats, paths: Ints, hops: Ints, found: Journeys
-) -> None:
-    """`costs` [3, lanes], `paths` [2, nodes] and `hops` [2] are to work in. `found` starts at 0."""
+def travel(trip: Trip) -> None:
+    task, scratch, costs, paths, hops, found, _ = trip
     failures, scenario, tree = task.failures, task.scenario, -1
     usual, cost, factor = costs[0], costs[1], costs[2]
     for lane in range(len(cost)):

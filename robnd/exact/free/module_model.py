@@ -40,26 +40,6 @@ class ModuleCuts(NamedTuple):
         return self.only(first[depth[first] > least][:most])
 
 
-class LaneCuts(NamedTuple):
-    """Rows on one lane each: weights · uses made − counts · variables ≤ upper.
-
-    A *use* is a demand on a lane, numbered as demand × lanes + lane.
-    """
-
-    weights: sparse.csr_array  # [cuts, uses]
-    counts: sparse.csr_array  # [cuts, variables]
-    upper: Floats  # [cuts]
-
-
-class Duals(NamedTuple):
-    """Of the capacities, and a sum of `LaneCuts`, none of them negated."""
-
-    length: Floats  # [lanes]
-    surcharge: Floats | None = None  # [demands, lanes] their weights, per unit of volume
-    counts: Floats | float = 0.0  # [the supply's variables]
-    slack: float = 0.0  # their right sides
-
-
 class ModuleModel:
     def __init__(self, instance: Instance, stage: Stage) -> None:
         self.instance, self.stage, self.traffic = (
@@ -96,12 +76,12 @@ class ModuleModel:
         """[lanes]."""
         return self.capacity @ point[:-1] + self.existing
 
-    def priced_cut(self, duals: Duals) -> ModuleCuts:
+    def priced_cut(self, length: Floats) -> ModuleCuts:
         """Σ length · capacity and the routing cost together cover the cheapest journeys."""
-        traffic, (length, surcharge, counts, slack) = self.traffic, duals
-        found = traffic.journeys(length * traffic.weight(-1), fees=True, surcharge=surcharge)
-        least = traffic.volume @ found.distance * _SAFETY - length @ self.existing - slack
-        counts = np.append(length @ self.capacity + counts, self.cost[-1] * self.instance.has_fees)
+        traffic = self.traffic
+        found = traffic.journeys(length * traffic.weight(-1), fees=True)
+        least = traffic.volume @ found.distance * _SAFETY - length @ self.existing
+        counts = np.append(length @ self.capacity, self.cost[-1] * self.instance.has_fees)
         return _scaled(counts[None], np.array([least]))
 
     def metric_cuts(self, lengths: Floats, failures: np.ndarray) -> ModuleCuts:

@@ -48,10 +48,10 @@ class Separator:
             if not lp.solve(deadline, _TUNING.exact_rounds):
                 del self._lps[state]
             elif state < 0 and model.instance.has_fees:
-                found.append(model.priced_cut(lp.duals))
-            elif lp.duals.length.any():
+                found.append(model.priced_cut(lp.lengths))
+            elif lp.lengths.any():
                 found.append(
-                    strongest(model.metric_cuts(lp.duals.length[None], np.array([state])), point)
+                    strongest(model.metric_cuts(lp.lengths[None], np.array([state])), point)
                 )
         return model.no_cuts.joined(*found).deepest(point, 2 * len(states), 1e-5)
 

@@ -24,7 +24,7 @@ def is_short(instance: Instance, period: int, failure: int, seconds: float) -> b
             (lp := RoutingLp(model, state)).solve(deadline)
         except SolverError:
             continue
-        length = lp.duals.length * fixed * model.is_up(np.array([state]))[0]
+        length = lp.lengths * fixed * model.is_up(np.array([state]))[0]
         if length.any() and model.traffic.needed(length, state) > _PROVEN * length @ model.existing:
             return True
     return False

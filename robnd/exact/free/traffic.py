@@ -1,11 +1,12 @@
 """One period's traffic, as the bounds over all paths see it."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from robnd.exact.free.journeys import Journeys, Scenario, Task, travel
+from robnd.exact.free.journeys import Journeys, Scenario, Task, Trip, travel
 from robnd.problem.arrays import Floats, flags, floats, ints, starts
 from robnd.problem.baseline import cheapest_path_plan, unit_costs
 from robnd.problem.instance import Instance
@@ -34,15 +35,22 @@ class StageTraffic:
         self._scenario = scenario or _played_scenario(instance, period)
         self._scratch = scratch_for(instance.graph)
 
-    def journeys(
+    def journeys(self, length: Floats, failure: int = -1, **options: Any) -> Journeys:
+        """Those of a `trip`. `distance` is never too high."""
+        trip = self.trip(length, failure, **options)
+        travel(trip)
+        return trip.found._replace(distance=np.maximum(trip.found.distance - trip.excess, 0))
+
+    def trip(
         self, length: Floats, failure: int = -1, *, fees: bool = False, nominal: bool = False,
         surcharge: Floats | None = None, traced: bool = False,
-    ) -> Journeys:  # fmt: skip
-        """Without a failure, dedicated backups travel too. `distance` is never too high."""
+    ) -> Trip:  # fmt: skip
+        """Without a failure, dedicated backups travel too."""
         instance, lanes, nodes = self.instance, len(length), len(self._scratch.guess)
         surcharge = np.zeros((0, lanes)) if surcharge is None else surcharge
         fee, scenario = self.fee * fees, self._nominal if nominal else self._scenario
-        tiny, in_pairs = _TINY * ((length + fee).max() or 1), self.in_pairs and failure < 0
+        tiny = _TINY * ((length + fee).max() + surcharge.max(initial=0) or 1)
+        in_pairs = self.in_pairs and failure < 0
         failures = _without_groups(instance) if in_pairs else instance.failures
         task = Task(
             instance.graph, failures, instance.admissible, instance.routes, self._by_source,
@@ -52,9 +60,8 @@ class StageTraffic:
         zeros = np.zeros(len(self.volume)), np.zeros((self.groups, lanes)), np.zeros(self.groups)
         found = Journeys(*zeros, np.zeros((len(self.volume) * traced, lanes), bool))
         work = np.empty((2, nodes), np.int32), np.zeros(2, np.int32)
-        travel(task, self._scratch, np.empty((3, lanes)), *work, found)
         excess = 2 * nodes * tiny * scenario.factor.max(initial=1)
-        return found._replace(distance=np.maximum(found.distance - excess, 0))
+        return Trip(task, self._scratch, np.empty((3, lanes)), *work, found, float(excess))
 
     def needed(self, length: Floats, failure: int = -1) -> float:
         """What no plan has less of in Σ length · capacity, over the lanes that are up."""

@@ -14,6 +14,7 @@ _FINDERS = {
     "ants": "ants",
     "rins": "mod-RINS",
     "cuts": "cuts",
+    "lagrangian": "Lagrangian bound",
     "branch_and_cut": "branch-and-cut",
     "mip": "MIP",
     "relaxation": "relaxation",

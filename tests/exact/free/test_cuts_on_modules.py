@@ -10,8 +10,7 @@ import pytest
 from robnd.exact.free.connectivity import connectivity_cuts
 from robnd.exact.free.estimate import estimate, estimates
 from robnd.exact.free.jobs import FlowTree, ModuleRoot, ModuleTree
-from robnd.exact.free.module_model import Duals, ModuleModel, strongest
-from robnd.exact.free.routing_lp import RoutingLp
+from robnd.exact.free.module_model import ModuleModel, strongest
 from robnd.exact.free.separation import Separator
 from robnd.exact.program import Effort
 from robnd.search.stages import Stage, stages
@@ -59,7 +58,7 @@ def all_families(model, random):
     return {
         "metric": metric,
         "rounded": strongest(metric, point),
-        "priced": model.priced_cut(Duals(estimate(instance, model.stage, 60)[1])),
+        "priced": model.priced_cut(estimate(instance, model.stage, 60)[1]),
         "connectivity": connectivity_cuts(model, 0 * point, parts, random),
         "separated": separator.cuts(point, math.inf),
         "exact": separator.exact_cuts(point, math.inf, separator.states()[:4]),
@@ -74,39 +73,13 @@ def test_no_cut_on_the_modules_removes_a_feasible_plan(kind):
         model = ModuleModel(instance, Stage(0, 1, 1))
         families = all_families(model, np.random.default_rng(seed))
         if root := ModuleRoot(model.stage, 60).run(instance).cuts:
-            families["root"] = root.modules
+            families["root"] = root
         for needs, fees in {oracle.needs(0, r) for r in itertools.product(*oracle.options)}:
             for name, (counts, least) in families.items():
                 sides = least_sides(model, counts, needs, fees)
                 assert (sides >= least - 1e-6).all(), (seed, name)
                 binding |= {name} if ((sides < 2 * least) & (least > 0)).any() else set()
     assert len(binding) == 7
-
-
-@each_kind
-def test_no_cut_on_a_lane_removes_a_feasible_plan(kind):
-    count = 0
-    for seed in SEEDS:
-        instance, oracle, _ = solved(seed, *kind)
-        model, links = ModuleModel(instance, Stage(0, 1, 1)), instance.network.links
-        lp = RoutingLp(model, cuts_lanes=True)
-        for _ in range(4):
-            lp.solve(math.inf)
-            lp.cut_lanes()
-        lp.solve(math.inf)
-        weights, counts, upper = lp.binding_lane_cuts()
-        count += len(upper)
-        for routing in itertools.product(*oracle.options):
-            made = np.zeros((len(routing), len(model.unit)))
-            for number, paths in enumerate(routing):
-                for link, at in itertools.chain(*paths[: 1 if instance.shares_backups else None]):
-                    made[
-                        number,
-                        (links.index(link) + len(links) * (at != link.source)) % len(model.unit),
-                    ] = 1
-            sides = least_sides(model, counts.toarray(), *oracle.needs(0, routing))
-            assert (weights @ made.ravel() - sides <= upper + 1e-6).all(), seed
-    assert count > len(SEEDS)
 
 
 @each_kind
@@ -120,7 +93,7 @@ def test_the_stages_bounds_add_up_to_no_more_than_the_optimum_and_come_near_it(k
                 sum(estimates(instance, stages(instance), 60)),
                 sum(root.bound for root in roots),
             ]
-            for tree in ModuleTree, FlowTree:
+            for tree in (ModuleTree, FlowTree)[: 1 + FlowTree.suits(instance)]:
                 jobs = (
                     tree(s, r.cuts, Effort(60), "auto")
                     for s, r in zip(stages(instance), roots, strict=True)

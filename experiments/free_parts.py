@@ -37,7 +37,12 @@ def main() -> int:
     lines = [[name, *(_cell(excess(variant, name)) for variant in variants)] for name in best]
     lines.append(["Mean", *(f"{fmean(excess(variant, *best)):.2f}" for variant in variants)])
     study.publish(arguments.out, ["Network", *variants], lines)
-    return study.publish(arguments.out, ["Operator", "Time", "Gain"], _operators(rows), "operators")
+    return study.publish(
+        arguments.out,
+        ["Operator", "Time", "Gain", "Runs with a gain"],
+        _operators(rows),
+        "operators",
+    )
 
 
 def _cell(values: list[float]) -> str:
@@ -45,17 +50,19 @@ def _cell(values: list[float]) -> str:
 
 
 def _operators(rows: list[dict]) -> list[list[str]]:
-    """Each one's mean share of a run's time and gain."""
+    """Each one's mean share of a run's time and gain, and the runs in which it has gained at all."""
+    gainful: Counter = Counter()
     shares: dict[str, Counter] = {"seconds": Counter(), "gain": Counter()}
     for row in rows:
         tallies = robnd.load_result(row["folder"]).tables["operators"].to_pylist()
+        gainful.update(tally["operator"] for tally in tallies if tally["gain"] > 0)
         for column, found in shares.items():
             total = sum(tally[column] for tally in tallies) or 1
             found.update(
                 {tally["operator"]: tally[column] / total / len(rows) for tally in tallies}
             )
     return [
-        [name, f"{shares['seconds'][name]:.1%}", f"{gain:.1%}"]
+        [name, f"{shares['seconds'][name]:.1%}", f"{gain:.1%}", str(gainful[name])]
         for name, gain in shares["gain"].most_common()
     ]
 

@@ -62,9 +62,11 @@ class Rerouting:
     quench: float = 0.25  # the share of an ant's work that is done cold
     leeway: float = 6  # in temperatures: by how much an exploring ant may end dearer, on average
     tight: float = 0.04  # where no more of the capacity is idle, the ants explore least
-    loose: float = 0.2  # and where this much is, most
-    exploring: tuple[float, float] = (0.1, 0.85)  # those two shares of the ants
-    crossing: float = 0.15  # the share of those that cross two plans instead
+    loose: float = 0.12  # and where this much is, most
+    exploring: tuple[float, float] = (0.1, 0.97)  # those two shares of the ants
+    exploring_shared: float = 0.85  # and the share where there is no annealing
+    hotter: tuple[float, float] = (2, 10)  # on `hot` and `cold`, where so much is idle
+    crossing: float = 0.25  # the share of those that cross two plans instead
     stable_until: float = 0.7  # no priced reroute is made before this share of the run
     reroute_effort: float = 0.8  # and then this share of an ant's work looks for them
     stable_demands: int = 1500  # with more, and shared backups, all periods get one routing
@@ -85,10 +87,10 @@ class Rerouting:
 @dataclass(frozen=True)
 class Colony:
     most_lines: int = 16
-    first_lines: int = 8  # where paths are free
+    first_lines: int = 6  # where paths are free
     line_demands: int = 8000  # a large instance has fewer: this over its demands
     ants_per_line: int = 8  # in the end, where the number of workers may not count
-    dwindling: float = 0.7  # the share of the run after which the fewest are left
+    dwindling: float = 0.85  # the share of the run after which the fewest are left
     most_teachers: int = 64  # only an iteration's best plans lay trails, as all cores wait
     trail_scale: float = 4  # few paths have a trail, and many are short detours
 

@@ -51,12 +51,9 @@ class BlockSearch:
     def explore(self, start: Trial, progress: float, effort: float) -> Trial:
         """Ruin and recreate at the run's temperature, and then cold. It may end a little dearer."""
         random, size = self._random, min(1.0, _TUNING.many_demands / len(start.taken))
-        heat = (
-            size
-            * _TUNING.hot
-            * (_TUNING.cold / _TUNING.hot) ** progress
-            * 2 ** random.uniform(-1, 1)
-        )
+        loose = min(1.0, self.looseness(start))
+        first, last = np.multiply((_TUNING.hot, _TUNING.cold), np.power(_TUNING.hotter, loose))
+        heat = size * first * (last / first) ** progress * 2 ** random.uniform(-1, 1)
         highest = _TUNING.hot_tilt + (_TUNING.late_tilt - _TUNING.hot_tilt) * progress
         tilt, work = random.uniform(_TUNING.cold_tilt, highest), self._work * effort
         hot, best = self._rerouter.burst(
@@ -114,16 +111,16 @@ class BlockSearch:
         heat = _TUNING.cold * 8 ** self._random.random()
         return _cheaper(found, self._settle(found, heat, self._work * effort))
 
-    def idle_share(self, trial: Trial) -> float:
-        """How much of what is paid for the busiest layer carries nothing. Where that is much, the
-        task is to choose the links.
+    def looseness(self, trial: Trial) -> float:
+        """0 if what is paid for the busiest layer is nearly all used. From 1 on, so much of it is
+        idle that the task is to choose the links.
         """
         instance, tariff = self._block.instance, self._block.tariffs[-1]
         needs, prices = link_needs(instance, trial.loads[tariff.period]), instance.prices
         paid = tariff.stairs.money(needs).sum()
-        return (
-            1 - unit_prices(prices) @ np.maximum(needs - prices.existing, 0) / paid if paid else 0.0
-        )
+        used = unit_prices(prices) @ np.maximum(needs - prices.existing, 0)
+        idle = 1 - used / paid if paid else 0.0
+        return max(0.0, (idle - _TUNING.tight) / (_TUNING.loose - _TUNING.tight))
 
     def _settle(self, start: Trial, heat: float, work: float) -> Trial:
         if time.monotonic() > self._deadline:

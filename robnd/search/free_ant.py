@@ -121,15 +121,16 @@ class _Turn:
     def _lead(self, block: Block, start: Trial, effort: float) -> Trial:
         search, random = self._search(block), self.random
         if self.is_first:
-            start = search.refine(search.afresh(start), [], effort / 2, is_first=True)
+            start = search.afresh(start)
+            if search.looseness(start) < 1 or random.random() > _TUNING.exploring[1]:
+                start = search.refine(start, [], effort / 2, is_first=True)
         if self.brief.proposal is not None:
             found = search.route_within(start, self.brief.proposal, effort)
             self.has_explored |= self.brief.lines > 2  # the worst of several lines can be spared
             return found if self.brief.lines > 2 or found.cost < start.cost else start
-        idle = (search.idle_share(start) - _TUNING.tight) / (_TUNING.loose - _TUNING.tight)
-        chance = (
-            np.clip(idle, *_TUNING.exploring) if can_pool(self._instance) else _TUNING.exploring[1]
-        )
+        chance = _TUNING.exploring_shared
+        if can_pool(self._instance):
+            chance = np.clip(search.looseness(start), *_TUNING.exploring)
         if random.random() > chance:
             return search.refine(start, self._others(block), effort)
         if self._mates and random.random() < _TUNING.crossing:

@@ -50,7 +50,7 @@ def _cell(values: list[float]) -> str:
 
 
 def _operators(rows: list[dict]) -> list[list[str]]:
-    """Each one's mean share of a run's time and gain, and the runs in which it has gained at all."""
+    """Each one's mean share of a run's time and gain, and the runs in which it has gained."""
     gainful: Counter = Counter()
     shares: dict[str, Counter] = {"seconds": Counter(), "gain": Counter()}
     for row in rows:

@@ -27,6 +27,10 @@ def _scale_of_bare_numbers(table: Table) -> float | None:
     where, is_rate = f'{table.place}: "{header}"', re.search("(?i)cagr|rate|yoy|annual", header)
     if measure.in_header and 0 < max(sizes, default=0) < 0.01:
         warn(f"{where} is in per cent, and all of it is below 1%. For +20%, write 20.")
+    if span := re.search("(?i)month|quarter|week|daily", header):
+        warn(
+            f'{where} says "{span[0]}", but is applied once per period. Convert it if they differ.'
+        )
     if measure.stated and "factor" not in key_of(header):
         note(f"{where} is read as a rise per period: 20% is a factor of 1.2.")
     if measure.in_header or not sizes or not (is_rate or measure.in_cells):

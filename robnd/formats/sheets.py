@@ -7,15 +7,17 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from robnd.errors import InputError
 from robnd.formats.text import Place, read_bytes, read_text, refuse_huge
 from robnd.formats.unit_names import Unit, rate_in, unit_named
-from robnd.problem.limits import refuse_many
+from robnd.problem.limits import MOST, refuse_many
 
 _MOST_CELLS = 2 * 10**7
+_ROW_END = re.compile(rb"</(?:v|is)></c></row>")
 
 
 class Exact(str):
@@ -80,7 +82,8 @@ def workbook_sheets(path: Path) -> dict[str, Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             unpacked = sum(part.file_size for part in archive.infolist())
-        refuse_huge(f"Unpacked, {path}", unpacked // 4)  # its markup is most of it
+            refuse_huge(f"Unpacked, {path}", unpacked // 4)  # its markup is most of it
+            _refuse_long_sheets(archive, path)
         with warnings.catch_warnings(action="ignore"):  # about styles that it does not know
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=data_only)
@@ -99,6 +102,19 @@ def workbook_sheets(path: Path) -> dict[str, Sheet]:
             f"Cannot open {path} as a workbook ({type(error).__name__}): save it as .xlsx, "
             "without a password."
         ) from None
+
+
+def _refuse_long_sheets(archive: zipfile.ZipFile, path: Path) -> None:
+    """To count the rows that end in a value takes a second, and to read them minutes."""
+    for name in filter(lambda name: "worksheets/" in name, archive.namelist()):
+        with archive.open(name) as part:
+            chunks = iter(partial(part.read, 2**24), b"")
+            rows = sum(len(_ROW_END.findall(chunk)) for chunk in chunks) - 1
+        if rows > MOST["demand"]:
+            raise InputError(
+                f"{path} has a sheet with {rows:,} rows below its first, and the limit is "
+                f"{MOST['demand']:,}: merge some, or plan a part."
+            )
 
 
 def _rows(name: str, values: Any, formulas: Any) -> Iterator[tuple[Place, list[str]]]:

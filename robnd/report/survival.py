@@ -7,7 +7,6 @@ from robnd.analysis.failures import Outage, Outages, unprotectable
 from robnd.analysis.stored_bands import StoredBands
 from robnd.analysis.stored_routes import Topology
 from robnd.analysis.summary import losses_in_words
-from robnd.analysis.wording import counted
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 
@@ -46,9 +45,11 @@ def _promise(result: StoredRun, outages: Outages) -> str:
         return "It is not made to survive a failure."
     groups = sum(name.startswith("group ") for name in outages.failures)
     things = ["link", *["node"] * (summary["failures"] == "nodes")]
-    what = " or ".join(things) + (
-        f", or of any one of {counted(groups, 'risk group')}" if groups else ""
-    )
+    what = " or ".join(things)
+    if groups:
+        what += (
+            f", or of any one of {groups:,} risk groups" if groups > 1 else ", or of the risk group"
+        )
     how = {
         "shared": "A demand that is hit moves to its backup, on spare capacity that is shared.",
         "dedicated": "Each demand has capacity of its own on its backup (1+1).",

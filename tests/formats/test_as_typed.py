@@ -192,6 +192,21 @@ def test_too_many_rows_are_refused_before_any_is_read(tmp_path, monkeypatch):
         network(tmp_path, demands=f"{DEMANDS}P,Q,wrong\nQ,R,1\n")
 
 
+def test_a_sheet_with_too_many_rows_is_refused_before_any_is_read(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for row in ["source", "target", "volume"], ["P", "Q", 1], ["P", "R", "wrong"], ["Q", "R", 1]:
+        book.active.append(row)
+    book.save(path := tmp_path / "net.xlsx")
+    monkeypatch.setitem(limits.MOST, "demand", 2)
+    with pytest.raises(InputError, match="3 rows below its first, and the limit is 2"):
+        read_network(Source(name="file", path=str(path)))
+
+
+def test_growth_per_month_gets_a_warning(tmp_path):
+    found = network(tmp_path, demands="source,target,volume,growth (% per month)\nP,R,30,2\n")
+    assert 'says "month", but is applied once per period' in told(found)
+
+
 def test_traffic_in_a_workbook_is_converted_to_the_networks_unit(tmp_path):
     book = openpyxl.Workbook()
     for row in ["Time", "A-End", "Z-End", "Traffic (Mbit/s)"], [1, "P", "R", 500]:

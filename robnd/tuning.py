@@ -129,9 +129,8 @@ class Bounding:
 class FreeBound:
     """The bound over all paths."""
 
-    root_time: float = 0.15  # these two as in `Bounding`
+    root_time: float = 0.3  # these two as in `Bounding`
     tree_time: float = 0.6
-    root_time_when_shared: float = 0.3
     alone: float = 0.25  # the share of a root's time in which the modules are cut without routing
     alone_when_shared: float = 0.6
     shared_rounds: int = 40  # and the fewest such rounds then
@@ -156,6 +155,7 @@ class Lagrangian:
     """Steps are shares of a price, at a pace of 1."""
 
     time: float = 0.25  # the share of the run for its first job on a stage of weight 1
+    root_time: float = 0.15  # and for the cuts before it
     behind: float = 0.002  # if it is further below the cuts' bound, it does not branch
     keeps: float = 0.1  # if it closes this share of the stage's gap, it stands in for the solver
     own_step: float = 0.15  # of one demand's price on one lane

@@ -52,9 +52,9 @@ class Bounding:
             instance.scenario.periods,
         )
         self._on_modules = instance.is_free or paths > _TUNING.most_paths
-        is_lagrangian = self._on_modules and LagrangianTree.suits(instance)
+        self._has_lagrangian = self._on_modules and LagrangianTree.suits(instance)
         self._proofs = {
-            stage.period: _Proof(bound, is_lagrangian=is_lagrangian)
+            stage.period: _Proof(bound, is_lagrangian=self._has_lagrangian)
             for stage, bound in zip(self._stages, relaxation.by_stage, strict=True)
         }
         if instance.is_free:
@@ -153,9 +153,7 @@ class Bounding:
             return TUNING.lagrangian.time, _TUNING.root_hope * again
         if not proof.is_at_root:
             return times.tree_time, _TUNING.tree_hope * again
-        share = times.root_time
-        if self._state.instance.shares_backups:
-            share = TUNING.free_bound.root_time_when_shared
+        share = TUNING.lagrangian.root_time if self._has_lagrangian else times.root_time
         return share, _TUNING.root_hope * (_TUNING.second_hope if proof.cuts else again)
 
     def _job(self, stage: Stage, proof: _Proof, seconds: float) -> StageJob:

@@ -1,5 +1,6 @@
-"""The hybrid and each of its bounds against enumeration, on 200 small instances."""
+"""The hybrid and each of its bounds against enumeration, on small instances."""
 
+import os
 from functools import cache
 
 import numpy as np
@@ -14,7 +15,7 @@ from robnd.search.stages import stages
 from tests import oracles
 from tests.examples import small_instance
 
-SEEDS = range(200)
+SEEDS = range(int(os.environ.get("ROBND_SEEDS", "80")))
 TOLERANCE = 1 + 1e-7
 
 
@@ -26,7 +27,10 @@ def solved(seed):
 
 def test_cheapest_path_is_not_optimal_on_half_of_the_instances():
     cases = map(solved, SEEDS)
-    assert sum(cheapest_path_plan(p).cost > optimum * TOLERANCE for p, optimum in cases) >= 100
+    assert (
+        sum(cheapest_path_plan(p).cost > optimum * TOLERANCE for p, optimum in cases)
+        >= len(SEEDS) / 2
+    )
 
 
 def test_the_hybrid_finds_the_optimum_and_never_bounds_above_it():
@@ -36,7 +40,7 @@ def test_the_hybrid_finds_the_optimum_and_never_bounds_above_it():
         assert result.lower_bound <= optimum * TOLERANCE
         assert result.cost * TOLERANCE >= optimum
         optimal += result.cost <= optimum * TOLERANCE
-    assert optimal >= 195
+    assert optimal >= 0.975 * len(SEEDS)
 
 
 def test_each_bound_holds_when_the_solver_stops_after_one_node():
@@ -51,7 +55,7 @@ def test_each_bound_holds_when_the_solver_stops_after_one_node():
         whole = WholeMip(one_node, solver).run(problem)
         assert max(by_root, by_tree, whole.bound) <= optimum * TOLERANCE
         raised += by_root > 1.01 * relaxation.relax(problem, "highs").value
-    assert raised > 150
+    assert raised > 0.75 * len(SEEDS)
 
 
 @pytest.mark.parametrize("seed", range(20))

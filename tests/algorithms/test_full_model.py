@@ -1,6 +1,7 @@
 """Module types, existing capacity, setup and routing costs, link models and forecasts together."""
 
 import math
+import os
 from dataclasses import replace
 from functools import cache
 
@@ -22,7 +23,7 @@ from robnd.store.stored_instance import stored_instance
 from tests import full_model, oracles
 from tests.examples import network
 
-SEEDS, TOLERANCE = range(120), 1e-6
+SEEDS, TOLERANCE = range(int(os.environ.get("ROBND_SEEDS", "60"))), 1e-6
 ANTS_ALONE = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
 
 

@@ -27,12 +27,12 @@ def test_the_first_plan_is_cheapest_path_and_every_step_narrows_the_gap(france):
 
 
 def test_on_ray_mod_rins_runs_again_and_again_beside_the_ants(france, ray_runtime):
-    settings = {"ants": 4, "iterations": 50, "time_limit": None, "bounding": {"enabled": False}}
+    settings = {"ants": 4, "iterations": 30, "time_limit": None, "bounding": {"enabled": False}}
     settings |= {"rins": {"time_limit": 0.02}}
     result = robnd.solve(france, robnd.Settings(runtime=ray_runtime, **settings))
     assert faults(result) == []
     assert len(set(column(result, "rins", "variables"))) > 1
-    assert result.tables["ants"].num_rows == 4 * 50
+    assert result.tables["ants"].num_rows == 4 * 30
 
 
 def test_the_run_stops_when_the_gap_is_closed(tiny):

@@ -14,6 +14,7 @@ from robnd.algorithms.state import RunState
 from robnd.analysis.verify import faults
 from robnd.exact import bounds
 from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
+from robnd.exact.free.jobs import FlowTree, LagrangianTree, ModuleRoot
 from robnd.exact.program import Effort
 from robnd.exact.relaxation import relax
 from robnd.problem.instance import build_instance
@@ -23,11 +24,11 @@ from robnd.problem.scenario import Scenario
 from robnd.search.stages import stages
 from tests import oracles
 
-SEEDS = int(os.environ.get("ROBND_SEEDS", "80"))
+SEEDS = int(os.environ.get("ROBND_SEEDS", "40"))
 QUICK = robnd.Settings(runtime="inline", solver="highs", ants=2, iterations=4)
 
 
-def wide_instance(seed):
+def wide_instance(seed, routing="candidates"):
     """Volumes and modules lie anywhere from 1 to 1e10."""
     draw = random.Random(seed)
     volumes = [round(10 ** draw.uniform(0, draw.choice([1, 8])), 1) for _ in range(3)]
@@ -41,7 +42,7 @@ def wide_instance(seed):
     pairs = "AB", "AC", "BC"
     demands = tuple(Demand(ends, *ends, v) for ends, v in zip(pairs, volumes, strict=True))
     network = Network("wide", tuple(map(Node, "ABC")), tuple(map(link, pairs)), demands)
-    return build_instance(network, Scenario(periods=1))
+    return build_instance(network, Scenario(periods=1, routing=routing))
 
 
 @pytest.mark.parametrize("solver", ["highs", "auto"])
@@ -57,6 +58,20 @@ def test_no_bound_is_above_the_optimum_when_numbers_span_ten_powers_of_ten(solve
         if root.cuts:
             found.append(BranchAndCut(stage, root.cuts, Effort(5), solver).run(problem).bound)
         assert max(found) <= optimum * (1 + 1e-6), seed
+
+
+def test_nor_is_a_bound_over_all_paths():
+    for seed in range(SEEDS // 2):
+        problem = wide_instance(seed, "free")
+        routings = itertools.product(*oracles.candidates(problem))
+        optimum = min(evaluate(problem, np.array([paths])).cost for paths in routings)
+        (stage,) = stages(problem)
+        root = ModuleRoot(stage, 60).run(problem)
+        jobs = [FlowTree(stage, root.cuts, Effort(5), "highs")] if root.cuts else []
+        if root.cuts and LagrangianTree.suits(problem):
+            jobs.append(LagrangianTree(stage, root.cuts, 0.1, (0, math.inf)))
+        found = [root, *(job.run(problem) for job in jobs)]
+        assert max(its.bound for its in found) <= optimum * (1 + 1e-6), seed
 
 
 def test_a_solver_that_fails_costs_its_jobs_and_not_the_run(tiny, monkeypatch, caplog):

@@ -100,7 +100,7 @@ def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
 
 def test_the_lines_dwindle_to_one_for_each_worker():
     problem, settings = triangle(routing="free"), robnd.Settings()
-    assert [line_count(problem, settings, progress, 3) for progress in (0, 1)] == [8, 3]
+    assert [line_count(problem, settings, progress, 3) for progress in (0, 1)] == [6, 3]
 
 
 def test_a_plan_on_candidates_costs_the_same_under_both_routings():

@@ -1,4 +1,4 @@
-"""What the releases have promised: their run folders open, and their names and commands work."""
+"""What the first release has promised: its run folders open, and its names and commands work."""
 
 import json
 import shutil
@@ -10,9 +10,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import robnd
-from robnd import cli
 from robnd.analysis.verify import faults
-from robnd.store.schemas import SCHEMAS
+from tests.released.tools import assert_opens_whole, enter_copy, tool
 
 COSTS = {"hybrid": 577.79, "paper": 618.13, "fitted": 557.98}
 each_run = pytest.mark.parametrize("run", COSTS)
@@ -20,26 +19,13 @@ each_run = pytest.mark.parametrize("run", COSTS)
 
 @pytest.fixture(autouse=True)
 def format_1(tmp_path, monkeypatch):
-    shutil.copytree(Path(__file__).with_name("format1"), tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-
-def tool(*words):
-    arguments = cli._parser().parse_args(words)
-    return __import__(f"robnd.commands.{words[0]}", fromlist=["main"]).main(arguments)
+    enter_copy("format1", tmp_path, monkeypatch)
 
 
 @each_run
 def test_a_folder_opens_whole_and_can_be_saved_again(run):
-    result = robnd.load_result(run)
-    assert result.cost == pytest.approx(COSTS[run], abs=0.005)
-    assert {name: table.schema for name, table in result.tables.items()} == SCHEMAS
-    for file in Path(run).glob("*.parquet"):
-        stored = pq.read_table(file)
-        assert result.tables[file.stem].select(stored.column_names) == stored
-    assert json.loads(Path(run, "settings.json").read_text()).items() <= result.settings.items()
-    result.save("again", report=False)
-    assert robnd.load_result("again").tables == result.tables
+    assert robnd.load_result(run).cost == pytest.approx(COSTS[run], abs=0.005)
+    assert_opens_whole(run)
 
 
 @each_run

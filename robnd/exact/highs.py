@@ -127,7 +127,7 @@ class GrowingLp:
         solution, value = highs.getSolution(), highs.getInfo().objective_function_value
         return Vertex(
             value * self.cost_unit + self._offset,
-            np.array(solution.col_value),
+            np.maximum(solution.col_value, 0),  # it may be below by the tolerance
             np.array(solution.row_dual),
         )
 

@@ -5,6 +5,8 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from robnd.errors import InputError
 from robnd.exact.program import Effort, Program, Solution, SolverError, SolverUnavailable
 from robnd.exact.tolerances import weakened
@@ -40,7 +42,7 @@ def _solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
         from robnd.exact import gurobi
 
         try:
-            return Answer(_in_money(gurobi.solve(scaled, effort), program), "gurobi")
+            return Answer(_as_asked(gurobi.solve(scaled, effort), program), "gurobi")
         except SolverUnavailable as reason:
             if solver == "gurobi":
                 raise InputError(
@@ -50,7 +52,7 @@ def _solve(program: Program, effort: Effort, solver: SolverName) -> Answer:
     from robnd.exact import highs
 
     effort = replace(effort, seconds=effort.seconds - (time.monotonic() - began))
-    return Answer(_in_money(highs.solve(scaled, effort), program), "highs", notice)
+    return Answer(_as_asked(highs.solve(scaled, effort), program), "highs", notice)
 
 
 def growing_lp(program: Program) -> "GrowingLp":
@@ -60,5 +62,8 @@ def growing_lp(program: Program) -> "GrowingLp":
     return GrowingLp(weakened(program.relaxed()))
 
 
-def _in_money(solution: Solution, program: Program) -> Solution:
-    return replace(solution, bound=solution.bound * program.cost_unit + program.offset)
+def _as_asked(solution: Solution, program: Program) -> Solution:
+    """In the program's own money, and within its variables' ranges: a solver may return −4e-8."""
+    values = solution.values
+    values = None if values is None else np.clip(values, program.lower, program.upper)
+    return Solution(solution.status, values, solution.bound * program.cost_unit + program.offset)

@@ -40,15 +40,15 @@ def connectivity_cuts(
 def _links_needed(model: ModuleModel, part: np.ndarray, crosses: np.ndarray) -> int:
     """With failures, a part that a demand must still leave after any cut has two links."""
     instance, nodes = model.instance, part.max() + 1
-    a, b = part[instance.admissible.ends].T
-    joined = csr_array((np.ones(len(a)), (a, b)), (nodes, nodes))
+    (a, b), has_load = part[instance.admissible.ends].T, model.traffic.is_surely_loading
+    joined = csr_array((np.ones(has_load.sum()), (a[has_load], b[has_load])), (nodes, nodes))
     forest = nodes - csgraph.connected_components(joined, directed=False)[0]
     if not instance.has_failures:
         return forest
     failures = instance.failures
     lost = np.repeat(np.arange(len(a)), np.diff(failures.lost_start))
     on_bridge = lost[np.isin(failures.lost_failure, np.flatnonzero(crosses))]
-    is_safe = failures.protected & (a != b)
+    is_safe = failures.protected & has_load & (a != b)
     is_safe[on_bridge] = False
     return max(forest, len(np.union1d(a[is_safe], b[is_safe])))
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from robnd.exact.free.journeys import Journeys, Scenario, Task, Trip, travel
-from robnd.problem.arrays import Floats, flags, floats, ints, starts
+from robnd.problem.arrays import Flags, Floats, flags, floats, ints, starts
 from robnd.problem.baseline import cheapest_path_plan, unit_costs
 from robnd.problem.instance import Instance
 from robnd.problem.routing.failures import Failures, failures_of, listed_failures
@@ -34,6 +34,12 @@ class StageTraffic:
         self._nominal = Scenario(starts(np.zeros(count)), ints([]), floats([]))
         self._scenario = scenario or _played_scenario(instance, period)
         self._scratch = scratch_for(instance.graph)
+
+    @property
+    def is_surely_loading(self) -> Flags:
+        """[demands] those that need capacity wherever they go, even in their lowest band."""
+        lowest = self.instance.bands.deviation_in(self.period).min(axis=1, initial=0)
+        return self.volume * (1 + lowest) > 0
 
     def journeys(self, length: Floats, failure: int = -1, **options: Any) -> Journeys:
         """Those of a `trip`. `distance` is never too high."""
@@ -137,9 +143,14 @@ def _play(instance: Instance, period: int) -> Scenario:
     plan = cheapest_path_plan(instance)
     first = on_lanes(plan.paths(instance), plan.taken[period], lanes).tocoo()
     own = routes.use_demand.astype(np.int64) * lanes + routes.use_lane
-    entries = np.union1d(own, first.row.astype(np.int64) * lanes + first.col)
+    # A candidate of a link fills a downward band in both directions, so it needs both entries.
+    candidates = own[instance.candidate_uses]
+    candidates = np.union1d(
+        candidates, candidates // lanes * lanes + (candidates + len(instance.offers)) % lanes
+    )
+    entries = np.unique(np.r_[own, candidates, first.row.astype(np.int64) * lanes + first.col])
     demand, lane = np.divmod(entries, lanes)
-    is_candidate = flags(np.isin(entries, own[instance.candidate_uses]))
+    is_candidate = flags(np.isin(entries, candidates))
     scenario = Scenario(
         starts(np.bincount(demand, minlength=count)), ints(lane), floats(np.ones(len(lane)))
     )

@@ -74,6 +74,10 @@ class Outages:
     def volume(self, demands: "list[str] | dict[str, list[str]]") -> float:
         return math.fsum(self.routes[name].volume for name in demands)
 
+    def lost_in_transit(self, outage: Outage) -> list[str]:
+        """The lost demands that do not start or end at the node that has failed."""
+        return [name for name in outage.lost if not self.routes[name].ends_at(outage.failure)]
+
     def loads(self, outage: Outage) -> dict[str, tuple[float, float]]:
         """The nominal load and the worst case of each link that is up and carries anything."""
         found: dict[str, tuple[float, float]] = {}
@@ -198,9 +202,6 @@ def unprotectable(result: StoredRun) -> dict[str, list[str]]:
             name for link in sorted(down) for name in hit[link] if name not in exempt
         ):
             route = routes[name]
-            if failure not in (
-                f"node {route.source}",
-                f"node {route.target}",
-            ) and not route.path_in(down):
+            if not (route.ends_at(failure) or route.path_in(down)):
                 found[name].append(failure)
     return found

@@ -20,6 +20,9 @@ class Route(NamedTuple):
     volume: float
     paths: list[list[str]]  # the working path, and then the backups
 
+    def ends_at(self, failure: str) -> bool:
+        return failure in (f"node {self.source}", f"node {self.target}")
+
     def path_in(self, down: Collection[str]) -> list[str] | None:
         """The first that is up."""
         return next((path for path in self.paths if not any(link in down for link in path)), None)

@@ -1,5 +1,6 @@
 """The few lines that end a run."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ from robnd.store.stored_run import StoredRun
 from robnd.store.views import unit_after
 
 _SECONDS_FOR_CUTS = 1.5
+_KINDS = {"link": "link", "node": "node", "group": "risk group"}
 
 
 def summary_lines(result: StoredRun, folder: object) -> list[str]:
@@ -34,20 +36,23 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
 
 
 def losses_in_words(outages: Outages, found: list[Outage]) -> str:
-    """Of the failures of single links."""
-    cuts = [outage for outage in found if outage.failure.startswith("link ")]
-    losing, when = [outage for outage in cuts if outage.lost], f"in {outages.when}"
+    """The traffic of a node that has failed is left out, as nothing could carry it."""
+    lost = {outage.failure: outages.volume(outages.lost_in_transit(outage)) for outage in found}
+    losing, kinds = sum(map(bool, lost.values())), Counter(name.split()[0] for name in lost)
+    of_all = counted(len(lost), "link failure")
+    if len(kinds) > 1:
+        each = ", ".join(counted(count, _KINDS[kind]) for kind, count in kinds.items())
+        of_all = f"{len(lost):,} failures ({each})"
     if not losing:
-        return f"none of {len(cuts)} loses traffic {when}"
-    worst = max(losing, key=lambda outage: outages.volume(outage.lost))
-    share = outages.volume(worst.lost) / outages.volume(list(outages.routes))
-    verb = "loses" if len(losing) == 1 else "lose"
-    at_worst = f"at worst {share:.1%} ({worst.failure})"
-    return f"{len(losing)} of {len(cuts)} {verb} traffic {when}, {at_worst}"
+        own = ", apart from a failed node's own" * ("node" in kinds)
+        return f"none of {of_all} loses traffic in {outages.when}{own}"
+    worst = max(lost, key=lost.__getitem__)
+    share, verb = lost[worst] / outages.volume(list(outages.routes)), "lose" + "s" * (losing == 1)
+    return f"{losing} of {of_all} {verb} traffic in {outages.when}, at worst {share:.1%} ({worst})"
 
 
 def _single_cut(result: StoredRun) -> str:
-    outages = Outages(result, nodes=False)
+    outages = Outages(result)
     found = outages.within(_SECONDS_FOR_CUTS)
     return "" if found is None else losses_in_words(outages, found)
 

@@ -62,6 +62,9 @@ class Layout(NamedTuple):
             return numbered and numbered.replace("#", str(number + 2000 * is_short_year))
         return names.get(key)
 
+    def is_text(self, column: str) -> bool:
+        return column in self.texts or re.sub(r"\d+$", "#", column) in self.texts
+
     def score(self, cells: list[str]) -> int:
         columns = set(filter(None, map(self.column, cells[:200])))
         unnumbered = sum(not column[-1].isdigit() for column in columns)

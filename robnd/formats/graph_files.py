@@ -170,7 +170,7 @@ def _great_circle(one: tuple[float, float], other: tuple[float, float]) -> float
 
 def _link_sheet(edges: list[tuple], names: dict[Hashable, str], path: Path) -> Sheet:
     keys = list(dict.fromkeys(key for *_, data in edges for key in data))
-    used = [key for key in keys if (LINKS.column(key) or "name") not in LINKS.texts]
+    used = [key for key in keys if LINKS.column(key) not in (None, "name", "source", "target")]
     labels = ({_cell(data.get(key)) for *_, data in edges} - {""} for key in (*_LABELS, "id"))
     unique = (k for k, its in zip((*_LABELS, "id"), labels, strict=True) if len(its) == len(edges))
     name = next(unique, None)

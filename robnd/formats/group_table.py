@@ -1,22 +1,36 @@
-"""Reads risk groups from a table with one link in each row."""
+"""Reads risk groups: from a table with one link in each row, or from what the links state."""
 
+import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 
 from robnd.errors import suggestion
 from robnd.formats.columns import LINK, Layout
 from robnd.formats.table import Table
 from robnd.problem.network import RiskGroup
 
+_GROUP = "risk_group srlg duct"
 GROUPS = Layout(
-    {"group": "risk_group srlg duct | name srlg_id duct_id group_id", "link": LINK},
-    {},
-    ("group", "link"),
+    {"group": f"{_GROUP} | name srlg_id duct_id group_id", "link": LINK}, {}, ("group", "link")
 )
+GROUP_COLUMNS = {  # of the table of links
+    "risk_group": "risk_groups srlg srlgs srlg_id srlg_ids shared_risk_group shared_risk_groups "
+    "shared_risk_link_group duct ducts duct_id conduit",
+    "risk_group_#": "srlg# duct#",
+}
+_NO_GROUP = "", "-", "–", "n/a", "none", "no", "nan"
+
+Membership = tuple[str, str]  # a group and one of its links
 
 
-def risk_groups(table: Table, links: Collection[str]) -> tuple[RiskGroup, ...]:
+def risk_groups(memberships: Iterable[Membership]) -> tuple[RiskGroup, ...]:
     members: dict[str, dict[str, None]] = defaultdict(dict)
+    for group, link in memberships:
+        members[group][link] = None
+    return tuple(RiskGroup(name, tuple(links)) for name, links in members.items())
+
+
+def listed_memberships(table: Table, links: Collection[str]) -> Iterator[Membership]:
     for row in table:
         group, link = row["group"], row["link"]
         if not (group and link):
@@ -24,5 +38,13 @@ def risk_groups(table: Table, links: Collection[str]) -> tuple[RiskGroup, ...]:
         if link not in links:
             hint = suggestion(link, links) or " Write one link in each row."
             raise row.place.error(f'group {group} has "{link}", which is no link.{hint}')
-        members[group][link] = None
-    return tuple(RiskGroup(name, tuple(its)) for name, its in members.items())
+        yield group, link
+
+
+def groups_in(cell: str) -> list[str]:
+    """A link's own list of groups, such as `7; 12`, `[7, 12]` or `7 12`."""
+    cell = cell.strip("[]{}() ")
+    if cell.casefold() in _NO_GROUP:
+        return []
+    marks = r"[\s;,|/]" if re.fullmatch(r"[\d\s;,|/]+", cell) else "[;,|]"
+    return list(filter(None, (name.strip(" '\"") for name in re.split(marks, cell))))

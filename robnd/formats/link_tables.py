@@ -8,6 +8,7 @@ from itertools import islice
 from robnd.errors import suggestion
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.columns import ENDS, LINK, Layout, key_of
+from robnd.formats.group_table import GROUP_COLUMNS, Membership, groups_in
 from robnd.formats.spelling import look_alikes
 from robnd.formats.table import Row, Table, cell_value
 from robnd.formats.text import amount, limit
@@ -18,7 +19,7 @@ from robnd.problem.network import Link, Module, Node
 _SIZE = "capacity module_size | bandwidth speed link_speed size card_capacity"
 _PRICE = "price cost module_cost | unit_price card_price capex"
 LINKS = Layout(
-    {"name": f"id link {LINK}", **ENDS},
+    {"name": f"id link {LINK}", **ENDS, **GROUP_COLUMNS},
     {
         "module_capacity": _SIZE,
         "module_price": _PRICE,
@@ -66,7 +67,8 @@ def cards_of(links: Table) -> dict[str, Measure]:
 
 def add_links(
     builder: NetworkBuilder, links: Table, modules: Table | None, cards: dict[str, Measure]
-) -> None:
+) -> list[Membership]:
+    """Return the risk groups that the links state."""
     _settle_plain_headers(links)
     has_capacity = any(column.startswith(("module_price", "existing")) for column in links.columns)
     if modules is None and not (has_capacity or cards):
@@ -80,6 +82,8 @@ def add_links(
     for_all = [_module(row, "", "a module") for row in offered.pop("", [])]
     types = (re.fullmatch("module_(?:capacity|price)(.*)", column) for column in links.columns)
     endings = sorted({found[1] for found in types if found})
+    group_columns = [column for column in links.columns if column.startswith("risk_group")]
+    memberships = []
 
     for row in links:
         name = row["name"] or builder.free_name("link", row["source"], row["target"])
@@ -98,11 +102,13 @@ def add_links(
         amounts = (row.value(column, amount, of, "0") for column in _AMOUNTS)
         delay, length = (row.value(c, amount, of) if row[c] else None for c in ("delay", "length"))
         link = Link(name, row["source"], row["target"], (*own, *for_all), *amounts)
-        link = replace(link, delay=delay, length=length)
+        link = replace(link, delay=delay, length=length, is_named=bool(row["name"]))
         builder.add_link(link, row.place)
+        memberships += [(group, name) for c in group_columns for group in groups_in(row[c])]
     for name, (row, *_) in offered.items():
         hint = suggestion(name, builder.links)
         raise row.place.error(f'a module is offered for "{name}", which is no link.{hint}')
+    return memberships
 
 
 def _settle_plain_headers(links: Table) -> None:

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from robnd.formats.band_table import BANDS, band_rules
-from robnd.formats.group_table import GROUPS, risk_groups
+from robnd.formats.group_table import GROUPS, listed_memberships, risk_groups
 from robnd.formats.matrix_files import Track
 from robnd.formats.polls import warn_of_short_traffic
+from robnd.formats.shared_risks import with_shared_risks
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Table
 from robnd.formats.traffic import read_traffic, untracked
@@ -70,7 +71,9 @@ def _built(
         if network.risk_groups:
             warn(f"The risk groups in {network.name} give way to {scenario.risk_groups}.")
         table = Table(csv_sheet(locate(scenario.risk_groups), GROUPS.score), GROUPS)
-        network = replace(network, risk_groups=risk_groups(table, [e.name for e in network.links]))
+        memberships = listed_memberships(table, {link.name for link in network.links})
+        network = replace(network, risk_groups=risk_groups(memberships))
+    network = with_shared_risks(network, scenario.failures != "none")
     if network.bands and network.first_year:
         rules = (_in_periods(rule, network.first_year) for rule in network.bands)
         network = replace(network, bands=tuple(rules))

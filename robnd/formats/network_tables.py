@@ -10,7 +10,7 @@ from robnd.formats.builder import NetworkBuilder
 from robnd.formats.columns import DEMAND, Layout
 from robnd.formats.demand_tables import Demands, by_year, demands_in, header_score, is_measured
 from robnd.formats.graph_files import GRAPH_ENDINGS, graph_sheets
-from robnd.formats.group_table import GROUPS, risk_groups
+from robnd.formats.group_table import GROUPS, listed_memberships, risk_groups
 from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_links, cards_of
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
 from robnd.formats.table import HEADER_ROWS, Conventions, Row, Table
@@ -107,15 +107,16 @@ class _Tables:
         if nodes is None or "nodes" in self._found.guessed:
             add_ends_as_nodes(builder, links)
         demands, first_year = self._demands(builder.nodes)
-        add_links(builder, links, modules, cards)
+        memberships = add_links(builder, links, modules, cards)
         _add_demands(builder, demands)
         for row in paths or ():
             builder.add_path(row["demand"], builder.parted([row["links"]]), row.place)
         bands, groups = self._table("bands"), self._table("risk_groups")
+        memberships += listed_memberships(groups, builder.links) if groups else ()
         return replace(
             builder.network(name),
             bands=band_rules(bands) if bands else None,
-            risk_groups=risk_groups(groups, builder.links) if groups else (),
+            risk_groups=risk_groups(memberships),
             first_year=first_year,
             units=tuple(self._shared.units.names().items()),
         )

@@ -11,7 +11,7 @@ from robnd.formats.network_tables import read_csv_folder, read_workbook
 from robnd.formats.sndlib_native import read_native
 from robnd.formats.sndlib_xml import read_xml
 from robnd.formats.text import read_text
-from robnd.notices import collected, warn
+from robnd.notices import collected
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import LinkModel, Network
 from robnd.schema import Schema
@@ -33,14 +33,7 @@ def _linked(source: Source) -> Network:
     network = _read(source)
     # A file's name may be any bytes, and a table holds only UTF-8.
     name = network.name.encode(errors="surrogateescape").decode(errors="replace")
-    network = replace(network, name=name, link_model=source.link_model)
-    ends = {(link.source, link.target) for link in network.links}
-    if ends and source.link_model != "directed" and all((b, a) in ends for a, b in ends):
-        warn(
-            f"{network.name} lists every link in both directions. If each carries one direction "
-            "alone, set instance.link_model=directed."
-        )
-    return network
+    return replace(network, name=name, link_model=source.link_model)
 
 
 def read_file(path: Path) -> Network:

@@ -81,7 +81,7 @@ class Table:
             raise self.place.error(f'the header has no column "{missing[0]}": add it.')
         refuse_cut_short(sheet, len(self._header))
         self._body = [row for row in self._body if not self._is_skipped(*row)]
-        numeric = [column for column in self.columns if column not in layout.texts]
+        numeric = [column for column in self.columns if not layout.is_text(column)]
         self._spread_units(
             [c for c in numeric if quantity_of(c) == "traffic"], sheet.rate_above(at)
         )
@@ -148,7 +148,7 @@ class Table:
             return len(set(cells)) == len(cells)
         if column.startswith("volume_") and "volume" in taken:
             return False
-        is_needed = column in layout.texts or column in layout.required
+        is_needed = layout.is_text(column) or column in layout.required
         return is_needed or not cells or any(re.search(r"\d", cell) for cell in cells)
 
     def _is_skipped(self, place: Place, cells: list[str]) -> bool:

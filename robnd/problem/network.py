@@ -29,6 +29,7 @@ class Link:
     routing_cost: float = 0.0
     delay: float | None = None
     length: float | None = None
+    is_named: bool = field(default=True, compare=False)  # if not, it is called after its ends
 
     @property
     def transit(self) -> float:

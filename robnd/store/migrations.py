@@ -51,6 +51,7 @@ ADDITIONS = {
         },
         settings=_KEYS_OF_2 | {"risk_groups": None, "patience": None},
     ),
+    3: Additions(),
 }
 
 

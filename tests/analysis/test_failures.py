@@ -57,7 +57,7 @@ def test_each_failure_has_what_moves_what_is_lost_and_the_fullest_link(shared):
 def test_without_backups_the_demands_go_where_there_is_room(command, tmp_path):
     result = baseline()  # CD is not built
     assert by_failure(result.failures())["link AB"]["lost"] == 6
-    assert "4 of 5 lose traffic in period 1, at worst 46.7% (link BC)" in "".join(
+    assert "4 of 5 link failures lose traffic in period 1, at worst 46.7% (link BC)" in "".join(
         summary_lines(result, "")
     )
     result.save(tmp_path / "run", report=False)

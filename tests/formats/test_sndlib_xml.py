@@ -1,7 +1,8 @@
 import pytest
 
+import robnd
 from robnd import InputError
-from robnd.formats.source import Source, read_file, read_network
+from robnd.formats.source import read_file
 from tests.examples import XML
 
 
@@ -33,7 +34,7 @@ def test_links_listed_in_both_directions_suggest_the_directed_model(native_file,
         f"B{n} ( {e} ) 0 0 0 0 ( 1 1 ) "
         for n, e in enumerate(["Köln Berlin", "007 Berlin", "Köln 007"])
     )
-    read_network(Source(name="file", path=str(native_file())))
+    robnd.load_instance(path=native_file())
     assert not caplog.text
-    read_network(Source(name="file", path=str(native_file("LINKS (", f"LINKS ( {back}"))))
+    robnd.load_instance(path=native_file("LINKS (", f"LINKS ( {back}"))
     assert "instance.link_model=directed" in caplog.text

@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 
 import robnd
-from robnd.exact.relaxation import relax
+from robnd.bounds.relaxation import relax
 from robnd.problem.plan import evaluate
-from robnd.search.construction import DRAW_UNIT, construct, random_draws
-from robnd.search.trails import attractiveness, first_trails, move_probabilities
+from robnd.search.colony.construction import DRAW_UNIT, construct, random_draws
+from robnd.search.colony.trails import attractiveness, first_trails, move_probabilities
 
 
 class PlainAnt:
@@ -33,8 +33,8 @@ class PlainAnt:
         periods, demands = len(self.order), len(self.order[0])
         draws = DRAW_UNIT * (random_draws(random, periods * demands) + 0.5)
         owned, cost = [0] * len(self.price), 0
-        for period, its_draws in enumerate(draws.reshape(periods, -1).tolist()):
-            loads = self._worst_case(period, self._walk(period, its_draws))
+        for period, period_draws in enumerate(draws.reshape(periods, -1).tolist()):
+            loads = self._worst_case(period, self._walk(period, period_draws))
             for link, load in enumerate(loads):
                 extra = max(0, math.ceil(load / self.capacity[link]) - owned[link])
                 cost += extra * self.price[link] * min(self.factor[: period + 1])
@@ -75,7 +75,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", nargs="?", default="pioro40")
     instance = robnd.load_instance(parser.parse_args().network)
-    trails = first_trails(relax(instance, "highs").shares, instance.scenario.periods)
+    trails = first_trails(
+        relax(instance, robnd.Settings(solver="highs")).shares, instance.scenario.periods
+    )
     probabilities = move_probabilities(instance.routes, trails, attractiveness(instance), 0.5)
 
     def compiled(random: np.random.Generator) -> float:

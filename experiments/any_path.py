@@ -31,7 +31,7 @@ def main() -> int:
     ]
     for title, figure in ("Median gap", lambda row: row["gap"]), ("Median saving", saving):
         found = ([figure(row) or 0 for row in rows if row["variant"] == name] for name in variants)
-        lines.append([title, *(f"{median(its):.1%}" if its else "" for its in found)])
+        lines.append([title, *(f"{median(values):.1%}" if values else "" for values in found)])
     return study.publish(arguments.out, ["Network", *variants], lines)
 
 

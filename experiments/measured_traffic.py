@@ -11,9 +11,9 @@ import numpy as np
 import robnd
 from robnd.formats.source import read_file
 from robnd.formats.traffic import read_traffic
-from robnd.problem.measured import measured_instance
+from robnd.problem.measured.fitted_instance import measured_instance
+from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.network import Module, Network
-from robnd.problem.rule_of_thumb import link_peaks
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.fitting import Matrices
 

@@ -52,8 +52,8 @@ def main() -> int:
             for method, level, cost, run in found
         ]
         for method, style in _STYLES.items():
-            its = [point for point in points if point[0] == method]
-            ax.plot([100 * p[2] for p in its], [100 * p[3] for p in its], style, label=method)
+            curve = [point for point in points if point[0] == method]
+            ax.plot([100 * p[2] for p in curve], [100 * p[3] for p in curve], style, label=method)
         ax.set(title=f"Judged on {name}", xlabel="Cost, % of planning for every peak")
         ax.set(ylabel="Unseen matrices carried, %", ylim=(70, 101))
         ax.grid(alpha=0.3)

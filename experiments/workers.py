@@ -13,14 +13,14 @@ import numpy as np
 
 import robnd
 from experiments import study
-from robnd.algorithms.batches import batch_size
+from robnd.bounds.relaxation import relax
 from robnd.commands.terminal import run_command
-from robnd.exact.relaxation import relax
+from robnd.engine.workers.batches import batch_size
 from robnd.runtime.connect import Connection
-from robnd.search.ant import Report
-from robnd.search.colony import News
-from robnd.search.hybrid_ant import HybridAnt
-from robnd.search.hybrid_colony import HybridColony
+from robnd.search.ants.hybrid_ant import HybridAnt
+from robnd.search.ants.hybrid_colony import HybridColony
+from robnd.search.colony.ant import AntReport
+from robnd.search.colony.colony import ColonyInput
 from robnd.settings import Runtime
 
 _BYTES_PER_SECOND, _CORES_PER_NODE = 10e9 / 8, 32  # assumed
@@ -49,12 +49,17 @@ def measured_run(instance: robnd.Instance, workers: int, seconds: float) -> np.n
 
 def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     settings, backend = robnd.Settings(), connection.backend(Runtime())
-    colony, relaxation = HybridColony(instance, settings), relax(instance, "highs")
+    colony, relaxation = HybridColony(instance, settings), relax(instance, settings)
     colony.start(relaxation.shares, relaxation.value)
-    first = HybridAnt(instance, settings).build(colony.brief(1, News()), range(16), math.inf)
+    first = HybridAnt(instance, settings).build(
+        colony.ant_input(1, ColonyInput()), range(16), math.inf
+    )
     colony.report(first)
     colony.learn()
-    brief, many = colony.brief(2, News()), Report(2, [*range(1600)], first.plans * 100, [0] * 1600)
+    ant_input, many = (
+        colony.ant_input(2, ColonyInput()),
+        AntReport(2, [*range(1600)], first.plans * 100, [0] * 1600),
+    )
 
     def learn() -> None:
         colony.report(many)
@@ -66,7 +71,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
         ant = backend.spawn(HybridAnt, core, instance, settings)
         remote = backend.spawn(HybridColony, None, instance, settings)
         backend.call(remote, "start", relaxation.shares, relaxation.value)
-        shared, four = backend.share(brief), Report(2, [*range(4)], first.plans[:4], [0] * 4)
+        shared, four = backend.share(ant_input), AntReport(2, [*range(4)], first.plans[:4], [0] * 4)
 
         def round_trips() -> None:
             for _ in range(20):  # empty batches, and a report that has the size of a full one
@@ -77,7 +82,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
 
         round_trips()
         batch = _seconds(round_trips, 20) / 20
-    return Costs(batch, learning, len(pickle.dumps(brief)), len(pickle.dumps(first)) // 16)
+    return Costs(batch, learning, len(pickle.dumps(ant_input)), len(pickle.dumps(first)) // 16)
 
 
 def busy_share(cores: int, ants: int, times: np.ndarray, costs: Costs) -> float:

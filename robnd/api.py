@@ -4,9 +4,10 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from robnd.algorithms.driver import drive
-from robnd.algorithms.restore import instance_to_resume, resume_from
-from robnd.algorithms.state import RunState
+from robnd.algorithms.by_name import algorithm_of
+from robnd.engine.driver import drive
+from robnd.engine.resume.restore import instance_to_resume, resume_from
+from robnd.engine.state import RunState
 from robnd.formats.graph import Demands, read_graph
 from robnd.formats.loading import instance_of
 from robnd.formats.source import Source, read_network
@@ -57,7 +58,8 @@ def solve(
 
     `resume` is an earlier result for the same instance to go on from.
     """
-    state = RunState(instance_to_resume(instance, resume), settings or Settings())
+    settings = settings or Settings()
+    state = RunState(instance_to_resume(instance, resume), settings, algorithm_of(settings))
     if resume:
         resume_from(state, resume)
     with Connection([state.settings.runtime]) as connection:

@@ -105,7 +105,7 @@ def _digest(file: Path) -> str:
         new = _read(waiting.pop())[1] - found
         found |= new
         waiting += new
-    return hashlib.sha256(b"".join(sorted(_read(its)[0] for its in found))).hexdigest()[:12]
+    return hashlib.sha256(b"".join(sorted(_read(source)[0] for source in found))).hexdigest()[:12]
 
 
 @cache
@@ -115,5 +115,5 @@ def _read(file: Path) -> tuple[bytes, frozenset[Path]]:
     for module, names in _IMPORT.findall(text):
         place = _ROOT.joinpath(*module.decode().split("."))
         inside = (place / name.decode() for name in re.findall(rb"\w+", names))
-        imported |= {its.with_suffix(".py") for its in (place, *inside)}
+        imported |= {stem.with_suffix(".py") for stem in (place, *inside)}
     return hashlib.sha256(text).digest(), frozenset(filter(Path.is_file, imported))

@@ -1,28 +1,29 @@
 """How to search. What to plan for is in `robnd.problem.scenario`."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_serializer, model_validator
 
 from robnd.schema import Schema
+from robnd.tuning import Tuning
 
 SolverName = Literal["auto", "gurobi", "highs"]
 
 
-class Algorithm(Schema):
+class AlgorithmSettings(Schema):
     name: Literal["hybrid", "paper", "mip", "cheapest_path"] = "hybrid"
     alpha: float = Field(default=0.5, ge=0, le=1)  # α: the trail's weight against attractiveness
     psi: int | None = Field(default=None, ge=1)  # ψ: the width of the moving average
     cooperate: bool = True  # if not, each of the hybrid's ants searches on its own
 
 
-class Rins(Schema):
+class RinsSettings(Schema):
     enabled: bool = True
     epsilon: float = Field(default=0.1, ge=0, le=1)  # ε: how near the relaxation a fixed move is
     time_limit: float | None = Field(default=None, gt=0)
 
 
-class Bounding(Schema):
+class BoundingSettings(Schema):
     enabled: bool = True
 
 
@@ -42,10 +43,10 @@ class Runtime(Schema):
 class Settings(Schema):
     """The command line's search keys. A group may be given by name: `runtime="inline"`."""
 
-    algorithm: Algorithm = Algorithm()
+    algorithm: AlgorithmSettings = AlgorithmSettings()
     ants: int = Field(default=16, ge=1, le=1_000_000)
-    rins: Rins = Rins()
-    bounding: Bounding = Bounding()
+    rins: RinsSettings = RinsSettings()
+    bounding: BoundingSettings = BoundingSettings()
     solver: SolverName = "auto"
     time_limit: float | None = Field(default=60, gt=0)
     iterations: int | None = Field(default=None, ge=1)
@@ -53,13 +54,16 @@ class Settings(Schema):
     patience: float | None = Field(default=None, gt=0)
     seed: int = Field(default=0, ge=0, lt=2**63)
     runtime: Runtime = Runtime()
+    tuning: Tuning = Tuning()
+
+    @field_serializer("tuning")
+    def _changed_constants(self, tuning: Tuning) -> dict[str, Any]:
+        return tuning.model_dump(mode="json", exclude_defaults=True)
 
     @model_validator(mode="after")
     def _has_an_end(self) -> Self:
         if self.time_limit is None and self.iterations is None:
             raise ValueError("time_limit=null needs iterations=N, or the run would never end")
-        if self.patience and self.algorithm.name == "mip":
-            raise ValueError("algorithm=mip does not take patience: use time_limit or target_gap")
         return self
 
 

@@ -1,21 +1,20 @@
 """The constants that steer the search. They change how fast a run gets somewhere, never whether its
-plan is robust or its bound valid. One set serves all networks.
+plan is robust or its bound valid. One set serves all networks, and it travels with the settings.
 """
 
-from dataclasses import dataclass
+from robnd.schema import Schema
 
 
-@dataclass(frozen=True)
-class Annealing:
+class AnnealingTuning(Schema):
     """Prices and temperatures are in modules of the mean price, and ramps in modules of load."""
 
     hot_ramp: float = 0.85  # inside the region that is reheated
     frozen_ramp: float = 0.05  # outside it
     cold_ramp: float = 0.015  # at the end of a round
-    hot_tilt: float = 0.38  # the part of a price that is charged per unit of load
-    cold_tilt: float = 0.06
-    first_heat: float = 0.0075  # of a first plan, for small demands
-    round_heat: float = 0.0052  # of a region
+    hot_linear_cost_share: float = 0.38  # the part of a price that is charged per unit of load
+    cold_linear_cost_share: float = 0.06
+    first_temperature: float = 0.0075  # of a first plan, for small demands
+    round_temperature: float = 0.0052  # of a region
     cooling: float = 0.17  # the last temperature over the first
     passes_per_step: int = 4  # through the moves, at one temperature
     fewest_steps: int = 8
@@ -24,12 +23,11 @@ class Annealing:
     chain_depth: int = 3  # moves in a chain before the one that must close it
     chain_breadth: int = 12  # exits that are priced at each step of a chain
     frozen_odds: float = 0.25  # for a demand that has no path through the region
-    few_paths: int = 400  # an instance with no more gets up to 2 ** `hottest` times the heat
-    hottest: int = 5
+    few_paths: int = 400  # with no more, the temperature is doubled up to `most_doublings` times
+    most_doublings: int = 5
 
 
-@dataclass(frozen=True)
-class Ants:
+class AntTuning(Schema):
     """Effort is the number of paths priced, over the number of candidate paths."""
 
     first_effort: int = 500  # of an ant without a parent
@@ -37,32 +35,43 @@ class Ants:
     round_effort: int = 35  # of one operator's call
     pass_effort: int = 2  # of one pass through the moves
     many_paths: int = 15_000  # beyond this, an ant's work stops growing with the instance
-    closing: float = 0.2  # the share of rounds that begin by closing a link with a setup cost
-    gathering: float = 0.25  # the share that gather the traffic of parallel links
+    close_link: float = 0.2  # the share of rounds that begin by closing a link with a setup cost
+    gather_parallel: float = 0.25  # the share that gather the traffic of parallel links
     crossover: float = 0.3  # the share of the others that begin with the mate's paths
     detour: float = 0.22  # in modules of the mean price: this much more divides an appeal by e
     least_appeal: float = 0.03  # where capacity exists or comes in bulk, a long detour may be free
     smallest_region: float = 0.05  # as a share of the links
     largest_region: float = 0.8
-    least_pull: float = 0.05  # for a stage that matters in other ways than by its weight
+    least_effort_weight: float = 0.05  # for a stage that matters in other ways than by its weight
 
 
-@dataclass(frozen=True)
-class Rerouting:
+class RuinShares(Schema):
+    """Each ruin's share of the work."""
+
+    empty_link: float = 0.25
+    save_module: float = 0.2
+    chain: float = 0.25
+    few_demands: float = 0.15
+    empty_node: float = 0.05
+    shortcut: float = 0.1
+
+
+class ReroutingTuning(Schema):
     """Ruin and recreate. Temperatures are in first modules of the mean price, setup included."""
 
     work: int = 60_000  # the demands that an ant moves on a small network
     least_effort: float = 0.1  # the share of that which is worth setting up a search for
+    ruins: RuinShares = RuinShares()
     hot: float = 0.2  # at the start of the run
     cold: float = 0.005  # at its end
-    many_demands: int = 2000  # with more there is no time to cool, and the heat is less
-    hot_tilt: float = 0.85  # the most of a price that is charged per unit of load, at the start
-    late_tilt: float = 0.4  # and at the end
-    cold_tilt: float = 0.08  # the least
-    quench: float = 0.25  # the share of an ant's work that is done cold
-    leeway: float = 6  # in temperatures: by how much an exploring ant may end dearer, on average
-    tight: float = 0.04  # where no more of the capacity is idle, the ants explore least
-    loose: float = 0.12  # and where this much is, most
+    many_demands: int = 2000  # with more there is no time to cool, and the temperature is lower
+    hot_linear_cost_share: float = 0.85  # the most of a price that is charged per unit of load
+    late_linear_cost_share: float = 0.4  # the most at the end of the run
+    cold_linear_cost_share: float = 0.08  # the least
+    cold_work_share: float = 0.25  # of an ant's work, which is done at a low temperature
+    allowed_rise: float = 6  # in temperatures: by how much an exploring ant may end dearer
+    low_idle_share: float = 0.04  # where no more of the capacity is idle, the ants explore least
+    high_idle_share: float = 0.12  # and where this much is, most
     exploring: tuple[float, float] = (0.1, 0.97)  # those two shares of the ants
     exploring_shared: float = 0.85  # and the share where there is no annealing
     hotter: tuple[float, float] = (2, 10)  # on `hot` and `cold`, where so much is idle
@@ -74,29 +83,25 @@ class Rerouting:
     chain_limit: float = 1.2  # how much dearer a chain may make a plan on the way
     idle_backup: float = 0.1  # the part of a slope that a backup pays where it adds nothing
     shared_pairs: float = 0.2  # the share of searches for a pair, where backups are shared
-    keeps_working: float = (
-        0.8  # in half of the rounds, this share of the demands moves a backup alone
-    )
-    pairs: int = (
-        10  # for annealing, each demand gets its cheapest pair under that many sets of prices
-    )
+    keeps_working: float = 0.8  # in half of the rounds, this share moves its backup alone
+    pairs: int = 10  # for annealing, each demand gets its cheapest pair under so many prices
     pair_noise: float = 0.6  # which are off by up to this, as a logarithm
     ranks: int = 4  # the paths of a demand that may need several backups
 
 
-@dataclass(frozen=True)
-class Colony:
+class ColonyTuning(Schema):
+    """A *line* is a plan with its descendants."""
+
     most_lines: int = 16
     first_lines: int = 6  # where paths are free
     line_demands: int = 8000  # a large instance has fewer: this over its demands
     ants_per_line: int = 8  # in the end, where the number of workers may not count
-    dwindling: float = 0.85  # the share of the run after which the fewest are left
-    most_teachers: int = 64  # only an iteration's best plans lay trails, as all cores wait
+    fewest_lines_from: float = 0.85  # the share of the run after which the fewest are left
+    most_trail_plans: int = 64  # only an iteration's best plans lay trails, as all cores wait
     trail_scale: float = 4  # few paths have a trail, and many are short detours
 
 
-@dataclass(frozen=True)
-class Rins:
+class RinsTuning(Schema):
     first_size: int = 150  # the moves that a neighbourhood opens
     least_size: int = 20
     growth: float = 1.3  # after one that was solved
@@ -105,14 +110,13 @@ class Rins:
     few_moves: int = 300  # with more open moves, a solver gets further stage by stage
 
 
-@dataclass(frozen=True)
-class Bounding:
+class BoundTuning(Schema):
     root_time: float = 0.1  # the share of the run for the cuts of a stage of weight 1
     tree_time: float = 0.25  # and for its branch-and-cut
     small_time: float = 0.4  # for a small model as a whole, which alone can close the gap
-    root_hope: float = 0.3  # the share of a stage's gap that cuts tend to close
-    tree_hope: float = 0.1
-    second_hope: float = 0.3  # the part of that which is left for a job's second turn
+    root_gain: float = 0.3  # the share of a stage's gap that cuts tend to close
+    tree_gain: float = 0.1
+    repeated_gain: float = 0.3  # the part of that which is left for a job's second turn
     longer: float = 2.5  # a tree starts afresh, so the next must get much more time
     most_paths: int = 50_000  # beyond this, a solver does not finish even the root
     few_flows: int = 1500  # variables of a whole model over all paths that counts as small
@@ -125,21 +129,20 @@ class Bounding:
     least_gain: float = 0.005  # of a stage's gap; after a tree that gains less, it gives way
 
 
-@dataclass(frozen=True)
-class FreeBound:
+class ModuleBoundTuning(Schema):
     """The bound over all paths."""
 
-    root_time: float = 0.3  # these two as in `Bounding`
+    root_time: float = 0.3  # these two as in `BoundTuning`
     tree_time: float = 0.6
     alone: float = 0.25  # the share of a root's time in which the modules are cut without routing
     alone_when_shared: float = 0.6
     shared_rounds: int = 40  # and the fewest such rounds then
     groups: int = 600  # of demands, each with a row in the LP
-    play: int = 3 * 10**7  # demands × lanes × games, in the search for a bad scenario
+    scenario_work: int = 3 * 10**7  # demands × lanes × rounds, in the search for a bad scenario
     walks: int = 100  # through the partitions, for each module size
     checking: int = 400_000  # the work for the true right sides of their cuts
     cuts_per_round: int = 60
-    stretches: int = 12  # steps towards the lengths that show a failure's shortage
+    length_steps: int = 12  # towards the lengths that show a failure's shortage
     failure_seconds: float = 0.15  # for those in one round
     root_rounds: int = 8  # of new columns, between two rounds of cuts
     exact_rounds: int = 25  # of new columns, to cut off one point
@@ -150,33 +153,31 @@ class FreeBound:
     kept_per_link: int = 6  # cuts
 
 
-@dataclass(frozen=True)
-class Lagrangian:
-    """Steps are shares of a price, at a pace of 1."""
+class LagrangianTuning(Schema):
+    """Steps are shares of a price, at a step size of 1."""
 
     time: float = 0.25  # the share of the run for its first job on a stage of weight 1
     root_time: float = 0.15  # and for the cuts before it
     behind: float = 0.002  # if it is further below the cuts' bound, it does not branch
-    keeps: float = 0.1  # if it closes this share of the stage's gap, it stands in for the solver
+    least_gain: float = 0.1  # if it closes this share of the stage's gap, it goes on
     own_step: float = 0.15  # of one demand's price on one lane
     lane_step: float = 0.1  # of all prices on a lane together
     cut_step: float = 0.02
     momentum: float = 0.85
-    leeway: float = 0.02  # in first modules, within which purchases count as equally good
+    smoothing: float = 0.02  # in first modules, within which purchases count as equally good
     lowest_price: float = 1e-3  # of the usual one
     highest_price: float = 1e7  # times the lowest
     steps: int = 1200  # before any branching, if the time allows
     batch: int = 5  # between two looks at the clock
-    last_pace: float = 0.03
+    last_step_size: float = 0.03
     separating: float = 0.15  # the most of that time that goes to new cuts
-    node_paces: tuple[float, float, int] = (0.6, 0.05, 50)  # from, to, and how many steps
+    node_step_sizes: tuple[float, float, int] = (0.6, 0.05, 50)  # from, to, and how many steps
     memory: int = 200_000_000  # bytes of open nodes
     most_uses: int = 400_000  # demands × lanes, beyond which a step takes too long
     most_purchases: int = 200_000  # of all links
 
 
-@dataclass(frozen=True)
-class HeadStart:
+class HeadStartTuning(Schema):
     """The search while Ray starts. A move is a path in a period."""
 
     seconds: float = 2.0
@@ -184,28 +185,23 @@ class HeadStart:
     few_moves: int = 400  # for a smaller one, Ray waits half of the seconds before it starts
 
 
-@dataclass(frozen=True)
-class Budget:
-    """The least shares of the cores' time, so that nothing starves."""
+class TimeShareTuning(Schema):
+    """The least shares of the cores' time, so that each kind of work gets some."""
 
     ants: float = 0.4
     rins: float = 0.04
     bounds: float = 0.16
-    memory: float = 8.0  # seconds of its own work after which a kind's past gains count half
+    half_life: float = 8.0  # seconds of its own work after which a kind's past gains count half
 
 
-@dataclass(frozen=True)
-class Tuning:
-    annealing = Annealing()
-    ants = Ants()
-    rerouting = Rerouting()
-    colony = Colony()
-    rins = Rins()
-    bounding = Bounding()
-    free_bound = FreeBound()
-    lagrangian = Lagrangian()
-    head_start = HeadStart()
-    budget = Budget()
-
-
-TUNING = Tuning()
+class Tuning(Schema):
+    annealing: AnnealingTuning = AnnealingTuning()
+    ants: AntTuning = AntTuning()
+    rerouting: ReroutingTuning = ReroutingTuning()
+    colony: ColonyTuning = ColonyTuning()
+    rins: RinsTuning = RinsTuning()
+    bounding: BoundTuning = BoundTuning()
+    module_bound: ModuleBoundTuning = ModuleBoundTuning()
+    lagrangian: LagrangianTuning = LagrangianTuning()
+    head_start: HeadStartTuning = HeadStartTuning()
+    time_shares: TimeShareTuning = TimeShareTuning()

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -6,9 +7,9 @@ from hypothesis import settings
 
 import robnd
 from robnd.runtime.local_ray import local_ray
-from robnd.tuning import TUNING
 from tests.examples import NATIVE
 
+os.environ["ROBND_STRICT"] = "1"  # a job that fails, or a bound that is dropped, fails its test
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -54,15 +55,3 @@ def command(tmp_path):
         return subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, timeout=300)
 
     return run
-
-
-@pytest.fixture
-def tuned(monkeypatch):
-    """Changes tuning constants of one group for a test."""
-
-    def change(group, **values):
-        for name, value in values.items():
-            assert hasattr(getattr(TUNING, group), name)
-            monkeypatch.setitem(vars(getattr(TUNING, group)), name, value)
-
-    return change

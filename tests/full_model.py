@@ -56,9 +56,9 @@ def volume(instance, demand, period):
 def needs_and_fees(instance, period, paths):
     """Each link's worst case, and the period's routing cost."""
     links, options, lanes, fees = instance.network.links, oracles.candidates(instance), {}, 0
-    for demand, its, path in zip(instance.demands, options, paths, strict=True):
+    for demand, own, path in zip(instance.demands, options, paths, strict=True):
         at, carried = demand.source, volume(instance, demand, period)
-        for number in (lane % len(links) for lane in its[path]):
+        for number in (lane % len(links) for lane in own[path]):
             link = links[number]
             assert at == link.source or (
                 at == link.target and instance.network.link_model != "directed"
@@ -70,7 +70,7 @@ def needs_and_fees(instance, period, paths):
     needs = [0] * len(links)
     for (number, _), volumes in lanes.items():
         reach = sum(
-            any(x % len(links) == number for p in its.values() for x in p) for its in options
+            any(x % len(links) == number for p in own.values() for x in p) for own in options
         )
         bands = tuple(
             (b.deviation, b.count if b.share is None else math.ceil(Fraction(str(b.share)) * reach))

@@ -1,34 +1,59 @@
 """Algorithm 1 of D'Andreagiovanni, Krolikowski and Pulaj."""
 
-from robnd.algorithms.dispatcher import Dispatcher
-from robnd.algorithms.start import find_first_plan, solve_relaxation
-from robnd.algorithms.state import RunState
-from robnd.exact.relaxation import Relaxation
-from robnd.exact.rins import ModRins
-from robnd.settings import rins_seconds
+from robnd.bounds.relaxation import Relaxation
+from robnd.engine.algorithm import Algorithm
+from robnd.engine.start import find_first_plan, solve_relaxation
+from robnd.engine.state import RunState
+from robnd.engine.workers.actors import ActorClasses
+from robnd.engine.workers.dispatcher import Dispatcher
+from robnd.errors import InputError
+from robnd.problem.instance import Instance
+from robnd.search.colony.ant import Ant
+from robnd.search.colony.colony import Colony
+from robnd.search.rins.on_candidates import ModRins
+from robnd.search.rins.schedule import load_rins_kernels
+from robnd.settings import Settings, rins_seconds
+
+_PAPERS_MODEL = {"failures": "none", "routing": "candidates", "reroute_cost": 0}
 
 
-def run_paper(state: RunState, workers: Dispatcher) -> None:
-    rins, clock = state.settings.rins, state.clock
-    reserve = min(rins_seconds(state.settings), 0.9 * clock.left) if rins.enabled else 0
+class Paper(Algorithm):
+    keeps_own_cost = True
 
-    if not state.instance.prices.size.all():
-        find_first_plan(
-            state
-        )  # the paper's ants may never hit on a routing that fits the fixed links
-    relaxation = solve_relaxation(state)
-    workers.actors.start_colony(relaxation)
+    def run(self, state: RunState, workers: Dispatcher) -> None:
+        rins, clock = state.settings.rins, state.clock
+        reserve = min(rins_seconds(state.settings), 0.9 * clock.left) if rins.enabled else 0
 
-    state.enter("ants")
-    for iteration in state.next_iterations(reserve):
-        workers.iterate(iteration)
+        if not state.instance.prices.size.all():  # the ants may never fit the fixed links
+            find_first_plan(state)
+        relaxation = solve_relaxation(state)
+        workers.actors.start_colony(relaxation)
 
-    if rins.enabled and clock.left > 0 and state.plan and not state.gap_is_met():
-        state.enter("mod-RINS")
-        workers.run(lambda: _mod_rins(state, relaxation))
+        state.enter("ants")
+        for iteration in state.next_iterations(reserve):
+            workers.iterate(iteration)
+
+        if rins.enabled and clock.left > 0 and state.plan and not state.gap_is_met():
+            state.enter("mod-RINS")
+            workers.run(lambda: _mod_rins(state, relaxation))
+
+    def refuse(self, instance: Instance, settings: Settings) -> None:
+        for key, papers in _PAPERS_MODEL.items():
+            if (value := getattr(instance.scenario, key)) != papers:
+                raise InputError(
+                    f"algorithm=paper does not take {key}={value}: use algorithm=hybrid."
+                )
+
+    def actors(self, instance: Instance) -> ActorClasses:
+        return ActorClasses(Ant, Colony)
+
+    def load_kernels(self, instance: Instance, settings: Settings) -> None:
+        load_rins_kernels(instance)
+
+    def seconds_before_last_call(self, settings: Settings, limit: float) -> float:
+        return max(0, limit - rins_seconds(settings) * settings.rins.enabled)
 
 
 def _mod_rins(state: RunState, relaxation: Relaxation) -> ModRins:
-    settings = state.settings
-    seconds = min(rins_seconds(settings), state.clock.left)
-    return ModRins(state.best, relaxation.shares, settings.rins.epsilon, seconds, settings.solver)
+    seconds = min(rins_seconds(state.settings), state.clock.left)
+    return ModRins(state.best, relaxation.shares, seconds, state.settings)

@@ -33,11 +33,15 @@ def purchases(result: StoredRun) -> list[Purchase]:
         for kind in ("Setup", "Routing")
         if (cost := row[f"{kind.lower()}_cost"])
     ]
-    found += [Purchase(period, "Modules", *its) for period, *its in views.rows(result, "installs")]
+    found += [
+        Purchase(period, "Modules", *install) for period, *install in views.rows(result, "installs")
+    ]
     if (paid := views.spending(result).get("Reroutes")) is not None:
         moves = Counter(move.period for move in views.reroutes(result)).items()
         found += [Purchase(t, "Reroutes", None, None, n, float(paid[t - 1])) for t, n in moves]
-    return sorted(found, key=lambda its: (its.period, its.link is None, its.link))
+    return sorted(
+        found, key=lambda purchase: (purchase.period, purchase.link is None, purchase.link)
+    )
 
 
 def spending_by_kind(result: StoredRun) -> np.ndarray:

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from robnd.errors import InputError
 from robnd.problem.arrays import floats
-from robnd.problem.rule_of_thumb import Rule
+from robnd.problem.measured.rule_of_thumb import Rule
 from robnd.store.plan_tables import route_tables
 from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_run import StoredRun
@@ -26,7 +26,7 @@ def by_rule(result: StoredRun, headroom: float | None = None) -> RulePlan:
             "run it to its end with uncertainty.traffic."
         )
     instance = stored_instance(result)
-    rule = Rule(instance, floats(peaks["peak"].to_numpy().reshape(-1, len(instance.offers))))
+    rule = Rule(instance, floats(peaks["peak"].to_numpy().reshape(-1, len(instance.catalogues))))
     headroom = headroom or rule.headroom_at(result.cost)
     loads = result.tables["loads"].select(["period", "link"])
     loads = loads.append_column("capacity", pa.array(rule.capacity(headroom).ravel()))

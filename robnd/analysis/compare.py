@@ -37,14 +37,14 @@ def comparison(runs: Iterable[Path]) -> pa.Table:
     summaries, settings = [], []
     for run in runs:
         try:
-            table, its = folder.read_head(run)
+            table, resolved = folder.read_head(run)
         except InputError as error:
             _log.warning(f"Leaving out {run}. {error}")
             continue
         summary = table.to_pylist()[0]
         resumed = summary["earlier_seconds"] > 0  # such a run has had more time
         summaries.append(summary)
-        settings.append(its | {"seed": None, "resume": resumed, "status": summary["status"]})
+        settings.append(resolved | {"seed": None, "resume": resumed, "status": summary["status"]})
     if not summaries:
         raise InputError("None of these runs can be read.")
     found = told_apart(
@@ -67,14 +67,18 @@ def comparable(
     Python leaves a preset's bands out, and does not know an instance's path.
     """
     networks = [(summary["instance"], summary["network_hash"]) for summary in summaries]
-    sources = [its.get("instance", {}) for its in settings]
-    paths = {n: its["path"] for n, its in zip(networks, sources, strict=True) if its.get("path")}
+    sources = [resolved.get("instance", {}) for resolved in settings]
+    paths = {
+        n: source["path"] for n, source in zip(networks, sources, strict=True) if source.get("path")
+    }
     found = []
-    for its, network, source in zip(settings, networks, sources, strict=True):
-        uncertainty = Uncertainty(**its["uncertainty"])
+    for resolved, network, source in zip(settings, networks, sources, strict=True):
+        uncertainty = Uncertainty(**resolved["uncertainty"])
         spelled = uncertainty.model_copy(update={"bands": uncertainty.listed_bands()})
         source = source | {"name": network[0], "path": source.get("path") or paths.get(network)}
-        found.append({**its, "instance": source, "uncertainty": spelled.model_dump(mode="json")})
+        found.append(
+            {**resolved, "instance": source, "uncertainty": spelled.model_dump(mode="json")}
+        )
     return found
 
 

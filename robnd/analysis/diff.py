@@ -49,21 +49,21 @@ class Diff:
     def settings(self) -> pa.Table:
         summaries = [run.summary for run in self.runs]
         settings = comparable([{**run.settings, "resume": None} for run in self.runs], summaries)
-        a, b = told_apart(labels(settings), [its["network_hash"] for its in summaries])
+        a, b = told_apart(labels(settings), [summary["network_hash"] for summary in summaries])
         return _texts(["setting", "A", "B"], [(key, a[key], b[key]) for key in a])
 
     def spending(self) -> pa.Table:
         """Each period's total in both, and the difference in all and by kind."""
         paid = np.zeros((2, len(self.labels) + 1, len(KINDS)))
-        for its, run in zip(paid, self.runs, strict=True):
-            its[: run.summary["periods"]] = spending_by_kind(run)
-            its[-1] = its.sum(axis=0)
+        for by_kind, run in zip(paid, self.runs, strict=True):
+            by_kind[: run.summary["periods"]] = spending_by_kind(run)
+            by_kind[-1] = by_kind.sum(axis=0)
         kinds, largest = np.flatnonzero(paid.any(axis=(0, 1))), paid.sum(axis=2).max()
         found = [
             (
                 label,
-                *(money(its.sum(), largest) for its in (a, b)),
-                *(signed(its, largest) for its in (b.sum() - a.sum(), *(b - a)[kinds])),
+                *(money(side.sum(), largest) for side in (a, b)),
+                *(signed(change, largest) for change in (b.sum() - a.sum(), *(b - a)[kinds])),
             )
             for label, a, b in zip([*self.labels, "Total"], *paid, strict=True)
         ]
@@ -73,31 +73,32 @@ class Diff:
         """Where modules or setup differ, the largest difference in cost first."""
         items: dict[tuple, tuple[list, list]] = defaultdict(lambda: ([], []))
         for side, run in enumerate(self.runs):
-            for its in purchases(run):
-                if its.kind in ("Modules", "Setup"):
-                    items[its.period, its.link][side].append(its)
+            for purchase in purchases(run):
+                if purchase.kind in ("Modules", "Setup"):
+                    items[purchase.period, purchase.link][side].append(purchase)
         more = {
-            key: sum(its.cost for its in b) - sum(its.cost for its in a)
+            key: sum(purchase.cost for purchase in b) - sum(purchase.cost for purchase in a)
             for key, (a, b) in items.items()
             if a != b
         }
         largest, found = max(map(abs, more.values()), default=0), []
         for period, link in sorted(more, key=lambda key: -abs(more[key])):
             words = (
-                ", ".join(bought(p.number, p.capacity) for p in its) for its in items[period, link]
+                ", ".join(bought(p.number, p.capacity) for p in side)
+                for side in items[period, link]
             )
             ends, cost = " – ".join(self._ends[link]), signed(more[period, link], largest)
             found.append(
-                (self.labels[period - 1], link, ends, *(its or "–" for its in words), cost)
+                (self.labels[period - 1], link, ends, *(word or "–" for word in words), cost)
             )
         return _texts([self._word, "link", "ends", "A", "B", "B − A"], found)
 
     def route_counts(self) -> pa.Table:
         differing = np.bincount(
-            [its.period for its in self._routes], minlength=len(self.labels) + 1
+            [reroute.period for reroute in self._routes], minlength=len(self.labels) + 1
         )
         backups = (views.column(run, "backups", "period") for run in self.runs)
-        counts = (np.bincount(its, minlength=len(differing))[1:] for its in backups)
+        counts = (np.bincount(periods, minlength=len(differing))[1:] for periods in backups)
         found = list(zip(self.labels, differing[1:], *counts, strict=True))
         return _texts([self._word, "other working paths", "backups in A", "backups in B"], found)
 
@@ -129,12 +130,12 @@ class Diff:
     @cached_property
     def _routes(self) -> list[ChangedRoute]:
         a, b = (
-            {(t, name): its for t, name, its in views.rows(run, "routing")} for run in self.runs
+            {(t, name): path for t, name, path in views.rows(run, "routing")} for run in self.runs
         )
         common = min(run.summary["periods"] for run in self.runs)
         keys = (key for key in a | b if key[0] <= common and a.get(key) != b.get(key))
         found = (ChangedRoute(*key, (a.get(key), b.get(key))) for key in keys)
-        return sorted(found, key=lambda its: -its.period)
+        return sorted(found, key=lambda reroute: -reroute.period)
 
 
 def _refuse_unlike(*runs: StoredRun) -> None:

@@ -30,8 +30,8 @@ def write_xlsx(result: StoredRun, path: Path) -> None:
 
 
 def write_mps(result: StoredRun, path: Path) -> None:
-    from robnd.exact import highs
-    from robnd.exact.bounds import compact_model
+    from robnd.mip import highs
+    from robnd.mip.compact_model import compact_model
     from robnd.store.stored_instance import stored_instance
 
     program, _ = compact_model(stored_instance(result))
@@ -62,7 +62,7 @@ def write_solution(result: StoredRun, path: Path, period: int) -> None:
         for name, taken in paths.items():
             if name in flow:
                 lines.append(
-                    f"  {demand[name]} ( {flow[name]} ( {' '.join(link[its] for its in taken)} ) )"
+                    f"  {demand[name]} ( {flow[name]} ( {' '.join(link[hop] for hop in taken)} ) )"
                 )
     with replacing(path) as (draft,):
         draft.write_text("\n".join([*lines, ")", ""]), encoding="utf-8")

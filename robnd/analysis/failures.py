@@ -166,8 +166,8 @@ class Outages:
         for link, capacity, price in rows(self._result, "modules"):
             least[link] = min(least.get(link, math.inf), price / capacity)
         return {
-            name: least.get(name, 0) + its["routing_cost"] + 1e-12
-            for name, its in self._topology.links.items()
+            name: least.get(name, 0) + row["routing_cost"] + 1e-12
+            for name, row in self._topology.links.items()
         }
 
     @cached_property
@@ -181,8 +181,8 @@ class Outages:
     def _loads(self, carried: Carried) -> dict[Lane, tuple[float, float]]:
         worst_case = self._bands.worst_case
         return {
-            lane: (sum(its.values()), worst_case(lane[0], self.period, its))
-            for lane, its in carried.items()
+            lane: (sum(volumes.values()), worst_case(lane[0], self.period, volumes))
+            for lane, volumes in carried.items()
         }
 
 

@@ -63,23 +63,24 @@ class Replayer:
         states = {"none": frozenset[str](), **self._topology.failures(kind)}
         found = [self.measured(matrices, down) for down in states.values()]
         overflow, utilisation = (
-            np.array([its.table[column] for its in found]) for column in ("overflow", "utilisation")
+            np.array([replay.table[column] for replay in found])
+            for column in ("overflow", "utilisation")
         )
         worst = np.lexsort((utilisation, overflow), axis=0)[-1]
         rows = worst * len(worst) + np.arange(len(worst))
-        table = pa.concat_tables(its.table for its in found).take(rows)
+        table = pa.concat_tables(replay.table for replay in found).take(rows)
         table = table.append_column("failure", pa.array(list(states)).take(worst))
         failures = [
             {"failure": name, "overflows": int((over > 0).sum()), "utilisation": full.max()}
             for name, over, full in zip(states, overflow, utilisation, strict=True)
         ]
-        failures.sort(key=lambda its: (-its["overflows"], -its["utilisation"]))
+        failures.sort(key=lambda row: (-row["overflows"], -row["utilisation"]))
         links = sorted(
-            (link for its in found for link in its.summary["worst_links"]),
+            (link for replay in found for link in replay.summary["worst_links"]),
             key=lambda link: link["utilisation"],
         )
         links = sorted(
-            {its["link"]: its for its in links}.values(), key=lambda e: -e["utilisation"]
+            {row["link"]: row for row in links}.values(), key=lambda e: -e["utilisation"]
         )
         more = {"worst_links": links[:_WORST], "failures": failures}
         return Replay(table, found[0].summary | _figures(table) | more)

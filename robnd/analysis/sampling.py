@@ -15,7 +15,7 @@ class Sampler:
     def __init__(self, result: StoredRun, period: int, seed: int) -> None:
         stored = StoredBands(result)
         volumes = {row["demand"]: row["volume"] for row in records(result, "demands", period)}
-        users = defaultdict(set, {link: set(its) for link, its in stored.candidates.items()})
+        users = defaultdict(set, {link: set(names) for link, names in stored.candidates.items()})
         for name, route in Topology(result).routes(period).items():
             for taken in chain.from_iterable(route.paths):
                 users[taken].add(name)

@@ -123,8 +123,8 @@ class Topology:
 
     def least_delays(self, source: str) -> dict[str, float]:
         return {
-            node: its[0]
-            for node, its in self.search(source, lambda lane: self.delay(lane[0])).items()
+            node: reached[0]
+            for node, reached in self.search(source, lambda lane: self.delay(lane[0])).items()
         }
 
 

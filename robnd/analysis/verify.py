@@ -69,7 +69,8 @@ class _Audit:
             routes = self._topology.routes(period)
             carried = self._topology.carried(routes)
             worst = {
-                lane: self._bands.worst_case(lane[0], period, its) for lane, its in carried.items()
+                lane: self._bands.worst_case(lane[0], period, volumes)
+                for lane, volumes in carried.items()
             }
             failing = self._failure_loads(period, routes, carried, worst)
             for name, link in self._topology.links.items():
@@ -117,15 +118,16 @@ class _Audit:
                 route = routes[name]
                 taken = topology.lanes(route.source, route.path_in(down) or [])
                 for lane in topology.lanes(route.source, route.paths[0]) ^ taken:
-                    its = (
+                    volumes = (
                         changed[lane]
                         if lane in changed
                         else changed.setdefault(lane, dict(carried[lane]))
                     )
-                    if its.pop(name, None) is None:
-                        its[name] = route.volume
+                    if volumes.pop(name, None) is None:
+                        volumes[name] = route.volume
             loads = worst | {
-                lane: self._bands.worst_case(lane[0], period, its) for lane, its in changed.items()
+                lane: self._bands.worst_case(lane[0], period, volumes)
+                for lane, volumes in changed.items()
             }
             for lane, load in loads.items():
                 found[lane] = max(found.get(lane, (0.0, "")), (load, failure))

@@ -54,7 +54,9 @@ def _fill(sheet: Any, table: pa.Table) -> None:
 
     sheet.freeze_panes, header = "A2", list(map(cell, table.column_names))
     for number, (title, values) in enumerate(table[:_MEASURED_ROWS].to_pydict().items(), 1):
-        shown = (f"{its:,.2f}" if isinstance(its, float) else str(its) for its in (title, *values))
+        shown = (
+            f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in (title, *values)
+        )
         width = min(_WIDEST, 3 + max(map(len, shown)))
         sheet.column_dimensions[get_column_letter(number)].width = width
         header[number - 1].font = Font(bold=True)

@@ -49,7 +49,7 @@ class Layout(NamedTuple):
     def column(self, header: str, all_of_them: bool = True) -> str | None:
         """A column of prices for one card, such as "100G price", keeps that name."""
         key = key_of(header)
-        names = {name.replace("_", ""): its for name, its in self.names(all_of_them).items()}
+        names = {name.replace("_", ""): column for name, column in self.names(all_of_them).items()}
         if (
             "module_price_#" in self.numbers
             and not key.startswith("module")

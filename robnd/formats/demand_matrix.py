@@ -46,9 +46,9 @@ class Matrix:
         unit = rate_in(header[: left + 1]) or sheet.rate_above(at)
         title = f"volume ({unit.name})" if unit else "volume"
         refuse_many("demand", sum(c != "0" and a != b for _, a, b, c in self._cells()), sheet.name)
-        self._numerals = shared.numerals((its[3] for its in self._cells()), sheet.delimiter)
+        self._numerals = shared.numerals((cell[3] for cell in self._cells()), sheet.delimiter)
         self._measure = shared.measure(
-            "volume", title, (its[3] for its in self._cells()), self.place
+            "volume", title, (cell[3] for cell in self._cells()), self.place
         )
 
     def __iter__(self) -> Iterator[tuple[Demand, Place]]:
@@ -78,7 +78,7 @@ def _is_total(name: str, nodes: Collection[str]) -> bool:
 
 def _check_names(names: list[tuple[Place, str]], nodes: Collection[str]) -> None:
     seen = set()
-    for place, name in (its for its in names if not _is_total(its[1], nodes)):
+    for place, name in (entry for entry in names if not _is_total(entry[1], nodes)):
         if name not in nodes:
             hint = suggestion(name, nodes) or " Remove it, or add a link to it."
             raise place.error(f'the matrix names "{name}", which is no node.{hint}')

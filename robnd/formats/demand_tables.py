@@ -123,17 +123,17 @@ def _by_period(table: Table) -> Demands:
     """One row for each demand and period."""
     found: dict[tuple[str, ...], dict[int, Row]] = defaultdict(dict)
     for row in table:
-        its = found[row["name"], row["source"], row["target"]]
-        if (period := _period(row)) in its or row["growth"]:
+        rows = found[row["name"], row["source"], row["target"]]
+        if (period := _period(row)) in rows or row["growth"]:
             raise row.place.error("give each demand one row for each whole period, and no growth.")
-        its[period] = row
-    periods = sorted({period for its in found.values() for period in its})
+        rows[period] = row
+    periods = sorted({period for rows in found.values() for period in rows})
     _refuse_holes(periods, table.place)
-    for its in found.values():
-        first = its[min(its)]
-        if missing := [period for period in periods if period not in its]:
+    for rows in found.values():
+        first = rows[min(rows)]
+        if missing := [period for period in periods if period not in rows]:
             raise first.place.error(f"this demand has no row for period {missing[0]}: add one.")
-        volumes = tuple(_demand(its[period], ["volume"]).volume for period in periods)
+        volumes = tuple(_demand(rows[period], ["volume"]).volume for period in periods)
         yield replace(_demand(first, ["volume"]), later_volumes=volumes[1:]), first.place
 
 

@@ -128,9 +128,8 @@ def _link(name: str, ends: tuple[str, str], data: Mapping[str, Any], place: Plac
     modules = (
         Module(limit(c, "a capacity", place), amount(p, "a price", place)) for c, p in offers
     )
-    link = Link(
-        name, *ends, tuple(modules), *(amount(str(data.get(k, 0)), k, place) for k in _AMOUNTS)
-    )
+    existing, setup, routing = (amount(str(data.get(key, 0)), key, place) for key in _AMOUNTS)
+    link = Link(name, *ends, tuple(modules), existing, setup, routing)
     delay, latency, length = (
         None if data.get(key) is None else amount(str(data[key]), key, place) for key in _MEASURES
     )

@@ -118,7 +118,9 @@ def _names(nodes: dict[Hashable, _Attributes], path: Path) -> dict[Hashable, str
         for node, data in nodes.items()
     }
     counts = Counter(labels.values())
-    names = {n: its if counts[its] == 1 else f"{its} {_cell(n)}" for n, its in labels.items()}
+    names = {
+        n: label if counts[label] == 1 else f"{label} {_cell(n)}" for n, label in labels.items()
+    }
     if changed := [name for node, name in names.items() if name != labels[node]]:
         warn(f'{path}: {len(changed)} nodes share a label, and get their ids too: "{changed[0]}".')
     return names
@@ -141,7 +143,7 @@ def _edges(graph: Any, path: Path) -> list[tuple[Hashable, Hashable, _Attributes
     speeds = 0
     for a, b, data in edges:
         raw, speed, unit = (
-            _cell(data.pop(f"LinkSpeed{its}", None)) for its in ("Raw", "", "Units")
+            _cell(data.pop(f"LinkSpeed{ending}", None)) for ending in ("Raw", "", "Units")
         )
         if raw:  # the Internet Topology Zoo's, in bit/s
             place = Place(str(path), f"{a} – {b}", "edge")
@@ -172,7 +174,9 @@ def _link_sheet(edges: list[tuple], names: dict[Hashable, str], path: Path) -> S
     keys = list(dict.fromkeys(key for *_, data in edges for key in data))
     used = [key for key in keys if LINKS.column(key) not in (None, "name", "source", "target")]
     labels = ({_cell(data.get(key)) for *_, data in edges} - {""} for key in (*_LABELS, "id"))
-    unique = (k for k, its in zip((*_LABELS, "id"), labels, strict=True) if len(its) == len(edges))
+    unique = (
+        k for k, values in zip((*_LABELS, "id"), labels, strict=True) if len(values) == len(edges)
+    )
     name = next(unique, None)
     if unused := [key for key in keys if key not in (*used, name, "key")]:
         note(f"{path}: these attributes of the edges are not used: {', '.join(unused[:20])}.")

@@ -62,7 +62,9 @@ def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
 def cards_of(links: Table) -> dict[str, Measure]:
     """The cards that have a column of prices. Each one's name is its capacity."""
     cards = (column.removesuffix(" price") for column in links.columns if column.endswith(" price"))
-    return {its: links.shared.measure("capacity", its, iter([its]), links.place) for its in cards}
+    return {
+        card: links.shared.measure("capacity", card, iter([card]), links.place) for card in cards
+    }
 
 
 def add_links(
@@ -99,9 +101,9 @@ def add_links(
             if row[f"{card} price"].casefold() not in ("", "-", "–", "n/a")
         ]
         own += [_module(other, "", of) for other in offered.pop(name, [])]
-        amounts = (row.value(column, amount, of, "0") for column in _AMOUNTS)
+        existing, setup, routing = (row.value(column, amount, of, "0") for column in _AMOUNTS)
         delay, length = (row.value(c, amount, of) if row[c] else None for c in ("delay", "length"))
-        link = Link(name, row["source"], row["target"], (*own, *for_all), *amounts)
+        link = Link(name, row["source"], row["target"], (*own, *for_all), existing, setup, routing)
         link = replace(link, delay=delay, length=length, is_named=bool(row["name"]))
         builder.add_link(link, row.place)
         memberships += [(group, name) for c in group_columns for group in groups_in(row[c])]

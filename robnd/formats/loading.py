@@ -16,7 +16,7 @@ from robnd.formats.table import Table
 from robnd.formats.traffic import read_traffic, untracked
 from robnd.notices import collected, note, warn
 from robnd.problem.instance import Instance, build_instance
-from robnd.problem.measured import measured_instance
+from robnd.problem.measured.fitted_instance import measured_instance
 from robnd.problem.network import BandRule, Network
 from robnd.problem.scenario import Scenario
 
@@ -107,9 +107,10 @@ def _warn_of_odd_growth(network: Network, scenario: Scenario) -> None:
 
 def _warn_of_odd_deviations(network: Network, scenario: Scenario) -> None:
     rules = scenario.uncertainty.rules() if network.bands is None else network.bands
-    odd = ((rule.place, its) for rule in rules if (its := rule.deviation or 0) > 3)
-    for place, its in islice(odd, 3):
-        warn(f"{place}a deviation of {its:g} means {its:+.0%}. For +{its:g}%, write {its / 100:g}.")
+    odd = ((rule.place, rise) for rule in rules if (rise := rule.deviation or 0) > 3)
+    for place, rise in islice(odd, 3):
+        mend = f"For +{rise:g}%, write {rise / 100:g}."
+        warn(f"{place}a deviation of {rise:g} means {rise:+.0%}. {mend}")
 
 
 def _in_periods(rule: BandRule, first_year: int) -> BandRule:

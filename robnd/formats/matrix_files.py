@@ -70,7 +70,7 @@ def _xml(text: str, file: str) -> list[Entry]:
         if "<!DOCTYPE" not in text:
             (demands,) = ElementTree.fromstring(text).findall("{*}demands")
             tags = {(a.tag, b.tag, c.tag) for a, b, c in demands}
-            plain = {tuple(tag.rpartition("}")[2] for tag in its) for its in tags}
+            plain = {tuple(tag.rpartition("}")[2] for tag in names) for names in tags}
             found = [
                 (str(a.text).strip(), str(b.text).strip(), float(c.text or ""))
                 for a, b, c in demands

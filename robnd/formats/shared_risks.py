@@ -84,7 +84,7 @@ def _ways_back(network: Network) -> dict[str, str]:
         likenesses.append(lambda _: None)
     back: dict[str, str] = {}
     for likeness in likenesses:
-        waiting = defaultdict(list)
+        waiting: dict[tuple, list[str]] = defaultdict(list)
         for link in (link for link in network.links if link.name not in back):
             if others := waiting[link.target, link.source, likeness(link)]:
                 back[link.name] = other = others.pop(0)

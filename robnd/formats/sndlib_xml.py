@@ -61,12 +61,15 @@ def read_xml(text: str, file: str) -> Network:
 def demand_of(element: Element) -> tuple[Demand, list[Element]]:
     """With its listed paths apart."""
     tags = "source", "target", "routingUnit", "demandValue", "maxPathLength", "admissiblePaths"
-    its = Record(element, *tags)
-    unit = its.value("routingUnit", amount, "1")
-    hops = its.value("maxPathLength", hop_limit, "UNLIMITED")
-    ends, volume = (its.text("source"), its.text("target")), unit * its.value("demandValue", amount)
+    record = Record(element, *tags)
+    unit = record.value("routingUnit", amount, "1")
+    hops = record.value("maxPathLength", hop_limit, "UNLIMITED")
+    ends, volume = (
+        (record.text("source"), record.text("target")),
+        unit * record.value("demandValue", amount),
+    )
     demand = Demand(element.id, *ends, volume, hops, routing_unit=unit)
-    return demand, its.each("admissiblePaths", "admissiblePath")
+    return demand, record.each("admissiblePaths", "admissiblePath")
 
 
 def _node(element: Element) -> Node:
@@ -82,8 +85,8 @@ def _link(element: Element) -> Link:
     link = Record(element, "source", "target", *tags)
 
     def module(part: Element, capacity: Callable[[str, str, Place], float], price: str) -> Module:
-        its = Record(part, "capacity", "cost", what=f"a module of {link.what}")
-        return Module(its.value("capacity", capacity), its.value("cost", amount, price))
+        module = Record(part, "capacity", "cost", what=f"a module of {link.what}")
+        return Module(module.value("capacity", capacity), module.value("cost", amount, price))
 
     there = link.parts.get("preInstalledModule")
     return Link(

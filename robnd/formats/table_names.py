@@ -41,7 +41,7 @@ def tables_among(names: Iterable[str], where: str, kind: str) -> Found:
     for name in names:
         word = "#" if _year(name) else key_of(name).removesuffix("s")
         places = (
-            (t, n) for t, its in _NAMES.items() for n, s in enumerate(its) if word in s.split()
+            (t, n) for t, ranks in _NAMES.items() for n, s in enumerate(ranks) if word in s.split()
         )
         table, rank = next(places, ("", 0))
         (ranked[table][rank] if table else found.unused).append(name)
@@ -60,7 +60,7 @@ def tables_among(names: Iterable[str], where: str, kind: str) -> Found:
         found.years.update(years)
         found.tables[table] = best[0]
         if others:
-            passed_over = _quoted([name for its in others for name in its])
+            passed_over = _quoted([name for group in others for name in group])
             note(f"{where} the {table} in {_quoted(best)}, so {passed_over} is not used.")
     return found
 

@@ -68,7 +68,7 @@ def split_header(header: str, is_money: bool = False) -> tuple[str, Unit | None]
     if bracket := re.search(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*\]", header):
         text, name = bracket[0][1:-1].removeprefix("in "), header.replace(bracket[0], " ").strip()
         words = re.findall(r"[%€$£]|[^][(),_ ]{2,}", text)
-        units = (unit_named(its, is_money) for its in [text, *re.split("[,;]", text)])
+        units = (unit_named(part, is_money) for part in [text, *re.split("[,;]", text)])
         unit = next(filter(None, chain(units, (unit_named(w.strip(".:")) for w in words))), None)
         return (name, unit) if unit else split_header(name, is_money)
     for gap in re.finditer(r"[ _,/]+(?:in[ _])?|(?<=\w)(?=%)|(?<=[a-z])(?=[KMG]b)", header):

@@ -22,7 +22,9 @@ _BASES = {"delay": ("s", "m"), "length": ("m",), "fraction": ("%",)}
 
 def quantity_of(column: str) -> str:
     """Or nothing, for a plain number."""
-    return next((name for name, its in _QUANTITIES.items() if re.fullmatch(its, column)), "")
+    return next(
+        (name for name, pattern in _QUANTITIES.items() if re.fullmatch(pattern, column)), ""
+    )
 
 
 class Measure:
@@ -111,12 +113,16 @@ class Units:
 
     def stated(self, quantity: str, file: str | None = None) -> dict[Unit, Measure]:
         """Each with the first column that has it, a table's headers first. €10k states €."""
-        measures = [its for its in self._measures[quantity] if file in (None, its.place.file)]
+        measures = [
+            measure for measure in self._measures[quantity] if file in (None, measure.place.file)
+        ]
         pairs = []
-        for _, columns in groupby(measures, lambda its: its.place.file):
+        for _, columns in groupby(measures, lambda measure: measure.place.file):
             table = list(columns)
-            pairs += [(its.in_header, its) for its in table if its.in_header]
-            pairs += [(_whole(unit, quantity), its) for its in table for unit in its.in_cells]
+            pairs += [(measure.in_header, measure) for measure in table if measure.in_header]
+            pairs += [
+                (_whole(unit, quantity), measure) for measure in table for unit in measure.in_cells
+            ]
         found: dict[Unit, Measure] = {}
         for unit, measure in pairs:
             if unit.base or unit is measure.in_header:
@@ -147,7 +153,9 @@ class Units:
         return self._bare[measure]
 
     def _is_told(self, measure: Measure, unit: Unit) -> bool:
-        return any(its.place == measure.place and told == unit for its, told in self._bare.items())
+        return any(
+            other.place == measure.place and told == unit for other, told in self._bare.items()
+        )
 
     def _chosen(self, quantity: str) -> Unit | None:
         stated, common = self.stated(quantity), self._given.get(quantity)

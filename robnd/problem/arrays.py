@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from robnd.kernels import inlined
+from robnd.kernels import inlined, specialised
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -22,6 +22,20 @@ def span(start: Ints, group: int) -> range:
     return range(index(start[index(group)]), index(start[index(group + 1)]))
 
 
+@specialised
+def sort_by_falling_key(items: Ints, keys: Floats) -> None:
+    """Both in place, by Shell's method: it allocates nothing, and is quick on a near order."""
+    gap = len(items)
+    while gap > 1:
+        gap = max(1, gap * 4 // 11)
+        for last in range(gap, len(items)):
+            item, key, at = items[last], keys[last], last
+            while at >= gap and keys[index(at - gap)] < key:
+                items[index(at)], keys[index(at)] = items[index(at - gap)], keys[index(at - gap)]
+                at -= gap
+            items[index(at)], keys[index(at)] = item, key
+
+
 def floats(values: ArrayLike) -> Floats:
     """A read-only copy. Ray hands arrays over read-only, so this keeps kernels to one signature."""
     return _frozen(np.array(values, np.float64, order="C"))
@@ -30,8 +44,8 @@ def floats(values: ArrayLike) -> Floats:
 def ints(values: ArrayLike) -> Ints:
     """Read-only, as with `floats`. What has come from here is not copied again."""
     if isinstance(values, np.ndarray) and values.dtype == np.int32:
-        its = values.flags
-        if its.owndata and its.c_contiguous and not its.writeable:
+        layout = values.flags
+        if layout.owndata and layout.c_contiguous and not layout.writeable:
             return values
     return _frozen(np.array(values, np.int32, order="C"))
 

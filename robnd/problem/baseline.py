@@ -6,7 +6,7 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, floats, ints
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, evaluate, is_robust, plan_from
+from robnd.problem.plan import Plan, evaluate, plan_from
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.pairs import cheapest_pairs
 from robnd.problem.routing.paths import PathPool, paths_in_rows
@@ -40,16 +40,16 @@ def unit_costs(instance: Instance) -> Floats:
 def cheapest_path_plan(instance: Instance) -> Plan:
     if not instance.has_failures:
         return evaluate(instance, cheapest_path_routing(instance))
-    taken = pairs_under(
+    path_ids = pairs_under(
         instance, unit_costs(instance), pool := instance.path_pool(), kept_paths(instance)
     )
-    return plan_from(instance, pool, np.tile(taken, (instance.scenario.periods, 1, 1)))
+    return plan_from(instance, pool, np.tile(path_ids, (instance.scenario.periods, 1, 1)))
 
 
 def baseline(instance: Instance) -> Plan | None:
     """Cheapest-path routing, unless it overloads a fixed link."""
     plan = cheapest_path_plan(instance)
-    return plan if is_robust(instance, plan.cost) else None
+    return plan if plan.is_robust else None
 
 
 def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndarray) -> np.ndarray:
@@ -74,8 +74,8 @@ def add_rows(
     pool: PathPool, demands: np.ndarray, lanes: np.ndarray, hops: np.ndarray
 ) -> np.ndarray:
     """[demands, ranks] the numbers of the paths in `lanes` [demands, ranks, hops], or −1."""
-    taken, is_path = np.full(hops.shape, -1, np.int32), hops > 0
-    taken[is_path] = pool.add(
+    path_ids, is_path = np.full(hops.shape, -1, np.int32), hops > 0
+    path_ids[is_path] = pool.add(
         paths_in_rows(demands[is_path.nonzero()[0]], lanes[is_path], hops[is_path])
     )
-    return taken
+    return path_ids

@@ -7,11 +7,13 @@ import numpy as np
 
 from robnd.errors import InputError, NoPlanError
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
-from robnd.problem.costs.catalogue import MOST_MIXES, Catalogue, catalogue
-from robnd.problem.costs.prices import Prices, prices_of
-from robnd.problem.costs.stairs import Stairs, stairs_of
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.network import Demand, Link, Module, Network
+from robnd.problem.purchasing.capacity_steps import CapacitySteps, capacity_steps_of
+from robnd.problem.purchasing.catalogue import MOST_MIXES, Catalogue, catalogue_of
+from robnd.problem.purchasing.price_table import PriceTable, price_table
+from robnd.problem.purchasing.prices import Prices, prices_of
+from robnd.problem.purchasing.purchases import Purchases, cheapest_purchases
 from robnd.problem.routing.admissible import Admissible, admissible_paths
 from robnd.problem.routing.failures import Failures, failures_of, listed_failures
 from robnd.problem.routing.graph import Graph, graph_of
@@ -34,8 +36,9 @@ class Instance:
     ends: Ints  # [lanes, 2] the numbers of the nodes that each leads from and to
     routes: Routes
     traffic: Traffic
+    price_table: PriceTable
     prices: Prices
-    offers: tuple[Catalogue, ...]  # [links]
+    catalogues: tuple[Catalogue, ...]  # [links]
     bands: Bands
     admissible: Admissible
     graph: Graph
@@ -57,7 +60,7 @@ class Instance:
 
     def busier_lane(self, per_lane: np.ndarray) -> np.ndarray:
         """[…, links] from […, lanes]."""
-        links = len(self.offers)
+        links = len(self.catalogues)
         if len(self.ends) == links:
             return per_lane
         return np.maximum(per_lane[..., :links], per_lane[..., links:])
@@ -67,8 +70,29 @@ class Instance:
         return self.bands.is_proportional
 
     @cached_property
-    def stairs(self) -> Stairs:
-        return stairs_of(self.prices, self.offers)
+    def grows_evenly(self) -> bool:
+        """Whether every period is the busiest one scaled."""
+        volume = self.traffic.volume
+        total = volume.sum(axis=1)
+        scaled = np.outer(total / total.max(), volume[total.argmax()])
+        return self.bands.is_steady and np.allclose(volume, scaled, rtol=1e-12, atol=0)
+
+    def existing(self, period: int) -> Floats:
+        """[links] the load that each may carry without a purchase."""
+        return self.price_table.existing[:, period]
+
+    def capacity_steps(self, period: int) -> CapacitySteps:
+        existing = self.existing(period)
+        if (key := existing.tobytes()) not in self._capacity_steps:
+            self._capacity_steps[key] = capacity_steps_of(self.prices, self.catalogues, existing)
+        return self._capacity_steps[key]
+
+    @cached_property
+    def _capacity_steps(self) -> dict[bytes, CapacitySteps]:
+        return {}
+
+    def cheapest_purchases(self, needs: Floats) -> Purchases:
+        return cheapest_purchases(self.price_table, self.prices.mixed, needs)
 
     @cached_property
     def fees(self) -> Floats:
@@ -110,14 +134,21 @@ class Instance:
         return not self.is_free and bool(self.admissible.is_candidate.all())
 
     @property
+    def needs_rerouting(self) -> bool:
+        """Whether the search must find paths, or weigh a change of path, beside choosing one."""
+        return not self.keeps_to_candidates or self.scenario.reroute_cost > 0
+
+    @property
     def reroute_price(self) -> float:
-        """A reroute that is forbidden is dearer than any robust plan, even at the lowest prices."""
-        return min(self.scenario.reroute_cost, self.prices.forbidden / self.prices.factor.min())
+        """The search charges its penalty for a forbidden one, even at the lowest prices."""
+        return min(self.scenario.reroute_cost, self.prices.penalty / self.prices.factor.min())
 
     @cached_property
     def candidate_uses(self) -> Flags:
         """[uses] whether a candidate of the demand takes the link, in either direction."""
-        return flags(np.isin(*_demand_link_pairs(self.routes, self.admissible, len(self.offers))))
+        return flags(
+            np.isin(*_demand_link_pairs(self.routes, self.admissible, len(self.catalogues)))
+        )
 
     @cached_property
     def _path_index(self) -> PathIndex:
@@ -126,8 +157,8 @@ class Instance:
     def path_pool(self) -> PathPool:
         return PathPool(self.routes.paths, self._path_index)
 
-    def offer_of(self, modules: tuple[Module, ...]) -> Catalogue:
-        return catalogue(modules, self.scenario.max_utilisation, self.prices.most.max())
+    def catalogue_for(self, modules: tuple[Module, ...]) -> Catalogue:
+        return catalogue_of(modules, self.scenario.max_utilisation, self.prices.most.max())
 
 
 def build_instance(network: Network, scenario: Scenario) -> Instance:
@@ -155,15 +186,16 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     traffic = traffic_with(routes, volume, bands, len(ends))
 
     most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
-    offers = tuple(_offer(link, scenario, most.max()) for link in network.links)
+    catalogues = tuple(_catalogue(link, scenario, most.max()) for link in network.links)
     factor = floats(scenario.price_factor ** np.arange(scenario.periods))
     reroutes = len(demands) * scenario.reroute_cost if scenario.reroute_cost < np.inf else 0.0
-    prices = prices_of(network.links, offers, scenario.max_utilisation, most, factor, reroutes)
+    table = price_table(network.links, catalogues, scenario.max_utilisation, factor)
+    prices = prices_of(network.links, catalogues, table.existing[:, 0], most, factor, reroutes)
     listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
     failures = failures_of(listed, graph, admissible.ends, flags(protected))
     return Instance(
-        network, scenario, demands, ends, routes, traffic, prices, offers, bands, admissible, graph,
-        failures,
+        network, scenario, demands, ends, routes, traffic, table, prices, catalogues, bands,
+        admissible, graph, failures,
     )  # fmt: skip
 
 
@@ -228,11 +260,11 @@ def _lane_ends(network: Network) -> Ints:
     return ints(ends + [(b, a) for a, b in ends if network.link_model == "bidirected"])
 
 
-def _offer(link: Link, scenario: Scenario, most: float) -> Catalogue:
-    offer = catalogue(link.modules, scenario.max_utilisation, most)
-    if len(offer.mixes) > MOST_MIXES:
+def _catalogue(link: Link, scenario: Scenario, most: float) -> Catalogue:
+    catalogue = catalogue_of(link.modules, scenario.max_utilisation, most)
+    if len(catalogue.mixes) > MOST_MIXES:
         raise InputError(
             f"The modules of link {link.name} combine in over {MOST_MIXES} useful ways: "
             "remove its smallest module type, or round the capacities."
         )
-    return offer
+    return catalogue

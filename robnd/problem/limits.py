@@ -32,6 +32,12 @@ def refuse_extremes(network: Network, scenario: Scenario) -> None:
             )
     if scenario.routing == "free" or scenario.reroute_cost:
         _refuse_large_for_rerouting(network, scenario)
+    types = max((len(link.modules) for link in network.links), default=0)
+    if (prices := len(network.links) * types * scenario.periods) > _MOST_MOVES:
+        raise InputError(
+            f"Links × module types × periods is {prices:,}, and the limit is {_MOST_MOVES:,}: "
+            "drop some module types, or lower periods."
+        )
     paths = sum(min(len(d.paths) or scenario.paths, scenario.paths) for d in network.demands)
     if (moves := paths * scenario.periods) > _MOST_MOVES:
         raise InputError(

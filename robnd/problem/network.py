@@ -37,6 +37,11 @@ class Link:
         return next(value for value in (self.delay, self.length, 1.0) if value is not None)
 
     @property
+    def due_setup_cost(self) -> float:
+        """A link that has capacity is set up already."""
+        return self.setup_cost if self.modules and not self.existing else 0.0
+
+    @property
     def is_usable(self) -> bool:
         return bool(self.modules or self.existing)
 

@@ -1,33 +1,55 @@
-"""A plan is a routing: its loads, purchases and cost all follow from it."""
+"""A plan: its routing, its purchases, what it costs and what it violates."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, ints
-from robnd.problem.costs.purchases import cheapest_purchases
 from robnd.problem.instance import Instance
-from robnd.problem.loads import link_needs, loads_of, routing_cost
+from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
+from robnd.problem.loads.candidate_paths import loads
+from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.purchasing.purchases import FIT, Counts, Purchases, capacities, given_purchases
 from robnd.problem.routing.paths import NO_PATHS, PathPool, Paths
-from robnd.problem.state_loads import LaneLoads
-from robnd.problem.worst_case import loads
 
 SAME_COST = 1e-10  # relative
 
 
-class Plan(NamedTuple):
+class Violation(NamedTuple):
+    """A link whose need is above its capacity, or a demand whose reroute is forbidden."""
+
+    rule: Literal["capacity", "reroute"]
+    period: int
+    item: int  # the number of that link or demand
+    severity: float  # 1 or more: an overflow adds its size, in the link's unit
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
     """Paths are numbered through the instance's `Routes`, and then through `found`."""
 
     routing: Ints  # [periods, demands] each one's working path
+    purchases: Counts
     cost: float
+    violations: tuple[Violation, ...] = ()
     found: Paths = NO_PATHS  # those that the instance does not have
     backups: Ints | None = None  # [periods, demands, ranks] or −1; None without failures
 
-    def beats(self, other: "Plan | None") -> bool:
-        return other is None or self.cost < other.cost * (1 - SAME_COST)
+    @property
+    def is_robust(self) -> bool:
+        return not self.violations
 
     @property
-    def taken(self) -> np.ndarray:
+    def rank(self) -> tuple[float, float]:
+        """To sort by: a plan that violates less goes first, whatever it costs."""
+        return sum(violation.severity for violation in self.violations), self.cost
+
+    def beats(self, other: "Plan | None") -> bool:
+        return other is None or self.rank < (other.rank[0], other.cost * (1 - SAME_COST))
+
+    @property
+    def path_ids(self) -> np.ndarray:
         """[periods, demands, ranks] the working path, and then the backups."""
         working = self.routing[..., None]
         return working if self.backups is None else np.concatenate([working, self.backups], axis=2)
@@ -39,39 +61,63 @@ class Plan(NamedTuple):
 def evaluate(
     instance: Instance,
     routing: np.ndarray,
+    purchases: Counts | None = None,
+    *,
     found: Paths = NO_PATHS,
     backups: np.ndarray | None = None,
 ) -> Plan:
-    """The cheapest plan with this routing. Every plan is made here."""
-    plan = Plan(ints(routing), 0.0, found, None if backups is None else ints(backups))
-    if not instance.keeps_to_candidates:
-        cost = cost_of(instance, plan.routing, loads_of(instance, plan.paths(instance), plan.taken))
-        return plan._replace(cost=cost)
-    cost = cheapest_purchases(instance.prices, loads(instance, plan.routing)).cost
-    if instance.has_fees:
-        cost += sum(path_fees(instance, t)[paths].sum() for t, paths in enumerate(plan.routing))
-    return Plan(plan.routing, float(cost + _reroute_costs(instance, plan.routing)))
+    """The plan with this routing, and with the cheapest purchases unless others are given.
+
+    Every plan is made here.
+    """
+    routing, backups = ints(routing), None if backups is None else ints(backups)
+    if instance.keeps_to_candidates:
+        needs, fees = loads(instance, routing), 0.0
+        for period, paths in enumerate(routing if instance.has_fees else ()):
+            fees += path_fees(instance, period)[paths].sum()
+    else:
+        path_ids = np.dstack([routing] if backups is None else [routing, backups])
+        by_period = loads_of(instance, instance.routes.paths.joined(found), path_ids)
+        needs, fees = _needs_and_fees(instance, by_period)
+    return Plan(routing, *_priced(instance, routing, needs, fees, purchases), found, backups)
 
 
-def plan_from(instance: Instance, pool: PathPool, taken: np.ndarray) -> Plan:
-    """As `evaluate`, from `taken` [periods, demands, ranks] with the numbers of a pool."""
-    ranks = max(2, (taken >= 0).sum(axis=2).max()) if instance.has_failures else 1
-    found, taken = pool.release(with_ranks(taken, ranks))
-    return evaluate(instance, taken[..., 0], found, taken[..., 1:] if ranks > 1 else None)
+def plan_from(instance: Instance, pool: PathPool, path_ids: np.ndarray) -> Plan:
+    """As `evaluate`, from `path_ids` [periods, demands, ranks] with the numbers of a pool."""
+    ranks = max(2, (path_ids >= 0).sum(axis=2).max()) if instance.has_failures else 1
+    found, path_ids = pool.release(with_ranks(path_ids, ranks))
+    backups = path_ids[..., 1:] if ranks > 1 else None
+    return evaluate(instance, path_ids[..., 0], found=found, backups=backups)
 
 
-def with_ranks(taken: np.ndarray, ranks: int) -> np.ndarray:
+def with_same_paths(instance: Instance, plan: Plan) -> Plan:
+    """The cheapest plan with the paths of one that was made for other bands or volumes."""
+    return evaluate(instance, plan.routing, found=plan.found, backups=plan.backups)
+
+
+def with_ranks(path_ids: np.ndarray, ranks: int) -> np.ndarray:
     """With its last axis cut or filled up to that length."""
-    missing = np.full((*taken.shape[:-1], max(0, ranks - taken.shape[-1])), -1, taken.dtype)
-    return np.concatenate([taken[..., :ranks], missing], axis=-1)
+    shape = *path_ids.shape[:-1], max(0, ranks - path_ids.shape[-1])
+    return np.concatenate([path_ids[..., :ranks], np.full(shape, -1, path_ids.dtype)], axis=-1)
 
 
-def cost_of(instance: Instance, routing: np.ndarray, by_period: list[LaneLoads]) -> float:
-    needs = np.array([link_needs(instance, its) for its in by_period])
-    fees = sum(routing_cost(instance, *row) for row in enumerate(by_period))
-    return float(
-        cheapest_purchases(instance.prices, needs).cost + fees + _reroute_costs(instance, routing)
-    )
+def penalised(instance: Instance, cost: float, violations: tuple[Violation, ...]) -> float:
+    """One number for a search to lower, which leads it away from violations first."""
+    return cost + instance.prices.penalty * sum(violation.severity for violation in violations)
+
+
+def penalised_cost(instance: Instance, routing: np.ndarray, by_period: list[LaneLoads]) -> float:
+    """Of a routing whose loads are known."""
+    _, cost, violations = _priced(instance, routing, *_needs_and_fees(instance, by_period), None)
+    return penalised(instance, cost, violations)
+
+
+def overflows(instance: Instance, bought: Purchases, needs: Floats) -> tuple[Violation, ...]:
+    if not bought.may_fall_short:
+        return ()
+    excess = (needs * FIT - capacities(instance.price_table, bought.counts)) / instance.prices.unit
+    places = np.argwhere(excess > 0).tolist()
+    return tuple(Violation("capacity", t, link, 1 + excess[t, link]) for t, link in places)
 
 
 def reroutes(instance: Instance, routing: np.ndarray) -> np.ndarray:
@@ -80,24 +126,32 @@ def reroutes(instance: Instance, routing: np.ndarray) -> np.ndarray:
     return (routing != before) & (before >= 0)
 
 
-def _reroute_costs(instance: Instance, routing: np.ndarray) -> float:
-    if not instance.scenario.reroute_cost:
-        return 0.0
-    return instance.reroute_price * (
-        reroutes(instance, routing).sum(axis=1) @ instance.prices.factor
-    )
-
-
 def gap(cost: float, lower_bound: float) -> float:
     return (cost - lower_bound) / cost if cost else 0.0
-
-
-def is_robust(instance: Instance, cost: float) -> bool:
-    """One that overloads a fixed link or makes a forbidden reroute is dearer than any other."""
-    return cost < instance.prices.forbidden
 
 
 def path_fees(instance: Instance, period: int) -> Floats:
     """[paths] the routing cost of each."""
     volume = instance.traffic.volume[period, instance.routes.path_demand]
     return instance.prices.factor[period] * instance.fees * volume
+
+
+def _needs_and_fees(instance: Instance, by_period: list[LaneLoads]) -> tuple[Floats, float]:
+    needs = np.array([link_needs(instance, period_loads) for period_loads in by_period])
+    return needs, sum(routing_cost(instance, *row) for row in enumerate(by_period))
+
+
+def _priced(
+    instance: Instance, routing: np.ndarray, needs: Floats, fees: float, count: Counts | None
+) -> tuple[Counts, float, tuple[Violation, ...]]:
+    if count is None:
+        bought = instance.cheapest_purchases(needs)
+    else:
+        bought = given_purchases(instance.price_table, count)
+    cost, violations = bought.cost + fees, overflows(instance, bought, needs)
+    if (price := instance.scenario.reroute_cost) == np.inf:
+        places = np.argwhere(reroutes(instance, routing)).tolist()
+        violations += tuple(Violation("reroute", t, demand, 1.0) for t, demand in places)
+    elif price:
+        cost += price * (reroutes(instance, routing).sum(axis=1) @ instance.prices.factor)
+    return bought.counts, float(cost), violations

@@ -91,7 +91,8 @@ class Uncertainty(Schema):
 
     def rules(self) -> tuple[BandRule, ...]:
         rules = (
-            BandRule(**its.model_dump(), place="uncertainty.bands: ") for its in self.listed_bands()
+            BandRule(**band.model_dump(), place="uncertainty.bands: ")
+            for band in self.listed_bands()
         )
         return tuple(replace(rule, band=rule.band or f"#{n}") for n, rule in enumerate(rules, 1))
 
@@ -116,7 +117,9 @@ class Scenario(Schema):
     def _with_implied_values(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        values = {key: its for key, its in values.items() if key != "periods" or its is not None}
+        values = {
+            key: value for key, value in values.items() if key != "periods" or value is not None
+        }
         failures, groups = values.get("failures") or "none", values.get("risk_groups")
         routing = values.get("routing") or ("candidates" if failures == "none" else "free")
         groups = os.fspath(groups) if isinstance(groups, os.PathLike) else groups

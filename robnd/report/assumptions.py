@@ -45,7 +45,7 @@ def _protection(result: StoredRun) -> str:
             deviations[band].append(deviation)
     for _, band, deviation, _ in views.rows(result, "deviations"):
         deviations[band].append(deviation)
-    bands = sorted(band for band, its in sizes.items() if any(its))
+    bands = sorted(band for band, band_sizes in sizes.items() if any(band_sizes))
     share = views.column(result, "links", "max_utilisation")[0]
     safe = "No link overflows" if share == 1 else f"No link is over {_percent(share)} full"
     if not bands:

@@ -21,8 +21,8 @@ def write_diff_report(diff: Diff, names: tuple[str, str], path: Path) -> Path:
     page, more, b = Page(path.parent, None), diff.more_capacity(), diff.runs[1]
     unit, largest = views.unit_after(b, "traffic"), np.abs(more).max()
     tips = [
-        f"{link} ({' – '.join(ends)}): {signed(its, largest)}{unit}"
-        for (link, ends), its in zip(views.link_ends(b).items(), more, strict=True)
+        f"{link} ({' – '.join(ends)}): {signed(added, largest)}{unit}"
+        for (link, ends), added in zip(views.link_ends(b).items(), more, strict=True)
     ]
     return page.write(
         "diff.html",

@@ -49,17 +49,17 @@ def routes(result: StoredRun) -> dict[str, Any]:
         "delays": list(map(topology.delay, topology.links)),
         "least": least,
         "detours": [
-            (its, sites(its.demand, its.path))
-            for its in sorted(longest.values(), reverse=True)[:_DETOURS]
+            (detour, sites(detour.demand, detour.path))
+            for detour in sorted(longest.values(), reverse=True)[:_DETOURS]
         ],
         "reroutes": {
             period: (
-                len(its),
+                len(moved),
                 [
                     (m.demand, sites(m.demand, m.before), sites(m.demand, m.after))
-                    for m in its[:_REROUTES]
+                    for m in moved[:_REROUTES]
                 ],
             )
-            for period, its in moves.items()
+            for period, moved in moves.items()
         },
     }

@@ -79,7 +79,7 @@ function describe(demand, path) {
   const delay = (links) => number(links.reduce((sum, link) => sum + plan.delays[link], 0)) + unit;
   const links = path.map((link) => plan.links[link][0]).join(", ");
   const volume = number(plan.volume[period()][demand]) + plan.units.traffic;
-  const backups = (plan.backups[period()][demand] ?? []).map((its) => ` Backup: ${sites(demand, plan.paths[its])} (${plan.measure} ${delay(plan.paths[its])}).`);
+  const backups = (plan.backups[period()][demand] ?? []).map((backup) => ` Backup: ${sites(demand, plan.paths[backup])} (${plan.measure} ${delay(plan.paths[backup])}).`);
   return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} along ${sites(demand, path)} (over ${links}). Its ${plan.measure} is ${delay(path)}, and the least possible ${number(plan.least[demand])}${unit}.${backups.join("")}`;
 }
 
@@ -96,7 +96,7 @@ function showDemand() {
     const [value, source, target] = plan.demands[other];
     add(offers, "option", { value, label: `${source} → ${target}` });
   }
-  const backups = failure() ? [] : (plan.backups[period()][demand] ?? []).map((its) => plan.paths[its]);
+  const backups = failure() ? [] : (plan.backups[period()][demand] ?? []).map((backup) => plan.paths[backup]);
   drawPaths(failure()?.lost.includes(demand) ? null : path, backups);
   document.getElementById("path").textContent = failure()?.lost.includes(demand)
     ? `${plan.demands[demand][0]} is lost in this failure.`

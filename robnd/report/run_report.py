@@ -71,7 +71,7 @@ def _bare_map(result: StoredRun, ax: Axes) -> None:
 
 
 def _bought(result: StoredRun) -> list[Purchase]:
-    return [its for its in purchases(result) if its.kind in ("Setup", "Modules")]
+    return [purchase for purchase in purchases(result) if purchase.kind in ("Setup", "Modules")]
 
 
 def _settings(result: StoredRun) -> dict[str, str]:

@@ -18,7 +18,8 @@ def survival(result: StoredRun) -> dict[str, Any]:
     found = outages.within(_SECONDS)
     if (
         found
-        and sum(len(its.moved) + len(its.lost) + len(its.changed) for its in found) > _MOST_ENTRIES
+        and sum(len(outage.moved) + len(outage.lost) + len(outage.changed) for outage in found)
+        > _MOST_ENTRIES
     ):
         found = None
     causes = defaultdict(list)
@@ -74,7 +75,8 @@ def _working_worst_cases(result: StoredRun, period: int) -> dict[str, float]:
     topology, bands = Topology(result), StoredBands(result)
     found: dict[str, float] = defaultdict(float)
     routes = {
-        name: its._replace(paths=its.paths[:1]) for name, its in topology.routes(period).items()
+        name: route._replace(paths=route.paths[:1])
+        for name, route in topology.routes(period).items()
     }
     for (link, _), carried in topology.carried(routes).items():
         found[link] = max(found[link], bands.worst_case(link, period, carried))
@@ -86,7 +88,7 @@ def _states(result: StoredRun, outages: Outages, found: list[Outage]) -> list[di
     link = {name: n for n, name in enumerate(views.column(result, "links", "link"))}
     demand, states = {name: n for n, name in enumerate(outages.routes)}, []
     for outage in sorted(
-        found, key=lambda its: (-outages.volume(its.lost), -outages.volume(its.moved))
+        found, key=lambda outage: (-outages.volume(outage.lost), -outages.volume(outage.moved))
     ):
         loads, changed = outages.loads(outage), {name for name, _ in outage.changed} - outage.down
         states.append(
@@ -97,7 +99,7 @@ def _states(result: StoredRun, outages: Outages, found: list[Outage]) -> list[di
                     link[name]: [float(f"{load:.6g}") for load in loads[name]] for name in changed
                 },
                 "moved": {
-                    demand[name]: [link[its] for its in path] for name, path in outage.moved.items()
+                    demand[name]: [link[hop] for hop in path] for name, path in outage.moved.items()
                 },
                 "lost": [demand[name] for name in outage.lost],
             }

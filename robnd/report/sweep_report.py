@@ -70,13 +70,13 @@ def _parts(page: Page, results: list[StoredRun]) -> Iterator[_Part]:
         problems = _by_problem(runs)
         if len(problems) > 1 and (plots := _cost_plots(runs, _PROBLEM)):
             yield _Part(network, "", _drawn(page, network, plots, runs))
-        for differs, its in problems.items():
-            title, keys = ", ".join([network, *differs]), sweeps.swept_keys(its)
-            plots = _cost_plots(its, keys)
+        for differs, alike in problems.items():
+            title, keys = ", ".join([network, *differs]), sweeps.swept_keys(alike)
+            plots = _cost_plots(alike, keys)
             if any(key.startswith("uncertainty") for key in keys):
-                plots["The price of robustness"] = partial(sweeps.price_of_robustness, its)
-            plots["Convergence"] = partial(sweeps.convergences, its)
-            yield _Part(title, _answer(its), _drawn(page, title, plots, its))
+                plots["The price of robustness"] = partial(sweeps.price_of_robustness, alike)
+            plots["Convergence"] = partial(sweeps.convergences, alike)
+            yield _Part(title, _answer(alike), _drawn(page, title, plots, alike))
 
 
 def _by_problem(results: list[StoredRun]) -> dict[tuple[str, ...], list[StoredRun]]:
@@ -92,7 +92,7 @@ def _answer(results: list[StoredRun]) -> str:
     costs = defaultdict(list)
     for result, name in zip(results, sweeps.names_of(results), strict=True):
         costs[name].append(result.cost)
-    ranked = sorted((fmean(its), name) for name, its in costs.items())
+    ranked = sorted((fmean(values), name) for name, values in costs.items())
     (least, cheapest), (most, dearest) = ranked[0], ranked[-1]
     if most <= least * (1 + 1e-9):
         return f"The mean cost is {money(fmean(result.cost for result in results))}."

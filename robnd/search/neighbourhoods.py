@@ -4,28 +4,28 @@ import numpy as np
 
 from robnd.kernels import kernel
 from robnd.problem.arrays import Flags, Floats, Ints
-from robnd.problem.costs.prices import unit_prices
 from robnd.problem.instance import Instance
+from robnd.problem.periods.stages import is_papers_case
+from robnd.problem.purchasing.prices import unit_prices
 from robnd.problem.routing.routes import sum_along_paths
-from robnd.search.stages import is_plain
-from robnd.tuning import TUNING
+from robnd.tuning import AntTuning
 
 
-def detour_appeal(instance: Instance, period: int) -> Floats:
+def detour_appeal(instance: Instance, period: int, tuning: AntTuning) -> Floats:
     """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
     routes, prices = instance.routes, instance.prices
     price = sum_along_paths(routes, instance.on_lanes(unit_prices(prices))) + instance.fees
     detour = price - np.minimum.reduceat(price, routes.path_start[:-1])[routes.path_demand]
     extra = detour * instance.traffic.volume[period, routes.path_demand]
-    appeal = np.exp(-extra / (TUNING.ants.detour * (prices.step.mean() or 1)))
-    return appeal if is_plain(instance) else np.maximum(appeal, TUNING.ants.least_appeal)
+    appeal = np.exp(-extra / (tuning.detour * (prices.step.mean() or 1)))
+    return appeal if is_papers_case(instance) else np.maximum(appeal, tuning.least_appeal)
 
 
-def random_region(instance: Instance, random: np.random.Generator) -> Flags:
+def random_region(instance: Instance, random: np.random.Generator, tuning: AntTuning) -> Flags:
     """[lanes] a connected part of the network."""
-    smallest, largest = TUNING.ants.smallest_region, TUNING.ants.largest_region
+    smallest, largest = tuning.smallest_region, tuning.largest_region
     share = smallest * (largest / smallest) ** random.random()
-    ends = instance.ends[: len(instance.offers)]
+    ends = instance.ends[: len(instance.catalogues)]
     return instance.on_lanes(_grown(ends, random.random(max(2, round(share * len(ends))))))
 
 

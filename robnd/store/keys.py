@@ -39,7 +39,7 @@ def told_apart(found: list[dict[str, str]], hashes: list[str]) -> list[dict[str,
     kinds = [tuple(label.values()) for label in found]
     if len(set(zip(kinds, hashes, strict=True))) == len(set(kinds)):
         return found
-    return [label | {"network_hash": its} for label, its in zip(found, hashes, strict=True)]
+    return [label | {"network_hash": digest} for label, digest in zip(found, hashes, strict=True)]
 
 
 def _typed(value: Any) -> str:

@@ -51,7 +51,7 @@ ADDITIONS = {
         },
         settings=_KEYS_OF_2 | {"risk_groups": None, "patience": None},
     ),
-    3: Additions(),
+    3: Additions(settings={"tuning": {}}),
 }
 
 
@@ -96,4 +96,4 @@ def migrated_settings(version: int, settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _since(version: int) -> list[Additions]:
-    return [added for its, added in ADDITIONS.items() if its > version]
+    return [added for later, added in ADDITIONS.items() if later > version]

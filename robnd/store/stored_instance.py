@@ -9,7 +9,7 @@ import numpy as np
 
 from robnd.problem.arrays import floats, ints
 from robnd.problem.instance import Instance, build_instance, with_bands
-from robnd.problem.measured import with_sizes
+from robnd.problem.measured.fitted_instance import with_sizes
 from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_run import StoredRun
@@ -76,7 +76,7 @@ def _demands(result: StoredRun) -> Iterator[Demand]:
         (name, tuple(links)) for name, links, is_one in rows(result, "paths") if is_one
     )
     listed = _lists((name, tuple(links)) for name, links in rows(result, "listed_paths"))
-    limits = {name: its for name, *its in rows(result, "limits")}
+    limits = {name: values for name, *values in rows(result, "limits")}
     forecasts = _lists(
         ((name, a, b, unit), volume) for _, name, a, b, volume, unit in rows(result, "demands")
     )

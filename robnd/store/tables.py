@@ -67,7 +67,7 @@ def instance_tables(instance: Instance) -> Tables:
         ),
     }
     paths = path_table(instance, routes.paths, instance.admissible.is_candidate)
-    return {name: of_rows(name, its_rows) for name, its_rows in rows.items()} | {"paths": paths}
+    return {name: of_rows(name, table_rows) for name, table_rows in rows.items()} | {"paths": paths}
 
 
 def path_table(instance: Instance, paths: Paths, is_candidate: np.ndarray) -> pa.Table:

@@ -1,21 +1,22 @@
 """The hybrid and each of its bounds against enumeration, on small instances."""
 
-import os
 from functools import cache
 
 import numpy as np
 import pytest
 
 import robnd
-from robnd.exact import relaxation
-from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
-from robnd.exact.program import Effort
+from robnd.bounds import relaxation
+from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
+from robnd.mip.compact_model import WholeMip
+from robnd.mip.program import SolverLimits
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.search.stages import stages
+from robnd.problem.periods.stages import stages
 from tests import oracles
-from tests.examples import small_instance
+from tests.examples import TUNING, small_instance
+from tests.seeds import seeds
 
-SEEDS = range(int(os.environ.get("ROBND_SEEDS", "80")))
+SEEDS = seeds(80)
 TOLERANCE = 1 + 1e-7
 
 
@@ -44,25 +45,24 @@ def test_the_hybrid_finds_the_optimum_and_never_bounds_above_it():
 
 
 def test_each_bound_holds_when_the_solver_stops_after_one_node():
-    one_node, raised = Effort(nodes=1, bound_only=True), 0
+    one_node, raised = SolverLimits(nodes=1, bound_only=True), 0
     for seed in SEEDS:
         (problem, optimum), solver = solved(seed), ("highs", "auto")[seed % 2]
         by_root = by_tree = 0
         for stage in stages(problem):
-            root = RootCuts(stage, np.inf).run(problem)
-            tree = BranchAndCut(stage, root.cuts, one_node, solver).run(problem)
+            root = RootCuts(stage, np.inf, TUNING.bounding).run(problem)
+            tree = BranchAndCut(stage, root.cuts, one_node, solver, TUNING.bounding).run(problem)
             by_root, by_tree = by_root + root.bound, by_tree + tree.bound
         whole = WholeMip(one_node, solver).run(problem)
         assert max(by_root, by_tree, whole.bound) <= optimum * TOLERANCE
-        raised += by_root > 1.01 * relaxation.relax(problem, "highs").value
+        raised += by_root > 1.01 * relaxation.relax(problem, robnd.Settings(solver="highs")).value
     assert raised > 0.75 * len(SEEDS)
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_estimate_for_large_instances_is_below_the_relaxation_and_near_it(seed, tuned):
+def test_the_estimate_for_large_instances_is_below_the_relaxation_and_near_it(seed):
     problem, _ = solved(seed)
-    exact = relaxation.relax(problem, "highs")
-    tuned("bounding", most_uses=0)
-    estimate = relaxation.relax(problem, "highs")
+    exact = relaxation.relax(problem, robnd.Settings(solver="highs"))
+    estimate = relaxation.relax(problem, robnd.Settings(tuning={"bounding": {"most_uses": 0}}))
     assert (exact.exact, estimate.exact) == (True, False)
     assert 0.9 * exact.value < estimate.value <= exact.value * TOLERANCE

@@ -1,7 +1,6 @@
 """Module types, existing capacity, setup and routing costs, link models and forecasts together."""
 
 import math
-import os
 from dataclasses import replace
 from functools import cache
 
@@ -10,20 +9,22 @@ import pytest
 
 import robnd
 from robnd.analysis.verify import faults
+from robnd.bounds import relaxation
+from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.errors import NoPlanError
-from robnd.exact import relaxation
-from robnd.exact.bounds import BranchAndCut, RootCuts, WholeMip
-from robnd.exact.program import Effort
+from robnd.mip.compact_model import WholeMip
+from robnd.mip.program import SolverLimits
 from robnd.problem.instance import build_instance
-from robnd.problem.plan import evaluate, is_robust
+from robnd.problem.loads.candidate_paths import period_loads
+from robnd.problem.periods.stages import stages
+from robnd.problem.plan import evaluate
 from robnd.problem.scenario import Scenario
-from robnd.problem.worst_case import period_loads
-from robnd.search.stages import stages
 from robnd.store.stored_instance import stored_instance
 from tests import full_model, oracles
-from tests.examples import network
+from tests.examples import TUNING, network
+from tests.seeds import seeds
 
-SEEDS, TOLERANCE = range(int(os.environ.get("ROBND_SEEDS", "60"))), 1e-6
+SEEDS, TOLERANCE = seeds(60), 1e-6
 ANTS_ALONE = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
 
 
@@ -38,8 +39,8 @@ def test_any_routing_costs_what_enumeration_says():
         problem, _ = solved(seed)
         for draw in range(5):
             routing = oracles.random_routing(problem, draw)
-            cost = evaluate(problem, routing).cost
-            found = cost if is_robust(problem, cost) else math.inf
+            plan = evaluate(problem, routing)
+            found = plan.cost if plan.is_robust else math.inf
             assert found == pytest.approx(full_model.cost(problem, routing)), seed
 
 
@@ -47,11 +48,16 @@ def test_the_staircase_of_one_period_is_the_cheapest_purchase():
     for seed in SEEDS:
         problem, _ = solved(seed)
         loads = period_loads(problem, 1, oracles.random_routing(problem, seed)[1])
-        for link, load, money in zip(
-            problem.network.links, loads, problem.stairs.money(loads), strict=True
+        for link, load, capacity_cost in zip(
+            problem.network.links,
+            loads,
+            problem.capacity_steps(1).capacity_cost(loads),
+            strict=True,
         ):
             expected = full_model.link_cost(link, (load / problem.scenario.max_utilisation,), 1)
-            assert (money if is_robust(problem, money) else math.inf) == pytest.approx(expected)
+            assert (
+                capacity_cost if capacity_cost < problem.prices.penalty else math.inf
+            ) == pytest.approx(expected)
 
 
 def test_no_bound_is_above_the_optimum_and_the_mip_meets_it():
@@ -59,15 +65,18 @@ def test_no_bound_is_above_the_optimum_and_the_mip_meets_it():
         (problem, optimum), solver = solved(seed), ("highs", "auto")[seed % 4 // 2]
         if optimum == math.inf:
             continue
-        roots = [RootCuts(stage, np.inf).run(problem) for stage in stages(problem)]
+        roots = [RootCuts(stage, np.inf, TUNING.bounding).run(problem) for stage in stages(problem)]
         trees = [
-            BranchAndCut(stage, root.cuts, Effort(), solver).run(problem)
+            BranchAndCut(stage, root.cuts, SolverLimits(), solver, TUNING.bounding).run(problem)
             for stage, root in zip(stages(problem), roots, strict=True)
         ]
         bounds = [sum(part.bound for part in parts) for parts in (roots, trees)]
-        bounds += [relaxation.relax(problem, solver, seconds).value for seconds in (np.inf, 0)]
+        bounds += [
+            relaxation.relax(problem, robnd.Settings(solver=solver), seconds).value
+            for seconds in (np.inf, 0)
+        ]
         assert max(bounds) <= optimum + TOLERANCE, seed
-        whole = WholeMip(Effort(), solver).run(problem)
+        whole = WholeMip(SolverLimits(), solver).run(problem)
         assert [whole.bound, whole.plan.cost] == pytest.approx([optimum] * 2, abs=1e-4), seed
 
 
@@ -113,5 +122,7 @@ def test_a_plan_is_found_where_cheapest_paths_do_not_fit():
 
 def test_links_that_are_outgrown_are_named_with_the_period():
     with pytest.raises(NoPlanError, match=r"proven.* period 2 outgrows links AB\d, AB\d") as error:
-        robnd.solve(two_fixed_links({"AB": 8, "BA": 6}), robnd.Settings(runtime="inline"))
+        robnd.solve(
+            two_fixed_links({"AB1": 5, "AB2": 5, "BA": 5}), robnd.Settings(runtime="inline")
+        )
     assert error.value.exit_status == 3

@@ -1,11 +1,11 @@
 import pytest
 
 import robnd
-from robnd.algorithms.bounding import Bounding
-from robnd.algorithms.budget import Budget
+from robnd.algorithms.hybrid.time_shares import TimeShares
 from robnd.analysis.verify import faults
+from robnd.bounds.schedule import BoundSchedule
 from tests import oracles
-from tests.examples import small_instance
+from tests.examples import TUNING, small_instance
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +48,9 @@ def test_the_run_stops_at_the_target_gap(france):
 
 def test_a_far_time_limit_does_not_size_the_jobs_of_a_run_of_few_iterations(france, monkeypatch):
     horizons = []
-    monkeypatch.setattr(Bounding, "next_job", lambda _, horizon, left: horizons.append(horizon))
+    monkeypatch.setattr(
+        BoundSchedule, "next_job", lambda _, best, horizon, left: horizons.append(horizon)
+    )
     robnd.solve(france, robnd.Settings(runtime="inline", ants=2, iterations=2, time_limit=1e6))
     assert 0 < max(horizons) < 1e5
 
@@ -79,10 +81,10 @@ def test_cheapest_path_takes_every_first_path():
 
 @pytest.mark.parametrize("paying", ["ants", "rins", "bounds"])
 def test_time_goes_to_what_pays_and_nothing_starves(paying):
-    budget, spent = Budget(), {"ants": 0, "rins": 0, "bounds": 0}
+    shares, spent = TimeShares(TUNING.time_shares), {"ants": 0, "rins": 0, "bounds": 0}
     for _ in range(1000):
-        kind = [*budget.due(), "ants"][0]
-        budget.charge(kind, 1, kind == paying)
+        kind = [*shares.due(), "ants"][0]
+        shares.charge(kind, 1, kind == paying)
         spent[kind] += 1
     assert spent[paying] > 400
     assert min(spent.values()) > 20

@@ -11,7 +11,9 @@ from robnd.analysis.summary import summary_lines
 
 
 def traffic(path, **volumes):
-    rows = (f"{t},{a},{b},{v}\n" for (a, b), its in volumes.items() for t, v in enumerate(its))
+    rows = (
+        f"{t},{a},{b},{v}\n" for (a, b), series in volumes.items() for t, v in enumerate(series)
+    )
     path.write_text("time,source,target,volume\n" + "".join(rows))
     return str(path)
 

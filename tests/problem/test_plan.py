@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import robnd
 from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.loads.candidate_paths import loads
 from robnd.problem.plan import evaluate
 from robnd.problem.uncertainty.sorting import nominal_loads
-from robnd.problem.worst_case import loads
 from tests import oracles
 from tests.examples import instance, small_instance, triangle
 
@@ -61,3 +61,36 @@ def test_a_long_path_loads_each_of_its_links():
     problem = instance({a + b: 1 for a, b in pairwise(names)}, {"AT": 10, "BC": 1}, periods=1)
     expected = [11, 11 + 1.05] + [11] * 17
     assert loads(problem, cheapest_path_plan(problem).routing)[0] == pytest.approx(expected)
+
+
+def line(**scenario):
+    """9 and then 18 on one link, where a module of 10 costs 5 and then 4."""
+    keys = {"periods": 2, "growth": 2, "price_factor": 0.8, "uncertainty": "nominal"}
+    return instance({"AB": 5}, {"AB": 9}, **keys | scenario)
+
+
+def test_a_plan_holds_the_cheapest_purchases_for_its_routing():
+    plan = evaluate(line(), np.zeros((2, 1)))
+    assert (plan.purchases.ravel().tolist(), plan.cost, plan.violations) == ([1, 1], 5 + 4, ())
+
+
+@pytest.mark.parametrize(
+    ("counts", "cost", "violations"),
+    [
+        ([3, 0], 15, []),
+        ([1, 0], 5, [("capacity", 1, 0, 1.8)]),
+        ([0, 2], 8, [("capacity", 0, 0, 1.9)]),
+    ],
+)
+def test_given_purchases_are_priced_and_judged_as_they_are(counts, cost, violations):
+    plan = evaluate(line(), np.zeros((2, 1)), np.reshape(counts, (2, 1, 1)))
+    assert plan.cost == pytest.approx(cost)
+    assert list(plan.violations) == [pytest.approx(violation) for violation in violations]
+
+
+def test_a_forbidden_reroute_is_a_violation_and_no_cost():
+    problem = triangle(periods=2, growth=1, price_factor=1, reroute_cost=np.inf)
+    moved, stable = evaluate(problem, np.array([[1, 2], [0, 2]])), cheapest_path_plan(problem)
+    assert (moved.cost, moved.violations) == (3 + 2 + 1, (("reroute", 1, 0, 1),))
+    dear = evaluate(problem, stable.routing, 100 * stable.purchases)
+    assert (dear.beats(moved), moved.beats(dear)) == (True, False)

@@ -51,9 +51,9 @@ def test_ray_and_the_solvers_make_no_noise(watched):
 
 def test_an_instance_that_is_solved_at_once_does_not_wait_for_ray(tmp_path):
     code = (
-        "import sys, robnd, robnd.algorithms.head_start as early;"
-        "early._LOADING, vars(early.TUNING.head_start)['seconds'] = 600, 60;"
-        "print(robnd.solve(robnd.load_instance('tiny')).gap < 1e-6, 'ray' in sys.modules)"
+        "import sys, robnd, robnd.engine.head_start as early;"
+        "early._LOADING, settings = 600, robnd.Settings(tuning={'head_start': {'seconds': 60}});"
+        "print(robnd.solve(robnd.load_instance('tiny'), settings).gap < 1e-6, 'ray' in sys.modules)"
     )
     with Marked([sys.executable, "-c", code], tmp_path) as run:
         assert run.output().split() == ["True", "False"]

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from robnd import Settings
-from robnd.problem.plan import Plan
-from robnd.search.ant import Report
-from robnd.search.colony import Colony
-from tests.examples import triangle
+from robnd.search.colony.ant import AntReport
+from robnd.search.colony.colony import Colony
+from tests.examples import plan_costing, triangle
 
 
 def started(**algorithm):
@@ -15,7 +14,7 @@ def started(**algorithm):
 
 
 def report(ant, paths, cost):
-    return Report(1, [ant], [Plan(np.array([paths]), cost)], [0.0])
+    return AntReport(1, [ant], [plan_costing(cost, paths)], [0.0])
 
 
 def test_the_average_is_over_the_last_psi_costs_and_at_first_over_its_own():

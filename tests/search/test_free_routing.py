@@ -7,14 +7,13 @@ import pytest
 import robnd
 from robnd.analysis.verify import faults
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routing.paths import NO_PATHS
-from robnd.search.ant import Brief, Report
-from robnd.search.colony import News
-from robnd.search.free_ant import FreeAnt
-from robnd.search.free_colony import FreeColony, line_count
+from robnd.problem.plan import evaluate
+from robnd.search.ants.free_ant import FreeAnt
+from robnd.search.ants.free_colony import FreeColony, line_count
+from robnd.search.colony.ant import AntInput, AntReport
+from robnd.search.colony.colony import ColonyInput
 from tests import oracles
-from tests.examples import instance, triangle
+from tests.examples import instance, plan_costing, triangle
 
 ANTS_ALONE = {
     "runtime": "inline",
@@ -22,6 +21,7 @@ ANTS_ALONE = {
     "iterations": 3,
     "rins": {"enabled": False},
     "bounding": {"enabled": False},
+    "tuning": {"rerouting": {"work": 5000}},
 }
 
 
@@ -32,11 +32,6 @@ def wheel(**keys):
     return robnd.from_networkx(
         graph, dict.fromkeys(graph.edges, 1), paths=1, **{"periods": 2} | keys
     )
-
-
-@pytest.fixture(autouse=True)
-def small_ants(tuned):
-    tuned("rerouting", work=5000)
 
 
 def test_a_run_on_candidates_goes_on_over_all_paths_without_its_bound(command, tmp_path):
@@ -71,34 +66,34 @@ def test_the_bound_over_all_paths_knows_that_the_sites_must_be_joined():
 
 def test_a_plan_holds_no_more_paths_than_it_takes():
     problem = wheel(routing="free")
-    ant, odds = FreeAnt(problem, robnd.Settings()), np.full((2, 15), 0.5)
-    for plan in ant.build(Brief(1, odds, lines=1), range(12), np.inf).plans:
+    ant, odds = FreeAnt(problem, robnd.Settings(**ANTS_ALONE)), np.full((2, 15), 0.5)
+    for plan in ant.build(AntInput(1, odds, lines=1), range(12), np.inf).plans:
         assert len(plan.found.path_demand) == len(set(plan.routing[plan.routing >= 15]))
 
 
-def test_an_ant_starts_from_the_modules_that_a_bound_proposes(tuned):
-    tuned("rerouting", work=1)
+def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
+    settings = robnd.Settings(tuning={"rerouting": {"work": 1}})
     problem = wheel(routing="free", periods=1)
     star = np.array(
         [1000.0 * ("3" in (link.source, link.target)) for link in problem.network.links]
     )
-    brief = Brief(1, np.full((1, 15), 0.5), (cheapest_path_plan(problem),), 1, proposal=star)
-    (plan,) = FreeAnt(problem, robnd.Settings()).build(brief, [0], np.inf).plans
+    ant_input = AntInput(1, np.full((1, 15), 0.5), (cheapest_path_plan(problem),), 1, proposal=star)
+    (plan,) = FreeAnt(problem, settings).build(ant_input, [0], np.inf).plans
     assert set(plan.paths(problem).take(plan.routing[0]).hop_lane) == set(np.flatnonzero(star))
 
 
 def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
     colony = FreeColony(triangle(periods=1, routing="free"), robnd.Settings(ants=2))
     colony.start(None, 0)
-    colony.brief(1, News(lines=2))
-    plans = [Plan(np.array([[0, 2]]), 10, NO_PATHS), Plan(np.array([[1, 2]]), 20, NO_PATHS)]
-    colony.report(Report(1, [0, 1], plans, [0, 0]))
+    colony.ant_input(1, ColonyInput(lines=2))
+    plans = [plan_costing(10, (0, 2)), plan_costing(20, (1, 2))]
+    colony.report(AntReport(1, [0, 1], plans, [0, 0]))
     used = np.array([1, 2 / 3, 1 / 3])  # AB, BC and AC, where the cheaper plan counts twice
     assert colony.learn().trails[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
-    assert [plan.cost for plan in colony.brief(2, News(0.9, lines=1)).parents] == [10]
+    assert [plan.cost for plan in colony.ant_input(2, ColonyInput(0.9, lines=1)).parents] == [10]
 
 
-def test_the_lines_dwindle_to_one_for_each_worker():
+def test_the_lines_fall_to_one_for_each_worker():
     problem, settings = triangle(routing="free"), robnd.Settings()
     assert [line_count(problem, settings, progress, 3) for progress in (0, 1)] == [6, 3]
 

@@ -2,48 +2,52 @@ import numpy as np
 import pytest
 
 from robnd import Settings
-from robnd.problem.plan import Plan
-from robnd.search.ant import Report
-from robnd.search.colony import News
-from robnd.search.hybrid_colony import HybridColony
-from tests.examples import triangle
-
-
-def plan(cost, paths=(0, 2)):
-    return Plan(np.array([paths]), cost)
+from robnd.search.ants.hybrid_colony import HybridColony
+from robnd.search.colony.ant import AntReport
+from robnd.search.colony.colony import ColonyInput
+from tests.examples import plan_costing, triangle
 
 
 def after(*iterations, **algorithm):
     colony = HybridColony(triangle(periods=1), Settings(ants=2, algorithm=algorithm))
     colony.start(np.array([1.0, 0, 1, 0]), 1)
     for plans in iterations:
-        colony.report(Report(1, [0, 1], plans, [0, 0]))
+        colony.report(AntReport(1, [0, 1], plans, [0, 0]))
         colony.learn()
     return colony
 
 
-def parents(colony, progress=0, news=None):
-    return [parent.cost for parent in colony.brief(9, News(progress, news)).parents]
+def parents(colony, progress=0, colony_input=None):
+    return [
+        parent.cost for parent in colony.ant_input(9, ColonyInput(progress, colony_input)).parents
+    ]
 
 
 def test_a_plan_replaces_only_its_own_parent():
-    assert parents(after([plan(10), plan(20)], [plan(12), plan(19)])) == [10, 19]
+    assert parents(
+        after([plan_costing(10), plan_costing(20)], [plan_costing(12), plan_costing(19)])
+    ) == [10, 19]
 
 
 def test_only_the_best_line_lasts_to_the_end():
-    assert parents(after([plan(20), plan(10)]), progress=1) == [10]
+    assert parents(after([plan_costing(20), plan_costing(10)]), progress=1) == [10]
 
 
 def test_a_plan_from_mod_rins_takes_the_leaders_place():
-    assert parents(after([plan(10), plan(20)]), news=plan(8)) == [8, 20]
+    assert parents(after([plan_costing(10), plan_costing(20)]), colony_input=plan_costing(8)) == [
+        8,
+        20,
+    ]
 
 
 def test_the_trails_move_towards_the_plans_and_most_towards_the_cheapest():
-    colony = after([plan(10, (1, 2)), plan(20, (0, 3))])  # weights 2/3 and 1/3, and half the way
-    assert colony.brief(2, News()).odds[0] == pytest.approx([2 / 3, 1 / 3, 5 / 6, 1 / 6])
+    colony = after(
+        [plan_costing(10, (1, 2)), plan_costing(20, (0, 3))]
+    )  # weights 2/3 and 1/3, and half the way
+    assert colony.ant_input(2, ColonyInput()).odds[0] == pytest.approx([2 / 3, 1 / 3, 5 / 6, 1 / 6])
 
 
 def test_independent_ants_keep_their_own_plans_and_the_first_trails():
-    colony = after([plan(20, (1, 3)), plan(10, (1, 3))], cooperate=False)
+    colony = after([plan_costing(20, (1, 3)), plan_costing(10, (1, 3))], cooperate=False)
     assert parents(colony, progress=1) == [20, 10]
-    assert colony.brief(2, News()).odds.tolist() == [[1, 0, 1, 0]]
+    assert colony.ant_input(2, ColonyInput()).odds.tolist() == [[1, 0, 1, 0]]

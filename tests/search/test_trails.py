@@ -1,16 +1,20 @@
 import numpy as np
 import pytest
 
-from robnd.problem.plan import Plan
-from robnd.search.construction import construct
-from robnd.search.trails import attractiveness, first_trails, move_probabilities, updated_trails
+from robnd.search.colony.construction import construct
+from robnd.search.colony.trails import (
+    attractiveness,
+    first_trails,
+    move_probabilities,
+    updated_trails,
+)
 from tests.examples import instance, triangle
 
 # The triangle's paths: AC over B at 2 and direct at 3, then AB direct at 1 and over C at 4.
 
 
 def plan(paths, cost):
-    return Plan(np.array([paths]), cost)
+    return np.array([paths]), cost
 
 
 def test_a_cheaper_path_attracts_more():

@@ -8,18 +8,19 @@ from pathlib import Path
 from rich.console import Console
 
 from robnd import signals
-from robnd.algorithms.driver import drive
-from robnd.algorithms.restore import (
+from robnd.algorithms.by_name import algorithm_of
+from robnd.analysis.summary import summary_lines
+from robnd.commands.job.config import Config
+from robnd.commands.job.job import Job
+from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
+from robnd.engine.driver import drive
+from robnd.engine.resume.restore import (
     finish_from,
     instance_to_resume,
     refuse_changed_instance,
     resume_from,
 )
-from robnd.algorithms.state import RunState
-from robnd.analysis.summary import summary_lines
-from robnd.commands.job.config import Config
-from robnd.commands.job.job import Job
-from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
+from robnd.engine.state import RunState
 from robnd.errors import InputError, RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
@@ -67,7 +68,7 @@ def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) ->
         (job.folder / "report.html").unlink(missing_ok=True)  # of an unfinished run
         display = ProgressDisplay(Console(stderr=True, quiet=not live))
         resolved = config.model_dump(mode="json") | {"periods": instance.scenario.periods}
-        state = RunState(instance, config.settings, resolved, display)
+        state = RunState(instance, config.settings, algorithm_of(config), resolved, display)
         if earlier:
             (finish_from if own else resume_from)(state, earlier)
         if live:

@@ -10,8 +10,8 @@ from rich.progress import track
 from rich.spinner import Spinner
 from rich.text import Text
 
-from robnd.algorithms.state import Progress
 from robnd.analysis.wording import money
+from robnd.engine.state import Progress
 from robnd.problem.plan import gap
 
 _PLAIN_INTERVAL = 5  # seconds between the lines of one phase in a pipe

@@ -22,8 +22,8 @@ def with_folders(jobs: list[Job], sweep: Path) -> list[Job]:
 
     def identity(config: Config) -> Config:
         name: Any = "inline" if config.runtime.name == "inline" else "local"  # Ray, wherever it was
-        its = Runtime(name=name, workers=config.runtime.workers)
-        return config.model_copy(update={"runtime": its if varies_runtime else Runtime()})
+        runtime = Runtime(name=name, workers=config.runtime.workers)
+        return config.model_copy(update={"runtime": runtime if varies_runtime else Runtime()})
 
     stored: dict[Config, list[Path]] = {}
     with suppress(InputError):  # there is no run yet

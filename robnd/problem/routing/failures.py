@@ -45,8 +45,8 @@ def listed_failures(network: Network, kind: str) -> list[Failure]:
         *(Failure("link", name, (n,)) for name, n in number.items()),
         *(Failure("node", name, tuple(links)) for name, links in at.items() if kind == "nodes"),
         *(
-            Failure("group", name, tuple(map(number.__getitem__, its)))
-            for name, its in network.risk_groups
+            Failure("group", name, tuple(map(number.__getitem__, members)))
+            for name, members in network.risk_groups
         ),
     ]
 

@@ -51,11 +51,11 @@ def paths_in_rows(demands: np.ndarray, lanes: Ints, hops: Ints) -> Paths:
     )
 
 
-def on_lanes(paths: Paths, taken: np.ndarray, lanes: int) -> sparse.csr_array:
-    """[rows, lanes] 1 where any of a row's paths in `taken` [rows, ranks] takes the lane."""
-    some = paths.take(taken[taken >= 0])
-    rows = np.repeat((taken >= 0).nonzero()[0], np.diff(some.hop_start))
-    found = sparse.csr_array((np.ones(len(rows)), (rows, some.hop_lane)), (len(taken), lanes))
+def on_lanes(paths: Paths, path_ids: np.ndarray, lanes: int) -> sparse.csr_array:
+    """[rows, lanes] 1 where any of a row's paths in `path_ids` [rows, ranks] takes the lane."""
+    some = paths.take(path_ids[path_ids >= 0])
+    rows = np.repeat((path_ids >= 0).nonzero()[0], np.diff(some.hop_start))
+    found = sparse.csr_array((np.ones(len(rows)), (rows, some.hop_lane)), (len(path_ids), lanes))
     found.data[:] = 1
     return found
 

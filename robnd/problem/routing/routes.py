@@ -73,6 +73,6 @@ def cheapest_of(routes: Routes, per_path: np.ndarray) -> np.ndarray:
     return np.lexsort((per_path, routes.path_demand))[routes.path_start[:-1]]
 
 
-def uses_made(routes: Routes, shares: np.ndarray) -> np.ndarray:
+def usage_of(routes: Routes, shares: np.ndarray) -> np.ndarray:
     """[uses] the share of the demand that takes the link, from the shares of the paths."""
     return np.bincount(routes.hop_use, np.repeat(shares, np.diff(routes.hop_start)))

@@ -26,9 +26,9 @@ class Assignment(NamedTuple):
 
 
 @kernel
-def worst_deviations(problem: Assignment, made: Floats) -> tuple:
-    """Each use's deviation [uses] in the scenario that is worst for `made`, and the duals w."""
-    found, duals = np.zeros(len(made)), np.zeros(problem.size.shape)
+def worst_deviations(problem: Assignment, usage: Floats) -> tuple:
+    """Each use's deviation [uses] in the scenario that is worst for `usage`, and the duals w."""
+    found, duals = np.zeros(len(usage)), np.zeros(problem.size.shape)
     bands = len(problem.downward)
     for lane in range(len(duals)):
         # Candidates that are elsewhere fill the downward bands for free. A few stand for them all.
@@ -42,15 +42,15 @@ def worst_deviations(problem: Assignment, made: Floats) -> tuple:
         items = [-1] * min(wanted, elsewhere)
         wanted -= len(items)
         for use in uses:
-            if made[use] > 0 or (wanted > 0 and problem.is_candidate[use]):
+            if usage[use] > 0 or (wanted > 0 and problem.is_candidate[use]):
                 items.append(use)
-                wanted -= made[use] <= 0
+                wanted -= usage[use] <= 0
         gain = np.zeros((len(items), bands + 1))  # the last column is for being in no band
         for item, use in enumerate(items):
             for band in range(bands if use >= 0 else 0):
                 is_barred = problem.downward[band] and not problem.is_candidate[use]
                 gain[item, band] = (
-                    -np.inf if is_barred else made[use] * problem.deviation[use, band]
+                    -np.inf if is_barred else usage[use] * problem.deviation[use, band]
                 )
         held = assign(gain, problem.size[lane].copy(), problem.downward, duals[lane])
         for item, use in enumerate(items):

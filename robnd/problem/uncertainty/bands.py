@@ -49,6 +49,13 @@ class Bands(NamedTuple):
     def share_in(self, period: int) -> Floats:
         return self.share[period % len(self.size)]
 
+    def least_sizes(self, period: int, demands: int) -> np.ndarray:
+        """[links, bands] sizes that never overstate the worst case, of up to so many demands."""
+        upward = np.maximum(
+            self.least_in(period), (self.share_in(period) > 0) | (self.per_root > 0)
+        )
+        return np.minimum(np.maximum(self.size_in(period), upward * ~self.downward), demands)
+
     def sizes_for(self, period: int, on_link: np.ndarray) -> np.ndarray:
         """[links, bands] θ with that many demands on each link."""
         k, size = on_link[:, None], self.size_in(period)

@@ -32,9 +32,9 @@ def fitted_deviations(volume: Floats, uncertainty: Uncertainty) -> Floats:
 
 def fitted_rules(demands: tuple[Demand, ...], deviations: Floats) -> Iterator[BandRule]:
     """The bands are empty as yet."""
-    for band, its in enumerate(deviations.T):
+    for band, by_demand in enumerate(deviations.T):
         yield BandRule(str(band), count=0)
-        for demand, deviation in zip(demands, its, strict=True):
+        for demand, deviation in zip(demands, by_demand, strict=True):
             yield BandRule(str(band), deviation, demand=demand.name)
 
 

@@ -67,10 +67,10 @@ def nominal_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) ->
     return floats(np.bincount(routes.hop_lane, on_hop, len(traffic.band_end)))
 
 
-def sorted_scenario(routes: Routes, traffic: Traffic, period: int, made: Floats) -> Floats:
-    """[uses] the volumes in the scenario that loads each lane most, with uses `made` in part."""
+def sorted_scenario(routes: Routes, traffic: Traffic, period: int, usage: Floats) -> Floats:
+    """[uses] the volumes in the scenario that loads each lane most, with uses `usage` in part."""
     volume = traffic.volume[period, routes.use_demand]
-    ranked = np.lexsort((-volume, -made * volume, routes.use_lane))
+    ranked = np.lexsort((-volume, -usage * volume, routes.use_lane))
     volume[ranked] *= traffic.rise
     return volume
 

@@ -72,9 +72,16 @@ def convergence(result: StoredRun, ax: Axes | None = None) -> Axes:
     changed = np.where(np.isnan(changed), bound, changed)
     for number, source in enumerate(dict.fromkeys([*_FINDERS, *sources[:-1]])):
         colour, marker = style.SERIES[min(number, len(style.SERIES) - 1)]
-        if (its := sources == source).any():
+        if (is_from_source := sources == source).any():
             name = _FINDERS.get(source, source)
-            ax.plot(seconds[its], changed[its], marker, color=colour, markersize=4.5, label=name)
+            ax.plot(
+                seconds[is_from_source],
+                changed[is_from_source],
+                marker,
+                color=colour,
+                markersize=4.5,
+                label=name,
+            )
     ax.set(xlabel="Seconds", ylabel=_cost_label(result))
     ax.yaxis.set_major_formatter(amounts())
     legend_above(ax, 3)

@@ -68,8 +68,8 @@ def price_of_robustness(results: Sequence[StoredRun], ax: Axes | None = None) ->
         costs[", ".join(name.values()) or result.summary["uncertainty"]].append(result.cost)
     ranked = sorted(costs.items(), key=lambda item: fmean(item[1]))
     least = fmean(ranked[0][1]) or 1
-    for place, (_, its) in enumerate(ranked):
-        low, mean, high = (pick(its) / least - 1 for pick in (min, fmean, max))
+    for place, (_, runs) in enumerate(ranked):
+        low, mean, high = (pick(runs) / least - 1 for pick in (min, fmean, max))
         ax.barh(place, mean, color=BLUE)
         ax.hlines(place, low, high, GREY)
         ax.annotate(f"+{mean:.1%}", (high, place), (4, 0), textcoords="offset points", va="center")
@@ -89,7 +89,7 @@ def names_of(results: Sequence[StoredRun], *without: str) -> list[str]:
     """The settings that tell each run from the others, but for its seed."""
     found = labels([result.settings for result in results])
     hidden = "seed", *without
-    return [" ".join(f"{k}={v}" for k, v in its.items() if k not in hidden) for its in found]
+    return [" ".join(f"{k}={v}" for k, v in label.items() if k not in hidden) for label in found]
 
 
 def _entry(name: str) -> str:

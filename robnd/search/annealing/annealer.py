@@ -9,21 +9,20 @@ import numpy as np
 
 from robnd.kernels import kernel
 from robnd.problem.arrays import Floats, Ints, index, ints, span
-from robnd.problem.costs.purchases import FIT
 from robnd.problem.instance import Instance
+from robnd.problem.loads.linear import LinearLoad, overestimate
+from robnd.problem.periods.period_costs import PeriodCosts
+from robnd.problem.purchasing.purchases import FIT
 from robnd.problem.routing.routes import Routes
 from robnd.search.annealing.move_list import draw_moves
-from robnd.search.annealing.moves import NOISE, Heat, try_moves, walk_from
+from robnd.search.annealing.moves import NOISE, Acceptance, state_from, try_moves
 from robnd.search.annealing.ramps import Ramps
-from robnd.search.linear_loads import LinearLoad, overestimate
-from robnd.search.tariff import Tariff
-from robnd.tuning import TUNING
+from robnd.tuning import Tuning
 
-_TUNING = TUNING.annealing
 _LAST_RAMP = 1e-6  # in modules; the closing step sees the true staircase
 
 
-class Reheat(NamedTuple):
+class RoundStart(NamedTuple):
     """How a round begins."""
 
     odds: Floats  # [paths] how often each is tried in one pass
@@ -35,53 +34,69 @@ class Reheat(NamedTuple):
 @dataclass(frozen=True)
 class Annealer:
     instance: Instance
-    tariff: Tariff
+    costs: PeriodCosts
     random: np.random.Generator
     deadline: float
+    tuning: Tuning
 
     def cost(self, paths: Ints) -> float:
-        return self.tariff.charge(self.instance, paths)
+        return self.costs.charge(self.instance, paths)
 
-    def anneal(self, start: Ints, reheat: Reheat) -> Ints:
+    def anneal(self, start: Ints, round_start: RoundStart) -> Ints:
         if time.monotonic() > self.deadline:
             return start
         instance, routes, paths = self.instance, self.instance.routes, np.array(start)
-        moves = draw_moves(routes, len(instance.ends), reheat.odds, self.random)
+        moves = draw_moves(routes, len(instance.ends), round_start.odds, self.random)
         if not len(moves.paths):
             return start
+        tuning = self.tuning.annealing
         ramps, unit = self._ramps, instance.on_lanes(instance.prices.unit)
-        noise = self.random.standard_exponential(NOISE) * ramps.scale * reheat.temperature
-        chain_limit, passes = _TUNING.chain_limit * ramps.scale, reheat.work // len(reheat.odds)
+        noise = self.random.standard_exponential(NOISE) * ramps.scale * round_start.temperature
+        chain_limit, passes = (
+            tuning.chain_limit * ramps.scale,
+            round_start.work // len(round_start.odds),
+        )
         steps = int(
-            np.clip(passes // _TUNING.passes_per_step, _TUNING.fewest_steps, _TUNING.most_steps)
+            np.clip(passes // tuning.passes_per_step, tuning.fewest_steps, tuning.most_steps)
         )
         for heat in np.linspace(1, 0, steps):
             if time.monotonic() > self.deadline:
                 break
-            linear = overestimate(instance, self.tariff.period, ints(paths))
+            linear = overestimate(instance, self.costs.period, ints(paths))
             load, shift = _in_units(routes, linear, unit, paths)
-            ramp = reheat.ramp**heat * _TUNING.cold_ramp ** (1 - heat) if heat else _LAST_RAMP
+            ramp = round_start.ramp**heat * tuning.cold_ramp ** (1 - heat) if heat else _LAST_RAMP
             ramps.shape(
-                heat, _TUNING.cold_tilt + (_TUNING.hot_tilt - _TUNING.cold_tilt) * heat, ramp, load
+                heat,
+                tuning.cold_linear_cost_share
+                + (tuning.hot_linear_cost_share - tuning.cold_linear_cost_share) * heat,
+                ramp,
+                load,
             )
-            walk = walk_from(paths, ramps, shift)
-            turn, cooled = int(self.random.integers(2**30)), noise * _TUNING.cooling ** (1 - heat)
-            try_moves(routes, walk, moves, Heat(cooled, chain_limit), turn, reheat.work // steps)
+            state = state_from(paths, ramps, shift, tuning.chain_depth)
+            turn, cooled = int(self.random.integers(2**30)), noise * tuning.cooling ** (1 - heat)
+            try_moves(
+                routes,
+                state,
+                moves,
+                Acceptance(cooled, chain_limit, tuning.chain_breadth),
+                turn,
+                round_start.work // steps,
+            )
         return ints(paths)
 
     @cached_property
     def coarseness(self) -> float:
         """A factor on the heat, as larger demands need more."""
         volume, capacity = self.instance.traffic.volume, self.instance.prices.unit
-        return 1 + 4 * min(1.0, np.median(volume[self.tariff.period]) / np.median(capacity))
+        return 1 + 4 * min(1.0, np.median(volume[self.costs.period]) / np.median(capacity))
 
     @cached_property
     def _ramps(self) -> Ramps:
-        return Ramps(self.instance, self.tariff)
+        return Ramps(self.instance, self.costs)
 
 
-def odds_per_pass(odds: Floats) -> Floats:
-    return odds * (TUNING.ants.pass_effort * len(odds) / (odds.sum() or 1))
+def odds_per_pass(odds: Floats, tuning: Tuning) -> Floats:
+    return odds * (tuning.ants.pass_effort * len(odds) / (odds.sum() or 1))
 
 
 @kernel

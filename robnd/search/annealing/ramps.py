@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from robnd.kernels import lean_kernel, specialised
 from robnd.problem.arrays import Floats, index
-from robnd.problem.costs.prices import unit_prices
-from robnd.problem.costs.stairs import FLIGHT, step_at
 from robnd.problem.instance import Instance
-from robnd.search.stages import is_plain
-from robnd.search.tariff import Tariff
+from robnd.problem.periods.period_costs import PeriodCosts
+from robnd.problem.periods.stages import is_papers_case
+from robnd.problem.purchasing.capacity_steps import STEP_RANGE, step_at
+from robnd.problem.purchasing.prices import unit_prices
 
 # One record per lane, so that pricing a hop touches one cache line.
 _PLAIN = np.dtype(
@@ -23,61 +23,68 @@ _PLAIN = np.dtype(
         ("load", float),  # in the link's unit
         ("cost", float),  # of that load, on the ramps
         ("price", float),  # of a module
-        ("ceiling", float),  # these two as in `Tariff`; in the plain case per module
+        ("ceiling", float),  # these two as in `PeriodCosts`; in the plain case per module
         ("surcharge", float),
         ("steepness", float),  # 1 is the linear relaxation, infinity the true staircase
-        ("tilt", float),  # a price per unit of load, which keeps idle room free for others
-        ("twin", np.int64),  # the lane that shares its capacity, or −1
+        ("linear_price", float),  # a price per unit of load, which keeps idle room free for others
+        ("other_lane", np.int64),  # the lane that shares its capacity, or −1
     ]
 )
-_MORE = "weight", "floor", "twin_load", "low", "high", "base", "rise", "slope"  # see `_ramp_at`
+_MORE = "weight", "floor", "other_load", "low", "high", "base", "rise", "slope"  # see `_ramp_at`
 # Were the plain fields first, numba would take this for a subtype of those.
-_GENERAL = np.dtype([*FLIGHT.descr, *_PLAIN.descr, *((name, float) for name in _MORE)])
+_GENERAL = np.dtype([*STEP_RANGE.descr, *_PLAIN.descr, *((name, float) for name in _MORE)])
 
 
 class StepCosts(NamedTuple):
-    steps: Floats  # as in `Stairs`
+    steps: Floats  # as in `CapacitySteps`
     fees: Floats  # [paths]
 
 
 class Ramps:
     """The lanes' records for one tariff."""
 
-    def __init__(self, instance: Instance, tariff: Tariff) -> None:
+    def __init__(self, instance: Instance, costs: PeriodCosts) -> None:
         prices, on_lanes = instance.prices, instance.on_lanes
-        self._fixed, self._forbidden = on_lanes(prices.size == 0), prices.forbidden
-        self._weight, self._step = on_lanes(tariff.weight), on_lanes(prices.step)
-        self._slope = on_lanes(tariff.weight * unit_prices(prices) * prices.unit)
-        typical = np.maximum(tariff.weight, 0.02 * tariff.surcharge) * prices.step
-        self.scale = typical.mean() or tariff.fees.mean() or 1.0  # of what a move changes
+        self._fixed, self._penalty = on_lanes(prices.size == 0), prices.penalty
+        self._weight, self._step = on_lanes(costs.weight), on_lanes(prices.step)
+        self._slope = on_lanes(costs.weight * unit_prices(prices) * prices.unit)
+        typical = np.maximum(costs.weight, 0.02 * costs.surcharge) * prices.step
+        self.scale = typical.mean() or costs.fees.mean() or 1.0  # of what a move changes
         self.step_costs = (
-            None if is_plain(instance) else StepCosts(tariff.stairs.steps, tariff.fees)
+            None if is_papers_case(instance) else StepCosts(costs.capacity_steps.steps, costs.fees)
         )
         self.lanes = lanes = np.zeros(len(instance.ends), _GENERAL if self.step_costs else _PLAIN)
-        ceiling = np.minimum(tariff.ceiling, 1e200)
+        ceiling = np.minimum(costs.ceiling, 1e200)
         if not self.step_costs:
             lanes["ceiling"] = ceiling / np.where(prices.price, prices.price, 1)
-            lanes["surcharge"] = tariff.surcharge * prices.price
+            lanes["surcharge"] = costs.surcharge * prices.price
             return
-        for name in FLIGHT.names or ():
-            lanes[name] = on_lanes(tariff.stairs.flights[name])
-        lanes["ceiling"], lanes["surcharge"] = on_lanes(ceiling), on_lanes(tariff.surcharge)
-        lanes["floor"], links = on_lanes(tariff.floor), len(prices.size)
-        lanes["twin"] = np.roll(np.arange(len(lanes)), links) if len(lanes) > links else -1
+        for name in STEP_RANGE.names or ():
+            lanes[name] = on_lanes(costs.capacity_steps.step_ranges[name])
+        lanes["ceiling"], lanes["surcharge"] = on_lanes(ceiling), on_lanes(costs.surcharge)
+        lanes["floor"], links = on_lanes(costs.floor), len(prices.size)
+        lanes["other_lane"] = np.roll(np.arange(len(lanes)), links) if len(lanes) > links else -1
 
-    def shape(self, heat: float, tilt: float, ramp: Floats | float, load: Floats) -> None:
+    def shape(
+        self, heat: float, linear_cost_share: float, ramp: Floats | float, load: Floats
+    ) -> None:
         """Set the records for one step of cooling. A `heat` of 0 is the last."""
         lanes = self.lanes
         lanes["load"], lanes["steepness"] = load, 1 / ramp
-        lanes["price"], lanes["tilt"] = self._weight * self._step * (1 - tilt), self._slope * tilt
+        lanes["price"], lanes["linear_price"] = (
+            self._weight * self._step * (1 - linear_cost_share),
+            self._slope * linear_cost_share,
+        )
         if self.step_costs:
             # While it is hot, the search may overload a fixed link to get somewhere else.
-            leniency = min(1.0, self.scale / self._forbidden) ** np.sqrt(heat)
-            lanes["weight"] = np.where(self._fixed, leniency, self._weight * (1 - tilt))
-            lanes["twin_load"] = np.where(lanes["twin"] < 0, 0, load[lanes["twin"]])
+            leniency = min(1.0, self.scale / self._penalty) ** np.sqrt(heat)
+            lanes["weight"] = np.where(
+                self._fixed, leniency, self._weight * (1 - linear_cost_share)
+            )
+            lanes["other_load"] = np.where(lanes["other_lane"] < 0, 0, load[lanes["other_lane"]])
             lanes["high"] = lanes["low"] = 0  # the slopes are out of date
             if not heat:
-                lanes["weight"], lanes["tilt"] = self._weight, 0
+                lanes["weight"], lanes["linear_price"] = self._weight, 0
 
 
 @specialised
@@ -86,14 +93,18 @@ def ramp_cost(lane: Any, load: float, step_costs: StepCosts | None) -> float:
         whole = np.floor(load)
         modules = whole + min(1.0, (load - whole) * lane.steepness)
         excess = max(0.0, modules - lane.ceiling)
-        return lane.price * modules + lane.surcharge * excess + lane.tilt * load
-    need = max(load, lane.twin_load)
+        return lane.price * modules + lane.surcharge * excess + lane.linear_price * load
+    need = max(load, lane.other_load)
     low, high, base, rise, slope = lane.low, lane.high, lane.base, lane.rise, lane.slope
     if not low < need <= high:  # most moves stay on the step that the lane is on
         low, high, base, rise, slope = _ramp_at(lane, step_costs.steps, need)
-    money = base + rise * min(1.0, (need - low) * slope)
-    excess = max(0.0, money - lane.ceiling)
-    return lane.weight * max(money, lane.floor) + lane.surcharge * excess + lane.tilt * load
+    capacity_cost = base + rise * min(1.0, (need - low) * slope)
+    excess = max(0.0, capacity_cost - lane.ceiling)
+    return (
+        lane.weight * max(capacity_cost, lane.floor)
+        + lane.surcharge * excess
+        + lane.linear_price * load
+    )
 
 
 @specialised
@@ -107,14 +118,14 @@ def fee(path: int, step_costs: StepCosts | None) -> float:
 def reprice(lanes: NDArray, lane: Any, step_costs: StepCosts | None) -> None:
     """After the lane's load has changed."""
     if step_costs is not None:
-        need = max(lane.load, lane.twin_load)
+        need = max(lane.load, lane.other_load)
         if not lane.low < need <= lane.high:
             ramp = _ramp_at(lane, step_costs.steps, need)
             lane.low, lane.high, lane.base, lane.rise, lane.slope = ramp
-        if lane.twin >= 0:
-            twin = lanes[index(lane.twin)]
-            twin.twin_load = lane.load
-            twin.cost = ramp_cost(twin, twin.load, step_costs)
+        if lane.other_lane >= 0:
+            other_lane = lanes[index(lane.other_lane)]
+            other_lane.other_load = lane.load
+            other_lane.cost = ramp_cost(other_lane, other_lane.load, step_costs)
     lane.cost = ramp_cost(lane, lane.load, step_costs)
 
 

@@ -11,9 +11,8 @@ import numpy as np
 from robnd.problem.arrays import Flags, Floats, Ints, ints
 from robnd.problem.instance import Instance
 from robnd.problem.routing.routes import cheapest_of, touching
-from robnd.search.operators.operator import Operator, Round
-from robnd.search.operators.reheat_region import reheat_of
-from robnd.tuning import TUNING
+from robnd.search.operators.operator import OperatorInput
+from robnd.search.operators.reheat_region import round_start_of
 
 
 class Closure(NamedTuple):
@@ -22,19 +21,21 @@ class Closure(NamedTuple):
     lanes: Flags  # those that have gained or lost a demand
 
 
-def close_link(at: Round) -> Ints | None:
+def close_link(at: OperatorInput) -> Ints | None:
     annealer = at.annealer
     if not (closure := draw_closure(annealer.instance, at.paths, at.odds, annealer.random)):
         return None
-    reheat = reheat_of(replace(at, region=at.region | closure.lanes))
-    return annealer.anneal(closure.paths, reheat._replace(odds=reheat.odds * closure.allowed))
+    round_start = round_start_of(replace(at, region=at.region | closure.lanes))
+    return annealer.anneal(
+        closure.paths, round_start._replace(odds=round_start.odds * closure.allowed)
+    )
 
 
 def draw_closure(
     instance: Instance, paths: Ints, odds: Floats, random: np.random.Generator
 ) -> Closure | None:
     """A random one that is in use and has a setup cost. None if a demand cannot do without it."""
-    routes, count = instance.routes, len(instance.offers)
+    routes, count = instance.routes, len(instance.catalogues)
     hop_path = np.repeat(np.arange(len(odds)), np.diff(routes.hop_start))
 
     def links_of(some: np.ndarray) -> Flags:
@@ -49,8 +50,3 @@ def draw_closure(
     moved = ~allowed[paths]
     changed = links_of(np.append(paths[moved], detours[moved]))
     return Closure(ints(np.where(moved, detours, paths)), allowed, instance.on_lanes(changed))
-
-
-CLOSE_LINK = Operator(
-    "close_link", TUNING.ants.closing, close_link, lambda instance: any(instance.prices.setup)
-)

@@ -10,12 +10,11 @@ import numpy as np
 from robnd.problem.arrays import Ints, ints
 from robnd.problem.instance import Instance
 from robnd.problem.routing.routes import cheapest_of, sum_along_paths
-from robnd.search.operators.operator import Operator, Round
-from robnd.search.operators.reheat_region import reheat_of
-from robnd.tuning import TUNING
+from robnd.search.operators.operator import OperatorInput
+from robnd.search.operators.reheat_region import round_start_of
 
 
-def gather_parallel(at: Round) -> Ints:
+def gather_parallel(at: OperatorInput) -> Ints:
     """In the region, demands shun all but the one that most of them can take."""
     instance, random = at.annealer.instance, at.annealer.random
     routes, bundle = instance.routes, _bundles(instance)
@@ -29,22 +28,18 @@ def gather_parallel(at: Round) -> Ints:
     )
     is_taken = np.bincount(at.paths, minlength=len(shunned))
     paths = ints(cheapest_of(routes, 2 * shunned - is_taken))
-    reheat, allowed = reheat_of(at), shunned <= shunned[paths][routes.path_demand]
-    return at.annealer.anneal(paths, reheat._replace(odds=reheat.odds * allowed))
+    round_start, allowed = round_start_of(at), shunned <= shunned[paths][routes.path_demand]
+    return at.annealer.anneal(paths, round_start._replace(odds=round_start.odds * allowed))
+
+
+def has_parallel_links(instance: Instance) -> bool:
+    return _bundles(instance).max() + 1 < len(instance.catalogues)
 
 
 @lru_cache(maxsize=4)
 def _bundles(instance: Instance) -> Ints:
     """[links] the same number for those that join the same nodes."""
-    ends = instance.ends[: len(instance.offers)]
+    ends = instance.ends[: len(instance.catalogues)]
     ends = ends if instance.network.link_model == "directed" else np.sort(ends, axis=1)
     pairs = ends[:, 0] * len(instance.network.nodes) + ends[:, 1]
     return ints(np.unique(pairs, return_inverse=True)[1])
-
-
-GATHER_PARALLEL = Operator(
-    "gather_parallel",
-    TUNING.ants.gathering,
-    gather_parallel,
-    lambda instance: _bundles(instance).max() + 1 < len(instance.offers),
-)

@@ -1,16 +1,15 @@
-"""What an operator is given, and the account that is kept of it."""
+"""What an operator of the local search is, and what it is given."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from robnd.problem.arrays import Flags, Floats, Ints
-from robnd.problem.instance import Instance
 from robnd.search.annealing.annealer import Annealer
 
 
 @dataclass(frozen=True)
-class Round:
+class OperatorInput:
     annealer: Annealer  # with the instance, the stage's prices and the random numbers
     odds: Floats  # [paths] how much each deserves a try
     paths: Ints  # [demands] the routing to improve
@@ -21,19 +20,4 @@ class Round:
 class Operator(NamedTuple):
     name: str
     chance: float  # of taking a round that the operators before it have left
-    apply: Callable[[Round], Ints | None]  # None passes the round on
-    suits: Callable[[Instance], bool] = lambda _: True
-
-
-class Tally(NamedTuple):
-    calls: int = 0
-    seconds: float = 0.0
-    gain: float = 0.0  # by how much it has made the ants' plans cheaper, in all
-
-
-class Tallies(dict[str, Tally]):
-    """By the operator's name."""
-
-    def add(self, more: Mapping[str, Tally]) -> None:
-        for name, tally in more.items():
-            self[name] = Tally._make(map(sum, zip(self.get(name, Tally()), tally, strict=True)))
+    apply: Callable[[OperatorInput], Ints | None]  # None passes the round on

@@ -12,19 +12,20 @@ import pytest
 import robnd
 from robnd.analysis.replay import Replayer
 from robnd.analysis.verify import faults
-from robnd.exact.bounds import RootCuts, WholeMip
-from robnd.exact.program import Effort
-from robnd.exact.relaxation import relax
+from robnd.bounds.on_paths.jobs import RootCuts
+from robnd.bounds.relaxation import relax
+from robnd.mip.compact_model import WholeMip
+from robnd.mip.program import SolverLimits
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import build_instance
-from robnd.problem.routing.routes import uses_made
+from robnd.problem.loads.candidate_paths import lane_loads, period_loads
+from robnd.problem.loads.linear import overestimate, underestimate
+from robnd.problem.periods.stages import stages
+from robnd.problem.routing.routes import usage_of
 from robnd.problem.scenario import Scenario
-from robnd.problem.worst_case import lane_loads, period_loads
-from robnd.search.linear_loads import overestimate, underestimate
-from robnd.search.stages import stages
 from robnd.store.stored_instance import stored_instance
 from tests import oracles
-from tests.examples import network, triangle
+from tests.examples import TUNING, network, triangle
 
 SEEDS = range(40)
 
@@ -81,12 +82,12 @@ class Case:
         return max(found) * 1.5**period
 
     def loads(self, period, paths):
-        taken = [
-            its[path] for its, path in zip(oracles.candidates(self.instance), paths, strict=True)
+        path_ids = [
+            own[path] for own, path in zip(oracles.candidates(self.instance), paths, strict=True)
         ]
         lanes = range(len(self.instance.ends))
         return np.array(
-            [worst(self, period, lane, tuple(lane in path for path in taken)) for lane in lanes]
+            [worst(self, period, lane, tuple(lane in path for path in path_ids)) for lane in lanes]
         )
 
     def optimum(self):
@@ -104,22 +105,22 @@ class Case:
 case, worst = cache(Case), cache(Case.worst)
 
 
-def made(instance, paths):
-    return uses_made(instance.routes, np.isin(range(len(instance.routes.path_demand)), paths))
+def usage(instance, paths):
+    return usage_of(instance.routes, np.isin(range(len(instance.routes.path_demand)), paths))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_worst_case_equals_enumeration_and_lies_between_its_estimates(seed):
-    its = case(seed)
-    problem, at = its.instance, its.routings[seed % 16]
+    drawn = case(seed)
+    problem, at = drawn.instance, drawn.routings[seed % 16]
     over, under = (
         overestimate(problem, 1, np.array(at)),
-        underestimate(problem, 1, made(problem, at)),
+        underestimate(problem, 1, usage(problem, at)),
     )
-    for paths in its.routings:
-        expected = its.loads(1, paths)
+    for paths in drawn.routings:
+        expected = drawn.loads(1, paths)
         high, low = (
-            np.bincount(problem.routes.use_lane, w * made(problem, paths), len(expected))
+            np.bincount(problem.routes.use_lane, w * usage(problem, paths), len(expected))
             for w in (over.weight, under)
         )
         assert lane_loads(problem, 1, np.array(paths)) == pytest.approx(expected)
@@ -132,10 +133,17 @@ def test_the_worst_case_equals_enumeration_and_lies_between_its_estimates(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_mip_equals_brute_force_and_no_scenario_from_the_set_overloads_a_plan(seed):
     problem, optimum = case(seed).instance, case(seed).optimum()
-    whole = WholeMip(Effort(), "highs").run(problem)
+    whole = WholeMip(SolverLimits(), "highs").run(problem)
     assert [whole.bound, whole.plan.cost] == pytest.approx([optimum] * 2)
-    by_cuts = sum(RootCuts(stage, np.inf).run(problem).bound for stage in stages(problem))
-    assert max(by_cuts, *(relax(problem, "highs", s).value for s in (np.inf, 0))) <= optimum + 1e-6
+    by_cuts = sum(
+        RootCuts(stage, np.inf, TUNING.bounding).run(problem).bound for stage in stages(problem)
+    )
+    assert (
+        max(
+            by_cuts, *(relax(problem, robnd.Settings(solver="highs"), s).value for s in (np.inf, 0))
+        )
+        <= optimum + 1e-6
+    )
     result = robnd.solve(problem, robnd.Settings(runtime="inline", ants=2, iterations=2))
     assert faults(result) == []
     assert Replayer(result, 2).sampled(50, seed, independent=False).summary["share_fit"] == 1

@@ -4,36 +4,41 @@ import numpy as np
 import pytest
 
 from robnd.problem.arrays import floats, ints
-from robnd.search.annealing.annealer import Annealer, Reheat
+from robnd.problem.periods.period_costs import own_costs
+from robnd.problem.periods.stages import sole_stage
+from robnd.search.annealing.annealer import Annealer, RoundStart
 from robnd.search.annealing.move_list import draw_moves
-from robnd.search.local_search import LocalSearch
+from robnd.search.ants.local_search import LocalSearch
 from robnd.search.neighbourhoods import random_region
-from robnd.search.stages import Stage
-from robnd.search.tariff import own_tariff
+from robnd.search.operators.built_in import operators_for
 from tests import oracles
-from tests.examples import instance, small_instance
+from tests.examples import TUNING, instance, small_instance
 
 
-def annealer(problem, tariff=None):
+def annealer(problem, costs=None):
     return Annealer(
-        problem, tariff or own_tariff(problem, Stage(0, 1, 1)), np.random.default_rng(0), np.inf
+        problem,
+        costs or own_costs(problem, sole_stage(problem, 0)),
+        np.random.default_rng(0),
+        np.inf,
+        TUNING,
     )
 
 
 def frozen(problem):
     """A round without heat or ramps, in which only a gain is accepted."""
     links = np.ones(len(problem.network.links))
-    return Reheat(np.ones(len(problem.routes.path_demand)), 1e-6 * links, 0.0, 2000)
+    return RoundStart(np.ones(len(problem.routes.path_demand)), 1e-6 * links, 0.0, 2000)
 
 
 def test_a_chain_makes_a_swap_that_no_single_move_allows():
     # 15 + 16 on one link and 15 + 14 on the other need seven modules; 30 and 30 need six.
     volumes = {"AB1": 15, "AB2": 16, "AB3": 15, "AB4": 14}
     problem = instance({"AB": 1, "AB'": 1}, volumes, periods=1, uncertainty="nominal")
-    tariff = own_tariff(problem, Stage(0, 1, 1))._replace(
+    costs = own_costs(problem, sole_stage(problem, 0))._replace(
         ceiling=floats([3, 3]), surcharge=floats([0.5, 0.5])
     )
-    search, start = annealer(problem, tariff), ints([0, 2, 5, 7])
+    search, start = annealer(problem, costs), ints([0, 2, 5, 7])
     assert search.cost(start) == 7.5
     assert search.cost(search.anneal(start, frozen(problem))) == 6
 
@@ -45,7 +50,11 @@ def test_the_local_search_reaches_a_stages_optimum_from_anywhere(seed):
     routings = itertools.product(*oracles.candidates(problem))
     best = min(np.dot(prices, oracles.needs(problem, 0, paths)) for paths in routings)
     start = ints(oracles.random_routing(problem, seed)[0])
-    search = LocalSearch(annealer(problem), np.ones(len(problem.routes.path_demand)))
+    search = LocalSearch(
+        annealer(problem),
+        np.ones(len(problem.routes.path_demand)),
+        operators_for(problem, TUNING.ants),
+    )
     assert np.dot(prices, oracles.needs(problem, 0, search.improve(start, start, 2000))) == best
 
 
@@ -63,5 +72,7 @@ def test_a_links_exits_are_the_offered_paths_that_avoid_it(tiny):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_region_of_a_chain_of_links_has_no_hole(seed):
     chain = {a + b: 1 for a, b in itertools.pairwise("ABCDEFGHIJKLMNOP")}
-    region = np.flatnonzero(random_region(instance(chain, {"AP": 1}), np.random.default_rng(seed)))
+    region = np.flatnonzero(
+        random_region(instance(chain, {"AP": 1}), np.random.default_rng(seed), TUNING.ants)
+    )
     assert region.tolist() == list(range(region[0], region[-1] + 1))

@@ -1,0 +1,48 @@
+"""The hybrid's main loop."""
+
+from robnd.algorithms.hybrid.scheduler import HybridScheduler
+from robnd.bounds.schedule import load_bound_kernels
+from robnd.engine.algorithm import Algorithm
+from robnd.engine.start import find_first_plan, solve_relaxation
+from robnd.engine.state import RunState
+from robnd.engine.workers.actors import ActorClasses
+from robnd.engine.workers.dispatcher import Dispatcher
+from robnd.problem.instance import Instance
+from robnd.search.ants.free_ant import FreeAnt
+from robnd.search.ants.free_colony import FreeColony, line_count
+from robnd.search.ants.hybrid_ant import HybridAnt
+from robnd.search.ants.hybrid_colony import HybridColony
+from robnd.search.rins.schedule import load_rins_kernels
+from robnd.settings import Settings
+
+
+class Hybrid(Algorithm):
+    may_start_early = True
+
+    def run(self, state: RunState, workers: Dispatcher) -> None:
+        find_first_plan(state)
+        relaxation = solve_relaxation(state)
+        workers.actors.start_colony(relaxation)
+        workers.scheduler = HybridScheduler(state, relaxation)
+
+        state.enter("search")
+        for iteration in state.next_iterations():
+            lines = 0
+            if state.instance.needs_rerouting:
+                lines = line_count(
+                    state.instance, state.settings, state.share_done(), state.workers
+                )
+            workers.iterate(iteration, lines)
+        if state.clock.left <= 0:
+            workers.wait_for_jobs()
+
+    def actors(self, instance: Instance) -> ActorClasses:
+        if instance.needs_rerouting:
+            return ActorClasses(FreeAnt, FreeColony)
+        return ActorClasses(HybridAnt, HybridColony)
+
+    def load_kernels(self, instance: Instance, settings: Settings) -> None:
+        if settings.rins.enabled:
+            load_rins_kernels(instance)
+        if settings.bounding.enabled:
+            load_bound_kernels(instance, settings)

@@ -1,0 +1,67 @@
+"""Decides when a core leaves the ants for an exact job, and for which."""
+
+import math
+from typing import Any
+
+from robnd.algorithms.hybrid.time_shares import TimeShares
+from robnd.bounds.relaxation import Relaxation
+from robnd.bounds.schedule import BoundSchedule
+from robnd.engine.state import RunState
+from robnd.mip.job import ExactJob, JobResult
+from robnd.search.rins.schedule import RinsSchedule
+
+_HAND_IN = 0.15  # seconds before the limit at which a job must end
+_SHORTEST = 0.1
+
+
+class HybridScheduler:
+    def __init__(self, state: RunState, relaxation: Relaxation) -> None:
+        instance, settings = state.instance, state.settings
+        self._state, self._shares = state, TimeShares(settings.tuning.time_shares)
+        self._rins = RinsSchedule(instance, settings, relaxation.shares)
+        self._bounds = BoundSchedule(instance, settings, relaxation, state.workers)
+        self._running: dict[int, str] = {}
+
+    def next_job(self) -> ExactJob | None:
+        state, settings, clock = self._state, self._state.settings, self._state.clock
+        # A job's time is a share of the run's, which must be guessed if iterations may end it.
+        horizon = min(clock.limit, max(5.0, 2 * clock.elapsed) if settings.iterations else math.inf)
+        left = min(clock.left - _HAND_IN, settings.patience or math.inf)
+        for kind in self._shares.due() if clock.left > _HAND_IN + _SHORTEST else []:
+            job: ExactJob | None = None
+            if kind == "rins" and settings.rins.enabled:
+                job = self._rins.next_job(state.best, state.colony_state, horizon, left)
+            elif kind == "bounds" and settings.bounding.enabled:
+                job = self._bounds.next_job(state.best, horizon, left)
+            if job:
+                self._running[id(job)] = kind
+                return job
+        return None
+
+    def job_done(self, job: Any, result: JobResult, seconds: float) -> None:
+        kind, before = self._running.pop(id(job)), self._unproven()
+        if kind == "rins":
+            self._rins.finish(job, result)
+            self._state.record_result(result)
+        else:
+            self._bound_job_done(job, result)
+        self._shares.charge(kind, seconds, gain=before - self._unproven())
+
+    def ants_done(self, seconds: float, gain: float) -> None:
+        # The first plans gain much over the baseline, which says nothing about those to come.
+        self._shares.charge("ants", seconds, gain if self._state.iterations else 0.0)
+
+    def _bound_job_done(self, job: ExactJob, result: JobResult) -> None:
+        state, bounds = self._state, self._bounds
+        if not state.settings.rins.enabled:  # so that the plan follows from the seed alone
+            result = result._replace(plan=None)
+        elif bounds.is_on_busiest_stage(job):
+            state.proposal = result.capacity
+        state.record_result(result)
+        bounds.finish(job, result, state.best)
+        if bounds.has_dropped_a_bound:
+            state.say_bound_is_dropped()
+        state.record_bound(bounds.lower_bound, result.source)
+
+    def _unproven(self) -> float:
+        return self._state.best.cost - self._state.lower_bound

@@ -1,0 +1,1 @@
+"""The lower bounds, and when each of them is worked on."""

@@ -1,0 +1,1 @@
+"""Bounds from a model of the modules alone, which hold for all admissible paths."""

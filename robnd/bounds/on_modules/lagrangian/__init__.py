@@ -1,0 +1,1 @@
+"""The Lagrangian bound, which knows that a demand is not split."""

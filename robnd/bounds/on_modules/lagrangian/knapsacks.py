@@ -1,0 +1,187 @@
+"""Each link on its own: what to buy, if every demand that it carries pays a price."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.bounds.on_modules.module_model import ModuleModel
+from robnd.kernels import helper, specialised
+from robnd.problem.arrays import (
+    Floats,
+    Ints,
+    floats,
+    index,
+    ints,
+    sort_by_falling_key,
+    span,
+    starts,
+)
+from robnd.problem.instance import Instance
+
+_ROOM = 1 + 1e-8  # a load that fits within the tolerance fits here too
+
+
+class Knapsacks(NamedTuple):
+    """A link's *purchases* are the cheapest for some load, by rising capacity from none."""
+
+    start: Ints  # [links + 1] its purchases
+    capacity: Floats  # [purchases] on each of its lanes, with what exists
+    weight: Floats  # [lanes, demands] what a demand needs there
+    volume: Floats  # [demands]
+    heaviest: Floats  # [lanes]
+
+
+class KnapsackState(NamedTuple):
+    """The room to work in, and the answer."""
+
+    order: Ints  # [lanes, demands] by falling pay per unit of weight
+    key: Floats  # [demands] that pay, in that order
+    net: Floats  # [purchases] its cost, less what it earns
+    share: Floats  # [purchases] 1 in all for each link, and more for a better one
+    carried: Floats  # [demands, lanes] in the mean of those purchases
+
+
+def purchase_count(instance: Instance) -> float:
+    """No less than there are."""
+    return float((_most_best(instance) + 1) @ np.diff(instance.price_table.mix_start))
+
+
+def _most_best(instance: Instance) -> Floats:
+    """[links] the modules of the best type that the highest load fills."""
+    prices = instance.prices
+    return np.ceil(prices.most / np.where(prices.size > 0, prices.size, np.inf))
+
+
+def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
+    """With the model's variables in each purchase, [purchases, variables]."""
+    instance, lanes, demands = model.instance, len(model.unit), len(model.traffic.volume)
+    counts = [
+        catalogue.purchases(most)
+        for catalogue, most in zip(instance.catalogues, _most_best(instance), strict=True)
+    ]
+    start = starts(list(map(len, counts)))
+    opens = [np.arange(len(rows))[:, None] > 0 for rows in counts]
+    opened = sparse.block_diag(opens, "csc")[:, np.flatnonzero(instance.prices.setup)]
+    routing = sparse.csr_array((start[-1], 1))
+    bought = sparse.csr_array(
+        sparse.hstack([sparse.block_diag(counts), opened, routing]), dtype=float
+    )
+    bought.eliminate_zeros()
+    capacity = np.concatenate(
+        [rows @ catalogue.size for rows, catalogue in zip(counts, instance.catalogues, strict=True)]
+    )
+    capacity += np.repeat(model.existing[: len(counts)], np.diff(start))
+    lane, demand = np.divmod(np.arange(lanes * demands), demands)
+    weight = np.maximum(model.traffic.loads(demand, lane).reshape(lanes, demands), 0)
+    found = Knapsacks(
+        start,
+        floats(capacity * _ROOM),
+        floats(weight),
+        model.traffic.volume,
+        floats(weight.max(axis=1)),
+    )
+    return found, bought
+
+
+def knapsack_state_for(knapsacks: Knapsacks) -> KnapsackState:
+    lanes, demands = knapsacks.weight.shape
+    order = np.tile(ints(np.arange(demands)), (lanes, 1))
+    net, share = np.zeros((2, len(knapsacks.capacity)))
+    return KnapsackState(order, np.zeros(demands), net, share, np.zeros((demands, lanes)))
+
+
+@helper
+def pack(
+    knapsacks: Knapsacks,
+    packing: KnapsackState,
+    price: Floats,
+    link: int,
+    allowed: Ints,
+    leeway: float,
+) -> float:
+    """The least net cost of the link's purchases from `allowed[0]` to before `allowed[1]`.
+
+    `packing.net` has their costs, and `price` [demands, lanes] is per unit of volume. One that is
+    dearer by `leeway` gets an e-th of the share, which smooths the search for prices.
+    """
+    lanes = range(link, len(knapsacks.weight), len(knapsacks.start) - 1)
+    for lane in lanes:
+        _sort(knapsacks, packing, price, lane)
+        _earn(knapsacks, packing, price, lane, allowed)
+    least, total = np.inf, 0.0
+    for purchase in range(allowed[0], allowed[1]):
+        least = min(least, packing.net[purchase])
+    for purchase in span(knapsacks.start, link):
+        excess = (packing.net[purchase] - least) / leeway
+        is_near = allowed[0] <= purchase < allowed[1] and excess < 7
+        packing.share[purchase] = np.exp(-excess) if is_near else 0.0
+        total += packing.share[purchase]
+    for lane in lanes:
+        for demand in range(len(price)):
+            packing.carried[demand, lane] = 0.0
+    for purchase in range(allowed[0], allowed[1]):
+        if packing.share[purchase]:
+            packing.share[purchase] /= total
+            for lane in lanes:
+                _fill(knapsacks, packing, price, lane, purchase, packing.share[purchase])
+    return least
+
+
+@specialised
+def _earn(
+    knapsacks: Knapsacks, packing: KnapsackState, price: Floats, lane: int, allowed: Ints
+) -> None:
+    """Take what each purchase earns on the lane off its cost. One goes on where the last ended."""
+    order, weight, at, used, earned = packing.order[lane], knapsacks.weight[lane], 0, 0.0, 0.0
+    for purchase in range(allowed[0], allowed[1]):
+        room = knapsacks.capacity[purchase]
+        if room < knapsacks.heaviest[lane]:
+            packing.net[purchase] -= _fill(knapsacks, packing, price, lane, purchase, 0.0)
+            continue
+        while at < len(order) and used + weight[order[at]] <= room:
+            demand = index(order[at])
+            used, earned = (
+                used + weight[demand],
+                earned + knapsacks.volume[demand] * price[demand, lane],
+            )
+            at += 1
+        packing.net[purchase] -= earned + (
+            (room - used) * packing.key[at] if at < len(order) else 0
+        )
+
+
+@specialised
+def _fill(
+    knapsacks: Knapsacks,
+    packing: KnapsackState,
+    price: Floats,
+    lane: int,
+    purchase: int,
+    share: float,
+) -> float:
+    """The most that it can earn. The last demand may split, but none that is too large alone."""
+    capacity = room = knapsacks.capacity[purchase]
+    earned = 0.0
+    for demand in packing.order[lane]:
+        weight = knapsacks.weight[lane, index(demand)]
+        if weight <= capacity:
+            part = 1.0 if weight <= room else room / weight
+            earned += part * knapsacks.volume[index(demand)] * price[index(demand), lane]
+            packing.carried[index(demand), lane] += part * share
+            if part < 1:
+                break
+            room -= weight
+        elif not capacity:
+            break
+    return earned
+
+
+@specialised
+def _sort(knapsacks: Knapsacks, packing: KnapsackState, price: Floats, lane: int) -> None:
+    order, key = packing.order[lane], packing.key
+    for at in range(len(order)):
+        demand = index(order[at])
+        weight = knapsacks.weight[lane, demand]
+        key[at] = knapsacks.volume[demand] * price[demand, lane] / weight if weight else 1e300
+    sort_by_falling_key(order, key)

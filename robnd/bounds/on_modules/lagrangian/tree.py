@@ -1,0 +1,164 @@
+"""A Lagrangian bound over all paths, which keeps each link's modules whole, and branching on it."""
+
+import heapq
+import itertools
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.bounds.on_modules.lagrangian.ascent import (
+    AscentState,
+    RelaxedModel,
+    SparseRows,
+    StepRule,
+    ascend,
+)
+from robnd.bounds.on_modules.lagrangian.knapsacks import knapsack_state_for, knapsacks_of
+from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
+from robnd.problem.arrays import Floats, Ints, floats, ints
+from robnd.problem.purchasing.prices import unit_prices
+from robnd.tuning import LagrangianTuning
+
+
+class _Node(NamedTuple):
+    bound: float
+    number: int  # breaks ties
+    allowed: Ints  # [links, 2] the purchases from the first to before the second
+    price: np.ndarray
+    multiplier: Floats
+    split: int  # the first purchase of the upper branch, or 0 if no link is undecided
+
+
+class Lagrangian:
+    def __init__(self, model: ModuleModel, cuts: ModuleCuts, tuning: LagrangianTuning) -> None:
+        self._tuning = tuning
+        self._model, prices, lanes = model, model.instance.prices, len(model.unit)
+        self._knapsacks, self._bought = knapsacks_of(model)
+        first = model.stage.weight * (prices.step + prices.setup)
+        self._first = floats(np.where(first > 0, first, first.mean() or model.cost[-1]))
+        usual_load = model.traffic.distances(np.ones(lanes)).load.sum() / lanes or 1
+        unit = np.maximum(model.stage.weight * unit_prices(prices), self._first / usual_load)
+        unit = model.instance.on_lanes(np.where(prices.size > 0, unit, np.median(unit)))
+        self._floor = floats(self._tuning.lowest_price * unit)
+        self._price = np.tile(unit / 2, (len(model.traffic.volume), 1))
+        self._search = model.traffic.search(
+            np.zeros(lanes), fees=True, surcharge=self._price, traced=True
+        )
+        self._packing, start = knapsack_state_for(self._knapsacks), self._knapsacks.start
+        self._everything = ints(np.column_stack([start[:-1], start[1:]]))
+        self._link = np.repeat(np.arange(len(first)), np.diff(start))
+        self._ascent: AscentState
+        self._numbers, self.bound = itertools.count(), 0.0
+        self._begin(cuts, np.zeros(len(cuts.least)))
+
+    @property
+    def point(self) -> Floats:
+        """[variables] what the last steps have bought on average."""
+        return self._ascent.mean_share @ self._bought
+
+    def ascend(self, separate: Callable[[Floats, float], ModuleCuts], deadline: float) -> None:
+        """Ever smaller steps, with new cuts now and then."""
+        began, done, separating = time.monotonic(), 0.0, 0.0
+        for batch in itertools.count(1):
+            step_sizes = floats(np.full(self._tuning.batch, self._tuning.last_step_size**done))
+            self.bound = max(self.bound, self._take_steps(self._everything, step_sizes))
+            spent = time.monotonic() - began
+            done = max(
+                batch * len(step_sizes) / self._tuning.steps, spent / max(deadline - began, 1e-9)
+            )
+            if done >= 1:
+                return
+            if (
+                0.2 < done < 0.8
+                and batch % 10 == 0
+                and separating < self._tuning.separating * spent
+            ):
+                self._renew_cuts(separate(self.point, deadline))
+                separating += time.monotonic() - began - spent
+
+    def branch(self, deadline: float, enough: float) -> None:
+        """Split a link's purchases in the node with the least bound, until that is `enough`."""
+        nodes = [self._node(self.bound, self._everything)]
+        step_sizes = floats(np.geomspace(*self._tuning.node_step_sizes))
+        most = self._tuning.memory // (nodes[0].price.nbytes + nodes[0].multiplier.nbytes + 1000)
+        while len(nodes) < most and nodes[0].split and nodes[0].bound < enough:
+            node = heapq.heappop(nodes)
+            for side in range(2):
+                allowed = node.allowed.copy()
+                allowed[self._link[node.split], side] = node.split
+                self._restart(node, allowed)
+                bound = node.bound
+                for some in np.split(
+                    step_sizes, range(self._tuning.batch, len(step_sizes), self._tuning.batch)
+                ):
+                    if time.monotonic() > deadline:
+                        return
+                    bound = max(bound, self._take_steps(ints(allowed), some))
+                heapq.heappush(nodes, self._node(bound, allowed))
+            self.bound = nodes[0].bound
+
+    def _take_steps(self, allowed: Ints, step_sizes: Floats) -> float:
+        return ascend(self._relaxed, self._search, self._packing, self._ascent, allowed, step_sizes)
+
+    def _node(self, bound: float, allowed: Ints) -> _Node:
+        """It will split the link whose cost is least settled, at its mean."""
+        share, link, cost = self._ascent.mean_share, self._link, self._bought @ self._model.cost
+        above = cost - np.bincount(link, share * cost)[link]
+        spread = np.bincount(link, share * np.abs(above)) * (np.diff(allowed).ravel() > 1)
+        first, end = allowed[spread.argmax()]
+        split = np.clip(first + np.searchsorted(above[first:end], 0), first + 1, end - 1)
+        is_undecided = spread.max() > 1e-6 * bound
+        saved = self._price.astype(np.float32), self._ascent.multiplier.copy()
+        return _Node(bound, next(self._numbers), allowed, *saved, int(split) * is_undecided)
+
+    def _restart(self, node: _Node, allowed: Ints) -> None:
+        """A demand that no longer fits a lane is priced off it at once."""
+        most = self._model.instance.on_lanes(self._knapsacks.capacity[allowed[:, 1] - 1])
+        self._price[:] = np.where(
+            most < self._knapsacks.weight.T, self._relaxed.ceiling, node.price
+        )
+        self._ascent.multiplier[:], self._ascent.steps[:] = node.multiplier, 0
+        for trend in self._ascent.own_trend, self._ascent.lane_trend, self._ascent.cut_trend:
+            trend[:] = 0
+
+    def _renew_cuts(self, new: ModuleCuts) -> None:
+        old = self._ascent
+        kept = (old.multiplier > 0) | (self._cuts.depth(self.point) > -0.05)
+        multiplier = np.append(old.multiplier[kept], np.zeros(len(new.least)))
+        self._begin(self._cuts.only(kept).joined(new), multiplier)
+        trend = self._ascent.cut_trend
+        trend[1], trend[:, : kept.sum()] = 0.1, old.cut_trend[:, kept]
+        self._ascent = old._replace(multiplier=self._ascent.multiplier, cut_trend=trend)
+
+    def _begin(self, cuts: ModuleCuts, multiplier: Floats) -> None:
+        """The paths pay the routing cost, so cuts that have it are left out."""
+        usable = (cuts.counts[:, -1] == 0) & (cuts.counts > 0).any(axis=1)
+        self._cuts = counts, least = cuts.only(usable)
+        cost, lanes = self._model.cost, len(self._floor)
+        scale = np.divide(cost, counts, out=np.full(counts.shape, np.inf), where=counts > 0).min(
+            axis=1
+        )
+        steps = StepRule(*(float(getattr(self._tuning, name)) for name in StepRule._fields))
+        self._relaxed = RelaxedModel(
+            self._knapsacks, _rows(self._bought), floats(cost), self._first, self._floor,
+            float(self._tuning.highest_price * self._floor.max()),
+            _rows(sparse.csr_array(counts)), floats(least), floats(scale), steps,
+        )  # fmt: skip
+        self._ascent = AscentState(
+            multiplier=multiplier[usable],
+            own_trend=np.zeros((2, self._price.size)),
+            lane_trend=np.zeros((2, lanes)),
+            cut_trend=np.zeros((2, len(least))),
+            steps=np.zeros(1, np.int32),
+            reduced=np.zeros(len(cost)),
+            point=np.zeros(len(cost)),
+            rise=np.zeros(lanes),
+            mean_share=np.zeros(len(self._link)),
+        )
+
+
+def _rows(matrix: sparse.csr_array) -> SparseRows:
+    return SparseRows(ints(matrix.indptr), ints(matrix.indices), floats(matrix.data))

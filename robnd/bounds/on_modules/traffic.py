@@ -1,0 +1,216 @@
+"""One period's traffic, as the bounds over all paths see it."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from robnd.bounds.on_modules.distances import (
+    BandScenario,
+    DistanceQuery,
+    Distances,
+    DistanceSearch,
+    find_distances,
+)
+from robnd.problem.arrays import Flags, Floats, flags, floats, ints, starts
+from robnd.problem.baseline import cheapest_path_plan, unit_costs
+from robnd.problem.instance import Instance
+from robnd.problem.periods.stages import stages
+from robnd.problem.routing.failures import Failures, failures_of, listed_failures
+from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.paths import on_lanes
+from robnd.problem.uncertainty.assignment import Assignment, worst_deviations
+from robnd.tuning import ModuleBoundTuning
+
+_TINY = 1e-11  # of the longest lane: added to each, as pairs need lengths above 0
+
+
+class StageTraffic:
+    def __init__(
+        self,
+        instance: Instance,
+        period: int,
+        tuning: ModuleBoundTuning,
+        scenario: BandScenario | None = None,
+    ) -> None:
+        self.instance, self.period = instance, period
+        self.volume, count = floats(instance.traffic.volume[period]), len(instance.demands)
+        self.in_pairs = instance.has_failures and not instance.shares_backups
+        self.fee = floats(
+            instance.on_lanes(instance.prices.routing) * instance.prices.factor[period]
+        )
+        self.groups = min(count, tuning.groups // (8 if instance.shares_backups else 1))
+        self._by_source = ints(np.argsort(instance.admissible.ends[:, 0], kind="stable"))
+        self.group = ints(np.argsort(self._by_source) * self.groups // count)
+        self._nominal = BandScenario(starts(np.zeros(count)), ints([]), floats([]))
+        self._scenario = scenario or _bad_scenario(instance, period, tuning)
+        self._scratch = scratch_for(instance.graph)
+
+    @property
+    def is_surely_loading(self) -> Flags:
+        """[demands] those that need capacity wherever they go, even in their lowest band."""
+        lowest = self.instance.bands.deviation_in(self.period).min(axis=1, initial=0)
+        return self.volume * (1 + lowest) > 0
+
+    def distances(
+        self,
+        length: Floats,
+        failure: int = -1,
+        *,
+        fees: bool = False,
+        nominal: bool = False,
+        traced: bool = False,
+    ) -> Distances:
+        """Those of a `search`. `distance` is never too high."""
+        search = self.search(length, failure, fees=fees, nominal=nominal, traced=traced)
+        find_distances(search)
+        return search.found._replace(distance=np.maximum(search.found.distance - search.excess, 0))
+
+    def search(
+        self, length: Floats, failure: int = -1, *, fees: bool = False, nominal: bool = False,
+        surcharge: Floats | None = None, traced: bool = False,
+    ) -> DistanceSearch:  # fmt: skip
+        """Without a failure, dedicated backups travel too."""
+        instance, lanes, nodes = self.instance, len(length), len(self._scratch.guess)
+        surcharge = np.zeros((0, lanes)) if surcharge is None else surcharge
+        fee, scenario = self.fee * fees, self._nominal if nominal else self._scenario
+        tiny = _TINY * ((length + fee).max() + surcharge.max(initial=0) or 1)
+        in_pairs = self.in_pairs and failure < 0
+        failures = _without_groups(instance) if in_pairs else instance.failures
+        query = DistanceQuery(
+            instance.graph, failures, instance.admissible, instance.routes, self._by_source,
+            self.group, self.volume, scenario, floats(length + tiny), floats(fee),
+            surcharge, int(failure), in_pairs,
+        )  # fmt: skip
+        zeros = np.zeros(len(self.volume)), np.zeros((self.groups, lanes)), np.zeros(self.groups)
+        found = Distances(*zeros, np.zeros((len(self.volume) * traced, lanes), bool))
+        work = np.empty((2, nodes), np.int32), np.zeros(2, np.int32)
+        excess = 2 * nodes * tiny * scenario.factor.max(initial=1)
+        return DistanceSearch(
+            query, self._scratch, np.empty((3, lanes)), *work, found, float(excess)
+        )
+
+    def needed(self, length: Floats, failure: int = -1) -> float:
+        """What no plan has less of in Σ length · capacity, over the lanes that are up."""
+        bands, least = self.instance.bands, 0.0
+        if len(bands.downward):
+            least = float(self.volume @ self.distances(length, failure).distance)
+        if not bands.downward.any():
+            distance = self.distances(length, failure, nominal=True).distance
+            least = max(least, float(self.volume @ distance) + self._least_rise(length, distance))
+        return least * self.weight(failure)
+
+    def loads(self, demand: np.ndarray, lane: np.ndarray) -> Floats:
+        """What each of these demands needs of that lane in the scenario, without a failure."""
+        start, lanes, factor = self._scenario
+        rise = sparse.csr_array((factor - 1, lanes, start), (len(self.volume), len(self.fee)))
+        return self.volume[demand] * (1 + rise[demand, lane]) * self.weight(-1)
+
+    def weight(self, failure: int) -> float:
+        """What a load in that state needs of the capacity."""
+        weight = self.instance.failure_weight
+        return max(1.0, weight) if self.in_pairs else weight if failure >= 0 else 1.0
+
+    def _least_rise(self, length: Floats, distance: Floats) -> float:
+        """Under proportional bands: either each band's share of every load rises, or the largest
+        demands that meet a lane with a length do, as many as the smallest band there holds.
+        """
+        instance, bands = self.instance, self.instance.bands
+        if not (instance.is_proportional and len(bands.downward) and length.any()):
+            return 0.0
+        deviation, links = bands.deviation[0, 0], np.flatnonzero(length) % len(instance.catalogues)
+        shares = np.diff(np.minimum(np.cumsum(bands.share[0, links].min(axis=0)), 1), prepend=0)
+        largest = -np.sort(-self.volume[distance > 0])
+        rises = np.repeat(
+            deviation,
+            np.minimum(
+                instance.bands.least_sizes(0, len(instance.demands))[links].min(axis=0),
+                len(largest),
+            ),
+        )
+        count = min(len(rises), len(largest))
+        return max(
+            shares @ deviation * self.volume @ distance,
+            length[length > 0].min() * rises[:count] @ largest[:count],
+        )
+
+
+@lru_cache(maxsize=2)
+def _without_groups(instance: Instance) -> Failures:
+    listed = [
+        failure
+        for failure in listed_failures(instance.network, instance.scenario.failures)
+        if failure.kind != "group"
+    ]
+    return failures_of(
+        listed, instance.graph, instance.admissible.ends, instance.failures.protected
+    )
+
+
+def _bad_scenario(instance: Instance, period: int, tuning: ModuleBoundTuning) -> BandScenario:
+    period = stages(instance)[0].period if instance.bands.is_steady else period
+    return _fictitious_play(instance, period, tuning)
+
+
+@lru_cache(maxsize=8)
+def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning) -> BandScenario:
+    """The routing and the scenario each answer the other's past answers."""
+    routes, lanes, count = instance.routes, len(instance.ends), len(instance.demands)
+    if not len(instance.bands.downward):
+        return BandScenario(starts(np.zeros(count)), ints([]), floats([]))
+    plan = cheapest_path_plan(instance)
+    first = on_lanes(plan.paths(instance), plan.path_ids[period], lanes).tocoo()
+    own = routes.use_demand.astype(np.int64) * lanes + routes.use_lane
+    # A candidate of a link fills a downward band in both directions, so it needs both entries.
+    candidates = own[instance.candidate_uses]
+    candidates = np.union1d(
+        candidates, candidates // lanes * lanes + (candidates + len(instance.catalogues)) % lanes
+    )
+    entries = np.unique(np.r_[own, candidates, first.row.astype(np.int64) * lanes + first.col])
+    demand, lane = np.divmod(entries, lanes)
+    is_candidate = flags(np.isin(entries, candidates))
+    scenario = BandScenario(
+        starts(np.bincount(demand, minlength=count)), ints(lane), floats(np.ones(len(lane)))
+    )
+    price, (usage, factor) = np.nan_to_num(unit_costs(instance), posinf=0), np.zeros((2, len(lane)))
+    games = int(np.clip(tuning.scenario_work // (count * lanes), 6, 25))
+    for game in range(1, games + 1):
+        usage += (
+            StageTraffic(instance, period, tuning, scenario)
+            .distances(price, traced=True)
+            .takes[demand, lane]
+            - usage
+        ) / game
+        factor += (
+            1 + _worst_rises(instance, period, demand, lane, is_candidate, usage) - factor
+        ) / game
+        scenario = scenario._replace(factor=floats(factor))
+    return scenario
+
+
+def _worst_rises(
+    instance: Instance,
+    period: int,
+    demand: np.ndarray,
+    lane: np.ndarray,
+    is_candidate: np.ndarray,
+    usage: Floats,
+) -> Floats:
+    """[entries] as fractions of the volume, in the scenario that is worst for `usage`."""
+    bands, volume = instance.bands, instance.traffic.volume[period, demand]
+    sizes, weight = (
+        instance.on_lanes(instance.bands.least_sizes(period, len(instance.demands))),
+        np.maximum(usage, 1e-3) * volume,
+    )
+    order, start = np.lexsort((-weight, lane)), starts(np.bincount(lane, minlength=len(sizes)))
+    if instance.is_proportional:
+        rank, rises = np.arange(len(lane)) - start[lane[order]], np.empty(len(lane))
+        band = (rank[:, None] >= np.cumsum(sizes, axis=1)[lane[order]]).sum(axis=1)
+        rises[order] = np.append(bands.deviation[0, 0], 0)[band]
+        return rises
+    deviation = np.broadcast_to(bands.deviation_in(period), (len(instance.demands), sizes.shape[1]))
+    candidates = ints(instance.on_lanes(bands.candidates))
+    problem = Assignment(
+        start, ints(order), is_candidate, deviation[demand], ints(sizes), bands.downward, candidates
+    )
+    return worst_deviations(problem, floats(np.maximum(weight, 1e-12 * weight.max(initial=1))))[0]

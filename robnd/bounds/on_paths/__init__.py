@@ -1,0 +1,1 @@
+"""Bounds from a model with one variable for each candidate path."""

@@ -1,0 +1,166 @@
+"""One stage's model with cuts in place of w and z, and the loop that finds those cuts.
+
+A link's worst case is submodular in the demands on it. So every order of the demands gives a
+linear estimate that is never too high, a polymatroid inequality, and any set of them is a
+relaxation. It is far smaller than the compact model, and with enough of them tighter. Where bands
+are not proportional, single scenarios take their place.
+"""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.bounds.on_paths.metric_cuts import metric_cuts
+from robnd.bounds.on_paths.rounding_cuts import rounding_cuts
+from robnd.mip.path_model import Model, PathVariables, add_choice
+from robnd.mip.program import ProgramBuilder, picker, row_matrix
+from robnd.mip.solvers import growing_lp
+from robnd.mip.supply import Supply, add_supply
+from robnd.problem.arrays import Floats
+from robnd.problem.instance import Instance
+from robnd.problem.loads.linear import underestimate
+from robnd.problem.periods.stages import Stage
+from robnd.problem.plan import path_fees
+from robnd.tuning import BoundTuning
+
+_LEAST_EXCESS, _KEPT_PER_LANE, _METRIC_CUTS_PER_ROUND = 1e-3, 3, 30
+_METRIC, _ROUNDING = -1, -2
+_NEARLY_TIGHT = {_METRIC: 0.3, _ROUNDING: 1e-3}  # in modules
+
+
+class Cuts(NamedTuple):
+    """Rows that every robust plan satisfies: uses · made + supply · in place ≤ upper."""
+
+    uses: sparse.csr_array  # [cuts, uses]
+    supply: sparse.csr_array  # [cuts, variables]
+    upper: Floats  # [cuts]
+    kind: np.ndarray  # [cuts] the lane whose load it states, or a negative kind
+
+    def only(self, rows: np.ndarray) -> "Cuts":
+        return Cuts(*(part[rows] for part in self))
+
+    def joined(self, other: "Cuts") -> "Cuts":
+        return Cuts(
+            sparse.vstack([self.uses, other.uses], "csr"),
+            sparse.vstack([self.supply, other.supply], "csr"),
+            np.append(self.upper, other.upper),
+            np.append(self.kind, other.kind),
+        )
+
+
+class CutModel:
+    """Its first variables are the supply's, and the others the paths."""
+
+    def __init__(self, instance: Instance, stage: Stage) -> None:
+        self._instance, self._stage = instance, stage
+        _, self._supply, self._choice = self._begin()
+
+    def with_cuts(self, cuts: Cuts) -> Model:
+        builder, _, choice = self._begin()
+        matrix, upper = self._rows(cuts)
+        builder.rows((matrix, np.arange(matrix.shape[1])), upper=upper)
+        return Model(builder.program(), self._instance.routes, [choice])
+
+    def separate(
+        self, seconds: float, random: np.random.Generator, tuning: BoundTuning
+    ) -> tuple[float, Cuts | None]:
+        """Add violated cuts to the LP until it stalls. Return its value and any cuts to keep."""
+        deadline, routes = time.monotonic() + seconds, self._instance.routes
+        first = np.isin(np.arange(len(routes.path_demand)), routes.path_start)
+        kept = cuts = self._load_cuts(self._estimate(self._usage(first[self._choice.free])))
+        lp, values = growing_lp(self.with_cuts(cuts).program), [0.0]
+        while len(values) <= tuning.most_rounds and (
+            found := lp.solve(deadline - time.monotonic())
+        ):
+            values.append(found.value)
+            in_place = found.values[self._supply.variables]
+            usage = self._usage(found.values[self._choice.x])
+            load = self._mean_load(cuts, np.abs(found.duals[-len(cuts.upper) :]))
+            slack = cuts.upper - cuts.uses @ usage - cuts.supply @ in_place
+            kept = self._load_cuts(load).joined(cuts.only(_worth_keeping(cuts, slack)))
+            if _stalled(values, tuning) or not len(in_place):
+                break
+            new = self._violated(usage, in_place).joined(self._metric_cuts(load, in_place, random))
+            if not len(new.upper):
+                break
+            lp.add_rows(*self._rows(new))
+            cuts = cuts.joined(new)
+        return max(values), kept if len(values) > 1 else None
+
+    def _begin(self) -> tuple[ProgramBuilder, Supply, PathVariables]:
+        builder, instance, period = ProgramBuilder(), self._instance, self._stage.period
+        routes, supply = instance.routes, add_supply(builder, instance, period, self._stage.periods)
+        everything = np.ones(len(routes.path_demand), bool)
+        return (
+            builder,
+            supply,
+            add_choice(builder, routes, period, everything, path_fees(instance, period)),
+        )
+
+    def _rows(self, cuts: Cuts) -> tuple[sparse.csr_array, Floats]:
+        matrix = sparse.hstack([cuts.supply, cuts.uses @ self._choice.on_lane], "csr")
+        return matrix, cuts.upper - cuts.uses @ self._choice.fixed_on_lane
+
+    def _usage(self, x: np.ndarray) -> Floats:
+        return self._choice.on_lane @ x.astype(float) + self._choice.fixed_on_lane
+
+    def _estimate(self, usage: Floats) -> Floats:
+        """[uses] for each lane, the estimate of its load that is highest at `usage`."""
+        instance, routes = self._instance, self._instance.routes
+        weight = underestimate(instance, self._stage.period, usage)
+        return weight / instance.on_lanes(instance.prices.unit)[routes.use_lane]
+
+    def _load_cuts(self, load: Floats) -> Cuts:
+        """The cuts which say that this load, [uses], fits on each lane."""
+        supply, lanes = self._supply, len(self._supply.existing)
+        uses = picker(self._instance.routes.use_lane, lanes, load).T.tocsr()
+        return Cuts(uses, -supply.capacity, supply.existing, np.arange(lanes))
+
+    def _mean_load(self, cuts: Cuts, duals: Floats) -> Floats:
+        """[uses] each lane's estimates, averaged by how much the LP leans on them."""
+        reliance = (duals + 1e-9 * (duals.max() or 1)) * (cuts.kind >= 0)
+        on_lane = np.bincount(np.maximum(cuts.kind, 0), reliance)
+        return (reliance @ cuts.uses) / on_lane[self._instance.routes.use_lane]
+
+    def _violated(self, usage: Floats, in_place: Floats) -> Cuts:
+        weight = self._estimate(usage)
+        cuts = self._load_cuts(weight)
+        excess = cuts.uses @ usage + cuts.supply @ in_place - cuts.upper
+        cuts = cuts.only(np.flatnonzero(excess > _LEAST_EXCESS))
+        rows = list(
+            rounding_cuts(self._instance.routes.use_lane, self._supply, weight, usage, in_place)
+        )
+        if not rows:
+            return cuts
+        uses, weights, variables, counts, upper = zip(*rows, strict=True)
+        left, right = (
+            row_matrix(uses, weights, len(usage)),
+            row_matrix(variables, counts, len(in_place)),
+        )
+        return cuts.joined(Cuts(left, -right, np.array(upper), np.full(len(rows), _ROUNDING)))
+
+    def _metric_cuts(self, load: Floats, in_place: Floats, random: np.random.Generator) -> Cuts:
+        counts, least = metric_cuts(self._instance, self._supply, load, in_place, random)
+        counts, least = counts[:_METRIC_CUTS_PER_ROUND], least[:_METRIC_CUTS_PER_ROUND]
+        nothing = sparse.csr_array((len(least), len(load)))
+        return Cuts(nothing, sparse.csr_array(-counts), -least, np.full(len(least), _METRIC))
+
+
+def _worth_keeping(cuts: Cuts, slack: Floats) -> np.ndarray:
+    """The tightest load cuts of each lane, and the other cuts that are nearly tight."""
+    order = np.lexsort((slack, cuts.kind))
+    kind = cuts.kind[order]
+    keep = (kind >= 0) & (np.arange(len(order)) - np.searchsorted(kind, kind) < _KEPT_PER_LANE)
+    for other, nearly in _NEARLY_TIGHT.items():
+        keep |= (kind == other) & (slack[order] < nearly)
+    return order[keep]
+
+
+def _stalled(values: list[float], tuning: BoundTuning) -> bool:
+    if len(values) < tuning.stall_rounds + 3:
+        return False
+    return values[-1] - values[-1 - tuning.stall_rounds] <= tuning.stall_gain * (
+        values[-1] - values[2]
+    )

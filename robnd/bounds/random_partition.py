@@ -1,0 +1,26 @@
+"""A random partition of the nodes, from which a search for cuts starts."""
+
+import numpy as np
+
+from robnd.kernels import specialised
+from robnd.problem.arrays import Ints
+
+
+@specialised
+def grow_partition(ends: Ints, part: Ints, parts: int) -> None:
+    """Fill in `part` [nodes]. All parts but one are grown along links, next to each other."""
+    for node in range(len(part)):
+        part[node] = 0
+    seed = np.random.randint(0, len(ends))
+    for label in range(1, parts):
+        part[ends[seed, np.random.randint(0, 2)]] = label
+        missing = int((len(part) / 2) ** np.random.random()) - 1
+        for _ in range(10 * len(ends)):
+            lane = np.random.randint(0, len(ends))
+            a, b = ends[lane, 0], ends[lane, 1]
+            if part[a] + part[b] == label and part[a] * part[b] == 0:
+                seed = lane
+                if missing <= 0:
+                    break
+                part[a] = part[b] = label
+                missing -= 1

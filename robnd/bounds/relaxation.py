@@ -1,0 +1,115 @@
+"""The linear relaxation of the robust model: the first trails and the first lower bound."""
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.bounds.on_modules.estimate import estimates
+from robnd.errors import RobndError
+from robnd.mip import solvers
+from robnd.mip.job import failure_notice
+from robnd.mip.path_model import sole_stage_model
+from robnd.mip.program import SolverLimits
+from robnd.problem.arrays import Floats, floats
+from robnd.problem.instance import Instance
+from robnd.problem.loads.candidate_paths import worst_scenario
+from robnd.problem.periods.stages import Stage, stages
+from robnd.problem.plan import path_fees
+from robnd.problem.purchasing.price_table import least_unit_costs
+from robnd.problem.routing.routes import cheapest_of, usage_of
+from robnd.settings import Settings
+
+_GAMES = 25
+
+
+class Relaxation(NamedTuple):
+    value: float  # LB
+    by_stage: Floats  # [stages] its part for each stage
+    shares: Floats  # [paths] the share of its demand that each path carries, in every period
+    exact: bool  # if not, `value` lies below the relaxation, which was too large to solve
+    notice: str = ""
+
+
+def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Relaxation:
+    """The sum of the stages' LPs, with the shares of the busiest.
+
+    Where all volumes grow at one rate and cost is in proportion to load, one LP scales to the
+    others. Those capacities never shrink, so the sum is then the LP of the whole model.
+    """
+    staged, prices, deadline = stages(instance), instance.prices, time.monotonic() + seconds
+    if instance.is_free:
+        by_stage = floats(estimates(instance, staged, seconds, settings.tuning.module_bound))
+        return Relaxation(float(by_stage.sum()), by_stage, floats([]), exact=False)
+    first = _relax_stage(instance, staged[0], settings, seconds)
+    in_proportion = prices.size.all() and not (
+        instance.price_table.existing.any() or prices.setup.any()
+    )
+    if in_proportion and not instance.has_fees and instance.grows_evenly:
+        total = instance.traffic.volume.sum(axis=1)
+        sizes = np.array([stage.weight * total[stage.period] for stage in staged])
+        parts, by_stage = [first], first.value * sizes / sizes[0]
+    else:
+        parts = [first]
+        for stage in staged[1:]:
+            left = deadline - time.monotonic() if parts[-1].exact else 0
+            parts.append(_relax_stage(instance, stage, settings, left))
+        by_stage = np.array([part.value for part in parts])
+    exact = all(part.exact for part in parts)
+    return first._replace(value=float(by_stage.sum()), by_stage=floats(by_stage), exact=exact)
+
+
+def relax_or_do_without(instance: Instance, settings: Settings, seconds: float) -> Relaxation:
+    """If that fails, the bound is 0 and a demand's paths have equal shares."""
+    try:
+        return relax(instance, settings, seconds)
+    except RobndError:
+        raise
+    except Exception as error:
+        routes, nothing = instance.routes, floats(np.zeros(len(stages(instance))))
+        shares = floats(1 / np.diff(routes.path_start)[routes.path_demand])
+        return Relaxation(0.0, nothing, shares, False, failure_notice("relaxation", error))
+
+
+def _relax_stage(
+    instance: Instance, stage: Stage, settings: Settings, seconds: float
+) -> Relaxation:
+    notice, solved = "", None
+    if len(instance.routes.use_lane) <= settings.tuning.bounding.most_uses and seconds > 0:
+        model = sole_stage_model(instance, stage)
+        solution, _, notice = solvers.solve(
+            model.program.relaxed(), SolverLimits(seconds), settings.solver
+        )
+        if solution.status == "optimal" and solution.values is not None:
+            solved = solution.bound, model.shares(model.choices[0], solution.values)
+    value, shares = solved or _estimate(instance, stage)
+    return Relaxation(value, floats([value]), floats(np.clip(shares, 0, 1)), bool(solved), notice)
+
+
+def _estimate(instance: Instance, stage: Stage) -> tuple[float, Floats]:
+    """A value below the LP's and shares near its own, without a solver.
+
+    Fix one scenario per lane, and a length of at most the price of capacity. The best routing is
+    then over the cheapest paths, and its cost is a bound. Routing, scenario and lengths each answer
+    the others' past answers (fictitious play).
+    """
+    routes, prices, period = instance.routes, instance.prices, stage.period
+    full = instance.on_lanes(least_unit_costs(instance.price_table, stage.periods))
+    existing, ways = instance.on_lanes(instance.existing(period)), len(full) // len(prices.size)
+    shares, best, length = np.zeros(len(routes.path_demand)), 0.0, full * (existing == 0) / ways
+    load = np.array(instance.traffic.volume[period, routes.use_demand])
+    if instance.bands.downward.any():  # the nominal volumes are then no scenario of the set
+        load = worst_scenario(instance, period, np.ones(len(load)))
+    for game in range(1, _GAMES + 1):
+        on_hops = (load * length[routes.use_lane])[routes.hop_use]
+        price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + path_fees(instance, period)
+        paths = cheapest_of(routes, price)
+        best = max(best, price[paths].sum() - length @ existing)
+        shares *= 1 - 1 / game
+        shares[paths] += 1 / game
+        usage = floats(usage_of(routes, shares))
+        load += (worst_scenario(instance, period, usage) - load) / game
+        carried = np.bincount(routes.use_lane, usage * load, len(full))
+        is_busier = (np.arange(ways)[:, None] == carried.reshape(ways, -1).argmax(axis=0)).ravel()
+        length += (full * is_busier * (carried >= existing) - length) / game
+    return best, shares

@@ -1,0 +1,125 @@
+"""Which job on the lower bound is next, and what the jobs add up to.
+
+The stage whose next job promises the most per second goes first. The whole model follows when the
+stages have no more to give, or at once if it is small.
+"""
+
+from robnd.bounds.relaxation import Relaxation
+from robnd.bounds.ways import BoundProgress, SolverTree, Way, WholeTree, ways_for
+from robnd.mip.flow_model import variable_count
+from robnd.mip.job import ExactJob, JobResult
+from robnd.problem.instance import Instance
+from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
+from robnd.problem.miniature import miniature
+from robnd.problem.periods.period_costs import own_costs
+from robnd.problem.periods.stages import effort_weights, stages
+from robnd.problem.plan import Plan
+from robnd.settings import Settings
+
+TOLERANCE = 1e-6  # relative: a solver's bound may pass the optimum by this
+_loaded: set[tuple] = set()  # the kinds of instance whose kernels this process has
+
+
+class BoundSchedule:
+    def __init__(
+        self, instance: Instance, settings: Settings, relaxation: Relaxation, workers: int
+    ) -> None:
+        self._instance, self._tuning, self._stages = instance, settings.tuning, stages(instance)
+        self._by_stage = [BoundProgress(bound) for bound in relaxation.by_stage]
+        self._ways = [
+            ways_for(instance, settings, stage, progress, workers)
+            for stage, progress in zip(self._stages, self._by_stage, strict=True)
+        ]
+        weights = effort_weights(instance, settings.tuning)
+        self._time_factors = (weights / weights.sum()) ** 0.35
+        size, few, most = self._whole_size()
+        self._whole = WholeTree(BoundProgress(is_closed=size > most), settings)
+        self._is_small = size <= few
+        self._best: Plan | None = None
+        self._running: dict[int, tuple[Way, float]] = {}
+        self.has_dropped_a_bound = False
+
+    @property
+    def lower_bound(self) -> float:
+        return max(sum(progress.bound for progress in self._by_stage), self._whole.progress.bound)
+
+    def next_job(self, best: Plan, horizon: float, left: float) -> ExactJob | None:
+        """`horizon` is the length of the whole run, of which so many seconds are `left`."""
+        self._know(best)
+        tuning, whole = self._tuning.bounding, self._whole
+        is_first = self._is_small and not (whole.turns or whole.running)
+        if is_first or all(progress.is_closed for progress in self._by_stage):
+            share = tuning.small_time if self._is_small else tuning.root_time
+            seconds = self._seconds(whole, share * horizon, left) * whole.is_due
+            return self._start(whole, seconds) if seconds else None
+
+        options = []
+        for ways, factor in zip(self._ways, self._time_factors, strict=True):
+            way = next((way for way in ways if way.running), None)
+            way = way or next((way for way in ways if way.is_due), None)
+            if way and (seconds := self._seconds(way, way.time_share * horizon * factor, left)):
+                share = way.expected_gain * (tuning.repeated_gain if way.turns else 1)
+                options.append((share * way.progress.gap / seconds, way, seconds))
+        return self._start(*max(options, key=lambda option: option[0])[1:]) if options else None
+
+    def is_on_busiest_stage(self, job: ExactJob) -> bool:
+        return self._running[id(job)][0] in self._ways[0]
+
+    def finish(self, job: ExactJob, result: JobResult, best: Plan) -> None:
+        way, seconds = self._running.pop(id(job))
+        way.running, way.failures = way.running - 1, way.failures + result.has_failed
+        self._know(best)
+        if not result.has_failed:
+            way.learn(result, seconds)
+            way.turns += 1
+            way.progress.bound = max(way.progress.bound, result.bound)
+            way.progress.is_closed |= result.solved
+        for progress in *self._by_stage, self._whole.progress:
+            if is_false(progress.bound, progress.known_cost):
+                progress.bound, progress.is_closed, self.has_dropped_a_bound = 0.0, True, True
+
+    def _start(self, way: Way, seconds: float) -> ExactJob:
+        job, way.running = way.job(seconds), way.running + 1
+        self._running[id(job)] = way, seconds
+        return job
+
+    def _seconds(self, way: Way, first: float, left: float) -> float:
+        """For its next job, or 0 if it should have none."""
+        seconds = min(max(first, self._tuning.bounding.longer * way.last_seconds), left)
+        is_busy = way.running and not way.may_run_beside_itself
+        is_in_vain = way.progress.is_closed or seconds < 1.5 * way.last_seconds
+        return 0.0 if is_busy or is_in_vain else seconds
+
+    def _know(self, best: Plan) -> None:
+        """Work out the best plan's cost in each stage on its own."""
+        if best is not self._best:
+            instance, self._best, self._whole.progress.known_cost = self._instance, best, best.cost
+            by_period = loads_of(instance, best.paths(instance), best.path_ids)
+            for stage, progress in zip(self._stages, self._by_stage, strict=True):
+                loads = by_period[stage.period]
+                capacity = own_costs(instance, stage).capacity_charge(link_needs(instance, loads))
+                progress.known_cost = capacity + routing_cost(instance, stage.period, loads)
+
+    def _whole_size(self) -> tuple[int, int, int]:
+        """Its variables, how many count as few, and the most with which it is tried."""
+        instance, tuning = self._instance, self._tuning
+        if instance.is_free:
+            return variable_count(instance), tuning.bounding.few_flows, tuning.bounding.most_flows
+        choices = len(instance.routes.path_demand) - len(instance.demands)
+        moves = choices * instance.scenario.periods
+        return moves, tuning.rins.few_moves, tuning.bounding.most_paths
+
+
+def is_false(bound: float, known_cost: float) -> bool:
+    return bound > known_cost * (1 + TOLERANCE) + 1e-9
+
+
+def load_bound_kernels(instance: Instance, settings: Settings) -> None:
+    """Runs those of its ways that are compiled, on an instance that takes no time."""
+    small = miniature(instance)
+    ways = ways_for(instance, settings, stages(small)[0], BoundProgress(), 1)
+    compiled = [way for way in ways[::-1] if not isinstance(way, SolverTree)]
+    if (key := (small, *map(type, compiled))) not in _loaded:
+        for way, seconds in zip(compiled, (1e6, 0), strict=False):
+            way.learn(way.job(seconds).run(small), seconds)
+        _loaded.add(key)

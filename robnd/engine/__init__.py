@@ -1,0 +1,1 @@
+"""Runs any algorithm: start-up, the clock, the workers, checkpoints and results."""

@@ -1,0 +1,44 @@
+"""One row for each ant of a run. There can be millions, so each goes into the table only once."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from robnd.store.tables import of_rows
+
+
+class AntRow(NamedTuple):
+    iteration: int
+    ant: int
+    worker: int
+    node: str
+    cost: float | None  # None if its plan is not robust
+    seconds: float
+
+
+class AntLog:
+    def __init__(self, rows: Iterable[AntRow] = ()) -> None:
+        self.rows, self._table, self._outdated = list(rows), of_rows("ants", []), 0
+        self._reported: set[int] = set()  # the iteration's ants; they come twice if it is redone
+
+    def add(self, rows: Iterable[AntRow]) -> None:
+        new = [row for row in rows if row.ant not in self._reported]
+        self._reported.update(row.ant for row in new)
+        self.rows += new
+
+    def end_iteration(self) -> None:
+        self._reported.clear()
+
+    def outdate(self) -> None:
+        """The costs so far are those of another instance."""
+        self._outdated = len(self.rows)
+
+    def table(self) -> pa.Table:
+        new = of_rows("ants", self.rows[len(self._table) :])
+        self._table = pa.concat_tables([self._table, new])
+        return self._table
+
+    def least_cost(self) -> float | None:
+        return pc.min(self.table()["cost"][self._outdated :]).as_py()

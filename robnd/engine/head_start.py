@@ -1,0 +1,108 @@
+"""Compiles the kernels while Ray starts, and searches a small instance meanwhile."""
+
+import threading
+from contextlib import suppress
+
+from robnd.engine.state import RunState
+from robnd.engine.workers.actors import POLL, ActorClasses, Actors
+from robnd.engine.workers.dispatcher import Dispatcher
+from robnd.errors import RobndError
+from robnd.mip.job import ExactJob
+from robnd.runtime.inline import InlineBackend
+from robnd.settings import Runtime
+
+_LOADING = 2  # seconds in which kernels that were compiled before have loaded
+_FOUND = {
+    "plan",
+    "lower_bound",
+    "relaxation",
+    "colony_state",
+    "workers",
+    "iterations",
+    "ants",
+    "operators",
+    "sub_mips",
+    "trace",
+    "clock",
+}
+
+
+class HeadStart:
+    """Ray must start in the main thread, so this has a thread and a state of its own."""
+
+    def __init__(
+        self, state: RunState, classes: ActorClasses | None, warm_up: ExactJob, ray_is_due: bool
+    ) -> None:
+        self._state, self._classes, self._warm_up = state, classes, warm_up
+        instance, settings, tuning = (
+            state.instance,
+            state.settings,
+            state.settings.tuning.head_start,
+        )
+        self._moves = len(instance.routes.path_demand) * instance.scenario.periods
+        may_search = state.algorithm.may_start_early and not (settings.iterations or state.plan)
+        self._searches = (
+            ray_is_due
+            and may_search
+            and not instance.must_cover
+            and self._moves <= tuning.most_moves
+        )
+        self._own = RunState(
+            instance,
+            settings.model_copy(update={"time_limit": min(tuning.seconds, state.clock.limit)}),
+            state.algorithm,
+        )
+        self._own.said, self._compiled = state.said, threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def wait_if_tiny(self) -> None:
+        """Such an instance is mostly solved before Ray could have started."""
+        if (
+            self._searches
+            and self._moves <= self._state.settings.tuning.head_start.few_moves
+            and self._compiled.wait(_LOADING)
+        ):
+            self._thread.join(self._state.settings.tuning.head_start.seconds / 2)
+
+    def wait_for_kernels(self) -> None:
+        """The actors then load them from the disk cache."""
+        self._compiled.wait(_LOADING)
+        while not self._compiled.wait(POLL):
+            self._state.enter("compiling")
+        self._state.enter("starting")
+
+    def has_solved(self) -> bool:
+        """If so, the run's state becomes what it has found."""
+        if self._thread.is_alive() or not self._own.gap_is_met():
+            return False
+        self._own.clock.made = self._state.clock.made
+        for name in _FOUND:
+            setattr(self._state, name, getattr(self._own, name))
+        return True
+
+    def hand_over(self) -> None:
+        self._own.clock.limit = 1e-9
+        self._thread.join()
+        self._state.record_plan(self._own.plan, "head_start")
+        self._state.record_bound(self._own.lower_bound, "head_start")
+
+    def _run(self) -> None:
+        state, backend = self._own, InlineBackend()
+        with suppress(KeyboardInterrupt, RobndError):  # the run itself will meet them too
+            try:
+                if self._classes:
+                    self._classes.ant(state.instance, state.settings).warm_up()
+                state.say(self._warm_up.run(state.instance).notice)
+            finally:
+                self._compiled.set()
+            if self._searches:
+                with (
+                    backend.lease(Runtime(name="inline")) as cores,
+                    Actors(backend, state) as actors,
+                ):
+                    actors.start(cores, self._classes)
+                    actors.warm_up(self._warm_up)
+                    state.workers = 1
+                    state.clock.start()
+                    state.algorithm.run(state, Dispatcher(actors))

@@ -1,0 +1,52 @@
+"""Runs an algorithm in rounds, and widens fitted bands until they cover the measured traffic.
+
+A wider set only excludes plans, so the bound of an earlier round stays valid.
+"""
+
+import math
+from collections.abc import Callable
+
+from robnd.engine.state import RunState
+from robnd.engine.workers.dispatcher import Dispatcher
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.measured.fitted_instance import widened
+from robnd.problem.periods.needless_reroutes import without_needless_reroutes
+from robnd.problem.plan import with_same_paths
+
+_ROUNDS = 0.15, 0.3, 0.5  # the shares of the run after which the plan is replayed
+Loop = Callable[[RunState, Dispatcher], None]
+
+
+def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
+    settings, whole = state.settings, state.clock.limit
+    shares = [*_ROUNDS] if state.instance.must_cover else []
+    while True:
+        share = shares.pop(0) if shares else 1
+        state.clock.limit = share * whole
+        state.iteration_limit = math.ceil(share * (settings.iterations or 0)) or math.inf
+        loop(state, workers)
+        state.clock.limit = whole
+        workers.drop_work()
+        if not make_storable(state):
+            if share == 1 or state.gap_is_met():
+                return
+            shares = []
+            continue
+        if share == 1 and state.plan and state.clock.left <= 0:
+            return
+        workers.actors.renew(state.instance)
+
+
+def make_storable(state: RunState, seconds: float = math.inf) -> bool:
+    """Undo needless reroutes, and widen fitted bands. Tell whether they had to be widened."""
+    has_widened, may_save = False, not state.algorithm.keeps_own_cost
+    while state.plan:
+        state.record_tidied(
+            without_needless_reroutes(state.instance, state.plan, may_save, seconds)
+        )
+        if (wider := widened(state.instance, state.plan)) is state.instance:
+            break
+        plan, cheapest = with_same_paths(wider, state.plan), cheapest_path_plan(wider)
+        plan, has_widened = cheapest if cheapest.beats(plan) else plan, True
+        state.start_over(wider, plan if plan.is_robust else None)
+    return has_widened

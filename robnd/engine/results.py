@@ -1,0 +1,160 @@
+"""Turns a run's state into its result, for each checkpoint and at the end."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from robnd.engine.state import RunState
+from robnd.problem.baseline import baseline
+from robnd.problem.instance import Instance
+from robnd.problem.measured.rule_of_thumb import link_peaks
+from robnd.problem.measured.self_check import self_check
+from robnd.problem.plan import Plan, gap, reroutes
+from robnd.search.colony.colony import ColonyState
+from robnd.store.plan_tables import all_paths, plan_tables
+from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
+from robnd.store.stored_run import StoredRun
+from robnd.store.tables import Tables, instance_tables, of_rows
+from robnd.version import __version__
+
+
+def result_of(state: RunState) -> StoredRun | None:
+    """None while there is no robust plan. Any one thread may ask while the run goes on."""
+    state = copy.copy(state)
+    instance, state.plan = state.instance, state.plan or baseline(state.instance)
+    if state.plan is None:
+        return None
+    resolved = state.resolved or _settings_of(state)
+    tables = {
+        "summary": _summary(state, resolved),
+        **instance_tables(instance),
+        **plan_tables(instance, state.plan),
+        **_colony_tables(instance, state.plan, state.colony_state),
+        "link_peaks": of_rows("link_peaks", _link_peaks(state)),
+        "ants": state.ants.table(),
+        "operators": of_rows(
+            "operators", ((n, *tally) for n, tally in sorted(state.operators.items()))
+        ),
+        "rins": of_rows("rins", state.sub_mips[:]),
+        "trace": of_rows("trace", state.trace[:]),
+    }
+    return StoredRun(tables, resolved)
+
+
+def _settings_of(state: RunState) -> dict[str, Any]:
+    link_model = state.instance.network.link_model
+    return {
+        "instance": {"name": "file", "path": None, "link_model": link_model},
+        **state.instance.scenario.model_dump(mode="json"),
+        **state.settings.model_dump(mode="json"),
+    }
+
+
+def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
+    instance, settings, cost = state.instance, state.settings, state.best.cost
+    bound = min(state.lower_bound, cost)
+    row = {
+        "format_version": FORMAT_VERSION,
+        "status": state.status,
+        "instance": instance.network.name,
+        "periods": instance.scenario.periods,
+        "algorithm": settings.algorithm.name,
+        "ants": settings.ants,
+        "seed": settings.seed,
+        "workers": state.workers,
+        "iterations": state.iterations,
+        "cost": cost,
+        "lower_bound": bound,
+        "gap": gap(cost, bound),
+        "relaxation": state.relaxation,
+        "ant_cost": state.ants.least_cost(),
+        "cheapest_path_cost": cheapest.cost if (cheapest := baseline(instance)) else None,
+        "seconds": state.clock.elapsed,
+        "startup_seconds": state.clock.startup,
+        "uncertainty": instance.scenario.uncertainty.name,
+        "time_limit": settings.time_limit,
+        "remark": instance.network.remark,
+        "robnd_version": __version__,
+        "highs_version": _version("highspy"),
+        "gurobi_version": _version("gurobipy"),
+        "paths": instance.scenario.paths,
+        "growth": instance.scenario.growth,
+        "price_factor": instance.scenario.price_factor,
+        "alpha": settings.algorithm.alpha,
+        "psi": settings.algorithm.psi or settings.ants,
+        "epsilon": settings.rins.epsilon,
+        "rins": settings.rins.enabled,
+        "solver": settings.solver,
+        "earlier_seconds": state.earlier_seconds,
+        "earlier_iterations": state.earlier_iterations,
+        "settings": json.dumps(resolved),
+        "network_hash": _network_hash(instance),
+        **instance.scenario.model_dump(
+            include={"routing", "failures", "backup", "reroute_cost", "max_stretch"}
+        ),
+        "max_failure_utilisation": instance.scenario.failure_utilisation
+        if instance.has_failures
+        else None,
+        "reroutes": int(reroutes(instance, state.best.routing).sum()),
+    }
+    if state.status == "completed" and (check := self_check(instance, state.best)):
+        row |= check._asdict()
+    return pa.Table.from_pylist([row], SCHEMAS["summary"])
+
+
+def _link_peaks(state: RunState) -> list[tuple[int, str, float]]:
+    """A run that is stopped has no time for them."""
+    instance, links = state.instance, state.instance.network.links
+    if instance.measured is None or state.status != "completed":
+        return []
+    peaks = np.ndenumerate(link_peaks(instance, instance.measured))
+    return [(period + 1, links[link].name, peak) for (period, link), peak in peaks]
+
+
+def _colony_tables(instance: Instance, best: Plan, colony_state: ColonyState | None) -> Tables:
+    """With the table of paths, which has those of the best plan and of the elite."""
+    (trails, elite), pool = (
+        (colony_state.trails, colony_state.elite) if colony_state else ((), ()),
+        instance.path_pool(),
+    )
+    pool.add(best.found)
+    routings = [
+        (line, period, path_ids[:, 0], path_ids[:, 1:].ravel())
+        for line, plan in enumerate(elite)
+        for period, path_ids in enumerate(pool.adopt(plan.found, plan.path_ids), 1)
+    ]
+    found, _ = pool.release(np.arange(len(pool.paths.path_demand)))
+    return {
+        "paths": all_paths(instance, found),
+        "trails": of_rows("trails", enumerate(trails, 1)),
+        "elite": of_rows("elite", routings),
+    }
+
+
+@lru_cache(maxsize=4)
+def _network_hash(instance: Instance) -> str:
+    """Of the same numbers in every release, so that runs of two releases can be compared."""
+    prices, mixes = instance.prices, []
+    for catalogue in instance.catalogues:
+        smallest = np.where(catalogue.mixes > 0, catalogue.size, np.inf).min(axis=1, initial=np.inf)
+        totals = catalogue.mixes @ catalogue.size, catalogue.mixes @ catalogue.price
+        mixes.append(np.column_stack([*totals, smallest]))
+    arrays = [instance.traffic.volume, instance.routes.hop_lane, prices.size, prices.price, *mixes]
+    arrays += instance.existing(0), prices.setup, prices.routing
+    content = b"".join(array.astype("float32").tobytes() for array in arrays)
+    return hashlib.sha256(content).hexdigest()[:8]
+
+
+@cache
+def _version(package: str) -> str | None:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return None

@@ -1,0 +1,1 @@
+"""From a run folder back to the state of its run."""

@@ -1,0 +1,201 @@
+"""All that one run is given and has found. The driver alone holds it."""
+
+import itertools
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from robnd import signals
+from robnd.bounds.relaxation import Relaxation
+from robnd.bounds.schedule import TOLERANCE, is_false
+from robnd.engine.ant_log import AntLog, AntRow
+from robnd.engine.clock import Clock
+from robnd.mip.job import JobResult, SubMip, is_strict
+from robnd.problem.arrays import Floats
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, gap
+from robnd.runtime.backend import Core
+from robnd.search.colony.ant import AntReport
+from robnd.search.colony.colony import ColonyInput, ColonyState
+from robnd.search.colony.tallies import Tallies
+from robnd.settings import Settings
+
+if TYPE_CHECKING:
+    from robnd.engine.algorithm import Algorithm
+
+_log = logging.getLogger("robnd")
+
+
+class Progress(NamedTuple):
+    phase: str
+    seconds: float
+    cost: float | None
+    lower_bound: float
+
+
+class TraceRow(NamedTuple):
+    seconds: float
+    source: str
+    cost: float | None
+    lower_bound: float
+
+
+@dataclass
+class RunState:
+    instance: Instance
+    settings: Settings
+    algorithm: "Algorithm"
+    resolved: Mapping[str, Any] | None = None  # the whole command line, if there is one
+    show: Callable[[Progress], None] = lambda _: None
+
+    clock: Clock = field(init=False)
+    iteration_limit: float = field(init=False)  # a part of the run may have a lower one
+    status: str = "running"
+    phase: str = ""
+    plan: Plan | None = None  # the best so far
+    lower_bound: float = 0.0
+    relaxation: float | None = None
+    colony_state: ColonyState | None = None  # the colony's, after the last iteration
+    proposal: Floats | None = None  # [links] what a bound's model would build, until it is tried
+    workers: int = 0
+    iterations: int = 0
+    earlier_iterations: int = 0  # of the runs that this one resumes
+    earlier_seconds: float = 0.0
+    ants: AntLog = field(default_factory=AntLog)
+    operators: Tallies = field(default_factory=Tallies)
+    sub_mips: list[SubMip] = field(default_factory=list)
+    trace: list[TraceRow] = field(default_factory=list)
+    said: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self.clock = Clock(self.settings.time_limit)
+        self.iteration_limit = self.settings.iterations or math.inf
+
+    @property
+    def best(self) -> Plan:
+        assert self.plan is not None
+        return self.plan
+
+    def next_iterations(self, reserve: float = 0) -> Iterator[int]:
+        """Count on, at least once, until a limit is met or only `reserve` seconds are left."""
+        last = self.earlier_iterations + self.iteration_limit
+        for iteration in itertools.count(self.iterations + 1):
+            if iteration > last:
+                return
+            yield iteration
+            if self.clock.left <= reserve or self.gap_is_met() or self._is_out_of_patience():
+                return
+
+    def _is_out_of_patience(self) -> bool:
+        last = self.trace[-1].seconds - self.earlier_seconds if self.trace else 0.0
+        return self.clock.elapsed - max(last, 0.0) > (self.settings.patience or math.inf)
+
+    def gap_is_met(self) -> bool:
+        target = max(self.settings.target_gap, TOLERANCE)
+        return self.plan is not None and gap(self.plan.cost, self.lower_bound) <= target
+
+    def share_done(self) -> float:
+        """Of the time or of the iterations, whichever is further on."""
+        done = (self.iterations - self.earlier_iterations) / self.iteration_limit
+        return min(1.0, max(self.clock.elapsed / self.clock.limit, done))
+
+    def colony_input(self, lines: int = 0) -> ColonyInput:
+        """A plan counts if the ants have none as good, or if it comes from an earlier run."""
+        is_new = self.plan and (
+            self.plan.beats(self.colony_state.best) if self.colony_state else self.earlier_seconds
+        )
+        proposal, self.proposal = self.proposal, None
+        return ColonyInput(self.share_done(), self.plan if is_new else None, lines, proposal)
+
+    def enter(self, phase: str) -> None:
+        self.phase = phase
+        self.tick()
+
+    def tick(self) -> None:
+        signals.check()
+        seconds = self.clock.elapsed if self.clock.has_started else self.clock.startup
+        cost = self.plan.cost if self.plan else None
+        self.show(Progress(self.phase, seconds, cost, self.lower_bound))
+
+    def say(self, notice: str) -> None:
+        if notice and notice not in self.said:
+            self.said.add(notice)
+            _log.info(notice)
+
+    def record_plan(self, plan: Plan | None, source: str) -> None:
+        if plan and plan.is_robust and plan.beats(self.plan):
+            self._advance(plan, source)
+
+    def record_tidied(self, plan: Plan) -> None:
+        """The best plan with fewer reroutes, which is no dearer."""
+        self.record_plan(plan, "fewer_reroutes")
+        self.plan = plan
+
+    def say_bound_is_dropped(self) -> None:
+        notice = "A solver has claimed a bound above a plan's cost. That bound is dropped."
+        if is_strict():
+            raise AssertionError(notice)
+        self.say(notice)
+
+    def contradicts(self, bound: float) -> bool:
+        """Whether the best plan shows that it is false."""
+        if is_contradicted := self.plan is not None and is_false(bound, self.plan.cost):
+            self.say_bound_is_dropped()
+        return is_contradicted
+
+    def record_bound(self, bound: float, source: str) -> None:
+        if bound > self.lower_bound and not self.contradicts(bound):
+            self.lower_bound = bound
+            self._advance(self.plan, source)
+
+    def record_relaxation(self, relaxation: Relaxation) -> None:
+        self.say(relaxation.notice)
+        self.relaxation = relaxation.value if relaxation.exact else None
+        self.record_bound(relaxation.value, "relaxation")
+
+    def record_ants(self, report: AntReport, core: Core) -> float:
+        """Return by how much the best plan has become cheaper."""
+        self.ants.add(
+            AntRow(
+                report.iteration,
+                ant,
+                core.worker,
+                core.node,
+                plan.cost if plan.is_robust else None,
+                seconds,
+            )
+            for ant, plan, seconds in zip(report.ants, report.plans, report.seconds, strict=True)
+        )
+        self.operators.add(report.operators)
+        before = self.plan
+        self.record_plan(min(report.plans, key=lambda plan: plan.rank), "ants")
+        return before.cost - self.best.cost if before else 0.0
+
+    def record_iteration(self, iteration: int, colony_state: ColonyState) -> None:
+        self.record_plan(colony_state.best, "ants")
+        if colony_state.best and not self.best.beats(colony_state.best):
+            self.plan = colony_state.best  # of equal plans, the colony's is the same on every run
+        self.iterations, self.colony_state = iteration, colony_state
+        self.ants.end_iteration()
+
+    def record_result(self, result: JobResult) -> None:
+        self.say(result.notice)
+        self.sub_mips.extend(result.sub_mips)
+        self.record_plan(result.plan, result.source)
+
+    def start_over(self, instance: Instance, plan: Plan | None) -> None:
+        """The bands have been widened, so every cost that the colony knows is out of date."""
+        self.instance, self.colony_state, self.relaxation = instance, None, None
+        self.ants.outdate()
+        self._advance(plan, "widening")
+
+    def _advance(self, plan: Plan | None, source: str) -> None:
+        self.plan = plan
+        if self.contradicts(self.lower_bound):  # go back to the last bound that may be true
+            self.trace = [row for row in self.trace if not self.contradicts(row.lower_bound)]
+            self.lower_bound = self.trace[-1].lower_bound if self.trace else 0.0
+        self.lower_bound = min(self.lower_bound, plan.cost if plan else math.inf)
+        seconds = self.earlier_seconds + self.clock.elapsed
+        self.trace.append(TraceRow(seconds, source, plan.cost if plan else None, self.lower_bound))

@@ -1,0 +1,35 @@
+"""Compiles or loads the kernels before the clock starts, on an instance that takes no time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from robnd.mip.job import JobResult
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.instance import Instance
+from robnd.problem.miniature import miniature
+from robnd.problem.periods.needless_reroutes import without_needless_reroutes
+from robnd.problem.plan import evaluate
+from robnd.settings import Settings
+
+
+@dataclass(frozen=True)
+class WarmUp:
+    """Loads the kernels of the exact jobs into their worker."""
+
+    load_kernels: Callable[[Instance, Settings], None]
+    settings: Settings
+
+    def run(self, instance: Instance) -> JobResult:
+        self.load_kernels(instance, self.settings)
+        return JobResult("warm-up")
+
+
+def undo_reroutes_once(like: Instance) -> None:
+    """The driver does so when a run ends, which after Ctrl-C must be quick."""
+    small = miniature(like)
+    plan = cheapest_path_plan(small)
+    if like.scenario.periods > 1 or like.admissible.current.max() >= 0:
+        path_ids = plan.path_ids.copy()
+        path_ids[0, 0, :2] = path_ids[0, 0, 1::-1] if small.has_failures else 1
+        rerouted = evaluate(small, path_ids[..., 0], found=plan.found, backups=path_ids[..., 1:])
+        without_needless_reroutes(small, rerouted)

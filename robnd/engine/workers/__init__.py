@@ -1,0 +1,1 @@
+"""The actors of a run, and how work is handed out to them."""

@@ -1,0 +1,148 @@
+"""The actors of one run: an ant for each core and one colony, each replaced when it dies."""
+
+import time
+from collections import Counter, deque
+from typing import Any, NamedTuple, Self
+
+from robnd.bounds.relaxation import Relaxation
+from robnd.engine.state import RunState
+from robnd.errors import RobndError
+from robnd.mip.job import ExactJob, JobResult
+from robnd.problem.instance import Instance
+from robnd.runtime.backend import Actor, Backend, Core, Future, Lost
+from robnd.search.colony.ant import Ant
+from robnd.search.colony.colony import Colony
+
+POLL = 0.1  # seconds between looks at the clock
+LIVES = 4  # an actor or a job that dies this often in a row is given up
+_STRAGGLERS = 30  # seconds for which a run that could begin waits for its other cores
+
+
+class ActorClasses(NamedTuple):
+    ant: type[Ant]
+    colony: type[Colony]
+
+
+class _LoadCode:
+    """Its worker imports robnd, and compiles nothing."""
+
+    def run(self, instance: Instance) -> JobResult:
+        return JobResult("warm-up")
+
+
+class Actors:
+    def __init__(self, backend: Backend, state: RunState) -> None:
+        self.backend, self.settings, self.state = backend, state.settings, state
+        self.instance = backend.share(state.instance)
+        self.colony: Actor = None
+        self.ants: dict[Core, Actor] = {}
+        self.cores: list[Core] = []
+        self.idle: deque[Core] = deque()
+        self.starting: dict[Future, Core] = {}
+        self._deaths: Counter[Core | None] = Counter()  # None stands for the colony
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for actor in filter(None, (self.colony, *self.ants.values())):
+            self.backend.dismiss(actor)
+
+    def start(self, cores: list[Core], classes: ActorClasses | None) -> None:
+        """Start the actors' processes, and one for the exact jobs."""
+        self.cores = list(cores)
+        if classes:
+            self._classes = classes
+            self.colony = self.backend.spawn(classes.colony, None, self.instance, self.settings)
+            for core in cores:
+                self.ants[core] = self.backend.spawn(
+                    classes.ant, core, self.instance, self.settings
+                )
+        else:
+            self.idle.extend(cores)
+        self._loading = self.backend.launch(_LoadCode(), self.instance, cores[0])
+
+    def warm_up(self, job: ExactJob) -> None:
+        """Have them all load their kernels, and wait until they are ready."""
+        for core, ant in self.ants.items():
+            self.starting[self.backend.call(ant, "warm_up")] = core
+        self._survives(self._loading)  # or Ray would start a second process for `job`
+        solver, patience = self.backend.launch(job, self.instance, self.cores[0]), float("inf")
+        while self.starting and time.monotonic() < patience:
+            for future in self.backend.ready(self.starting, POLL):
+                self.started(future)
+            if self.idle:
+                patience = min(patience, time.monotonic() + _STRAGGLERS)
+            self.state.tick()
+        self._survives(solver)
+
+    def renew(self, instance: Instance) -> None:
+        """Go on with another instance. An actor that has died is noticed at its next work."""
+        self.instance = self.backend.share(instance)
+        for actor in filter(None, (self.colony, *self.ants.values())):
+            self.backend.call(actor, "take", self.instance)
+
+    def started(self, future: Future) -> None:
+        core = self.starting.pop(future)
+        if self._survives(future):
+            self.idle.append(core)
+        else:
+            self.replace_ant(core)
+
+    def rest(self, core: Core) -> None:
+        """Take back a core whose ant has done its work."""
+        self._deaths[core] = 0
+        self.idle.append(core)
+
+    def replace_ant(self, core: Core) -> None:
+        self.backend.dismiss(self.ants.pop(core))
+        self._deaths[core] += 1
+        if self._deaths[core] < LIVES and self.backend.is_up(core):
+            self.state.say(f"The ant of worker {core.worker} has died, and is started again.")
+            self._start_ant(core)
+        else:
+            self.give_up(core)
+
+    def give_up(self, core: Core) -> None:
+        self.cores.remove(core)
+        if not self.cores:
+            raise RobndError("No worker is left. Check the cluster's nodes and their memory.")
+        self.state.say(f"Worker {core.worker} is lost, and the run goes on without it.")
+
+    def start_colony(self, relaxation: Relaxation) -> None:
+        """Give the colony its first trails, or the state that the run has."""
+        self._relaxation = relaxation
+        arguments = relaxation.shares, relaxation.value, self.state.colony_state
+        if not self._survives(self.backend.call(self.colony, "start", *arguments)):
+            self.replace_colony()
+
+    def ask_colony(self, method: str) -> Any:
+        """Raises `Lost`."""
+        answer = self._await(self.backend.call(self.colony, method))
+        self._deaths[None] = 0
+        return answer
+
+    def replace_colony(self) -> None:
+        self._deaths[None] += 1
+        if self._deaths[None] >= LIVES:
+            raise RobndError("The pheromone actor keeps dying. Check this machine's memory.")
+        self.state.say("The pheromone actor has died, and goes on from the last iteration.")
+        self.backend.dismiss(self.colony)
+        self.colony = self.backend.spawn(self._classes.colony, None, self.instance, self.settings)
+        self.start_colony(self._relaxation)
+
+    def _start_ant(self, core: Core) -> None:
+        self.ants[core] = self.backend.spawn(self._classes.ant, core, self.instance, self.settings)
+        self.starting[self.backend.call(self.ants[core], "warm_up")] = core
+
+    def _survives(self, future: Future) -> bool:
+        try:
+            self._await(future)
+        except Lost:
+            return False
+        return True
+
+    def _await(self, future: Future) -> Any:
+        while not self.backend.ready([future], POLL):
+            self.state.tick()
+        return self.backend.get(future)

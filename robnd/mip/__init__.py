@@ -1,0 +1,1 @@
+"""The model builder, the compact models, and one adapter for each solver."""

@@ -1,0 +1,79 @@
+"""The compact model of all periods, and the job that solves it."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.errors import TooLargeError
+from robnd.mip import solvers
+from robnd.mip.flow_model import FlowModel, variable_count
+from robnd.mip.job import JobResult
+from robnd.mip.path_model import whole_model
+from robnd.mip.program import Program, SolverLimits
+from robnd.problem.arrays import Floats
+from robnd.problem.baseline import cheapest_path_routing
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, evaluate
+from robnd.settings import SolverName
+
+_MOST_VARIABLES = 2_000_000
+
+
+class CompactModel(NamedTuple):
+    program: Program
+    plan: Callable[[Floats], Plan | None]  # of a solution
+
+
+@dataclass(frozen=True)
+class WholeMip:
+    """It gets no start, with which HiGHS proves no bound."""
+
+    limits: SolverLimits
+    solver: SolverName
+
+    def run(self, instance: Instance) -> JobResult:
+        deadline = time.monotonic() + self.limits.seconds
+        result = self._solve(compact_model(instance), deadline)
+        # Where a demand may have several backups, the model takes them even if one would do.
+        may_split = instance.has_failures and instance.admissible.may_split.any()
+        is_met = result.plan and result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
+        if may_split and result.solved and not (is_met or result.is_infeasible):
+            strict = FlowModel(instance, one_backup=True)
+            plan = self._solve(CompactModel(strict.program, strict.plan), deadline).plan
+            return result._replace(plan=plan) if plan and plan.beats(result.plan) else result
+        return result
+
+    def _solve(self, model: CompactModel, deadline: float) -> JobResult:
+        limits = replace(self.limits, seconds=deadline - time.monotonic())
+        solution, _, notice = solvers.solve(model.program, limits, self.solver)
+        return JobResult(
+            "mip",
+            None if solution.values is None else model.plan(solution.values),
+            notice=notice,
+            bound=solution.finite_bound,
+            solved=solution.status != "limit",
+            is_infeasible=solution.status == "infeasible",
+        )
+
+
+def compact_model(instance: Instance) -> CompactModel:
+    if instance.is_free:
+        refuse_large_model(instance)
+        flows = FlowModel(instance)
+        return CompactModel(flows.program, flows.plan)
+    allowed = np.ones((instance.scenario.periods, len(instance.routes.path_demand)), bool)
+    paths, others = whole_model(instance, allowed), cheapest_path_routing(instance)
+    return CompactModel(
+        paths.program, lambda values: evaluate(instance, paths.routing(values, others))
+    )
+
+
+def refuse_large_model(instance: Instance) -> None:
+    if instance.is_free and (count := variable_count(instance)) > _MOST_VARIABLES:
+        raise TooLargeError(
+            f"The compact model over all paths would have about {count:,} variables, and the "
+            f"limit is {_MOST_VARIABLES:,}. algorithm=hybrid needs no such model."
+        )

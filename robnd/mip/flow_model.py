@@ -1,0 +1,266 @@
+"""The compact model of all periods over all paths, with a flow for each path. For small instances.
+
+Its bands have the sizes that the candidates give them, so it is a relaxation where a link gets more
+demands than that. It also is where a demand may need several backups: each failure then gets a
+backup of its own. So a solution counts only at the cost that `evaluate` gives it.
+"""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.mip.path_model import LaneUses, add_worst_case
+from robnd.mip.program import ProgramBuilder, diagonal, picker
+from robnd.mip.supply import Supply, add_supply
+from robnd.problem.arrays import Floats
+from robnd.problem.baseline import add_rows
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, plan_from
+from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.pairs import backups_for
+from robnd.problem.routing.shortest import DELAY_FIT
+
+
+class _Demand(NamedTuple):
+    """The numbers of one demand's variables in one period."""
+
+    working: np.ndarray  # [arcs]
+    backups: dict[int, np.ndarray]  # by the failure in which it is taken, each [arcs]
+    carried: np.ndarray  # [states, lanes] whether it is on the lane
+
+
+def net_outflow(instance: Instance) -> sparse.csr_array:
+    """[nodes, arcs]."""
+    graph, nodes = instance.graph, len(instance.network.nodes)
+    return (picker(graph.tail, nodes) - picker(graph.head, nodes)).T.tocsr()
+
+
+def variable_count(instance: Instance) -> int:
+    """Roughly."""
+    states = 1 + (len(instance.failures.down_start) - 1) * (
+        instance.shares_backups or any(instance.admissible.may_split)
+    )
+    paths = instance.scenario.periods * len(instance.demands) * (1 + instance.has_failures)
+    return paths * len(instance.graph.lane) * states
+
+
+class FlowModel:
+    """With `one_backup` it is no relaxation, but each of its solutions is a plan as it stands."""
+
+    def __init__(self, instance: Instance, one_backup: bool = False) -> None:
+        self._may_split = instance.admissible.may_split & (not one_backup)
+        self._instance, self._builder, graph = instance, ProgramBuilder(), instance.graph
+        self._outflow, self._on_lane = (
+            net_outflow(instance),
+            picker(graph.lane, len(instance.ends)).T.tocsr(),
+        )
+        self._down = [  # for each failure, [arcs]
+            np.isin(graph.lane_link[graph.lane], instance.failures.down_link[first:last])
+            for first, last in pairwise(instance.failures.down_start)
+        ]
+        self._periods: list[list[_Demand]] = []
+        before = None
+        for period in range(instance.scenario.periods):
+            self._builder.prefix = f"t{period + 1}_"
+            supply = add_supply(self._builder, instance, period, [period])
+            if before is not None:
+                self._rows((1, supply.variables), (-1, before), lower=0)
+            self._periods.append(
+                [self._add_demand(period, d) for d in range(len(instance.demands))]
+            )
+            self._add_capacity(period, supply)
+            before = supply.variables
+        self.program = self._builder.program()
+
+    def plan(self, values: Floats) -> Plan | None:
+        """None if a working path has no backup, which a flow with a loop beside it can hide."""
+        instance, pool, path_ids = self._instance, self._instance.path_pool(), []
+        for demands in self._periods:
+            rows = [
+                self._paths(number, variables, values) for number, variables in enumerate(demands)
+            ]
+            if any(hops.min() < 0 for _, hops in rows):
+                return None
+            path_ids.append(
+                add_rows(pool, np.arange(len(rows)), *map(np.array, zip(*rows, strict=True)))
+            )
+        return plan_from(instance, pool, np.array(path_ids))
+
+    def _paths(self, number: int, demand: _Demand, values: Floats) -> tuple[np.ndarray, np.ndarray]:
+        instance, graph = self._instance, self._instance.graph
+        nodes, (node, target) = len(instance.network.nodes), instance.admissible.ends[number]
+        ranks = 1 + instance.has_failures * (nodes if instance.admissible.may_split.any() else 1)
+        lanes, hops = np.zeros((ranks, nodes), np.int32), np.zeros(ranks, np.int32)
+        leaves = {graph.tail[arc]: arc for arc in np.flatnonzero(values[demand.working] > 0.5)}
+        while node != target:
+            lanes[0, hops[0]], node = graph.lane[leaves[node]], graph.head[leaves[node]]
+            hops[0] += 1
+        if instance.has_failures:
+            used, is_working = np.zeros(len(instance.ends)), values[demand.working] > 0.5
+            for failure, backup in demand.backups.items():
+                if is_working[self._down[failure]].any():  # the other flows cost the model nothing
+                    used += self._on_lane @ values[backup]
+            cost, given = (
+                np.where(used > 0.5, 1.0, 1e3),
+                (graph, instance.failures, instance.admissible),
+            )
+            hops[-1] = (
+                min(0, backups_for(*given, cost, number, scratch_for(graph), lanes, hops))
+                or hops[-1]
+            )
+        return lanes, hops
+
+    def _add_demand(self, period: int, number: int) -> _Demand:
+        instance, lanes = self._instance, len(self._instance.ends)
+        fees = instance.on_lanes(instance.prices.routing) * instance.prices.factor[period]
+        normal = self._builder.columns(
+            "on", fees * instance.traffic.volume[period, number], 1, integer=False
+        )
+        working = self._working_path(period, number)
+        self._rows((1, normal), (-self._on_lane, working), lower=0)
+        failures, carried = instance.failures, [normal]
+        backups: dict[int, np.ndarray] = {}
+        lost = failures.lost_failure[failures.lost_start[number] : failures.lost_start[number + 1]]
+        for failure, down in enumerate(self._down):
+            hit, survives = (
+                self._hit(working, down),
+                failures.protected[number] and failure not in lost,
+            )
+            if survives:
+                if not backups or self._may_split[number]:
+                    backup = self._flow("backup", number)
+                backups[failure] = backup
+                self._rows((1, backup[down]), (1, hit.repeat(down.sum())), upper=1)
+            on = (
+                self._builder.columns("on", np.zeros(lanes), 1, integer=False)
+                if instance.shares_backups
+                else normal
+            )
+            if instance.shares_backups:
+                self._rows((1, on), (-self._on_lane, working), (1, hit.repeat(lanes)), lower=0)
+                carried.append(on)
+            if survives:
+                self._rows((1, on), (-self._on_lane, backup), (-1, hit.repeat(lanes)), lower=-1)
+        if backups and not (
+            instance.shares_backups or self._may_split[number] or len(lost) > 2 * failures.of_nodes
+        ):
+            self._rows((1, normal), (-self._on_lane, working), (-self._on_lane, backup), lower=0)
+        return _Demand(working, backups, np.array(carried))
+
+    def _working_path(self, period: int, number: int) -> np.ndarray:
+        """It is one of the demand's own paths, or else within its limits."""
+        instance, admissible, builder = self._instance, self._instance.admissible, self._builder
+        flow, graph, current = (
+            self._flow("path", number),
+            instance.graph,
+            admissible.current[number],
+        )
+        own = (
+            range(*instance.routes.path_start[number : number + 2])
+            if admissible.is_listed[number]
+            else [current] * int(current >= 0)
+        )
+        arcs = (
+            np.array([self._arcs_of(number, path) for path in own]).reshape(len(own), len(flow)).T
+        )
+        takes = builder.columns("own", np.zeros(len(own)), 1, integer=True)
+        self._rows((1, flow), (sparse.csr_array(-arcs), takes), lower=0)
+        if admissible.is_listed[number]:
+            self._rows((sparse.csr_array(np.ones((1, len(own)))), takes), lower=1)
+        for each, most in (
+            (np.ones(len(flow)), admissible.max_hops[number]),
+            (graph.delay[graph.lane], admissible.max_delay[number] * DELAY_FIT),
+        ):
+            if most < each.sum():
+                spared = sparse.csr_array(-np.maximum(each @ arcs - most, 0)[None])
+                self._rows((sparse.csr_array(each[None]), flow), (spared, takes), upper=most)
+
+        if (price := instance.scenario.reroute_cost) and (period or current >= 0):
+            cost, most = (0, 0) if price == np.inf else (price * instance.prices.factor[period], 1)
+            moves = builder.columns("reroute", [cost], most, integer=False)
+            if period:
+                before = self._periods[period - 1][number].working
+                for sign in 1, -1:
+                    self._rows((1, moves.repeat(len(flow))), (sign, flow), (-sign, before), lower=0)
+            else:
+                self._rows((1, moves), (1, takes[[list(own).index(current)]]), lower=1)
+        return flow
+
+    def _flow(self, name: str, number: int) -> np.ndarray:
+        """One unit, which enters and leaves each node once at most."""
+        graph, sent = self._instance.graph, np.zeros(len(self._instance.network.nodes))
+        source, target = self._instance.admissible.ends[number]
+        sent[[source, target]] = 1, -1
+        allowed = (graph.head != source) & (graph.tail != target)
+        flow = self._builder.columns(name, np.zeros(len(graph.lane)), allowed, integer=True)
+        self._rows((self._outflow, flow), lower=sent, upper=sent)
+        self._rows((picker(graph.tail, len(sent)).T, flow), upper=1)
+        return flow
+
+    def _hit(self, working: np.ndarray, down: np.ndarray) -> np.ndarray:
+        """A variable that is 1 if the working path takes an arc that is down."""
+        hit = self._builder.columns("hit", [0.0], 1, integer=False)
+        self._rows((1, hit.repeat(down.sum())), (-1, working[down]), lower=0)
+        self._rows((1, hit), (sparse.csr_array(-1.0 * down[None]), working), upper=0)
+        return hit
+
+    def _add_capacity(self, period: int, supply: Supply) -> None:
+        instance, lanes, links = (
+            self._instance,
+            len(self._instance.ends),
+            len(self._instance.catalogues),
+        )
+        routes, carried = (
+            instance.routes,
+            np.array([variables.carried for variables in self._periods[period]]),
+        )
+        demand, lane = np.divmod(np.arange(len(carried) * lanes), lanes)
+        candidates = (routes.use_demand * links + routes.use_lane % links)[instance.candidate_uses]
+        is_candidate, same = (
+            np.isin(demand * links + lane % links, candidates),
+            diagonal(np.ones(len(lane))),
+        )
+        for state in range(carried.shape[1]):
+            weight = (
+                instance.failure_weight
+                if state
+                else 1.0
+                if instance.shares_backups
+                else max(1.0, instance.failure_weight)
+            )
+            uses = LaneUses(
+                period,
+                demand,
+                lane,
+                is_candidate,
+                same,
+                carried[:, state].ravel(),
+                np.zeros(len(lane)),
+            )
+            room = supply._replace(
+                capacity=supply.capacity / weight, existing=supply.existing / weight
+            )
+            add_worst_case(
+                self._builder,
+                instance,
+                uses,
+                room,
+                instance.bands.least_sizes(period, len(instance.demands)),
+            )
+
+    def _arcs_of(self, number: int, path: int) -> np.ndarray:
+        """[arcs] 1 on those of one of the demand's own paths. 2 on all if it takes a dead link."""
+        graph, found = self._instance.graph, np.zeros(len(self._instance.graph.lane))
+        node = self._instance.admissible.ends[number, 0]
+        for lane in self._instance.routes.paths.lanes(path):
+            if not len(arc := np.flatnonzero((graph.lane == lane) & (graph.tail == node))):
+                return found + 2
+            found[arc], node = 1, graph.head[arc[0]]
+        return found
+
+    def _rows(self, *terms: tuple[Any, np.ndarray], **sides: Any) -> None:
+        """A number in place of a matrix stands for a diagonal."""
+        matrices = ((diagonal(np.full(len(v), m)) if np.isscalar(m) else m, v) for m, v in terms)
+        self._builder.rows(*matrices, **sides)

@@ -1,0 +1,38 @@
+"""Routes one period so that the links which cannot be extended overflow least."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.mip import solvers
+from robnd.mip.path_model import Model, add_choice, add_robust_capacity
+from robnd.mip.program import ProgramBuilder, SolverLimits, picker
+from robnd.mip.supply import Supply
+from robnd.problem.instance import Instance
+from robnd.settings import SolverName
+
+_PROVEN = 1e-5  # of a link's capacity: well above a solver's tolerance
+
+
+class Overflow(NamedTuple):
+    routing: np.ndarray  # [periods, demands] changed in the one period
+    unavoidable: bool
+
+
+def least_overflow(
+    instance: Instance, period: int, routing: np.ndarray, seconds: float, solver: SolverName
+) -> Overflow:
+    prices, routes, builder = instance.prices, instance.routes, ProgramBuilder()
+    fixed = instance.on_lanes(prices.size == 0)
+    excess = builder.columns("overflow", np.ones(fixed.sum()), integer=False)
+    elastic = picker(np.flatnonzero(fixed), len(fixed)).T.tocsr()
+    existing = np.where(fixed, instance.on_lanes(instance.existing(period) / prices.unit), np.inf)
+    everything = np.ones(len(routes.path_demand), bool)
+    choice = add_choice(builder, routes, period, everything, np.zeros(len(everything)))
+    supply = Supply(excess, capacity=elastic, existing=existing, has_module=elastic, price=elastic)
+    add_robust_capacity(builder, instance, choice, supply)
+    model = Model(builder.program(), routes, [choice])
+    limits = SolverLimits(seconds, gap=0.9)  # any bound above 0 will do
+    solution = solvers.solve(model.program, limits, solver).solution
+    found = routing if solution.values is None else model.routing(solution.values, routing)
+    return Overflow(found, solution.bound > _PROVEN)

@@ -1,0 +1,223 @@
+"""The compact robust model (Rob-MP-CNDP), for all periods or for one stage.
+
+It departs from the paper's in form only. The sign of `w` makes a band size mean "at most" for an
+upward band, and "at least" for a downward one. There is one `z` per link and demand.
+Capacity variables count the modules in place, not those bought.
+Loads are measured in the unit of their link.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.mip.program import Program, ProgramBuilder, diagonal, picker
+from robnd.mip.supply import Supply, add_stage_supply, add_supply
+from robnd.problem.arrays import Flags, Floats
+from robnd.problem.instance import Instance
+from robnd.problem.loads.linear import LinearLoad
+from robnd.problem.periods.period_costs import PeriodCosts
+from robnd.problem.periods.stages import Stage
+from robnd.problem.plan import path_fees
+from robnd.problem.routing.routes import Routes, cheapest_of
+
+
+class PathVariables(NamedTuple):
+    """One period's path variables. A demand with one allowed path is fixed and has none."""
+
+    period: int
+    allowed: Flags  # [paths]
+    free: np.ndarray  # the paths that have a variable
+    x: np.ndarray  # the numbers of those variables
+    on_lane: sparse.csr_array  # [uses, free] 1 where the path makes the use
+    fixed_on_lane: Floats  # [uses] 1 where a fixed demand makes the use
+
+
+class LaneUses(NamedTuple):
+    """Demands that may be on lanes in one period. Each is there as far as made · x + fixed."""
+
+    period: int
+    demand: np.ndarray  # [uses]
+    lane: np.ndarray  # [uses]
+    is_candidate: Flags  # [uses]
+    usage: sparse.csr_array  # [uses, variables]
+    x: np.ndarray  # the numbers of those variables
+    fixed: Floats  # [uses]
+
+
+@dataclass(frozen=True)
+class Model:
+    program: Program
+    routes: Routes
+    choices: list[PathVariables]
+
+    def start(self, routing: np.ndarray) -> Floats:
+        """The path variables of a routing; the solver fills in the rest."""
+        values = np.full(len(self.program.cost), np.nan)
+        for choice in self.choices:
+            values[choice.x] = np.isin(choice.free, routing[choice.period])
+        return values
+
+    def shares(self, choice: PathVariables, values: Floats) -> Floats:
+        """[paths] the share of its demand that each path carries."""
+        shares = choice.allowed.astype(float)
+        shares[choice.free] = values[choice.x]
+        return shares
+
+    def routing(self, values: Floats, others: np.ndarray) -> np.ndarray:
+        """The solution's routing in the model's periods, and `others` in the rest."""
+        routing = np.array(others)
+        for choice in self.choices:
+            routing[choice.period] = cheapest_of(self.routes, -self.shares(choice, values))
+        return routing
+
+
+def whole_model(instance: Instance, allowed: Flags) -> Model:
+    """All periods at once, over the `allowed` moves, [periods, paths]."""
+    builder, choices, before = ProgramBuilder(), [], None
+    price, today = (
+        instance.scenario.reroute_cost,
+        instance.admissible.current[instance.routes.path_demand],
+    )
+    leaves = (today >= 0) & (today != np.arange(len(today)))
+    allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
+    for period in range(instance.scenario.periods):
+        builder.prefix = f"t{period + 1}_"
+        supply = add_supply(builder, instance, period, [period])
+        if before is not None:
+            same = diagonal(np.ones(len(before)))
+            builder.rows((same, supply.variables), (-same, before), lower=0)
+        fees = path_fees(instance, period) + (0 if period else leaving)
+        choices.append(add_choice(builder, instance.routes, period, allowed[period], fees))
+        add_robust_capacity(builder, instance, choices[-1], supply)
+        if price and period:
+            _add_reroutes(builder, instance, *choices[-2:])
+        before = supply.variables
+    return Model(builder.program(), instance.routes, choices)
+
+
+def _add_reroutes(
+    builder: ProgramBuilder, instance: Instance, before: PathVariables, choice: PathVariables
+) -> None:
+    """Both periods allow the same paths."""
+    price, same = instance.scenario.reroute_cost, diagonal(np.ones(len(choice.x)))
+    cost, most = (0, 0) if price == np.inf else (price * instance.prices.factor[choice.period], 1)
+    joins = builder.columns("joins", np.full(len(choice.x), cost), most, integer=False)
+    builder.rows((same, joins), (-same, choice.x), (same, before.x), lower=0)
+
+
+def sole_stage_model(instance: Instance, stage: Stage) -> Model:
+    """One stage on its own, over all candidate paths."""
+    builder, period, routes = ProgramBuilder(), stage.period, instance.routes
+    supply = add_supply(builder, instance, period, stage.periods)
+    allowed = np.ones(len(routes.path_demand), bool)
+    choice = add_choice(builder, routes, period, allowed, path_fees(instance, period))
+    add_robust_capacity(builder, instance, choice, supply)
+    return Model(builder.program(), routes, [choice])
+
+
+def stage_model(instance: Instance, allowed: Flags, costs: PeriodCosts, load: LinearLoad) -> Model:
+    """One period, given the others, over the `allowed` paths.
+
+    With a linear `load` in place of the worst case it has no w and z, and one row per lane.
+    """
+    builder = ProgramBuilder()
+    supply = add_stage_supply(builder, instance, costs)
+    choice = add_choice(builder, instance.routes, costs.period, allowed, costs.fees)
+    _add_linear_capacity(builder, instance, choice, supply, load)
+    return Model(builder.program(), instance.routes, [choice])
+
+
+def add_choice(
+    builder: ProgramBuilder, routes: Routes, period: int, allowed: Flags, fees: Floats
+) -> PathVariables:
+    options = np.add.reduceat(allowed, routes.path_start[:-1], dtype=int)[routes.path_demand]
+    free = np.flatnonzero(allowed & (options > 1))
+    least = np.minimum.reduceat(np.where(allowed, fees, np.inf), routes.path_start[:-1])
+    builder.offset += least.sum()
+    x = builder.columns("path", (fees - least[routes.path_demand])[free], 1, integer=True)
+    demands, row = np.unique(routes.path_demand[free], return_inverse=True)
+    builder.rows((picker(row, len(demands)).T, x), lower=1, upper=1)
+    makes = sparse.csr_array(
+        (np.ones(len(routes.hop_use)), routes.hop_use, routes.hop_start),
+        (len(allowed), len(routes.use_lane)),
+    )
+    fixed = (allowed & (options == 1)).astype(float)
+    return PathVariables(period, allowed, free, x, makes[free].T.tocsr(), makes.T @ fixed)
+
+
+def _add_linear_capacity(
+    builder: ProgramBuilder,
+    instance: Instance,
+    choice: PathVariables,
+    supply: Supply,
+    load: LinearLoad,
+) -> None:
+    lane, unit = instance.routes.use_lane, instance.on_lanes(instance.prices.unit)
+    weights = picker(lane, len(unit), load.weight / unit[lane]).T
+    builder.rows(
+        (weights @ choice.on_lane, choice.x),
+        (-supply.capacity, supply.variables),
+        upper=supply.existing - load.base / unit - weights @ choice.fixed_on_lane,
+    )
+
+
+def add_robust_capacity(
+    builder: ProgramBuilder, instance: Instance, choice: PathVariables, supply: Supply
+) -> None:
+    routes = instance.routes
+    possible = choice.on_lane.sum(axis=1) + choice.fixed_on_lane > 0
+    uses = np.flatnonzero(possible & np.isfinite(supply.existing)[routes.use_lane])
+    demand, lane, is_candidate = (
+        routes.use_demand[uses],
+        routes.use_lane[uses],
+        instance.candidate_uses[uses],
+    )
+    carried = LaneUses(
+        choice.period,
+        demand,
+        lane,
+        is_candidate,
+        choice.on_lane[uses],
+        choice.x,
+        choice.fixed_on_lane[uses],
+    )
+    add_worst_case(builder, instance, carried, supply, instance.bands.size_in(choice.period))
+
+
+def add_worst_case(
+    builder: ProgramBuilder,
+    instance: Instance,
+    carried: LaneUses,
+    supply: Supply,
+    sizes: np.ndarray,
+) -> None:
+    """Nominal load + Σ θ w + Σ z ≤ capacity on each lane, where w + z covers every deviation."""
+    period, demand, lane, is_candidate, usage, x, fixed = carried
+    lanes, unit = len(instance.ends), instance.on_lanes(instance.prices.unit)
+    volume, on_lane = instance.traffic.volume[period], picker(lane, lanes)
+    size = volume[demand] / unit[lane]
+    terms = [(on_lane.T @ diagonal(size) @ usage, x), (-supply.capacity, supply.variables)]
+    bands, same = instance.bands, diagonal(np.ones(lanes))
+    if len(bands.downward):
+        z = builder.columns("z", np.zeros(len(lane)), integer=False)
+        terms.append((on_lane.T, z))
+    if bands.downward.any():  # one z for all the candidates that the model keeps off the lane
+        elsewhere = builder.columns("z_elsewhere", np.zeros(lanes), integer=False)
+        count = instance.on_lanes(bands.candidates) - np.bincount(lane, is_candidate, lanes)
+        terms.append((diagonal(count), elsewhere))
+    deviations = (volume[:, None] * bands.deviation_in(period))[demand] / unit[lane, None]
+    for band, sign in enumerate(np.where(bands.downward, -1, 1)):
+        w = builder.columns(f"w{band + 1}", np.zeros(lanes), integer=False)  # its absolute value
+        terms.append((diagonal(sign * instance.on_lanes(sizes)[:, band]), w))
+        rows = np.flatnonzero(is_candidate | (sign > 0))
+        builder.rows(
+            (sign * on_lane[rows], w),
+            (picker(rows, len(lane)), z),
+            (-diagonal(deviations[rows, band]) @ usage[rows], x),
+            lower=(deviations[:, band] * fixed)[rows],
+        )
+        if sign < 0:
+            builder.rows((-same, w), (same, elsewhere), lower=0)
+    builder.rows(*terms, upper=supply.existing - on_lane.T @ (size * fixed))

@@ -1,0 +1,94 @@
+"""The variables for the modules in place in one period, and for the links that are set up."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.mip.program import ProgramBuilder, diagonal, picker
+from robnd.problem.arrays import Floats
+from robnd.problem.instance import Instance
+from robnd.problem.periods.period_costs import PeriodCosts
+from robnd.problem.purchasing.catalogue import Catalogue
+from robnd.problem.purchasing.price_table import holding_costs
+
+
+class Supply(NamedTuple):
+    """Capacities are in each link's unit."""
+
+    variables: np.ndarray
+    capacity: sparse.csr_array  # [lanes, variables]
+    existing: Floats  # [lanes]
+    has_module: sparse.csr_array  # [lanes, variables] at least 1 if the link has a module
+    price: sparse.csr_array  # [links, variables]
+
+
+def add_supply(
+    builder: ProgramBuilder, instance: Instance, period: int, held: Sequence[int]
+) -> Supply:
+    """What is in place in `period`, at the cost of holding it through the periods in `held`."""
+    table, types = instance.price_table, [len(c.modules) for c in instance.catalogues]
+    is_useful = np.arange(table.size.shape[1]) < np.array(types)[:, None]
+    costs = holding_costs(table.cost, held)[is_useful], holding_costs(table.setup, held)
+    return _add_variables(builder, instance, period, instance.catalogues, *costs)
+
+
+def _add_variables(
+    builder: ProgramBuilder, instance: Instance, period: int, catalogues: Sequence[Catalogue],
+    module_cost: Floats, setup_cost: Floats,
+) -> Supply:  # fmt: skip
+    """`module_cost` is for the types of all `catalogues` in turn, and `setup_cost` by link."""
+    prices, links = instance.prices, len(catalogues)
+    of_module = np.repeat(np.arange(links), [len(catalogue.modules) for catalogue in catalogues])
+    size = np.concatenate([catalogue.size for catalogue in catalogues])
+    price = np.concatenate([catalogue.price for catalogue in catalogues])
+    of_setup = np.flatnonzero(prices.setup)
+    modules = builder.columns("modules", module_cost, integer=True)
+    opened = builder.columns("open", setup_cost[of_setup], 1, integer=True)
+
+    with_setup = np.flatnonzero(prices.setup[of_module])
+    to_setup = picker(np.searchsorted(of_setup, of_module[with_setup]), len(opened))
+    most = np.ceil(prices.most[of_module] / size)[with_setup]
+    builder.rows(
+        (diagonal(np.ones(len(with_setup))), modules[with_setup]),
+        (-diagonal(most) @ to_setup, opened),
+        upper=0,
+    )
+    builder.rows(
+        (to_setup.T, modules[with_setup]), (diagonal(-np.ones(len(opened))), opened), lower=0
+    )
+
+    link, to_lanes = np.append(of_module, of_setup), instance.on_lanes(np.arange(links))
+
+    def by_link(*values: np.ndarray) -> sparse.csr_array:
+        matrix = picker(link, links, np.concatenate(values)).T.tocsr()
+        matrix.eliminate_zeros()
+        return matrix
+
+    return Supply(
+        variables=np.append(modules, opened),
+        capacity=by_link(size / prices.unit[of_module], np.zeros(len(opened)))[to_lanes],
+        existing=(np.minimum(instance.existing(period), prices.most) / prices.unit)[to_lanes],
+        has_module=by_link(prices.setup[of_module] == 0, np.ones(len(opened)))[to_lanes],
+        price=by_link(price, prices.setup[of_setup]),
+    )
+
+
+def add_stage_supply(builder: ProgramBuilder, instance: Instance, costs: PeriodCosts) -> Supply:
+    """At the search's prices for one period, given the others."""
+    weight, catalogues = costs.weight * (costs.floor == 0), costs.catalogues
+    module_cost = np.concatenate([w * c.price for w, c in zip(weight, catalogues, strict=True)])
+    setup_cost = weight * instance.prices.setup
+    supply = _add_variables(builder, instance, costs.period, catalogues, module_cost, setup_cost)
+    step = np.where(instance.prices.step, instance.prices.step, 1)  # keeps the rows near 1
+    above_floor = costs.weight * (costs.floor > 0)
+    for share, level in (above_floor, costs.floor), (costs.surcharge, costs.ceiling):
+        links = np.flatnonzero(share)
+        excess = builder.columns("excess", (share * step)[links], integer=False)
+        builder.rows(
+            (picker(links, len(step), 1 / step[links]) @ supply.price, supply.variables),
+            (diagonal(-np.ones(len(links))), excess),
+            upper=(level / step)[links],
+        )
+    return supply

@@ -1,0 +1,1 @@
+"""Instances that are fitted to measured traffic, and how a fit is judged."""

@@ -1,0 +1,89 @@
+"""The planner's rule of thumb: keep cheapest paths, and buy each link's peak times a headroom."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from robnd.problem.arrays import Floats, floats
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan
+from robnd.problem.purchasing.purchases import Counts, capacities, given_purchases
+from robnd.problem.routing.paths import on_lanes
+
+_MOST_HEADROOM = 20.0
+
+
+class Rule:
+    def __init__(self, instance: Instance, peaks: Floats) -> None:
+        """`peaks` are the `link_peaks`."""
+        self.plan, self._instance, self._peaks = cheapest_path_plan(instance), instance, peaks
+        purchases = given_purchases(instance.price_table, self.plan.purchases).cost
+        self._running_costs = max(0.0, self.plan.cost - purchases)
+
+    def cost(self, headroom: float) -> float:
+        purchases = self._instance.cheapest_purchases(self._needs(headroom))
+        return purchases.cost + self._running_costs
+
+    def capacity(self, headroom: float) -> Floats:
+        bought = self._instance.cheapest_purchases(self._needs(headroom))
+        return full_capacities(self._instance, bought.counts)
+
+    def headroom_at(self, cost: float) -> float:
+        """The most that this buys."""
+        low, high = 0.0, _MOST_HEADROOM
+        for _ in range(30):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.cost(middle) <= cost * (1 + 1e-9) else (low, middle)
+        return low
+
+    def _needs(self, headroom: float) -> Floats:
+        """A link that cannot be extended stays as it is."""
+        return floats(self._peaks * headroom * (self._instance.prices.size > 0))
+
+
+def link_peaks(instance: Instance, matrices: Floats) -> Floats:
+    """[periods, links] on cheapest paths, with the matrices growing as the demands do."""
+    plan, growth = (
+        cheapest_path_plan(instance),
+        instance.traffic.volume / instance.traffic.volume[0],
+    )
+    peaks: list[Floats] = []
+    for period, factors in enumerate(growth):
+        if period and np.ptp(factors) < 1e-9 * factors[0]:
+            peaks.append(peaks[0] * factors[0])
+        else:
+            loads = measured_loads(
+                instance, plan, period, matrices * factors, instance.failure_weight
+            )
+            peaks.append(loads.max(axis=0))
+    return floats(peaks)
+
+
+def measured_loads(
+    instance: Instance, plan: Plan, period: int, matrices: Floats, failure_weight: float = 1.0
+) -> Floats:
+    """[matrices, links] in each link's fullest state."""
+    paths, path_ids, lanes = plan.paths(instance), plan.path_ids[period], len(instance.ends)
+    usual = on_lanes(paths, path_ids[:, :1] if instance.shares_backups else path_ids, lanes)
+    loads = fullest = matrices @ usual
+    for hit, now in _moves(instance, plan, period) if instance.shares_backups else ():
+        change = matrices[:, hit] @ (on_lanes(paths, now[:, None], lanes) - usual[hit])
+        fullest = np.maximum(fullest, (loads + change) * failure_weight)
+    return instance.busier_lane(np.maximum(fullest, loads * failure_weight))
+
+
+def full_capacities(instance: Instance, purchases: Counts) -> Floats:
+    """[periods, links] with the part that `max_utilisation` leaves free."""
+    return capacities(instance.price_table, purchases) / instance.scenario.max_utilisation
+
+
+def _moves(instance: Instance, plan: Plan, period: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For each failure: the demands that it hits, and the path that each then takes, or −1."""
+    paths, path_ids, failures = plan.paths(instance), plan.path_ids[period], instance.failures
+    crosses = on_lanes(paths, path_ids.reshape(-1, 1), len(instance.ends))
+    for links in np.split(failures.down_link, failures.down_start[1:-1]):
+        down = instance.on_lanes(np.bincount(links, minlength=len(instance.catalogues)))
+        is_up = ((crosses @ down).reshape(path_ids.shape) == 0) & (path_ids >= 0)
+        hit = np.flatnonzero(~is_up[:, 0])
+        yield hit, np.where(is_up[hit].any(axis=1), path_ids[hit, is_up[hit].argmax(axis=1)], -1)

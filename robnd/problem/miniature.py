@@ -1,0 +1,29 @@
+"""The least instance that calls every kernel, to compile or load them."""
+
+from functools import cache
+
+from robnd.problem.instance import Instance, build_instance
+from robnd.problem.network import Demand, Link, Module, Network, Node
+from robnd.problem.periods.stages import is_papers_case
+from robnd.problem.scenario import Scenario
+
+
+def miniature(like: Instance) -> Instance:
+    """It needs the same kernels as `like`."""
+    keys = like.scenario.model_dump(include={"routing", "failures", "backup"})
+    keys["reroute_cost"] = min(like.scenario.reroute_cost, 1)
+    return _miniature(
+        is_papers_case(like), len(like.prices.mixed) > 0, like.is_proportional, **keys
+    )
+
+
+@cache
+def _miniature(plain: bool, mixed: bool, proportional: bool, **keys: object) -> Instance:
+    modules, setup = (Module(2.0, 1.0), Module(3.0, 1.2))[: 1 + mixed], 0.0 if plain else 0.1
+    links = tuple(Link(a + b, a, b, modules, setup_cost=setup) for a, b in ("AB", "BC", "CA"))
+    demands = tuple(Demand(link.name, link.source, link.target, 1.5) for link in links)
+    network = Network("miniature", tuple(map(Node, "ABC")), links, demands)
+    bands = {} if proportional else {"bands": [{"deviation": -0.1, "count": 1}]}
+    return build_instance(
+        network, Scenario.model_validate({"periods": 2, "uncertainty": bands, **keys})
+    )

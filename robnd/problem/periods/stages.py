@@ -1,0 +1,113 @@
+"""The problem taken apart by period.
+
+Capacity costs Σ weight · price · modules in place, and what is in place follows the busiest period
+so far. A period that can take another's routing at no cost is *covered* by it, and each of the
+others is a *stage*. The busiest stage is planned first, and the others under its capacity.
+"""
+
+from collections import defaultdict
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Floats, Ints, ints
+from robnd.problem.instance import Instance
+from robnd.problem.purchasing.prices import holding_weights
+from robnd.tuning import Tuning
+
+
+class Stage(NamedTuple):
+    period: int
+    weight: float  # its share of the price of every module that it needs
+    periods: tuple[int, ...]  # in which it is the busiest so far, and pays for holding them
+
+
+class _Staging(NamedTuple):
+    stages: tuple[Stage, ...]
+    cover: Ints  # [periods] the stage whose routing each takes
+    nested: bool
+
+
+def stages(instance: Instance) -> tuple[Stage, ...]:
+    """Busiest first."""
+    return _staging(instance).stages
+
+
+def is_nested(instance: Instance) -> bool:
+    """Whether each stage comes after all quieter ones, and covers them."""
+    return _staging(instance).nested
+
+
+@lru_cache(maxsize=4)
+def is_papers_case(instance: Instance) -> bool:
+    """The paper's case: one lane and one module type on each link, and no other cost."""
+    prices, one_lane = instance.prices, len(instance.ends) == len(instance.catalogues)
+    extras = (
+        len(prices.mixed)
+        or instance.price_table.existing.any()
+        or prices.setup.any()
+        or _pays_for_paths(instance)
+    )
+    return one_lane and not extras and (prices.size == prices.unit).all() and is_nested(instance)
+
+
+def effort_weights(instance: Instance, tuning: Tuning) -> Floats:
+    """[stages] how much of the effort each deserves."""
+    weights = np.array([stage.weight for stage in stages(instance)])
+    if is_nested(instance) and not _pays_for_paths(instance):
+        return weights
+    return weights + tuning.ants.least_effort_weight * holding_weights(instance.prices).sum()
+
+
+def effort_shares(instance: Instance, tuning: Tuning) -> Floats:
+    """[stages] of an ant's effort."""
+    weights = effort_weights(instance, tuning) ** 0.9
+    return weights / weights.sum()
+
+
+def sole_stage(instance: Instance, period: int) -> Stage:
+    """A period as if it set every purchase."""
+    weights = holding_weights(instance.prices)
+    return Stage(period, weights.sum(), tuple(range(len(weights))))
+
+
+def covering_stages(instance: Instance) -> Ints:
+    """[periods] the stage whose routing each takes."""
+    return _staging(instance).cover
+
+
+def covers(instance: Instance, period: int, other: int) -> bool:
+    """Whether no routing loads a lane more in the `other` period."""
+    volume, bands = instance.traffic.volume, instance.bands
+    sizes = bands.size_in, bands.least_in, bands.share_in
+    same_sizes = all(np.array_equal(size(other), size(period)) for size in sizes)
+    no_higher = (bands.deviation_in(other) <= bands.deviation_in(period)).all()
+    return bool(same_sizes and no_higher and (volume[other] <= volume[period]).all())
+
+
+@lru_cache(maxsize=4)
+def _staging(instance: Instance) -> _Staging:
+    traffic, weights = instance.traffic, holding_weights(instance.prices)
+    total, cover = traffic.volume.sum(axis=1), np.arange(len(weights))
+    borne, peak = np.zeros(len(weights)), 0  # the busiest period so far bears each weight
+    held: dict[int, tuple[int, ...]] = defaultdict(tuple)
+    for period, weight in enumerate(weights):
+        if not _pays_for_paths(instance) and covers(instance, peak, period):
+            cover[period] = peak
+        elif total[period] >= total[peak]:
+            if not (_pays_for_paths(instance) or borne[peak]) and covers(instance, period, peak):
+                cover[cover == peak] = period
+            peak = period
+        borne[peak] += weight
+        held[peak] += (period,)
+    own = sorted(set(cover.tolist()), key=lambda period: (-total[period], -period))
+    nested = all(a > b and covers(instance, a, b) for a, b in pairwise(own))
+    found = tuple(Stage(period, float(borne[period]), held[period]) for period in own)
+    return _Staging(found, ints(cover), nested)
+
+
+def _pays_for_paths(instance: Instance) -> bool:
+    """Then no period can take another's routing at no cost."""
+    return instance.has_fees or instance.scenario.reroute_cost > 0

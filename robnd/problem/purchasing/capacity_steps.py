@@ -1,0 +1,99 @@
+"""What a link's load costs in one period on its own: steps that repeat from some load on."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robnd.kernels import inlined, kernel
+from robnd.problem.arrays import Floats, floats, index, starts
+from robnd.problem.purchasing.catalogue import Catalogue
+from robnd.problem.purchasing.prices import Prices
+from robnd.problem.purchasing.purchases import FIT
+
+# Loads are in the link's unit.
+STEP_RANGE = np.dtype(
+    [
+        ("existing", float),
+        ("most", float),
+        ("top", float),  # beyond this load, the steps repeat with each best module
+        ("size", float),
+        ("each", float),  # the price of the best module
+        ("first", np.uint32),  # its rows in `steps`
+        ("last", np.uint32),
+    ]
+)
+_OVERFLOW_STEP = 0.05  # of a fixed link's capacity; more overflow costs more, to guide a search
+
+
+class CapacitySteps(NamedTuple):
+    step_ranges: NDArray  # [links] of `STEP_RANGE`
+    steps: Floats  # [steps, 2] a load beyond the existing capacity, and its price with setup
+    unit: Floats  # [links]
+
+    def capacity_cost(self, loads: Floats) -> Floats:
+        """[links] the price of what each needs for its load."""
+        return _capacity_costs(self.step_ranges, self.steps, loads * FIT / self.unit)
+
+
+def capacity_steps_of(
+    prices: Prices, catalogues: Sequence[Catalogue], existing: Floats
+) -> CapacitySteps:
+    step_ranges, rows = np.zeros(len(catalogues), STEP_RANGE), []
+    for link, catalogue in enumerate(catalogues):
+        if catalogue.modules:
+            steps = _steps(catalogue) / (prices.unit[link], 1)
+            size, each = catalogue.size[0] / prices.unit[link], catalogue.price[0]
+        else:
+            size, each = _OVERFLOW_STEP, prices.penalty
+            steps = np.outer(range(4), (size, each))
+        steps[1:, 1] += prices.setup[link]
+        rows.append(steps)
+        step_ranges[link] = 0, 0, steps[-1, 0], size, each, 0, 0
+    step_ranges["existing"], step_ranges["most"] = existing / prices.unit, prices.most / prices.unit
+    bounds = starts(list(map(len, rows)))
+    step_ranges["first"], step_ranges["last"] = bounds[:-1], bounds[1:] - 1
+    step_ranges.flags.writeable = False
+    return CapacitySteps(step_ranges, floats(np.concatenate(rows)), prices.unit)
+
+
+@inlined
+def step_at(step_range: Any, steps: Floats, load: float) -> tuple[float, float, float, float]:
+    """The step that `load` is on: the loads between which it lies, and the prices there."""
+    if load <= step_range.existing:
+        return -1e100, step_range.existing, 0.0, 0.0
+    repeats = max(0.0, np.ceil((load - step_range.existing - step_range.top) / step_range.size))
+    start, paid = step_range.existing + repeats * step_range.size, repeats * step_range.each
+    below, above = step_range.first, step_range.last
+    while above - below > 1:
+        middle = index((below + above) >> 1)
+        if start + steps[middle, 0] < load:
+            below = middle
+        else:
+            above = middle
+    return (
+        start + steps[below, 0],
+        start + steps[above, 0],
+        paid + steps[below, 1],
+        paid + steps[above, 1],
+    )
+
+
+@kernel
+def _capacity_costs(step_ranges: NDArray, steps: Floats, loads: Floats) -> Floats:
+    capacity_cost = np.empty(len(loads))
+    for link in range(len(loads)):
+        capacity_cost[link] = step_at(step_ranges[link], steps, loads[link])[3]
+    return capacity_cost
+
+
+@lru_cache(maxsize=2**14)
+def _steps(catalogue: Catalogue) -> Floats:
+    """Far enough that the last best module's width repeats for ever."""
+    repeats = np.ceil((catalogue.mixes @ catalogue.size).max() / catalogue.size[0]) + 3
+    counts = catalogue.purchases(repeats)
+    size, price = counts @ catalogue.size, counts @ catalogue.price
+    last = np.searchsorted(size, (repeats - 1) * catalogue.size[0] * FIT)
+    return floats(np.column_stack([size, price])[: last + 1])

@@ -1,0 +1,93 @@
+"""The ways to buy capacity on one link.
+
+One module type has the best price per unit. Any purchase is some of those and a *mix* of the other
+types, and few mixes are worth having: with too many dear modules, the best type does better.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+
+import numpy as np
+
+from robnd.kernels import kernel
+from robnd.problem.arrays import Floats, floats
+from robnd.problem.network import Module
+
+MOST_MIXES = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    modules: tuple[Module, ...]  # the types worth buying, the best first; none on a fixed link
+    size: Floats  # [types] the load that each carries
+    price: Floats  # [types]
+    mixes: Floats  # [mixes, types] the count of each; the first mix is empty
+    size_of: Callable[[Module], float]  # the load that any module carries
+
+    def purchases(self, most_best: float) -> Floats:
+        """[purchases, types] by rising capacity from none: each that is the cheapest for some load.
+
+        None has more than `most_best` of the best type.
+        """
+        if not self.modules:
+            return np.zeros((1, 0))
+        best = np.arange(most_best + 1)[:, None] * np.eye(1, len(self.size))
+        counts = (best[:, None] + self.mixes).reshape(-1, len(self.size))[1:]
+        size = counts @ self.size
+        order = np.lexsort((-size, counts @ self.price))
+        order = order[size[order] > np.maximum.accumulate(np.append(0, size[order]))[:-1]]
+        return np.vstack([0 * self.size, counts[order]])
+
+    def types_for(self, load: float) -> tuple[Module, ...]:
+        """Those in the cheapest purchase that carries `load`."""
+        best = np.maximum(0, np.ceil((load - self.mixes @ self.size) / self.size[0]))
+        mix = np.argmin(self.mixes @ self.price + best * self.price[0])
+        counts = best[mix], *self.mixes[mix, 1:]
+        return tuple(module for module, count in zip(self.modules, counts, strict=True) if count)
+
+
+@lru_cache(maxsize=2**14)
+def catalogue_of(modules: tuple[Module, ...], utilisation: float, most: float) -> Catalogue:
+    """No load is above `most`, so an unlimited module needs no more than that."""
+    size_of = partial(_size_of, utilisation, most)
+    ranked = sorted(set(modules), key=lambda m: (m.price / size_of(m), -m.capacity))
+    size, price = floats(list(map(size_of, ranked))), floats([module.price for module in ranked])
+    mixes = np.zeros((1, len(ranked)))
+    if len(ranked) > 1 and price[0]:
+        mixes = _useful_mixes(size, price, most)
+    useful = np.flatnonzero(mixes.any(axis=0) | (np.arange(len(ranked)) == 0))
+    kept = tuple(ranked[kind] for kind in useful)
+    return Catalogue(
+        kept, floats(size[useful]), floats(price[useful]), floats(mixes[:, useful]), size_of
+    )
+
+
+def _size_of(utilisation: float, most: float, module: Module) -> float:
+    return most if module.capacity == math.inf else module.capacity * utilisation
+
+
+@kernel
+def _useful_mixes(size: Floats, price: Floats, most: float) -> Floats:
+    """By rising price, each mix that carries more than a cheaper one with best modules added."""
+    mixes, found = np.zeros((MOST_MIXES + 1, len(size))), 1
+    carries, costs = np.zeros(len(mixes)), np.zeros(len(mixes))
+    queue = [(price[kind], -size[kind], 0, kind) for kind in range(1, len(size))]
+    heapq.heapify(queue)
+    while queue and found < len(mixes):
+        cost, minus_size, parent, added = heapq.heappop(queue)
+        for other in range(found):
+            best = np.floor((cost - costs[other]) / price[0] + 1e-12)
+            if carries[other] + best * size[0] >= min(most, -minus_size):
+                break
+        else:
+            carries[found], costs[found] = -minus_size, cost
+            for kind in range(len(size)):
+                mixes[found, kind] = mixes[parent, kind]
+            mixes[found, added] += 1
+            for kind in range(1, len(size)):
+                heapq.heappush(queue, (cost + price[kind], minus_size - size[kind], found, kind))
+            found += 1
+    return mixes[:found]

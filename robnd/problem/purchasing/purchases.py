@@ -1,0 +1,132 @@
+"""The cheapest purchases for given loads, and what any purchases cost and carry."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robnd.kernels import inlined, kernel
+from robnd.problem.arrays import Floats, Ints
+from robnd.problem.purchasing.price_table import PriceTable
+
+FIT = 1 - 1e-10  # a load may pass its capacity by this factor: rounding must not buy a module
+Counts = NDArray[np.int64]  # [periods, links, types] the modules that enter service
+
+
+class Purchases(NamedTuple):
+    counts: Counts
+    cost: float  # with setup costs
+    may_fall_short: bool
+
+
+def cheapest_purchases(table: PriceTable, mixed: Ints, needs: Floats) -> Purchases:
+    """For `needs` [periods, links], as far as they can be met. The `mixed` links have a choice."""
+    count, cost, falls_short = _single_types(table, needs)
+    if len(mixed):
+        cost += _several_types(table, mixed, needs, count)
+    return Purchases(count, cost, falls_short)
+
+
+def given_purchases(table: PriceTable, count: Counts) -> Purchases:
+    """A module that cannot be had costs ∞."""
+    period, link, kind = count.nonzero()
+    built, first = np.unique(link, return_index=True)
+    cost = count[period, link, kind] @ table.cost[link, kind, period]
+    return Purchases(count, float(cost + table.setup[built, period[first]].sum()), True)
+
+
+def capacities(table: PriceTable, count: Counts) -> Floats:
+    """[periods, links] the load that each may carry."""
+    return table.existing.T + (count * table.size).sum(axis=2).cumsum(axis=0)
+
+
+@kernel
+def link_cost(table: PriceTable, mixed: Ints | None, needs: Floats, link: int) -> float:
+    """Of one link's cheapest purchases, or ∞. `mixed` is None if no link has a choice of types."""
+    count = np.zeros((len(needs), 1, table.size.shape[1]), np.int64)[:, 0]
+    cost, falls_short = _single_type(table, needs[:, link], link, count, 0.0)
+    if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
+        cost += _mixed_types(table, needs[:, link], link, count)
+    return np.inf if falls_short else cost
+
+
+@kernel
+def _single_types(table: PriceTable, needs: Floats) -> tuple:
+    links, types = table.size.shape
+    count, cost, any_short = np.zeros((len(needs), links, types), np.int64), 0.0, False
+    for link in range(links):
+        cost, falls_short = _single_type(table, needs[:, link], link, count[:, link], cost)
+        any_short |= falls_short
+    return count, cost, any_short
+
+
+@inlined
+def _single_type(table: PriceTable, needs: Floats, link: int, count: Counts, cost: float) -> tuple:
+    """Add to `cost` the link's setup, and its modules if they are of one type."""
+    owned, is_set_up, size = 0.0, False, table.size[link, 0]
+    is_single = table.mix_start[link + 1] - table.mix_start[link] == 1
+    for period in range(len(needs)):
+        short = needs[period] * FIT - table.existing[link, period]
+        if short > 0 and size:
+            when = table.cheapest_period[link, 0, period]
+            cost, is_set_up = cost + table.setup[link, when] * (not is_set_up), True
+            added = max(0.0, np.ceil(short / size) - owned) * is_single
+            count[when, 0] += np.int64(added)
+            owned, cost = owned + added, cost + added * table.cost[link, 0, when]
+        is_set_up |= short > 0
+    return cost, is_set_up and not size
+
+
+@kernel
+def _several_types(table: PriceTable, mixed: Ints, needs: Floats, count: Counts) -> float:
+    total = 0.0
+    for link in mixed:
+        total += _mixed_types(table, needs[:, link], link, count[:, link])
+    return total
+
+
+@kernel
+def _mixed_types(table: PriceTable, needs: Floats, link: int, count: Counts) -> float:
+    """A large module bought early can be cheapest, so each period keeps every way of buying that
+    no other beats in both cost and capacity. A module that can wait is never bought.
+    """
+    size, when = table.size[link], table.cheapest_period[link]
+    mixes = table.mixes[table.mix_start[link] : table.mix_start[link + 1]]
+    ways, first = [(0.0, 0.0, 0, 0, 0.0)], 0
+    for period in range(len(needs)):
+        found = ways[:0]  # a heap of (cost, −capacity, the way before, mix, best modules)
+        best_cost = table.cost[link, 0, when[0, period]]
+        for mix in range(len(mixes)):
+            mix_size, mix_cost, smallest = _mix_in(table, link, mixes[mix], period)
+            for before in range(first, len(ways)):
+                cost, minus_owned = ways[before][:2]
+                short = needs[period] * FIT - table.existing[link, period] + minus_owned
+                best = max(0.0, np.ceil((short - mix_size) / size[0]))
+                added = mix_size + best * size[0]
+                if added - short < smallest:
+                    paid = cost + (mix_cost + best * best_cost)
+                    heapq.heappush(found, (paid, minus_owned - added, before, mix, best))
+        first = len(ways)
+        while found:
+            way = heapq.heappop(found)
+            if len(ways) == first or way[1] < ways[-1][1]:
+                ways.append(way)
+    total = ways[first][0]
+    for period in range(len(needs) - 1, -1, -1):
+        _, _, first, mix, best = ways[first]
+        for kind in range(len(size)):
+            count[when[kind, period], kind] += np.int64(mixes[mix, kind] if kind else best)
+    return total
+
+
+@inlined
+def _mix_in(table: PriceTable, link: int, mix: Floats, period: int) -> tuple[float, float, float]:
+    """Its size, its cost, and the size of its smallest module."""
+    size, cost, smallest = 0.0, 0.0, np.inf
+    for kind in range(1, len(mix)):
+        if mix[kind]:
+            size += mix[kind] * table.size[link, kind]
+            cost += mix[kind] * table.cost[link, kind, table.cheapest_period[link, kind, period]]
+            smallest = min(smallest, table.size[link, kind])
+    return size, cost, smallest

@@ -1,0 +1,70 @@
+"""The hybrid's ant: it improves a plan by local search, stage by stage, before it reports."""
+
+import numpy as np
+
+from robnd.problem.arrays import ints
+from robnd.problem.instance import Instance
+from robnd.problem.periods.joining import plan_of_stages
+from robnd.problem.periods.period_costs import stage_costs
+from robnd.problem.periods.stages import effort_shares, is_nested, stages
+from robnd.problem.plan import Plan
+from robnd.search.annealing.annealer import Annealer
+from robnd.search.ants.local_search import LocalSearch, effort_scale, path_odds
+from robnd.search.colony.ant import Ant, AntInput
+from robnd.search.colony.construction import construct
+from robnd.search.neighbourhoods import detour_appeal
+from robnd.search.operators.built_in import operators_for
+
+
+class HybridAnt(Ant):
+    def take(self, instance: Instance) -> None:
+        super().take(instance)
+        self._stages, tuning = stages(instance), self._settings.tuning
+        self._operators = operators_for(instance, tuning.ants)
+        self._shares = effort_scale(instance, tuning) * effort_shares(instance, tuning)
+        self._attractiveness = [
+            detour_appeal(instance, stage.period, tuning.ants) for stage in self._stages
+        ]
+
+    def _plan(
+        self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
+    ) -> Plan:
+        instance, parents, tuning = self._instance, ant_input.parents, self._settings.tuning
+        mate = parents[random.integers(len(parents))] if parents else None
+        if not self._settings.algorithm.cooperate:
+            mate = parent
+        routing = np.array(
+            parent.routing if parent else construct(instance, ant_input.odds, random)
+        )
+        # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
+        busier, fix_all_periods = (
+            None,
+            bool(parent) and not is_nested(instance) and random.random() < 0.5,
+        )
+        for stage, share, eta in zip(self._stages, self._shares, self._attractiveness, strict=True):
+            period = stage.period
+            annealer = Annealer(
+                instance,
+                stage_costs(instance, stage, routing, fix_all_periods),
+                random,
+                deadline,
+                tuning,
+            )
+            odds = path_odds(
+                instance.routes, ant_input.odds[period], eta, self._settings.algorithm.alpha, tuning
+            )
+            search = LocalSearch(annealer, odds, self._operators, self._tallies)
+            if parent and mate:
+                starts = [parent.routing[period]]
+                if busier is not None:
+                    starts += [mate.routing[period], busier]
+                start = min(starts, key=annealer.cost)
+                busier = search.improve(
+                    start, mate.routing[period], tuning.ants.later_effort * share
+                )
+            else:
+                start = ints(routing[period]) if busier is None else busier
+                found = search.from_scratch(start, tuning.ants.first_effort * share)
+                busier = min(found, start, key=annealer.cost)
+            routing[period] = busier
+        return plan_of_stages(instance, routing)

@@ -1,0 +1,79 @@
+"""An ant's local search on one stage: operators take turns, and what is no dearer is kept."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+
+from robnd.problem.arrays import Floats, Ints
+from robnd.problem.instance import Instance
+from robnd.problem.periods.stages import is_papers_case
+from robnd.problem.routing.routes import Routes
+from robnd.search.annealing.annealer import Annealer, RoundStart, odds_per_pass
+from robnd.search.colony.tallies import Tallies, Tally
+from robnd.search.neighbourhoods import random_region
+from robnd.search.operators.operator import Operator, OperatorInput
+from robnd.tuning import Tuning
+
+
+class LocalSearch:
+    def __init__(
+        self,
+        annealer: Annealer,
+        odds: Floats,
+        operators: Sequence[Operator],
+        tallies: Tallies | None = None,
+    ) -> None:
+        self._annealer, self._odds, self._operators = annealer, odds, operators
+        self._tallies = Tallies() if tallies is None else tallies
+
+    def from_scratch(self, paths: Ints, effort: float) -> Ints:
+        """Anneal the whole network at once."""
+        annealer, tuning, began = self._annealer, self._annealer.tuning.annealing, time.monotonic()
+        ramp = np.full(len(annealer.instance.ends), tuning.hot_ramp)
+        heat, work = tuning.first_temperature * annealer.coarseness, int(effort * len(self._odds))
+        found = annealer.anneal(
+            paths, RoundStart(odds_per_pass(self._odds, annealer.tuning), ramp, heat, work)
+        )
+        self._count("anneal_all", began, annealer.cost(paths) - annealer.cost(found))
+        return found
+
+    def improve(self, paths: Ints, mate: Ints, effort: float) -> Ints:
+        """A routing that is no dearer. The `mate` is another good one, to borrow paths from."""
+        annealer = self._annealer
+        cost = annealer.cost(paths)
+        for _ in range(int(effort / annealer.tuning.ants.round_effort + annealer.random.random())):
+            if (began := time.monotonic()) > annealer.deadline:
+                break
+            region = random_region(annealer.instance, annealer.random, annealer.tuning.ants)
+            name, found = self._apply(OperatorInput(annealer, self._odds, paths, mate, region))
+            new_cost = annealer.cost(found)
+            self._count(name, began, cost - new_cost)
+            if new_cost <= cost:
+                paths, cost = found, new_cost
+        return paths
+
+    def _apply(self, at: OperatorInput) -> tuple[str, Ints]:
+        for name, chance, apply in self._operators:
+            is_drawn = chance == 1 or at.annealer.random.random() < chance
+            if is_drawn and (found := apply(at)) is not None:
+                return name, found
+        return name, at.paths
+
+    def _count(self, name: str, began: float, gain: float) -> None:
+        self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
+
+
+def path_odds(
+    routes: Routes, trails: Floats, appeal: Floats, alpha: float, tuning: Tuning
+) -> Floats:
+    """α τ + (1 − α) η. No path is offered more than its demand's others together."""
+    odds = alpha * tuning.colony.trail_scale * np.sqrt(trails) + (1 - alpha) * appeal
+    total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
+    return np.minimum(odds, total - odds)
+
+
+def effort_scale(instance: Instance, tuning: Tuning) -> float:
+    """On a large instance, an ant's work stops growing."""
+    many = tuning.ants.many_paths / (1 if is_papers_case(instance) else 3)  # its moves take longer
+    return min(1.0, many / len(instance.routes.path_demand))

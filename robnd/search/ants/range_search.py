@@ -1,0 +1,201 @@
+"""What an ant does with a range of periods: explore other links, or pack the traffic tighter."""
+
+import copy
+import time
+
+import numpy as np
+
+from robnd.problem.arrays import Floats
+from robnd.problem.loads.any_paths import link_needs
+from robnd.problem.purchasing.prices import unit_prices
+from robnd.search.annealing.annealer import Annealer
+from robnd.search.ants.local_search import LocalSearch, effort_scale, path_odds
+from robnd.search.colony.tallies import Tallies, Tally
+from robnd.search.neighbourhoods import detour_appeal, random_region
+from robnd.search.operators.built_in import operators_for
+from robnd.search.path_subset import path_subset, paths_have_own_price
+from robnd.search.ruin_recreate.rerouter import Cooling, Rerouter
+from robnd.search.working_plan import PeriodRange, RangeRouting
+
+
+class RangeSearch:
+    """An `effort` of 1 is a whole ant's."""
+
+    def __init__(
+        self,
+        period_range: PeriodRange,
+        link_odds: Floats,
+        random: np.random.Generator,
+        tallies: Tallies,
+        deadline: float,
+    ) -> None:
+        self._range, self._random, self._tallies, self._deadline = (
+            period_range,
+            random,
+            tallies,
+            deadline,
+        )
+        self._rerouter, instance = (
+            Rerouter(period_range, link_odds, random, tallies),
+            period_range.instance,
+        )
+        self._all_tuning = period_range.working_plan.tuning
+        self._tuning = self._all_tuning.rerouting
+        dearer = (
+            len(period_range.layers)
+            * (1 + instance.has_failures)
+            * max(1, len(instance.ends) / 100) ** 0.5
+        )
+        self._work = max(self._tuning.work / dearer, 2 * len(instance.demands))
+
+    def afresh(self, start: RangeRouting) -> RangeRouting:
+        """Route all demands anew, largest first."""
+        linear_cost_share = self._random.uniform(
+            self._tuning.cold_linear_cost_share, self._tuning.hot_linear_cost_share
+        )
+        return _cheaper(
+            start,
+            self._rerouter.run(
+                start, Cooling(self._tuning.cold, self._tuning.cold, linear_cost_share, 1, True)
+            )[0],
+        )
+
+    def explore(self, start: RangeRouting, progress: float, effort: float) -> RangeRouting:
+        """Ruin and recreate at the run's temperature, and then cold. It may end a little dearer."""
+        random, size = self._random, min(1.0, self._tuning.many_demands / len(start.path_ids))
+        idle = min(1.0, self.relative_idle_share(start))
+        first, last = np.multiply(
+            (self._tuning.hot, self._tuning.cold), np.power(self._tuning.hotter, idle)
+        )
+        heat = size * first * (last / first) ** progress * 2 ** random.uniform(-1, 1)
+        highest = (
+            self._tuning.hot_linear_cost_share
+            + (self._tuning.late_linear_cost_share - self._tuning.hot_linear_cost_share) * progress
+        )
+        linear_cost_share, work = (
+            random.uniform(self._tuning.cold_linear_cost_share, highest),
+            self._work * effort,
+        )
+        hot, best = self._rerouter.run(
+            start, Cooling(heat, heat, linear_cost_share, work * (1 - self._tuning.cold_work_share))
+        )
+        found = self._cool_down(hot, heat, work * self._tuning.cold_work_share)
+        found = found if best is start else _cheaper(found, best)
+        allowed_rise = (
+            self._tuning.allowed_rise * heat * self._rerouter.scale * random.exponential()
+        )
+        return found if found.cost <= start.cost + allowed_rise else start
+
+    def route_within(self, start: RangeRouting, capacity: Floats, effort: float) -> RangeRouting:
+        """Route all demands anew as if `capacity` [links] were paid for, and then pay for it."""
+        period_range, began, free = self._range, time.monotonic(), copy.copy(self._range)
+        *earlier, last = period_range.layer_costs
+        floor = np.maximum(
+            last.floor,
+            last.capacity_steps.capacity_cost(capacity) * (period_range.instance.prices.size > 0),
+        )
+        free.layer_costs = [*earlier, last._replace(floor=floor)]
+        rerouter = Rerouter(free, np.ones(len(capacity)), self._random, Tallies())
+        heat, work = 8 * self._tuning.cold, self._work * effort
+        found, _ = rerouter.run(
+            start, Cooling(heat, heat / 4, self._tuning.late_linear_cost_share, work, True)
+        )
+        found = self._cool_down(period_range.priced(found.path_ids), 4 * heat, work)
+        self._tallies.add(
+            {"proposal": Tally(1, time.monotonic() - began, max(0.0, start.cost - found.cost))}
+        )
+        return found
+
+    def cross(self, start: RangeRouting, mate: np.ndarray, effort: float) -> RangeRouting:
+        """Give the demands between some sites the `mate`'s paths, and mend the rest around them."""
+        period_range, began, instance = self._range, time.monotonic(), self._range.instance
+        sites = np.unique(
+            instance.ends[random_region(instance, self._random, self._all_tuning.ants)]
+        )
+        inside = np.isin(instance.admissible.ends, sites).any(axis=1, keepdims=True)
+        crossed = period_range.priced(np.where(inside, mate, start.path_ids))
+        linear_cost_share, heat = (
+            self._random.uniform(
+                self._tuning.cold_linear_cost_share, self._tuning.late_linear_cost_share
+            ),
+            4 * self._tuning.cold,
+        )
+        self._tallies.add({"cross_plans": Tally(1, time.monotonic() - began)})
+        hot, best = self._rerouter.run(
+            crossed,
+            Cooling(
+                4 * heat,
+                heat,
+                linear_cost_share,
+                self._work * effort * (1 - self._tuning.cold_work_share),
+            ),
+        )
+        found = _cheaper(
+            best, self._cool_down(hot, heat, self._work * effort * self._tuning.cold_work_share)
+        )
+        self._tallies.add({"cross_plans": Tally(gain=max(0.0, start.cost - found.cost))})
+        return _cheaper(start, found)
+
+    def refine(
+        self, start: RangeRouting, others: list[np.ndarray], effort: float, is_first: bool = False
+    ) -> RangeRouting:
+        """A routing that is no dearer. The `others` [demands, ranks] have paths to borrow."""
+        period_range, found = self._range, start
+        if (
+            paths_have_own_price(period_range.instance)
+            and len(period_range.layers) == 1
+            and time.monotonic() < self._deadline
+        ):
+            found = _cheaper(start, self._annealed(start, others, effort, is_first))
+            effort *= self._tuning.cold_work_share
+        heat = self._tuning.cold * 8 ** self._random.random()
+        return _cheaper(found, self._cool_down(found, heat, self._work * effort))
+
+    def relative_idle_share(self, routing: RangeRouting) -> float:
+        """0 if what is paid for the busiest layer is nearly all used. From 1 on, so much of it is
+        idle that the task is to choose the links.
+        """
+        instance, costs = self._range.instance, self._range.layer_costs[-1]
+        needs, prices = link_needs(instance, routing.loads[costs.period]), instance.prices
+        paid = costs.capacity_steps.capacity_cost(needs).sum()
+        used = unit_prices(prices) @ np.maximum(needs - instance.existing(costs.period), 0)
+        idle = 1 - used / paid if paid else 0.0
+        return max(
+            0.0,
+            (idle - self._tuning.low_idle_share)
+            / (self._tuning.high_idle_share - self._tuning.low_idle_share),
+        )
+
+    def _cool_down(self, start: RangeRouting, heat: float, work: float) -> RangeRouting:
+        if time.monotonic() > self._deadline:
+            return start
+        cooling = Cooling(
+            heat / 2, self._tuning.cold / 2, self._tuning.cold_linear_cost_share, work
+        )
+        return self._rerouter.run(start, cooling)[1]
+
+    def _annealed(
+        self, start: RangeRouting, others: list[np.ndarray], effort: float, is_first: bool
+    ) -> RangeRouting:
+        tuning = self._all_tuning
+        small, costs, path_ids, routings = path_subset(self._range, start, others)
+        annealer, count = (
+            Annealer(small, costs, self._random, self._deadline, tuning),
+            len(path_ids),
+        )
+        trails = np.bincount(routings.ravel(), minlength=count) / len(routings)
+        appeal = detour_appeal(small, 0, tuning.ants)
+        odds = path_odds(small.routes, trails, appeal, 0.5, tuning)
+        search = LocalSearch(annealer, odds, operators_for(small, tuning.ants), self._tallies)
+        effort *= effort_scale(small, tuning)
+        if is_first:
+            found = search.from_scratch(routings[0], tuning.ants.first_effort * effort)
+        else:
+            found = search.improve(
+                routings[0], routings[min(1, len(others))], tuning.ants.later_effort * effort
+            )
+        return start if np.array_equal(found, routings[0]) else self._range.priced(path_ids[found])
+
+
+def _cheaper(old: RangeRouting, new: RangeRouting) -> RangeRouting:
+    return new if new.cost <= old.cost else old

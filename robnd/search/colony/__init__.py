@@ -1,0 +1,1 @@
+"""The paper's ant and its pheromone, which the other ants build on."""

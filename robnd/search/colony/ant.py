@@ -1,0 +1,92 @@
+"""The ant actor: builds plans from the colony's input, and reports them."""
+
+import time
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Floats, floats
+from robnd.problem.instance import Instance
+from robnd.problem.miniature import miniature
+from robnd.problem.plan import Plan, evaluate
+from robnd.search.colony.construction import construct
+from robnd.search.colony.tallies import Tallies, Tally
+from robnd.settings import Settings
+
+
+class AntInput(NamedTuple):
+    """All that an ant knows of the colony in one iteration."""
+
+    iteration: int
+    odds: Floats  # [periods, paths] summing to 1 for each demand; or [periods, links]
+    parents: tuple[Plan, ...] = ()  # to go on from; the ants take them in turn
+    lines: int = 0  # if any, an ant goes on from the plan of the ant that many before it
+    progress: float = 0.0  # the share of the run that is over
+    pace: float = 0.0  # and its rise per second
+    proposal: Floats | None = None  # [links] capacities for the last line to route within
+
+
+class AntReport(NamedTuple):
+    iteration: int
+    ants: list[int]  # their numbers in the iteration
+    plans: list[Plan]
+    seconds: list[float]
+    operators: Mapping[str, Tally] = {}
+
+
+class Ant:
+    """The paper's ant. One of these per core builds its share of each iteration's plans."""
+
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self._settings = settings
+        self.take(instance)
+
+    def take(self, instance: Instance) -> None:
+        self._instance = instance
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels, so that the clock does not pay for it."""
+        small = miniature(self._instance)
+        ant = type(self)(small, self._settings)
+        ant_input = AntInput(0, floats(np.ones((small.scenario.periods, self.trail_count(small)))))
+        parents = tuple(ant.build(ant_input, range(1), np.inf).plans)
+        ant.build(ant_input._replace(parents=parents), range(1), np.inf)
+
+    def build(self, ant_input: AntInput, ants: Iterable[int], seconds: float) -> AntReport:
+        """Build the plans of `ants`, or as many as `seconds` allow but at least one."""
+        self._tallies, deadline = Tallies(), time.monotonic() + seconds
+        report = AntReport(ant_input.iteration, [], [], [], self._tallies)
+        for ant in ants:
+            began = time.monotonic()
+            if began > deadline and report.ants:
+                break
+            random = np.random.default_rng([self._settings.seed, ant_input.iteration, ant])
+            parent = (
+                ant_input.parents[
+                    ant % (ant_input.lines or len(ant_input.parents)) % len(ant_input.parents)
+                ]
+                if ant_input.parents
+                else None
+            )
+            if ant_input.lines and ant != ant_input.lines - 1:
+                ant_input = ant_input._replace(proposal=None)
+            if ant_input.lines and report.plans:
+                parent, progress = (
+                    report.plans[-1],
+                    ant_input.progress + ant_input.pace * report.seconds[-1],
+                )
+                ant_input = ant_input._replace(progress=min(1.0, progress))
+            report.plans.append(self._plan(ant_input, parent, random, deadline))
+            report.ants.append(ant)
+            report.seconds.append(time.monotonic() - began)
+        return report
+
+    @staticmethod
+    def trail_count(instance: Instance) -> int:
+        return len(instance.routes.path_demand)
+
+    def _plan(
+        self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
+    ) -> Plan:
+        return evaluate(self._instance, construct(self._instance, ant_input.odds, random))

@@ -1,0 +1,147 @@
+"""Says why there is no robust plan, and what would mend it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.errors import NoPlanError
+from robnd.problem.arrays import Flags, Floats
+from robnd.problem.baseline import kept_paths
+from robnd.problem.instance import Instance
+from robnd.problem.loads.any_paths import lane_needs, loads_in, loads_of
+from robnd.problem.plan import Plan
+from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.routing.failures import listed_failures
+from robnd.problem.routing.paths import on_lanes
+from robnd.problem.routing.routes import touching
+from robnd.problem.routing.shortest import distances
+
+_MOST_NAMED = 8
+_MOST_DEMANDS = 10  # of those on a link that overflows, so many of the largest are tried alone
+
+
+class OverflowingState(NamedTuple):
+    period: int
+    failure: int  # or −1 for none
+    links: list[int]
+
+
+def refuse_plain_causes(instance: Instance, plan: Plan) -> None:
+    """Those that need no search to be proven. They are looked for where `plan` overflows."""
+    for period, _, links in overflowing_states(instance, plan):
+        _refuse_overfull_kept_routes(instance, period)
+        is_over = instance.on_lanes(np.bincount(links, minlength=len(instance.catalogues)))
+        lanes = on_lanes(plan.paths(instance), plan.routing[period, :, None], len(is_over))
+        by_volume = instance.traffic.by_volume[period]
+        for demand in by_volume[(lanes @ is_over > 0)[by_volume]][:_MOST_DEMANDS]:
+            _refuse_oversized_demand(instance, period, demand)
+
+
+def no_plan_error(instance: Instance, best: Plan, is_proven: bool) -> NoPlanError:
+    mends = ["Offer modules there"]
+    mends += ["allow more candidates with paths=N"] * (not instance.is_free)
+    mends += ["allow reroutes"] * (instance.scenario.reroute_cost == np.inf)
+    mends += ["plan for less traffic", *["raise time_limit"] * (not is_proven)]
+    where, mend = overflow_in_words(instance, best), f"{', '.join(mends[:-1])}, or {mends[-1]}."
+    if is_proven:
+        scope = "" if instance.is_free else " on the candidate paths"
+        return NoPlanError(
+            f"No plan exists{scope}, which is proven. In the best routing tried, {where}. {mend}"
+        )
+    return NoPlanError(
+        f"No robust plan was found: in the best routing tried, {where}. It is not proven that "
+        f"there is none. {mend}"
+    )
+
+
+def overflow_in_words(instance: Instance, plan: Plan) -> str:
+    period, failure, links = overflowing_states(instance, plan)[0]
+    listed = listed_failures(instance.network, instance.scenario.failures)
+    state = f", with {listed[failure]} down," if failure >= 0 else ""
+    if not instance.needs_rerouting:
+        links = [*links, *_fixed_alternatives(instance, plan.routing[period], links)]
+    when = instance.network.period_name(period + 1)
+    return f"the traffic of {when}{state} outgrows {_named(instance, links)}"
+
+
+def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]:
+    """For each period that has any: the state that overfills a fixed link most."""
+    found = []
+    for period, loads in enumerate(loads_of(instance, plan.paths(instance), plan.path_ids)):
+        room = _room(instance, period)
+        excess = lane_needs(instance, loads) * FIT - room
+        if excess[worst := excess.argmax()] > 0:
+            is_usual = loads.worst_case[worst] * FIT > room[worst]
+            failure = -1 if is_usual else int(loads.worst_failure[worst])
+            is_over = (excess > 0) & ((loads.worst_failure == failure) | (failure < 0))
+            found.append(OverflowingState(period, failure, _links_of(instance, is_over)))
+    return found
+
+
+def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
+    kept = kept_paths(instance)[:, None]
+    loads = loads_in(instance, period, instance.routes.paths, kept).worst_case
+    if links := _links_of(instance, loads * FIT > _room(instance, period)):
+        raise NoPlanError(
+            "No plan exists, which is proven. With reroute_cost=inf the demands keep today's "
+            f"paths, and on those the traffic of {instance.network.period_name(period + 1)} "
+            f"outgrows {_named(instance, links)}. Offer modules there, or allow reroutes."
+        )
+
+
+def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> None:
+    routes, demand = instance.routes, instance.demands[number]
+    is_small = _load_alone(instance, period, number) * FIT > _room(instance, period)
+    source, target = instance.admissible.ends[number]
+    away = distances(instance.graph, np.where(is_small, np.inf, 1.0))
+    if np.isfinite(away[target, source]):
+        own = slice(*routes.path_start[number : number + 2])
+        if instance.is_free or not touching(routes, is_small)[own].all():
+            return
+        scope, mend = "candidate path", ", allow more candidates with paths=N"
+        is_small &= np.isin(np.arange(len(is_small)), routes.use_lane[routes.use_demand == number])
+    else:
+        scope, mend, is_reached = "path", "", np.isfinite(away[:, source])
+        is_small &= is_reached[instance.ends].sum(axis=1) == 1
+    raise NoPlanError(
+        f"No plan exists, which is proven. A demand is not split, and in "
+        f"{instance.network.period_name(period + 1)} demand {demand.name} alone exceeds every "
+        f"{scope}, at {_named(instance, _links_of(instance, is_small))}. Offer modules "
+        f"there{mend}, or list it as several smaller demands."
+    )
+
+
+def _load_alone(instance: Instance, period: int, demand: int) -> Floats:
+    """[lanes] no worst case with this demand in it is lower."""
+    bands, deviations = instance.bands, instance.bands.deviation_in(period)
+    deviation = deviations[demand % len(deviations)]
+    rise = (deviation * (bands.sizes_for(period, np.ones_like(bands.candidates)) > 0)).max(
+        axis=1, initial=0
+    )
+    rise = np.full(len(rise), deviation.min()) if bands.downward.any() else rise
+    return instance.on_lanes(instance.traffic.volume[period, demand] * (1 + rise))
+
+
+def _fixed_alternatives(instance: Instance, paths: np.ndarray, links: list[int]) -> list[int]:
+    """The other fixed links that the demands on these could take, the most wanted first."""
+    routes, is_over = instance.routes, np.bincount(links, minlength=len(instance.catalogues)) > 0
+    is_stuck = touching(routes, instance.on_lanes(is_over))[paths]
+    wanted = np.bincount(routes.use_lane % len(is_over), is_stuck[routes.use_demand], len(is_over))
+    others = np.flatnonzero((wanted > 0) & (instance.prices.size == 0) & ~is_over)
+    return others[np.argsort(-wanted[others])].tolist()
+
+
+def _room(instance: Instance, period: int) -> Floats:
+    """[lanes] the most that each can be made to carry."""
+    return instance.on_lanes(np.where(instance.prices.size, np.inf, instance.existing(period)))
+
+
+def _links_of(instance: Instance, lanes: Flags) -> list[int]:
+    return np.unique(np.flatnonzero(lanes) % len(instance.catalogues)).tolist()
+
+
+def _named(instance: Instance, links: Sequence[int]) -> str:
+    names = ", ".join(instance.network.links[link].name for link in links[:_MOST_NAMED])
+    more = f" and {len(links) - _MOST_NAMED} more" if len(links) > _MOST_NAMED else ""
+    return f"link{'s' * (len(links) > 1)} {names}{more}, which cannot be extended"

@@ -1,0 +1,1 @@
+"""mod-RINS: sub-MIPs around the best plan."""

@@ -1,0 +1,144 @@
+"""mod-RINS: fix the moves on which a plan and the relaxation agree, and solve the rest exactly."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from robnd.mip.job import JobResult
+from robnd.mip.path_model import Model, stage_model, whole_model
+from robnd.mip.program import SolverLimits
+from robnd.problem.arrays import Flags, Floats
+from robnd.problem.instance import Instance
+from robnd.problem.loads.linear import overestimate
+from robnd.problem.periods.joining import plan_of_stages
+from robnd.problem.periods.period_costs import stage_costs
+from robnd.problem.periods.stages import Stage, effort_weights, stages
+from robnd.problem.plan import Plan, evaluate
+from robnd.problem.routing.routes import Routes, sum_along_paths
+from robnd.search.neighbourhoods import detour_appeal, random_region
+from robnd.search.rins.sub_mip import solve_sub_mip
+from robnd.settings import Settings, SolverName
+
+
+def unfixed_paths(routes: Routes, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
+    """[paths] those that the ε rule leaves possible, in one period routed over `paths`."""
+    is_taken = np.zeros(len(shares), bool)
+    is_taken[paths] = True
+    demand_is_fixed = (shares[paths] >= 1 - epsilon)[routes.path_demand]
+    return is_taken | ((shares > epsilon) & ~demand_is_fixed)
+
+
+@dataclass(frozen=True)
+class ModRins:
+    """One call of the paper's mod-RINS on a plan."""
+
+    plan: Plan
+    shares: Floats  # [paths] the relaxation's
+    seconds: float
+    settings: Settings
+
+    def run(self, instance: Instance) -> JobResult:
+        deadline = time.monotonic() + self.seconds
+        routes, routing = instance.routes, self.plan.routing
+        allowed = np.array(
+            [unfixed_paths(routes, p, self.shares, self.settings.rins.epsilon) for p in routing]
+        )
+        if allowed.sum() - self.plan.routing.size <= self.settings.tuning.rins.few_moves:
+            model = whole_model(instance, allowed)
+            return improve(instance, self.plan, model, self.seconds, self.settings.solver)
+
+        found, staged = JobResult("rins", self.plan), stages(instance)
+        for done, stage in enumerate(staged):
+            plan, left = found.plan or self.plan, deadline - time.monotonic()
+            if left <= 0:
+                break
+            effort_weight = np.sqrt(effort_weights(instance, self.settings.tuning)[done:])
+            # The stage may have taken over the next one's routing, which must stay possible.
+            allowed[stage.period, plan.routing[stage.period]] = True
+            model = around(instance, plan, stage, allowed[stage.period])
+            step = improve(
+                instance,
+                plan,
+                model,
+                left * effort_weight[0] / effort_weight.sum(),
+                self.settings.solver,
+            )
+            sub_mips, notice = found.sub_mips + step.sub_mips, found.notice or step.notice
+            found = JobResult("rins", step.plan, sub_mips, notice)
+        return found
+
+
+@dataclass(frozen=True)
+class SizedRins:
+    """mod-RINS on one stage, in a neighbourhood of a given size.
+
+    The moves that the ε rule leaves open come first, and short detours fill up the rest. Those in
+    a random region of the network are preferred.
+    """
+
+    plan: Plan
+    stage: Stage
+    guide: Floats  # [paths] in place of the relaxation's shares
+    size: int  # the moves to open
+    seed: int
+    seconds: float
+    settings: Settings
+
+    def run(self, instance: Instance) -> JobResult:
+        model = around(instance, self.plan, self.stage, self.allowed(instance))
+        return improve(instance, self.plan, model, self.seconds, self.settings.solver)
+
+    def allowed(self, instance: Instance) -> Flags:
+        period, random = self.stage.period, np.random.default_rng(self.seed)
+        return open_moves(
+            instance,
+            period,
+            self.plan.routing[period],
+            self.guide,
+            self.settings,
+            self.size,
+            random,
+        )
+
+
+def open_moves(
+    instance: Instance,
+    period: int,
+    paths: np.ndarray,
+    guide: Floats,
+    settings: Settings,
+    size: int,
+    random: np.random.Generator,
+) -> Flags:
+    """[paths] those that are taken, and `size` more."""
+    routes, tuning = instance.routes, settings.tuning.ants
+    unfixed = unfixed_paths(routes, paths, guide, settings.rins.epsilon)
+    inside = sum_along_paths(routes, random_region(instance, random, tuning).astype(int))
+    differs = inside + inside[paths][routes.path_demand] > 0
+    merit = (unfixed + detour_appeal(instance, period, tuning)) * (0.1 + differs)
+    merit *= random.random(len(merit))
+    merit[paths] = np.inf
+    allowed = np.zeros(len(merit), bool)
+    allowed[np.argsort(-merit)[: len(paths) + size]] = True
+    return allowed
+
+
+def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:
+    """A stage's sub-MIP with the duals w fixed at the plan's, which keeps every answer robust."""
+    period = stage.period
+    load = overestimate(instance, period, plan.routing[period])
+    return stage_model(
+        instance, allowed, stage_costs(instance, stage, plan.routing, fix_all_periods=True), load
+    )
+
+
+def improve(
+    instance: Instance, plan: Plan, model: Model, seconds: float, solver: SolverName
+) -> JobResult:
+    def plans_of(values: Floats) -> tuple[Plan, Plan]:
+        routing = model.routing(values, plan.routing)
+        return evaluate(instance, routing), plan_of_stages(instance, routing)
+
+    limits = SolverLimits(seconds, start=model.start(plan.routing))
+    return solve_sub_mip(plan, model.program, limits, solver, plans_of)

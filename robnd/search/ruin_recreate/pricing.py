@@ -1,0 +1,225 @@
+"""The lanes' loads as demands come and go, and what one more demand would cost on each.
+
+With the duals w fixed, a worst case is linear in the demands, in every state. So one matrix holds
+what each failure adds to each lane, and a backup pays only for what it adds to a row's maximum.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from robnd.kernels import helper, specialised
+from robnd.problem.arrays import index
+from robnd.problem.purchasing.capacity_steps import step_at
+from robnd.problem.routing.failures import failures_on, is_up, loses
+from robnd.search.ruin_recreate.state import LaneRecords, SearchInput, SearchState, mark
+
+
+@specialised
+def _weight(given: SearchInput, layer: int, lane: int, demand: int, each: float) -> float:
+    rise = 0.0
+    for band in range(given.duals.shape[2]):
+        rise = max(rise, given.rise[layer, demand, band] - given.duals[layer, lane, band])
+    return given.volume[layer, demand] + rise + each
+
+
+@specialised
+def _need(record: Any, load: float, spare: float, failure_weight: float) -> float:
+    weights = max(load, (load + spare) * failure_weight)
+    return min(max(record.base + weights, 1e-3 * weights), record.most * weights)
+
+
+@specialised
+def _link_cost(given: SearchInput, loads: LaneRecords, lane: int, needs: Any) -> float:
+    """With these `needs` [layers] on one of its lanes. What is bought stays."""
+    step_range, top, cost, capacity_cost = (
+        given.step_ranges[given.graph.lane_link[lane]],
+        0.0,
+        0.0,
+        0.0,
+    )
+    for layer in range(len(needs)):
+        record = loads.lanes[layer, lane]
+        top = max(
+            top,
+            needs[layer],
+            loads.lanes[layer, record.other_lane].need * (record.other_lane != lane),
+        )
+        capacity_cost = step_at(step_range, given.steps, top * record.per_unit)[3]
+        cost += record.weight * max(capacity_cost, record.floor) + record.surcharge * max(
+            0.0, capacity_cost - record.ceiling
+        )
+    return cost
+
+
+@specialised
+def price_lanes(given: SearchInput, state: SearchState, demand: int, hits: int) -> None:
+    """Set `state.cost`: for a shared backup against that many `state.hits`, or else in full."""
+    lanes, added, needs = state.loads.lanes, state.loads.added, state.needs
+    routed_volume = 0.0 if hits else given.routed_volume[demand]
+    for lane in range(index(lanes.shape[1])):
+        first, is_over = lanes[0, lane], False
+        cost = routed_volume * first.routing + first.penalty
+        for layer in range(index(len(needs))):
+            record = lanes[layer, lane]
+            weight = _weight(given, layer, lane, demand, record.each)
+            if hits:
+                most = -np.inf
+                for hit in range(index(hits)):
+                    most = max(most, added[layer, lane, index(state.hits[hit])])
+                need = _need(
+                    record, record.load, max(record.spare, most + weight), given.failure_weight
+                )
+                cost += record.slope * (max(0.0, need - record.need) + given.idle_backup * weight)
+            else:
+                need = _need(record, record.load + weight, record.spare, given.failure_weight)
+                cost += record.slope * weight
+            needs[layer], is_over = need, is_over | (need > record.room)
+        if is_over:
+            is_next = len(needs) == 1 and needs[0] <= first.next_room
+            then = first.next_cost if is_next else _link_cost(given, state.loads, lane, needs)
+            cost += (then - first.cost) * first.factor * (1 - given.linear_cost_share)
+        state.cost[lane] = cost
+
+
+@specialised
+def add_demand(
+    given: SearchInput, state: SearchState, demand: int, sign: int, layers: range
+) -> int:
+    """Put its paths' weights on the lanes, or take them off. List those lanes in `state.seen`."""
+    lanes, added = state.loads.lanes, state.loads.added
+    paths, hops, count = state.rows.lanes[demand], state.rows.hops[demand], 0
+    hits = failures_on(given.failures, paths[0, : hops[0]], state.hits) if given.is_shared else 0
+    for rank in range(len(hops)):
+        saved = _sort_hits(given, state, demand, rank, hits) if rank and hops[rank] else 0
+        for lane in paths[rank, : hops[rank]]:
+            is_new = True
+            for earlier in range(count if rank else 0):
+                is_new &= state.seen[earlier] != lane
+            state.seen[count], count = lane, count + is_new
+            touch(state, lane)
+            for layer in layers:
+                record = lanes[layer, lane]
+                weight = sign * _weight(given, layer, lane, demand, record.each)
+                record.paths += sign
+                if not rank or (is_new and not given.is_shared):
+                    record.load += weight
+                    state.change[1] += (
+                        sign * given.routed_volume[demand] * record.routing / len(lanes)
+                    )
+                for hit in range(index(saved if rank else hits)):
+                    added[layer, lane, index(state.hits[hit])] += weight if rank else -weight
+    return count
+
+
+@specialised
+def _sort_hits(given: SearchInput, state: SearchState, demand: int, rank: int, hits: int) -> int:
+    """Move to the front those in which the demand takes this backup, and return how many."""
+    paths, hops, count = state.rows.lanes[demand], state.rows.hops[demand], 0
+    is_alone = len(hops) == 2 or not hops[2]
+    for at in range(hits):
+        failure = state.hits[at]
+        takes = not loses(given.failures, failure, demand)
+        for other in range(1, 1 if is_alone else rank + 1):
+            takes &= is_up(given.failures, failure, paths[other, : hops[other]]) == (other == rank)
+        if takes:
+            state.hits[at], state.hits[count], count = state.hits[count], failure, count + 1
+    return count
+
+
+@specialised
+def touch(state: SearchState, lane: int) -> None:
+    """Keep what the lane and its twin were before the round."""
+    for direction in lane, state.loads.lanes[0, lane].other_lane:
+        if mark(state.touched, direction):
+            copy_lane(state.loads, state.kept_loads, direction)
+
+
+@specialised
+def copy_lane(source: LaneRecords, target: LaneRecords, lane: int) -> None:
+    for layer in range(len(source.lanes)):
+        target.lanes[layer, lane] = source.lanes[layer, lane]
+        for failure in range(index(source.added.shape[2])):
+            target.added[layer, index(lane), failure] = source.added[layer, index(lane), failure]
+
+
+@helper
+def move_demand(given: SearchInput, state: SearchState, demand: int, sign: int) -> None:
+    """Put it on its paths in all layers, or take it off, and book the change."""
+    before = state.change[1]
+    count = add_demand(given, state, demand, sign, range(len(state.needs)))
+    state.change[1] += sign * reroute_cost(
+        given, demand, state.rows.lanes[demand, 0], state.rows.hops[demand, 0]
+    )
+    state.change[0] += state.change[1] - before
+    for at in range(count):
+        reprice(given, state, state.seen[at], False)
+
+
+@specialised
+def reroute_cost(given: SearchInput, demand: int, path: Any, hops: int) -> float:
+    cost, start = 0.0, given.paths.hop_start
+    for side in range(2):
+        other = given.neighbours[side, demand]
+        if other >= 0:
+            is_same = start[other + 1] - start[other] == hops
+            for hop in range(hops if is_same else 0):
+                is_same &= given.paths.hop_lane[start[other] + hop] == path[hop]
+            cost += 0.0 if is_same else given.reroute_prices[side]
+    return cost
+
+
+@specialised
+def spare_on(loads: LaneRecords, layer: int, lane: int) -> float:
+    added = loads.added
+    spare = -np.inf if added.shape[2] else 0.0
+    for failure in range(index(added.shape[2])):
+        spare = max(spare, added[layer, index(lane), failure])
+    return spare
+
+
+@specialised
+def reprice(given: SearchInput, state: SearchState, lane: int, is_new: bool) -> None:
+    """After its load has changed."""
+    lanes, top = state.loads.lanes, 0.0
+    for layer in range(len(lanes)):
+        record = lanes[layer, lane]
+        record.spare = spare_on(state.loads, layer, lane)
+        need = (
+            _need(record, record.load, record.spare, given.failure_weight) if record.paths else 0.0
+        )
+        state.change[0] += record.slope * (need - record.need)
+        record.need = state.needs[layer] = need
+        top = max(top, need, lanes[layer, record.other_lane].need)
+        is_new |= not record.low < top <= record.room
+    if is_new:
+        _find_steps(given, state, lane)
+
+
+@specialised
+def _find_steps(given: SearchInput, state: SearchState, lane: int) -> None:
+    lanes, step_range, top = state.loads.lanes, given.step_ranges[given.graph.lane_link[lane]], 0.0
+    cost, first = _link_cost(given, state.loads, lane, state.needs), lanes[0, lane]
+    state.change[0] += (cost - first.cost) * (1 - given.linear_cost_share)
+    state.change[1] += cost - first.cost
+    for layer in range(len(lanes)):
+        record, other_lane = lanes[layer, lane], lanes[layer, first.other_lane]
+        top = max(top, record.need, other_lane.need)
+        low, high, less, capacity_cost = step_at(step_range, given.steps, top * record.per_unit)
+        record.low, record.room = other_lane.low, other_lane.room = (
+            low / record.per_unit,
+            high / record.per_unit,
+        )
+        record.cost = other_lane.cost = cost
+        saving = record.weight * (max(capacity_cost, record.floor) - max(less, record.floor))
+        record.saving = other_lane.saving = saving + record.surcharge * max(
+            0.0, capacity_cost - max(less, record.ceiling)
+        )
+    if len(lanes) == 1:
+        beyond = high + 1e-9 * (high + 1)
+        _, high, _, capacity_cost = step_at(step_range, given.steps, beyond)
+        cost = first.weight * max(capacity_cost, first.floor) + first.surcharge * max(
+            0.0, capacity_cost - first.ceiling
+        )
+        first.next_room = other_lane.next_room = high / first.per_unit
+        first.next_cost = other_lane.next_cost = cost

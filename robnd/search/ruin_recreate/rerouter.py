@@ -1,0 +1,220 @@
+"""Runs rounds of ruin and recreate on a range of periods, and prices what they find exactly."""
+
+import time
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Floats, flags, floats, ints
+from robnd.problem.baseline import add_rows, unit_costs
+from robnd.problem.instance import Instance
+from robnd.problem.loads.any_paths import lane_needs
+from robnd.problem.purchasing.prices import unit_prices
+from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.shortest import distances
+from robnd.search.colony.tallies import Tallies, Tally
+from robnd.search.ruin_recreate.rounds import CALLS, GAIN, WORK, RoundSeries, run_rounds
+from robnd.search.ruin_recreate.ruins import RUIN, ruins_for
+from robnd.search.ruin_recreate.state import (
+    LANE,
+    LaneRecords,
+    PathRows,
+    SearchInput,
+    SearchState,
+    number_set,
+)
+from robnd.search.working_plan import PeriodRange, RangeRouting
+
+
+class Cooling(NamedTuple):
+    """Temperatures are in first modules of the mean price, setup included."""
+
+    hot: float
+    cold: float
+    linear_cost_share: float  # the part of a price that is charged per unit of load
+    work: float  # demands to move
+    afresh: bool = False
+
+
+class Rerouter:
+    def __init__(
+        self,
+        period_range: PeriodRange,
+        link_odds: Floats,
+        random: np.random.Generator,
+        tallies: Tallies,
+    ) -> None:
+        self._range, self._link_odds, self._random, self._tallies = (
+            period_range,
+            floats(link_odds),
+            random,
+            tallies,
+        )
+        instance, prices = period_range.instance, period_range.instance.prices
+        self._tuning = period_range.working_plan.tuning.rerouting
+        self._ruins = ruins_for(self._tuning.ruins)
+        self._weights = np.array(
+            [costs.weight[prices.size > 0].max(initial=0) for costs in period_range.layer_costs]
+        )
+        share = max(self._weights.sum(), 0.02 * period_range.layer_costs[-1].surcharge.max())
+        self.scale = (
+            share * (prices.step + prices.setup).mean()
+            or prices.routing.mean() * period_range.routed_volume.mean()
+            or 1.0
+        )
+        self._weights = np.maximum(self._weights, 0.02 * share + 1e-9)
+        self._scratch = scratch_for(instance.graph)
+
+    def run(self, start: RangeRouting, cooling: Cooling) -> tuple[RangeRouting, RangeRouting]:
+        """Where it ends, and the cheapest routing that it has passed."""
+        period_range, began = self._range, time.monotonic()
+        path_ids = ints(period_range.path_ids_with(start.path_ids)[period_range.layers])
+        state, names = self._state(start, cooling.linear_cost_share, path_ids), list(self._ruins)
+        series = RoundSeries(
+            np.array([tuple(ruin) for ruin in self._ruins.values()], RUIN),
+            max(1, int(cooling.work)),
+            cooling.hot * self.scale,
+            cooling.cold * self.scale,
+            self._tuning.chain_limit * self.scale,
+            cooling.afresh,
+            self._random.random((len(names), 1)) * np.eye(3)[WORK],  # so that any may be first
+            PathRows(*map(np.zeros_like, state.rows)),
+            number_set(len(period_range.movable)),
+        )
+        needs = floats(
+            [
+                lane_needs(period_range.instance, start.loads[period])
+                for period in period_range.layers
+            ]
+        )
+        run_rounds(
+            self._search_input(start, cooling.linear_cost_share),
+            state,
+            self._scratch,
+            series,
+            path_ids,
+            needs,
+        )
+        best = self._priced_rows(series.best, start) if series.tallies[:, GAIN].any() else start
+        last = self._priced_rows(state.rows, start) if series.since_best.members[-1] else best
+        seconds = (
+            (time.monotonic() - began) * series.tallies[:, WORK] / series.tallies[:, WORK].sum()
+        )
+        rows = zip(names, series.tallies, seconds, strict=True)
+        self._tallies.add(
+            {name: Tally(int(tally[CALLS]), took, tally[GAIN]) for name, tally, took in rows}
+        )
+        return last, min(best, last, key=lambda routing: routing.cost)
+
+    def _priced_rows(self, rows: PathRows, start: RangeRouting) -> RangeRouting:
+        period_range = self._range
+        return period_range.priced(
+            add_rows(period_range.working_plan.pool, np.arange(len(start.path_ids)), *rows)
+        )
+
+    def _search_input(self, start: RangeRouting, linear_cost_share: float) -> SearchInput:
+        period_range, instance = self._range, self._range.instance
+        volume, capacity_steps = (
+            instance.traffic.volume[period_range.layers],
+            period_range.layer_costs[-1].capacity_steps,
+        )
+        deviation = np.array(
+            [instance.bands.deviation_in(period) for period in period_range.layers]
+        )
+        return SearchInput(
+            graph=instance.graph,
+            failures=instance.failures,
+            admissible=instance.admissible,
+            paths=period_range.working_plan.pool.paths,
+            own_start=instance.routes.path_start,
+            neighbours=period_range.neighbours,
+            reroute_prices=period_range.reroute_prices,
+            volume=floats(volume),
+            rise=floats(volume[..., None] * np.maximum(deviation, 0)),
+            duals=floats(
+                [np.maximum(start.loads[period].duals, 0) for period in period_range.layers]
+            ),
+            routed_volume=period_range.routed_volume,
+            linear_volume=floats(linear_cost_share * self._weights @ volume),
+            distances=_distances(instance),
+            step_ranges=capacity_steps.step_ranges,
+            steps=capacity_steps.steps,
+            movable=flags(period_range.movable),
+            link_odds=self._link_odds,
+            linear_cost_share=float(linear_cost_share),
+            idle_backup=self._tuning.idle_backup,
+            shared_pairs=self._tuning.shared_pairs,
+            keeps_working=self._tuning.keeps_working,
+            failure_weight=instance.failure_weight,
+            has_failures=instance.has_failures,
+            is_shared=instance.shares_backups,
+        )
+
+    def _state(
+        self, start: RangeRouting, linear_cost_share: float, path_ids: np.ndarray
+    ) -> SearchState:
+        instance, (layers, demands, ranks) = self._range.instance, path_ids.shape
+        lanes, failures = len(instance.ends), len(instance.failures.down_start) - 1
+        longest = np.diff(self._range.working_plan.pool.paths.hop_start)[path_ids].max()
+        most = min(len(instance.network.nodes) - 1, max(24, longest + 8))
+        rows = PathRows(
+            np.zeros((demands, ranks, most), np.int32), np.zeros((demands, ranks), np.int32)
+        )
+        added = np.zeros((layers, lanes, failures if instance.shares_backups else 0))
+        loads = LaneRecords(self._lanes(start, linear_cost_share), added)
+        return SearchState(
+            loads=loads,
+            rows=rows,
+            kept_loads=LaneRecords(*map(np.zeros_like, loads)),
+            kept_rows=PathRows(*map(np.zeros_like, rows)),
+            on=np.zeros((lanes, demands), bool),
+            touched=number_set(lanes),
+            moved=number_set(demands),
+            change=np.zeros(2),
+            cost=np.zeros(lanes),
+            needs=np.zeros(layers),
+            hits=np.zeros(failures + 1, np.int32),
+            some=np.zeros(demands + 1, np.int32),
+            keys=np.zeros(demands),
+            seen=np.zeros(lanes + 1, np.int32),
+            random=self._random.integers(2**63, size=1).astype(np.uint64),
+        )
+
+    def _lanes(self, start: RangeRouting, linear_cost_share: float) -> np.ndarray:
+        period_range, instance = self._range, self._range.instance
+        on_lanes, bands, links = instance.on_lanes, instance.bands, len(instance.catalogues)
+        lanes = np.zeros((len(period_range.layers), len(instance.ends)), LANE)
+        for row, costs, weight in zip(lanes, period_range.layer_costs, self._weights, strict=True):
+            for name in "weight", "floor", "ceiling", "surcharge":
+                row[name] = on_lanes(np.minimum(getattr(costs, name), 1e200))
+            row["slope"] = linear_cost_share * weight * _slopes(instance)
+            row["most"] = 1 + bands.deviation_in(costs.period).max(initial=0)
+            loads = start.loads[costs.period]
+            is_beyond = loads.carried >= on_lanes(bands.candidates)
+            shares = on_lanes(bands.share_in(costs.period)) * ~bands.downward
+            row["each"] = is_beyond * (shares * loads.duals).sum(axis=1)
+        is_dead = np.isinf(unit_costs(instance)) & instance.is_free
+        lanes["factor"], lanes["penalty"] = 1, np.where(is_dead, np.inf, 1e-12 * self.scale)
+        lanes["routing"], lanes["per_unit"] = (
+            on_lanes(instance.prices.routing),
+            on_lanes(FIT / instance.prices.unit),
+        )
+        lanes["other_lane"] = np.roll(np.arange(lanes.shape[1]), links)
+        return lanes
+
+
+@lru_cache(maxsize=4)
+def _slopes(instance: Instance) -> Floats:
+    """[lanes] the price of a unit. Room on a link that cannot be extended is worth as much."""
+    price = unit_prices(instance.prices)
+    usual = price[price > 0].mean() if price.any() else 1 / instance.prices.unit.mean()
+    return instance.on_lanes(np.where(price > 0, price, usual))
+
+
+@lru_cache(maxsize=4)
+def _distances(instance: Instance) -> Floats:
+    costs = instance.on_lanes(instance.prices.routing), _slopes(instance)
+    found = np.array([distances(instance.graph, cost) for cost in costs])
+    return floats(np.where((found < 1e-200) | np.isinf(found), 0, found))

@@ -1,0 +1,150 @@
+"""What a series of rounds is given, and what it changes.
+
+A series works on some periods at once, its *layers*, in which a demand has the same paths.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robnd.kernels import specialised
+from robnd.problem.arrays import Flags, Floats, Ints
+from robnd.problem.routing.admissible import Admissible
+from robnd.problem.routing.failures import Failures
+from robnd.problem.routing.graph import Graph
+from robnd.problem.routing.paths import Paths
+
+LANE = np.dtype(
+    [
+        ("load", float),  # the weights of its demands without a failure
+        ("spare", float),  # the most that a failure adds to that
+        ("need", float),  # the worst case that follows, as `link_needs` has it
+        ("base", float),  # what the worst case has beyond the weights
+        ("most", float),  # no worst case is more than this times the weights
+        ("each", float),  # what a demand adds by making the bands larger
+        ("low", float),  # the needs between which the link's purchases stay as they are
+        ("room", float),
+        ("next_room", float),  # the same for the next step, with the link's cost there
+        ("next_cost", float),
+        ("cost", float),  # of the link's purchases in all layers
+        ("saving", float),  # if the need fell to `low`
+        ("slope", float),  # a price per unit of need, which keeps idle room free for others
+        ("factor", float),  # on the price of a step, for this round's choice of paths
+        ("penalty", float),  # likewise, for taking the lane at all
+        ("routing", float),  # its routing cost
+        ("per_unit", float),  # from a need to the unit of `CapacitySteps`
+        ("weight", float),  # these four as in `PeriodCosts`
+        ("floor", float),
+        ("ceiling", float),
+        ("surcharge", float),
+        ("paths", np.int64),  # how many take it
+        ("other_lane", np.int64),  # the lane that shares its capacity, or itself
+    ]
+)
+BARRED = 1e30
+
+
+class SearchInput(NamedTuple):
+    graph: Graph
+    failures: Failures
+    admissible: Admissible
+    paths: Paths  # a pool
+    own_start: Ints  # [demands + 1] each one's own paths in it
+    neighbours: Ints  # [2, demands] the path in the period before and after the layers, or −1
+    reroute_prices: Floats  # [2] for differing from those
+    volume: Floats  # [layers, demands]
+    rise: Floats  # [layers, demands, bands] the upward deviations, as volumes
+    duals: Floats  # [layers, lanes, bands] w
+    routed_volume: Floats  # [demands] the volume on which routing costs are paid
+    linear_volume: Floats  # [demands] the volume on which the slopes are paid
+    distances: Floats  # [2, targets, nodes] in routing costs, and in the least prices of a unit
+    step_ranges: NDArray  # these two as in `CapacitySteps`
+    steps: Floats
+    movable: Flags  # [demands]
+    link_odds: Floats  # [links] from 0 to 1: how much good plans use each
+    linear_cost_share: float  # the part of a price that is charged as a slope
+    idle_backup: float  # these three as in `ReroutingTuning`
+    shared_pairs: float
+    keeps_working: float
+    failure_weight: float
+    has_failures: bool
+    is_shared: bool
+
+
+class LaneRecords(NamedTuple):
+    lanes: NDArray  # [layers, lanes] of `LANE`
+    added: Floats  # [layers, lanes, failures] what each adds, where backups are shared
+
+
+class PathRows(NamedTuple):
+    """Each demand's working path and backups, written out."""
+
+    lanes: Ints  # [demands, ranks, most hops]
+    hops: Ints  # [demands, ranks] 0 where there is no such path
+
+
+class NumberSet(NamedTuple):
+    """A set of small numbers, in the order in which they have joined it."""
+
+    members: Ints  # the last entry is their number
+    has: Flags
+
+
+class SearchState(NamedTuple):
+    loads: LaneRecords
+    rows: PathRows
+    kept_loads: LaneRecords  # of the touched lanes, before the round
+    kept_rows: PathRows  # before the round
+    on: Flags  # [lanes, demands] before the round, for those that may move
+    touched: NumberSet  # the round's lanes
+    moved: NumberSet  # the round's demands
+    change: Floats  # [2] the round's, in what it is judged by and in true cost
+    cost: Floats  # [lanes] for a search
+    needs: Floats  # [layers] of one lane
+    hits: Ints  # some failures
+    some: Ints  # some demands
+    keys: Floats  # [demands] room for sorting some
+    seen: Ints  # [lanes]
+    random: np.ndarray  # [1] of 64 bits
+
+
+def number_set(count: int) -> NumberSet:
+    return NumberSet(np.zeros(count + 1, np.int32), np.zeros(count, bool))
+
+
+@specialised
+def mark(marks: NumberSet, number: int) -> bool:
+    """Tell whether it is new."""
+    if marks.has[number]:
+        return False
+    marks.has[number], marks.members[marks.members[-1]] = True, number
+    marks.members[-1] += 1
+    return True
+
+
+@specialised
+def clear(marks: NumberSet) -> None:
+    for at in range(marks.members[-1]):
+        marks.has[marks.members[at]] = False
+    marks.members[-1] = 0
+
+
+@specialised
+def copy_row(source: PathRows, target: PathRows, demand: int) -> None:
+    for rank in range(source.hops.shape[1]):
+        target.hops[demand, rank] = source.hops[demand, rank]
+        for hop in range(source.hops[demand, rank]):
+            target.lanes[demand, rank, hop] = source.lanes[demand, rank, hop]
+
+
+@specialised
+def uniform(random: np.ndarray) -> float:
+    """From 0 to below 1."""
+    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(random[0] >> np.uint64(11)) * 2.0**-53
+
+
+@specialised
+def below(random: np.ndarray, count: int) -> int:
+    return int(uniform(random) * count)

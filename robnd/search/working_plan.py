@@ -1,0 +1,184 @@
+"""A plan over any paths while it is being changed, some periods at a time."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
+from robnd.problem.instance import Instance
+from robnd.problem.loads.any_paths import link_needs, loads_in, loads_of, routing_cost, scaled
+from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.periods.period_costs import PeriodCosts, costs_given, fixed_periods, own_costs
+from robnd.problem.periods.stages import Stage, covering_stages, sole_stage, stages
+from robnd.problem.plan import Plan, penalised_cost, plan_from, with_ranks
+from robnd.problem.purchasing.prices import holding_weights
+from robnd.tuning import Tuning
+
+
+class RangeRouting(NamedTuple):
+    """A routing of a range of periods."""
+
+    path_ids: Ints  # [demands, ranks] each movable one's paths in the working plan's pool
+    loads: dict[int, LaneLoads]  # for each of the range's periods
+    cost: float
+
+
+class WorkingPlan:
+    def __init__(self, instance: Instance, plan: Plan, tuning: Tuning) -> None:
+        self.instance, self.pool, self.tuning = instance, instance.path_pool(), tuning
+        may_split = instance.has_failures and bool(instance.admissible.may_split.any())
+        self._ranks = max(plan.path_ids.shape[2], tuning.rerouting.ranks * may_split)
+        self.path_ids = self.adopt(plan)
+        self.loads = loads_of(instance, self.pool.paths, self.path_ids)
+
+    def adopt(self, plan: Plan) -> Ints:
+        """[periods, demands, ranks] another plan's paths. One with more backups gets ours."""
+        path_ids = self.pool.adopt(plan.found, plan.path_ids)
+        found = with_ranks(path_ids, self._ranks)
+        if (is_cut := (path_ids[..., self._ranks :] >= 0).any(axis=2)).any():
+            found[is_cut] = self.path_ids[is_cut]
+        return found
+
+    def needs(self, period: int) -> Floats:
+        return link_needs(self.instance, self.loads[period])
+
+    def undo_reroutes(self, period: int) -> bool:
+        """All periods take the routing of this one. Tell whether any had another."""
+        if differs := bool((self.path_ids != self.path_ids[period]).any()):
+            self.path_ids = np.repeat(self.path_ids[[period]], len(self.path_ids), axis=0)
+            self.loads = loads_of(self.instance, self.pool.paths, self.path_ids)
+        return differs
+
+    def plan(self) -> Plan:
+        """The periods that are no stages copy the one that covers them."""
+        return plan_from(self.instance, self.pool, self.path_ids[covering_stages(self.instance)])
+
+
+class PeriodRange:
+    """Consecutive periods, in which the demands that keep their paths throughout may move.
+
+    The search sees the loads of some of them, the layers, and pays as `layer_costs` say.
+    """
+
+    def __init__(
+        self, working_plan: WorkingPlan, periods: range, layer_costs: Sequence[PeriodCosts]
+    ) -> None:
+        self.working_plan, self.instance, self.periods, self.layer_costs = (
+            working_plan,
+            working_plan.instance,
+            periods,
+            layer_costs,
+        )
+        self.layers = [costs.period for costs in layer_costs]
+        working = working_plan.path_ids[periods, :, 0]
+        self.movable: Flags = (working == working[0]).all(axis=0)
+        factor, volume = self.instance.prices.factor, self.instance.traffic.volume
+        self.routed_volume = floats(
+            factor[periods] @ volume[periods]
+        )  # [demands] for routing costs
+        self.neighbours = np.full((2, len(self.movable)), -1, np.int32)  # as in `SearchInput`
+        self.reroute_prices = np.zeros(2)
+        if self.instance.scenario.reroute_cost:
+            today = self.instance.admissible.current
+            self.neighbours[0] = (
+                working_plan.path_ids[periods.start - 1, :, 0] if periods.start else today
+            )
+            self.reroute_prices[0] = self.instance.reroute_price * factor[periods.start]
+            if periods.stop < len(factor):
+                self.neighbours[1] = working_plan.path_ids[periods.stop, :, 0]
+                self.reroute_prices[1] = self.instance.reroute_price * factor[periods.stop]
+
+    @classmethod
+    def of_stage(
+        cls, working_plan: WorkingPlan, stage: Stage, fix_all_periods: bool
+    ) -> "PeriodRange":
+        given = {
+            period: working_plan.needs(period)
+            for period in fixed_periods(working_plan.instance, stage, fix_all_periods)
+        }
+        periods = range(stage.period, stage.period + 1)
+        return cls(working_plan, periods, [costs_given(working_plan.instance, stage.period, given)])
+
+    @classmethod
+    def of_periods(cls, working_plan: WorkingPlan, periods: range) -> "PeriodRange":
+        """Given all others."""
+        instance, layer_costs = working_plan.instance, []
+        given = {
+            t: working_plan.needs(t) for t in range(len(working_plan.path_ids)) if t not in periods
+        }
+        weights = holding_weights(instance.prices)
+        for period in periods[:-1]:
+            costs = costs_given(instance, period, {t: n for t, n in given.items() if t < period})
+            layer_costs.append(
+                costs._replace(weight=np.where(instance.prices.size, weights[period], 1.0))
+            )
+        return cls(working_plan, periods, [*layer_costs, costs_given(instance, periods[-1], given)])
+
+    @classmethod
+    def of_busiest(cls, working_plan: WorkingPlan) -> "PeriodRange":
+        """All periods, as if the busiest set every purchase."""
+        stage = sole_stage(working_plan.instance, stages(working_plan.instance)[0].period)
+        return cls(
+            working_plan,
+            range(len(working_plan.path_ids)),
+            [own_costs(working_plan.instance, stage)],
+        )
+
+    def start(self) -> RangeRouting:
+        path_ids = self.working_plan.path_ids[self.layers[-1]]
+        if (
+            self.working_plan.path_ids[self.periods] != self.path_ids_with(path_ids)[self.periods]
+        ).any():
+            return self.priced(path_ids)  # backups differ between the periods
+        return self._with_cost(
+            path_ids, {period: self.working_plan.loads[period] for period in self.periods}
+        )
+
+    def priced(self, path_ids: np.ndarray) -> RangeRouting:
+        instance, paths, all_path_ids = (
+            self.instance,
+            self.working_plan.pool.paths,
+            self.path_ids_with(path_ids),
+        )
+        total, top = instance.traffic.volume.sum(axis=1), self.layers[-1]
+        loads = {top: loads_in(instance, top, paths, all_path_ids[top])}
+        for period in self.periods:
+            if period != top and self.movable.all() and instance.grows_evenly and total[top]:
+                loads[period] = scaled(loads[top], total[period] / total[top])
+            elif period != top:
+                loads[period] = loads_in(instance, period, paths, all_path_ids[period])
+        return self._with_cost(all_path_ids[top], loads)
+
+    def keep(self, routing: RangeRouting) -> None:
+        self.working_plan.path_ids = self.path_ids_with(routing.path_ids)
+        self.working_plan.loads = [
+            routing.loads.get(*row) for row in enumerate(self.working_plan.loads)
+        ]
+
+    def path_ids_with(self, path_ids: np.ndarray) -> Ints:
+        """[periods, demands, ranks] the working plan's, with `path_ids` for all that may move."""
+        found, periods = (
+            self.working_plan.path_ids.copy(),
+            slice(self.periods.start, self.periods.stop),
+        )
+        np.copyto(found[periods], path_ids, where=self.movable[:, None])
+        return found
+
+    def _with_cost(self, path_ids: np.ndarray, loads: dict[int, LaneLoads]) -> RangeRouting:
+        """Where reroutes tie the periods together, only the whole plan's cost tells."""
+        instance = self.instance
+        if instance.scenario.reroute_cost:
+            by_period = [loads.get(*row) for row in enumerate(self.working_plan.loads)]
+            return RangeRouting(
+                ints(path_ids),
+                loads,
+                penalised_cost(instance, self.path_ids_with(path_ids)[..., 0], by_period),
+            )
+        cost = sum(
+            costs.capacity_charge(link_needs(instance, loads[costs.period]))
+            for costs in self.layer_costs
+        )
+        return RangeRouting(
+            ints(path_ids), loads, cost + sum(routing_cost(instance, *row) for row in loads.items())
+        )

@@ -1,0 +1,209 @@
+"""Every plan of a tiny instance, and its cost, by enumeration.
+
+Of an instance, only its candidate paths are taken on trust, as they set the sizes of the bands.
+"""
+
+import itertools
+import math
+from fractions import Fraction
+from functools import cache
+
+from tests.full_model import link_cost, volume
+
+
+def simple_paths(links, link_model, source, target, seen=()):
+    """Each as (link, the node that it is left by) pairs."""
+    if source == target:
+        yield ()
+        return
+    for link in links:
+        ways = [(link.source, link.target)] + [(link.target, link.source)] * (
+            link_model != "directed"
+        )
+        for a, b in ways:
+            if a == source and b not in seen and (link.modules or link.existing):
+                for rest in simple_paths(links, link_model, b, target, (*seen, a)):
+                    yield ((link, a), *rest)
+
+
+def names(path):
+    return tuple(link.name for link, _ in path)
+
+
+class Oracle:
+    def __init__(self, instance):
+        self.instance, self.network, self.scenario = instance, instance.network, instance.scenario
+        links, routes = self.network.links, instance.routes
+        self.candidates = [set() for _ in instance.demands]
+        for path in instance.admissible.is_candidate.nonzero()[0]:
+            taken = tuple(links[lane % len(links)].name for lane in routes.paths.lanes(path))
+            self.candidates[routes.path_demand[path]].add(taken)
+        self.failures = [{e.name} for e in links] + [set(g.links) for g in self.network.risk_groups]
+        for node in self.network.nodes if self.scenario.failures == "nodes" else ():
+            self.failures.append({e.name for e in links if node.name in (e.source, e.target)})
+        self.failures *= self.scenario.failures != "none"
+        self.options = [list(self._options(n, demand)) for n, demand in enumerate(instance.demands)]
+        self.needs, self._worst_case = cache(self._needs), cache(self._worst_case)
+
+    def optimum(self):
+        routings = list(itertools.product(*self.options))
+        distinct = [
+            {(self.needs(t, r), tuple(option[0] for option in r)): r for r in routings}.values()
+            for t in range(self.scenario.periods)
+        ]
+        return min(map(self.cost, itertools.product(*distinct)), default=math.inf)
+
+    def robust_routings(self, period):
+        """Each routing that fits in that period, with its needs and its routing cost."""
+        for routing in itertools.product(*self.options):
+            needs, fees = self.needs(period, routing)
+            if self.purchase_cost(needs) < math.inf:
+                yield routing, needs, fees
+
+    def purchase_cost(self, needs):
+        """Of one period's needs on their own, at the prices of period 1."""
+        return sum(map(link_cost, self.network.links, zip(needs), itertools.repeat(1)))
+
+    def stage_optimum(self, stage):
+        routings = self.robust_routings(stage.period)
+        return min(stage.weight * self.purchase_cost(needs) + fees for _, needs, fees in routings)
+
+    def cost(self, plan):
+        """`plan` has for each period and demand a tuple of paths."""
+        needs, fees = zip(*(self.needs(t, routing) for t, routing in enumerate(plan)), strict=True)
+        before, cost = [demand.current_path for demand in self.instance.demands], sum(fees)
+        for period, routing in enumerate(plan):
+            now = [names(paths[0]) for paths in routing]
+            if moved := sum(bool(a) and a != b for a, b in zip(before, now, strict=True)):
+                cost += moved * self.scenario.reroute_cost * self.scenario.price_factor**period
+            before = now
+        per_link = zip(self.network.links, zip(*needs, strict=True), strict=True)
+        return cost + sum(link_cost(*pair, self.scenario.price_factor) for pair in per_link)
+
+    def stored_plan(self, result):
+        """A run's paths in the form that `cost` takes. One that is no option is a KeyError."""
+        taken = {
+            (r["period"], r["demand"]): [tuple(r["links"])]
+            for r in result.tables["routing"].to_pylist()
+        }
+        for row in result.tables["backups"].to_pylist():
+            taken[row["period"], row["demand"]].append(tuple(row["links"]))
+        known = [
+            {tuple(map(names, option)): option for option in options} for options in self.options
+        ]
+        return [
+            tuple(
+                by_names[tuple(taken[t + 1, d.name])]
+                for d, by_names in zip(self.instance.demands, known, strict=True)
+            )
+            for t in range(self.scenario.periods)
+        ]
+
+    def _options(self, number, demand):
+        paths = list(
+            simple_paths(self.network.links, self.network.link_model, demand.source, demand.target)
+        )
+        delays = [sum(link.delay for link, _ in path) for path in paths]
+        most = min(
+            demand.max_delay or math.inf,
+            (self.scenario.max_stretch or math.inf) * min(delays, default=1),
+        )
+        for path, delay in zip(paths, delays, strict=True):
+            is_within = delay <= most and len(path) <= (demand.max_hops or math.inf)
+            allowed = demand.paths if self.scenario.routing == "free" else self.candidates[number]
+            if names(path) == demand.current_path or (
+                is_within and names(path) in (allowed or [names(path)])
+            ):
+                yield from ((path, *backups) for backups in self._backups(demand, path, paths))
+
+    def _backups(self, demand, working, paths):
+        may_split = (
+            self.network.risk_groups
+            or self.scenario.max_stretch
+            or demand.paths
+            or demand.max_hops
+            or demand.max_delay
+            or demand.current_path
+        )
+        open_ = [
+            down for down in self.failures * demand.protected
+            if not down.isdisjoint(names(working)) and any(down.isdisjoint(names(p)) for p in paths)
+        ]  # fmt: skip
+
+        def cover(backups):
+            return all(any(down.isdisjoint(names(p)) for p in backups) for down in open_)
+
+        if not open_:
+            return [()]
+        single = [(path,) for path in paths if cover([path])]
+        several = (
+            backups
+            for count in (2, 3)
+            for backups in itertools.permutations(paths, count)
+            if cover(backups)
+        )
+        needed = (
+            backups
+            for backups in several
+            if not any(map(cover, itertools.combinations(backups, len(backups) - 1)))
+        )
+        return single or (list(needed) if may_split else [])
+
+    def _needs(self, period, routing):
+        """What each link's capacity must be, and the routing cost."""
+        scenario, needs, fees = self.scenario, dict.fromkeys(self.network.links, 0.0), 0.0
+        for down in [None, *self.failures]:
+            lanes = {}
+            for number, paths in enumerate(routing):
+                if scenario.backup == "shared":
+                    paths = [path for path in paths if (down or set()).isdisjoint(names(path))][:1]
+                two_way = self.network.link_model == "bidirected"
+                for lane in {(link, two_way and at) for path in paths for link, at in path}:
+                    lanes.setdefault(lane, []).append(number)
+            usable = (
+                scenario.max_utilisation
+                if down is None
+                else scenario.max_failure_utilisation or scenario.max_utilisation
+            )
+            for (link, _), on in lanes.items():
+                needs[link] = max(
+                    needs[link], self._worst_case(period, link.name, tuple(on)) / usable
+                )
+                nominal = sum(volume(self.instance, self.instance.demands[n], period) for n in on)
+                fees += (down is None) * nominal * link.routing_cost * scenario.price_factor**period
+        return tuple(needs.values()), fees
+
+    def _worst_case(self, period, link, on):
+        """Try every demand in every band."""
+        demands, rules = self.instance.demands, self.network.bands
+        own = {n for n, paths in enumerate(self.candidates) if any(link in path for path in paths)}
+        bands, worst = [rule for rule in rules if not (rule.demand or rule.period)], 0.0
+
+        def fits(band, members):
+            n = len(own) if band.deviation < 0 else max(len(own), len(on))
+            size = band.count or math.ceil(Fraction(str(band.share)) * n)
+            return (
+                len(members) <= size
+                if band.deviation > 0
+                else members <= own and len(members) >= min(size, len(own))
+            )
+
+        def load(number, band):
+            matching = [
+                r
+                for r in rules
+                if band
+                and r.band == band.band
+                and r.demand in (None, demands[number].name)
+                and r.period in (None, period + 1)
+            ]
+            return volume(self.instance, demands[number], period) * (
+                1 + (matching[-1].deviation if matching else 0)
+            )
+
+        for held in itertools.product([None, *bands], repeat=len(demands)):
+            if all(
+                fits(band, {n for n, holder in enumerate(held) if holder is band}) for band in bands
+            ):
+                worst = max(worst, sum(load(number, held[number]) for number in on))
+        return worst

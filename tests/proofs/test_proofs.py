@@ -1,0 +1,173 @@
+"""No bound is above the optimum, and no cut removes a robust plan.
+
+Each way of bounding runs alone, as the whole model would close such a gap before they are asked.
+"""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import robnd
+from robnd.bounds.on_modules.connectivity import connectivity_cuts
+from robnd.bounds.on_modules.estimate import estimate
+from robnd.bounds.on_modules.jobs import FlowTree, LagrangianTree, ModuleRoot, ModuleTree
+from robnd.bounds.on_modules.module_model import ModuleModel, strongest
+from robnd.bounds.on_modules.separation import Separator
+from robnd.bounds.on_modules.shortage import is_short
+from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
+from robnd.bounds.relaxation import relax
+from robnd.mip.compact_model import WholeMip
+from robnd.mip.program import SolverLimits
+from robnd.problem.periods.stages import stages
+from robnd.problem.routing.routes import usage_of
+from robnd.tuning import Tuning
+from tests.proofs.instances import solved
+from tests.proofs.oracle import names
+from tests.seeds import seeds
+
+SEEDS, TUNING, LIMITS = seeds(120), Tuning(), SolverLimits(60)
+
+
+def feasible():
+    return ((seed, *solved(seed)) for seed in SEEDS if solved(seed)[2] < math.inf)
+
+
+def is_at_most(bound, optimum):
+    return bound <= optimum * (1 + 1e-6) + 1e-7
+
+
+def stage_bounds(instance, stage, solver):
+    """By the name of each way that takes the instance."""
+    tuning = TUNING.module_bound
+    root = ModuleRoot(stage, 60, tuning).run(instance)
+    jobs = {"module tree": ModuleTree(stage, root.cuts, LIMITS, solver, tuning)}
+    found = {"estimate": estimate(instance, stage, 60, tuning)[0], "module cuts": root.bound}
+    if FlowTree.suits(instance, tuning):
+        jobs["flow tree"] = FlowTree(stage, root.cuts, LIMITS, solver, tuning)
+    if LagrangianTree.suits(instance, TUNING):
+        jobs["lagrangian"] = LagrangianTree(stage, root.cuts, 0.05, TUNING)
+    if not instance.is_free:
+        root = RootCuts(stage, 60, TUNING.bounding).run(instance)
+        found["path cuts"] = root.bound
+        jobs["path tree"] = BranchAndCut(stage, root.cuts, LIMITS, solver, TUNING.bounding)
+    return found | {name: job.run(instance).bound for name, job in jobs.items()}
+
+
+def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
+    shares = {}
+    for seed, instance, oracle, optimum in feasible():
+        solver = ("highs", "auto")[seed % 2]
+        optima = list(map(oracle.stage_optimum, stages(instance)))
+        assert is_at_most(sum(optima), optimum), seed
+        for seconds in math.inf, 0:
+            relaxation = relax(instance, robnd.Settings(solver=solver), seconds)
+            assert all(map(is_at_most, relaxation.by_stage, optima)), seed
+        for stage, least in zip(stages(instance), optima, strict=True):
+            for way, bound in stage_bounds(instance, stage, solver).items():
+                assert is_at_most(bound, least), (seed, way)
+                shares.setdefault(way, []).append(bound / least if least else 1)
+    medians = {way: np.median(values) for way, values in shares.items()}
+    assert len(medians) == 7
+    assert medians.pop("estimate") > 0.3
+    assert min(medians.values()) > 0.8
+
+
+def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
+    meets = []
+    for seed, instance, _, optimum in feasible():
+        result = WholeMip(LIMITS, ("highs", "auto")[seed % 2]).run(instance)
+        assert is_at_most(result.bound, optimum), seed
+        assert not result.is_infeasible, seed
+        meets.append(is_at_most(optimum, result.bound) and is_at_most(result.plan.cost, optimum))
+    assert np.mean(meets) > 0.8  # its bands do not grow with the demands on a link
+
+
+def test_no_shortage_is_proven_where_there_is_a_plan():
+    for seed, instance, _, _ in feasible():
+        for period in range(instance.scenario.periods):
+            failure = seed % len(instance.failures.down_start) - 1
+            assert not is_short(instance, period, failure, 60, TUNING.module_bound), seed
+
+
+def least_sides(instance, counts, needs):
+    """[cuts] the least that any purchases for these needs make of counts · supply's variables."""
+    links, first, sides = instance.network.links, 0, 0
+    setup_column = sum(len(catalogue.modules) for catalogue in instance.catalogues)
+    for link, catalogue, need in zip(links, instance.catalogues, needs, strict=True):
+        short, sizes = (
+            need - link.existing - 1e-9,
+            [min(m.capacity, 1e6) for m in catalogue.modules],
+        )
+        ranges = (range(max(0, math.ceil(short / size)) + 1) for size in sizes)
+        ways = [way for way in itertools.product(*ranges) if np.dot(way, sizes) >= short]
+        rows = np.zeros((len(ways), counts.shape[1]))
+        rows[:, first : first + len(sizes)] = np.reshape(ways, (len(ways), len(sizes)))
+        if link.due_setup_cost:
+            rows[:, setup_column], setup_column = rows.any(axis=1), setup_column + 1
+        first, sides = first + len(sizes), sides + (counts @ rows.T).min(axis=1)
+    return sides
+
+
+def cuts_on_modules(model, random):
+    instance, separator = model.instance, Separator(model, random)
+    point = random.random(len(model.cost)) * (random.random(len(model.cost)) < 0.5)
+    lengths = random.integers(0, 3, (12, len(model.unit))) * 1.0
+    lengths = np.vstack(
+        [lengths * (random.random(lengths.shape) < 0.7), 1 - np.eye(len(model.unit))]
+    )
+    states = random.integers(-1, len(instance.failures.down_start) - 1, len(lengths))
+    metric = model.metric_cuts(lengths, states)
+    parts = random.integers(0, 3, (8, len(instance.network.nodes)))
+    return {
+        "metric": metric,
+        "rounded": strongest(metric, point),
+        "priced": model.priced_cut(estimate(instance, model.stage, 60, model.tuning)[1]),
+        "connectivity": connectivity_cuts(model, 0 * point, parts, random),
+        "separated": separator.cuts(point, math.inf),
+        "exact": separator.exact_cuts(point, math.inf, separator.states()[:4]),
+        "root": ModuleRoot(model.stage, 60, model.tuning).run(instance).cuts,
+    }
+
+
+def test_no_cut_on_the_modules_removes_a_robust_plan():
+    binding = set()
+    for seed, instance, oracle, _ in feasible():
+        for stage in stages(instance):
+            model = ModuleModel(instance, stage, TUNING.module_bound)
+            families = cuts_on_modules(model, np.random.default_rng(seed))
+            for needs, fees in {plan[1:] for plan in oracle.robust_routings(stage.period)}:
+                for name, (counts, least) in families.items():
+                    sides = least_sides(instance, counts[:, :-1], needs)
+                    sides = sides + counts[:, -1] * fees / model.cost[-1]
+                    assert (sides >= least - 1e-6).all(), (seed, name)
+                    binding |= {name} if ((sides < 2 * least) & (least > 0)).any() else set()
+    assert len(binding) == 7
+
+
+def test_no_cut_on_the_paths_removes_a_robust_plan():
+    cut_count = 0
+    for seed, instance, oracle, _ in (case for case in feasible() if not case[1].is_free):
+        routes, links = instance.routes, instance.network.links
+        paths = [
+            (demand, tuple(links[lane % len(links)].name for lane in routes.paths.lanes(path)))
+            for path, demand in enumerate(routes.path_demand)
+        ]
+        for stage in stages(instance):
+            cuts = RootCuts(stage, 60, TUNING.bounding).run(instance).cuts
+            cut_count += (cuts.kind < 0).sum()
+            for routing, needs, _ in oracle.robust_routings(stage.period):
+                is_taken = np.array([names(routing[demand][0]) == path for demand, path in paths])
+                most = -least_sides(instance, -cuts.supply.toarray(), needs)
+                sides = cuts.uses @ usage_of(routes, is_taken) + most
+                assert (sides <= cuts.upper + 1e-6).all(), seed
+    assert cut_count > len(SEEDS) / 10
+
+
+@pytest.mark.parametrize("routing", ["candidates", "free"])
+def test_the_draw_has_stages_that_need_no_module_and_demands_that_come_and_go(routing):
+    cases = [case for case in feasible() if case[1].scenario.routing == routing]
+    assert any(0 in map(oracle.stage_optimum, stages(instance)) for _, instance, oracle, _ in cases)
+    for period in 0, -1:
+        assert any(0 in instance.traffic.volume[period] for _, instance, _, _ in cases)

@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from robnd.engine.state import RunState
+from robnd.problem.arrays import floats
 from robnd.problem.baseline import baseline
 from robnd.problem.instance import Instance
 from robnd.problem.measured.rule_of_thumb import link_peaks
@@ -146,8 +147,8 @@ def _network_hash(instance: Instance) -> str:
         smallest = np.where(catalogue.mixes > 0, catalogue.size, np.inf).min(axis=1, initial=np.inf)
         totals = catalogue.mixes @ catalogue.size, catalogue.mixes @ catalogue.price
         mixes.append(np.column_stack([*totals, smallest]))
-    arrays = [instance.traffic.volume, instance.routes.hop_lane, prices.size, prices.price, *mixes]
-    arrays += instance.existing(0), prices.setup, prices.routing
+    arrays = [instance.traffic.volume, floats(instance.routes.hop_lane), prices.size, prices.price]
+    arrays += *mixes, instance.existing(0), prices.setup, prices.routing
     content = b"".join(array.astype("float32").tobytes() for array in arrays)
     return hashlib.sha256(content).hexdigest()[:8]
 

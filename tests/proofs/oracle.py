@@ -43,7 +43,7 @@ class Oracle:
             self.failures.append({e.name for e in links if node.name in (e.source, e.target)})
         self.failures *= self.scenario.failures != "none"
         self.options = [list(self._options(n, demand)) for n, demand in enumerate(instance.demands)]
-        self.needs, self._worst_case = cache(self._needs), cache(self._worst_case)
+        self.needs, self.worst_case = cache(self._needs), cache(self._worst_case)
 
     def optimum(self):
         routings = list(itertools.product(*self.options))
@@ -167,7 +167,7 @@ class Oracle:
             )
             for (link, _), on in lanes.items():
                 needs[link] = max(
-                    needs[link], self._worst_case(period, link.name, tuple(on)) / usable
+                    needs[link], self.worst_case(period, link.name, tuple(on)) / usable
                 )
                 nominal = sum(volume(self.instance, self.instance.demands[n], period) for n in on)
                 fees += (down is None) * nominal * link.routing_cost * scenario.price_factor**period

@@ -16,6 +16,7 @@ from robnd.bounds.on_modules.jobs import FlowTree, LagrangianTree, ModuleRoot, M
 from robnd.bounds.on_modules.module_model import ModuleModel, strongest
 from robnd.bounds.on_modules.separation import Separator
 from robnd.bounds.on_modules.shortage import is_short
+from robnd.bounds.on_modules.traffic import StageTraffic
 from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
@@ -80,7 +81,8 @@ def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
         result = WholeMip(LIMITS, ("highs", "auto")[seed % 2]).run(instance)
         assert is_at_most(result.bound, optimum), seed
         assert not result.is_infeasible, seed
-        meets.append(is_at_most(optimum, result.bound) and is_at_most(result.plan.cost, optimum))
+        meets.append(is_at_most(optimum, result.bound))
+        assert not meets[-1] or is_at_most(result.plan.cost, optimum), seed
     assert np.mean(meets) > 0.8  # its bands do not grow with the demands on a link
 
 
@@ -144,6 +146,20 @@ def test_no_cut_on_the_modules_removes_a_robust_plan():
                     assert (sides >= least - 1e-6).all(), (seed, name)
                     binding |= {name} if ((sides < 2 * least) & (least > 0)).any() else set()
     assert len(binding) == 7
+
+
+def test_the_scenario_behind_those_cuts_is_never_above_the_worst_case_of_any_demands_on_a_lane():
+    for seed, instance, oracle, _ in feasible():
+        links, demands = instance.network.links, range(len(instance.demands))
+        subsets = [on for count in demands for on in itertools.combinations(demands, count + 1)]
+        for stage, lane in itertools.product(stages(instance), range(len(instance.ends))):
+            traffic = StageTraffic(instance, stage.period, TUNING.module_bound)
+            loads = traffic.loads(np.array(demands), np.full(len(demands), lane)) / traffic.weight(
+                -1
+            )
+            for on in subsets:
+                worst = oracle.worst_case(stage.period, links[lane % len(links)].name, on)
+                assert is_at_most(loads[list(on)].sum(), worst), seed
 
 
 def test_no_cut_on_the_paths_removes_a_robust_plan():

@@ -58,7 +58,7 @@ class Separator:
     def _partition_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
         model, instance, random = self._model, self._model.instance, self._random
         capacity, sizes = model.capacities(point), model.capacity.max(axis=0).toarray()
-        odds = (sizes > 0) * (point[:-1] + 0.1 * point[:-1].mean() + 1e-9)
+        odds = (sizes > 0) * (point[:-1] + 0.1 * point[:-1].sum() / (len(sizes) or 1) + 1e-9)
         one_way, parts, lengths, states = instance.network.link_model != "undirected", [], [], []
         for size in np.unique(random.choice(sizes, 3, p=odds / odds.sum())) if odds.any() else ():
             for loses in range(1 + instance.has_failures):

@@ -29,6 +29,7 @@ def checkout(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name
 )
+@pytest.mark.slow
 def test_the_commands_work(page, checkout, command):
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         if NEEDS_OUTSIDE.search(line):

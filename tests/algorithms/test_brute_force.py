@@ -16,6 +16,8 @@ from tests import oracles
 from tests.examples import TUNING, small_instance
 from tests.seeds import seeds
 
+pytestmark = pytest.mark.slow
+
 SEEDS = seeds(80)
 TOLERANCE = 1 + 1e-7
 

@@ -24,6 +24,8 @@ from tests import full_model, oracles
 from tests.examples import TUNING, network
 from tests.seeds import seeds
 
+pytestmark = pytest.mark.slow
+
 SEEDS, TOLERANCE = seeds(60), 1e-6
 ANTS_ALONE = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
 

@@ -26,6 +26,7 @@ def test_the_first_plan_is_cheapest_path_and_every_step_narrows_the_gap(france):
     assert result.lower_bound > result.summary["relaxation"]
 
 
+@pytest.mark.slow
 def test_on_ray_mod_rins_runs_again_and_again_beside_the_ants(france, ray_runtime):
     settings = {"ants": 4, "iterations": 30, "time_limit": None, "bounding": {"enabled": False}}
     settings |= {"rins": {"time_limit": 0.02}}

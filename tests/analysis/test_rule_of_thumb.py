@@ -55,6 +55,7 @@ def test_the_self_check_sees_a_quiet_demand_burst_where_the_rule_does_not(tmp_pa
     assert "too short to tell" in caplog.text
 
 
+@pytest.mark.slow
 def test_replay_sends_traffic_through_each_failure(tmp_path, command):
     path = traffic(tmp_path / "t.csv", AB=[10, 10], BC=[4, 4])
     fitted(path, failures="links").save(tmp_path / "safe", report=False)  # AB 14, AC 10, BC 14

@@ -8,6 +8,8 @@ from robnd.run import read_request
 SWEEP = "--multirun", "instance=tiny", "algorithm=cheapest_path", "hydra.sweep.dir=sweep"
 PLUGIN = """
 from hydra._internal.core_plugins.basic_launcher import BasicLauncher
+
+pytestmark = pytest.mark.slow
 class OwnLauncher(BasicLauncher): ...
 """
 

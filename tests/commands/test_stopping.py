@@ -11,6 +11,8 @@ import robnd
 from robnd.analysis.verify import faults
 from tests.runtime.processes import RUN, Marked
 
+pytestmark = pytest.mark.slow
+
 LONG = [*RUN, "instance=france", "time_limit=600", "hydra.run.dir=run"]
 KILLS = int(os.environ.get("ROBND_KILLS", "2"))
 

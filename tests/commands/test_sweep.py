@@ -11,6 +11,8 @@ from robnd.run import read_request
 from robnd.store import folder
 from tests.runtime.processes import RUN, Marked
 
+pytestmark = pytest.mark.slow
+
 SWEEP = "--multirun", "instance=tiny", "algorithm=paper", "iterations=2", "hydra.sweep.dir=sweep"
 QUICK = *SWEEP, "runtime=inline", "rins.enabled=false"
 

@@ -12,6 +12,8 @@ from robnd.engine.driver import drive
 from robnd.engine.state import RunState
 from robnd.runtime.connect import Connection
 
+pytestmark = pytest.mark.slow
+
 REPEATABLE = {"ants": 5, "iterations": 4, "time_limit": None, "rins": {"enabled": False}, "seed": 7}
 
 

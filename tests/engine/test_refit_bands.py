@@ -68,6 +68,7 @@ def test_protection_goes_from_the_mean_to_the_peak(tmp_path):
             assert stored == pytest.approx([load[0] for load in loads.values()])
 
 
+@pytest.mark.slow
 def test_replay_counts_the_matrices_that_fit_and_keeps_its_table(tmp_path, command):
     _, result = plan(write_traffic(tmp_path / "t.csv", traffic(0)), "nominal")
     result.save(tmp_path / "run", report=False)

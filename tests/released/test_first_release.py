@@ -49,6 +49,7 @@ def test_they_are_compared_and_the_old_replay_is_in_the_report():
 @pytest.mark.parametrize(
     ("run", "has_input"), [("hybrid", True), ("paper", False), ("fitted", True)]
 )
+@pytest.mark.slow
 def test_a_run_goes_on_from_it(run, has_input, command):
     if not has_input:
         shutil.rmtree("lake")

@@ -77,6 +77,7 @@ def test_submit_takes_its_arguments():
     ("run", "has_input"),
     [("shared", True), ("dedicated", False), ("reroutes", False), ("fitted", True)],
 )
+@pytest.mark.slow
 def test_the_command_goes_on_from_it(run, has_input, command):
     if not has_input:
         shutil.rmtree("valley")

@@ -13,6 +13,8 @@ import robnd
 from robnd.analysis.verify import faults
 from tests.runtime.processes import RUN, Marked, assert_loopback_only, needs_strace, traced
 
+pytestmark = pytest.mark.slow
+
 TOKEN = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
 FRANCE = "instance=france", "periods=2", "hydra.run.dir=run"
 

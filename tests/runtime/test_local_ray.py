@@ -16,6 +16,8 @@ from tests.runtime.processes import (
     traced,
 )
 
+pytestmark = pytest.mark.slow
+
 TINY = [*RUN, "instance=tiny", "iterations=2", "runtime.workers=2"]
 
 

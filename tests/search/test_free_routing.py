@@ -45,6 +45,7 @@ def test_a_run_on_candidates_goes_on_over_all_paths_without_its_bound(command, t
         robnd.solve(wheel(), robnd.Settings(**ANTS_ALONE), resume=second)
 
 
+@pytest.mark.slow
 def test_a_free_run_with_failures_resumes_from_its_folder_alone(command, native_file, tmp_path):
     keys = "instance=file", "instance.path=net.txt", "runtime=inline", "iterations=1", "ants=2"
     path = native_file()

@@ -12,7 +12,7 @@ import numpy as np
 import robnd
 from robnd.bounds.relaxation import relax
 from robnd.problem.plan import evaluate
-from robnd.search.colony.construction import DRAW_UNIT, construct, random_draws
+from robnd.search.colony.construction import DRAW_UNIT, construct_routing, random_draws
 from robnd.search.colony.trails import attractiveness, first_trails, move_probabilities
 
 
@@ -76,12 +76,12 @@ def main() -> None:
     parser.add_argument("network", nargs="?", default="pioro40")
     instance = robnd.load_instance(parser.parse_args().network)
     trails = first_trails(
-        relax(instance, robnd.Settings(solver="highs")).shares, instance.scenario.periods
+        relax(instance, robnd.Settings(solver="highs")).path_shares, instance.scenario.periods
     )
     probabilities = move_probabilities(instance.routes, trails, attractiveness(instance), 0.5)
 
     def compiled(random: np.random.Generator) -> float:
-        return evaluate(instance, construct(instance, probabilities, random)).cost
+        return evaluate(instance, construct_routing(instance, probabilities, random)).cost
 
     plain = PlainAnt(instance, probabilities).cost
     if not math.isclose(compiled(np.random.default_rng(1)), plain(np.random.default_rng(1))):

@@ -50,7 +50,7 @@ def measured_run(instance: robnd.Instance, workers: int, seconds: float) -> np.n
 def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     settings, backend = robnd.Settings(), connection.backend(Runtime())
     colony, relaxation = HybridColony(instance, settings), relax(instance, settings)
-    colony.start(relaxation.shares, relaxation.value)
+    colony.start(relaxation.path_shares, relaxation.bound)
     first = HybridAnt(instance, settings).build(
         colony.ant_input(1, ColonyInput()), range(16), math.inf
     )
@@ -70,7 +70,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     with backend.lease(Runtime(workers=1)) as (core,):
         ant = backend.spawn(HybridAnt, core, instance, settings)
         remote = backend.spawn(HybridColony, None, instance, settings)
-        backend.call(remote, "start", relaxation.shares, relaxation.value)
+        backend.call(remote, "start", relaxation.path_shares, relaxation.bound)
         shared, four = backend.share(ant_input), AntReport(2, [*range(4)], first.plans[:4], [0] * 4)
 
         def round_trips() -> None:

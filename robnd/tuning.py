@@ -19,7 +19,7 @@ class AnnealingTuning(Schema):
     passes_per_step: int = 4  # through the moves, at one temperature
     fewest_steps: int = 8
     most_steps: int = 60
-    chain_limit: float = 1.4  # how much dearer a chain of moves may make a plan on the way
+    most_rise_in_chain: float = 1.4  # how much dearer a chain of moves may make a plan on the way
     chain_depth: int = 3  # moves in a chain before the one that must close it
     chain_breadth: int = 12  # exits that are priced at each step of a chain
     frozen_odds: float = 0.25  # for a demand that has no path through the region
@@ -80,10 +80,12 @@ class ReroutingTuning(Schema):
     reroute_effort: float = 0.8  # and then this share of an ant's work looks for them
     stable_demands: int = 1500  # with more, and shared backups, all periods get one routing
     mates: int = 3  # the other plans whose paths an ant may borrow
-    chain_limit: float = 1.2  # how much dearer a chain may make a plan on the way
-    idle_backup: float = 0.1  # the part of a slope that a backup pays where it adds nothing
-    shared_pairs: float = 0.2  # the share of searches for a pair, where backups are shared
-    keeps_working: float = 0.8  # in half of the rounds, this share moves its backup alone
+    most_rise_in_chain: float = 1.2  # how much dearer a chain may make a plan on the way
+    idle_backup_cost_share: float = (
+        0.1  # the part of a slope that a backup pays where it adds nothing
+    )
+    pair_search_chance: float = 0.2  # the share of searches for a pair, where backups are shared
+    backup_only_chance: float = 0.8  # in half of the rounds, this share moves its backup alone
     pairs: int = 10  # for annealing, each demand gets its cheapest pair under so many prices
     pair_noise: float = 0.6  # which are off by up to this, as a logarithm
     ranks: int = 4  # the paths of a demand that may need several backups

@@ -9,6 +9,7 @@ import pytest
 
 import robnd
 
+pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 NEEDS_OUTSIDE = re.compile(r"venv|pip |HEAD|SNDLIB|TRAFFIC|my net|experiments\.")
@@ -29,7 +30,6 @@ def checkout(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name
 )
-@pytest.mark.slow
 def test_the_commands_work(page, checkout, command):
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         if NEEDS_OUTSIDE.search(line):

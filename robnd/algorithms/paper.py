@@ -56,4 +56,4 @@ class Paper(Algorithm):
 
 def _mod_rins(state: RunState, relaxation: Relaxation) -> ModRins:
     seconds = min(rins_seconds(state.settings), state.clock.left)
-    return ModRins(state.best, relaxation.shares, seconds, state.settings)
+    return ModRins(state.best, relaxation.path_shares, seconds, state.settings)

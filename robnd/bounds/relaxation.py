@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.bounds.on_modules.estimate import estimates
+from robnd.bounds.on_modules.estimate import quick_stage_bounds
 from robnd.errors import RobndError
 from robnd.mip import solvers
 from robnd.mip.job import failure_notice
@@ -24,10 +24,10 @@ _GAMES = 25
 
 
 class Relaxation(NamedTuple):
-    value: float  # LB
-    by_stage: Floats  # [stages] its part for each stage
-    shares: Floats  # [paths] the share of its demand that each path carries, in every period
-    exact: bool  # if not, `value` lies below the relaxation, which was too large to solve
+    bound: float  # LB
+    bound_by_stage: Floats  # [stages] its part for each stage
+    path_shares: Floats  # [paths] the share of its demand that each path carries, in every period
+    is_exact: bool  # if not, `bound` lies below the relaxation, which was too large to solve
     notice: str = ""
 
 
@@ -39,8 +39,10 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
     """
     staged, prices, deadline = stages(instance), instance.prices, time.monotonic() + seconds
     if instance.is_free:
-        by_stage = floats(estimates(instance, staged, seconds, settings.tuning.module_bound))
-        return Relaxation(float(by_stage.sum()), by_stage, floats([]), exact=False)
+        by_stage = floats(
+            quick_stage_bounds(instance, staged, seconds, settings.tuning.module_bound)
+        )
+        return Relaxation(float(by_stage.sum()), by_stage, floats([]), is_exact=False)
     first = _relax_stage(instance, staged[0], settings, seconds)
     in_proportion = prices.size.all() and not (
         instance.price_table.existing.any() or prices.setup.any()
@@ -48,15 +50,17 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
     if in_proportion and not instance.has_fees and instance.grows_evenly:
         total = instance.traffic.volume.sum(axis=1)
         sizes = np.array([stage.weight * total[stage.period] for stage in staged])
-        parts, by_stage = [first], first.value * sizes / sizes[0]
+        parts, by_stage = [first], first.bound * sizes / sizes[0]
     else:
         parts = [first]
         for stage in staged[1:]:
-            left = deadline - time.monotonic() if parts[-1].exact else 0
+            left = deadline - time.monotonic() if parts[-1].is_exact else 0
             parts.append(_relax_stage(instance, stage, settings, left))
-        by_stage = np.array([part.value for part in parts])
-    exact = all(part.exact for part in parts)
-    return first._replace(value=float(by_stage.sum()), by_stage=floats(by_stage), exact=exact)
+        by_stage = np.array([part.bound for part in parts])
+    exact = all(part.is_exact for part in parts)
+    return first._replace(
+        bound=float(by_stage.sum()), bound_by_stage=floats(by_stage), is_exact=exact
+    )
 
 
 def relax_or_do_without(instance: Instance, settings: Settings, seconds: float) -> Relaxation:

@@ -7,7 +7,7 @@ from robnd.problem.arrays import Floats
 _SAFETY = 1e-6  # taken off a load before it is rounded up
 
 
-def rounded(sizes: Floats, load: Floats) -> tuple[Floats, Floats, Floats]:
+def mixed_integer_rounding(sizes: Floats, load: Floats) -> tuple[Floats, Floats, Floats]:
     """Mixed-integer rounding: sizes · n + s ≥ load gives counts · n + s / rest ≥ least."""
     load = load * (1 - 1e-9) - _SAFETY
     least = np.ceil(load)

@@ -25,7 +25,7 @@ class BoundSchedule:
         self, instance: Instance, settings: Settings, relaxation: Relaxation, workers: int
     ) -> None:
         self._instance, self._tuning, self._stages = instance, settings.tuning, stages(instance)
-        self._by_stage = [BoundProgress(bound) for bound in relaxation.by_stage]
+        self._by_stage = [BoundProgress(bound) for bound in relaxation.bound_by_stage]
         self._ways = [
             ways_for(instance, settings, stage, progress, workers)
             for stage, progress in zip(self._stages, self._by_stage, strict=True)
@@ -70,16 +70,16 @@ class BoundSchedule:
         way.running, way.failures = way.running - 1, way.failures + result.has_failed
         self._know(best)
         if not result.has_failed:
-            way.learn(result, seconds)
+            way.record_result(result, seconds)
             way.turns += 1
             way.progress.bound = max(way.progress.bound, result.bound)
             way.progress.is_closed |= result.solved
         for progress in *self._by_stage, self._whole.progress:
-            if is_false(progress.bound, progress.known_cost):
+            if exceeds_known_cost(progress.bound, progress.best_plan_cost):
                 progress.bound, progress.is_closed, self.has_dropped_a_bound = 0.0, True, True
 
     def _start(self, way: Way, seconds: float) -> ExactJob:
-        job, way.running = way.job(seconds), way.running + 1
+        job, way.running = way.next_job(seconds), way.running + 1
         self._running[id(job)] = way, seconds
         return job
 
@@ -93,12 +93,16 @@ class BoundSchedule:
     def _know(self, best: Plan) -> None:
         """Work out the best plan's cost in each stage on its own."""
         if best is not self._best:
-            instance, self._best, self._whole.progress.known_cost = self._instance, best, best.cost
+            instance, self._best, self._whole.progress.best_plan_cost = (
+                self._instance,
+                best,
+                best.cost,
+            )
             by_period = loads_of(instance, best.paths(instance), best.path_ids)
             for stage, progress in zip(self._stages, self._by_stage, strict=True):
                 loads = by_period[stage.period]
                 capacity = own_costs(instance, stage).capacity_charge(link_needs(instance, loads))
-                progress.known_cost = capacity + routing_cost(instance, stage.period, loads)
+                progress.best_plan_cost = capacity + routing_cost(instance, stage.period, loads)
 
     def _whole_size(self) -> tuple[int, int, int]:
         """Its variables, how many count as few, and the most with which it is tried."""
@@ -110,7 +114,7 @@ class BoundSchedule:
         return moves, tuning.rins.few_moves, tuning.bounding.most_paths
 
 
-def is_false(bound: float, known_cost: float) -> bool:
+def exceeds_known_cost(bound: float, known_cost: float) -> bool:
     return bound > known_cost * (1 + TOLERANCE) + 1e-9
 
 
@@ -121,5 +125,5 @@ def load_bound_kernels(instance: Instance, settings: Settings) -> None:
     compiled = [way for way in ways[::-1] if not isinstance(way, SolverTree)]
     if (key := (small, *map(type, compiled))) not in _loaded:
         for way, seconds in zip(compiled, (1e6, 0), strict=False):
-            way.learn(way.job(seconds).run(small), seconds)
+            way.record_result(way.next_job(seconds).run(small), seconds)
         _loaded.add(key)

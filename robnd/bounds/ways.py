@@ -23,13 +23,13 @@ class BoundProgress:
     """What the ways have found together, for one stage or for the whole model."""
 
     bound: float = 0.0
-    known_cost: float = 0.0  # of the best plan
+    best_plan_cost: float = 0.0  # of the best plan
     cuts: Any = None
     is_closed: bool = False  # no job can raise the bound any more
 
     @property
     def gap(self) -> float:
-        return self.known_cost - self.bound
+        return self.best_plan_cost - self.bound
 
 
 class Way(ABC):
@@ -51,10 +51,10 @@ class Way(ABC):
         return False
 
     @abstractmethod
-    def job(self, seconds: float) -> ExactJob: ...
+    def next_job(self, seconds: float) -> ExactJob: ...
 
     @abstractmethod
-    def learn(self, result: JobResult, seconds: float) -> None:
+    def record_result(self, result: JobResult, seconds: float) -> None:
         """From a job that had these `seconds`, before its bound is in `progress`."""
 
 
@@ -64,10 +64,10 @@ class PathCuts(Way):
         self.stage, tuning = stage, self.tuning.bounding
         self.time_share, self.expected_gain = tuning.root_time, tuning.root_gain
 
-    def job(self, seconds: float) -> ExactJob:
+    def next_job(self, seconds: float) -> ExactJob:
         return RootCuts(self.stage, seconds, self.tuning.bounding)
 
-    def learn(self, result: JobResult, seconds: float) -> None:
+    def record_result(self, result: JobResult, seconds: float) -> None:
         self.progress.cuts = result.cuts or self.progress.cuts
         self.is_done = bool(result.cuts and result.has_stalled)
         self.last_seconds = 0.0 if result.cuts else seconds
@@ -86,15 +86,15 @@ class ModuleCutting(PathCuts):
     def may_run_beside_itself(self) -> bool:
         return 0 < self._sent < self._parts
 
-    def job(self, seconds: float) -> ExactJob:
+    def next_job(self, seconds: float) -> ExactJob:
         part = 0, 1
         if self.progress.cuts and self._sent < self._parts > 1:
             part, self._sent = (self._sent, self._parts), self._sent + 1
         return ModuleRoot(self.stage, seconds, self.tuning.module_bound, self.progress.cuts, part)
 
-    def learn(self, result: JobResult, seconds: float) -> None:
+    def record_result(self, result: JobResult, seconds: float) -> None:
         if self._back == self._sent:
-            super().learn(result, seconds)
+            super().record_result(result, seconds)
             return
         self._back += 1
         if result.cuts:
@@ -111,14 +111,14 @@ class LagrangianAscent(Way):
     def is_due(self) -> bool:
         return super().is_due and bool(self.progress.cuts)
 
-    def job(self, seconds: float) -> ExactJob:
+    def next_job(self, seconds: float) -> ExactJob:
         progress = self.progress
         branch_from = 0 if self.turns else progress.bound * (1 - self.tuning.lagrangian.behind)
         return LagrangianTree(
-            self.stage, progress.cuts, seconds, self.tuning, branch_from, progress.known_cost
+            self.stage, progress.cuts, seconds, self.tuning, branch_from, progress.best_plan_cost
         )
 
-    def learn(self, result: JobResult, seconds: float) -> None:
+    def record_result(self, result: JobResult, seconds: float) -> None:
         gain, self.last_seconds = result.bound - self.progress.bound, seconds
         self.is_done = gain <= self.tuning.lagrangian.least_gain * self.progress.gap
 
@@ -128,7 +128,7 @@ class SolverTree(Way):
 
     _idle_jobs = 0
 
-    def learn(self, result: JobResult, seconds: float) -> None:
+    def record_result(self, result: JobResult, seconds: float) -> None:
         progress, self.last_seconds = self.progress, seconds
         progress.cuts = result.cuts or progress.cuts
         is_idle = result.bound - progress.bound < self.tuning.bounding.least_gain * progress.gap
@@ -150,13 +150,13 @@ class StageTree(SolverTree):
     def is_due(self) -> bool:
         return super().is_due and bool(self.progress.cuts)
 
-    def job(self, seconds: float) -> ExactJob:
+    def next_job(self, seconds: float) -> ExactJob:
         limits, solver = SolverLimits(seconds, bound_only=True), self.settings.solver
         return self._job_class(self.stage, self.progress.cuts, limits, solver, self._own_tuning)
 
 
 class WholeTree(SolverTree):
-    def job(self, seconds: float) -> ExactJob:
+    def next_job(self, seconds: float) -> ExactJob:
         return WholeMip(SolverLimits(seconds), self.settings.solver)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from robnd import signals
 from robnd.bounds.relaxation import Relaxation
-from robnd.bounds.schedule import TOLERANCE, is_false
+from robnd.bounds.schedule import TOLERANCE, exceeds_known_cost
 from robnd.engine.ant_log import AntLog, AntRow
 from robnd.engine.clock import Clock
 from robnd.mip.job import JobResult, SubMip, is_strict
@@ -141,7 +141,7 @@ class RunState:
 
     def contradicts(self, bound: float) -> bool:
         """Whether the best plan shows that it is false."""
-        if is_contradicted := self.plan is not None and is_false(bound, self.plan.cost):
+        if is_contradicted := self.plan is not None and exceeds_known_cost(bound, self.plan.cost):
             self.say_bound_is_dropped()
         return is_contradicted
 
@@ -152,8 +152,8 @@ class RunState:
 
     def record_relaxation(self, relaxation: Relaxation) -> None:
         self.say(relaxation.notice)
-        self.relaxation = relaxation.value if relaxation.exact else None
-        self.record_bound(relaxation.value, "relaxation")
+        self.relaxation = relaxation.bound if relaxation.is_exact else None
+        self.record_bound(relaxation.bound, "relaxation")
 
     def record_ants(self, report: AntReport, core: Core) -> float:
         """Return by how much the best plan has become cheaper."""
@@ -166,9 +166,11 @@ class RunState:
                 plan.cost if plan.is_robust else None,
                 seconds,
             )
-            for ant, plan, seconds in zip(report.ants, report.plans, report.seconds, strict=True)
+            for ant, plan, seconds in zip(
+                report.ant_numbers, report.plans, report.seconds_taken, strict=True
+            )
         )
-        self.operators.add(report.operators)
+        self.operators.add(report.operator_tallies)
         before = self.plan
         self.record_plan(min(report.plans, key=lambda plan: plan.rank), "ants")
         return before.cost - self.best.cost if before else 0.0

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from robnd.bounds.on_modules.shortage import is_short
+from robnd.bounds.on_modules.shortage import is_proven_short
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.flow_model import variable_count
 from robnd.mip.job import Guarded
@@ -52,7 +52,7 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
         for effort in _EFFORTS:
             if overflows(period):
                 found = LocalSearch(annealer, odds, ()).from_scratch(routing[period], effort)
-                routing[period] = min(found, routing[period], key=annealer.cost)
+                routing[period] = min(found, routing[period], key=annealer.stage_cost_of)
         if overflows(period):
             left = max(1.0, deadline - time.monotonic())
             routing, is_proven = least_overflow(instance, period, routing, left, settings.solver)
@@ -69,7 +69,9 @@ def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[P
     parents: tuple[Plan, ...] = ()
     for turn in range(_MOST_ANTS):
         left = max(1.0, deadline - time.monotonic())
-        (plan,) = ant.build(AntInput(0, odds, parents, progress=turn % 5 / 4), [turn], left).plans
+        (plan,) = ant.build(
+            AntInput(0, odds, parents, share_of_run_done=turn % 5 / 4), [turn], left
+        ).plans
         best = plan if plan.beats(best) else best
         if plan.beats(allowed) and all(found.rule == "capacity" for found in plan.violations):
             allowed = plan
@@ -87,7 +89,7 @@ def _ask_solver(
     instance: Instance, best: Plan, settings: Settings, seconds: float
 ) -> tuple[Plan, bool]:
     period, failure, _ = overflowing_states(instance, best)[-1]
-    if is_short(instance, period, failure, seconds / 2, settings.tuning.module_bound):
+    if is_proven_short(instance, period, failure, seconds / 2, settings.tuning.module_bound):
         return best, True
     if variable_count(instance) > settings.tuning.bounding.most_flows:
         return best, False

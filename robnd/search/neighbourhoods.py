@@ -11,7 +11,7 @@ from robnd.problem.routing.routes import sum_along_paths
 from robnd.tuning import AntTuning
 
 
-def detour_appeal(instance: Instance, period: int, tuning: AntTuning) -> Floats:
+def path_appeal_by_detour(instance: Instance, period: int, tuning: AntTuning) -> Floats:
     """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
     routes, prices = instance.routes, instance.prices
     price = sum_along_paths(routes, instance.on_lanes(unit_prices(prices))) + instance.fees

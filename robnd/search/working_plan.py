@@ -125,17 +125,17 @@ class PeriodRange:
             [own_costs(working_plan.instance, stage)],
         )
 
-    def start(self) -> RangeRouting:
+    def current_routing(self) -> RangeRouting:
         path_ids = self.working_plan.path_ids[self.layers[-1]]
         if (
             self.working_plan.path_ids[self.periods] != self.path_ids_with(path_ids)[self.periods]
         ).any():
-            return self.priced(path_ids)  # backups differ between the periods
+            return self.priced_routing(path_ids)  # backups differ between the periods
         return self._with_cost(
             path_ids, {period: self.working_plan.loads[period] for period in self.periods}
         )
 
-    def priced(self, path_ids: np.ndarray) -> RangeRouting:
+    def priced_routing(self, path_ids: np.ndarray) -> RangeRouting:
         instance, paths, all_path_ids = (
             self.instance,
             self.working_plan.pool.paths,
@@ -150,7 +150,7 @@ class PeriodRange:
                 loads[period] = loads_in(instance, period, paths, all_path_ids[period])
         return self._with_cost(all_path_ids[top], loads)
 
-    def keep(self, routing: RangeRouting) -> None:
+    def keep_routing(self, routing: RangeRouting) -> None:
         self.working_plan.path_ids = self.path_ids_with(routing.path_ids)
         self.working_plan.loads = [
             routing.loads.get(*row) for row in enumerate(self.working_plan.loads)

@@ -57,7 +57,7 @@ def test_each_bound_holds_when_the_solver_stops_after_one_node():
             by_root, by_tree = by_root + root.bound, by_tree + tree.bound
         whole = WholeMip(one_node, solver).run(problem)
         assert max(by_root, by_tree, whole.bound) <= optimum * TOLERANCE
-        raised += by_root > 1.01 * relaxation.relax(problem, robnd.Settings(solver="highs")).value
+        raised += by_root > 1.01 * relaxation.relax(problem, robnd.Settings(solver="highs")).bound
     assert raised > 0.75 * len(SEEDS)
 
 
@@ -66,5 +66,5 @@ def test_the_estimate_for_large_instances_is_below_the_relaxation_and_near_it(se
     problem, _ = solved(seed)
     exact = relaxation.relax(problem, robnd.Settings(solver="highs"))
     estimate = relaxation.relax(problem, robnd.Settings(tuning={"bounding": {"most_uses": 0}}))
-    assert (exact.exact, estimate.exact) == (True, False)
-    assert 0.9 * exact.value < estimate.value <= exact.value * TOLERANCE
+    assert (exact.is_exact, estimate.is_exact) == (True, False)
+    assert 0.9 * exact.bound < estimate.bound <= exact.bound * TOLERANCE

@@ -74,7 +74,7 @@ def test_no_bound_is_above_the_optimum_and_the_mip_meets_it():
         ]
         bounds = [sum(part.bound for part in parts) for parts in (roots, trees)]
         bounds += [
-            relaxation.relax(problem, robnd.Settings(solver=solver), seconds).value
+            relaxation.relax(problem, robnd.Settings(solver=solver), seconds).bound
             for seconds in (np.inf, 0)
         ]
         assert max(bounds) <= optimum + TOLERANCE, seed

@@ -24,4 +24,7 @@ def test_no_cut_excludes_a_robust_plan(seed):
     for paths in itertools.product(*oracles.candidates(problem)):
         usage = usage_of(problem.routes, np.isin(range(len(problem.routes.path_demand)), paths))
         modules = np.array(oracles.needs(problem, 1, paths))
-        assert (cuts.uses @ usage + cuts.supply @ modules <= cuts.upper + 1e-9).all()
+        assert (
+            cuts.use_coefficients @ usage + cuts.supply_coefficients @ modules
+            <= cuts.upper_limits + 1e-9
+        ).all()

@@ -8,12 +8,11 @@ from robnd.run import read_request
 SWEEP = "--multirun", "instance=tiny", "algorithm=cheapest_path", "hydra.sweep.dir=sweep"
 PLUGIN = """
 from hydra._internal.core_plugins.basic_launcher import BasicLauncher
-
-pytestmark = pytest.mark.slow
 class OwnLauncher(BasicLauncher): ...
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("package", "launcher"),
     [

@@ -38,7 +38,7 @@ def test_the_relaxation_is_the_whole_lp_and_lies_between_the_papers_and_the_opti
     problem = small_instance(seed)
     program = full_model(problem).program
     whole_lp = replace(program, integer=np.zeros_like(program.integer))
-    value = relax(problem, robnd.Settings(solver="auto")).value
+    value = relax(problem, robnd.Settings(solver="auto")).bound
     assert value == pytest.approx(solvers.solve(whole_lp, SolverLimits(), "highs").solution.bound)
     assert paper_optimum(problem, integer=False) - 1e-6 <= value <= oracles.optimum(problem) + 1e-6
 

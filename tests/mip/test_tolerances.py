@@ -50,7 +50,7 @@ def test_no_bound_is_above_the_optimum_when_numbers_span_ten_powers_of_ten(solve
         optimum = min(evaluate(problem, np.array([paths])).cost for paths in routings)
         (stage,) = stages(problem)
         root = RootCuts(stage, math.inf, TUNING.bounding).run(problem)
-        found = [relax(problem, robnd.Settings(solver=solver)).value, root.bound]
+        found = [relax(problem, robnd.Settings(solver=solver)).bound, root.bound]
         found.append(WholeMip(SolverLimits(5), solver).run(problem).bound)
         if root.cuts:
             found.append(

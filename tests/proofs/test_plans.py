@@ -18,6 +18,7 @@ SETTINGS = robnd.Settings(
 )
 
 
+@pytest.mark.slow
 def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone():
     wrong = []
     for seed in seeds(60):

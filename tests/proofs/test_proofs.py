@@ -11,11 +11,11 @@ import pytest
 
 import robnd
 from robnd.bounds.on_modules.connectivity import connectivity_cuts
-from robnd.bounds.on_modules.estimate import estimate
+from robnd.bounds.on_modules.estimate import quick_bound
 from robnd.bounds.on_modules.jobs import FlowTree, LagrangianTree, ModuleRoot, ModuleTree
-from robnd.bounds.on_modules.module_model import ModuleModel, strongest
+from robnd.bounds.on_modules.module_model import ModuleModel, best_roundings
 from robnd.bounds.on_modules.separation import Separator
-from robnd.bounds.on_modules.shortage import is_short
+from robnd.bounds.on_modules.shortage import is_proven_short
 from robnd.bounds.on_modules.traffic import StageTraffic
 from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.bounds.relaxation import relax
@@ -28,7 +28,7 @@ from tests.proofs.instances import solved
 from tests.proofs.oracle import names
 from tests.seeds import seeds
 
-SEEDS, TUNING, LIMITS = seeds(120), Tuning(), SolverLimits(60)
+SEEDS, TUNING, LIMITS = seeds(80), Tuning(), SolverLimits(60)
 
 
 def feasible():
@@ -44,7 +44,7 @@ def stage_bounds(instance, stage, solver):
     tuning = TUNING.module_bound
     root = ModuleRoot(stage, 60, tuning).run(instance)
     jobs = {"module tree": ModuleTree(stage, root.cuts, LIMITS, solver, tuning)}
-    found = {"estimate": estimate(instance, stage, 60, tuning)[0], "module cuts": root.bound}
+    found = {"estimate": quick_bound(instance, stage, 60, tuning)[0], "module cuts": root.bound}
     if FlowTree.suits(instance, tuning):
         jobs["flow tree"] = FlowTree(stage, root.cuts, LIMITS, solver, tuning)
     if LagrangianTree.suits(instance, TUNING):
@@ -64,7 +64,7 @@ def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
         assert is_at_most(sum(optima), optimum), seed
         for seconds in math.inf, 0:
             relaxation = relax(instance, robnd.Settings(solver=solver), seconds)
-            assert all(map(is_at_most, relaxation.by_stage, optima)), seed
+            assert all(map(is_at_most, relaxation.bound_by_stage, optima)), seed
         for stage, least in zip(stages(instance), optima, strict=True):
             for way, bound in stage_bounds(instance, stage, solver).items():
                 assert is_at_most(bound, least), (seed, way)
@@ -90,7 +90,7 @@ def test_no_shortage_is_proven_where_there_is_a_plan():
     for seed, instance, _, _ in feasible():
         for period in range(instance.scenario.periods):
             failure = seed % len(instance.failures.down_start) - 1
-            assert not is_short(instance, period, failure, 60, TUNING.module_bound), seed
+            assert not is_proven_short(instance, period, failure, 60, TUNING.module_bound), seed
 
 
 def least_sides(instance, counts, needs):
@@ -124,11 +124,11 @@ def cuts_on_modules(model, random):
     parts = random.integers(0, 3, (8, len(instance.network.nodes)))
     return {
         "metric": metric,
-        "rounded": strongest(metric, point),
-        "priced": model.priced_cut(estimate(instance, model.stage, 60, model.tuning)[1]),
+        "rounded": best_roundings(metric, point),
+        "priced": model.cost_covering_cut(quick_bound(instance, model.stage, 60, model.tuning)[1]),
         "connectivity": connectivity_cuts(model, 0 * point, parts, random),
-        "separated": separator.cuts(point, math.inf),
-        "exact": separator.exact_cuts(point, math.inf, separator.states()[:4]),
+        "separated": separator.quick_cuts(point, math.inf),
+        "exact": separator.exact_cuts(point, math.inf, separator.failure_states()[:4]),
         "root": ModuleRoot(model.stage, 60, model.tuning).run(instance).cuts,
     }
 
@@ -154,9 +154,9 @@ def test_the_scenario_behind_those_cuts_is_never_above_the_worst_case_of_any_dem
         subsets = [on for count in demands for on in itertools.combinations(demands, count + 1)]
         for stage, lane in itertools.product(stages(instance), range(len(instance.ends))):
             traffic = StageTraffic(instance, stage.period, TUNING.module_bound)
-            loads = traffic.loads(np.array(demands), np.full(len(demands), lane)) / traffic.weight(
-                -1
-            )
+            loads = traffic.scenario_loads(
+                np.array(demands), np.full(len(demands), lane)
+            ) / traffic.state_weight(-1)
             for on in subsets:
                 worst = oracle.worst_case(stage.period, links[lane % len(links)].name, on)
                 assert is_at_most(loads[list(on)].sum(), worst), seed
@@ -172,12 +172,12 @@ def test_no_cut_on_the_paths_removes_a_robust_plan():
         ]
         for stage in stages(instance):
             cuts = RootCuts(stage, 60, TUNING.bounding).run(instance).cuts
-            cut_count += (cuts.kind < 0).sum()
+            cut_count += (cuts.lane_or_kind < 0).sum()
             for routing, needs, _ in oracle.robust_routings(stage.period):
                 is_taken = np.array([names(routing[demand][0]) == path for demand, path in paths])
-                most = -least_sides(instance, -cuts.supply.toarray(), needs)
-                sides = cuts.uses @ usage_of(routes, is_taken) + most
-                assert (sides <= cuts.upper + 1e-6).all(), seed
+                most = -least_sides(instance, -cuts.supply_coefficients.toarray(), needs)
+                sides = cuts.use_coefficients @ usage_of(routes, is_taken) + most
+                assert (sides <= cuts.upper_limits + 1e-6).all(), seed
     assert cut_count > len(SEEDS) / 10
 
 

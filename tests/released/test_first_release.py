@@ -13,6 +13,7 @@ import robnd
 from robnd.analysis.verify import faults
 from tests.released.tools import assert_opens_whole, enter_copy, tool
 
+pytestmark = pytest.mark.slow
 COSTS = {"hybrid": 577.79, "paper": 618.13, "fitted": 557.98}
 each_run = pytest.mark.parametrize("run", COSTS)
 
@@ -49,7 +50,6 @@ def test_they_are_compared_and_the_old_replay_is_in_the_report():
 @pytest.mark.parametrize(
     ("run", "has_input"), [("hybrid", True), ("paper", False), ("fitted", True)]
 )
-@pytest.mark.slow
 def test_a_run_goes_on_from_it(run, has_input, command):
     if not has_input:
         shutil.rmtree("lake")

@@ -23,7 +23,7 @@ def test_a_new_operator_gets_its_turn_and_its_gain_is_counted():
     )
     search, start = local_search.LocalSearch(annealer, np.ones(4), operators, tallies), ints([1, 2])
     assert search.improve(start, start, 70).tolist() == [0, 2]
-    assert (tallies["new"].calls, tallies["new"].gain) == (2, (3 + 1) - (2 + 1))
+    assert (tallies["new"].calls, tallies["new"].cost_saved) == (2, (3 + 1) - (2 + 1))
 
 
 def test_the_run_folder_has_each_operators_account_and_a_resumed_run_adds_to_it(tiny):

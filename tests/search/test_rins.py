@@ -43,7 +43,7 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
     problem = small_instance(seed)
     plan, shares = (
         evaluate(problem, oracles.random_routing(problem, seed)),
-        relax(problem, robnd.Settings(solver="auto")).shares,
+        relax(problem, robnd.Settings(solver="auto")).path_shares,
     )
     per_period = [
         {
@@ -61,7 +61,9 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
 def test_a_large_neighbourhood_is_solved_stage_by_stage(tiny):
     settings = robnd.Settings(tuning={"rins": {"few_moves": 0}})
     plan = evaluate(tiny, oracles.random_routing(tiny, 0))
-    found = ModRins(plan, relax(tiny, robnd.Settings(solver="auto")).shares, 60, settings).run(tiny)
+    found = ModRins(plan, relax(tiny, robnd.Settings(solver="auto")).path_shares, 60, settings).run(
+        tiny
+    )
     assert len(found.sub_mips) == 5
     assert found.plan.cost == found.sub_mips[-1].cost_after < plan.cost
 
@@ -72,12 +74,14 @@ def test_a_solvers_answer_counts_only_at_our_own_evaluation(monkeypatch):
     values = np.nan_to_num(model.start(np.array([[1, 3]])))  # dear paths, and no module bought
     claim = solvers.Answer(Solution("optimal", values, 0.0), "highs")
     monkeypatch.setattr(solvers, "solve", lambda *_: claim)
-    assert rins.improve(problem, plan, model, 60, "highs").plan is plan
+    assert rins.improve_by_sub_mip(problem, plan, model, 60, "highs").plan is plan
 
 
 @pytest.mark.parametrize("size", [0, 3, 10])
 def test_a_sized_neighbourhood_holds_the_plan_and_that_many_moves_more(tiny, size):
-    plan, guide = cheapest_path_plan(tiny), relax(tiny, robnd.Settings(solver="auto")).shares
-    allowed = SizedRins(plan, stages(tiny)[0], guide, size, 0, 60, robnd.Settings()).allowed(tiny)
+    plan, guide = cheapest_path_plan(tiny), relax(tiny, robnd.Settings(solver="auto")).path_shares
+    allowed = SizedRins(plan, stages(tiny)[0], guide, size, 0, 60, robnd.Settings()).allowed_paths(
+        tiny
+    )
     assert allowed[plan.routing[-1]].all()
     assert allowed.sum() == len(tiny.demands) + size

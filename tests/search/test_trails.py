@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from robnd.search.colony.construction import construct
+from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.trails import (
     attractiveness,
     first_trails,
@@ -35,7 +35,7 @@ def test_the_move_probability_mixes_trail_and_attractiveness():
 def test_ants_move_with_those_probabilities():
     problem, probabilities = triangle(periods=2), np.array([[0.3, 0.7, 1, 0], [0, 1, 0.5, 0.5]])
     random = np.random.default_rng(0)
-    routings = np.array([construct(problem, probabilities, random) for _ in range(4000)])
+    routings = np.array([construct_routing(problem, probabilities, random) for _ in range(4000)])
     seen = [np.bincount(routings[:, t].ravel(), minlength=4) / 4000 for t in range(2)]
     assert np.array(seen) == pytest.approx(probabilities, abs=0.03)
 

@@ -18,7 +18,7 @@ class HybridScheduler:
     def __init__(self, state: RunState, relaxation: Relaxation) -> None:
         instance, settings = state.instance, state.settings
         self._state, self._shares = state, TimeShares(settings.tuning.time_shares)
-        self._rins = RinsSchedule(instance, settings, relaxation.shares)
+        self._rins = RinsSchedule(instance, settings, relaxation.path_shares)
         self._bounds = BoundSchedule(instance, settings, relaxation, state.workers)
         self._running: dict[int, str] = {}
 

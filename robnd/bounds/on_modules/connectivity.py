@@ -24,7 +24,9 @@ def connectivity_cuts(
         instance.existing(model.stage.period) > 0,
     )
     built = np.maximum(has_module @ point[:-1], exists)
-    parts = np.vstack([partitions, *_shrunk(ends, built, len(instance.network.nodes), random)])
+    parts = np.vstack(
+        [partitions, *_partitions_by_merging(ends, built, len(instance.network.nodes), random)]
+    )
     crosses = parts[:, ends[:, 0]] != parts[:, ends[:, 1]]
     count = np.array([len(set(row)) for row in parts.tolist()])
     shortfall = np.maximum(count - 1, count * instance.has_failures) - crosses @ built
@@ -53,7 +55,7 @@ def _links_needed(model: ModuleModel, part: np.ndarray, crosses: np.ndarray) -> 
     return max(forest, len(np.union1d(a[is_safe], b[is_safe])))
 
 
-def _shrunk(
+def _partitions_by_merging(
     ends: np.ndarray, built: Floats, nodes: int, random: np.random.Generator
 ) -> Iterator[np.ndarray]:
     """After each merger: all parts, and the new part against the rest."""

@@ -21,9 +21,9 @@ from robnd.problem.routing.shortest import DELAY_FIT, along, limited_path, sprea
 class BandScenario(NamedTuple):
     """One that the bands allow on each lane, or a mean of such. Other volumes are nominal."""
 
-    start: Ints  # [demands + 1]
+    demand_start: Ints  # [demands + 1]
     lane: Ints  # [entries]
-    factor: Floats  # [entries] on the demand's volume there
+    volume_factor: Floats  # [entries] on the demand's volume there
 
 
 class DistanceQuery(NamedTuple):
@@ -31,22 +31,24 @@ class DistanceQuery(NamedTuple):
     failures: Failures
     admissible: Admissible
     routes: Routes
-    by_source: Ints  # [demands]
-    group: Ints  # [demands] whose loads are added up together
+    demands_by_source: Ints  # [demands]
+    demand_group: Ints  # [demands] whose loads are added up together
     volume: Floats  # [demands]
     scenario: BandScenario
-    length: Floats  # [lanes] above 0, per unit of load in the scenario
-    fee: Floats  # [lanes] per unit of nominal load
-    surcharge: Floats  # [demands or 0, lanes] per unit of volume, for one demand on one lane
+    lane_length: Floats  # [lanes] above 0, per unit of load in the scenario
+    lane_fee: Floats  # [lanes] per unit of nominal load
+    demand_lane_surcharge: (
+        Floats  # [demands or 0, lanes] per unit of volume, for one demand on one lane
+    )
     failure: int  # or −1. The demands that it loses, or that are not protected, stay at home.
-    in_pairs: bool  # a protected demand takes two paths, which share only what no path avoids
+    routes_pairs: bool  # a protected demand takes two paths, which share only what no path avoids
 
 
 class Distances(NamedTuple):
     distance: Floats  # [demands] per unit of volume
-    load: Floats  # [groups, lanes]
-    fees: Floats  # [groups]
-    takes: Flags  # [demands or 0, lanes]
+    group_load: Floats  # [groups, lanes]
+    group_fees: Floats  # [groups]
+    takes_lane: Flags  # [demands or 0, lanes]
 
 
 class DistanceSearch(NamedTuple):
@@ -58,7 +60,7 @@ class DistanceSearch(NamedTuple):
     paths: Ints  # [2, nodes]
     hops: Ints  # [2]
     found: Distances  # starts at 0
-    excess: float  # the most by which a distance is too high
+    most_distance_error: float  # the most by which a distance is too high
 
 
 @lean_kernel
@@ -67,7 +69,7 @@ def find_distances(search: DistanceSearch) -> None:
     failures, scenario, tree = query.failures, query.scenario, -1
     usual, cost, factor = costs[0], costs[1], costs[2]
     for lane in range(len(cost)):
-        usual[lane], factor[lane] = query.length[lane] + query.fee[lane], 1.0
+        usual[lane], factor[lane] = query.lane_length[lane] + query.lane_fee[lane], 1.0
     for entry in range(
         failures.down_start[max(query.failure, 0)], failures.down_start[query.failure + 1]
     ):
@@ -75,29 +77,33 @@ def find_distances(search: DistanceSearch) -> None:
             usual[lane] = np.inf
     for lane in range(len(cost)):
         cost[lane] = usual[lane]
-    for demand in query.by_source:
+    for demand in query.demands_by_source:
         if query.failure >= 0 and (
             not failures.protected[demand] or loses(failures, query.failure, demand)
         ):
             continue
-        entries = span(scenario.start, demand)
+        entries = span(scenario.demand_start, demand)
         for entry in entries:
             lane = index(scenario.lane[entry])
-            factor[lane] = scenario.factor[entry]
-            cost[lane] += query.length[lane] * (factor[lane] - 1)
-        for lane in range(len(cost) if len(query.surcharge) else 0):
-            cost[lane] += query.surcharge[demand, lane]
-        is_special = len(entries) > 0 or len(query.surcharge) > 0
+            factor[lane] = scenario.volume_factor[entry]
+            cost[lane] += query.lane_length[lane] * (factor[lane] - 1)
+        for lane in range(len(cost) if len(query.demand_lane_surcharge) else 0):
+            cost[lane] += query.demand_lane_surcharge[demand, lane]
+        is_special = len(entries) > 0 or len(query.demand_lane_surcharge) > 0
         tree = _route(query, cost, demand, -1 if is_special else tree, scratch, paths, hops)
         tree = -1 if is_special else tree
         for rank in range(2):
             for lane in paths[rank, : hops[rank]]:
                 if not rank or not _takes(paths[0, : hops[0]], lane):
                     found.distance[demand] += cost[lane]
-                    found.load[query.group[demand], lane] += query.volume[demand] * factor[lane]
-                    found.fees[query.group[demand]] += query.volume[demand] * query.fee[lane]
-                    if len(found.takes):
-                        found.takes[demand, lane] = True
+                    found.group_load[query.demand_group[demand], lane] += (
+                        query.volume[demand] * factor[lane]
+                    )
+                    found.group_fees[query.demand_group[demand]] += (
+                        query.volume[demand] * query.lane_fee[lane]
+                    )
+                    if len(found.takes_lane):
+                        found.takes_lane[demand, lane] = True
         for lane in range(len(cost) if is_special else 0):
             cost[lane], factor[lane] = usual[lane], 1.0
 
@@ -118,7 +124,7 @@ def _route(
     graph, admissible = query.graph, query.admissible
     source, target = whole(admissible.ends[demand, 0]), whole(admissible.ends[demand, 1])
     hops[1] = 0
-    if query.in_pairs and query.failures.protected[demand]:
+    if query.routes_pairs and query.failures.protected[demand]:
         hops[0] = path_of_pair(
             graph, query.failures, cost, (demand, source, target), scratch, paths[0]
         )

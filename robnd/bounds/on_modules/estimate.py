@@ -15,19 +15,19 @@ from robnd.tuning import ModuleBoundTuning
 _GAMES = 20
 
 
-def estimates(
+def quick_stage_bounds(
     instance: Instance, staged: Sequence[Stage], seconds: float, tuning: ModuleBoundTuning
 ) -> list[float]:
     """Where cost is in proportion to a traffic that grows evenly, one stage tells the others."""
     total = instance.traffic.volume.sum(axis=1)
     if instance.price_table.existing.any() or instance.has_fees or not instance.grows_evenly:
-        return [estimate(instance, stage, seconds / len(staged), tuning)[0] for stage in staged]
+        return [quick_bound(instance, stage, seconds / len(staged), tuning)[0] for stage in staged]
     sizes = [stage.weight * total[stage.period] for stage in staged]
-    first = estimate(instance, staged[0], seconds, tuning)[0]
+    first = quick_bound(instance, staged[0], seconds, tuning)[0]
     return [first * size / sizes[0] for size in sizes]
 
 
-def estimate(
+def quick_bound(
     instance: Instance, stage: Stage, seconds: float, tuning: ModuleBoundTuning
 ) -> tuple[float, Floats]:
     """With the length of each lane. One that has capacity left gets less than its price."""
@@ -44,12 +44,12 @@ def estimate(
     length = full * (existing == 0) / ways
     best, carried = (0.0, length), np.zeros(len(full))
     for game in range(1, _GAMES + 1):
-        found = traffic.distances(length * traffic.weight(-1), fees=True)
+        found = traffic.distances(length * traffic.state_weight(-1), fees=True)
         if (value := traffic.volume @ found.distance - length @ existing) > best[0]:
             best = float(value), length
         if (ways == 1 and not existing.any()) or time.monotonic() > deadline:
             break
-        carried += (found.load.sum(axis=0) - carried) / game
+        carried += (found.group_load.sum(axis=0) - carried) / game
         is_busier = (np.arange(ways)[:, None] == carried.reshape(ways, -1).argmax(axis=0)).ravel()
         length = length + (full * is_busier * (carried >= existing) - length) / (game + 1)
     return best

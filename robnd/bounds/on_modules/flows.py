@@ -9,7 +9,7 @@ from robnd.mip.program import Program, diagonal, picker
 from robnd.problem.instance import Instance
 
 
-def with_flows(model: ModuleModel, cuts: ModuleCuts) -> Program:
+def program_with_flows(model: ModuleModel, cuts: ModuleCuts) -> Program:
     """One flow for each source. Flows may split, and the limits are left to the `cuts`."""
     instance, traffic, builder = model.instance, model.traffic, model.builder_with(cuts)
     graph, (source, target) = instance.graph, instance.admissible.ends.T

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from robnd.bounds.on_modules.estimate import estimate
-from robnd.bounds.on_modules.flows import with_flows
+from robnd.bounds.on_modules.estimate import quick_bound
+from robnd.bounds.on_modules.flows import program_with_flows
 from robnd.bounds.on_modules.lagrangian.knapsacks import purchase_count
 from robnd.bounds.on_modules.lagrangian.tree import Lagrangian
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
@@ -29,35 +29,41 @@ class ModuleRoot:
     """Cuts for the LP, until it stalls."""
 
     stage: Stage
-    seconds: float
+    time_limit: float
     tuning: ModuleBoundTuning
-    cuts: ModuleCuts | None = None  # to go on from
-    part: tuple[int, int] = (0, 1)  # it looks at this part of the failures, of so many
+    earlier_cuts: ModuleCuts | None = None  # to go on from
+    part_of_failures: tuple[int, int] = (0, 1)  # it looks at this part of the failures, of so many
 
     def run(self, instance: Instance) -> JobResult:
         try:
-            return self._run(instance, time.monotonic() + self.seconds)
+            return self._run(instance, time.monotonic() + self.time_limit)
         except SolverError:
             return JobResult("cuts", solved=True)
 
     def _run(self, instance: Instance, deadline: float) -> JobResult:
         model = ModuleModel(instance, self.stage, self.tuning)
-        cuts = self.cuts or model.priced_cut(estimate(instance, self.stage, 0, self.tuning)[1])
-        separator = Separator(model, np.random.default_rng(len(cuts.least)), self.part)
+        cuts = self.earlier_cuts or model.cost_covering_cut(
+            quick_bound(instance, self.stage, 0, self.tuning)[1]
+        )
+        separator = Separator(
+            model, np.random.default_rng(len(cuts.least_totals)), self.part_of_failures
+        )
         share = self.tuning.alone_when_shared if instance.shares_backups else self.tuning.alone
-        cuts = _cut_modules_alone(model, separator, cuts, time.monotonic() + share * self.seconds)
+        cuts = _cut_modules_alone(
+            model, separator, cuts, time.monotonic() + share * self.time_limit
+        )
         cuts, has_stalled = _cut_with_routing(model, separator, cuts, deadline)
         solution = solvers.solve(
-            model.program(cuts).relaxed(), SolverLimits(max(1.0, self.seconds / 4)), "highs"
+            model.program(cuts).relaxed(), SolverLimits(max(1.0, self.time_limit / 4)), "highs"
         ).solution
         if solution.values is None or solution.status != "optimal":
             return JobResult("cuts", solved=solution.status == "infeasible")
         return JobResult(
             "cuts",
             bound=solution.bound,
-            cuts=_nearest(model, cuts, solution.values),
+            cuts=_tightest_cuts(model, cuts, solution.values),
             has_stalled=has_stalled,
-            capacity=_built(model, solution.values),
+            capacity=_built_capacities(model, solution.values),
         )
 
 
@@ -66,10 +72,10 @@ class LagrangianTree:
     """Prices for each demand on each lane, and branching on what the links buy."""
 
     stage: Stage
-    cuts: ModuleCuts
-    seconds: float
+    earlier_cuts: ModuleCuts
+    time_limit: float
     tuning: Tuning
-    branch_from: float = 0.0  # with a lower bound, it is not worth branching
+    least_bound_to_branch: float = 0.0  # with a lower bound, it is not worth branching
     known_cost: float = math.inf
 
     @staticmethod
@@ -83,13 +89,13 @@ class LagrangianTree:
 
     def run(self, instance: Instance) -> JobResult:
         deadline, model = (
-            time.monotonic() + self.seconds,
+            time.monotonic() + self.time_limit,
             ModuleModel(instance, self.stage, self.tuning.module_bound),
         )
-        lagrangian = Lagrangian(model, self.cuts, self.tuning.lagrangian)
-        lagrangian.ascend(Separator(model, np.random.default_rng(0)).cuts, deadline)
-        capacity = _built(model, lagrangian.point)
-        if lagrangian.bound >= self.branch_from:
+        lagrangian = Lagrangian(model, self.earlier_cuts, self.tuning.lagrangian)
+        lagrangian.ascend(Separator(model, np.random.default_rng(0)).quick_cuts, deadline)
+        capacity = _built_capacities(model, lagrangian.mean_variable_values)
+        if lagrangian.bound >= self.least_bound_to_branch:
             lagrangian.branch(deadline, self.known_cost * (1 - 1e-7))
         return JobResult("lagrangian", bound=lagrangian.bound, capacity=capacity)
 
@@ -99,7 +105,7 @@ class ModuleTree:
     """Whole modules under the cuts. What a solution violates is added, and it starts anew."""
 
     stage: Stage
-    cuts: ModuleCuts
+    earlier_cuts: ModuleCuts
     limits: SolverLimits
     solver: SolverName
     tuning: ModuleBoundTuning
@@ -110,7 +116,7 @@ class ModuleTree:
             ModuleModel(instance, self.stage, self.tuning),
         )
         separator = Separator(model, np.random.default_rng(0))
-        found, cuts, gap = JobResult("branch_and_cut"), self.cuts, 0.005
+        found, cuts, gap = JobResult("branch_and_cut"), self.earlier_cuts, 0.005
         while (left := deadline - time.monotonic()) > 0:
             limits = replace(self.limits, seconds=left, gap=gap, bound_only=False)
             solution, _, notice = solvers.solve(model.program(cuts), limits, self.solver)
@@ -120,12 +126,12 @@ class ModuleTree:
             if solution.values is None or solution.status != "optimal":
                 break
             point = solution.values
-            new = separator.cuts(point, deadline).joined(
-                separator.exact_cuts(point, deadline, separator.states())
+            new = separator.quick_cuts(point, deadline).joined(
+                separator.exact_cuts(point, deadline, separator.failure_states())
             )
             cuts = cuts.joined(new)
-            found = found._replace(cuts=cuts, capacity=_built(model, point))
-            if not len(new.least) and time.monotonic() < deadline:
+            found = found._replace(cuts=cuts, capacity=_built_capacities(model, point))
+            if not len(new.least_totals) and time.monotonic() < deadline:
                 if gap == self.limits.gap:
                     return found._replace(solved=True)
                 gap = self.limits.gap
@@ -137,7 +143,7 @@ class FlowTree:
     """Whole modules under the cuts, with flows in which a solver finds cuts of its own."""
 
     stage: Stage
-    cuts: ModuleCuts
+    earlier_cuts: ModuleCuts
     limits: SolverLimits
     solver: SolverName
     tuning: ModuleBoundTuning
@@ -149,9 +155,13 @@ class FlowTree:
 
     def run(self, instance: Instance) -> JobResult:
         model = ModuleModel(instance, self.stage, self.tuning)
-        solution, _, notice = solvers.solve(with_flows(model, self.cuts), self.limits, self.solver)
+        solution, _, notice = solvers.solve(
+            program_with_flows(model, self.earlier_cuts), self.limits, self.solver
+        )
         capacity = (
-            None if solution.values is None else _built(model, solution.values[: len(model.cost)])
+            None
+            if solution.values is None
+            else _built_capacities(model, solution.values[: len(model.cost)])
         )
         return JobResult(
             "branch_and_cut",
@@ -172,12 +182,12 @@ def _cut_modules_alone(
     )  # the first ones raise nothing
     while optimum := lp.solve(deadline - time.monotonic()):
         values.append(optimum.value)
-        new = separator.cuts(optimum.values, deadline)
-        if not len(new.least) or (_is_flat(values, model.tuning) and len(values) > fewest):
+        new = separator.quick_cuts(optimum.values, deadline)
+        if not len(new.least_totals) or (_is_flat(values, model.tuning) and len(values) > fewest):
             break
-        lp.add_rows(sparse.csr_array(-new.counts), -new.least)
+        lp.add_rows(sparse.csr_array(-new.coefficients), -new.least_totals)
         cuts, point = cuts.joined(new), optimum.values
-    return _nearest(model, cuts, point) if len(values) > 1 else cuts
+    return _tightest_cuts(model, cuts, point) if len(values) > 1 else cuts
 
 
 def _cut_with_routing(
@@ -185,31 +195,33 @@ def _cut_with_routing(
 ) -> tuple[ModuleCuts, bool]:
     """Also tell whether the rounds have stalled."""
     lp = RoutingLp(model)
-    lp.add(cuts)
+    lp.add_cuts(cuts)
     values, has_stalled = [], False
     while not has_stalled and (solved := lp.solve(deadline, model.tuning.root_rounds)):
         values.append(solved[0])
-        new = separator.cuts(solved[1], deadline)
-        has_stalled = not len(new.least) or _is_flat(values, model.tuning)
+        new = separator.quick_cuts(solved[1], deadline)
+        has_stalled = not len(new.least_totals) or _is_flat(values, model.tuning)
         if has_stalled and model.instance.shares_backups:
-            new = new.joined(separator.exact_cuts(solved[1], deadline, separator.states()[1:]))
-            has_stalled = not len(new.least) or _is_flat(values, model.tuning, 2)
-        lp.add(new)
-        cuts = cuts.joined(new, model.priced_cut(lp.lengths))
+            new = new.joined(
+                separator.exact_cuts(solved[1], deadline, separator.failure_states()[1:])
+            )
+            has_stalled = not len(new.least_totals) or _is_flat(values, model.tuning, 2)
+        lp.add_cuts(new)
+        cuts = cuts.joined(new, model.cost_covering_cut(lp.lengths))
     if has_stalled and lp.solve(deadline):
-        cuts = cuts.joined(model.priced_cut(lp.lengths))
+        cuts = cuts.joined(model.cost_covering_cut(lp.lengths))
     return cuts, has_stalled
 
 
-def _nearest(model: ModuleModel, cuts: ModuleCuts, point: Floats) -> ModuleCuts:
-    return cuts.only(
-        np.argsort(-cuts.depth(point))[
+def _tightest_cuts(model: ModuleModel, cuts: ModuleCuts, point: Floats) -> ModuleCuts:
+    return cuts.subset(
+        np.argsort(-cuts.violation_depths(point))[
             : model.tuning.kept_per_link * len(model.instance.catalogues)
         ]
     )
 
 
-def _built(model: ModuleModel, point: Floats) -> Floats:
+def _built_capacities(model: ModuleModel, point: Floats) -> Floats:
     """[links] the capacities, of those that are built for the most part."""
     links = len(model.instance.catalogues)
     is_built = model.supply.has_module[:links] @ point[:-1] > model.tuning.built

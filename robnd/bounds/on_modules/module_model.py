@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from robnd.bounds.on_modules.traffic import StageTraffic
-from robnd.bounds.rounding import rounded
+from robnd.bounds.rounding import mixed_integer_rounding
 from robnd.mip.program import Program, ProgramBuilder, diagonal
 from robnd.mip.supply import Supply, add_supply
 from robnd.problem.arrays import Floats
@@ -20,38 +20,40 @@ _SAFETY = 1 - 1e-8
 class ModuleCuts(NamedTuple):
     """Rows that every robust plan satisfies: counts · variables ≥ least."""
 
-    counts: Floats  # [cuts, variables] the supply's, and last the routing cost
-    least: Floats  # [cuts]
+    coefficients: Floats  # [cuts, variables] the supply's, and last the routing cost
+    least_totals: Floats  # [cuts]
 
-    def only(self, rows: np.ndarray) -> "ModuleCuts":
-        return ModuleCuts(self.counts[rows], self.least[rows])
+    def subset(self, rows: np.ndarray) -> "ModuleCuts":
+        return ModuleCuts(self.coefficients[rows], self.least_totals[rows])
 
     def joined(self, *others: "ModuleCuts") -> "ModuleCuts":
         return ModuleCuts(*map(np.concatenate, zip(self, *others, strict=True)))
 
-    def depth(self, point: Floats) -> Floats:
+    def violation_depths(self, point: Floats) -> Floats:
         """[cuts] how far each cuts `point` off."""
-        return (self.least - self.counts @ point) / (np.linalg.norm(self.counts, axis=1) + 1e-12)
+        return (self.least_totals - self.coefficients @ point) / (
+            np.linalg.norm(self.coefficients, axis=1) + 1e-12
+        )
 
-    def deepest(self, point: Floats, most: int, least: float = 1e-4) -> "ModuleCuts":
-        depth = self.depth(point)
-        marks = self.counts @ np.sqrt(np.arange(2, len(point) + 2)) + self.least
+    def most_violated(self, point: Floats, most: int, least: float = 1e-4) -> "ModuleCuts":
+        depth = self.violation_depths(point)
+        marks = self.coefficients @ np.sqrt(np.arange(2, len(point) + 2)) + self.least_totals
         _, first = np.unique(marks.round(9), return_index=True)  # of those that are the same
         first = first[np.argsort(-depth[first])]
-        return self.only(first[depth[first] > least][:most])
+        return self.subset(first[depth[first] > least][:most])
 
 
 class ModuleModel:
     def __init__(self, instance: Instance, stage: Stage, tuning: ModuleBoundTuning) -> None:
         self.instance, self.stage, self.tuning = instance, stage, tuning
         self.traffic = StageTraffic(instance, stage.period, tuning)
-        builder, self.supply = self.begin()
+        builder, self.supply = self.builder_with_variables()
         self.cost, unit = builder.program().cost, instance.on_lanes(instance.prices.unit)
         self.capacity = sparse.csr_array(diagonal(unit) @ self.supply.capacity)  # [lanes, supply's]
         self.existing, self.unit = self.supply.existing * unit, unit
         self.no_cuts = ModuleCuts(np.zeros((0, len(self.cost))), np.zeros(0))
 
-    def begin(self) -> tuple[ProgramBuilder, Supply]:
+    def builder_with_variables(self) -> tuple[ProgramBuilder, Supply]:
         """The supply's variables, and one for the routing cost in a unit of their size."""
         builder, prices = ProgramBuilder(), self.instance.prices
         supply = add_supply(builder, self.instance, self.stage.period, self.stage.periods)
@@ -62,8 +64,11 @@ class ModuleModel:
         return builder, supply
 
     def builder_with(self, cuts: ModuleCuts) -> ProgramBuilder:
-        builder, _ = self.begin()
-        builder.rows((sparse.csr_array(cuts.counts), np.arange(len(self.cost))), lower=cuts.least)
+        builder, _ = self.builder_with_variables()
+        builder.rows(
+            (sparse.csr_array(cuts.coefficients), np.arange(len(self.cost))),
+            lower=cuts.least_totals,
+        )
         return builder
 
     def program(self, cuts: ModuleCuts) -> Program:
@@ -73,10 +78,10 @@ class ModuleModel:
         """[lanes]."""
         return self.capacity @ point[:-1] + self.existing
 
-    def priced_cut(self, length: Floats) -> ModuleCuts:
+    def cost_covering_cut(self, length: Floats) -> ModuleCuts:
         """Σ length · capacity and the routing cost together cover the cheapest paths."""
         traffic = self.traffic
-        found = traffic.distances(length * traffic.weight(-1), fees=True)
+        found = traffic.distances(length * traffic.state_weight(-1), fees=True)
         least = traffic.volume @ found.distance * _SAFETY - length @ self.existing
         counts = np.append(length @ self.capacity, self.cost[-1] * self.instance.has_fees)
         return _scaled(counts[None], np.array([least]))
@@ -85,7 +90,10 @@ class ModuleModel:
         """For `lengths` [cuts, lanes] in these states. A lane that is down counts for nothing."""
         lengths = lengths * self.is_up(failures)
         needed = np.array(
-            [self.traffic.needed(*row) for row in zip(lengths, failures, strict=True)]
+            [
+                self.traffic.least_length_times_capacity(*row)
+                for row in zip(lengths, failures, strict=True)
+            ]
         )
         counts = np.column_stack([lengths @ self.capacity, np.zeros(len(lengths))])
         return ModuleCuts(counts, needed * _SAFETY - lengths @ self.existing)
@@ -104,23 +112,25 @@ class ModuleModel:
         return np.tile(up, len(self.unit) // up.shape[1])
 
 
-def strongest(cuts: ModuleCuts, point: Floats) -> ModuleCuts:
+def best_roundings(cuts: ModuleCuts, point: Floats) -> ModuleCuts:
     """Each as it is, or rounded to one of its own coefficients, whichever cuts `point` off most."""
-    cuts = cuts.only((cuts.least > 0) & cuts.counts.any(axis=1))
-    counts = np.minimum(cuts.counts, cuts.least[:, None])  # the variables are whole
-    best = _scaled(counts, cuts.least)
+    cuts = cuts.subset((cuts.least_totals > 0) & cuts.coefficients.any(axis=1))
+    counts = np.minimum(cuts.coefficients, cuts.least_totals[:, None])  # the variables are whole
+    best = _scaled(counts, cuts.least_totals)
     in_use = np.argsort((counts > 0) * -(point + 1e-6 * counts / counts.max(initial=1)), axis=1)[
         :, :6
     ]
     for divisor in [
-        *np.take_along_axis(cuts.counts, in_use, 1).T,
-        cuts.counts.max(axis=1, initial=0),
+        *np.take_along_axis(cuts.coefficients, in_use, 1).T,
+        cuts.coefficients.max(axis=1, initial=0),
     ]:
-        divisor = np.where(divisor > 1e-6 * cuts.least, divisor, cuts.least)
-        whole, _, least = rounded(cuts.counts / divisor[:, None], cuts.least / divisor)
+        divisor = np.where(divisor > 1e-6 * cuts.least_totals, divisor, cuts.least_totals)
+        whole, _, least = mixed_integer_rounding(
+            cuts.coefficients / divisor[:, None], cuts.least_totals / divisor
+        )
         other = ModuleCuts(np.minimum(whole, least[:, None]), least)
-        is_deeper = other.depth(point) > best.depth(point)
-        best.counts[is_deeper], best.least[is_deeper] = other.only(is_deeper)
+        is_deeper = other.violation_depths(point) > best.violation_depths(point)
+        best.coefficients[is_deeper], best.least_totals[is_deeper] = other.subset(is_deeper)
     return best
 
 

@@ -22,7 +22,7 @@ _CONVERGED = 2e-5
 class RoutingLp:
     def __init__(self, model: ModuleModel, failure: int = -1) -> None:
         self._model, self._failure, self._width = model, failure, len(model.cost)
-        builder, supply = model.begin()
+        builder, supply = model.builder_with_variables()
         prices, lanes, groups = model.instance.prices, len(model.unit), model.traffic.groups
         usual = model.cost[-1] * (1 + (prices.setup.mean() / (prices.step.mean() or 1)))
         overflow = builder.columns("overflow", np.full(lanes, _OVERFLOW * usual), integer=False)
@@ -39,10 +39,10 @@ class RoutingLp:
         self.lengths = model.instance.on_lanes(unit_prices(prices)) * model.stage.weight
         self._add_routings(self.lengths, np.full(groups, np.inf))
 
-    def add(self, cuts: ModuleCuts) -> None:
-        self._lp.add_rows(sparse.csr_array(-cuts.counts), -cuts.least)
+    def add_cuts(self, cuts: ModuleCuts) -> None:
+        self._lp.add_rows(sparse.csr_array(-cuts.coefficients), -cuts.least_totals)
 
-    def fix(self, point: Floats) -> None:
+    def fix_modules(self, point: Floats) -> None:
         """From now on, the modules are those of `point`."""
         self._lp.fix(point[:-1])
 
@@ -65,11 +65,14 @@ class RoutingLp:
     def _add_routings(self, lengths: Floats, worth: Floats) -> float:
         """Those that cost less than their groups are `worth`. Return by how much, negated."""
         model, traffic, failure = self._model, self._model.traffic, self._failure
-        weight = traffic.weight(failure)
+        weight = traffic.state_weight(failure)
         found = traffic.distances(lengths * weight, failure, fees=failure < 0)
         gain = np.minimum(np.bincount(traffic.group, traffic.volume * found.distance) - worth, 0)
         new = np.flatnonzero(gain < -1e-7 * model.cost[-1])
-        loads, fees = found.load[new] * weight / model.unit, found.fees[new, None] / model.cost[-1]
+        loads, fees = (
+            found.group_load[new] * weight / model.unit,
+            found.group_fees[new, None] / model.cost[-1],
+        )
         blocks = [
             sparse.csr_array((len(new), self._first_row)),
             sparse.csr_array(np.hstack([loads, fees])),

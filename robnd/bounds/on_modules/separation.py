@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from robnd.bounds.on_modules.connectivity import connectivity_cuts
-from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel, strongest
+from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel, best_roundings
 from robnd.bounds.on_modules.partitions import PartitionInput, tight_partitions
 from robnd.bounds.on_modules.routing_lp import RoutingLp
 from robnd.problem.arrays import Floats, floats
@@ -27,7 +27,7 @@ class Separator:
         self._lengths: dict[int, Floats] = {}  # by failure, the last that showed it most
         self._lps: dict[int, RoutingLp] = {}
 
-    def cuts(self, point: Floats, deadline: float) -> ModuleCuts:
+    def quick_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
         """Quickly, but some may be missed."""
         found = self._partition_cuts(point, deadline)
         if self._model.instance.shares_backups:
@@ -41,18 +41,18 @@ class Separator:
             if time.monotonic() > deadline:
                 break
             lp = self._lps[state] = self._lps.get(state) or RoutingLp(model, state)
-            lp.fix(point)
+            lp.fix_modules(point)
             if not lp.solve(deadline, self._model.tuning.exact_rounds):
                 del self._lps[state]
             elif state < 0 and model.instance.has_fees:
-                found.append(model.priced_cut(lp.lengths))
+                found.append(model.cost_covering_cut(lp.lengths))
             elif lp.lengths.any():
                 found.append(
-                    strongest(model.metric_cuts(lp.lengths[None], np.array([state])), point)
+                    best_roundings(model.metric_cuts(lp.lengths[None], np.array([state])), point)
                 )
-        return model.no_cuts.joined(*found).deepest(point, 2 * len(states), 1e-5)
+        return model.no_cuts.joined(*found).most_violated(point, 2 * len(states), 1e-5)
 
-    def states(self) -> list[int]:
+    def failure_states(self) -> list[int]:
         return [-1, *self._states] if self._model.instance.shares_backups else [-1]
 
     def _partition_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
@@ -84,12 +84,14 @@ class Separator:
         cuts = connectivity_cuts(
             model, point, np.reshape(parts, (-1, len(self._matrix))).astype(int), random
         )
-        cuts = cuts.only(np.flatnonzero(cuts.counts.any(axis=1)))
+        cuts = cuts.subset(np.flatnonzero(cuts.coefficients.any(axis=1)))
         if lengths and time.monotonic() < deadline:
             cuts = cuts.joined(
-                strongest(model.metric_cuts(np.array(lengths, float), np.array(states)), point)
+                best_roundings(model.metric_cuts(np.array(lengths, float), np.array(states)), point)
             )
-        return cuts.deepest(point, max(self._model.tuning.cuts_per_round, len(self._matrix)), 1e-3)
+        return cuts.most_violated(
+            point, max(self._model.tuning.cuts_per_round, len(self._matrix)), 1e-3
+        )
 
     def _affordable(self) -> int:
         """How many of the guessed cuts can have their true right side worked out."""
@@ -107,13 +109,15 @@ class Separator:
             if time.monotonic() > min(deadline, began + self._model.tuning.failure_seconds):
                 break
             self._states.append(self._states.pop(0))
-            up, weight = model.is_up(np.array([state]))[0], traffic.weight(state)
+            up, weight = model.is_up(np.array([state]))[0], traffic.state_weight(state)
             length = self._lengths.get(state, 1 / capacity) * up
             best, most = length, 0.0
             for step in np.geomspace(
                 0.5 if state not in self._lengths else 0.2, 0.03, self._model.tuning.length_steps
             ):
-                load = traffic.distances(length, state, nominal=True).load.sum(axis=0) * weight
+                load = (
+                    traffic.distances(length, state, nominal=True).group_load.sum(axis=0) * weight
+                )
                 ratio = load @ length / (capacity @ length or 1)
                 best, most = (length, ratio) if ratio > most else (best, most)
                 length = length * np.exp(
@@ -126,6 +130,6 @@ class Separator:
                 states += [state, state]
         if not lengths:
             return model.no_cuts
-        return strongest(model.metric_cuts(np.array(lengths), np.array(states)), point).deepest(
-            point, len(lengths)
-        )
+        return best_roundings(
+            model.metric_cuts(np.array(lengths), np.array(states)), point
+        ).most_violated(point, len(lengths))

@@ -14,7 +14,7 @@ from robnd.tuning import ModuleBoundTuning
 _PROVEN = 1 + 1e-6
 
 
-def is_short(
+def is_proven_short(
     instance: Instance, period: int, failure: int, seconds: float, tuning: ModuleBoundTuning
 ) -> bool:
     """It tries the state without a failure, and this one. Modules are free, and overflow is not."""
@@ -28,6 +28,10 @@ def is_short(
         except SolverError:
             continue
         length = lp.lengths * fixed * model.is_up(np.array([state]))[0]
-        if length.any() and model.traffic.needed(length, state) > _PROVEN * length @ model.existing:
+        if (
+            length.any()
+            and model.traffic.least_length_times_capacity(length, state)
+            > _PROVEN * length @ model.existing
+        ):
             return True
     return False

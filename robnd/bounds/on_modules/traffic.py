@@ -62,11 +62,13 @@ class StageTraffic:
         traced: bool = False,
     ) -> Distances:
         """Those of a `search`. `distance` is never too high."""
-        search = self.search(length, failure, fees=fees, nominal=nominal, traced=traced)
+        search = self.distance_search(length, failure, fees=fees, nominal=nominal, traced=traced)
         find_distances(search)
-        return search.found._replace(distance=np.maximum(search.found.distance - search.excess, 0))
+        return search.found._replace(
+            distance=np.maximum(search.found.distance - search.most_distance_error, 0)
+        )
 
-    def search(
+    def distance_search(
         self, length: Floats, failure: int = -1, *, fees: bool = False, nominal: bool = False,
         surcharge: Floats | None = None, traced: bool = False,
     ) -> DistanceSearch:  # fmt: skip
@@ -85,12 +87,12 @@ class StageTraffic:
         zeros = np.zeros(len(self.volume)), np.zeros((self.groups, lanes)), np.zeros(self.groups)
         found = Distances(*zeros, np.zeros((len(self.volume) * traced, lanes), bool))
         work = np.empty((2, nodes), np.int32), np.zeros(2, np.int32)
-        excess = 2 * nodes * tiny * scenario.factor.max(initial=1)
+        excess = 2 * nodes * tiny * scenario.volume_factor.max(initial=1)
         return DistanceSearch(
             query, self._scratch, np.empty((3, lanes)), *work, found, float(excess)
         )
 
-    def needed(self, length: Floats, failure: int = -1) -> float:
+    def least_length_times_capacity(self, length: Floats, failure: int = -1) -> float:
         """What no plan has less of in Σ length · capacity, over the lanes that are up."""
         bands, least = self.instance.bands, 0.0
         if len(bands.downward):
@@ -98,15 +100,15 @@ class StageTraffic:
         if not bands.downward.any():
             distance = self.distances(length, failure, nominal=True).distance
             least = max(least, float(self.volume @ distance) + self._least_rise(length, distance))
-        return least * self.weight(failure)
+        return least * self.state_weight(failure)
 
-    def loads(self, demand: np.ndarray, lane: np.ndarray) -> Floats:
+    def scenario_loads(self, demand: np.ndarray, lane: np.ndarray) -> Floats:
         """What each of these demands needs of that lane in the scenario, without a failure."""
         start, lanes, factor = self._scenario
         rise = sparse.csr_array((factor - 1, lanes, start), (len(self.volume), len(self.fee)))
-        return self.volume[demand] * (1 + rise[demand, lane]) * self.weight(-1)
+        return self.volume[demand] * (1 + rise[demand, lane]) * self.state_weight(-1)
 
-    def weight(self, failure: int) -> float:
+    def state_weight(self, failure: int) -> float:
         """What a load in that state needs of the capacity."""
         weight = self.instance.failure_weight
         return max(1.0, weight) if self.in_pairs else weight if failure >= 0 else 1.0
@@ -184,7 +186,7 @@ def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning)
         factor += (
             1 + _worst_rises(instance, period, demand, lane, is_candidate, usage) - factor
         ) / game
-        scenario = scenario._replace(factor=floats(factor))
+        scenario = scenario._replace(volume_factor=floats(factor))
     return scenario
 
 

@@ -33,20 +33,20 @@ _NEARLY_TIGHT = {_METRIC: 0.3, _ROUNDING: 1e-3}  # in modules
 class Cuts(NamedTuple):
     """Rows that every robust plan satisfies: uses · made + supply · in place ≤ upper."""
 
-    uses: sparse.csr_array  # [cuts, uses]
-    supply: sparse.csr_array  # [cuts, variables]
-    upper: Floats  # [cuts]
-    kind: np.ndarray  # [cuts] the lane whose load it states, or a negative kind
+    use_coefficients: sparse.csr_array  # [cuts, uses]
+    supply_coefficients: sparse.csr_array  # [cuts, variables]
+    upper_limits: Floats  # [cuts]
+    lane_or_kind: np.ndarray  # [cuts] the lane whose load it states, or a negative kind
 
-    def only(self, rows: np.ndarray) -> "Cuts":
+    def subset(self, rows: np.ndarray) -> "Cuts":
         return Cuts(*(part[rows] for part in self))
 
     def joined(self, other: "Cuts") -> "Cuts":
         return Cuts(
-            sparse.vstack([self.uses, other.uses], "csr"),
-            sparse.vstack([self.supply, other.supply], "csr"),
-            np.append(self.upper, other.upper),
-            np.append(self.kind, other.kind),
+            sparse.vstack([self.use_coefficients, other.use_coefficients], "csr"),
+            sparse.vstack([self.supply_coefficients, other.supply_coefficients], "csr"),
+            np.append(self.upper_limits, other.upper_limits),
+            np.append(self.lane_or_kind, other.lane_or_kind),
         )
 
 
@@ -77,13 +77,17 @@ class CutModel:
             values.append(found.value)
             in_place = found.values[self._supply.variables]
             usage = self._usage(found.values[self._choice.x])
-            load = self._mean_load(cuts, np.abs(found.duals[-len(cuts.upper) :]))
-            slack = cuts.upper - cuts.uses @ usage - cuts.supply @ in_place
-            kept = self._load_cuts(load).joined(cuts.only(_worth_keeping(cuts, slack)))
+            load = self._mean_load(cuts, np.abs(found.duals[-len(cuts.upper_limits) :]))
+            slack = (
+                cuts.upper_limits
+                - cuts.use_coefficients @ usage
+                - cuts.supply_coefficients @ in_place
+            )
+            kept = self._load_cuts(load).joined(cuts.subset(_worth_keeping(cuts, slack)))
             if _stalled(values, tuning) or not len(in_place):
                 break
             new = self._violated(usage, in_place).joined(self._metric_cuts(load, in_place, random))
-            if not len(new.upper):
+            if not len(new.upper_limits):
                 break
             lp.add_rows(*self._rows(new))
             cuts = cuts.joined(new)
@@ -100,8 +104,10 @@ class CutModel:
         )
 
     def _rows(self, cuts: Cuts) -> tuple[sparse.csr_array, Floats]:
-        matrix = sparse.hstack([cuts.supply, cuts.uses @ self._choice.on_lane], "csr")
-        return matrix, cuts.upper - cuts.uses @ self._choice.fixed_on_lane
+        matrix = sparse.hstack(
+            [cuts.supply_coefficients, cuts.use_coefficients @ self._choice.on_lane], "csr"
+        )
+        return matrix, cuts.upper_limits - cuts.use_coefficients @ self._choice.fixed_on_lane
 
     def _usage(self, x: np.ndarray) -> Floats:
         return self._choice.on_lane @ x.astype(float) + self._choice.fixed_on_lane
@@ -120,15 +126,17 @@ class CutModel:
 
     def _mean_load(self, cuts: Cuts, duals: Floats) -> Floats:
         """[uses] each lane's estimates, averaged by how much the LP leans on them."""
-        reliance = (duals + 1e-9 * (duals.max() or 1)) * (cuts.kind >= 0)
-        on_lane = np.bincount(np.maximum(cuts.kind, 0), reliance)
-        return (reliance @ cuts.uses) / on_lane[self._instance.routes.use_lane]
+        reliance = (duals + 1e-9 * (duals.max() or 1)) * (cuts.lane_or_kind >= 0)
+        on_lane = np.bincount(np.maximum(cuts.lane_or_kind, 0), reliance)
+        return (reliance @ cuts.use_coefficients) / on_lane[self._instance.routes.use_lane]
 
     def _violated(self, usage: Floats, in_place: Floats) -> Cuts:
         weight = self._estimate(usage)
         cuts = self._load_cuts(weight)
-        excess = cuts.uses @ usage + cuts.supply @ in_place - cuts.upper
-        cuts = cuts.only(np.flatnonzero(excess > _LEAST_EXCESS))
+        excess = (
+            cuts.use_coefficients @ usage + cuts.supply_coefficients @ in_place - cuts.upper_limits
+        )
+        cuts = cuts.subset(np.flatnonzero(excess > _LEAST_EXCESS))
         rows = list(
             rounding_cuts(self._instance.routes.use_lane, self._supply, weight, usage, in_place)
         )
@@ -150,8 +158,8 @@ class CutModel:
 
 def _worth_keeping(cuts: Cuts, slack: Floats) -> np.ndarray:
     """The tightest load cuts of each lane, and the other cuts that are nearly tight."""
-    order = np.lexsort((slack, cuts.kind))
-    kind = cuts.kind[order]
+    order = np.lexsort((slack, cuts.lane_or_kind))
+    kind = cuts.lane_or_kind[order]
     keep = (kind >= 0) & (np.arange(len(order)) - np.searchsorted(kind, kind) < _KEPT_PER_LANE)
     for other, nearly in _NEARLY_TIGHT.items():
         keep |= (kind == other) & (slack[order] < nearly)

@@ -19,13 +19,15 @@ class RootCuts:
     """Bounds one stage on its own."""
 
     stage: Stage
-    seconds: float
+    time_limit: float
     tuning: BoundTuning
 
     def run(self, instance: Instance) -> JobResult:
         random = np.random.default_rng(self.stage.period)
         try:
-            bound, cuts = CutModel(instance, self.stage).separate(self.seconds, random, self.tuning)
+            bound, cuts = CutModel(instance, self.stage).separate(
+                self.time_limit, random, self.tuning
+            )
         except SolverError:
             return JobResult("cuts", solved=True)
         return JobResult("cuts", bound=bound, cuts=cuts)
@@ -36,13 +38,13 @@ class BranchAndCut:
     """Goes on from `RootCuts` with whole modules."""
 
     stage: Stage
-    cuts: Cuts
+    earlier_cuts: Cuts
     limits: SolverLimits
     solver: SolverName
     tuning: BoundTuning
 
     def run(self, instance: Instance) -> JobResult:
-        model = CutModel(instance, self.stage).with_cuts(self.cuts)
+        model = CutModel(instance, self.stage).with_cuts(self.earlier_cuts)
         choice, integer = model.choices[0], model.program.integer.copy()
         demands = instance.routes.path_demand[choice.free]
         volume = instance.traffic.volume[self.stage.period, demands]

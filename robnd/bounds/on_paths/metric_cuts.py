@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.bounds.random_partition import grow_partition
-from robnd.bounds.rounding import rounded
+from robnd.bounds.rounding import mixed_integer_rounding
 from robnd.kernels import inlined, kernel
 from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats, Ints, index, ints, span, starts
@@ -61,7 +61,7 @@ def metric_cuts(
             [_search_metric(graph, s) for s in random.integers(2**31, size=_WALKS)], axis=0
         )
         needed = np.array([distance(routes, in_modules, mu) for mu in lengths]) - lengths @ existing
-        counts, _, least = rounded(lengths / size @ capacity, needed)
+        counts, _, least = mixed_integer_rounding(lengths / size @ capacity, needed)
         cuts.append((counts, least))
     counts, least = map(np.concatenate, zip(*cuts, strict=True))
     violation = least - counts @ in_place

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robnd.bounds.rounding import rounded
+from robnd.bounds.rounding import mixed_integer_rounding
 from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats
 
@@ -43,7 +43,9 @@ def rounding_cuts(
         load, unused = np.cumsum(weight[uses]), np.cumsum(weight[uses] * (1 - usage[uses]))
         for divisor in _some(sizes) if len(uses) else ():
             # If the first k uses were made in full, their load would need whole modules.
-            counts, rest, least = rounded(sizes / divisor, (load - existing) / divisor)
+            counts, rest, least = mixed_integer_rounding(
+                sizes / divisor, (load - existing) / divisor
+            )
             violation = least - counts @ in_place[variables] - unused / divisor / rest
             violation *= least > 0
             k = np.argmax(violation * np.sqrt(rest) * (rest > 1e-4))

@@ -80,7 +80,7 @@ class Actors:
         """Go on with another instance. An actor that has died is noticed at its next work."""
         self.instance = self.backend.share(instance)
         for actor in filter(None, (self.colony, *self.ants.values())):
-            self.backend.call(actor, "take", self.instance)
+            self.backend.call(actor, "set_instance", self.instance)
 
     def started(self, future: Future) -> None:
         core = self.starting.pop(future)
@@ -112,7 +112,7 @@ class Actors:
     def start_colony(self, relaxation: Relaxation) -> None:
         """Give the colony its first trails, or the state that the run has."""
         self._relaxation = relaxation
-        arguments = relaxation.shares, relaxation.value, self.state.colony_state
+        arguments = relaxation.path_shares, relaxation.bound, self.state.colony_state
         if not self._survives(self.backend.call(self.colony, "start", *arguments)):
             self.replace_colony()
 

@@ -154,7 +154,7 @@ class Dispatcher:
         try:
             report = self._backend.get(future)
         except Lost:
-            self.actors.ask_colony("answer")  # raises in turn if the ants' input was what failed
+            self.actors.ask_colony("ping")  # raises in turn if the ants' input was what failed
             work = self._batches.pop(future)
             self._waiting.extend(work.task[: 1 if self._lines else None])
             self.actors.replace_ant(work.core)
@@ -164,7 +164,7 @@ class Dispatcher:
         self._backend.call(self.actors.colony, "report", future)
         self.actors.rest(work.core)
         gain = self._state.record_ants(report, work.core)
-        self._ant_seconds = sum(report.seconds) / len(report.seconds) + 1e-9
+        self._ant_seconds = sum(report.seconds_taken) / len(report.seconds_taken) + 1e-9
         if self.scheduler:
             self.scheduler.ants_done(time.monotonic() - work.began, gain)
 

@@ -15,7 +15,7 @@ from robnd.problem.periods.period_costs import PeriodCosts
 from robnd.problem.purchasing.purchases import FIT
 from robnd.problem.routing.routes import Routes
 from robnd.search.annealing.move_list import draw_moves
-from robnd.search.annealing.moves import NOISE, Acceptance, state_from, try_moves
+from robnd.search.annealing.moves import ALLOWED_RISE_COUNT, Acceptance, state_from, try_moves
 from robnd.search.annealing.ramps import Ramps
 from robnd.tuning import Tuning
 
@@ -25,36 +25,40 @@ _LAST_RAMP = 1e-6  # in modules; the closing step sees the true staircase
 class RoundStart(NamedTuple):
     """How a round begins."""
 
-    odds: Floats  # [paths] how often each is tried in one pass
-    ramp: Floats  # [lanes] the width of each ramp, in modules
+    path_odds: Floats  # [paths] how often each is tried in one pass
+    ramp_widths: Floats  # [lanes] the width of each ramp, in modules
     temperature: float  # in modules of the mean price
-    work: int  # paths to price
+    paths_to_price: int  # paths to price
 
 
 @dataclass(frozen=True)
 class Annealer:
     instance: Instance
-    costs: PeriodCosts
+    period_costs: PeriodCosts
     random: np.random.Generator
     deadline: float
     tuning: Tuning
 
-    def cost(self, paths: Ints) -> float:
-        return self.costs.charge(self.instance, paths)
+    def stage_cost_of(self, paths: Ints) -> float:
+        return self.period_costs.charge(self.instance, paths)
 
     def anneal(self, start: Ints, round_start: RoundStart) -> Ints:
         if time.monotonic() > self.deadline:
             return start
         instance, routes, paths = self.instance, self.instance.routes, np.array(start)
-        moves = draw_moves(routes, len(instance.ends), round_start.odds, self.random)
-        if not len(moves.paths):
+        moves = draw_moves(routes, len(instance.ends), round_start.path_odds, self.random)
+        if not len(moves.paths_to_try):
             return start
         tuning = self.tuning.annealing
         ramps, unit = self._ramps, instance.on_lanes(instance.prices.unit)
-        noise = self.random.standard_exponential(NOISE) * ramps.scale * round_start.temperature
+        allowed_rises = (
+            self.random.standard_exponential(ALLOWED_RISE_COUNT)
+            * ramps.scale
+            * round_start.temperature
+        )
         chain_limit, passes = (
-            tuning.chain_limit * ramps.scale,
-            round_start.work // len(round_start.odds),
+            tuning.most_rise_in_chain * ramps.scale,
+            round_start.paths_to_price // len(round_start.path_odds),
         )
         steps = int(
             np.clip(passes // tuning.passes_per_step, tuning.fewest_steps, tuning.most_steps)
@@ -62,10 +66,14 @@ class Annealer:
         for heat in np.linspace(1, 0, steps):
             if time.monotonic() > self.deadline:
                 break
-            linear = overestimate(instance, self.costs.period, ints(paths))
+            linear = overestimate(instance, self.period_costs.period, ints(paths))
             load, shift = _in_units(routes, linear, unit, paths)
-            ramp = round_start.ramp**heat * tuning.cold_ramp ** (1 - heat) if heat else _LAST_RAMP
-            ramps.shape(
+            ramp = (
+                round_start.ramp_widths**heat * tuning.cold_ramp ** (1 - heat)
+                if heat
+                else _LAST_RAMP
+            )
+            ramps.set_for_cooling_step(
                 heat,
                 tuning.cold_linear_cost_share
                 + (tuning.hot_linear_cost_share - tuning.cold_linear_cost_share) * heat,
@@ -73,29 +81,32 @@ class Annealer:
                 load,
             )
             state = state_from(paths, ramps, shift, tuning.chain_depth)
-            turn, cooled = int(self.random.integers(2**30)), noise * tuning.cooling ** (1 - heat)
+            turn, cooled = (
+                int(self.random.integers(2**30)),
+                allowed_rises * tuning.cooling ** (1 - heat),
+            )
             try_moves(
                 routes,
                 state,
                 moves,
                 Acceptance(cooled, chain_limit, tuning.chain_breadth),
                 turn,
-                round_start.work // steps,
+                round_start.paths_to_price // steps,
             )
         return ints(paths)
 
     @cached_property
-    def coarseness(self) -> float:
+    def temperature_factor(self) -> float:
         """A factor on the heat, as larger demands need more."""
         volume, capacity = self.instance.traffic.volume, self.instance.prices.unit
-        return 1 + 4 * min(1.0, np.median(volume[self.costs.period]) / np.median(capacity))
+        return 1 + 4 * min(1.0, np.median(volume[self.period_costs.period]) / np.median(capacity))
 
     @cached_property
     def _ramps(self) -> Ramps:
-        return Ramps(self.instance, self.costs)
+        return Ramps(self.instance, self.period_costs)
 
 
-def odds_per_pass(odds: Floats, tuning: Tuning) -> Floats:
+def tries_per_pass(odds: Floats, tuning: Tuning) -> Floats:
     return odds * (tuning.ants.pass_effort * len(odds) / (odds.sum() or 1))
 
 

@@ -10,7 +10,7 @@ from robnd.problem.routing.routes import Routes
 
 
 class MoveList(NamedTuple):
-    paths: Ints  # to be tried in turn; a path is here as often as it deserves a try
+    paths_to_try: Ints  # to be tried in turn; a path is here as often as it deserves a try
     exit_start: Ints  # [lanes + 1] each lane's exits: the paths that take a demand off it
     exit_path: Ints  # [exits]
     exit_use: Ints  # [exits] the use that the path ends

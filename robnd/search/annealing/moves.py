@@ -13,25 +13,27 @@ from robnd.kernels import inlined, lean_kernel
 from robnd.problem.arrays import Floats, Ints, index, span
 from robnd.problem.routing.routes import Routes
 from robnd.search.annealing.move_list import MoveList
-from robnd.search.annealing.ramps import Ramps, StepCosts, fee, ramp_cost, reprice
+from robnd.search.annealing.ramps import Ramps, StepCosts, path_fee, ramp_cost, reprice
 
-NOISE = 4096  # draws in an `Acceptance`; a power of two
+ALLOWED_RISE_COUNT = 4096  # draws in an `Acceptance`; a power of two
 
 
 class AnnealingState(NamedTuple):
     """Where a search stands."""
 
-    paths: Ints  # [demands]
-    lanes: NDArray  # the records of `Ramps`
+    current_paths: Ints  # [demands]
+    lane_records: NDArray  # the records of `Ramps`
     step_costs: StepCosts | None
-    shift: Floats  # [uses] what toggling the use adds to its lane's load: negative if it is made
-    undo: Ints  # [most moves of a chain] the paths that the current chain has left
+    load_shift: (
+        Floats  # [uses] what toggling the use adds to its lane's load: negative if it is made
+    )
+    paths_left: Ints  # [most moves of a chain] the paths that the current chain has left
 
 
 class Acceptance(NamedTuple):
-    allowances: Floats  # [NOISE] how much dearer each try in turn may make the plan
-    chain_limit: float  # how much dearer a chain may make it on the way
-    chain_breadth: int  # the exits that are priced at each step of a chain
+    allowed_cost_rises: Floats  # [NOISE] how much dearer each try in turn may make the plan
+    most_rise_in_chain: float  # how much dearer a chain may make it on the way
+    exits_per_chain_step: int  # the exits that are priced at each step of a chain
 
 
 def state_from(paths: Ints, ramps: Ramps, shift: Floats, depth: int) -> AnnealingState:
@@ -48,18 +50,18 @@ def try_moves(
     work: int,
 ) -> None:
     """Go round the moves from `turn` until `work` paths are priced."""
-    for lane in state.lanes:
-        reprice(state.lanes, lane, state.step_costs)
-    at = turn % len(moves.paths)
+    for lane in state.lane_records:
+        reprice(state.lane_records, lane, state.step_costs)
+    at = turn % len(moves.paths_to_try)
     while work > 0:
-        turn, work, at = turn + 1, work - 1, at + 1 if at + 1 < len(moves.paths) else 0
-        new = moves.paths[index(at)]
-        old = state.paths[index(routes.path_demand[index(new)])]
+        turn, work, at = turn + 1, work - 1, at + 1 if at + 1 < len(moves.paths_to_try) else 0
+        new = moves.paths_to_try[index(at)]
+        old = state.current_paths[index(routes.path_demand[index(new)])]
         if new != old:
             change = _path_cost(routes, state, new) - _path_cost(routes, state, old)
-            if change <= acceptance.allowances[turn & (NOISE - 1)]:
-                _take(routes, state, new)
-            elif change < acceptance.chain_limit:
+            if change <= acceptance.allowed_cost_rises[turn & (ALLOWED_RISE_COUNT - 1)]:
+                _move_to_path(routes, state, new)
+            elif change < acceptance.most_rise_in_chain:
                 work -= _try_chain(routes, state, moves, acceptance, (new, change, turn))
 
 
@@ -70,22 +72,22 @@ def _try_chain(
     """Make a move that is too dear, and relieve the lane that it overfills. Return the work."""
     path, change, turn = first
     depth = work = 0
-    while depth < len(state.undo) and change < acceptance.chain_limit:
+    while depth < len(state.paths_left) and change < acceptance.most_rise_in_chain:
         demand = routes.path_demand[index(path)]
-        state.undo[depth] = state.paths[index(demand)]
-        lane = _take(routes, state, path)
+        state.paths_left[depth] = state.current_paths[index(demand)]
+        lane = _move_to_path(routes, state, path)
         depth += 1
         if lane < 0:
             break
         path, relief, priced = _best_exit(
-            routes, state, moves, lane, demand, turn, acceptance.chain_breadth
+            routes, state, moves, lane, demand, turn, acceptance.exits_per_chain_step
         )
         change, work = change + relief, work + priced + 2
-        if change <= acceptance.allowances[turn & (NOISE - 1)]:
-            _take(routes, state, path)
+        if change <= acceptance.allowed_cost_rises[turn & (ALLOWED_RISE_COUNT - 1)]:
+            _move_to_path(routes, state, path)
             return work
     for back in range(depth - 1, -1, -1):
-        _take(routes, state, state.undo[back])
+        _move_to_path(routes, state, state.paths_left[back])
     return work
 
 
@@ -105,12 +107,12 @@ def _best_exit(
     at = first + turn * 7919 % max(1, last - first)
     for _ in range(min(last - first, 4 * breadth)):
         at = at + 1 if at + 1 < last else first
-        if state.shift[index(moves.exit_use[index(at)])] < 0:
+        if state.load_shift[index(moves.exit_use[index(at)])] < 0:
             path = moves.exit_path[index(at)]
             demand = index(routes.path_demand[index(path)])
             if demand != mover:
                 change = _path_cost(routes, state, path) - _path_cost(
-                    routes, state, state.paths[demand]
+                    routes, state, state.current_paths[demand]
                 )
                 if change < lowest:
                     best, lowest = path, change
@@ -123,34 +125,34 @@ def _best_exit(
 @inlined
 def _path_cost(routes: Routes, state: AnnealingState, path: int) -> float:
     """What a path's demand would cost on it, or does cost, with all others where they are."""
-    cost = fee(path, state.step_costs)
+    cost = path_fee(path, state.step_costs)
     for hop in span(routes.hop_start, path):
-        lane = state.lanes[index(routes.hop_lane[hop])]
-        load = lane.load + state.shift[index(routes.hop_use[hop])]
+        lane = state.lane_records[index(routes.hop_lane[hop])]
+        load = lane.load + state.load_shift[index(routes.hop_use[hop])]
         cost += abs(ramp_cost(lane, load, state.step_costs) - lane.cost)
     return cost
 
 
 @lean_kernel
-def _take(routes: Routes, state: AnnealingState, path: int) -> int:
+def _move_to_path(routes: Routes, state: AnnealingState, path: int) -> int:
     """Put a demand on `path`. Return the lane whose cost rose most beyond its due, or -1."""
     demand, worst, most = index(routes.path_demand[index(path)]), -1, 0.0
-    left = span(routes.hop_start, state.paths[demand])
+    left = span(routes.hop_start, state.current_paths[demand])
     for hop in left:
         use = index(routes.hop_use[hop])
-        state.lanes[index(routes.hop_lane[hop])].load += state.shift[use]
-        state.shift[use] = -state.shift[use]
+        state.lane_records[index(routes.hop_lane[hop])].load += state.load_shift[use]
+        state.load_shift[use] = -state.load_shift[use]
     for hop in span(routes.hop_start, path):
-        lane, use = state.lanes[index(routes.hop_lane[hop])], index(routes.hop_use[hop])
-        lane.load += state.shift[use]
+        lane, use = state.lane_records[index(routes.hop_lane[hop])], index(routes.hop_use[hop])
+        lane.load += state.load_shift[use]
         before = lane.cost
-        reprice(state.lanes, lane, state.step_costs)
-        waste = lane.cost - before - lane.price * np.floor(state.shift[use])
+        reprice(state.lane_records, lane, state.step_costs)
+        waste = lane.cost - before - lane.price * np.floor(state.load_shift[use])
         if waste > most:
             worst, most = routes.hop_lane[hop], waste
-        state.shift[use] = -state.shift[use]
+        state.load_shift[use] = -state.load_shift[use]
     for hop in left:
-        lane = state.lanes[index(routes.hop_lane[hop])]
-        reprice(state.lanes, lane, state.step_costs)
-    state.paths[demand] = path
+        lane = state.lane_records[index(routes.hop_lane[hop])]
+        reprice(state.lane_records, lane, state.step_costs)
+    state.current_paths[demand] = path
     return worst

@@ -37,7 +37,7 @@ _GENERAL = np.dtype([*STEP_RANGE.descr, *_PLAIN.descr, *((name, float) for name 
 
 class StepCosts(NamedTuple):
     steps: Floats  # as in `CapacitySteps`
-    fees: Floats  # [paths]
+    path_fees: Floats  # [paths]
 
 
 class Ramps:
@@ -65,7 +65,7 @@ class Ramps:
         lanes["floor"], links = on_lanes(costs.floor), len(prices.size)
         lanes["other_lane"] = np.roll(np.arange(len(lanes)), links) if len(lanes) > links else -1
 
-    def shape(
+    def set_for_cooling_step(
         self, heat: float, linear_cost_share: float, ramp: Floats | float, load: Floats
     ) -> None:
         """Set the records for one step of cooling. A `heat` of 0 is the last."""
@@ -108,10 +108,10 @@ def ramp_cost(lane: Any, load: float, step_costs: StepCosts | None) -> float:
 
 
 @specialised
-def fee(path: int, step_costs: StepCosts | None) -> float:
+def path_fee(path: int, step_costs: StepCosts | None) -> float:
     if step_costs is None:
         return 0.0
-    return step_costs.fees[index(path)]
+    return step_costs.path_fees[index(path)]
 
 
 @specialised

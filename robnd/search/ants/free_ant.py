@@ -52,18 +52,18 @@ class _AntWork:
     random: np.random.Generator
     tallies: Tallies
     deadline: float
-    is_first: bool  # the plan is the baseline
+    starts_from_baseline: bool  # the plan is the baseline
 
     def __post_init__(self) -> None:
         self.has_explored, self._instance = False, self.working_plan.instance
         self._tuning = self.working_plan.tuning.rerouting
         self._mates: list[np.ndarray] = []
-        self._link_odds = np.full(self.ant_input.odds.shape, 0.5)
+        self._link_odds = np.full(self.ant_input.trails.shape, 0.5)
 
     def learn_from_colony(self, alpha: float) -> None:
         """Learn from the colony: which links its plans use, and the paths of some of them."""
         parents = self.ant_input.parents
-        self._link_odds = alpha * self.ant_input.odds + (1 - alpha) * self._link_odds
+        self._link_odds = alpha * self.ant_input.trails + (1 - alpha) * self._link_odds
         self._mates = [
             self.working_plan.adopt(parents[n])
             for n in self.random.permutation(len(parents))[: self._tuning.mates]
@@ -73,7 +73,7 @@ class _AntWork:
         instance, working_plan, busier = self._instance, self.working_plan, None
         # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
         fix_all_periods = (
-            not self.is_first and not is_nested(instance) and self.random.random() < 0.5
+            not self.starts_from_baseline and not is_nested(instance) and self.random.random() < 0.5
         )
         is_stable = (
             instance.shares_backups and working_plan.path_ids.shape[1] > self._tuning.stable_demands
@@ -82,18 +82,18 @@ class _AntWork:
             stages(instance), effort_shares(instance, working_plan.tuning), strict=True
         ):
             period_range = PeriodRange.of_stage(working_plan, stage, fix_all_periods)
-            found = period_range.start()
+            found = period_range.current_routing()
             if busier is None:
                 found = self._search_busiest(period_range, found, 1 if is_stable else share)
             elif is_stable:
-                found = period_range.priced(busier)
+                found = period_range.priced_routing(busier)
             else:
                 if not np.array_equal(busier, found.path_ids):
                     found = min(
-                        period_range.priced(busier), found, key=lambda routing: routing.cost
+                        period_range.priced_routing(busier), found, key=lambda routing: routing.cost
                     )
                 found = self._search_quieter(period_range, found, share)
-            period_range.keep(found)
+            period_range.keep_routing(found)
             busier = found.path_ids
 
     def with_priced_reroutes(self) -> None:
@@ -102,28 +102,32 @@ class _AntWork:
             self._instance,
             self.working_plan,
             self.random,
-            self.ant_input.progress,
+            self.ant_input.share_of_run_done,
         )
         periods, may_reroute = len(working_plan.path_ids), instance.scenario.reroute_cost < np.inf
         # A run of so many iterations may be too short to leave the reroutes for later.
         is_late = progress > self._tuning.stable_until
         if may_reroute and not is_late:
             self.has_explored |= working_plan.undo_reroutes(stages(instance)[0].period)
-        may_reroute &= is_late or not self.ant_input.pace
+        may_reroute &= is_late or not self.ant_input.share_of_run_per_second
         by_busiest = random.random() < (0.9 if instance.grows_evenly else 0.3) - 0.5 * progress
         period_range = (
             PeriodRange.of_busiest(working_plan)
             if by_busiest
             else PeriodRange.of_periods(working_plan, range(periods))
         )
-        period_range.keep(self._search_busiest(period_range, period_range.start(), 0.8))
+        period_range.keep_routing(
+            self._search_busiest(period_range, period_range.current_routing(), 0.8)
+        )
         for _ in range(periods if may_reroute and periods > 1 else 0):
             first = random.integers(periods)
             spans = range(first, first + 1), range(first + 1), range(first, periods)
             period_range = PeriodRange.of_periods(working_plan, spans[random.integers(3)])
-            period_range.keep(
+            period_range.keep_routing(
                 self._search_quieter(
-                    period_range, period_range.start(), self._tuning.reroute_effort / periods
+                    period_range,
+                    period_range.current_routing(),
+                    self._tuning.reroute_effort / periods,
                 )
             )
 
@@ -131,25 +135,25 @@ class _AntWork:
         self, period_range: PeriodRange, start: RangeRouting, effort: float
     ) -> RangeRouting:
         search, random = self._search(period_range), self.random
-        if self.is_first:
-            start = search.afresh(start)
+        if self.starts_from_baseline:
+            start = search.route_all_anew(start)
             if search.relative_idle_share(start) < 1 or random.random() > self._tuning.exploring[1]:
                 start = search.refine(start, [], effort / 2, is_first=True)
-        if self.ant_input.proposal is not None:
-            found = search.route_within(start, self.ant_input.proposal, effort)
+        if self.ant_input.proposed_capacity is not None:
+            found = search.route_within_capacity(start, self.ant_input.proposed_capacity, effort)
             self.has_explored |= (
-                self.ant_input.lines > 2
+                self.ant_input.line_count > 2
             )  # the worst of several lines can be spared
-            return found if self.ant_input.lines > 2 or found.cost < start.cost else start
+            return found if self.ant_input.line_count > 2 or found.cost < start.cost else start
         chance = self._tuning.exploring_shared
         if paths_have_own_price(self._instance):
             chance = np.clip(search.relative_idle_share(start), *self._tuning.exploring)
         if random.random() > chance:
             return search.refine(start, self._others(period_range), effort)
         if self._mates and random.random() < self._tuning.crossing:
-            return search.cross(start, self._others(period_range)[0], effort)
+            return search.cross_with_mate(start, self._others(period_range)[0], effort)
         self.has_explored = True
-        return search.explore(start, self.ant_input.progress, effort)
+        return search.explore(start, self.ant_input.share_of_run_done, effort)
 
     def _search_quieter(
         self, period_range: PeriodRange, start: RangeRouting, effort: float
@@ -159,7 +163,7 @@ class _AntWork:
         if self.random.random() > effort / earnest or time.monotonic() > self.deadline:
             return start
         return self._search(period_range).refine(
-            start, self._others(period_range), earnest, self.is_first
+            start, self._others(period_range), earnest, self.starts_from_baseline
         )
 
     def _search(self, period_range: PeriodRange) -> RangeSearch:

@@ -9,21 +9,21 @@ from robnd.problem.periods.period_costs import stage_costs
 from robnd.problem.periods.stages import effort_shares, is_nested, stages
 from robnd.problem.plan import Plan
 from robnd.search.annealing.annealer import Annealer
-from robnd.search.ants.local_search import LocalSearch, effort_scale, path_odds
+from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
 from robnd.search.colony.ant import Ant, AntInput
-from robnd.search.colony.construction import construct
-from robnd.search.neighbourhoods import detour_appeal
+from robnd.search.colony.construction import construct_routing
+from robnd.search.neighbourhoods import path_appeal_by_detour
 from robnd.search.operators.built_in import operators_for
 
 
 class HybridAnt(Ant):
-    def take(self, instance: Instance) -> None:
-        super().take(instance)
+    def set_instance(self, instance: Instance) -> None:
+        super().set_instance(instance)
         self._stages, tuning = stages(instance), self._settings.tuning
         self._operators = operators_for(instance, tuning.ants)
-        self._shares = effort_scale(instance, tuning) * effort_shares(instance, tuning)
+        self._shares = effort_factor_for_size(instance, tuning) * effort_shares(instance, tuning)
         self._attractiveness = [
-            detour_appeal(instance, stage.period, tuning.ants) for stage in self._stages
+            path_appeal_by_detour(instance, stage.period, tuning.ants) for stage in self._stages
         ]
 
     def _plan(
@@ -34,7 +34,7 @@ class HybridAnt(Ant):
         if not self._settings.algorithm.cooperate:
             mate = parent
         routing = np.array(
-            parent.routing if parent else construct(instance, ant_input.odds, random)
+            parent.routing if parent else construct_routing(instance, ant_input.trails, random)
         )
         # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
         busier, fix_all_periods = (
@@ -51,20 +51,24 @@ class HybridAnt(Ant):
                 tuning,
             )
             odds = path_odds(
-                instance.routes, ant_input.odds[period], eta, self._settings.algorithm.alpha, tuning
+                instance.routes,
+                ant_input.trails[period],
+                eta,
+                self._settings.algorithm.alpha,
+                tuning,
             )
             search = LocalSearch(annealer, odds, self._operators, self._tallies)
             if parent and mate:
                 starts = [parent.routing[period]]
                 if busier is not None:
                     starts += [mate.routing[period], busier]
-                start = min(starts, key=annealer.cost)
+                start = min(starts, key=annealer.stage_cost_of)
                 busier = search.improve(
                     start, mate.routing[period], tuning.ants.later_effort * share
                 )
             else:
                 start = ints(routing[period]) if busier is None else busier
                 found = search.from_scratch(start, tuning.ants.first_effort * share)
-                busier = min(found, start, key=annealer.cost)
+                busier = min(found, start, key=annealer.stage_cost_of)
             routing[period] = busier
         return plan_of_stages(instance, routing)

@@ -18,13 +18,15 @@ class HybridColony(Colony):
         if self._settings.algorithm.cooperate:
             lines = round(
                 min(self._settings.ants, self._settings.tuning.colony.most_lines)
-                ** (1 - colony_input.progress)
+                ** (1 - colony_input.share_of_run_done)
             )
             elite = sorted(elite, key=lambda plan: plan.rank)[: max(1, lines)]
-        if colony_input.plan and elite:
+        if colony_input.better_plan and elite:
             leader = min(range(len(elite)), key=lambda line: elite[line].rank)
             elite[leader] = (
-                colony_input.plan if colony_input.plan.beats(elite[leader]) else elite[leader]
+                colony_input.better_plan
+                if colony_input.better_plan.beats(elite[leader])
+                else elite[leader]
             )
         self._state = self._state._replace(elite=tuple(elite))
         return AntInput(iteration, floats(self._state.trails), tuple(elite))

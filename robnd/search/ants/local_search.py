@@ -9,7 +9,7 @@ from robnd.problem.arrays import Floats, Ints
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import is_papers_case
 from robnd.problem.routing.routes import Routes
-from robnd.search.annealing.annealer import Annealer, RoundStart, odds_per_pass
+from robnd.search.annealing.annealer import Annealer, RoundStart, tries_per_pass
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.neighbourhoods import random_region
 from robnd.search.operators.operator import Operator, OperatorInput
@@ -31,23 +31,28 @@ class LocalSearch:
         """Anneal the whole network at once."""
         annealer, tuning, began = self._annealer, self._annealer.tuning.annealing, time.monotonic()
         ramp = np.full(len(annealer.instance.ends), tuning.hot_ramp)
-        heat, work = tuning.first_temperature * annealer.coarseness, int(effort * len(self._odds))
-        found = annealer.anneal(
-            paths, RoundStart(odds_per_pass(self._odds, annealer.tuning), ramp, heat, work)
+        heat, work = (
+            tuning.first_temperature * annealer.temperature_factor,
+            int(effort * len(self._odds)),
         )
-        self._count("anneal_all", began, annealer.cost(paths) - annealer.cost(found))
+        found = annealer.anneal(
+            paths, RoundStart(tries_per_pass(self._odds, annealer.tuning), ramp, heat, work)
+        )
+        self._count(
+            "anneal_all", began, annealer.stage_cost_of(paths) - annealer.stage_cost_of(found)
+        )
         return found
 
     def improve(self, paths: Ints, mate: Ints, effort: float) -> Ints:
         """A routing that is no dearer. The `mate` is another good one, to borrow paths from."""
         annealer = self._annealer
-        cost = annealer.cost(paths)
+        cost = annealer.stage_cost_of(paths)
         for _ in range(int(effort / annealer.tuning.ants.round_effort + annealer.random.random())):
             if (began := time.monotonic()) > annealer.deadline:
                 break
             region = random_region(annealer.instance, annealer.random, annealer.tuning.ants)
             name, found = self._apply(OperatorInput(annealer, self._odds, paths, mate, region))
-            new_cost = annealer.cost(found)
+            new_cost = annealer.stage_cost_of(found)
             self._count(name, began, cost - new_cost)
             if new_cost <= cost:
                 paths, cost = found, new_cost
@@ -58,7 +63,7 @@ class LocalSearch:
             is_drawn = chance == 1 or at.annealer.random.random() < chance
             if is_drawn and (found := apply(at)) is not None:
                 return name, found
-        return name, at.paths
+        return name, at.current_paths
 
     def _count(self, name: str, began: float, gain: float) -> None:
         self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
@@ -73,7 +78,7 @@ def path_odds(
     return np.minimum(odds, total - odds)
 
 
-def effort_scale(instance: Instance, tuning: Tuning) -> float:
+def effort_factor_for_size(instance: Instance, tuning: Tuning) -> float:
     """On a large instance, an ant's work stops growing."""
     many = tuning.ants.many_paths / (1 if is_papers_case(instance) else 3)  # its moves take longer
     return min(1.0, many / len(instance.routes.path_demand))

@@ -9,9 +9,9 @@ from robnd.problem.arrays import Floats
 from robnd.problem.loads.any_paths import link_needs
 from robnd.problem.purchasing.prices import unit_prices
 from robnd.search.annealing.annealer import Annealer
-from robnd.search.ants.local_search import LocalSearch, effort_scale, path_odds
+from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
 from robnd.search.colony.tallies import Tallies, Tally
-from robnd.search.neighbourhoods import detour_appeal, random_region
+from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
 from robnd.search.operators.built_in import operators_for
 from robnd.search.path_subset import path_subset, paths_have_own_price
 from robnd.search.ruin_recreate.rerouter import Cooling, Rerouter
@@ -48,7 +48,7 @@ class RangeSearch:
         )
         self._work = max(self._tuning.work / dearer, 2 * len(instance.demands))
 
-    def afresh(self, start: RangeRouting) -> RangeRouting:
+    def route_all_anew(self, start: RangeRouting) -> RangeRouting:
         """Route all demands anew, largest first."""
         linear_cost_share = self._random.uniform(
             self._tuning.cold_linear_cost_share, self._tuning.hot_linear_cost_share
@@ -86,7 +86,9 @@ class RangeSearch:
         )
         return found if found.cost <= start.cost + allowed_rise else start
 
-    def route_within(self, start: RangeRouting, capacity: Floats, effort: float) -> RangeRouting:
+    def route_within_capacity(
+        self, start: RangeRouting, capacity: Floats, effort: float
+    ) -> RangeRouting:
         """Route all demands anew as if `capacity` [links] were paid for, and then pay for it."""
         period_range, began, free = self._range, time.monotonic(), copy.copy(self._range)
         *earlier, last = period_range.layer_costs
@@ -100,20 +102,20 @@ class RangeSearch:
         found, _ = rerouter.run(
             start, Cooling(heat, heat / 4, self._tuning.late_linear_cost_share, work, True)
         )
-        found = self._cool_down(period_range.priced(found.path_ids), 4 * heat, work)
+        found = self._cool_down(period_range.priced_routing(found.path_ids), 4 * heat, work)
         self._tallies.add(
             {"proposal": Tally(1, time.monotonic() - began, max(0.0, start.cost - found.cost))}
         )
         return found
 
-    def cross(self, start: RangeRouting, mate: np.ndarray, effort: float) -> RangeRouting:
+    def cross_with_mate(self, start: RangeRouting, mate: np.ndarray, effort: float) -> RangeRouting:
         """Give the demands between some sites the `mate`'s paths, and mend the rest around them."""
         period_range, began, instance = self._range, time.monotonic(), self._range.instance
         sites = np.unique(
             instance.ends[random_region(instance, self._random, self._all_tuning.ants)]
         )
         inside = np.isin(instance.admissible.ends, sites).any(axis=1, keepdims=True)
-        crossed = period_range.priced(np.where(inside, mate, start.path_ids))
+        crossed = period_range.priced_routing(np.where(inside, mate, start.path_ids))
         linear_cost_share, heat = (
             self._random.uniform(
                 self._tuning.cold_linear_cost_share, self._tuning.late_linear_cost_share
@@ -133,7 +135,7 @@ class RangeSearch:
         found = _cheaper(
             best, self._cool_down(hot, heat, self._work * effort * self._tuning.cold_work_share)
         )
-        self._tallies.add({"cross_plans": Tally(gain=max(0.0, start.cost - found.cost))})
+        self._tallies.add({"cross_plans": Tally(cost_saved=max(0.0, start.cost - found.cost))})
         return _cheaper(start, found)
 
     def refine(
@@ -184,17 +186,21 @@ class RangeSearch:
             len(path_ids),
         )
         trails = np.bincount(routings.ravel(), minlength=count) / len(routings)
-        appeal = detour_appeal(small, 0, tuning.ants)
+        appeal = path_appeal_by_detour(small, 0, tuning.ants)
         odds = path_odds(small.routes, trails, appeal, 0.5, tuning)
         search = LocalSearch(annealer, odds, operators_for(small, tuning.ants), self._tallies)
-        effort *= effort_scale(small, tuning)
+        effort *= effort_factor_for_size(small, tuning)
         if is_first:
             found = search.from_scratch(routings[0], tuning.ants.first_effort * effort)
         else:
             found = search.improve(
                 routings[0], routings[min(1, len(others))], tuning.ants.later_effort * effort
             )
-        return start if np.array_equal(found, routings[0]) else self._range.priced(path_ids[found])
+        return (
+            start
+            if np.array_equal(found, routings[0])
+            else self._range.priced_routing(path_ids[found])
+        )
 
 
 def _cheaper(old: RangeRouting, new: RangeRouting) -> RangeRouting:

@@ -10,7 +10,7 @@ from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, evaluate
-from robnd.search.colony.construction import construct
+from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.settings import Settings
 
@@ -19,20 +19,20 @@ class AntInput(NamedTuple):
     """All that an ant knows of the colony in one iteration."""
 
     iteration: int
-    odds: Floats  # [periods, paths] summing to 1 for each demand; or [periods, links]
+    trails: Floats  # [periods, paths] summing to 1 for each demand; or [periods, links]
     parents: tuple[Plan, ...] = ()  # to go on from; the ants take them in turn
-    lines: int = 0  # if any, an ant goes on from the plan of the ant that many before it
-    progress: float = 0.0  # the share of the run that is over
-    pace: float = 0.0  # and its rise per second
-    proposal: Floats | None = None  # [links] capacities for the last line to route within
+    line_count: int = 0  # if any, an ant goes on from the plan of the ant that many before it
+    share_of_run_done: float = 0.0  # the share of the run that is over
+    share_of_run_per_second: float = 0.0  # and its rise per second
+    proposed_capacity: Floats | None = None  # [links] capacities for the last line to route within
 
 
 class AntReport(NamedTuple):
     iteration: int
-    ants: list[int]  # their numbers in the iteration
+    ant_numbers: list[int]  # their numbers in the iteration
     plans: list[Plan]
-    seconds: list[float]
-    operators: Mapping[str, Tally] = {}
+    seconds_taken: list[float]
+    operator_tallies: Mapping[str, Tally] = {}
 
 
 class Ant:
@@ -40,9 +40,9 @@ class Ant:
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self._settings = settings
-        self.take(instance)
+        self.set_instance(instance)
 
-    def take(self, instance: Instance) -> None:
+    def set_instance(self, instance: Instance) -> None:
         self._instance = instance
 
     def warm_up(self) -> None:
@@ -59,27 +59,28 @@ class Ant:
         report = AntReport(ant_input.iteration, [], [], [], self._tallies)
         for ant in ants:
             began = time.monotonic()
-            if began > deadline and report.ants:
+            if began > deadline and report.ant_numbers:
                 break
             random = np.random.default_rng([self._settings.seed, ant_input.iteration, ant])
             parent = (
                 ant_input.parents[
-                    ant % (ant_input.lines or len(ant_input.parents)) % len(ant_input.parents)
+                    ant % (ant_input.line_count or len(ant_input.parents)) % len(ant_input.parents)
                 ]
                 if ant_input.parents
                 else None
             )
-            if ant_input.lines and ant != ant_input.lines - 1:
-                ant_input = ant_input._replace(proposal=None)
-            if ant_input.lines and report.plans:
+            if ant_input.line_count and ant != ant_input.line_count - 1:
+                ant_input = ant_input._replace(proposed_capacity=None)
+            if ant_input.line_count and report.plans:
                 parent, progress = (
                     report.plans[-1],
-                    ant_input.progress + ant_input.pace * report.seconds[-1],
+                    ant_input.share_of_run_done
+                    + ant_input.share_of_run_per_second * report.seconds_taken[-1],
                 )
-                ant_input = ant_input._replace(progress=min(1.0, progress))
+                ant_input = ant_input._replace(share_of_run_done=min(1.0, progress))
             report.plans.append(self._plan(ant_input, parent, random, deadline))
-            report.ants.append(ant)
-            report.seconds.append(time.monotonic() - began)
+            report.ant_numbers.append(ant)
+            report.seconds_taken.append(time.monotonic() - began)
         return report
 
     @staticmethod
@@ -89,4 +90,4 @@ class Ant:
     def _plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
-        return evaluate(self._instance, construct(self._instance, ant_input.odds, random))
+        return evaluate(self._instance, construct_routing(self._instance, ant_input.trails, random))

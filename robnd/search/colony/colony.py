@@ -28,10 +28,10 @@ class ColonyState(NamedTuple):
 class ColonyInput(NamedTuple):
     """What the driver tells the colony before an iteration."""
 
-    progress: float = 0.0  # the share of the run that is over
-    plan: Plan | None = None  # a better one than the ants have
-    lines: int = 0  # as in `AntInput`
-    proposal: Floats | None = None
+    share_of_run_done: float = 0.0  # the share of the run that is over
+    better_plan: Plan | None = None  # a better one than the ants have
+    line_count: int = 0  # as in `AntInput`
+    proposed_capacity: Floats | None = None
 
 
 class Colony:
@@ -39,9 +39,9 @@ class Colony:
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         self._settings = settings
-        self.take(instance)
+        self.set_instance(instance)
 
-    def take(self, instance: Instance) -> None:
+    def set_instance(self, instance: Instance) -> None:
         self._instance = instance
         self._attractiveness = attractiveness(instance)
         self._psi = self._settings.algorithm.psi or self._settings.ants
@@ -52,7 +52,7 @@ class Colony:
         self._first, self._bound = self._first_trails(shares), bound
         self._state = colony_state or ColonyState(self._first)
 
-    def answer(self) -> None:
+    def ping(self) -> None:
         """A sign of life."""
 
     def ant_input(self, iteration: int, colony_input: ColonyInput) -> AntInput:
@@ -65,7 +65,7 @@ class Colony:
         return AntInput(iteration, probabilities)
 
     def report(self, report: AntReport) -> None:
-        self._reported.update(zip(report.ants, report.plans, strict=True))
+        self._reported.update(zip(report.ant_numbers, report.plans, strict=True))
 
     def learn(self) -> ColonyState:
         """End the iteration. Plans count in the ants' order, whichever was reported first."""

@@ -14,7 +14,9 @@ def random_draws(random: np.random.Generator, count: int) -> np.ndarray:
     return random.bit_generator.random_raw((count + 3) // 4).view(np.uint16)[:count]
 
 
-def construct(instance: Instance, probabilities: Floats, random: np.random.Generator) -> Ints:
+def construct_routing(
+    instance: Instance, probabilities: Floats, random: np.random.Generator
+) -> Ints:
     """A routing, built through the periods in order and the demands by falling volume."""
     order = instance.traffic.by_volume
     draws = random_draws(random, order.size).reshape(order.shape)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 class Tally(NamedTuple):
     calls: int = 0
     seconds: float = 0.0
-    gain: float = 0.0  # by how much it has made the ants' plans cheaper, in all
+    cost_saved: float = 0.0  # by how much it has made the ants' plans cheaper, in all
 
 
 class Tallies(dict[str, Tally]):

@@ -20,12 +20,12 @@ def attractiveness(instance: Instance) -> Floats:
     """η, [paths]: inverse to the path's price. A free path draws all of its demand's."""
     unit_prices = np.array([link.unit_price for link in instance.network.links])
     price = sum_along_paths(instance.routes, instance.on_lanes(unit_prices))
-    return per_demand(instance.routes, 1 / np.maximum(price, 1e-12 * (price.max() or 1)))
+    return normalised_per_demand(instance.routes, 1 / np.maximum(price, 1e-12 * (price.max() or 1)))
 
 
 def move_probabilities(routes: Routes, trails: Floats, eta: Floats, alpha: float) -> Floats:
     """[periods, paths]: α τ + (1 − α) η, with τ and η each summing to 1 per demand."""
-    return floats(alpha * per_demand(routes, trails) + (1 - alpha) * eta)
+    return floats(alpha * normalised_per_demand(routes, trails) + (1 - alpha) * eta)
 
 
 def updated_trails(
@@ -41,7 +41,7 @@ def updated_trails(
     return np.maximum(trails + first * merit, FLOOR)
 
 
-def per_demand(routes: Routes, weights: Floats) -> Floats:
+def normalised_per_demand(routes: Routes, weights: Floats) -> Floats:
     """Scale weights on paths to sum to 1 for each demand."""
     totals = np.add.reduceat(weights, routes.path_start[:-1], axis=-1)
     return weights / totals[..., routes.path_demand]

@@ -17,17 +17,19 @@ from robnd.search.operators.reheat_region import round_start_of
 
 class Closure(NamedTuple):
     paths: Ints  # [demands] none takes the link
-    allowed: Flags  # [paths] those that avoid it
-    lanes: Flags  # those that have gained or lost a demand
+    avoids_link: Flags  # [paths] those that avoid it
+    changed_lanes: Flags  # those that have gained or lost a demand
 
 
 def close_link(at: OperatorInput) -> Ints | None:
     annealer = at.annealer
-    if not (closure := draw_closure(annealer.instance, at.paths, at.odds, annealer.random)):
+    if not (
+        closure := draw_closure(annealer.instance, at.current_paths, at.path_odds, annealer.random)
+    ):
         return None
-    round_start = round_start_of(replace(at, region=at.region | closure.lanes))
+    round_start = round_start_of(replace(at, region=at.region | closure.changed_lanes))
     return annealer.anneal(
-        closure.paths, round_start._replace(odds=round_start.odds * closure.allowed)
+        closure.paths, round_start._replace(path_odds=round_start.path_odds * closure.avoids_link)
     )
 
 

@@ -12,5 +12,9 @@ from robnd.search.operators.reheat_region import reheat_region
 
 def crossover(at: OperatorInput) -> Ints:
     touches = touching(at.annealer.instance.routes, at.region)
-    crossed = ints(np.where(touches[at.paths] | touches[at.mate], at.mate, at.paths))
-    return reheat_region(replace(at, paths=crossed))
+    crossed = ints(
+        np.where(
+            touches[at.current_paths] | touches[at.mate_paths], at.mate_paths, at.current_paths
+        )
+    )
+    return reheat_region(replace(at, current_paths=crossed))

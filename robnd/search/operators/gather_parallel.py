@@ -26,10 +26,12 @@ def gather_parallel(at: OperatorInput) -> Ints:
     shunned = sum_along_paths(
         routes, (instance.on_lanes(appeal < most[bundle]) & at.region).astype(int)
     )
-    is_taken = np.bincount(at.paths, minlength=len(shunned))
+    is_taken = np.bincount(at.current_paths, minlength=len(shunned))
     paths = ints(cheapest_of(routes, 2 * shunned - is_taken))
     round_start, allowed = round_start_of(at), shunned <= shunned[paths][routes.path_demand]
-    return at.annealer.anneal(paths, round_start._replace(odds=round_start.odds * allowed))
+    return at.annealer.anneal(
+        paths, round_start._replace(path_odds=round_start.path_odds * allowed)
+    )
 
 
 def has_parallel_links(instance: Instance) -> bool:

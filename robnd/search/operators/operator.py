@@ -11,9 +11,9 @@ from robnd.search.annealing.annealer import Annealer
 @dataclass(frozen=True)
 class OperatorInput:
     annealer: Annealer  # with the instance, the stage's prices and the random numbers
-    odds: Floats  # [paths] how much each deserves a try
-    paths: Ints  # [demands] the routing to improve
-    mate: Ints  # [demands] that of another good plan
+    path_odds: Floats  # [paths] how much each deserves a try
+    current_paths: Ints  # [demands] the routing to improve
+    mate_paths: Ints  # [demands] that of another good plan
     region: Flags  # [lanes] where to work
 
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from robnd.problem.arrays import Ints
 from robnd.problem.routing.routes import touching
-from robnd.search.annealing.annealer import RoundStart, odds_per_pass
+from robnd.search.annealing.annealer import RoundStart, tries_per_pass
 from robnd.search.operators.operator import OperatorInput
 
 
 def reheat_region(at: OperatorInput) -> Ints:
-    return at.annealer.anneal(at.paths, round_start_of(at))
+    return at.annealer.anneal(at.current_paths, round_start_of(at))
 
 
 def round_start_of(at: OperatorInput) -> RoundStart:
@@ -17,14 +17,14 @@ def round_start_of(at: OperatorInput) -> RoundStart:
     routes, random = annealer.instance.routes, annealer.random
     touches = touching(routes, at.region)
     near = np.logical_or.reduceat(touches, routes.path_start[:-1])[routes.path_demand]
-    odds, hottest = at.odds, 1
+    odds, hottest = at.path_odds, 1
     if len(near) <= tuning.few_paths:  # it has rounds to spare for long detours and for more heat
         odds, hottest = odds ** (1 - random.random()), tuning.most_doublings
     return RoundStart(
-        odds=odds_per_pass(odds * np.where(near, 1, tuning.frozen_odds), annealer.tuning),
-        ramp=np.where(at.region, tuning.hot_ramp, tuning.frozen_ramp),
+        path_odds=tries_per_pass(odds * np.where(near, 1, tuning.frozen_odds), annealer.tuning),
+        ramp_widths=np.where(at.region, tuning.hot_ramp, tuning.frozen_ramp),
         temperature=tuning.round_temperature
-        * annealer.coarseness
+        * annealer.temperature_factor
         * 2 ** random.uniform(-1, hottest),
-        work=annealer.tuning.ants.round_effort * len(near),
+        paths_to_price=annealer.tuning.ants.round_effort * len(near),
     )

@@ -16,7 +16,7 @@ from robnd.problem.periods.period_costs import stage_costs
 from robnd.problem.periods.stages import Stage, effort_weights, stages
 from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routing.routes import Routes, sum_along_paths
-from robnd.search.neighbourhoods import detour_appeal, random_region
+from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
 from robnd.search.rins.sub_mip import solve_sub_mip
 from robnd.settings import Settings, SolverName
 
@@ -34,19 +34,24 @@ class ModRins:
     """One call of the paper's mod-RINS on a plan."""
 
     plan: Plan
-    shares: Floats  # [paths] the relaxation's
-    seconds: float
+    relaxation_shares: Floats  # [paths] the relaxation's
+    time_limit: float
     settings: Settings
 
     def run(self, instance: Instance) -> JobResult:
-        deadline = time.monotonic() + self.seconds
+        deadline = time.monotonic() + self.time_limit
         routes, routing = instance.routes, self.plan.routing
         allowed = np.array(
-            [unfixed_paths(routes, p, self.shares, self.settings.rins.epsilon) for p in routing]
+            [
+                unfixed_paths(routes, p, self.relaxation_shares, self.settings.rins.epsilon)
+                for p in routing
+            ]
         )
         if allowed.sum() - self.plan.routing.size <= self.settings.tuning.rins.few_moves:
             model = whole_model(instance, allowed)
-            return improve(instance, self.plan, model, self.seconds, self.settings.solver)
+            return improve_by_sub_mip(
+                instance, self.plan, model, self.time_limit, self.settings.solver
+            )
 
         found, staged = JobResult("rins", self.plan), stages(instance)
         for done, stage in enumerate(staged):
@@ -56,8 +61,8 @@ class ModRins:
             effort_weight = np.sqrt(effort_weights(instance, self.settings.tuning)[done:])
             # The stage may have taken over the next one's routing, which must stay possible.
             allowed[stage.period, plan.routing[stage.period]] = True
-            model = around(instance, plan, stage, allowed[stage.period])
-            step = improve(
+            model = stage_sub_mip(instance, plan, stage, allowed[stage.period])
+            step = improve_by_sub_mip(
                 instance,
                 plan,
                 model,
@@ -79,30 +84,30 @@ class SizedRins:
 
     plan: Plan
     stage: Stage
-    guide: Floats  # [paths] in place of the relaxation's shares
-    size: int  # the moves to open
+    path_shares: Floats  # [paths] in place of the relaxation's shares
+    extra_paths: int  # the moves to open
     seed: int
-    seconds: float
+    time_limit: float
     settings: Settings
 
     def run(self, instance: Instance) -> JobResult:
-        model = around(instance, self.plan, self.stage, self.allowed(instance))
-        return improve(instance, self.plan, model, self.seconds, self.settings.solver)
+        model = stage_sub_mip(instance, self.plan, self.stage, self.allowed_paths(instance))
+        return improve_by_sub_mip(instance, self.plan, model, self.time_limit, self.settings.solver)
 
-    def allowed(self, instance: Instance) -> Flags:
+    def allowed_paths(self, instance: Instance) -> Flags:
         period, random = self.stage.period, np.random.default_rng(self.seed)
-        return open_moves(
+        return neighbourhood_paths(
             instance,
             period,
             self.plan.routing[period],
-            self.guide,
+            self.path_shares,
             self.settings,
-            self.size,
+            self.extra_paths,
             random,
         )
 
 
-def open_moves(
+def neighbourhood_paths(
     instance: Instance,
     period: int,
     paths: np.ndarray,
@@ -116,7 +121,7 @@ def open_moves(
     unfixed = unfixed_paths(routes, paths, guide, settings.rins.epsilon)
     inside = sum_along_paths(routes, random_region(instance, random, tuning).astype(int))
     differs = inside + inside[paths][routes.path_demand] > 0
-    merit = (unfixed + detour_appeal(instance, period, tuning)) * (0.1 + differs)
+    merit = (unfixed + path_appeal_by_detour(instance, period, tuning)) * (0.1 + differs)
     merit *= random.random(len(merit))
     merit[paths] = np.inf
     allowed = np.zeros(len(merit), bool)
@@ -124,7 +129,7 @@ def open_moves(
     return allowed
 
 
-def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:
+def stage_sub_mip(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:
     """A stage's sub-MIP with the duals w fixed at the plan's, which keeps every answer robust."""
     period = stage.period
     load = overestimate(instance, period, plan.routing[period])
@@ -133,7 +138,7 @@ def around(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Mode
     )
 
 
-def improve(
+def improve_by_sub_mip(
     instance: Instance, plan: Plan, model: Model, seconds: float, solver: SolverName
 ) -> JobResult:
     def plans_of(values: Floats) -> tuple[Plan, Plan]:

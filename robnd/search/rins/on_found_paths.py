@@ -13,7 +13,7 @@ from robnd.problem.loads.linear import overestimate
 from robnd.problem.periods.stages import Stage
 from robnd.problem.plan import Plan
 from robnd.search.path_subset import path_subset
-from robnd.search.rins.on_candidates import open_moves
+from robnd.search.rins.on_candidates import neighbourhood_paths
 from robnd.search.rins.sub_mip import solve_sub_mip
 from robnd.search.working_plan import PeriodRange, WorkingPlan
 from robnd.settings import Settings
@@ -24,11 +24,11 @@ class FoundPathsRins:
     """As `SizedRins`. The share of the good plans that take a path stands for the relaxation's."""
 
     plan: Plan
-    others: tuple[Plan, ...]
+    other_plans: tuple[Plan, ...]
     stage: Stage
-    size: int  # the moves to open
+    extra_paths: int  # the moves to open
     seed: int
-    seconds: float
+    time_limit: float
     settings: Settings
 
     def run(self, instance: Instance) -> JobResult:
@@ -39,17 +39,27 @@ class FoundPathsRins:
             if is_stable
             else PeriodRange.of_stage(working_plan, self.stage, fix_all_periods=True)
         )
-        others = [working_plan.adopt(other)[self.stage.period] for other in self.others]
-        small, costs, path_ids, routings = path_subset(period_range, period_range.start(), others)
+        others = [working_plan.adopt(other)[self.stage.period] for other in self.other_plans]
+        small, costs, path_ids, routings = path_subset(
+            period_range, period_range.current_routing(), others
+        )
         guide = np.bincount(routings.ravel(), minlength=len(path_ids)) / len(routings)
-        allowed = open_moves(
-            small, 0, routings[0], guide, self.settings, self.size, np.random.default_rng(self.seed)
+        allowed = neighbourhood_paths(
+            small,
+            0,
+            routings[0],
+            guide,
+            self.settings,
+            self.extra_paths,
+            np.random.default_rng(self.seed),
         )
         model = stage_model(small, allowed, costs, overestimate(small, 0, routings[0]))
 
         def plans_of(values: Floats) -> list[Plan]:
-            period_range.keep(period_range.priced(path_ids[model.routing(values, routings)[0]]))
+            period_range.keep_routing(
+                period_range.priced_routing(path_ids[model.routing(values, routings)[0]])
+            )
             return [working_plan.plan()]
 
-        limits = SolverLimits(self.seconds, start=model.start(routings))
+        limits = SolverLimits(self.time_limit, start=model.start(routings))
         return solve_sub_mip(self.plan, model.program, limits, self.settings.solver, plans_of)

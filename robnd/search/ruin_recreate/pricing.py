@@ -12,21 +12,23 @@ from robnd.kernels import helper, specialised
 from robnd.problem.arrays import index
 from robnd.problem.purchasing.capacity_steps import step_at
 from robnd.problem.routing.failures import failures_on, is_up, loses
-from robnd.search.ruin_recreate.state import LaneRecords, SearchInput, SearchState, mark
+from robnd.search.ruin_recreate.state import LaneRecords, SearchInput, SearchState, add_member
 
 
 @specialised
 def _weight(given: SearchInput, layer: int, lane: int, demand: int, each: float) -> float:
     rise = 0.0
-    for band in range(given.duals.shape[2]):
-        rise = max(rise, given.rise[layer, demand, band] - given.duals[layer, lane, band])
+    for band in range(given.band_duals.shape[2]):
+        rise = max(
+            rise, given.band_rises[layer, demand, band] - given.band_duals[layer, lane, band]
+        )
     return given.volume[layer, demand] + rise + each
 
 
 @specialised
 def _need(record: Any, load: float, spare: float, failure_weight: float) -> float:
     weights = max(load, (load + spare) * failure_weight)
-    return min(max(record.base + weights, 1e-3 * weights), record.most * weights)
+    return min(max(record.base + weights, 1e-3 * weights), record.most_need_ratio * weights)
 
 
 @specialised
@@ -54,113 +56,127 @@ def _link_cost(given: SearchInput, loads: LaneRecords, lane: int, needs: Any) ->
 
 @specialised
 def price_lanes(given: SearchInput, state: SearchState, demand: int, hits: int) -> None:
-    """Set `state.cost`: for a shared backup against that many `state.hits`, or else in full."""
-    lanes, added, needs = state.loads.lanes, state.loads.added, state.needs
-    routed_volume = 0.0 if hits else given.routed_volume[demand]
+    """Set `state.lane_costs`: in full, or for a shared backup against so many failures."""
+    lanes, by_failure, needs = state.loads.lanes, state.loads.added_by_failure, state.need_buffer
+    routed_volume = 0.0 if hits else given.volume_for_routing_cost[demand]
     for lane in range(index(lanes.shape[1])):
         first, is_over = lanes[0, lane], False
         cost = routed_volume * first.routing + first.penalty
         for layer in range(index(len(needs))):
             record = lanes[layer, lane]
-            weight = _weight(given, layer, lane, demand, record.each)
+            weight = _weight(given, layer, lane, demand, record.band_growth)
             if hits:
                 most = -np.inf
                 for hit in range(index(hits)):
-                    most = max(most, added[layer, lane, index(state.hits[hit])])
+                    most = max(most, by_failure[layer, lane, index(state.failure_buffer[hit])])
                 need = _need(
                     record, record.load, max(record.spare, most + weight), given.failure_weight
                 )
-                cost += record.slope * (max(0.0, need - record.need) + given.idle_backup * weight)
+                cost += record.slope * (
+                    max(0.0, need - record.need) + given.idle_backup_cost_share * weight
+                )
             else:
                 need = _need(record, record.load + weight, record.spare, given.failure_weight)
                 cost += record.slope * weight
-            needs[layer], is_over = need, is_over | (need > record.room)
+            needs[layer], is_over = need, is_over | (need > record.step_top)
         if is_over:
-            is_next = len(needs) == 1 and needs[0] <= first.next_room
+            is_next = len(needs) == 1 and needs[0] <= first.next_step_top
             then = first.next_cost if is_next else _link_cost(given, state.loads, lane, needs)
             cost += (then - first.cost) * first.factor * (1 - given.linear_cost_share)
-        state.cost[lane] = cost
+        state.lane_costs[lane] = cost
 
 
 @specialised
 def add_demand(
     given: SearchInput, state: SearchState, demand: int, sign: int, layers: range
 ) -> int:
-    """Put its paths' weights on the lanes, or take them off. List those lanes in `state.seen`."""
-    lanes, added = state.loads.lanes, state.loads.added
-    paths, hops, count = state.rows.lanes[demand], state.rows.hops[demand], 0
-    hits = failures_on(given.failures, paths[0, : hops[0]], state.hits) if given.is_shared else 0
+    """Put its paths' weights on the lanes, or take them off. List those in `state.lane_buffer`."""
+    lanes, by_failure = state.loads.lanes, state.loads.added_by_failure
+    paths, hops, count = state.path_rows.lanes[demand], state.path_rows.hop_counts[demand], 0
+    hits = (
+        failures_on(given.failures, paths[0, : hops[0]], state.failure_buffer)
+        if given.shares_backups
+        else 0
+    )
     for rank in range(len(hops)):
         saved = _sort_hits(given, state, demand, rank, hits) if rank and hops[rank] else 0
         for lane in paths[rank, : hops[rank]]:
             is_new = True
             for earlier in range(count if rank else 0):
-                is_new &= state.seen[earlier] != lane
-            state.seen[count], count = lane, count + is_new
-            touch(state, lane)
+                is_new &= state.lane_buffer[earlier] != lane
+            state.lane_buffer[count], count = lane, count + is_new
+            keep_lane_for_undo(state, lane)
             for layer in layers:
                 record = lanes[layer, lane]
-                weight = sign * _weight(given, layer, lane, demand, record.each)
+                weight = sign * _weight(given, layer, lane, demand, record.band_growth)
                 record.paths += sign
-                if not rank or (is_new and not given.is_shared):
+                if not rank or (is_new and not given.shares_backups):
                     record.load += weight
-                    state.change[1] += (
-                        sign * given.routed_volume[demand] * record.routing / len(lanes)
+                    state.cost_change[1] += (
+                        sign * given.volume_for_routing_cost[demand] * record.routing / len(lanes)
                     )
                 for hit in range(index(saved if rank else hits)):
-                    added[layer, lane, index(state.hits[hit])] += weight if rank else -weight
+                    by_failure[layer, lane, index(state.failure_buffer[hit])] += (
+                        weight if rank else -weight
+                    )
     return count
 
 
 @specialised
 def _sort_hits(given: SearchInput, state: SearchState, demand: int, rank: int, hits: int) -> int:
     """Move to the front those in which the demand takes this backup, and return how many."""
-    paths, hops, count = state.rows.lanes[demand], state.rows.hops[demand], 0
+    paths, hops, count = state.path_rows.lanes[demand], state.path_rows.hop_counts[demand], 0
     is_alone = len(hops) == 2 or not hops[2]
     for at in range(hits):
-        failure = state.hits[at]
+        failure = state.failure_buffer[at]
         takes = not loses(given.failures, failure, demand)
         for other in range(1, 1 if is_alone else rank + 1):
             takes &= is_up(given.failures, failure, paths[other, : hops[other]]) == (other == rank)
         if takes:
-            state.hits[at], state.hits[count], count = state.hits[count], failure, count + 1
+            state.failure_buffer[at], state.failure_buffer[count], count = (
+                state.failure_buffer[count],
+                failure,
+                count + 1,
+            )
     return count
 
 
 @specialised
-def touch(state: SearchState, lane: int) -> None:
+def keep_lane_for_undo(state: SearchState, lane: int) -> None:
     """Keep what the lane and its twin were before the round."""
     for direction in lane, state.loads.lanes[0, lane].other_lane:
-        if mark(state.touched, direction):
-            copy_lane(state.loads, state.kept_loads, direction)
+        if add_member(state.touched_lanes, direction):
+            copy_lane(state.loads, state.loads_before_round, direction)
 
 
 @specialised
 def copy_lane(source: LaneRecords, target: LaneRecords, lane: int) -> None:
     for layer in range(len(source.lanes)):
         target.lanes[layer, lane] = source.lanes[layer, lane]
-        for failure in range(index(source.added.shape[2])):
-            target.added[layer, index(lane), failure] = source.added[layer, index(lane), failure]
+        for failure in range(index(source.added_by_failure.shape[2])):
+            target.added_by_failure[layer, index(lane), failure] = source.added_by_failure[
+                layer, index(lane), failure
+            ]
 
 
 @helper
 def move_demand(given: SearchInput, state: SearchState, demand: int, sign: int) -> None:
     """Put it on its paths in all layers, or take it off, and book the change."""
-    before = state.change[1]
-    count = add_demand(given, state, demand, sign, range(len(state.needs)))
-    state.change[1] += sign * reroute_cost(
-        given, demand, state.rows.lanes[demand, 0], state.rows.hops[demand, 0]
+    before = state.cost_change[1]
+    count = add_demand(given, state, demand, sign, range(len(state.need_buffer)))
+    state.cost_change[1] += sign * reroute_cost(
+        given, demand, state.path_rows.lanes[demand, 0], state.path_rows.hop_counts[demand, 0]
     )
-    state.change[0] += state.change[1] - before
+    state.cost_change[0] += state.cost_change[1] - before
     for at in range(count):
-        reprice(given, state, state.seen[at], False)
+        reprice(given, state, state.lane_buffer[at], False)
 
 
 @specialised
 def reroute_cost(given: SearchInput, demand: int, path: Any, hops: int) -> float:
     cost, start = 0.0, given.paths.hop_start
     for side in range(2):
-        other = given.neighbours[side, demand]
+        other = given.paths_before_and_after[side, demand]
         if other >= 0:
             is_same = start[other + 1] - start[other] == hops
             for hop in range(hops if is_same else 0):
@@ -170,11 +186,11 @@ def reroute_cost(given: SearchInput, demand: int, path: Any, hops: int) -> float
 
 
 @specialised
-def spare_on(loads: LaneRecords, layer: int, lane: int) -> float:
-    added = loads.added
-    spare = -np.inf if added.shape[2] else 0.0
-    for failure in range(index(added.shape[2])):
-        spare = max(spare, added[layer, index(lane), failure])
+def most_added_by_a_failure(loads: LaneRecords, layer: int, lane: int) -> float:
+    by_failure = loads.added_by_failure
+    spare = -np.inf if by_failure.shape[2] else 0.0
+    for failure in range(index(by_failure.shape[2])):
+        spare = max(spare, by_failure[layer, index(lane), failure])
     return spare
 
 
@@ -184,14 +200,14 @@ def reprice(given: SearchInput, state: SearchState, lane: int, is_new: bool) -> 
     lanes, top = state.loads.lanes, 0.0
     for layer in range(len(lanes)):
         record = lanes[layer, lane]
-        record.spare = spare_on(state.loads, layer, lane)
+        record.spare = most_added_by_a_failure(state.loads, layer, lane)
         need = (
             _need(record, record.load, record.spare, given.failure_weight) if record.paths else 0.0
         )
-        state.change[0] += record.slope * (need - record.need)
-        record.need = state.needs[layer] = need
+        state.cost_change[0] += record.slope * (need - record.need)
+        record.need = state.need_buffer[layer] = need
         top = max(top, need, lanes[layer, record.other_lane].need)
-        is_new |= not record.low < top <= record.room
+        is_new |= not record.step_bottom < top <= record.step_top
     if is_new:
         _find_steps(given, state, lane)
 
@@ -199,14 +215,14 @@ def reprice(given: SearchInput, state: SearchState, lane: int, is_new: bool) -> 
 @specialised
 def _find_steps(given: SearchInput, state: SearchState, lane: int) -> None:
     lanes, step_range, top = state.loads.lanes, given.step_ranges[given.graph.lane_link[lane]], 0.0
-    cost, first = _link_cost(given, state.loads, lane, state.needs), lanes[0, lane]
-    state.change[0] += (cost - first.cost) * (1 - given.linear_cost_share)
-    state.change[1] += cost - first.cost
+    cost, first = _link_cost(given, state.loads, lane, state.need_buffer), lanes[0, lane]
+    state.cost_change[0] += (cost - first.cost) * (1 - given.linear_cost_share)
+    state.cost_change[1] += cost - first.cost
     for layer in range(len(lanes)):
         record, other_lane = lanes[layer, lane], lanes[layer, first.other_lane]
         top = max(top, record.need, other_lane.need)
         low, high, less, capacity_cost = step_at(step_range, given.steps, top * record.per_unit)
-        record.low, record.room = other_lane.low, other_lane.room = (
+        record.step_bottom, record.step_top = other_lane.step_bottom, other_lane.step_top = (
             low / record.per_unit,
             high / record.per_unit,
         )
@@ -221,5 +237,5 @@ def _find_steps(given: SearchInput, state: SearchState, lane: int) -> None:
         cost = first.weight * max(capacity_cost, first.floor) + first.surcharge * max(
             0.0, capacity_cost - first.ceiling
         )
-        first.next_room = other_lane.next_room = high / first.per_unit
+        first.next_step_top = other_lane.next_step_top = high / first.per_unit
         first.next_cost = other_lane.next_cost = cost

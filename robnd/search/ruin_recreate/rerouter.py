@@ -31,11 +31,11 @@ from robnd.search.working_plan import PeriodRange, RangeRouting
 class Cooling(NamedTuple):
     """Temperatures are in first modules of the mean price, setup included."""
 
-    hot: float
-    cold: float
+    first_temperature: float
+    last_temperature: float
     linear_cost_share: float  # the part of a price that is charged per unit of load
-    work: float  # demands to move
-    afresh: bool = False
+    demands_to_move: float  # demands to move
+    reroutes_all_first: bool = False
 
 
 class Rerouter:
@@ -74,13 +74,13 @@ class Rerouter:
         state, names = self._state(start, cooling.linear_cost_share, path_ids), list(self._ruins)
         series = RoundSeries(
             np.array([tuple(ruin) for ruin in self._ruins.values()], RUIN),
-            max(1, int(cooling.work)),
-            cooling.hot * self.scale,
-            cooling.cold * self.scale,
-            self._tuning.chain_limit * self.scale,
-            cooling.afresh,
+            max(1, int(cooling.demands_to_move)),
+            cooling.first_temperature * self.scale,
+            cooling.last_temperature * self.scale,
+            self._tuning.most_rise_in_chain * self.scale,
+            cooling.reroutes_all_first,
             self._random.random((len(names), 1)) * np.eye(3)[WORK],  # so that any may be first
-            PathRows(*map(np.zeros_like, state.rows)),
+            PathRows(*map(np.zeros_like, state.path_rows)),
             number_set(len(period_range.movable)),
         )
         needs = floats(
@@ -97,12 +97,22 @@ class Rerouter:
             path_ids,
             needs,
         )
-        best = self._priced_rows(series.best, start) if series.tallies[:, GAIN].any() else start
-        last = self._priced_rows(state.rows, start) if series.since_best.members[-1] else best
-        seconds = (
-            (time.monotonic() - began) * series.tallies[:, WORK] / series.tallies[:, WORK].sum()
+        best = (
+            self._priced_rows(series.best_rows, start)
+            if series.ruin_tallies[:, GAIN].any()
+            else start
         )
-        rows = zip(names, series.tallies, seconds, strict=True)
+        last = (
+            self._priced_rows(state.path_rows, start)
+            if series.moved_since_best.members[-1]
+            else best
+        )
+        seconds = (
+            (time.monotonic() - began)
+            * series.ruin_tallies[:, WORK]
+            / series.ruin_tallies[:, WORK].sum()
+        )
+        rows = zip(names, series.ruin_tallies, seconds, strict=True)
         self._tallies.add(
             {name: Tally(int(tally[CALLS]), took, tally[GAIN]) for name, tally, took in rows}
         )
@@ -110,7 +120,7 @@ class Rerouter:
 
     def _priced_rows(self, rows: PathRows, start: RangeRouting) -> RangeRouting:
         period_range = self._range
-        return period_range.priced(
+        return period_range.priced_routing(
             add_rows(period_range.working_plan.pool, np.arange(len(start.path_ids)), *rows)
         )
 
@@ -128,28 +138,28 @@ class Rerouter:
             failures=instance.failures,
             admissible=instance.admissible,
             paths=period_range.working_plan.pool.paths,
-            own_start=instance.routes.path_start,
-            neighbours=period_range.neighbours,
+            own_path_start=instance.routes.path_start,
+            paths_before_and_after=period_range.neighbours,
             reroute_prices=period_range.reroute_prices,
             volume=floats(volume),
-            rise=floats(volume[..., None] * np.maximum(deviation, 0)),
-            duals=floats(
+            band_rises=floats(volume[..., None] * np.maximum(deviation, 0)),
+            band_duals=floats(
                 [np.maximum(start.loads[period].duals, 0) for period in period_range.layers]
             ),
-            routed_volume=period_range.routed_volume,
-            linear_volume=floats(linear_cost_share * self._weights @ volume),
-            distances=_distances(instance),
+            volume_for_routing_cost=period_range.routed_volume,
+            linearly_priced_volume=floats(linear_cost_share * self._weights @ volume),
+            least_path_costs=_distances(instance),
             step_ranges=capacity_steps.step_ranges,
             steps=capacity_steps.steps,
             movable=flags(period_range.movable),
-            link_odds=self._link_odds,
+            link_trails=self._link_odds,
             linear_cost_share=float(linear_cost_share),
-            idle_backup=self._tuning.idle_backup,
-            shared_pairs=self._tuning.shared_pairs,
-            keeps_working=self._tuning.keeps_working,
+            idle_backup_cost_share=self._tuning.idle_backup_cost_share,
+            pair_search_chance=self._tuning.pair_search_chance,
+            backup_only_chance=self._tuning.backup_only_chance,
             failure_weight=instance.failure_weight,
             has_failures=instance.has_failures,
-            is_shared=instance.shares_backups,
+            shares_backups=instance.shares_backups,
         )
 
     def _state(
@@ -166,20 +176,20 @@ class Rerouter:
         loads = LaneRecords(self._lanes(start, linear_cost_share), added)
         return SearchState(
             loads=loads,
-            rows=rows,
-            kept_loads=LaneRecords(*map(np.zeros_like, loads)),
-            kept_rows=PathRows(*map(np.zeros_like, rows)),
-            on=np.zeros((lanes, demands), bool),
-            touched=number_set(lanes),
-            moved=number_set(demands),
-            change=np.zeros(2),
-            cost=np.zeros(lanes),
-            needs=np.zeros(layers),
-            hits=np.zeros(failures + 1, np.int32),
-            some=np.zeros(demands + 1, np.int32),
-            keys=np.zeros(demands),
-            seen=np.zeros(lanes + 1, np.int32),
-            random=self._random.integers(2**63, size=1).astype(np.uint64),
+            path_rows=rows,
+            loads_before_round=LaneRecords(*map(np.zeros_like, loads)),
+            path_rows_before_round=PathRows(*map(np.zeros_like, rows)),
+            demand_is_on_lane=np.zeros((lanes, demands), bool),
+            touched_lanes=number_set(lanes),
+            moved_demands=number_set(demands),
+            cost_change=np.zeros(2),
+            lane_costs=np.zeros(lanes),
+            need_buffer=np.zeros(layers),
+            failure_buffer=np.zeros(failures + 1, np.int32),
+            demand_buffer=np.zeros(demands + 1, np.int32),
+            sort_keys=np.zeros(demands),
+            lane_buffer=np.zeros(lanes + 1, np.int32),
+            random_state=self._random.integers(2**63, size=1).astype(np.uint64),
         )
 
     def _lanes(self, start: RangeRouting, linear_cost_share: float) -> np.ndarray:
@@ -190,11 +200,11 @@ class Rerouter:
             for name in "weight", "floor", "ceiling", "surcharge":
                 row[name] = on_lanes(np.minimum(getattr(costs, name), 1e200))
             row["slope"] = linear_cost_share * weight * _slopes(instance)
-            row["most"] = 1 + bands.deviation_in(costs.period).max(initial=0)
+            row["most_need_ratio"] = 1 + bands.deviation_in(costs.period).max(initial=0)
             loads = start.loads[costs.period]
             is_beyond = loads.carried >= on_lanes(bands.candidates)
             shares = on_lanes(bands.share_in(costs.period)) * ~bands.downward
-            row["each"] = is_beyond * (shares * loads.duals).sum(axis=1)
+            row["band_growth"] = is_beyond * (shares * loads.duals).sum(axis=1)
         is_dead = np.isinf(unit_costs(instance)) & instance.is_free
         lanes["factor"], lanes["penalty"] = 1, np.where(is_dead, np.inf, 1e-12 * self.scale)
         lanes["routing"], lanes["per_unit"] = (

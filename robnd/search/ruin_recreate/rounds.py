@@ -9,18 +9,28 @@ from robnd.kernels import helper, lean_kernel, specialised
 from robnd.problem.arrays import Floats, Ints, sort_by_falling_key, whole
 from robnd.problem.loads.in_states import lanes_on
 from robnd.problem.routing.graph import Scratch
-from robnd.search.ruin_recreate.pricing import add_demand, copy_lane, move_demand, reprice, spare_on
-from robnd.search.ruin_recreate.recreate import least_cost, route, write_path
-from robnd.search.ruin_recreate.ruins import ruin, save_module, saving_per_unit, take_out
+from robnd.search.ruin_recreate.pricing import (
+    add_demand,
+    copy_lane,
+    most_added_by_a_failure,
+    move_demand,
+    reprice,
+)
+from robnd.search.ruin_recreate.recreate import (
+    find_cheapest_paths,
+    least_remaining_cost,
+    write_path,
+)
+from robnd.search.ruin_recreate.ruins import apply_ruin, save_module, saving_per_unit, take_out
 from robnd.search.ruin_recreate.state import (
     NumberSet,
     PathRows,
     SearchInput,
     SearchState,
+    add_member,
     clear,
     copy_row,
-    mark,
-    uniform,
+    random_fraction,
 )
 
 CALLS, WORK, GAIN = range(3)
@@ -28,14 +38,14 @@ CALLS, WORK, GAIN = range(3)
 
 class RoundSeries(NamedTuple):
     ruins: NDArray  # of `RUIN`
-    work: int  # demands to move
-    hot: float  # the temperature at its start and at its end
-    cold: float
-    chain_limit: float  # how much dearer a round may make the plan on the way
-    afresh: bool  # begin by routing all demands anew
-    tallies: Floats  # [ruins, 3] CALLS, WORK and GAIN
-    best: PathRows  # the cheapest routing that it passes, by true cost
-    since_best: NumberSet  # the demands that have moved since
+    demands_to_move: int  # demands to move
+    first_temperature: float  # the temperature at its start and at its end
+    last_temperature: float
+    most_rise_in_chain: float  # how much dearer a round may make the plan on the way
+    reroutes_all_first: bool  # begin by routing all demands anew
+    ruin_tallies: Floats  # [ruins, 3] CALLS, WORK and GAIN
+    best_rows: PathRows  # the cheapest routing that it passes, by true cost
+    moved_since_best: NumberSet  # the demands that have moved since
 
 
 @lean_kernel
@@ -48,66 +58,73 @@ def run_rounds(
     needs: Floats,
 ) -> None:
     """Start from `path_ids` [layers, demands, ranks], whose lanes have `needs` [layers, lanes]."""
-    _load(given, state, path_ids, needs)
-    for demand in range(len(state.keys)):
+    _load_routing(given, state, path_ids, needs)
+    for demand in range(len(state.sort_keys)):
         _commit(state, demand, given.movable[demand])
-        copy_row(state.rows, series.best, demand)
-    tallies, done, above_best = series.tallies, 0, 0.0
-    while done < series.work:
+        copy_row(state.path_rows, series.best_rows, demand)
+    tallies, done, above_best = series.ruin_tallies, 0, 0.0
+    while done < series.demands_to_move:
         kind = 0
         for other in range(len(tallies)):
             if (
-                tallies[other, WORK] * series.ruins[kind].share
-                < tallies[kind, WORK] * series.ruins[other].share
+                tallies[other, WORK] * series.ruins[kind].share_of_work
+                < tallies[kind, WORK] * series.ruins[other].share_of_work
             ):
                 kind = other
-        temperature = series.hot * (series.cold / series.hot) ** (done / series.work)
-        allowance = -temperature * np.log(1 - uniform(state.random))
-        state.change[0] = state.change[1] = 0.0
-        if series.afresh and not done:
-            for demand in range(len(state.keys)):
+        temperature = series.first_temperature * (
+            series.last_temperature / series.first_temperature
+        ) ** (done / series.demands_to_move)
+        allowance = -temperature * np.log(1 - random_fraction(state.random_state))
+        state.cost_change[0] = state.cost_change[1] = 0.0
+        if series.reroutes_all_first and not done:
+            for demand in range(len(state.sort_keys)):
                 if given.movable[demand]:
                     take_out(given, state, demand)
             allowance = np.inf
         else:
-            ruin(given, state, series.ruins[kind])
+            apply_ruin(given, state, series.ruins[kind])
         work, is_accepted = _recreate(
-            given, state, scratch, series.ruins[kind].further_modules, allowance, series.chain_limit
+            given,
+            state,
+            scratch,
+            series.ruins[kind].most_further_modules,
+            allowance,
+            series.most_rise_in_chain,
         )
         done += work
         tallies[kind, CALLS] += 1
         tallies[kind, WORK] += work
         if is_accepted:
-            above_best += state.change[1]
-            for demand in state.moved.members[: state.moved.members[-1]]:
-                mark(series.since_best, demand)
+            above_best += state.cost_change[1]
+            for demand in state.moved_demands.members[: state.moved_demands.members[-1]]:
+                add_member(series.moved_since_best, demand)
         _end_round(state, is_accepted)
         if above_best < 0:
             tallies[kind, GAIN] -= above_best
-            for demand in series.since_best.members[: series.since_best.members[-1]]:
-                copy_row(state.rows, series.best, demand)
-            clear(series.since_best)
+            for demand in series.moved_since_best.members[: series.moved_since_best.members[-1]]:
+                copy_row(state.path_rows, series.best_rows, demand)
+            clear(series.moved_since_best)
             above_best = 0.0
 
 
 @helper
-def _load(given: SearchInput, state: SearchState, path_ids: Ints, needs: Floats) -> None:
+def _load_routing(given: SearchInput, state: SearchState, path_ids: Ints, needs: Floats) -> None:
     """Each lane's base is set so that its need is exact at the start."""
-    lanes, rows = state.loads.lanes, state.rows
+    lanes, rows = state.loads.lanes, state.path_rows
     for layer in range(len(path_ids)):
         for demand in range(path_ids.shape[1]):
             for rank in range(path_ids.shape[2]):
                 path = lanes_on(given.paths, path_ids[layer, demand, rank])
-                rows.hops[demand, rank] = write_path(path, rows.lanes[demand, rank])
+                rows.hop_counts[demand, rank] = write_path(path, rows.lanes[demand, rank])
             add_demand(given, state, demand, 1, range(layer, layer + 1))
         for lane in range(lanes.shape[1]):
-            record, spare = lanes[layer, lane], spare_on(state.loads, layer, lane)
+            record, spare = lanes[layer, lane], most_added_by_a_failure(state.loads, layer, lane)
             record.base = needs[layer, lane] - max(
                 record.load, (record.load + spare) * given.failure_weight
             )
     for lane in range(lanes.shape[1]):
         reprice(given, state, lane, True)
-    clear(state.touched)
+    clear(state.touched_lanes)
 
 
 @helper
@@ -120,22 +137,28 @@ def _recreate(
     chain_limit: float,
 ) -> tuple[int, bool]:
     """Put the demands back. Return the work, and whether the round is accepted."""
-    moved, first, work = state.moved.members, 0, 2
-    keeps_working = given.keeps_working * given.is_shared * (uniform(state.random) < 0.5)
+    moved, first, work = state.moved_demands.members, 0, 2
+    keeps_working = (
+        given.backup_only_chance
+        * given.shares_backups
+        * (random_fraction(state.random_state) < 0.5)
+    )
     while True:
         _sort(given, state, moved[first : moved[-1]])
         limit, to_come = allowance + chain_limit * (further_modules > 0), 0.0
         for demand in moved[first : moved[-1]]:
-            to_come += _least(given, demand)
+            to_come += _least_demand_cost(given, demand)
         work += (moved[-1] - first) // 4
         for demand in moved[first : moved[-1]]:
-            if state.change[0] + to_come > limit:
+            if state.cost_change[0] + to_come > limit:
                 return work, False
-            route(given, state, scratch, demand, uniform(state.random) < keeps_working)
+            find_cheapest_paths(
+                given, state, scratch, demand, random_fraction(state.random_state) < keeps_working
+            )
             move_demand(given, state, demand, 1)
-            to_come, work = to_come - _least(given, demand), work + 1
-        if state.change[0] <= allowance or state.change[0] > limit:
-            return work, state.change[0] <= allowance
+            to_come, work = to_come - _least_demand_cost(given, demand), work + 1
+        if state.cost_change[0] <= allowance or state.cost_change[0] > limit:
+            return work, state.cost_change[0] <= allowance
         first, further_modules, (layer, lane) = (
             moved[-1],
             further_modules - 1,
@@ -146,20 +169,29 @@ def _recreate(
 
 
 @specialised
-def _least(given: SearchInput, demand: int) -> float:
-    paths = 1 + (given.has_failures and not given.is_shared and given.failures.protected[demand])
-    return paths * least_cost(given, demand, given.admissible.ends[demand, 0])
+def _least_demand_cost(given: SearchInput, demand: int) -> float:
+    paths = 1 + (
+        given.has_failures and not given.shares_backups and given.failures.protected[demand]
+    )
+    return paths * least_remaining_cost(given, demand, given.admissible.ends[demand, 0])
 
 
 @specialised
 def _best_lane_to_empty(state: SearchState) -> tuple[int, int]:
     """Of the lanes that the round has changed, the layer and the one to save a module on."""
     best, most = (0, -1), 0.0
-    for lane in state.touched.members[: state.touched.members[-1]]:
-        for layer in range(len(state.needs)):
-            now, before = state.loads.lanes[layer, lane], state.kept_loads.lanes[layer, lane]
+    for lane in state.touched_lanes.members[: state.touched_lanes.members[-1]]:
+        for layer in range(len(state.need_buffer)):
+            now, before = (
+                state.loads.lanes[layer, lane],
+                state.loads_before_round.lanes[layer, lane],
+            )
             is_nearer = now.cost > before.cost or now.need < before.need
-            score = saving_per_unit(state, layer, lane) * is_nearer * uniform(state.random)
+            score = (
+                saving_per_unit(state, layer, lane)
+                * is_nearer
+                * random_fraction(state.random_state)
+            )
             if score > most:
                 best, most = (layer, whole(lane)), score
     return best
@@ -168,34 +200,36 @@ def _best_lane_to_empty(state: SearchState) -> tuple[int, int]:
 @specialised
 def _sort(given: SearchInput, state: SearchState, demands: Ints) -> None:
     """Mostly the largest first."""
-    noise = 4 * uniform(state.random) ** 3
+    noise = 4 * random_fraction(state.random_state) ** 3
     for at, demand in enumerate(demands):
-        state.keys[at] = given.volume[-1, demand] * (1 + noise * uniform(state.random)) ** 2
-    sort_by_falling_key(demands, state.keys)
+        state.sort_keys[at] = (
+            given.volume[-1, demand] * (1 + noise * random_fraction(state.random_state)) ** 2
+        )
+    sort_by_falling_key(demands, state.sort_keys)
 
 
 @helper
 def _end_round(state: SearchState, is_accepted: bool) -> None:
-    for lane in state.touched.members[: state.touched.members[-1]]:
+    for lane in state.touched_lanes.members[: state.touched_lanes.members[-1]]:
         if is_accepted:
-            now, before = state.loads.lanes[0, lane], state.kept_loads.lanes[0, lane]
+            now, before = state.loads.lanes[0, lane], state.loads_before_round.lanes[0, lane]
             now.factor, now.penalty = before.factor, before.penalty
         else:
-            copy_lane(state.kept_loads, state.loads, lane)
-    for demand in state.moved.members[: state.moved.members[-1]]:
+            copy_lane(state.loads_before_round, state.loads, lane)
+    for demand in state.moved_demands.members[: state.moved_demands.members[-1]]:
         if is_accepted:
             _commit(state, demand, True)
         else:
-            copy_row(state.kept_rows, state.rows, demand)
-    clear(state.touched)
-    clear(state.moved)
+            copy_row(state.path_rows_before_round, state.path_rows, demand)
+    clear(state.touched_lanes)
+    clear(state.moved_demands)
 
 
 @specialised
 def _commit(state: SearchState, demand: int, is_movable: bool) -> None:
     for is_on in range(2):
-        kept = state.kept_rows
-        for rank in range(kept.hops.shape[1]):
-            for lane in kept.lanes[demand, rank, : kept.hops[demand, rank]]:
-                state.on[lane, demand] = is_on and is_movable
-        copy_row(state.rows, kept, demand)
+        kept = state.path_rows_before_round
+        for rank in range(kept.hop_counts.shape[1]):
+            for lane in kept.lanes[demand, rank, : kept.hop_counts[demand, rank]]:
+                state.demand_is_on_lane[lane, demand] = is_on and is_movable
+        copy_row(state.path_rows, kept, demand)

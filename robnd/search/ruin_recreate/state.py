@@ -21,14 +21,14 @@ LANE = np.dtype(
         ("spare", float),  # the most that a failure adds to that
         ("need", float),  # the worst case that follows, as `link_needs` has it
         ("base", float),  # what the worst case has beyond the weights
-        ("most", float),  # no worst case is more than this times the weights
-        ("each", float),  # what a demand adds by making the bands larger
-        ("low", float),  # the needs between which the link's purchases stay as they are
-        ("room", float),
-        ("next_room", float),  # the same for the next step, with the link's cost there
+        ("most_need_ratio", float),  # no worst case is more than this times the weights
+        ("band_growth", float),  # what a demand adds by making the bands larger
+        ("step_bottom", float),  # the needs between which the link's purchases stay as they are
+        ("step_top", float),
+        ("next_step_top", float),  # the same for the next step, with the link's cost there
         ("next_cost", float),
         ("cost", float),  # of the link's purchases in all layers
-        ("saving", float),  # if the need fell to `low`
+        ("saving", float),  # if the need fell to `step_bottom`
         ("slope", float),  # a price per unit of need, which keeps idle room free for others
         ("factor", float),  # on the price of a step, for this round's choice of paths
         ("penalty", float),  # likewise, for taking the lane at all
@@ -50,63 +50,67 @@ class SearchInput(NamedTuple):
     failures: Failures
     admissible: Admissible
     paths: Paths  # a pool
-    own_start: Ints  # [demands + 1] each one's own paths in it
-    neighbours: Ints  # [2, demands] the path in the period before and after the layers, or −1
+    own_path_start: Ints  # [demands + 1] each one's own paths in it
+    paths_before_and_after: (
+        Ints  # [2, demands] the path in the period before and after the layers, or −1
+    )
     reroute_prices: Floats  # [2] for differing from those
     volume: Floats  # [layers, demands]
-    rise: Floats  # [layers, demands, bands] the upward deviations, as volumes
-    duals: Floats  # [layers, lanes, bands] w
-    routed_volume: Floats  # [demands] the volume on which routing costs are paid
-    linear_volume: Floats  # [demands] the volume on which the slopes are paid
-    distances: Floats  # [2, targets, nodes] in routing costs, and in the least prices of a unit
+    band_rises: Floats  # [layers, demands, bands] the upward deviations, as volumes
+    band_duals: Floats  # [layers, lanes, bands] w
+    volume_for_routing_cost: Floats  # [demands] the volume on which routing costs are paid
+    linearly_priced_volume: Floats  # [demands] the volume on which the slopes are paid
+    least_path_costs: (
+        Floats  # [2, targets, nodes] in routing costs, and in the least prices of a unit
+    )
     step_ranges: NDArray  # these two as in `CapacitySteps`
     steps: Floats
     movable: Flags  # [demands]
-    link_odds: Floats  # [links] from 0 to 1: how much good plans use each
+    link_trails: Floats  # [links] from 0 to 1: how much good plans use each
     linear_cost_share: float  # the part of a price that is charged as a slope
-    idle_backup: float  # these three as in `ReroutingTuning`
-    shared_pairs: float
-    keeps_working: float
+    idle_backup_cost_share: float  # these three as in `ReroutingTuning`
+    pair_search_chance: float
+    backup_only_chance: float
     failure_weight: float
     has_failures: bool
-    is_shared: bool
+    shares_backups: bool
 
 
 class LaneRecords(NamedTuple):
     lanes: NDArray  # [layers, lanes] of `LANE`
-    added: Floats  # [layers, lanes, failures] what each adds, where backups are shared
+    added_by_failure: Floats  # [layers, lanes, failures] what each adds, where backups are shared
 
 
 class PathRows(NamedTuple):
     """Each demand's working path and backups, written out."""
 
     lanes: Ints  # [demands, ranks, most hops]
-    hops: Ints  # [demands, ranks] 0 where there is no such path
+    hop_counts: Ints  # [demands, ranks] 0 where there is no such path
 
 
 class NumberSet(NamedTuple):
     """A set of small numbers, in the order in which they have joined it."""
 
     members: Ints  # the last entry is their number
-    has: Flags
+    is_member: Flags
 
 
 class SearchState(NamedTuple):
     loads: LaneRecords
-    rows: PathRows
-    kept_loads: LaneRecords  # of the touched lanes, before the round
-    kept_rows: PathRows  # before the round
-    on: Flags  # [lanes, demands] before the round, for those that may move
-    touched: NumberSet  # the round's lanes
-    moved: NumberSet  # the round's demands
-    change: Floats  # [2] the round's, in what it is judged by and in true cost
-    cost: Floats  # [lanes] for a search
-    needs: Floats  # [layers] of one lane
-    hits: Ints  # some failures
-    some: Ints  # some demands
-    keys: Floats  # [demands] room for sorting some
-    seen: Ints  # [lanes]
-    random: np.ndarray  # [1] of 64 bits
+    path_rows: PathRows
+    loads_before_round: LaneRecords  # of the touched lanes, before the round
+    path_rows_before_round: PathRows  # before the round
+    demand_is_on_lane: Flags  # [lanes, demands] before the round, for those that may move
+    touched_lanes: NumberSet  # the round's lanes
+    moved_demands: NumberSet  # the round's demands
+    cost_change: Floats  # [2] the round's, in what it is judged by and in true cost
+    lane_costs: Floats  # [lanes] for a search
+    need_buffer: Floats  # [layers] of one lane
+    failure_buffer: Ints  # some failures
+    demand_buffer: Ints  # some demands
+    sort_keys: Floats  # [demands] room for sorting some
+    lane_buffer: Ints  # [lanes]
+    random_state: np.ndarray  # [1] of 64 bits
 
 
 def number_set(count: int) -> NumberSet:
@@ -114,37 +118,37 @@ def number_set(count: int) -> NumberSet:
 
 
 @specialised
-def mark(marks: NumberSet, number: int) -> bool:
+def add_member(numbers: NumberSet, number: int) -> bool:
     """Tell whether it is new."""
-    if marks.has[number]:
+    if numbers.is_member[number]:
         return False
-    marks.has[number], marks.members[marks.members[-1]] = True, number
-    marks.members[-1] += 1
+    numbers.is_member[number], numbers.members[numbers.members[-1]] = True, number
+    numbers.members[-1] += 1
     return True
 
 
 @specialised
-def clear(marks: NumberSet) -> None:
-    for at in range(marks.members[-1]):
-        marks.has[marks.members[at]] = False
-    marks.members[-1] = 0
+def clear(numbers: NumberSet) -> None:
+    for at in range(numbers.members[-1]):
+        numbers.is_member[numbers.members[at]] = False
+    numbers.members[-1] = 0
 
 
 @specialised
 def copy_row(source: PathRows, target: PathRows, demand: int) -> None:
-    for rank in range(source.hops.shape[1]):
-        target.hops[demand, rank] = source.hops[demand, rank]
-        for hop in range(source.hops[demand, rank]):
+    for rank in range(source.hop_counts.shape[1]):
+        target.hop_counts[demand, rank] = source.hop_counts[demand, rank]
+        for hop in range(source.hop_counts[demand, rank]):
             target.lanes[demand, rank, hop] = source.lanes[demand, rank, hop]
 
 
 @specialised
-def uniform(random: np.ndarray) -> float:
+def random_fraction(random: np.ndarray) -> float:
     """From 0 to below 1."""
     random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64(random[0] >> np.uint64(11)) * 2.0**-53
 
 
 @specialised
-def below(random: np.ndarray, count: int) -> int:
-    return int(uniform(random) * count)
+def random_index(random: np.ndarray, count: int) -> int:
+    return int(random_fraction(random) * count)

@@ -140,7 +140,7 @@ def test_the_mip_equals_brute_force_and_no_scenario_from_the_set_overloads_a_pla
     )
     assert (
         max(
-            by_cuts, *(relax(problem, robnd.Settings(solver="highs"), s).value for s in (np.inf, 0))
+            by_cuts, *(relax(problem, robnd.Settings(solver="highs"), s).bound for s in (np.inf, 0))
         )
         <= optimum + 1e-6
     )

@@ -39,8 +39,8 @@ def test_a_chain_makes_a_swap_that_no_single_move_allows():
         ceiling=floats([3, 3]), surcharge=floats([0.5, 0.5])
     )
     search, start = annealer(problem, costs), ints([0, 2, 5, 7])
-    assert search.cost(start) == 7.5
-    assert search.cost(search.anneal(start, frozen(problem))) == 6
+    assert search.stage_cost_of(start) == 7.5
+    assert search.stage_cost_of(search.anneal(start, frozen(problem))) == 6
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -62,7 +62,7 @@ def test_a_links_exits_are_the_offered_paths_that_avoid_it(tiny):
     routes, links = tiny.routes, len(tiny.network.links)
     odds = np.arange(len(routes.path_demand)) % 3.0
     moves = draw_moves(routes, links, odds, np.random.default_rng(0))
-    assert np.bincount(moves.paths, minlength=len(odds)).tolist() == odds.tolist()
+    assert np.bincount(moves.paths_to_try, minlength=len(odds)).tolist() == odds.tolist()
     for link, (first, last) in enumerate(itertools.pairwise(moves.exit_start)):
         users = [c for c in oracles.candidates(tiny) if any(link in p for p in c.values())]
         expected = [n for c in users for n, path in c.items() if odds[n] and link not in path]

@@ -25,7 +25,7 @@ def test_all_demands_leave_the_link_at_once_and_the_others_stay():
     instance = triangle(paths=2)
     closure = closed(instance)
     assert closure.paths.tolist() == [1, 3, 4]
-    assert closure.allowed.tolist() == [False, True, False, True, True, False]
+    assert closure.avoids_link.tolist() == [False, True, False, True, True, False]
     assert evaluate(instance, closure.paths[None]).cost == 2
 
 

@@ -16,5 +16,5 @@ def test_all_demands_move_to_one_twin_at_once():
     )
     spread = ints(2 * np.arange(40) + np.arange(40) % 2)
     found = gather_parallel(OperatorInput(annealer, np.ones(80), spread, spread, np.ones(2, bool)))
-    assert (annealer.cost(spread), annealer.cost(found)) == (20, 10)
+    assert (annealer.stage_cost_of(spread), annealer.stage_cost_of(found)) == (20, 10)
     assert (has_parallel_links(problem), has_parallel_links(triangle())) == (True, False)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.bounds.on_modules.distances import DistanceSearch, find_distances
-from robnd.bounds.on_modules.lagrangian.knapsacks import Knapsacks, KnapsackState, pack
+from robnd.bounds.on_modules.lagrangian.knapsacks import Knapsacks, KnapsackState, least_net_cost
 from robnd.kernels import helper, lean_kernel, specialised
 from robnd.problem.arrays import Floats, Ints, index, span
 
@@ -36,38 +36,40 @@ class StepRule(NamedTuple):
     smoothing: float
 
 
-class RelaxedModel(NamedTuple):
+class LagrangianModel(NamedTuple):
     knapsacks: Knapsacks
-    bought: SparseRows  # by purchase
-    cost: Floats  # [variables]
-    first: Floats  # [links] the cost of the first module, with setup
-    floor: Floats  # [lanes] the lowest price
-    ceiling: float  # the highest, at which distances are still exact enough
+    variables_of_purchase: SparseRows  # by purchase
+    variable_cost: Floats  # [variables]
+    first_module_cost: Floats  # [links] the cost of the first module, with setup
+    lowest_price: Floats  # [lanes] the lowest price
+    highest_price: float  # the highest, at which distances are still exact enough
     cuts: SparseRows
-    least: Floats  # [cuts]
-    cut_scale: Floats  # [cuts] the multiplier that would make some module free
-    rule: StepRule
+    cut_right_sides: Floats  # [cuts]
+    multiplier_scale: Floats  # [cuts] the multiplier that would make some module free
+    step_rule: StepRule
 
 
 class AscentState(NamedTuple):
-    """A trend is a slope's moving mean, and that of its square."""
+    """Beside the prices, which are the query's surcharges. Moments are a slope's moving mean, and
+    that of its square.
+    """
 
-    multiplier: Floats  # [cuts]
-    own_trend: Floats  # [2, demands × lanes]
-    lane_trend: Floats  # [2, lanes]
-    cut_trend: Floats  # [2, cuts]
-    steps: Ints  # [1] since the trends began
-    reduced: Floats  # [variables] their costs, less what the cuts pay
-    point: Floats  # [variables]
-    rise: Floats  # [lanes]
-    mean_share: Floats  # [purchases] over the last steps
+    cut_multipliers: Floats  # [cuts]
+    demand_price_moments: Floats  # [2, demands × lanes]
+    lane_price_moments: Floats  # [2, lanes]
+    cut_moments: Floats  # [2, cuts]
+    step_count: Ints  # [1] since the trends began
+    reduced_costs: Floats  # [variables] their costs, less what the cuts pay
+    variable_values: Floats  # [variables]
+    lane_price_step: Floats  # [lanes]
+    mean_purchase_share: Floats  # [purchases] over the last steps
 
 
 @lean_kernel
 def ascend(
-    relaxed: RelaxedModel,
+    relaxed: LagrangianModel,
     search: DistanceSearch,
-    packing: KnapsackState,
+    packed: KnapsackState,
     ascent: AscentState,
     allowed: Ints,
     step_sizes: Floats,
@@ -78,19 +80,19 @@ def ascend(
     """
     best = -np.inf
     for step_size in step_sizes:
-        best = max(best, _value(relaxed, search, packing, ascent, allowed, step_size))
-        ascent.steps[0] += 1
-        warm = 1 / (1 - _MEMORY ** ascent.steps[0])
-        _move_prices(relaxed, search, packing, ascent, step_size, warm)
-        _move_multipliers(relaxed, packing, ascent, step_size, warm)
+        best = max(best, _value(relaxed, search, packed, ascent, allowed, step_size))
+        ascent.step_count[0] += 1
+        bias_correction = 1 / (1 - _MEMORY ** ascent.step_count[0])
+        _move_prices(relaxed, search, packed, ascent, step_size, bias_correction)
+        _move_multipliers(relaxed, packed, ascent, step_size, bias_correction)
     return best
 
 
 @helper
 def _value(
-    relaxed: RelaxedModel,
+    relaxed: LagrangianModel,
     search: DistanceSearch,
-    packing: KnapsackState,
+    packed: KnapsackState,
     ascent: AscentState,
     allowed: Ints,
     step_size: float,
@@ -98,97 +100,121 @@ def _value(
     found, cuts, paid = search.found, relaxed.cuts, 0.0
     for demand in range(len(found.distance)):
         found.distance[demand] = 0.0
-        for lane in range(found.takes.shape[1]):
-            found.takes[demand, lane] = False
+        for lane in range(found.takes_lane.shape[1]):
+            found.takes_lane[demand, lane] = False
     find_distances(search)
     for demand in range(len(found.distance)):
-        paid += relaxed.knapsacks.volume[demand] * (found.distance[demand] - search.excess)
-    for variable in range(len(relaxed.cost)):
-        ascent.reduced[variable] = relaxed.cost[variable]
-    for cut, multiplier in enumerate(ascent.multiplier):
+        paid += relaxed.knapsacks.volume[demand] * (
+            found.distance[demand] - search.most_distance_error
+        )
+    for variable in range(len(relaxed.variable_cost)):
+        ascent.reduced_costs[variable] = relaxed.variable_cost[variable]
+    for cut, multiplier in enumerate(ascent.cut_multipliers):
         if multiplier:
-            paid += multiplier * relaxed.least[cut]
+            paid += multiplier * relaxed.cut_right_sides[cut]
             for entry in span(cuts.start, cut):
-                ascent.reduced[index(cuts.variable[entry])] -= multiplier * cuts.value[entry]
+                ascent.reduced_costs[index(cuts.variable[entry])] -= multiplier * cuts.value[entry]
     value = paid - _SAFETY * abs(paid)
     for link in range(len(allowed)):
         for purchase in range(allowed[link, 0], allowed[link, 1]):
-            packing.net[purchase] = _times(relaxed.bought, purchase, ascent.reduced)
-        leeway = relaxed.rule.smoothing * step_size * relaxed.first[link]
-        net = pack(relaxed.knapsacks, packing, search.query.surcharge, link, allowed[link], leeway)
+            packed.net_cost[purchase] = _times(
+                relaxed.variables_of_purchase, purchase, ascent.reduced_costs
+            )
+        leeway = relaxed.step_rule.smoothing * step_size * relaxed.first_module_cost[link]
+        net = least_net_cost(
+            relaxed.knapsacks,
+            packed,
+            search.query.demand_lane_surcharge,
+            link,
+            allowed[link],
+            leeway,
+        )
         value += net - _SAFETY * abs(net)
     return value
 
 
 @helper
 def _move_prices(
-    relaxed: RelaxedModel,
+    relaxed: LagrangianModel,
     search: DistanceSearch,
-    packing: KnapsackState,
+    packed: KnapsackState,
     ascent: AscentState,
     step_size: float,
-    warm: float,
+    bias_correction: float,
 ) -> None:
     """Each on its own, and all of a lane together."""
-    price, takes, rise = search.query.surcharge, search.found.takes, ascent.rise
+    price, takes, rise = (
+        search.query.demand_lane_surcharge,
+        search.found.takes_lane,
+        ascent.lane_price_step,
+    )
     demands, lanes = price.shape
     for lane in range(lanes):
         rise[lane] = 0.0
     for demand in range(demands):
         volume = relaxed.knapsacks.volume[demand]
         for lane in range(lanes):
-            short = takes[demand, lane] - packing.carried[demand, lane]
+            short = takes[demand, lane] - packed.carried_share[demand, lane]
             rise[lane] += short * volume * price[demand, lane]
     for lane in range(lanes):
-        slope = rise[lane] / relaxed.first[lane % len(relaxed.first)]
-        rise[lane] = relaxed.rule.lane_step * _direction(
-            relaxed.rule, ascent.lane_trend, lane, slope, warm, 1e-8
+        slope = rise[lane] / relaxed.first_module_cost[lane % len(relaxed.first_module_cost)]
+        rise[lane] = relaxed.step_rule.lane_step * _direction(
+            relaxed.step_rule, ascent.lane_price_moments, lane, slope, bias_correction, 1e-8
         )
     for demand in range(demands):
         for lane in range(lanes):
-            short = takes[demand, lane] - packing.carried[demand, lane]
+            short = takes[demand, lane] - packed.carried_share[demand, lane]
             own = _direction(
-                relaxed.rule, ascent.own_trend, index(demand * lanes + lane), short, warm, 0.01
+                relaxed.step_rule,
+                ascent.demand_price_moments,
+                index(demand * lanes + lane),
+                short,
+                bias_correction,
+                0.01,
             )
-            step = step_size * (rise[lane] + relaxed.rule.own_step * own)
+            step = step_size * (rise[lane] + relaxed.step_rule.own_step * own)
             moved = price[demand, lane] * (1 + step + step * step / 2)
-            price[demand, lane] = min(max(moved, relaxed.floor[lane]), relaxed.ceiling)
+            price[demand, lane] = min(max(moved, relaxed.lowest_price[lane]), relaxed.highest_price)
 
 
 @helper
 def _move_multipliers(
-    relaxed: RelaxedModel,
-    packing: KnapsackState,
+    relaxed: LagrangianModel,
+    packed: KnapsackState,
     ascent: AscentState,
     step_size: float,
-    warm: float,
+    bias_correction: float,
 ) -> None:
-    bought = relaxed.bought
-    for variable in range(len(ascent.point)):
-        ascent.point[variable] = 0.0
-    for purchase, share in enumerate(packing.share):
-        ascent.mean_share[purchase] += (share - ascent.mean_share[purchase]) * (1 - _MEMORY) * warm
+    bought = relaxed.variables_of_purchase
+    for variable in range(len(ascent.variable_values)):
+        ascent.variable_values[variable] = 0.0
+    for purchase, share in enumerate(packed.purchase_share):
+        ascent.mean_purchase_share[purchase] += (
+            (share - ascent.mean_purchase_share[purchase]) * (1 - _MEMORY) * bias_correction
+        )
         if share:
             for entry in span(bought.start, purchase):
-                ascent.point[index(bought.variable[entry])] += share * bought.value[entry]
-    for cut, least in enumerate(relaxed.least):
-        short = least - _times(relaxed.cuts, cut, ascent.point)
+                ascent.variable_values[index(bought.variable[entry])] += share * bought.value[entry]
+    for cut, least in enumerate(relaxed.cut_right_sides):
+        short = least - _times(relaxed.cuts, cut, ascent.variable_values)
         step = (
             step_size
-            * relaxed.rule.cut_step
-            * _direction(relaxed.rule, ascent.cut_trend, cut, short, warm, 1e-4)
+            * relaxed.step_rule.cut_step
+            * _direction(relaxed.step_rule, ascent.cut_moments, cut, short, bias_correction, 1e-4)
         )
-        ascent.multiplier[cut] = max(0.0, ascent.multiplier[cut] + step * relaxed.cut_scale[cut])
+        ascent.cut_multipliers[cut] = max(
+            0.0, ascent.cut_multipliers[cut] + step * relaxed.multiplier_scale[cut]
+        )
 
 
 @specialised
 def _direction(
-    rule: StepRule, trend: Floats, at: int, slope: float, warm: float, least: float
+    rule: StepRule, moments: Floats, at: int, slope: float, bias_correction: float, least: float
 ) -> float:
     """About 1 where the slope stays positive, whatever its size, as in the Adam method."""
-    trend[0, at] += (1 - rule.momentum) * (slope - trend[0, at]) + 1e-100  # never subnormal
-    trend[1, at] += (1 - _MEMORY) * (slope * slope - trend[1, at]) + 1e-100
-    return (trend[0, at] + 0.2 * slope) / np.sqrt(trend[1, at] * warm + least)
+    moments[0, at] += (1 - rule.momentum) * (slope - moments[0, at]) + 1e-100  # never subnormal
+    moments[1, at] += (1 - _MEMORY) * (slope * slope - moments[1, at]) + 1e-100
+    return (moments[0, at] + 0.2 * slope) / np.sqrt(moments[1, at] * bias_correction + least)
 
 
 @specialised

@@ -25,21 +25,21 @@ _ROOM = 1 + 1e-8  # a load that fits within the tolerance fits here too
 class Knapsacks(NamedTuple):
     """A link's *purchases* are the cheapest for some load, by rising capacity from none."""
 
-    start: Ints  # [links + 1] its purchases
+    purchase_start: Ints  # [links + 1] its purchases
     capacity: Floats  # [purchases] on each of its lanes, with what exists
     weight: Floats  # [lanes, demands] what a demand needs there
     volume: Floats  # [demands]
-    heaviest: Floats  # [lanes]
+    heaviest_weight: Floats  # [lanes]
 
 
 class KnapsackState(NamedTuple):
     """The room to work in, and the answer."""
 
-    order: Ints  # [lanes, demands] by falling pay per unit of weight
-    key: Floats  # [demands] that pay, in that order
-    net: Floats  # [purchases] its cost, less what it earns
-    share: Floats  # [purchases] 1 in all for each link, and more for a better one
-    carried: Floats  # [demands, lanes] in the mean of those purchases
+    demand_order: Ints  # [lanes, demands] by falling pay per unit of weight
+    pay_per_weight: Floats  # [demands] that pay, in that order
+    net_cost: Floats  # [purchases] its cost, less what it earns
+    purchase_share: Floats  # [purchases] 1 in all for each link, and more for a better one
+    carried_share: Floats  # [demands, lanes] in the mean of those purchases
 
 
 def purchase_count(instance: Instance) -> float:
@@ -73,7 +73,7 @@ def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
     )
     capacity += np.repeat(model.existing[: len(counts)], np.diff(start))
     lane, demand = np.divmod(np.arange(lanes * demands), demands)
-    weight = np.maximum(model.traffic.loads(demand, lane).reshape(lanes, demands), 0)
+    weight = np.maximum(model.traffic.scenario_loads(demand, lane).reshape(lanes, demands), 0)
     found = Knapsacks(
         start,
         floats(capacity * _ROOM),
@@ -92,9 +92,9 @@ def knapsack_state_for(knapsacks: Knapsacks) -> KnapsackState:
 
 
 @helper
-def pack(
+def least_net_cost(
     knapsacks: Knapsacks,
-    packing: KnapsackState,
+    packed: KnapsackState,
     price: Floats,
     link: int,
     allowed: Ints,
@@ -102,42 +102,42 @@ def pack(
 ) -> float:
     """The least net cost of the link's purchases from `allowed[0]` to before `allowed[1]`.
 
-    `packing.net` has their costs, and `price` [demands, lanes] is per unit of volume. One that is
-    dearer by `leeway` gets an e-th of the share, which smooths the search for prices.
+    `packed.net_cost` has their costs, and `price` [demands, lanes] is per unit of volume. One that
+    is dearer by `leeway` gets an e-th of the share, which smooths the search for prices.
     """
-    lanes = range(link, len(knapsacks.weight), len(knapsacks.start) - 1)
+    lanes = range(link, len(knapsacks.weight), len(knapsacks.purchase_start) - 1)
     for lane in lanes:
-        _sort(knapsacks, packing, price, lane)
-        _earn(knapsacks, packing, price, lane, allowed)
+        _sort(knapsacks, packed, price, lane)
+        _earn(knapsacks, packed, price, lane, allowed)
     least, total = np.inf, 0.0
     for purchase in range(allowed[0], allowed[1]):
-        least = min(least, packing.net[purchase])
-    for purchase in span(knapsacks.start, link):
-        excess = (packing.net[purchase] - least) / leeway
+        least = min(least, packed.net_cost[purchase])
+    for purchase in span(knapsacks.purchase_start, link):
+        excess = (packed.net_cost[purchase] - least) / leeway
         is_near = allowed[0] <= purchase < allowed[1] and excess < 7
-        packing.share[purchase] = np.exp(-excess) if is_near else 0.0
-        total += packing.share[purchase]
+        packed.purchase_share[purchase] = np.exp(-excess) if is_near else 0.0
+        total += packed.purchase_share[purchase]
     for lane in lanes:
         for demand in range(len(price)):
-            packing.carried[demand, lane] = 0.0
+            packed.carried_share[demand, lane] = 0.0
     for purchase in range(allowed[0], allowed[1]):
-        if packing.share[purchase]:
-            packing.share[purchase] /= total
+        if packed.purchase_share[purchase]:
+            packed.purchase_share[purchase] /= total
             for lane in lanes:
-                _fill(knapsacks, packing, price, lane, purchase, packing.share[purchase])
+                _fill(knapsacks, packed, price, lane, purchase, packed.purchase_share[purchase])
     return least
 
 
 @specialised
 def _earn(
-    knapsacks: Knapsacks, packing: KnapsackState, price: Floats, lane: int, allowed: Ints
+    knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int, allowed: Ints
 ) -> None:
     """Take what each purchase earns on the lane off its cost. One goes on where the last ended."""
-    order, weight, at, used, earned = packing.order[lane], knapsacks.weight[lane], 0, 0.0, 0.0
+    order, weight, at, used, earned = packed.demand_order[lane], knapsacks.weight[lane], 0, 0.0, 0.0
     for purchase in range(allowed[0], allowed[1]):
         room = knapsacks.capacity[purchase]
-        if room < knapsacks.heaviest[lane]:
-            packing.net[purchase] -= _fill(knapsacks, packing, price, lane, purchase, 0.0)
+        if room < knapsacks.heaviest_weight[lane]:
+            packed.net_cost[purchase] -= _fill(knapsacks, packed, price, lane, purchase, 0.0)
             continue
         while at < len(order) and used + weight[order[at]] <= room:
             demand = index(order[at])
@@ -146,15 +146,15 @@ def _earn(
                 earned + knapsacks.volume[demand] * price[demand, lane],
             )
             at += 1
-        packing.net[purchase] -= earned + (
-            (room - used) * packing.key[at] if at < len(order) else 0
+        packed.net_cost[purchase] -= earned + (
+            (room - used) * packed.pay_per_weight[at] if at < len(order) else 0
         )
 
 
 @specialised
 def _fill(
     knapsacks: Knapsacks,
-    packing: KnapsackState,
+    packed: KnapsackState,
     price: Floats,
     lane: int,
     purchase: int,
@@ -163,12 +163,12 @@ def _fill(
     """The most that it can earn. The last demand may split, but none that is too large alone."""
     capacity = room = knapsacks.capacity[purchase]
     earned = 0.0
-    for demand in packing.order[lane]:
+    for demand in packed.demand_order[lane]:
         weight = knapsacks.weight[lane, index(demand)]
         if weight <= capacity:
             part = 1.0 if weight <= room else room / weight
             earned += part * knapsacks.volume[index(demand)] * price[index(demand), lane]
-            packing.carried[index(demand), lane] += part * share
+            packed.carried_share[index(demand), lane] += part * share
             if part < 1:
                 break
             room -= weight
@@ -178,8 +178,8 @@ def _fill(
 
 
 @specialised
-def _sort(knapsacks: Knapsacks, packing: KnapsackState, price: Floats, lane: int) -> None:
-    order, key = packing.order[lane], packing.key
+def _sort(knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int) -> None:
+    order, key = packed.demand_order[lane], packed.pay_per_weight
     for at in range(len(order)):
         demand = index(order[at])
         weight = knapsacks.weight[lane, demand]

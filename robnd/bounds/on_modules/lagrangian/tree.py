@@ -11,7 +11,7 @@ from scipy import sparse
 
 from robnd.bounds.on_modules.lagrangian.ascent import (
     AscentState,
-    RelaxedModel,
+    LagrangianModel,
     SparseRows,
     StepRule,
     ascend,
@@ -39,25 +39,25 @@ class Lagrangian:
         self._knapsacks, self._bought = knapsacks_of(model)
         first = model.stage.weight * (prices.step + prices.setup)
         self._first = floats(np.where(first > 0, first, first.mean() or model.cost[-1]))
-        usual_load = model.traffic.distances(np.ones(lanes)).load.sum() / lanes or 1
+        usual_load = model.traffic.distances(np.ones(lanes)).group_load.sum() / lanes or 1
         unit = np.maximum(model.stage.weight * unit_prices(prices), self._first / usual_load)
         unit = model.instance.on_lanes(np.where(prices.size > 0, unit, np.median(unit)))
         self._floor = floats(self._tuning.lowest_price * unit)
         self._price = np.tile(unit / 2, (len(model.traffic.volume), 1))
-        self._search = model.traffic.search(
+        self._search = model.traffic.distance_search(
             np.zeros(lanes), fees=True, surcharge=self._price, traced=True
         )
-        self._packing, start = knapsack_state_for(self._knapsacks), self._knapsacks.start
+        self._packing, start = knapsack_state_for(self._knapsacks), self._knapsacks.purchase_start
         self._everything = ints(np.column_stack([start[:-1], start[1:]]))
         self._link = np.repeat(np.arange(len(first)), np.diff(start))
         self._ascent: AscentState
         self._numbers, self.bound = itertools.count(), 0.0
-        self._begin(cuts, np.zeros(len(cuts.least)))
+        self._begin(cuts, np.zeros(len(cuts.least_totals)))
 
     @property
-    def point(self) -> Floats:
+    def mean_variable_values(self) -> Floats:
         """[variables] what the last steps have bought on average."""
-        return self._ascent.mean_share @ self._bought
+        return self._ascent.mean_purchase_share @ self._bought
 
     def ascend(self, separate: Callable[[Floats, float], ModuleCuts], deadline: float) -> None:
         """Ever smaller steps, with new cuts now and then."""
@@ -76,7 +76,7 @@ class Lagrangian:
                 and batch % 10 == 0
                 and separating < self._tuning.separating * spent
             ):
-                self._renew_cuts(separate(self.point, deadline))
+                self._renew_cuts(separate(self.mean_variable_values, deadline))
                 separating += time.monotonic() - began - spent
 
     def branch(self, deadline: float, enough: float) -> None:
@@ -105,58 +105,70 @@ class Lagrangian:
 
     def _node(self, bound: float, allowed: Ints) -> _Node:
         """It will split the link whose cost is least settled, at its mean."""
-        share, link, cost = self._ascent.mean_share, self._link, self._bought @ self._model.cost
+        share, link, cost = (
+            self._ascent.mean_purchase_share,
+            self._link,
+            self._bought @ self._model.cost,
+        )
         above = cost - np.bincount(link, share * cost)[link]
         spread = np.bincount(link, share * np.abs(above)) * (np.diff(allowed).ravel() > 1)
         first, end = allowed[spread.argmax()]
         split = np.clip(first + np.searchsorted(above[first:end], 0), first + 1, end - 1)
         is_undecided = spread.max() > 1e-6 * bound
-        saved = self._price.astype(np.float32), self._ascent.multiplier.copy()
+        saved = self._price.astype(np.float32), self._ascent.cut_multipliers.copy()
         return _Node(bound, next(self._numbers), allowed, *saved, int(split) * is_undecided)
 
     def _restart(self, node: _Node, allowed: Ints) -> None:
         """A demand that no longer fits a lane is priced off it at once."""
         most = self._model.instance.on_lanes(self._knapsacks.capacity[allowed[:, 1] - 1])
         self._price[:] = np.where(
-            most < self._knapsacks.weight.T, self._relaxed.ceiling, node.price
+            most < self._knapsacks.weight.T, self._relaxed.highest_price, node.price
         )
-        self._ascent.multiplier[:], self._ascent.steps[:] = node.multiplier, 0
-        for trend in self._ascent.own_trend, self._ascent.lane_trend, self._ascent.cut_trend:
-            trend[:] = 0
+        self._ascent.cut_multipliers[:], self._ascent.step_count[:] = node.multiplier, 0
+        for moments in (
+            self._ascent.demand_price_moments,
+            self._ascent.lane_price_moments,
+            self._ascent.cut_moments,
+        ):
+            moments[:] = 0
 
     def _renew_cuts(self, new: ModuleCuts) -> None:
         old = self._ascent
-        kept = (old.multiplier > 0) | (self._cuts.depth(self.point) > -0.05)
-        multiplier = np.append(old.multiplier[kept], np.zeros(len(new.least)))
-        self._begin(self._cuts.only(kept).joined(new), multiplier)
-        trend = self._ascent.cut_trend
-        trend[1], trend[:, : kept.sum()] = 0.1, old.cut_trend[:, kept]
-        self._ascent = old._replace(multiplier=self._ascent.multiplier, cut_trend=trend)
+        kept = (old.cut_multipliers > 0) | (
+            self._cuts.violation_depths(self.mean_variable_values) > -0.05
+        )
+        multiplier = np.append(old.cut_multipliers[kept], np.zeros(len(new.least_totals)))
+        self._begin(self._cuts.subset(kept).joined(new), multiplier)
+        moments = self._ascent.cut_moments
+        moments[1], moments[:, : kept.sum()] = 0.1, old.cut_moments[:, kept]
+        self._ascent = old._replace(
+            cut_multipliers=self._ascent.cut_multipliers, cut_moments=moments
+        )
 
     def _begin(self, cuts: ModuleCuts, multiplier: Floats) -> None:
         """The paths pay the routing cost, so cuts that have it are left out."""
-        usable = (cuts.counts[:, -1] == 0) & (cuts.counts > 0).any(axis=1)
-        self._cuts = counts, least = cuts.only(usable)
+        usable = (cuts.coefficients[:, -1] == 0) & (cuts.coefficients > 0).any(axis=1)
+        self._cuts = counts, least = cuts.subset(usable)
         cost, lanes = self._model.cost, len(self._floor)
         scale = np.divide(cost, counts, out=np.full(counts.shape, np.inf), where=counts > 0).min(
             axis=1
         )
         steps = StepRule(*(float(getattr(self._tuning, name)) for name in StepRule._fields))
-        self._relaxed = RelaxedModel(
+        self._relaxed = LagrangianModel(
             self._knapsacks, _rows(self._bought), floats(cost), self._first, self._floor,
             float(self._tuning.highest_price * self._floor.max()),
             _rows(sparse.csr_array(counts)), floats(least), floats(scale), steps,
         )  # fmt: skip
         self._ascent = AscentState(
-            multiplier=multiplier[usable],
-            own_trend=np.zeros((2, self._price.size)),
-            lane_trend=np.zeros((2, lanes)),
-            cut_trend=np.zeros((2, len(least))),
-            steps=np.zeros(1, np.int32),
-            reduced=np.zeros(len(cost)),
-            point=np.zeros(len(cost)),
-            rise=np.zeros(lanes),
-            mean_share=np.zeros(len(self._link)),
+            cut_multipliers=multiplier[usable],
+            demand_price_moments=np.zeros((2, self._price.size)),
+            lane_price_moments=np.zeros((2, lanes)),
+            cut_moments=np.zeros((2, len(least))),
+            step_count=np.zeros(1, np.int32),
+            reduced_costs=np.zeros(len(cost)),
+            variable_values=np.zeros(len(cost)),
+            lane_price_step=np.zeros(lanes),
+            mean_purchase_share=np.zeros(len(self._link)),
         )
 
 

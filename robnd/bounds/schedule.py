@@ -33,7 +33,7 @@ class BoundSchedule:
         weights = effort_weights(instance, settings.tuning)
         self._time_factors = (weights / weights.sum()) ** 0.35
         size, few, most = self._whole_size()
-        self._whole = WholeTree(BoundProgress(is_closed=size > most), settings)
+        self._whole = WholeTree(BoundProgress(is_exhausted=size > most), settings)
         self._is_small = size <= few
         self._best: Plan | None = None
         self._running: dict[int, tuple[Way, float]] = {}
@@ -48,7 +48,7 @@ class BoundSchedule:
         self._know(best)
         tuning, whole = self._tuning.bounding, self._whole
         is_first = self._is_small and not (whole.turns or whole.running)
-        if is_first or all(progress.is_closed for progress in self._by_stage):
+        if is_first or all(progress.is_exhausted for progress in self._by_stage):
             share = tuning.small_time if self._is_small else tuning.root_time
             seconds = self._seconds(whole, share * horizon, left) * whole.is_due
             return self._start(whole, seconds) if seconds else None
@@ -73,10 +73,10 @@ class BoundSchedule:
             way.record_result(result, seconds)
             way.turns += 1
             way.progress.bound = max(way.progress.bound, result.bound)
-            way.progress.is_closed |= result.solved
+            way.progress.is_exhausted |= result.solved
         for progress in *self._by_stage, self._whole.progress:
             if exceeds_known_cost(progress.bound, progress.best_plan_cost):
-                progress.bound, progress.is_closed, self.has_dropped_a_bound = 0.0, True, True
+                progress.bound, progress.is_exhausted, self.has_dropped_a_bound = 0.0, True, True
 
     def _start(self, way: Way, seconds: float) -> ExactJob:
         job, way.running = way.next_job(seconds), way.running + 1
@@ -87,7 +87,7 @@ class BoundSchedule:
         """For its next job, or 0 if it should have none."""
         seconds = min(max(first, self._tuning.bounding.longer * way.last_seconds), left)
         is_busy = way.running and not way.may_run_beside_itself
-        is_in_vain = way.progress.is_closed or seconds < 1.5 * way.last_seconds
+        is_in_vain = way.progress.is_exhausted or seconds < 1.5 * way.last_seconds
         return 0.0 if is_busy or is_in_vain else seconds
 
     def _know(self, best: Plan) -> None:

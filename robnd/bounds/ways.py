@@ -25,7 +25,7 @@ class BoundProgress:
     bound: float = 0.0
     best_plan_cost: float = 0.0  # of the best plan
     cuts: Any = None
-    is_closed: bool = False  # no job can raise the bound any more
+    is_exhausted: bool = False  # no job can raise the bound any more
 
     @property
     def gap(self) -> float:

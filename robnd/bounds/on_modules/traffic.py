@@ -180,7 +180,7 @@ def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning)
         usage += (
             StageTraffic(instance, period, tuning, scenario)
             .distances(price, traced=True)
-            .takes[demand, lane]
+            .takes_lane[demand, lane]
             - usage
         ) / game
         factor += (

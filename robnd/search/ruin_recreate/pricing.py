@@ -174,13 +174,13 @@ def move_demand(given: SearchInput, state: SearchState, demand: int, sign: int) 
 
 @specialised
 def reroute_cost(given: SearchInput, demand: int, path: Any, hops: int) -> float:
-    cost, start = 0.0, given.paths.hop_start
+    cost, start = 0.0, given.path_pool.hop_start
     for side in range(2):
         other = given.paths_before_and_after[side, demand]
         if other >= 0:
             is_same = start[other + 1] - start[other] == hops
             for hop in range(hops if is_same else 0):
-                is_same &= given.paths.hop_lane[start[other] + hop] == path[hop]
+                is_same &= given.path_pool.hop_lane[start[other] + hop] == path[hop]
             cost += 0.0 if is_same else given.reroute_prices[side]
     return cost
 

@@ -110,8 +110,8 @@ def _working_path(
             else given.paths_before_and_after[option + 2, demand]
         )
         if other >= 0:
-            lanes = given.paths.hop_lane[
-                given.paths.hop_start[other] : given.paths.hop_start[other + 1]
+            lanes = given.path_pool.hop_lane[
+                given.path_pool.hop_start[other] : given.path_pool.hop_start[other + 1]
             ]
             cost = along(state.lane_costs, lanes, len(lanes)) + reroute_cost(
                 given, demand, lanes, len(lanes)

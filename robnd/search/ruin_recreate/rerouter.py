@@ -31,8 +31,8 @@ from robnd.search.working_plan import PeriodRange, RangeRouting
 class Cooling(NamedTuple):
     """Temperatures are in first modules of the mean price, setup included."""
 
-    first_temperature: float
-    last_temperature: float
+    first_relative_temperature: float
+    last_relative_temperature: float
     linear_cost_share: float  # the part of a price that is charged per unit of load
     demands_to_move: float  # demands to move
     reroutes_all_first: bool = False
@@ -75,8 +75,8 @@ class Rerouter:
         series = RoundSeries(
             np.array([tuple(ruin) for ruin in self._ruins.values()], RUIN),
             max(1, int(cooling.demands_to_move)),
-            cooling.first_temperature * self.scale,
-            cooling.last_temperature * self.scale,
+            cooling.first_relative_temperature * self.scale,
+            cooling.last_relative_temperature * self.scale,
             self._tuning.most_rise_in_chain * self.scale,
             cooling.reroutes_all_first,
             self._random.random((len(names), 1)) * np.eye(3)[WORK],  # so that any may be first
@@ -137,7 +137,7 @@ class Rerouter:
             graph=instance.graph,
             failures=instance.failures,
             admissible=instance.admissible,
-            paths=period_range.working_plan.pool.paths,
+            path_pool=period_range.working_plan.pool.paths,
             own_path_start=instance.routes.path_start,
             paths_before_and_after=period_range.neighbours,
             reroute_prices=period_range.reroute_prices,

@@ -114,7 +114,7 @@ def _load_routing(given: SearchInput, state: SearchState, path_ids: Ints, needs:
     for layer in range(len(path_ids)):
         for demand in range(path_ids.shape[1]):
             for rank in range(path_ids.shape[2]):
-                path = lanes_on(given.paths, path_ids[layer, demand, rank])
+                path = lanes_on(given.path_pool, path_ids[layer, demand, rank])
                 rows.hop_counts[demand, rank] = write_path(path, rows.lanes[demand, rank])
             add_demand(given, state, demand, 1, range(layer, layer + 1))
         for lane in range(lanes.shape[1]):

@@ -49,7 +49,7 @@ class SearchInput(NamedTuple):
     graph: Graph
     failures: Failures
     admissible: Admissible
-    paths: Paths  # a pool
+    path_pool: Paths  # a pool
     own_path_start: Ints  # [demands + 1] each one's own paths in it
     paths_before_and_after: (
         Ints  # [2, demands] the path in the period before and after the layers, or −1

@@ -117,7 +117,7 @@ def _value(
     value = paid - _SAFETY * abs(paid)
     for link in range(len(allowed)):
         for purchase in range(allowed[link, 0], allowed[link, 1]):
-            packed.net_cost[purchase] = _times(
+            packed.purchase_net_cost[purchase] = _times(
                 relaxed.variables_of_purchase, purchase, ascent.reduced_costs
             )
         leeway = relaxed.step_rule.smoothing * step_size * relaxed.first_module_cost[link]

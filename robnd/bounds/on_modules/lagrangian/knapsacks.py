@@ -37,7 +37,7 @@ class KnapsackState(NamedTuple):
 
     demand_order: Ints  # [lanes, demands] by falling pay per unit of weight
     pay_per_weight: Floats  # [demands] that pay, in that order
-    net_cost: Floats  # [purchases] its cost, less what it earns
+    purchase_net_cost: Floats  # [purchases] its cost, less what it earns
     purchase_share: Floats  # [purchases] 1 in all for each link, and more for a better one
     carried_share: Floats  # [demands, lanes] in the mean of those purchases
 
@@ -102,8 +102,8 @@ def least_net_cost(
 ) -> float:
     """The least net cost of the link's purchases from `allowed[0]` to before `allowed[1]`.
 
-    `packed.net_cost` has their costs, and `price` [demands, lanes] is per unit of volume. One that
-    is dearer by `leeway` gets an e-th of the share, which smooths the search for prices.
+    `packed` has their costs, and `price` [demands, lanes] is per unit of volume. One that is dearer
+    by `leeway` gets an e-th of the share, which smooths the search for prices.
     """
     lanes = range(link, len(knapsacks.weight), len(knapsacks.purchase_start) - 1)
     for lane in lanes:
@@ -111,9 +111,9 @@ def least_net_cost(
         _earn(knapsacks, packed, price, lane, allowed)
     least, total = np.inf, 0.0
     for purchase in range(allowed[0], allowed[1]):
-        least = min(least, packed.net_cost[purchase])
+        least = min(least, packed.purchase_net_cost[purchase])
     for purchase in span(knapsacks.purchase_start, link):
-        excess = (packed.net_cost[purchase] - least) / leeway
+        excess = (packed.purchase_net_cost[purchase] - least) / leeway
         is_near = allowed[0] <= purchase < allowed[1] and excess < 7
         packed.purchase_share[purchase] = np.exp(-excess) if is_near else 0.0
         total += packed.purchase_share[purchase]
@@ -137,7 +137,9 @@ def _earn(
     for purchase in range(allowed[0], allowed[1]):
         room = knapsacks.capacity[purchase]
         if room < knapsacks.heaviest_weight[lane]:
-            packed.net_cost[purchase] -= _fill(knapsacks, packed, price, lane, purchase, 0.0)
+            packed.purchase_net_cost[purchase] -= _fill(
+                knapsacks, packed, price, lane, purchase, 0.0
+            )
             continue
         while at < len(order) and used + weight[order[at]] <= room:
             demand = index(order[at])
@@ -146,7 +148,7 @@ def _earn(
                 earned + knapsacks.volume[demand] * price[demand, lane],
             )
             at += 1
-        packed.net_cost[purchase] -= earned + (
+        packed.purchase_net_cost[purchase] -= earned + (
             (room - used) * packed.pay_per_weight[at] if at < len(order) else 0
         )
 

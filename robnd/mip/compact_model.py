@@ -32,7 +32,7 @@ class WholeMip:
     """It gets no start, with which HiGHS proves no bound."""
 
     limits: SolverLimits
-    solver: SolverName
+    solver_name: SolverName
 
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.limits.seconds
@@ -48,7 +48,7 @@ class WholeMip:
 
     def _solve(self, model: CompactModel, deadline: float) -> JobResult:
         limits = replace(self.limits, seconds=deadline - time.monotonic())
-        solution, _, notice = solvers.solve(model.program, limits, self.solver)
+        solution, _, notice = solvers.solve(model.program, limits, self.solver_name)
         return JobResult(
             "mip",
             None if solution.values is None else model.plan(solution.values),

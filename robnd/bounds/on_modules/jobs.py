@@ -107,7 +107,7 @@ class ModuleTree:
     stage: Stage
     earlier_cuts: ModuleCuts
     limits: SolverLimits
-    solver: SolverName
+    solver_name: SolverName
     tuning: ModuleBoundTuning
 
     def run(self, instance: Instance) -> JobResult:
@@ -119,7 +119,7 @@ class ModuleTree:
         found, cuts, gap = JobResult("branch_and_cut"), self.earlier_cuts, 0.005
         while (left := deadline - time.monotonic()) > 0:
             limits = replace(self.limits, seconds=left, gap=gap, bound_only=False)
-            solution, _, notice = solvers.solve(model.program(cuts), limits, self.solver)
+            solution, _, notice = solvers.solve(model.program(cuts), limits, self.solver_name)
             if solution.status == "infeasible":
                 return found._replace(solved=True)
             found = found._replace(bound=max(found.bound, solution.bound), notice=notice)
@@ -145,7 +145,7 @@ class FlowTree:
     stage: Stage
     earlier_cuts: ModuleCuts
     limits: SolverLimits
-    solver: SolverName
+    solver_name: SolverName
     tuning: ModuleBoundTuning
 
     @staticmethod
@@ -156,7 +156,7 @@ class FlowTree:
     def run(self, instance: Instance) -> JobResult:
         model = ModuleModel(instance, self.stage, self.tuning)
         solution, _, notice = solvers.solve(
-            program_with_flows(model, self.earlier_cuts), self.limits, self.solver
+            program_with_flows(model, self.earlier_cuts), self.limits, self.solver_name
         )
         capacity = (
             None

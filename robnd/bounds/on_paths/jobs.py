@@ -40,7 +40,7 @@ class BranchAndCut:
     stage: Stage
     earlier_cuts: Cuts
     limits: SolverLimits
-    solver: SolverName
+    solver_name: SolverName
     tuning: BoundTuning
 
     def run(self, instance: Instance) -> JobResult:
@@ -50,7 +50,7 @@ class BranchAndCut:
         volume = instance.traffic.volume[self.stage.period, demands]
         integer[choice.x] = volume > self.tuning.small_demand * np.median(instance.prices.unit)
         program = replace(model.program, integer=integer)
-        solution, _, notice = solvers.solve(program, self.limits, self.solver)
+        solution, _, notice = solvers.solve(program, self.limits, self.solver_name)
         solved = solution.status != "limit"
         return JobResult(
             "branch_and_cut", notice=notice, bound=solution.finite_bound, solved=solved

@@ -25,7 +25,7 @@ _LAST_RAMP = 1e-6  # in modules; the closing step sees the true staircase
 class RoundStart(NamedTuple):
     """How a round begins."""
 
-    path_odds: Floats  # [paths] how often each is tried in one pass
+    tries_per_path: Floats  # [paths] how often each is tried in one pass
     ramp_widths: Floats  # [lanes] the width of each ramp, in modules
     temperature: float  # in modules of the mean price
     paths_to_price: int  # paths to price
@@ -46,7 +46,7 @@ class Annealer:
         if time.monotonic() > self.deadline:
             return start
         instance, routes, paths = self.instance, self.instance.routes, np.array(start)
-        moves = draw_moves(routes, len(instance.ends), round_start.path_odds, self.random)
+        moves = draw_moves(routes, len(instance.ends), round_start.tries_per_path, self.random)
         if not len(moves.paths_to_try):
             return start
         tuning = self.tuning.annealing
@@ -58,7 +58,7 @@ class Annealer:
         )
         chain_limit, passes = (
             tuning.most_rise_in_chain * ramps.scale,
-            round_start.paths_to_price // len(round_start.path_odds),
+            round_start.paths_to_price // len(round_start.tries_per_path),
         )
         steps = int(
             np.clip(passes // tuning.passes_per_step, tuning.fewest_steps, tuning.most_steps)
@@ -106,7 +106,7 @@ class Annealer:
         return Ramps(self.instance, self.period_costs)
 
 
-def tries_per_pass(odds: Floats, tuning: Tuning) -> Floats:
+def tries_of_each_path(odds: Floats, tuning: Tuning) -> Floats:
     return odds * (tuning.ants.pass_effort * len(odds) / (odds.sum() or 1))
 
 

@@ -9,7 +9,7 @@ from robnd.problem.arrays import Floats, Ints
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import is_papers_case
 from robnd.problem.routing.routes import Routes
-from robnd.search.annealing.annealer import Annealer, RoundStart, tries_per_pass
+from robnd.search.annealing.annealer import Annealer, RoundStart, tries_of_each_path
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.neighbourhoods import random_region
 from robnd.search.operators.operator import Operator, OperatorInput
@@ -36,7 +36,7 @@ class LocalSearch:
             int(effort * len(self._odds)),
         )
         found = annealer.anneal(
-            paths, RoundStart(tries_per_pass(self._odds, annealer.tuning), ramp, heat, work)
+            paths, RoundStart(tries_of_each_path(self._odds, annealer.tuning), ramp, heat, work)
         )
         self._count(
             "anneal_all", began, annealer.stage_cost_of(paths) - annealer.stage_cost_of(found)

@@ -29,7 +29,8 @@ def close_link(at: OperatorInput) -> Ints | None:
         return None
     round_start = round_start_of(replace(at, region=at.region | closure.changed_lanes))
     return annealer.anneal(
-        closure.paths, round_start._replace(path_odds=round_start.path_odds * closure.avoids_link)
+        closure.paths,
+        round_start._replace(tries_per_path=round_start.tries_per_path * closure.avoids_link),
     )
 
 

@@ -30,7 +30,7 @@ def gather_parallel(at: OperatorInput) -> Ints:
     paths = ints(cheapest_of(routes, 2 * shunned - is_taken))
     round_start, allowed = round_start_of(at), shunned <= shunned[paths][routes.path_demand]
     return at.annealer.anneal(
-        paths, round_start._replace(path_odds=round_start.path_odds * allowed)
+        paths, round_start._replace(tries_per_path=round_start.tries_per_path * allowed)
     )
 
 

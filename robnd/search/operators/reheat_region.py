@@ -4,7 +4,7 @@ import numpy as np
 
 from robnd.problem.arrays import Ints
 from robnd.problem.routing.routes import touching
-from robnd.search.annealing.annealer import RoundStart, tries_per_pass
+from robnd.search.annealing.annealer import RoundStart, tries_of_each_path
 from robnd.search.operators.operator import OperatorInput
 
 
@@ -21,7 +21,9 @@ def round_start_of(at: OperatorInput) -> RoundStart:
     if len(near) <= tuning.few_paths:  # it has rounds to spare for long detours and for more heat
         odds, hottest = odds ** (1 - random.random()), tuning.most_doublings
     return RoundStart(
-        path_odds=tries_per_pass(odds * np.where(near, 1, tuning.frozen_odds), annealer.tuning),
+        tries_per_path=tries_of_each_path(
+            odds * np.where(near, 1, tuning.frozen_odds), annealer.tuning
+        ),
         ramp_widths=np.where(at.region, tuning.hot_ramp, tuning.frozen_ramp),
         temperature=tuning.round_temperature
         * annealer.temperature_factor

@@ -12,7 +12,14 @@ from robnd.kernels import helper, specialised
 from robnd.problem.arrays import index
 from robnd.problem.purchasing.capacity_steps import step_at
 from robnd.problem.routing.failures import failures_on, is_up, loses
-from robnd.search.ruin_recreate.state import LaneRecords, SearchInput, SearchState, add_member
+from robnd.search.ruin_recreate.state import (
+    JUDGED,
+    TRUE,
+    LaneRecords,
+    SearchInput,
+    SearchState,
+    add_member,
+)
 
 
 @specialised
@@ -87,7 +94,7 @@ def price_lanes(given: SearchInput, state: SearchState, demand: int, hits: int) 
 
 
 @specialised
-def add_demand(
+def add_or_remove_demand_load(
     given: SearchInput, state: SearchState, demand: int, sign: int, layers: range
 ) -> int:
     """Put its paths' weights on the lanes, or take them off. List those in `state.lane_buffer`."""
@@ -112,7 +119,7 @@ def add_demand(
                 record.paths += sign
                 if not rank or (is_new and not given.shares_backups):
                     record.load += weight
-                    state.cost_change[1] += (
+                    state.cost_change[TRUE] += (
                         sign * given.volume_for_routing_cost[demand] * record.routing / len(lanes)
                     )
                 for hit in range(index(saved if rank else hits)):
@@ -160,14 +167,14 @@ def copy_lane(source: LaneRecords, target: LaneRecords, lane: int) -> None:
 
 
 @helper
-def move_demand(given: SearchInput, state: SearchState, demand: int, sign: int) -> None:
+def put_on_or_take_off(given: SearchInput, state: SearchState, demand: int, sign: int) -> None:
     """Put it on its paths in all layers, or take it off, and book the change."""
-    before = state.cost_change[1]
-    count = add_demand(given, state, demand, sign, range(len(state.need_buffer)))
-    state.cost_change[1] += sign * reroute_cost(
+    before = state.cost_change[TRUE]
+    count = add_or_remove_demand_load(given, state, demand, sign, range(len(state.need_buffer)))
+    state.cost_change[TRUE] += sign * reroute_cost(
         given, demand, state.path_rows.lanes[demand, 0], state.path_rows.hop_counts[demand, 0]
     )
-    state.cost_change[0] += state.cost_change[1] - before
+    state.cost_change[JUDGED] += state.cost_change[TRUE] - before
     for at in range(count):
         reprice(given, state, state.lane_buffer[at], False)
 
@@ -204,7 +211,7 @@ def reprice(given: SearchInput, state: SearchState, lane: int, is_new: bool) -> 
         need = (
             _need(record, record.load, record.spare, given.failure_weight) if record.paths else 0.0
         )
-        state.cost_change[0] += record.slope * (need - record.need)
+        state.cost_change[JUDGED] += record.slope * (need - record.need)
         record.need = state.need_buffer[layer] = need
         top = max(top, need, lanes[layer, record.other_lane].need)
         is_new |= not record.step_bottom < top <= record.step_top
@@ -216,8 +223,8 @@ def reprice(given: SearchInput, state: SearchState, lane: int, is_new: bool) -> 
 def _find_steps(given: SearchInput, state: SearchState, lane: int) -> None:
     lanes, step_range, top = state.loads.lanes, given.step_ranges[given.graph.lane_link[lane]], 0.0
     cost, first = _link_cost(given, state.loads, lane, state.need_buffer), lanes[0, lane]
-    state.cost_change[0] += (cost - first.cost) * (1 - given.linear_cost_share)
-    state.cost_change[1] += cost - first.cost
+    state.cost_change[JUDGED] += (cost - first.cost) * (1 - given.linear_cost_share)
+    state.cost_change[TRUE] += cost - first.cost
     for layer in range(len(lanes)):
         record, other_lane = lanes[layer, lane], lanes[layer, first.other_lane]
         top = max(top, record.need, other_lane.need)

@@ -10,10 +10,10 @@ from robnd.problem.arrays import Floats, Ints, sort_by_falling_key, whole
 from robnd.problem.loads.in_states import lanes_on
 from robnd.problem.routing.graph import Scratch
 from robnd.search.ruin_recreate.pricing import (
-    add_demand,
+    add_or_remove_demand_load,
     copy_lane,
     most_added_by_a_failure,
-    move_demand,
+    put_on_or_take_off,
     reprice,
 )
 from robnd.search.ruin_recreate.recreate import (
@@ -23,6 +23,8 @@ from robnd.search.ruin_recreate.recreate import (
 )
 from robnd.search.ruin_recreate.ruins import apply_ruin, save_module, saving_per_unit, take_out
 from robnd.search.ruin_recreate.state import (
+    JUDGED,
+    TRUE,
     NumberSet,
     PathRows,
     SearchInput,
@@ -75,7 +77,7 @@ def run_rounds(
             series.last_temperature / series.first_temperature
         ) ** (done / series.demands_to_move)
         allowance = -temperature * np.log(1 - random_fraction(state.random_state))
-        state.cost_change[0] = state.cost_change[1] = 0.0
+        state.cost_change[JUDGED] = state.cost_change[TRUE] = 0.0
         if series.reroutes_all_first and not done:
             for demand in range(len(state.sort_keys)):
                 if given.movable[demand]:
@@ -95,7 +97,7 @@ def run_rounds(
         tallies[kind, CALLS] += 1
         tallies[kind, WORK] += work
         if is_accepted:
-            above_best += state.cost_change[1]
+            above_best += state.cost_change[TRUE]
             for demand in state.moved_demands.members[: state.moved_demands.members[-1]]:
                 add_member(series.moved_since_best, demand)
         _end_round(state, is_accepted)
@@ -116,7 +118,7 @@ def _load_routing(given: SearchInput, state: SearchState, path_ids: Ints, needs:
             for rank in range(path_ids.shape[2]):
                 path = lanes_on(given.path_pool, path_ids[layer, demand, rank])
                 rows.hop_counts[demand, rank] = write_path(path, rows.lanes[demand, rank])
-            add_demand(given, state, demand, 1, range(layer, layer + 1))
+            add_or_remove_demand_load(given, state, demand, 1, range(layer, layer + 1))
         for lane in range(lanes.shape[1]):
             record, spare = lanes[layer, lane], most_added_by_a_failure(state.loads, layer, lane)
             record.base = needs[layer, lane] - max(
@@ -150,15 +152,15 @@ def _recreate(
             to_come += _least_demand_cost(given, demand)
         work += (moved[-1] - first) // 4
         for demand in moved[first : moved[-1]]:
-            if state.cost_change[0] + to_come > limit:
+            if state.cost_change[JUDGED] + to_come > limit:
                 return work, False
             find_cheapest_paths(
                 given, state, scratch, demand, random_fraction(state.random_state) < keeps_working
             )
-            move_demand(given, state, demand, 1)
+            put_on_or_take_off(given, state, demand, 1)
             to_come, work = to_come - _least_demand_cost(given, demand), work + 1
-        if state.cost_change[0] <= allowance or state.cost_change[0] > limit:
-            return work, state.cost_change[0] <= allowance
+        if state.cost_change[JUDGED] <= allowance or state.cost_change[JUDGED] > limit:
+            return work, state.cost_change[JUDGED] <= allowance
         first, further_modules, (layer, lane) = (
             moved[-1],
             further_modules - 1,

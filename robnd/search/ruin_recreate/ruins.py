@@ -7,7 +7,7 @@ import numpy as np
 from robnd.kernels import helper, specialised
 from robnd.problem.arrays import index, span
 from robnd.problem.routing.failures import is_up
-from robnd.search.ruin_recreate.pricing import keep_lane_for_undo, move_demand
+from robnd.search.ruin_recreate.pricing import keep_lane_for_undo, put_on_or_take_off
 from robnd.search.ruin_recreate.state import (
     BARRED,
     SearchInput,
@@ -127,7 +127,7 @@ def saving_per_unit(state: SearchState, layer: int, lane: int) -> float:
 @specialised
 def take_out(given: SearchInput, state: SearchState, demand: int) -> None:
     if add_member(state.moved_demands, demand):
-        move_demand(given, state, demand, -1)
+        put_on_or_take_off(given, state, demand, -1)
 
 
 @specialised

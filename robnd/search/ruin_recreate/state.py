@@ -43,6 +43,7 @@ LANE = np.dtype(
     ]
 )
 BARRED = 1e30
+JUDGED, TRUE = 0, 1
 
 
 class SearchInput(NamedTuple):
@@ -103,7 +104,7 @@ class SearchState(NamedTuple):
     demand_is_on_lane: Flags  # [lanes, demands] before the round, for those that may move
     touched_lanes: NumberSet  # the round's lanes
     moved_demands: NumberSet  # the round's demands
-    cost_change: Floats  # [2] the round's, in what it is judged by and in true cost
+    cost_change: Floats  # [2] the round's, in the cost that it is JUDGED by and in the TRUE one
     lane_costs: Floats  # [lanes] for a search
     need_buffer: Floats  # [layers] of one lane
     failure_buffer: Ints  # some failures

@@ -51,13 +51,13 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     settings, backend = robnd.Settings(), connection.backend(Runtime())
     colony, relaxation = HybridColony(instance, settings), relax(instance, settings)
     colony.start(relaxation.path_shares, relaxation.bound)
-    first = HybridAnt(instance, settings).build(
-        colony.ant_input(1, ColonyInput()), range(16), math.inf
+    first = HybridAnt(instance, settings).build_plans(
+        colony.start_iteration(1, ColonyInput()), range(16), math.inf
     )
     colony.report(first)
     colony.learn()
     ant_input, many = (
-        colony.ant_input(2, ColonyInput()),
+        colony.start_iteration(2, ColonyInput()),
         AntReport(2, [*range(1600)], first.plans * 100, [0] * 1600),
     )
 
@@ -75,10 +75,10 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
 
         def round_trips() -> None:
             for _ in range(20):  # empty batches, and a report that has the size of a full one
-                backend.call(ant, "build", shared, [], 0)
+                backend.call(ant, "build_plans", shared, [], 0)
                 receipt = backend.call(remote, "report", four)
             backend.get(receipt)
-            backend.get(backend.call(ant, "build", shared, [], 0))
+            backend.get(backend.call(ant, "build_plans", shared, [], 0))
 
         round_trips()
         batch = _seconds(round_trips, 20) / 20

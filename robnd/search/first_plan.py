@@ -69,7 +69,7 @@ def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[P
     parents: tuple[Plan, ...] = ()
     for turn in range(_MOST_ANTS):
         left = max(1.0, deadline - time.monotonic())
-        (plan,) = ant.build(
+        (plan,) = ant.build_plans(
             AntInput(0, odds, parents, share_of_run_done=turn % 5 / 4), [turn], left
         ).plans
         best = plan if plan.beats(best) else best

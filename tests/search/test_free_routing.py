@@ -68,7 +68,7 @@ def test_the_bound_over_all_paths_knows_that_the_sites_must_be_joined():
 def test_a_plan_holds_no_more_paths_than_it_takes():
     problem = wheel(routing="free")
     ant, odds = FreeAnt(problem, robnd.Settings(**ANTS_ALONE)), np.full((2, 15), 0.5)
-    for plan in ant.build(AntInput(1, odds, line_count=1), range(12), np.inf).plans:
+    for plan in ant.build_plans(AntInput(1, odds, line_count=1), range(12), np.inf).plans:
         assert len(plan.found.path_demand) == len(set(plan.routing[plan.routing >= 15]))
 
 
@@ -81,21 +81,21 @@ def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
     ant_input = AntInput(
         1, np.full((1, 15), 0.5), (cheapest_path_plan(problem),), 1, proposed_capacity=star
     )
-    (plan,) = FreeAnt(problem, settings).build(ant_input, [0], np.inf).plans
+    (plan,) = FreeAnt(problem, settings).build_plans(ant_input, [0], np.inf).plans
     assert set(plan.paths(problem).take(plan.routing[0]).hop_lane) == set(np.flatnonzero(star))
 
 
 def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
     colony = FreeColony(triangle(periods=1, routing="free"), robnd.Settings(ants=2))
     colony.start(None, 0)
-    colony.ant_input(1, ColonyInput(line_count=2))
+    colony.start_iteration(1, ColonyInput(line_count=2))
     plans = [plan_costing(10, (0, 2)), plan_costing(20, (1, 2))]
     colony.report(AntReport(1, [0, 1], plans, [0, 0]))
     used = np.array([1, 2 / 3, 1 / 3])  # AB, BC and AC, where the cheaper plan counts twice
     assert colony.learn().trails[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
-    assert [plan.cost for plan in colony.ant_input(2, ColonyInput(0.9, line_count=1)).parents] == [
-        10
-    ]
+    assert [
+        plan.cost for plan in colony.start_iteration(2, ColonyInput(0.9, line_count=1)).parents
+    ] == [10]
 
 
 def test_the_lines_fall_to_one_for_each_worker():

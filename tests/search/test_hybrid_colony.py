@@ -19,7 +19,8 @@ def after(*iterations, **algorithm):
 
 def parents(colony, progress=0, colony_input=None):
     return [
-        parent.cost for parent in colony.ant_input(9, ColonyInput(progress, colony_input)).parents
+        parent.cost
+        for parent in colony.start_iteration(9, ColonyInput(progress, colony_input)).parents
     ]
 
 
@@ -44,7 +45,7 @@ def test_the_trails_move_towards_the_plans_and_most_towards_the_cheapest():
     colony = after(
         [plan_costing(10, (1, 2)), plan_costing(20, (0, 3))]
     )  # weights 2/3 and 1/3, and half the way
-    assert colony.ant_input(2, ColonyInput()).trails[0] == pytest.approx(
+    assert colony.start_iteration(2, ColonyInput()).trails[0] == pytest.approx(
         [2 / 3, 1 / 3, 5 / 6, 1 / 6]
     )
 
@@ -52,4 +53,4 @@ def test_the_trails_move_towards_the_plans_and_most_towards_the_cheapest():
 def test_independent_ants_keep_their_own_plans_and_the_first_trails():
     colony = after([plan_costing(20, (1, 3)), plan_costing(10, (1, 3))], cooperate=False)
     assert parents(colony, progress=1) == [20, 10]
-    assert colony.ant_input(2, ColonyInput()).trails.tolist() == [[1, 0, 1, 0]]
+    assert colony.start_iteration(2, ColonyInput()).trails.tolist() == [[1, 0, 1, 0]]

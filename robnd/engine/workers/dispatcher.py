@@ -95,7 +95,7 @@ class Dispatcher:
 
     def _build_plans(self, iteration: int, colony_input: ColonyInput) -> None:
         actors, clock = self.actors, self._state.clock
-        ant_input = self._backend.call(actors.colony, "ant_input", iteration, colony_input)
+        ant_input = self._backend.call(actors.colony, "start_iteration", iteration, colony_input)
         self._waiting = deque(range(self._lines or actors.settings.ants))
         while (self._waiting or self._batches) and not clock.overdue:
             while self._start_job():
@@ -133,7 +133,7 @@ class Dispatcher:
             ants = [waiting.popleft() for _ in range(min(size, len(waiting)))]
         work, left = _Work(actors.idle.popleft(), ants, time.monotonic()), self._state.clock.left
         self._batches[
-            self._backend.call(actors.ants[work.core], "build", ant_input, ants, left)
+            self._backend.call(actors.ants[work.core], "build_plans", ant_input, ants, left)
         ] = work
 
     def _collect(self) -> None:

@@ -140,7 +140,9 @@ class _AntWork:
             if search.relative_idle_share(start) < 1 or random.random() > self._tuning.exploring[1]:
                 start = search.refine(start, [], effort / 2, is_first=True)
         if self.ant_input.proposed_capacity is not None:
-            found = search.route_within_capacity(start, self.ant_input.proposed_capacity, effort)
+            found = search.reroute_with_prepaid_capacity(
+                start, self.ant_input.proposed_capacity, effort
+            )
             self.has_explored |= (
                 self.ant_input.line_count > 2
             )  # the worst of several lines can be spared

@@ -35,7 +35,7 @@ def line_count(instance: Instance, settings: Settings, progress: float, workers:
 
 
 class FreeColony(Colony):
-    def ant_input(self, iteration: int, colony_input: ColonyInput) -> AntInput:
+    def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
         (progress, plan, lines, proposal), colony_state, settings = (
             colony_input,
             self._state,

@@ -13,7 +13,7 @@ from robnd.search.colony.colony import Colony, ColonyInput, ColonyState
 
 
 class HybridColony(Colony):
-    def ant_input(self, iteration: int, colony_input: ColonyInput) -> AntInput:
+    def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
         elite = list(self._state.elite)
         if self._settings.algorithm.cooperate:
             lines = round(

@@ -86,7 +86,7 @@ class RangeSearch:
         )
         return found if found.cost <= start.cost + allowed_rise else start
 
-    def route_within_capacity(
+    def reroute_with_prepaid_capacity(
         self, start: RangeRouting, capacity: Floats, effort: float
     ) -> RangeRouting:
         """Route all demands anew as if `capacity` [links] were paid for, and then pay for it."""

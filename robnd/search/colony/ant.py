@@ -50,10 +50,10 @@ class Ant:
         small = miniature(self._instance)
         ant = type(self)(small, self._settings)
         ant_input = AntInput(0, floats(np.ones((small.scenario.periods, self.trail_count(small)))))
-        parents = tuple(ant.build(ant_input, range(1), np.inf).plans)
-        ant.build(ant_input._replace(parents=parents), range(1), np.inf)
+        parents = tuple(ant.build_plans(ant_input, range(1), np.inf).plans)
+        ant.build_plans(ant_input._replace(parents=parents), range(1), np.inf)
 
-    def build(self, ant_input: AntInput, ants: Iterable[int], seconds: float) -> AntReport:
+    def build_plans(self, ant_input: AntInput, ants: Iterable[int], seconds: float) -> AntReport:
         """Build the plans of `ants`, or as many as `seconds` allow but at least one."""
         self._tallies, deadline = Tallies(), time.monotonic() + seconds
         report = AntReport(ant_input.iteration, [], [], [], self._tallies)

@@ -55,7 +55,7 @@ class Colony:
     def ping(self) -> None:
         """A sign of life."""
 
-    def ant_input(self, iteration: int, colony_input: ColonyInput) -> AntInput:
+    def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
         probabilities = move_probabilities(
             self._instance.routes,
             self._state.trails,

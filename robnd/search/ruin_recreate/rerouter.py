@@ -34,7 +34,7 @@ class Cooling(NamedTuple):
     first_relative_temperature: float
     last_relative_temperature: float
     linear_cost_share: float  # the part of a price that is charged per unit of load
-    demands_to_move: float  # demands to move
+    total_demand_moves: float
     reroutes_all_first: bool = False
 
 
@@ -74,7 +74,7 @@ class Rerouter:
         state, names = self._state(start, cooling.linear_cost_share, path_ids), list(self._ruins)
         series = RoundSeries(
             np.array([tuple(ruin) for ruin in self._ruins.values()], RUIN),
-            max(1, int(cooling.demands_to_move)),
+            max(1, int(cooling.total_demand_moves)),
             cooling.first_relative_temperature * self.scale,
             cooling.last_relative_temperature * self.scale,
             self._tuning.most_rise_in_chain * self.scale,

@@ -40,7 +40,7 @@ CALLS, WORK, GAIN = range(3)
 
 class RoundSeries(NamedTuple):
     ruins: NDArray  # of `RUIN`
-    demands_to_move: int  # demands to move
+    total_demand_moves: int
     first_temperature: float  # the temperature at its start and at its end
     last_temperature: float
     most_rise_in_chain: float  # how much dearer a round may make the plan on the way
@@ -65,7 +65,7 @@ def run_rounds(
         _commit(state, demand, given.movable[demand])
         copy_row(state.path_rows, series.best_rows, demand)
     tallies, done, above_best = series.ruin_tallies, 0, 0.0
-    while done < series.demands_to_move:
+    while done < series.total_demand_moves:
         kind = 0
         for other in range(len(tallies)):
             if (
@@ -75,7 +75,7 @@ def run_rounds(
                 kind = other
         temperature = series.first_temperature * (
             series.last_temperature / series.first_temperature
-        ) ** (done / series.demands_to_move)
+        ) ** (done / series.total_demand_moves)
         allowance = -temperature * np.log(1 - random_fraction(state.random_state))
         state.cost_change[JUDGED] = state.cost_change[TRUE] = 0.0
         if series.reroutes_all_first and not done:

@@ -1,5 +1,6 @@
 """Instances on which a bound was once false, or a solver's answer was misread."""
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -54,3 +55,16 @@ def test_a_solvers_value_just_below_zero_is_read_as_zero(monkeypatch):
     monkeypatch.setattr(highs, "solve", lambda *_: answer)
     solution = solvers.solve(builder.program(), SolverLimits(), "highs").solution
     assert solution.values.tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("backup", ["shared", "dedicated"])
+def test_the_plan_of_the_whole_model_costs_what_it_has_proven(backup):
+    """A limit on delay gives each failure a backup flow, also those that do not hit the demand."""
+    for seed in range(8):
+        random, graph = np.random.default_rng(seed), nx.wheel_graph(5)
+        for edge in graph.edges.values():
+            edge["modules"] = [(10, random.integers(1, 30))]
+        keys = {"periods": 1, "uncertainty": "nominal", "failures": "links", "max_stretch": 9}
+        instance = robnd.from_networkx(graph, {(1, 3): 7, (2, 4): 6}, backup=backup, **keys)
+        result = robnd.solve(instance, robnd.Settings(algorithm="mip", runtime="inline"))
+        assert result.cost == pytest.approx(result.lower_bound), seed

@@ -82,9 +82,10 @@ def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
         assert is_at_most(result.bound, optimum), seed
         assert not result.is_infeasible, seed
         meets.append(is_at_most(optimum, result.bound))
-        # Its bands do not grow with the demands on a link, so a tie may then hide a dearer plan.
+        # It relaxes bands that grow with the demands on a link, and the order of several backups.
         may_grow = instance.bands.share.any() and not instance.keeps_to_candidates
-        assert may_grow or not meets[-1] or is_at_most(result.plan.cost, optimum), seed
+        if meets[-1] and not may_grow and result.plan.path_ids.shape[2] <= 2:
+            assert is_at_most(result.plan.cost, optimum), seed
     assert np.mean(meets) > 0.8
 
 

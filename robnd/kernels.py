@@ -16,9 +16,16 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
+from robnd.link_only import LinkOnlyCompiler
+
 Function = TypeVar("Function", bound=Callable)
-_LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract"}}
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_LEAN}
+_LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract", "reassoc"}}
+_INNER: dict[str, Any] = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "pipeline_class": LinkOnlyCompiler,
+}
 _OUTER: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _IMPORT = re.compile(rb"^from (robnd[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _ROOT = Path(__file__).parents[1]
@@ -36,12 +43,17 @@ def lean_kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """A lean kernel that only other kernels call. It is cached as a part of those."""
-    return _compiled_once(numba.njit(error_model="numpy", **_INNER)(function))
+    return _compiled_once(numba.njit(**_INNER, **_LEAN)(function))
+
+
+def allocating_helper(function: Function) -> Function:
+    """As `helper`, for one that makes arrays or lists. No lean kernel can call it."""
+    return _compiled_once(numba.njit(**_INNER)(function))
 
 
 def specialised(function: Function) -> Function:
     """As `inlined`, but `if argument is None` is decided when it is compiled."""
-    return _compiled_once(numba.njit(forceinline=True, error_model="numpy", **_INNER)(function))
+    return _compiled_once(numba.njit(forceinline=True, **_INNER, **_LEAN)(function))
 
 
 def inlined(function: Function) -> Function:

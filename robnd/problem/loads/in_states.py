@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.kernels import inlined, kernel, specialised
+from robnd.kernels import allocating_helper, inlined, kernel, specialised
 from robnd.problem.arrays import Floats, Ints, index, span
 from robnd.problem.routing.failures import Failures, failures_on, is_up
 from robnd.problem.routing.paths import Paths
@@ -101,7 +101,7 @@ def all_lane_loads(
     return loads
 
 
-@kernel
+@allocating_helper
 def put_on_lanes(bands: PeriodBands, routed: Routed) -> LaneLoads:
     """Set all demands' roles, and return room for the loads."""
     lanes = len(routed.members.start) - 1
@@ -113,7 +113,7 @@ def put_on_lanes(bands: PeriodBands, routed: Routed) -> LaneLoads:
     )
 
 
-@kernel
+@allocating_helper
 def update_lane(
     bands: PeriodBands, own: CandidateLinks | None, shared: Failures | None, routed: Routed,
     lane: int, loads: LaneLoads,
@@ -132,7 +132,7 @@ def update_lane(
         _worst_failure(bands, own, shared, routed, lane, loads)
 
 
-@kernel
+@allocating_helper
 def _worst_failure(
     bands: PeriodBands, own: CandidateLinks | None, failures: Failures, routed: Routed, lane: int,
     loads: LaneLoads,
@@ -170,7 +170,7 @@ def _worst_failure(
                     loads.duals[lane, band] = duals[band]
 
 
-@kernel
+@allocating_helper
 def _changes(bands: PeriodBands, failures: Failures, routed: Routed, lane: int) -> tuple:
     """For each failure: a load that the lane stays under, and a chain of the members it hits."""
     members, count = routed.members, len(failures.down_start) - 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.kernels import kernel, specialised
+from robnd.kernels import allocating_helper, kernel, specialised
 from robnd.problem.arrays import Floats, Ints, floats, ints
 from robnd.problem.baseline import pairs_under, unit_costs
 from robnd.problem.instance import Instance
@@ -188,7 +188,7 @@ def _take_where_no_dearer(
     return moved
 
 
-@kernel
+@allocating_helper
 def _changes(
     paths: Paths,
     old: Ints,
@@ -227,7 +227,7 @@ def _switch(now: Routed, demand: int, paths: Ints) -> None:
     set_roles(now, demand, True)
 
 
-@kernel
+@allocating_helper
 def _need(
     bands: PeriodBands, own: CandidateLinks | None, shared: Failures | None, now: Routed,
     loads: LaneLoads, link: int, failure_weight: float,

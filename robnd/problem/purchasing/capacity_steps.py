@@ -1,5 +1,6 @@
 """What a link's load costs in one period on its own: steps that repeat from some load on."""
 
+from collections import deque
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -35,7 +36,17 @@ class CapacitySteps(NamedTuple):
 
     def capacity_cost(self, loads: Floats) -> Floats:
         """[links] the price of what each needs for its load."""
-        return _capacity_costs(self.step_ranges, self.steps, loads * FIT / self.unit)
+        return _steps_at(self.step_ranges, self.steps, loads * FIT / self.unit)[2]
+
+    def capacities_near(self, loads: Floats, below: int, above: int) -> Floats:
+        """[links, steps] rising: what each load needs, and so many steps before and after it."""
+        found = deque([_steps_at(self.step_ranges, self.steps, loads * FIT / self.unit)[1]])
+        for _ in range(below):
+            lower = _steps_at(self.step_ranges, self.steps, found[0] * FIT)[0]
+            found.appendleft(np.maximum(lower, self.step_ranges["existing"]))
+        for _ in range(above):
+            found.append(_steps_at(self.step_ranges, self.steps, found[-1] / FIT + 1e-9)[1])
+        return np.column_stack(found) * self.unit[:, None]
 
 
 def capacity_steps_of(
@@ -82,11 +93,14 @@ def step_at(step_range: Any, steps: Floats, load: float) -> tuple[float, float, 
 
 
 @kernel
-def _capacity_costs(step_ranges: NDArray, steps: Floats, loads: Floats) -> Floats:
-    capacity_cost = np.empty(len(loads))
+def _steps_at(step_ranges: NDArray, steps: Floats, loads: Floats) -> Floats:
+    """[3, links] the loads between which each step lies, and its price."""
+    found = np.empty((3, len(loads)))
     for link in range(len(loads)):
-        capacity_cost[link] = step_at(step_ranges[link], steps, loads[link])[3]
-    return capacity_cost
+        found[0, link], found[1, link], _, found[2, link] = step_at(
+            step_ranges[link], steps, loads[link]
+        )
+    return found
 
 
 @lru_cache(maxsize=2**14)

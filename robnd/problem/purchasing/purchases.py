@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robnd.kernels import inlined, kernel
-from robnd.problem.arrays import Floats, Ints
+from robnd.kernels import allocating_helper, inlined, kernel
+from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.purchasing.price_table import PriceTable
 
 FIT = 1 - 1e-10  # a load may pass its capacity by this factor: rounding must not buy a module
 Counts = NDArray[np.int64]  # [periods, links, types] the modules that enter service
+_NO_LINKS = ints([])
 
 
 class Purchases(NamedTuple):
@@ -22,10 +23,13 @@ class Purchases(NamedTuple):
 
 def cheapest_purchases(table: PriceTable, mixed: Ints, needs: Floats) -> Purchases:
     """For `needs` [periods, links], as far as they can be met. The `mixed` links have a choice."""
-    count, cost, falls_short = _single_types(table, needs)
-    if len(mixed):
-        cost += _several_types(table, mixed, needs, count)
+    count, _, cost, falls_short = _buy(table, mixed if len(mixed) else None, _NO_LINKS, needs)
     return Purchases(count, cost, falls_short)
+
+
+def link_costs(table: PriceTable, mixed: Ints, links: np.ndarray, needs: Floats) -> Floats:
+    """[cases] of the cheapest purchases for `needs` [periods, cases], each on one of `links`."""
+    return _buy(table, mixed if len(mixed) else None, ints(links), needs)[1]
 
 
 def given_purchases(table: PriceTable, count: Counts) -> Purchases:
@@ -41,30 +45,36 @@ def capacities(table: PriceTable, count: Counts) -> Floats:
     return table.existing.T + (count * table.size).sum(axis=2).cumsum(axis=0)
 
 
-@kernel
+@allocating_helper
 def link_cost(table: PriceTable, mixed: Ints | None, needs: Floats, link: int) -> float:
     """Of one link's cheapest purchases, or ∞. `mixed` is None if no link has a choice of types."""
     count = np.zeros((len(needs), 1, table.size.shape[1]), np.int64)[:, 0]
-    cost, falls_short = _single_type(table, needs[:, link], link, count, 0.0)
+    cost, falls_short = _single_type(table, needs[:, link], link, count)
     if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
         cost += _mixed_types(table, needs[:, link], link, count)
     return np.inf if falls_short else cost
 
 
 @kernel
-def _single_types(table: PriceTable, needs: Floats) -> tuple:
-    links, types = table.size.shape
-    count, cost, any_short = np.zeros((len(needs), links, types), np.int64), 0.0, False
-    for link in range(links):
-        cost, falls_short = _single_type(table, needs[:, link], link, count[:, link], cost)
+def _buy(table: PriceTable, mixed: Ints | None, links: Ints, needs: Floats) -> tuple:
+    """Without `links`, the columns of `needs` are all links in turn."""
+    periods, cases = needs.shape
+    count, costs = np.zeros((periods, cases, table.size.shape[1]), np.int64), np.empty(cases)
+    total, any_short = 0.0, False
+    for case in range(cases):
+        link = links[case] if len(links) else case
+        cost, falls_short = _single_type(table, needs[:, case], link, count[:, case])
+        if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
+            cost += _mixed_types(table, needs[:, case], link, count[:, case])
+        costs[case], total = np.inf if falls_short else cost, total + cost
         any_short |= falls_short
-    return count, cost, any_short
+    return count, costs, total, any_short
 
 
 @inlined
-def _single_type(table: PriceTable, needs: Floats, link: int, count: Counts, cost: float) -> tuple:
-    """Add to `cost` the link's setup, and its modules if they are of one type."""
-    owned, is_set_up, size = 0.0, False, table.size[link, 0]
+def _single_type(table: PriceTable, needs: Floats, link: int, count: Counts) -> tuple:
+    """The cost of the link's setup, and of its modules if they are of one type."""
+    cost, owned, is_set_up, size = 0.0, 0.0, False, table.size[link, 0]
     is_single = table.mix_start[link + 1] - table.mix_start[link] == 1
     for period in range(len(needs)):
         short = needs[period] * FIT - table.existing[link, period]
@@ -78,15 +88,7 @@ def _single_type(table: PriceTable, needs: Floats, link: int, count: Counts, cos
     return cost, is_set_up and not size
 
 
-@kernel
-def _several_types(table: PriceTable, mixed: Ints, needs: Floats, count: Counts) -> float:
-    total = 0.0
-    for link in mixed:
-        total += _mixed_types(table, needs[:, link], link, count[:, link])
-    return total
-
-
-@kernel
+@allocating_helper
 def _mixed_types(table: PriceTable, needs: Floats, link: int, count: Counts) -> float:
     """A large module bought early can be cheapest, so each period keeps every way of buying that
     no other beats in both cost and capacity. A module that can wait is never bought.

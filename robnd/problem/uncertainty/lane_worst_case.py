@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.kernels import kernel, specialised
+from robnd.kernels import allocating_helper, kernel, specialised
 from robnd.problem.arrays import Flags, Floats, Ints, span, whole
 from robnd.problem.uncertainty.assignment import assign
 
@@ -30,7 +30,7 @@ class CandidateLinks(NamedTuple):
     link: Ints
 
 
-@kernel
+@allocating_helper
 def lane_worst_case(
     bands: PeriodBands, own: CandidateLinks | None, link: int, demands: Ints, duals: Floats
 ) -> float:
@@ -70,7 +70,7 @@ def _by_sorting(bands: PeriodBands, link: int, demands: Ints, duals: Floats) -> 
     return rise
 
 
-@kernel
+@allocating_helper
 def _by_assignment(
     bands: PeriodBands, own: CandidateLinks, link: int, demands: Ints, duals: Floats
 ) -> float:

@@ -78,17 +78,45 @@ class ReroutingTuning(Schema):
     crossing: float = 0.25  # the share of those that cross two plans instead
     stable_until: float = 0.7  # no priced reroute is made before this share of the run
     reroute_effort: float = 0.8  # and then this share of an ant's work looks for them
-    stable_demands: int = 1500  # with more, and shared backups, all periods get one routing
     mates: int = 3  # the other plans whose paths an ant may borrow
     most_rise_in_chain: float = 1.2  # how much dearer a chain may make a plan on the way
-    idle_backup_cost_share: float = (
-        0.1  # the part of a slope that a backup pays where it adds nothing
-    )
+    idle_backup_cost_share: float = 0.1  # of a slope, which a backup pays where it adds nothing
     pair_search_chance: float = 0.2  # the share of searches for a pair, where backups are shared
     backup_only_chance: float = 0.8  # in half of the rounds, this share moves its backup alone
     pairs: int = 10  # for annealing, each demand gets its cheapest pair under so many prices
     pair_noise: float = 0.6  # which are off by up to this, as a logarithm
     ranks: int = 4  # the paths of a demand that may need several backups
+
+
+class TrimmingTuning(Schema):
+    """Costs are overflows: a unit of volume too many on one lane in one state costs its weight."""
+
+    steps: int = 25_000  # of an ant, each of which reroutes about two demands
+    steps_per_demand: float = 5  # if that is more
+    # These two go from the start of the run to its end:
+    effort_power: tuple[float, float] = (1.1, 0.5)  # a stage's steps follow its weight to this
+    ruin_chance: tuple[float, float] = (1.0, 0.3)  # that an ant begins with ruin and recreate
+    ruin_effort: float = 2  # of an ant's, for that
+    effort_after_ruin: float = 0.3
+    proposal_effort: float = 2  # for routing within a sub-MIP's capacities
+    look_ahead_chance: float = 0.6  # that the busiest stage counts what earlier periods will buy
+    look_ahead: tuple[float, float] = (0.8, 1.0)  # the range of a factor on earlier periods' shares
+    few_demands: float = 10  # in a module; with more, rounds are longer and the margin is wider
+    large_demand_bias: float = 1.6  # at 1, all demands in an overflow are as likely to be rerouted
+    other_moves: float = 0.5  # the chance that a step reroutes any other demand too
+    refresh_chance: float = 0.15  # that a round works out a lane anew which does not overflow
+    settling: float = 0.15  # the share of the steps for which proposed capacities stay as they are
+    margin_power: float = 0.5  # the margin follows the demands in a module, to this power
+    steps_per_round: int = 100  # between two changes of capacity
+    path_cost: float = 0.5  # of a unit of volume on a link of the mean price
+    backup_cost_share: float = 0.3  # the part of that which a backup pays
+    margin: float = 2.0  # in mean volumes: so near its capacity, a lane begins to cost
+    margin_weight: float = 0.5  # the share of a weight's rise that counts there
+    backup_only_chance: float = 0.5  # for a demand whose backup overflows
+    path_noise: float = 0.3  # a lane's cost for a working path is up to this share higher
+    level_noise: float = 1.0  # the same for the score of a change in capacity
+    weight_memory: float = 0.985  # the share of a weight's rise that outlasts a round
+    most_fixed_rounds: int = 3  # for which a link keeps a capacity that has changed
 
 
 class ColonyTuning(Schema):
@@ -109,6 +137,14 @@ class RinsTuning(Schema):
     growth: float = 1.3  # after one that was solved
     shrinkage: float = 0.7  # after one that ran out of time
     calls: int = 80  # a call may take this part of the run
+    first_links: int = 15  # whose purchases a sub-MIP on the modules may change
+    least_links: int = 6
+    module_calls: int = 30  # such a call may take this part of the run
+    solver_share: float = 0.6  # of that time
+    node_separation_share: float = 0.05  # of the solver's time, for cuts at its nodes
+    gap: float = 0.002  # at which its solver stops
+    joint_chance: float = 0.5  # that it has all stages, and not the busiest alone
+    rise_factors: tuple[float, float] = (0.7, 1.1)  # on the rise that the best plan has in bands
     few_moves: int = 300  # with more open moves, a solver gets further stage by stage
 
 
@@ -119,6 +155,7 @@ class BoundTuning(Schema):
     root_gain: float = 0.3  # the share of a stage's gap that cuts tend to close
     tree_gain: float = 0.1
     repeated_gain: float = 0.3  # the part of that which is left for a job's second turn
+    share_power: float = 0.35  # a stage's time follows its weight, to this power
     longer: float = 2.5  # a tree starts afresh, so the next must get much more time
     most_paths: int = 50_000  # beyond this, a solver does not finish even the root
     few_flows: int = 1500  # variables of a whole model over all paths that counts as small
@@ -138,14 +175,12 @@ class ModuleBoundTuning(Schema):
     tree_time: float = 0.6
     alone: float = 0.25  # the share of a root's time in which the modules are cut without routing
     alone_when_shared: float = 0.6
-    shared_rounds: int = 40  # and the fewest such rounds then
+    shared_stall_spans: int = 2  # and so many times the rounds must then have stalled
     groups: int = 600  # of demands, each with a row in the LP
     scenario_work: int = 3 * 10**7  # demands × lanes × rounds, in the search for a bad scenario
     walks: int = 100  # through the partitions, for each module size
     checking: int = 400_000  # the work for the true right sides of their cuts
     cuts_per_round: int = 60
-    length_steps: int = 12  # towards the lengths that show a failure's shortage
-    failure_seconds: float = 0.15  # for those in one round
     root_rounds: int = 8  # of new columns, between two rounds of cuts
     exact_rounds: int = 25  # of new columns, to cut off one point
     stall_rounds: int = 4  # stop when these add `stall_gain` of the bound
@@ -153,6 +188,47 @@ class ModuleBoundTuning(Schema):
     most_flows: int = 15_000  # sources × arcs, for a tree with flows
     built: float = 0.35  # a link that a solution builds further than this is proposed to the ants
     kept_per_link: int = 6  # cuts
+    most_rows: int = 1900  # of a tree's program, if that leaves each stage enough cuts
+    cuts_per_node: int = 15  # of a tree, for each stage
+    tree_gap: float = 1e-7  # at which a tree ends
+
+
+class FailureBoundTuning(Schema):
+    """The cuts for shared backups. Steps on lengths are shares of a length."""
+
+    root_seconds: float = 0.5  # of a first job on a small network
+    root_time: float = 0.4  # the most of the run that it gets on a large one
+    small_work: float = 6e7  # failures × nodes³, about, that add as much again
+    least_root_gain: float = 0.1  # of the stage's gap; after cuts that gain less, a tree follows
+    tree_time: float = 0.4  # as in `BoundTuning`
+    large_time: float = 0.2  # for the tree in which the largest demands are whole
+    joint_time: float = 0.4  # for the tree of all stages together
+    ascent_share: float = 0.7  # the most of a first job's time in which prices are shared out
+    ascent_steps: int = 150
+    ascent_step_sizes: tuple[float, float] = (0.6, 0.05)  # from and to
+    rising_demands: tuple[int, int] = (150, 2500)  # half of them are tried in bands, within these
+    nearness: float = 0.7  # these two as in `BandedDemands`
+    least_rise_gain: float = 0.2
+    length_steps: int = 20  # at the root
+    length_step_sizes: tuple[float, float] = (0.25, 0.03)
+    least_first_length: float = 0.03  # of the longest
+    near_ratio: float = 0.97  # of traffic to capacity, from which a state's lengths are rounded
+    rounds_between_steps: int = 4  # at the root
+    rounds_between_partitions: int = 3
+    # The walks and the steps of each search for a cut at a solution, of a tree and of mod-RINS:
+    solution_searches: tuple[tuple[int, int], ...] = ((0, 0), (20, 0), (20, 40), (60, 200))
+    rins_searches: tuple[tuple[int, int], ...] = ((0, 0), (10, 25))
+    walks: int = 60  # in a round at the root
+    node_walks: int = 20
+    walk_steps: int = 60
+    longest: float = 6  # these three as in `Walks`
+    slack_weight: float = 0.5
+    temperature: float = 0.08
+    pool_size: int = 1500  # metric inequalities
+    tried_from_pool: int = 400  # the tightest
+    cuts_per_round: int = 100
+    large_ranks: tuple[int, ...] = (0, 1, 3)  # the demands whose volumes count as large ones
+    large_share: float = 0.3  # of a link's mean capacity, below which no volume does
 
 
 class LagrangianTuning(Schema):
@@ -188,11 +264,12 @@ class HeadStartTuning(Schema):
 
 
 class TimeShareTuning(Schema):
-    """The least shares of the cores' time, so that each kind of work gets some."""
+    """The least shares of the cores' time, so that each kind of work is tried."""
 
     ants: float = 0.4
     rins: float = 0.04
     bounds: float = 0.16
+    after_idle_rins: float = 0.7  # on the share of mod-RINS, for each call in a row without gain
     half_life: float = 8.0  # seconds of its own work after which a kind's past gains count half
 
 
@@ -200,10 +277,12 @@ class Tuning(Schema):
     annealing: AnnealingTuning = AnnealingTuning()
     ants: AntTuning = AntTuning()
     rerouting: ReroutingTuning = ReroutingTuning()
+    trimming: TrimmingTuning = TrimmingTuning()
     colony: ColonyTuning = ColonyTuning()
     rins: RinsTuning = RinsTuning()
     bounding: BoundTuning = BoundTuning()
     module_bound: ModuleBoundTuning = ModuleBoundTuning()
+    failure_bound: FailureBoundTuning = FailureBoundTuning()
     lagrangian: LagrangianTuning = LagrangianTuning()
     head_start: HeadStartTuning = HeadStartTuning()
     time_shares: TimeShareTuning = TimeShareTuning()

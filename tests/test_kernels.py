@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from robnd import kernels
+from robnd import kernels, link_only
 
 INNER = "from robnd.kernels import inlined\n@inlined\ndef inner():\n    return {}\n"
 OUTER = """from robnd.kernels import kernel
@@ -22,7 +22,8 @@ print(outer(), sum(outer.stats.cache_hits.values()))
 @pytest.fixture
 def package(tmp_path):
     (folder := tmp_path / "robnd").mkdir()
-    shutil.copy(Path(kernels.__file__), folder)
+    for module in kernels, link_only:
+        shutil.copy(Path(module.__file__), folder)
     for name, text in {"__init__": "", "inner": INNER.format(1), "outer": OUTER}.items():
         (folder / f"{name}.py").write_text(text)
     return folder

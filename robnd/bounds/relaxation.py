@@ -12,6 +12,7 @@ from robnd.mip.job import failure_notice
 from robnd.mip.path_model import sole_stage_model
 from robnd.mip.program import SolverLimits
 from robnd.problem.arrays import Floats, floats
+from robnd.problem.baseline import cheapest_path_plan, kept_paths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.candidate_paths import worst_scenario
 from robnd.problem.periods.stages import Stage, stages
@@ -61,6 +62,12 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
     return first._replace(
         bound=float(by_stage.sum()), bound_by_stage=floats(by_stage), is_exact=exact
     )
+
+
+def only_cost(instance: Instance) -> float:
+    """Of the best plan if no route is left to choose, or else 0."""
+    has_choice = instance.has_failures or kept_paths(instance).min() < 0
+    return 0.0 if has_choice else cheapest_path_plan(instance).cost
 
 
 def relax_or_do_without(instance: Instance, settings: Settings, seconds: float) -> Relaxation:

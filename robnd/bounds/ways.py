@@ -2,20 +2,24 @@
 
 On the candidate paths a stage gets cuts at the root, and then branch-and-cut for ever longer. Over
 all paths the Lagrangian bound has a turn after the first cuts, and goes on while it gains much.
+With shared backups, a last tree knows that the largest demands are whole.
 """
 
+import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from robnd.bounds.on_modules.jobs import FlowTree, LagrangianTree, ModuleRoot, ModuleTree
+from robnd.bounds.on_modules.stages_model import StageCuts
 from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.job import MOST_FAILURES, ExactJob, JobResult
 from robnd.mip.program import SolverLimits
 from robnd.problem.instance import Instance
-from robnd.problem.periods.stages import Stage
+from robnd.problem.periods.stages import Stage, stages
 from robnd.settings import Settings
+from robnd.tuning import Tuning
 
 
 @dataclass
@@ -46,9 +50,9 @@ class Way(ABC):
     def is_due(self) -> bool:
         return not self.is_done and self.failures < MOST_FAILURES
 
-    @property
-    def may_run_beside_itself(self) -> bool:
-        return False
+    def wanted_seconds(self, horizon: float, stage_share: float) -> float:
+        """In a run of that length, for a stage that has this share of the gap."""
+        return self.time_share * horizon * stage_share**self.tuning.bounding.share_power
 
     @abstractmethod
     def next_job(self, seconds: float) -> ExactJob: ...
@@ -74,31 +78,26 @@ class PathCuts(Way):
 
 
 class ModuleCutting(PathCuts):
-    """After the first job, `parts` of them may run side by side, each on some of the failures."""
-
     def __init__(
-        self, progress: BoundProgress, settings: Settings, stage: Stage, share: float, parts: int
-    ) -> None:
+        self, progress: BoundProgress, settings: Settings, stage: Stage, share: float,
+        most_seconds: float = math.inf,
+    ) -> None:  # fmt: skip
         super().__init__(progress, settings, stage)
-        self.time_share, self._parts, self._sent, self._back = share, parts, 0, 0
+        self.time_share, self._most_seconds = share, most_seconds
 
-    @property
-    def may_run_beside_itself(self) -> bool:
-        return 0 < self._sent < self._parts
+    def wanted_seconds(self, horizon: float, stage_share: float) -> float:
+        """A short first job makes the bound rise early."""
+        seconds = super().wanted_seconds(horizon, stage_share)
+        return min(seconds, self._most_seconds * self.tuning.bounding.longer**self.turns)
 
     def next_job(self, seconds: float) -> ExactJob:
-        part = 0, 1
-        if self.progress.cuts and self._sent < self._parts > 1:
-            part, self._sent = (self._sent, self._parts), self._sent + 1
-        return ModuleRoot(self.stage, seconds, self.tuning.module_bound, self.progress.cuts, part)
+        return ModuleRoot(self.stage, seconds, self.tuning, self.progress.cuts)
 
     def record_result(self, result: JobResult, seconds: float) -> None:
-        if self._back == self._sent:
-            super().record_result(result, seconds)
-            return
-        self._back += 1
-        if result.cuts:
-            self.progress.cuts = result.cuts.joined(self.progress.cuts)
+        gain = result.bound - self.progress.bound
+        super().record_result(result, seconds)
+        if result.cuts and self._most_seconds < math.inf:
+            self.is_done |= gain < self.tuning.failure_bound.least_root_gain * self.progress.gap
 
 
 class LagrangianAscent(Way):
@@ -133,18 +132,17 @@ class SolverTree(Way):
         progress.cuts = result.cuts or progress.cuts
         is_idle = result.bound - progress.bound < self.tuning.bounding.least_gain * progress.gap
         self._idle_jobs = (self._idle_jobs + 1) * is_idle
-        self.is_done = self._idle_jobs > 1
+        self.is_done = self._idle_jobs > 1 or result.solved
 
 
 class StageTree(SolverTree):
     def __init__(
-        self, progress: BoundProgress, settings: Settings, stage: Stage, job_class: Any
-    ) -> None:
+        self, progress: BoundProgress, settings: Settings, stage: Stage, share: float,
+        job_class: Any = None,
+    ) -> None:  # fmt: skip
         super().__init__(progress, settings)
-        self.stage, self._job_class, on_paths = stage, job_class, job_class is BranchAndCut
-        self._own_tuning = self.tuning.bounding if on_paths else self.tuning.module_bound
-        self.time_share = self._own_tuning.tree_time
-        self.expected_gain = self.tuning.bounding.tree_gain
+        self.stage, self._job_class = stage, job_class
+        self.time_share, self.expected_gain = share, self.tuning.bounding.tree_gain
 
     @property
     def is_due(self) -> bool:
@@ -152,7 +150,48 @@ class StageTree(SolverTree):
 
     def next_job(self, seconds: float) -> ExactJob:
         limits, solver = SolverLimits(seconds, bound_only=True), self.settings.solver
-        return self._job_class(self.stage, self.progress.cuts, limits, solver, self._own_tuning)
+        tuning = (
+            self.tuning.bounding if self._job_class is BranchAndCut else self.tuning.module_bound
+        )
+        return self._job_class(self.stage, self.progress.cuts, limits, solver, tuning)
+
+
+class StageModuleTree(StageTree):
+    def next_job(self, seconds: float) -> ModuleTree:
+        limits, cuts = _tree_limits(seconds, self.progress, self.tuning), self.progress.cuts
+        return ModuleTree((self.stage,), (cuts,), limits, self.settings.solver, self.tuning)
+
+
+class LargeDemandTree(StageModuleTree):
+    """It goes on where a `StageModuleTree` has ended."""
+
+    def next_job(self, seconds: float) -> ModuleTree:
+        bounds = (self.progress.bound,)
+        return replace(
+            super().next_job(seconds), stage_bounds=bounds, keeps_large_demands_whole=True
+        )
+
+
+class JointTree(SolverTree):
+    """All stages together, each with the cuts and the bound that it has on its own."""
+
+    def __init__(
+        self, progress: BoundProgress, settings: Settings, by_stage: dict[Stage, BoundProgress]
+    ) -> None:
+        super().__init__(progress, settings)
+        self._by_stage, self.time_share = by_stage, self.tuning.failure_bound.joint_time
+
+    @property
+    def is_due(self) -> bool:
+        has_cuts = all(isinstance(own.cuts, StageCuts) for own in self._by_stage.values())
+        return super().is_due and has_cuts and len(self._by_stage) > 1
+
+    def next_job(self, seconds: float) -> ExactJob:
+        cuts, bounds = zip(*((own.cuts, own.bound) for own in self._by_stage.values()), strict=True)
+        limits = _tree_limits(seconds, self.progress, self.tuning)
+        return ModuleTree(
+            tuple(self._by_stage), cuts, limits, self.settings.solver, self.tuning, bounds
+        )
 
 
 class WholeTree(SolverTree):
@@ -160,18 +199,29 @@ class WholeTree(SolverTree):
         return WholeMip(SolverLimits(seconds), self.settings.solver)
 
 
+def _tree_limits(seconds: float, progress: BoundProgress, tuning: Tuning) -> SolverLimits:
+    """The cutoff lies above the known cost, so that it does not hide a false cut."""
+    cutoff = progress.best_plan_cost * (1 + 1e-4) or math.inf
+    return SolverLimits(seconds, gap=tuning.module_bound.tree_gap, bound_only=True, cutoff=cutoff)
+
+
 def ways_for(
-    instance: Instance, settings: Settings, stage: Stage, progress: BoundProgress, workers: int
+    instance: Instance, settings: Settings, stage: Stage, progress: BoundProgress
 ) -> list[Way]:
     """The first of them that is due gets the stage's next job."""
     tuning, given = settings.tuning, (progress, settings, stage)
     if not instance.is_free and len(instance.routes.path_demand) <= tuning.bounding.most_paths:
-        return [PathCuts(*given), StageTree(*given, BranchAndCut)]
-    parts = max(1, workers // 2) if instance.shares_backups else 1
-    tree = StageTree(
-        *given, FlowTree if FlowTree.suits(instance, tuning.module_bound) else ModuleTree
-    )
+        return [PathCuts(*given), StageTree(*given, tuning.bounding.tree_time, BranchAndCut)]
+    if instance.shares_backups:
+        own = tuning.failure_bound
+        nodes, states = len(instance.network.nodes), len(instance.failures.down_start)
+        seconds = own.root_seconds * (1 + states * nodes**2 * (nodes + 100) / own.small_work)
+        trees = [StageModuleTree(*given, own.tree_time)]
+        trees += [LargeDemandTree(*given, own.large_time)] * (stage == stages(instance)[0])
+        return [ModuleCutting(*given, own.root_time, seconds), *trees]
+    share = tuning.module_bound.tree_time
+    has_flows = FlowTree.suits(instance, tuning.module_bound)
+    tree = StageTree(*given, share, FlowTree) if has_flows else StageModuleTree(*given, share)
     if not LagrangianTree.suits(instance, tuning):
-        return [ModuleCutting(*given, tuning.module_bound.root_time, parts), tree]
-    cutting = ModuleCutting(*given, tuning.lagrangian.root_time, parts)
-    return [LagrangianAscent(*given), cutting, tree]
+        return [ModuleCutting(*given, tuning.module_bound.root_time), tree]
+    return [LagrangianAscent(*given), ModuleCutting(*given, tuning.lagrangian.root_time), tree]

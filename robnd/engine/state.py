@@ -12,8 +12,7 @@ from robnd.bounds.relaxation import Relaxation
 from robnd.bounds.schedule import TOLERANCE, exceeds_known_cost
 from robnd.engine.ant_log import AntLog, AntRow
 from robnd.engine.clock import Clock
-from robnd.mip.job import JobResult, SubMip, is_strict
-from robnd.problem.arrays import Floats
+from robnd.mip.job import Capacities, JobResult, SubMip, is_strict
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, gap
 from robnd.runtime.backend import Core
@@ -58,7 +57,7 @@ class RunState:
     lower_bound: float = 0.0
     relaxation: float | None = None
     colony_state: ColonyState | None = None  # the colony's, after the last iteration
-    proposal: Floats | None = None  # [links] what a bound's model would build, until it is tried
+    proposal: Capacities | None = None  # what a bound's model would build, until it is tried
     workers: int = 0
     iterations: int = 0
     earlier_iterations: int = 0  # of the runs that this one resumes

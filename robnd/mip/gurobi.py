@@ -2,7 +2,10 @@
 
 import math
 import threading
+import time
+from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -38,9 +41,18 @@ def solve(program: Program, limits: SolverLimits) -> Solution:
         model.Params.NodeLimit = limits.nodes
     if limits.start is not None:
         x.Start = np.nan_to_num(limits.start, nan=GRB.UNDEFINED)
+    model.Params.Cutoff = min(limits.cutoff, GRB.INFINITY)
+    callback = None
+    if limits.separate:
+        model.Params.LazyConstraints = model.Params.PreCrush = 1
+        model.Params.MIPFocus = 2 * limits.bound_only
+        callback = _Separation(x.tolist(), limits)
     try:
-        if not watch(model.optimize, model.terminate, limits.seconds):
-            return Solution("limit", None, -math.inf)
+        has_ended = watch(lambda: model.optimize(callback), model.terminate, limits.seconds)
+        if callback and callback.error:
+            raise callback.error
+        if not has_ended:
+            return Solution("limit", None, callback.bound if callback else -math.inf)
     except gurobipy.GurobiError as error:
         if error.errno == _TOO_LARGE:
             raise SolverUnavailable("the model is too large for Gurobi's licence") from None
@@ -48,12 +60,54 @@ def solve(program: Program, limits: SolverLimits) -> Solution:
 
     if model.Status == GRB.INFEASIBLE:
         return Solution("infeasible", None, math.inf)
+    if model.Status == GRB.CUTOFF:
+        return Solution("optimal", None, limits.cutoff)
     optimal = model.Status == GRB.OPTIMAL
     if model.IsMIP and model.Status in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.NODE_LIMIT):
-        bound = model.ObjBound
+        bound = min(model.ObjBound, limits.cutoff)
     else:
         bound = model.ObjVal if optimal else -math.inf
     return Solution("optimal" if optimal else "limit", x.X if model.SolCount else None, bound)
+
+
+class _Separation:
+    """The callback that adds rows. Gurobi would only print an exception, so it is kept."""
+
+    def __init__(self, variables: list, limits: SolverLimits) -> None:
+        self._variables, self._limits = variables, limits
+        self._began, self._node_seconds = time.monotonic(), 0.0
+        self.bound = -math.inf
+        self.error: Exception | None = None
+
+    def __call__(self, model: Any, where: int) -> None:
+        from gurobipy import GRB
+
+        try:
+            if where == GRB.Callback.MIPSOL:
+                self._cut_off(model.cbGetSolution(self._variables), True, model.cbLazy)
+            elif where == GRB.Callback.MIPNODE:
+                self.bound = min(model.cbGet(GRB.Callback.MIPNODE_OBJBND), self._limits.cutoff)
+                now, is_solved = (
+                    time.monotonic(),
+                    model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL,
+                )
+                if is_solved and self._node_seconds < self._limits.node_separation_share * (
+                    now - self._began
+                ):
+                    self._cut_off(model.cbGetNodeRel(self._variables), False, model.cbCut)
+                    self._node_seconds += time.monotonic() - now
+        except Exception as error:
+            self.error = error
+            model.terminate()
+
+    def _cut_off(self, values: list[float], is_solution: bool, add: Callable) -> None:
+        from gurobipy import LinExpr
+
+        assert self._limits.separate
+        matrix, lower = self._limits.separate(np.maximum(values, 0), is_solution)
+        for (first, end), least in zip(pairwise(matrix.indptr), lower, strict=True):
+            variables = [self._variables[number] for number in matrix.indices[first:end]]
+            add(LinExpr(matrix.data[first:end].tolist(), variables) >= least)
 
 
 @cache

@@ -1,6 +1,7 @@
 """The adapter for HiGHS."""
 
 import math
+import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from robnd.watch import watch
 _Model = highspy.HighsModelStatus
 _LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
 _DUAL, _PRIMAL = 1, 4
+_FIRST_GAP = 0.005  # while solutions are still cut off
 _HEURISTICS = [
     f"mip_heuristic_run_{name}"
     for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
@@ -44,10 +46,33 @@ class _Progress:
 
 
 def solve(program: Program, limits: SolverLimits) -> Solution:
-    solution = _solve(program, limits)
+    solution = (
+        _solve(program, limits) if limits.separate is None else _cut_and_solve(program, limits)
+    )
     # HiGHS completes a start by a MIP with its variables fixed, and reports that MIP's bounds
     # through the same callbacks and fields as its own.
     return solution if limits.start is None else replace(solution, bound=-math.inf)
+
+
+def _cut_and_solve(program: Program, limits: SolverLimits) -> Solution:
+    """HiGHS takes no rows while it runs, so it starts anew with those that a solution violates."""
+    assert limits.separate
+    deadline, gap = time.monotonic() + limits.seconds, max(limits.gap, _FIRST_GAP)
+    found = Solution("limit", None, -math.inf)
+    while (left := deadline - time.monotonic()) > 0:
+        solution = _solve(program, replace(limits, seconds=left, gap=gap, bound_only=False))
+        values = found.values if solution.values is None else solution.values
+        found = Solution("limit", values, max(found.bound, solution.bound))
+        if solution.values is None or solution.status != "optimal":
+            return replace(found, status=solution.status)
+        rows = limits.separate(np.maximum(solution.values, 0), True)
+        if len(rows.lower):
+            program = program.with_rows(rows)
+        elif gap == limits.gap:
+            return replace(found, status="optimal")
+        else:
+            gap = limits.gap
+    return found
 
 
 def _solve(program: Program, limits: SolverLimits) -> Solution:

@@ -12,6 +12,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 
 MOST_FAILURES = 3  # after so many, a kind of job is given up
+Capacities = dict[int, Floats]  # [links] by period, with the busiest among them
 
 
 class SubMip(NamedTuple):
@@ -35,7 +36,7 @@ class JobResult(NamedTuple):
     cuts: Any = None  # for the next job on the same stage
     is_infeasible: bool = False  # the job's model has no solution
     has_stalled: bool = True  # more rounds of cuts would add little
-    capacity: Floats | None = None  # [links] what the model's solution builds
+    capacity: Capacities | None = None  # what its solution has in place
     has_failed: bool = False
 
 

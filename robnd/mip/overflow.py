@@ -29,7 +29,8 @@ def least_overflow(
     existing = np.where(fixed, instance.on_lanes(instance.existing(period) / prices.unit), np.inf)
     everything = np.ones(len(routes.path_demand), bool)
     choice = add_choice(builder, routes, period, everything, np.zeros(len(everything)))
-    supply = Supply(excess, capacity=elastic, existing=existing, has_module=elastic, price=elastic)
+    link = np.flatnonzero(fixed) % len(prices.size)
+    supply = Supply(excess, elastic, existing, has_module=elastic, price=elastic, link=link)
     add_robust_capacity(builder, instance, choice, supply)
     model = Model(builder.program(), routes, [choice])
     limits = SolverLimits(seconds, gap=0.9)  # any bound above 0 will do

@@ -1,9 +1,9 @@
 """A mixed-integer program as sparse arrays that any solver takes, and what a solver returns."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,8 +33,23 @@ class Program:
         """Tolerances are absolute, so the solvers get costs in a unit that they are made for."""
         return float(self.cost.max()) / 1000 or 1.0
 
+    def with_rows(self, rows: "Rows") -> "Program":
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, rows.matrix], "csr"),
+            row_lower=np.append(self.row_lower, rows.lower),
+            row_upper=np.append(self.row_upper, np.full(len(rows.lower), np.inf)),
+        )
+
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
+
+
+class Rows(NamedTuple):
+    """matrix · x ≥ lower."""
+
+    matrix: sparse.csr_array
+    lower: Floats
 
 
 @dataclass(frozen=True)
@@ -44,6 +59,10 @@ class SolverLimits:
     gap: float = 1e-7
     bound_only: bool = False  # spend no time on finding solutions
     start: Floats | None = None  # a solution to start from; NaN where the solver shall fill it in
+    cutoff: float = math.inf  # no dearer solution is wanted, and the bound may stop here
+    # The rows that a point violates, which is a solution (True) or that of a node (False):
+    separate: Callable[[Floats, bool], Rows] | None = None
+    node_separation_share: float = 0.2  # the most of the time that goes to that at nodes
 
 
 @dataclass(frozen=True)

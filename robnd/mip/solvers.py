@@ -9,7 +9,7 @@ import numpy as np
 
 from robnd.errors import InputError
 from robnd.mip.program import Program, Solution, SolverError, SolverLimits, SolverUnavailable
-from robnd.mip.tolerances import weakened
+from robnd.mip.tolerances import weakened, weakened_cuts
 from robnd.settings import SolverName
 
 if TYPE_CHECKING:
@@ -38,6 +38,9 @@ def _solve(program: Program, limits: SolverLimits, solver: SolverName) -> Answer
     """Adapters load on first use."""
     began, notice = time.monotonic(), ""
     scaled = replace(program, cost=program.cost / program.cost_unit)
+    limits = replace(limits, cutoff=(limits.cutoff - program.offset) / program.cost_unit)
+    if separate := limits.separate:
+        limits = replace(limits, separate=lambda *asked: weakened_cuts(separate(*asked)))
     if solver != "highs":
         from robnd.mip import gurobi
 

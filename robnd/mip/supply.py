@@ -22,14 +22,14 @@ class Supply(NamedTuple):
     existing: Floats  # [lanes]
     has_module: sparse.csr_array  # [lanes, variables] at least 1 if the link has a module
     price: sparse.csr_array  # [links, variables]
+    link: np.ndarray  # [variables]
 
 
 def add_supply(
     builder: ProgramBuilder, instance: Instance, period: int, held: Sequence[int]
 ) -> Supply:
     """What is in place in `period`, at the cost of holding it through the periods in `held`."""
-    table, types = instance.price_table, [len(c.modules) for c in instance.catalogues]
-    is_useful = np.arange(table.size.shape[1]) < np.array(types)[:, None]
+    table, is_useful = instance.price_table, _is_useful(instance)
     costs = holding_costs(table.cost, held)[is_useful], holding_costs(table.setup, held)
     return _add_variables(builder, instance, period, instance.catalogues, *costs)
 
@@ -72,7 +72,20 @@ def _add_variables(
         existing=(np.minimum(instance.existing(period), prices.most) / prices.unit)[to_lanes],
         has_module=by_link(prices.setup[of_module] == 0, np.ones(len(opened)))[to_lanes],
         price=by_link(price, prices.setup[of_setup]),
+        link=link,
     )
+
+
+def supply_values(instance: Instance, in_place: np.ndarray) -> Floats:
+    """[variables] of `add_supply`, with these modules [links, types]."""
+    is_set_up = in_place[instance.prices.setup > 0].any(axis=1)
+    return np.append(in_place[_is_useful(instance)], is_set_up).astype(float)
+
+
+def _is_useful(instance: Instance) -> np.ndarray:
+    """[links, types]."""
+    types = np.array([len(catalogue.modules) for catalogue in instance.catalogues])
+    return np.arange(instance.price_table.size.shape[1]) < types[:, None]
 
 
 def add_stage_supply(builder: ProgramBuilder, instance: Instance, costs: PeriodCosts) -> Supply:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from robnd.mip.program import Program
+from robnd.mip.program import Program, Rows
 from robnd.problem.arrays import Floats
 
 _LEAST_IN_LP, _LEAST_IN_MIP = 1e-6, 1e-5  # of the largest entry in a row: ten times the tolerance
@@ -24,6 +24,12 @@ def weakened(program: Program) -> Program:
     )
     cost = np.where(program.cost < _LEAST_COST * program.cost.max(), 0, program.cost)
     return replace(program, cost=cost, matrix=matrix, row_lower=lower, row_upper=upper)
+
+
+def weakened_cuts(rows: Rows) -> Rows:
+    """For a program with whole variables."""
+    upper = np.full(len(rows.lower), np.inf)
+    return Rows(*weakened_rows(*rows, upper, _LEAST_IN_MIP)[:2])
 
 
 def weakened_rows(

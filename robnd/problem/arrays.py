@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from robnd.kernels import inlined, specialised
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 

@@ -2,6 +2,7 @@
 
 A dedicated pair counts as one path over the lanes of both. The bands keep the sizes that they
 have at the start, and downward ones are left out, so what is found here must be priced anew.
+Shared backups have no place here, as what they cost depends on the failure.
 """
 
 from dataclasses import replace
@@ -26,11 +27,6 @@ class PathSubset(NamedTuple):
     costs: PeriodCosts
     path_ids: Ints  # [paths, ranks] what each of its paths stands for in the range
     routings: Ints  # [routings, demands] those that it was made of, in its own numbers
-
-
-def paths_have_own_price(instance: Instance) -> bool:
-    """What a shared backup costs depends on the failure, so it has no price of its own."""
-    return not instance.shares_backups and instance.failure_weight <= 1
 
 
 def path_subset(
@@ -109,12 +105,13 @@ def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) ->
         share=floats(np.zeros(size.shape)),
         per_root=floats(bands.per_root[upward]),
     )
+    volume = instance.traffic.volume[[period]] * max(1, instance.failure_weight)
     keys = {"periods": 1, "routing": "candidates", "failures": "none"}
     return replace(
         instance,
         scenario=instance.scenario.model_copy(update=keys),
         routes=routes,
-        traffic=traffic_with(routes, instance.traffic.volume[[period]], bands, lanes),
+        traffic=traffic_with(routes, volume, bands, lanes),
         prices=instance.prices._replace(factor=floats([1])),
         price_table=instance.price_table._replace(
             existing=floats(instance.existing(period)[:, None])

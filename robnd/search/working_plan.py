@@ -101,6 +101,12 @@ class PeriodRange:
         return cls(working_plan, periods, [costs_given(working_plan.instance, stage.period, given)])
 
     @classmethod
+    def of_one(cls, working_plan: WorkingPlan, period: int) -> "PeriodRange":
+        """At its cost if there were no other."""
+        costs = own_costs(working_plan.instance, sole_stage(working_plan.instance, period))
+        return cls(working_plan, range(period, period + 1), [costs])
+
+    @classmethod
     def of_periods(cls, working_plan: WorkingPlan, periods: range) -> "PeriodRange":
         """Given all others."""
         instance, layer_costs = working_plan.instance, []

@@ -18,8 +18,8 @@ LINKS = "name,source,target,existing_capacity,module_capacity,module_price"
 def bound_on_modules(instance):
     total = 0
     for stage in stages(instance):
-        cuts = ModuleRoot(stage, 60, TUNING.module_bound).run(instance).cuts
-        tree = ModuleTree(stage, cuts, SolverLimits(60), "highs", TUNING.module_bound)
+        cuts = ModuleRoot(stage, 60, TUNING).run(instance).cuts
+        tree = ModuleTree((stage,), (cuts,), SolverLimits(60), "highs", TUNING)
         total += tree.run(instance).bound
     return total
 

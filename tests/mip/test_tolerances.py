@@ -67,7 +67,7 @@ def test_nor_is_a_bound_over_all_paths():
         routings = itertools.product(*oracles.candidates(problem))
         optimum = min(evaluate(problem, np.array([paths])).cost for paths in routings)
         (stage,) = stages(problem)
-        root = ModuleRoot(stage, 60, TUNING.module_bound).run(problem)
+        root = ModuleRoot(stage, 60, TUNING).run(problem)
         jobs = (
             [FlowTree(stage, root.cuts, SolverLimits(5), "highs", TUNING.module_bound)]
             if root.cuts

@@ -65,8 +65,20 @@ class Oracle:
         return sum(map(link_cost, self.network.links, zip(needs), itertools.repeat(1)))
 
     def stage_optimum(self, stage):
-        routings = self.robust_routings(stage.period)
-        return min(stage.weight * self.purchase_cost(needs) + fees for _, needs, fees in routings)
+        plans = self.stage_plans(stage)
+        return min(stage.weight * self.purchase_cost(needs) + fees for needs, fees in plans)
+
+    def stage_plans(self, stage):
+        """The needs and the fees of each robust routing. A demand that is not on today's path has
+        been rerouted by then, and the stage has its weight's share of that price.
+        """
+        found, price = set(), self.scenario.reroute_cost
+        for routing, needs, fees in self.robust_routings(stage.period):
+            pairs = zip(self.instance.demands, routing, strict=True)
+            moved = sum(demand.current_path not in ((), names(paths[0])) for demand, paths in pairs)
+            if not moved or price < math.inf:
+                found.add((needs, fees + (moved and moved * price * stage.weight)))
+        return found
 
     def cost(self, plan):
         """`plan` has for each period and demand a tuple of paths."""

@@ -5,6 +5,7 @@ Each way of bounding runs alone, as the whole model would close such a gap befor
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,8 +15,8 @@ from robnd.bounds.on_modules.connectivity import connectivity_cuts
 from robnd.bounds.on_modules.estimate import quick_bound
 from robnd.bounds.on_modules.jobs import FlowTree, LagrangianTree, ModuleRoot, ModuleTree
 from robnd.bounds.on_modules.module_model import ModuleModel, best_roundings
-from robnd.bounds.on_modules.separation import Separator
 from robnd.bounds.on_modules.shortage import is_proven_short
+from robnd.bounds.on_modules.stages_model import separator_for
 from robnd.bounds.on_modules.traffic import StageTraffic
 from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.bounds.relaxation import relax
@@ -42,9 +43,13 @@ def is_at_most(bound, optimum):
 def stage_bounds(instance, stage, solver):
     """By the name of each way that takes the instance."""
     tuning = TUNING.module_bound
-    root = ModuleRoot(stage, 60, tuning).run(instance)
-    jobs = {"module tree": ModuleTree(stage, root.cuts, LIMITS, solver, tuning)}
+    root = ModuleRoot(stage, 60, TUNING).run(instance)
+    jobs = {"module tree": ModuleTree((stage,), (root.cuts,), LIMITS, solver, TUNING)}
     found = {"estimate": quick_bound(instance, stage, 60, tuning)[0], "module cuts": root.bound}
+    if instance.shares_backups:
+        tree = replace(jobs["module tree"], keeps_large_demands_whole=True)
+        if bound := tree.run(instance).bound:
+            found["large demands"] = bound
     if FlowTree.suits(instance, tuning):
         jobs["flow tree"] = FlowTree(stage, root.cuts, LIMITS, solver, tuning)
     if LagrangianTree.suits(instance, TUNING):
@@ -70,9 +75,19 @@ def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
                 assert is_at_most(bound, least), (seed, way)
                 shares.setdefault(way, []).append(bound / least if least else 1)
     medians = {way: np.median(values) for way, values in shares.items()}
-    assert len(medians) == 7
+    assert len(medians) == 8
     assert medians.pop("estimate") > 0.3
     assert min(medians.values()) > 0.8
+
+
+def test_the_stages_together_stay_below_the_optimum_and_no_lower_than_apart():
+    for seed, instance, _, optimum in feasible():
+        staged, solver = stages(instance), ("highs", "auto")[seed % 2]
+        roots = [ModuleRoot(stage, 60, TUNING).run(instance) for stage in staged]
+        cuts, bounds = tuple(root.cuts for root in roots), tuple(root.bound for root in roots)
+        joint = ModuleTree(tuple(staged), cuts, LIMITS, solver, TUNING, bounds).run(instance).bound
+        assert is_at_most(joint, optimum), seed
+        assert is_at_most(0.999 * sum(bounds), joint), seed
 
 
 def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
@@ -116,7 +131,7 @@ def least_sides(instance, counts, needs):
 
 
 def cuts_on_modules(model, random):
-    instance, separator = model.instance, Separator(model, random)
+    instance, separator = model.instance, separator_for(model, random, TUNING)
     point = random.random(len(model.cost)) * (random.random(len(model.cost)) < 0.5)
     lengths = random.integers(0, 3, (12, len(model.unit))) * 1.0
     lengths = np.vstack(
@@ -131,8 +146,11 @@ def cuts_on_modules(model, random):
         "priced": model.cost_covering_cut(quick_bound(instance, model.stage, 60, model.tuning)[1]),
         "connectivity": connectivity_cuts(model, 0 * point, parts, random),
         "separated": separator.quick_cuts(point, math.inf),
-        "exact": separator.exact_cuts(point, math.inf, separator.failure_states()[:4]),
-        "root": ModuleRoot(model.stage, 60, model.tuning).run(instance).cuts,
+        "first": separator.first_cuts(math.inf),
+        "at a node": separator.node_cuts(point, math.inf),
+        "at a solution": separator.solution_cuts(point.round(), math.inf),
+        "exact": separator.exact_cuts(point, math.inf),
+        "root": ModuleRoot(model.stage, 60, TUNING).run(instance).cuts.rows,
     }
 
 
@@ -142,13 +160,13 @@ def test_no_cut_on_the_modules_removes_a_robust_plan():
         for stage in stages(instance):
             model = ModuleModel(instance, stage, TUNING.module_bound)
             families = cuts_on_modules(model, np.random.default_rng(seed))
-            for needs, fees in {plan[1:] for plan in oracle.robust_routings(stage.period)}:
+            for needs, fees in oracle.stage_plans(stage):
                 for name, (counts, least) in families.items():
                     sides = least_sides(instance, counts[:, :-1], needs)
                     sides = sides + counts[:, -1] * fees / model.cost[-1]
                     assert (sides >= least - 1e-6).all(), (seed, name)
                     binding |= {name} if ((sides < 2 * least) & (least > 0)).any() else set()
-    assert len(binding) == 7
+    assert len(binding) == 10
 
 
 def test_the_scenario_behind_those_cuts_is_never_above_the_worst_case_of_any_demands_on_a_lane():

@@ -79,7 +79,7 @@ def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
         [1000.0 * ("3" in (link.source, link.target)) for link in problem.network.links]
     )
     ant_input = AntInput(
-        1, np.full((1, 15), 0.5), (cheapest_path_plan(problem),), 1, proposed_capacity=star
+        1, np.full((1, 15), 0.5), (cheapest_path_plan(problem),), 1, proposed_capacity={0: star}
     )
     (plan,) = FreeAnt(problem, settings).build_plans(ant_input, [0], np.inf).plans
     assert set(plan.paths(problem).take(plan.routing[0]).hop_lane) == set(np.flatnonzero(star))

@@ -8,6 +8,7 @@ from robnd.bounds.relaxation import Relaxation
 from robnd.bounds.schedule import BoundSchedule
 from robnd.engine.state import RunState
 from robnd.mip.job import ExactJob, JobResult
+from robnd.problem.periods.stages import stages
 from robnd.search.rins.schedule import RinsSchedule
 
 _HAND_IN = 0.15  # seconds before the limit at which a job must end
@@ -19,7 +20,7 @@ class HybridScheduler:
         instance, settings = state.instance, state.settings
         self._state, self._shares = state, TimeShares(settings.tuning.time_shares)
         self._rins = RinsSchedule(instance, settings, relaxation.path_shares)
-        self._bounds = BoundSchedule(instance, settings, relaxation, state.workers)
+        self._bounds = BoundSchedule(instance, settings, relaxation)
         self._running: dict[int, str] = {}
 
     def next_job(self) -> ExactJob | None:
@@ -30,7 +31,9 @@ class HybridScheduler:
         for kind in self._shares.due() if clock.left > _HAND_IN + _SHORTEST else []:
             job: ExactJob | None = None
             if kind == "rins" and settings.rins.enabled:
-                job = self._rins.next_job(state.best, state.colony_state, horizon, left)
+                job = self._rins.next_job(
+                    state.best, state.colony_state, self._bounds.stage_cuts, horizon, left
+                )
             elif kind == "bounds" and settings.bounding.enabled:
                 job = self._bounds.next_job(state.best, horizon, left)
             if job:
@@ -55,7 +58,7 @@ class HybridScheduler:
         state, bounds = self._state, self._bounds
         if not state.settings.rins.enabled:  # so that the plan follows from the seed alone
             result = result._replace(plan=None)
-        elif bounds.is_on_busiest_stage(job):
+        elif result.capacity and stages(state.instance)[0].period in result.capacity:
             state.proposal = result.capacity
         state.record_result(result)
         bounds.finish(job, result, state.best)

@@ -10,13 +10,14 @@ class _Account:
     credit: float = 0.0  # core seconds that are owed to it
     gain: float = 0.0
     seconds: float = 1e-9
+    idle_calls: int = 0  # the last so many have gained nothing
 
 
 class TimeShares:
     def __init__(self, tuning: TimeShareTuning) -> None:
         self._least = {"ants": tuning.ants, "rins": tuning.rins, "bounds": tuning.bounds}
         self._accounts = {kind: _Account() for kind in self._least}
-        self._half_life = tuning.half_life
+        self._tuning = tuning
 
     def due(self) -> list[str]:
         """The kinds that are owed time, the most first."""
@@ -27,13 +28,16 @@ class TimeShares:
         rates = {name: account.gain / account.seconds for name, account in self._accounts.items()}
         total = sum(rates.values())
         earned = rates[kind] / total if total else float(kind == "ants")
-        return self._least[kind] + (1 - sum(self._least.values())) * earned
+        share = self._least[kind] + (1 - sum(self._least.values())) * earned
+        idle_calls = self._accounts[kind].idle_calls if kind == "rins" else 0
+        return share * self._tuning.after_idle_rins**idle_calls
 
     def charge(self, kind: str, seconds: float, gain: float) -> None:
         """Book finished work, and by how much it has narrowed the gap."""
-        account, fading = self._accounts[kind], 0.5 ** (seconds / self._half_life)
+        account, fading = self._accounts[kind], 0.5 ** (seconds / self._tuning.half_life)
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
         account.credit -= seconds
+        account.idle_calls = 0 if gain > 0 else account.idle_calls + 1
         for name, other in self._accounts.items():
             other.credit += seconds * self.share(name)

@@ -10,6 +10,7 @@ import numpy as np
 
 from robnd.kernels import helper, lean_kernel, specialised
 from robnd.problem.arrays import Flags, Floats, Ints, index, span, whole
+from robnd.problem.loads.in_states import lanes_on
 from robnd.problem.routing.admissible import Admissible
 from robnd.problem.routing.backups import find_backups, path_of_pair
 from robnd.problem.routing.failures import Failures, loses
@@ -42,6 +43,7 @@ class DistanceQuery(NamedTuple):
     )
     failure: int  # or −1. The demands that it loses, or that are not protected, stay at home.
     routes_pairs: bool  # a protected demand takes two paths, which share only what no path avoids
+    reroute_fee: float  # for a demand that takes one path, and not today's, without a failure
 
 
 class Distances(NamedTuple):
@@ -92,6 +94,10 @@ def find_distances(search: DistanceSearch) -> None:
         is_special = len(entries) > 0 or len(query.demand_lane_surcharge) > 0
         tree = _route(query, cost, demand, -1 if is_special else tree, scratch, paths, hops)
         tree = -1 if is_special else tree
+        if query.reroute_fee and query.failure < 0 and query.volume[demand] and not hops[1]:
+            fee = _keep_todays_path(query, cost, demand, paths, hops)
+            found.distance[demand] += fee / query.volume[demand]
+            found.group_fees[query.demand_group[demand]] += fee
         for rank in range(2):
             for lane in paths[rank, : hops[rank]]:
                 if not rank or not _takes(paths[0, : hops[0]], lane):
@@ -153,6 +159,18 @@ def _route(
         if along(cost, lanes, len(lanes)) < least:
             least, hops[0] = along(cost, lanes, len(lanes)), _copied(lanes, paths[0])
     return source if admissible.is_listed[demand] else -1
+
+
+@specialised
+def _keep_todays_path(
+    query: DistanceQuery, cost: Floats, demand: int, paths: Ints, hops: Ints
+) -> float:
+    """Unless the path that it has found saves more than the fee. Return the fee that it pays."""
+    today = lanes_on(query.routes, query.admissible.current[demand])
+    saved = (along(cost, today, len(today)) - along(cost, paths[0], hops[0])) * query.volume[demand]
+    if len(today) and saved <= query.reroute_fee:
+        hops[0] = _copied(today, paths[0])
+    return query.reroute_fee if len(today) and saved > query.reroute_fee else 0.0
 
 
 @specialised

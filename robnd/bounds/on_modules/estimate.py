@@ -20,7 +20,8 @@ def quick_stage_bounds(
 ) -> list[float]:
     """Where cost is in proportion to a traffic that grows evenly, one stage tells the others."""
     total = instance.traffic.volume.sum(axis=1)
-    if instance.price_table.existing.any() or instance.has_fees or not instance.grows_evenly:
+    has_fees = instance.has_fees or instance.scenario.reroute_cost
+    if instance.price_table.existing.any() or has_fees or not instance.grows_evenly:
         return [quick_bound(instance, stage, seconds / len(staged), tuning)[0] for stage in staged]
     sizes = [stage.weight * total[stage.period] for stage in staged]
     first = quick_bound(instance, staged[0], seconds, tuning)[0]

@@ -6,7 +6,6 @@ from scipy import sparse
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.mip.flow_model import net_outflow
 from robnd.mip.program import Program, diagonal, picker
-from robnd.problem.instance import Instance
 
 
 def program_with_flows(model: ModuleModel, cuts: ModuleCuts) -> Program:
@@ -25,7 +24,8 @@ def program_with_flows(model: ModuleModel, cuts: ModuleCuts) -> Program:
     outflow = sparse.kron(sparse.eye_array(count), net_outflow(instance), "csr")
     builder.rows((outflow, flow), lower=sent.ravel(), upper=sent.ravel())
     on_lane, supply = picker(graph.lane, len(model.unit)).T, model.supply
-    load = sparse.kron(total[None], diagonal(_least_factor(instance) / model.unit) @ on_lane)
+    per_unit = (1 + instance.bands.least_relative_rise) / model.unit
+    load = sparse.kron(total[None], diagonal(per_unit) @ on_lane)
     builder.rows((load, flow), (-supply.capacity, supply.variables), upper=supply.existing)
     if instance.has_fees:
         fees = np.kron(total, traffic.fee[graph.lane])[None] / model.cost[-1]
@@ -35,12 +35,3 @@ def program_with_flows(model: ModuleModel, cuts: ModuleCuts) -> Program:
             upper=0,
         )
     return builder.program()
-
-
-def _least_factor(instance: Instance) -> float:
-    """No worst case is less than this times its nominal load."""
-    bands = instance.bands
-    if not instance.is_proportional:
-        return 1 + bands.deviation.min(initial=0)
-    shares = np.diff(np.minimum(np.cumsum(bands.share[0].min(axis=0)), 1), prepend=0)
-    return 1 + shares @ bands.deviation[0, 0]

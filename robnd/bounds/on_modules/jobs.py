@@ -3,21 +3,21 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
-from robnd.bounds.on_modules.estimate import quick_bound
 from robnd.bounds.on_modules.flows import program_with_flows
 from robnd.bounds.on_modules.lagrangian.knapsacks import purchase_count
 from robnd.bounds.on_modules.lagrangian.tree import Lagrangian
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.bounds.on_modules.routing_lp import RoutingLp
 from robnd.bounds.on_modules.separation import Separator
+from robnd.bounds.on_modules.stages_model import StageCuts, StagesModel, separator_for
 from robnd.mip import solvers
 from robnd.mip.job import JobResult
 from robnd.mip.program import SolverError, SolverLimits
-from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
 from robnd.settings import SolverName
@@ -30,9 +30,8 @@ class ModuleRoot:
 
     stage: Stage
     time_limit: float
-    tuning: ModuleBoundTuning
-    earlier_cuts: ModuleCuts | None = None  # to go on from
-    part_of_failures: tuple[int, int] = (0, 1)  # it looks at this part of the failures, of so many
+    tuning: Tuning
+    earlier_cuts: StageCuts | None = None  # to go on from
 
     def run(self, instance: Instance) -> JobResult:
         try:
@@ -41,29 +40,33 @@ class ModuleRoot:
             return JobResult("cuts", solved=True)
 
     def _run(self, instance: Instance, deadline: float) -> JobResult:
-        model = ModuleModel(instance, self.stage, self.tuning)
-        cuts = self.earlier_cuts or model.cost_covering_cut(
-            quick_bound(instance, self.stage, 0, self.tuning)[1]
+        model, earlier = (
+            ModuleModel(instance, self.stage, self.tuning.module_bound),
+            self.earlier_cuts,
         )
-        separator = Separator(
-            model, np.random.default_rng(len(cuts.least_totals)), self.part_of_failures
+        random = np.random.default_rng(len(earlier.rows.least_totals) if earlier else 1)
+        separator = separator_for(model, random, self.tuning, earlier and earlier.metrics)
+        cuts = earlier.rows if earlier else separator.first_cuts(deadline)
+        share = model.tuning.alone_when_shared if instance.shares_backups else model.tuning.alone
+        share = share if separator.needs_routing_lp else 1
+        cuts, has_stalled = _cut_modules_alone(
+            model, separator, cuts, deadline - (1 - share) * self.time_limit
         )
-        share = self.tuning.alone_when_shared if instance.shares_backups else self.tuning.alone
-        cuts = _cut_modules_alone(
-            model, separator, cuts, time.monotonic() + share * self.time_limit
-        )
-        cuts, has_stalled = _cut_with_routing(model, separator, cuts, deadline)
+        if separator.needs_routing_lp:
+            cuts, has_stalled = _cut_with_routing(model, separator, cuts, deadline)
         solution = solvers.solve(
             model.program(cuts).relaxed(), SolverLimits(max(1.0, self.time_limit / 4)), "highs"
         ).solution
-        if solution.values is None or solution.status != "optimal":
+        if (point := solution.values) is None or solution.status != "optimal":
             return JobResult("cuts", solved=solution.status == "infeasible")
         return JobResult(
             "cuts",
             bound=solution.bound,
-            cuts=_tightest_cuts(model, cuts, solution.values),
+            cuts=StageCuts(model.tightest(cuts, point), separator.metrics_near(point), point),
             has_stalled=has_stalled,
-            capacity=_built_capacities(model, solution.values),
+            capacity=None
+            if instance.shares_backups
+            else {self.stage.period: model.built_capacities(point)},
         )
 
 
@@ -72,7 +75,7 @@ class LagrangianTree:
     """Prices for each demand on each lane, and branching on what the links buy."""
 
     stage: Stage
-    earlier_cuts: ModuleCuts
+    earlier_cuts: StageCuts
     time_limit: float
     tuning: Tuning
     least_bound_to_branch: float = 0.0  # with a lower bound, it is not worth branching
@@ -92,9 +95,9 @@ class LagrangianTree:
             time.monotonic() + self.time_limit,
             ModuleModel(instance, self.stage, self.tuning.module_bound),
         )
-        lagrangian = Lagrangian(model, self.earlier_cuts, self.tuning.lagrangian)
+        lagrangian = Lagrangian(model, self.earlier_cuts.rows, self.tuning.lagrangian)
         lagrangian.ascend(Separator(model, np.random.default_rng(0)).quick_cuts, deadline)
-        capacity = _built_capacities(model, lagrangian.mean_variable_values)
+        capacity = {self.stage.period: model.built_capacities(lagrangian.mean_variable_values)}
         if lagrangian.bound >= self.least_bound_to_branch:
             lagrangian.branch(deadline, self.known_cost * (1 - 1e-7))
         return JobResult("lagrangian", bound=lagrangian.bound, capacity=capacity)
@@ -102,40 +105,38 @@ class LagrangianTree:
 
 @dataclass(frozen=True)
 class ModuleTree:
-    """Whole modules under the cuts. What a solution violates is added, and it starts anew."""
+    """Whole modules under the cuts, for one stage or for several together."""
 
-    stage: Stage
-    earlier_cuts: ModuleCuts
+    stages: tuple[Stage, ...]
+    earlier_cuts: tuple[StageCuts, ...]
     limits: SolverLimits
     solver_name: SolverName
-    tuning: ModuleBoundTuning
+    tuning: Tuning
+    stage_bounds: tuple[float, ...] = ()  # if known
+    keeps_large_demands_whole: bool = False
 
     def run(self, instance: Instance) -> JobResult:
-        deadline, model = (
-            time.monotonic() + self.limits.seconds,
-            ModuleModel(instance, self.stage, self.tuning),
+        deadline, random = time.monotonic() + self.limits.seconds, np.random.default_rng(0)
+        model = StagesModel(instance, self.stages, self.earlier_cuts, random, self.tuning)
+        if self.keeps_large_demands_whole and not model.keep_large_demands_whole():
+            return JobResult("branch_and_cut", solved=True)
+        if self.stage_bounds:
+            model.add_least_costs(self.stage_bounds)
+        limits = replace(
+            self.limits,
+            seconds=deadline - time.monotonic(),
+            separate=partial(model.separate, deadline=deadline),
         )
-        separator = Separator(model, np.random.default_rng(0))
-        found, cuts, gap = JobResult("branch_and_cut"), self.earlier_cuts, 0.005
-        while (left := deadline - time.monotonic()) > 0:
-            limits = replace(self.limits, seconds=left, gap=gap, bound_only=False)
-            solution, _, notice = solvers.solve(model.program(cuts), limits, self.solver_name)
-            if solution.status == "infeasible":
-                return found._replace(solved=True)
-            found = found._replace(bound=max(found.bound, solution.bound), notice=notice)
-            if solution.values is None or solution.status != "optimal":
-                break
-            point = solution.values
-            new = separator.quick_cuts(point, deadline).joined(
-                separator.exact_cuts(point, deadline, separator.failure_states())
-            )
-            cuts = cuts.joined(new)
-            found = found._replace(cuts=cuts, capacity=_built_capacities(model, point))
-            if not len(new.least_totals) and time.monotonic() < deadline:
-                if gap == self.limits.gap:
-                    return found._replace(solved=True)
-                gap = self.limits.gap
-        return found
+        solution, _, notice = solvers.solve(model.program(), limits, self.solver_name)
+        cuts, point = model.stage_cuts(solution.values), solution.values
+        return JobResult(
+            "branch_and_cut",
+            notice=notice,
+            bound=solution.finite_bound,
+            solved=solution.status != "limit" and time.monotonic() < deadline,
+            cuts=cuts[0] if len(cuts) == 1 else None,
+            capacity=None if point is None else model.capacities(point),
+        )
 
 
 @dataclass(frozen=True)
@@ -143,7 +144,7 @@ class FlowTree:
     """Whole modules under the cuts, with flows in which a solver finds cuts of its own."""
 
     stage: Stage
-    earlier_cuts: ModuleCuts
+    earlier_cuts: StageCuts
     limits: SolverLimits
     solver_name: SolverName
     tuning: ModuleBoundTuning
@@ -156,12 +157,12 @@ class FlowTree:
     def run(self, instance: Instance) -> JobResult:
         model = ModuleModel(instance, self.stage, self.tuning)
         solution, _, notice = solvers.solve(
-            program_with_flows(model, self.earlier_cuts), self.limits, self.solver_name
+            program_with_flows(model, self.earlier_cuts.rows), self.limits, self.solver_name
         )
         capacity = (
             None
             if solution.values is None
-            else _built_capacities(model, solution.values[: len(model.cost)])
+            else {self.stage.period: model.built_capacities(solution.values[: len(model.cost)])}
         )
         return JobResult(
             "branch_and_cut",
@@ -174,20 +175,24 @@ class FlowTree:
 
 def _cut_modules_alone(
     model: ModuleModel, separator: Separator, cuts: ModuleCuts, deadline: float
-) -> ModuleCuts:
-    """These rounds are quick, and where modules are large they bring the most."""
+) -> tuple[ModuleCuts, bool]:
+    """These rounds are quick, and where modules are large they bring the most.
+
+    Also tell whether they have stalled.
+    """
     lp, values = solvers.growing_lp(model.program(cuts)), []
-    fewest = (
-        model.tuning.shared_rounds * model.instance.shares_backups
-    )  # the first ones raise nothing
+    spans = model.tuning.shared_stall_spans if model.instance.shares_backups else 1
     while optimum := lp.solve(deadline - time.monotonic()):
         values.append(optimum.value)
         new = separator.quick_cuts(optimum.values, deadline)
-        if not len(new.least_totals) or (_is_flat(values, model.tuning) and len(values) > fewest):
-            break
+        if _is_flat(values, model.tuning, spans) or not (len(new.least_totals) or spans > 1):
+            return model.tightest(cuts, optimum.values), time.monotonic() < deadline
+        if len(cuts.least_totals) > 2 * model.tuning.kept_per_link * len(model.instance.catalogues):
+            cuts = model.tightest(cuts, optimum.values)
+            lp = solvers.growing_lp(model.program(cuts))
         lp.add_rows(sparse.csr_array(-new.coefficients), -new.least_totals)
-        cuts, point = cuts.joined(new), optimum.values
-    return _tightest_cuts(model, cuts, point) if len(values) > 1 else cuts
+        cuts = cuts.joined(new)
+    return cuts, False
 
 
 def _cut_with_routing(
@@ -197,35 +202,18 @@ def _cut_with_routing(
     lp = RoutingLp(model)
     lp.add_cuts(cuts)
     values, has_stalled = [], False
+    spans = model.tuning.shared_stall_spans if model.instance.shares_backups else 1
     while not has_stalled and (solved := lp.solve(deadline, model.tuning.root_rounds)):
         values.append(solved[0])
         new = separator.quick_cuts(solved[1], deadline)
-        has_stalled = not len(new.least_totals) or _is_flat(values, model.tuning)
-        if has_stalled and model.instance.shares_backups:
-            new = new.joined(
-                separator.exact_cuts(solved[1], deadline, separator.failure_states()[1:])
-            )
-            has_stalled = not len(new.least_totals) or _is_flat(values, model.tuning, 2)
+        has_stalled = _is_flat(values, model.tuning, spans) or not (
+            len(new.least_totals) or spans > 1
+        )
         lp.add_cuts(new)
         cuts = cuts.joined(new, model.cost_covering_cut(lp.lengths))
     if has_stalled and lp.solve(deadline):
         cuts = cuts.joined(model.cost_covering_cut(lp.lengths))
     return cuts, has_stalled
-
-
-def _tightest_cuts(model: ModuleModel, cuts: ModuleCuts, point: Floats) -> ModuleCuts:
-    return cuts.subset(
-        np.argsort(-cuts.violation_depths(point))[
-            : model.tuning.kept_per_link * len(model.instance.catalogues)
-        ]
-    )
-
-
-def _built_capacities(model: ModuleModel, point: Floats) -> Floats:
-    """[links] the capacities, of those that are built for the most part."""
-    links = len(model.instance.catalogues)
-    is_built = model.supply.has_module[:links] @ point[:-1] > model.tuning.built
-    return np.where(is_built, model.capacities(point)[:links], 0) * (1 - 1e-6)
 
 
 def _is_flat(values: list[float], tuning: ModuleBoundTuning, spans: int = 1) -> bool:

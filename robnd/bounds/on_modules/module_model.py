@@ -23,7 +23,7 @@ class ModuleCuts(NamedTuple):
     coefficients: Floats  # [cuts, variables] the supply's, and last the routing cost
     least_totals: Floats  # [cuts]
 
-    def subset(self, rows: np.ndarray) -> "ModuleCuts":
+    def subset(self, rows: np.ndarray | slice) -> "ModuleCuts":
         return ModuleCuts(self.coefficients[rows], self.least_totals[rows])
 
     def joined(self, *others: "ModuleCuts") -> "ModuleCuts":
@@ -54,14 +54,16 @@ class ModuleModel:
         self.no_cuts = ModuleCuts(np.zeros((0, len(self.cost))), np.zeros(0))
 
     def builder_with_variables(self) -> tuple[ProgramBuilder, Supply]:
-        """The supply's variables, and one for the routing cost in a unit of their size."""
-        builder, prices = ProgramBuilder(), self.instance.prices
+        builder = ProgramBuilder()
+        return builder, self.add_variables(builder)
+
+    def add_variables(self, builder: ProgramBuilder) -> Supply:
+        """The supply's, and one for the routing cost in a unit of their size."""
         supply = add_supply(builder, self.instance, self.stage.period, self.stage.periods)
         fees = self.traffic.fee.mean() * self.traffic.volume.mean()
-        builder.columns(
-            "routing", [max(self.stage.weight * prices.step.mean(), fees) or 1.0], integer=False
-        )
-        return builder, supply
+        unit = max(self.stage.weight * self.instance.prices.step.mean(), fees) or 1.0
+        builder.columns("routing", [unit], integer=False)
+        return supply
 
     def builder_with(self, cuts: ModuleCuts) -> ProgramBuilder:
         builder, _ = self.builder_with_variables()
@@ -78,12 +80,23 @@ class ModuleModel:
         """[lanes]."""
         return self.capacity @ point[:-1] + self.existing
 
+    def built_capacities(self, point: Floats) -> Floats:
+        """[links] the capacities, of those that are built for the most part."""
+        links = len(self.instance.catalogues)
+        is_built = self.supply.has_module[:links] @ point[:-1] > self.tuning.built
+        return np.where(is_built, self.capacities(point)[:links], 0) * (1 - 1e-6)
+
+    def tightest(self, cuts: ModuleCuts, point: Floats) -> ModuleCuts:
+        """As many as are worth keeping."""
+        most = self.tuning.kept_per_link * len(self.instance.catalogues)
+        return cuts.subset(np.argsort(-cuts.violation_depths(point))[:most])
+
     def cost_covering_cut(self, length: Floats) -> ModuleCuts:
         """Σ length · capacity and the routing cost together cover the cheapest paths."""
         traffic = self.traffic
         found = traffic.distances(length * traffic.state_weight(-1), fees=True)
         least = traffic.volume @ found.distance * _SAFETY - length @ self.existing
-        counts = np.append(length @ self.capacity, self.cost[-1] * self.instance.has_fees)
+        counts = np.append(length @ self.capacity, self.cost[-1] * traffic.has_fees)
         return _scaled(counts[None], np.array([least]))
 
     def metric_cuts(self, lengths: Floats, failures: np.ndarray) -> ModuleCuts:

@@ -1,10 +1,12 @@
 """Finds the cuts that a choice of modules violates."""
 
 import time
+from typing import Any
 
 import numpy as np
 
 from robnd.bounds.on_modules.connectivity import connectivity_cuts
+from robnd.bounds.on_modules.estimate import quick_bound
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel, best_roundings
 from robnd.bounds.on_modules.partitions import PartitionInput, tight_partitions
 from robnd.bounds.on_modules.routing_lp import RoutingLp
@@ -12,48 +14,52 @@ from robnd.problem.arrays import Floats, floats
 
 
 class Separator:
-    def __init__(
-        self, model: ModuleModel, random: np.random.Generator, part: tuple[int, int] = (0, 1)
-    ) -> None:
+    """For a lane that carries the same in every state. Its cuts hold for shared backups too."""
+
+    def __init__(self, model: ModuleModel, random: np.random.Generator) -> None:
         self._model, self._random, instance = model, random, model.instance
         self._matrix = np.zeros((len(instance.network.nodes),) * 2)
         np.add.at(self._matrix, tuple(instance.admissible.ends.T), model.traffic.volume)
-        self._matrix *= 1 + 0.3 * instance.bands.deviation.mean(axis=(0, 1)).max(initial=0).clip(
-            0, 1
-        )
-        self._states = random.permutation(
-            np.arange(part[0], len(instance.failures.down_start) - 1, part[1])
-        ).tolist()
-        self._lengths: dict[int, Floats] = {}  # by failure, the last that showed it most
-        self._lps: dict[int, RoutingLp] = {}
+        highest = instance.bands.deviation.mean(axis=(0, 1)).max(initial=0)
+        self._matrix *= 1 + 0.3 * highest.clip(0, 1)
+        self._lp: RoutingLp | None = None
+
+    @property
+    def needs_routing_lp(self) -> bool:
+        """To find the best lengths."""
+        return True
+
+    def first_cuts(self, deadline: float) -> ModuleCuts:
+        model = self._model
+        return model.cost_covering_cut(quick_bound(model.instance, model.stage, 0, model.tuning)[1])
 
     def quick_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
-        """Quickly, but some may be missed."""
-        found = self._partition_cuts(point, deadline)
-        if self._model.instance.shares_backups:
-            found = found.joined(self._failure_cuts(point, deadline))
-        return found
+        """At the root of a tree. Some may be missed."""
+        return self._partition_cuts(point, deadline)
 
-    def exact_cuts(self, point: Floats, deadline: float, states: list[int]) -> ModuleCuts:
-        """For each of these states in which the traffic does not fit `point`, as time allows."""
-        model, found = self._model, []
-        for state in states:
-            if time.monotonic() > deadline:
-                break
-            lp = self._lps[state] = self._lps.get(state) or RoutingLp(model, state)
-            lp.fix_modules(point)
-            if not lp.solve(deadline, self._model.tuning.exact_rounds):
-                del self._lps[state]
-            elif state < 0 and model.instance.has_fees:
-                found.append(model.cost_covering_cut(lp.lengths))
-            elif lp.lengths.any():
-                found.append(
-                    best_roundings(model.metric_cuts(lp.lengths[None], np.array([state])), point)
-                )
-        return model.no_cuts.joined(*found).most_violated(point, 2 * len(states), 1e-5)
+    def node_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
+        """Those that are worth looking for at a node of a tree."""
+        return self._model.no_cuts
 
-    def failure_states(self) -> list[int]:
-        return [-1, *self._states] if self._model.instance.shares_backups else [-1]
+    def solution_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
+        """At a point with whole modules, which is accepted if there are none."""
+        return self.quick_cuts(point, deadline).joined(self.exact_cuts(point, deadline))
+
+    def exact_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
+        """If the traffic does not fit `point` without a failure, as time allows."""
+        model, lp = self._model, self._lp or RoutingLp(self._model)
+        lp.fix_modules(point)
+        self._lp = lp if lp.solve(deadline, model.tuning.exact_rounds) else None
+        if self._lp and model.traffic.has_fees:
+            return model.cost_covering_cut(lp.lengths).most_violated(point, 1, 1e-5)
+        if self._lp and lp.lengths.any():
+            cuts = best_roundings(model.metric_cuts(lp.lengths[None], np.array([-1])), point)
+            return cuts.most_violated(point, 1, 1e-5)
+        return model.no_cuts
+
+    def metrics_near(self, point: Floats) -> Any:
+        """What a later separator for this stage may start from."""
+        return None
 
     def _partition_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
         model, instance, random = self._model, self._model.instance, self._random
@@ -100,36 +106,3 @@ class Separator:
             len(self._matrix) if traffic.in_pairs or len(traffic.instance.bands.downward) else 1
         )
         return int(np.clip(self._model.tuning.checking // each, 1, 40))
-
-    def _failure_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
-        """Lanes that the cheapest paths overload get longer, until too little capacity shows."""
-        model, traffic, lengths, states = self._model, self._model.traffic, [], []
-        capacity, began = model.capacities(point) + 1e-3 * model.unit, time.monotonic()
-        for state in list(self._states):
-            if time.monotonic() > min(deadline, began + self._model.tuning.failure_seconds):
-                break
-            self._states.append(self._states.pop(0))
-            up, weight = model.is_up(np.array([state]))[0], traffic.state_weight(state)
-            length = self._lengths.get(state, 1 / capacity) * up
-            best, most = length, 0.0
-            for step in np.geomspace(
-                0.5 if state not in self._lengths else 0.2, 0.03, self._model.tuning.length_steps
-            ):
-                load = (
-                    traffic.distances(length, state, nominal=True).group_load.sum(axis=0) * weight
-                )
-                ratio = load @ length / (capacity @ length or 1)
-                best, most = (length, ratio) if ratio > most else (best, most)
-                length = length * np.exp(
-                    step * np.clip((load / capacity - ratio) / (ratio or 1), -1, 1)
-                )
-            self._lengths[state] = np.maximum(best / (best.max() or 1), 0.01)
-            if most > 0.9:
-                coarse = np.round(best / best.max() * self._random.integers(1, 5))
-                lengths += [np.where(best > 0.02 * best.max(), best, 0), coarse]
-                states += [state, state]
-        if not lengths:
-            return model.no_cuts
-        return best_roundings(
-            model.metric_cuts(np.array(lengths), np.array(states)), point
-        ).most_violated(point, len(lengths))

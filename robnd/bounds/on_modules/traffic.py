@@ -1,6 +1,6 @@
 """One period's traffic, as the bounds over all paths see it."""
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -13,12 +13,11 @@ from robnd.bounds.on_modules.distances import (
     find_distances,
 )
 from robnd.problem.arrays import Flags, Floats, flags, floats, ints, starts
-from robnd.problem.baseline import cheapest_path_plan, unit_costs
+from robnd.problem.baseline import unit_costs
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import stages
 from robnd.problem.routing.failures import Failures, failures_of, listed_failures
 from robnd.problem.routing.graph import scratch_for
-from robnd.problem.routing.paths import on_lanes
 from robnd.problem.uncertainty.assignment import Assignment, worst_deviations
 from robnd.tuning import ModuleBoundTuning
 
@@ -39,12 +38,18 @@ class StageTraffic:
         self.fee = floats(
             instance.on_lanes(instance.prices.routing) * instance.prices.factor[period]
         )
+        self.reroute_fee = reroute_fee(instance, period)
+        self.has_fees = instance.has_fees or 0 < self.reroute_fee < np.inf
         self.groups = min(count, tuning.groups // (8 if instance.shares_backups else 1))
         self._by_source = ints(np.argsort(instance.admissible.ends[:, 0], kind="stable"))
         self.group = ints(np.argsort(self._by_source) * self.groups // count)
         self._nominal = BandScenario(starts(np.zeros(count)), ints([]), floats([]))
-        self._scenario = scenario or _bad_scenario(instance, period, tuning)
+        self._given_scenario, self._tuning = scenario, tuning
         self._scratch = scratch_for(instance.graph)
+
+    @cached_property
+    def _scenario(self) -> BandScenario:
+        return self._given_scenario or _bad_scenario(self.instance, self.period, self._tuning)
 
     @property
     def is_surely_loading(self) -> Flags:
@@ -83,6 +88,7 @@ class StageTraffic:
             instance.graph, failures, instance.admissible, instance.routes, self._by_source,
             self.group, self.volume, scenario, floats(length + tiny), floats(fee),
             surcharge, int(failure), in_pairs,
+            self.reroute_fee if fees or self.reroute_fee == np.inf else 0.0,
         )  # fmt: skip
         zeros = np.zeros(len(self.volume)), np.zeros((self.groups, lanes)), np.zeros(self.groups)
         found = Distances(*zeros, np.zeros((len(self.volume) * traced, lanes), bool))
@@ -137,6 +143,13 @@ class StageTraffic:
         )
 
 
+def reroute_fee(instance: Instance, period: int) -> float:
+    """A stage's share of the price that a demand has paid if it is not on today's path then."""
+    price = instance.scenario.reroute_cost if instance.admissible.current.max() >= 0 else 0.0
+    weight = sum(stage.weight for stage in stages(instance) if stage.period == period)
+    return float(price if price == np.inf else price * weight)
+
+
 @lru_cache(maxsize=2)
 def _without_groups(instance: Instance) -> Failures:
     listed = [
@@ -160,21 +173,21 @@ def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning)
     routes, lanes, count = instance.routes, len(instance.ends), len(instance.demands)
     if not len(instance.bands.downward):
         return BandScenario(starts(np.zeros(count)), ints([]), floats([]))
-    plan = cheapest_path_plan(instance)
-    first = on_lanes(plan.paths(instance), plan.path_ids[period], lanes).tocoo()
+    price = np.nan_to_num(unit_costs(instance), posinf=0)
+    nominal = StageTraffic(instance, period, tuning).distances(price, nominal=True, traced=True)
     own = routes.use_demand.astype(np.int64) * lanes + routes.use_lane
     # A candidate of a link fills a downward band in both directions, so it needs both entries.
     candidates = own[instance.candidate_uses]
     candidates = np.union1d(
         candidates, candidates // lanes * lanes + (candidates + len(instance.catalogues)) % lanes
     )
-    entries = np.unique(np.r_[own, candidates, first.row.astype(np.int64) * lanes + first.col])
+    entries = np.unique(np.r_[own, candidates, np.flatnonzero(nominal.takes_lane)])
     demand, lane = np.divmod(entries, lanes)
     is_candidate = flags(np.isin(entries, candidates))
     scenario = BandScenario(
         starts(np.bincount(demand, minlength=count)), ints(lane), floats(np.ones(len(lane)))
     )
-    price, (usage, factor) = np.nan_to_num(unit_costs(instance), posinf=0), np.zeros((2, len(lane)))
+    usage, factor = np.zeros((2, len(lane)))
     games = int(np.clip(tuning.scenario_work // (count * lanes), 6, 25))
     for game in range(1, games + 1):
         usage += (

@@ -12,6 +12,7 @@ from robnd.kernels import allocating_helper, inlined, kernel, specialised
 from robnd.problem.arrays import Floats, Ints, index, span
 from robnd.problem.routing.failures import Failures, failures_on, is_up
 from robnd.problem.routing.paths import Paths
+from robnd.problem.routing.routes import Routes
 from robnd.problem.uncertainty.lane_worst_case import CandidateLinks, PeriodBands, lane_worst_case
 
 WORKING, BACKUP = 1, 2
@@ -69,7 +70,7 @@ def members_of(paths: Paths, options: Ints, by_volume: Ints, lanes: int) -> Memb
 
 
 @inlined
-def lanes_on(paths: Paths, path: int) -> Ints:
+def lanes_on(paths: Paths | Routes, path: int) -> Ints:
     """None for the path −1."""
     return paths.hop_lane[paths.hop_start[max(path, 0)] : paths.hop_start[path + 1]]
 

@@ -34,6 +34,14 @@ class Bands(NamedTuple):
         return self.is_steady and self.deviation.shape[1] == 1 and not self.downward.any()
 
     @property
+    def least_relative_rise(self) -> float:
+        """No worst case is less than its nominal load and this share of it."""
+        if not self.is_proportional:
+            return self.deviation.min(initial=0)
+        shares = np.diff(np.minimum(np.cumsum(self.share[0].min(axis=0)), 1), prepend=0)
+        return shares @ self.deviation[0, 0]
+
+    @property
     def is_steady(self) -> bool:
         return len(self.deviation) == len(self.size) == 1
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.kernels import allocating_helper, kernel, specialised
+from robnd.kernels import allocating_helper, specialised
 from robnd.problem.arrays import Flags, Floats, Ints, span, whole
 from robnd.problem.uncertainty.assignment import assign
 

@@ -12,7 +12,7 @@ from robnd.problem.plan import Plan
 from robnd.search.ants.range_search import RangeSearch
 from robnd.search.colony.ant import Ant, AntInput
 from robnd.search.colony.tallies import Tallies
-from robnd.search.path_subset import paths_have_own_price
+from robnd.search.trimming.periods import PeriodTrimming
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 
 
@@ -37,6 +37,8 @@ class FreeAnt(Ant):
             turn.learn_from_colony(self._settings.algorithm.alpha)
         if self._instance.scenario.reroute_cost:
             turn.with_priced_reroutes()
+        elif self._instance.shares_backups:
+            turn.with_shared_backups()
         else:
             turn.stage_by_stage()
         plan = turn.working_plan.plan()
@@ -75,18 +77,13 @@ class _AntWork:
         fix_all_periods = (
             not self.starts_from_baseline and not is_nested(instance) and self.random.random() < 0.5
         )
-        is_stable = (
-            instance.shares_backups and working_plan.path_ids.shape[1] > self._tuning.stable_demands
-        )
         for stage, share in zip(
             stages(instance), effort_shares(instance, working_plan.tuning), strict=True
         ):
             period_range = PeriodRange.of_stage(working_plan, stage, fix_all_periods)
             found = period_range.current_routing()
             if busier is None:
-                found = self._search_busiest(period_range, found, 1 if is_stable else share)
-            elif is_stable:
-                found = period_range.priced_routing(busier)
+                found = self._search_busiest(period_range, found, share)
             else:
                 if not np.array_equal(busier, found.path_ids):
                     found = min(
@@ -96,14 +93,27 @@ class _AntWork:
             period_range.keep_routing(found)
             busier = found.path_ids
 
+    def with_shared_backups(self) -> None:
+        """Ruin and recreate looks for other links, and trimming packs the traffic."""
+        working_plan, random, effort = self.working_plan, self.random, 1.0
+        tuning, progress = working_plan.tuning.trimming, self.ant_input.share_of_run_done
+        trimming = PeriodTrimming(working_plan, random, self.tallies, self.deadline)
+        if proposed := self.ant_input.proposed_capacity:
+            self.has_explored = self.ant_input.line_count > 2
+            trimming.route_within(proposed)
+            return
+        looks_ahead = self.starts_from_baseline or random.random() < tuning.look_ahead_chance
+        ruin_chance = np.interp(progress, (0, 1), tuning.ruin_chance)
+        if self.starts_from_baseline or random.random() < ruin_chance:
+            busiest = PeriodRange.of_stage(working_plan, stages(self._instance)[0], False)
+            start, effort = busiest.current_routing(), tuning.effort_after_ruin
+            busiest.keep_routing(self._search_busiest(busiest, start, tuning.ruin_effort))
+        trimming.trim_stages(effort, progress, looks_ahead)
+
     def with_priced_reroutes(self) -> None:
         """First one routing for all periods, and then the reroutes that are worth their price."""
-        instance, working_plan, random, progress = (
-            self._instance,
-            self.working_plan,
-            self.random,
-            self.ant_input.share_of_run_done,
-        )
+        instance, working_plan, random = self._instance, self.working_plan, self.random
+        progress = self.ant_input.share_of_run_done
         periods, may_reroute = len(working_plan.path_ids), instance.scenario.reroute_cost < np.inf
         # A run of so many iterations may be too short to leave the reroutes for later.
         is_late = progress > self._tuning.stable_until
@@ -116,9 +126,13 @@ class _AntWork:
             if by_busiest
             else PeriodRange.of_periods(working_plan, range(periods))
         )
-        period_range.keep_routing(
-            self._search_busiest(period_range, period_range.current_routing(), 0.8)
+        found = self._search_busiest(
+            period_range, period_range.current_routing(), 0.8 - 0.4 * instance.shares_backups
         )
+        if instance.shares_backups:
+            trimming = PeriodTrimming(working_plan, random, self.tallies, self.deadline)
+            found = trimming.trim_range(period_range, found, 0.6)
+        period_range.keep_routing(found)
         for _ in range(periods if may_reroute and periods > 1 else 0):
             first = random.integers(periods)
             spans = range(first, first + 1), range(first + 1), range(first, periods)
@@ -139,16 +153,14 @@ class _AntWork:
             start = search.route_all_anew(start)
             if search.relative_idle_share(start) < 1 or random.random() > self._tuning.exploring[1]:
                 start = search.refine(start, [], effort / 2, is_first=True)
-        if self.ant_input.proposed_capacity is not None:
-            found = search.reroute_with_prepaid_capacity(
-                start, self.ant_input.proposed_capacity, effort
-            )
-            self.has_explored |= (
-                self.ant_input.line_count > 2
-            )  # the worst of several lines can be spared
-            return found if self.ant_input.line_count > 2 or found.cost < start.cost else start
+        if proposed := self.ant_input.proposed_capacity:
+            capacity = proposed[stages(self._instance)[0].period]
+            found = search.reroute_with_prepaid_capacity(start, capacity, effort)
+            can_be_spared = self.ant_input.line_count > 2  # it is the worst of several lines
+            self.has_explored |= can_be_spared
+            return found if can_be_spared or found.cost < start.cost else start
         chance = self._tuning.exploring_shared
-        if paths_have_own_price(self._instance):
+        if not self._instance.shares_backups:
             chance = np.clip(search.relative_idle_share(start), *self._tuning.exploring)
         if random.random() > chance:
             return search.refine(start, self._others(period_range), effort)

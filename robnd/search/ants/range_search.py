@@ -13,7 +13,7 @@ from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, 
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
 from robnd.search.operators.built_in import operators_for
-from robnd.search.path_subset import path_subset, paths_have_own_price
+from robnd.search.path_subset import path_subset
 from robnd.search.ruin_recreate.rerouter import Cooling, Rerouter
 from robnd.search.working_plan import PeriodRange, RangeRouting
 
@@ -144,7 +144,7 @@ class RangeSearch:
         """A routing that is no dearer. The `others` [demands, ranks] have paths to borrow."""
         period_range, found = self._range, start
         if (
-            paths_have_own_price(period_range.instance)
+            not period_range.instance.shares_backups
             and len(period_range.layers) == 1
             and time.monotonic() < self._deadline
         ):

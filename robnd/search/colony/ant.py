@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robnd.mip.job import Capacities
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
@@ -24,7 +25,7 @@ class AntInput(NamedTuple):
     line_count: int = 0  # if any, an ant goes on from the plan of the ant that many before it
     share_of_run_done: float = 0.0  # the share of the run that is over
     share_of_run_per_second: float = 0.0  # and its rise per second
-    proposed_capacity: Floats | None = None  # [links] capacities for the last line to route within
+    proposed_capacity: Capacities | None = None  # for the last line to route within
 
 
 class AntReport(NamedTuple):

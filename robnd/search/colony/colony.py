@@ -3,6 +3,7 @@
 from statistics import fmean
 from typing import NamedTuple
 
+from robnd.mip.job import Capacities
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, penalised
@@ -31,7 +32,7 @@ class ColonyInput(NamedTuple):
     share_of_run_done: float = 0.0  # the share of the run that is over
     better_plan: Plan | None = None  # a better one than the ants have
     line_count: int = 0  # as in `AntInput`
-    proposed_capacity: Floats | None = None
+    proposed_capacity: Capacities | None = None
 
 
 class Colony:

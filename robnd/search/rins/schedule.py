@@ -1,6 +1,8 @@
 """The hybrid's calls of mod-RINS: which stage is next, and how large its neighbourhood is."""
 
+from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +14,12 @@ from robnd.problem.miniature import miniature
 from robnd.problem.periods.stages import effort_weights, stages
 from robnd.problem.plan import Plan
 from robnd.search.colony.colony import ColonyState
-from robnd.search.path_subset import paths_have_own_price
 from robnd.search.rins.on_candidates import SizedRins
 from robnd.search.rins.on_found_paths import FoundPathsRins
+from robnd.search.rins.on_modules import ModuleRins
 from robnd.settings import Settings, rins_seconds
+
+RinsJob = SizedRins | FoundPathsRins | ModuleRins
 
 
 class RinsSchedule:
@@ -25,26 +29,49 @@ class RinsSchedule:
         self._random, self._tuning = np.random.default_rng(settings.seed), settings.tuning.rins
         self._stages, self._failures = stages(instance), 0
         self._sizes = dict.fromkeys(self._stages, float(self._tuning.first_size))
+        self._open_links = float(self._tuning.first_links)
+        self._own_cuts: Sequence[Any] = [None] * len(self._stages)
 
     def next_job(
-        self, best: Plan, colony: ColonyState | None, horizon: float, left: float
-    ) -> SizedRins | FoundPathsRins | None:
+        self,
+        best: Plan,
+        colony: ColonyState | None,
+        bounds_cuts: Sequence[Any],
+        horizon: float,
+        left: float,
+    ) -> RinsJob | None:
+        """`bounds_cuts` has what the bound's jobs have left for each stage."""
         instance, settings = self._instance, self._settings
-        if not (colony and paths_have_own_price(instance)) or self._failures >= MOST_FAILURES:
+        if not colony or self._failures >= MOST_FAILURES:
             return None
+        seed, most = int(self._random.integers(2**63)), min(rins_seconds(settings), left)
+        if instance.shares_backups:
+            cuts = tuple(new or own for new, own in zip(bounds_cuts, self._own_cuts, strict=True))
+            seconds = min(most / 2, max(horizon / self._tuning.module_calls, 0.6))
+            return ModuleRins(best, cuts, int(self._open_links), seed, seconds, settings)
         odds = np.sqrt(effort_weights(instance, settings.tuning))
         stage = self._stages[self._random.choice(len(odds), p=odds / odds.sum())]
-        seconds = min(rins_seconds(settings), max(horizon / self._tuning.calls, 0.3), left)
-        call = int(self._sizes[stage]), int(self._random.integers(2**63)), seconds, settings
+        call = (
+            int(self._sizes[stage]),
+            seed,
+            min(most, max(horizon / self._tuning.calls, 0.3)),
+            settings,
+        )
         if instance.needs_rerouting:
             return FoundPathsRins(best, colony.elite, stage, *call)
         return SizedRins(best, stage, (self._shares + colony.trails[stage.period]) / 2, *call)
 
-    def finish(self, job: SizedRins | FoundPathsRins, result: JobResult) -> None:
+    def finish(self, job: RinsJob, result: JobResult) -> None:
         """A solved neighbourhood grows, and one that timed out shrinks."""
-        tuning, most = self._tuning, 2 * len(self._instance.routes.path_demand)
-        size = self._sizes[job.stage] * (tuning.growth if result.solved else tuning.shrinkage)
-        self._sizes[job.stage] = min(max(size, tuning.least_size), most)
+        tuning, instance = self._tuning, self._instance
+        factor = tuning.growth if result.solved else tuning.shrinkage
+        if isinstance(job, ModuleRins):
+            links = min(self._open_links * factor, len(instance.catalogues))
+            self._open_links = max(links, tuning.least_links)
+            self._own_cuts = result.cuts or self._own_cuts
+        else:
+            size = min(self._sizes[job.stage] * factor, 2 * len(instance.routes.path_demand))
+            self._sizes[job.stage] = max(size, tuning.least_size)
         self._failures += result.has_failed
 
 
@@ -57,5 +84,7 @@ def _run_once(small: Instance) -> None:
     shares = np.zeros(len(small.routes.path_demand))
     colony = ColonyState(np.tile(shares, (small.scenario.periods, 1)))
     schedule = RinsSchedule(small, Settings(solver="highs"), shares)
-    if job := schedule.next_job(cheapest_path_plan(small), colony, np.inf, np.inf):
+    if job := schedule.next_job(
+        cheapest_path_plan(small), colony, [None] * len(stages(small)), np.inf, np.inf
+    ):
         job.run(small)

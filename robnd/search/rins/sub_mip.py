@@ -24,5 +24,6 @@ def solve_sub_mip(
     for other in () if solution.values is None else plans_of(solution.values):
         best = other if other.beats(best) else best
     seconds = time.monotonic() - began
-    record = SubMip(used, len(program.cost), solution.status, plan.cost, best.cost, seconds)
+    variables = int((program.lower < program.upper).sum())
+    record = SubMip(used, variables, solution.status, plan.cost, best.cost, seconds)
     return JobResult("rins", best, (record,), notice, solved=solution.status != "limit")

@@ -4,11 +4,12 @@ import numpy as np
 
 from robnd.kernels import helper, specialised
 from robnd.problem.arrays import Ints, index, span, whole
+from robnd.problem.random_stream import random_fraction
 from robnd.problem.routing.backups import failures_to_survive, find_backups, path_of_pair
 from robnd.problem.routing.graph import Scratch
 from robnd.problem.routing.shortest import DELAY_FIT, NO_PATH, along, limited_path, shortest_path
 from robnd.search.ruin_recreate.pricing import price_lanes, reroute_cost
-from robnd.search.ruin_recreate.state import SearchInput, SearchState, copy_row, random_fraction
+from robnd.search.ruin_recreate.state import SearchInput, SearchState, copy_row
 
 
 @helper

@@ -12,6 +12,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import lane_needs
 from robnd.problem.purchasing.prices import unit_prices
 from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.random_stream import random_stream
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.shortest import distances
 from robnd.search.colony.tallies import Tallies, Tally
@@ -189,7 +190,7 @@ class Rerouter:
             demand_buffer=np.zeros(demands + 1, np.int32),
             sort_keys=np.zeros(demands),
             lane_buffer=np.zeros(lanes + 1, np.int32),
-            random_state=self._random.integers(2**63, size=1).astype(np.uint64),
+            random_state=random_stream(self._random),
         )
 
     def _lanes(self, start: RangeRouting, linear_cost_share: float) -> np.ndarray:

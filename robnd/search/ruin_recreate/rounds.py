@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from robnd.kernels import helper, lean_kernel, specialised
 from robnd.problem.arrays import Floats, Ints, sort_by_falling_key, whole
 from robnd.problem.loads.in_states import lanes_on
+from robnd.problem.random_stream import random_fraction
 from robnd.problem.routing.graph import Scratch
 from robnd.search.ruin_recreate.pricing import (
     add_or_remove_demand_load,
@@ -32,7 +33,6 @@ from robnd.search.ruin_recreate.state import (
     add_member,
     clear,
     copy_row,
-    random_fraction,
 )
 
 CALLS, WORK, GAIN = range(3)

@@ -6,6 +6,7 @@ import numpy as np
 
 from robnd.kernels import helper, specialised
 from robnd.problem.arrays import index, span
+from robnd.problem.random_stream import random_fraction, random_index
 from robnd.problem.routing.failures import is_up
 from robnd.search.ruin_recreate.pricing import keep_lane_for_undo, put_on_or_take_off
 from robnd.search.ruin_recreate.state import (
@@ -13,8 +14,6 @@ from robnd.search.ruin_recreate.state import (
     SearchInput,
     SearchState,
     add_member,
-    random_fraction,
-    random_index,
 )
 from robnd.tuning import RuinShares
 

@@ -141,15 +141,3 @@ def copy_row(source: PathRows, target: PathRows, demand: int) -> None:
         target.hop_counts[demand, rank] = source.hop_counts[demand, rank]
         for hop in range(source.hop_counts[demand, rank]):
             target.lanes[demand, rank, hop] = source.lanes[demand, rank, hop]
-
-
-@specialised
-def random_fraction(random: np.ndarray) -> float:
-    """From 0 to below 1."""
-    random[0] = random[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(random[0] >> np.uint64(11)) * 2.0**-53
-
-
-@specialised
-def random_index(random: np.ndarray, count: int) -> int:
-    return int(random_fraction(random) * count)

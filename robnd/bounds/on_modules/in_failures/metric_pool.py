@@ -1,0 +1,46 @@
+"""The metric inequalities that have been found for one stage, before any rounding."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.bounds.on_modules.in_failures.traffic import FailureTraffic
+from robnd.problem.arrays import Floats, Ints
+
+
+class Metrics(NamedTuple):
+    lengths: np.ndarray  # [cuts, lanes] whole numbers, and 0 on a lane that is down
+    states: Ints  # [cuts]
+    totals: Floats  # [cuts, 2] as `FailureTraffic.least_totals` has them
+
+    def subset(self, rows: np.ndarray) -> "Metrics":
+        return Metrics(*(column[rows] for column in self))
+
+
+class MetricPool:
+    def __init__(self, traffic: FailureTraffic, metrics: Metrics | None) -> None:
+        self._traffic = traffic
+        none = np.zeros((0, traffic.is_up.shape[1]), np.int16), np.zeros(0, np.int32)
+        self.keep(metrics or Metrics(*none, np.zeros((0, 2))))
+
+    def keep(self, metrics: Metrics) -> None:
+        """These alone."""
+        self.metrics = metrics
+        self._numbers = {key: n for n, key in enumerate(_keys(metrics.lengths, metrics.states))}
+
+    def add(self, lengths: np.ndarray, states: np.ndarray) -> np.ndarray:
+        """Return their numbers in the pool, each once."""
+        lengths = (np.round(lengths) * self._traffic.is_up[states]).astype(np.int16)
+        keys, new = _keys(lengths, states), []
+        for row, key in enumerate(keys):
+            if key not in self._numbers:
+                self._numbers[key] = len(self._numbers)
+                new.append(row)
+        lengths, states = lengths[new], states[new].astype(np.int32)
+        added = lengths, states, self._traffic.least_totals(lengths, states)
+        self.metrics = Metrics(*map(np.concatenate, zip(self.metrics, added, strict=True)))
+        return np.unique([self._numbers[key] for key in keys]).astype(int)
+
+
+def _keys(lengths: np.ndarray, states: np.ndarray) -> list[tuple[bytes, int]]:
+    return [(row.tobytes(), int(state)) for row, state in zip(lengths, states, strict=True)]

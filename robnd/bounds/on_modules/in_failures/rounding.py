@@ -1,0 +1,71 @@
+"""Rounds Σ length · capacity ≥ need on the whole modules of each link."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.kernels import helper, lean_kernel
+from robnd.problem.arrays import Floats, index
+
+_SAFETY = 1e-6  # taken off a need, in divisors, before it is rounded up
+
+
+class Supplied(NamedTuple):
+    """What a solution of the model has in place. A link's last *kind* of variable is its setup."""
+
+    size: Floats  # [links, kinds − 1] of its modules, or 0
+    in_place: Floats  # [links, kinds] a huge number for the setup of a link that has no such cost
+    divisors: Floats  # rising: the sizes to round to
+
+
+@helper
+def round_to_divisor(
+    point: Supplied, length: Floats, need: float, divisor: float, row: Floats
+) -> tuple[float, float, float]:
+    """Mixed-integer rounding. Write the `row` [links, kinds] for the links that have a `length`.
+
+    Return its right side, its left side at the point, and the sum of its squares.
+    """
+    load = need / divisor * (1 - 1e-9) - _SAFETY
+    least, kinds = np.ceil(load), index(point.size.shape[1])
+    per_rest, total, squares = 1 / max(load - least + 1, 1e-12), 0.0, 1e-12
+    for link in range(index(len(length) if least > 0 else 0)):
+        if length[link]:
+            own, scale = 0.0, length[link] / divisor
+            for kind in range(kinds):
+                share = point.size[link, kind] * scale
+                count = np.floor(share) + min(1.0, (share - np.floor(share)) * per_rest)
+                row[link, kind] = min(count, least)
+                own += row[link, kind] * point.in_place[link, kind]
+            # A link that is not set up has no module, and one that is could do all alone.
+            row[link, kinds] = least if least * point.in_place[link, kinds] < own - 1e-9 else 0.0
+            for kind in range(kinds if row[link, kinds] else index(0)):
+                row[link, kind] = 0.0
+            total += min(own, least * point.in_place[link, kinds])
+            for kind in range(kinds + 1):
+                squares += row[link, kind] ** 2
+    return least, total, squares
+
+
+@lean_kernel
+def round_deepest(
+    point: Supplied, lengths: Floats, needs: Floats, rows: Floats, found: Floats
+) -> None:
+    """For `lengths` [cuts, links], fill in `rows` [cuts, links, kinds] and `found` [cuts, 2], which
+    has each row's right side and how far it cuts the point off.
+    """
+    for cut, need in enumerate(needs):
+        length, largest = lengths[cut], 1e-300
+        for link in range(len(length)):
+            for size in point.size[link]:
+                largest = max(largest, length[link] * size)
+        best, found[cut, 1] = need, -np.inf
+        for choice in range(2 * len(point.divisors) + 3):
+            if choice < 2 * len(point.divisors):
+                divisor = point.divisors[choice // 2] * (1 + choice % 2)
+            else:
+                divisor = (need, largest, best)[choice - 2 * len(point.divisors)]
+            least, total, squares = round_to_divisor(point, length, need, divisor, rows[cut])
+            found[cut, 0], depth = least, (least - total) / np.sqrt(squares)
+            if least > 0 and depth > found[cut, 1]:
+                best, found[cut, 1] = divisor, depth

@@ -1,0 +1,219 @@
+"""Finds the rounded metric inequalities that a choice of modules violates in some state."""
+
+import time
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.bounds.on_modules.in_failures.metric_pool import MetricPool, Metrics
+from robnd.bounds.on_modules.in_failures.rounding import Supplied, round_deepest
+from robnd.bounds.on_modules.in_failures.traffic import FailureTraffic
+from robnd.bounds.on_modules.in_failures.whole_lengths import Walks, walk_to_cuts
+from robnd.bounds.on_modules.module_model import ModuleCuts
+from robnd.problem.arrays import Floats, floats
+from robnd.problem.instance import Instance
+from robnd.problem.random_stream import random_stream
+from robnd.problem.routing.shortest import distances
+from robnd.tuning import FailureBoundTuning
+
+FINE_LENGTH = 1000  # of the longest lane, where lengths are not meant to be small
+_NO_SETUP = 1e30
+_MOST_DIVISORS = 3
+
+
+class LinkVariables(NamedTuple):
+    """Where a model has each link's capacity. The last *kind* of variable is a link's setup."""
+
+    number: np.ndarray  # [links, kinds] of each variable, or −1
+    size: Floats  # [links, kinds − 1]
+    existing: Floats  # [links]
+
+    @classmethod
+    def of(
+        cls, capacity: sparse.csr_array, is_setup: sparse.csr_array, existing: Floats
+    ) -> "LinkVariables":
+        """From two matrices [links, variables]."""
+        counts = np.diff(capacity.indptr)
+        is_there = np.arange(max(1, counts.max())) < counts[:, None]
+        number, size = np.full((len(counts), is_there.shape[1] + 1), -1), np.zeros(is_there.shape)
+        number[:, :-1][is_there], size[is_there] = capacity.indices, capacity.data
+        links, variables = is_setup.nonzero()
+        number[links, -1] = variables
+        return cls(number, floats(size), floats(existing))
+
+
+class LikelyNeeds(NamedTuple):
+    """What plans tend to need. Cuts with it guide mod-RINS, and prove nothing."""
+
+    rise: float  # the factor on the traffic
+    enough: Floats  # [lanes] capacities that are known to do, so that no cut excludes them
+
+
+class MetricSeparator:
+    def __init__(
+        self, traffic: FailureTraffic, variables: LinkVariables, random: np.random.Generator,
+        tuning: FailureBoundTuning, metrics: Metrics | None = None,
+        likely_needs: LikelyNeeds | None = None,
+    ) -> None:  # fmt: skip
+        self.pool, self._traffic, self._variables = MetricPool(traffic, metrics), traffic, variables
+        self._random, self._tuning, self._likely_needs = random, tuning, likely_needs
+        self._instance = traffic.instance
+        self._existing = floats(self._instance.on_lanes(variables.existing))
+        self._lengths = np.zeros(traffic.is_up.shape)  # by state, the last that showed it most
+        self._next_state = 0
+
+    def cuts(
+        self, point: Floats, deadline: float, walks: int = 0, length_steps: int = 0
+    ) -> ModuleCuts:
+        """From the pool, from so many `walks`, and from so many steps on each state's lengths."""
+        supplied = self._supplied(point)
+        tight = self._tightest(supplied)[: self._tuning.tried_from_pool]
+        cuts, depths = self._rounded(tight, supplied, len(point))
+        new = self._by_steps(supplied, length_steps, deadline) if length_steps else tight[:0]
+        if walks and time.monotonic() < deadline:
+            starts = np.r_[tight[np.argsort(-depths)][: 2 * walks], new]
+            new = np.r_[new, self._by_walks(supplied, starts, walks)]
+        cuts = cuts.joined(self._rounded(new, supplied, len(point))[0])
+        if len(self.pool.metrics.states) > 2 * self._tuning.pool_size:
+            self.pool.keep(self.tightest_metrics(point))
+        return cuts.most_violated(point, self._tuning.cuts_per_round, 1e-3)
+
+    def tightest_metrics(self, point: Floats) -> Metrics:
+        order = self._tightest(self._supplied(point))
+        return self.pool.metrics.subset(order[: self._tuning.pool_size])
+
+    def unrounded(self, numbers: np.ndarray, width: int) -> ModuleCuts:
+        lengths, needs = self._by_link(numbers)
+        rows = np.zeros((len(numbers), *self._variables.number.shape))
+        rows[..., :-1] = lengths[..., None] * self._variables.size
+        largest = rows.max(axis=(1, 2), initial=0)
+        cuts = self._as_cuts(
+            rows / (largest + 1e-300)[:, None, None], needs / (largest + 1e-300), width
+        )
+        return cuts.subset((needs > 0) & (largest > 0))
+
+    def _supplied(self, point: Floats) -> Supplied:
+        number, size, _ = self._variables
+        count = np.where(number >= 0, point[number], 0.0)
+        count[number[:, -1] < 0, -1] = _NO_SETUP
+        sizes, which = np.unique(size.round(9), return_inverse=True)
+        use = np.bincount(which.ravel(), ((count[:, :-1] + 0.01) * size).ravel())
+        odds = use * self._random.random(len(use))
+        divisors = np.sort(sizes[np.argsort(-odds)][: min(_MOST_DIVISORS, np.count_nonzero(use))])
+        return Supplied(size, floats(count), floats(divisors if len(divisors) else [1]))
+
+    def _bought(self, supplied: Supplied) -> Floats:
+        """[lanes]."""
+        return self._instance.on_lanes((supplied.size * supplied.in_place[:, :-1]).sum(axis=1))
+
+    def _by_link(self, numbers: np.ndarray | slice) -> tuple[Floats, Floats]:
+        """Their lengths [cuts, links], and what they need beyond the existing capacity."""
+        lengths, _, totals = (column[numbers] for column in self.pool.metrics)
+        links, least = len(self._variables.existing), totals[:, 1]
+        if self._likely_needs:
+            likely = np.minimum(
+                totals[:, 0] * self._likely_needs.rise, lengths @ self._likely_needs.enough
+            )
+            least = np.maximum(least, likely)
+        lengths = lengths.reshape(len(totals), lengths.shape[1] // links, links).sum(
+            axis=1, dtype=float
+        )
+        return lengths, least - lengths @ self._variables.existing
+
+    def _tightest(self, supplied: Supplied) -> np.ndarray:
+        """The numbers of those that need any module, by rising slack."""
+        lengths, needs = self._by_link(slice(None))
+        slack = lengths @ self._bought(supplied)[: lengths.shape[1]] - needs
+        order = np.argsort(slack / np.sqrt(np.einsum("ij,ij->i", lengths, lengths) + 1e-9))
+        return order[needs[order] > 0]
+
+    def _rounded(
+        self, numbers: np.ndarray, supplied: Supplied, width: int
+    ) -> tuple[ModuleCuts, Floats]:
+        """Those that are violated, and how far each of them all is."""
+        lengths, needs = self._by_link(numbers)
+        rows, found = (
+            np.zeros((len(numbers), *supplied.in_place.shape)),
+            np.zeros((len(numbers), 2)),
+        )
+        round_deepest(supplied, lengths, np.maximum(needs, 1e-300), rows, found)
+        least, depths = found.T
+        is_cut = (depths > 1e-4) & (needs > 1e-9 * supplied.divisors[0]) & rows.any(axis=(1, 2))
+        return self._as_cuts(rows[is_cut], least[is_cut], width), depths
+
+    def _as_cuts(self, rows: Floats, least: Floats, width: int) -> ModuleCuts:
+        number, coefficients = self._variables.number, np.zeros((len(rows), width))
+        coefficients[:, number[number >= 0]] = rows[:, number >= 0]
+        return ModuleCuts(coefficients, least)
+
+    def _rise(self) -> float:
+        """The factor that the bands tend to put on the traffic."""
+        nominal, least = self.pool.metrics.totals[-300:].T
+        ratios = least[nominal > 0] / nominal[nominal > 0]
+        least = self._likely_needs.rise if self._likely_needs else 0.01
+        return max(least, float(np.median(ratios)) if len(ratios) else 1.0)
+
+    def _by_steps(self, supplied: Supplied, steps: int, deadline: float) -> np.ndarray:
+        """Lanes that the shortest paths overload get longer, until too little capacity shows."""
+        tuning, states = self._tuning, np.roll(self._traffic.states, -self._next_state)
+        capacity = self._existing + self._bought(supplied) + 1e-3 * supplied.divisors[0]
+        if not self._lengths.any():
+            self._lengths[:] = (capacity + 0.1 * capacity.mean()) ** -0.5
+        step_sizes, found = np.geomspace(*tuning.length_step_sizes, steps), []
+        for some in np.array_split(states, -(-len(states) // 16)):
+            start = self._lengths[some]
+            start = np.maximum(
+                start, tuning.least_first_length * start.max(axis=1, keepdims=True) + 1e-9
+            )
+            lengths, _, ratios = self._traffic.lengthened(
+                some, start, capacity / self._rise(), step_sizes, tuning.near_ratio
+            )
+            lengths = self._lengths[some] = lengths / (lengths.max(axis=1, keepdims=True) + 1e-300)
+            is_near, is_short = ratios > tuning.near_ratio, ratios > 0.99
+            fine = np.where(lengths > 0.02, lengths, 0) * FINE_LENGTH
+            found.append(self.pool.add(fine[is_short], some[is_short]))
+            for longest in self._random.choice([1, 2, 3, 4, 6], 2, replace=False):
+                found.append(self.pool.add(lengths[is_near] * longest, some[is_near]))
+            self._next_state += len(some)
+            if time.monotonic() > deadline:
+                break
+        return np.concatenate(found)
+
+    def _by_walks(self, supplied: Supplied, starts: np.ndarray, count: int) -> np.ndarray:
+        """From the links around some regions, and from the `starts` that have small lengths."""
+        tuning, metrics, bought = self._tuning, self.pool.metrics, self._bought(supplied)
+        starts = starts[metrics.lengths[starts].max(axis=1, initial=0) <= 2 * tuning.longest]
+        starts = self._random.permutation(starts)[: count - count // 4]
+        around = self._random_cut_sets(max(count // 4, min(count - len(starts), count // 2), 1))
+        largest = around * (self._existing + bought) * self._random.uniform(0.7, 1, around.shape)
+        states = np.r_[largest.argmax(axis=1) % len(supplied.size), metrics.states[starts]]
+        walks = Walks(
+            np.vstack([around, metrics.lengths[starts]], dtype=float), states.astype(np.int32),
+            np.zeros(len(states)), tuning.walk_steps, tuning.longest, tuning.slack_weight,
+            tuning.temperature, self._rise(), self._existing, floats(bought),
+            np.zeros((3, len(bought))), np.zeros(supplied.in_place.shape),
+            random_stream(self._random),
+        )  # fmt: skip
+        walk_to_cuts(self._traffic.by_state, self._traffic.pairs, supplied, walks)
+        return self.pool.add(
+            walks.lengths[walks.scores > -0.01], walks.states[walks.scores > -0.01]
+        )
+
+    def _random_cut_sets(self, count: int) -> np.ndarray:
+        """[count, lanes] those that leave or enter the nodes near a random one."""
+        hops, random = _hop_counts(self._instance), self._random
+        away = hops[random.integers(len(hops), size=count)] * random.lognormal(
+            0, 0.15, (count, len(hops))
+        )
+        sizes = (len(hops) / 2) ** random.random(count)
+        inside = away.argsort(axis=1).argsort(axis=1) < np.floor(sizes)[:, None]
+        inside ^= random.random((count, 1)) < 0.5
+        tail, head = inside[:, self._instance.ends[:, 0]], inside[:, self._instance.ends[:, 1]]
+        return tail != head if self._instance.network.link_model == "undirected" else tail & ~head
+
+
+@lru_cache(maxsize=2)
+def _hop_counts(instance: Instance) -> Floats:
+    return distances(instance.graph, np.ones(len(instance.ends)))

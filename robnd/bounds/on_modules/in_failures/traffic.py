@@ -1,0 +1,136 @@
+"""One period's traffic in every state, and what it needs of the lanes under given lengths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.bounds.on_modules.in_failures.all_pairs import StateTraffic, all_pairs_for, padded
+from robnd.bounds.on_modules.in_failures.lengths import lengthen_full_lanes
+from robnd.bounds.on_modules.in_failures.right_sides import (
+    BandedDemands,
+    Scenario,
+    find_least_totals,
+)
+from robnd.bounds.on_modules.traffic import StageTraffic
+from robnd.problem.arrays import Floats, Ints, flags, floats, ints
+from robnd.problem.baseline import kept_paths
+from robnd.problem.instance import Instance
+from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.paths import on_lanes
+from robnd.tuning import FailureBoundTuning
+
+_SAFETY = 1 - 1e-8
+
+
+class Routed(NamedTuple):
+    """By state."""
+
+    lengths: Floats  # [states, lanes]
+    loads: Floats  # [states, lanes]
+    ratios: Floats  # [states] of Σ volume · distance to Σ length · capacity
+
+
+class FailureTraffic:
+    def __init__(
+        self, instance: Instance, volume: Floats, weights: tuple[float, float],
+        tuning: FailureBoundTuning, banded: StageTraffic | None = None,
+    ) -> None:  # fmt: skip
+        """A load needs `weights` of the capacity: in a failure, and without one. The bands are
+        those of `banded`, if any.
+        """
+        self.instance, self._banded = instance, banded
+        self.is_up = _lanes_up(instance)  # [states, lanes] with the state −1 last
+        self.states = ints(np.r_[: len(self.is_up) - 1, -1])
+        weight = floats(np.where(self.states < 0, weights[1], weights[0]))
+        self.by_state = _state_traffic(instance, volume, self.is_up, weight)
+        self.pairs, self._scratch = all_pairs_for(instance.graph), scratch_for(instance.graph)
+        self._demands = _banded_demands(instance, volume, banded, tuning)
+
+    def least_totals(self, lengths: Floats, states: Ints) -> Floats:
+        """[cuts, 2] about Σ volume · distance, and what no plan has less of in Σ length · capacity.
+
+        The `lengths` [cuts, lanes] are whole numbers, and 0 on the lanes that are down.
+        """
+        instance, graph, totals = self.instance, self.instance.graph, np.zeros((len(states), 2))
+        lanes, arcs = len(graph.lane_link), np.zeros(len(graph.lane) + 2, np.int32)
+        scenario = Scenario(np.zeros(lanes, np.int32), np.zeros(lanes), arcs)
+        find_least_totals(
+            graph, instance.failures, self._demands, self.pairs, self._scratch, scenario,
+            floats(lengths), ints(states), totals,
+        )  # fmt: skip
+        nominal, rise = totals.T * self.by_state.weight[states]
+        if self._banded and instance.bands.downward.any():
+            least = list(map(self._banded.least_length_times_capacity, lengths, states))
+        else:
+            least = nominal + np.maximum(rise, nominal * self._least_rise)
+        return np.column_stack([nominal, np.multiply(least, _SAFETY)])
+
+    def lengthened(
+        self, states: Ints, lengths: Floats, capacity: Floats, step_sizes: Floats, enough: float = 0
+    ) -> Routed:
+        """As `lengthen_full_lanes` leaves them."""
+        lengths = np.vstack(
+            [lengths / lengths.max(axis=1, keepdims=True, initial=1e-300), capacity]
+        )
+        loads, ratios = np.zeros_like(lengths), np.zeros(len(states))
+        lengthen_full_lanes(
+            self.by_state, self.pairs, ints(states), floats(capacity), floats(step_sizes), lengths,
+            loads, ratios, float(enough),
+        )  # fmt: skip
+        return Routed(lengths[:-1], loads[:-1], ratios)
+
+    @property
+    def _least_rise(self) -> float:
+        return self.instance.bands.least_relative_rise if self._banded else 0.0
+
+
+def _lanes_up(instance: Instance) -> np.ndarray:
+    failures, sizes = instance.failures, np.diff(instance.failures.down_start)
+    is_up = np.ones((failures.links, len(sizes) + 1), bool)
+    is_up[failures.down_link, np.repeat(np.arange(len(sizes)), sizes)] = False
+    return np.ascontiguousarray(instance.on_lanes(is_up).T)
+
+
+def _state_traffic(
+    instance: Instance, volume: Floats, is_up: np.ndarray, weight: Floats
+) -> StateTraffic:
+    """A demand that must keep its working path may go any way only where that is down."""
+    nodes, kept, (states, lanes) = len(instance.network.nodes), kept_paths(instance), is_up.shape
+    on_kept = on_lanes(instance.routes.paths, kept[:, None], lanes)
+    if kept.max() < 0:
+        case, stays = np.arange(states) == states - 1, np.zeros((2, len(kept)), bool)
+    else:
+        case, stays = np.arange(states), (kept >= 0) & ((on_kept @ ~is_up.T).T == 0)
+    moves = ~stays
+    moves[:-1] &= instance.failures.protected
+    matrices = np.zeros((len(stays), nodes, padded(nodes)), np.float32)
+    for matrix, is_moving in zip(matrices, moves, strict=True):
+        np.add.at(matrix, tuple(instance.admissible.ends.T), volume * is_moving)
+    kept_load = floats((on_kept.T @ (stays * volume).T).T)
+    return StateTraffic(instance.graph, instance.failures, ints(case), matrices, kept_load, weight)
+
+
+def _banded_demands(
+    instance: Instance, volume: Floats, banded: StageTraffic | None, tuning: FailureBoundTuning
+) -> BandedDemands:
+    order, bands = np.argsort(-volume, kind="stable"), instance.bands
+    deviation, sizes = np.zeros((len(order), 0)), np.zeros((len(instance.catalogues), 0))
+    if banded and not bands.downward.any():
+        deviation = bands.deviation_in(banded.period)
+        deviation = deviation[order % len(deviation)]
+        sizes = bands.least_sizes(banded.period, len(order))
+    return BandedDemands(
+        ends=ints(instance.admissible.ends[order]),
+        volume=floats(volume[order]),
+        is_protected=flags(instance.failures.protected[order]),
+        kept_path=ints(kept_paths(instance)[order]),
+        paths=instance.routes.paths,
+        deviation=floats(deviation),
+        band_end=ints(instance.on_lanes(np.cumsum(sizes, axis=1))),
+        most_rising=min(
+            max(tuning.rising_demands), max(min(tuning.rising_demands), len(order) // 2)
+        )
+        * bool(deviation.size),
+        nearness=tuning.nearness,
+        least_gain=tuning.least_rise_gain,
+    )

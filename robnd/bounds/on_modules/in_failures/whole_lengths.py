@@ -1,0 +1,132 @@
+"""Searches for small whole lengths whose metric inequality is violated once it is rounded.
+
+With lengths of 0 and 1 these are the cut-set and partition inequalities.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from robnd.bounds.on_modules.in_failures.all_pairs import (
+    NO_WAY,
+    AllPairs,
+    StateTraffic,
+    total_distance,
+)
+from robnd.bounds.on_modules.in_failures.rounding import Supplied, round_to_divisor
+from robnd.kernels import helper, lean_kernel, specialised
+from robnd.problem.arrays import Floats, Ints, index, span, whole
+from robnd.problem.random_stream import random_fraction, random_index
+
+
+class Walks(NamedTuple):
+    """Each starts from its lengths and its state, and leaves there the best that it has passed."""
+
+    lengths: Floats  # [walks, lanes]
+    states: Ints  # [walks]
+    scores: Floats  # [walks] of those cuts: above 0 if they seem to be violated
+    steps: int
+    longest: float  # a length
+    slack_weight: float  # how much a walk keeps to inequalities that are tight before rounding
+    temperature: float
+    rise: float  # a guess at the factor that the bands put on the traffic
+    existing: Floats  # [lanes]
+    bought: Floats  # [lanes] the capacity that the point adds to that
+    lane_rows: Floats  # [3, lanes] room to work in
+    link_rows: Floats  # [links, kinds] likewise
+    random_state: np.ndarray
+
+
+@lean_kernel
+def walk_to_cuts(traffic: StateTraffic, pairs: AllPairs, point: Supplied, walks: Walks) -> None:
+    kept, tried, random = walks.lane_rows[0], walks.lane_rows[1], walks.random_state
+    for walk in range(len(walks.states)):
+        _copy(walks.lengths[walk], tried)
+        state = tried_state = whole(walks.states[walk])
+        standing = walks.scores[walk] = -np.inf
+        for _ in range(walks.steps):
+            total = total_distance(traffic, pairs, tried, 1.0, tried_state)
+            _shorten(traffic, pairs, tried, walks.longest)
+            score, slack = _score(point, walks, pairs, tried, total * walks.rise)
+            if score > walks.scores[walk]:
+                walks.scores[walk], walks.states[walk] = score, tried_state
+                _copy(tried, walks.lengths[walk])
+            merit = score - walks.slack_weight * slack
+            if merit >= standing - walks.temperature * random_fraction(random):
+                standing, state = merit, tried_state
+                _copy(tried, kept)
+            _copy(kept, tried)
+            tried_state = _step(traffic, tried, state, random)
+
+
+@specialised
+def _copy(source: Floats, target: Floats) -> None:
+    for lane in range(index(len(source))):
+        target[lane] = source[lane]
+
+
+@specialised
+def _shorten(traffic: StateTraffic, pairs: AllPairs, length: Floats, longest: float) -> None:
+    """No lane need be longer than the distance between its ends."""
+    graph = traffic.graph
+    for arc in range(index(len(graph.lane))):
+        lane = index(graph.lane[arc])
+        distance = pairs.distance[index(graph.tail[arc]), index(graph.head[arc])]
+        length[lane] = min(length[lane], distance, longest)
+
+
+@helper
+def _score(
+    point: Supplied, walks: Walks, pairs: AllPairs, length: Floats, need: float
+) -> tuple[float, float]:
+    """The violation of the best rounding, and the slack before it, in the largest modules."""
+    links, have, norm = len(point.size), 0.0, 1e-9
+    by_link = walks.lane_rows[2, :links]
+    for link in range(links):
+        by_link[link] = 0.0
+        for lane in range(link, len(length), links):
+            if length[lane] and pairs.length[lane] < NO_WAY:
+                by_link[link], norm = by_link[link] + length[lane], norm + length[lane] ** 2
+                need -= length[lane] * walks.existing[lane]
+                have += length[lane] * walks.bought[lane]
+    best, unit = -point.divisors[-1], point.divisors[-1] * np.sqrt(norm)
+    for divisor in point.divisors:
+        least, total, _ = round_to_divisor(point, by_link, need, divisor, walks.link_rows)
+        if least > 0:
+            best = max(best, (least - total) * divisor * np.sqrt(need / divisor - least + 1))
+    return best / unit, (have - need) / unit
+
+
+@helper
+def _step(traffic: StateTraffic, length: Floats, state: int, random: np.ndarray) -> int:
+    """Change the lengths near a lane that has one, or the state. Return the state."""
+    graph, failures, arc = traffic.graph, traffic.failures, 0
+    for _ in range(len(graph.lane)):
+        arc = random_index(random, len(graph.lane))
+        if length[graph.lane[arc]]:
+            break
+    lane, node, kind = graph.lane[arc], graph.tail[arc], random_fraction(random)
+    if kind < 0.12:
+        own = span(failures.lane_start, lane)
+        at = random_index(random, 4 * len(own) + 1) // 4
+        return whole(failures.lane_failure[failures.lane_start[lane] + at]) if at < len(own) else -1
+    if kind < 0.3:
+        arc = graph.arc_start[node] + random_index(random, len(span(graph.arc_start, node)))
+        lane = graph.lane[arc]
+        length[lane] = max(0.0, length[lane] + (1 if random_fraction(random) < 0.5 else -1))
+        return state
+    # The node goes a step towards one neighbour, or away from all of them.
+    is_alike, is_leaving = length[lane], kind > 0.88
+    for other in span(graph.arc_start, node):
+        lane = graph.lane[other]
+        is_ahead = other == arc or (length[lane] == is_alike and random_fraction(random) < 0.5)
+        if is_ahead and not is_leaving:
+            length[lane] = max(0.0, length[lane] - 1)
+        elif not length[lane] or random_fraction(random) < 0.3:
+            length[lane] += 1
+        if len(length) > failures.links:
+            back = (lane + failures.links) % len(length)
+            length[back] = max(
+                0.0, length[back] + (1 if is_ahead or random_fraction(random) < 0.3 else -1)
+            )
+    return state

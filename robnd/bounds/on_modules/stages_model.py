@@ -1,0 +1,142 @@
+"""The modules of one or several stages in one program. Later stages keep what earlier ones have."""
+
+from collections.abc import Sequence
+from itertools import pairwise, zip_longest
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.bounds.on_modules.in_failures.large_demands import add_large_demands, large_volumes
+from robnd.bounds.on_modules.in_failures.separation import LikelyNeeds, MetricSeparator
+from robnd.bounds.on_modules.in_failures.stage_separator import FailureSeparator, first_cuts_found
+from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
+from robnd.bounds.on_modules.separation import Separator
+from robnd.mip.program import Program, ProgramBuilder, Rows
+from robnd.mip.supply import supply_values
+from robnd.problem.arrays import Floats
+from robnd.problem.instance import Instance
+from robnd.problem.periods.stages import Stage
+from robnd.problem.purchasing.purchases import Counts
+from robnd.tuning import Tuning
+
+
+class StageCuts(NamedTuple):
+    """What one job on a stage leaves for the next."""
+
+    rows: ModuleCuts
+    metrics: Any = None  # for its separator
+    point: Floats | None = None  # [variables] its last solution
+
+
+def separator_for(
+    model: ModuleModel, random: np.random.Generator, tuning: Tuning, metrics: Any = None,
+    likely_needs: LikelyNeeds | None = None,
+) -> Separator:  # fmt: skip
+    if model.instance.shares_backups:
+        return FailureSeparator(model, random, tuning.failure_bound, metrics, likely_needs)
+    return Separator(model, random)
+
+
+class StagesModel:
+    """Each stage has the variables of its `ModuleModel`, in turn."""
+
+    def __init__(
+        self, instance: Instance, staged: Sequence[Stage], earlier: Sequence[StageCuts],
+        random: np.random.Generator, tuning: Tuning, likely_by_stage: Sequence[LikelyNeeds] = (),
+    ) -> None:  # fmt: skip
+        self.models = [ModuleModel(instance, stage, tuning.module_bound) for stage in staged]
+        self._separators = [
+            separator_for(model, random, tuning, cuts.metrics, likely_needs)
+            for model, cuts, likely_needs in zip_longest(self.models, earlier, likely_by_stage)
+        ]
+        self._cuts, self._random, self._tuning = list(earlier), random, tuning
+        self._builder = ProgramBuilder()
+        self._large: list[MetricSeparator] = []
+        width = len(self.models[0].cost)
+        self.variables = np.arange(len(staged) * width).reshape(-1, width)  # [stages, variables]
+        for model in self.models:
+            model.add_variables(self._builder)
+        same = sparse.eye_array(width - 1)
+        for before, after in pairwise(np.argsort([stage.period for stage in staged])):
+            self._builder.rows(
+                (same, self.variables[before, :-1]), (-same, self.variables[after, :-1]), upper=0
+            )
+
+    def keep_large_demands_whole(self) -> bool:
+        """In the first stage. Tell whether it has any."""
+        model, point, tuning = self.models[0], self._cuts[0].point, self._tuning.failure_bound
+        usual = 0.0 if point is None else model.capacities(point).mean()
+        self._large = [
+            add_large_demands(self._builder, model, 0, *large, self._random, tuning)
+            for large in large_volumes(model.instance, model.stage.period, usual, tuning)
+        ]
+        return bool(self._large)
+
+    def add_least_costs(self, bounds: Sequence[float]) -> None:
+        """What each stage is known to cost on its own."""
+        for model, variables, bound in zip(self.models, self.variables, bounds, strict=True):
+            unit = model.cost.max()
+            row = sparse.csr_array(model.cost[None] / unit)
+            self._builder.rows((row, variables), lower=bound / unit * (1 - 1e-6))
+
+    def program(self) -> Program:
+        """With as many of each stage's cuts as there is room for, which come tightest first."""
+        left = max(0, self._tuning.module_bound.most_rows - self._builder.height)
+        room = left // len(self.models)
+        for cuts, variables in zip(self._cuts, self.variables, strict=True):
+            counts, least = cuts.rows.subset(slice(max(room, len(variables))))
+            self._builder.rows((sparse.csr_array(counts), variables), lower=least)
+        return self._builder.program()
+
+    def separate(self, point: Floats, is_solution: bool, deadline: float) -> Rows:
+        """The deepest cuts at a solution with whole modules, or at a node of a tree."""
+        found = ModuleCuts(np.zeros((0, len(point))), np.zeros(0))
+        for number, (separator, variables) in enumerate(
+            zip(self._separators, self.variables, strict=True)
+        ):
+            find = separator.solution_cuts if is_solution else separator.node_cuts
+            cuts, known = find(point[variables], deadline), self._cuts[number]
+            cuts = cuts.subset(slice(self._tuning.module_bound.cuts_per_node))
+            self._cuts[number] = known._replace(rows=known.rows.joined(cuts))
+            counts = np.zeros((len(cuts.least_totals), len(point)))
+            counts[:, variables] = cuts.coefficients
+            found = found.joined(ModuleCuts(counts, cuts.least_totals))
+        tuning = self._tuning.failure_bound
+        for large in self._large:
+            if is_solution:
+                cuts = first_cuts_found(large, point, deadline, tuning.solution_searches)
+            else:
+                cuts = large.cuts(point, deadline, tuning.node_walks // 2)
+            found = found.joined(cuts.subset(slice(self._tuning.module_bound.cuts_per_node)))
+        return Rows(sparse.csr_array(found.coefficients), found.least_totals)
+
+    def stage_cuts(self, point: Floats | None) -> tuple[StageCuts, ...]:
+        """With those that have been found here, and `point` as the last solution."""
+        found = []
+        for model, separator, cuts, variables in zip(
+            self.models, self._separators, self._cuts, self.variables, strict=True
+        ):
+            last = cuts.point if point is None else point[variables]
+            if last is not None:
+                cuts = StageCuts(
+                    model.tightest(cuts.rows, last), separator.metrics_near(last), last
+                )
+            found.append(cuts)
+        return tuple(found)
+
+    @property
+    def link_of_variable(self) -> np.ndarray:
+        """[variables] −1 for a routing cost."""
+        return np.tile(np.append(self.models[0].supply.link, -1), len(self.models))
+
+    def point_of(self, purchases: Counts) -> Floats:
+        """[variables] with no routing cost."""
+        instance, in_place = self.models[0].instance, purchases.cumsum(axis=0)
+        counts = (in_place[model.stage.period] for model in self.models)
+        return np.concatenate([np.append(supply_values(instance, count), 0) for count in counts])
+
+    def capacities(self, point: Floats) -> dict[int, Floats]:
+        """[links] by period."""
+        pairs = zip(self.models, self.variables, strict=True)
+        return {model.stage.period: model.built_capacities(point[own]) for model, own in pairs}

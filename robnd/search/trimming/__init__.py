@@ -1,0 +1,1 @@
+"""Trimming: capacity is taken away, and demands are rerouted until nothing overflows any more."""

@@ -1,0 +1,153 @@
+"""Trims the periods of a plan in turn, each at what its capacity costs over all periods."""
+
+import time
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from robnd.mip.job import Capacities
+from robnd.problem.arrays import Floats, Ints
+from robnd.problem.loads.any_paths import link_needs, routing_cost
+from robnd.problem.periods.stages import Stage, covering_stages, covers, effort_weights, stages
+from robnd.problem.purchasing.purchases import capacities
+from robnd.search.colony.tallies import Tallies, Tally
+from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, levels_for
+from robnd.search.trimming.state import CapacityLevels
+from robnd.search.trimming.trimmer import Task, Trimmer
+from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
+
+
+@dataclass
+class PeriodTrimming:
+    """An `effort` of 1 is a whole ant's."""
+
+    working_plan: WorkingPlan
+    random: np.random.Generator
+    tallies: Tallies
+    deadline: float
+
+    def __post_init__(self) -> None:
+        instance, tuning = self.working_plan.instance, self.working_plan.tuning.trimming
+        self._instance, self._tuning = instance, tuning
+        self._trimmer = Trimmer(instance, self.working_plan.pool, tuning, self.random)
+        self._steps = max(tuning.steps, tuning.steps_per_demand * len(instance.demands))
+
+    def trim_stages(self, effort: float, progress: float, looks_ahead: bool) -> None:
+        """The busiest first, which gets most of the effort while `progress` is near 0.
+
+        If it `looks_ahead`, the quieter stages are taken to need their share of the busiest one's
+        capacity. Otherwise they keep what they need now, or what is left to them.
+        """
+        busier = None
+        for stage, steps in self._steps_by_stage(effort, progress).items():
+            busier = self._trim_stage(stage, steps, {}, busier, looks_ahead and busier is None)
+
+    def route_within(self, proposed: Capacities) -> None:
+        """Start from those capacities, and add what the paths turn out to need."""
+        busier = None
+        for stage, steps in self._steps_by_stage(self._tuning.proposal_effort, 0.7).items():
+            busier = self._trim_stage(stage, steps, proposed, busier, looks_ahead=False)
+
+    def trim_range(
+        self, period_range: PeriodRange, start: RangeRouting, effort: float
+    ) -> RangeRouting:
+        """Where reroutes have a price. No working path changes that spares one now."""
+        if not period_range.movable.all():
+            return start
+        instance, period, began = self._instance, period_range.layers[-1], time.monotonic()
+        needs, shares = self._needs(), self._traffic_shares(period, period_range.periods)
+        needs[period] = link_needs(instance, start.loads[period])
+        levels = capacity_levels(instance, period, needs, shares, np.zeros(len(needs), bool))
+        task = Task(
+            period,
+            start.path_ids,
+            levels,
+            first_levels=levels_for(levels, needs[period]),
+            target=np.inf,
+            fee_factor=float(instance.prices.factor @ shares),
+            keeps_working_path=(period_range.neighbours == start.path_ids[:, 0]).any(axis=0),
+        )
+        found = self._trimmer.run(task, self._steps * effort, self.deadline)
+        routing = start if found is None else period_range.priced_routing(found)
+        self._count(began, start.cost, routing.cost)
+        return routing if routing.cost <= start.cost else start
+
+    def _steps_by_stage(self, effort: float, progress: float) -> dict[Stage, float]:
+        power = np.interp(progress, (0, 1), self._tuning.effort_power)
+        shares = effort_weights(self._instance, self.working_plan.tuning) ** power
+        steps = self._steps * effort * shares / shares.sum()
+        return dict(zip(stages(self._instance), steps, strict=True))
+
+    def _trim_stage(
+        self, stage: Stage, steps: float, proposed: Capacities, busier: Ints | None,
+        looks_ahead: bool,
+    ) -> Ints:  # fmt: skip
+        """Return its routing. That of the `busier` stage is the other one to beat."""
+        period, began = stage.period, time.monotonic()
+        period_range = PeriodRange.of_one(self.working_plan, period)
+        needs = self._first_needs(stage, proposed)
+        levels = self._levels(period, needs, looks_ahead)
+        cost_of = partial(self._cost, levels, period)
+        own = best = period_range.current_routing()
+        if busier is not None and not np.array_equal(busier, own.path_ids):
+            other = period_range.priced_routing(busier)
+            best = min(own, other, key=lambda routing: (cost_of(routing), routing.cost))
+        before = cost_of(best)
+        task = Task(
+            period,
+            own.path_ids,
+            levels,
+            first_levels=levels_for(levels, needs[period]),
+            target=np.inf if period in proposed else before * (1 - 1e-9),
+            fee_factor=self._instance.prices.factor[period],
+            keeps_working_path=np.zeros(len(own.path_ids), bool),
+        )
+        is_due = proposed or time.monotonic() < self.deadline
+        if is_due and (found := self._trimmer.run(task, steps, self.deadline)) is not None:
+            routing = period_range.priced_routing(found)
+            if cost_of(routing) <= before or (period in proposed and busier is None):
+                best = routing
+        self._count(began, before, cost_of(best))
+        period_range.keep_routing(best)
+        return best.path_ids
+
+    def _needs(self) -> Floats:
+        """[periods, links] a period that takes another's routing needs nothing of its own."""
+        cover = enumerate(covering_stages(self._instance))
+        return np.array([self.working_plan.needs(t) * (own == t) for t, own in cover])
+
+    def _first_needs(self, stage: Stage, proposed: Capacities) -> Floats:
+        """[periods, links] the stage starts with no more than a later, busier one has in place."""
+        instance, period, needs = self._instance, stage.period, self._needs()
+        busier = stages(instance)[: stages(instance).index(stage)]
+        if later := min((other.period for other in busier if other.period > period), default=0):
+            bought = instance.cheapest_purchases(needs * (np.arange(len(needs)) >= later)[:, None])
+            in_place = capacities(instance.price_table, bought.counts)[later]
+            needs[period] = np.minimum(needs[period], in_place)
+        for other, capacity in proposed.items():
+            if other <= period:
+                needs[other] = np.maximum(capacity, instance.existing(other))
+        return needs
+
+    def _levels(self, period: int, needs: Floats, looks_ahead: bool) -> CapacityLevels:
+        covered = [other for other in range(period) if covers(self._instance, period, other)]
+        shares = self._traffic_shares(period, covered if looks_ahead else [])
+        shares[:period] *= self.random.uniform(*self._tuning.look_ahead)
+        is_covered = np.isin(np.arange(len(needs)), covered)
+        return capacity_levels(self._instance, period, needs, shares, is_covered)
+
+    def _traffic_shares(self, period: int, others: range | list[int]) -> Floats:
+        """[periods] of the traffic in `period`; 0 but for that and the `others`."""
+        total = self._instance.traffic.volume.sum(axis=1)
+        shares = np.isin(np.arange(len(total)), others) * total / (total[period] or 1)
+        shares[period] = 1
+        return shares
+
+    def _cost(self, levels: CapacityLevels, period: int, routing: RangeRouting) -> float:
+        instance, loads = self._instance, routing.loads[period]
+        return cost_at(levels, link_needs(instance, loads)) + routing_cost(instance, period, loads)
+
+    def _count(self, began: float, before: float, after: float) -> None:
+        gain = before - after if after < before < np.inf else 0.0
+        self.tallies.add({"trim_capacity": Tally(1, time.monotonic() - began, gain)})

@@ -1,13 +1,14 @@
-"""The cache of compiled code, on a small package that has robnd's `kernels.py`."""
+"""The cache of compiled code, on a small package that has robnd's `kernels`."""
 
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from robnd import kernels, link_only
+from robnd import kernels
 
 INNER = "from robnd.kernels import inlined\n@inlined\ndef inner():\n    return {}\n"
 OUTER = """from robnd.kernels import kernel
@@ -22,8 +23,8 @@ print(outer(), sum(outer.stats.cache_hits.values()))
 @pytest.fixture
 def package(tmp_path):
     (folder := tmp_path / "robnd").mkdir()
-    for module in kernels, link_only:
-        shutil.copy(Path(module.__file__), folder)
+    compiled = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(kernels.__file__).parent, folder / "kernels", ignore=compiled)
     for name, text in {"__init__": "", "inner": INNER.format(1), "outer": OUTER}.items():
         (folder / f"{name}.py").write_text(text)
     return folder
@@ -46,3 +47,9 @@ def test_without_a_folder_for_the_cache_a_kernel_compiles_with_one_notice(packag
     done = run(package, HOME=str(file), XDG_CACHE_HOME=str(file))
     assert done.stdout == "1 0\n"
     assert [("NUMBA_CACHE_DIR" in line) for line in done.stderr.splitlines()] == [True]
+
+
+def test_of_two_processes_that_need_a_kernel_one_compiles_it(package):
+    with ThreadPoolExecutor() as pool:
+        outputs = [done.stdout for done in pool.map(run, [package, package])]
+    assert sorted(outputs) == ["1 0\n", "1 1\n"]

@@ -1,5 +1,6 @@
 """What every command shares: plain output, errors without a traceback, and exit statuses."""
 
+import gc
 import io
 import logging
 import sys
@@ -39,4 +40,5 @@ def run_command(command: Callable[[], int]) -> NoReturn:
     failed_early = status and threading.active_count() > 1
     if signals.exit_status() or solver_still_running() or failed_early:
         signals.exit_now(signals.exit_status() or status)
+    gc.freeze()  # or Python takes a second to collect what numba has left
     sys.exit(status)

@@ -1,7 +1,6 @@
 """Takes a run from an instance to a result: start-up, the algorithm, and the tables."""
 
 import logging
-import threading
 from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
 
@@ -11,12 +10,10 @@ from robnd.engine.head_start import HeadStart
 from robnd.engine.refit_bands import make_storable, run_in_rounds
 from robnd.engine.results import result_of
 from robnd.engine.state import RunState
-from robnd.engine.warm_up import WarmUp, undo_reroutes_once
 from robnd.engine.workers.actors import Actors
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError, RobndError
-from robnd.mip.job import Guarded
-from robnd.problem.baseline import baseline
+from robnd.kernels.compiling import compiling_notice
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 from robnd.store.stored_run import StoredRun
@@ -34,7 +31,8 @@ def drive(
     """
     failure = None
     state.algorithm.refuse(state.instance, state.settings)
-    baseline(state.instance)  # worked out before the clock starts, and kept
+    runtime = state.settings.runtime if state.algorithm.needs_workers else Runtime(name="inline")
+    head_start = HeadStart(state, connection.must_start(runtime))
 
     def stored() -> StoredRun | None:
         if (result := result_of(state)) and store:
@@ -48,13 +46,17 @@ def drive(
     with ExitStack() as stack:
         try:
             state.enter("starting")
-            if workers := _start_workers(state, connection, stack):
+            if workers := _start_workers(state, head_start, runtime, connection, stack):
+                compiling_notice()
                 state.clock.start()
                 run_in_rounds(loop, state, workers)
+                state.say(compiling_notice())
             else:
                 make_storable(state)
             state.status = "completed"
         except KeyboardInterrupt:
+            if not (state.plan or head_start.has_baseline):
+                raise
             state.status = "interrupted"
         except RobndError as error:
             if state.plan is None or (isinstance(error, InputError) and not state.iterations):
@@ -70,32 +72,28 @@ def drive(
     return result
 
 
-def _start_workers(state: RunState, connection: Connection, stack: ExitStack) -> Dispatcher | None:
+def _start_workers(
+    state: RunState, head_start: HeadStart, runtime: Runtime, connection: Connection,
+    stack: ExitStack,
+) -> Dispatcher | None:  # fmt: skip
     """None if the instance has been solved meanwhile."""
-    settings, algorithm = state.settings, state.algorithm
-    classes = algorithm.actors(state.instance)
-    warm_up = Guarded(WarmUp(algorithm.load_kernels, settings))
-    runtime = settings.runtime if algorithm.needs_workers else Runtime(name="inline")
-    head_start = HeadStart(state, classes, warm_up, connection.must_start(runtime))
     head_start.wait_if_tiny()
     if head_start.has_solved():
         return None
     backend = connection.backend(runtime)
     cores = stack.enter_context(backend.lease(runtime))
     state.workers = len(cores)
-    _warn_of_idle_workers(runtime, settings.ants if classes else None, len(cores))
+    _warn_of_idle_workers(runtime, state.settings.ants if head_start.classes else None, len(cores))
     actors = stack.enter_context(Actors(backend, state))
-    actors.start(cores, classes)
+    actors.start(cores, head_start.classes)
+    if runtime.name == "inline":  # its actors have no process of their own to compile in
+        head_start.wait_for_kernels()
+    actors.warm_up(head_start.warm_up)
     head_start.wait_for_kernels()
     if head_start.has_solved():
         return None
-    actors.warm_up(warm_up)
+    actors.wait_until_ready()
     head_start.hand_over()
-    # The end of a run needs these kernels, and after Ctrl-C it must not have to compile them.
-    (
-        compiling := threading.Thread(target=undo_reroutes_once, args=[state.instance], daemon=True)
-    ).start()
-    stack.callback(lambda: compiling.join(0 if signals.exit_status() else None))
     return stack.enter_context(Dispatcher(actors))
 
 

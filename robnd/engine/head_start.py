@@ -4,10 +4,12 @@ import threading
 from contextlib import suppress
 
 from robnd.engine.state import RunState
-from robnd.engine.workers.actors import POLL, ActorClasses, Actors
+from robnd.engine.warm_up import WarmUp, undo_reroutes_once
+from robnd.engine.workers.actors import POLL, Actors
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import RobndError
-from robnd.mip.job import ExactJob
+from robnd.mip.job import Guarded
+from robnd.problem.baseline import baseline
 from robnd.runtime.inline import InlineBackend
 from robnd.settings import Runtime
 
@@ -30,15 +32,11 @@ _FOUND = {
 class HeadStart:
     """Ray must start in the main thread, so this has a thread and a state of its own."""
 
-    def __init__(
-        self, state: RunState, classes: ActorClasses | None, warm_up: ExactJob, ray_is_due: bool
-    ) -> None:
-        self._state, self._classes, self._warm_up = state, classes, warm_up
-        instance, settings, tuning = (
-            state.instance,
-            state.settings,
-            state.settings.tuning.head_start,
-        )
+    def __init__(self, state: RunState, ray_is_due: bool) -> None:
+        self._state, self.classes = state, state.algorithm.actors(state.instance)
+        self.warm_up = Guarded(WarmUp(state.algorithm.load_kernels, state.settings))
+        instance, settings = state.instance, state.settings
+        tuning, self.has_baseline = settings.tuning.head_start, False
         self._moves = len(instance.routes.path_demand) * instance.scenario.periods
         may_search = state.algorithm.may_start_early and not (settings.iterations or state.plan)
         self._searches = (
@@ -58,15 +56,13 @@ class HeadStart:
 
     def wait_if_tiny(self) -> None:
         """Such an instance is mostly solved before Ray could have started."""
-        if (
-            self._searches
-            and self._moves <= self._state.settings.tuning.head_start.few_moves
-            and self._compiled.wait(_LOADING)
-        ):
-            self._thread.join(self._state.settings.tuning.head_start.seconds / 2)
+        instance, tuning = self._state.instance, self._state.settings.tuning.head_start
+        flows = len(instance.demands) * len(instance.ends) * instance.scenario.periods
+        is_tiny = (flows if instance.is_free else self._moves) <= tuning.few_moves
+        if self._searches and is_tiny and self._compiled.wait(_LOADING):
+            self._thread.join(tuning.seconds / 2)
 
     def wait_for_kernels(self) -> None:
-        """The actors then load them from the disk cache."""
         self._compiled.wait(_LOADING)
         while not self._compiled.wait(POLL):
             self._state.enter("compiling")
@@ -91,9 +87,12 @@ class HeadStart:
         state, backend = self._own, InlineBackend()
         with suppress(KeyboardInterrupt, RobndError):  # the run itself will meet them too
             try:
-                if self._classes:
-                    self._classes.ant(state.instance, state.settings).warm_up()
-                state.say(self._warm_up.run(state.instance).notice)
+                baseline(state.instance)  # worked out before the clock starts, and kept
+                self.has_baseline = True
+                undo_reroutes_once(state.instance)  # it shares much code with the baseline
+                if self.classes:
+                    self.classes.ant(state.instance, state.settings).warm_up()
+                state.say(self.warm_up.run(state.instance).notice)
             finally:
                 self._compiled.set()
             if self._searches:
@@ -101,8 +100,9 @@ class HeadStart:
                     backend.lease(Runtime(name="inline")) as cores,
                     Actors(backend, state) as actors,
                 ):
-                    actors.start(cores, self._classes)
-                    actors.warm_up(self._warm_up)
+                    actors.start(cores, self.classes)
+                    actors.warm_up(self.warm_up)
+                    actors.wait_until_ready()
                     state.workers = 1
                     state.clock.start()
                     state.algorithm.run(state, Dispatcher(actors))

@@ -170,6 +170,7 @@ class RunState:
             )
         )
         self.operators.add(report.operator_tallies)
+        self.say(report.notice)
         before = self.plan
         self.record_plan(min(report.plans, key=lambda plan: plan.rank), "ants")
         return before.cost - self.best.cost if before else 0.0

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from robnd.bounds.relaxation import relax
+from robnd.kernels.compiling import compiling_notice
 from robnd.mip.job import JobResult
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
@@ -14,13 +16,16 @@ from robnd.settings import Settings
 
 @dataclass(frozen=True)
 class WarmUp:
-    """Loads the kernels of the exact jobs into their worker."""
+    """Loads those of the exact jobs and of the driver."""
 
     load_kernels: Callable[[Instance, Settings], None]
     settings: Settings
 
     def run(self, instance: Instance) -> JobResult:
+        relax(miniature(instance), self.settings.model_copy(update={"solver": "highs"}), 0)
         self.load_kernels(instance, self.settings)
+        undo_reroutes_once(instance)
+        compiling_notice()
         return JobResult("warm-up")
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from robnd.errors import RobndError
+from robnd.kernels.compiling import compiling_notice
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
@@ -54,12 +55,13 @@ class Guarded:
 
     def run(self, instance: Instance) -> JobResult:
         try:
-            return self.job.run(instance)
+            result = self.job.run(instance)
         except RobndError:
             raise
         except Exception as error:
             notice = failure_notice(type(self.job).__name__, error)
             return JobResult("failed", notice=notice, has_failed=True)
+        return result._replace(notice=compiling_notice() or result.notice)
 
 
 def failure_notice(job: str, error: Exception) -> str:

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, chdir, contextmanager, nullcontext
 from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
+from unittest.mock import patch
 
 from robnd.errors import RobndError
 from robnd.runtime.environment import environment
@@ -28,6 +29,7 @@ _QUIET_AND_PRIVATE = {
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or Ray uploads the working folder under `uv run`
     "RAY_kill_idle_workers_interval_ms": "0",  # a new worker for a task takes seconds to start
     "RAY_max_direct_call_object_size": "1000000",  # trails travel faster inside the message
+    "RAY_enable_metrics_collection": "0",
     "SPT_NOENV": "1",  # or a process writes its title over the environment that it is known by
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
@@ -35,6 +37,9 @@ _QUIET_AND_PRIVATE = {
 }
 _TOKEN = secrets.token_hex(32)  # one per process, as Ray keeps the first that it reads
 _LONGEST_TEMP_FOLDER = 20  # Ray's socket paths under it may have 107 bytes at most
+
+# Ray's imports hide this themselves, but a thread that compiles meanwhile puts the filters back.
+warnings.filterwarnings("ignore", "SOCKS support in urllib3")
 
 
 def home_at(folder: str) -> dict[str, str]:
@@ -110,12 +115,13 @@ def _start(workers: tuple[int | None, ...], stack: ExitStack) -> None:
     with connecting("local"):
         ray_constants.ENABLE_RAY_CLUSTER = False  # read on import, which may have come before us
         folder, home = stack.enter_context(private_home())
-        stack.callback(ray.shutdown)
+        stack.callback(_stop)
         with (
             environment(_QUIET_AND_PRIVATE | home),
             # Ray tells its workers the current folder, and takes only UTF-8.
             nullcontext() if str(Path.cwd()).isprintable() else chdir(folder),
             own_sigterm_handler(),
+            _without_needless_processes(),
             warnings.catch_warnings(action="ignore"),
         ):
             ray.init(
@@ -128,3 +134,26 @@ def _start(workers: tuple[int | None, ...], stack: ExitStack) -> None:
                 object_store_memory=2**29,
                 _temp_dir=str(folder),
             )
+
+
+def _without_needless_processes() -> ExitStack:
+    """The autoscaler, the dashboard's head and the log monitor have nothing to do in a private Ray.
+
+    They take half of its time to start, and `ray.init` has no argument that leaves them out.
+    """
+    from ray._private.node import Node
+
+    stack = ExitStack()
+    for method in "start_monitor", "start_api_server", "start_log_monitor":
+        stack.enter_context(patch.object(Node, method, create=True))
+    return stack
+
+
+def _stop() -> None:
+    """Ray would give its processes a second to end in order, but they hold nothing that is kept."""
+    import ray
+    from ray._private.node import Node
+
+    kill = Node.kill_all_processes
+    with patch.object(Node, "kill_all_processes", lambda node, **_: kill(node, check_alive=False)):
+        ray.shutdown()

@@ -42,7 +42,7 @@ class Hybrid(Algorithm):
         return ActorClasses(HybridAnt, HybridColony)
 
     def load_kernels(self, instance: Instance, settings: Settings) -> None:
-        if settings.rins.enabled:
-            load_rins_kernels(instance)
         if settings.bounding.enabled:
             load_bound_kernels(instance, settings)
+        if settings.rins.enabled:
+            load_rins_kernels(instance)

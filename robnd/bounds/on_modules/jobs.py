@@ -219,5 +219,5 @@ def _cut_with_routing(
 def _is_flat(values: list[float], tuning: ModuleBoundTuning, spans: int = 1) -> bool:
     rounds = spans * tuning.stall_rounds
     return (
-        len(values) > rounds and values[-1] - values[-1 - rounds] < tuning.stall_gain * values[-1]
+        len(values) > rounds and values[-1] - values[-1 - rounds] <= tuning.stall_gain * values[-1]
     )

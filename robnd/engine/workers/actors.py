@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from robnd.bounds.relaxation import Relaxation
 from robnd.engine.state import RunState
 from robnd.errors import RobndError
-from robnd.mip.job import ExactJob, JobResult
+from robnd.mip.job import ExactJob
 from robnd.problem.instance import Instance
 from robnd.runtime.backend import Actor, Backend, Core, Future, Lost
 from robnd.search.colony.ant import Ant
@@ -21,13 +21,6 @@ _STRAGGLERS = 30  # seconds for which a run that could begin waits for its other
 class ActorClasses(NamedTuple):
     ant: type[Ant]
     colony: type[Colony]
-
-
-class _LoadCode:
-    """Its worker imports robnd, and compiles nothing."""
-
-    def run(self, instance: Instance) -> JobResult:
-        return JobResult("warm-up")
 
 
 class Actors:
@@ -49,7 +42,7 @@ class Actors:
             self.backend.dismiss(actor)
 
     def start(self, cores: list[Core], classes: ActorClasses | None) -> None:
-        """Start the actors' processes, and one for the exact jobs."""
+        """Start the actors' processes."""
         self.cores = list(cores)
         if classes:
             self._classes = classes
@@ -60,21 +53,25 @@ class Actors:
                 )
         else:
             self.idle.extend(cores)
-        self._loading = self.backend.launch(_LoadCode(), self.instance, cores[0])
 
     def warm_up(self, job: ExactJob) -> None:
-        """Have them all load their kernels, and wait until they are ready."""
+        """Have them load their kernels, and a process for the exact jobs too.
+
+        The driver takes an ant's kernels in the other order, so each compiles some of them.
+        """
         for core, ant in self.ants.items():
-            self.starting[self.backend.call(ant, "warm_up")] = core
-        self._survives(self._loading)  # or Ray would start a second process for `job`
-        solver, patience = self.backend.launch(job, self.instance, self.cores[0]), float("inf")
+            self.starting[self.backend.call(ant, "warm_up", True)] = core
+        self._solver = self.backend.launch(job, self.instance, self.cores[0])
+
+    def wait_until_ready(self) -> None:
+        patience = float("inf")
         while self.starting and time.monotonic() < patience:
             for future in self.backend.ready(self.starting, POLL):
                 self.started(future)
             if self.idle:
                 patience = min(patience, time.monotonic() + _STRAGGLERS)
             self.state.tick()
-        self._survives(solver)
+        self._survives(self._solver)
 
     def renew(self, instance: Instance) -> None:
         """Go on with another instance. An actor that has died is noticed at its next work."""

@@ -1,7 +1,9 @@
 """The hybrid's ant where paths are free, reroutes have a price, or today's paths count."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -20,6 +22,20 @@ class FreeAnt(Ant):
     @staticmethod
     def trail_count(instance: Instance) -> int:
         return len(instance.catalogues)
+
+    def _kernel_loaders(self) -> list[Callable[[], object]]:
+        instance, random, tallies = self._instance, np.random.default_rng(0), Tallies()
+        plan = WorkingPlan(instance, cheapest_path_plan(instance), self._settings.tuning)
+        last = PeriodRange.of_one(plan, instance.scenario.periods - 1)
+        search = RangeSearch(last, np.ones(self.trail_count(instance)), random, tallies, np.inf)
+        start, effort = last.current_routing(), 0.01
+        loaders: list[Callable[[], object]] = [
+            partial(search.cross_with_mate, start, start.path_ids, effort)
+        ]
+        if instance.shares_backups:
+            trimming = PeriodTrimming(plan, random, tallies, np.inf)
+            return [*loaders, partial(trimming.trim_range, last, start, effort)]
+        return loaders + [partial(search.refine, start, [], 1, first) for first in (True, False)]
 
     def _plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float

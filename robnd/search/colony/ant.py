@@ -1,11 +1,12 @@
 """The ant actor: builds plans from the colony's input, and reports them."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from robnd.kernels.compiling import compiling_notice
 from robnd.mip.job import Capacities
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
@@ -34,6 +35,7 @@ class AntReport(NamedTuple):
     plans: list[Plan]
     seconds_taken: list[float]
     operator_tallies: Mapping[str, Tally] = {}
+    notice: str = ""
 
 
 class Ant:
@@ -46,13 +48,15 @@ class Ant:
     def set_instance(self, instance: Instance) -> None:
         self._instance = instance
 
-    def warm_up(self) -> None:
-        """Compile or load the kernels, so that the clock does not pay for it."""
-        small = miniature(self._instance)
-        ant = type(self)(small, self._settings)
-        ant_input = AntInput(0, floats(np.ones((small.scenario.periods, self.trail_count(small)))))
-        parents = tuple(ant.build_plans(ant_input, range(1), np.inf).plans)
-        ant.build_plans(ant_input._replace(parents=parents), range(1), np.inf)
+    def warm_up(self, is_reversed: bool = False) -> None:
+        """Compile or load the kernels, so that the clock does not pay for it.
+
+        Two processes that take them in opposite orders share the compiling.
+        """
+        loaders = type(self)(miniature(self._instance), self._settings)._kernel_loaders()
+        for load in loaders[::-1] if is_reversed else loaders:
+            load()
+        compiling_notice()
 
     def build_plans(self, ant_input: AntInput, ants: Iterable[int], seconds: float) -> AntReport:
         """Build the plans of `ants`, or as many as `seconds` allow but at least one."""
@@ -82,11 +86,21 @@ class Ant:
             report.plans.append(self._plan(ant_input, parent, random, deadline))
             report.ant_numbers.append(ant)
             report.seconds_taken.append(time.monotonic() - began)
-        return report
+        return report._replace(notice=compiling_notice())
 
     @staticmethod
     def trail_count(instance: Instance) -> int:
         return len(instance.routes.path_demand)
+
+    def _kernel_loaders(self) -> list[Callable[[], object]]:
+        """Together, they call every kernel that an ant may need."""
+        return [self._build_two_generations]
+
+    def _build_two_generations(self) -> None:
+        shape = self._instance.scenario.periods, self.trail_count(self._instance)
+        ant_input = AntInput(0, floats(np.ones(shape)))
+        parents = tuple(self.build_plans(ant_input, range(1), np.inf).plans)
+        self.build_plans(ant_input._replace(parents=parents), range(1), np.inf)
 
     def _plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float

@@ -1,0 +1,90 @@
+"""Small networks on which one kind of reasoning closes the gap, and no weaker one does."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+import robnd
+from robnd.bounds.on_modules.jobs import ModuleRoot, ModuleTree
+from robnd.bounds.relaxation import relax
+from robnd.mip.program import SolverLimits
+from robnd.problem.instance import build_instance
+from robnd.problem.periods.stages import stages
+from tests.examples import TUNING
+from tests.proofs.instances import solved
+from tests.seeds import seeds
+from tests.tables import write_tables
+
+LINKS = "name,source,target,existing_capacity,module_capacity,module_price"
+SOLVERS = pytest.mark.parametrize("solver", ["highs", "auto"])
+
+
+def tree_bound(instance, staged, solver, **options):
+    cuts = tuple(ModuleRoot(stage, 60, TUNING).run(instance).cuts for stage in staged)
+    tree = ModuleTree(tuple(staged), cuts, SolverLimits(60), solver, TUNING, **options)
+    return tree.run(instance).bound
+
+
+@SOLVERS
+def test_a_card_that_suits_only_the_first_year_counts_in_the_second(solver, tmp_path):
+    """Apart, the years take a small card and a large one. Together, the large one serves both."""
+    path = write_tables(
+        tmp_path,
+        links=f"{LINKS} small,P,Q,0,10,6 large,P,Q,0,40,8",
+        demands="source,target,2031,2032 P,Q,10,40",
+    )
+    instance = robnd.load_instance(
+        path=path, routing="free", price_factor=0.5, uncertainty="nominal"
+    )
+    apart = sum(tree_bound(instance, [stage], solver) for stage in stages(instance))
+    assert apart == pytest.approx(0.5 * 6 + 0.5 * 8)
+    assert tree_bound(instance, stages(instance), solver) == pytest.approx(8)
+
+
+@SOLVERS
+def test_a_demand_is_whole_under_shared_backups(solver, tmp_path):
+    """Split, it needs one module on each of three links. Whole, it needs two on each of two."""
+    path = write_tables(
+        tmp_path,
+        links=LINKS + "".join(f" {name},P,Q,0,10,1" for name in "abc"),
+        demands="source,target,volume P,Q,20",
+    )
+    instance = robnd.load_instance(path=path, failures="links", periods=1, uncertainty="nominal")
+    assert tree_bound(instance, stages(instance), solver) == pytest.approx(3)
+    whole = tree_bound(instance, stages(instance), solver, keeps_large_demands_whole=True)
+    assert whole == pytest.approx(4)
+
+
+def detoured(folder, **keys):
+    """Today's path costs 9, and the other 2."""
+    path = write_tables(
+        folder,
+        links=f"{LINKS} dear,P,Q,0,10,9 cheap,P,Q,0,10,2",
+        demands="source,target,volume,current_path P,Q,5,dear",
+    )
+    return robnd.load_instance(path=path, routing="free", periods=1, **keys)
+
+
+@pytest.mark.parametrize(("price", "optimum"), [(3, 2 + 3), (8, 9), (math.inf, 9)])
+def test_a_reroute_has_its_price_in_the_bound(price, optimum, tmp_path):
+    instance = detoured(tmp_path, reroute_cost=price)
+    assert tree_bound(instance, stages(instance), "highs") == pytest.approx(optimum, rel=1e-4)
+
+
+def test_with_every_route_fixed_the_gap_is_closed_without_any_job_on_the_bound(tmp_path):
+    settings = robnd.Settings(runtime="inline", iterations=1, bounding={"enabled": False})
+    result = robnd.solve(detoured(tmp_path, reroute_cost=math.inf), settings)
+    assert (result.cost, result.lower_bound) == (9, 9)
+
+
+def test_more_risk_groups_never_give_a_weaker_first_bound():
+    compared = 0
+    for seed in seeds(80):
+        grouped = solved(seed)[0]
+        if grouped.has_failures and grouped.network.risk_groups:
+            plain = build_instance(replace(grouped.network, risk_groups=()), grouped.scenario)
+            bounds = [relax(instance, robnd.Settings()).bound for instance in (plain, grouped)]
+            assert bounds[1] >= bounds[0] * (1 - 1e-9), seed
+            compared += 1
+    assert compared > 5

@@ -1,5 +1,6 @@
 """Shows what each part adds where paths are free, at equal time. Run it again to go on."""
 
+import argparse
 from collections import Counter
 from statistics import fmean
 from typing import Any
@@ -8,23 +9,24 @@ import robnd
 from experiments import study
 from robnd.commands.terminal import run_command
 
-_FREE: dict[str, Any] = {"routing": "free", "uncertainty": "nominal"}
-VARIANTS = {
-    "independent": _FREE | {"algorithm": {"cooperate": False}, **study.ANTS_ONLY},
-    "exchange": _FREE | {"algorithm": {"alpha": 0}, **study.ANTS_ONLY},
-    "colony": _FREE | study.ANTS_ONLY,
-    "colony+rins": _FREE | {"bounding": {"enabled": False}},
+_PARTS: dict[str, dict[str, Any]] = {
+    "independent": {"algorithm": {"cooperate": False}, **study.ANTS_ONLY},
+    "exchange": {"algorithm": {"alpha": 0}, **study.ANTS_ONLY},
+    "colony": study.ANTS_ONLY,
+    "colony+rins": {"bounding": {"enabled": False}},
 }
 
 
 def main() -> int:
     parser = study.parser(__doc__, "free_parts", [1])
     parser.set_defaults(seeds=list(range(5)))
-    arguments = parser.parse_args()
-    rows, variants = (
-        study.run_study(arguments, VARIANTS, all_files=True),
-        arguments.variants or list(VARIANTS),
-    )
+    return compare_parts(parser.parse_args(), {"routing": "free", "uncertainty": "nominal"})
+
+
+def compare_parts(arguments: argparse.Namespace, model: dict[str, Any]) -> int:
+    """`model` has the keys of the problem."""
+    rows = study.run_study(arguments, {name: model | keys for name, keys in _PARTS.items()}, True)
+    variants = arguments.variants or list(_PARTS)
     best = {
         name: min(r["cost"] for r in rows if r["network"] == name)
         for name in dict.fromkeys(r["network"] for r in rows)

@@ -20,6 +20,7 @@ from robnd.settings import Runtime
 from robnd.store.folder import holds_run
 
 ANTS_ONLY: dict[str, Any] = {"rins": {"enabled": False}, "bounding": {"enabled": False}}
+_ENDINGS = ".txt", ".xml", ".xlsx"
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,16 @@ class Case:
 def parser(description: str | None, name: str, periods: list[int]) -> argparse.ArgumentParser:
     found = argparse.ArgumentParser(description=description)
     found.add_argument(
-        "folder", nargs="?", type=Path, help="of NAME.txt files; without it, the built-in networks"
+        "folder", nargs="?", type=Path, help="of network files; without it, the built-in networks"
     )
     found.add_argument("--networks", nargs="+", help="default: the paper's, or else all files")
     found.add_argument("--periods", nargs="+", type=int, default=periods)
     found.add_argument("--seeds", nargs="+", type=int, default=[0])
     found.add_argument("--variants", nargs="+", help="default: all")
+    found.add_argument(
+        "--set", nargs="+", type=_assignment, default=[], metavar="KEY=VALUE",
+        help="further keys of load_instance or Settings, for all runs",
+    )  # fmt: skip
     found.add_argument("--time-limit", type=float, default=60)
     found.add_argument("--out", type=Path, default=Path("outputs", name), help="go on here")
     found.add_argument("--runtime", choices=["local", "inline"], default="local")
@@ -53,7 +58,7 @@ def run_study(
     if unknown := set(arguments.variants or ()) - set(variants):
         raise robnd.InputError(f"No variant is called {unknown.pop()}: use {', '.join(variants)}.")
     cases = [
-        Case(network, periods, variant, variants[variant], seed)
+        Case(network, periods, variant, variants[variant] | dict(arguments.set), seed)
         for seed in arguments.seeds
         for network in arguments.networks or _networks(arguments.folder, all_files)
         for periods in arguments.periods
@@ -78,12 +83,24 @@ def publish(
     return 0
 
 
+def _assignment(word: str) -> tuple[str, Any]:
+    key, is_given, value = word.partition("=")
+    if not is_given:
+        raise argparse.ArgumentTypeError(f"{word} is not of the form KEY=VALUE")
+    return key, value
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    """By name. A folder within it holds one network's tables."""
+    paths = sorted(folder.glob("[!.]*"))
+    return {path.stem: path for path in paths if path.is_dir() or path.suffix in _ENDINGS}
+
+
 def _networks(folder: Path | None, all_files: bool) -> list[str]:
     if folder is None:
         return list(PAPER_NETWORKS)
-    files = sorted(path.stem for path in folder.glob("*.txt"))
-    if not files:
-        raise robnd.InputError(f"{folder} has no .txt file: name a folder of SNDlib networks.")
+    if not (files := list(_files(folder))):
+        raise robnd.InputError(f"{folder} has no SNDlib file, workbook or folder of tables.")
     return [name for name in PAPER_NETWORKS if name in files and not all_files] or files
 
 
@@ -91,7 +108,8 @@ def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any] | None:
     """None if the instance has no plan, or is too large for the algorithm."""
     source = arguments.folder.resolve().name if arguments.folder else "built-in"
     seconds = f"{arguments.time_limit:g}s"
-    words = source, case.network, case.periods, case.variant, seconds, case.seed
+    keys = (f"{key}_{value}" for key, value in arguments.set)
+    words = source, case.network, case.periods, case.variant, *keys, seconds, case.seed
     folder = arguments.out / re.sub(r"[^\w.-]+", "_", "-".join(map(str, words)))
     if not holds_run(folder):
         try:
@@ -112,11 +130,16 @@ def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any] | None:
 
 
 def _solve(case: Case, arguments: argparse.Namespace) -> robnd.Result:
-    path = arguments.folder and arguments.folder / f"{case.network}.txt"
-    is_the_papers = case.network in PAPER_NETWORKS and "routing" not in case.settings
+    path = None
+    if folder := arguments.folder:
+        path = _files(folder).get(case.network, folder / f"{case.network}.txt")
+    is_the_papers = case.network in PAPER_NETWORKS and not {"routing", "failures"} & {
+        *case.settings
+    }
     name = "file" if path and not is_the_papers else case.network
-    keys = {key: value for key, value in case.settings.items() if key not in Scenario.model_fields}
-    scenario = {key: value for key, value in case.settings.items() if key not in keys}
+    of_instance = {*Scenario.model_fields, "link_model"}
+    keys = {key: value for key, value in case.settings.items() if key not in of_instance}
+    scenario = {key: value for key, value in case.settings.items() if key in of_instance}
     settings = robnd.Settings(
         seed=case.seed, time_limit=arguments.time_limit, runtime=arguments.runtime, **keys
     )

@@ -126,6 +126,7 @@ class ColonyTuning(Schema):
     first_lines: int = 6  # where paths are free
     line_demands: int = 8000  # a large instance has fewer: this over its demands
     ants_per_line: int = 8  # in the end, where the number of workers may not count
+    line_seconds: float = 1.5  # for which a line's ants run in an iteration, under a time limit
     fewest_lines_from: float = 0.85  # the share of the run after which the fewest are left
     most_trail_plans: int = 64  # only an iteration's best plans lay trails, as all cores wait
     trail_scale: float = 4  # few paths have a trail, and many are short detours

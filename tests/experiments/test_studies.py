@@ -1,15 +1,20 @@
+import networkx as nx
 import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
+import robnd
 from experiments import (
     against_the_rule,
     any_path,
+    backbones,
     free_parts,
     paper_table,
     parts,
     protection_curve,
     reroutes,
+    whole_parts,
+    whole_problem,
 )
 from experiments.measured_traffic import Split
 from robnd.formats.builtin import built_in_network
@@ -35,7 +40,10 @@ def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(
     assert "| net | 2 |" in (out / "table.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("experiment", "cells"), [(any_path, 6), (free_parts, 4), (reroutes, 5)])
+@pytest.mark.parametrize(
+    ("experiment", "cells"),
+    [(any_path, 6), (free_parts, 4), (reroutes, 5), (whole_problem, 4), (whole_parts, 4)],
+)
 def test_a_study_over_all_paths_has_a_cell_for_each_variant(
     experiment, cells, native_file, tmp_path, monkeypatch
 ):
@@ -57,3 +65,24 @@ def test_a_study_of_measured_traffic_writes_its_table(experiment, lines, tmp_pat
     monkeypatch.setattr("sys.argv", ["study", *words, "--out", str(tmp_path)])
     experiment.main()
     assert len((tmp_path / "table.md").read_text(encoding="utf-8").splitlines()) == lines
+
+
+@pytest.mark.parametrize("name", ["polska", "nobel-eu"])
+def test_a_generated_backbone_survives_a_cut_without_its_dark_routes(name, tmp_path):
+    backbones.write_backbones(tmp_path, [name])
+    network = robnd.load_instance(path=tmp_path / f"{name}.txt", periods=1).network
+    lit = nx.Graph((link.source, link.target) for link in network.links if link.existing)
+    dark = [link for link in network.links if not link.existing]
+    assert len(lit) == len(network.nodes)
+    assert nx.is_k_edge_connected(lit, 2)
+    assert dark
+    assert all(link.setup_cost for link in dark)
+    assert {module.capacity for link in network.links for module in link.modules} == {100, 400}
+
+
+def test_the_whole_problem_needs_no_files_and_takes_further_keys(tmp_path, monkeypatch):
+    words = ["--out", tmp_path, "--networks", "tiny", "--time-limit", 0.02, "--runtime", "inline"]
+    monkeypatch.setattr("sys.argv", ["study", *map(str, words), "--set", "growth=1.1"])
+    whole_problem.main()
+    (run,) = pq.read_table(tmp_path / "runs.parquet").to_pylist()
+    assert (run["failures"], run["periods"], run["growth"]) == ("links", 5, 1.1)

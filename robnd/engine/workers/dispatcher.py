@@ -129,6 +129,9 @@ class Dispatcher:
         size = batch_size(len(waiting), actors.settings.ants, len(actors.cores), self._ant_seconds)
         if self._lines:
             ants = list(range(waiting.popleft(), actors.settings.ants, self._lines))
+            if actors.settings.iterations is None:  # so that the colony and mod-RINS have turns
+                most = actors.settings.tuning.colony.line_seconds / self._ant_seconds
+                ants = ants[: max(1, int(most))]
         else:
             ants = [waiting.popleft() for _ in range(min(size, len(waiting)))]
         work, left = _Work(actors.idle.popleft(), ants, time.monotonic()), self._state.clock.left

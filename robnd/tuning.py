@@ -63,6 +63,7 @@ class ReroutingTuning(Schema):
     least_effort: float = 0.1  # the share of that which is worth setting up a search for
     ruins: RuinShares = RuinShares()
     hot: float = 0.2  # at the start of the run
+    hot_shared: float = 0.1  # the same with shared backups
     cold: float = 0.005  # at its end
     many_demands: int = 2000  # with more there is no time to cool, and the temperature is lower
     hot_linear_cost_share: float = 0.85  # the most of a price that is charged per unit of load
@@ -95,9 +96,9 @@ class TrimmingTuning(Schema):
     steps_per_demand: float = 5  # if that is more
     # These two go from the start of the run to its end:
     effort_power: tuple[float, float] = (1.1, 0.5)  # a stage's steps follow its weight to this
-    ruin_chance: tuple[float, float] = (1.0, 0.3)  # that an ant begins with ruin and recreate
-    ruin_effort: float = 2  # of an ant's, for that
-    effort_after_ruin: float = 0.3
+    ruin_chance: tuple[float, float] = (0.9, 0.4)  # that an ant begins with ruin and recreate
+    ruin_effort: float = 1.3  # of an ant's, for that
+    effort_after_ruin: float = 0.5
     proposal_effort: float = 2  # for routing within a sub-MIP's capacities
     look_ahead_chance: float = 0.6  # that the busiest stage counts what earlier periods will buy
     look_ahead: tuple[float, float] = (0.8, 1.0)  # the range of a factor on earlier periods' shares
@@ -126,7 +127,7 @@ class ColonyTuning(Schema):
     first_lines: int = 6  # where paths are free
     line_demands: int = 8000  # a large instance has fewer: this over its demands
     ants_per_line: int = 8  # in the end, where the number of workers may not count
-    line_seconds: float = 1.5  # for which a line's ants run in an iteration, under a time limit
+    least_iterations: int = 30  # within a time limit, unless single ants take too long for that
     fewest_lines_from: float = 0.85  # the share of the run after which the fewest are left
     most_trail_plans: int = 64  # only an iteration's best plans lay trails, as all cores wait
     trail_scale: float = 4  # few paths have a trail, and many are short detours
@@ -202,7 +203,8 @@ class FailureBoundTuning(Schema):
     small_work: float = 6e7  # failures × nodes³, about, that add as much again
     least_root_gain: float = 0.1  # of the stage's gap; after cuts that gain less, a tree follows
     tree_time: float = 0.4  # as in `BoundTuning`
-    large_time: float = 0.2  # for the tree in which the largest demands are whole
+    large_time: float = 0.35  # for the tree in which the largest demands are whole
+    wide_gap: float = 0.2  # of a stage's cost, below which that tree gains nothing
     joint_time: float = 0.4  # for the tree of all stages together
     ascent_share: float = 0.7  # the most of a first job's time in which prices are shared out
     ascent_steps: int = 150
@@ -264,13 +266,18 @@ class HeadStartTuning(Schema):
     few_moves: int = 400  # for a smaller one, Ray waits half of the seconds before it starts
 
 
-class TimeShareTuning(Schema):
-    """The least shares of the cores' time, so that each kind of work is tried."""
+class LeastShares(Schema):
+    """Of the cores' time, so that each kind of work is tried."""
 
     ants: float = 0.4
     rins: float = 0.04
     bounds: float = 0.16
-    after_idle_rins: float = 0.7  # on the share of mod-RINS, for each call in a row without gain
+
+
+class TimeShareTuning(Schema):
+    least: LeastShares = LeastShares()
+    least_when_shared: LeastShares = LeastShares(ants=0.3, rins=0.25, bounds=0.3)
+    after_idle_rins: float = 0.8  # on the share of mod-RINS, for each call in a row without gain
     half_life: float = 8.0  # seconds of its own work after which a kind's past gains count half
 
 

@@ -163,7 +163,12 @@ class StageModuleTree(StageTree):
 
 
 class LargeDemandTree(StageModuleTree):
-    """It goes on where a `StageModuleTree` has ended."""
+    """It goes on where a `StageModuleTree` has ended, if that has left a wide gap."""
+
+    @property
+    def is_due(self) -> bool:
+        wide = self.tuning.failure_bound.wide_gap * self.progress.best_plan_cost
+        return super().is_due and self.progress.gap > wide
 
     def next_job(self, seconds: float) -> ModuleTree:
         bounds = (self.progress.bound,)

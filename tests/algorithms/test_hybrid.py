@@ -82,7 +82,7 @@ def test_cheapest_path_takes_every_first_path():
 
 @pytest.mark.parametrize("paying", ["ants", "rins", "bounds"])
 def test_time_goes_to_what_pays_and_mod_rins_gets_next_to_none_unless_it_does(paying):
-    shares, spent = TimeShares(TUNING.time_shares), {"ants": 0, "rins": 0, "bounds": 0}
+    shares, spent = TimeShares(TUNING.time_shares, False), {"ants": 0, "rins": 0, "bounds": 0}
     for _ in range(1000):
         kind = [*shares.due(), "ants"][0]
         shares.charge(kind, 1, kind == paying)

@@ -18,7 +18,8 @@ _SHORTEST = 0.1
 class HybridScheduler:
     def __init__(self, state: RunState, relaxation: Relaxation) -> None:
         instance, settings = state.instance, state.settings
-        self._state, self._shares = state, TimeShares(settings.tuning.time_shares)
+        self._state = state
+        self._shares = TimeShares(settings.tuning.time_shares, instance.shares_backups)
         self._rins = RinsSchedule(instance, settings, relaxation.path_shares)
         self._bounds = BoundSchedule(instance, settings, relaxation)
         self._running: dict[int, str] = {}
@@ -30,6 +31,8 @@ class HybridScheduler:
         left = min(clock.left - _HAND_IN, settings.patience or math.inf)
         for kind in self._shares.due() if clock.left > _HAND_IN + _SHORTEST else []:
             job: ExactJob | None = None
+            if list(self._running.values()).count(kind) >= max(1, state.workers // 2):
+                continue
             if kind == "rins" and settings.rins.enabled:
                 job = self._rins.next_job(
                     state.best, state.colony_state, self._bounds.stage_cuts, horizon, left

@@ -14,8 +14,8 @@ class _Account:
 
 
 class TimeShares:
-    def __init__(self, tuning: TimeShareTuning) -> None:
-        self._least = {"ants": tuning.ants, "rins": tuning.rins, "bounds": tuning.bounds}
+    def __init__(self, tuning: TimeShareTuning, shares_backups: bool) -> None:
+        self._least = dict(tuning.least_when_shared if shares_backups else tuning.least)
         self._accounts = {kind: _Account() for kind in self._least}
         self._tuning = tuning
 

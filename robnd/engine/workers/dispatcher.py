@@ -110,8 +110,8 @@ class Dispatcher:
         return next((core for core in self.actors.idle if core.solves), None)
 
     def _start_job(self) -> bool:
-        """Half of the cores at most leave the ants."""
-        core, has_room = self._solving_core(), len(self._jobs) < max(1, len(self.actors.cores) // 2)
+        """Half of the cores and one more leave the ants, at most."""
+        core, has_room = self._solving_core(), len(self._jobs) <= len(self.actors.cores) // 2
         if core and has_room and self.scheduler and (job := self.scheduler.next_job()):
             self._launch(job, core)
             return True
@@ -129,15 +129,20 @@ class Dispatcher:
         size = batch_size(len(waiting), actors.settings.ants, len(actors.cores), self._ant_seconds)
         if self._lines:
             ants = list(range(waiting.popleft(), actors.settings.ants, self._lines))
-            if actors.settings.iterations is None:  # so that the colony and mod-RINS have turns
-                most = actors.settings.tuning.colony.line_seconds / self._ant_seconds
-                ants = ants[: max(1, int(most))]
+            ants = ants[: self._ants_per_line()]
         else:
             ants = [waiting.popleft() for _ in range(min(size, len(waiting)))]
         work, left = _Work(actors.idle.popleft(), ants, time.monotonic()), self._state.clock.left
         self._batches[
             self._backend.call(actors.ants[work.core], "build_plans", ant_input, ants, left)
         ] = work
+
+    def _ants_per_line(self) -> int | None:
+        """Slow ants are fewer, so that the colony learns often enough within a time limit."""
+        if (settings := self.actors.settings).iterations:
+            return None
+        seconds = self._state.clock.limit / settings.tuning.colony.least_iterations
+        return max(1, int(seconds * len(self.actors.cores) / self._lines / self._ant_seconds))
 
     def _collect(self) -> None:
         for future in self._backend.ready(

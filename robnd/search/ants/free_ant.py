@@ -87,7 +87,7 @@ class _AntWork:
             for n in self.random.permutation(len(parents))[: self._tuning.mates]
         ]
 
-    def stage_by_stage(self) -> None:
+    def stage_by_stage(self, effort: float = 1) -> None:
         instance, working_plan, busier = self._instance, self.working_plan, None
         # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
         fix_all_periods = (
@@ -99,32 +99,31 @@ class _AntWork:
             period_range = PeriodRange.of_stage(working_plan, stage, fix_all_periods)
             found = period_range.current_routing()
             if busier is None:
-                found = self._search_busiest(period_range, found, share)
+                found = self._search_busiest(period_range, found, effort * share)
             else:
                 if not np.array_equal(busier, found.path_ids):
                     found = min(
                         period_range.priced_routing(busier), found, key=lambda routing: routing.cost
                     )
-                found = self._search_quieter(period_range, found, share)
+                found = self._search_quieter(period_range, found, effort * share)
             period_range.keep_routing(found)
             busier = found.path_ids
 
     def with_shared_backups(self) -> None:
         """Ruin and recreate looks for other links, and trimming packs the traffic."""
-        working_plan, random, effort = self.working_plan, self.random, 1.0
+        working_plan, random = self.working_plan, self.random
         tuning, progress = working_plan.tuning.trimming, self.ant_input.share_of_run_done
         trimming = PeriodTrimming(working_plan, random, self.tallies, self.deadline)
         if proposed := self.ant_input.proposed_capacity:
             self.has_explored = self.ant_input.line_count > 2
             trimming.route_within(proposed)
             return
-        looks_ahead = self.starts_from_baseline or random.random() < tuning.look_ahead_chance
         ruin_chance = np.interp(progress, (0, 1), tuning.ruin_chance)
         if self.starts_from_baseline or random.random() < ruin_chance:
-            busiest = PeriodRange.of_stage(working_plan, stages(self._instance)[0], False)
-            start, effort = busiest.current_routing(), tuning.effort_after_ruin
-            busiest.keep_routing(self._search_busiest(busiest, start, tuning.ruin_effort))
-        trimming.trim_stages(effort, progress, looks_ahead)
+            self.stage_by_stage(tuning.ruin_effort)
+            trimming.trim_stages(tuning.effort_after_ruin, progress, looks_ahead=False)
+        else:
+            trimming.trim_stages(1, progress, random.random() < tuning.look_ahead_chance)
 
     def with_priced_reroutes(self) -> None:
         """First one routing for all periods, and then the reroutes that are worth their price."""

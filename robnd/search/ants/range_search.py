@@ -45,6 +45,7 @@ class RangeSearch:
             len(period_range.layers)
             * (1 + instance.has_failures)
             * max(1, len(instance.ends) / 100) ** 0.5
+            * max(1, len(instance.failures.lane_failure) / len(instance.ends))
         )
         self._work = max(self._tuning.work / dearer, 2 * len(instance.demands))
 
@@ -64,9 +65,8 @@ class RangeSearch:
         """Ruin and recreate at the run's temperature, and then cold. It may end a little dearer."""
         random, size = self._random, min(1.0, self._tuning.many_demands / len(start.path_ids))
         idle = min(1.0, self.relative_idle_share(start))
-        first, last = np.multiply(
-            (self._tuning.hot, self._tuning.cold), np.power(self._tuning.hotter, idle)
-        )
+        hot = self._tuning.hot_shared if self._range.instance.shares_backups else self._tuning.hot
+        first, last = np.multiply((hot, self._tuning.cold), np.power(self._tuning.hotter, idle))
         heat = size * first * (last / first) ** progress * 2 ** random.uniform(-1, 1)
         highest = (
             self._tuning.hot_linear_cost_share

@@ -31,7 +31,9 @@ class PeriodTrimming:
         instance, tuning = self.working_plan.instance, self.working_plan.tuning.trimming
         self._instance, self._tuning = instance, tuning
         self._trimmer = Trimmer(instance, self.working_plan.pool, tuning, self.random)
-        self._steps = max(tuning.steps, tuning.steps_per_demand * len(instance.demands))
+        # Demands with several backups stay where they are.
+        movable = np.mean((self.working_plan.path_ids[:, :, 2:] < 0).all(axis=2))
+        self._steps = movable * max(tuning.steps, tuning.steps_per_demand * len(instance.demands))
 
     def trim_stages(self, effort: float, progress: float, looks_ahead: bool) -> None:
         """The busiest first, which gets most of the effort while `progress` is near 0.

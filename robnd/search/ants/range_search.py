@@ -65,8 +65,9 @@ class RangeSearch:
         """Ruin and recreate at the run's temperature, and then cold. It may end a little dearer."""
         random, size = self._random, min(1.0, self._tuning.many_demands / len(start.path_ids))
         idle = min(1.0, self.relative_idle_share(start))
-        hot = self._tuning.hot_shared if self._range.instance.shares_backups else self._tuning.hot
-        first, last = np.multiply((hot, self._tuning.cold), np.power(self._tuning.hotter, idle))
+        tuning = self._tuning
+        hottest = tuning.hot_shared if self._range.instance.shares_backups else tuning.hot
+        first, last = np.multiply((hottest, tuning.cold), np.power(tuning.hotter, idle))
         heat = size * first * (last / first) ** progress * 2 ** random.uniform(-1, 1)
         highest = (
             self._tuning.hot_linear_cost_share

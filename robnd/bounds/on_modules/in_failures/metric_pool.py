@@ -16,6 +16,9 @@ class Metrics(NamedTuple):
     def subset(self, rows: np.ndarray) -> "Metrics":
         return Metrics(*(column[rows] for column in self))
 
+    def joined(self, other: "Metrics") -> "Metrics":
+        return Metrics._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
+
 
 class MetricPool:
     def __init__(self, traffic: FailureTraffic, metrics: Metrics | None) -> None:
@@ -37,8 +40,9 @@ class MetricPool:
                 self._numbers[key] = len(self._numbers)
                 new.append(row)
         lengths, states = lengths[new], states[new].astype(np.int32)
-        added = lengths, states, self._traffic.least_totals(lengths, states)
-        self.metrics = Metrics(*map(np.concatenate, zip(self.metrics, added, strict=True)))
+        self.metrics = self.metrics.joined(
+            Metrics(lengths, states, self._traffic.least_totals(lengths, states))
+        )
         return np.unique([self._numbers[key] for key in keys]).astype(int)
 
 

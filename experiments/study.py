@@ -91,9 +91,9 @@ def _assignment(word: str) -> tuple[str, Any]:
 
 
 def _files(folder: Path) -> dict[str, Path]:
-    """By name. A folder within it holds one network's tables."""
+    """By name. A folder of CSV files within it holds one network's tables."""
     paths = sorted(folder.glob("[!.]*"))
-    return {path.stem: path for path in paths if path.is_dir() or path.suffix in _ENDINGS}
+    return {path.stem: path for path in paths if path.suffix in _ENDINGS or any(path.glob("*.csv"))}
 
 
 def _networks(folder: Path | None, all_files: bool) -> list[str]:

@@ -94,11 +94,12 @@ class TrimmingTuning(Schema):
 
     steps: int = 25_000  # of an ant, each of which reroutes about two demands
     steps_per_demand: float = 5  # if that is more
+    least_movable: float = 0.5  # the share of the demands that must have one backup at most
     # These two go from the start of the run to its end:
     effort_power: tuple[float, float] = (1.1, 0.5)  # a stage's steps follow its weight to this
-    ruin_chance: tuple[float, float] = (0.9, 0.4)  # that an ant begins with ruin and recreate
+    ruin_chance: tuple[float, float] = (1.0, 0.7)  # that an ant begins with ruin and recreate
     ruin_effort: float = 1.3  # of an ant's, for that
-    effort_after_ruin: float = 0.5
+    effort_after_ruin: float = 0.25
     proposal_effort: float = 2  # for routing within a sub-MIP's capacities
     look_ahead_chance: float = 0.6  # that the busiest stage counts what earlier periods will buy
     look_ahead: tuple[float, float] = (0.8, 1.0)  # the range of a factor on earlier periods' shares

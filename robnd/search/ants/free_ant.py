@@ -14,7 +14,7 @@ from robnd.problem.plan import Plan
 from robnd.search.ants.range_search import RangeSearch
 from robnd.search.colony.ant import Ant, AntInput
 from robnd.search.colony.tallies import Tallies
-from robnd.search.trimming.periods import PeriodTrimming
+from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 
 
@@ -53,8 +53,8 @@ class FreeAnt(Ant):
             turn.learn_from_colony(self._settings.algorithm.alpha)
         if self._instance.scenario.reroute_cost:
             turn.with_priced_reroutes()
-        elif self._instance.shares_backups:
-            turn.with_shared_backups()
+        elif can_trim(turn.working_plan):
+            turn.with_trimming()
         else:
             turn.stage_by_stage()
         plan = turn.working_plan.plan()
@@ -109,7 +109,7 @@ class _AntWork:
             period_range.keep_routing(found)
             busier = found.path_ids
 
-    def with_shared_backups(self) -> None:
+    def with_trimming(self) -> None:
         """Ruin and recreate looks for other links, and trimming packs the traffic."""
         working_plan, random = self.working_plan, self.random
         tuning, progress = working_plan.tuning.trimming, self.ant_input.share_of_run_done
@@ -141,10 +141,11 @@ class _AntWork:
             if by_busiest
             else PeriodRange.of_periods(working_plan, range(periods))
         )
+        trims = can_trim(working_plan)
         found = self._search_busiest(
-            period_range, period_range.current_routing(), 0.8 - 0.4 * instance.shares_backups
+            period_range, period_range.current_routing(), 0.4 if trims else 0.8
         )
-        if instance.shares_backups:
+        if trims:
             trimming = PeriodTrimming(working_plan, random, self.tallies, self.deadline)
             found = trimming.trim_range(period_range, found, 0.6)
         period_range.keep_routing(found)

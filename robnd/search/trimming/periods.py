@@ -18,6 +18,13 @@ from robnd.search.trimming.trimmer import Task, Trimmer
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 
 
+def can_trim(working_plan: WorkingPlan) -> bool:
+    """Trimming is for shared backups, and cannot move a demand that has several."""
+    movable = np.mean((working_plan.path_ids[:, :, 2:] < 0).all(axis=2))
+    least = working_plan.tuning.trimming.least_movable
+    return working_plan.instance.shares_backups and bool(movable >= least)
+
+
 @dataclass
 class PeriodTrimming:
     """An `effort` of 1 is a whole ant's."""
@@ -31,9 +38,7 @@ class PeriodTrimming:
         instance, tuning = self.working_plan.instance, self.working_plan.tuning.trimming
         self._instance, self._tuning = instance, tuning
         self._trimmer = Trimmer(instance, self.working_plan.pool, tuning, self.random)
-        # Demands with several backups stay where they are.
-        movable = np.mean((self.working_plan.path_ids[:, :, 2:] < 0).all(axis=2))
-        self._steps = movable * max(tuning.steps, tuning.steps_per_demand * len(instance.demands))
+        self._steps = max(tuning.steps, tuning.steps_per_demand * len(instance.demands))
 
     def trim_stages(self, effort: float, progress: float, looks_ahead: bool) -> None:
         """The busiest first, which gets most of the effort while `progress` is near 0.

@@ -98,8 +98,8 @@ class TrimmingTuning(Schema):
     # These two go from the start of the run to its end:
     effort_power: tuple[float, float] = (1.1, 0.5)  # a stage's steps follow its weight to this
     ruin_chance: tuple[float, float] = (1.0, 0.7)  # that an ant begins with ruin and recreate
-    ruin_effort: float = 1.3  # of an ant's, for that
-    effort_after_ruin: float = 0.25
+    ruin_effort: float = 1.7  # of an ant's, for that
+    effort_after_ruin: float = 0.3
     proposal_effort: float = 2  # for routing within a sub-MIP's capacities
     look_ahead_chance: float = 0.6  # that the busiest stage counts what earlier periods will buy
     look_ahead: tuple[float, float] = (0.8, 1.0)  # the range of a factor on earlier periods' shares

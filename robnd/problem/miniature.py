@@ -21,7 +21,7 @@ def miniature(like: Instance) -> Instance:
 def _miniature(plain: bool, mixed: bool, proportional: bool, **keys: object) -> Instance:
     modules, setup = (Module(2.0, 1.0), Module(3.0, 1.2))[: 1 + mixed], 0.0 if plain else 0.1
     ends = "AB", "BC", "CA", "AD", "DB"  # so that a demand has a choice of pairs
-    links = tuple(Link(a + b, a, b, modules, setup_cost=setup) for a, b in ends)
+    links = tuple(Link(name, name[0], name[1], modules, setup_cost=setup) for name in ends)
     demands = tuple(Demand(link.name, link.source, link.target, 1.5) for link in links[:3])
     network = Network("miniature", tuple(map(Node, "ABCD")), links, demands)
     bands = {} if proportional else {"bands": [{"deviation": -0.1, "count": 1}]}

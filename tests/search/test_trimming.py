@@ -11,10 +11,11 @@ from robnd.analysis.verify import faults
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.loads.any_paths import link_needs
 from robnd.problem.periods.stages import stages
+from robnd.problem.plan import with_ranks
 from robnd.search.colony.tallies import Tallies
 from robnd.search.rins.on_modules import ModuleRins
 from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, levels_for
-from robnd.search.trimming.periods import PeriodTrimming
+from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.trimming.trimmer import Task, Trimmer
 from robnd.search.working_plan import PeriodRange, WorkingPlan
 from tests.examples import TUNING
@@ -82,6 +83,19 @@ def test_trimming_takes_away_all_links_but_a_ring(looks_ahead):
     trimming = trimming_of(meshed())
     trimming.trim_stages(0.2, 0.5, looks_ahead)
     assert trimming.working_plan.plan().cost == 5 * 10
+
+
+@pytest.mark.parametrize(
+    ("backup", "with_two_backups", "expected"),
+    [("shared", 5, True), ("shared", 6, False), ("dedicated", 0, False)],
+)
+def test_trimming_needs_shared_backups_and_half_of_the_demands_with_just_one(
+    backup, with_two_backups, expected
+):
+    plan = trimming_of(meshed(backup=backup)).working_plan
+    plan.path_ids = with_ranks(plan.path_ids, 3)
+    plan.path_ids[:, :with_two_backups, 2] = plan.path_ids[:, :with_two_backups, 1]  # of ten
+    assert can_trim(plan) == expected
 
 
 def test_the_paths_follow_the_capacities_that_are_proposed():

@@ -20,9 +20,10 @@ from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 
 def can_trim(working_plan: WorkingPlan) -> bool:
     """Trimming is for shared backups, and cannot move a demand that has several."""
+    if not working_plan.instance.shares_backups:
+        return False
     movable = np.mean((working_plan.path_ids[:, :, 2:] < 0).all(axis=2))
-    least = working_plan.tuning.trimming.least_movable
-    return working_plan.instance.shares_backups and bool(movable >= least)
+    return bool(movable >= working_plan.tuning.trimming.least_movable)
 
 
 @dataclass

@@ -54,7 +54,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     first = HybridAnt(instance, settings).build_plans(
         colony.start_iteration(1, ColonyInput()), range(16), math.inf
     )
-    colony.report(first)
+    colony.take_report(first)
     colony.learn()
     ant_input, many = (
         colony.start_iteration(2, ColonyInput()),
@@ -62,7 +62,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
     )
 
     def learn() -> None:
-        colony.report(many)
+        colony.take_report(many)
         colony.learn()
 
     learning = _seconds(learn, 5) / 1600
@@ -76,7 +76,7 @@ def measured_costs(instance: robnd.Instance, connection: Connection) -> Costs:
         def round_trips() -> None:
             for _ in range(20):  # empty batches, and a report that has the size of a full one
                 backend.call(ant, "build_plans", shared, [], 0)
-                receipt = backend.call(remote, "report", four)
+                receipt = backend.call(remote, "take_report", four)
             backend.get(receipt)
             backend.get(backend.call(ant, "build_plans", shared, [], 0))
 

@@ -64,7 +64,7 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
     )
 
 
-def only_cost(instance: Instance) -> float:
+def cost_with_fixed_routes(instance: Instance) -> float:
     """Of the best plan if no route is left to choose, or else 0."""
     has_choice = instance.has_failures or kept_paths(instance).min() < 0
     return 0.0 if has_choice else cheapest_path_plan(instance).cost
@@ -93,11 +93,11 @@ def _relax_stage(
         )
         if solution.status == "optimal" and solution.values is not None:
             solved = solution.bound, model.shares(model.choices[0], solution.values)
-    value, shares = solved or _estimate(instance, stage)
+    value, shares = solved or _estimate_stage(instance, stage)
     return Relaxation(value, floats([value]), floats(np.clip(shares, 0, 1)), bool(solved), notice)
 
 
-def _estimate(instance: Instance, stage: Stage) -> tuple[float, Floats]:
+def _estimate_stage(instance: Instance, stage: Stage) -> tuple[float, Floats]:
     """A value below the LP's and shares near its own, without a solver.
 
     Fix one scenario per lane, and a length of at most the price of capacity. The best routing is

@@ -58,25 +58,27 @@ class BoundSchedule:
 
     def next_job(self, best: Plan, horizon: float, left: float) -> ExactJob | None:
         """`horizon` is the length of the whole run, of which so many seconds are `left`."""
-        self._know(best)
+        self._note_stage_costs(best)
         whole, options = self._whole, []
         if self._is_small and not (whole.turns or whole.running):
-            return self._start_first([whole], horizon, left)
+            return self._start_first_job([whole], horizon, left)
         for ways, share in zip(self._ways, self._stage_shares, strict=True):
             way = _next_of(ways)
-            if way and (seconds := self._seconds(way, way.wanted_seconds(horizon, share), left)):
+            if way and (
+                seconds := self._seconds_for_job(way, way.wanted_seconds(horizon, share), left)
+            ):
                 gain = way.expected_gain * (self._tuning.bounding.repeated_gain if way.turns else 1)
                 options.append((gain * way.progress.gap / seconds, way, seconds))
         if options:
-            return self._start(*max(options, key=lambda option: option[0])[1:])
+            return self._start_job(*max(options, key=lambda option: option[0])[1:])
         if not any(map(_next_of, self._ways)):
-            return self._start_first([self._joint, whole], horizon, left)
+            return self._start_first_job([self._joint, whole], horizon, left)
         return None
 
     def finish(self, job: ExactJob, result: JobResult, best: Plan) -> None:
         way, seconds = self._running.pop(id(job))
         way.running, way.failures = way.running - 1, way.failures + result.has_failed
-        self._know(best)
+        self._note_stage_costs(best)
         if not result.has_failed:
             way.record_result(result, seconds)
             way.turns += 1
@@ -86,22 +88,22 @@ class BoundSchedule:
             if exceeds_known_cost(progress.bound, progress.best_plan_cost):
                 progress.bound, progress.is_exhausted, self.has_dropped_a_bound = 0.0, True, True
 
-    def _start_first(self, ways: list[Way], horizon: float, left: float) -> ExactJob | None:
+    def _start_first_job(self, ways: list[Way], horizon: float, left: float) -> ExactJob | None:
         way = _next_of(ways)
-        seconds = way and self._seconds(way, way.wanted_seconds(horizon, 1), left)
-        return self._start(way, seconds) if way and seconds else None
+        seconds = way and self._seconds_for_job(way, way.wanted_seconds(horizon, 1), left)
+        return self._start_job(way, seconds) if way and seconds else None
 
-    def _start(self, way: Way, seconds: float) -> ExactJob:
+    def _start_job(self, way: Way, seconds: float) -> ExactJob:
         job, way.running = way.next_job(seconds), way.running + 1
         self._running[id(job)] = way, seconds
         return job
 
-    def _seconds(self, way: Way, first: float, left: float) -> float:
+    def _seconds_for_job(self, way: Way, first: float, left: float) -> float:
         """For its next job, or 0 if it should have none."""
         seconds = min(max(first, self._tuning.bounding.longer * way.last_seconds), left)
         return 0.0 if way.running or seconds < 1.5 * way.last_seconds else seconds
 
-    def _know(self, best: Plan) -> None:
+    def _note_stage_costs(self, best: Plan) -> None:
         """Work out the best plan's cost in each stage on its own."""
         if best is not self._best:
             instance, self._best, self._overall.best_plan_cost = self._instance, best, best.cost

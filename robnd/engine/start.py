@@ -1,6 +1,6 @@
 """What every algorithm begins with: a robust plan, and the relaxation."""
 
-from robnd.bounds.relaxation import Relaxation, only_cost, relax_or_do_without
+from robnd.bounds.relaxation import Relaxation, cost_with_fixed_routes, relax_or_do_without
 from robnd.engine.state import RunState
 from robnd.problem.baseline import baseline
 from robnd.search.first_plan import first_plan
@@ -22,7 +22,7 @@ def solve_relaxation(state: RunState) -> Relaxation:
     state.enter("relaxation")
     relaxation = relax_or_do_without(state.instance, _here(state.settings), state.clock.left / 3)
     state.record_relaxation(relaxation)
-    state.record_bound(only_cost(state.instance), "relaxation")
+    state.record_bound(cost_with_fixed_routes(state.instance), "relaxation")
     return relaxation
 
 

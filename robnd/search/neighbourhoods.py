@@ -26,11 +26,11 @@ def random_region(instance: Instance, random: np.random.Generator, tuning: AntTu
     smallest, largest = tuning.smallest_region, tuning.largest_region
     share = smallest * (largest / smallest) ** random.random()
     ends = instance.ends[: len(instance.catalogues)]
-    return instance.on_lanes(_grown(ends, random.random(max(2, round(share * len(ends))))))
+    return instance.on_lanes(_grow_region(ends, random.random(max(2, round(share * len(ends))))))
 
 
 @kernel
-def _grown(ends: Ints, draws: Floats) -> Flags:
+def _grow_region(ends: Ints, draws: Floats) -> Flags:
     region, reached = np.zeros(len(ends), np.bool_), np.zeros(ends.max() + 1, np.bool_)
     border = np.empty(len(ends), np.int32)
     for step, draw in enumerate(draws):

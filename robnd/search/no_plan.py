@@ -62,14 +62,14 @@ def overflow_in_words(instance: Instance, plan: Plan) -> str:
     if not instance.needs_rerouting:
         links = [*links, *_fixed_alternatives(instance, plan.routing[period], links)]
     when = instance.network.period_name(period + 1)
-    return f"the traffic of {when}{state} outgrows {_named(instance, links)}"
+    return f"the traffic of {when}{state} outgrows {_fixed_links_in_words(instance, links)}"
 
 
 def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]:
     """For each period that has any: the state that overfills a fixed link most."""
     found = []
     for period, loads in enumerate(loads_of(instance, plan.paths(instance), plan.path_ids)):
-        room = _room(instance, period)
+        room = _most_capacity(instance, period)
         excess = lane_needs(instance, loads) * FIT - room
         if excess[worst := excess.argmax()] > 0:
             is_usual = loads.worst_case[worst] * FIT > room[worst]
@@ -82,17 +82,18 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
 def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
     kept = kept_paths(instance)[:, None]
     loads = loads_in(instance, period, instance.routes.paths, kept).worst_case
-    if links := _links_of(instance, loads * FIT > _room(instance, period)):
+    if links := _links_of(instance, loads * FIT > _most_capacity(instance, period)):
         raise NoPlanError(
             "No plan exists, which is proven. With reroute_cost=inf the demands keep today's "
             f"paths, and on those the traffic of {instance.network.period_name(period + 1)} "
-            f"outgrows {_named(instance, links)}. Offer modules there, or allow reroutes."
+            f"outgrows {_fixed_links_in_words(instance, links)}. Offer modules there, or allow "
+            "reroutes."
         )
 
 
 def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> None:
     routes, demand = instance.routes, instance.demands[number]
-    is_small = _load_alone(instance, period, number) * FIT > _room(instance, period)
+    is_small = _load_alone(instance, period, number) * FIT > _most_capacity(instance, period)
     source, target = instance.admissible.ends[number]
     away = distances(instance.graph, np.where(is_small, np.inf, 1.0))
     if np.isfinite(away[target, source]):
@@ -107,8 +108,8 @@ def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> No
     raise NoPlanError(
         f"No plan exists, which is proven. A demand is not split, and in "
         f"{instance.network.period_name(period + 1)} demand {demand.name} alone exceeds every "
-        f"{scope}, at {_named(instance, _links_of(instance, is_small))}. Offer modules "
-        f"there{mend}, or list it as several smaller demands."
+        f"{scope}, at {_fixed_links_in_words(instance, _links_of(instance, is_small))}. "
+        f"Offer modules there{mend}, or list it as several smaller demands."
     )
 
 
@@ -132,7 +133,7 @@ def _fixed_alternatives(instance: Instance, paths: np.ndarray, links: list[int])
     return others[np.argsort(-wanted[others])].tolist()
 
 
-def _room(instance: Instance, period: int) -> Floats:
+def _most_capacity(instance: Instance, period: int) -> Floats:
     """[lanes] the most that each can be made to carry."""
     return instance.on_lanes(np.where(instance.prices.size, np.inf, instance.existing(period)))
 
@@ -141,7 +142,7 @@ def _links_of(instance: Instance, lanes: Flags) -> list[int]:
     return np.unique(np.flatnonzero(lanes) % len(instance.catalogues)).tolist()
 
 
-def _named(instance: Instance, links: Sequence[int]) -> str:
+def _fixed_links_in_words(instance: Instance, links: Sequence[int]) -> str:
     names = ", ".join(instance.network.links[link].name for link in links[:_MOST_NAMED])
     more = f" and {len(links) - _MOST_NAMED} more" if len(links) > _MOST_NAMED else ""
     return f"link{'s' * (len(links) > 1)} {names}{more}, which cannot be extended"

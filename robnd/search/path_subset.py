@@ -35,7 +35,7 @@ def path_subset(
     """Over the paths of `start` and the `others` [demands, ranks], and the cheapest few."""
     instance, count, ranks = period_range.instance, len(start.path_ids), start.path_ids.shape[1]
     routings = np.where(period_range.movable[:, None], [start.path_ids, *others], start.path_ids)
-    options = np.vstack([*routings, with_ranks(_usual(period_range), ranks)])
+    options = np.vstack([*routings, with_ranks(_own_paths_or_pairs(period_range), ranks)])
     paths = period_range.working_plan.pool.paths
     demand = paths.path_demand[options[:, 0]]
     neighbours = period_range.neighbours[:, demand]
@@ -64,7 +64,7 @@ def path_subset(
     )
 
 
-def _usual(period_range: PeriodRange) -> np.ndarray:
+def _own_paths_or_pairs(period_range: PeriodRange) -> np.ndarray:
     """[options, ranks] the instance's own paths, or with failures some cheap pairs."""
     if not period_range.instance.has_failures:
         is_dead = np.isinf(unit_costs(period_range.instance)) & period_range.instance.is_free

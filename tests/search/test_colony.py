@@ -19,15 +19,15 @@ def report(ant, paths, cost):
 
 def test_the_average_is_over_the_last_psi_costs_and_at_first_over_its_own():
     colony = started(psi=1)
-    colony.report(report(0, [0, 2], 110))
-    colony.report(report(1, [1, 2], 130))
+    colony.take_report(report(0, [0, 2], 110))
+    colony.take_report(report(1, [1, 2], 130))
     assert colony.learn().trails[0] == pytest.approx([1.5, 0.5, 1, 1])  # against 120
-    colony.report(report(0, [1, 3], 106))
+    colony.take_report(report(0, [1, 3], 106))
     assert colony.learn().trails[0] == pytest.approx([1.5, 1.3, 1, 1.8])  # against 130
 
 
 def test_of_equal_plans_the_first_ants_is_kept_whichever_arrives_first():
     colony = started()
-    colony.report(report(1, [1, 3], 110))
-    colony.report(report(0, [0, 2], 110))
+    colony.take_report(report(1, [1, 3], 110))
+    colony.take_report(report(0, [0, 2], 110))
     assert colony.learn().best.routing.tolist() == [[0, 2]]

@@ -90,7 +90,7 @@ def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
     colony.start(None, 0)
     colony.start_iteration(1, ColonyInput(line_count=2))
     plans = [plan_costing(10, (0, 2)), plan_costing(20, (1, 2))]
-    colony.report(AntReport(1, [0, 1], plans, [0, 0]))
+    colony.take_report(AntReport(1, [0, 1], plans, [0, 0]))
     used = np.array([1, 2 / 3, 1 / 3])  # AB, BC and AC, where the cheaper plan counts twice
     assert colony.learn().trails[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
     assert [

@@ -12,7 +12,7 @@ def after(*iterations, **algorithm):
     colony = HybridColony(triangle(periods=1), Settings(ants=2, algorithm=algorithm))
     colony.start(np.array([1.0, 0, 1, 0]), 1)
     for plans in iterations:
-        colony.report(AntReport(1, [0, 1], plans, [0, 0]))
+        colony.take_report(AntReport(1, [0, 1], plans, [0, 0]))
         colony.learn()
     return colony
 

@@ -16,7 +16,7 @@ from robnd.search.colony.tallies import Tallies
 from robnd.search.rins.on_modules import ModuleRins
 from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, levels_for
 from robnd.search.trimming.periods import PeriodTrimming, can_trim
-from robnd.search.trimming.trimmer import Task, Trimmer
+from robnd.search.trimming.trimmer import Trimmer, TrimmingTask
 from robnd.search.working_plan import PeriodRange, WorkingPlan
 from tests.examples import TUNING
 from tests.full_model import link_cost
@@ -71,7 +71,7 @@ def test_what_trimming_finds_is_below_its_target_by_the_exact_loads(keys):
     needs = plan.needs(0)
     levels = capacity_levels(instance, 0, needs[None], np.ones(1), np.zeros(1, bool))
     target, keeps = 0.9 * cost_at(levels, needs), np.arange(len(demands)) < 5
-    task = Task(0, plan.path_ids[0], levels, levels_for(levels, needs), target, 1.0, keeps)
+    task = TrimmingTask(0, plan.path_ids[0], levels, levels_for(levels, needs), target, 1.0, keeps)
     found = Trimmer(instance, plan.pool, TUNING.trimming, random).run(task, 5000, math.inf)
     loads = PeriodRange.of_one(plan, 0).priced_routing(found).loads[0]
     assert cost_at(levels, link_needs(instance, loads)) < target

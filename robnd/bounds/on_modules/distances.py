@@ -92,7 +92,9 @@ def find_distances(search: DistanceSearch) -> None:
         for lane in range(len(cost) if len(query.demand_lane_surcharge) else 0):
             cost[lane] += query.demand_lane_surcharge[demand, lane]
         is_special = len(entries) > 0 or len(query.demand_lane_surcharge) > 0
-        tree = _route(query, cost, demand, -1 if is_special else tree, scratch, paths, hops)
+        tree = _cheapest_paths(
+            query, cost, demand, -1 if is_special else tree, scratch, paths, hops
+        )
         tree = -1 if is_special else tree
         if query.reroute_fee and query.failure < 0 and query.volume[demand] and not hops[1]:
             fee = _keep_todays_path(query, cost, demand, paths, hops)
@@ -100,7 +102,7 @@ def find_distances(search: DistanceSearch) -> None:
             found.group_fees[query.demand_group[demand]] += fee
         for rank in range(2):
             for lane in paths[rank, : hops[rank]]:
-                if not rank or not _takes(paths[0, : hops[0]], lane):
+                if not rank or not _path_takes_lane(paths[0, : hops[0]], lane):
                     found.distance[demand] += cost[lane]
                     found.group_load[query.demand_group[demand], lane] += (
                         query.volume[demand] * factor[lane]
@@ -115,7 +117,7 @@ def find_distances(search: DistanceSearch) -> None:
 
 
 @helper
-def _route(
+def _cheapest_paths(
     query: DistanceQuery,
     cost: Floats,
     demand: int,
@@ -153,11 +155,11 @@ def _route(
         count = limited_path(graph, cost, (source, target), limits, scratch, paths[1])
         if count < 0:
             return -1
-        least, hops[0] = along(cost, paths[1], count), _copied(paths[1, :count], paths[0])
+        least, hops[0] = along(cost, paths[1], count), _copy_path(paths[1, :count], paths[0])
     for path in span(routes.path_start, demand):
         lanes = routes.hop_lane[routes.hop_start[path] : routes.hop_start[path + 1]]
         if along(cost, lanes, len(lanes)) < least:
-            least, hops[0] = along(cost, lanes, len(lanes)), _copied(lanes, paths[0])
+            least, hops[0] = along(cost, lanes, len(lanes)), _copy_path(lanes, paths[0])
     return source if admissible.is_listed[demand] else -1
 
 
@@ -169,19 +171,19 @@ def _keep_todays_path(
     today = lanes_on(query.routes, query.admissible.current[demand])
     saved = (along(cost, today, len(today)) - along(cost, paths[0], hops[0])) * query.volume[demand]
     if len(today) and saved <= query.reroute_fee:
-        hops[0] = _copied(today, paths[0])
+        hops[0] = _copy_path(today, paths[0])
     return query.reroute_fee if len(today) and saved > query.reroute_fee else 0.0
 
 
 @specialised
-def _copied(lanes: Ints, path: Ints) -> int:
+def _copy_path(lanes: Ints, path: Ints) -> int:
     for hop in range(len(lanes)):
         path[hop] = lanes[hop]
     return len(lanes)
 
 
 @specialised
-def _takes(path: Ints, lane: int) -> bool:
+def _path_takes_lane(path: Ints, lane: int) -> bool:
     takes = False
     for other in path:
         takes |= other == lane

@@ -97,7 +97,7 @@ class ModuleModel:
         found = traffic.distances(length * traffic.state_weight(-1), fees=True)
         least = traffic.volume @ found.distance * _SAFETY - length @ self.existing
         counts = np.append(length @ self.capacity, self.cost[-1] * traffic.has_fees)
-        return _scaled(counts[None], np.array([least]))
+        return _scaled_cuts(counts[None], np.array([least]))
 
     def metric_cuts(self, lengths: Floats, failures: np.ndarray) -> ModuleCuts:
         """For `lengths` [cuts, lanes] in these states. A lane that is down counts for nothing."""
@@ -129,7 +129,7 @@ def best_roundings(cuts: ModuleCuts, point: Floats) -> ModuleCuts:
     """Each as it is, or rounded to one of its own coefficients, whichever cuts `point` off most."""
     cuts = cuts.subset((cuts.least_totals > 0) & cuts.coefficients.any(axis=1))
     counts = np.minimum(cuts.coefficients, cuts.least_totals[:, None])  # the variables are whole
-    best = _scaled(counts, cuts.least_totals)
+    best = _scaled_cuts(counts, cuts.least_totals)
     in_use = np.argsort((counts > 0) * -(point + 1e-6 * counts / counts.max(initial=1)), axis=1)[
         :, :6
     ]
@@ -147,6 +147,6 @@ def best_roundings(cuts: ModuleCuts, point: Floats) -> ModuleCuts:
     return best
 
 
-def _scaled(counts: Floats, least: Floats) -> ModuleCuts:
+def _scaled_cuts(counts: Floats, least: Floats) -> ModuleCuts:
     largest = np.where(counts.any(axis=1), counts.max(axis=1, initial=0), 1)
     return ModuleCuts(counts / largest[:, None], least / largest)

@@ -58,8 +58,10 @@ def tight_partitions(sites: PartitionInput, walks: int, seed: int) -> tuple:
                 lane = np.random.randint(0, len(sites.ends))
             node = sites.ends[lane, side]
             was = part[node]
-            _move(sites, part, between, node, part[sites.ends[lane, 1 - side]] if step else was)
-            have, need, largest = _sides(sites, part, parts, between, apart)
+            _move_node(
+                sites, part, between, node, part[sites.ends[lane, 1 - side]] if step else was
+            )
+            have, need, largest = _modules_bought_and_needed(sites, part, parts, between, apart)
             violation = np.ceil(need - 1e-6) - have
             if need > 1e-6 and violation > violations[walk]:
                 violations[walk], lost[walk] = violation, largest
@@ -68,12 +70,12 @@ def tight_partitions(sites: PartitionInput, walks: int, seed: int) -> tuple:
             if need > 1e-6 and violation - (have - need) >= score - 0.1 * np.random.random():
                 score = violation - (have - need)  # near one that is tight, others are violated
             else:
-                _move(sites, part, between, node, was)
+                _move_node(sites, part, between, node, was)
     return found, violations, lost
 
 
 @specialised
-def _move(sites: PartitionInput, part: Ints, between: Floats, node: int, label: int) -> None:
+def _move_node(sites: PartitionInput, part: Ints, between: Floats, node: int, label: int) -> None:
     for other in range(len(part)):
         out, back = sites.traffic[node, other], sites.traffic[other, node]
         between[part[node], part[other]] -= out
@@ -84,7 +86,9 @@ def _move(sites: PartitionInput, part: Ints, between: Floats, node: int, label: 
 
 
 @specialised
-def _sides(sites: PartitionInput, part: Ints, parts: int, between: Floats, apart: Floats) -> tuple:
+def _modules_bought_and_needed(
+    sites: PartitionInput, part: Ints, parts: int, between: Floats, apart: Floats
+) -> tuple:
     """The modules between the parts, those that are needed, and the largest lane there."""
     have, need, largest = 0.0, 0.0, -1
     for a in range(parts):

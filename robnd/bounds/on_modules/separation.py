@@ -80,7 +80,7 @@ class Separator:
                 crosses = found[:, instance.ends[:, 0]] != found[:, instance.ends[:, 1]]
                 _, first = np.unique(crosses @ random.random(len(capacity)), return_index=True)
                 first = first[np.argsort(-violation[first])]
-                best = first[violation[first] > -0.3][: self._affordable()]
+                best = first[violation[first] > -0.3][: self._affordable_cut_count()]
                 a, b = found[best][:, instance.ends[:, 0]], found[best][:, instance.ends[:, 1]]
                 lengths += list((a > b) | ((a < b) & (not one_way)))
                 states += list(
@@ -99,7 +99,7 @@ class Separator:
             point, max(self._model.tuning.cuts_per_round, len(self._matrix)), 1e-3
         )
 
-    def _affordable(self) -> int:
+    def _affordable_cut_count(self) -> int:
         """How many of the guessed cuts can have their true right side worked out."""
         traffic = self._model.traffic
         each = len(traffic.volume) * (

@@ -55,11 +55,11 @@ class CutModel:
 
     def __init__(self, instance: Instance, stage: Stage) -> None:
         self._instance, self._stage = instance, stage
-        _, self._supply, self._choice = self._begin()
+        _, self._supply, self._choice = self._builder_with_variables()
 
     def with_cuts(self, cuts: Cuts) -> Model:
-        builder, _, choice = self._begin()
-        matrix, upper = self._rows(cuts)
+        builder, _, choice = self._builder_with_variables()
+        matrix, upper = self._cuts_as_rows(cuts)
         builder.rows((matrix, np.arange(matrix.shape[1])), upper=upper)
         return Model(builder.program(), self._instance.routes, [choice])
 
@@ -69,7 +69,9 @@ class CutModel:
         """Add violated cuts to the LP until it stalls. Return its value and any cuts to keep."""
         deadline, routes = time.monotonic() + seconds, self._instance.routes
         first = np.isin(np.arange(len(routes.path_demand)), routes.path_start)
-        kept = cuts = self._load_cuts(self._estimate(self._usage(first[self._choice.free])))
+        kept = cuts = self._load_cuts(
+            self._highest_load_estimates(self._usage(first[self._choice.free]))
+        )
         lp, values = growing_lp(self.with_cuts(cuts).program), [0.0]
         while len(values) <= tuning.most_rounds and (
             found := lp.solve(deadline - time.monotonic())
@@ -84,16 +86,18 @@ class CutModel:
                 - cuts.supply_coefficients @ in_place
             )
             kept = self._load_cuts(load).joined(cuts.subset(_worth_keeping(cuts, slack)))
-            if _stalled(values, tuning) or not len(in_place):
+            if _has_stalled(values, tuning) or not len(in_place):
                 break
-            new = self._violated(usage, in_place).joined(self._metric_cuts(load, in_place, random))
+            new = self._violated_cuts(usage, in_place).joined(
+                self._metric_cuts(load, in_place, random)
+            )
             if not len(new.upper_limits):
                 break
-            lp.add_rows(*self._rows(new))
+            lp.add_rows(*self._cuts_as_rows(new))
             cuts = cuts.joined(new)
         return max(values), kept if len(values) > 1 else None
 
-    def _begin(self) -> tuple[ProgramBuilder, Supply, PathVariables]:
+    def _builder_with_variables(self) -> tuple[ProgramBuilder, Supply, PathVariables]:
         builder, instance, period = ProgramBuilder(), self._instance, self._stage.period
         routes, supply = instance.routes, add_supply(builder, instance, period, self._stage.periods)
         everything = np.ones(len(routes.path_demand), bool)
@@ -103,7 +107,7 @@ class CutModel:
             add_choice(builder, routes, period, everything, path_fees(instance, period)),
         )
 
-    def _rows(self, cuts: Cuts) -> tuple[sparse.csr_array, Floats]:
+    def _cuts_as_rows(self, cuts: Cuts) -> tuple[sparse.csr_array, Floats]:
         matrix = sparse.hstack(
             [cuts.supply_coefficients, cuts.use_coefficients @ self._choice.on_lane], "csr"
         )
@@ -112,7 +116,7 @@ class CutModel:
     def _usage(self, x: np.ndarray) -> Floats:
         return self._choice.on_lane @ x.astype(float) + self._choice.fixed_on_lane
 
-    def _estimate(self, usage: Floats) -> Floats:
+    def _highest_load_estimates(self, usage: Floats) -> Floats:
         """[uses] for each lane, the estimate of its load that is highest at `usage`."""
         instance, routes = self._instance, self._instance.routes
         weight = underestimate(instance, self._stage.period, usage)
@@ -130,8 +134,8 @@ class CutModel:
         on_lane = np.bincount(np.maximum(cuts.lane_or_kind, 0), reliance)
         return (reliance @ cuts.use_coefficients) / on_lane[self._instance.routes.use_lane]
 
-    def _violated(self, usage: Floats, in_place: Floats) -> Cuts:
-        weight = self._estimate(usage)
+    def _violated_cuts(self, usage: Floats, in_place: Floats) -> Cuts:
+        weight = self._highest_load_estimates(usage)
         cuts = self._load_cuts(weight)
         excess = (
             cuts.use_coefficients @ usage + cuts.supply_coefficients @ in_place - cuts.upper_limits
@@ -166,7 +170,7 @@ def _worth_keeping(cuts: Cuts, slack: Floats) -> np.ndarray:
     return order[keep]
 
 
-def _stalled(values: list[float], tuning: BoundTuning) -> bool:
+def _has_stalled(values: list[float], tuning: BoundTuning) -> bool:
     if len(values) < tuning.stall_rounds + 3:
         return False
     return values[-1] - values[-1 - tuning.stall_rounds] <= tuning.stall_gain * (

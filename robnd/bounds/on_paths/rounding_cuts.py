@@ -41,7 +41,7 @@ def rounding_cuts(
 
         variables, sizes = _row_of(supply.capacity, lane)
         load, unused = np.cumsum(weight[uses]), np.cumsum(weight[uses] * (1 - usage[uses]))
-        for divisor in _some(sizes) if len(uses) else ():
+        for divisor in _spread_sample(sizes) if len(uses) else ():
             # If the first k uses were made in full, their load would need whole modules.
             counts, rest, least = mixed_integer_rounding(
                 sizes / divisor, (load - existing) / divisor
@@ -61,6 +61,6 @@ def _row_of(matrix: Any, row: int) -> tuple[np.ndarray, Floats]:
     return matrix.indices[entries], matrix.data[entries]
 
 
-def _some(sizes: Floats) -> Floats:
+def _spread_sample(sizes: Floats) -> Floats:
     spread = np.linspace(0, len(sizes) - 1, min(len(sizes), _DIVISORS))
     return np.sort(sizes)[spread.round().astype(int)]

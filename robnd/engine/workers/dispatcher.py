@@ -169,7 +169,7 @@ class Dispatcher:
             return
         work = self._batches.pop(future)
         # Only now: an actor takes its calls in order, so a slow ant would hold up all reports.
-        self._backend.call(self.actors.colony, "report", future)
+        self._backend.call(self.actors.colony, "take_report", future)
         self.actors.rest(work.core)
         gain = self._state.record_ants(report, work.core)
         self._ant_seconds = sum(report.seconds_taken) / len(report.seconds_taken) + 1e-9

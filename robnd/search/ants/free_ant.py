@@ -37,7 +37,7 @@ class FreeAnt(Ant):
             return [*loaders, partial(trimming.trim_range, last, start, effort)]
         return loaders + [partial(search.refine, start, [], 1, first) for first in (True, False)]
 
-    def _plan(
+    def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
         start = parent or cheapest_path_plan(self._instance)
@@ -164,7 +164,7 @@ class _AntWork:
     def _search_busiest(
         self, period_range: PeriodRange, start: RangeRouting, effort: float
     ) -> RangeRouting:
-        search, random = self._search(period_range), self.random
+        search, random = self._range_search(period_range), self.random
         if self.starts_from_baseline:
             start = search.route_all_anew(start)
             if search.relative_idle_share(start) < 1 or random.random() > self._tuning.exploring[1]:
@@ -179,9 +179,9 @@ class _AntWork:
         if not self._instance.shares_backups:
             chance = np.clip(search.relative_idle_share(start), *self._tuning.exploring)
         if random.random() > chance:
-            return search.refine(start, self._others(period_range), effort)
+            return search.refine(start, self._mates_routings(period_range), effort)
         if self._mates and random.random() < self._tuning.crossing:
-            return search.cross_with_mate(start, self._others(period_range)[0], effort)
+            return search.cross_with_mate(start, self._mates_routings(period_range)[0], effort)
         self.has_explored = True
         return search.explore(start, self.ant_input.share_of_run_done, effort)
 
@@ -192,11 +192,11 @@ class _AntWork:
         earnest = max(effort, self._tuning.least_effort)
         if self.random.random() > effort / earnest or time.monotonic() > self.deadline:
             return start
-        return self._search(period_range).refine(
-            start, self._others(period_range), earnest, self.starts_from_baseline
+        return self._range_search(period_range).refine(
+            start, self._mates_routings(period_range), earnest, self.starts_from_baseline
         )
 
-    def _search(self, period_range: PeriodRange) -> RangeSearch:
+    def _range_search(self, period_range: PeriodRange) -> RangeSearch:
         return RangeSearch(
             period_range,
             self._link_odds[period_range.layers[-1]],
@@ -205,5 +205,5 @@ class _AntWork:
             self.deadline,
         )
 
-    def _others(self, period_range: PeriodRange) -> list[np.ndarray]:
+    def _mates_routings(self, period_range: PeriodRange) -> list[np.ndarray]:
         return [mate[period_range.layers[-1]] for mate in self._mates]

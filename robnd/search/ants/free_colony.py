@@ -58,7 +58,7 @@ class FreeColony(Colony):
     def _first_trails(self, shares: Floats) -> Floats:
         return np.full((self._instance.scenario.periods, len(self._instance.catalogues)), 0.5)
 
-    def _learned(self, reported: dict[int, Plan]) -> ColonyState:
+    def _state_after(self, reported: dict[int, Plan]) -> ColonyState:
         """A line goes on from its last ant. A trail is the moving share of plans on the link."""
         colony_state, plans = self._state, list(reported.values())
         last = dict(enumerate(colony_state.elite)) | {

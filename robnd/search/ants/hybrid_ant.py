@@ -26,7 +26,7 @@ class HybridAnt(Ant):
             path_appeal_by_detour(instance, stage.period, tuning.ants) for stage in self._stages
         ]
 
-    def _plan(
+    def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
         instance, parents, tuning = self._instance, ant_input.parents, self._settings.tuning

@@ -34,7 +34,7 @@ class HybridColony(Colony):
     def _first_trails(self, shares: Floats) -> Floats:
         return np.tile(shares, (self._instance.scenario.periods, 1))
 
-    def _learned(self, reported: dict[int, Plan]) -> ColonyState:
+    def _state_after(self, reported: dict[int, Plan]) -> ColonyState:
         colony_state, plans = self._state, list(reported.values())
         elite = list(colony_state.elite)
         for ant, plan in reported.items():
@@ -49,10 +49,10 @@ class HybridColony(Colony):
                 : self._settings.tuning.colony.most_lines
             ]
         return colony_state._replace(
-            trails=self._followed(colony_state.trails, plans), elite=tuple(elite)
+            trails=self._trails_after(colony_state.trails, plans), elite=tuple(elite)
         )
 
-    def _followed(self, trails: Floats, plans: list[Plan]) -> Floats:
+    def _trails_after(self, trails: Floats, plans: list[Plan]) -> Floats:
         """A moving average, over ψ plans, of the moves made. Cheaper plans weigh more."""
         ranked = sorted(plans, key=lambda plan: plan.rank, reverse=True)[
             -self._settings.tuning.colony.most_trail_plans :

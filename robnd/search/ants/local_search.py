@@ -38,7 +38,7 @@ class LocalSearch:
         found = annealer.anneal(
             paths, RoundStart(tries_of_each_path(self._odds, annealer.tuning), ramp, heat, work)
         )
-        self._count(
+        self._tally(
             "anneal_all", began, annealer.stage_cost_of(paths) - annealer.stage_cost_of(found)
         )
         return found
@@ -51,21 +51,23 @@ class LocalSearch:
             if (began := time.monotonic()) > annealer.deadline:
                 break
             region = random_region(annealer.instance, annealer.random, annealer.tuning.ants)
-            name, found = self._apply(OperatorInput(annealer, self._odds, paths, mate, region))
+            name, found = self._apply_an_operator(
+                OperatorInput(annealer, self._odds, paths, mate, region)
+            )
             new_cost = annealer.stage_cost_of(found)
-            self._count(name, began, cost - new_cost)
+            self._tally(name, began, cost - new_cost)
             if new_cost <= cost:
                 paths, cost = found, new_cost
         return paths
 
-    def _apply(self, at: OperatorInput) -> tuple[str, Ints]:
+    def _apply_an_operator(self, at: OperatorInput) -> tuple[str, Ints]:
         for name, chance, apply in self._operators:
             is_drawn = chance == 1 or at.annealer.random.random() < chance
             if is_drawn and (found := apply(at)) is not None:
                 return name, found
         return name, at.current_paths
 
-    def _count(self, name: str, began: float, gain: float) -> None:
+    def _tally(self, name: str, began: float, gain: float) -> None:
         self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
 
 

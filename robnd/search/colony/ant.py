@@ -83,7 +83,7 @@ class Ant:
                     + ant_input.share_of_run_per_second * report.seconds_taken[-1],
                 )
                 ant_input = ant_input._replace(share_of_run_done=min(1.0, progress))
-            report.plans.append(self._plan(ant_input, parent, random, deadline))
+            report.plans.append(self._build_plan(ant_input, parent, random, deadline))
             report.ant_numbers.append(ant)
             report.seconds_taken.append(time.monotonic() - began)
         return report._replace(notice=compiling_notice())
@@ -102,7 +102,7 @@ class Ant:
         parents = tuple(self.build_plans(ant_input, range(1), np.inf).plans)
         self.build_plans(ant_input._replace(parents=parents), range(1), np.inf)
 
-    def _plan(
+    def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
         return evaluate(self._instance, construct_routing(self._instance, ant_input.trails, random))

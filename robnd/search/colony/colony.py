@@ -65,7 +65,7 @@ class Colony:
         )
         return AntInput(iteration, probabilities)
 
-    def report(self, report: AntReport) -> None:
+    def take_report(self, report: AntReport) -> None:
         self._reported.update(zip(report.ant_numbers, report.plans, strict=True))
 
     def learn(self) -> ColonyState:
@@ -75,13 +75,13 @@ class Colony:
             best = self._state.best
             for plan in reported.values():
                 best = plan if plan.beats(best) else best
-            self._state = self._learned(reported)._replace(best=best)
+            self._state = self._state_after(reported)._replace(best=best)
         return self._state
 
     def _first_trails(self, shares: Floats) -> Floats:
         return first_trails(shares, self._instance.scenario.periods)
 
-    def _learned(self, reported: dict[int, Plan]) -> ColonyState:
+    def _state_after(self, reported: dict[int, Plan]) -> ColonyState:
         plans, recent = list(reported.values()), self._state.recent_costs
         costs = tuple(penalised(self._instance, plan.cost, plan.violations) for plan in plans)
         average = fmean(recent or costs)

@@ -17,7 +17,7 @@ from robnd.search.operators.reheat_region import round_start_of
 def gather_parallel(at: OperatorInput) -> Ints:
     """In the region, demands shun all but the one that most of them can take."""
     instance, random = at.annealer.instance, at.annealer.random
-    routes, bundle = instance.routes, _bundles(instance)
+    routes, bundle = instance.routes, _parallel_link_groups(instance)
     appeal = instance.bands.candidates * random.uniform(1, 1.5, len(bundle)) + random.random(
         len(bundle)
     )
@@ -35,11 +35,11 @@ def gather_parallel(at: OperatorInput) -> Ints:
 
 
 def has_parallel_links(instance: Instance) -> bool:
-    return _bundles(instance).max() + 1 < len(instance.catalogues)
+    return _parallel_link_groups(instance).max() + 1 < len(instance.catalogues)
 
 
 @lru_cache(maxsize=4)
-def _bundles(instance: Instance) -> Ints:
+def _parallel_link_groups(instance: Instance) -> Ints:
     """[links] the same number for those that join the same nodes."""
     ends = instance.ends[: len(instance.catalogues)]
     ends = ends if instance.network.link_model == "directed" else np.sort(ends, axis=1)

@@ -18,12 +18,12 @@ from robnd.search.ruin_recreate.state import (
     LaneRecords,
     SearchInput,
     SearchState,
-    add_member,
+    add_to_number_set,
 )
 
 
 @specialised
-def _weight(given: SearchInput, layer: int, lane: int, demand: int, each: float) -> float:
+def _demand_weight(given: SearchInput, layer: int, lane: int, demand: int, each: float) -> float:
     rise = 0.0
     for band in range(given.band_duals.shape[2]):
         rise = max(
@@ -33,7 +33,7 @@ def _weight(given: SearchInput, layer: int, lane: int, demand: int, each: float)
 
 
 @specialised
-def _need(record: Any, load: float, spare: float, failure_weight: float) -> float:
+def _needed_capacity(record: Any, load: float, spare: float, failure_weight: float) -> float:
     weights = max(load, (load + spare) * failure_weight)
     return min(max(record.base + weights, 1e-3 * weights), record.most_need_ratio * weights)
 
@@ -71,19 +71,21 @@ def price_lanes(given: SearchInput, state: SearchState, demand: int, hits: int) 
         cost = routed_volume * first.routing + first.penalty
         for layer in range(index(len(needs))):
             record = lanes[layer, lane]
-            weight = _weight(given, layer, lane, demand, record.band_growth)
+            weight = _demand_weight(given, layer, lane, demand, record.band_growth)
             if hits:
                 most = -np.inf
                 for hit in range(index(hits)):
                     most = max(most, by_failure[layer, lane, index(state.failure_buffer[hit])])
-                need = _need(
+                need = _needed_capacity(
                     record, record.load, max(record.spare, most + weight), given.failure_weight
                 )
                 cost += record.slope * (
                     max(0.0, need - record.need) + given.idle_backup_cost_share * weight
                 )
             else:
-                need = _need(record, record.load + weight, record.spare, given.failure_weight)
+                need = _needed_capacity(
+                    record, record.load + weight, record.spare, given.failure_weight
+                )
                 cost += record.slope * weight
             needs[layer], is_over = need, is_over | (need > record.step_top)
         if is_over:
@@ -115,7 +117,7 @@ def add_or_remove_demand_load(
             keep_lane_for_undo(state, lane)
             for layer in layers:
                 record = lanes[layer, lane]
-                weight = sign * _weight(given, layer, lane, demand, record.band_growth)
+                weight = sign * _demand_weight(given, layer, lane, demand, record.band_growth)
                 record.paths += sign
                 if not rank or (is_new and not given.shares_backups):
                     record.load += weight
@@ -152,7 +154,7 @@ def _sort_hits(given: SearchInput, state: SearchState, demand: int, rank: int, h
 def keep_lane_for_undo(state: SearchState, lane: int) -> None:
     """Keep what the lane and its twin were before the round."""
     for direction in lane, state.loads.lanes[0, lane].other_lane:
-        if add_member(state.touched_lanes, direction):
+        if add_to_number_set(state.touched_lanes, direction):
             copy_lane(state.loads, state.loads_before_round, direction)
 
 
@@ -209,7 +211,9 @@ def reprice(given: SearchInput, state: SearchState, lane: int, is_new: bool) -> 
         record = lanes[layer, lane]
         record.spare = most_added_by_a_failure(state.loads, layer, lane)
         need = (
-            _need(record, record.load, record.spare, given.failure_weight) if record.paths else 0.0
+            _needed_capacity(record, record.load, record.spare, given.failure_weight)
+            if record.paths
+            else 0.0
         )
         state.cost_change[JUDGED] += record.slope * (need - record.need)
         record.need = state.need_buffer[layer] = need

@@ -105,7 +105,7 @@ class Rerouter:
         )
         last = (
             self._priced_rows(state.path_rows, start)
-            if series.moved_since_best.members[-1]
+            if series.demands_moved_since_best.members[-1]
             else best
         )
         seconds = (
@@ -149,7 +149,7 @@ class Rerouter:
             ),
             volume_for_routing_cost=period_range.routed_volume,
             linearly_priced_volume=floats(linear_cost_share * self._weights @ volume),
-            least_path_costs=_distances(instance),
+            least_path_costs=_least_path_costs(instance),
             step_ranges=capacity_steps.step_ranges,
             steps=capacity_steps.steps,
             movable=flags(period_range.movable),
@@ -174,7 +174,7 @@ class Rerouter:
             np.zeros((demands, ranks, most), np.int32), np.zeros((demands, ranks), np.int32)
         )
         added = np.zeros((layers, lanes, failures if instance.shares_backups else 0))
-        loads = LaneRecords(self._lanes(start, linear_cost_share), added)
+        loads = LaneRecords(self._lane_records(start, linear_cost_share), added)
         return SearchState(
             loads=loads,
             path_rows=rows,
@@ -193,14 +193,14 @@ class Rerouter:
             random_state=random_stream(self._random),
         )
 
-    def _lanes(self, start: RangeRouting, linear_cost_share: float) -> np.ndarray:
+    def _lane_records(self, start: RangeRouting, linear_cost_share: float) -> np.ndarray:
         period_range, instance = self._range, self._range.instance
         on_lanes, bands, links = instance.on_lanes, instance.bands, len(instance.catalogues)
         lanes = np.zeros((len(period_range.layers), len(instance.ends)), LANE)
         for row, costs, weight in zip(lanes, period_range.layer_costs, self._weights, strict=True):
             for name in "weight", "floor", "ceiling", "surcharge":
                 row[name] = on_lanes(np.minimum(getattr(costs, name), 1e200))
-            row["slope"] = linear_cost_share * weight * _slopes(instance)
+            row["slope"] = linear_cost_share * weight * _lane_unit_prices(instance)
             row["most_need_ratio"] = 1 + bands.deviation_in(costs.period).max(initial=0)
             loads = start.loads[costs.period]
             is_beyond = loads.carried >= on_lanes(bands.candidates)
@@ -217,7 +217,7 @@ class Rerouter:
 
 
 @lru_cache(maxsize=4)
-def _slopes(instance: Instance) -> Floats:
+def _lane_unit_prices(instance: Instance) -> Floats:
     """[lanes] the price of a unit. Room on a link that cannot be extended is worth as much."""
     price = unit_prices(instance.prices)
     usual = price[price > 0].mean() if price.any() else 1 / instance.prices.unit.mean()
@@ -225,7 +225,7 @@ def _slopes(instance: Instance) -> Floats:
 
 
 @lru_cache(maxsize=4)
-def _distances(instance: Instance) -> Floats:
-    costs = instance.on_lanes(instance.prices.routing), _slopes(instance)
+def _least_path_costs(instance: Instance) -> Floats:
+    costs = instance.on_lanes(instance.prices.routing), _lane_unit_prices(instance)
     found = np.array([distances(instance.graph, cost) for cost in costs])
     return floats(np.where((found < 1e-200) | np.isinf(found), 0, found))

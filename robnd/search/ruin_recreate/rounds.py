@@ -22,7 +22,12 @@ from robnd.search.ruin_recreate.recreate import (
     least_remaining_cost,
     write_path,
 )
-from robnd.search.ruin_recreate.ruins import apply_ruin, save_module, saving_per_unit, take_out
+from robnd.search.ruin_recreate.ruins import (
+    apply_ruin,
+    save_module,
+    saving_per_unit,
+    take_out_demand,
+)
 from robnd.search.ruin_recreate.state import (
     JUDGED,
     TRUE,
@@ -30,8 +35,8 @@ from robnd.search.ruin_recreate.state import (
     PathRows,
     SearchInput,
     SearchState,
-    add_member,
-    clear,
+    add_to_number_set,
+    clear_number_set,
     copy_row,
 )
 
@@ -47,7 +52,7 @@ class RoundSeries(NamedTuple):
     reroutes_all_first: bool  # begin by routing all demands anew
     ruin_tallies: Floats  # [ruins, 3] CALLS, WORK and GAIN
     best_rows: PathRows  # the cheapest routing that it passes, by true cost
-    moved_since_best: NumberSet  # the demands that have moved since
+    demands_moved_since_best: NumberSet  # the demands that have moved since
 
 
 @lean_kernel
@@ -62,7 +67,7 @@ def run_rounds(
     """Start from `path_ids` [layers, demands, ranks], whose lanes have `needs` [layers, lanes]."""
     _load_routing(given, state, path_ids, needs)
     for demand in range(len(state.sort_keys)):
-        _commit(state, demand, given.movable[demand])
+        _commit_demand_paths(state, demand, given.movable[demand])
         copy_row(state.path_rows, series.best_rows, demand)
     tallies, done, above_best = series.ruin_tallies, 0, 0.0
     while done < series.total_demand_moves:
@@ -81,7 +86,7 @@ def run_rounds(
         if series.reroutes_all_first and not done:
             for demand in range(len(state.sort_keys)):
                 if given.movable[demand]:
-                    take_out(given, state, demand)
+                    take_out_demand(given, state, demand)
             allowance = np.inf
         else:
             apply_ruin(given, state, series.ruins[kind])
@@ -99,13 +104,15 @@ def run_rounds(
         if is_accepted:
             above_best += state.cost_change[TRUE]
             for demand in state.moved_demands.members[: state.moved_demands.members[-1]]:
-                add_member(series.moved_since_best, demand)
+                add_to_number_set(series.demands_moved_since_best, demand)
         _end_round(state, is_accepted)
         if above_best < 0:
             tallies[kind, GAIN] -= above_best
-            for demand in series.moved_since_best.members[: series.moved_since_best.members[-1]]:
+            for demand in series.demands_moved_since_best.members[
+                : series.demands_moved_since_best.members[-1]
+            ]:
                 copy_row(state.path_rows, series.best_rows, demand)
-            clear(series.moved_since_best)
+            clear_number_set(series.demands_moved_since_best)
             above_best = 0.0
 
 
@@ -126,7 +133,7 @@ def _load_routing(given: SearchInput, state: SearchState, path_ids: Ints, needs:
             )
     for lane in range(lanes.shape[1]):
         reprice(given, state, lane, True)
-    clear(state.touched_lanes)
+    clear_number_set(state.touched_lanes)
 
 
 @helper
@@ -146,7 +153,7 @@ def _recreate(
         * (random_fraction(state.random_state) < 0.5)
     )
     while True:
-        _sort(given, state, moved[first : moved[-1]])
+        _order_demands(given, state, moved[first : moved[-1]])
         limit, to_come = allowance + chain_limit * (further_modules > 0), 0.0
         for demand in moved[first : moved[-1]]:
             to_come += _least_demand_cost(given, demand)
@@ -200,7 +207,7 @@ def _best_lane_to_empty(state: SearchState) -> tuple[int, int]:
 
 
 @specialised
-def _sort(given: SearchInput, state: SearchState, demands: Ints) -> None:
+def _order_demands(given: SearchInput, state: SearchState, demands: Ints) -> None:
     """Mostly the largest first."""
     noise = 4 * random_fraction(state.random_state) ** 3
     for at, demand in enumerate(demands):
@@ -220,15 +227,15 @@ def _end_round(state: SearchState, is_accepted: bool) -> None:
             copy_lane(state.loads_before_round, state.loads, lane)
     for demand in state.moved_demands.members[: state.moved_demands.members[-1]]:
         if is_accepted:
-            _commit(state, demand, True)
+            _commit_demand_paths(state, demand, True)
         else:
             copy_row(state.path_rows_before_round, state.path_rows, demand)
-    clear(state.touched_lanes)
-    clear(state.moved_demands)
+    clear_number_set(state.touched_lanes)
+    clear_number_set(state.moved_demands)
 
 
 @specialised
-def _commit(state: SearchState, demand: int, is_movable: bool) -> None:
+def _commit_demand_paths(state: SearchState, demand: int, is_movable: bool) -> None:
     for is_on in range(2):
         kept = state.path_rows_before_round
         for rank in range(kept.hop_counts.shape[1]):

@@ -13,7 +13,7 @@ from robnd.search.ruin_recreate.state import (
     BARRED,
     SearchInput,
     SearchState,
-    add_member,
+    add_to_number_set,
 )
 from robnd.tuning import RuinShares
 
@@ -103,7 +103,7 @@ def save_module(given: SearchInput, state: SearchState, layer: int, lane: int) -
             if not state.moved_demands.is_member[demand] and _is_on_lane_in_failure(
                 given, state, demand, direction, failure
             ):
-                take_out(given, state, demand)
+                take_out_demand(given, state, demand)
                 worst = _worst_failure(state, layer, direction)
                 if worst != failure:
                     failure, tries = worst, count
@@ -124,8 +124,8 @@ def saving_per_unit(state: SearchState, layer: int, lane: int) -> float:
 
 
 @specialised
-def take_out(given: SearchInput, state: SearchState, demand: int) -> None:
-    if add_member(state.moved_demands, demand):
+def take_out_demand(given: SearchInput, state: SearchState, demand: int) -> None:
+    if add_to_number_set(state.moved_demands, demand):
         put_on_or_take_off(given, state, demand, -1)
 
 
@@ -191,7 +191,7 @@ def _list_demands(state: SearchState, lane: int) -> int:
 def _take_few(given: SearchInput, state: SearchState, lane: int, wanted: int) -> None:
     count = _list_demands(state, lane)
     for _ in range(min(wanted, count)):
-        take_out(given, state, state.demand_buffer[random_index(state.random_state, count)])
+        take_out_demand(given, state, state.demand_buffer[random_index(state.random_state, count)])
 
 
 @helper
@@ -212,7 +212,7 @@ def _take_all(given: SearchInput, state: SearchState, lane: int, one: int, other
                 passes[demand] |= ends * state.demand_is_on_lane[graph.lane[arc], demand]
     for demand in range(len(state.sort_keys)):
         if passes[demand] == 3:
-            take_out(given, state, demand)
+            take_out_demand(given, state, demand)
 
 
 @specialised

@@ -119,7 +119,7 @@ def number_set(count: int) -> NumberSet:
 
 
 @specialised
-def add_member(numbers: NumberSet, number: int) -> bool:
+def add_to_number_set(numbers: NumberSet, number: int) -> bool:
     """Tell whether it is new."""
     if numbers.is_member[number]:
         return False
@@ -129,7 +129,7 @@ def add_member(numbers: NumberSet, number: int) -> bool:
 
 
 @specialised
-def clear(numbers: NumberSet) -> None:
+def clear_number_set(numbers: NumberSet) -> None:
     for at in range(numbers.members[-1]):
         numbers.is_member[numbers.members[at]] = False
     numbers.members[-1] = 0

@@ -19,7 +19,9 @@ _SHIFT = np.argsort([(_DE_BRUIJN << shift) % 2**64 >> 58 for shift in range(64)]
 
 
 @specialised
-def weight_on(given: TrimmingInput, state: TrimmingState, demand: int, lane: int) -> np.float32:
+def demand_weight_on_lane(
+    given: TrimmingInput, state: TrimmingState, demand: int, lane: int
+) -> np.float32:
     rise = 0.0
     for band in range(index(given.band_rises.shape[1])):
         rise = max(
@@ -42,7 +44,10 @@ def put_on_or_take_off(given: TrimmingInput, state: TrimmingState, demand: int, 
         members = state.backs_up_on if rank else state.works_on
         for hop in range(hops[rank]):
             lane = index(paths[rank, hop])
-            record, weight = state.lanes[lane], sign * weight_on(given, state, demand, lane)
+            record, weight = (
+                state.lanes[lane],
+                sign * demand_weight_on_lane(given, state, demand, lane),
+            )
             members[lane, word] = (
                 members[lane, word] | bit if sign > 0 else members[lane, word] & ~bit
             )
@@ -96,7 +101,7 @@ def list_demands(given: TrimmingInput, state: TrimmingState, lane: int, in_state
 
 
 @specialised
-def no_failure(given: TrimmingInput) -> int:
+def state_without_failure(given: TrimmingInput) -> int:
     """The number of that state."""
     return len(given.failures.down_start) - 1
 
@@ -106,7 +111,7 @@ def set_capacity(given: TrimmingInput, state: TrimmingState, lane: int, capacity
     """Without a failure the room is another, and that state's added load makes up for it."""
     record, in_failure = state.lanes[lane], capacity / given.failure_weight
     record.room = in_failure * _ROUNDING - record.base_load
-    state.added_load[lane, no_failure(given)] = in_failure - capacity
+    state.added_load[lane, state_without_failure(given)] = in_failure - capacity
     _find_most_added(state, lane)
 
 
@@ -117,7 +122,7 @@ def overflows(state: TrimmingState, lane: int) -> bool:
 
 
 @allocating_helper
-def work_out_anew(
+def recompute_lane_load(
     given: TrimmingInput, state: TrimmingState, bands: PeriodBands, own: CandidateLinks | None,
     lane: int,
 ) -> None:  # fmt: skip
@@ -144,13 +149,13 @@ def _add_up(
     record, added, rows = state.lanes[lane], state.added_load[lane], state.routing
     for band in range(state.band_duals.shape[1]):
         state.band_duals[lane, band] = max(state.band_duals[lane, band], 0.0)
-    for at in range(no_failure(given) + 1):
+    for at in range(state_without_failure(given) + 1):
         added[at] = 0
     usual = 0.0
     for is_backup in range(2):  # the last state hits all demands
-        in_state = len(state.is_hit_by) - 1 if is_backup else no_failure(given)
+        in_state = len(state.is_hit_by) - 1 if is_backup else state_without_failure(given)
         for demand in state.demand_buffer[: list_demands(given, state, lane, in_state)]:
-            weight = weight_on(given, state, demand, lane)
+            weight = demand_weight_on_lane(given, state, demand, lane)
             usual += 0.0 if is_backup else float(weight)
             for rank in range(is_backup, rows.hop_counts.shape[1] if is_backup else 1):
                 path, is_on = rows.lanes[demand, rank, : rows.hop_counts[demand, rank]], False

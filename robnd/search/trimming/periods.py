@@ -14,7 +14,7 @@ from robnd.problem.purchasing.purchases import capacities
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, levels_for
 from robnd.search.trimming.state import CapacityLevels
-from robnd.search.trimming.trimmer import Task, Trimmer
+from robnd.search.trimming.trimmer import Trimmer, TrimmingTask
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 
 
@@ -67,7 +67,7 @@ class PeriodTrimming:
         needs, shares = self._needs(), self._traffic_shares(period, period_range.periods)
         needs[period] = link_needs(instance, start.loads[period])
         levels = capacity_levels(instance, period, needs, shares, np.zeros(len(needs), bool))
-        task = Task(
+        task = TrimmingTask(
             period,
             start.path_ids,
             levels,
@@ -78,7 +78,7 @@ class PeriodTrimming:
         )
         found = self._trimmer.run(task, self._steps * effort, self.deadline)
         routing = start if found is None else period_range.priced_routing(found)
-        self._count(began, start.cost, routing.cost)
+        self._tally(began, start.cost, routing.cost)
         return routing if routing.cost <= start.cost else start
 
     def _steps_by_stage(self, effort: float, progress: float) -> dict[Stage, float]:
@@ -96,13 +96,13 @@ class PeriodTrimming:
         period_range = PeriodRange.of_one(self.working_plan, period)
         needs = self._first_needs(stage, proposed)
         levels = self._levels(period, needs, looks_ahead)
-        cost_of = partial(self._cost, levels, period)
+        cost_of = partial(self._routing_cost_at_levels, levels, period)
         own = best = period_range.current_routing()
         if busier is not None and not np.array_equal(busier, own.path_ids):
             other = period_range.priced_routing(busier)
             best = min(own, other, key=lambda routing: (cost_of(routing), routing.cost))
         before = cost_of(best)
-        task = Task(
+        task = TrimmingTask(
             period,
             own.path_ids,
             levels,
@@ -116,7 +116,7 @@ class PeriodTrimming:
             routing = period_range.priced_routing(found)
             if cost_of(routing) <= before or (period in proposed and busier is None):
                 best = routing
-        self._count(began, before, cost_of(best))
+        self._tally(began, before, cost_of(best))
         period_range.keep_routing(best)
         return best.path_ids
 
@@ -152,10 +152,12 @@ class PeriodTrimming:
         shares[period] = 1
         return shares
 
-    def _cost(self, levels: CapacityLevels, period: int, routing: RangeRouting) -> float:
+    def _routing_cost_at_levels(
+        self, levels: CapacityLevels, period: int, routing: RangeRouting
+    ) -> float:
         instance, loads = self._instance, routing.loads[period]
         return cost_at(levels, link_needs(instance, loads)) + routing_cost(instance, period, loads)
 
-    def _count(self, began: float, before: float, after: float) -> None:
+    def _tally(self, began: float, before: float, after: float) -> None:
         gain = before - after if after < before < np.inf else 0.0
         self.tallies.add({"trim_capacity": Tally(1, time.monotonic() - began, gain)})

@@ -9,7 +9,7 @@ from robnd.problem.routing.backups import failures_to_survive
 from robnd.problem.routing.failures import failures_on
 from robnd.problem.routing.graph import pop, push
 from robnd.problem.routing.shortest import DELAY_FIT, NO_PATH, along
-from robnd.search.trimming.loads import put_on_or_take_off, weight_on
+from robnd.search.trimming.loads import demand_weight_on_lane, put_on_or_take_off
 from robnd.search.trimming.state import PATH_SEARCHES, TrimmingInput, TrimmingState
 
 _ZERO, _ONE = np.float32(0), np.float32(1)
@@ -31,7 +31,7 @@ def reroute(given: TrimmingInput, state: TrimmingState, demand: int, backup_only
         old += _backup_lane_cost(given, state, demand, lane, hits)
     old += cost
     if backup_only or given.keeps_working_path[demand]:
-        tried_hops[0] = _copy(paths[0, : hops[0]], tried[0])
+        tried_hops[0] = _copy_path(paths[0, : hops[0]], tried[0])
     else:
         tried_hops[0] = _working_path(given, state, demand, tried[0])
         working = tried[0, : max(tried_hops[0], 0)]
@@ -44,7 +44,7 @@ def reroute(given: TrimmingInput, state: TrimmingState, demand: int, backup_only
         cost += state.path_search.distance[target] if tried_hops[1] > 0 else np.inf
     if cost <= old + same:
         for rank in range(2):
-            hops[rank] = _copy(tried[rank, : tried_hops[rank]], paths[rank])
+            hops[rank] = _copy_path(tried[rank, : tried_hops[rank]], paths[rank])
     put_on_or_take_off(given, state, demand, 1)
     return cost < old - 10 * same
 
@@ -69,7 +69,7 @@ def _lane_cost(
     given: TrimmingInput, state: TrimmingState, demand: int, lane: int, hits: int
 ) -> np.float32:
     """In the first `hits` states of the buffer, or with −1 in all."""
-    record, weight = state.lanes[index(lane)], weight_on(given, state, demand, lane)
+    record, weight = state.lanes[index(lane)], demand_weight_on_lane(given, state, demand, lane)
     excess, cost = record.usual_load + weight - record.room, _ZERO
     if excess + record.most_added + given.rules.margin > 0:
         added, state_weight = state.added_load[index(lane)], state.overflow_weight[index(lane)]
@@ -167,7 +167,7 @@ def _cheapest_path(
 
 
 @specialised
-def _copy(lanes: Ints, row: Ints) -> int:
+def _copy_path(lanes: Ints, row: Ints) -> int:
     for hop in range(len(lanes)):
         row[hop] = lanes[hop]
     return len(lanes)

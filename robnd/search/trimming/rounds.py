@@ -13,10 +13,10 @@ from robnd.problem.uncertainty.lane_worst_case import CandidateLinks, PeriodBand
 from robnd.search.trimming.levels import change_level, lower_to_fit, lower_to_target, total_cost
 from robnd.search.trimming.loads import (
     list_demands,
-    no_failure,
     overflows,
     put_on_or_take_off,
-    work_out_anew,
+    recompute_lane_load,
+    state_without_failure,
 )
 from robnd.search.trimming.reroute import reroute
 from robnd.search.trimming.state import FITS, ROUNDS, TARGET, TrimmingInput, TrimmingState
@@ -39,7 +39,7 @@ def run_rounds(
             for lane in range(len(state.lanes)):
                 is_drawn = random_fraction(state.random_state) < given.rules.refresh_chance
                 if may_fit or is_drawn or overflows(state, lane):
-                    work_out_anew(given, state, bands, own, lane)
+                    recompute_lane_load(given, state, bands, own, lane)
         if not _end_round(given, state, is_first):
             return False
         is_first = False
@@ -58,7 +58,7 @@ def _reroute_overflow(given: TrimmingInput, state: TrimmingState) -> bool:
         if count:
             place = int(random_fraction(random) ** rules.large_demand_bias * count)
             demand = state.demand_buffer[place]
-            is_backup = _has(state.backs_up_on[lane], given.volume_rank[demand])
+            is_backup = _has_demand(state.backs_up_on[lane], given.volume_rank[demand])
             backup_only = is_backup and random_fraction(random) < rules.backup_only_chance
             has_gained = reroute(given, state, demand, backup_only)
         if not has_gained:
@@ -74,7 +74,7 @@ def _reroute_overflow(given: TrimmingInput, state: TrimmingState) -> bool:
 
 
 @specialised
-def _has(demands: np.ndarray, place: int) -> bool:
+def _has_demand(demands: np.ndarray, place: int) -> bool:
     return bool(demands[place >> 6] >> np.uint64(place & 63) & np.uint64(1))
 
 
@@ -88,7 +88,7 @@ def _random_overflow(given: TrimmingInput, state: TrimmingState) -> tuple[int, i
         return -1, 0
     lane, count = found[random_index(state.random_state, count)], 0
     record = state.lanes[lane]
-    for at in range(no_failure(given) + 1):
+    for at in range(state_without_failure(given) + 1):
         found[count] = at
         count += record.usual_load + state.added_load[lane, at] > record.room
     return lane, found[random_index(state.random_state, count)]

@@ -31,7 +31,7 @@ _STEPS_BETWEEN_LOOKS = 5000  # at the clock
 _NEVER_FULL = -1e30  # the load that a state adds which only fills up a row
 
 
-class Task(NamedTuple):
+class TrimmingTask(NamedTuple):
     """What to trim."""
 
     period: int
@@ -53,7 +53,7 @@ class Trimmer:
     ) -> None:
         self._instance, self._pool, self._tuning, self._random = instance, pool, tuning, random
 
-    def run(self, task: Task, steps: float, deadline: float) -> Ints | None:
+    def run(self, task: TrimmingTask, steps: float, deadline: float) -> Ints | None:
         """The cheapest routing [demands, ranks] that it finds, if any."""
         given, state = self._input(task), self._state(task)
         bands, own, _ = load_model(self._instance, task.period)
@@ -69,7 +69,7 @@ class Trimmer:
         lanes, hops = state.best_routing
         return add_rows(self._pool, np.arange(len(task.path_ids)), lanes[:-1], hops[:-1])
 
-    def _input(self, task: Task) -> TrimmingInput:
+    def _input(self, task: TrimmingTask) -> TrimmingInput:
         instance, period, tuning = self._instance, task.period, self._tuning
         volume, admissible = instance.traffic.volume[period], instance.admissible
         by_volume = instance.traffic.by_volume[period]
@@ -94,18 +94,18 @@ class Trimmer:
             volume_rank=ints(np.argsort(by_volume)),
             volume=floats(volume),
             band_rises=floats(volume[:, None] * np.maximum(instance.bands.deviation_in(period), 0)),
-            least_path_costs=_path_costs(instance, tuning.path_cost)[1],
+            least_path_costs=_lane_costs_and_distances(instance, tuning.path_cost)[1],
             levels=task.levels,
             failure_weight=instance.failure_weight,
             rules=TrimmingRules(**rules),
         )
 
-    def _state(self, task: Task) -> TrimmingState:
+    def _state(self, task: TrimmingTask) -> TrimmingState:
         instance, path_ids, first_levels = self._instance, task.path_ids, task.first_levels
         demands, nodes, lanes = len(path_ids), len(instance.network.nodes), len(instance.ends)
         states, words = len(instance.failures.down_start), -(-demands // 64)
         records = np.zeros(lanes, LANE)
-        records["path_cost"] = _path_costs(instance, self._tuning.path_cost)[0]
+        records["path_cost"] = _lane_costs_and_distances(instance, self._tuning.path_cost)[0]
         records["fee"] = instance.on_lanes(instance.prices.routing) * task.fee_factor
         added = np.zeros((lanes, -(-states // 32) * 32), np.float32)
         added[:, states:] = _NEVER_FULL
@@ -148,7 +148,7 @@ class Trimmer:
 
 
 @lru_cache(maxsize=4)
-def _path_costs(instance: Instance, mean: float) -> tuple[Floats, Floats]:
+def _lane_costs_and_distances(instance: Instance, mean: float) -> tuple[Floats, Floats]:
     """[lanes] in proportion to what a unit of load costs there, and the least sums of those."""
     price = unit_prices(instance.prices)
     price = np.where(price > 0, price, price[price > 0].mean() if price.any() else 0.0)

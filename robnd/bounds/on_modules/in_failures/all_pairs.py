@@ -39,14 +39,14 @@ class AllPairs(NamedTuple):
     passing: Floats  # [nodes]
 
 
-def padded(nodes: int) -> int:
+def padded_node_count(nodes: int) -> int:
     """A compiled loop takes 32 numbers in a turn, and is slow on those that are left over."""
     return -(-nodes // 32) * 32
 
 
 def all_pairs_for(graph: Graph) -> AllPairs:
     nodes = len(graph.arc_start) - 1
-    shape = nodes, padded(nodes)
+    shape = nodes, padded_node_count(nodes)
     return AllPairs(
         np.zeros(len(graph.lane_link), np.int32),
         np.zeros(shape, np.int32),
@@ -58,7 +58,7 @@ def all_pairs_for(graph: Graph) -> AllPairs:
 
 
 @specialised
-def take_down(failures: Failures, state: int, per_lane: np.ndarray, value: float) -> None:
+def set_on_down_lanes(failures: Failures, state: int, per_lane: np.ndarray, value: float) -> None:
     """Give the lanes that are down in that state this value."""
     for entry in range(failures.down_start[max(state, 0)], failures.down_start[state + 1]):
         for lane in range(failures.down_link[entry], len(per_lane), failures.links):
@@ -74,7 +74,7 @@ def find_all_distances(
     nodes, width = index(distance.shape[0]), index(distance.shape[1])
     for lane in range(index(len(length))):
         length[lane] = lengths[lane] * scale
-    take_down(failures, state, length, NO_WAY)
+    set_on_down_lanes(failures, state, length, NO_WAY)
     for node in range(nodes):
         for other in range(width):
             distance[node, other] = NO_WAY
@@ -110,7 +110,7 @@ def total_distance(
 
 
 @helper
-def route_all(traffic: StateTraffic, pairs: AllPairs, state: int, load: Floats) -> None:
+def load_shortest_paths(traffic: StateTraffic, pairs: AllPairs, state: int, load: Floats) -> None:
     """Fill in `load` [lanes], after `total_distance` with lengths above 0."""
     graph, (length, distance, next_arc, _, waiting, passing) = traffic.graph, pairs
     nodes, width = index(distance.shape[0]), index(distance.shape[1])

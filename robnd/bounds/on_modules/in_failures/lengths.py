@@ -4,8 +4,8 @@ from robnd.bounds.on_modules.in_failures.all_pairs import (
     LONGEST,
     AllPairs,
     StateTraffic,
-    route_all,
-    take_down,
+    load_shortest_paths,
+    set_on_down_lanes,
     total_distance,
 )
 from robnd.kernels import lean_kernel
@@ -31,9 +31,9 @@ def lengthen_full_lanes(
         for lane in range(len(length)):
             length[lane], mean_load[lane] = max(best[lane], SHORTEST), 0.0
         for step, step_size in enumerate(step_sizes):
-            take_down(traffic.failures, state, length, 0.0)
+            set_on_down_lanes(traffic.failures, state, length, 0.0)
             total, supplied = total_distance(traffic, pairs, length, LONGEST, state), 1e-300
-            route_all(traffic, pairs, state, load)
+            load_shortest_paths(traffic, pairs, state, load)
             for lane in range(len(length)):
                 supplied += length[lane] * capacity[lane]
             ratio, longest, fullest = total / supplied, 1e-300, 0.0

@@ -17,7 +17,8 @@ class Metrics(NamedTuple):
         return Metrics(*(column[rows] for column in self))
 
     def joined(self, other: "Metrics") -> "Metrics":
-        return Metrics._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
+        columns: list[tuple[np.ndarray, np.ndarray]] = list(zip(self, other, strict=True))
+        return Metrics._make(map(np.concatenate, columns))
 
 
 class MetricPool:

@@ -26,12 +26,12 @@ class BandedDemands(NamedTuple):
     paths: Paths
     deviation: Floats  # [demands, bands] all upward
     band_end: Ints  # [lanes, bands] the demands that this band and those before it hold
-    most_rising: int  # no more demands than the largest so many are tried in a band
+    most_demands_in_bands: int  # no more demands than the largest so many are tried in a band
     nearness: float  # a lane is near if its detour is below this share of the demand's rise
     least_gain: float  # the share of its rise without which a demand is not worth a band's room
 
 
-class Scenario(NamedTuple):
+class RisenDemands(NamedTuple):
     """Room to work in."""
 
     risen_count: Ints  # [lanes] the demands that are in a band there
@@ -42,7 +42,7 @@ class Scenario(NamedTuple):
 @lean_kernel
 def find_least_totals(
     graph: Graph, failures: Failures, demands: BandedDemands, pairs: AllPairs, scratch: Scratch,
-    scenario: Scenario, lengths: Floats, states: Ints, totals: Floats,
+    scenario: RisenDemands, lengths: Floats, states: Ints, totals: Floats,
 ) -> None:  # fmt: skip
     """Add to `totals` [cuts, 2] Σ volume · distance, and what the bands add to that.
 
@@ -62,19 +62,23 @@ def find_least_totals(
                 for lane in kept:
                     totals[cut, 0] += volume * pairs.length[lane]
                     totals[cut, 1] += (
-                        volume * pairs.length[lane] * _deviation(demands, scenario, demand, lane)
+                        volume
+                        * pairs.length[lane]
+                        * _deviation_on_lane(demands, scenario, demand, lane)
                     )
                     scenario.risen_count[lane] += 1
             elif 0 < least < NO_WAY and (state < 0 or demands.is_protected[demand]):
                 totals[cut, 0] += volume * least
-                if demand < demands.most_rising:
-                    totals[cut, 1] += volume * _rise(
+                if demand < demands.most_demands_in_bands:
+                    totals[cut, 1] += volume * _put_demand_in_bands(
                         graph, demands, pairs, scratch, scenario, demand
                     )
 
 
 @specialised
-def _deviation(demands: BandedDemands, scenario: Scenario, demand: int, lane: int) -> float:
+def _deviation_on_lane(
+    demands: BandedDemands, scenario: RisenDemands, demand: int, lane: int
+) -> float:
     """In the first band that has room on the lane."""
     for band in range(demands.band_end.shape[1]):
         if scenario.risen_count[lane] < demands.band_end[lane, band]:
@@ -83,8 +87,8 @@ def _deviation(demands: BandedDemands, scenario: Scenario, demand: int, lane: in
 
 
 @helper
-def _rise(
-    graph: Graph, demands: BandedDemands, pairs: AllPairs, scratch: Scratch, scenario: Scenario,
+def _put_demand_in_bands(
+    graph: Graph, demands: BandedDemands, pairs: AllPairs, scratch: Scratch, scenario: RisenDemands,
     demand: int,
 ) -> float:  # fmt: skip
     """Put the demand in bands if that is worth it, and return how much longer its way then is."""
@@ -99,7 +103,7 @@ def _rise(
     for arc in arcs:
         lane, tail, head = index(graph.lane[arc]), index(graph.tail[arc]), index(graph.head[arc])
         if distance[source, tail] + length[lane] + distance[head, target] <= near:
-            deviation = _deviation(demands, scenario, demand, lane)
+            deviation = _deviation_on_lane(demands, scenario, demand, lane)
             risen[lane], highest = length[lane] * (1 + deviation), max(highest, deviation)
     if not highest:
         return 0.0

@@ -10,7 +10,7 @@ from robnd.problem.arrays import Floats, index
 _SAFETY = 1e-6  # taken off a need, in divisors, before it is rounded up
 
 
-class Supplied(NamedTuple):
+class ModulesInPlace(NamedTuple):
     """What a solution of the model has in place. A link's last *kind* of variable is its setup."""
 
     size: Floats  # [links, kinds − 1] of its modules, or 0
@@ -20,7 +20,7 @@ class Supplied(NamedTuple):
 
 @helper
 def round_to_divisor(
-    point: Supplied, length: Floats, need: float, divisor: float, row: Floats
+    point: ModulesInPlace, length: Floats, need: float, divisor: float, row: Floats
 ) -> tuple[float, float, float]:
     """Mixed-integer rounding. Write the `row` [links, kinds] for the links that have a `length`.
 
@@ -49,7 +49,7 @@ def round_to_divisor(
 
 @lean_kernel
 def round_deepest(
-    point: Supplied, lengths: Floats, needs: Floats, rows: Floats, found: Floats
+    point: ModulesInPlace, lengths: Floats, needs: Floats, rows: Floats, found: Floats
 ) -> None:
     """For `lengths` [cuts, links], fill in `rows` [cuts, links, kinds] and `found` [cuts, 2], which
     has each row's right side and how far it cuts the point off.

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from robnd.bounds.on_modules.in_failures.metric_pool import MetricPool, Metrics
-from robnd.bounds.on_modules.in_failures.rounding import Supplied, round_deepest
+from robnd.bounds.on_modules.in_failures.rounding import ModulesInPlace, round_deepest
 from robnd.bounds.on_modules.in_failures.traffic import FailureTraffic
-from robnd.bounds.on_modules.in_failures.whole_lengths import Walks, walk_to_cuts
+from robnd.bounds.on_modules.in_failures.whole_lengths import LengthWalks, walk_to_cuts
 from robnd.bounds.on_modules.module_model import ModuleCuts
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
@@ -68,24 +68,26 @@ class MetricSeparator:
         self, point: Floats, deadline: float, walks: int = 0, length_steps: int = 0
     ) -> ModuleCuts:
         """From the pool, from so many `walks`, and from so many steps on each state's lengths."""
-        supplied = self._supplied(point)
-        tight = self._tightest(supplied)[: self._tuning.tried_from_pool]
-        cuts, depths = self._rounded(tight, supplied, len(point))
-        new = self._by_steps(supplied, length_steps, deadline) if length_steps else tight[:0]
+        supplied = self._modules_at(point)
+        tight = self._metrics_by_rising_slack(supplied)[: self._tuning.tried_from_pool]
+        cuts, depths = self._violated_roundings(tight, supplied, len(point))
+        new = (
+            self._metrics_by_steps(supplied, length_steps, deadline) if length_steps else tight[:0]
+        )
         if walks and time.monotonic() < deadline:
             starts = np.r_[tight[np.argsort(-depths)][: 2 * walks], new]
-            new = np.r_[new, self._by_walks(supplied, starts, walks)]
-        cuts = cuts.joined(self._rounded(new, supplied, len(point))[0])
+            new = np.r_[new, self._metrics_by_walks(supplied, starts, walks)]
+        cuts = cuts.joined(self._violated_roundings(new, supplied, len(point))[0])
         if len(self.pool.metrics.states) > 2 * self._tuning.pool_size:
             self.pool.keep(self.tightest_metrics(point))
         return cuts.most_violated(point, self._tuning.cuts_per_round, 1e-3)
 
     def tightest_metrics(self, point: Floats) -> Metrics:
-        order = self._tightest(self._supplied(point))
+        order = self._metrics_by_rising_slack(self._modules_at(point))
         return self.pool.metrics.subset(order[: self._tuning.pool_size])
 
     def unrounded(self, numbers: np.ndarray, width: int) -> ModuleCuts:
-        lengths, needs = self._by_link(numbers)
+        lengths, needs = self._lengths_by_link(numbers)
         rows = np.zeros((len(numbers), *self._variables.number.shape))
         rows[..., :-1] = lengths[..., None] * self._variables.size
         largest = rows.max(axis=(1, 2), initial=0)
@@ -94,7 +96,7 @@ class MetricSeparator:
         )
         return cuts.subset((needs > 0) & (largest > 0))
 
-    def _supplied(self, point: Floats) -> Supplied:
+    def _modules_at(self, point: Floats) -> ModulesInPlace:
         number, size, _ = self._variables
         count = np.where(number >= 0, point[number], 0.0)
         count[number[:, -1] < 0, -1] = _NO_SETUP
@@ -102,13 +104,13 @@ class MetricSeparator:
         use = np.bincount(which.ravel(), ((count[:, :-1] + 0.01) * size).ravel())
         odds = use * self._random.random(len(use))
         divisors = np.sort(sizes[np.argsort(-odds)][: min(_MOST_DIVISORS, np.count_nonzero(use))])
-        return Supplied(size, floats(count), floats(divisors if len(divisors) else [1]))
+        return ModulesInPlace(size, floats(count), floats(divisors if len(divisors) else [1]))
 
-    def _bought(self, supplied: Supplied) -> Floats:
+    def _bought_capacity(self, supplied: ModulesInPlace) -> Floats:
         """[lanes]."""
         return self._instance.on_lanes((supplied.size * supplied.in_place[:, :-1]).sum(axis=1))
 
-    def _by_link(self, numbers: np.ndarray | slice) -> tuple[Floats, Floats]:
+    def _lengths_by_link(self, numbers: np.ndarray | slice) -> tuple[Floats, Floats]:
         """Their lengths [cuts, links], and what they need beyond the existing capacity."""
         lengths, _, totals = (column[numbers] for column in self.pool.metrics)
         links, least = len(self._variables.existing), totals[:, 1]
@@ -122,18 +124,18 @@ class MetricSeparator:
         )
         return lengths, least - lengths @ self._variables.existing
 
-    def _tightest(self, supplied: Supplied) -> np.ndarray:
+    def _metrics_by_rising_slack(self, supplied: ModulesInPlace) -> np.ndarray:
         """The numbers of those that need any module, by rising slack."""
-        lengths, needs = self._by_link(slice(None))
-        slack = lengths @ self._bought(supplied)[: lengths.shape[1]] - needs
+        lengths, needs = self._lengths_by_link(slice(None))
+        slack = lengths @ self._bought_capacity(supplied)[: lengths.shape[1]] - needs
         order = np.argsort(slack / np.sqrt(np.einsum("ij,ij->i", lengths, lengths) + 1e-9))
         return order[needs[order] > 0]
 
-    def _rounded(
-        self, numbers: np.ndarray, supplied: Supplied, width: int
+    def _violated_roundings(
+        self, numbers: np.ndarray, supplied: ModulesInPlace, width: int
     ) -> tuple[ModuleCuts, Floats]:
         """Those that are violated, and how far each of them all is."""
-        lengths, needs = self._by_link(numbers)
+        lengths, needs = self._lengths_by_link(numbers)
         rows, found = (
             np.zeros((len(numbers), *supplied.in_place.shape)),
             np.zeros((len(numbers), 2)),
@@ -148,17 +150,19 @@ class MetricSeparator:
         coefficients[:, number[number >= 0]] = rows[:, number >= 0]
         return ModuleCuts(coefficients, least)
 
-    def _rise(self) -> float:
+    def _band_factor(self) -> float:
         """The factor that the bands tend to put on the traffic."""
         nominal, least = self.pool.metrics.totals[-300:].T
         ratios = least[nominal > 0] / nominal[nominal > 0]
         least = self._likely_needs.rise if self._likely_needs else 0.01
         return max(least, float(np.median(ratios)) if len(ratios) else 1.0)
 
-    def _by_steps(self, supplied: Supplied, steps: int, deadline: float) -> np.ndarray:
+    def _metrics_by_steps(
+        self, supplied: ModulesInPlace, steps: int, deadline: float
+    ) -> np.ndarray:
         """Lanes that the shortest paths overload get longer, until too little capacity shows."""
         tuning, states = self._tuning, np.roll(self._traffic.states, -self._next_state)
-        capacity = self._existing + self._bought(supplied) + 1e-3 * supplied.divisors[0]
+        capacity = self._existing + self._bought_capacity(supplied) + 1e-3 * supplied.divisors[0]
         if not self._lengths.any():
             self._lengths[:] = (capacity + 0.1 * capacity.mean()) ** -0.5
         step_sizes, found = np.geomspace(*tuning.length_step_sizes, steps), []
@@ -168,7 +172,7 @@ class MetricSeparator:
                 start, tuning.least_first_length * start.max(axis=1, keepdims=True) + 1e-9
             )
             lengths, _, ratios = self._traffic.lengthened(
-                some, start, capacity / self._rise(), step_sizes, tuning.near_ratio
+                some, start, capacity / self._band_factor(), step_sizes, tuning.near_ratio
             )
             lengths = self._lengths[some] = lengths / (lengths.max(axis=1, keepdims=True) + 1e-300)
             is_near, is_short = ratios > tuning.near_ratio, ratios > 0.99
@@ -181,18 +185,20 @@ class MetricSeparator:
                 break
         return np.concatenate(found)
 
-    def _by_walks(self, supplied: Supplied, starts: np.ndarray, count: int) -> np.ndarray:
+    def _metrics_by_walks(
+        self, supplied: ModulesInPlace, starts: np.ndarray, count: int
+    ) -> np.ndarray:
         """From the links around some regions, and from the `starts` that have small lengths."""
-        tuning, metrics, bought = self._tuning, self.pool.metrics, self._bought(supplied)
+        tuning, metrics, bought = self._tuning, self.pool.metrics, self._bought_capacity(supplied)
         starts = starts[metrics.lengths[starts].max(axis=1, initial=0) <= 2 * tuning.longest]
         starts = self._random.permutation(starts)[: count - count // 4]
         around = self._random_cut_sets(max(count // 4, min(count - len(starts), count // 2), 1))
         largest = around * (self._existing + bought) * self._random.uniform(0.7, 1, around.shape)
         states = np.r_[largest.argmax(axis=1) % len(supplied.size), metrics.states[starts]]
-        walks = Walks(
+        walks = LengthWalks(
             np.vstack([around, metrics.lengths[starts]], dtype=float), states.astype(np.int32),
             np.zeros(len(states)), tuning.walk_steps, tuning.longest, tuning.slack_weight,
-            tuning.temperature, self._rise(), self._existing, floats(bought),
+            tuning.temperature, self._band_factor(), self._existing, floats(bought),
             np.zeros((3, len(bought))), np.zeros(supplied.in_place.shape),
             random_stream(self._random),
         )  # fmt: skip

@@ -4,11 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.bounds.on_modules.in_failures.all_pairs import StateTraffic, all_pairs_for, padded
+from robnd.bounds.on_modules.in_failures.all_pairs import (
+    StateTraffic,
+    all_pairs_for,
+    padded_node_count,
+)
 from robnd.bounds.on_modules.in_failures.lengths import lengthen_full_lanes
 from robnd.bounds.on_modules.in_failures.right_sides import (
     BandedDemands,
-    Scenario,
+    RisenDemands,
     find_least_totals,
 )
 from robnd.bounds.on_modules.traffic import StageTraffic
@@ -22,7 +26,7 @@ from robnd.tuning import FailureBoundTuning
 _SAFETY = 1 - 1e-8
 
 
-class Routed(NamedTuple):
+class ShortestPathLoads(NamedTuple):
     """By state."""
 
     lengths: Floats  # [states, lanes]
@@ -53,7 +57,7 @@ class FailureTraffic:
         """
         instance, graph, totals = self.instance, self.instance.graph, np.zeros((len(states), 2))
         lanes, arcs = len(graph.lane_link), np.zeros(len(graph.lane) + 2, np.int32)
-        scenario = Scenario(np.zeros(lanes, np.int32), np.zeros(lanes), arcs)
+        scenario = RisenDemands(np.zeros(lanes, np.int32), np.zeros(lanes), arcs)
         find_least_totals(
             graph, instance.failures, self._demands, self.pairs, self._scratch, scenario,
             floats(lengths), ints(states), totals,
@@ -67,7 +71,7 @@ class FailureTraffic:
 
     def lengthened(
         self, states: Ints, lengths: Floats, capacity: Floats, step_sizes: Floats, enough: float = 0
-    ) -> Routed:
+    ) -> ShortestPathLoads:
         """As `lengthen_full_lanes` leaves them."""
         lengths = np.vstack(
             [lengths / lengths.max(axis=1, keepdims=True, initial=1e-300), capacity]
@@ -77,7 +81,7 @@ class FailureTraffic:
             self.by_state, self.pairs, ints(states), floats(capacity), floats(step_sizes), lengths,
             loads, ratios, float(enough),
         )  # fmt: skip
-        return Routed(lengths[:-1], loads[:-1], ratios)
+        return ShortestPathLoads(lengths[:-1], loads[:-1], ratios)
 
     @property
     def _least_rise(self) -> float:
@@ -103,7 +107,7 @@ def _state_traffic(
         case, stays = np.arange(states), (kept >= 0) & ((on_kept @ ~is_up.T).T == 0)
     moves = ~stays
     moves[:-1] &= instance.failures.protected
-    matrices = np.zeros((len(stays), nodes, padded(nodes)), np.float32)
+    matrices = np.zeros((len(stays), nodes, padded_node_count(nodes)), np.float32)
     for matrix, is_moving in zip(matrices, moves, strict=True):
         np.add.at(matrix, tuple(instance.admissible.ends.T), volume * is_moving)
     kept_load = floats((on_kept.T @ (stays * volume).T).T)
@@ -127,7 +131,7 @@ def _banded_demands(
         paths=instance.routes.paths,
         deviation=floats(deviation),
         band_end=ints(instance.on_lanes(np.cumsum(sizes, axis=1))),
-        most_rising=min(
+        most_demands_in_bands=min(
             max(tuning.rising_demands), max(min(tuning.rising_demands), len(order) // 2)
         )
         * bool(deviation.size),

@@ -13,13 +13,13 @@ from robnd.bounds.on_modules.in_failures.all_pairs import (
     StateTraffic,
     total_distance,
 )
-from robnd.bounds.on_modules.in_failures.rounding import Supplied, round_to_divisor
+from robnd.bounds.on_modules.in_failures.rounding import ModulesInPlace, round_to_divisor
 from robnd.kernels import helper, lean_kernel, specialised
 from robnd.problem.arrays import Floats, Ints, index, span, whole
 from robnd.problem.random_stream import random_fraction, random_index
 
 
-class Walks(NamedTuple):
+class LengthWalks(NamedTuple):
     """Each starts from its lengths and its state, and leaves there the best that it has passed."""
 
     lengths: Floats  # [walks, lanes]
@@ -38,35 +38,39 @@ class Walks(NamedTuple):
 
 
 @lean_kernel
-def walk_to_cuts(traffic: StateTraffic, pairs: AllPairs, point: Supplied, walks: Walks) -> None:
+def walk_to_cuts(
+    traffic: StateTraffic, pairs: AllPairs, point: ModulesInPlace, walks: LengthWalks
+) -> None:
     kept, tried, random = walks.lane_rows[0], walks.lane_rows[1], walks.random_state
     for walk in range(len(walks.states)):
-        _copy(walks.lengths[walk], tried)
+        _copy_lengths(walks.lengths[walk], tried)
         state = tried_state = whole(walks.states[walk])
         standing = walks.scores[walk] = -np.inf
         for _ in range(walks.steps):
             total = total_distance(traffic, pairs, tried, 1.0, tried_state)
-            _shorten(traffic, pairs, tried, walks.longest)
-            score, slack = _score(point, walks, pairs, tried, total * walks.rise)
+            _shorten_to_distances(traffic, pairs, tried, walks.longest)
+            score, slack = _violation_and_slack(point, walks, pairs, tried, total * walks.rise)
             if score > walks.scores[walk]:
                 walks.scores[walk], walks.states[walk] = score, tried_state
-                _copy(tried, walks.lengths[walk])
+                _copy_lengths(tried, walks.lengths[walk])
             merit = score - walks.slack_weight * slack
             if merit >= standing - walks.temperature * random_fraction(random):
                 standing, state = merit, tried_state
-                _copy(tried, kept)
-            _copy(kept, tried)
-            tried_state = _step(traffic, tried, state, random)
+                _copy_lengths(tried, kept)
+            _copy_lengths(kept, tried)
+            tried_state = _change_lengths_or_state(traffic, tried, state, random)
 
 
 @specialised
-def _copy(source: Floats, target: Floats) -> None:
+def _copy_lengths(source: Floats, target: Floats) -> None:
     for lane in range(index(len(source))):
         target[lane] = source[lane]
 
 
 @specialised
-def _shorten(traffic: StateTraffic, pairs: AllPairs, length: Floats, longest: float) -> None:
+def _shorten_to_distances(
+    traffic: StateTraffic, pairs: AllPairs, length: Floats, longest: float
+) -> None:
     """No lane need be longer than the distance between its ends."""
     graph = traffic.graph
     for arc in range(index(len(graph.lane))):
@@ -76,8 +80,8 @@ def _shorten(traffic: StateTraffic, pairs: AllPairs, length: Floats, longest: fl
 
 
 @helper
-def _score(
-    point: Supplied, walks: Walks, pairs: AllPairs, length: Floats, need: float
+def _violation_and_slack(
+    point: ModulesInPlace, walks: LengthWalks, pairs: AllPairs, length: Floats, need: float
 ) -> tuple[float, float]:
     """The violation of the best rounding, and the slack before it, in the largest modules."""
     links, have, norm = len(point.size), 0.0, 1e-9
@@ -98,7 +102,9 @@ def _score(
 
 
 @helper
-def _step(traffic: StateTraffic, length: Floats, state: int, random: np.ndarray) -> int:
+def _change_lengths_or_state(
+    traffic: StateTraffic, length: Floats, state: int, random: np.ndarray
+) -> int:
     """Change the lengths near a lane that has one, or the state. Return the state."""
     graph, failures, arc = traffic.graph, traffic.failures, 0
     for _ in range(len(graph.lane)):

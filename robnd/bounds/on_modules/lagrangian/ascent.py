@@ -80,7 +80,7 @@ def ascend(
     """
     best = -np.inf
     for step_size in step_sizes:
-        best = max(best, _value(relaxed, search, packed, ascent, allowed, step_size))
+        best = max(best, _lagrangian_value(relaxed, search, packed, ascent, allowed, step_size))
         ascent.step_count[0] += 1
         bias_correction = 1 / (1 - _MEMORY ** ascent.step_count[0])
         _move_prices(relaxed, search, packed, ascent, step_size, bias_correction)
@@ -89,7 +89,7 @@ def ascend(
 
 
 @helper
-def _value(
+def _lagrangian_value(
     relaxed: LagrangianModel,
     search: DistanceSearch,
     packed: KnapsackState,
@@ -117,7 +117,7 @@ def _value(
     value = paid - _SAFETY * abs(paid)
     for link in range(len(allowed)):
         for purchase in range(allowed[link, 0], allowed[link, 1]):
-            packed.purchase_net_cost[purchase] = _times(
+            packed.purchase_net_cost[purchase] = _row_times(
                 relaxed.variables_of_purchase, purchase, ascent.reduced_costs
             )
         leeway = relaxed.step_rule.smoothing * step_size * relaxed.first_module_cost[link]
@@ -158,13 +158,13 @@ def _move_prices(
             rise[lane] += short * volume * price[demand, lane]
     for lane in range(lanes):
         slope = rise[lane] / relaxed.first_module_cost[lane % len(relaxed.first_module_cost)]
-        rise[lane] = relaxed.step_rule.lane_step * _direction(
+        rise[lane] = relaxed.step_rule.lane_step * _step_direction(
             relaxed.step_rule, ascent.lane_price_moments, lane, slope, bias_correction, 1e-8
         )
     for demand in range(demands):
         for lane in range(lanes):
             short = takes[demand, lane] - packed.carried_share[demand, lane]
-            own = _direction(
+            own = _step_direction(
                 relaxed.step_rule,
                 ascent.demand_price_moments,
                 index(demand * lanes + lane),
@@ -196,11 +196,13 @@ def _move_multipliers(
             for entry in span(bought.start, purchase):
                 ascent.variable_values[index(bought.variable[entry])] += share * bought.value[entry]
     for cut, least in enumerate(relaxed.cut_right_sides):
-        short = least - _times(relaxed.cuts, cut, ascent.variable_values)
+        short = least - _row_times(relaxed.cuts, cut, ascent.variable_values)
         step = (
             step_size
             * relaxed.step_rule.cut_step
-            * _direction(relaxed.step_rule, ascent.cut_moments, cut, short, bias_correction, 1e-4)
+            * _step_direction(
+                relaxed.step_rule, ascent.cut_moments, cut, short, bias_correction, 1e-4
+            )
         )
         ascent.cut_multipliers[cut] = max(
             0.0, ascent.cut_multipliers[cut] + step * relaxed.multiplier_scale[cut]
@@ -208,7 +210,7 @@ def _move_multipliers(
 
 
 @specialised
-def _direction(
+def _step_direction(
     rule: StepRule, moments: Floats, at: int, slope: float, bias_correction: float, least: float
 ) -> float:
     """About 1 where the slope stays positive, whatever its size, as in the Adam method."""
@@ -218,7 +220,7 @@ def _direction(
 
 
 @specialised
-def _times(rows: SparseRows, row: int, values: Floats) -> float:
+def _row_times(rows: SparseRows, row: int, values: Floats) -> float:
     total = 0.0
     for entry in span(rows.start, row):
         total += rows.value[entry] * values[index(rows.variable[entry])]

@@ -44,10 +44,12 @@ class KnapsackState(NamedTuple):
 
 def purchase_count(instance: Instance) -> float:
     """No less than there are."""
-    return float((_most_best(instance) + 1) @ np.diff(instance.price_table.mix_start))
+    return float(
+        (_most_modules_of_best_type(instance) + 1) @ np.diff(instance.price_table.mix_start)
+    )
 
 
-def _most_best(instance: Instance) -> Floats:
+def _most_modules_of_best_type(instance: Instance) -> Floats:
     """[links] the modules of the best type that the highest load fills."""
     prices = instance.prices
     return np.ceil(prices.most / np.where(prices.size > 0, prices.size, np.inf))
@@ -58,7 +60,9 @@ def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
     instance, lanes, demands = model.instance, len(model.unit), len(model.traffic.volume)
     counts = [
         catalogue.purchases(most)
-        for catalogue, most in zip(instance.catalogues, _most_best(instance), strict=True)
+        for catalogue, most in zip(
+            instance.catalogues, _most_modules_of_best_type(instance), strict=True
+        )
     ]
     start = starts(list(map(len, counts)))
     opens = [np.arange(len(rows))[:, None] > 0 for rows in counts]
@@ -107,8 +111,8 @@ def least_net_cost(
     """
     lanes = range(link, len(knapsacks.weight), len(knapsacks.purchase_start) - 1)
     for lane in lanes:
-        _sort(knapsacks, packed, price, lane)
-        _earn(knapsacks, packed, price, lane, allowed)
+        _sort_by_pay_per_weight(knapsacks, packed, price, lane)
+        _subtract_earnings(knapsacks, packed, price, lane, allowed)
     least, total = np.inf, 0.0
     for purchase in range(allowed[0], allowed[1]):
         least = min(least, packed.purchase_net_cost[purchase])
@@ -124,12 +128,14 @@ def least_net_cost(
         if packed.purchase_share[purchase]:
             packed.purchase_share[purchase] /= total
             for lane in lanes:
-                _fill(knapsacks, packed, price, lane, purchase, packed.purchase_share[purchase])
+                _most_earnings(
+                    knapsacks, packed, price, lane, purchase, packed.purchase_share[purchase]
+                )
     return least
 
 
 @specialised
-def _earn(
+def _subtract_earnings(
     knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int, allowed: Ints
 ) -> None:
     """Take what each purchase earns on the lane off its cost. One goes on where the last ended."""
@@ -137,7 +143,7 @@ def _earn(
     for purchase in range(allowed[0], allowed[1]):
         room = knapsacks.capacity[purchase]
         if room < knapsacks.heaviest_weight[lane]:
-            packed.purchase_net_cost[purchase] -= _fill(
+            packed.purchase_net_cost[purchase] -= _most_earnings(
                 knapsacks, packed, price, lane, purchase, 0.0
             )
             continue
@@ -154,7 +160,7 @@ def _earn(
 
 
 @specialised
-def _fill(
+def _most_earnings(
     knapsacks: Knapsacks,
     packed: KnapsackState,
     price: Floats,
@@ -180,7 +186,9 @@ def _fill(
 
 
 @specialised
-def _sort(knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int) -> None:
+def _sort_by_pay_per_weight(
+    knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int
+) -> None:
     order, key = packed.demand_order[lane], packed.pay_per_weight
     for at in range(len(order)):
         demand = index(order[at])

@@ -52,7 +52,7 @@ class Lagrangian:
         self._link = np.repeat(np.arange(len(first)), np.diff(start))
         self._ascent: AscentState
         self._numbers, self.bound = itertools.count(), 0.0
-        self._begin(cuts, np.zeros(len(cuts.least_totals)))
+        self._build_model(cuts, np.zeros(len(cuts.least_totals)))
 
     @property
     def mean_variable_values(self) -> Floats:
@@ -81,7 +81,7 @@ class Lagrangian:
 
     def branch(self, deadline: float, enough: float) -> None:
         """Split a link's purchases in the node with the least bound, until that is `enough`."""
-        nodes = [self._node(self.bound, self._everything)]
+        nodes = [self._new_tree_node(self.bound, self._everything)]
         step_sizes = floats(np.geomspace(*self._tuning.node_step_sizes))
         most = self._tuning.memory // (nodes[0].price.nbytes + nodes[0].multiplier.nbytes + 1000)
         while len(nodes) < most and nodes[0].split and nodes[0].bound < enough:
@@ -89,7 +89,7 @@ class Lagrangian:
             for side in range(2):
                 allowed = node.allowed.copy()
                 allowed[self._link[node.split], side] = node.split
-                self._restart(node, allowed)
+                self._restart_ascent(node, allowed)
                 bound = node.bound
                 for some in np.split(
                     step_sizes, range(self._tuning.batch, len(step_sizes), self._tuning.batch)
@@ -97,13 +97,13 @@ class Lagrangian:
                     if time.monotonic() > deadline:
                         return
                     bound = max(bound, self._take_steps(ints(allowed), some))
-                heapq.heappush(nodes, self._node(bound, allowed))
+                heapq.heappush(nodes, self._new_tree_node(bound, allowed))
             self.bound = nodes[0].bound
 
     def _take_steps(self, allowed: Ints, step_sizes: Floats) -> float:
         return ascend(self._relaxed, self._search, self._packing, self._ascent, allowed, step_sizes)
 
-    def _node(self, bound: float, allowed: Ints) -> _Node:
+    def _new_tree_node(self, bound: float, allowed: Ints) -> _Node:
         """It will split the link whose cost is least settled, at its mean."""
         share, link, cost = (
             self._ascent.mean_purchase_share,
@@ -118,7 +118,7 @@ class Lagrangian:
         saved = self._price.astype(np.float32), self._ascent.cut_multipliers.copy()
         return _Node(bound, next(self._numbers), allowed, *saved, int(split) * is_undecided)
 
-    def _restart(self, node: _Node, allowed: Ints) -> None:
+    def _restart_ascent(self, node: _Node, allowed: Ints) -> None:
         """A demand that no longer fits a lane is priced off it at once."""
         most = self._model.instance.on_lanes(self._knapsacks.capacity[allowed[:, 1] - 1])
         self._price[:] = np.where(
@@ -138,14 +138,14 @@ class Lagrangian:
             self._cuts.violation_depths(self.mean_variable_values) > -0.05
         )
         multiplier = np.append(old.cut_multipliers[kept], np.zeros(len(new.least_totals)))
-        self._begin(self._cuts.subset(kept).joined(new), multiplier)
+        self._build_model(self._cuts.subset(kept).joined(new), multiplier)
         moments = self._ascent.cut_moments
         moments[1], moments[:, : kept.sum()] = 0.1, old.cut_moments[:, kept]
         self._ascent = old._replace(
             cut_multipliers=self._ascent.cut_multipliers, cut_moments=moments
         )
 
-    def _begin(self, cuts: ModuleCuts, multiplier: Floats) -> None:
+    def _build_model(self, cuts: ModuleCuts, multiplier: Floats) -> None:
         """The paths pay the routing cost, so cuts that have it are left out."""
         usable = (cuts.coefficients[:, -1] == 0) & (cuts.coefficients > 0).any(axis=1)
         self._cuts = counts, least = cuts.subset(usable)
@@ -155,9 +155,9 @@ class Lagrangian:
         )
         steps = StepRule(*(float(getattr(self._tuning, name)) for name in StepRule._fields))
         self._relaxed = LagrangianModel(
-            self._knapsacks, _rows(self._bought), floats(cost), self._first, self._floor,
+            self._knapsacks, _sparse_rows(self._bought), floats(cost), self._first, self._floor,
             float(self._tuning.highest_price * self._floor.max()),
-            _rows(sparse.csr_array(counts)), floats(least), floats(scale), steps,
+            _sparse_rows(sparse.csr_array(counts)), floats(least), floats(scale), steps,
         )  # fmt: skip
         self._ascent = AscentState(
             cut_multipliers=multiplier[usable],
@@ -172,5 +172,5 @@ class Lagrangian:
         )
 
 
-def _rows(matrix: sparse.csr_array) -> SparseRows:
+def _sparse_rows(matrix: sparse.csr_array) -> SparseRows:
     return SparseRows(ints(matrix.indptr), ints(matrix.indices), floats(matrix.data))

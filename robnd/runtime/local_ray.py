@@ -139,13 +139,18 @@ def _start(workers: tuple[int | None, ...], stack: ExitStack) -> None:
 def _without_needless_processes() -> ExitStack:
     """The autoscaler, the dashboard's head and the log monitor have nothing to do in a private Ray.
 
-    They take half of its time to start, and `ray.init` has no argument that leaves them out.
+    They take half of its time to start, and `ray.init` has no argument that leaves them out. Its
+    agent starts as it does without `ray[default]`, with no web server.
     """
+    from ray._private import utils
     from ray._private.node import Node
 
     stack = ExitStack()
     for method in "start_monitor", "start_api_server", "start_log_monitor":
         stack.enter_context(patch.object(Node, method, create=True))
+    stack.enter_context(
+        patch.object(utils, "get_dashboard_dependency_error", ImportError, create=True)
+    )
     return stack
 
 

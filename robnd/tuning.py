@@ -94,6 +94,7 @@ class TrimmingTuning(Schema):
 
     steps: int = 25_000  # of an ant, each of which reroutes about two demands
     steps_per_demand: float = 5  # if that is more
+    most_demands: int = 5000  # with more, ruin and recreate gains more in the same time
     least_movable: float = 0.5  # the share of the demands that must have one backup at most
     # These two go from the start of the run to its end:
     effort_power: tuple[float, float] = (1.1, 0.5)  # a stage's steps follow its weight to this

@@ -25,7 +25,7 @@ class Route(NamedTuple):
 
     def path_in(self, down: Collection[str]) -> list[str] | None:
         """The first that is up."""
-        return next((path for path in self.paths if not any(link in down for link in path)), None)
+        return next(filter(frozenset(down).isdisjoint, self.paths), None)
 
 
 class Topology:

@@ -4,6 +4,7 @@ A wider set only excludes plans, so the bound of an earlier round stays valid.
 """
 
 import math
+import time
 from collections.abc import Callable
 
 from robnd.engine.state import RunState
@@ -14,6 +15,7 @@ from robnd.problem.periods.needless_reroutes import without_needless_reroutes
 from robnd.problem.plan import with_same_paths
 
 _ROUNDS = 0.15, 0.3, 0.5  # the shares of the run after which the plan is replayed
+_SHARE_TO_TIDY, _LEAST_TO_TIDY = 0.05, 6  # of the time limit, and seconds, to undo reroutes
 Loop = Callable[[RunState, Dispatcher], None]
 
 
@@ -27,7 +29,7 @@ def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
         loop(state, workers)
         state.clock.limit = whole
         workers.drop_work()
-        if not make_storable(state):
+        if not make_storable(state, max(_LEAST_TO_TIDY, whole * _SHARE_TO_TIDY)):
             if share == 1 or state.gap_is_met():
                 return
             shares = []
@@ -41,9 +43,12 @@ def make_storable(state: RunState, seconds: float = math.inf) -> bool:
     """Undo needless reroutes, and widen fitted bands. Tell whether they had to be widened."""
     has_widened, may_save = False, not state.algorithm.keeps_own_cost
     while state.plan:
+        began = time.monotonic()
         state.record_tidied(
             without_needless_reroutes(state.instance, state.plan, may_save, seconds)
         )
+        if time.monotonic() - began > seconds:
+            state.say("There was no time to try every reroute, so the plan may have needless ones.")
         if (wider := widened(state.instance, state.plan)) is state.instance:
             break
         plan, cheapest = with_same_paths(wider, state.plan), cheapest_path_plan(wider)

@@ -32,8 +32,9 @@ def routes(result: StoredRun) -> dict[str, Any]:
         row["demand"]: (row["source"], row["target"]) for row in views.records(result, "demands", 1)
     }
     least = {name: least_delays(a).get(b, 0.0) for name, (a, b) in ends.items()}
+    delays = {link: topology.delay(link) for link in topology.links}
     for period, name, path in views.rows(result, "routing"):
-        delay = sum(map(topology.delay, path))
+        delay = sum(map(delays.__getitem__, path))
         if (
             least[name]
             and delay > least[name] * 1.0001
@@ -46,7 +47,7 @@ def routes(result: StoredRun) -> dict[str, Any]:
     has = (column for column in ("delay", "length") if links[column].null_count < len(links))
     return {
         "measure": next(has, "number of links"),
-        "delays": list(map(topology.delay, topology.links)),
+        "delays": list(delays.values()),
         "least": least,
         "detours": [
             (detour, sites(detour.demand, detour.path))

@@ -7,7 +7,12 @@ import numpy as np
 import pytest
 
 import robnd
+from robnd.algorithms.by_name import algorithm_of
 from robnd.analysis.verify import faults
+from robnd.engine.refit_bands import make_storable
+from robnd.engine.state import RunState
+from robnd.problem.plan import evaluate, reroutes
+from tests.examples import triangle
 
 PAIRS = list(itertools.permutations("ABCDE", 2))
 QUICK = robnd.Settings(runtime="inline", ants=2, iterations=4, bounding={"enabled": False})
@@ -83,3 +88,16 @@ def test_replay_counts_the_matrices_that_fit_and_keeps_its_table(tmp_path, comma
     assert report["worst_times"][0]["time"] == f"{overflow.argmax():03}"
     assert (tmp_path / report["table"]).exists()
     assert "200 of 200 matrices fit" in command("robnd", "replay", "run").stdout
+
+
+def test_undoing_reroutes_ends_with_its_time_and_says_so(caplog):
+    caplog.set_level("INFO", "robnd")
+    problem = triangle(periods=2, growth=1, uncertainty="nominal")
+    settings, left = robnd.Settings(), []
+    for seconds in 0, 60:
+        state = RunState(problem, settings, algorithm_of(settings))
+        state.plan = evaluate(problem, np.array([[0, 2], [1, 2]]))
+        make_storable(state, seconds)
+        left.append(reroutes(problem, state.plan.routing).sum())
+    assert left == [1, 0]
+    assert caplog.text.count("no time to try every reroute") == 1

@@ -20,6 +20,8 @@ class HybridScheduler:
         instance, settings = state.instance, state.settings
         self._state = state
         self._shares = TimeShares(settings.tuning.time_shares, instance.shares_backups)
+        if state.workers > 1:
+            self._shares.put_first("bounds")
         self._rins = RinsSchedule(instance, settings, relaxation.path_shares)
         self._bounds = BoundSchedule(instance, settings, relaxation)
         self._running: dict[int, str] = {}

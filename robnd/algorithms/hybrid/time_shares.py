@@ -19,6 +19,10 @@ class TimeShares:
         self._accounts = {kind: _Account() for kind in self._least}
         self._tuning = tuning
 
+    def put_first(self, kind: str) -> None:
+        """Time is owed only once some work is booked, which a slow first ant would put off."""
+        self._accounts[kind].credit = 1e-9
+
     def due(self) -> list[str]:
         """The kinds that are owed time, the most first."""
         owed = [kind for kind, account in self._accounts.items() if account.credit > 0]

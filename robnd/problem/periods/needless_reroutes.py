@@ -41,6 +41,7 @@ class _OtherPaths(NamedTuple):
 
 
 _LEAVES, _JOINS = 1, 2
+_AT_ONCE = 500  # demands, between two looks at the clock
 
 
 def without_needless_reroutes(
@@ -62,7 +63,7 @@ def without_needless_reroutes(
     periods, deadline = range(len(path_ids)), time.monotonic() + seconds
     steps = [*((t, t - 1) for t in periods), *((t, t + 1) for t in periods[-2::-1])]
     while sum(
-        _copy(instance, pool, np.append(path_ids, [today], 0), path_ids, needs, step, may_save)
+        _copy(instance, pool, today, path_ids, needs, step, may_save, deadline)
         for step in steps
         if time.monotonic() < deadline
     ):
@@ -80,12 +81,12 @@ def _today(instance: Instance, pool: PathPool) -> np.ndarray:
 
 
 def _copy(
-    instance: Instance, pool: PathPool, rows: np.ndarray, path_ids: np.ndarray, needs: Floats,
-    step: tuple[int, int], may_save: bool,
+    instance: Instance, pool: PathPool, today: np.ndarray, path_ids: np.ndarray, needs: Floats,
+    step: tuple[int, int], may_save: bool, deadline: float,
 ) -> int:  # fmt: skip
-    """Offer one period the paths of another, and count the moves. Today is the last row."""
+    """Offer one period the paths of another, and count the moves. The period −1 is today."""
     period, other = step
-    routing, other_ids = rows[:-1, :, 0].copy(), rows[other]
+    routing, other_ids = path_ids[..., 0].copy(), path_ids[other] if other >= 0 else today
     before = reroutes(instance, routing)
     routing[period] = np.where(other_ids[:, 0] >= 0, other_ids[:, 0], routing[period])
     spared = before.astype(int) - reroutes(instance, routing)
@@ -104,8 +105,13 @@ def _copy(
     now = routed(
         instance, period, pool.paths, path_ids[period], np.hstack([path_ids[period], other_ids])
     )
-    moved = _take_where_no_dearer(
-        *model, now, instance.price_table, prices.mixed if len(prices.mixed) else None, offered
+    mixed = prices.mixed if len(prices.mixed) else None
+    moved = sum(
+        _take_where_no_dearer(
+            *model, now, instance.price_table, mixed, offered._replace(demands=some)
+        )
+        for some in np.split(demands, range(_AT_ONCE, len(demands), _AT_ONCE))
+        if time.monotonic() < deadline
     )
     path_ids[period] = now.path_ids
     return moved

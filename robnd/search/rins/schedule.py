@@ -46,6 +46,8 @@ class RinsSchedule:
             return None
         seed, most = int(self._random.integers(2**63)), min(rins_seconds(settings), left)
         if instance.shares_backups:
+            if len(instance.demands) > settings.tuning.trimming.most_demands:  # it ends by trimming
+                return None
             cuts = tuple(new or own for new, own in zip(bounds_cuts, self._own_cuts, strict=True))
             seconds = min(most / 2, max(horizon / self._tuning.module_calls, 0.6))
             return ModuleRins(best, cuts, int(self._open_links), seed, seconds, settings)

@@ -32,6 +32,7 @@ class Paper(Algorithm):
         state.enter("ants")
         for iteration in state.next_iterations(reserve):
             workers.iterate(iteration)
+        workers.wait_for_ants()
 
         if rins.enabled and clock.left > 0 and state.plan and not state.gap_is_met():
             state.enter("mod-RINS")

@@ -21,11 +21,11 @@ class AntRow(NamedTuple):
 class AntLog:
     def __init__(self, rows: Iterable[AntRow] = ()) -> None:
         self.rows, self._table, self._outdated = list(rows), of_rows("ants", []), 0
-        self._reported: set[int] = set()  # the iteration's ants; they come twice if it is redone
+        self._reported: set[tuple] = set()  # an iteration's ants come twice if it is redone
 
     def add(self, rows: Iterable[AntRow]) -> None:
-        new = [row for row in rows if row.ant not in self._reported]
-        self._reported.update(row.ant for row in new)
+        new = [row for row in rows if row[:2] not in self._reported]
+        self._reported.update(row[:2] for row in new)
         self.rows += new
 
     def end_iteration(self) -> None:

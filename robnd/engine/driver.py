@@ -32,7 +32,7 @@ def drive(
     failure = None
     state.algorithm.refuse(state.instance, state.settings)
     runtime = state.settings.runtime if state.algorithm.needs_workers else Runtime(name="inline")
-    head_start = HeadStart(state, connection.must_start(runtime))
+    head_start = HeadStart(state, connection.starts_for_one_run(runtime))
 
     def stored() -> StoredRun | None:
         if (result := result_of(state)) and store:
@@ -83,7 +83,7 @@ def _start_workers(
     backend = connection.backend(runtime)
     cores = stack.enter_context(backend.lease(runtime))
     state.workers = len(cores)
-    _warn_of_idle_workers(runtime, state.settings.ants if head_start.classes else None, len(cores))
+    _warn_of_idle_workers(state.settings, head_start.classes is not None, len(cores))
     actors = stack.enter_context(Actors(backend, state))
     actors.start(cores, head_start.classes)
     if runtime.name == "inline":  # its actors have no process of their own to compile in
@@ -97,11 +97,13 @@ def _start_workers(
     return stack.enter_context(Dispatcher(actors))
 
 
-def _warn_of_idle_workers(runtime: Runtime, ants: int | None, cores: int) -> None:
+def _warn_of_idle_workers(settings: Settings, has_ants: bool, cores: int) -> None:
+    runtime, ants = settings.runtime, settings.ants
     if runtime.name == "cluster" and cores < (runtime.workers or 0):
         _log.warning(f"Only {cores} of the {runtime.workers} workers have a core.")
-    if ants and ants < cores:
+    if has_ants and ants < cores:
+        effect = "some will be idle" if settings.iterations else "several iterations run at once"
         _log.warning(
-            f"ants={ants} is fewer than the {cores} workers, so some will be idle. "
+            f"ants={ants} is fewer than the {cores} workers, so {effect}. "
             f"Set ants={8 * cores} or more, or lower runtime.workers."
         )

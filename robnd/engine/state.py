@@ -16,8 +16,8 @@ from robnd.mip.job import Capacities, JobResult, SubMip, is_strict
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, gap
 from robnd.runtime.backend import Core
-from robnd.search.colony.ant import AntReport
-from robnd.search.colony.colony import ColonyInput, ColonyState
+from robnd.search.colony.colony import ColonyState
+from robnd.search.colony.messages import AntReport, ColonyInput
 from robnd.search.colony.tallies import Tallies
 from robnd.settings import Settings
 
@@ -100,13 +100,13 @@ class RunState:
         done = (self.iterations - self.earlier_iterations) / self.iteration_limit
         return min(1.0, max(self.clock.elapsed / self.clock.limit, done))
 
-    def colony_input(self, lines: int = 0) -> ColonyInput:
+    def colony_input(self) -> ColonyInput:
         """A plan counts if the ants have none as good, or if it comes from an earlier run."""
         is_new = self.plan and (
             self.plan.beats(self.colony_state.best) if self.colony_state else self.earlier_seconds
         )
         proposal, self.proposal = self.proposal, None
-        return ColonyInput(self.share_done(), self.plan if is_new else None, lines, proposal)
+        return ColonyInput(self.share_done(), self.plan if is_new else None, self.workers, proposal)
 
     def enter(self, phase: str) -> None:
         self.phase = phase
@@ -157,27 +157,19 @@ class RunState:
     def record_ants(self, report: AntReport, core: Core) -> float:
         """Return by how much the best plan has become cheaper."""
         self.ants.add(
-            AntRow(
-                report.iteration,
-                ant,
-                core.worker,
-                core.node,
-                plan.cost if plan.is_robust else None,
-                seconds,
-            )
-            for ant, plan, seconds in zip(
-                report.ant_numbers, report.plans, report.seconds_taken, strict=True
-            )
+            AntRow(iteration, ant, core.worker, core.node, plan.cost if plan.is_robust else None, took)
+            for iteration, ant, _, plan, took, _ in report.built
         )
         self.operators.add(report.operator_tallies)
         self.say(report.notice)
         before = self.plan
-        self.record_plan(min(report.plans, key=lambda plan: plan.rank), "ants")
+        plans = (built.plan for built in report.built)
+        self.record_plan(min(plans, key=lambda plan: plan.rank, default=None), "ants")
         return before.cost - self.best.cost if before else 0.0
 
     def record_iteration(self, iteration: int, colony_state: ColonyState) -> None:
         self.record_plan(colony_state.best, "ants")
-        if colony_state.best and not self.best.beats(colony_state.best):
+        if self.plan and colony_state.best and not self.plan.beats(colony_state.best):
             self.plan = colony_state.best  # of equal plans, the colony's is the same on every run
         self.iterations, self.colony_state = iteration, colony_state
         self.ants.end_iteration()

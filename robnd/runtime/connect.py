@@ -23,10 +23,10 @@ class Connection(ExitStack):
         self._workers = [runtime.workers for runtime in on_ray]
         self._ray: Backend | RobndError | None = None
 
-    def must_start(self, runtime: Runtime) -> bool:
-        """Whether a local Ray has yet to start, which takes seconds."""
+    def starts_for_one_run(self, runtime: Runtime) -> bool:
+        """Whether a local Ray has yet to start, which takes seconds, and no other run follows."""
         is_running = "ray" in sys.modules and sys.modules["ray"].is_initialized()
-        return runtime.name == "local" and not is_running
+        return runtime.name == "local" and not is_running and len(self._workers) == 1
 
     def backend(self, runtime: Runtime) -> Backend:
         """The first call for Ray must come from the main thread, as Ray's processes end with it."""

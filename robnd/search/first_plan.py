@@ -19,7 +19,7 @@ from robnd.problem.plan import Plan, evaluate
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.local_search import LocalSearch
-from robnd.search.colony.ant import AntInput
+from robnd.search.colony.messages import AntInput, Lines
 from robnd.search.no_plan import no_plan_error, overflowing_states, refuse_plain_causes
 from robnd.settings import Settings
 
@@ -66,16 +66,15 @@ def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[P
     ant = FreeAnt(instance, settings)
     odds = floats(np.full((instance.scenario.periods, len(instance.catalogues)), 0.5))
     best = allowed = cheapest_path_plan(instance)
-    parents: tuple[Plan, ...] = ()
+    lines: Lines = {}
     for turn in range(_MOST_ANTS):
         left = max(1.0, deadline - time.monotonic())
-        (plan,) = ant.build_plans(
-            AntInput(0, odds, parents, share_of_run_done=turn % 5 / 4), [turn], left
-        ).plans
+        ant_input = AntInput(0, odds, lines, share_of_run_done=turn % 5 / 4)
+        plan = ant.build_plans(ant_input, [turn], left).built[0].plan
         best = plan if plan.beats(best) else best
         if plan.beats(allowed) and all(found.rule == "capacity" for found in plan.violations):
             allowed = plan
-        parents = () if turn % 10 == 9 else (best,)
+        lines = {} if turn % 10 == 9 else {0: best}
         if turn == _ANTS_BEFORE_SOLVER and not allowed.is_robust:
             allowed, is_proven = _ask_solver(instance, allowed, settings, left / 2)
             if is_proven:

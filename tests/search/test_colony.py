@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from robnd import Settings
-from robnd.search.colony.ant import AntReport
 from robnd.search.colony.colony import Colony
+from robnd.search.colony.messages import AntReport, BuiltPlan
 from tests.examples import plan_costing, triangle
 
 
@@ -14,7 +14,7 @@ def started(**algorithm):
 
 
 def report(ant, paths, cost):
-    return AntReport(1, [ant], [plan_costing(cost, paths)], [0.0])
+    return AntReport([BuiltPlan(1, ant, ant, plan_costing(cost, paths))])
 
 
 def test_the_average_is_over_the_last_psi_costs_and_at_first_over_its_own():

@@ -10,8 +10,7 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.plan import evaluate
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony, line_count
-from robnd.search.colony.ant import AntInput, AntReport
-from robnd.search.colony.colony import ColonyInput
+from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, ColonyInput
 from tests import oracles
 from tests.examples import instance, plan_costing, triangle
 
@@ -68,7 +67,8 @@ def test_the_bound_over_all_paths_knows_that_the_sites_must_be_joined():
 def test_a_plan_holds_no_more_paths_than_it_takes():
     problem = wheel(routing="free")
     ant, odds = FreeAnt(problem, robnd.Settings(**ANTS_ALONE)), np.full((2, 15), 0.5)
-    for plan in ant.build_plans(AntInput(1, odds, line_count=1), range(12), np.inf).plans:
+    for built in ant.build_plans(AntInput(1, odds, {0: None}, True), range(12), np.inf).built:
+        plan = built.plan
         assert len(plan.found.path_demand) == len(set(plan.routing[plan.routing >= 15]))
 
 
@@ -79,22 +79,22 @@ def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
         [1000.0 * ("3" in (link.source, link.target)) for link in problem.network.links]
     )
     ant_input = AntInput(
-        1, np.full((1, 15), 0.5), (cheapest_path_plan(problem),), 1, proposed_capacity={0: star}
+        1, np.full((1, 15), 0.5), {0: cheapest_path_plan(problem)}, proposed_capacity={0: star}
     )
-    (plan,) = FreeAnt(problem, settings).build_plans(ant_input, [0], np.inf).plans
+    plan = FreeAnt(problem, settings).build_plans(ant_input, [0], np.inf).built[0].plan
     assert set(plan.paths(problem).take(plan.routing[0]).hop_lane) == set(np.flatnonzero(star))
 
 
 def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
     colony = FreeColony(triangle(periods=1, routing="free"), robnd.Settings(ants=2))
     colony.start(None, 0)
-    colony.start_iteration(1, ColonyInput(line_count=2))
+    colony.start_iteration(1, ColonyInput())
     plans = [plan_costing(10, (0, 2)), plan_costing(20, (1, 2))]
-    colony.take_report(AntReport(1, [0, 1], plans, [0, 0]))
+    colony.take_report(AntReport([BuiltPlan(1, n, n, plan) for n, plan in enumerate(plans)]))
     used = np.array([1, 2 / 3, 1 / 3])  # AB, BC and AC, where the cheaper plan counts twice
     assert colony.learn().trails[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
     assert [
-        plan.cost for plan in colony.start_iteration(2, ColonyInput(0.9, line_count=1)).parents
+        plan.cost for plan in colony.start_iteration(2, ColonyInput(0.9)).parents
     ] == [10]
 
 

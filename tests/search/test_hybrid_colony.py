@@ -3,8 +3,7 @@ import pytest
 
 from robnd import Settings
 from robnd.search.ants.hybrid_colony import HybridColony
-from robnd.search.colony.ant import AntReport
-from robnd.search.colony.colony import ColonyInput
+from robnd.search.colony.messages import AntReport, BuiltPlan, ColonyInput
 from tests.examples import plan_costing, triangle
 
 
@@ -12,7 +11,7 @@ def after(*iterations, **algorithm):
     colony = HybridColony(triangle(periods=1), Settings(ants=2, algorithm=algorithm))
     colony.start(np.array([1.0, 0, 1, 0]), 1)
     for plans in iterations:
-        colony.take_report(AntReport(1, [0, 1], plans, [0, 0]))
+        colony.take_report(AntReport([BuiltPlan(1, n, n, plan) for n, plan in enumerate(plans)]))
         colony.learn()
     return colony
 
@@ -54,3 +53,19 @@ def test_independent_ants_keep_their_own_plans_and_the_first_trails():
     colony = after([plan_costing(20, (1, 3)), plan_costing(10, (1, 3))], cooperate=False)
     assert parents(colony, progress=1) == [20, 10]
     assert colony.start_iteration(2, ColonyInput()).trails.tolist() == [[1, 0, 1, 0]]
+
+
+def test_a_late_plan_goes_to_its_own_line_though_the_lines_have_been_ranked_anew():
+    colony = after([plan_costing(20), plan_costing(10)])
+    assert parents(colony) == [10, 20]
+    colony.take_report(AntReport([BuiltPlan(1, 0, 0, plan_costing(15))]))
+    colony.learn()
+    assert parents(colony) == [10, 15]
+
+
+def test_a_late_plan_of_a_line_that_has_ended_may_still_lead():
+    colony = after([plan_costing(20), plan_costing(10)])
+    assert parents(colony, progress=1) == [10]
+    colony.take_report(AntReport([BuiltPlan(1, 0, 0, plan_costing(5))]))
+    colony.learn()
+    assert parents(colony, progress=1) == [5]

@@ -9,7 +9,7 @@ from robnd.engine.workers.actors import ActorClasses
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.problem.instance import Instance
 from robnd.search.ants.free_ant import FreeAnt
-from robnd.search.ants.free_colony import FreeColony, line_count
+from robnd.search.ants.free_colony import FreeColony
 from robnd.search.ants.hybrid_ant import HybridAnt
 from robnd.search.ants.hybrid_colony import HybridColony
 from robnd.search.rins.schedule import load_rins_kernels
@@ -27,12 +27,8 @@ class Hybrid(Algorithm):
 
         state.enter("search")
         for iteration in state.next_iterations():
-            lines = 0
-            if state.instance.needs_rerouting:
-                lines = line_count(
-                    state.instance, state.settings, state.share_done(), state.workers
-                )
-            workers.iterate(iteration, lines)
+            workers.iterate(iteration)
+        workers.wait_for_ants()
         if state.clock.left <= 0:
             workers.wait_for_jobs()
 

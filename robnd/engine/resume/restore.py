@@ -150,7 +150,7 @@ def _colony_state(result: StoredRun, state: RunState, plans: StoredPlans) -> Col
     actors = state.algorithm.actors(instance)
     if not (trails and actors) or result.summary["algorithm"] != settings.algorithm.name:
         return None
-    if list(map(len, trails)) != [actors.ant.trail_count(instance)] * periods:
+    if list(map(len, trails)) != [actors.colony.trail_count(instance)] * periods:
         raise damaged("trails")
     elite, ants = plans.elite(), state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
     recent = tuple(instance.prices.penalty if ant.cost is None else ant.cost for ant in ants)

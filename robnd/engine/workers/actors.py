@@ -115,9 +115,15 @@ class Actors:
 
     def ask_colony(self, method: str) -> Any:
         """Raises `Lost`."""
-        answer = self._await(self.backend.call(self.colony, method))
+        answer = self.answer(self.backend.call(self.colony, method))
         self._deaths[None] = 0
         return answer
+
+    def answer(self, future: Future) -> Any:
+        """Wait for it. Raises `Lost`."""
+        while not self.backend.ready([future], POLL):
+            self.state.tick()
+        return self.backend.get(future)
 
     def replace_colony(self) -> None:
         self._deaths[None] += 1
@@ -134,12 +140,7 @@ class Actors:
 
     def _survives(self, future: Future) -> bool:
         try:
-            self._await(future)
+            self.answer(future)
         except Lost:
             return False
         return True
-
-    def _await(self, future: Future) -> Any:
-        while not self.backend.ready([future], POLL):
-            self.state.tick()
-        return self.backend.get(future)

@@ -2,16 +2,16 @@
 
 import math
 import time
-from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from statistics import fmean
+from typing import Any, NamedTuple, Protocol, Self
 
 from robnd.engine.workers.actors import LIVES, POLL, Actors
-from robnd.engine.workers.batches import batch_size
+from robnd.engine.workers.iteration import Iteration
 from robnd.mip.job import ExactJob, Guarded, JobResult
 from robnd.runtime.backend import Core, Future, Lost
-from robnd.search.colony.colony import ColonyInput
 
 _LOST = JobResult("lost")
 
@@ -29,18 +29,26 @@ class Scheduler(Protocol):
 @dataclass
 class _Work:
     core: Core
-    task: Any  # the numbers of some ants, or an exact job
+    task: Any  # a `_Batch`, or an exact job
     began: float
+
+
+class _Batch(NamedTuple):
+    iteration: Iteration
+    ants: list[int]
+
+    @property
+    def line(self) -> int:
+        return self.iteration.ant_input.line_of(self.ants[0])
 
 
 class Dispatcher:
     def __init__(self, actors: Actors) -> None:
         self.actors, self._backend, self._state = actors, actors.backend, actors.state
         self.scheduler: Scheduler | None = None
-        self._waiting: deque[int] = deque()  # the iteration's ants, or lines, that no core has
         self._batches: dict[Future, _Work] = {}
         self._jobs: dict[Future, _Work] = {}
-        self._ant_seconds, self._lines = math.inf, 0
+        self._ant_seconds = math.inf
 
     def __enter__(self) -> Self:
         return self
@@ -48,21 +56,26 @@ class Dispatcher:
     def __exit__(self, *_: object) -> None:
         self.drop_work()
 
-    def iterate(self, iteration: int, lines: int = 0) -> None:
-        """One iteration: every ant builds a plan and reports, then the colony learns.
-
-        With `lines`, the ants of each line go to one core, one after the other.
-        """
-        colony_input, self._lines = self._state.colony_input(lines), lines
-        while not self._state.clock.overdue:
-            try:
-                self._build_plans(iteration, colony_input)
-                self._state.record_iteration(iteration, self.actors.ask_colony("learn"))
+    def iterate(self, number: int) -> None:
+        """One iteration: the ants build their plans and report, then the colony learns."""
+        actors, state, colony_input = self.actors, self._state, self._state.colony_input()
+        while not state.clock.overdue:
+            with self._colony_may_die():
+                ant_input = self._backend.call(actors.colony, "start_iteration", number, colony_input)
+                self._iteration = Iteration(
+                    actors.answer(ant_input), actors.settings, state.clock.limit
+                )
+                self._hand_out(ant_input)
+                state.record_iteration(number, actors.ask_colony("learn"))
                 return
-            except Lost:  # the colony, and the reports that it held
-                self.actors.idle.extend(work.core for work in self._batches.values())
-                self._batches.clear()
-                self.actors.replace_colony()
+
+    def wait_for_ants(self) -> None:
+        """Those that are still at work after the last iteration."""
+        if self._batches:
+            with self._colony_may_die():
+                while self._batches and not self._state.clock.overdue:
+                    self._collect()
+                self._state.record_iteration(self._state.iterations, self.actors.ask_colony("learn"))
 
     def run(self, make_job: Callable[[], ExactJob]) -> JobResult:
         """Run an exact job while there is time. One that is lost is made and run again."""
@@ -93,18 +106,30 @@ class Dispatcher:
         while self._jobs and not self._state.clock.overdue:
             self._collect()
 
-    def _build_plans(self, iteration: int, colony_input: ColonyInput) -> None:
-        actors, clock = self.actors, self._state.clock
-        ant_input = self._backend.call(actors.colony, "start_iteration", iteration, colony_input)
-        self._waiting = deque(range(self._lines or actors.settings.ants))
-        while (self._waiting or self._batches) and not clock.overdue:
+    @contextmanager
+    def _colony_may_die(self) -> Iterator[None]:
+        """The reports that it held are lost with it."""
+        try:
+            yield
+        except Lost:
+            self.actors.idle.extend(work.core for work in self._batches.values())
+            self._batches.clear()
+            self.actors.replace_colony()
+
+    def _hand_out(self, ant_input: Future) -> None:
+        iteration, clock, idle = self._iteration, self._state.clock, self.actors.idle
+        while not clock.overdue:
             while self._start_job():
                 pass
-            while actors.idle and self._waiting:
-                self._send_ants(ant_input)
+            while idle and self._send_batch(ant_input):
+                pass
+            if iteration.overlaps and idle and clock.left > 0:
+                return
+            if not (iteration.waiting or self._batches):
+                return
             self._collect()
             if clock.left <= 0:
-                self._waiting.clear()
+                iteration.waiting.clear()
 
     def _solving_core(self) -> Core | None:
         return next((core for core in self.actors.idle if core.solves), None)
@@ -124,25 +149,15 @@ class Dispatcher:
         self._jobs[future] = work
         return future
 
-    def _send_ants(self, ant_input: Future) -> None:
-        actors, waiting = self.actors, self._waiting
-        size = batch_size(len(waiting), actors.settings.ants, len(actors.cores), self._ant_seconds)
-        if self._lines:
-            ants = list(range(waiting.popleft(), actors.settings.ants, self._lines))
-            ants = ants[: self._ants_per_line()]
-        else:
-            ants = [waiting.popleft() for _ in range(min(size, len(waiting)))]
-        work, left = _Work(actors.idle.popleft(), ants, time.monotonic()), self._state.clock.left
-        self._batches[
-            self._backend.call(actors.ants[work.core], "build_plans", ant_input, ants, left)
-        ] = work
-
-    def _ants_per_line(self) -> int | None:
-        """Slow ants are fewer, so that the colony learns often enough within a time limit."""
-        if (settings := self.actors.settings).iterations:
-            return None
-        seconds = self._state.clock.limit / settings.tuning.colony.least_iterations
-        return max(1, int(seconds * len(self.actors.cores) / self._lines / self._ant_seconds))
+    def _send_batch(self, ant_input: Future) -> bool:
+        actors, iteration = self.actors, self._iteration
+        busy_lines = (work.task.line for work in self._batches.values())
+        if ants := iteration.next_batch(len(actors.cores), self._ant_seconds, busy_lines):
+            core, newer = actors.idle.popleft(), iteration.newer_lines(ants)
+            work = _Work(core, _Batch(iteration, ants), time.monotonic())
+            arguments = ant_input, ants, self._state.clock.left, newer
+            self._batches[self._backend.call(actors.ants[core], "build_plans", *arguments)] = work
+        return bool(ants)
 
     def _collect(self) -> None:
         for future in self._backend.ready(
@@ -164,7 +179,7 @@ class Dispatcher:
         except Lost:
             self.actors.ask_colony("ping")  # raises in turn if the ants' input was what failed
             work = self._batches.pop(future)
-            self._waiting.extend(work.task[: 1 if self._lines else None])
+            work.task.iteration.put_back(work.task.ants)
             self.actors.replace_ant(work.core)
             return
         work = self._batches.pop(future)
@@ -172,7 +187,9 @@ class Dispatcher:
         self._backend.call(self.actors.colony, "take_report", future)
         self.actors.rest(work.core)
         gain = self._state.record_ants(report, work.core)
-        self._ant_seconds = sum(report.seconds_taken) / len(report.seconds_taken) + 1e-9
+        self._iteration.take_report(report)
+        if report.built:
+            self._ant_seconds = fmean(built.seconds for built in report.built) + 1e-9
         if self.scheduler:
             self.scheduler.ants_done(time.monotonic() - work.began, gain)
 

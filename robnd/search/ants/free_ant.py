@@ -12,22 +12,19 @@ from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import effort_shares, is_nested, stages
 from robnd.problem.plan import Plan
 from robnd.search.ants.range_search import RangeSearch
-from robnd.search.colony.ant import Ant, AntInput
+from robnd.search.colony.ant import Ant
+from robnd.search.colony.messages import AntInput
 from robnd.search.colony.tallies import Tallies
 from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 
 
 class FreeAnt(Ant):
-    @staticmethod
-    def trail_count(instance: Instance) -> int:
-        return len(instance.catalogues)
-
     def _kernel_loaders(self) -> list[Callable[[], object]]:
         instance, random, tallies = self._instance, np.random.default_rng(0), Tallies()
         plan = WorkingPlan(instance, cheapest_path_plan(instance), self._settings.tuning)
         last = PeriodRange.of_one(plan, instance.scenario.periods - 1)
-        search = RangeSearch(last, np.ones(self.trail_count(instance)), random, tallies, np.inf)
+        search = RangeSearch(last, np.ones(len(instance.catalogues)), random, tallies, np.inf)
         start, effort = last.current_routing(), 0.01
         loaders: list[Callable[[], object]] = [
             partial(search.cross_with_mate, start, start.path_ids, effort)
@@ -115,7 +112,7 @@ class _AntWork:
         tuning, progress = working_plan.tuning.trimming, self.ant_input.share_of_run_done
         trimming = PeriodTrimming(working_plan, random, self.tallies, self.deadline)
         if proposed := self.ant_input.proposed_capacity:
-            self.has_explored = self.ant_input.line_count > 2
+            self.has_explored = len(self.ant_input.lines) > 2
             trimming.route_within(proposed)
             return
         ruin_chance = np.interp(progress, (0, 1), tuning.ruin_chance)
@@ -172,7 +169,7 @@ class _AntWork:
         if proposed := self.ant_input.proposed_capacity:
             capacity = proposed[stages(self._instance)[0].period]
             found = search.reroute_with_prepaid_capacity(start, capacity, effort)
-            can_be_spared = self.ant_input.line_count > 2  # it is the worst of several lines
+            can_be_spared = len(self.ant_input.lines) > 2  # it is the worst of several lines
             self.has_explored |= can_be_spared
             return found if can_be_spared or found.cost < start.cost else start
         chance = self._tuning.exploring_shared

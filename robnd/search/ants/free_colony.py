@@ -1,12 +1,15 @@
 """The colony of `FreeAnt`s: lines of descent that become fewer, and trails on the links."""
 
+import math
+from itertools import cycle, islice
+
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
-from robnd.search.colony.ant import AntInput
-from robnd.search.colony.colony import Colony, ColonyInput, ColonyState
+from robnd.search.colony.colony import Colony, ColonyState
+from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
 from robnd.settings import Settings
 
 
@@ -15,67 +18,67 @@ def line_count(instance: Instance, settings: Settings, progress: float, workers:
 
     A run of so many `iterations` must not depend on its workers.
     """
-    fewest = (
-        workers
-        if settings.iterations is None
-        else -(-settings.ants // settings.tuning.colony.ants_per_line)
-    )
-    most = min(
-        settings.tuning.colony.first_lines,
-        settings.tuning.colony.line_demands
-        / len(instance.demands)
-        / (1 + 3 * instance.shares_backups),
-    )
-    left = (
-        max(0.0, 1 - progress / settings.tuning.colony.fewest_lines_from)
-        if settings.algorithm.cooperate
-        else 0
-    )
+    tuning, fewest = settings.tuning.colony, workers
+    if settings.iterations:
+        fewest = math.ceil(settings.ants / tuning.ants_per_line)
+    elif settings.algorithm.cooperate:
+        fewest = min(workers, tuning.most_lines)
+    affordable = tuning.line_demands / len(instance.demands) / (1 + 3 * instance.shares_backups)
+    most = min(tuning.first_lines, affordable)
+    left = max(0.0, 1 - progress / tuning.fewest_lines_from) * settings.algorithm.cooperate
     return min(settings.ants, round(fewest * max(1, most / fewest) ** left))
 
 
 class FreeColony(Colony):
+    _last_line = -1
+
+    @staticmethod
+    def trail_count(instance: Instance) -> int:
+        return len(instance.catalogues)
+
     def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
-        (progress, plan, lines, proposal), colony_state, settings = (
-            colony_input,
-            self._state,
-            self._settings,
-        )
-        elite, self._lines = list(colony_state.elite or ([plan] if plan else [])), lines
-        if elite and settings.algorithm.cooperate:
-            elite.sort(key=lambda plan: plan.rank)
-            is_late = progress > self._settings.tuning.colony.fewest_lines_from
-            for best in colony_state.best if is_late else None, plan:
-                if best and best.beats(elite[0]):
-                    elite.insert(0, best)
-            elite = elite[:lines]
-        self._state = colony_state._replace(elite=tuple(elite))
-        pace = 0.0 if settings.iterations else 1 / (settings.time_limit or np.inf)
+        (progress, better, workers, proposal), settings = colony_input, self._settings
+        count = line_count(self._instance, settings, progress, workers)
+        if better and not self._lines:
+            self._add_line(better)
+        if settings.algorithm.cooperate:
+            is_late = progress > settings.tuning.colony.fewest_lines_from
+            for best in self._state.best if is_late else None, better:
+                if best and all(map(best.beats, self._lines.values())):
+                    self._add_line(best)
+        if settings.algorithm.cooperate or len(self._lines) > count:
+            self._keep_best_lines(count)
+        for plan in islice(cycle(self._elite() or [None]), count - len(self._lines)):
+            self._add_line(plan)
+        self._state = self._state._replace(elite=self._elite())
         return AntInput(
-            iteration, floats(colony_state.trails), tuple(elite), lines, progress, pace, proposal
+            iteration,
+            floats(self._state.trails),
+            dict(self._lines),
+            is_chained=True,
+            has_link_trails=True,
+            share_of_run_done=progress,
+            share_of_run_per_second=0.0 if settings.iterations else 1 / (settings.time_limit or 1),
+            proposed_capacity=proposal,
         )
+
+    def _add_line(self, plan: Plan | None) -> None:
+        """Under a number that no line has had, as an ant may still be at work on one that ended."""
+        self._last_line = max([self._last_line, *self._lines]) + 1
+        self._lines[self._last_line] = plan
 
     def _first_trails(self, shares: Floats) -> Floats:
-        return np.full((self._instance.scenario.periods, len(self._instance.catalogues)), 0.5)
+        return np.full((self._instance.scenario.periods, self.trail_count(self._instance)), 0.5)
 
-    def _state_after(self, reported: dict[int, Plan]) -> ColonyState:
-        """A line goes on from its last ant. A trail is the moving share of plans on the link."""
-        colony_state, plans = self._state, list(reported.values())
-        last = dict(enumerate(colony_state.elite)) | {
-            ant % self._lines: plan for ant, plan in reported.items()
-        }
-        ranked = sorted(plans, key=lambda plan: plan.rank, reverse=True)[
-            -self._settings.tuning.colony.most_trail_plans :
-        ]
-        used = np.average(
-            [self._links_used(plan) for plan in ranked], 0, np.arange(len(ranked)) + 1
-        )
-        trails = colony_state.trails + (used - colony_state.trails) * len(plans) / (
-            len(plans) + 4 * self._psi
-        )
-        return colony_state._replace(
-            trails=trails, elite=tuple(last[line] for line in sorted(last))
-        )
+    def _state_after(self, reported: list[BuiltPlan]) -> ColonyState:
+        """A trail is the moving share of the plans that use the link."""
+        for built in reported:
+            built.enter_into(self._lines)
+        ranked = sorted((built.plan for built in reported), key=lambda plan: plan.rank, reverse=True)
+        ranked = ranked[-self._settings.tuning.colony.most_trail_plans :]
+        used = np.average(list(map(self._links_used, ranked)), 0, np.arange(len(ranked)) + 1)
+        trails, weight = self._state.trails, len(reported) / (len(reported) + 4 * self._psi)
+        return self._state._replace(trails=trails + (used - trails) * weight, elite=self._elite())
 
     def _links_used(self, plan: Plan) -> np.ndarray:
         """[links] in any period."""

@@ -10,7 +10,8 @@ from robnd.problem.periods.stages import effort_shares, is_nested, stages
 from robnd.problem.plan import Plan
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
-from robnd.search.colony.ant import Ant, AntInput
+from robnd.search.colony.ant import Ant
+from robnd.search.colony.messages import AntInput
 from robnd.search.colony.construction import construct_routing
 from robnd.search.neighbourhoods import path_appeal_by_detour
 from robnd.search.operators.built_in import operators_for

@@ -8,49 +8,36 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.plan import Plan
-from robnd.search.colony.ant import AntInput
-from robnd.search.colony.colony import Colony, ColonyInput, ColonyState
+from robnd.search.colony.colony import Colony, ColonyState
+from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
 
 
 class HybridColony(Colony):
     def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
-        elite = list(self._state.elite)
-        if self._settings.algorithm.cooperate:
-            lines = round(
-                min(self._settings.ants, self._settings.tuning.colony.most_lines)
-                ** (1 - colony_input.share_of_run_done)
-            )
-            elite = sorted(elite, key=lambda plan: plan.rank)[: max(1, lines)]
-        if colony_input.better_plan and elite:
-            leader = min(range(len(elite)), key=lambda line: elite[line].rank)
-            elite[leader] = (
-                colony_input.better_plan
-                if colony_input.better_plan.beats(elite[leader])
-                else elite[leader]
-            )
-        self._state = self._state._replace(elite=tuple(elite))
-        return AntInput(iteration, floats(self._state.trails), tuple(elite))
+        settings, progress = self._settings, colony_input.share_of_run_done
+        if settings.algorithm.cooperate:
+            most = min(settings.ants, settings.tuning.colony.most_lines)
+            self._keep_best_lines(round(most ** (1 - progress)))
+        if (better := colony_input.better_plan) and self._lines:
+            ranks = {line: plan.rank for line, plan in self._lines.items() if plan}
+            if better.beats(self._lines[leader := min(ranks, key=ranks.__getitem__)]):
+                self._lines[leader] = better
+        self._state = self._state._replace(elite=self._elite())
+        trails = floats(self._state.trails)
+        return AntInput(iteration, trails, dict(self._lines), share_of_run_done=progress)
 
     def _first_trails(self, shares: Floats) -> Floats:
         return np.tile(shares, (self._instance.scenario.periods, 1))
 
-    def _state_after(self, reported: dict[int, Plan]) -> ColonyState:
-        colony_state, plans = self._state, list(reported.values())
-        elite = list(colony_state.elite)
-        for ant, plan in reported.items():
-            if not colony_state.elite:
-                elite.append(plan)
-            elif not elite[ant % len(elite)].beats(plan):
-                elite[ant % len(elite)] = plan
-        if not self._settings.algorithm.cooperate:
-            return colony_state._replace(elite=tuple(elite))
-        if len(elite) > self._settings.tuning.colony.most_lines:
-            elite = sorted(elite, key=lambda plan: plan.rank)[
-                : self._settings.tuning.colony.most_lines
-            ]
-        return colony_state._replace(
-            trails=self._trails_after(colony_state.trails, plans), elite=tuple(elite)
-        )
+    def _state_after(self, reported: list[BuiltPlan]) -> ColonyState:
+        trails, most = self._state.trails, self._settings.tuning.colony.most_lines
+        for built in reported:
+            built.enter_into(self._lines)
+        if self._settings.algorithm.cooperate:
+            trails = self._trails_after(trails, [built.plan for built in reported])
+            if len(self._lines) > most:
+                self._keep_best_lines(most)
+        return self._state._replace(trails=trails, elite=self._elite())
 
     def _trails_after(self, trails: Floats, plans: list[Plan]) -> Floats:
         """A moving average, over ψ plans, of the moves made. Cheaper plans weigh more."""

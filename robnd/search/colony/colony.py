@@ -1,13 +1,13 @@
 """The pheromone actor: owns the trails and the best plan."""
 
+from math import inf
 from statistics import fmean
 from typing import NamedTuple
 
-from robnd.mip.job import Capacities
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, penalised
-from robnd.search.colony.ant import AntInput, AntReport
+from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, ColonyInput, Lines
 from robnd.search.colony.trails import (
     attractiveness,
     first_trails,
@@ -26,15 +26,6 @@ class ColonyState(NamedTuple):
     elite: tuple[Plan, ...] = ()  # the hybrid's parents
 
 
-class ColonyInput(NamedTuple):
-    """What the driver tells the colony before an iteration."""
-
-    share_of_run_done: float = 0.0  # the share of the run that is over
-    better_plan: Plan | None = None  # a better one than the ants have
-    line_count: int = 0  # as in `AntInput`
-    proposed_capacity: Capacities | None = None
-
-
 class Colony:
     """The paper's colony."""
 
@@ -46,12 +37,17 @@ class Colony:
         self._instance = instance
         self._attractiveness = attractiveness(instance)
         self._psi = self._settings.algorithm.psi or self._settings.ants
-        self._reported: dict[int, Plan] = {}
+        self._reported: dict[tuple[int, int], BuiltPlan] = {}  # by iteration and ant
 
     def start(self, shares: Floats, bound: float, colony_state: ColonyState | None = None) -> None:
         """Start from the relaxation's shares and value, or go on from an earlier `colony_state`."""
         self._first, self._bound = self._first_trails(shares), bound
         self._state = colony_state or ColonyState(self._first)
+        self._lines: Lines = dict(enumerate(self._state.elite))
+
+    @staticmethod
+    def trail_count(instance: Instance) -> int:
+        return len(instance.routes.path_demand)
 
     def ping(self) -> None:
         """A sign of life."""
@@ -63,26 +59,34 @@ class Colony:
             self._attractiveness,
             self._settings.algorithm.alpha,
         )
-        return AntInput(iteration, probabilities)
+        return AntInput(iteration, probabilities, share_of_run_done=colony_input.share_of_run_done)
 
     def take_report(self, report: AntReport) -> None:
-        self._reported.update(zip(report.ant_numbers, report.plans, strict=True))
+        self._reported |= {(built.iteration, built.ant): built for built in report.built}
 
     def learn(self) -> ColonyState:
         """End the iteration. Plans count in the ants' order, whichever was reported first."""
-        reported, self._reported = dict(sorted(self._reported.items())), {}
+        reported, self._reported = [built for _, built in sorted(self._reported.items())], {}
         if reported:
             best = self._state.best
-            for plan in reported.values():
-                best = plan if plan.beats(best) else best
+            for built in reported:
+                best = built.plan if built.plan.beats(best) else best
             self._state = self._state_after(reported)._replace(best=best)
         return self._state
+
+    def _keep_best_lines(self, count: int) -> None:
+        """Best first. Those without a plan come last."""
+        ranked = sorted(self._lines.items(), key=lambda line: line[1].rank if line[1] else (inf, 0))
+        self._lines = dict(ranked[:count])
+
+    def _elite(self) -> tuple[Plan, ...]:
+        return tuple(filter(None, self._lines.values()))
 
     def _first_trails(self, shares: Floats) -> Floats:
         return first_trails(shares, self._instance.scenario.periods)
 
-    def _state_after(self, reported: dict[int, Plan]) -> ColonyState:
-        plans, recent = list(reported.values()), self._state.recent_costs
+    def _state_after(self, reported: list[BuiltPlan]) -> ColonyState:
+        plans, recent = [built.plan for built in reported], self._state.recent_costs
         costs = tuple(penalised(self._instance, plan.cost, plan.violations) for plan in plans)
         average = fmean(recent or costs)
         trails = updated_trails(

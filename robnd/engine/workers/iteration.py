@@ -1,0 +1,70 @@
+"""Divides the ants of one iteration into batches, each for one core."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Iterable
+
+from robnd.search.colony.messages import AntInput, AntReport, Lines
+from robnd.settings import Settings
+
+_SHORTEST = 0.05  # seconds
+_OVERLAPPING = 0.2  # seconds of a batch that no core waits for
+_LONGEST = 1.0  # seconds; its plans are lost if the run is stopped
+_HAND_OUT = 0.002  # seconds of the driver's time for each batch
+
+
+class Iteration:
+    """Under a time limit alone, it *overlaps* with the next, which begins once a core is idle."""
+
+    def __init__(self, ant_input: AntInput, settings: Settings, time_limit: float) -> None:
+        self.ant_input, self._settings, self._time_limit = ant_input, settings, time_limit
+        self.overlaps = settings.iterations is None
+        self._lines = dict(ant_input.lines)
+        # The ants that no core has yet, or the first one of each chain.
+        self.waiting = deque(range(len(self._lines) if ant_input.is_chained else settings.ants))
+
+    def next_batch(self, cores: int, ant_seconds: float, busy_lines: Iterable[int]) -> list[int]:
+        """Empty if it has nothing for a core now."""
+        if self.ant_input.is_chained:
+            return self._next_chain(cores, ant_seconds, Counter(busy_lines))
+        size = min(len(self.waiting), self._batch_size(cores, ant_seconds))
+        return [self.waiting.popleft() for _ in range(size)]
+
+    def newer_lines(self, ants: list[int]) -> Lines:
+        """Those of these ants that have gone on since the iteration began."""
+        lines, first = map(self.ant_input.line_of, ants), self.ant_input.lines
+        return {n: self._lines[n] for n in lines if n in first and self._lines[n] is not first[n]}
+
+    def take_report(self, report: AntReport) -> None:
+        for built in report.built if self.overlaps else ():
+            built.enter_into(self._lines)
+
+    def put_back(self, ants: list[int]) -> None:
+        self.waiting.extend(ants[:1] if self.ant_input.is_chained else ants)
+
+    def _batch_size(self, cores: int, ant_seconds: float) -> int:
+        """Unless iterations overlap, batches shrink towards the end, so that cores end together."""
+        if self.overlaps:
+            return _ants_in(_OVERLAPPING, cores, ant_seconds)
+        least = min(math.ceil(self._settings.ants / cores), _ants_in(_SHORTEST, cores, ant_seconds))
+        even = math.ceil(len(self.waiting) / (cores + 1))
+        return max(least, min(int(_LONGEST / ant_seconds), even))
+
+    def _next_chain(self, cores: int, ant_seconds: float, busy: Counter[int]) -> list[int]:
+        """Several cores work on one line only if the lines are too few for all."""
+        count, line_of = len(self._lines), self.ant_input.line_of
+        first = min(self.waiting, key=lambda ant: busy[line_of(ant)], default=None)
+        if first is None or busy[line_of(first)] >= math.ceil(cores / count):
+            return []
+        self.waiting.remove(first)
+        length = len(range(first, self._settings.ants, count))
+        if self.overlaps:  # slow ants are fewer, so that the colony learns often enough
+            seconds = self._time_limit / self._settings.tuning.colony.least_iterations
+            length = min(length, int(seconds * cores / count / ant_seconds))
+            length = max(length, _ants_in(_SHORTEST, cores, ant_seconds))
+        return [first + count * step for step in range(length)]
+
+
+def _ants_in(seconds: float, cores: int, ant_seconds: float) -> int:
+    """Or more, if the driver could not get round all cores meanwhile."""
+    return max(1, math.ceil(max(seconds, 1.5 * _HAND_OUT * cores) / ant_seconds))

@@ -32,6 +32,8 @@ uncertainty:
 algorithm:
   alpha: 0.5
   psi: null  # null is the number of ants
+ant: null  # your own, as module:attribute
+operators: null  # a list of built-in names and of module:attribute; null is those that suit
 ants: 16
 rins:
   enabled: true
@@ -48,7 +50,9 @@ seed: 0
 runtime:
   workers: null  # null is all free cores
   address: null  # HOST:PORT of a cluster's head node
+tuning: {}  # the constants of robnd/tuning.py, as in tuning.ants.crossover=0.5
 resume: null  # a run folder to go on from
+storage: null  # a URI such as s3://bucket/runs, where run folders go as well
 
 hydra:
   output_subdir: null

@@ -1,6 +1,6 @@
 # Runs a sweep on a Ray cluster of its own, through the KubeRay operator, 1.6 or newer:
 #   kubectl apply -f deploy/kuberay-job.yaml
-# It needs an image that has robnd installed, and a volume claim called robnd-outputs.
+# It needs the image of deploy/Dockerfile, and a volume claim called robnd-outputs.
 apiVersion: ray.io/v1
 kind: RayJob
 metadata:
@@ -20,7 +20,7 @@ spec:
         spec:
           containers:
             - name: head
-              image: &image robnd:latest
+              image: &image robnd:ray-2.61.0
               # Ray asks cloud metadata addresses who its provider is, unless its home has this
               # file. KubeRay runs the command first, and then starts Ray.
               command: &command ["echo 'max_workers: 0' > ~/ray_bootstrap_config.yaml"]

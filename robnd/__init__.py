@@ -9,17 +9,24 @@ from robnd.version import __version__
 if TYPE_CHECKING:
     from robnd import plots
     from robnd.api import from_networkx, load_instance, solve
+    from robnd.engine.search import Search
+    from robnd.extend.plan import Plan, evaluate
     from robnd.problem.instance import Instance
     from robnd.result import Result, load_result
+    from robnd.search.ants.own_ant import ColonyView
     from robnd.settings import Settings
 
 __all__ = [
+    "ColonyView",
     "InputError",
     "Instance",
+    "Plan",
     "Result",
     "RobndError",
+    "Search",
     "Settings",
     "__version__",
+    "evaluate",
     "from_networkx",
     "load_instance",
     "load_result",
@@ -29,7 +36,11 @@ __all__ = [
 
 # Loaded on first use, so that `robnd --help` does not wait for numba.
 _HOMES = {
+    "ColonyView": "robnd.search.ants.own_ant",
     "Instance": "robnd.problem.instance",
+    "Plan": "robnd.extend.plan",
+    "Search": "robnd.engine.search",
+    "evaluate": "robnd.extend.plan",
     "Result": "robnd.result",
     "Settings": "robnd.settings",
     "from_networkx": "robnd.api",

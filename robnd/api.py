@@ -4,10 +4,10 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from robnd.algorithms.by_name import algorithm_of
+from robnd.algorithms.by_name import new_run
 from robnd.engine.driver import drive
 from robnd.engine.resume.restore import instance_to_resume, resume_from
-from robnd.engine.state import RunState
+from robnd.errors import RobndError
 from robnd.formats.graph import Demands, read_graph
 from robnd.formats.loading import instance_of
 from robnd.formats.source import Source, read_network
@@ -58,10 +58,13 @@ def solve(
 
     `resume` is an earlier result for the same instance to go on from.
     """
-    settings = settings or Settings()
-    state = RunState(instance_to_resume(instance, resume), settings, algorithm_of(settings))
+    state = new_run(instance_to_resume(instance, resume), settings or Settings())
     if resume:
         resume_from(state, resume)
-    with Connection([state.settings.runtime]) as connection:
-        run = drive(state, connection)
+    try:
+        with Connection([state.settings.runtime]) as connection:
+            run = drive(state, connection)
+    except RobndError as error:
+        error.result = error.result and Result(error.result.tables, error.result.settings)
+        raise
     return Result(run.tables, run.settings)

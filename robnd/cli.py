@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from robnd.commands.terminal import run_command
+from robnd.store.locations import location
 from robnd.version import __version__
 
+_RUN = "a run folder, or its URI"
+_OVERRIDES = "after --, as for robnd run"
 _FORMATS = "also write the table to this .csv, .parquet, .md or .tex file"
 
 
@@ -18,7 +21,7 @@ def main() -> None:
         del sys.argv[1]
         runpy.run_module("robnd.run", run_name="__main__", alter_sys=True)
     arguments = _parser().parse_args(sys.argv[1:] or ["--help"])
-    module = "submit.command" if arguments.tool == "submit" else arguments.tool
+    module = arguments.tool + ".command" * (arguments.tool in ("submit", "tune"))
     run_command(lambda: import_module(f"robnd.commands.{module}").main(arguments))
 
 
@@ -31,7 +34,18 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"robnd {__version__}")
     tools = parser.add_subparsers(required=True, metavar="TOOL", dest="tool")
     tools.add_parser("run", help="find a plan; the same as python -m robnd.run")
-    for add_tool in _verify, _failures, _compare, _diff, _report, _export, _replay, _submit:
+    for add_tool in (
+        _verify,
+        _failures,
+        _compare,
+        _diff,
+        _report,
+        _export,
+        _replay,
+        _rerun,
+        _tune,
+        _submit,
+    ):
         add_tool(tools)
     return parser
 
@@ -45,45 +59,54 @@ def _tool(tools: Any, example: str, summary: str) -> Any:
 
 def _verify(tools: Any) -> None:
     add = _tool(tools, "verify outputs/plan", "recheck that a plan is robust, and its cost")
-    add("run", type=Path, metavar="RUN", help="a run folder")
+    add("run", type=location, metavar="RUN", help=_RUN)
 
 
 def _failures(tools: Any) -> None:
     summary = "list the traffic that each failure moves and loses, the worst first"
     add = _tool(tools, "failures outputs/plan --nodes", summary)
-    add("run", type=Path, metavar="RUN", help="a run folder")
+    add("run", type=location, metavar="RUN", help=_RUN)
     add("--period", type=int, help="the period or year; default: the last")
     add("--nodes", action="store_true", help="let nodes fail too, if the plan is not made for it")
-    add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=_FORMATS)
+    add("--out", "-o", action="append", default=[], type=location, metavar="FILE", help=_FORMATS)
 
 
 def _compare(tools: Any) -> None:
     summary = "list the best and mean cost of runs that differ in their seed alone"
     add = _tool(tools, "compare outputs/sweep --out table.tex", summary)
-    add("folders", nargs="+", type=Path, metavar="DIR", help="runs, or folders that hold runs")
-    add("--out", "-o", action="append", default=[], type=Path, metavar="FILE", help=_FORMATS)
+    add("folders", nargs="+", type=location, metavar="DIR", help="runs, or folders that hold runs")
+    add("--out", "-o", action="append", default=[], type=location, metavar="FILE", help=_FORMATS)
+    add("--stats", action="store_true", help="also set the variants side by side, and test them")
+    add("--stats-out", type=location, metavar="DIR", help="write those as LaTeX, CSV and PDF")
+    add(
+        "--best-known",
+        type=Path,
+        metavar="CSV",
+        help="of instance and cost; default: the runs' best",
+    )
+    add("--target", type=float, metavar="GAP", help="above the best known cost; default: 0.01")
 
 
 def _diff(tools: Any) -> None:
     summary = "show how two plans differ in settings, spending, purchases and routes"
     add = _tool(tools, "diff outputs/plain outputs/safe", summary)
-    add("a", type=Path, metavar="RUN_A", help="a run folder")
-    add("b", type=Path, metavar="RUN_B", help="the one whose additions are shown")
-    add("--out", "-o", type=Path, metavar="PAGE", help="default: RUN_B/diff.html")
+    add("a", type=location, metavar="RUN_A", help=_RUN)
+    add("b", type=location, metavar="RUN_B", help="the one whose additions are shown")
+    add("--out", "-o", type=location, metavar="PAGE", help="default: RUN_B/diff.html")
 
 
 def _report(tools: Any) -> None:
     add = _tool(tools, "report outputs/plan --figures pdf", "draw DIR/report.html again")
-    add("folder", type=Path, metavar="DIR", help="a run, or a folder that holds runs")
+    add("folder", type=location, metavar="DIR", help="a run, or a folder that holds runs")
     add("--figures", choices=["pdf", "svg", "png"], help="also save each figure in DIR/figures")
 
 
 def _export(tools: Any) -> None:
     summary = "write a plan and its budget as CSV or Excel, or as SNDlib, or its model as MPS"
     add = _tool(tools, "export outputs/plan --out plan.xlsx", summary)
-    add("run", type=Path, metavar="RUN", help="a run folder")
+    add("run", type=location, metavar="RUN", help=_RUN)
     add("--format", choices=["csv", "xlsx", "sndlib", "mps"], help="default: by --out, or csv")
-    add("--out", "-o", type=Path, help="a file, or for CSV a folder; default: in RUN")
+    add("--out", "-o", type=location, help="a file, or for CSV a folder; default: in RUN")
     add("--period", type=int, help="the period that an SNDlib solution shows; default: the last")
     add("--force", action="store_true", help="overwrite what is there")
 
@@ -91,7 +114,7 @@ def _export(tools: Any) -> None:
 def _replay(tools: Any) -> None:
     summary = "send measured or random traffic through a plan, and count what overflows"
     add = _tool(tools, "replay outputs/plan last-week.csv --period 2", summary)
-    add("run", type=Path, metavar="RUN", help="a run folder")
+    add("run", type=location, metavar="RUN", help=_RUN)
     traffic = (
         "a folder or archive of SNDlib matrices, or a CSV, Excel or Parquet table of time, source, "
         "target and volume; default: random scenarios within the plan's protection"
@@ -107,6 +130,26 @@ def _replay(tools: Any) -> None:
     add("--json", action="store_true", help="print JSON")
 
 
+def _rerun(tools: Any) -> None:
+    summary = "repeat a run from its folder alone, and say whether the plan is the same"
+    add = _tool(tools, "rerun outputs/plan runtime=inline", summary)
+    add("run", type=location, metavar="RUN", help=_RUN)
+    add("keys", nargs="*", metavar="KEY=VALUE", help="search keys to change, and your own parts")
+    add("--out", type=Path, metavar="DIR", help="the new run folder; default: under outputs/")
+    add("--config-dir", type=Path, metavar="DIR", help="where the files of your own parts are")
+
+
+def _tune(tools: Any) -> None:
+    example = "tune --key ants=4..64 --out outputs/tuned -- instance=france,geant time_limit=5"
+    add = _tool(tools, example, "search for the values of some keys that give the cheapest plans")
+    ranges = "KEY=LOW..HIGH, KEY=LOW..HIGH:log or KEY=A,B,C; give one for each key"
+    add("--key", action="append", required=True, dest="keys", metavar="RANGE", help=ranges)
+    add("--out", type=Path, required=True, metavar="DIR", help="name it again to go on")
+    add("--trials", type=int, default=30, help="the values to try; default: 30")
+    add("--check-seeds", type=int, default=6, metavar="N", help="for the last test; default: 6")
+    add("overrides", nargs="*", help=f"the instances and seeds: {_OVERRIDES} --multirun")
+
+
 def _submit(tools: Any) -> None:
     example = "submit --address http://HOST:8265 -- instance=geant ants=512"
     add = _tool(tools, example, "send a run or a sweep to a Ray cluster")
@@ -115,4 +158,4 @@ def _submit(tools: Any) -> None:
     add("--fetch", metavar="JOB", help="get the results of an earlier submission")
     add("--out", type=Path, metavar="DIR", help="where the results go")
     add("--python", default="python", help="the cluster's Python that has robnd")
-    add("overrides", nargs="*", help="after --, as for robnd run")
+    add("overrides", nargs="*", help=_OVERRIDES)

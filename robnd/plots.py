@@ -2,6 +2,7 @@
 
 from robnd.report.plots.charts import convergence, link_loads, spending
 from robnd.report.plots.network_map import network_map
+from robnd.report.plots.studies import performance_profile, times_to_target
 from robnd.report.plots.sweeps import convergences, cost_by_setting, price_of_robustness
 
 __all__ = [
@@ -10,6 +11,8 @@ __all__ = [
     "cost_by_setting",
     "link_loads",
     "network_map",
+    "performance_profile",
     "price_of_robustness",
     "spending",
+    "times_to_target",
 ]

@@ -1,13 +1,13 @@
 """A run's outcome as the library hands it out."""
 
 import os
-from pathlib import Path
 
 import pyarrow as pa
 
 from robnd.analysis.failures import Outages
 from robnd.report.write import leave_report
 from robnd.store import folder
+from robnd.store.locations import location
 from robnd.store.stored_run import StoredRun
 
 
@@ -16,9 +16,9 @@ class Result(StoredRun):
 
     def save(self, path: str | os.PathLike[str], *, report: bool = True) -> None:
         """Write a run folder with its report. A folder that holds a run already is refused."""
-        self.write(Path(path))
+        self.write(location(path))
         if report:
-            leave_report(Path(path))
+            leave_report(location(path))
 
     def failures(self, period: int | None = None, *, nodes: bool | None = None) -> pa.Table:
         """What each failure moves and loses, the worst first, as `robnd failures` shows it."""
@@ -29,5 +29,5 @@ class Result(StoredRun):
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Open a run folder."""
-    return Result(*folder.read(Path(path)))
+    """Open a run folder, by its path or its URI."""
+    return Result(*folder.read(location(path)))

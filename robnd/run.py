@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -20,6 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from robnd.commands.job.hydra_hook import Refusal, hook_overrides
 from robnd.commands.job.quoting import readable
 from robnd.commands.terminal import run_command
+from robnd.credentials import has_set_aside, redacted, set_aside
 from robnd.errors import InputError
 from robnd.version import __version__
 
@@ -29,6 +29,7 @@ if TYPE_CHECKING:  # the rest of robnd is imported where it is needed, so that -
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the configs inside the package, and a checkout beside it.
 _CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+_URIS = "storage", "resume"
 _COMMON_FLAGS = {"--help", "--multirun", "--cfg"}
 
 
@@ -36,11 +37,16 @@ def main() -> int:
     if "--version" in sys.argv:  # Hydra would state its own
         print(f"robnd {__version__}")
         return 0
-    if sys.argv[1:2] == ["--jobs-to"]:  # for `robnd submit`, with the folder that --out names
+    if sys.argv[1:2] == ["--jobs-to"]:  # for `submit` and `tune`, with the folder that --out names
         file, out, *arguments = sys.argv[2:]
         request = read_request(arguments, Path(out) if out else None)
         if request.has_launcher:
-            raise InputError("robnd submit runs its jobs on Ray: leave out hydra/launcher.")
+            raise InputError("This tool runs its jobs on Ray itself: leave out hydra/launcher.")
+        if has_set_aside():
+            raise InputError(
+                "Credentials in a URI are not sent to a cluster: take them out, and put them in "
+                "the environment of its nodes."
+            )
         request.write(Path(file))
         return 0
     request = read_request(arguments := sys.argv[1:])
@@ -66,7 +72,12 @@ def read_request(arguments: list[str], out: Path | None = None) -> "Request":
                 folder.rmdir()
         values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
         typed = {override.partition("=")[0].lstrip("+~") for override in launch.overrides.task}
-        jobs.append(Job(with_resumed_settings(values, typed), folder))
+        values |= {key: set_aside(str(values[key])) for key in _URIS if values.get(key)}
+        sources = launch.runtime.config_sources
+        code = [
+            found.path for found in sources if found.schema == "file" and found.path != str(_CONF)
+        ]
+        jobs.append(Job(with_resumed_settings(values, typed), folder, code_folders=code))
         if launch.mode == RunMode.MULTIRUN:
             sweep = Path(launch.sweep.dir).resolve()
             has_launcher = not launch.launcher._target_.endswith(".BasicLauncher")
@@ -79,7 +90,11 @@ def read_request(arguments: list[str], out: Path | None = None) -> "Request":
     except Refusal as refusal:
         raise InputError(str(refusal)) from None
     except OSError as error:
+        if isinstance(error, InputError):
+            raise
         raise InputError(f"Cannot use {error.filename} ({error.strerror}).") from None
+    finally:
+        _redact_record(sweep)
     if not jobs:  # Hydra has shown what was asked for
         raise SystemExit(0)
     from robnd.commands.job.job import Request
@@ -97,7 +112,16 @@ def _launch(arguments: list[str], sweep: Path | None, run_job: Callable[[int], N
         run_job(HydraConfig.get().job.num)
 
     _hand_to_hydra(arguments, launch_in=str(sweep))
-    run_numbered_job()
+    try:
+        run_numbered_job()
+    finally:
+        _redact_record(sweep)
+
+
+def _redact_record(sweep: Path | None) -> None:
+    """Hydra keeps a copy of the config files' settings in a sweep's folder."""
+    if sweep and has_set_aside() and (record := sweep / "multirun.yaml").is_file():
+        record.write_text(redacted(record.read_text(encoding="utf-8")), encoding="utf-8")
 
 
 def _hand_to_hydra(
@@ -108,7 +132,7 @@ def _hand_to_hydra(
 
         refuse_dashed_keys(arguments)
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that Hydra raises its errors, and we word them
-    words = [readable(re.sub(r"^\+(?=experiment=)", "", argument)) for argument in arguments]
+    words = list(map(readable, arguments))
     parsed = get_args_parser().parse_args(words)
     own = [] if parsed.shell_completion else hook_overrides(launch_in)
     if out:

@@ -30,7 +30,9 @@ class Schema(BaseModel):
         kind = cls.model_fields[str(info.field_name)].annotation
         if isinstance(value, bool) and kind is not bool:
             raise ValueError("it should not be true or false")
-        if isinstance(value, str) and "name" in getattr(kind, "model_fields", {}):
+        if (isinstance(value, str) or callable(value)) and "name" in getattr(
+            kind, "model_fields", {}
+        ):
             return {"name": value}
         return value
 
@@ -59,6 +61,7 @@ def _explain(group: type[Schema], error: ValidationError) -> str:
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     if fault["type"] == "float_parsing" and str(fault["input"]).endswith("%"):
         reason = "write a factor, such as 0.8 for 80% of a whole, or 1.2 for a rise of 20%"
+    reason += "." * (not reason.endswith("?"))
     if isinstance(fault["input"], dict):
-        return f"{key}: {reason}." if key else f"{reason}."
-    return f"{key}={fault['input']} is not allowed: {reason}."
+        return f"{key}: {reason}" if key else reason
+    return f"{key}={fault['input']} is not allowed: {reason}"

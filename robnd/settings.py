@@ -2,19 +2,30 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_serializer, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
+from robnd.part_names import DEFAULT, PartOrName, is_own, name_of, spelled_out
 from robnd.schema import Schema
-from robnd.tuning import Tuning
+from robnd.tuning import OPERATOR_SHARES, Tuning
 
 SolverName = Literal["auto", "gurobi", "highs"]
+_ALGORITHMS = "hybrid", "paper", "mip", "cheapest_path"
 
 
 class AlgorithmSettings(Schema):
-    name: Literal["hybrid", "paper", "mip", "cheapest_path"] = "hybrid"
+    name: PartOrName = "hybrid"
     alpha: float = Field(default=0.5, ge=0, le=1)  # α: the trail's weight against attractiveness
     psi: int | None = Field(default=None, ge=1)  # ψ: the width of the moving average
     cooperate: bool = True  # if not, each of the hybrid's ants searches on its own
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _known_algorithm(cls, name: Any) -> PartOrName:
+        return spelled_out(_part(name), "algorithm", _ALGORITHMS)
+
+    @field_serializer("name")
+    def _by_name(self, part: PartOrName) -> str:
+        return name_of(part)
 
 
 class RinsSettings(Schema):
@@ -44,6 +55,8 @@ class Settings(Schema):
     """The command line's search keys. A group may be given by name: `runtime="inline"`."""
 
     algorithm: AlgorithmSettings = AlgorithmSettings()
+    ant: PartOrName | None = None
+    operators: tuple[PartOrName, ...] | None = None
     ants: int = Field(default=16, ge=1, le=1_000_000)
     rins: RinsSettings = RinsSettings()
     bounding: BoundingSettings = BoundingSettings()
@@ -56,6 +69,23 @@ class Settings(Schema):
     runtime: Runtime = Runtime()
     tuning: Tuning = Tuning()
 
+    @field_validator("ant", mode="before")
+    @classmethod
+    def _known_ant(cls, ant: Any) -> PartOrName | None:
+        return None if ant in (None, DEFAULT) else spelled_out(_part(ant), "ant", [DEFAULT])
+
+    @field_validator("operators", mode="before")
+    @classmethod
+    def _known_operators(cls, given: Any) -> tuple[PartOrName, ...] | None:
+        listed = list(given) if isinstance(given, list | tuple) else [given or DEFAULT]
+        known = DEFAULT, *OPERATOR_SHARES
+        found = tuple(spelled_out(_part(operator), "operator", known) for operator in listed)
+        return None if found == (DEFAULT,) else found
+
+    @field_serializer("ant", "operators")
+    def _by_name(self, value: Any) -> Any:
+        return list(map(name_of, value)) if isinstance(value, tuple) else value and name_of(value)
+
     @field_serializer("tuning")
     def _changed_constants(self, tuning: Tuning) -> dict[str, Any]:
         return tuning.model_dump(mode="json", exclude_defaults=True)
@@ -65,6 +95,24 @@ class Settings(Schema):
         if self.time_limit is None and self.iterations is None:
             raise ValueError("time_limit=null needs iterations=N, or the run would never end")
         return self
+
+
+def own_parts(settings: Settings) -> list[tuple[str, PartOrName]]:
+    """The kind of each part that is the user's own, and the part."""
+    listed = [("algorithm", settings.algorithm.name), ("ant", settings.ant)]
+    listed += [("operator", operator) for operator in settings.operators or ()]
+    return [(kind, part) for kind, part in listed if part and is_own(part)]
+
+
+def with_names_alone(settings: Settings) -> Settings:
+    """These can go to any worker, as they hold none of the user's objects."""
+    return Settings(**settings.model_dump())
+
+
+def _part(value: Any) -> PartOrName:
+    if not (isinstance(value, str) or callable(value)):
+        raise ValueError("it should be a name, or in Python a function")
+    return value
 
 
 def rins_seconds(settings: Settings) -> float:

@@ -12,6 +12,7 @@ import robnd
 pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+OWN_PARTS = ROOT / "docs/own-parts.md"
 NEEDS_OUTSIDE = re.compile(r"venv|pip |HEAD|SNDLIB|TRAFFIC|my net|experiments\.")
 SHORT = "runtime=inline", "iterations=1", "time_limit=0.3"
 
@@ -23,6 +24,7 @@ def blocks(page, language):
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copy(ROOT / "examples/parts/drain.py", tmp_path)  # as docs/own-parts.md asks
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
 
@@ -43,13 +45,19 @@ def test_the_commands_work(page, checkout, command):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if blocks(page, "python") and page != OWN_PARTS],
+    ids=lambda page: page.name,
 )
 def test_the_python_examples_work(page, checkout):
     names = {}
     for code in blocks(page, "python"):
         exec(code, names)
     assert isinstance(names["instance"], robnd.Instance)
+
+
+def test_the_operator_on_the_page_is_the_example():
+    assert blocks(OWN_PARTS, "python") == [(ROOT / "examples/parts/drain.py").read_text()]
 
 
 def test_the_config_file_works(checkout, command):

@@ -1,11 +1,19 @@
-"""The algorithm that the settings name."""
+"""The state that a run begins with: its algorithm, and the parts of the user's own."""
+
+from collections.abc import Sequence
+from pathlib import Path
 
 from robnd.algorithms.cheapest_path import CheapestPath
 from robnd.algorithms.hybrid.algorithm import Hybrid
 from robnd.algorithms.mip import Mip
+from robnd.algorithms.own import OwnAlgorithm
 from robnd.algorithms.paper import Paper
 from robnd.engine.algorithm import Algorithm
-from robnd.settings import Settings
+from robnd.engine.state import RunState
+from robnd.extend.parts import find_parts
+from robnd.part_names import name_of
+from robnd.problem.instance import Instance
+from robnd.settings import Settings, with_names_alone
 
 _BUILT_IN: dict[str, type[Algorithm]] = {
     "hybrid": Hybrid,
@@ -15,5 +23,9 @@ _BUILT_IN: dict[str, type[Algorithm]] = {
 }
 
 
-def algorithm_of(settings: Settings) -> Algorithm:
-    return _BUILT_IN[settings.algorithm.name]()
+def new_run(instance: Instance, settings: Settings, code_folders: Sequence[Path] = ()) -> RunState:
+    parts = find_parts(settings, code_folders)
+    for part in parts:
+        part.load()  # so that a fault shows before anything starts
+    algorithm = _BUILT_IN.get(name_of(settings.algorithm.name), OwnAlgorithm)()
+    return RunState(instance, with_names_alone(settings), algorithm, parts=parts)

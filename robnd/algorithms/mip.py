@@ -1,9 +1,8 @@
 """Hands the compact model of all periods to a solver."""
 
 from robnd.engine.algorithm import Algorithm
+from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
-from robnd.engine.state import RunState
-from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError
 from robnd.mip.compact_model import WholeMip, refuse_large_model
 from robnd.mip.program import SolverLimits
@@ -12,7 +11,8 @@ from robnd.settings import Settings
 
 
 class Mip(Algorithm):
-    def run(self, state: RunState, workers: Dispatcher) -> None:
+    def run(self, search: Search) -> None:
+        state, workers = search.state, search.workers
         find_first_plan(state)
         solve_relaxation(state)
 

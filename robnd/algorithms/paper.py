@@ -2,10 +2,10 @@
 
 from robnd.bounds.relaxation import Relaxation
 from robnd.engine.algorithm import Algorithm
+from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
 from robnd.engine.state import RunState
 from robnd.engine.workers.actors import ActorClasses
-from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError
 from robnd.problem.instance import Instance
 from robnd.search.colony.ant import Ant
@@ -20,7 +20,8 @@ _PAPERS_MODEL = {"failures": "none", "routing": "candidates", "reroute_cost": 0}
 class Paper(Algorithm):
     keeps_own_cost = True
 
-    def run(self, state: RunState, workers: Dispatcher) -> None:
+    def run(self, search: Search) -> None:
+        state, workers = search.state, search.workers
         rins, clock = state.settings.rins, state.clock
         reserve = min(rins_seconds(state.settings), 0.9 * clock.left) if rins.enabled else 0
 
@@ -30,9 +31,7 @@ class Paper(Algorithm):
         workers.actors.start_colony(relaxation)
 
         state.enter("ants")
-        for iteration in state.next_iterations(reserve):
-            workers.iterate(iteration)
-        workers.wait_for_ants()
+        search.run_ants(seconds=clock.left - reserve)
 
         if rins.enabled and clock.left > 0 and state.plan and not state.gap_is_met():
             state.enter("mod-RINS")

@@ -1,8 +1,6 @@
 """Gathers runs, and sums up those that differ in their seed alone."""
 
 import logging
-import os
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -15,41 +13,48 @@ from robnd.errors import InputError
 from robnd.problem.scenario import Uncertainty
 from robnd.store import folder
 from robnd.store.keys import labels, told_apart
+from robnd.store.locations import Location
+from robnd.store.stored_run import StoredRun
 
 _log = logging.getLogger("robnd")
 
 
-def run_folders(places: Iterable[Path]) -> list[Path]:
+def run_folders(places: Iterable[Location]) -> list[Location]:
     """The runs in and under these folders, each once."""
-    found: dict[Path, Path] = {}
+    found: dict[Location, Location] = {}
     for place in places:
-        if not place.is_dir():
-            raise InputError(f"{place} is not a folder: name a run folder, or one that holds runs.")
-        runs = [Path(name) for name, _, _ in os.walk(place) if folder.holds_run(Path(name))]
-        if not runs:
-            raise InputError(f"{place} holds no run: name a run folder, or one that holds runs.")
-        found |= {run.resolve(): run for run in sorted(runs, key=_natural)}
+        if not (runs := folder.runs_under(place)):
+            fault = (
+                "is not a folder"
+                if isinstance(place, Path) and not place.is_dir()
+                else "holds no run"
+            )
+            raise InputError(f"{place} {fault}: name a run folder, or one that holds runs.")
+        found |= {run.resolve(): run for run in runs}
     return list(found.values())
 
 
-def comparison(runs: Iterable[Path]) -> pa.Table:
-    """One row for each group: the settings that differ, then its figures."""
-    summaries, settings = [], []
+def traces_of(runs: Iterable[Location]) -> dict[Location, StoredRun]:
+    """Those that can be read, each with its summary and its trace."""
+    results = {}
     for run in runs:
         try:
-            table, resolved = folder.read_head(run)
+            results[run] = StoredRun(*folder.read(run, ["trace"]))
         except InputError as error:
             _log.warning(f"Leaving out {run}. {error}")
-            continue
-        summary = table.to_pylist()[0]
-        resumed = summary["earlier_seconds"] > 0  # such a run has had more time
-        summaries.append(summary)
-        settings.append(resolved | {"seed": None, "resume": resumed, "status": summary["status"]})
-    if not summaries:
+    if not results:
         raise InputError("None of these runs can be read.")
-    found = told_apart(
-        labels(comparable(settings, summaries)), [summary["network_hash"] for summary in summaries]
-    )
+    return results
+
+
+def comparison(runs: Sequence[StoredRun]) -> pa.Table:
+    """One row for each group: the settings that differ, then its figures."""
+    summaries = [run.summary for run in runs]
+    settings = [
+        values | {"seed": None, "status": summary["status"]}
+        for values, summary in zip(settings_to_compare(runs), summaries, strict=True)
+    ]
+    found = told_apart(labels(settings), summaries)
     groups = defaultdict(list)
     for summary, label in zip(summaries, found, strict=True):
         groups[tuple(({"instance": summary["instance"]} | label).items())].append(summary)
@@ -57,6 +62,19 @@ def comparison(runs: Iterable[Path]) -> pa.Table:
     table = pa.Table.from_pylist(rows)
     spread = table.schema.get_field_index("spread")
     return table.set_column(spread, "spread", table["spread"].cast(pa.float64()))
+
+
+def settings_to_compare(runs: Sequence[StoredRun]) -> list[dict[str, Any]]:
+    """A run that resumes another has had more time. A cluster's address is of no account."""
+    settings = [
+        dict(
+            run.settings,
+            resume=run.summary["earlier_seconds"] > 0,
+            runtime=run.settings["runtime"] | {"address": None},
+        )
+        for run in runs
+    ]
+    return comparable(settings, [run.summary for run in runs])
 
 
 def comparable(
@@ -92,7 +110,3 @@ def _figures(summaries: list[dict[str, Any]]) -> dict[str, Any]:
         "lower_bound": max(summary["lower_bound"] for summary in summaries),
         "mean_gap": fmean(summary["gap"] for summary in summaries),
     }
-
-
-def _natural(path: Path) -> list[str]:
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]

@@ -49,7 +49,7 @@ class Diff:
     def settings(self) -> pa.Table:
         summaries = [run.summary for run in self.runs]
         settings = comparable([{**run.settings, "resume": None} for run in self.runs], summaries)
-        a, b = told_apart(labels(settings), [summary["network_hash"] for summary in summaries])
+        a, b = told_apart(labels(settings), summaries)
         return _texts(["setting", "A", "B"], [(key, a[key], b[key]) for key in a])
 
     def spending(self) -> pa.Table:

@@ -15,21 +15,22 @@ from robnd.analysis.table_files import write_csv_folder
 from robnd.analysis.whole_files import replacing
 from robnd.analysis.workbook import write_workbook
 from robnd.errors import InputError
+from robnd.store.locations import Location
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import records
 
 _log = logging.getLogger("robnd")
 
 
-def write_csv(result: StoredRun, folder: Path) -> None:
+def write_csv(result: StoredRun, folder: Location) -> None:
     write_csv_folder(budget_sheets(result), folder)
 
 
-def write_xlsx(result: StoredRun, path: Path) -> None:
+def write_xlsx(result: StoredRun, path: Location) -> None:
     write_workbook(budget_sheets(result), path)
 
 
-def write_mps(result: StoredRun, path: Path) -> None:
+def write_mps(result: StoredRun, path: Location) -> None:
     from robnd.mip import highs
     from robnd.mip.compact_model import compact_model
     from robnd.store.stored_instance import stored_instance
@@ -42,7 +43,7 @@ def write_mps(result: StoredRun, path: Path) -> None:
         shutil.copyfile(model, draft)
 
 
-def write_solution(result: StoredRun, path: Path, period: int) -> None:
+def write_solution(result: StoredRun, path: Location, period: int) -> None:
     """What is in place in one period, existing capacity included, and that period's routing."""
     modules: dict[str, Counter[float]] = defaultdict(Counter)
     for row in result.tables["links"].to_pylist():

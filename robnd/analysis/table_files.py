@@ -13,6 +13,7 @@ from tabulate import tabulate
 from robnd.analysis.whole_files import replacing
 from robnd.analysis.wording import money
 from robnd.errors import InputError
+from robnd.store.locations import Location
 
 
 def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str] = str) -> str:
@@ -25,10 +26,12 @@ def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str]
 def is_text(column: pa.ChunkedArray) -> bool:
     """Amounts that are written out already are not."""
     cells = column.to_pylist() if pa.types.is_string(column.type) else ()
-    return not all(re.fullmatch(r"[-+]?[\d,.]+", cell or "") for cell in cells)
+    return (bool(cells) and not any(cells)) or not all(
+        re.fullmatch(r"([-+]?[\d,.]+(e-\d+)?|--)( \(\d+/\d+\))?", cell or "0") for cell in cells
+    )
 
 
-def write_table(table: pa.Table, path: Path) -> None:
+def write_table(table: pa.Table, path: Location) -> None:
     """In the format that the file's ending names."""
     if (writer := _WRITERS.get(path.suffix.lower())) is None:
         raise InputError(f"Cannot tell the format of {path}: end it in {', '.join(_WRITERS)}.")
@@ -36,7 +39,7 @@ def write_table(table: pa.Table, path: Path) -> None:
         writer(table, draft)
 
 
-def write_csv_folder(tables: Mapping[str, pa.Table], folder: Path) -> None:
+def write_csv_folder(tables: Mapping[str, pa.Table], folder: Location) -> None:
     with replacing(*(folder / f"{name}.csv" for name in tables)) as drafts:
         folder.mkdir(parents=True, exist_ok=True)
         for table, draft in zip(tables.values(), drafts, strict=True):
@@ -51,11 +54,12 @@ def shown(column: str, value: Any) -> str:
 
 def _write_csv(table: pa.Table, path: Path) -> None:
     def inert(value: Any) -> Any:  # a spreadsheet would run it as a formula
-        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[-=+@]", value) else value
+        is_formula = isinstance(value, str) and re.match(r"\s*[=@]|\s*[-+](?![\d.]+$)", value)
+        return f"'{value}" if is_formula else value
 
     with path.open("w", newline="", encoding="utf-8") as file:
         rows = (map(inert, row.values()) for row in table.to_pylist())
-        csv.writer(file).writerows([table.column_names, *rows])
+        csv.writer(file).writerows([map(inert, table.column_names), *rows])
 
 
 def _write_parquet(table: pa.Table, path: Path) -> None:

@@ -5,18 +5,18 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from robnd.analysis.whole_files import replacing
 from robnd.errors import InputError
+from robnd.store.locations import Location
 
 _WIDEST, _MEASURED_ROWS = 60, 200
 
 
-def write_workbook(tables: Mapping[str, pa.Table], path: Path) -> None:
+def write_workbook(tables: Mapping[str, pa.Table], path: Location) -> None:
     from openpyxl import Workbook
 
     if long := [name for name, table in tables.items() if len(table) >= 2**20]:

@@ -1,11 +1,11 @@
 """`robnd export`: chooses the format and the place, and overwrites nothing by accident."""
 
 from argparse import Namespace
-from pathlib import Path
 
 from robnd.analysis import export
 from robnd.analysis.budget import SHEETS
 from robnd.errors import InputError
+from robnd.store.locations import Location
 from robnd.store.stored_run import read_run
 from robnd.store.views import checked_period
 
@@ -40,7 +40,7 @@ def _format(arguments: Namespace) -> str:
     return kind or ("sndlib" if has_period else "csv")
 
 
-def _refuse_existing(path: Path, sheets: tuple[str, ...]) -> None:
+def _refuse_existing(path: Location, sheets: tuple[str, ...]) -> None:
     for file in [path / f"{name}.csv" for name in sheets] or [path]:
         if file.exists():
             raise InputError(f"{file} exists: choose another --out, or add --force.")

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from robnd import signals
+from robnd.credentials import redacted
 from robnd.errors import RobndError
 from robnd.watch import solver_still_running
 
@@ -29,7 +30,7 @@ def run_command(command: Callable[[], int]) -> NoReturn:
     try:
         status = command()
     except RobndError as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(f"error: {redacted(str(error))}", file=sys.stderr)
         status = error.exit_status
     except KeyboardInterrupt:
         status = 130

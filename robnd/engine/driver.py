@@ -9,13 +9,16 @@ from robnd.engine.checkpoints import checkpoints
 from robnd.engine.head_start import HeadStart
 from robnd.engine.refit_bands import make_storable, run_in_rounds
 from robnd.engine.results import result_of
+from robnd.engine.search import Search
 from robnd.engine.state import RunState
 from robnd.engine.workers.actors import Actors
 from robnd.engine.workers.dispatcher import Dispatcher
-from robnd.errors import InputError, RobndError
+from robnd.errors import InputError, PartError, RobndError
 from robnd.kernels.compiling import compiling_notice
+from robnd.part_names import DEFAULT, is_own, name_of
+from robnd.problem.baseline import baseline
 from robnd.runtime.connect import Connection
-from robnd.settings import Runtime
+from robnd.settings import Runtime, Settings
 from robnd.store.stored_run import StoredRun
 
 _log = logging.getLogger("robnd")
@@ -31,6 +34,7 @@ def drive(
     """
     failure = None
     state.algorithm.refuse(state.instance, state.settings)
+    _check_parts(state)
     runtime = state.settings.runtime if state.algorithm.needs_workers else Runtime(name="inline")
     head_start = HeadStart(state, connection.starts_for_one_run(runtime))
 
@@ -41,7 +45,7 @@ def drive(
 
     def loop(state: RunState, workers: Dispatcher) -> None:
         with checkpoints(stored) if store else nullcontext():
-            state.algorithm.run(state, workers)
+            state.algorithm.run(Search(state, workers))
 
     with ExitStack() as stack:
         try:
@@ -59,6 +63,8 @@ def drive(
                 raise
             state.status = "interrupted"
         except RobndError as error:
+            if isinstance(error, PartError):
+                state.record_plan(baseline(state.instance), "cheapest_path")
             if state.plan is None or (isinstance(error, InputError) and not state.iterations):
                 raise
             state.status, failure = "interrupted", error
@@ -67,9 +73,29 @@ def drive(
             if state.status != "completed":
                 make_storable(state, _SECONDS_TO_TIDY)
             result = stored()
-    if failure or result is None:
-        raise failure or KeyboardInterrupt
+    if failure:
+        failure.result = result
+        raise failure
+    if result is None:
+        raise KeyboardInterrupt
     return result
+
+
+def _check_parts(state: RunState) -> None:
+    settings, classes = state.settings, state.actor_classes()
+    if not classes:
+        for key in (key for key in ("ant", "operators") if getattr(settings, key) is not None):
+            raise InputError(
+                f"algorithm={settings.algorithm.name} has no ants, and does not take {key}: leave "
+                "that out, or use algorithm=hybrid."
+            )
+        return
+    suited = {DEFAULT, *classes.ant.built_in_operators(state.instance)}
+    for name in map(name_of, settings.operators or ()):
+        if not (is_own(name) or name in suited):
+            _log.warning(
+                f"The operator {name} does not suit this ant and instance, and is not used."
+            )
 
 
 def _start_workers(

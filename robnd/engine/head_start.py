@@ -3,6 +3,7 @@
 import threading
 from contextlib import suppress
 
+from robnd.engine.search import Search
 from robnd.engine.state import RunState
 from robnd.engine.warm_up import WarmUp, undo_reroutes_once
 from robnd.engine.workers.actors import POLL, Actors
@@ -33,12 +34,14 @@ class HeadStart:
     """Ray must start in the main thread, so this has a thread and a state of its own."""
 
     def __init__(self, state: RunState, ray_is_due: bool) -> None:
-        self._state, self.classes = state, state.algorithm.actors(state.instance)
+        self._state, self.classes = state, state.actor_classes()
         self.warm_up = Guarded(WarmUp(state.algorithm.load_kernels, state.settings))
         instance, settings = state.instance, state.settings
         tuning, self.has_baseline = settings.tuning.head_start, False
         self._moves = len(instance.routes.path_demand) * instance.scenario.periods
-        may_search = state.algorithm.may_start_early and not (settings.iterations or state.plan)
+        may_search = state.algorithm.may_start_early and not (
+            settings.iterations or state.plan or state.parts
+        )
         self._searches = (
             ray_is_due
             and may_search
@@ -105,4 +108,4 @@ class HeadStart:
                     actors.wait_until_ready()
                     state.workers = 1
                     state.clock.start()
-                    state.algorithm.run(state, Dispatcher(actors))
+                    state.algorithm.run(Search(state, Dispatcher(actors)))

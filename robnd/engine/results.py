@@ -4,14 +4,14 @@ import copy
 import hashlib
 import json
 from collections.abc import Mapping
-from functools import cache, lru_cache
-from importlib import metadata
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from robnd.engine.state import RunState
+from robnd.engine.versions import installed_versions
 from robnd.problem.arrays import floats
 from robnd.problem.baseline import baseline
 from robnd.problem.instance import Instance
@@ -43,6 +43,8 @@ def result_of(state: RunState) -> StoredRun | None:
         "operators": of_rows(
             "operators", ((n, *tally) for n, tally in sorted(state.operators.items()))
         ),
+        "parts": of_rows("parts", ((part.kind, part.name, part.digest) for part in state.parts)),
+        "versions": of_rows("versions", installed_versions().items()),
         "rins": of_rows("rins", state.sub_mips[:]),
         "trace": of_rows("trace", state.trace[:]),
     }
@@ -83,8 +85,8 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "time_limit": settings.time_limit,
         "remark": instance.network.remark,
         "robnd_version": __version__,
-        "highs_version": _version("highspy"),
-        "gurobi_version": _version("gurobipy"),
+        "highs_version": installed_versions()["highspy"],
+        "gurobi_version": installed_versions()["gurobipy"],
         "paths": instance.scenario.paths,
         "growth": instance.scenario.growth,
         "price_factor": instance.scenario.price_factor,
@@ -97,6 +99,7 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "earlier_iterations": state.earlier_iterations,
         "settings": json.dumps(resolved),
         "network_hash": _network_hash(instance),
+        "parts_hash": state.parts.digest,
         **instance.scenario.model_dump(
             include={"routing", "failures", "backup", "reroute_cost", "max_stretch"}
         ),
@@ -151,11 +154,3 @@ def _network_hash(instance: Instance) -> str:
     arrays += *mixes, instance.existing(0), prices.setup, prices.routing
     content = b"".join(array.astype("float32").tobytes() for array in arrays)
     return hashlib.sha256(content).hexdigest()[:8]
-
-
-@cache
-def _version(package: str) -> str | None:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return None

@@ -1,9 +1,8 @@
 """All that one run is given and has found. The driver alone holds it."""
 
-import itertools
 import logging
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,10 +11,13 @@ from robnd.bounds.relaxation import Relaxation
 from robnd.bounds.schedule import TOLERANCE, exceeds_known_cost
 from robnd.engine.ant_log import AntLog, AntRow
 from robnd.engine.clock import Clock
+from robnd.errors import PartError
+from robnd.extend.parts import NO_PARTS, Parts
 from robnd.mip.job import Capacities, JobResult, SubMip, is_strict
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, gap
 from robnd.runtime.backend import Core
+from robnd.search.ants.own_ant import OwnAnt
 from robnd.search.colony.colony import ColonyState
 from robnd.search.colony.messages import AntReport, ColonyInput
 from robnd.search.colony.tallies import Tallies
@@ -23,6 +25,7 @@ from robnd.settings import Settings
 
 if TYPE_CHECKING:
     from robnd.engine.algorithm import Algorithm
+    from robnd.engine.workers.actors import ActorClasses
 
 _log = logging.getLogger("robnd")
 
@@ -48,6 +51,7 @@ class RunState:
     algorithm: "Algorithm"
     resolved: Mapping[str, Any] | None = None  # the whole command line, if there is one
     show: Callable[[Progress], None] = lambda _: None
+    parts: Parts = NO_PARTS  # the user's own
 
     clock: Clock = field(init=False)
     iteration_limit: float = field(init=False)  # a part of the run may have a lower one
@@ -77,15 +81,16 @@ class RunState:
         assert self.plan is not None
         return self.plan
 
-    def next_iterations(self, reserve: float = 0) -> Iterator[int]:
-        """Count on, at least once, until a limit is met or only `reserve` seconds are left."""
-        last = self.earlier_iterations + self.iteration_limit
-        for iteration in itertools.count(self.iterations + 1):
-            if iteration > last:
-                return
-            yield iteration
-            if self.clock.left <= reserve or self.gap_is_met() or self._is_out_of_patience():
-                return
+    def actor_classes(self) -> "ActorClasses | None":
+        classes = self.algorithm.actors(self.instance)
+        return classes._replace(ant=OwnAnt) if classes and self.settings.ant else classes
+
+    def has_iterations_left(self) -> bool:
+        return self.iterations < self.earlier_iterations + self.iteration_limit
+
+    def is_over(self) -> bool:
+        is_used_up = self.clock.left <= 0 or not self.has_iterations_left()
+        return is_used_up or self.gap_is_met() or self._is_out_of_patience()
 
     def _is_out_of_patience(self) -> bool:
         last = self.trace[-1].seconds - self.earlier_seconds if self.trace else 0.0
@@ -102,9 +107,8 @@ class RunState:
 
     def colony_input(self) -> ColonyInput:
         """A plan counts if the ants have none as good, or if it comes from an earlier run."""
-        is_new = self.plan and (
-            self.plan.beats(self.colony_state.best) if self.colony_state else self.earlier_seconds
-        )
+        ants_best = self.colony_state.best if self.colony_state else None
+        is_new = self.plan and (self.plan.beats(ants_best) if ants_best else self.earlier_seconds)
         proposal, self.proposal = self.proposal, None
         return ColonyInput(self.share_done(), self.plan if is_new else None, self.workers, proposal)
 
@@ -157,7 +161,9 @@ class RunState:
     def record_ants(self, report: AntReport, core: Core) -> float:
         """Return by how much the best plan has become cheaper."""
         self.ants.add(
-            AntRow(iteration, ant, core.worker, core.node, plan.cost if plan.is_robust else None, took)
+            AntRow(
+                iteration, ant, core.worker, core.node, plan.cost if plan.is_robust else None, took
+            )
             for iteration, ant, _, plan, took, _ in report.built
         )
         self.operators.add(report.operator_tallies)
@@ -165,6 +171,8 @@ class RunState:
         before = self.plan
         plans = (built.plan for built in report.built)
         self.record_plan(min(plans, key=lambda plan: plan.rank, default=None), "ants")
+        if report.failure:
+            raise PartError(report.failure)
         return before.cost - self.best.cost if before else 0.0
 
     def record_iteration(self, iteration: int, colony_state: ColonyState) -> None:

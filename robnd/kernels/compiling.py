@@ -5,7 +5,7 @@ import threading
 import time
 from typing import Any
 
-_NOTICED = 0.5  # seconds; to load a kernel that has been compiled before takes less
+_NOTICED = 0.5  # seconds
 
 
 class _Account(threading.local):
@@ -21,11 +21,13 @@ def watch_compiling(compiled: Any) -> None:
 
     def watched(signature: Any) -> Any:
         began, collects, before = time.monotonic(), gc.isenabled(), _account.seconds.copy()
+        misses = compiled.stats.cache_misses.total()
         gc.disable()  # it takes a tenth of the time, and finds next to nothing
         try:
             return compile_or_load(signature)
         finally:
-            _account.seconds = before | {compiled.__name__: time.monotonic() - began}
+            if compiled.stats.cache_misses.total() > misses:
+                _account.seconds = before | {compiled.__name__: time.monotonic() - began}
             if collects:
                 gc.enable()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from robnd.errors import InputError, NoPlanError
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
+from robnd.problem.instance_arrays import InstanceArrays, arrays_of
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.network import Demand, Link, Module, Network
 from robnd.problem.purchasing.capacity_steps import CapacitySteps, capacity_steps_of
@@ -28,7 +29,7 @@ from robnd.problem.uncertainty.sorting import Traffic, traffic_of
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """One planning problem. Make it with `robnd.load_instance`; its fields are not public."""
+    """One planning problem. Make it with `robnd.load_instance`; only `arrays` is public."""
 
     network: Network
     scenario: Scenario
@@ -53,7 +54,11 @@ class Instance:
 
     def __getstate__(self) -> dict[str, object]:
         """A copy, as another thread may add a cached property while it is pickled."""
-        return self.__dict__.copy()
+        return {key: value for key, value in self.__dict__.copy().items() if key != "arrays"}
+
+    @cached_property
+    def arrays(self) -> InstanceArrays:
+        return arrays_of(self)
 
     def on_lanes(self, per_link: np.ndarray) -> np.ndarray:
         return np.concatenate([per_link] * (len(self.ends) // len(per_link)))

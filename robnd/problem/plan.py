@@ -17,9 +17,12 @@ SAME_COST = 1e-10  # relative
 
 
 class Violation(NamedTuple):
-    """A link whose need is above its capacity, or a demand whose reroute is forbidden."""
+    """A link whose need is above its capacity, or a demand whose reroute is forbidden.
 
-    rule: Literal["capacity", "reroute"]
+    A user's plan may also have a path that its demand may not take, or that leaves no backup.
+    """
+
+    rule: Literal["capacity", "reroute", "path", "backup"]
     period: int
     item: int  # the number of that link or demand
     severity: float  # 1 or more: an overflow adds its size, in the link's unit
@@ -71,7 +74,7 @@ def evaluate(
     Every plan is made here.
     """
     routing, backups = ints(routing), None if backups is None else ints(backups)
-    if instance.keeps_to_candidates:
+    if instance.keeps_to_candidates and not len(found.path_demand):
         needs, fees = loads(instance, routing), 0.0
         for period, paths in enumerate(routing if instance.has_fees else ()):
             fees += path_fees(instance, period)[paths].sum()

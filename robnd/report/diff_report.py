@@ -1,7 +1,6 @@
 """The page that sets two plans side by side."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,11 +12,12 @@ from robnd.report.page import Page
 from robnd.report.plots import style
 from robnd.report.plots.network_map import draw_network
 from robnd.store import views
+from robnd.store.locations import Location
 
 _ROUTES = 1000  # rows shown
 
 
-def write_diff_report(diff: Diff, names: tuple[str, str], path: Path) -> Path:
+def write_diff_report(diff: Diff, names: tuple[str, str], path: Location) -> Location:
     page, more, b = Page(path.parent, None), diff.more_capacity(), diff.runs[1]
     unit, largest = views.unit_after(b, "traffic"), np.abs(more).max()
     tips = [

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 from robnd.analysis.whole_files import replacing
 from robnd.analysis.wording import money
+from robnd.store.locations import Location
 from robnd.version import __version__
 
 _drawing = threading.Lock()  # matplotlib's settings are global, and jobs may end side by side
@@ -32,7 +33,7 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
 class Page:
-    def __init__(self, folder: Path, figures: str | None) -> None:
+    def __init__(self, folder: Location, figures: str | None) -> None:
         """With `figures`, each is also saved in that format."""
         self._folder, self._figures = folder, figures
         self._stems: Counter[str] = Counter()
@@ -52,10 +53,11 @@ class Page:
                 figure.savefig(text, format="svg", metadata=_NO_METADATA)
             if self._figures and is_saved:
                 (self._folder / "figures").mkdir(exist_ok=True)
-                figure.savefig(self._folder / "figures" / self._file_name(name), dpi=200)
+                with replacing(self._folder / "figures" / self._file_name(name)) as (draft,):
+                    figure.savefig(draft, format=self._figures, dpi=200)
         return Markup("<svg" + text.getvalue().partition("<svg")[2])
 
-    def write(self, template: str, path: Path | None = None, /, **values: Any) -> Path:
+    def write(self, template: str, path: Location | None = None, /, **values: Any) -> Location:
         html = _TEMPLATES.get_template(template).render(version=__version__, **values)
         with replacing(path := path or self._folder / "report.html") as (draft,):
             draft.write_text(html, encoding="utf-8", errors="replace")

@@ -2,7 +2,6 @@
 
 from functools import partial
 from itertools import compress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,12 +19,13 @@ from robnd.report.routes import routes
 from robnd.report.survival import survival
 from robnd.store import views
 from robnd.store.keys import typed_settings
+from robnd.store.locations import Location
 from robnd.store.stored_run import StoredRun
 
 _QUANTITIES = "traffic", "money", "delay", "length"
 
 
-def write_run_report(result: StoredRun, folder: Path, figures: str | None = None) -> Path:
+def write_run_report(result: StoredRun, folder: Location, figures: str | None = None) -> Location:
     page, loads = Page(folder, figures), views.link_loads(result)
     if figures:  # the page has a table and a legend of its own
         page.figure("map", partial(network_map, result), (9, 6.4))

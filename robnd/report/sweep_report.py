@@ -1,10 +1,8 @@
 """The report of a sweep, with a part for each problem that its runs have solved."""
 
-import logging
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from functools import partial
-from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 from urllib.parse import quote
@@ -12,19 +10,20 @@ from urllib.parse import quote
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from robnd.analysis.compare import comparison
-from robnd.analysis.table_files import shown
+from robnd.analysis.compare import comparison, traces_of
+from robnd.analysis.statistics.study import Study
+from robnd.analysis.statistics.tables import study_tables
+from robnd.analysis.table_files import is_text, shown
 from robnd.analysis.wording import money
-from robnd.errors import InputError
 from robnd.problem.scenario import Scenario
 from robnd.report.page import Page
 from robnd.report.plots import sweeps
-from robnd.store import folder as run_folder
+from robnd.report.study_files import study_figures
 from robnd.store.keys import labels, told_apart
+from robnd.store.locations import Location, relative
 from robnd.store.stored_run import StoredRun
 
-_log = logging.getLogger("robnd")
-_MOST_SERIES = 8
+_MOST_SERIES, _MOST_VARIANTS = 8, 16
 _PROBLEM = {"instance", *Scenario.model_fields} - {"uncertainty"}
 _Plot = Callable[[Axes], object]
 
@@ -35,18 +34,15 @@ class _Part(NamedTuple):
     figures: dict[str, Markup]  # by caption
 
 
-def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = None) -> Path:
-    page, results = Page(folder, figures), {}
-    for run in runs:
-        try:
-            results[run] = StoredRun(*run_folder.read(run, ["trace"]))
-        except InputError as error:
-            _log.warning(f"Leaving out {run}. {error}")
-    table, everything = comparison(results), list(results.values())
+def write_sweep_report(
+    runs: list[Location], folder: Location, figures: str | None = None
+) -> Location:
+    page, results = Page(folder, figures), traces_of(runs)
+    table = comparison(everything := list(results.values()))
     if table["spread"].null_count == len(table):
         table = table.drop_columns("spread")
     rows = [
-        (run.relative_to(folder).as_posix(), name, result.summary, (run / "report.html").exists())
+        (relative(run, folder).as_posix(), name, result.summary, (run / "report.html").exists())
         for (run, result), name in zip(results.items(), sweeps.names_of(everything), strict=True)
     ]
     return page.write(
@@ -55,9 +51,22 @@ def write_sweep_report(runs: list[Path], folder: Path, figures: str | None = Non
         header=table.column_names,
         texts=table.column_names.index("runs"),
         groups=[[shown(*cell) for cell in row.items()] for row in table.to_pylist()],
+        study=_study(page, everything),
         parts=list(_parts(page, everything)),
         runs=[(job, quote(job), *rest) for job, *rest in rows],
     )
+
+
+def _study(page: Page, results: list[StoredRun]) -> dict | None:
+    """None unless there are variants to compare."""
+    completed = [result for result in results if result.summary["status"] == "completed"]
+    if not completed or not 1 < len((study := Study(completed)).variants) <= _MOST_VARIANTS:
+        return None
+    tables = [
+        (caption, table.column_names, list(map(is_text, table.columns)), table.to_pylist())
+        for caption, table in study_tables(study).values()
+    ]
+    return {"tables": tables, "figures": study_figures(study, page)}
 
 
 def _parts(page: Page, results: list[StoredRun]) -> Iterator[_Part]:
@@ -82,8 +91,8 @@ def _parts(page: Page, results: list[StoredRun]) -> Iterator[_Part]:
 def _by_problem(results: list[StoredRun]) -> dict[tuple[str, ...], list[StoredRun]]:
     problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results]
     found, names = defaultdict(list), labels(problems)
-    hashes = [result.summary["network_hash"] for result in results]
-    for result, differs in zip(results, told_apart(names, hashes), strict=True):
+    names = told_apart(names, [result.summary for result in results], "network_hash")
+    for result, differs in zip(results, names, strict=True):
         found[tuple(f"{key}={value}" for key, value in sorted(differs.items()))].append(result)
     return found
 

@@ -1,17 +1,17 @@
 """Draws the report that a folder should have. It loads matplotlib only then."""
 
 import logging
-from pathlib import Path
 
 from robnd.analysis.compare import run_folders
 from robnd.errors import InputError
 from robnd.store.folder import holds_run
+from robnd.store.locations import Location
 from robnd.store.stored_run import read_run
 
 _log = logging.getLogger("robnd")
 
 
-def write_report(folder: Path, figures: str | None = None) -> Path:
+def write_report(folder: Location, figures: str | None = None) -> Location:
     from robnd.report.run_report import write_run_report
     from robnd.report.sweep_report import write_sweep_report
 
@@ -25,7 +25,7 @@ def write_report(folder: Path, figures: str | None = None) -> Path:
         ) from None
 
 
-def leave_report(folder: Path) -> Path | None:
+def leave_report(folder: Location) -> Location | None:
     """The plan is stored already, so a failure here only gets a warning."""
     try:
         return write_report(folder)

@@ -6,10 +6,12 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from unittest.mock import patch
 
+from robnd.environment import environment
 from robnd.errors import InputError
-from robnd.runtime.environment import environment
 from robnd.runtime.first_use import connecting
+from robnd.runtime.local_ray import own_sigterm_handler
 from robnd.runtime.probe import ask, client_environment, knock
 
 _log = logging.getLogger("robnd")
@@ -32,13 +34,15 @@ def joined_cluster(address: str | None) -> Iterator[None]:
         if ray.is_initialized():
             yield
             return
-        with connecting("cluster"):
+        with connecting("cluster"), own_sigterm_handler():
             ask(
                 address,
                 lambda: ray.init(address, log_to_driver=False, logging_level=logging.CRITICAL),
             )
         try:
-            yield
+            # Or Ray prints the log of each node that dies. The run says what it has lost.
+            with patch("ray._private.worker._worker_logs_enabled", False, create=True):
+                yield
         finally:
             ray.shutdown()
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from robnd.environment import environment
 from robnd.errors import InputError, RobndError
-from robnd.runtime.environment import environment
 from robnd.runtime.probe import ask, client_environment, knock
 
 _SECONDS_TO_STOP = "20"  # from SIGTERM to SIGKILL, in which a stopped job sends its results

@@ -15,8 +15,8 @@ from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
 from unittest.mock import patch
 
+from robnd.environment import environment
 from robnd.errors import RobndError
-from robnd.runtime.environment import environment
 from robnd.runtime.first_use import connecting
 from robnd.runtime.usable_cores import usable_cores
 

@@ -1,6 +1,7 @@
 """The Ray backend. Actors are plain classes, wrapped here."""
 
 import os
+import pickle
 from collections.abc import Collection
 from contextlib import AbstractContextManager
 from functools import cache
@@ -10,7 +11,7 @@ import ray
 from ray import exceptions
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from robnd.errors import RobndError
+from robnd.errors import InputError, RobndError
 from robnd.runtime.backend import Actor, Core, Future, Lost, Task
 from robnd.runtime.cluster import free_by_node
 from robnd.runtime.core_pool import CorePool, Machine
@@ -69,7 +70,15 @@ class RayBackend:
         # One without a core stays with the driver, whose node the run cannot outlive anyway.
         here = NodeAffinitySchedulingStrategy(ray.get_runtime_context().get_node_id(), soft=True)
         cpus, place = (1, _on(core)) if core else (0, here)
-        return _actor_class(kind).options(num_cpus=cpus, scheduling_strategy=place).remote(*args)
+        try:
+            return (
+                _actor_class(kind).options(num_cpus=cpus, scheduling_strategy=place).remote(*args)
+            )
+        except (TypeError, pickle.PicklingError) as error:
+            raise InputError(
+                f"A part cannot be sent to the workers ({error.__cause__ or error}): name it as "
+                "module:attribute, or use runtime=inline."
+            ) from None
 
     def call(self, actor: Actor, method: str, *args: object) -> Future:
         return getattr(actor, method).remote(*args)

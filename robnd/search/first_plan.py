@@ -63,7 +63,7 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
 
 def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[Plan, bool]:
     """Without a robust plan, the best that makes no forbidden reroute."""
-    ant = FreeAnt(instance, settings)
+    ant = FreeAnt(instance, settings.model_copy(update={"operators": None}))
     odds = floats(np.full((instance.scenario.periods, len(instance.catalogues)), 0.5))
     best = allowed = cheapest_path_plan(instance)
     lines: Lines = {}

@@ -1,22 +1,30 @@
 """Writes and reads the files of a run folder.
 
-A write goes to files that end in `.new`, and counts from the moment that the new summary is there.
-The files then take their places, the summary last. So a folder with a summary is always whole, and
-one whose writer died while moving files is read from both names.
+On a disk, a write goes to files that end in `.new`, and counts from the moment that the new summary
+is there. The files then take their places, the summary last. So a folder with a summary is always
+whole, and one whose writer died while moving files is read from both names.
+
+An object store changes one file at a time. So there, a write goes to one archive, which counts in
+place of the files. At the end of a run the files are written too, and then the archive goes.
 """
 
-import glob
+import io
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+import re
+import uuid
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
+from robnd.store.locations import Location, RemotePath, StorageError, exists, files_under
 from robnd.store.lock import Taken, locked
 from robnd.store.migrations import (
     lacks_table,
@@ -26,15 +34,26 @@ from robnd.store.migrations import (
 )
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 
-_SUMMARY, _SETTINGS = "summary.parquet", "settings.json"
+_SUMMARY, _SETTINGS, _ARCHIVE = "summary.parquet", "settings.json", "checkpoint.zip"
+_SIGNS_OF_A_RUN = _SUMMARY, f"{_SUMMARY}.new", _ARCHIVE
 _FILES = [*(f"{name}.parquet" for name in SCHEMAS if name != "summary"), _SETTINGS, _SUMMARY]
 
 
-def holds_run(folder: Path) -> bool:
-    return os.path.exists(folder / _SUMMARY) or _is_moving(folder)  # noqa: PTH110 (never raises)
+def holds_run(folder: Location) -> bool:
+    return any(exists(folder / name) for name in _SIGNS_OF_A_RUN)
 
 
-def refuse_taken(folder: Path) -> None:
+def runs_under(place: Location) -> list[Location]:
+    """Itself included, and with run 2 before run 10."""
+    found = {file.parent for file in files_under(place) if file.name in _SIGNS_OF_A_RUN}
+    return [place / folder for folder in sorted(found, key=_natural)]
+
+
+def _natural(path: Path) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", str(path))]
+
+
+def refuse_taken(folder: Location) -> None:
     if holds_run(folder):
         raise InputError(
             f"{folder} holds a run already: choose another folder. To go on from that run, add "
@@ -43,8 +62,12 @@ def refuse_taken(folder: Path) -> None:
 
 
 @contextmanager
-def claimed(folder: Path) -> Iterator[None]:
-    """Make sure that `folder` can be written, and keep other runs out of it for the block."""
+def claimed(folder: Location) -> Iterator[None]:
+    """Make sure that `folder` can be written. On a disk, keep other runs out for the block."""
+    if isinstance(folder, RemotePath):
+        _refuse_unwritable(folder)
+        yield
+        return
     with ExitStack() as stack:
         if not os.path.exists(folder):  # noqa: PTH110
             stack.callback(_remove_if_empty, folder)
@@ -67,88 +90,121 @@ def _remove_if_empty(folder: Path) -> None:
         folder.rmdir()
 
 
-def write(folder: Path, tables: Mapping[str, pa.Table], settings: Mapping[str, Any]) -> None:
+def _refuse_unwritable(folder: RemotePath) -> None:
+    try:
+        (probe := folder / f".probe-{uuid.uuid4().hex}").write_bytes(b"robnd")
+        probe.unlink()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder} ({error.strerror}): check the URI, that its bucket exists, "
+            "and the credentials."
+        ) from None
+
+
+def write(folder: Location, tables: Mapping[str, pa.Table], settings: Mapping[str, Any]) -> None:
+    files = {f"{name}.parquet": _encoded(table) for name, table in tables.items()}
+    files[_SETTINGS] = json.dumps(settings, indent=2).encode() + b"\n"
+    files[_SUMMARY] = files.pop(_SUMMARY)  # last
+    if isinstance(folder, RemotePath):
+        _upload(folder, files, is_final=tables["summary"]["status"][0].as_py() != "running")
+        return
     _move_in(folder)
-    with _on_disk(folder / f"{_SETTINGS}.new") as file:
-        file.write(json.dumps(settings, indent=2).encode() + b"\n")
-    for name, table in tables.items():
-        ending = "part" if name == "summary" else "new"
-        with _on_disk(folder / f"{name}.parquet.{ending}") as file:
-            pq.write_table(table, file)
+    for name, content in files.items():
+        with (folder / f"{name}.{'part' if name == _SUMMARY else 'new'}").open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
     (folder / f"{_SUMMARY}.part").replace(folder / f"{_SUMMARY}.new")
     _move_in(folder)
+    (folder / _ARCHIVE).unlink(missing_ok=True)  # of a folder that was copied from storage
 
 
-@contextmanager
-def _on_disk(path: Path) -> Iterator[BinaryIO]:
-    with path.open("wb") as file:
-        yield file
-        file.flush()
-        os.fsync(file.fileno())
+def _upload(folder: RemotePath, files: Mapping[str, bytes], is_final: bool) -> None:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    (draft := folder / f"{_ARCHIVE}.part").write_bytes(packed.getvalue())
+    draft.replace(folder / _ARCHIVE)
+    if is_final:
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
+        (folder / _ARCHIVE).unlink()
 
 
-def _is_moving(folder: Path) -> bool:
-    return os.path.exists(folder / f"{_SUMMARY}.new")  # noqa: PTH110
+def _encoded(table: pa.Table) -> bytes:
+    pq.write_table(table, content := io.BytesIO())
+    return content.getvalue()
 
 
 def _move_in(folder: Path) -> None:
-    if _is_moving(folder):
+    if exists(folder / f"{_SUMMARY}.new"):
         (folder / _SUMMARY).unlink(missing_ok=True)
         for name in _FILES:
             with suppress(FileNotFoundError):
                 (folder / f"{name}.new").replace(folder / name)
 
 
-def _current(folder: Path, name: str) -> Path:
-    new = folder / f"{name}.new"
-    return new if _is_moving(folder) and new.exists() else folder / name
-
-
 def read(
-    folder: Path, names: Iterable[str] = SCHEMAS
+    folder: Location, names: Iterable[str] = SCHEMAS
 ) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    summary, settings = read_head(folder)
-    version = summary["format_version"][0].as_py()
-    others = {name: _read_table(folder, name, version) for name in names if name != "summary"}
-    return with_counted_reroutes({"summary": summary, **others}), settings
-
-
-def read_head(folder: Path) -> tuple[pa.Table, dict[str, Any]]:
-    """The summary and the settings alone."""
     if not holds_run(folder):
-        inner = min(glob.glob(f"*/{_SUMMARY}", root_dir=folder), default=None)  # noqa: PTH207
-        hint = f" Name one of the runs in it, such as {(folder / inner).parent}." if inner else ""
+        inner = (file.parent for file in sorted(files_under(folder)) if file.name == _SUMMARY)
+        hint = "".join(
+            f" Name one of the runs in it, such as {folder / run}." for run in islice(inner, 1)
+        )
         raise InputError(f"{folder} is not a run folder: it has no {_SUMMARY}.{hint}")
-    summary = _parquet(_current(folder, _SUMMARY))
+    files = _Files(folder)
+    summary = files.parsed(_SUMMARY, "Parquet", _parquet)
     version = summary.to_pylist()[0].get("format_version") if summary.num_rows == 1 else None
     if not isinstance(version, int):
         raise _damaged(folder / _SUMMARY, "it should have one row, with a format_version")
     if version > FORMAT_VERSION:
         raise InputError(f"{folder} has the newer format {version}: upgrade robnd to open it.")
-    try:
-        settings = dict(json.loads(_current(folder, _SETTINGS).read_text(encoding="utf-8")))
-    except (OSError, TypeError, ValueError):
-        raise _damaged(folder / _SETTINGS, "it is missing or is not JSON") from None
-    return _read_table(folder, "summary", version), migrated_settings(version, settings)
+    settings = files.parsed(_SETTINGS, "JSON", lambda content: dict(json.loads(content)))
+    tables = {name: files.table(name, version) for name in dict.fromkeys(["summary", *names])}
+    return with_counted_reroutes(tables), migrated_settings(version, settings)
 
 
-def _read_table(folder: Path, name: str, version: int) -> pa.Table:
-    if lacks_table(version, name):
-        return SCHEMAS[name].empty_table()
-    path = _current(folder, f"{name}.parquet")
-    table = migrated_table(version, name, _parquet(path))
-    if missing := [column for column in SCHEMAS[name].names if column not in table.column_names]:
-        raise _damaged(path, f'it has no column "{missing[0]}"')
-    return table
+def read_head(folder: Location) -> tuple[pa.Table, dict[str, Any]]:
+    """The summary and the settings alone."""
+    tables, settings = read(folder, ())
+    return tables["summary"], settings
 
 
-def _parquet(path: Path) -> pa.Table:
-    try:
-        with path.open("rb") as file:
-            return pq.ParquetFile(file).read(use_threads=False)
-    except (OSError, pa.ArrowException):
-        raise _damaged(path, "it is missing or is not Parquet") from None
+class _Files:
+    """Those of a run folder, as its last whole write has left them."""
+
+    def __init__(self, folder: Location) -> None:
+        self._folder, self._archive = folder, None
+        self._is_moving = exists(folder / f"{_SUMMARY}.new")
+        if exists(folder / _ARCHIVE):
+            self._archive = self.parsed(_ARCHIVE, "ZIP", lambda c: zipfile.ZipFile(io.BytesIO(c)))
+
+    def table(self, name: str, version: int) -> pa.Table:
+        if lacks_table(version, name):
+            return SCHEMAS[name].empty_table()
+        table = migrated_table(version, name, self.parsed(f"{name}.parquet", "Parquet", _parquet))
+        if missing := [
+            column for column in SCHEMAS[name].names if column not in table.column_names
+        ]:
+            raise _damaged(self._folder / f"{name}.parquet", f'it has no column "{missing[0]}"')
+        return table
+
+    def parsed(self, name: str, kind: str, parse: Callable[[bytes], Any]) -> Any:
+        path, new = self._folder / name, self._folder / f"{name}.new"
+        try:
+            if self._archive:
+                return parse(self._archive.read(name))
+            return parse((new if self._is_moving and exists(new) else path).read_bytes())
+        except StorageError:
+            raise
+        except (OSError, KeyError, TypeError, ValueError, pa.ArrowException, zipfile.BadZipFile):
+            raise _damaged(path, f"it is missing or is not {kind}") from None
 
 
-def _damaged(path: Path, how: str) -> InputError:
+def _parquet(content: bytes) -> pa.Table:
+    return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+
+
+def _damaged(path: Location, how: str) -> InputError:
     return InputError(f"Cannot read {path}, as {how}: restore it, or run again.")

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Any
 
 
@@ -13,6 +14,14 @@ def flattened(settings: Mapping[str, Any]) -> dict[str, Any]:
         else:
             flat[key] = value
     return flat
+
+
+def nested(flat: Mapping[str, Any]) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for key, value in flat.items():
+        *groups, name = key.split(".")
+        reduce(lambda outer, group: outer.setdefault(group, {}), groups, settings)[name] = value
+    return settings
 
 
 def typed_settings(settings: Mapping[str, Any]) -> dict[str, str]:
@@ -34,12 +43,15 @@ def labels(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
     return [{key: run.get(key, "null") for key in keys} for run in flat]
 
 
-def told_apart(found: list[dict[str, str]], hashes: list[str]) -> list[dict[str, str]]:
-    """The labels, with their networks' hashes if a file has changed between like runs."""
-    kinds = [tuple(label.values()) for label in found]
-    if len(set(zip(kinds, hashes, strict=True))) == len(set(kinds)):
-        return found
-    return [label | {"network_hash": digest} for label, digest in zip(found, hashes, strict=True)]
+def told_apart(
+    found: list[dict[str, str]], summaries: Sequence[Mapping[str, Any]], *hashes: str
+) -> list[dict[str, str]]:
+    """The labels, with the hash of the network or of the parts where like runs differ in it."""
+    for key in hashes or ("network_hash", "parts_hash"):
+        kinds, digests = [tuple(label.values()) for label in found], [s[key] for s in summaries]
+        if len(set(zip(kinds, digests, strict=True))) > len(set(kinds)):
+            found = [label | {key: d or "null"} for label, d in zip(found, digests, strict=True)]
+    return found
 
 
 def _typed(value: Any) -> str:

@@ -51,7 +51,11 @@ ADDITIONS = {
         },
         settings=_KEYS_OF_2 | {"risk_groups": None, "patience": None},
     ),
-    3: Additions(settings={"tuning": {}}),
+    3: Additions(
+        tables=("parts", "versions"),
+        columns={"summary": {"parts_hash": None}},
+        settings={"tuning": {}, "ant": None, "operators": None},
+    ),
 }
 
 

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 
 from robnd.store import folder
+from robnd.store.locations import Location, location
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,12 +34,12 @@ class StoredRun:
     def gap(self) -> float:
         return self.summary["gap"]
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Location) -> None:
         """A folder that holds a run already is refused."""
         with folder.claimed(path):
             folder.refuse_taken(path)
             folder.write(path, self.tables, self.settings)
 
 
-def read_run(path: str | os.PathLike[str]) -> StoredRun:
-    return StoredRun(*folder.read(Path(path)))
+def read_run(path: str | os.PathLike[str] | Location) -> StoredRun:
+    return StoredRun(*folder.read(location(path)))

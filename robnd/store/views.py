@@ -1,7 +1,6 @@
 """A result's tables in the shapes that its readers need."""
 
 import json
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import pyarrow.parquet as pq
 
 from robnd.errors import InputError
 from robnd.problem import network
+from robnd.store.locations import Location, files_under
 from robnd.store.schemas import SCHEMAS
 from robnd.store.stored_run import StoredRun
 
@@ -134,12 +134,12 @@ def unit_after(result: StoredRun, quantity: str) -> str:
     return f" {unit}" if (unit := units(result).get(quantity)) else ""
 
 
-def kept_replays(folder: Path) -> list[tuple[dict[str, Any], pa.Table]]:
+def kept_replays(folder: Location) -> list[tuple[dict[str, Any], pa.Table]]:
     """The summary and the table of each. Other files in that folder are passed over."""
     found = []
-    for path in sorted(folder.glob("replays/*.parquet")):
+    for file in sorted(files_under(folder / "replays")):
         try:
-            table = pq.read_table(path)
+            table = pq.read_table(pa.BufferReader((folder / "replays" / file).read_bytes()))
             found.append((json.loads(table.schema.metadata[b"robnd"]), table))
         except (OSError, KeyError, TypeError, ValueError):
             continue

@@ -9,7 +9,7 @@ import pytest
 
 import robnd
 from robnd.analysis import table_files
-from robnd.analysis.compare import comparison
+from robnd.analysis.compare import comparison, traces_of
 from robnd.analysis.diff import Diff
 from robnd.commands import diff as diff_command
 from robnd.commands import export as export_command
@@ -101,7 +101,8 @@ def test_equal_runs_from_python_and_the_command_line_are_one_group(runs, tmp_pat
     keys = "instance=file", "instance.path=net", "algorithm=cheapest_path", "hydra.run.dir=typed"
     assert command("robnd.run", *keys).returncode == 0
     robnd.solve(robnd.load_instance(path=tmp_path / "net"), CHEAPEST).save(tmp_path / "called")
-    assert comparison([tmp_path / "typed", tmp_path / "called"])["runs"].to_pylist() == [2]
+    runs = traces_of([tmp_path / "typed", tmp_path / "called"])
+    assert comparison(list(runs.values()))["runs"].to_pylist() == [2]
     assert "The plan covers the whole forecast" in (tmp_path / "typed/report.html").read_text(
         "utf-8"
     )

@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import robnd
-from robnd.analysis.compare import comparison, run_folders
+from robnd.analysis.compare import comparison, run_folders, traces_of
 from robnd.run import read_request
 from robnd.store import folder
 from tests.runtime.processes import RUN, Marked
@@ -89,4 +89,5 @@ def test_compare_keeps_runs_of_a_changed_file_apart(native_file, tmp_path):
         robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).save(
             tmp_path / name, report=False
         )
-    assert comparison(run_folders([tmp_path]))["runs"].to_pylist() == [2, 1]
+    runs = traces_of(run_folders([tmp_path]))
+    assert comparison(list(runs.values()))["runs"].to_pylist() == [2, 1]

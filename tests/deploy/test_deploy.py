@@ -1,8 +1,11 @@
 import os
+import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
+import pytest
 import yaml
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
@@ -23,18 +26,43 @@ def test_the_kuberay_job_has_a_token_and_keeps_ray_from_calling_out(tmp_path):
         file.unlink()
 
 
-def test_under_slurm_ray_finds_the_packages_of_the_user(tmp_path):
+def test_the_kuberay_image_has_the_web_server_that_the_probes_ask():
+    cluster = yaml.safe_load((DEPLOY / "kuberay-job.yaml").read_text())["spec"]["rayClusterSpec"]
+    (container,) = cluster["headGroupSpec"]["template"]["spec"]["containers"]
+    recipe = (DEPLOY / "Dockerfile").read_text()
+    extras = tomllib.loads((DEPLOY.parent / "pyproject.toml").read_text())["project"]
+    (extra,) = re.findall(r"/source\[(\w+)\]", recipe)
+    assert extras["optional-dependencies"][extra][0].startswith("ray[default]")
+    assert f"-t {container['image']} " in recipe
+    assert f"ray=={cluster['rayVersion']}" in recipe
+
+
+def run_on_stand_ins(folder, ray):
     stand_ins = {
-        "scontrol": "echo node",
-        "srun": 'shift 4; "$@"',
-        "ray": "python -m site --user-base > part; mv part found",
-        "sleep": "for _ in {1..200}; do [ -e found ] || /bin/sleep 0.05; done",
-        "python": f'[ "$2" = robnd.run ] || exec "{sys.executable}" "$@"',
+        "scontrol": "printf 'one\\ntwo\\n'",
+        "srun": 'export NODE=$4; shift 4; exec "$@"',
+        "ray": f'{ray}\necho "Ray runtime started"; exec sleep 60',
+        "python": f'[ "$2" = robnd.run ] || exec "{sys.executable}" "$@"; ls',
     }
     for name, script in stand_ins.items():
-        (tmp_path / name).write_text(f"#!/bin/bash\n{script}\n")
-        (tmp_path / name).chmod(0o755)
-    path = f"{tmp_path}:{os.environ['PATH']}"
-    values = {"PATH": path, "HOME": tmp_path, "SLURM_JOB_ID": "1", "SLURM_JOB_NODELIST": "node"}
-    subprocess.run(["bash", DEPLOY / "slurm.sbatch"], cwd=tmp_path, env=values, check=True)
-    assert (tmp_path / "found").read_text().strip() == str(tmp_path / ".local")
+        (folder / name).write_text(f"#!/bin/bash\n{script}\n")
+        (folder / name).chmod(0o755)
+    path = f"{folder}:{os.environ['PATH']}"
+    values = {"PATH": path, "HOME": folder, "SLURM_JOB_ID": "1", "SLURM_JOB_NODELIST": "nodes"}
+    words = ["bash", DEPLOY / "slurm.sbatch"]
+    return subprocess.run(words, cwd=folder, env=values, capture_output=True, text=True, timeout=50)
+
+
+def test_under_slurm_the_run_waits_for_its_nodes_and_ray_finds_the_users_packages(tmp_path):
+    done = run_on_stand_ins(tmp_path, "sleep 1; python -m site --user-base > base-$NODE")
+    assert (done.returncode, done.stderr, "base-two" in done.stdout) == (0, "", True)
+    assert "Ray runtime" not in done.stdout
+    assert (tmp_path / "base-two").read_text().strip() == str(tmp_path / ".local")
+
+
+@pytest.mark.parametrize(
+    ("node", "status", "said"), [("two", 0, "two has not joined"), ("one", 1, "not started on one")]
+)
+def test_under_slurm_only_the_first_node_must_start(tmp_path, node, status, said):
+    done = run_on_stand_ins(tmp_path, f"[ $NODE = {node} ] && exit 1")
+    assert (done.returncode, said in done.stderr) == (status, True)

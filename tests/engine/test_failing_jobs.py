@@ -4,12 +4,11 @@ import highspy
 import pytest
 
 import robnd
-from robnd.algorithms.by_name import algorithm_of
+from robnd.algorithms.by_name import new_run
 from robnd.analysis.verify import faults
 from robnd.bounds import relaxation
 from robnd.bounds.on_modules.jobs import ModuleRoot
 from robnd.bounds.on_paths.jobs import RootCuts
-from robnd.engine.state import RunState
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.job import MOST_FAILURES
 from robnd.mip.program import Solution
@@ -93,7 +92,7 @@ def test_a_false_bound_is_dropped_and_the_run_goes_on(tiny, monkeypatch, caplog)
 
 
 def test_a_bound_that_a_later_plan_contradicts_gives_way_to_the_one_before(tiny):
-    state = RunState(tiny, QUICK, algorithm_of(QUICK))
+    state = new_run(tiny, QUICK)
     state.record_plan(plan_costing(100), "ants")
     state.record_bound(50, "cuts")
     state.record_bound(90, "mip")

@@ -6,10 +6,9 @@ import psutil
 import pytest
 
 import robnd
-from robnd.algorithms.by_name import algorithm_of
+from robnd.algorithms.by_name import new_run
 from robnd.analysis.verify import faults
 from robnd.engine.driver import drive
-from robnd.engine.state import RunState
 from robnd.runtime.connect import Connection
 
 pytestmark = pytest.mark.slow
@@ -43,7 +42,8 @@ def solve_and_kill(instance, settings, title, is_time):
         if not costs and is_time(state, progress) and kill_own(title):
             costs.append(progress.cost)
 
-    state = RunState(instance, settings, algorithm_of(settings), show=look)
+    state = new_run(instance, settings)
+    state.show = look
     with Connection([settings.runtime]) as connection:
         result = drive(state, connection)
     assert faults(result) == []

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.algorithms.by_name import algorithm_of
+from robnd.algorithms.by_name import new_run
 from robnd.analysis.verify import faults
 from robnd.engine.refit_bands import make_storable
-from robnd.engine.state import RunState
 from robnd.problem.plan import evaluate, reroutes
 from tests.examples import triangle
 
@@ -95,7 +94,7 @@ def test_undoing_reroutes_ends_with_its_time_and_says_so(caplog):
     problem = triangle(periods=2, growth=1, uncertainty="nominal")
     settings, left = robnd.Settings(), []
     for seconds in 0, 60:
-        state = RunState(problem, settings, algorithm_of(settings))
+        state = new_run(problem, settings)
         state.plan = evaluate(problem, np.array([[0, 2], [1, 2]]))
         make_storable(state, seconds)
         left.append(reroutes(problem, state.plan.routing).sum())

@@ -112,7 +112,10 @@ def test_a_graph_takes_its_demands_in_three_forms():
 @pytest.mark.parametrize("plot", robnd.plots.__all__)
 def test_every_plot_draws_them(plot):
     results, ax = [robnd.load_result(run) for run in COSTS], Figure().subplots()
-    takes_many = plot in ("cost_by_setting", "convergences", "price_of_robustness")
+    takes_many = plot in ("cost_by_setting", "convergences", "price_of_robustness") or plot in (
+        "performance_profile",
+        "times_to_target",
+    )
     more = {"key": "failures"} if plot == "cost_by_setting" else {}
     assert getattr(robnd.plots, plot)(results if takes_many else results[0], ax, **more).has_data()
 

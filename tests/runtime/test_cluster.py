@@ -3,8 +3,10 @@
 import json
 import re
 import secrets
+import shutil
 import socket
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -16,6 +18,7 @@ from tests.runtime.processes import RUN, Marked, assert_loopback_only, needs_str
 pytestmark = pytest.mark.slow
 
 TOKEN = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
+EXAMPLES = Path(__file__).parents[2] / "examples/parts"
 FRANCE = "instance=france", "periods=2", "hydra.run.dir=run"
 
 
@@ -68,6 +71,18 @@ def test_a_submitted_sweep_takes_its_file_along_and_its_folders_come_back(
     assert nodes_of(results[0]) != nodes_of(results[1])
     assert log.index("[2/2]") < log.index("completed")  # side by side
     assert "robnd-data" not in log
+
+
+def test_a_submitted_sweep_takes_its_parts_along_and_goes_on_from_its_storage(cluster, tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "mine")
+    words = "--", "--config-dir", "mine", "-m", *FRANCE[:2], "ant=greedy:greedy_ant", "iterations=2"
+    words += "operators=mine/drain.py:drain_link", f"storage={(tmp_path / 'kept').as_uri()}"
+    submit(cluster, tmp_path, *words, "seed=1")
+    first = robnd.load_result(tmp_path / "kept/0")
+    assert (faults(first), len(nodes_of(first)), first.tables["parts"].num_rows) == ([], 2, 2)
+    submit(cluster, tmp_path, *words, "seed=2,1")
+    assert robnd.load_result(tmp_path / "kept/0").summary == first.summary
+    assert robnd.load_result(tmp_path / "kept/1").summary["seed"] == 2
 
 
 def test_a_submitted_job_passes_on_its_error_and_its_status(cluster, tmp_path, native_file):

@@ -93,9 +93,7 @@ def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
     colony.take_report(AntReport([BuiltPlan(1, n, n, plan) for n, plan in enumerate(plans)]))
     used = np.array([1, 2 / 3, 1 / 3])  # AB, BC and AC, where the cheaper plan counts twice
     assert colony.learn().trails[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
-    assert [
-        plan.cost for plan in colony.start_iteration(2, ColonyInput(0.9)).parents
-    ] == [10]
+    assert [plan.cost for plan in colony.start_iteration(2, ColonyInput(0.9)).parents] == [10]
 
 
 def test_the_lines_fall_to_one_for_each_worker():

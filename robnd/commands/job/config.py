@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from pydantic import Field
+
+from robnd.credentials import is_uri
 from robnd.formats.source import Source
 from robnd.problem.scenario import Scenario
 from robnd.settings import Settings
@@ -10,6 +13,7 @@ from robnd.settings import Settings
 class Config(Settings, Scenario):
     instance: Source = Source()
     resume: str | None = None
+    storage: str | None = Field(default=None, exclude=True)  # a place, and not stored
 
     @property
     def scenario(self) -> Scenario:
@@ -24,7 +28,8 @@ class Config(Settings, Scenario):
 
     @property
     def input_paths(self) -> list[str]:
-        paths = self.instance.path, self.resume, self.uncertainty.table, self.uncertainty.traffic
+        resume = None if is_uri(self.resume or "") else self.resume
+        paths = self.instance.path, resume, self.uncertainty.table, self.uncertainty.traffic
         return [path for path in (*paths, self.risk_groups) if path]
 
     def _only(self, part: type[Scenario | Settings]) -> dict[str, Any]:

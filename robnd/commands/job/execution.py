@@ -1,18 +1,19 @@
 """One job: settings -> instance -> solve -> run folder."""
 
 import sys
-import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 
 from rich.console import Console
 
 from robnd import signals
-from robnd.algorithms.by_name import algorithm_of
+from robnd.algorithms.by_name import new_run
 from robnd.analysis.summary import summary_lines
 from robnd.commands.job.config import Config
 from robnd.commands.job.job import Job
 from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
+from robnd.commands.job.storing import RunWriter
 from robnd.engine.driver import drive
 from robnd.engine.resume.restore import (
     finish_from,
@@ -20,61 +21,76 @@ from robnd.engine.resume.restore import (
     refuse_changed_instance,
     resume_from,
 )
-from robnd.engine.state import RunState
 from robnd.errors import InputError, RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
 from robnd.problem.instance import Instance
 from robnd.problem.scenario import Scenario
-from robnd.report.write import leave_report
 from robnd.runtime.connect import Connection
 from robnd.store import folder
+from robnd.store.locations import Location
 from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_run import StoredRun, read_run
 
 Deliver = Callable[[Path], None]  # is told of each folder when its run has ended
 
 
-def run_single(job: Job, deliver: Deliver = lambda _: None) -> int:
-    with Connection([job.config.runtime]) as connection:
+def run_single(
+    job: Job, deliver: Deliver = lambda _: None, instance: Instance | None = None
+) -> StoredRun:
+    """Without an `instance`, the job's settings say what it is."""
+    writer = RunWriter(job)
+    with Connection([job.config.runtime]) as connection, ExitStack() as claims:
         try:
-            result = run_job(job, connection, may_exist=False, live=True)
+            for place in filter(None, (job.folder, job.stored_folder)):
+                claims.enter_context(folder.claimed(place))
+                folder.refuse_taken(place)
+            result = _search(job, connection, writer, None, instance, live=True)
+        except RobndError as error:
+            if error.result:
+                print(f"The best plan so far is stored in {writer.whole_copy}", file=sys.stderr)
+            raise
         finally:
+            claims.close()
             deliver(job.folder)
-        print(*summary_lines(result, job.folder), sep="\n")
+        print(*summary_lines(result, writer.whole_copy), sep="\n")
         signals.hurry()
-        show_report(job.folder)
-    return 0
+        show_report(writer.leave_report())
+    return result
 
 
-def show_report(path: Path) -> None:
-    if report := leave_report(path):
+def show_report(report: Location | None) -> None:
+    if report:
         sys.stdout.flush()
         print(f"The report is {report}", file=sys.stderr)
 
 
-def run_job(job: Job, connection: Connection, *, may_exist: bool, live: bool) -> StoredRun:
-    """With `may_exist`, a run in the job's folder is this job's, and gets the rest of its time."""
-    config = job.config
+def run_or_finish(job: Job, connection: Connection, writer: RunWriter, *, live: bool) -> StoredRun:
+    """A run in the job's folder or storage is this job's, and gets the rest of its time."""
     with folder.claimed(job.folder):
-        if not may_exist:
-            folder.refuse_taken(job.folder)
-        own = read_run(job.folder) if folder.holds_run(job.folder) else None
-        earlier = own or (read_run(job.input(config.resume)) if config.resume else None)
-        instance = instance_to_resume(_instance(job, earlier), earlier)
-        if own and own.summary["status"] == "completed":
-            refuse_changed_instance(own, instance)
-            return own
-        (job.folder / "report.html").unlink(missing_ok=True)  # of an unfinished run
-        display = ProgressDisplay(Console(stderr=True, quiet=not live))
-        resolved = config.model_dump(mode="json") | {"periods": instance.scenario.periods}
-        state = RunState(instance, config.settings, algorithm_of(config), resolved, display)
-        if earlier:
-            (finish_from if own else resume_from)(state, earlier)
-        if live:
-            print(_introduction(instance), file=sys.stderr)
-        with display:
-            return drive(state, connection, lambda result: _store(result, job.folder))
+        return _search(job, connection, writer, writer.furthest_run(), None, live=live)
+
+
+def _search(
+    job: Job, connection: Connection, writer: RunWriter, own: StoredRun | None,
+    instance: Instance | None, *, live: bool,
+) -> StoredRun:  # fmt: skip
+    config = job.config
+    earlier = own or (read_run(job.resumed) if job.resumed else None)
+    instance = instance or instance_to_resume(_instance(job, earlier), earlier)
+    if own and own.summary["status"] == "completed":
+        refuse_changed_instance(own, instance)
+        return own
+    writer.drop_report()
+    state = new_run(instance, config.settings, list(map(Path, job.code_folders)))
+    state.resolved = config.model_dump(mode="json") | {"periods": instance.scenario.periods}
+    state.show = display = ProgressDisplay(Console(stderr=True, quiet=not live))
+    if earlier:
+        (finish_from if own else resume_from)(state, earlier)
+    if live:
+        print(_introduction(instance), file=sys.stderr)
+    with display:
+        return drive(state, connection, writer.write)
 
 
 def _introduction(instance: Instance) -> str:
@@ -104,17 +120,3 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
             raise InputError(f"routing=free needs this run's input, {files[0]}: put it back.")
         return stored_instance(earlier, routing="free")
     return instance_of(read_network(job.source), config.scenario, job.input, with_progress_bar)
-
-
-def _store(result: StoredRun, path: Path) -> None:
-    try:
-        folder.write(path, result.tables, result.settings)
-    except OSError as error:
-        if result.summary["status"] == "running":
-            raise
-        problem = f"Cannot write to {path} ({error.strerror})."
-        try:
-            result.write(spare := Path(tempfile.mkdtemp(prefix="robnd-")))
-        except OSError:
-            raise RobndError(f"{problem} Resume from its last checkpoint.") from None
-        raise RobndError(f"{problem} The run is stored in {spare} instead.") from None

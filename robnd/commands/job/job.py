@@ -1,7 +1,7 @@
 """What a command line asks for: jobs, each with its settings and its folder."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 from robnd.commands.job.config import Config
 from robnd.errors import InputError
+from robnd.extend.parts import Parts, find_parts
 from robnd.formats.source import Source
+from robnd.store.locations import Location, location
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,8 @@ class Job:
     values: dict[str, Any]  # not yet checked
     folder: Path
     moved: Mapping[str, str] = field(default_factory=dict)  # where its inputs are on a cluster
+    code_folders: Sequence[str] = ()  # where the files of the user's parts may be
+    name: str = ""  # of its folder within a sweep's
 
     def input(self, typed: str) -> Path:
         return Path(self.moved.get(typed, typed)).expanduser()
@@ -26,6 +30,20 @@ class Job:
         if isinstance(self.values.get("experiment"), dict):
             raise InputError('Begin the file of your experiment with "# @package _global_".')
         return Config(**self.values)
+
+    @property
+    def resumed(self) -> Location | None:
+        typed = self.config.resume
+        return location(self.moved.get(typed, typed)) if typed else None
+
+    @property
+    def stored_folder(self) -> Location | None:
+        storage = self.config.storage
+        return location(storage) / (self.name or self.folder.name) if storage else None
+
+    @property
+    def parts(self) -> Parts:
+        return find_parts(self.config, list(map(Path, self.code_folders)))
 
     @property
     def source(self) -> Source:
@@ -45,11 +63,19 @@ class Request(NamedTuple):
     sweep: Path | None  # the folder of all jobs, if it is a sweep
     has_launcher: bool = False  # one of Hydra's plugins is to run the jobs
 
+    @property
+    def storage(self) -> Location | None:
+        uris = {job.config.storage for job in self.jobs if job.is_valid}
+        if len(uris) > 1:
+            raise InputError("A sweep has one storage: start one for each.")
+        return next((location(uri) for uri in uris if uri), None)
+
     def write(self, file: Path) -> None:
-        jobs = [(job.values, str(job.folder)) for job in self.jobs]
+        jobs = [(job.values, str(job.folder), job.code_folders) for job in self.jobs]
         file.write_text(json.dumps([jobs, self.sweep and str(self.sweep)]), encoding="utf-8")
 
     @classmethod
     def read(cls, file: Path) -> "Request":
         jobs, sweep = json.loads(file.read_text(encoding="utf-8"))
-        return cls([Job(values, Path(folder)) for values, folder in jobs], sweep and Path(sweep))
+        jobs = [Job(values, Path(folder), code_folders=code) for values, folder, code in jobs]
+        return cls(jobs, sweep and Path(sweep))

@@ -1,6 +1,9 @@
-"""Puts the inner quotes around a value that Hydra would refuse for its letters alone."""
+"""Rewrites the words that a user would type, and Hydra would refuse."""
 
 import re
+
+from robnd.credentials import is_uri, set_aside
+from robnd.part_names import installed_parts, is_own
 
 _OVERRIDE = re.compile(r"(\+{0,2}\w[\w./@-]*=)([^{'\"()\[\]=][^'\"()\[\]=]*)")  # with no syntax
 _BARE = re.compile(r"[\w\s/:+.,\\$%*@?|{}-]*", re.ASCII)  # what Hydra reads without quotes
@@ -8,6 +11,21 @@ _BETWEEN_VALUES = re.compile(r"(?<!\\),(?![^{]*\})")
 
 
 def readable(argument: str) -> str:
+    key, is_given, value = argument.partition("=")
+    if key.lstrip("+") in ("storage", "resume") and is_uri(uri := value.strip("'\"")):
+        return f"{key}={quoted(set_aside(uri))}"
+    if key == "+experiment":
+        key = "experiment"
+    elif key.startswith("tuning."):  # they are too many to list in the config
+        key = f"++{key}"
+    elif key == "algorithm" and (
+        is_own(value) or {*value.split(",")} & {*installed_parts("algorithm")}
+    ):
+        key = "algorithm.name"
+    return _with_quotes(key + is_given + value)
+
+
+def _with_quotes(argument: str) -> str:
     """`instance.path=~/Zürich` gets its quotes, and so does each value of a sweep."""
     if not (override := _OVERRIDE.fullmatch(argument)):
         return argument

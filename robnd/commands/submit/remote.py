@@ -8,9 +8,10 @@ from typing import Any
 
 from robnd import signals
 from robnd.commands.job.execution import run_single
-from robnd.commands.job.job import Job
+from robnd.commands.job.job import Job, Request
 from robnd.commands.submit import archive, transfer
 from robnd.commands.sweep.execution import Sweep
+from robnd.commands.sweep.folders import sweep_folders
 from robnd.commands.terminal import run_command
 from robnd.errors import RobndError
 
@@ -23,16 +24,23 @@ def main() -> int:
         os.chdir(sent)
         request = json.loads(Path("request.json").read_text(encoding="utf-8"))
         out = sent / "runs"
-        jobs = [Job(_here(j["values"]), out / j["folder"], j["inputs"]) for j in request["jobs"]]
+        jobs = [
+            Job(_here(job["values"]), out / job["folder"], job["inputs"], job["code"], job["name"])
+            for job in request["jobs"]
+        ]
 
         def deliver(path: Path) -> None:
             transfer.send_folder(path, path.relative_to(out).as_posix())
 
         try:
-            if request["is_sweep"]:
-                status = Sweep(jobs, deliver).run()
+            if not request["is_sweep"]:
+                run_single(jobs[0], deliver)
+                status = 0
+            elif storage := Request(jobs, out).storage:  # which knows what is finished
+                with sweep_folders(jobs, out, storage) as jobs:
+                    status = Sweep(jobs, deliver).run()
             else:
-                status = run_single(jobs[0], deliver)
+                status = Sweep(jobs, deliver).run()
         except RobndError as error:
             status = error.exit_status
             raise

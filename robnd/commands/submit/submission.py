@@ -34,13 +34,11 @@ class Submission:
 
     def send(self, request: Request, python: str) -> bool:
         """Tell whether there was anything to send."""
-        if request.sweep:
-            jobs = [
-                job for job in with_folders(request.jobs, request.sweep) if not _is_finished(job)
-            ]
-        else:
-            jobs = request.jobs
+        jobs = request.jobs
+        if not request.sweep:
             folder.refuse_taken(jobs[0].folder)
+        elif not request.storage:  # or the cluster looks there
+            jobs = [job for job in with_folders(jobs, request.sweep) if not _is_finished(job)]
         if not jobs:
             print(f"Every job is finished already, in {self._out}.")
             return False
@@ -95,7 +93,13 @@ def _packed(job: Job, out: Path, scratch: Path) -> dict[str, Any]:
     name = job.folder.relative_to(out).as_posix()
     if folder.holds_run(job.folder):
         shutil.copytree(job.folder, scratch / "runs" / name)
-    return {"values": job.values, "folder": name, "inputs": inputs}
+    code = []
+    for files in (part.source for part in (job.parts if job.is_valid else ())):
+        if files and not files.is_installed:
+            code.append(f"code/{uuid.uuid5(uuid.NAMESPACE_URL, files.folder.as_uri()).hex}")
+            files.write(scratch / code[-1])
+    found = {"values": job.values, "folder": name, "inputs": inputs}
+    return found | {"code": code, "name": job.name or job.folder.name}
 
 
 def _copy(source: Path, copy: Path, *, is_network: bool) -> None:

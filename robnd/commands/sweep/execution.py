@@ -11,10 +11,10 @@ import pyarrow as pa
 from robnd import signals
 from robnd.analysis.table_files import as_text
 from robnd.analysis.wording import money
-from robnd.commands.job.execution import Deliver, run_job
+from robnd.commands.job.execution import Deliver, run_or_finish
 from robnd.commands.job.job import Job
+from robnd.commands.job.storing import RunWriter
 from robnd.errors import RobndError
-from robnd.report.write import leave_report
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 from robnd.store.keys import labels
@@ -60,8 +60,9 @@ class Sweep:
         signals.check()
         job, name = self._jobs[number], self._name(number)
         print(f"[{number + 1}/{len(self._jobs)}] {name}", file=sys.stderr)
+        writer = None
         try:
-            result = run_job(job, connection, may_exist=True, live=live)
+            result = run_or_finish(job, connection, writer := RunWriter(job), live=live)
             self._outcomes[number] = Outcome(result.summary["status"], result.cost, result.gap)
             news = f"{result.summary['status']}, cost {money(result.cost)}, gap {result.gap:.2%}"
         except Exception as error:
@@ -73,9 +74,9 @@ class Sweep:
         print(f"{name}: {news}", file=sys.stderr)
         with signals.shielded():
             self._deliver(job.folder)
-        if self._outcomes[number].cost is not None and not (job.folder / "report.html").exists():
+        if writer and self._outcomes[number].cost is not None:
             signals.check()
-            leave_report(job.folder)
+            writer.leave_report()
 
     def _name(self, number: int) -> str:
         keys = " ".join(f"{key}={value}" for key, value in self._labels[number].items())

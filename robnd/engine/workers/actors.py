@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 from robnd.bounds.relaxation import Relaxation
 from robnd.engine.state import RunState
 from robnd.errors import RobndError
+from robnd.extend.parts import Parts
 from robnd.mip.job import ExactJob
 from robnd.problem.instance import Instance
 from robnd.runtime.backend import Actor, Backend, Core, Future, Lost
@@ -27,6 +28,7 @@ class Actors:
     def __init__(self, backend: Backend, state: RunState) -> None:
         self.backend, self.settings, self.state = backend, state.settings, state
         self.instance = backend.share(state.instance)
+        self._parts = Parts(part for part in state.parts if part.kind != "algorithm")
         self.colony: Actor = None
         self.ants: dict[Core, Actor] = {}
         self.cores: list[Core] = []
@@ -48,9 +50,7 @@ class Actors:
             self._classes = classes
             self.colony = self.backend.spawn(classes.colony, None, self.instance, self.settings)
             for core in cores:
-                self.ants[core] = self.backend.spawn(
-                    classes.ant, core, self.instance, self.settings
-                )
+                self._spawn_ant(core)
         else:
             self.idle.extend(cores)
 
@@ -134,8 +134,12 @@ class Actors:
         self.colony = self.backend.spawn(self._classes.colony, None, self.instance, self.settings)
         self.start_colony(self._relaxation)
 
+    def _spawn_ant(self, core: Core) -> None:
+        given = self.instance, self.settings, self._parts
+        self.ants[core] = self.backend.spawn(self._classes.ant, core, *given)
+
     def _start_ant(self, core: Core) -> None:
-        self.ants[core] = self.backend.spawn(self._classes.ant, core, self.instance, self.settings)
+        self._spawn_ant(core)
         self.starting[self.backend.call(self.ants[core], "warm_up")] = core
 
     def _survives(self, future: Future) -> bool:

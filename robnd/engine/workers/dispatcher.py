@@ -61,7 +61,9 @@ class Dispatcher:
         actors, state, colony_input = self.actors, self._state, self._state.colony_input()
         while not state.clock.overdue:
             with self._colony_may_die():
-                ant_input = self._backend.call(actors.colony, "start_iteration", number, colony_input)
+                ant_input = self._backend.call(
+                    actors.colony, "start_iteration", number, colony_input
+                )
                 self._iteration = Iteration(
                     actors.answer(ant_input), actors.settings, state.clock.limit
                 )
@@ -75,7 +77,12 @@ class Dispatcher:
             with self._colony_may_die():
                 while self._batches and not self._state.clock.overdue:
                     self._collect()
-                self._state.record_iteration(self._state.iterations, self.actors.ask_colony("learn"))
+                self._state.record_iteration(
+                    self._state.iterations, self.actors.ask_colony("learn")
+                )
+        if self._batches and self._state.parts:
+            names = ", ".join(part.name for part in self._state.parts)
+            self._state.say(f"An ant that runs {names} has not come back by the time limit.")
 
     def run(self, make_job: Callable[[], ExactJob]) -> JobResult:
         """Run an exact job while there is time. One that is lost is made and run again."""

@@ -12,7 +12,7 @@ from matplotlib.ticker import PercentFormatter
 from robnd.errors import InputError, suggestion
 from robnd.report.plots.charts import curves
 from robnd.report.plots.style import BLUE, GREY, SERIES, amounts, axes, label, legend_above
-from robnd.store.keys import labels, typed_settings
+from robnd.store.keys import labels, told_apart, typed_settings
 from robnd.store.stored_run import StoredRun
 
 
@@ -88,8 +88,9 @@ def swept_keys(results: Sequence[StoredRun]) -> list[str]:
 def names_of(results: Sequence[StoredRun], *without: str) -> list[str]:
     """The settings that tell each run from the others, but for its seed."""
     found = labels([result.settings for result in results])
-    hidden = "seed", *without
-    return [" ".join(f"{k}={v}" for k, v in label.items() if k not in hidden) for label in found]
+    found = [{key: value for key, value in label.items() if key != "seed"} for label in found]
+    found = told_apart(found, [result.summary for result in results], "parts_hash")
+    return [" ".join(f"{k}={v}" for k, v in label.items() if k not in without) for label in found]
 
 
 def _entry(name: str) -> str:

@@ -15,11 +15,18 @@ from robnd.search.ants.range_search import RangeSearch
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.messages import AntInput
 from robnd.search.colony.tallies import Tallies
+from robnd.search.operators.built_in import annealing_operators
 from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
+from robnd.tuning import RuinShares
 
 
 class FreeAnt(Ant):
+    @staticmethod
+    def built_in_operators(instance: Instance) -> set[str]:
+        packing = {"trim_capacity"} if instance.shares_backups else annealing_operators(instance)
+        return {*RuinShares.model_fields, "cross_plans", *packing}
+
     def _kernel_loaders(self) -> list[Callable[[], object]]:
         instance, random, tallies = self._instance, np.random.default_rng(0), Tallies()
         plan = WorkingPlan(instance, cheapest_path_plan(instance), self._settings.tuning)

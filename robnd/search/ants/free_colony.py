@@ -74,7 +74,9 @@ class FreeColony(Colony):
         """A trail is the moving share of the plans that use the link."""
         for built in reported:
             built.enter_into(self._lines)
-        ranked = sorted((built.plan for built in reported), key=lambda plan: plan.rank, reverse=True)
+        ranked = sorted(
+            (built.plan for built in reported), key=lambda plan: plan.rank, reverse=True
+        )
         ranked = ranked[-self._settings.tuning.colony.most_trail_plans :]
         used = np.average(list(map(self._links_used, ranked)), 0, np.arange(len(ranked)) + 1)
         trails, weight = self._state.trails, len(reported) / (len(reported) + 4 * self._psi)

@@ -11,13 +11,15 @@ from robnd.problem.plan import Plan
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
 from robnd.search.colony.ant import Ant
-from robnd.search.colony.messages import AntInput
 from robnd.search.colony.construction import construct_routing
+from robnd.search.colony.messages import AntInput
 from robnd.search.neighbourhoods import path_appeal_by_detour
-from robnd.search.operators.built_in import operators_for
+from robnd.search.operators.built_in import annealing_operators, operators_for
 
 
 class HybridAnt(Ant):
+    built_in_operators = staticmethod(annealing_operators)
+
     def set_instance(self, instance: Instance) -> None:
         super().set_instance(instance)
         self._stages, tuning = stages(instance), self._settings.tuning

@@ -29,6 +29,8 @@ class LocalSearch:
 
     def from_scratch(self, paths: Ints, effort: float) -> Ints:
         """Anneal the whole network at once."""
+        if not effort:
+            return paths
         annealer, tuning, began = self._annealer, self._annealer.tuning.annealing, time.monotonic()
         ramp = np.full(len(annealer.instance.ends), tuning.hot_ramp)
         heat, work = (
@@ -45,6 +47,8 @@ class LocalSearch:
 
     def improve(self, paths: Ints, mate: Ints, effort: float) -> Ints:
         """A routing that is no dearer. The `mate` is another good one, to borrow paths from."""
+        if not self._operators:
+            return paths
         annealer = self._annealer
         cost = annealer.stage_cost_of(paths)
         for _ in range(int(effort / annealer.tuning.ants.round_effort + annealer.random.random())):

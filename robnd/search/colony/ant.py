@@ -2,16 +2,23 @@
 
 import time
 from collections.abc import Callable, Iterable
+from functools import cached_property
 
 import numpy as np
 
+from robnd.errors import PartError
+from robnd.extend.calling import PartCaller
+from robnd.extend.parts import NO_PARTS, Parts
+from robnd.extend.plan import load_plan_kernels
 from robnd.kernels.compiling import compiling_notice
+from robnd.part_names import DEFAULT, name_of
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, evaluate
 from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
+from robnd.search.colony.own_operators import improvements
 from robnd.search.colony.tallies import Tallies
 from robnd.settings import Settings
 
@@ -19,9 +26,17 @@ from robnd.settings import Settings
 class Ant:
     """The paper's ant. One of these per core builds its share of each iteration's plans."""
 
-    def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._settings = settings
+    def __init__(self, instance: Instance, settings: Settings, parts: Parts = NO_PARTS) -> None:
+        if settings.operators is not None and DEFAULT not in settings.operators:
+            tuning = settings.tuning.with_only(list(map(name_of, settings.operators)))
+            settings = settings.model_copy(update={"tuning": tuning})
+        self._settings, self._parts = settings, parts
         self.set_instance(instance)
+
+    @staticmethod
+    def built_in_operators(instance: Instance) -> set[str]:
+        """The names of those that it can use on this instance."""
+        return set()
 
     def set_instance(self, instance: Instance) -> None:
         self._instance = instance
@@ -34,6 +49,8 @@ class Ant:
         loaders = type(self)(miniature(self._instance), self._settings)._kernel_loaders()
         for load in loaders[::-1] if is_reversed else loaders:
             load()
+        if self._callers:
+            load_plan_kernels(self._instance)
         compiling_notice()
 
     def build_plans(
@@ -43,22 +60,40 @@ class Ant:
 
         `newer` has the lines that have gone on since the colony has written `ant_input`.
         """
-        self._tallies, deadline = Tallies(), time.monotonic() + seconds
+        self._tallies, start = Tallies(), time.monotonic()
+        deadline = start + seconds
         lines, built = {**ant_input.lines, **(newer or {})}, list[BuiltPlan]()
+        operators, failure = self._own("operator") * self._settings.tuning.ants.own_calls, ""
         for ant in ants:
-            if (began := time.monotonic()) > deadline and built:
+            if failure or ((began := time.monotonic()) > deadline and built):
                 break
             random = np.random.default_rng([self._settings.seed, ant_input.iteration, ant])
-            parent = lines.get(line := ant_input.line_of(ant))
-            own_input = _input_of(ant, ant_input, sum(earlier.seconds for earlier in built))
-            plan = self._build_plan(own_input, parent, random, deadline)
+            parent, plans = lines.get(line := ant_input.line_of(ant)), list[Plan]()
+            own_input = _input_of(ant, ant_input, began - start)
+            try:
+                plans.append(self._build_plan(own_input, parent, random, deadline))
+                plans.extend(
+                    improvements(
+                        self._instance, plans[0], operators, random, self._tallies, deadline
+                    )
+                )
+            except PartError as error:
+                failure = str(error)
             replaced = parent.cost if parent and ant_input.is_chained else None
-            built.append(
-                BuiltPlan(ant_input.iteration, ant, line, plan, time.monotonic() - began, replaced)
-            )
-            if ant_input.is_chained:
-                lines[line] = plan
-        return AntReport(built, self._tallies, compiling_notice())
+            for plan in plans[-1:]:
+                took = time.monotonic() - began
+                built.append(BuiltPlan(ant_input.iteration, ant, line, plan, took, replaced))
+                lines |= {line: plan} if ant_input.is_chained else {}
+        notice = max([compiling_notice(), *(caller.notice for caller in self._callers)])
+        return AntReport(built, self._tallies, notice, failure)
+
+    @cached_property
+    def _callers(self) -> list[PartCaller]:
+        """Imported on first use, where an error reaches the driver."""
+        return [PartCaller(part, self._settings.time_limit) for part in self._parts]
+
+    def _own(self, kind: str) -> list[PartCaller]:
+        return [caller for caller in self._callers if caller.part.kind == kind]
 
     def _kernel_loaders(self) -> list[Callable[[], object]]:
         """Together, they call every kernel that an ant may need."""

@@ -1,4 +1,7 @@
-"""What the driver, the colony and the ants tell each other. A *line* is a plan with its descendants."""
+"""What the driver, the colony and the ants tell each other.
+
+A *line* is a plan with its descendants.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple

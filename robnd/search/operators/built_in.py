@@ -10,11 +10,20 @@ from robnd.tuning import AntTuning
 
 
 def operators_for(instance: Instance, tuning: AntTuning) -> list[Operator]:
-    """Those that suit it. The last takes the rounds that the others leave."""
-    found = []
-    if instance.prices.setup.any():
-        found.append(Operator("close_link", tuning.close_link, close_link))
-    if has_parallel_links(instance):
-        found.append(Operator("gather_parallel", tuning.gather_parallel, gather_parallel))
-    found.append(Operator("crossover", tuning.crossover, crossover))
-    return [*found, Operator("reheat_region", 1, reheat_region)]
+    """Those on given paths that suit it. The last takes the rounds that the others leave."""
+    listed = [
+        Operator("close_link", tuning.close_link * instance.prices.setup.any(), close_link),
+        Operator(
+            "gather_parallel",
+            tuning.gather_parallel * has_parallel_links(instance),
+            gather_parallel,
+        ),
+        Operator("crossover", tuning.crossover, crossover),
+        Operator("reheat_region", tuning.reheat_region, reheat_region),
+    ]
+    found = [operator for operator in listed if operator.chance]
+    return found and [*found[:-1], found[-1]._replace(chance=1)]
+
+
+def annealing_operators(instance: Instance) -> set[str]:
+    return {"anneal_all", *(operator.name for operator in operators_for(instance, AntTuning()))}

@@ -70,6 +70,8 @@ class Rerouter:
 
     def run(self, start: RangeRouting, cooling: Cooling) -> tuple[RangeRouting, RangeRouting]:
         """Where it ends, and the cheapest routing that it has passed."""
+        if not self._ruins:
+            return start, start
         period_range, began = self._range, time.monotonic()
         path_ids = ints(period_range.path_ids_with(start.path_ids)[period_range.layers])
         state, names = self._state(start, cooling.linear_cost_share, path_ids), list(self._ruins)

@@ -21,18 +21,15 @@ LINK, MODULE, FEW, NODE, SHORTCUT = range(5)
 
 
 class Ruin(NamedTuple):
-    share_of_work: float  # of the work
-    removal_kind: (
-        int  # all demands on a LINK, enough to save a MODULE, a FEW, those at a NODE, or those
-    )
-    # that pass both ends of a link that is offered as a SHORTCUT
+    """It takes out all demands on a LINK, enough to save a MODULE, a FEW, those at a NODE, or those
+    that pass both ends of a link that is offered as a SHORTCUT.
+    """
+
+    share_of_work: float
+    removal_kind: int
     most_free_links: int = 0  # at most this many links are nearly free
-    most_extra_demands: int = (
-        0  # at most this many more demands go, from the links around, to make room
-    )
-    most_further_modules: int = (
-        0  # how often a round that has not paid yet may go on to save another module
-    )
+    most_extra_demands: int = 0  # that go from the links around, to make room
+    most_further_modules: int = 0  # that a round which has not paid yet may go on to save
 
 
 RUIN = np.dtype([(name, kind) for name, kind in Ruin.__annotations__.items()])
@@ -40,7 +37,7 @@ _DRAWS = 3  # of that many lanes, a ruin takes the most promising
 
 
 def ruins_for(shares: RuinShares) -> dict[str, Ruin]:
-    return {
+    ruins = {
         "empty_link": Ruin(shares.empty_link, LINK, most_free_links=3),
         "save_module": Ruin(shares.save_module, MODULE, most_free_links=1, most_extra_demands=8),
         "chain": Ruin(shares.chain, MODULE, most_free_links=1, most_further_modules=3),
@@ -48,6 +45,7 @@ def ruins_for(shares: RuinShares) -> dict[str, Ruin]:
         "empty_node": Ruin(shares.empty_node, NODE, most_free_links=3),
         "shortcut": Ruin(shares.shortcut, SHORTCUT, most_further_modules=2),
     }
+    return {name: ruin for name, ruin in ruins.items() if ruin.share_of_work}
 
 
 @helper

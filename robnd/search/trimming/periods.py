@@ -21,7 +21,10 @@ from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 def can_trim(working_plan: WorkingPlan) -> bool:
     """Trimming is for shared backups, and cannot move a demand that has several."""
     instance, tuning = working_plan.instance, working_plan.tuning.trimming
-    if not instance.shares_backups or len(instance.demands) > tuning.most_demands:
+    if (
+        not (instance.shares_backups and tuning.steps)
+        or len(instance.demands) > tuning.most_demands
+    ):
         return False
     movable = np.mean((working_plan.path_ids[:, :, 2:] < 0).all(axis=2))
     return bool(movable >= tuning.least_movable)

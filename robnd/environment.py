@@ -1,4 +1,4 @@
-"""Environment variables that hold for a block: Ray takes most of its settings from them."""
+"""Environment variables that hold for a block, as Ray and the S3 client are set up by them."""
 
 import os
 from collections.abc import Iterator, Mapping

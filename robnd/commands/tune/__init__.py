@@ -1,0 +1,1 @@
+"""`robnd tune`: searches for the values of some keys, with Optuna."""

@@ -1,0 +1,79 @@
+"""The values that each key may take, as `--key` states them."""
+
+import re
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import yaml
+from optuna.distributions import (
+    BaseDistribution,
+    CategoricalDistribution,
+    FloatDistribution,
+    IntDistribution,
+)
+
+from robnd.commands.job.config import Config
+from robnd.commands.job.job import Job
+from robnd.errors import InputError, suggestion
+from robnd.schema import dotted_keys
+from robnd.settings import Settings
+from robnd.store.keys import flattened, nested
+
+Values = dict[str, Any]  # by dotted key
+_RANGE = re.compile(r"([^,]+?)\.\.([^,:]+)(:log)?")
+_FIXED = "seed", "time_limit", "iterations", "runtime"  # they would win by being given more
+
+
+def read_ranges(words: Sequence[str], job: Job) -> dict[str, BaseDistribution]:
+    """Each end and each choice must suit the `job`."""
+    ranges = {}
+    for word in words:
+        key, _, text = word.partition("=")
+        if (key := "algorithm.name" if key == "algorithm" else key) in ranges:
+            raise InputError(f"--key names {key} twice: give it one range.")
+        _refuse_key(key)
+        ranges[key] = _range(key, text, job)
+    return ranges
+
+
+def with_values(job: Job, values: Values) -> dict[str, Any]:
+    return nested(flattened(job.values) | values)
+
+
+def current_value(config: Config, key: str) -> Any:
+    return reduce(getattr, key.split("."), config)
+
+
+def _refuse_key(key: str) -> None:
+    known = dotted_keys(Settings)
+    leaves = [name for name in known if not any(other.startswith(f"{name}.") for other in known)]
+    if key.partition(".")[0] in _FIXED or (key in dotted_keys(Config) and key not in leaves):
+        raise InputError(
+            f"{key} cannot be tuned: name one key that steers the search, such as ants."
+        )
+    if key not in leaves:
+        raise InputError(f'"{key}" is not a setting.{suggestion(key, leaves)}')
+
+
+def _range(key: str, text: str, job: Job) -> BaseDistribution:
+    ends = _RANGE.fullmatch(text)
+    try:
+        typed = list(map(float, ends.group(1, 2))) if ends else yaml.safe_load(f"[{text}]")
+    except (ValueError, yaml.YAMLError):
+        typed = []
+    is_sound = (
+        typed[0] < typed[1] and not (ends[3] and typed[0] <= 0)
+        if ends and typed
+        else len(typed) > 1
+    )
+    if not is_sound or any(isinstance(value, list | dict) for value in typed):
+        raise InputError(
+            f"Cannot read --key {key}={text}: write LOW..HIGH with the lower first, LOW..HIGH:log "
+            "with both above 0, or several single values with commas."
+        )
+    read = [current_value(Config(**with_values(job, {key: value})), key) for value in typed]
+    if not ends:
+        return CategoricalDistribution(typed)
+    kind: Any = IntDistribution if isinstance(read[0], int) else FloatDistribution
+    return kind(*read, log=bool(ends[3]))

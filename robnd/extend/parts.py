@@ -1,0 +1,138 @@
+"""Finds the parts that the settings name, and imports them where they are to run."""
+
+import functools
+import hashlib
+import inspect
+import re
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from robnd.errors import InputError, suggestion
+from robnd.extend.source_files import SourceFiles, find_source_files, source_files_in
+from robnd.extend.tracebacks import traceback_of
+from robnd.part_names import PartOrName, definition_of, name_of
+from robnd.settings import Settings, own_parts
+
+
+@dataclass(frozen=True)
+class Part:
+    kind: str  # operator, ant or algorithm
+    name: str
+    digest: str
+    source: SourceFiles | None  # None for one that a script or a notebook defines
+    given: Callable[..., Any] | None = None  # the object itself, if the user has handed it in
+
+    def __str__(self) -> str:
+        return f"The {self.kind} {self.name}"
+
+    def load(self) -> Callable[..., Any]:
+        """A class is called without arguments, for an object that is the part."""
+        found = self.given or self._imported()
+        try:
+            found = found() if isinstance(found, type) else found
+        except Exception as error:
+            raise InputError(f"{self} cannot be made:\n{traceback_of(error)}") from None
+        if not callable(found):
+            raise InputError(f"{self} cannot be called: make it a function.")
+        return found
+
+    def _imported(self) -> Any:
+        assert self.source
+        place, _, attribute = self.name.rpartition(":")
+        folder, name = self.source.make_importable(), _module_of(place)
+        try:
+            found = import_module(name)
+        except (Exception, SystemExit) as error:
+            raise InputError(f"{self} cannot be imported:\n{traceback_of(error)}") from None
+        file = Path(getattr(found, "__file__", None) or sys.prefix).resolve()
+        is_the_file = file.is_relative_to(folder.resolve()) and name not in sys.stdlib_module_names
+        if not (is_the_file or self.source.is_installed):
+            raise InputError(
+                f'{self} is in a file that has the name of another module: rename "{name}".'
+            )
+        for word in attribute.split("."):
+            if not hasattr(found, word):
+                raise InputError(
+                    f'{self} does not exist: {name} has no "{word}".{suggestion(word, dir(found))}'
+                )
+            found = getattr(found, word)
+        return found
+
+
+class Parts(tuple[Part, ...]):
+    """The user's own in one run."""
+
+    def of_kind(self, kind: str) -> list[Part]:
+        return [part for part in self if part.kind == kind]
+
+    @property
+    def digest(self) -> str | None:
+        return _digest(*(part.digest.encode() for part in self)) if self else None
+
+
+NO_PARTS = Parts()
+
+
+def find_parts(settings: Settings, folders: Sequence[Path] = ()) -> Parts:
+    """Files are sought in `folders`, in the current folder, and then as Python does."""
+    return Parts(_find(kind, part, [*folders, Path()]) for kind, part in own_parts(settings))
+
+
+def _find(kind: str, part: PartOrName, folders: Sequence[Path]) -> Part:
+    if not isinstance(part, str):
+        return _of_object(kind, part)
+    place, _, attribute = part.rpartition(":")
+    if place.endswith(".py"):
+        inner = [folder / Path(place).expanduser().parent for folder in folders]
+        folders = [*inner, *folders[:-1]]  # on a cluster, the file lies at the top of what was sent
+    if not (place and attribute and (source := find_source_files(_module_of(place), folders))):
+        raise InputError(
+            f"Cannot find the {kind} {part}: write module:attribute, for an installed module or a "
+            "Python file in the current folder or in that of --config-dir."
+        )
+    return Part(kind, part, _digest(source.digest), source)
+
+
+def _of_object(kind: str, given: Callable[..., Any]) -> Part:
+    """One that its module has under its name gets the digest that the name would."""
+    definition, source, texts = definition_of(given), None, []
+    module = sys.modules.get(definition.__module__)
+    file = Path(getattr(module, "__file__", None) or "").resolve()
+    if file.is_file() and definition.__module__ != "__main__":
+        depth = definition.__module__.count(".") + (file.name == "__init__.py")
+        source = source_files_in(
+            file.parents[min(depth, len(file.parents) - 1)], definition.__module__
+        )
+        texts.append(source.digest)
+    elif file.is_file():
+        texts.append(file.read_bytes())
+    if not texts or getattr(module, definition.__qualname__, None) is not given:
+        texts.append(
+            re.sub(r' at 0x\w+(, file "[^"]*", line \d+)?', "", repr(_state_of(given))).encode()
+        )
+    return Part(kind, name_of(given), _digest(*texts), source, given)
+
+
+def _state_of(given: Any) -> Any:
+    """What tells it from another object that has the same source."""
+    if isinstance(given, functools.partial):
+        return _state_of(given.func), given.args, given.keywords
+    if inspect.isfunction(given):
+        code, cells = given.__code__, given.__closure__ or ()
+        values = given.__defaults__, given.__kwdefaults__, [cell.cell_contents for cell in cells]
+        return code.co_code, code.co_consts, code.co_names, values
+    methods = vars(given if isinstance(given, type) else type(given)).values()
+    own = getattr(getattr(given, "__self__", given), "__dict__", None)
+    return own, [_state_of(method) for method in methods if inspect.isfunction(method)]
+
+
+def _module_of(place: str) -> str:
+    return Path(place).stem if place.endswith(".py") else place
+
+
+def _digest(*texts: bytes) -> str:
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:12]

@@ -1,0 +1,158 @@
+"""A plan as a user's code sees it and makes it: each path is a tuple of links."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from robnd.errors import InputError
+from robnd.extend.routes import Route, route_checker
+from robnd.problem import plan as numbered
+from robnd.problem.arrays import ints, starts
+from robnd.problem.instance import Instance
+from robnd.problem.instance_arrays import Path, split_rows
+from robnd.problem.loads.any_paths import link_needs, loads_of
+from robnd.problem.miniature import miniature
+from robnd.problem.purchasing.purchases import capacities
+from robnd.problem.routing.paths import Paths
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """Make it with `robnd.evaluate`."""
+
+    routing: tuple[tuple[Path, ...], ...]  # [periods][demands] the working path
+    backups: tuple[tuple[tuple[Path, ...], ...], ...]  # [periods][demands] none or more paths
+    purchases: np.ndarray  # [periods, links, types] the modules that enter service
+    cost: float
+    violations: tuple[numbered.Violation, ...]
+    needed: np.ndarray  # [periods, links] the capacity that the worst case needs, in any failure
+    capacity: np.ndarray  # [periods, links] in place
+
+    @property
+    def is_robust(self) -> bool:
+        return not self.violations
+
+    def __repr__(self) -> str:
+        return f"Plan(cost={self.cost:.2f}, violations={len(self.violations)})"
+
+
+def evaluate(
+    instance: Instance, routing: Any, purchases: Any = None, *, backups: Any = None
+) -> Plan:
+    """The plan with this `routing` [periods][demands], its cost and what it violates.
+
+    A path is a sequence of link numbers, or the number of one of the demand's candidates. Without
+    `purchases`, it buys the cheapest. A demand whose `backups` are missing, or do not suit its
+    path, gets the cheapest that do.
+    """
+    return public_plan(instance, numbered_plan(instance, routing, purchases, backups))
+
+
+def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any) -> numbered.Plan:
+    periods, demands = instance.traffic.volume.shape
+    if backups is None:
+        backups = [[()] * demands] * periods
+    _refuse_other_shape("routing", routing, periods, demands)
+    _refuse_other_shape("backups", backups, periods, demands)
+    check, rows = route_checker(instance).route, dict[Route, int]()
+    row_of = np.array(
+        [
+            [rows.setdefault(route, len(rows)) for route in map(check, range(demands), *paths)]
+            for paths in zip(routing, backups, strict=True)
+        ]
+    )
+    found, path_ids = _numbered_paths(instance, list(rows))
+    path_ids, counts = path_ids[row_of], _counts(instance, purchases)
+    spare = path_ids[..., 1:] if instance.has_failures else None
+    plan = numbered.evaluate(instance, path_ids[..., 0], counts, found=found, backups=spare)
+    broken = (
+        numbered.Violation(route.broken_rule, period, route.demand, 1.0)
+        for route, row in rows.items()
+        if route.broken_rule
+        for period in np.flatnonzero(row_of[:, route.demand] == row).tolist()
+    )
+    return replace(plan, violations=(*plan.violations, *broken))
+
+
+def public_plan(instance: Instance, plan: numbered.Plan) -> Plan:
+    paths, usable = plan.paths(instance), instance.scenario.max_utilisation
+    by_period = loads_of(instance, paths, plan.path_ids)
+    taken, place = np.unique(plan.path_ids, return_inverse=True)
+    some = paths.take(taken[taken >= 0])
+    links = ((),) * int(taken[0] < 0) + split_rows(
+        some.hop_lane % len(instance.catalogues), some.hop_start
+    )
+    place = place.reshape(plan.path_ids.shape)
+    return Plan(
+        routing=tuple(tuple(map(links.__getitem__, row)) for row in place[..., 0].tolist()),
+        backups=tuple(
+            tuple(
+                [
+                    tuple(filter(None, map(links.__getitem__, ranks))) if ranks else ()
+                    for ranks in row
+                ]
+            )
+            for row in place[..., 1:].tolist()
+        ),
+        purchases=plan.purchases.copy(),
+        cost=plan.cost,
+        violations=plan.violations,
+        needed=np.array([link_needs(instance, loads) for loads in by_period]) / usable,
+        capacity=capacities(instance.price_table, plan.purchases) / usable,
+    )
+
+
+def priced_anew(instance: Instance, plan: object) -> numbered.Plan | None:
+    """From its paths alone. None if a demand may not take them, so that no search can mend it."""
+    if not isinstance(plan, Plan):
+        raise InputError(f"{plan!r:.60} is no plan: make one with robnd.evaluate.")
+    found = numbered_plan(instance, plan.routing, None, plan.backups)
+    return None if any(rule in ("path", "backup") for rule, *_ in found.violations) else found
+
+
+def load_plan_kernels(like: Instance) -> None:
+    small = miniature(like)
+    evaluate(small, np.zeros(small.traffic.volume.shape, int))
+
+
+def _numbered_paths(instance: Instance, routes: Sequence[Route]) -> tuple[Paths, np.ndarray]:
+    """The paths that the instance does not have, and [routes, ranks] the numbers of all."""
+    counts = np.array([len(route.lanes) for route in routes])
+    lanes = [path for route in routes for path in route.lanes]
+    paths = Paths(
+        ints(np.repeat([route.demand for route in routes], counts)),
+        starts(list(map(len, lanes))),
+        ints(np.fromiter(chain.from_iterable(lanes), np.int32)),
+    )
+    pool, ranks = instance.path_pool(), max(counts.max(), 1 + instance.has_failures)
+    path_ids = np.full((len(routes), ranks), -1)
+    path_ids[np.arange(ranks) < counts[:, None]] = pool.add(paths)
+    return pool.release(path_ids)
+
+
+def _refuse_other_shape(name: str, rows: Any, periods: int, demands: int) -> None:
+    try:
+        is_sound = list(map(len, rows)) == [demands] * periods
+    except TypeError:
+        is_sound = False
+    if not is_sound:
+        raise InputError(
+            f"The {name} should have {periods} rows, one for each period, with {demands} entries "
+            "each, one for each demand."
+        )
+
+
+def _counts(instance: Instance, purchases: Any) -> np.ndarray | None:
+    if purchases is None:
+        return None
+    counts, cost = np.asarray(purchases), instance.arrays.module_cost
+    is_sound = counts.shape == cost.shape and counts.dtype.kind in "iuf"
+    if not is_sound or (counts < 0).any() or (counts % 1).any() or counts[np.isinf(cost)].any():
+        raise InputError(
+            f"The purchases should be whole numbers from 0, in the shape {cost.shape}, and 0 where "
+            "a module cannot be had."
+        )
+    return counts.astype(np.int64)

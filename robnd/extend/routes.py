@@ -1,0 +1,120 @@
+"""Checks the paths that a user gives to a demand, and finds the backups that are missing."""
+
+from functools import lru_cache
+from operator import index
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from robnd.errors import InputError
+from robnd.problem.baseline import unit_costs
+from robnd.problem.instance import Instance
+from robnd.problem.instance_arrays import Path, split_rows
+from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.pairs import backups_for
+from robnd.problem.routing.shortest import DELAY_FIT
+
+_REMEMBERED = 2**17  # routes
+
+
+class Route(NamedTuple):
+    demand: int
+    lanes: tuple[Path, ...]  # of the working path, and then of the backups
+    broken_rule: Literal["path", "backup"] | None
+
+
+class RouteChecker:
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._arrays, failures = instance, instance.arrays, instance.failures
+        self._failures_of = split_rows(failures.lane_failure, failures.lane_start)
+        self._lost_in = split_rows(failures.lost_failure, failures.lost_start)
+        self._link_ends = self._arrays.link_ends.tolist()
+        self._checked = lru_cache(_REMEMBERED)(self._check)
+
+    def route(self, demand: int, working: Any, backups: Any) -> Route:
+        try:
+            if not isinstance(working, tuple):
+                working = self._as_path(demand, working)
+            if not isinstance(backups, tuple):
+                backups = tuple(self._as_path(demand, path) for path in backups or ())
+            return self._checked(demand, working, backups)
+        except (TypeError, IndexError):
+            raise InputError(
+                f"Demand {self._arrays.demands[demand]} has the path {working!r:.60} and the "
+                f"backups {backups!r:.60}: give each path as a tuple of link numbers, or as the "
+                "number of a candidate."
+            ) from None
+
+    def _as_path(self, demand: int, given: Any) -> Path:
+        if np.ndim(given):
+            return tuple(map(index, given))
+        return self._arrays.candidates[demand][index(given)]
+
+    def _check(self, demand: int, working: Path, backups: tuple[Path, ...]) -> Route:
+        lanes, *given = (self._lanes(demand, path) for path in (working, *backups))
+        found = self._backups(demand, lanes, given)
+        if not self._is_admissible(demand, working):
+            return Route(demand, (lanes, *(found or ())), "path")
+        return Route(demand, (lanes, *(found or ())), "backup" if found is None else None)
+
+    def _lanes(self, demand: int, path: Path) -> Path:
+        arrays, links, lanes = self._arrays, len(self._link_ends), []
+        source, target = arrays.demand_ends[demand].tolist()
+        nodes = [source]
+        for link in map(index, path):
+            ends = self._link_ends[link] if 0 <= link < links else []
+            if nodes[-1] not in ends[: 1 if arrays.link_model == "directed" else 2]:
+                break
+            leads_back = nodes[-1] != ends[0]
+            lanes.append(link + links * (leads_back and arrays.link_model == "bidirected"))
+            nodes.append(ends[not leads_back])
+        if len(lanes) < len(path) or nodes[-1] != target or len(set(nodes)) < len(nodes):
+            raise InputError(
+                f"The links {tuple(map(index, path))} do not lead from {arrays.nodes[source]} to "
+                f"{arrays.nodes[target]} without a loop, as demand {arrays.demands[demand]} needs."
+            )
+        return tuple(lanes)
+
+    def _is_admissible(self, demand: int, path: Path) -> bool:
+        limits, delay = self._instance.admissible, self._instance.graph.delay[list(path)].sum()
+        is_within = (
+            len(path) <= limits.max_hops[demand] and delay <= limits.max_delay[demand] * DELAY_FIT
+        )
+        return path in self._arrays.candidates[demand] or (
+            is_within and not limits.is_listed[demand]
+        )
+
+    def _backups(self, demand: int, working: Path, given: list[Path]) -> list[Path] | None:
+        """Those that are given if they are just what is needed, else the cheapest, else None."""
+        to_survive = self._hit_by(working).difference(self._lost_in[demand])
+        if not (to_survive and self._instance.failures.protected[demand]):
+            return []
+        are_all_needed = True
+        for backup in given:
+            are_all_needed &= not to_survive <= self._hit_by(backup)
+            to_survive &= self._hit_by(backup)
+        suit = are_all_needed and not to_survive
+        if suit and len(given) == 1:
+            return given
+        cheapest = self._cheapest_backups(demand, working)
+        return given if suit and cheapest and len(cheapest) > 1 else cheapest
+
+    def _hit_by(self, lanes: Path) -> set[int]:
+        return {failure for lane in lanes for failure in self._failures_of[lane]}
+
+    def _cheapest_backups(self, demand: int, working: Path) -> list[Path] | None:
+        instance, ranks = self._instance, len(self._hit_by(working)) + 2
+        lanes, hops = (
+            np.zeros((ranks, len(self._arrays.nodes)), np.int32),
+            np.zeros(ranks, np.int32),
+        )
+        lanes[0, : len(working)], hops[0] = working, len(working)
+        given = instance.graph, instance.failures, instance.admissible, unit_costs(instance)
+        count = backups_for(*given, demand, scratch_for(instance.graph), lanes, hops)
+        found = [tuple(lanes[rank, : hops[rank]].tolist()) for rank in range(1, count + 1)]
+        return found if count >= 0 else None
+
+
+@lru_cache(maxsize=2)
+def route_checker(instance: Instance) -> RouteChecker:
+    return RouteChecker(instance)

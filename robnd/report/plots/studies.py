@@ -1,0 +1,55 @@
+"""The charts that set a study's variants side by side."""
+
+import math
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from robnd.analysis.statistics.study import TARGET, Study
+from robnd.analysis.statistics.tables import time_to_target
+from robnd.report.plots.style import SERIES, axes, label, legend_above
+from robnd.store.stored_run import StoredRun
+
+_DASHES = "-", "--", "-.", ":"
+
+
+def performance_profile(results: Sequence[StoredRun] | Study, ax: Axes | None = None) -> Axes:
+    """For each variant, the share of the instances on which its mean cost is near the best."""
+    study = results if isinstance(results, Study) else Study(results)
+    ax = _rising_steps({name: study.excesses(name) for name in study.variants}, ax, 0.001)
+    ax.set_xscale("symlog", linthresh=0.001)
+    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
+    ax.set(xlabel="Mean cost above that of the best variant", ylabel="Share of the instances")
+    return ax
+
+
+def times_to_target(
+    results: Sequence[StoredRun] | Study, ax: Axes | None = None, target: float = TARGET
+) -> Axes:
+    """For each variant, the share of its runs that have come so near the best known cost."""
+    study = results if isinstance(results, Study) else Study(results, target)
+    times: dict[str, list[float]] = {name: [] for name in study.variants}
+    for run in study.runs:
+        times[run.variant].append(time_to_target(study, run))
+    ax = _rising_steps(times, ax, max(run.seconds for run in study.runs) or 1)
+    ax.set(xlabel="Seconds", ylabel=f"Runs within {100 * study.target:g}% of the best known")
+    return ax
+
+
+def _rising_steps(values: dict[str, list[float]], ax: Axes | None, least_end: float) -> Axes:
+    """The share of each series that is at most x."""
+    finite = {name: sorted(filter(math.isfinite, series)) for name, series in values.items()}
+    ax, end = axes(ax), max([least_end, *(1.2 * x for series in finite.values() for x in series)])
+    for number, (name, series) in enumerate(finite.items()):
+        shares = [count / len(values[name]) for count in range(len(series) + 1)]
+        colour, dashes = SERIES[number % len(SERIES)][0], _DASHES[number % len(_DASHES)]
+        ax.step(
+            [0, *series, end], [*shares, shares[-1]], dashes, where="post", color=colour,
+            label=label(name, 60), clip_on=False,
+        )  # fmt: skip
+    ax.set(xlim=(0, end), ylim=(0, 1.02))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    if len(values) <= len(SERIES):
+        legend_above(ax, max(1, 46 // (max(map(len, values)) + 4)))
+    return ax

@@ -1,0 +1,138 @@
+"""The statistics of made-up traces, against values that are worked out by hand."""
+
+import math
+
+import pyarrow as pa
+import pytest
+
+import robnd
+from robnd.analysis.statistics import measures
+from robnd.analysis.statistics.best_known import take_best_known
+from robnd.analysis.statistics.study import Study
+from robnd.analysis.statistics.tables import study_tables
+from robnd.report.study_files import write_study
+from robnd.store.tables import of_rows
+
+TRACE = [(1, 120), (2, 105), (6, 101), (8, 100)]
+
+
+@pytest.fixture
+def made_up(tiny_result):
+    def run(instance, trace, seed=0, status="completed", parts_hash=None, **settings):
+        figures = {"instance": instance, "seed": seed, "cost": trace[-1][1], "time_limit": 10.0}
+        figures |= {"status": status, "parts_hash": parts_hash}
+        summary = pa.Table.from_pylist([tiny_result.summary | figures])
+        rows = of_rows("trace", [(seconds, "ants", cost, 0) for seconds, cost in trace])
+        usual = robnd.Settings(seed=seed, **settings).model_dump(mode="json")
+        return robnd.Result({"summary": summary, "trace": rows}, tiny_result.settings | usual)
+
+    return run
+
+
+def lines(study, name):
+    return [list(row.values()) for row in study_tables(study)[name].table.to_pylist()]
+
+
+def test_the_primal_integral_counts_ten_per_cent_until_a_plan_is_nearer():
+    assert measures.primal_integral(TRACE, 100, 10) == pytest.approx((2 * 10 + 4 * 5 + 2 * 1) / 10)
+    assert measures.primal_integral(TRACE, 100, 4) == pytest.approx((2 * 10 + 2 * 5) / 4)
+    assert measures.primal_integral([], 100, 10) == pytest.approx(10)
+    assert measures.primal_integral([(0, 98)], 100, 10) == pytest.approx(-2)
+
+
+def test_the_time_to_target_is_that_of_the_first_plan_within_it():
+    times = [measures.time_to_target(TRACE, 100, target) for target in (0.05, 0.01, 0)]
+    assert (times, measures.time_to_target(TRACE, 90, 0.01)) == ([2, 6, 8], math.inf)
+
+
+def test_wilcoxons_p_is_the_share_of_sign_patterns_that_are_as_extreme():
+    assert measures.paired_p_value([1, 2, 3, 4, 5, 6]) == pytest.approx(2 / 64)
+    assert measures.paired_p_value([1, -2, 3, 4, 5, 6, 0]) == pytest.approx(2 * 3 / 64)  # 0, 1, 2
+    assert measures.paired_p_value([0] * 6) == 1
+    assert measures.paired_p_value([1, 2, 3, 4, 5]) is None
+
+
+def test_holm_multiplies_by_the_tests_left_and_keeps_the_order():
+    assert measures.holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+
+
+@pytest.fixture
+def study(made_up):
+    return Study(
+        [
+            made_up("east", TRACE),
+            made_up("east", [(0, 102)], seed=1),
+            made_up("east", [(5, 104)], algorithm="paper"),
+            made_up("west", [(0, 204)]),
+            made_up("west", [(4, 200)], algorithm="paper"),
+            made_up("west", [(0, 1)], seed=1, status="interrupted"),
+        ]
+    )
+
+
+def test_the_tables_have_a_line_for_each_instance_and_a_column_for_each_variant(study):
+    assert (study.variants, study.left_out) == (["default", "algorithm=paper"], 1)
+    assert lines(study, "costs")[0] == ["east", "100.00", "101.00", "104.00"]
+    assert lines(study, "gaps") == [
+        ["east", "1.000", "4.000"],
+        ["west", "2.000", "0.000"],
+        ["mean", "1.500", "2.000"],
+    ]
+    assert lines(study, "times_to_target") == [
+        ["east", "-- (1/2)", "-- (0/1)"],
+        ["west", "-- (0/1)", "4.00 (1/1)"],
+    ]
+    assert lines(study, "primal_integrals")[:2] == [
+        ["east", "3.100", "7.000"],
+        ["west", "2.000", "4.000"],
+    ]
+    assert lines(study, "profile")[-3:] == [
+        ["1%", "50", "50"],
+        ["2%", "100", "50"],
+        ["5%", "100", "100"],
+    ]
+    assert lines(study, "tests")[0][2:] == ["2", "-1.000", "", "", "too few runs (6 pairs needed)"]
+
+
+def test_tests_pair_by_seed_and_are_corrected_for_their_number(made_up):
+    runs = [
+        made_up("east", [(0, 100 + 10 * seed + more(seed))], seed, ants=ants)
+        for seed in range(8)
+        for ants, more in ((16, lambda _: 0), (4, lambda seed: seed + 1), (8, lambda _: 0))
+    ]
+    assert [line[4:] for line in lines(Study(runs), "tests")] == [
+        ["0.00781", "0.0234", "A is cheaper"],  # 2 / 2⁸, and three times that
+        ["1", "1", "no difference shown"],
+        ["0.00781", "0.0234", "B is cheaper"],
+    ]
+
+
+def test_an_edited_part_is_another_variant(made_up):
+    runs = [made_up("east", TRACE, parts_hash=digest, ant="mine:ant") for digest in "ab"]
+    assert Study([*runs, made_up("east", TRACE)]).variants == [
+        "ant=mine:ant parts_hash=a",
+        "ant=mine:ant parts_hash=b",
+        "default",
+    ]
+
+
+def test_best_known_values_come_from_a_table_where_it_has_them(study, tmp_path, caplog):
+    (tmp_path / "best.csv").write_text("Network;Best known\neast;80,0\nnorth;3\n")
+    take_best_known(study, tmp_path / "best.csv")
+    assert study.best_known == {"east": 80, "west": 200}
+    assert 'no row for "west"' in caplog.text
+    (tmp_path / "best.csv").write_text("instance,cost\neast,80\neast,81\n")
+    with pytest.raises(robnd.InputError, match="line 3: east is listed twice"):
+        take_best_known(study, tmp_path / "best.csv")
+
+
+def test_every_table_goes_to_latex_with_names_as_text_and_each_figure_to_pdf(made_up, tmp_path):
+    runs = [
+        made_up("a_1 & $b%", TRACE, operators=names) for names in (None, ["default", "my_ops:f"])
+    ]
+    write_study(Study(runs), tmp_path)
+    text = (tmp_path / "costs.tex").read_text()
+    assert r"a\_1 \& \$b\%" in text
+    assert r"operators=[default,my\_ops:f]" in text
+    assert len(list(tmp_path.glob("*.tex"))) == 6
+    assert [file.read_bytes()[:4] for file in tmp_path.glob("figures/*.pdf")] == [b"%PDF"] * 2

@@ -1,0 +1,83 @@
+"""A user's parts on the command line, and the folders that they leave."""
+
+import re
+import shutil
+
+import pytest
+
+import robnd
+
+QUICK = "instance=polska", "periods=1", "runtime=inline", "ants=2", "bounding.enabled=false"
+REPEATABLE = "iterations=2", "time_limit=null", "rins.enabled=false"
+PARTS = """
+from pathlib import Path
+Path("imported").touch()
+
+def idle(instance, plan, rng):
+    return None
+
+def steps(search):
+    search.run_ants()
+
+def fails(instance, plan, rng):
+    raise KeyError("lost")
+"""
+
+
+@pytest.fixture
+def mine(tmp_path):
+    (tmp_path / "configs").mkdir()
+    (tmp_path / "configs/mine.py").write_text(PARTS)
+    return "--config-dir", "configs"
+
+
+@pytest.mark.slow
+def test_a_folder_imports_nothing_until_its_parts_are_named_again(command, mine, tmp_path):
+    parts = "algorithm=mine:steps", "operators=[default,mine:idle]"
+    done = command("robnd", "run", *mine, *QUICK, *REPEATABLE, *parts, "hydra.run.dir=run")
+    assert done.returncode == 0, done.stderr
+    shutil.copy(tmp_path / "configs/mine.py", tmp_path)
+    (tmp_path / "imported").unlink()
+    for words in "verify", "report", "compare --stats", "export --format mps":
+        assert command("robnd", *words.split(), "run").returncode == 0
+    for words in ("run", "resume=run"), ("rerun", "run"), ("run", "resume=run", parts[0]):
+        refused = command("robnd", *words)
+        assert (refused.returncode, "imports only what you name" in refused.stderr) == (2, True)
+    assert f"add '{parts[1]}', or operators=default" in refused.stderr
+    without = command("robnd", "run", "resume=run", "algorithm=hybrid", "operators=default")
+    assert (without.returncode, (tmp_path / "imported").exists()) == (0, False)
+    assert "The plan is the same." in command("robnd", "rerun", "run", *parts).stdout
+
+
+@pytest.mark.slow
+def test_a_sweep_runs_an_edited_part_anew_and_compare_keeps_it_apart(command, mine, tmp_path):
+    words = (
+        "run",
+        *mine,
+        "-m",
+        *QUICK,
+        *REPEATABLE,
+        "operators=default,mine:idle",
+        "hydra.sweep.dir=s",
+    )
+    for edit in "", "", "# patched":
+        (tmp_path / "configs/mine.py").write_text(PARTS + edit)
+        assert command("robnd", *words).returncode == 0
+    assert len(list(tmp_path.glob("s/*/summary.parquet"))) == 3
+    assert (
+        len(re.findall("mine:idle.* [0-9a-f]{12} ", command("robnd", "compare", "s").stdout)) == 2
+    )
+
+
+def test_a_failing_part_ends_with_status_1_and_a_stored_plan(command, mine, tmp_path):
+    keys = "operators=mine:fails", "tuning.ants.crossover=0.5", "hydra.run.dir=run"
+    done = command("robnd", "run", *mine, *QUICK, *keys)
+    assert done.returncode == 1
+    assert re.search(
+        r'stored in .*run\n.*mine:fails has failed:\n.*\n.*mine.py", line 12', done.stderr
+    )
+    result = robnd.load_result(tmp_path / "run")
+    assert (result.summary["status"], result.settings["tuning"]) == (
+        "interrupted",
+        {"ants": {"crossover": 0.5}},
+    )

@@ -5,7 +5,7 @@ import threading
 import time
 from typing import Any
 
-_NOTICED = 0.5  # seconds
+_NOTICED = 0.5  # seconds; to load a kernel that has been compiled before takes less
 
 
 class _Account(threading.local):
@@ -21,13 +21,11 @@ def watch_compiling(compiled: Any) -> None:
 
     def watched(signature: Any) -> Any:
         began, collects, before = time.monotonic(), gc.isenabled(), _account.seconds.copy()
-        misses = compiled.stats.cache_misses.total()
         gc.disable()  # it takes a tenth of the time, and finds next to nothing
         try:
             return compile_or_load(signature)
         finally:
-            if compiled.stats.cache_misses.total() > misses:
-                _account.seconds = before | {compiled.__name__: time.monotonic() - began}
+            _account.seconds = before | {compiled.__name__: time.monotonic() - began}
             if collects:
                 gc.enable()
 
@@ -40,4 +38,4 @@ def compiling_notice() -> str:
     if not (names := [name for name, taken in seconds.items() if taken >= _NOTICED]):
         return ""
     took = f"{sum(seconds.values()):.1f} s of the time limit"
-    return f"Compiling {' and '.join(names)} has taken {took}. The next run need not do so."
+    return f"Compiling or loading {' and '.join(names)} has taken {took}."

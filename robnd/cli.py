@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from robnd.commands.terminal import run_command
+from robnd.credentials import is_uri
 from robnd.store.locations import location
 from robnd.version import __version__
 
@@ -20,9 +21,24 @@ def main() -> None:
     if sys.argv[1:2] == ["run"]:  # Hydra reads the rest
         del sys.argv[1]
         runpy.run_module("robnd.run", run_name="__main__", alter_sys=True)
-    arguments = _parser().parse_args(sys.argv[1:] or ["--help"])
+    arguments = _parsed(sys.argv[1:] or ["--help"])
     module = arguments.tool + ".command" * (arguments.tool in ("submit", "tune"))
     run_command(lambda: import_module(f"robnd.commands.{module}").main(arguments))
+
+
+def _parsed(words: list[str]) -> argparse.Namespace:
+    """argparse takes no further word for a list once an option has come between."""
+    arguments, rest = _parser().parse_known_args(words)
+    if arguments.tool == "rerun" and not any(word.startswith("-") for word in rest):
+        arguments.keys += rest
+        return arguments
+    return _parser().parse_args(words)
+
+
+def _local(text: str) -> Path:
+    if is_uri(text):
+        raise argparse.ArgumentTypeError("it takes no URI: name a folder on this machine")
+    return Path(text)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -135,7 +151,7 @@ def _rerun(tools: Any) -> None:
     add = _tool(tools, "rerun outputs/plan runtime=inline", summary)
     add("run", type=location, metavar="RUN", help=_RUN)
     add("keys", nargs="*", metavar="KEY=VALUE", help="search keys to change, and your own parts")
-    add("--out", type=Path, metavar="DIR", help="the new run folder; default: under outputs/")
+    add("--out", type=_local, metavar="DIR", help="the new run folder; default: under outputs/")
     add("--config-dir", type=Path, metavar="DIR", help="where the files of your own parts are")
 
 
@@ -144,7 +160,7 @@ def _tune(tools: Any) -> None:
     add = _tool(tools, example, "search for the values of some keys that give the cheapest plans")
     ranges = "KEY=LOW..HIGH, KEY=LOW..HIGH:log or KEY=A,B,C; give one for each key"
     add("--key", action="append", required=True, dest="keys", metavar="RANGE", help=ranges)
-    add("--out", type=Path, required=True, metavar="DIR", help="name it again to go on")
+    add("--out", type=_local, required=True, metavar="DIR", help="name it again to go on")
     add("--trials", type=int, default=30, help="the values to try; default: 30")
     add("--check-seeds", type=int, default=6, metavar="N", help="for the last test; default: 6")
     add("overrides", nargs="*", help=f"the instances and seeds: {_OVERRIDES} --multirun")
@@ -156,6 +172,6 @@ def _submit(tools: Any) -> None:
     add("--address", required=True, metavar="URL", help="the cluster's dashboard")
     add("--detach", action="store_true", help="do not wait for the results")
     add("--fetch", metavar="JOB", help="get the results of an earlier submission")
-    add("--out", type=Path, metavar="DIR", help="where the results go")
+    add("--out", type=_local, metavar="DIR", help="where the results go")
     add("--python", default="python", help="the cluster's Python that has robnd")
     add("overrides", nargs="*", help=_OVERRIDES)

@@ -66,6 +66,9 @@ def read_request(arguments: list[str], out: Path | None = None) -> "Request":
 
         nonlocal sweep, has_launcher
         launch = HydraConfig.get()
+        if launch.mode == RunMode.MULTIRUN:
+            sweep = Path(launch.sweep.dir).resolve()
+            has_launcher = not launch.launcher._target_.endswith(".BasicLauncher")
         folder = Path(launch.runtime.output_dir).resolve()
         with contextlib.suppress(OSError):
             if folder != Path.cwd():  # Hydra has made it, and bad settings shall leave nothing
@@ -78,9 +81,6 @@ def read_request(arguments: list[str], out: Path | None = None) -> "Request":
             found.path for found in sources if found.schema == "file" and found.path != str(_CONF)
         ]
         jobs.append(Job(with_resumed_settings(values, typed), folder, code_folders=code))
-        if launch.mode == RunMode.MULTIRUN:
-            sweep = Path(launch.sweep.dir).resolve()
-            has_launcher = not launch.launcher._target_.endswith(".BasicLauncher")
 
     _hand_to_hydra(arguments, out)
     try:

@@ -9,6 +9,12 @@ from robnd.schema import Schema
 from robnd.tuning import OPERATOR_SHARES, Tuning
 
 SolverName = Literal["auto", "gurobi", "highs"]
+NOT_TUNED = (
+    "seed",
+    "time_limit",
+    "iterations",
+    "runtime",
+)  # what a search is given, not how it works
 _ALGORITHMS = "hybrid", "paper", "mip", "cheapest_path"
 
 

@@ -1,8 +1,9 @@
 """The baseline: each demand on its cheapest path, or pair of paths."""
 
 from robnd.engine.algorithm import Algorithm
-from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
+from robnd.engine.state import RunState
+from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import NoPlanError
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.search.no_plan import overflow_in_words, refuse_plain_causes
@@ -11,8 +12,7 @@ from robnd.search.no_plan import overflow_in_words, refuse_plain_causes
 class CheapestPath(Algorithm):
     needs_workers = False
 
-    def run(self, search: Search) -> None:
-        state = search.state
+    def run(self, state: RunState, workers: Dispatcher) -> None:
         plan = cheapest_path_plan(state.instance)
         if not (plan.is_robust or state.plan):
             refuse_plain_causes(state.instance, plan)

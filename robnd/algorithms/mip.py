@@ -1,8 +1,9 @@
 """Hands the compact model of all periods to a solver."""
 
 from robnd.engine.algorithm import Algorithm
-from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
+from robnd.engine.state import RunState
+from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError
 from robnd.mip.compact_model import WholeMip, refuse_large_model
 from robnd.mip.program import SolverLimits
@@ -11,8 +12,7 @@ from robnd.settings import Settings
 
 
 class Mip(Algorithm):
-    def run(self, search: Search) -> None:
-        state, workers = search.state, search.workers
+    def run(self, state: RunState, workers: Dispatcher) -> None:
         find_first_plan(state)
         solve_relaxation(state)
 

@@ -1,10 +1,12 @@
 """A user's algorithm. It has the hybrid's first plan, bounds, ants and mod-RINS to work with."""
 
+import math
 import time
 from typing import Any
 
 from robnd.algorithms.hybrid.algorithm import Hybrid
 from robnd.engine.search import Search
+from robnd.engine.state import RunState
 from robnd.extend.calling import PartCaller
 from robnd.extend.plan import load_plan_kernels
 from robnd.problem.instance import Instance
@@ -14,14 +16,15 @@ _HAND_IN = 2  # seconds past the limit for which `run_ants` may wait for its wor
 
 
 class OwnAlgorithm(Hybrid):
-    def steer(self, search: Search) -> None:
+    def steer(self, search: Search, state: RunState) -> None:
         def offer_result(plan: Any) -> None:
             if plan is not None:
                 search.offer(plan)
 
-        (part,) = search.state.parts.of_kind("algorithm")
-        deadline = time.monotonic() + search.seconds_left + _HAND_IN
-        PartCaller(part, search.seconds_left or _HAND_IN).call((search,), deadline, offer_result)
+        (part,) = state.parts.of_kind("algorithm")
+        # Of the whole run, as a round of fitted bands has only a share of it.
+        seconds = max(0.0, (state.settings.time_limit or math.inf) - state.clock.elapsed) + _HAND_IN
+        PartCaller(part, seconds).call((search,), time.monotonic() + seconds, offer_result)
 
     def load_kernels(self, instance: Instance, settings: Settings) -> None:
         super().load_kernels(instance, settings)

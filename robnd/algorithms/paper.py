@@ -6,6 +6,7 @@ from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
 from robnd.engine.state import RunState
 from robnd.engine.workers.actors import ActorClasses
+from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError
 from robnd.problem.instance import Instance
 from robnd.search.colony.ant import Ant
@@ -20,8 +21,7 @@ _PAPERS_MODEL = {"failures": "none", "routing": "candidates", "reroute_cost": 0}
 class Paper(Algorithm):
     keeps_own_cost = True
 
-    def run(self, search: Search) -> None:
-        state, workers = search.state, search.workers
+    def run(self, state: RunState, workers: Dispatcher) -> None:
         rins, clock = state.settings.rins, state.clock
         reserve = min(rins_seconds(state.settings), 0.9 * clock.left) if rins.enabled else 0
 
@@ -31,7 +31,7 @@ class Paper(Algorithm):
         workers.actors.start_colony(relaxation)
 
         state.enter("ants")
-        search.run_ants(seconds=clock.left - reserve)
+        Search(state, workers).run_ants(seconds=clock.left - reserve)
 
         if rins.enabled and clock.left > 0 and state.plan and not state.gap_is_met():
             state.enter("mod-RINS")

@@ -54,12 +54,11 @@ def shown(column: str, value: Any) -> str:
 
 def _write_csv(table: pa.Table, path: Path) -> None:
     def inert(value: Any) -> Any:  # a spreadsheet would run it as a formula
-        is_formula = isinstance(value, str) and re.match(r"\s*[=@]|\s*[-+](?![\d.]+$)", value)
-        return f"'{value}" if is_formula else value
+        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[-=+@]", value) else value
 
     with path.open("w", newline="", encoding="utf-8") as file:
         rows = (map(inert, row.values()) for row in table.to_pylist())
-        csv.writer(file).writerows([map(inert, table.column_names), *rows])
+        csv.writer(file).writerows([table.column_names, *rows])
 
 
 def _write_parquet(table: pa.Table, path: Path) -> None:

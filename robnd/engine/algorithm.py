@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 
-from robnd.engine.search import Search
+from robnd.engine.state import RunState
 from robnd.engine.workers.actors import ActorClasses
+from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.problem.instance import Instance
 from robnd.settings import Settings
 
@@ -16,8 +17,8 @@ class Algorithm(ABC):
     keeps_own_cost = False  # undoing needless reroutes must not lower it
 
     @abstractmethod
-    def run(self, search: Search) -> None:
-        """The main loop. It records what it finds in `search`."""
+    def run(self, state: RunState, workers: Dispatcher) -> None:
+        """The main loop. It records what it finds in `state`."""
 
     def refuse(self, instance: Instance, settings: Settings) -> None:  # noqa: B027
         """Raise an `InputError` that names what it does not take."""

@@ -9,7 +9,6 @@ from robnd.engine.checkpoints import checkpoints
 from robnd.engine.head_start import HeadStart
 from robnd.engine.refit_bands import make_storable, run_in_rounds
 from robnd.engine.results import result_of
-from robnd.engine.search import Search
 from robnd.engine.state import RunState
 from robnd.engine.workers.actors import Actors
 from robnd.engine.workers.dispatcher import Dispatcher
@@ -45,7 +44,7 @@ def drive(
 
     def loop(state: RunState, workers: Dispatcher) -> None:
         with checkpoints(stored) if store else nullcontext():
-            state.algorithm.run(Search(state, workers))
+            state.algorithm.run(state, workers)
 
     with ExitStack() as stack:
         try:

@@ -3,7 +3,6 @@
 import threading
 from contextlib import suppress
 
-from robnd.engine.search import Search
 from robnd.engine.state import RunState
 from robnd.engine.warm_up import WarmUp, undo_reroutes_once
 from robnd.engine.workers.actors import POLL, Actors
@@ -108,4 +107,4 @@ class HeadStart:
                     actors.wait_until_ready()
                     state.workers = 1
                     state.clock.start()
-                    state.algorithm.run(Search(state, Dispatcher(actors)))
+                    state.algorithm.run(state, Dispatcher(actors))

@@ -23,7 +23,7 @@ class Part:
     kind: str  # operator, ant or algorithm
     name: str
     digest: str
-    source: SourceFiles | None  # None for one that a script or a notebook defines
+    source: SourceFiles | None  # None for one that a notebook defines
     given: Callable[..., Any] | None = None  # the object itself, if the user has handed it in
 
     def __str__(self) -> str:
@@ -102,14 +102,11 @@ def _of_object(kind: str, given: Callable[..., Any]) -> Part:
     definition, source, texts = definition_of(given), None, []
     module = sys.modules.get(definition.__module__)
     file = Path(getattr(module, "__file__", None) or "").resolve()
-    if file.is_file() and definition.__module__ != "__main__":
-        depth = definition.__module__.count(".") + (file.name == "__init__.py")
-        source = source_files_in(
-            file.parents[min(depth, len(file.parents) - 1)], definition.__module__
-        )
+    if file.is_file():
+        name = file.stem if definition.__module__ == "__main__" else definition.__module__
+        depth = name.count(".") + (file.name == "__init__.py")
+        source = source_files_in(file.parents[min(depth, len(file.parents) - 1)], name)
         texts.append(source.digest)
-    elif file.is_file():
-        texts.append(file.read_bytes())
     if not texts or getattr(module, definition.__qualname__, None) is not given:
         texts.append(
             re.sub(r' at 0x\w+(, file "[^"]*", line \d+)?', "", repr(_state_of(given))).encode()

@@ -15,9 +15,8 @@ from robnd.store.locations import Location
 
 
 def write_study(study: Study, folder: Location) -> None:
-    tables = {name: table for name, (_, table) in study_tables(study).items()}
-    write_csv_folder(tables | {"runs": run_table(study)}, folder)
-    for name, table in tables.items():
+    write_csv_folder({"runs": run_table(study)}, folder)
+    for name, (_, table) in study_tables(study).items():
         write_table(table, folder / f"{name}.tex")
     study_figures(study, Page(folder, "pdf"))
 

@@ -61,6 +61,7 @@ class RemotePath:
             return bool(system.get_file_info(path).type)
 
     def mkdir(self, parents: bool = True, exist_ok: bool = True) -> None:
+        """Always with both, as `unlink` always forgives a missing file."""
         with self._opened() as (system, path):
             if system.type_name not in _OBJECT_STORES:
                 system.create_dir(path)

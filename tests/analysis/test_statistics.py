@@ -49,7 +49,7 @@ def test_wilcoxons_p_is_the_share_of_sign_patterns_that_are_as_extreme():
     assert measures.paired_p_value([1, 2, 3, 4, 5, 6]) == pytest.approx(2 / 64)
     assert measures.paired_p_value([1, -2, 3, 4, 5, 6, 0]) == pytest.approx(2 * 3 / 64)  # 0, 1, 2
     assert measures.paired_p_value([0] * 6) == 1
-    assert measures.paired_p_value([1, 2, 3, 4, 5]) is None
+    assert list(map(measures.fewest_pairs, (1, 3, 4))) == [6, 7, 8]  # as 3 · 2 / 2⁷ is below 5%
 
 
 def test_holm_multiplies_by_the_tests_left_and_keeps_the_order():

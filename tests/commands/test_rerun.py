@@ -46,7 +46,7 @@ def test_a_rerun_says_why_its_plan_differs_and_which_versions_do(stored, capsys,
         earlier = installed_versions() | {"numpy": "1.0"}
         patch.setattr("robnd.engine.results.installed_versions", lambda: earlier)
         stored({"periods": 3}, algorithm="paper")
-    assert tool("rerun", "run", "seed=6") == 0
+    assert tool("rerun", "run", "--out", "again", "seed=6") == 0
     said = capsys.readouterr().out
     assert re.search("plan differs.*\nIt has other settings: seed.\n.*numpy was 1.0 and is 2", said)
 

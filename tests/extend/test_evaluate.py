@@ -88,7 +88,7 @@ def test_a_robust_plan_of_random_paths_verifies_and_is_never_below_the_optimum()
     offered = []
 
     def offer_random_plans(search):
-        arrays, search.state.plan = search.instance.arrays, None
+        arrays, search._state.plan = search.instance.arrays, None
         for _ in range(20):
             choices = search.rng.integers(0, list(map(len, arrays.candidates)), arrays.volume.shape)
             offered.append(search.offer(robnd.evaluate(search.instance, choices)))

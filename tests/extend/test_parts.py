@@ -116,6 +116,16 @@ def test_an_algorithm_steers_the_ants_and_offers_plans():
     assert own.tables["routing"] == built_in.tables["routing"]
 
 
+def test_a_loop_without_ants_ends_with_the_iterations(small):
+    turns = []
+
+    def offers(search):
+        while not search.is_over:
+            turns.append(search.offer(direct(small, None, None)))
+
+    assert (solve(small, algorithm=offers).cost, turns) == (3, [False] * 3)
+
+
 def test_the_papers_colony_takes_an_ant_too():
     result = solve(robnd.load_instance("polska", periods=2), algorithm="paper", ant=GREEDY)
     assert (faults(result), result.tables["ants"].num_rows) == ([], 6)

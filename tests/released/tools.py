@@ -18,7 +18,7 @@ def enter_copy(name, tmp_path, monkeypatch):
 
 
 def tool(*words):
-    return import_module(f"robnd.commands.{words[0]}").main(cli._parser().parse_args(words))
+    return import_module(f"robnd.commands.{words[0]}").main(cli._parsed(list(words)))
 
 
 def assert_opens_whole(run):

@@ -10,6 +10,7 @@ import robnd
 from robnd.commands.job.execution import run_single
 from robnd.commands.job.job import Job
 from robnd.commands.job.quoting import readable
+from robnd.commands.job.storing import RunWriter
 from robnd.credentials import redacted, with_credentials
 from robnd.store import folder
 from robnd.store.locations import RemotePath, StorageError, location
@@ -80,6 +81,22 @@ def test_storage_that_fails_later_costs_a_warning(uri, tmp_path, monkeypatch, ca
     assert f"(gone). The run is kept in {tmp_path / 'run'}." in caplog.text
     assert f"Run folder   {tmp_path / 'run'}" in capsys.readouterr().out
     assert robnd.load_result(tmp_path / "run").summary["status"] == "completed"
+
+
+def test_a_stored_run_that_cannot_be_read_is_not_written_over(
+    tiny_result, uri, tmp_path, monkeypatch
+):
+    def refuse(path):
+        raise StorageError(path, "busy")
+
+    tiny_result.save(f"{uri}/run", report=False)
+    writer = RunWriter(job_with(uri, tmp_path))
+    with monkeypatch.context() as patch:
+        patch.setattr(RemotePath, "read_bytes", refuse)
+        assert writer.furthest_run() is None
+    (tmp_path / "run").mkdir()
+    writer.write(robnd.Result(*with_summary(tiny_result, cost=1e9)))
+    assert robnd.load_result(f"{uri}/run").cost == tiny_result.cost
 
 
 @pytest.mark.parametrize("storage", ["nowhere://bucket/runs", "file:///proc/runs"])

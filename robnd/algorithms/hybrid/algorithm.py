@@ -5,7 +5,9 @@ from robnd.bounds.schedule import load_bound_kernels
 from robnd.engine.algorithm import Algorithm
 from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
+from robnd.engine.state import RunState
 from robnd.engine.workers.actors import ActorClasses
+from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.problem.instance import Instance
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony
@@ -18,19 +20,18 @@ from robnd.settings import Settings
 class Hybrid(Algorithm):
     may_start_early = True
 
-    def run(self, search: Search) -> None:
-        state, workers = search.state, search.workers
+    def run(self, state: RunState, workers: Dispatcher) -> None:
         find_first_plan(state)
         relaxation = solve_relaxation(state)
         workers.actors.start_colony(relaxation)
         workers.scheduler = HybridScheduler(state, relaxation)
 
         state.enter("search")
-        self.steer(search)
+        self.steer(Search(state, workers), state)
         if state.clock.left <= 0:
             workers.wait_for_jobs()
 
-    def steer(self, search: Search) -> None:
+    def steer(self, search: Search, state: RunState) -> None:
         """This is the part that a user's algorithm replaces."""
         search.run_ants()
 

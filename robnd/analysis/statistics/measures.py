@@ -9,7 +9,6 @@ from scipy import stats
 
 Trace = Sequence[tuple[float, float]]  # seconds and cost
 LEVEL = 0.05  # of significance
-FEWEST_PAIRS = 6  # with 5, even the most one-sided outcome has p = 2 / 2⁵, which is above that
 _WORST = 1.1  # times the best known cost: a dearer plan counts as none
 _SAME = 1e-9  # relative
 
@@ -41,10 +40,13 @@ def profile_share(excesses: Sequence[float], tolerance: float) -> float:
     return float(np.mean(np.array(excesses) <= tolerance + _SAME))
 
 
-def paired_p_value(differences: Sequence[float]) -> float | None:
-    """Of Wilcoxon's two-sided signed-rank test, which leaves ties out. None for too few pairs."""
-    if len(differences) < FEWEST_PAIRS:
-        return None
+def fewest_pairs(tests: int) -> int:
+    """With n pairs, p is at least 2 / 2ⁿ, and Holm's correction multiplies that by the tests."""
+    return math.ceil(math.log2(2 * max(1, tests) / LEVEL))
+
+
+def paired_p_value(differences: Sequence[float]) -> float:
+    """Of Wilcoxon's two-sided signed-rank test, which leaves ties out."""
     unequal = _without_ties(differences)
     return float(stats.wilcoxon(unequal).pvalue) if unequal else 1.0
 

@@ -81,11 +81,15 @@ def primal_integral(study: Study, run: Run) -> float:
 
 def paired_tests(study: Study) -> pa.Table:
     differences = {pair: study.differences(*pair) for pair in combinations(study.variants, 2)}
-    found = {pair: measures.paired_p_value(values) for pair, values in differences.items()}
-    p_values = {pair: p for pair, p in found.items() if p is not None}
+    fewest = measures.fewest_pairs(sum(map(bool, differences.values())))
+    p_values = {
+        pair: measures.paired_p_value(values)
+        for pair, values in differences.items()
+        if len(values) >= fewest
+    }
     corrected, lines = dict(zip(p_values, measures.holm(list(p_values.values())), strict=True)), []
     for pair, values in differences.items():
-        figures, verdict = ["", ""], f"too few runs ({measures.FEWEST_PAIRS} pairs needed)"
+        figures, verdict = ["", ""], f"too few runs ({fewest} pairs needed)"
         if pair in p_values:
             figures, verdict = (
                 [f"{p_values[pair]:.3g}", f"{corrected[pair]:.3g}"],

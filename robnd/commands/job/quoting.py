@@ -3,6 +3,7 @@
 import re
 
 from robnd.credentials import is_uri, set_aside
+from robnd.errors import InputError
 from robnd.part_names import installed_parts, is_own
 
 _OVERRIDE = re.compile(r"(\+{0,2}\w[\w./@-]*=)([^{'\"()\[\]=][^'\"()\[\]=]*)")  # with no syntax
@@ -13,7 +14,10 @@ _BETWEEN_VALUES = re.compile(r"(?<!\\),(?![^{]*\})")
 def readable(argument: str) -> str:
     key, is_given, value = argument.partition("=")
     if key.lstrip("+") in ("storage", "resume") and is_uri(uri := value.strip("'\"")):
-        return f"{key}={quoted(set_aside(uri))}"
+        uris = re.split(r"['\"]?,['\"]?(?=\w+://)", uri)
+        return f"{key}={','.join(quoted(set_aside(one)) for one in uris)}"
+    if key.endswith(("run.dir", "sweep.dir")) and is_uri(value.strip("'\"")):
+        raise InputError(f"{key} is a folder on this machine: for a URI, write storage=URI.")
     if key == "+experiment":
         key = "experiment"
     elif key.startswith("tuning."):  # they are too many to list in the config

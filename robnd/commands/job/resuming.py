@@ -55,4 +55,5 @@ def _checked(values: dict[str, Any]) -> dict[str, Any]:
     """Flat, and with the defaults filled in. Whether the keys suit each other shows later."""
     ends: dict[str, Any] = {"time_limit": 1, "runtime": {}}
     flat = flattened(Config(**values | ends).model_dump(mode="json"))
-    return flat | flattened({key: values[key] for key in ends})
+    as_typed = {key: values[key] for key in (*ends, "tuning") if key in values}
+    return flat | flattened(as_typed)  # with the constants that are set back to their defaults

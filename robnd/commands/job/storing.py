@@ -2,6 +2,7 @@
 
 import logging
 import tempfile
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +23,7 @@ class RunWriter:
     def __init__(self, job: Job) -> None:
         self._local, self._stored = job.folder, job.stored_folder
         self._has_failed = False
+        self._upload: threading.Thread | None = None  # of a checkpoint
 
     @property
     def whole_copy(self) -> Location:
@@ -31,9 +33,16 @@ class RunWriter:
     def furthest_run(self) -> StoredRun | None:
         """Of those in both places. If it is completed, the other place gets it too."""
         runs: dict[Location, StoredRun] = {}
-        for place in filter(None, (self._local, self._stored)):
-            with suppress(StorageError):  # the first write will say so
-                runs |= {place: read_run(place)} if folder.holds_run(place) else {}
+        if folder.holds_run(self._local):
+            runs[self._local] = read_run(self._local)
+        try:
+            if self._stored and folder.holds_run(self._stored):
+                runs[self._stored] = read_run(self._stored)
+        except StorageError as error:  # it may hold a better run, which must not be written over
+            _log.warning(
+                f"Cannot read {self._stored} ({error.strerror}). This run is kept in {self._local}."
+            )
+            self._stored = None
         run = max(runs.values(), key=_progress, default=None)
         if run and _progress(run)[0]:
             behind = {place for place, own in runs.items() if _progress(own) < _progress(run)}
@@ -51,10 +60,17 @@ class RunWriter:
                 (self._stored / _REPORT).unlink(missing_ok=True)
 
     def write(self, run: StoredRun) -> None:
+        """Slow storage holds up no local write: a checkpoint is skipped while another goes up."""
         try:
             self._write_local(run)
         finally:
-            self._write_stored(run)
+            if run.summary["status"] != "running":
+                if self._upload:
+                    self._upload.join()
+                self._write_stored(run)
+            elif self._stored and not (self._upload and self._upload.is_alive()):
+                self._upload = threading.Thread(target=self._write_stored, args=[run], daemon=True)
+                self._upload.start()
 
     def leave_report(self) -> Location | None:
         """Draw it unless it is there."""

@@ -20,8 +20,9 @@ from robnd.commands.job.composing import composed
 from robnd.commands.job.job import Job
 from robnd.errors import InputError
 from robnd.runtime.connect import Connection
+from robnd.settings import NOT_TUNED, Settings
 from robnd.store.folder import claimed
-from robnd.store.keys import nested
+from robnd.store.keys import flattened, nested
 
 
 def main(arguments: Namespace) -> int:
@@ -34,11 +35,12 @@ def main(arguments: Namespace) -> int:
         raise InputError("--trials and --check-seeds must be at least 1.")
     cases, out = _cases(arguments.overrides), arguments.out.resolve()
     ranges = read_ranges(arguments.keys, cases[0])
-    with claimed(out), Connection([case.config.runtime for case in cases] * 2) as connection:
+    runtimes = [case.config.runtime for case in cases] * (1 + arguments.trials)  # of all runs
+    with claimed(out), Connection(runtimes) as connection:
         race = Race(cases, ranges, out, connection)
         try:
             race.run(arguments.trials)
-            _write_config(race.winner, out)
+            _write_config(_shared_keys(cases) | race.winner, out)
             fresh = _with_new_seeds(cases, arguments.check_seeds) if race.winner else []
             print(
                 f"The winner is {in_words(race.winner) or 'the start: no values have beaten it'}."
@@ -78,6 +80,19 @@ def _with_new_seeds(cases: Sequence[Job], count: int) -> list[Job]:
         for case in instances
         for new in range(first, first + count)
     ]
+
+
+def _shared_keys(cases: Sequence[Job]) -> dict[str, Any]:
+    """The search keys that all cases have changed alike, as the winner has won with those."""
+    usual, first, *others = (
+        flattened(settings.model_dump(mode="json", exclude=set(NOT_TUNED)))
+        for settings in (Settings(), *(case.config.settings for case in cases))
+    )
+    return {
+        key: value
+        for key, value in first.items()
+        if value != usual.get(key) and all(other.get(key) == value for other in others)
+    }
 
 
 def _write_config(values: dict[str, Any], out: Path) -> None:

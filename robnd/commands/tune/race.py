@@ -7,6 +7,7 @@ import hashlib
 import json
 import random
 import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -56,9 +57,11 @@ class Race:
             try:
                 score, news = self._score(trial, start_costs)
                 self._study.tell(trial, score)
-            except RobndError as error:
+            except Exception as error:
+                if isinstance(error, OSError) or type(error) is RobndError:  # not the values' fault
+                    raise
                 self._study.tell(trial, state=TrialState.FAIL)
-                news = f"failed. {error}"
+                news = f"failed. {error if isinstance(error, RobndError) else repr(error)}"
             print(f"[{done + 1}/{trials}] {in_words(trial.params)}: {news}", file=sys.stderr)
 
     def result(self, case: Job, values: Values, place: str) -> StoredRun:
@@ -90,6 +93,7 @@ class Race:
         """A trial that was stopped goes first."""
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         (self._out / "trials.log.lock").unlink(missing_ok=True)  # of a process that was killed
+        warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
         study = optuna.create_study(
             storage=optuna.storages.JournalStorage(
                 JournalFileBackend(str(self._out / "trials.log"))

@@ -17,12 +17,11 @@ from robnd.commands.job.config import Config
 from robnd.commands.job.job import Job
 from robnd.errors import InputError, suggestion
 from robnd.schema import dotted_keys
-from robnd.settings import Settings
+from robnd.settings import NOT_TUNED, Settings
 from robnd.store.keys import flattened, nested
 
 Values = dict[str, Any]  # by dotted key
 _RANGE = re.compile(r"([^,]+?)\.\.([^,:]+)(:log)?")
-_FIXED = "seed", "time_limit", "iterations", "runtime"  # they would win by being given more
 
 
 def read_ranges(words: Sequence[str], job: Job) -> dict[str, BaseDistribution]:
@@ -48,7 +47,7 @@ def current_value(config: Config, key: str) -> Any:
 def _refuse_key(key: str) -> None:
     known = dotted_keys(Settings)
     leaves = [name for name in known if not any(other.startswith(f"{name}.") for other in known)]
-    if key.partition(".")[0] in _FIXED or (key in dotted_keys(Config) and key not in leaves):
+    if key.partition(".")[0] in NOT_TUNED or (key in dotted_keys(Config) and key not in leaves):
         raise InputError(
             f"{key} cannot be tuned: name one key that steers the search, such as ants."
         )

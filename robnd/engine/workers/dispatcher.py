@@ -1,5 +1,6 @@
 """Hands out the work of one run to its cores, and again where it is lost."""
 
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from robnd.engine.workers.iteration import Iteration
 from robnd.mip.job import ExactJob, Guarded, JobResult
 from robnd.runtime.backend import Core, Future, Lost
 
+_log = logging.getLogger("robnd")
 _LOST = JobResult("lost")
 
 
@@ -43,6 +45,8 @@ class _Batch(NamedTuple):
 
 
 class Dispatcher:
+    _iteration: Iteration  # the latest
+
     def __init__(self, actors: Actors) -> None:
         self.actors, self._backend, self._state = actors, actors.backend, actors.state
         self.scheduler: Scheduler | None = None
@@ -68,6 +72,7 @@ class Dispatcher:
                     actors.answer(ant_input), actors.settings, state.clock.limit
                 )
                 self._hand_out(ant_input)
+                state.proposal = state.proposal or self._iteration.untried_proposal
                 state.record_iteration(number, actors.ask_colony("learn"))
                 return
 
@@ -82,7 +87,7 @@ class Dispatcher:
                 )
         if self._batches and self._state.parts:
             names = ", ".join(part.name for part in self._state.parts)
-            self._state.say(f"An ant that runs {names} has not come back by the time limit.")
+            _log.warning(f"An ant that runs {names} has not come back by the time limit.")
 
     def run(self, make_job: Callable[[], ExactJob]) -> JobResult:
         """Run an exact job while there is time. One that is lost is made and run again."""

@@ -4,6 +4,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Iterable
 
+from robnd.mip.job import Capacities
 from robnd.search.colony.messages import AntInput, AntReport, Lines
 from robnd.settings import Settings
 
@@ -22,6 +23,12 @@ class Iteration:
         self._lines = dict(ant_input.lines)
         # The ants that no core has yet, or the first one of each chain.
         self.waiting = deque(range(len(self._lines) if ant_input.is_chained else settings.ants))
+
+    @property
+    def untried_proposal(self) -> Capacities | None:
+        """It is for the last line, which may have been busy throughout."""
+        is_untried = len(self.ant_input.lines) - 1 in self.waiting
+        return self.ant_input.proposed_capacity if is_untried else None
 
     def next_batch(self, cores: int, ant_seconds: float, busy_lines: Iterable[int]) -> list[int]:
         """Empty if it has nothing for a core now."""

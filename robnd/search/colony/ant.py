@@ -84,8 +84,8 @@ class Ant:
                 took = time.monotonic() - began
                 built.append(BuiltPlan(ant_input.iteration, ant, line, plan, took, replaced))
                 lines |= {line: plan} if ant_input.is_chained else {}
-        notice = max([compiling_notice(), *(caller.notice for caller in self._callers)])
-        return AntReport(built, self._tallies, notice, failure)
+        notices = compiling_notice(), *(caller.notice for caller in self._callers)
+        return AntReport(built, self._tallies, " ".join(filter(None, notices)), failure)
 
     @cached_property
     def _callers(self) -> list[PartCaller]:

@@ -16,8 +16,10 @@ periods: null  # null is the length of the forecast, or else 5
 paths: 5
 growth: 1.5
 price_factor: 0.98
+discount_rate: 0  # 0.08 is 8% a period
+budget: null  # the most that a period may spend: one amount, or a list by period
 max_utilisation: 1.0
-routing: null  # candidates or free; null is candidates, or free with failures
+routing: null  # candidates or free; null is candidates, or free with failures or dated links
 max_stretch: null
 reroute_cost: 0  # inf forbids reroutes
 failures: none  # or links, nodes
@@ -77,6 +79,8 @@ hydra:
             a folder of CSV tables, a workbook, a graph file, or an SNDlib file
         periods=N growth=${growth} price_factor=${price_factor}
             the horizon (the forecast's, or 5), and the factors on volumes and prices per period
+        budget=2e6 discount_rate=0.08
+            cap each period's spending, and discount the later ones
         paths=${paths}
             candidate paths per demand
         routing=free max_stretch=1.5 reroute_cost=inf

@@ -30,7 +30,8 @@ def load_instance(
 
     The scenario's keys are those of the command line: `periods`, `paths`, `growth`,
     `price_factor`, `max_utilisation`, `uncertainty`, `routing`, `max_stretch`, `reroute_cost`,
-    `failures`, `backup`, `risk_groups` and `max_failure_utilisation`.
+    `failures`, `backup`, `risk_groups`, `max_failure_utilisation`, `budget` and
+    `discount_rate`.
     """
     checked = Scenario(**scenario)
     source = Source(name=name, path=os.fspath(path) if path else None, link_model=link_model)

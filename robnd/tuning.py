@@ -161,6 +161,22 @@ class ColonyTuning(Constants):
     trail_scale: float = 4  # few paths have a trail, and many are short detours
 
 
+class LimitTuning(Constants):
+    """A limit's price is `first_price` · (`growth` ^ level − 1), as a share of what it limits."""
+
+    first_price: float = 0.1
+    growth: float = 1.6
+    highest_level: float = 14
+    response: float = 3  # the change of a level, per share by which its limit would be exceeded
+    binding_from: float = 0.005  # the share of the cost from which the bound counts the limits
+    bound_from: float = 0.5  # the share of the run that is left when it begins to
+    bound_time: float = 0.25  # and that it then gets
+    proof_time: float = 0.05  # for a first try to prove that they cannot be kept
+    schedule_gap: float = 1e-3  # at which the solver stops on the purchases of an ant's plan
+    schedule_nodes: int = 50
+    schedule_seconds: float = 2  # under a time limit
+
+
 class RinsTuning(Constants):
     first_size: int = 150  # the moves that a neighbourhood opens
     least_size: int = 20
@@ -322,6 +338,7 @@ class Tuning(Constants):
     rerouting: ReroutingTuning = ReroutingTuning()
     trimming: TrimmingTuning = TrimmingTuning()
     colony: ColonyTuning = ColonyTuning()
+    limits: LimitTuning = LimitTuning()
     rins: RinsTuning = RinsTuning()
     bounding: BoundTuning = BoundTuning()
     module_bound: ModuleBoundTuning = ModuleBoundTuning()

@@ -5,7 +5,7 @@ import random
 
 import numpy as np
 
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.plan import Plan
 from robnd.problem.scenario import Scenario

@@ -6,7 +6,7 @@ import random
 from fractions import Fraction
 from functools import cache
 
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.scenario import Scenario
 from tests import oracles

@@ -5,7 +5,8 @@ from robnd.engine.start import find_first_plan, solve_relaxation
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import NoPlanError
-from robnd.problem.baseline import cheapest_path_plan
+from robnd.mip.scheduling import scheduled_baseline
+from robnd.search.broken_limits import limit_error
 from robnd.search.no_plan import overflow_in_words, refuse_plain_causes
 
 
@@ -13,7 +14,10 @@ class CheapestPath(Algorithm):
     needs_workers = False
 
     def run(self, state: RunState, workers: Dispatcher) -> None:
-        plan = cheapest_path_plan(state.instance)
+        plan = scheduled_baseline(state.instance)
+        if plan.breaks_only_limits and not state.plan:
+            error = limit_error(state.instance, plan, is_proven=False)
+            raise NoPlanError(f"{error} Only cheapest paths were tried: use algorithm=hybrid.")
         if not (plan.is_robust or state.plan):
             refuse_plain_causes(state.instance, plan)
             raise NoPlanError(

@@ -19,6 +19,7 @@ class Mip(Algorithm):
         state.enter("MIP")
         gap, solver = max(state.settings.target_gap, SolverLimits.gap), state.settings.solver
         result = workers.run(lambda: WholeMip(SolverLimits(state.clock.left, gap=gap), solver))
+        state.is_proven_impossible = result.is_infeasible
         state.record_bound(result.bound, result.source)
 
     def refuse(self, instance: Instance, settings: Settings) -> None:

@@ -1,5 +1,7 @@
 """Algorithm 1 of D'Andreagiovanni, Krolikowski and Pulaj."""
 
+import math
+
 from robnd.bounds.relaxation import Relaxation
 from robnd.engine.algorithm import Algorithm
 from robnd.engine.search import Search
@@ -38,6 +40,9 @@ class Paper(Algorithm):
             workers.run(lambda: _mod_rins(state, relaxation))
 
     def refuse(self, instance: Instance, settings: Settings) -> None:
+        for name, is_there in _rules_of_money(instance).items():
+            if is_there:
+                raise InputError(f"algorithm=paper does not take {name}: use algorithm=hybrid.")
         for key, papers in _PAPERS_MODEL.items():
             if (value := getattr(instance.scenario, key)) != papers:
                 raise InputError(
@@ -57,3 +62,19 @@ class Paper(Algorithm):
 def _mod_rins(state: RunState, relaxation: Relaxation) -> ModRins:
     seconds = min(rins_seconds(state.settings), state.clock.left)
     return ModRins(state.best, relaxation.path_shares, seconds, state.settings)
+
+
+def _rules_of_money(instance: Instance) -> dict[str, bool]:
+    """By name, whether it has each that the paper's model lacks."""
+    links, limits = instance.network.links, instance.limits
+    modules = [module for link in links for module in link.modules]
+    return {
+        "a budget": limits is not None and limits.budget.min() < math.inf,
+        "free_ports": limits is not None and limits.free_ports.min() < math.inf,
+        "available_from or available_until": any(link.has_dates for link in links)
+        or any(module.available_from > 1 for module in modules),
+        "existing_capacity by period": any(link.existing_changes for link in links),
+        "max_capacity": any(link.max_capacity < math.inf for link in links),
+        "yearly_fee": any(module.yearly_fee for module in modules),
+        "lead_time": any(module.lead_time for module in modules),
+    }

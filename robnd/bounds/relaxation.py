@@ -45,7 +45,7 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
         )
         return Relaxation(float(by_stage.sum()), by_stage, floats([]), is_exact=False)
     first = _relax_stage(instance, staged[0], settings, seconds)
-    in_proportion = prices.size.all() and not (
+    in_proportion = instance.is_regular and prices.size.all() and not (
         instance.price_table.existing.any() or prices.setup.any()
     )
     if in_proportion and not instance.has_fees and instance.grows_evenly:
@@ -66,8 +66,8 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
 
 def cost_with_fixed_routes(instance: Instance) -> float:
     """Of the best plan if no route is left to choose, or else 0."""
-    has_choice = instance.has_failures or kept_paths(instance).min() < 0
-    return 0.0 if has_choice else cheapest_path_plan(instance).cost
+    has_choice = instance.has_failures or kept_paths(instance.in_period(instance.scenario.periods - 1)).min() < 0
+    return 0.0 if has_choice else cheapest_path_plan(instance.without_limits).cost
 
 
 def relax_or_do_without(instance: Instance, settings: Settings, seconds: float) -> Relaxation:
@@ -105,7 +105,7 @@ def _estimate_stage(instance: Instance, stage: Stage) -> tuple[float, Floats]:
     the others' past answers (fictitious play).
     """
     routes, prices, period = instance.routes, instance.prices, stage.period
-    full = instance.on_lanes(least_unit_costs(instance.price_table, stage.periods))
+    full = instance.on_lanes(least_unit_costs(instance.price_table, stage.period, stage.periods))
     existing, ways = instance.on_lanes(instance.existing(period)), len(full) // len(prices.size)
     shares, best, length = np.zeros(len(routes.path_demand)), 0.0, full * (existing == 0) / ways
     load = np.array(instance.traffic.volume[period, routes.use_demand])

@@ -4,6 +4,7 @@ The stage whose next job promises the most per second goes first. When the stage
 to give, their modules are bounded together. The whole model comes last, or at once if it is small.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,16 @@ import numpy as np
 from robnd.bounds.on_modules.traffic import reroute_fee
 from robnd.bounds.relaxation import Relaxation
 from robnd.bounds.ways import BoundProgress, JointTree, SolverTree, Way, WholeTree, ways_for
-from robnd.mip.flow_model import variable_count
+from robnd.mip.compact_model import model_size
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
 from robnd.problem.miniature import miniature
 from robnd.problem.periods.period_costs import own_costs
-from robnd.problem.periods.stages import effort_weights, stages
-from robnd.problem.plan import Plan
+from robnd.problem.periods.stages import Stage, effort_weights, stages
+from robnd.problem.plan import Plan, with_same_paths
+from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.purchasing.price_table import holding_costs
 from robnd.settings import Settings
 
 TOLERANCE = 1e-6  # relative: a solver's bound may pass the optimum by this
@@ -33,7 +36,7 @@ class BoundSchedule:
         self._ways = [ways_for(instance, settings, *pair) for pair in by_stage.items()]
         weights = effort_weights(instance, settings.tuning)
         self._stage_shares = weights / weights.sum()
-        size, few, most = self._whole_size()
+        size, few, most = model_size(instance, settings.tuning)
         self._overall = BoundProgress()
         self._joint, self._whole = (
             JointTree(self._overall, settings, by_stage),
@@ -45,7 +48,7 @@ class BoundSchedule:
         )
         self._best: Plan | None = None
         self._running: dict[int, tuple[Way, float]] = {}
-        self.has_dropped_a_bound = False
+        self.has_dropped_a_bound = self.has_proven_no_plan = False
 
     @property
     def lower_bound(self) -> float:
@@ -62,6 +65,8 @@ class BoundSchedule:
         whole, options = self._whole, []
         if self._is_small and not (whole.turns or whole.running):
             return self._start_first_job([whole], horizon, left)
+        if self._joint.keeps_limits and (job := self._job_for_limits(best, horizon, left)):
+            return job
         for ways, share in zip(self._ways, self._stage_shares, strict=True):
             way = _next_of(ways)
             if way and (
@@ -82,11 +87,31 @@ class BoundSchedule:
         if not result.has_failed:
             way.record_result(result, seconds)
             way.turns += 1
+            self.has_proven_no_plan |= result.is_infeasible and way.progress is self._overall
             way.progress.bound = max(way.progress.bound, result.bound)
             way.progress.is_exhausted |= result.solved and not isinstance(way, SolverTree)
         for progress in *self._by_stage, self._overall:
             if exceeds_known_cost(progress.bound, progress.best_plan_cost):
                 progress.bound, progress.is_exhausted, self.has_dropped_a_bound = 0.0, True, True
+
+    def _job_for_limits(self, best: Plan, horizon: float, left: float) -> ExactJob | None:
+        """Only a model of all stages knows the limits, and it needs each stage's cuts.
+
+        While no plan keeps them, it takes turns with the stages up to the period that breaks one.
+        """
+        tuning, tree = self._tuning.limits, self._joint if self._instance.is_free else self._whole
+        if best.is_robust and (tree.turns or left > tuning.bound_from * horizon):
+            return None
+        last = max((found.period for found in best.violations), default=-1)
+        for stage, ways in zip(self._stages[::-1], self._ways[::-1], strict=True):
+            is_behind = stage.period <= last and sum(way.turns for way in ways) <= 1 + tree.turns
+            if (is_behind or not ways[0].progress.cuts) and (way := _next_of(ways)):
+                seconds = self._seconds_for_job(way, way.wanted_seconds(horizon, 0.02), left)
+                if seconds:
+                    return self._start_job(way, seconds)
+        first = (tuning.bound_time if best.is_robust else tuning.proof_time) * horizon
+        seconds = tree.is_due and self._seconds_for_job(tree, first, left)
+        return self._start_job(tree, seconds) if seconds else None
 
     def _start_first_job(self, ways: list[Way], horizon: float, left: float) -> ExactJob | None:
         way = _next_of(ways)
@@ -106,24 +131,30 @@ class BoundSchedule:
     def _note_stage_costs(self, best: Plan) -> None:
         """Work out the best plan's cost in each stage on its own."""
         if best is not self._best:
-            instance, self._best, self._overall.best_plan_cost = self._instance, best, best.cost
-            today = instance.admissible.current
+            instance, self._best = self._instance, best
+            self._overall.best_plan_cost = best.cost if best.is_robust else math.inf
             by_period = loads_of(instance, best.paths(instance), best.path_ids)
             for stage, progress in zip(self._stages, self._by_stage, strict=True):
-                loads = by_period[stage.period]
-                capacity = own_costs(instance, stage).capacity_charge(link_needs(instance, loads))
-                progress.best_plan_cost = capacity + routing_cost(instance, stage.period, loads)
-                if moved := np.count_nonzero((today >= 0) & (best.routing[stage.period] != today)):
-                    progress.best_plan_cost += moved * reroute_fee(instance, stage.period)
+                progress.best_plan_cost = _cost_in_stage(instance, best, stage, by_period[stage.period])
+            if instance.limits and not self._joint.keeps_limits:
+                free = with_same_paths(instance.without_limits, best)
+                binds = not best.is_robust or best.cost > free.cost * (1 + self._tuning.limits.binding_from)
+                self._joint.keeps_limits = binds or max(best.limit_levels, default=0) > 3
 
-    def _whole_size(self) -> tuple[int, int, int]:
-        """Its variables, how many count as few, and the most with which it is tried."""
-        instance, tuning = self._instance, self._tuning
-        if instance.is_free:
-            return variable_count(instance), tuning.bounding.few_flows, tuning.bounding.most_flows
-        choices = len(instance.routes.path_demand) - len(instance.demands)
-        moves = choices * instance.scenario.periods
-        return moves, tuning.rins.few_moves, tuning.bounding.most_paths
+
+def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoads) -> float:
+    """No less than the stage's optimum."""
+    own, table = instance.in_period(stage.period), instance.price_table
+    cost = routing_cost(instance, stage.period, loads)
+    if instance.is_regular:
+        cost += own_costs(instance, stage).capacity_charge(link_needs(instance, loads))
+    else:
+        in_place = plan.purchases[: stage.period + 1].sum(axis=0)
+        modules, setup = (holding_costs(c, table.last_open, stage.periods) for c in (table.cost, table.setup))
+        cost += (modules * in_place).sum() + setup @ in_place.any(axis=1)
+    today = own.admissible.current
+    moved = np.count_nonzero((today >= 0) & (plan.routing[stage.period] != today))
+    return cost + (moved and moved * reroute_fee(own, stage.period))
 
 
 def _next_of(ways: list[Way]) -> Way | None:

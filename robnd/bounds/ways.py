@@ -185,17 +185,18 @@ class JointTree(SolverTree):
     ) -> None:
         super().__init__(progress, settings)
         self._by_stage, self.time_share = by_stage, self.tuning.failure_bound.joint_time
+        self.keeps_limits = False  # the budget and the ports, once they are seen to bind
 
     @property
     def is_due(self) -> bool:
         has_cuts = all(isinstance(own.cuts, StageCuts) for own in self._by_stage.values())
-        return super().is_due and has_cuts and len(self._by_stage) > 1
+        return super().is_due and has_cuts and (len(self._by_stage) > 1 or self.keeps_limits)
 
     def next_job(self, seconds: float) -> ExactJob:
         cuts, bounds = zip(*((own.cuts, own.bound) for own in self._by_stage.values()), strict=True)
         limits = _tree_limits(seconds, self.progress, self.tuning)
         return ModuleTree(
-            tuple(self._by_stage), cuts, limits, self.settings.solver, self.tuning, bounds
+            tuple(self._by_stage), cuts, limits, self.settings.solver, self.tuning, bounds, keeps_limits=self.keeps_limits
         )
 
 

@@ -9,7 +9,7 @@ from robnd.engine.workers.actors import POLL, Actors
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import RobndError
 from robnd.mip.job import Guarded
-from robnd.problem.baseline import baseline
+from robnd.mip.scheduling import baseline
 from robnd.runtime.inline import InlineBackend
 from robnd.settings import Runtime
 
@@ -44,7 +44,7 @@ class HeadStart:
         self._searches = (
             ray_is_due
             and may_search
-            and not instance.must_cover
+            and not (instance.must_cover or instance.limits)
             and self._moves <= tuning.most_moves
         )
         self._own = RunState(

@@ -6,10 +6,12 @@ A wider set only excludes plans, so the bound of an earlier round stays valid.
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
-from robnd.problem.baseline import cheapest_path_plan
+from robnd.mip.scheduling import THOROUGHLY, scheduled, scheduled_baseline
+from robnd.search.broken_limits import limit_error
 from robnd.problem.measured.fitted_instance import widened
 from robnd.problem.periods.needless_reroutes import without_needless_reroutes
 from robnd.problem.plan import with_same_paths
@@ -29,6 +31,8 @@ def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
         loop(state, workers)
         state.clock.limit = whole
         workers.drop_work()
+        if share == 1 and not state.plan and state.nearest:
+            raise limit_error(state.instance, state.nearest, state.is_proven_impossible)
         if not make_storable(state, max(_LEAST_TO_TIDY, whole * _SHARE_TO_TIDY)):
             if share == 1 or state.gap_is_met():
                 return
@@ -43,7 +47,10 @@ def make_storable(state: RunState, seconds: float = math.inf) -> bool:
     """Undo needless reroutes, and widen fitted bands. Tell whether they had to be widened."""
     has_widened, may_save = False, not state.algorithm.keeps_own_cost
     while state.plan:
-        began = time.monotonic()
+        began, limits = time.monotonic(), replace(THOROUGHLY, seconds=seconds / 2)
+        if state.instance.limits:
+            plan = scheduled(state.instance, with_same_paths(state.instance, state.plan), limits)
+            state.record_plan(plan, "schedule")
         state.record_tidied(
             without_needless_reroutes(state.instance, state.plan, may_save, seconds)
         )
@@ -51,7 +58,8 @@ def make_storable(state: RunState, seconds: float = math.inf) -> bool:
             state.say("There was no time to try every reroute, so the plan may have needless ones.")
         if (wider := widened(state.instance, state.plan)) is state.instance:
             break
-        plan, cheapest = with_same_paths(wider, state.plan), cheapest_path_plan(wider)
+        plan = scheduled(wider, with_same_paths(wider, state.plan), limits)
+        cheapest = scheduled_baseline(wider)
         plan, has_widened = cheapest if cheapest.beats(plan) else plan, True
         state.start_over(wider, plan if plan.is_robust else None)
     return has_widened

@@ -13,11 +13,11 @@ import pyarrow as pa
 from robnd.engine.state import RunState
 from robnd.engine.versions import installed_versions
 from robnd.problem.arrays import floats
-from robnd.problem.baseline import baseline
+from robnd.mip.scheduling import baseline
 from robnd.problem.instance import Instance
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.measured.self_check import self_check
-from robnd.problem.plan import Plan, gap, reroutes
+from robnd.problem.plan import Plan, gap, reroutes, with_same_paths
 from robnd.search.colony.colony import ColonyState
 from robnd.store.plan_tables import all_paths, plan_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
@@ -99,6 +99,8 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "earlier_iterations": state.earlier_iterations,
         "settings": json.dumps(resolved),
         "network_hash": _network_hash(instance),
+        "discount_rate": instance.scenario.discount_rate,
+        "cost_without_limits": instance.limits and with_same_paths(instance.without_limits, state.best).cost,
         "parts_hash": state.parts.digest,
         **instance.scenario.model_dump(
             include={"routing", "failures", "backup", "reroute_cost", "max_stretch"}
@@ -152,5 +154,10 @@ def _network_hash(instance: Instance) -> str:
         mixes.append(np.column_stack([*totals, smallest]))
     arrays = [instance.traffic.volume, floats(instance.routes.hop_lane), prices.size, prices.price]
     arrays += *mixes, instance.existing(0), prices.setup, prices.routing
+    if not instance.is_regular or np.ptp(instance.price_table.existing, axis=1).any():
+        arrays += instance.terms.price, instance.terms.fee, instance.terms.room, instance.price_table.existing
+    arrays.append(np.array([limit for _, limit in instance.network.budget]))
+    if instance.limits and np.isfinite(instance.limits.free_ports).any():
+        arrays += instance.terms.ports, *instance.limits[-3:]
     content = b"".join(array.astype("float32").tobytes() for array in arrays)
     return hashlib.sha256(content).hexdigest()[:8]

@@ -2,20 +2,42 @@
 
 from robnd.bounds.relaxation import Relaxation, cost_with_fixed_routes, relax_or_do_without
 from robnd.engine.state import RunState
-from robnd.problem.baseline import baseline
+from robnd.mip.compact_model import WholeMip, model_size
+from robnd.mip.job import Guarded
+from robnd.mip.program import SolverLimits
+from robnd.mip.scheduling import quickly_scheduled, scheduled_baseline
+from robnd.problem.plan import with_same_paths
+from robnd.search.broken_limits import excess_of, limit_error
 from robnd.search.first_plan import first_plan
 from robnd.settings import Settings
 
 _WITHOUT_LIMIT = 600  # seconds to look for a first plan where there is no time limit
+_SURE_EXCESS = 1e-3  # as a share of a limit: far above what a plan's cost adds to it in the solver
 
 
 def find_first_plan(state: RunState) -> None:
-    """It is cheapest-path routing wherever that fits."""
-    state.record_plan(baseline(state.instance), "cheapest_path")
-    if state.plan is None:
+    """It is cheapest-path routing wherever that fits. It may break the budget or the ports."""
+    instance, settings = state.instance, _here(state.settings)
+    state.record_plan(scheduled_baseline(instance), "cheapest_path")
+    seconds = state.clock.left if settings.time_limit else _WITHOUT_LIMIT
+    if not (state.plan or state.nearest):
         state.enter("first plan")
-        seconds = state.clock.left if state.settings.time_limit else _WITHOUT_LIMIT
-        state.record_plan(first_plan(state.instance, _here(state.settings), seconds), "repair")
+        plan = with_same_paths(instance, first_plan(instance, settings, seconds))
+        state.record_plan(quickly_scheduled(instance, plan, settings), "repair")
+    size, few, _ = model_size(instance, settings.tuning)
+    if state.plan is None and size <= few:
+        _ask_whole_model(state, settings, seconds / 2)
+
+
+def _ask_whole_model(state: RunState, settings: Settings, seconds: float) -> None:
+    """It finds a plan within the limits, or else the least by which they must be raised."""
+    state.enter("first plan")
+    job = WholeMip(SolverLimits(seconds), settings.solver, may_exceed=True)
+    result = Guarded(job).run(state.instance)
+    state.record_plan(result.plan, "repair")
+    if state.plan is None and result.bound > _SURE_EXCESS:
+        excess = excess_of(state.best)
+        raise limit_error(state.instance, state.best, True, is_least=excess <= result.bound * (1 + 1e-3))
 
 
 def solve_relaxation(state: RunState) -> Relaxation:

@@ -58,6 +58,8 @@ class RunState:
     status: str = "running"
     phase: str = ""
     plan: Plan | None = None  # the best so far
+    nearest: Plan | None = None  # until there is one: the plan that breaks the limits least
+    is_proven_impossible: bool = False  # that any plan keeps them
     lower_bound: float = 0.0
     relaxation: float | None = None
     colony_state: ColonyState | None = None  # the colony's, after the last iteration
@@ -78,8 +80,10 @@ class RunState:
 
     @property
     def best(self) -> Plan:
-        assert self.plan is not None
-        return self.plan
+        """It may break the budget or the limits on ports."""
+        found = self.plan or self.nearest
+        assert found is not None
+        return found
 
     def actor_classes(self) -> "ActorClasses | None":
         classes = self.algorithm.actors(self.instance)
@@ -94,7 +98,7 @@ class RunState:
 
     def _is_out_of_patience(self) -> bool:
         last = self.trace[-1].seconds - self.earlier_seconds if self.trace else 0.0
-        return self.clock.elapsed - max(last, 0.0) > (self.settings.patience or math.inf)
+        return self.plan is not None and self.clock.elapsed - max(last, 0.0) > (self.settings.patience or math.inf)
 
     def gap_is_met(self) -> bool:
         target = max(self.settings.target_gap, TOLERANCE)
@@ -130,6 +134,8 @@ class RunState:
     def record_plan(self, plan: Plan | None, source: str) -> None:
         if plan and plan.is_robust and plan.beats(self.plan):
             self._advance(plan, source)
+        elif plan and plan.breaks_only_limits and plan.beats(self.nearest):
+            self.nearest = plan
 
     def record_tidied(self, plan: Plan) -> None:
         """The best plan with fewer reroutes, which is no dearer."""
@@ -189,7 +195,7 @@ class RunState:
 
     def start_over(self, instance: Instance, plan: Plan | None) -> None:
         """The bands have been widened, so every cost that the colony knows is out of date."""
-        self.instance, self.colony_state, self.relaxation = instance, None, None
+        self.instance, self.colony_state, self.relaxation, self.nearest = instance, None, None, None
         self.ants.outdate()
         self._advance(plan, "widening")
 

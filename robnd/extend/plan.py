@@ -16,7 +16,11 @@ from robnd.problem.instance_arrays import Path, split_rows
 from robnd.problem.loads.any_paths import link_needs, loads_of
 from robnd.problem.miniature import miniature
 from robnd.problem.purchasing.purchases import capacities
-from robnd.problem.routing.paths import Paths
+from robnd.problem.routing.paths import Paths, paths_of
+from robnd.mip.program import SolverLimits
+from robnd.mip.scheduling import scheduled
+
+_QUICKLY = SolverLimits(nodes=50, gap=1e-4)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +49,7 @@ def evaluate(
     """The plan with this `routing` [periods][demands], its cost and what it violates.
 
     A path is a sequence of link numbers, or the number of one of the demand's candidates. Without
-    `purchases`, it buys the cheapest. A demand whose `backups` are missing, or do not suit its
+    `purchases`, it buys the cheapest within the budget and the ports. A demand whose `backups` are missing, or do not suit its
     path, gets the cheapest that do.
     """
     return public_plan(instance, numbered_plan(instance, routing, purchases, backups))
@@ -57,13 +61,10 @@ def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any
         backups = [[()] * demands] * periods
     _refuse_other_shape("routing", routing, periods, demands)
     _refuse_other_shape("backups", backups, periods, demands)
-    check, rows = route_checker(instance).route, dict[Route, int]()
-    row_of = np.array(
-        [
-            [rows.setdefault(route, len(rows)) for route in map(check, range(demands), *paths)]
-            for paths in zip(routing, backups, strict=True)
-        ]
-    )
+    rows, row_of = dict[Route, int](), np.empty((periods, demands), int)
+    for period, paths in enumerate(zip(routing, backups, strict=True)):
+        routes = map(route_checker(instance.in_period(period)).route, range(demands), *paths)
+        row_of[period] = [rows.setdefault(route, len(rows)) for route in routes]
     found, path_ids = _numbered_paths(instance, list(rows))
     path_ids, counts = path_ids[row_of], _counts(instance, purchases)
     spare = path_ids[..., 1:] if instance.has_failures else None
@@ -74,7 +75,8 @@ def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any
         if route.broken_rule
         for period in np.flatnonzero(row_of[:, route.demand] == row).tolist()
     )
-    return replace(plan, violations=(*plan.violations, *broken))
+    plan = replace(plan, violations=(*plan.violations, *broken))
+    return scheduled(instance, plan, _QUICKLY) if counts is None else plan
 
 
 def public_plan(instance: Instance, plan: numbered.Plan) -> Plan:
@@ -122,11 +124,7 @@ def _numbered_paths(instance: Instance, routes: Sequence[Route]) -> tuple[Paths,
     """The paths that the instance does not have, and [routes, ranks] the numbers of all."""
     counts = np.array([len(route.lanes) for route in routes])
     lanes = [path for route in routes for path in route.lanes]
-    paths = Paths(
-        ints(np.repeat([route.demand for route in routes], counts)),
-        starts(list(map(len, lanes))),
-        ints(np.fromiter(chain.from_iterable(lanes), np.int32)),
-    )
+    paths = paths_of(np.repeat([route.demand for route in routes], counts), lanes)
     pool, ranks = instance.path_pool(), max(counts.max(), 1 + instance.has_failures)
     path_ids = np.full((len(routes), ranks), -1)
     path_ids[np.arange(ranks) < counts[:, None]] = pool.add(paths)

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from robnd.errors import InputError
-from robnd.problem.baseline import unit_costs
+from robnd.problem.backup_choice import backup_choice
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
 from robnd.problem.routing.graph import scratch_for
@@ -24,10 +24,10 @@ class Route(NamedTuple):
 
 
 class RouteChecker:
+    """For the instance of one period."""
+
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._arrays, failures = instance, instance.arrays, instance.failures
-        self._failures_of = split_rows(failures.lane_failure, failures.lane_start)
-        self._lost_in = split_rows(failures.lost_failure, failures.lost_start)
+        self._instance, self._arrays = instance, instance.arrays
         self._link_ends = self._arrays.link_ends.tolist()
         self._checked = lru_cache(_REMEMBERED)(self._check)
 
@@ -52,7 +52,7 @@ class RouteChecker:
 
     def _check(self, demand: int, working: Path, backups: tuple[Path, ...]) -> Route:
         lanes, *given = (self._lanes(demand, path) for path in (working, *backups))
-        found = self._backups(demand, lanes, given)
+        found = backup_choice(self._instance).backups(demand, lanes, tuple(given))
         if not self._is_admissible(demand, working):
             return Route(demand, (lanes, *(found or ())), "path")
         return Route(demand, (lanes, *(found or ())), "backup" if found is None else None)
@@ -84,37 +84,7 @@ class RouteChecker:
             is_within and not limits.is_listed[demand]
         )
 
-    def _backups(self, demand: int, working: Path, given: list[Path]) -> list[Path] | None:
-        """Those that are given if they are just what is needed, else the cheapest, else None."""
-        to_survive = self._hit_by(working).difference(self._lost_in[demand])
-        if not (to_survive and self._instance.failures.protected[demand]):
-            return []
-        are_all_needed = True
-        for backup in given:
-            are_all_needed &= not to_survive <= self._hit_by(backup)
-            to_survive &= self._hit_by(backup)
-        suit = are_all_needed and not to_survive
-        if suit and len(given) == 1:
-            return given
-        cheapest = self._cheapest_backups(demand, working)
-        return given if suit and cheapest and len(cheapest) > 1 else cheapest
 
-    def _hit_by(self, lanes: Path) -> set[int]:
-        return {failure for lane in lanes for failure in self._failures_of[lane]}
-
-    def _cheapest_backups(self, demand: int, working: Path) -> list[Path] | None:
-        instance, ranks = self._instance, len(self._hit_by(working)) + 2
-        lanes, hops = (
-            np.zeros((ranks, len(self._arrays.nodes)), np.int32),
-            np.zeros(ranks, np.int32),
-        )
-        lanes[0, : len(working)], hops[0] = working, len(working)
-        given = instance.graph, instance.failures, instance.admissible, unit_costs(instance)
-        count = backups_for(*given, demand, scratch_for(instance.graph), lanes, hops)
-        found = [tuple(lanes[rank, : hops[rank]].tolist()) for rank in range(1, count + 1)]
-        return found if count >= 0 else None
-
-
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=16)
 def route_checker(instance: Instance) -> RouteChecker:
     return RouteChecker(instance)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.group_table import GROUPS, listed_memberships, risk_groups
@@ -15,7 +14,8 @@ from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Table
 from robnd.formats.traffic import read_traffic, untracked
 from robnd.notices import collected, note, warn
-from robnd.problem.instance import Instance, build_instance
+from robnd.problem.building import build_instance
+from robnd.problem.instance import Instance
 from robnd.problem.measured.fitted_instance import measured_instance
 from robnd.problem.network import BandRule, Network
 from robnd.problem.scenario import Scenario
@@ -28,29 +28,39 @@ def instance_of(
     track: Track = untracked,
 ) -> Instance:
     with collected() as notices:
-        instance = _built(network, _with_periods(scenario, network), locate, track)
+        _tell_of_horizon(scenario, network)
+        _tell_of_routing_and_budget(scenario, network)
+        instance = _built(network, scenario.for_network(network), locate, track)
     network = replace(instance.network, notices=(*network.notices, *notices))
     return replace(instance, network=network)
 
 
-def _with_periods(scenario: Scenario, network: Network) -> Scenario:
+def _tell_of_horizon(scenario: Scenario, network: Network) -> None:
     if not (length := network.forecast_length):
-        return scenario
+        return
+    last = network.period_name(length)
     if scenario.uncertainty.traffic:
         warn(
             f"The measured traffic replaces the forecast, and grows by growth={scenario.growth:g}."
         )
-        return scenario
-    last = network.period_name(length)
-    if not scenario.has_periods:
+    elif "periods" in scenario.left_open:
         note(f"The plan covers the whole forecast, from {network.period_name(1)} to {last}.")
-        values: dict[str, Any] = {**dict(scenario), "periods": length}
-        return Scenario(**values)
-    if scenario.periods < length:
+    elif scenario.periods < length:
         note(
             f"The forecast goes on to {last}, but periods={scenario.periods} ends the plan before."
         )
-    return scenario
+
+
+def _tell_of_routing_and_budget(scenario: Scenario, network: Network) -> None:
+    if "routing" in scenario.left_open and any(link.has_dates for link in network.links):
+        note("Some links have dates, so the plan has routing=free.")
+    if network.budget and scenario.budget is not None:
+        warn(f"The table of budgets in {network.name} gives way to the key budget.")
+    elif network.budget and all(period for period, _ in network.budget):
+        periods = set(range(1, scenario.for_network(network).periods + 1)) - set(dict(network.budget))
+        if periods:
+            names = ", ".join(map(network.period_name, sorted(periods)))
+            note(f"The table of budgets has no limit for {names}.")
 
 
 def _built(

@@ -13,13 +13,16 @@ from robnd.mip.flow_model import FlowModel, variable_count
 from robnd.mip.job import JobResult
 from robnd.mip.path_model import whole_model
 from robnd.mip.program import Program, SolverLimits
+from robnd.mip.scheduling import THOROUGHLY, scheduled
 from robnd.problem.arrays import Floats
 from robnd.problem.baseline import cheapest_path_routing
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate
 from robnd.settings import SolverName
+from robnd.tuning import Tuning
 
 _MOST_VARIABLES = 2_000_000
+_TO_SCHEDULE = 1  # seconds
 
 
 class CompactModel(NamedTuple):
@@ -33,25 +36,27 @@ class WholeMip:
 
     limits: SolverLimits
     solver_name: SolverName
+    may_exceed: bool = False  # it seeks the least excess over the budget and the ports
 
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.limits.seconds
-        result = self._solve(compact_model(instance), deadline)
+        result = self._solve(instance, compact_model(instance, self.may_exceed), deadline)
         # Where a demand may have several backups, the model takes them even if one would do.
         may_split = instance.has_failures and instance.admissible.may_split.any()
-        is_met = result.plan and result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
+        is_met = result.plan and result.plan.is_robust and result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
         if may_split and result.solved and not (is_met or result.is_infeasible):
-            strict = FlowModel(instance, one_backup=True)
-            plan = self._solve(CompactModel(strict.program, strict.plan), deadline).plan
+            strict = FlowModel(instance, one_backup=True, may_exceed=self.may_exceed)
+            plan = self._solve(instance, CompactModel(strict.program, strict.plan), deadline).plan
             return result._replace(plan=plan) if plan and plan.beats(result.plan) else result
         return result
 
-    def _solve(self, model: CompactModel, deadline: float) -> JobResult:
+    def _solve(self, instance: Instance, model: CompactModel, deadline: float) -> JobResult:
         limits = replace(self.limits, seconds=deadline - time.monotonic())
         solution, _, notice = solvers.solve(model.program, limits, self.solver_name)
+        plan = None if solution.values is None else model.plan(solution.values)
         return JobResult(
             "mip",
-            None if solution.values is None else model.plan(solution.values),
+            plan and scheduled(instance, plan, replace(THOROUGHLY, seconds=_TO_SCHEDULE)),
             notice=notice,
             bound=solution.finite_bound,
             solved=solution.status != "limit",
@@ -59,13 +64,13 @@ class WholeMip:
         )
 
 
-def compact_model(instance: Instance) -> CompactModel:
+def compact_model(instance: Instance, may_exceed: bool = False) -> CompactModel:
     if instance.is_free:
         refuse_large_model(instance)
-        flows = FlowModel(instance)
+        flows = FlowModel(instance, may_exceed=may_exceed)
         return CompactModel(flows.program, flows.plan)
     allowed = np.ones((instance.scenario.periods, len(instance.routes.path_demand)), bool)
-    paths, others = whole_model(instance, allowed), cheapest_path_routing(instance)
+    paths, others = whole_model(instance, allowed, may_exceed), cheapest_path_routing(instance)
     return CompactModel(
         paths.program, lambda values: evaluate(instance, paths.routing(values, others))
     )
@@ -77,3 +82,11 @@ def refuse_large_model(instance: Instance) -> None:
             f"The compact model over all paths would have about {count:,} variables, and the "
             f"limit is {_MOST_VARIABLES:,}. algorithm=hybrid needs no such model."
         )
+
+
+def model_size(instance: Instance, tuning: Tuning) -> tuple[int, int, int]:
+    """Its variables, how many count as few, and the most with which it is tried."""
+    if instance.is_free:
+        return variable_count(instance), tuning.bounding.few_flows, tuning.bounding.most_flows
+    choices = len(instance.routes.path_demand) - len(instance.demands)
+    return choices * instance.scenario.periods, tuning.rins.few_moves, tuning.bounding.most_paths

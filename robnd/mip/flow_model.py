@@ -13,7 +13,8 @@ from scipy import sparse
 
 from robnd.mip.path_model import LaneUses, add_worst_case
 from robnd.mip.program import ProgramBuilder, diagonal, picker
-from robnd.mip.supply import Supply, add_supply
+from robnd.mip.supply import Supply
+from robnd.mip.purchase_model import RoutingCost, SupplyOverTime
 from robnd.problem.arrays import Floats
 from robnd.problem.baseline import add_rows
 from robnd.problem.instance import Instance
@@ -49,7 +50,7 @@ def variable_count(instance: Instance) -> int:
 class FlowModel:
     """With `one_backup` it is no relaxation, but each of its solutions is a plan as it stands."""
 
-    def __init__(self, instance: Instance, one_backup: bool = False) -> None:
+    def __init__(self, instance: Instance, one_backup: bool = False, may_exceed: bool = False) -> None:
         self._may_split = instance.admissible.may_split & (not one_backup)
         self._instance, self._builder, graph = instance, ProgramBuilder(), instance.graph
         self._outflow, self._on_lane = (
@@ -61,25 +62,23 @@ class FlowModel:
             for first, last in pairwise(instance.failures.down_start)
         ]
         self._periods: list[list[_Demand]] = []
-        before = None
+        supplies = SupplyOverTime(self._builder, instance, may_exceed)
         for period in range(instance.scenario.periods):
-            self._builder.prefix = f"t{period + 1}_"
-            supply = add_supply(self._builder, instance, period, [period])
-            if before is not None:
-                self._rows((1, supply.variables), (-1, before), lower=0)
-            self._periods.append(
-                [self._add_demand(period, d) for d in range(len(instance.demands))]
-            )
+            supply = supplies.add_period(period)
+            demands = [self._add_demand(period, d) for d in range(len(instance.demands))]
+            self._periods.append(demands)
             self._add_capacity(period, supply)
-            before = supply.variables
-        self.program = self._builder.program()
+            fees = np.outer(instance.traffic.volume[period], self._lane_fees(period)).ravel()
+            normal = np.concatenate([demand.carried[0] for demand in demands])
+            supplies.add_budget(period, RoutingCost(0.0, fees, normal))
+        self.program = supplies.program()
 
     def plan(self, values: Floats) -> Plan | None:
         """None if a working path has no backup, which a flow with a loop beside it can hide."""
         instance, pool, path_ids = self._instance, self._instance.path_pool(), []
-        for demands in self._periods:
+        for period, demands in enumerate(self._periods):
             rows = [
-                self._paths(number, variables, values) for number, variables in enumerate(demands)
+                self._paths(period, number, variables, values) for number, variables in enumerate(demands)
             ]
             if any(hops.min() < 0 for _, hops in rows):
                 return None
@@ -88,7 +87,7 @@ class FlowModel:
             )
         return plan_from(instance, pool, np.array(path_ids))
 
-    def _paths(self, number: int, demand: _Demand, values: Floats) -> tuple[np.ndarray, np.ndarray]:
+    def _paths(self, period: int, number: int, demand: _Demand, values: Floats) -> tuple[np.ndarray, np.ndarray]:
         instance, graph = self._instance, self._instance.graph
         nodes, (node, target) = len(instance.network.nodes), instance.admissible.ends[number]
         ranks = 1 + instance.has_failures * (nodes if instance.admissible.may_split.any() else 1)
@@ -102,25 +101,26 @@ class FlowModel:
             for failure, backup in demand.backups.items():
                 if is_working[self._down[failure]].any():  # the other flows cost the model nothing
                     used += self._on_lane @ values[backup]
-            cost, given = (
-                np.where(used > 0.5, 1.0, 1e3),
-                (graph, instance.failures, instance.admissible),
-            )
+            own, cost = instance.in_period(period), np.where(used > 0.5, 1.0, 1e3)
+            given = own.graph, own.failures, own.admissible
             hops[-1] = (
                 min(0, backups_for(*given, cost, number, scratch_for(graph), lanes, hops))
                 or hops[-1]
             )
         return lanes, hops
 
+    def _lane_fees(self, period: int) -> Floats:
+        return self._instance.on_lanes(self._instance.prices.routing) * self._instance.prices.factor[period]
+
     def _add_demand(self, period: int, number: int) -> _Demand:
         instance, lanes = self._instance, len(self._instance.ends)
-        fees = instance.on_lanes(instance.prices.routing) * instance.prices.factor[period]
+        fees = self._lane_fees(period)
         normal = self._builder.columns(
             "on", fees * instance.traffic.volume[period, number], 1, integer=False
         )
         working = self._working_path(period, number)
         self._rows((1, normal), (-self._on_lane, working), lower=0)
-        failures, carried = instance.failures, [normal]
+        failures, carried = instance.in_period(period).failures, [normal]
         backups: dict[int, np.ndarray] = {}
         lost = failures.lost_failure[failures.lost_start[number] : failures.lost_start[number + 1]]
         for failure, down in enumerate(self._down):
@@ -130,7 +130,7 @@ class FlowModel:
             )
             if survives:
                 if not backups or self._may_split[number]:
-                    backup = self._flow("backup", number)
+                    backup = self._flow("backup", period, number)
                 backups[failure] = backup
                 self._rows((1, backup[down]), (1, hit.repeat(down.sum())), upper=1)
             on = (
@@ -153,7 +153,7 @@ class FlowModel:
         """It is one of the demand's own paths, or else within its limits."""
         instance, admissible, builder = self._instance, self._instance.admissible, self._builder
         flow, graph, current = (
-            self._flow("path", number),
+            self._flow("path", period, number),
             instance.graph,
             admissible.current[number],
         )
@@ -177,23 +177,28 @@ class FlowModel:
                 spared = sparse.csr_array(-np.maximum(each @ arcs - most, 0)[None])
                 self._rows((sparse.csr_array(each[None]), flow), (spared, takes), upper=most)
 
-        if (price := instance.scenario.reroute_cost) and (period or current >= 0):
+        if (price := instance.scenario.reroute_cost) and (period or instance.in_period(0).admissible.current[number] >= 0):
             cost, most = (0, 0) if price == np.inf else (price * instance.prices.factor[period], 1)
             moves = builder.columns("reroute", [cost], most, integer=False)
             if period:
                 before = self._periods[period - 1][number].working
+                has_ended = period > instance.price_table.last_open[graph.lane_link[graph.lane]]
+                is_free = sparse.csr_array(np.ones((len(flow), has_ended.sum()))), before[has_ended]
                 for sign in 1, -1:
-                    self._rows((1, moves.repeat(len(flow))), (sign, flow), (-sign, before), lower=0)
+                    changes = (sign, flow), (-sign, before)
+                    self._rows((1, moves.repeat(len(flow))), *changes, is_free, lower=0)
             else:
                 self._rows((1, moves), (1, takes[[list(own).index(current)]]), lower=1)
         return flow
 
-    def _flow(self, name: str, number: int) -> np.ndarray:
+    def _flow(self, name: str, period: int, number: int) -> np.ndarray:
         """One unit, which enters and leaves each node once at most."""
         graph, sent = self._instance.graph, np.zeros(len(self._instance.network.nodes))
         source, target = self._instance.admissible.ends[number]
         sent[[source, target]] = 1, -1
         allowed = (graph.head != source) & (graph.tail != target)
+        if self._instance.traffic.volume[period, number]:
+            allowed &= self._instance.usable[period, graph.lane_link[graph.lane]]
         flow = self._builder.columns(name, np.zeros(len(graph.lane)), allowed, integer=True)
         self._rows((self._outflow, flow), lower=sent, upper=sent)
         self._rows((picker(graph.tail, len(sent)).T, flow), upper=1)

@@ -23,10 +23,10 @@ def least_overflow(
     instance: Instance, period: int, routing: np.ndarray, seconds: float, solver: SolverName
 ) -> Overflow:
     prices, routes, builder = instance.prices, instance.routes, ProgramBuilder()
-    fixed = instance.on_lanes(prices.size == 0)
+    existing = instance.on_lanes(instance.most_capacity[period] / prices.unit)
+    fixed = np.isfinite(existing)
     excess = builder.columns("overflow", np.ones(fixed.sum()), integer=False)
     elastic = picker(np.flatnonzero(fixed), len(fixed)).T.tocsr()
-    existing = np.where(fixed, instance.on_lanes(instance.existing(period) / prices.unit), np.inf)
     everything = np.ones(len(routes.path_demand), bool)
     choice = add_choice(builder, routes, period, everything, np.zeros(len(everything)))
     link = np.flatnonzero(fixed) % len(prices.size)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from robnd.mip.program import Program, ProgramBuilder, diagonal, picker
+from robnd.mip.purchase_model import RoutingCost, SupplyOverTime
 from robnd.mip.supply import Supply, add_stage_supply, add_supply
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.instance import Instance
@@ -73,9 +74,10 @@ class Model:
         return routing
 
 
-def whole_model(instance: Instance, allowed: Flags) -> Model:
+def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) -> Model:
     """All periods at once, over the `allowed` moves, [periods, paths]."""
-    builder, choices, before = ProgramBuilder(), [], None
+    builder, choices = ProgramBuilder(), []
+    supplies = SupplyOverTime(builder, instance, may_exceed)
     price, today = (
         instance.scenario.reroute_cost,
         instance.admissible.current[instance.routes.path_demand],
@@ -83,18 +85,15 @@ def whole_model(instance: Instance, allowed: Flags) -> Model:
     leaves = (today >= 0) & (today != np.arange(len(today)))
     allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
     for period in range(instance.scenario.periods):
-        builder.prefix = f"t{period + 1}_"
-        supply = add_supply(builder, instance, period, [period])
-        if before is not None:
-            same = diagonal(np.ones(len(before)))
-            builder.rows((same, supply.variables), (-same, before), lower=0)
-        fees = path_fees(instance, period) + (0 if period else leaving)
-        choices.append(add_choice(builder, instance.routes, period, allowed[period], fees))
-        add_robust_capacity(builder, instance, choices[-1], supply)
+        supply, fees = supplies.add_period(period), path_fees(instance, period)
+        choice = add_choice(builder, instance.routes, period, allowed[period], fees + (0 if period else leaving))
+        add_robust_capacity(builder, instance, choice, supply)
+        fixed = fees @ choice.allowed - fees[choice.free].sum()
+        supplies.add_budget(period, RoutingCost(fixed, fees[choice.free], choice.x))
+        choices.append(choice)
         if price and period:
             _add_reroutes(builder, instance, *choices[-2:])
-        before = supply.variables
-    return Model(builder.program(), instance.routes, choices)
+    return Model(supplies.program(), instance.routes, choices)
 
 
 def _add_reroutes(

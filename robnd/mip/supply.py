@@ -11,7 +11,8 @@ from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.periods.period_costs import PeriodCosts
 from robnd.problem.purchasing.catalogue import Catalogue
-from robnd.problem.purchasing.price_table import holding_costs
+from robnd.problem.purchasing.price_table import can_be_in_place, holding_costs
+from robnd.problem.purchasing.shared_limits import KEPT
 
 
 class Supply(NamedTuple):
@@ -29,22 +30,26 @@ def add_supply(
     builder: ProgramBuilder, instance: Instance, period: int, held: Sequence[int]
 ) -> Supply:
     """What is in place in `period`, at the cost of holding it through the periods in `held`."""
-    table, is_useful = instance.price_table, _is_useful(instance)
-    costs = holding_costs(table.cost, held)[is_useful], holding_costs(table.setup, held)
-    return _add_variables(builder, instance, period, instance.catalogues, *costs)
+    table, is_useful = instance.price_table, useful_types(instance)
+    modules, setup = (holding_costs(c, table.last_open, held) for c in (table.cost, table.setup))
+    is_in_service = can_be_in_place(table, period)[is_useful]
+    terms = instance.catalogues, instance.terms.room[:, period], is_in_service
+    return _add_variables(builder, instance, period, *terms, modules[is_useful], setup)
 
 
 def _add_variables(
     builder: ProgramBuilder, instance: Instance, period: int, catalogues: Sequence[Catalogue],
-    module_cost: Floats, setup_cost: Floats,
+    room: Floats, is_in_service: np.ndarray | bool, module_cost: Floats, setup_cost: Floats,
 ) -> Supply:  # fmt: skip
-    """`module_cost` is for the types of all `catalogues` in turn, and `setup_cost` by link."""
+    """`is_in_service` and `module_cost` are for the types of all `catalogues` in turn."""
     prices, links = instance.prices, len(catalogues)
     of_module = np.repeat(np.arange(links), [len(catalogue.modules) for catalogue in catalogues])
     size = np.concatenate([catalogue.size for catalogue in catalogues])
     price = np.concatenate([catalogue.price for catalogue in catalogues])
     of_setup = np.flatnonzero(prices.setup)
-    modules = builder.columns("modules", module_cost, integer=True)
+    has_ended = period > instance.price_table.last_open  # its modules stay, and carry nothing
+    upper = np.where(is_in_service | has_ended[of_module], np.inf, 0)
+    modules = builder.columns("modules", module_cost, upper, integer=True)
     opened = builder.columns("open", setup_cost[of_setup], 1, integer=True)
 
     with_setup = np.flatnonzero(prices.setup[of_module])
@@ -66,11 +71,16 @@ def _add_variables(
         matrix.eliminate_zeros()
         return matrix
 
+    capacity = by_link(size / prices.unit[of_module] * is_in_service, np.zeros(len(opened)))
+    capped = np.flatnonzero(np.isfinite(room))
+    builder.rows((capacity[capped], np.append(modules, opened)), upper=(room * KEPT / prices.unit)[capped])
+    can_be_built = capacity.sum(axis=1) > 0
+    has_module = (prices.setup[of_module] == 0) & is_in_service, can_be_built[of_setup]
     return Supply(
         variables=np.append(modules, opened),
-        capacity=by_link(size / prices.unit[of_module], np.zeros(len(opened)))[to_lanes],
+        capacity=capacity[to_lanes],
         existing=(np.minimum(instance.existing(period), prices.most) / prices.unit)[to_lanes],
-        has_module=by_link(prices.setup[of_module] == 0, np.ones(len(opened)))[to_lanes],
+        has_module=by_link(*has_module)[to_lanes],
         price=by_link(price, prices.setup[of_setup]),
         link=link,
     )
@@ -79,10 +89,10 @@ def _add_variables(
 def supply_values(instance: Instance, in_place: np.ndarray) -> Floats:
     """[variables] of `add_supply`, with these modules [links, types]."""
     is_set_up = in_place[instance.prices.setup > 0].any(axis=1)
-    return np.append(in_place[_is_useful(instance)], is_set_up).astype(float)
+    return np.append(in_place[useful_types(instance)], is_set_up).astype(float)
 
 
-def _is_useful(instance: Instance) -> np.ndarray:
+def useful_types(instance: Instance) -> np.ndarray:
     """[links, types]."""
     types = np.array([len(catalogue.modules) for catalogue in instance.catalogues])
     return np.arange(instance.price_table.size.shape[1]) < types[:, None]
@@ -93,7 +103,8 @@ def add_stage_supply(builder: ProgramBuilder, instance: Instance, costs: PeriodC
     weight, catalogues = costs.weight * (costs.floor == 0), costs.catalogues
     module_cost = np.concatenate([w * c.price for w, c in zip(weight, catalogues, strict=True)])
     setup_cost = weight * instance.prices.setup
-    supply = _add_variables(builder, instance, costs.period, catalogues, module_cost, setup_cost)
+    terms = catalogues, costs.room, True
+    supply = _add_variables(builder, instance, costs.period, *terms, module_cost, setup_cost)
     step = np.where(instance.prices.step, instance.prices.step, 1)  # keeps the rows near 1
     above_floor = costs.weight * (costs.floor > 0)
     for share, level in (above_floor, costs.floor), (costs.surcharge, costs.ceiling):

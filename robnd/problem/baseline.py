@@ -5,8 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats, ints
+from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
+from robnd.problem.routing.shortest import distances
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, evaluate, plan_from
+from robnd.problem.plan import Plan, evaluate, plan_from, with_ranks
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.pairs import cheapest_pairs
 from robnd.problem.routing.paths import PathPool, paths_in_rows
@@ -17,7 +19,7 @@ def cheapest_path_routing(instance: Instance) -> np.ndarray:
     """[periods, demands] where reroutes are forbidden, today's paths stay."""
     routes, paths = instance.routes, instance.routes.path_start[:-1]
     if instance.is_free:
-        paths = cheapest_of(routes, touching(routes, np.isinf(unit_costs(instance))))
+        paths = cheapest_of(routes, touching(routes, np.isinf(instance.unit_costs)))
     kept = kept_paths(instance)
     return np.tile(np.where(kept >= 0, kept, paths), (instance.scenario.periods, 1))
 
@@ -28,28 +30,24 @@ def kept_paths(instance: Instance) -> np.ndarray:
 
 
 @lru_cache(maxsize=4)
-def unit_costs(instance: Instance) -> Floats:
-    """[lanes] the least price of carrying one unit: above 0, and endless where none fits."""
-    links = instance.network.links
-    price = np.array([link.unit_price for link in links])
-    price = np.maximum(price, 1e-9 * (price.max() or 1))
-    return floats(instance.on_lanes(np.where([link.is_usable for link in links], price, np.inf)))
-
-
-@lru_cache(maxsize=4)
 def cheapest_path_plan(instance: Instance) -> Plan:
-    if not instance.has_failures:
+    """With each link's cheapest purchases."""
+    if not (instance.has_failures or instance.has_dates):
         return evaluate(instance, cheapest_path_routing(instance))
-    path_ids = pairs_under(
-        instance, unit_costs(instance), pool := instance.path_pool(), kept_paths(instance)
-    )
-    return plan_from(instance, pool, np.tile(path_ids, (instance.scenario.periods, 1, 1)))
+    pool, periods = instance.path_pool(), range(instance.scenario.periods)
+    own = {one: _cheapest_in(one, pool) for one in dict.fromkeys(map(instance.in_period, periods))}
+    ranks = max(path_ids.shape[1] for path_ids in own.values())
+    found = np.array([with_ranks(own[instance.in_period(period)], ranks) for period in periods])
+    for period in periods[1:] if instance.scenario.reroute_cost == np.inf else ():
+        found[period] = fitted_to_period(instance, period, pool, found[period - 1], found[period])
+    return plan_from(instance, pool, with_idle_demands_at_rest(instance, found))
 
 
-def baseline(instance: Instance) -> Plan | None:
-    """Cheapest-path routing, unless it overloads a fixed link."""
-    plan = cheapest_path_plan(instance)
-    return plan if plan.is_robust else None
+def _cheapest_in(own: Instance, pool: PathPool) -> np.ndarray:
+    """[demands, ranks] for the instance of one period."""
+    if not own.has_failures:
+        return ints(cheapest_path_routing(own)[0, :, None])
+    return pairs_under(own, own.unit_costs, pool, kept_paths(own))
 
 
 def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndarray) -> np.ndarray:
@@ -59,6 +57,10 @@ def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndar
     """
     graph, demands, ranks, most = instance.graph, len(instance.demands), 2, 24
     given = graph, instance.failures, instance.admissible, instance.routes
+    if instance.is_of_one_period:  # a demand without volume may have no way then
+        source, target = instance.admissible.ends.T
+        is_cut_off = np.isinf(distances(graph, graph.delay)[target, source])
+        kept = np.where(is_cut_off & (kept < 0), instance.routes.path_start[:-1], kept)
     price, kept, scratch = np.minimum(price, 1e200), ints(kept), scratch_for(graph)
     while True:
         lanes, hops = (

@@ -2,29 +2,31 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
-from robnd.errors import InputError, NoPlanError
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
 from robnd.problem.instance_arrays import InstanceArrays, arrays_of
-from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
-from robnd.problem.network import Demand, Link, Module, Network
+from robnd.problem.network import Demand, Network
 from robnd.problem.purchasing.capacity_steps import CapacitySteps, capacity_steps_of
-from robnd.problem.purchasing.catalogue import MOST_MIXES, Catalogue, catalogue_of
-from robnd.problem.purchasing.price_table import PriceTable, price_table
-from robnd.problem.purchasing.prices import Prices, prices_of
-from robnd.problem.purchasing.purchases import Purchases, cheapest_purchases
-from robnd.problem.routing.admissible import Admissible, admissible_paths
+from robnd.problem.purchasing.catalogue import Catalogue
+from robnd.problem.purchasing.price_table import PriceTable, can_be_in_place
+from robnd.problem.purchasing.prices import Prices
+from robnd.problem.purchasing.purchases import Market, Purchases, cheapest_purchases
+from robnd.problem.purchasing.shared_limits import SharedLimits
+from robnd.problem.purchasing.terms import Terms, most_bought
+from robnd.problem.routing.admissible import Admissible
 from robnd.problem.routing.failures import Failures, failures_of, listed_failures
 from robnd.problem.routing.graph import Graph, graph_of
 from robnd.problem.routing.paths import PathIndex, PathPool
-from robnd.problem.routing.routes import Routes, sum_along_paths
-from robnd.problem.routing.shortest import distances
+from robnd.problem.routing.routes import Routes, sum_along_paths, touching
 from robnd.problem.scenario import Scenario
-from robnd.problem.uncertainty.bands import Bands, bands_of
+from robnd.problem.uncertainty.bands import Bands
 from robnd.problem.uncertainty.fitting import COVERING
 from robnd.problem.uncertainty.sorting import Traffic, traffic_of
+
+_NOT_SENT = "arrays", "_by_period", "without_limits"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +46,11 @@ class Instance:
     admissible: Admissible
     graph: Graph
     failures: Failures
+    terms: Terms
+    limits: SharedLimits | None
+    usable: Flags  # [periods, links] whether each can have capacity then
+    may_merge_periods: bool  # whether a period may buy for a later one just as well
+    is_of_one_period: bool = False  # its graph and its failures are those of `in_period`
     measured: Floats | None = None  # [matrices, demands] the traffic that its demands come from
 
     def __repr__(self) -> str:
@@ -54,7 +61,7 @@ class Instance:
 
     def __getstate__(self) -> dict[str, object]:
         """A copy, as another thread may add a cached property while it is pickled."""
-        return {key: value for key, value in self.__dict__.copy().items() if key != "arrays"}
+        return {key: value for key, value in self.__dict__.copy().items() if key not in _NOT_SENT}
 
     @cached_property
     def arrays(self) -> InstanceArrays:
@@ -86,18 +93,94 @@ class Instance:
         """[links] the load that each may carry without a purchase."""
         return self.price_table.existing[:, period]
 
-    def capacity_steps(self, period: int) -> CapacitySteps:
-        existing = self.existing(period)
-        if (key := existing.tobytes()) not in self._capacity_steps:
-            self._capacity_steps[key] = capacity_steps_of(self.prices, self.catalogues, existing)
-        return self._capacity_steps[key]
+    @cached_property
+    def most_capacity(self) -> Floats:
+        """[periods, links] the most load that each can be made to carry."""
+        return floats((self.price_table.existing + most_bought(self.terms, self.price_table.size)).T)
 
     @cached_property
-    def _capacity_steps(self) -> dict[bytes, CapacitySteps]:
+    def is_regular(self) -> bool:
+        """Whether any module can be had in any period, and all prices follow one factor."""
+        return not self.terms.is_irregular.any()
+
+    @cached_property
+    def has_dates(self) -> bool:
+        """Whether free routing must keep to other links in some period."""
+        differs = self.usable != [link.is_usable for link in self.network.links]
+        return self.is_free and not self.is_of_one_period and bool(differs.any())
+
+    def in_period(self, period: int) -> "Instance":
+        """With the graph and the failures of that period.
+
+        A demand without volume then has no backups, and one whose path of today has a link that
+        has ended is no longer bound to that path.
+        """
+        if not self.has_dates:
+            return self
+        is_live = self.traffic.volume[period] > 0
+        current, has_ended = self.admissible.current, self.on_lanes(period > self.price_table.last_open)
+        current = ints(np.where(touching(self.routes, has_ended)[current], -1, current))
+        key = self.usable[period].tobytes(), is_live.tobytes(), current.tobytes()
+        if key not in self._by_period:
+            graph = graph_of(self.network, self.usable[period])
+            listed = listed_failures(self.network, self.scenario.failures)
+            protected = flags(self.failures.protected & is_live)
+            self._by_period[key] = replace(
+                self,
+                graph=graph,
+                failures=failures_of(listed, graph, self.admissible.ends, protected),
+                admissible=self.admissible._replace(current=current),
+                is_of_one_period=True,
+            )
+        return self._by_period[key]
+
+    @cached_property
+    def _by_period(self) -> dict[tuple, "Instance"]:
         return {}
 
+    @cached_property
+    def without_limits(self) -> "Instance":
+        return replace(self, limits=None) if self.limits else self
+
+    @cached_property
+    def unit_costs(self) -> Floats:
+        """[lanes] the least price of carrying one unit: above 0, and endless where none fits."""
+        price = np.array([link.unit_price for link in self.network.links])
+        price = self.on_lanes(np.maximum(price, 1e-9 * (price.max() or 1)))
+        is_usable = np.isin(self.graph.lane_link, self.graph.lane_link[self.graph.lane])
+        return floats(np.where(is_usable, price, np.inf))
+
+    def catalogues_in(self, period: int) -> tuple[Catalogue, ...]:
+        """[links] of the types that can be in place then."""
+        return self._offers_in(period)[0]
+
+    def capacity_steps(self, period: int) -> CapacitySteps:
+        return self._offers_in(period)[1]
+
+    def _offers_in(self, period: int) -> tuple[tuple[Catalogue, ...], CapacitySteps]:
+        existing, room = self.existing(period), self.terms.room[:, period]
+        if (key := existing.tobytes() if self.is_regular else period) not in self._offers:
+            catalogues, can_be_had = list(self.catalogues), can_be_in_place(self.price_table, period)
+            for link in np.flatnonzero(self.terms.is_irregular):
+                kept = tuple(compress(catalogues[link].modules, can_be_had[link]))
+                if kept != catalogues[link].modules:
+                    catalogues[link] = catalogues[link].only(kept)
+            steps = capacity_steps_of(self.prices, catalogues, existing, room)
+            self._offers[key] = tuple(catalogues), steps
+        return self._offers[key]
+
+    @cached_property
+    def _offers(self) -> dict[object, tuple[tuple[Catalogue, ...], CapacitySteps]]:
+        return {}
+
+    @cached_property
+    def market(self) -> Market:
+        mixed = self.prices.mixed if len(self.prices.mixed) else None
+        return Market(self.price_table, mixed, None if self.is_regular else self.terms)
+
     def cheapest_purchases(self, needs: Floats) -> Purchases:
-        return cheapest_purchases(self.price_table, self.prices.mixed, needs)
+        """Each link's, whatever the budget and the ports."""
+        return cheapest_purchases(self.market, needs)
 
     @cached_property
     def fees(self) -> Floats:
@@ -152,7 +235,7 @@ class Instance:
     def candidate_uses(self) -> Flags:
         """[uses] whether a candidate of the demand takes the link, in either direction."""
         return flags(
-            np.isin(*_demand_link_pairs(self.routes, self.admissible, len(self.catalogues)))
+            np.isin(*demand_link_pairs(self.routes, self.admissible, len(self.catalogues)))
         )
 
     @cached_property
@@ -161,78 +244,6 @@ class Instance:
 
     def path_pool(self) -> PathPool:
         return PathPool(self.routes.paths, self._path_index)
-
-    def catalogue_for(self, modules: tuple[Module, ...]) -> Catalogue:
-        return catalogue_of(modules, self.scenario.max_utilisation, self.prices.most.max())
-
-
-def build_instance(network: Network, scenario: Scenario) -> Instance:
-    refuse_extremes(network, scenario)
-    volume = np.array([_forecast(demand, scenario) for demand in network.demands]).T
-    if not volume.any() or not network.links:
-        missing = "link" if volume.any() else "demand with a volume (and no uncertainty.traffic)"
-        mend = "add one" if volume.any() or network.demands else "add a table of demands"
-        raise InputError(f"{network.name} has no {missing}, so there is nothing to plan: {mend}.")
-    refuse_tiny_modules(network, volume.sum(axis=1).max())
-    active = np.flatnonzero(volume.any(axis=0))
-    demands, ends = tuple(network.demands[demand] for demand in active), _lane_ends(network)
-    routes, admissible = admissible_paths(network, demands, scenario, len(ends))
-    graph, links = graph_of(network), len(network.links)
-    if scenario.routing == "free":
-        _refuse_cut_off(demands, admissible, graph)
-
-    _, pairs = _demand_link_pairs(routes, admissible, links)
-    rules = scenario.uncertainty.rules() if network.bands is None else network.bands
-    candidates = ints(np.bincount(pairs % links, minlength=links))
-    bands, volume = (
-        bands_of(rules, network, active, candidates, scenario.periods),
-        volume[:, active],
-    )
-    traffic = traffic_with(routes, volume, bands, len(ends))
-
-    most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
-    catalogues = tuple(_catalogue(link, scenario, most.max()) for link in network.links)
-    factor = floats(scenario.price_factor ** np.arange(scenario.periods))
-    reroutes = len(demands) * scenario.reroute_cost if scenario.reroute_cost < np.inf else 0.0
-    table = price_table(network.links, catalogues, scenario.max_utilisation, factor)
-    prices = prices_of(network.links, catalogues, table.existing[:, 0], most, factor, reroutes)
-    listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
-    failures = failures_of(listed, graph, admissible.ends, flags(protected))
-    return Instance(
-        network, scenario, demands, ends, routes, traffic, table, prices, catalogues, bands,
-        admissible, graph, failures,
-    )  # fmt: skip
-
-
-def _demand_link_pairs(routes: Routes, admissible: Admissible, links: int) -> tuple:
-    """A number for the demand and the link of each use, and those numbers of the candidates."""
-    pairs = routes.use_demand.astype(np.int64) * links + routes.use_lane % links
-    on_candidates = np.repeat(admissible.is_candidate, np.diff(routes.hop_start))
-    return pairs, np.unique(pairs[routes.hop_use[on_candidates]])
-
-
-def _highest_loads(
-    routes: Routes, volume: Floats, bands: Bands, scenario: Scenario, lanes: int
-) -> Floats:
-    """[lanes] that no plan exceeds."""
-    peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
-    if scenario.routing == "candidates":
-        return floats(np.bincount(routes.use_lane, peak[routes.use_demand], lanes))
-    return np.full(
-        lanes, peak.sum() * max(1, scenario.max_utilisation / scenario.failure_utilisation)
-    )
-
-
-def _refuse_cut_off(demands: tuple[Demand, ...], admissible: Admissible, graph: Graph) -> None:
-    """Its candidates may take links that can carry nothing."""
-    if len(np.unique(graph.lane)) < len(graph.lane_link):
-        source, target = admissible.ends.T
-        for cut_off in np.flatnonzero(np.isinf(distances(graph, graph.delay)[target, source]))[:1]:
-            demand = demands[cut_off]
-            raise NoPlanError(
-                f"No plan exists: every path of demand {demand.name} takes a link that has neither "
-                "capacity nor modules. Offer modules there, or remove the demand."
-            )
 
 
 def with_bands(instance: Instance, bands: Bands) -> Instance:
@@ -247,29 +258,10 @@ def traffic_with(routes: Routes, volume: Floats, bands: Bands, lanes: int) -> Tr
     return traffic_of(routes, volume, bands.deviation[0, 0, :count].tolist(), ints(sizes))
 
 
-def _forecast(demand: Demand, scenario: Scenario) -> Floats:
-    if demand.later_volumes is None:
-        growth = scenario.growth if demand.growth is None else demand.growth
-        return demand.volume * growth ** np.arange(scenario.periods)
-    if (given := 1 + len(demand.later_volumes)) < scenario.periods:
-        raise InputError(
-            f"{demand.place}Demand {demand.name} has volumes for {given} of {scenario.periods} "
-            f"periods: add the others, or set periods={given}."
-        )
-    return np.array([demand.volume, *demand.later_volumes][: scenario.periods])
+def demand_link_pairs(routes: Routes, admissible: Admissible, links: int) -> tuple:
+    """A number for the demand and the link of each use, and those numbers of the candidates."""
+    pairs = routes.use_demand.astype(np.int64) * links + routes.use_lane % links
+    on_candidates = np.repeat(admissible.is_candidate, np.diff(routes.hop_start))
+    return pairs, np.unique(pairs[routes.hop_use[on_candidates]])
 
 
-def _lane_ends(network: Network) -> Ints:
-    number = {node.name: n for n, node in enumerate(network.nodes)}
-    ends = [(number[link.source], number[link.target]) for link in network.links]
-    return ints(ends + [(b, a) for a, b in ends if network.link_model == "bidirected"])
-
-
-def _catalogue(link: Link, scenario: Scenario, most: float) -> Catalogue:
-    catalogue = catalogue_of(link.modules, scenario.max_utilisation, most)
-    if len(catalogue.mixes) > MOST_MIXES:
-        raise InputError(
-            f"The modules of link {link.name} combine in over {MOST_MIXES} useful ways: "
-            "remove its smallest module type, or round the capacities."
-        )
-    return catalogue

@@ -1,5 +1,6 @@
 """A network as its file states it, before any scenario applies."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -7,15 +8,35 @@ from typing import Literal, NamedTuple
 LinkModel = Literal["undirected", "bidirected", "directed"]
 
 
+Changes = tuple[tuple[int, float], ...]  # later periods, rising, each with a value from then on
+
+
 class Module(NamedTuple):
+    """Here and below, periods count from 1."""
+
     capacity: float  # φ
     price: float  # in period 1
+    name: str = ""
+    price_changes: Changes = ()  # between them, the price factor applies
+    yearly_fee: float = 0.0  # at the prices of period 1
+    available_from: int = 1
+    lead_time: int = 0
+    ports: int = 1  # at each end of the link
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it can be had in every period, at its price times that period's factor."""
+        is_late = self.available_from > 1 or self.lead_time
+        return not (is_late or self.price_changes or self.yearly_fee)
 
 
 @dataclass(frozen=True)
 class Node:
     name: str
     position: tuple[float, float] | None = None
+    free_ports: int | None = None  # None is no limit
+    chassis_ports: int = 0  # that one more chassis adds
+    chassis_price: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +51,27 @@ class Link:
     delay: float | None = None
     length: float | None = None
     is_named: bool = field(default=True, compare=False)  # if not, it is called after its ends
+    existing_changes: Changes = ()
+    available_from: int = 1
+    available_until: int | None = None
+    max_capacity: float = math.inf  # of what exists and what is bought together
+
+    @property
+    def has_dates(self) -> bool:
+        return self.available_from > 1 or self.available_until is not None
+
+    def is_open(self, period: int) -> bool:
+        last = math.inf if self.available_until is None else self.available_until
+        return self.available_from <= period <= last
+
+    def existing_in(self, period: int) -> float:
+        earlier = (capacity for start, capacity in self.existing_changes[::-1] if start <= period)
+        return next(earlier, self.existing) if self.is_open(period) else 0.0
+
+    @property
+    def has_existing(self) -> bool:
+        """In any period."""
+        return bool(self.existing or any(capacity for _, capacity in self.existing_changes))
 
     @property
     def transit(self) -> float:
@@ -39,16 +81,17 @@ class Link:
     @property
     def due_setup_cost(self) -> float:
         """A link that has capacity is set up already."""
-        return self.setup_cost if self.modules and not self.existing else 0.0
+        return self.setup_cost if self.modules and not self.has_existing else 0.0
 
     @property
     def is_usable(self) -> bool:
-        return bool(self.modules or self.existing)
+        return bool(self.modules) or self.has_existing
 
     @property
     def unit_price(self) -> float:
         """The least price of carrying one unit, which ranks the candidate paths."""
-        per_unit = (m.price / m.capacity for m in self.modules if m.capacity < float("inf"))
+        limited = (module for module in self.modules if module.capacity < math.inf)
+        per_unit = ((module.price + module.yearly_fee) / module.capacity for module in limited)
         return min(per_unit, default=0.0) + self.routing_cost
 
 
@@ -110,6 +153,7 @@ class Network:
     bands: tuple[BandRule, ...] | None = None  # its own, in place of the scenario's
     risk_groups: tuple[RiskGroup, ...] = ()
     first_year: int | None = None  # of period 1
+    budget: tuple[tuple[int | None, float], ...] = ()  # each limit with its period, or None for all
     units: tuple[tuple[str, str], ...] = ()  # each quantity that has one, with its name
     notices: tuple[str, ...] = field(default=(), compare=False)  # how its input was read
 

@@ -10,22 +10,27 @@ from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
 from robnd.problem.loads.candidate_paths import loads
 from robnd.problem.loads.in_states import LaneLoads
-from robnd.problem.purchasing.purchases import FIT, Counts, Purchases, capacities, given_purchases
+from robnd.problem.purchasing.price_table import FIT
+from robnd.problem.purchasing.purchases import Counts, Purchases, capacities, given_purchases
+from robnd.problem.purchasing.shared_limits import KEPT, SharedLimits, cheapest_chassis, ports_in_place, ports_taken, spending
+from robnd.problem.routing.routes import touching
 from robnd.problem.routing.paths import NO_PATHS, PathPool, Paths
 
 SAME_COST = 1e-10  # relative
 
 
 class Violation(NamedTuple):
-    """A link whose need is above its capacity, or a demand whose reroute is forbidden.
+    """A link whose need is above its capacity, a demand whose reroute is forbidden, a period that
+    spends more than its budget, or a node with too few ports.
 
-    A user's plan may also have a path that its demand may not take, or that leaves no backup.
+    A user's plan may also buy more than a link's `max_capacity`, or have a path that its demand may
+    not take or that leaves no backup.
     """
 
-    rule: Literal["capacity", "reroute", "path", "backup"]
+    rule: Literal["capacity", "reroute", "budget", "ports", "max_capacity", "path", "backup"]
     period: int
-    item: int  # the number of that link or demand
-    severity: float  # 1 or more: an overflow adds its size, in the link's unit
+    item: int  # the number of that link, demand or node
+    severity: float  # it rises with the excess, and is below 1 for budgets and ports together
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,13 @@ class Plan:
     violations: tuple[Violation, ...] = ()
     found: Paths = NO_PATHS  # those that the instance does not have
     backups: Ints | None = None  # [periods, demands, ranks] or −1; None without failures
+    chassis: np.ndarray | None = None  # [periods, nodes] those bought; None without limits
+    limit_levels: tuple[float, ...] = ()  # how hard the search that found it felt each limit
+
+    @property
+    def breaks_only_limits(self) -> bool:
+        """Then other purchases might mend it."""
+        return {found.rule for found in self.violations} in ({"budget"}, {"ports"}, {"budget", "ports"})
 
     @property
     def is_robust(self) -> bool:
@@ -68,21 +80,33 @@ def evaluate(
     *,
     found: Paths = NO_PATHS,
     backups: np.ndarray | None = None,
+    chassis: np.ndarray | None = None,
 ) -> Plan:
-    """The plan with this routing, and with the cheapest purchases unless others are given.
+    """The plan with this routing, and with each link's cheapest purchases unless others are given.
 
     Every plan is made here.
     """
     routing, backups = ints(routing), None if backups is None else ints(backups)
+    needs, fees = needs_and_fees(instance, routing, found, backups)
+    paths = instance.routes.paths.joined(found) if instance.has_dates else NO_PATHS
+    counts, cost, violations = _priced(instance, paths, routing, needs, sum(fees), purchases)
+    if instance.limits:
+        chassis, more, broken = _under_limits(instance, instance.limits, counts, chassis, fees)
+        cost, violations = cost + more, violations + broken
+    return Plan(routing, counts, cost, violations, found, backups, chassis)
+
+
+def needs_and_fees(
+    instance: Instance, routing: np.ndarray, found: Paths, backups: np.ndarray | None
+) -> tuple[Floats, list[float]]:
+    """[periods, links] the loads to carry, and each period's routing cost."""
     if instance.keeps_to_candidates and not len(found.path_demand):
-        needs, fees = loads(instance, routing), 0.0
-        for period, paths in enumerate(routing if instance.has_fees else ()):
-            fees += path_fees(instance, period)[paths].sum()
-    else:
-        path_ids = np.dstack([routing] if backups is None else [routing, backups])
-        by_period = loads_of(instance, instance.routes.paths.joined(found), path_ids)
-        needs, fees = _needs_and_fees(instance, by_period)
-    return Plan(routing, *_priced(instance, routing, needs, fees, purchases), found, backups)
+        fees = [0.0] * len(routing)
+        if instance.has_fees:
+            fees = [path_fees(instance, t)[paths].sum() for t, paths in enumerate(routing)]
+        return loads(instance, routing), fees
+    path_ids = np.dstack([routing] if backups is None else [routing, backups])
+    return _of_loads(instance, loads_of(instance, instance.routes.paths.joined(found), path_ids))
 
 
 def plan_from(instance: Instance, pool: PathPool, path_ids: np.ndarray) -> Plan:
@@ -98,6 +122,14 @@ def with_same_paths(instance: Instance, plan: Plan) -> Plan:
     return evaluate(instance, plan.routing, found=plan.found, backups=plan.backups)
 
 
+def with_purchases(
+    instance: Instance, plan: Plan, purchases: Counts, chassis: np.ndarray | None
+) -> Plan:
+    return evaluate(
+        instance, plan.routing, purchases, found=plan.found, backups=plan.backups, chassis=chassis
+    )
+
+
 def with_ranks(path_ids: np.ndarray, ranks: int) -> np.ndarray:
     """With its last axis cut or filled up to that length."""
     shape = *path_ids.shape[:-1], max(0, ranks - path_ids.shape[-1])
@@ -109,10 +141,12 @@ def penalised(instance: Instance, cost: float, violations: tuple[Violation, ...]
     return cost + instance.prices.penalty * sum(violation.severity for violation in violations)
 
 
-def penalised_cost(instance: Instance, routing: np.ndarray, by_period: list[LaneLoads]) -> float:
-    """Of a routing whose loads are known."""
-    _, cost, violations = _priced(instance, routing, *_needs_and_fees(instance, by_period), None)
-    return penalised(instance, cost, violations)
+def penalised_cost(
+    instance: Instance, paths: Paths, routing: np.ndarray, by_period: list[LaneLoads]
+) -> float:
+    """Of a routing whose loads are known, whatever the budget and the ports."""
+    needs, fees = _of_loads(instance, by_period)
+    return penalised(instance, *_priced(instance, paths, routing, needs, sum(fees), None)[1:])
 
 
 def overflows(instance: Instance, bought: Purchases, needs: Floats) -> tuple[Violation, ...]:
@@ -129,6 +163,16 @@ def reroutes(instance: Instance, routing: np.ndarray) -> np.ndarray:
     return (routing != before) & (before >= 0)
 
 
+def priced_reroutes(instance: Instance, paths: Paths, routing: np.ndarray) -> np.ndarray:
+    """[periods, demands] a reroute off a link that has ended is free."""
+    found = reroutes(instance, routing)
+    for period in np.flatnonzero(found.any(axis=1)) if instance.has_dates else ():
+        before = routing[period - 1] if period else instance.admissible.current
+        has_ended = instance.on_lanes(period > instance.price_table.last_open)
+        found[period] &= ~touching(paths, has_ended)[before]
+    return found
+
+
 def gap(cost: float, lower_bound: float) -> float:
     return (cost - lower_bound) / cost if cost else 0.0
 
@@ -139,22 +183,61 @@ def path_fees(instance: Instance, period: int) -> Floats:
     return instance.prices.factor[period] * instance.fees * volume
 
 
-def _needs_and_fees(instance: Instance, by_period: list[LaneLoads]) -> tuple[Floats, float]:
+def _of_loads(instance: Instance, by_period: list[LaneLoads]) -> tuple[Floats, list[float]]:
     needs = np.array([link_needs(instance, period_loads) for period_loads in by_period])
-    return needs, sum(routing_cost(instance, *row) for row in enumerate(by_period))
+    return needs, [routing_cost(instance, *row) for row in enumerate(by_period)]
 
 
 def _priced(
-    instance: Instance, routing: np.ndarray, needs: Floats, fees: float, count: Counts | None
-) -> tuple[Counts, float, tuple[Violation, ...]]:
+    instance: Instance, paths: Paths, routing: np.ndarray, needs: Floats, fees: float,
+    count: Counts | None,
+) -> tuple[Counts, float, tuple[Violation, ...]]:  # fmt: skip
+    violations: tuple[Violation, ...] = ()
     if count is None:
         bought = instance.cheapest_purchases(needs)
     else:
-        bought = given_purchases(instance.price_table, count)
-    cost, violations = bought.cost + fees, overflows(instance, bought, needs)
+        bought = given_purchases(instance.price_table, instance.terms, count)
+        violations = _over_ceilings(instance, count)
+    cost, violations = bought.cost + fees, violations + overflows(instance, bought, needs)
     if (price := instance.scenario.reroute_cost) == np.inf:
-        places = np.argwhere(reroutes(instance, routing)).tolist()
+        places = np.argwhere(priced_reroutes(instance, paths, routing)).tolist()
         violations += tuple(Violation("reroute", t, demand, 1.0) for t, demand in places)
     elif price:
-        cost += price * (reroutes(instance, routing).sum(axis=1) @ instance.prices.factor)
+        moves = priced_reroutes(instance, paths, routing).sum(axis=1)
+        cost += price * (moves @ instance.prices.factor)
     return bought.counts, float(cost), violations
+
+
+def _over_ceilings(instance: Instance, count: Counts) -> tuple[Violation, ...]:
+    bought = (count * instance.price_table.size).sum(axis=2).cumsum(axis=0)
+    places = np.argwhere(bought > instance.terms.room.T * KEPT).tolist()
+    return tuple(Violation("max_capacity", t, link, 1.0) for t, link in places)
+
+
+def _under_limits(
+    instance: Instance, limits: SharedLimits, count: Counts, chassis: np.ndarray | None,
+    fees: list[float],
+) -> tuple[np.ndarray, float, tuple[Violation, ...]]:  # fmt: skip
+    """The chassis, their cost, and for each limit that is broken the period in which it is most."""
+    taken, broken = ports_taken(limits, instance.terms, count), []
+    chassis = cheapest_chassis(limits, instance.terms, taken) if chassis is None else chassis
+    spent = spending(limits, instance.terms, count, chassis, np.array(fees))
+    over = np.where(spent > limits.budget * KEPT, spent - limits.budget, 0)
+    over /= limit_units(instance, limits)[0]
+    for period in [over.argmax()] if limits.has_one_budget else range(len(over)):
+        broken += [Violation("budget", int(period), 0, over[period])] * bool(over[period])
+    short = np.maximum(taken - ports_in_place(limits, chassis), 0) / limit_units(instance, limits)[1]
+    for node in np.flatnonzero(short.any(axis=0)).tolist():
+        broken.append(Violation("ports", int(short[:, node].argmax()), node, short[:, node].max()))
+    scale = 1 + sum(found.severity for found in broken)
+    cost = float(instance.prices.factor @ chassis @ limits.chassis_price)
+    return chassis, cost, tuple(found._replace(severity=found.severity / scale) for found in broken)
+
+
+def limit_units(instance: Instance, limits: SharedLimits) -> tuple[Floats, Floats]:
+    """[periods] and [nodes] what an excess is measured in: the limit, unless that is tiny."""
+    least = instance.prices.step.mean() or 1.0
+    return (
+        np.maximum(np.nan_to_num(limits.budget, posinf=0), least),
+        np.maximum(np.nan_to_num(limits.free_ports, posinf=0), 1),
+    )

@@ -5,11 +5,12 @@ import os
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_serializer, model_validator
+from pydantic import Field, field_serializer, field_validator, model_validator
 
-from robnd.problem.network import BandRule
+from robnd.problem.network import BandRule, Network
 from robnd.schema import Schema
 
+_Limit = Annotated[float, Field(ge=0)]
 _Quantile = Annotated[float, Field(gt=0, le=1)]
 
 
@@ -97,6 +98,9 @@ class Uncertainty(Schema):
         return tuple(replace(rule, band=rule.band or f"#{n}") for n, rule in enumerate(rules, 1))
 
 
+FROM_THE_INPUT = "periods", "routing"  # unless they are given, the network may set them
+
+
 class Scenario(Schema):
     periods: int = Field(default=5, ge=1, le=1000)
     paths: int = Field(default=5, ge=1, le=1000)
@@ -111,19 +115,27 @@ class Scenario(Schema):
     backup: Literal["shared", "dedicated"] = "shared"
     risk_groups: str | None = None  # a file of groups
     max_failure_utilisation: float | None = Field(default=None, ge=0.01, le=1)
+    budget: _Limit | tuple[_Limit | None, ...] | None = None  # for all periods, or for each
+    discount_rate: float = Field(default=0.0, ge=0, lt=1)
+
+    @field_validator("budget", mode="wrap")
+    @classmethod
+    def _one_or_many(cls, value: Any, validate: Any) -> Any:
+        try:
+            return validate(value)
+        except ValueError:
+            raise ValueError("write an amount from 0, or a list with one for each period") from None
 
     @model_validator(mode="before")
     @classmethod
     def _with_implied_values(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        values = {
-            key: value for key, value in values.items() if key != "periods" or value is not None
-        }
         failures, groups = values.get("failures") or "none", values.get("risk_groups")
-        routing = values.get("routing") or ("candidates" if failures == "none" else "free")
+        routing = values.get("routing") or (None if failures == "none" else "free")
         groups = os.fspath(groups) if isinstance(groups, os.PathLike) else groups
-        return values | {"failures": failures, "routing": routing, "risk_groups": groups}
+        values = values | {"failures": failures, "routing": routing, "risk_groups": groups}
+        return {k: v for k, v in values.items() if v is not None or k not in FROM_THE_INPUT}
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -136,9 +148,19 @@ class Scenario(Schema):
         return "inf" if value == math.inf else value
 
     @property
-    def has_periods(self) -> bool:
-        """If they were not given, a forecast's length takes their place."""
-        return "periods" in self.model_fields_set
+    def left_open(self) -> set[str]:
+        """The keys that were not given, and that the network may set."""
+        return set(FROM_THE_INPUT) - self.model_fields_set
+
+    def for_network(self, network: Network) -> Self:
+        """A forecast gives the periods, and links with dates need free routing."""
+        implied: dict[str, Any] = {}
+        if network.forecast_length and not self.uncertainty.traffic:
+            implied["periods"] = network.forecast_length
+        if any(link.has_dates for link in network.links):
+            implied["routing"] = "free"
+        changes = {key: implied[key] for key in self.left_open & set(implied)}
+        return type(self)(**dict(self) | changes) if changes else self
 
     @property
     def failure_utilisation(self) -> float:

@@ -28,10 +28,16 @@ _ANTS_BEFORE_SOLVER, _MOST_ANTS = 6, 300
 
 
 def first_plan(instance: Instance, settings: Settings, seconds: float) -> Plan:
-    """A search goes first, and then a solver looks for a plan or for the proof of none."""
+    """A search goes first, and then a solver looks for a plan or for the proof of none.
+
+    The plan may break the budget or the limits on ports.
+    """
+    instance = instance.without_limits
     refuse_plain_causes(instance, cheapest_path_plan(instance))
     search = _by_ants if instance.needs_rerouting else _period_by_period
     plan, is_proven = search(instance, settings, time.monotonic() + seconds)
+    if not (plan.is_robust or is_proven or instance.needs_rerouting or instance.is_regular):
+        plan, is_proven = _by_whole_model(instance, plan, settings, seconds / 2)  # ceilings tie the periods
     if not plan.is_robust:
         raise no_plan_error(instance, plan, is_proven)
     return plan
@@ -87,10 +93,16 @@ def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[P
 def _ask_solver(
     instance: Instance, best: Plan, settings: Settings, seconds: float
 ) -> tuple[Plan, bool]:
-    period, failure, _ = overflowing_states(instance, best)[-1]
-    if is_proven_short(instance, period, failure, seconds / 2, settings.tuning.module_bound):
-        return best, True
-    if variable_count(instance) > settings.tuning.bounding.most_flows:
+    for period, failure, _ in overflowing_states(instance, best)[-1:]:
+        if is_proven_short(instance, period, failure, seconds / 2, settings.tuning.module_bound):
+            return best, True
+    return _by_whole_model(instance, best, settings, seconds / 2)
+
+
+def _by_whole_model(
+    instance: Instance, best: Plan, settings: Settings, seconds: float
+) -> tuple[Plan, bool]:
+    if instance.is_free and variable_count(instance) > settings.tuning.bounding.most_flows:
         return best, False
-    result = Guarded(WholeMip(SolverLimits(seconds / 2, gap=0.5), settings.solver)).run(instance)
+    result = Guarded(WholeMip(SolverLimits(seconds, gap=0.5), settings.solver)).run(instance)
     return result.plan if result.plan and result.plan.is_robust else best, result.is_infeasible

@@ -11,7 +11,8 @@ from robnd.problem.baseline import kept_paths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import lane_needs, loads_in, loads_of
 from robnd.problem.plan import Plan
-from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.purchasing.price_table import FIT
+from robnd.problem.purchasing.purchases import capacities
 from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.paths import on_lanes
 from robnd.problem.routing.routes import touching
@@ -56,7 +57,11 @@ def no_plan_error(instance: Instance, best: Plan, is_proven: bool) -> NoPlanErro
 
 
 def overflow_in_words(instance: Instance, plan: Plan) -> str:
-    period, failure, links = overflowing_states(instance, plan)[0]
+    if not (states := overflowing_states(instance, plan)):
+        _, period, demand, _ = plan.violations[0]
+        when = instance.network.period_name(period + 1)
+        return f"demand {instance.demands[demand].name} must change its path in {when}"
+    period, failure, links = states[0]
     listed = listed_failures(instance.network, instance.scenario.failures)
     state = f", with {listed[failure]} down," if failure >= 0 else ""
     if not instance.needs_rerouting:
@@ -67,9 +72,12 @@ def overflow_in_words(instance: Instance, plan: Plan) -> str:
 
 def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]:
     """For each period that has any: the state that overfills a fixed link most."""
-    found = []
+    found, falls_short = [], np.zeros(instance.usable.shape, bool)
+    in_place = instance.on_lanes(capacities(instance.price_table, plan.purchases).T).T
+    for rule, period, link, _ in plan.violations:  # under a ceiling, earlier modules may be in the way
+        falls_short[period, link if rule == "capacity" else []] = True
     for period, loads in enumerate(loads_of(instance, plan.paths(instance), plan.path_ids)):
-        room = _most_capacity(instance, period)
+        room = np.where(instance.on_lanes(falls_short[period]), in_place[period], _most_capacity(instance, period))
         excess = lane_needs(instance, loads) * FIT - room
         if excess[worst := excess.argmax()] > 0:
             is_usual = loads.worst_case[worst] * FIT > room[worst]
@@ -80,7 +88,7 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
 
 
 def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
-    kept = kept_paths(instance)[:, None]
+    kept = kept_paths(instance.in_period(period))[:, None]
     loads = loads_in(instance, period, instance.routes.paths, kept).worst_case
     if links := _links_of(instance, loads * FIT > _most_capacity(instance, period)):
         raise NoPlanError(
@@ -95,7 +103,7 @@ def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> No
     routes, demand = instance.routes, instance.demands[number]
     is_small = _load_alone(instance, period, number) * FIT > _most_capacity(instance, period)
     source, target = instance.admissible.ends[number]
-    away = distances(instance.graph, np.where(is_small, np.inf, 1.0))
+    away = distances(instance.in_period(period).graph, np.where(is_small, np.inf, 1.0))
     if np.isfinite(away[target, source]):
         own = slice(*routes.path_start[number : number + 2])
         if instance.is_free or not touching(routes, is_small)[own].all():
@@ -129,13 +137,13 @@ def _fixed_alternatives(instance: Instance, paths: np.ndarray, links: list[int])
     routes, is_over = instance.routes, np.bincount(links, minlength=len(instance.catalogues)) > 0
     is_stuck = touching(routes, instance.on_lanes(is_over))[paths]
     wanted = np.bincount(routes.use_lane % len(is_over), is_stuck[routes.use_demand], len(is_over))
-    others = np.flatnonzero((wanted > 0) & (instance.prices.size == 0) & ~is_over)
+    others = np.flatnonzero((wanted > 0) & np.isfinite(instance.most_capacity).any(axis=0) & ~is_over)
     return others[np.argsort(-wanted[others])].tolist()
 
 
 def _most_capacity(instance: Instance, period: int) -> Floats:
     """[lanes] the most that each can be made to carry."""
-    return instance.on_lanes(np.where(instance.prices.size, np.inf, instance.existing(period)))
+    return instance.on_lanes(instance.most_capacity[period])
 
 
 def _links_of(instance: Instance, lanes: Flags) -> list[int]:
@@ -145,4 +153,5 @@ def _links_of(instance: Instance, lanes: Flags) -> list[int]:
 def _fixed_links_in_words(instance: Instance, links: Sequence[int]) -> str:
     names = ", ".join(instance.network.links[link].name for link in links[:_MOST_NAMED])
     more = f" and {len(links) - _MOST_NAMED} more" if len(links) > _MOST_NAMED else ""
-    return f"link{'s' * (len(links) > 1)} {names}{more}, which cannot be extended"
+    further = " any further" * bool(instance.prices.size[list(links)].any())
+    return f"link{'s' * (len(links) > 1)} {names}{more}, which cannot be extended{further}"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Ints, flags, floats, ints
-from robnd.problem.baseline import kept_paths, pairs_under, unit_costs
+from robnd.problem.baseline import kept_paths, pairs_under
 from robnd.problem.instance import Instance, traffic_with
 from robnd.problem.periods.period_costs import PeriodCosts
 from robnd.problem.plan import with_ranks
@@ -67,18 +67,18 @@ def path_subset(
 def _own_paths_or_pairs(period_range: PeriodRange) -> np.ndarray:
     """[options, ranks] the instance's own paths, or with failures some cheap pairs."""
     if not period_range.instance.has_failures:
-        is_dead = np.isinf(unit_costs(period_range.instance)) & period_range.instance.is_free
+        is_dead = np.isinf(period_range.searched.unit_costs) & period_range.instance.is_free
         own = np.flatnonzero(~touching(period_range.instance.routes, is_dead))
         return np.append(own, period_range.neighbours[period_range.neighbours >= 0])[:, None]
     pairs = period_range.working_plan.pool.adopt(
-        *_cheap_pairs(period_range.instance, period_range.working_plan.tuning.rerouting)
+        *_cheap_pairs(period_range.searched, period_range.working_plan.tuning.rerouting)
     )
     return pairs[(pairs[:, period_range.working_plan.path_ids.shape[2] :] < 0).all(axis=1)]
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def _cheap_pairs(instance: Instance, tuning: ReroutingTuning) -> tuple[Paths, np.ndarray]:
-    pool, random, price = instance.path_pool(), np.random.default_rng(0), unit_costs(instance)
+    pool, random, price = instance.path_pool(), np.random.default_rng(0), instance.unit_costs
     noise = np.linspace(0, tuning.pair_noise, tuning.pairs)
     prices = (price * random.lognormal(0, spread, len(price)) for spread in noise)
     found = [pairs_under(instance, noisy, pool, kept_paths(instance)) for noisy in prices]
@@ -112,7 +112,7 @@ def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) ->
         scenario=instance.scenario.model_copy(update=keys),
         routes=routes,
         traffic=traffic_with(routes, volume, bands, lanes),
-        prices=instance.prices._replace(factor=floats([1])),
+        prices=instance.prices._replace(factor=floats([1]), weights=floats([1])),
         price_table=instance.price_table._replace(
             existing=floats(instance.existing(period)[:, None])
         ),

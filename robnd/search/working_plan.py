@@ -9,10 +9,12 @@ from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs, loads_in, loads_of, routing_cost, scaled
 from robnd.problem.loads.in_states import LaneLoads
-from robnd.problem.periods.period_costs import PeriodCosts, costs_given, fixed_periods, own_costs
+from robnd.problem.periods.period_costs import PeriodCosts, costs_given, fixed_periods, link_weights, own_costs
 from robnd.problem.periods.stages import Stage, covering_stages, sole_stage, stages
 from robnd.problem.plan import Plan, penalised_cost, plan_from, with_ranks
-from robnd.problem.purchasing.prices import holding_weights
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
+from robnd.problem.routing.routes import touching
 from robnd.tuning import Tuning
 
 
@@ -29,6 +31,8 @@ class WorkingPlan:
         self.instance, self.pool, self.tuning = instance, instance.path_pool(), tuning
         may_split = instance.has_failures and bool(instance.admissible.may_split.any())
         self._ranks = max(plan.path_ids.shape[2], tuning.rerouting.ranks * may_split)
+        if instance.has_dates:
+            self._ranks = max(self._ranks, cheapest_path_plan(instance).path_ids.shape[2])
         self.path_ids = self.adopt(plan)
         self.loads = loads_of(instance, self.pool.paths, self.path_ids)
 
@@ -46,13 +50,22 @@ class WorkingPlan:
     def undo_reroutes(self, period: int) -> bool:
         """All periods take the routing of this one. Tell whether any had another."""
         if differs := bool((self.path_ids != self.path_ids[period]).any()):
-            self.path_ids = np.repeat(self.path_ids[[period]], len(self.path_ids), axis=0)
+            periods = range(len(self.path_ids))
+            self.path_ids = self.fitted(self.path_ids[[period] * len(periods)], periods)
             self.loads = loads_of(self.instance, self.pool.paths, self.path_ids)
         return differs
 
     def plan(self) -> Plan:
         """The periods that are no stages copy the one that covers them."""
-        return plan_from(self.instance, self.pool, self.path_ids[covering_stages(self.instance)])
+        copied = self.path_ids[covering_stages(self.instance)]
+        return plan_from(self.instance, self.pool, self.fitted(copied, range(len(copied))))
+
+    def fitted(self, path_ids: Ints, periods: range) -> Ints:
+        """`path_ids`, where those that do not suit these periods' links give way to the present."""
+        for period in periods if self.instance.has_dates else ():
+            given = path_ids[period], self.path_ids[period]
+            path_ids[period] = fitted_to_period(self.instance, period, self.pool, *given)
+        return with_idle_demands_at_rest(self.instance, path_ids)
 
 
 class PeriodRange:
@@ -64,30 +77,35 @@ class PeriodRange:
     def __init__(
         self, working_plan: WorkingPlan, periods: range, layer_costs: Sequence[PeriodCosts]
     ) -> None:
-        self.working_plan, self.instance, self.periods, self.layer_costs = (
-            working_plan,
-            working_plan.instance,
-            periods,
-            layer_costs,
-        )
+        self.working_plan, self.periods, self.layer_costs = working_plan, periods, layer_costs
+        self.instance = instance = working_plan.instance
         self.layers = [costs.period for costs in layer_costs]
         working = working_plan.path_ids[periods, :, 0]
-        self.movable: Flags = (working == working[0]).all(axis=0)
-        factor, volume = self.instance.prices.factor, self.instance.traffic.volume
-        self.routed_volume = floats(
-            factor[periods] @ volume[periods]
-        )  # [demands] for routing costs
+        self._is_steady: Flags = (working == working[0]).all(axis=0)
+        self.search_the_links_of(self.layers[-1])
+        factor, volume = instance.prices.factor, instance.traffic.volume
+        self.routed_volume = floats(factor[periods] @ volume[periods])  # [demands] for routing costs
         self.neighbours = np.full((2, len(self.movable)), -1, np.int32)  # as in `SearchInput`
         self.reroute_prices = np.zeros(2)
-        if self.instance.scenario.reroute_cost:
-            today = self.instance.admissible.current
-            self.neighbours[0] = (
-                working_plan.path_ids[periods.start - 1, :, 0] if periods.start else today
-            )
-            self.reroute_prices[0] = self.instance.reroute_price * factor[periods.start]
-            if periods.stop < len(factor):
-                self.neighbours[1] = working_plan.path_ids[periods.stop, :, 0]
-                self.reroute_prices[1] = self.instance.reroute_price * factor[periods.stop]
+        if instance.scenario.reroute_cost:
+            self._find_neighbours()
+
+    def search_the_links_of(self, period: int) -> None:
+        """Where links come and go, new paths are sought in one period's graph."""
+        self.searched, self.movable = self.instance.in_period(period), self._is_steady
+        if self.instance.has_dates:
+            self.movable = self.movable & (self.instance.traffic.volume[period] > 0)
+
+    def _find_neighbours(self) -> None:
+        """A reroute off a link that has ended has no price, so that demand has none."""
+        instance, plan, periods = self.instance, self.working_plan, self.periods
+        working = np.vstack([instance.admissible.current, plan.path_ids[..., 0]])  # from today on
+        for side, period in enumerate((periods.start, periods.stop)):
+            if period < len(plan.path_ids):
+                has_ended = instance.on_lanes(period > instance.price_table.last_open)
+                is_free = has_ended.any() and touching(plan.pool.paths, has_ended)[working[period]]
+                self.neighbours[side] = np.where(is_free, -1, working[period + side])
+                self.reroute_prices[side] = instance.reroute_price * instance.prices.factor[period]
 
     @classmethod
     def of_stage(
@@ -113,12 +131,9 @@ class PeriodRange:
         given = {
             t: working_plan.needs(t) for t in range(len(working_plan.path_ids)) if t not in periods
         }
-        weights = holding_weights(instance.prices)
         for period in periods[:-1]:
             costs = costs_given(instance, period, {t: n for t, n in given.items() if t < period})
-            layer_costs.append(
-                costs._replace(weight=np.where(instance.prices.size, weights[period], 1.0))
-            )
+            layer_costs.append(costs._replace(weight=link_weights(instance, period, [period])))
         return cls(working_plan, periods, [*layer_costs, costs_given(instance, periods[-1], given)])
 
     @classmethod
@@ -142,19 +157,17 @@ class PeriodRange:
         )
 
     def priced_routing(self, path_ids: np.ndarray) -> RangeRouting:
-        instance, paths, all_path_ids = (
-            self.instance,
-            self.working_plan.pool.paths,
-            self.path_ids_with(path_ids),
-        )
-        total, top = instance.traffic.volume.sum(axis=1), self.layers[-1]
+        instance, all_path_ids = self.instance, self.path_ids_with(path_ids)
+        paths, total, top = self.working_plan.pool.paths, instance.traffic.volume.sum(axis=1), self.layers[-1]
         loads = {top: loads_in(instance, top, paths, all_path_ids[top])}
+        scales = self.movable.all() and instance.grows_evenly and not instance.has_dates
         for period in self.periods:
-            if period != top and self.movable.all() and instance.grows_evenly and total[top]:
+            if period != top and scales and total[top]:
                 loads[period] = scaled(loads[top], total[period] / total[top])
             elif period != top:
                 loads[period] = loads_in(instance, period, paths, all_path_ids[period])
-        return self._with_cost(all_path_ids[top], loads)
+        is_fitted = instance.has_dates and len(self.periods) > 1  # to each period in its own way
+        return self._with_cost(path_ids if is_fitted else all_path_ids[top], loads)
 
     def keep_routing(self, routing: RangeRouting) -> None:
         self.working_plan.path_ids = self.path_ids_with(routing.path_ids)
@@ -169,18 +182,15 @@ class PeriodRange:
             slice(self.periods.start, self.periods.stop),
         )
         np.copyto(found[periods], path_ids, where=self.movable[:, None])
-        return found
+        return self.working_plan.fitted(found, self.periods)
 
     def _with_cost(self, path_ids: np.ndarray, loads: dict[int, LaneLoads]) -> RangeRouting:
         """Where reroutes tie the periods together, only the whole plan's cost tells."""
         instance = self.instance
         if instance.scenario.reroute_cost:
             by_period = [loads.get(*row) for row in enumerate(self.working_plan.loads)]
-            return RangeRouting(
-                ints(path_ids),
-                loads,
-                penalised_cost(instance, self.path_ids_with(path_ids)[..., 0], by_period),
-            )
+            routing, paths = self.path_ids_with(path_ids)[..., 0], self.working_plan.pool.paths
+            return RangeRouting(ints(path_ids), loads, penalised_cost(instance, paths, routing, by_period))
         cost = sum(
             costs.capacity_charge(link_needs(instance, loads[costs.period]))
             for costs in self.layer_costs

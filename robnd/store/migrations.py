@@ -11,6 +11,12 @@ import pyarrow as pa
 from robnd.store.schemas import SCHEMAS
 
 
+class Copy(NamedTuple):
+    """The value of a new column is that of this one."""
+
+    column: str
+
+
 class Additions(NamedTuple):
     """What one format has added to the one before."""
 
@@ -52,9 +58,17 @@ ADDITIONS = {
         settings=_KEYS_OF_2 | {"risk_groups": None, "patience": None},
     ),
     3: Additions(
-        tables=("parts", "versions"),
-        columns={"summary": {"parts_hash": None}},
-        settings={"tuning": {}, "ant": None, "operators": None},
+        tables=("parts", "versions", "chassis"),
+        columns={
+            "summary": {"parts_hash": None, "discount_rate": 0.0, "cost_without_limits": None},
+            "installs": {"paid": Copy("period"), "module": None, "yearly_fee": 0.0, "ports": 1},
+            "loads": {"fees": 0.0},
+            "nodes": {"free_ports": None, "chassis_ports": 0, "chassis_price": 0.0},
+            "links": {"later_existing": None, "available_from": 1, "available_until": None, "max_capacity": None},
+            "modules": {"name": None, "later_prices": None, "yearly_fee": 0.0, "available_from": 1, "lead_time": 0, "ports": 1},
+            "periods": {"discount": 1.0, "budget": None},
+        },
+        settings={"tuning": {}, "ant": None, "operators": None, "budget": None, "discount_rate": 0.0},
     ),
 }
 
@@ -63,18 +77,21 @@ def lacks_table(version: int, name: str) -> bool:
     return any(name in added.tables for added in _since(version))
 
 
-def added_columns(version: int, name: str) -> list[str]:
-    return [column for added in _since(version) for column in added.columns.get(name, {})]
+def unknown_columns(version: int, name: str) -> list[str]:
+    """Those that do not tell whether the instance of a folder of that format has changed."""
+    return [*ADDITIONS[2].columns.get(name, {})] * (version < 2) + ["name"] * (name == "modules")
 
 
 def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:
     for added in _since(version):
         for column, value in added.columns.get(name, {}).items():
-            if column not in table.column_names:
+            if column not in table.column_names and getattr(value, "column", None) in (None, *table.column_names):
                 field = SCHEMAS[name].field(column)
-                table = table.append_column(
-                    field, pa.repeat(pa.scalar(value, field.type), len(table))
-                )
+                if isinstance(value, Copy):
+                    table = table.append_column(field, table[value.column])
+                else:
+                    same = pa.repeat(pa.scalar(value, field.type), len(table))
+                    table = table.append_column(field, same)
     known = [column for column in SCHEMAS[name].names if column in table.column_names]
     return table.select(known) if _since(version) else table
 

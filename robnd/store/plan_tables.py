@@ -1,5 +1,7 @@
 """Turns a plan into tables of the run folder."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyarrow as pa
 
@@ -9,6 +11,7 @@ from robnd.problem.loads.in_states import LaneLoads
 from robnd.problem.network import Module
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import module_types
+from robnd.problem.purchasing.purchases import first_orders
 from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.paths import Paths
 from robnd.store.tables import Tables, instance_tables, of_columns, of_rows, path_table
@@ -21,22 +24,19 @@ def all_paths(instance: Instance, found: Paths) -> pa.Table:
 
 
 def plan_tables(instance: Instance, plan: Plan) -> Tables:
-    prices, links = instance.prices, instance.network.links
+    terms, links = instance.terms, instance.network.links
     by_period = loads_of(instance, plan.paths(instance), plan.path_ids)
     nominal = np.array([period_loads.nominal for period_loads in by_period])
-    bought, opened = _bought(instance, plan), set()
-    added, setup = np.zeros((2, len(by_period), len(links)))
-    for period, link, module, count, _ in bought:
-        added[period, link] += count * module.capacity
-        if link not in opened:
-            setup[period, link] = instance.price_table.setup[link, period]
-            opened.add(link)
+    installs = _installs(instance, plan)
+    added, fees, setup = np.zeros((3, len(by_period), len(links)))
+    for period, link, capacity, count, *_, fee, _ in installs:
+        added[period - 1, link] += count * capacity
+        fees[period - 1, link] += count * fee
+    built, first = first_orders(terms, plan.purchases)
+    setup[first, built] = instance.prices.setup[built] * terms.price_factor[first]
+    existing = [[link.existing_in(t + 1) for link in links] for t in range(len(by_period))]
     carried = nominal.reshape(len(nominal), -1, len(links)).sum(axis=1)
     periods, numbers = np.indices(added.shape).reshape(2, -1)
-    installs = (
-        (t + 1, links[link].name, module.capacity, count, cost)
-        for t, link, module, count, cost in bought
-    )
     loads = of_columns(
         "loads",
         period=periods + 1,
@@ -45,13 +45,15 @@ def plan_tables(instance: Instance, plan: Plan) -> Tables:
         worst_case=np.ravel(
             [instance.busier_lane(period_loads.worst_case) for period_loads in by_period]
         ),
-        capacity=(added.cumsum(axis=0) + [link.existing for link in links]).ravel(),
+        capacity=(np.where(terms.is_open.T, added.cumsum(axis=0), 0) + existing).ravel(),
         setup_cost=setup.ravel(),
-        routing_cost=(carried * np.outer(prices.factor, prices.routing)).ravel(),
+        routing_cost=(carried * np.outer(terms.price_factor, instance.prices.routing)).ravel(),
+        fees=(fees.cumsum(axis=0) * terms.is_open.T * terms.price_factor[:, None]).ravel(),
         **_failure_columns(instance, by_period),
     )
     return route_tables(instance, plan) | {
-        "installs": of_rows("installs", installs),
+        "installs": of_rows("installs", ((t, links[link].name, *rest) for t, link, *rest in installs)),
+        "chassis": of_rows("chassis", _chassis(instance, plan)),
         "loads": loads,
     }
 
@@ -109,13 +111,20 @@ def _failure_columns(instance: Instance, by_period: list[LaneLoads]) -> dict[str
     return {"failure_load": loads, "worst_failure": names}
 
 
-def _bought(instance: Instance, plan: Plan) -> list[tuple[int, int, Module, int, float]]:
-    """The period, the link, the module, its count and its cost, in that order."""
+def _installs(instance: Instance, plan: Plan) -> list[tuple]:
+    """The table's rows, with each link by its number."""
     found = []
     for period, link, kind in np.argwhere(plan.purchases).tolist():
         module = module_types(instance.network.links[link], instance.catalogues[link])[kind]
         count = int(plan.purchases[period, link, kind])
-        found.append(
-            (period, link, module, count, count * instance.price_table.cost[link, kind, period])
-        )
-    return sorted(found)
+        cost, paid = count * instance.terms.price[link, kind, period], period + 1 - module.lead_time
+        terms = module.name or None, module.yearly_fee, module.ports
+        found.append((period + 1, link, module.capacity, count, cost, paid, *terms))
+    return sorted(found, key=lambda row: row[:5])
+
+
+def _chassis(instance: Instance, plan: Plan) -> Iterator[tuple]:
+    for (period, node), count in np.ndenumerate([[]] if plan.chassis is None else plan.chassis):
+        site = instance.network.nodes[node]
+        if count:
+            yield period + 1, site.name, count, count * site.chassis_price * instance.terms.price_factor[period]

@@ -5,7 +5,7 @@ import pyarrow as pa
 FORMAT_VERSION = 3
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
-_PATH, _NUMBERS = pa.list_(_TEXT), pa.list_(pa.int32())
+_PATH, _NUMBERS, _AMOUNTS = pa.list_(_TEXT), pa.list_(pa.int32()), pa.list_(_REAL)
 
 
 def _columns(**types: pa.DataType) -> pa.Schema:
@@ -24,15 +24,19 @@ SCHEMAS = {
         routing=_TEXT, failures=_TEXT, backup=_TEXT, reroutes=_WHOLE, reroute_cost=_REAL,
         max_stretch=_REAL, max_failure_utilisation=_REAL, check_matrices=_WHOLE,
         check_carried=_REAL, rule_carried=_REAL, rule_headroom=_REAL, parts_hash=_TEXT,
+        discount_rate=_REAL, cost_without_limits=_REAL,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
     "backups": _columns(period=_WHOLE, demand=_TEXT, rank=_WHOLE, links=_PATH),
     "installs": _columns(
-        period=_WHOLE, link=_TEXT, module_capacity=_REAL, count=_WHOLE, cost=_REAL
+        period=_WHOLE, link=_TEXT, module_capacity=_REAL, count=_WHOLE, cost=_REAL, paid=_WHOLE,
+        module=_TEXT, yearly_fee=_REAL, ports=_WHOLE,
     ),
+    "chassis": _columns(period=_WHOLE, node=_TEXT, count=_WHOLE, cost=_REAL),
     "loads": _columns(
         period=_WHOLE, link=_TEXT, nominal=_REAL, worst_case=_REAL, capacity=_REAL,
         setup_cost=_REAL, routing_cost=_REAL, failure_load=_REAL, worst_failure=_TEXT,
+        fees=_REAL,
     ),
     "paths": _columns(demand=_TEXT, links=_PATH, candidate=pa.bool_()),
     "listed_paths": _columns(demand=_TEXT, links=_PATH),
@@ -43,13 +47,19 @@ SCHEMAS = {
     "demands": _columns(
         period=_WHOLE, demand=_TEXT, source=_TEXT, target=_TEXT, volume=_REAL, routing_unit=_REAL
     ),
-    "nodes": _columns(node=_TEXT, x=_REAL, y=_REAL),
+    "nodes": _columns(
+        node=_TEXT, x=_REAL, y=_REAL, free_ports=_WHOLE, chassis_ports=_WHOLE, chassis_price=_REAL
+    ),
     "links": _columns(
         link=_TEXT, source=_TEXT, target=_TEXT, existing=_REAL, setup_cost=_REAL,
         routing_cost=_REAL, link_model=_TEXT, max_utilisation=_REAL, delay=_REAL, length=_REAL,
+        later_existing=_AMOUNTS, available_from=_WHOLE, available_until=_WHOLE, max_capacity=_REAL,
     ),
-    "modules": _columns(link=_TEXT, capacity=_REAL, price=_REAL),
-    "periods": _columns(period=_WHOLE, price_factor=_REAL, year=_WHOLE),
+    "modules": _columns(
+        link=_TEXT, capacity=_REAL, price=_REAL, name=_TEXT, later_prices=_AMOUNTS,
+        yearly_fee=_REAL, available_from=_WHOLE, lead_time=_WHOLE, ports=_WHOLE,
+    ),
+    "periods": _columns(period=_WHOLE, price_factor=_REAL, year=_WHOLE, discount=_REAL, budget=_REAL),
     "units": _columns(quantity=_TEXT, unit=_TEXT),
     "notices": _columns(text=_TEXT),
     "bands": _columns(

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from robnd.problem.arrays import floats, ints
-from robnd.problem.instance import Instance, build_instance, with_bands
+from robnd.problem.building import build_instance
+from robnd.problem.instance import Instance, with_bands
 from robnd.problem.measured.fitted_instance import with_sizes
-from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node, RiskGroup
+from robnd.problem.network import BandRule, Changes, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, rows
@@ -32,7 +33,7 @@ def stored_instance(result: StoredRun, **changes: Any) -> Instance:
 
 
 def stored_network(result: StoredRun) -> Network:
-    nodes = (Node(name, None if x is None else (x, y)) for name, x, y in rows(result, "nodes"))
+    nodes = (Node(name, None if x is None else (x, y), *ports) for name, x, y, *ports in rows(result, "nodes"))
     groups = _lists(rows(result, "risk_groups"))
     return Network(
         name=result.summary["instance"],
@@ -44,6 +45,7 @@ def stored_network(result: StoredRun) -> Network:
         bands=tuple(_rules(result)),
         risk_groups=tuple(RiskGroup(name, tuple(links)) for name, links in groups.items()),
         first_year=column(result, "periods", "year")[0],
+        budget=tuple((row[0], row[-1]) for row in rows(result, "periods") if row[-1] is not None),
         units=tuple(rows(result, "units")),
         notices=tuple(column(result, "notices", "text")),
     )
@@ -64,10 +66,23 @@ def with_stored_widening(instance: Instance, earlier: StoredRun | None) -> Insta
 
 
 def _links(result: StoredRun) -> Iterator[Link]:
-    modules = _lists((link, Module(*module)) for link, *module in rows(result, "modules"))
-    for name, source, target, *amounts, _, _, delay, length in rows(result, "links"):
-        link = Link(name, source, target, tuple(modules[name]), *amounts)
-        yield replace(link, delay=delay, length=length)
+    modules = _lists(
+        (link, Module(capacity, price, name or "", _changes(later), *terms))
+        for link, capacity, price, name, later, *terms in rows(result, "modules")
+    )
+    for row in result.tables["links"].to_pylist():
+        same = "source", "target", "existing", "setup_cost", "routing_cost", "delay", "length"
+        yield Link(
+            row["link"],
+            modules=tuple(modules[row["link"]]),
+            existing_changes=_changes(row["later_existing"]),
+            max_capacity=np.inf if row["max_capacity"] is None else row["max_capacity"],
+            **{key: row[key] for key in (*same, "available_from", "available_until")},
+        )
+
+
+def _changes(later: list[float] | None) -> Changes:
+    return tuple(enumerate(later or (), 2))
 
 
 def _demands(result: StoredRun) -> Iterator[Demand]:

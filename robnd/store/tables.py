@@ -1,6 +1,7 @@
 """Turns an instance into tables of the run folder."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -8,6 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from robnd.problem.instance import Instance
+from robnd.problem.network import Link, Module
+from robnd.problem.purchasing.shared_limits import budget_by_period
+from robnd.problem.purchasing.terms import prices_by_period
 from robnd.problem.routing.paths import Paths
 from robnd.store.schemas import SCHEMAS
 
@@ -28,24 +32,13 @@ def instance_tables(instance: Instance) -> Tables:
     network, routes, traffic = instance.network, instance.routes, instance.traffic
     demand_names = [demand.name for demand in instance.demands]
     volumes = (dict(zip(demand_names, row, strict=True)) for row in traffic.volume.tolist())
-    rules = network.link_model, instance.scenario.max_utilisation
     rows = {
-        "nodes": ((node.name, *(node.position or (None, None))) for node in network.nodes),
-        "links": (
-            (
-                e.name,
-                e.source,
-                e.target,
-                e.existing,
-                e.setup_cost,
-                e.routing_cost,
-                *rules,
-                e.delay,
-                e.length,
-            )
-            for e in network.links
+        "nodes": (
+            (n.name, *(n.position or (None, None)), n.free_ports, n.chassis_ports, n.chassis_price)
+            for n in network.nodes
         ),
-        "modules": ((link.name, *module) for link in network.links for module in link.modules),
+        "links": (_link_row(instance, link) for link in network.links),
+        "modules": (_module_row(instance, link, m) for link in network.links for m in link.modules),
         "limits": (
             (d.name, d.max_hops, d.max_delay, d.current_path or None, d.protected)
             for d in network.demands
@@ -53,10 +46,7 @@ def instance_tables(instance: Instance) -> Tables:
         ),
         "listed_paths": ((d.name, path) for d in network.demands for path in d.paths),
         "risk_groups": ((name, link) for name, links in network.risk_groups for link in links),
-        "periods": (
-            (period + 1, factor, network.first_year and network.first_year + period)
-            for period, factor in enumerate(instance.prices.factor)
-        ),
+        "periods": _period_rows(instance),
         "units": network.units,
         "notices": ((text,) for text in network.notices),
         **_band_rows(instance),
@@ -78,6 +68,38 @@ def path_table(instance: Instance, paths: Paths, is_candidate: np.ndarray) -> pa
         links=pa.ListArray.from_arrays(paths.hop_start, links.take(paths.hop_lane % len(links))),
         candidate=is_candidate,
     )
+
+
+def _link_row(instance: Instance, link: Link) -> tuple:
+    later = None
+    if link.existing_changes:
+        undated = replace(link, available_from=1, available_until=None)
+        later = list(map(undated.existing_in, range(2, instance.scenario.periods + 1)))
+    return (
+        link.name, link.source, link.target, link.existing, link.setup_cost, link.routing_cost,
+        instance.network.link_model, instance.scenario.max_utilisation, link.delay, link.length,
+        later, link.available_from, link.available_until,
+        _limit(link.max_capacity),
+    )  # fmt: skip
+
+
+def _module_row(instance: Instance, link: Link, module: Module) -> tuple:
+    later = prices_by_period(module, instance.terms.price_factor)[1:].tolist() if module.price_changes else None
+    return (
+        link.name, module.capacity, module.price, module.name or None, later or None,
+        module.yearly_fee, module.available_from, module.lead_time, module.ports,
+    )  # fmt: skip
+
+
+def _period_rows(instance: Instance) -> Iterable[tuple]:
+    terms, first_year = instance.terms, instance.network.first_year
+    for period, budget in enumerate(budget_by_period(instance.network, instance.scenario)):
+        year = first_year and first_year + period
+        yield period + 1, terms.price_factor[period], year, terms.discount[period], _limit(budget)
+
+
+def _limit(value: float) -> float | None:
+    return None if value == np.inf else value
 
 
 def _band_rows(instance: Instance) -> dict[str, Iterable[tuple]]:

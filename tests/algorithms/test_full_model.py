@@ -14,7 +14,7 @@ from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.errors import NoPlanError
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.loads.candidate_paths import period_loads
 from robnd.problem.periods.stages import stages
 from robnd.problem.plan import evaluate

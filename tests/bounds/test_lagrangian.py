@@ -5,7 +5,7 @@ import time
 
 from robnd.bounds.on_modules.lagrangian.tree import Lagrangian
 from robnd.bounds.on_modules.module_model import ModuleModel
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.periods.stages import stages
 from robnd.problem.scenario import Scenario

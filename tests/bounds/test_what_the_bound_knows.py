@@ -9,7 +9,7 @@ import robnd
 from robnd.bounds.on_modules.jobs import ModuleRoot, ModuleTree
 from robnd.bounds.relaxation import relax
 from robnd.mip.program import SolverLimits
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.periods.stages import stages
 from tests.examples import TUNING
 from tests.proofs.instances import solved

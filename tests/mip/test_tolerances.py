@@ -13,7 +13,7 @@ from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.periods.stages import stages
 from robnd.problem.plan import evaluate

@@ -6,7 +6,7 @@ import pytest
 
 import robnd
 from robnd import InputError
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.scenario import Scenario
 from tests.examples import instance, network, triangle
 

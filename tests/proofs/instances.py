@@ -7,7 +7,7 @@ import random
 from functools import cache
 
 from robnd.errors import RobndError
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
 from tests.proofs.oracle import Oracle, names, simple_paths

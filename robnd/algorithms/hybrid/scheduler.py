@@ -10,6 +10,7 @@ from robnd.engine.state import RunState
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.periods.stages import stages
 from robnd.search.rins.schedule import RinsSchedule
+from robnd.search.rins.within_limits import WithinLimits
 
 _HAND_IN = 0.15  # seconds before the limit at which a job must end
 _SHORTEST = 0.1
@@ -35,10 +36,11 @@ class HybridScheduler:
             job: ExactJob | None = None
             if list(self._running.values()).count(kind) >= max(1, state.workers // 2):
                 continue
-            if kind == "rins" and settings.rins.enabled:
+            if kind == "rins" and settings.rins.enabled and state.plan:
                 job = self._rins.next_job(
                     state.best, state.colony_state, self._bounds.stage_cuts, horizon, left
                 )
+                job = WithinLimits(job) if job and state.instance.limits else job
             elif kind == "bounds" and settings.bounding.enabled:
                 job = self._bounds.next_job(state.best, horizon, left)
             if job:
@@ -49,11 +51,11 @@ class HybridScheduler:
     def job_done(self, job: Any, result: JobResult, seconds: float) -> None:
         kind, before = self._running.pop(id(job)), self._unproven()
         if kind == "rins":
-            self._rins.finish(job, result)
+            self._rins.finish(job.job if isinstance(job, WithinLimits) else job, result)
             self._state.record_result(result)
         else:
             self._bound_job_done(job, result)
-        self._shares.charge(kind, seconds, gain=before - self._unproven())
+        self._shares.charge(kind, seconds, gain=max(0.0, before - self._unproven()))
 
     def ants_done(self, seconds: float, gain: float) -> None:
         # The first plans gain much over the baseline, which says nothing about those to come.
@@ -67,9 +69,10 @@ class HybridScheduler:
             state.proposal = result.capacity
         state.record_result(result)
         bounds.finish(job, result, state.best)
+        state.is_proven_impossible |= bounds.has_proven_no_plan
         if bounds.has_dropped_a_bound:
             state.say_bound_is_dropped()
         state.record_bound(bounds.lower_bound, result.source)
 
     def _unproven(self) -> float:
-        return self._state.best.cost - self._state.lower_bound
+        return self._state.plan.cost - self._state.lower_bound if self._state.plan else 0.0

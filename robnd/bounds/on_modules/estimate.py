@@ -21,7 +21,7 @@ def quick_stage_bounds(
     """Where cost is in proportion to a traffic that grows evenly, one stage tells the others."""
     total = instance.traffic.volume.sum(axis=1)
     has_fees = instance.has_fees or instance.scenario.reroute_cost
-    if instance.price_table.existing.any() or has_fees or not instance.grows_evenly:
+    if instance.price_table.existing.any() or has_fees or not (instance.grows_evenly and instance.is_regular):
         return [quick_bound(instance, stage, seconds / len(staged), tuning)[0] for stage in staged]
     sizes = [stage.weight * total[stage.period] for stage in staged]
     first = quick_bound(instance, staged[0], seconds, tuning)[0]
@@ -38,7 +38,7 @@ def quick_bound(
         time.monotonic() + seconds,
     )
     full, existing = (
-        instance.on_lanes(least_unit_costs(instance.price_table, stage.periods)),
+        instance.on_lanes(least_unit_costs(instance.price_table, stage.period, stage.periods)),
         instance.on_lanes(instance.existing(stage.period)),
     )
     ways = len(full) // len(prices.size)

@@ -114,12 +114,15 @@ class ModuleTree:
     tuning: Tuning
     stage_bounds: tuple[float, ...] = ()  # if known
     keeps_large_demands_whole: bool = False
+    keeps_limits: bool = False  # for all stages together
 
     def run(self, instance: Instance) -> JobResult:
         deadline, random = time.monotonic() + self.limits.seconds, np.random.default_rng(0)
         model = StagesModel(instance, self.stages, self.earlier_cuts, random, self.tuning)
         if self.keeps_large_demands_whole and not model.keep_large_demands_whole():
             return JobResult("branch_and_cut", solved=True)
+        if self.keeps_limits:
+            model.add_limits(instance)
         if self.stage_bounds:
             model.add_least_costs(self.stage_bounds)
         limits = replace(
@@ -134,6 +137,7 @@ class ModuleTree:
             notice=notice,
             bound=solution.finite_bound,
             solved=solution.status != "limit" and time.monotonic() < deadline,
+            is_infeasible=solution.status == "infeasible" and limits.cutoff == math.inf,
             cuts=cuts[0] if len(cuts) == 1 else None,
             capacity=None if point is None else model.capacities(point),
         )

@@ -45,7 +45,8 @@ class ModuleCuts(NamedTuple):
 
 class ModuleModel:
     def __init__(self, instance: Instance, stage: Stage, tuning: ModuleBoundTuning) -> None:
-        self.instance, self.stage, self.tuning = instance, stage, tuning
+        self.instance = instance = instance.in_period(stage.period)
+        self.stage, self.tuning = stage, tuning
         self.traffic = StageTraffic(instance, stage.period, tuning)
         builder, self.supply = self.builder_with_variables()
         self.cost, unit = builder.program().cost, instance.on_lanes(instance.prices.unit)

@@ -18,10 +18,11 @@ def is_proven_short(
     instance: Instance, period: int, failure: int, seconds: float, tuning: ModuleBoundTuning
 ) -> bool:
     """It tries the state without a failure, and this one. Modules are free, and overflow is not."""
-    fixed, deadline = instance.on_lanes(instance.prices.size == 0), time.monotonic() + seconds
+    most, deadline = instance.on_lanes(instance.most_capacity[period]), time.monotonic() + seconds
+    fixed = np.isfinite(most)
     model, states = ModuleModel(instance, Stage(period, 0, ()), tuning), {-1, failure}
     if instance.has_failures:
-        states |= set(np.flatnonzero(instance.prices.size == 0)[:20].tolist())
+        states |= set(np.flatnonzero(np.isfinite(instance.most_capacity[period]))[:20].tolist())
     for state in sorted(states):
         try:
             (lp := RoutingLp(model, state)).solve(deadline)
@@ -31,7 +32,7 @@ def is_proven_short(
         if (
             length.any()
             and model.traffic.least_length_times_capacity(length, state)
-            > _PROVEN * length @ model.existing
+            > _PROVEN * length[fixed] @ most[fixed]
         ):
             return True
     return False

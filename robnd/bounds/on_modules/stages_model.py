@@ -13,6 +13,7 @@ from robnd.bounds.on_modules.in_failures.stage_separator import FailureSeparator
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.bounds.on_modules.separation import Separator
 from robnd.mip.program import Program, ProgramBuilder, Rows
+from robnd.mip.purchase_model import PurchaseModel, RoutingCost
 from robnd.mip.supply import supply_values
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
@@ -53,6 +54,7 @@ class StagesModel:
         self._cuts, self._random, self._tuning = list(earlier), random, tuning
         self._builder = ProgramBuilder()
         self._large: list[MetricSeparator] = []
+        self._has_limits = False
         width = len(self.models[0].cost)
         self.variables = np.arange(len(staged) * width).reshape(-1, width)  # [stages, variables]
         for model in self.models:
@@ -73,6 +75,18 @@ class StagesModel:
         ]
         return bool(self._large)
 
+    def add_limits(self, instance: Instance) -> None:
+        """What the stages have in place must be bought within the budget and the ports."""
+        purchases = PurchaseModel(self._builder, instance, instance.prices.most)
+        routing = dict.fromkeys(range(instance.scenario.periods), RoutingCost(0.0))
+        for model, variables in zip(self.models, self.variables, strict=True):
+            purchases.provide(model.stage.period, model.supply._replace(variables=variables[:-1]))
+            if not 0 < model.traffic.reroute_fee < np.inf:  # that is in it, and is no spending
+                routing[model.stage.period] = RoutingCost(0.0, model.cost[-1:], variables[-1:])
+        for period, routing_cost in routing.items():
+            purchases.add_budget(period, routing_cost)
+        self._has_limits = True
+
     def add_least_costs(self, bounds: Sequence[float]) -> None:
         """What each stage is known to cost on its own."""
         for model, variables, bound in zip(self.models, self.variables, bounds, strict=True):
@@ -87,7 +101,10 @@ class StagesModel:
         for cuts, variables in zip(self._cuts, self.variables, strict=True):
             counts, least = cuts.rows.subset(slice(max(room, len(variables))))
             self._builder.rows((sparse.csr_array(counts), variables), lower=least)
-        return self._builder.program()
+        program = self._builder.program()
+        if self._has_limits:  # the purchases are paid for instead
+            program.cost[self.variables[:, :-1]] = 0
+        return program
 
     def separate(self, point: Floats, is_solution: bool, deadline: float) -> Rows:
         """The deepest cuts at a solution with whole modules, or at a node of a tree."""

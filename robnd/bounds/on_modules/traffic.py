@@ -13,9 +13,9 @@ from robnd.bounds.on_modules.distances import (
     find_distances,
 )
 from robnd.problem.arrays import Flags, Floats, flags, floats, ints, starts
-from robnd.problem.baseline import unit_costs
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import stages
+from robnd.problem.purchasing.prices import factor_weights
 from robnd.problem.routing.failures import Failures, failures_of, listed_failures
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.uncertainty.assignment import Assignment, worst_deviations
@@ -32,7 +32,8 @@ class StageTraffic:
         tuning: ModuleBoundTuning,
         scenario: BandScenario | None = None,
     ) -> None:
-        self.instance, self.period = instance, period
+        self.instance = instance = instance.in_period(period)
+        self.period = period
         self.volume, count = floats(instance.traffic.volume[period]), len(instance.demands)
         self.in_pairs = instance.has_failures and not instance.shares_backups
         self.fee = floats(
@@ -43,6 +44,8 @@ class StageTraffic:
         self.groups = min(count, tuning.groups // (8 if instance.shares_backups else 1))
         self._by_source = ints(np.argsort(instance.admissible.ends[:, 0], kind="stable"))
         self.group = ints(np.argsort(self._by_source) * self.groups // count)
+        if instance.is_of_one_period:  # a demand without volume may have no way then
+            self._by_source = ints(self._by_source[self.volume[self._by_source] > 0])
         self._nominal = BandScenario(starts(np.zeros(count)), ints([]), floats([]))
         self._given_scenario, self._tuning = scenario, tuning
         self._scratch = scratch_for(instance.graph)
@@ -146,11 +149,12 @@ class StageTraffic:
 def reroute_fee(instance: Instance, period: int) -> float:
     """A stage's share of the price that a demand has paid if it is not on today's path then."""
     price = instance.scenario.reroute_cost if instance.admissible.current.max() >= 0 else 0.0
-    weight = sum(stage.weight for stage in stages(instance) if stage.period == period)
+    held = [t for stage in stages(instance) if stage.period == period for t in stage.periods]
+    weight = factor_weights(instance.prices.factor)[held].sum()
     return float(price if price == np.inf else price * weight)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def _without_groups(instance: Instance) -> Failures:
     listed = [
         failure
@@ -163,7 +167,8 @@ def _without_groups(instance: Instance) -> Failures:
 
 
 def _bad_scenario(instance: Instance, period: int, tuning: ModuleBoundTuning) -> BandScenario:
-    period = stages(instance)[0].period if instance.bands.is_steady else period
+    is_same = instance.bands.is_steady and not instance.is_of_one_period
+    period = stages(instance)[0].period if is_same else period
     return _fictitious_play(instance, period, tuning)
 
 
@@ -173,7 +178,7 @@ def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning)
     routes, lanes, count = instance.routes, len(instance.ends), len(instance.demands)
     if not len(instance.bands.downward):
         return BandScenario(starts(np.zeros(count)), ints([]), floats([]))
-    price = np.nan_to_num(unit_costs(instance), posinf=0)
+    price = np.nan_to_num(instance.unit_costs, posinf=0)
     nominal = StageTraffic(instance, period, tuning).distances(price, nominal=True, traced=True)
     own = routes.use_demand.astype(np.int64) * lanes + routes.use_lane
     # A candidate of a link fills a downward band in both directions, so it needs both entries.

@@ -18,9 +18,7 @@ class Config(Settings, Scenario):
     @property
     def scenario(self) -> Scenario:
         values = self._only(Scenario)
-        if not self.has_periods:
-            del values["periods"]
-        return Scenario(**values)
+        return Scenario(**{key: values[key] for key in values.keys() - self.left_open})
 
     @property
     def settings(self) -> Settings:

@@ -25,7 +25,7 @@ from robnd.errors import InputError, RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
 from robnd.problem.instance import Instance
-from robnd.problem.scenario import Scenario
+from robnd.problem.scenario import FROM_THE_INPUT, Scenario
 from robnd.runtime.connect import Connection
 from robnd.store import folder
 from robnd.store.locations import Location
@@ -83,7 +83,7 @@ def _search(
         return own
     writer.drop_report()
     state = new_run(instance, config.settings, list(map(Path, job.code_folders)))
-    state.resolved = config.model_dump(mode="json") | {"periods": instance.scenario.periods}
+    state.resolved = config.model_dump(mode="json") | instance.scenario.model_dump(include=set(FROM_THE_INPUT))
     state.show = display = ProgressDisplay(Console(stderr=True, quiet=not live))
     if earlier:
         (finish_from if own else resume_from)(state, earlier)
@@ -107,9 +107,7 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
     """A run folder stands alone, so it can take the place of files that have gone."""
     config = job.config
     settings = Config(**earlier.settings).model_dump(mode="json") if earlier else {}
-    asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields})
-    if not config.has_periods:
-        del asked["periods"]
+    asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields} - config.left_open)
     files = [job.input(typed) for typed in config.input_paths if typed != config.resume]
     must_read = config.uncertainty.name == "fitted" or (files and all(map(Path.exists, files)))
     if earlier and asked.items() <= settings.items() and not must_read:

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from robnd.commands.job.execution import show_report
 from robnd.commands.job.job import Job
 from robnd.errors import InputError
 from robnd.formats.source import Source, read_network
+from robnd.problem.network import Network
 from robnd.report.write import leave_report
 from robnd.settings import Runtime
 from robnd.store.folder import claimed, holds_run, read_head, runs_under
@@ -54,7 +55,7 @@ def with_folders(jobs: list[Job], sweep: Path, storage: Location | None = None) 
         own = None
         with suppress(InputError):  # the job will say what is wrong
             if stored:
-                own = stored.get(_identity(_with_periods(job), job.parts.digest, varies_runtime))
+                own = stored.get(_identity(_as_run(job), job.parts.digest, varies_runtime))
         folders = itertools.chain([job.folder], (sweep / str(n) for n in itertools.count()))
         path = own.pop(0) if own else next(f for f in folders if not (f in taken or holds_run(f)))
         taken.add(path)
@@ -81,19 +82,19 @@ def _runs_in(place: Location, sweep: Path, varies_runtime: bool) -> dict[Path, _
 def _identity(config: Config, parts_digest: str | None, varies_runtime: bool) -> _Identity:
     name: Any = "inline" if config.runtime.name == "inline" else "local"  # Ray, wherever it was
     runtime = Runtime(name=name, workers=config.runtime.workers) if varies_runtime else Runtime()
-    return config.model_copy(update={"runtime": runtime, "storage": None}), parts_digest
+    return Config(**dict(config) | {"runtime": runtime, "storage": None}), parts_digest
 
 
-def _with_periods(job: Job) -> Config:
+def _as_run(job: Job) -> Config:
+    """With the keys that its input sets."""
     config = job.config
-    if config.has_periods or config.uncertainty.traffic or not config.instance.path:
-        return config
-    return config.model_copy(update={"periods": _forecast_length(job.source) or config.periods})
+    network = _network(job.source) if config.left_open and config.instance.path else None
+    return config.for_network(network) if network else config
 
 
-@cache
-def _forecast_length(source: Source) -> int | None:
+@lru_cache(maxsize=8)
+def _network(source: Source) -> Network | None:
     try:
-        return read_network(source, quiet=True).forecast_length
+        return read_network(source, quiet=True)
     except InputError:  # the job will say so
         return None

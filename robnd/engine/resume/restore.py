@@ -16,7 +16,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.scenario import Scenario
 from robnd.search.colony.colony import ColonyState
 from robnd.search.colony.tallies import Tally
-from robnd.store.migrations import added_columns, lacks_table
+from robnd.store.migrations import unknown_columns, lacks_table
 from robnd.store.schemas import FORMAT_VERSION
 from robnd.store.stored_instance import stored_instance, with_stored_widening
 from robnd.store.stored_run import StoredRun
@@ -29,6 +29,7 @@ _CARRIED = "relaxation", "iterations", "earlier_iterations", "earlier_seconds"
 
 _GIVEN = (
     "periods",
+    "nodes",
     "links",
     "modules",
     "demands",
@@ -80,10 +81,12 @@ def _difference(result: StoredRun, instance: Instance) -> str:
             return f"it had {key}={getattr(before, key)}"
     for name in _GIVEN:
         stored, now = result.tables[name], instance_tables(instance)[name]
+        if name == "nodes":  # their places may change
+            stored, now = (t.filter(t["free_ports"].is_valid()).drop_columns(["x", "y"]) for t in (stored, now))
         if name == "paths":
             stored, now = (table.filter(table["candidate"]) for table in (stored, now))
         if not lacks_table(version, name) and not _same(
-            stored, now.drop_columns(added_columns(version, name))
+            stored, now.drop_columns(unknown_columns(version, name))
         ):
             return f"its {name.replace('_', ' ')} differ"
     if version < 2 and (instance.admissible.current >= 0).any():

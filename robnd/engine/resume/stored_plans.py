@@ -6,7 +6,8 @@ from robnd.errors import InputError
 from robnd.problem.arrays import ints, starts
 from robnd.problem.instance import Instance
 from robnd.problem.network import directions
-from robnd.problem.plan import Plan, plan_from
+from robnd.problem.plan import Plan, plan_from, with_purchases
+from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.routing.paths import Paths
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import rows
@@ -32,7 +33,29 @@ class StoredPlans:
             if row is None or not 0 < period <= len(path_ids):
                 raise damaged("backups" if rank else "routing")
             path_ids[period - 1, self._pool.paths.path_demand[self._numbers[row]], rank] = row
-        return self._plan(path_ids, "routing")
+        plan = self._plan(path_ids, "routing")
+        return with_purchases(instance, plan, *self._purchases(plan)) if instance.limits else plan
+
+    def _purchases(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+        """Under limits, they do not follow from the routing alone."""
+        instance, counts = self._instance, np.zeros_like(plan.purchases)
+        links, nodes = ({item.name: n for n, item in enumerate(items)} for items in (instance.network.links, instance.network.nodes))
+        chassis = np.zeros((len(counts), len(nodes)), np.int64)
+        try:
+            for period, name, capacity, count, cost, paid, _, *terms in rows(self._result, "installs"):
+                link, prices = links[name], instance.terms.price[links[name], :, period - 1]
+                kind = next(
+                    kind
+                    for kind, m in enumerate(module_types(instance.network.links[link], instance.catalogues[link]))
+                    if [m.capacity, m.lead_time, m.yearly_fee, m.ports] == [capacity, period - paid, *terms]
+                    and np.isclose(count * prices[kind], cost, rtol=1e-9, atol=0)
+                )
+                counts[period - 1, link, kind] += count
+            for period, name, count, _ in rows(self._result, "chassis"):
+                chassis[period - 1, nodes[name]] = count
+        except (IndexError, KeyError, StopIteration):
+            raise damaged("installs") from None
+        return counts, chassis
 
     def elite(self) -> tuple[Plan, ...]:
         periods, stored = self._instance.scenario.periods, rows(self._result, "elite")

@@ -7,7 +7,8 @@ import numpy as np
 from robnd.notices import note
 from robnd.problem.arrays import Floats, floats, ints
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.instance import Instance, build_instance, with_bands
+from robnd.problem.building import build_instance
+from robnd.problem.instance import Instance, with_bands
 from robnd.problem.loads.any_paths import loads_of
 from robnd.problem.network import Demand, Network
 from robnd.problem.plan import Plan

@@ -18,8 +18,8 @@ class Rule:
     def __init__(self, instance: Instance, peaks: Floats) -> None:
         """`peaks` are the `link_peaks`."""
         self.plan, self._instance, self._peaks = cheapest_path_plan(instance), instance, peaks
-        purchases = given_purchases(instance.price_table, self.plan.purchases).cost
-        self._running_costs = max(0.0, self.plan.cost - purchases)
+        bought = given_purchases(instance.price_table, instance.terms, self.plan.purchases)
+        self._running_costs = max(0.0, self.plan.cost - bought.cost)
 
     def cost(self, headroom: float) -> float:
         purchases = self._instance.cheapest_purchases(self._needs(headroom))

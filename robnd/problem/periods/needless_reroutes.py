@@ -7,7 +7,7 @@ import numpy as np
 
 from robnd.kernels import allocating_helper, kernel, specialised
 from robnd.problem.arrays import Floats, Ints, floats, ints
-from robnd.problem.baseline import pairs_under, unit_costs
+from robnd.problem.baseline import pairs_under
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs, load_model, loads_of, routed
 from robnd.problem.loads.in_states import (
@@ -18,9 +18,11 @@ from robnd.problem.loads.in_states import (
     set_roles,
     update_lane,
 )
-from robnd.problem.plan import Plan, plan_from, reroutes, with_ranks
+from robnd.problem.plan import Plan, plan_from, priced_reroutes, reroutes, with_purchases, with_ranks
 from robnd.problem.purchasing.price_table import PriceTable
-from robnd.problem.purchasing.purchases import link_cost
+from robnd.problem.purchasing.purchases import Market, capacities, link_cost
+from robnd.problem.purchasing.terms import Terms
+from robnd.problem.dated_routes import fitted_to_period
 from robnd.problem.routing.failures import Failures
 from robnd.problem.routing.paths import PathPool, Paths
 from robnd.problem.uncertainty.lane_worst_case import CandidateLinks, PeriodBands
@@ -49,7 +51,7 @@ def without_needless_reroutes(
 ) -> Plan:
     """A demand keeps its path a period longer wherever that costs nothing. And it takes the next
     period's path early, where that costs nothing and spares a reroute. Unless it `may_save`, the
-    plan's cost stays just as it is.
+    plan's cost stays just as it is. Under a budget or limits on ports, its purchases stay.
     """
     if not reroutes(instance, plan.routing).any():
         return plan
@@ -60,15 +62,21 @@ def without_needless_reroutes(
     needs = np.array(
         [link_needs(instance, loads) for loads in loads_of(instance, pool.paths, path_ids)]
     )
-    periods, deadline = range(len(path_ids)), time.monotonic() + seconds
+    periods, deadline, market = range(len(path_ids)), time.monotonic() + seconds, instance.market
+    if instance.limits:
+        table, in_place = market.table, capacities(market.table, plan.purchases).T
+        market = Market(table._replace(size=floats(0 * table.size), existing=floats(in_place)), None, None)
     steps = [*((t, t - 1) for t in periods), *((t, t + 1) for t in periods[-2::-1])]
     while sum(
-        _copy(instance, pool, today, path_ids, needs, step, may_save, deadline)
+        _copy(instance, market, pool, today, path_ids, needs, step, may_save, deadline)
         for step in steps
         if time.monotonic() < deadline
     ):
         pass
-    return plan_from(instance, pool, path_ids)
+    found = plan_from(instance, pool, path_ids)
+    if instance.limits:  # a period's routing costs may have risen, to spare a dearer reroute
+        found = with_purchases(instance, found, plan.purchases, plan.chassis)
+    return found if found.is_robust else plan
 
 
 def _today(instance: Instance, pool: PathPool) -> np.ndarray:
@@ -76,24 +84,28 @@ def _today(instance: Instance, pool: PathPool) -> np.ndarray:
     current = instance.admissible.current
     if not instance.has_failures or current.max() < 0:
         return current[:, None]
-    pairs = pairs_under(instance, unit_costs(instance), pool, current)
+    first = instance.in_period(0)
+    pairs = pairs_under(first, first.unit_costs, pool, current)
     return np.where((pairs[:, 0] == current)[:, None], pairs, -1)
 
 
 def _copy(
-    instance: Instance, pool: PathPool, today: np.ndarray, path_ids: np.ndarray, needs: Floats,
-    step: tuple[int, int], may_save: bool, deadline: float,
+    instance: Instance, market: Market, pool: PathPool, today: np.ndarray, path_ids: np.ndarray,
+    needs: Floats, step: tuple[int, int], may_save: bool, deadline: float,
 ) -> int:  # fmt: skip
     """Offer one period the paths of another, and count the moves. The period −1 is today."""
     period, other = step
     routing, other_ids = path_ids[..., 0].copy(), path_ids[other] if other >= 0 else today
-    before = reroutes(instance, routing)
-    routing[period] = np.where(other_ids[:, 0] >= 0, other_ids[:, 0], routing[period])
+    fitted = fitted_to_period(instance, period, pool, other_ids, path_ids[period])
+    is_offered, other_ids = (other_ids[:, 0] >= 0) & (fitted[:, 0] == other_ids[:, 0]), fitted
+    before, priced = reroutes(instance, routing), priced_reroutes(instance, pool.paths, routing)
+    routing[period] = np.where(is_offered, other_ids[:, 0], routing[period])
     spared = before.astype(int) - reroutes(instance, routing)
     wanted = routing[period] != path_ids[period, :, 0] if other < period else spared.sum(axis=0) > 0
     if not wanted.any():
         return 0
-    gain = floats(instance.reroute_price * instance.prices.factor @ spared)
+    unpaid = priced.astype(int) - priced_reroutes(instance, pool.paths, routing)
+    gain = floats(instance.reroute_price * instance.prices.factor @ unpaid)
     model, prices, weight = load_model(instance, period), instance.prices, instance.failure_weight
     peak, bands = model[0].peak, len(instance.bands.downward)
     growth = 0 if instance.keeps_to_candidates else bands * (peak - model[0].volume).max()
@@ -105,10 +117,9 @@ def _copy(
     now = routed(
         instance, period, pool.paths, path_ids[period], np.hstack([path_ids[period], other_ids])
     )
-    mixed = prices.mixed if len(prices.mixed) else None
     moved = sum(
         _take_where_no_dearer(
-            *model, now, instance.price_table, mixed, offered._replace(demands=some)
+            *model, now, *market, offered._replace(demands=some)
         )
         for some in np.split(demands, range(_AT_ONCE, len(demands), _AT_ONCE))
         if time.monotonic() < deadline
@@ -120,7 +131,7 @@ def _copy(
 @kernel
 def _take_where_no_dearer(
     bands: PeriodBands, own: CandidateLinks | None, shared: Failures | None, now: Routed,
-    table: PriceTable, mixed: Ints | None, other: _OtherPaths,
+    table: PriceTable, mixed: Ints | None, terms: Terms | None, other: _OtherPaths,
 ) -> int:  # fmt: skip
     """A link's need is only known to lie in a range, until its ends differ in what they cost."""
     moved, links, loads, needs = (
@@ -139,7 +150,7 @@ def _take_where_no_dearer(
         known[link, 0], known[link, 1], known[link, 2] = (
             needs[link],
             needs[link],
-            link_cost(table, mixed, other.needs, link),
+            link_cost(table, mixed, terms, other.needs, link),
         )
     for demand in other.demands:
         for rank in range(len(kept)):
@@ -157,7 +168,7 @@ def _take_where_no_dearer(
             how[link] = how[link - links] = 0
             needs[link] = tried[link, 0] = known[link, 0] - other.swing[demand] * (change & _LEAVES)
             tried[link, 1] = known[link, 1] + other.swing[demand] * (change >= _JOINS)
-            tried[link, 2] = link_cost(table, mixed, other.needs, link)
+            tried[link, 2] = link_cost(table, mixed, terms, other.needs, link)
             may_fall, at_stake = (
                 may_fall + (known[link, 2] - tried[link, 2]),
                 at_stake + known[link, 2],
@@ -168,11 +179,11 @@ def _take_where_no_dearer(
                 rise = np.inf
                 break
             may_fall, needs[link] = may_fall - (known[link, 2] - tried[link, 2]), tried[link, 1]
-            if link_cost(table, mixed, other.needs, link) != tried[link, 2]:
+            if link_cost(table, mixed, terms, other.needs, link) != tried[link, 2]:
                 needs[link] = tried[link, 0] = tried[link, 1] = _need(
                     bands, own, shared, now, loads, link, other.failure_weight
                 )
-                tried[link, 2] = link_cost(table, mixed, other.needs, link)
+                tried[link, 2] = link_cost(table, mixed, terms, other.needs, link)
             rise += tried[link, 2] - known[link, 2]
         if (rise if other.may_save else abs(rise)) <= 1e-13 * at_stake:
             moved += 1

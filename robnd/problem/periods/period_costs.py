@@ -1,6 +1,6 @@
 """What one stage pays for its routing, given the routings of other stages."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from robnd.problem.periods.stages import Stage, covers, stages
 from robnd.problem.plan import path_fees
 from robnd.problem.purchasing.capacity_steps import CapacitySteps, capacity_steps_of
 from robnd.problem.purchasing.catalogue import Catalogue
-from robnd.problem.purchasing.prices import holding_weights
-from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.purchasing.price_table import FIT
+
+_LEAST_WITH_CEILING = 0.01
 
 
 class PeriodCosts(NamedTuple):
@@ -27,6 +28,7 @@ class PeriodCosts(NamedTuple):
     ceiling: Floats  # [links] the capacity cost of what the next stage has in place
     surcharge: Floats  # [links] the further share that is paid above the ceiling
     fees: Floats  # [paths] routing costs
+    room: Floats  # [links] the most that may be bought
 
     def charge(self, instance: Instance, paths: np.ndarray) -> float:
         return self.capacity_charge(period_loads(instance, self.period, paths)) + float(
@@ -41,21 +43,32 @@ class PeriodCosts(NamedTuple):
 
 def own_costs(instance: Instance, stage: Stage) -> PeriodCosts:
     """For a stage on its own. The least charges of all stages add up to a lower bound."""
-    weight, none = (
-        np.where(instance.prices.size, stage.weight, 1.0),
-        np.zeros(len(instance.catalogues)),
-    )
-    fees = path_fees(instance, stage.period)
+    period, none = stage.period, np.zeros(len(instance.catalogues))
     return PeriodCosts(
-        stage.period,
-        instance.catalogues,
-        instance.capacity_steps(stage.period),
-        weight,
+        period,
+        instance.catalogues_in(period),
+        instance.capacity_steps(period),
+        link_weights(instance, period, stage.periods),
         none,
         none + np.inf,
         none,
-        fees,
+        path_fees(instance, period),
+        instance.terms.room[:, period],
     )
+
+
+def link_weights(instance: Instance, period: int, held: Sequence[int]) -> Floats:
+    """[links] the share of its capacity cost in `period` that each pays for the periods in `held`.
+
+    A link that cannot be extended pays the whole penalty, and one with a ceiling some of it.
+    """
+    weight, most = instance.prices.holding[list(held)].sum(axis=0), instance.most_capacity[period]
+    weight = np.where(np.isfinite(most), np.maximum(weight, _LEAST_WITH_CEILING), weight)
+    return np.where(_is_extendable(instance, period), weight, 1.0)
+
+
+def _is_extendable(instance: Instance, period: int) -> np.ndarray:
+    return instance.most_capacity[period] > instance.existing(period)
 
 
 def stage_costs(
@@ -79,34 +92,38 @@ def fixed_periods(instance: Instance, stage: Stage, fix_all_periods: bool) -> li
 
 def costs_given(instance: Instance, period: int, given: Mapping[int, Floats]) -> PeriodCosts:
     """`given` has what other periods need of each link."""
-    weights = holding_weights(instance.prices)
-    needs = np.zeros((len(weights), len(instance.catalogues)))
+    holding, extendable = instance.prices.holding, _is_extendable(instance, period)
+    needs = np.zeros(holding.shape)
     for other, other_needs in given.items():
         needs[other] = other_needs
+    # As a load in this period that takes the same purchases:
+    needs += (instance.existing(period) - instance.price_table.existing.T) * (needs > 0)
+    needs = np.minimum(needs, instance.most_capacity[period])
     in_place, found = np.maximum.accumulate(needs), own_costs(instance, Stage(period, 0, ()))
-    following = min((other for other in given if other > period), default=len(weights))
-    extendable = instance.prices.size > 0
+    following = min((other for other in given if other > period), default=len(holding))
 
-    if following < len(weights):
+    if following < len(holding):
         if len(instance.prices.mixed):
-            catalogues = _types_in_place(instance, in_place[-1])
-            steps = capacity_steps_of(instance.prices, catalogues, instance.existing(period))
+            catalogues = _types_in_place(instance, period, in_place[-1])
+            existing = instance.existing(period)
+            steps = capacity_steps_of(instance.prices, catalogues, existing, found.room)
             found = found._replace(catalogues=catalogues, capacity_steps=steps)
         capacity_cost = np.array(
             [found.capacity_steps.capacity_cost(row) for row in in_place[following:]]
         )
-        surcharge = weights[following:] @ (capacity_cost <= capacity_cost[0]) * extendable
-        found = found._replace(ceiling=capacity_cost[0], surcharge=surcharge)
+        surcharge = (holding[following:] * (capacity_cost <= capacity_cost[0])).sum(axis=0)
+        found = found._replace(ceiling=capacity_cost[0], surcharge=surcharge * extendable)
     return found._replace(
-        weight=np.where(extendable, weights[period:following].sum(), 1.0),
+        weight=link_weights(instance, period, range(period, following)),
         floor=found.capacity_steps.capacity_cost(in_place[period]) * extendable,
     )
 
 
-def _types_in_place(instance: Instance, final_loads: Floats) -> tuple[Catalogue, ...]:
+def _types_in_place(instance: Instance, period: int, final_loads: Floats) -> tuple[Catalogue, ...]:
     """Modules stay, so an early stage does best with the types that the last one buys."""
-    catalogues, short = list(instance.catalogues), final_loads * FIT - instance.existing(-1)
+    catalogues = list(instance.catalogues_in(period))
+    short = final_loads * FIT - instance.existing(period)
     for link in instance.prices.mixed:
-        if short[link] > 0:
-            catalogues[link] = instance.catalogue_for(catalogues[link].types_for(short[link]))
+        if short[link] > 0 and not instance.terms.is_irregular[link]:
+            catalogues[link] = catalogues[link].only(catalogues[link].types_for(short[link]))
     return tuple(catalogues)

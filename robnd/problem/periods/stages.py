@@ -14,7 +14,6 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.instance import Instance
-from robnd.problem.purchasing.prices import holding_weights
 from robnd.tuning import Tuning
 
 
@@ -45,7 +44,8 @@ def is_papers_case(instance: Instance) -> bool:
     """The paper's case: one lane and one module type on each link, and no other cost."""
     prices, one_lane = instance.prices, len(instance.ends) == len(instance.catalogues)
     extras = (
-        len(prices.mixed)
+        not instance.is_regular
+        or len(prices.mixed)
         or instance.price_table.existing.any()
         or prices.setup.any()
         or _pays_for_paths(instance)
@@ -58,7 +58,7 @@ def effort_weights(instance: Instance, tuning: Tuning) -> Floats:
     weights = np.array([stage.weight for stage in stages(instance)])
     if is_nested(instance) and not _pays_for_paths(instance):
         return weights
-    return weights + tuning.ants.least_effort_weight * holding_weights(instance.prices).sum()
+    return weights + tuning.ants.least_effort_weight * instance.prices.weights.sum()
 
 
 def effort_shares(instance: Instance, tuning: Tuning) -> Floats:
@@ -69,7 +69,7 @@ def effort_shares(instance: Instance, tuning: Tuning) -> Floats:
 
 def sole_stage(instance: Instance, period: int) -> Stage:
     """A period as if it set every purchase."""
-    weights = holding_weights(instance.prices)
+    weights = instance.prices.weights
     return Stage(period, weights.sum(), tuple(range(len(weights))))
 
 
@@ -87,23 +87,35 @@ def covers(instance: Instance, period: int, other: int) -> bool:
     return bool(same_sizes and no_higher and (volume[other] <= volume[period]).all())
 
 
-@lru_cache(maxsize=4)
+def _stands_in(instance: Instance, period: int, other: int) -> bool:
+    """Whether its routing needs no purchase in the `other` period that it does not need itself."""
+    return _keeps_supply(instance, period, other) and covers(instance, period, other)
+
+
+def _keeps_supply(instance: Instance, period: int, other: int) -> bool:
+    """Whether the `other` period has the same links, and no less existing capacity on any."""
+    same_links = np.array_equal(instance.usable[other], instance.usable[period])
+    return same_links and bool((instance.existing(other) >= instance.existing(period)).all())
+
+
+@lru_cache(maxsize=16)
 def _staging(instance: Instance) -> _Staging:
-    traffic, weights = instance.traffic, holding_weights(instance.prices)
+    traffic, weights = instance.traffic, instance.prices.weights
     total, cover = traffic.volume.sum(axis=1), np.arange(len(weights))
     borne, peak = np.zeros(len(weights)), 0  # the busiest period so far bears each weight
     held: dict[int, tuple[int, ...]] = defaultdict(tuple)
     for period, weight in enumerate(weights):
-        if not _pays_for_paths(instance) and covers(instance, peak, period):
+        if not _pays_for_paths(instance) and _stands_in(instance, peak, period):
             cover[period] = peak
-        elif total[period] >= total[peak]:
-            if not (_pays_for_paths(instance) or borne[peak]) and covers(instance, period, peak):
+        elif total[period] >= total[peak] or not _keeps_supply(instance, peak, period):
+            is_free = instance.may_merge_periods and not (_pays_for_paths(instance) or borne[peak])
+            if is_free and _stands_in(instance, period, peak):
                 cover[cover == peak] = period
             peak = period
         borne[peak] += weight
         held[peak] += (period,)
     own = sorted(set(cover.tolist()), key=lambda period: (-total[period], -period))
-    nested = all(a > b and covers(instance, a, b) for a, b in pairwise(own))
+    nested = all(a > b and _stands_in(instance, a, b) for a, b in pairwise(own))
     found = tuple(Stage(period, float(borne[period]), held[period]) for period in own)
     return _Staging(found, ints(cover), nested)
 

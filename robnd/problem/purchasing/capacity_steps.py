@@ -12,7 +12,7 @@ from robnd.kernels import inlined, kernel
 from robnd.problem.arrays import Floats, floats, index, starts
 from robnd.problem.purchasing.catalogue import Catalogue
 from robnd.problem.purchasing.prices import Prices
-from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.purchasing.price_table import FIT
 
 # Loads are in the link's unit.
 STEP_RANGE = np.dtype(
@@ -50,16 +50,18 @@ class CapacitySteps(NamedTuple):
 
 
 def capacity_steps_of(
-    prices: Prices, catalogues: Sequence[Catalogue], existing: Floats
+    prices: Prices, catalogues: Sequence[Catalogue], existing: Floats, room: Floats
 ) -> CapacitySteps:
+    """No more than `room` [links] may be bought, and each step beyond costs the penalty."""
     step_ranges, rows = np.zeros(len(catalogues), STEP_RANGE), []
     for link, catalogue in enumerate(catalogues):
-        if catalogue.modules:
+        if catalogue.modules and room[link] == np.inf:
             steps = _steps(catalogue) / (prices.unit[link], 1)
             size, each = catalogue.size[0] / prices.unit[link], catalogue.price[0]
         else:
             size, each = _OVERFLOW_STEP, prices.penalty
-            steps = np.outer(range(4), (size, each))
+            steps = _steps_within(catalogue, room[link]) / (prices.unit[link], 1)
+            steps = np.vstack([steps, steps[-1] + np.outer(range(1, 4), (size, each))])
         steps[1:, 1] += prices.setup[link]
         rows.append(steps)
         step_ranges[link] = 0, 0, steps[-1, 0], size, each, 0, 0
@@ -111,3 +113,17 @@ def _steps(catalogue: Catalogue) -> Floats:
     size, price = counts @ catalogue.size, counts @ catalogue.price
     last = np.searchsorted(size, (repeats - 1) * catalogue.size[0] * FIT)
     return floats(np.column_stack([size, price])[: last + 1])
+
+
+@lru_cache(maxsize=2**14)
+def _steps_within(catalogue: Catalogue, room: float) -> Floats:
+    """Dear types may fill a ceiling further than the best one does, so all are tried."""
+    steps = np.zeros((1, 2))
+    for size, price in zip(catalogue.size, catalogue.price, strict=True):
+        counts = np.arange(int(room / size / FIT) + 1)
+        steps = (steps[:, None] + np.outer(counts, (size, price))).reshape(-1, 2)
+        steps = steps[steps[:, 0] * FIT <= room]
+        steps = steps[np.lexsort((-steps[:, 0], steps[:, 1]))]
+        steps = steps[np.unique(steps[:, 0], return_index=True)[1]]  # the cheapest of each capacity
+    is_undercut = steps[:-1, 1] >= np.minimum.accumulate(steps[::-1, 1])[::-1][1:]
+    return floats(steps[np.append(~is_undercut, True) | (steps[:, 0] == 0)])

@@ -6,7 +6,7 @@ types, and few mixes are worth having: with too many dear modules, the best type
 
 import heapq
 import math
-from collections.abc import Callable
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
@@ -25,7 +25,19 @@ class Catalogue:
     size: Floats  # [types] the load that each carries
     price: Floats  # [types]
     mixes: Floats  # [mixes, types] the count of each; the first mix is empty
-    size_of: Callable[[Module], float]  # the load that any module carries
+    utilisation: float
+    most: float  # no load is higher, so an unlimited module needs no more
+
+    def size_of(self, module: Module) -> float:
+        return _size_of(self.utilisation, self.most, module)
+
+    def with_prices(self, prices: Mapping[Module, float]) -> "Catalogue":
+        """Of these types alone."""
+        return catalogue_of(tuple(prices.items()), self.utilisation, self.most)
+
+    def only(self, modules: Collection[Module]) -> "Catalogue":
+        offers = zip(self.modules, self.price.tolist(), strict=True)
+        return self.with_prices({module: price for module, price in offers if module in modules})
 
     def purchases(self, most_best: float) -> Floats:
         """[purchases, types] by rising capacity from none: each that is the cheapest for some load.
@@ -50,19 +62,19 @@ class Catalogue:
 
 
 @lru_cache(maxsize=2**14)
-def catalogue_of(modules: tuple[Module, ...], utilisation: float, most: float) -> Catalogue:
-    """No load is above `most`, so an unlimited module needs no more than that."""
-    size_of = partial(_size_of, utilisation, most)
-    ranked = sorted(set(modules), key=lambda m: (m.price / size_of(m), -m.capacity))
-    size, price = floats(list(map(size_of, ranked))), floats([module.price for module in ranked])
+def catalogue_of(
+    offers: tuple[tuple[Module, float], ...], utilisation: float, most: float, keeps_all: bool = False
+) -> Catalogue:
+    """`offers` has each type's price. Where more than the price counts, it `keeps_all` types."""
+    size_of, price_of = partial(_size_of, utilisation, most), dict(offers)
+    ranked = sorted(price_of, key=lambda m: (price_of[m] / size_of(m), -m.capacity))
+    size, price = floats(list(map(size_of, ranked))), floats(list(map(price_of.__getitem__, ranked)))
     mixes = np.zeros((1, len(ranked)))
     if len(ranked) > 1 and price[0]:
         mixes = _useful_mixes(size, price, most)
-    useful = np.flatnonzero(mixes.any(axis=0) | (np.arange(len(ranked)) == 0))
+    useful = np.flatnonzero(mixes.any(axis=0) | (np.arange(len(ranked)) == 0) | keeps_all)
     kept = tuple(ranked[kind] for kind in useful)
-    return Catalogue(
-        kept, floats(size[useful]), floats(price[useful]), floats(mixes[:, useful]), size_of
-    )
+    return Catalogue(kept, floats(size[useful]), floats(price[useful]), floats(mixes[:, useful]), utilisation, most)
 
 
 def _size_of(utilisation: float, most: float, module: Module) -> float:

@@ -11,6 +11,8 @@ import numpy as np
 from robnd.problem.arrays import Floats, Ints, floats, ints
 from robnd.problem.network import Link
 from robnd.problem.purchasing.catalogue import Catalogue
+from robnd.problem.purchasing.price_table import PriceTable, holding_by_period
+from robnd.problem.purchasing.terms import Terms
 
 
 class Prices(NamedTuple):
@@ -24,19 +26,19 @@ class Prices(NamedTuple):
     routing: Floats  # [links] per unit of nominal load
     most: Floats  # [links] no load is higher
     mixed: Ints  # the links that have several module types
-    factor: Floats  # [periods] prices relative to period 1
+    factor: Floats  # [periods] prices relative to period 1, discounted
+    # What is in place costs Σ weight · price · modules, and no weight is negative:
+    holding: Floats  # [periods, links] each link's weights
+    weights: Floats  # [periods] and their mean
     penalty: float  # the search's charge for a violation: more than any robust plan costs
 
 
 def prices_of(
-    links: Sequence[Link],
-    catalogues: Sequence[Catalogue],
-    existing: Floats,
-    most: Floats,
-    factor: Floats,
-    reroutes: float,
-) -> Prices:
+    links: Sequence[Link], catalogues: Sequence[Catalogue], table: PriceTable, terms: Terms,
+    most: Floats, reroutes: float,
+) -> Prices:  # fmt: skip
     """`reroutes` is what it costs to move every demand once."""
+    factor, existing = terms.price_factor * terms.discount, table.existing.max(axis=1)
     size, price, unit, step = np.zeros((4, len(links)))
     for link, catalogue in enumerate(catalogues):
         if catalogue.modules:
@@ -49,7 +51,13 @@ def prices_of(
     routing = np.array([link.routing_cost for link in links])
     unit = np.where(unit > 0, unit, np.minimum(existing, most))
     modules = np.divide(most, size, out=np.zeros(len(links)), where=size > 0) + 1
-    dearest = (setup + modules * price).sum() + (routing @ most + reroutes) * factor.sum()
+    holding, highest = _holding(catalogues, table, terms, factor), price * factor[0]
+    each = np.nan_to_num(table.cost, posinf=0).max(axis=2) / np.where(table.size > 0, table.size, 1)
+    highest = np.where(terms.is_irregular, each.max(axis=1) * size, highest)
+    weights = factor_weights(factor)
+    if terms.is_irregular.any():
+        weights = np.average(holding, axis=1, weights=price + 1e-300)
+    dearest = (setup * factor[0] + modules * highest).sum() + (routing @ most + reroutes) * factor.sum()
     return Prices(
         size=floats(size),
         price=floats(price),
@@ -60,14 +68,28 @@ def prices_of(
         most=floats(most),
         mixed=ints([link for link, catalogue in enumerate(catalogues) if len(catalogue.mixes) > 1]),
         factor=floats(factor),
+        holding=floats(holding),
+        weights=floats(weights),
         penalty=float(4 * dearest or 1),
     )
 
 
-def holding_weights(prices: Prices) -> Floats:
-    """[periods] weights, none negative, such that cost = Σ weight · price · modules in place."""
-    lowest = np.minimum.accumulate(prices.factor)
+def factor_weights(factor: Floats) -> Floats:
+    """[periods] the weights of whatever costs its price times the `factor`."""
+    lowest = np.minimum.accumulate(factor)
     return lowest - np.append(lowest[1:], 0.0)
+
+
+def _holding(catalogues: Sequence[Catalogue], table: PriceTable, terms: Terms, factor: Floats) -> Floats:
+    """An irregular link has those of its best type that can be had in each period."""
+    found = np.repeat(factor_weights(factor)[:, None], len(catalogues), axis=1)
+    for link in np.flatnonzero(terms.is_irregular):
+        if len(price := catalogues[link].price):
+            cost = table.cost[[link], : len(price)]
+            by_type = holding_by_period(cost, table.last_open[[link]])[0] / np.where(price, price, 1)[:, None]
+            best = np.isfinite(np.minimum.accumulate(cost[0], axis=1)).argmax(axis=0)
+            found[:, link] = by_type[best, np.arange(len(factor))]
+    return found
 
 
 def unit_prices(prices: Prices) -> Floats:

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from robnd.kernels import allocating_helper, inlined, kernel
 from robnd.problem.arrays import Floats, Ints, ints
-from robnd.problem.purchasing.price_table import PriceTable
+from robnd.problem.purchasing.price_table import FIT, PriceTable
+from robnd.problem.purchasing.irregular import buy_on_any_terms
+from robnd.problem.purchasing.terms import Terms
 
-FIT = 1 - 1e-10  # a load may pass its capacity by this factor: rounding must not buy a module
 Counts = NDArray[np.int64]  # [periods, links, types] the modules that enter service
 _NO_LINKS = ints([])
 
@@ -21,51 +22,79 @@ class Purchases(NamedTuple):
     may_fall_short: bool
 
 
-def cheapest_purchases(table: PriceTable, mixed: Ints, needs: Floats) -> Purchases:
-    """For `needs` [periods, links], as far as they can be met. The `mixed` links have a choice."""
-    count, _, cost, falls_short = _buy(table, mixed if len(mixed) else None, _NO_LINKS, needs)
+class Market(NamedTuple):
+    """The first arguments of the kernels. Where one is None, its part of them is not compiled."""
+
+    table: PriceTable
+    mixed: Ints | None  # the links that have a choice of types
+    terms: Terms | None  # if any link is irregular
+
+
+def cheapest_purchases(market: Market, needs: Floats) -> Purchases:
+    """For `needs` [periods, links], as far as they can be met."""
+    count, _, cost, falls_short = _buy(*market, _NO_LINKS, needs)
     return Purchases(count, cost, falls_short)
 
 
-def link_costs(table: PriceTable, mixed: Ints, links: np.ndarray, needs: Floats) -> Floats:
+def link_costs(market: Market, links: np.ndarray, needs: Floats) -> Floats:
     """[cases] of the cheapest purchases for `needs` [periods, cases], each on one of `links`."""
-    return _buy(table, mixed if len(mixed) else None, ints(links), needs)[1]
+    return _buy(*market, ints(links), needs)[1]
 
 
-def given_purchases(table: PriceTable, count: Counts) -> Purchases:
+def given_purchases(table: PriceTable, terms: Terms, count: Counts) -> Purchases:
     """A module that cannot be had costs ∞."""
     period, link, kind = count.nonzero()
-    built, first = np.unique(link, return_index=True)
     cost = count[period, link, kind] @ table.cost[link, kind, period]
-    return Purchases(count, float(cost + table.setup[built, period[first]].sum()), True)
+    built, first = first_orders(terms, count)
+    return Purchases(count, float(cost + table.setup[built, first].sum()), True)
+
+
+def first_orders(terms: Terms, count: Counts) -> tuple[np.ndarray, np.ndarray]:
+    """The links that buy anything, and the period in which each first pays."""
+    period, link, kind = count.nonzero()
+    first = np.full(count.shape[1], len(count))
+    np.minimum.at(first, link, period - terms.lead_time[link, kind])
+    built = np.flatnonzero(first < len(count))
+    return built, first[built]
 
 
 def capacities(table: PriceTable, count: Counts) -> Floats:
     """[periods, links] the load that each may carry."""
-    return table.existing.T + (count * table.size).sum(axis=2).cumsum(axis=0)
+    is_open = np.arange(len(count))[:, None] <= table.last_open
+    return table.existing.T + (count * table.size).sum(axis=2).cumsum(axis=0) * is_open
 
 
 @allocating_helper
-def link_cost(table: PriceTable, mixed: Ints | None, needs: Floats, link: int) -> float:
-    """Of one link's cheapest purchases, or ∞. `mixed` is None if no link has a choice of types."""
+def link_cost(
+    table: PriceTable, mixed: Ints | None, terms: Terms | None, needs: Floats, link: int
+) -> float:
+    """Of one link's cheapest purchases, or ∞."""
     count = np.zeros((len(needs), 1, table.size.shape[1]), np.int64)[:, 0]
-    cost, falls_short = _single_type(table, needs[:, link], link, count)
-    if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
-        cost += _mixed_types(table, needs[:, link], link, count)
+    if terms is not None and terms.is_irregular[link]:
+        cost, falls_short = buy_on_any_terms(table, terms, needs[:, link], link, count)
+    else:
+        cost, falls_short = _single_type(table, needs[:, link], link, count)
+        if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
+            cost += _mixed_types(table, needs[:, link], link, count)
     return np.inf if falls_short else cost
 
 
 @kernel
-def _buy(table: PriceTable, mixed: Ints | None, links: Ints, needs: Floats) -> tuple:
+def _buy(
+    table: PriceTable, mixed: Ints | None, terms: Terms | None, links: Ints, needs: Floats
+) -> tuple:
     """Without `links`, the columns of `needs` are all links in turn."""
     periods, cases = needs.shape
     count, costs = np.zeros((periods, cases, table.size.shape[1]), np.int64), np.empty(cases)
     total, any_short = 0.0, False
     for case in range(cases):
         link = links[case] if len(links) else case
-        cost, falls_short = _single_type(table, needs[:, case], link, count[:, case])
-        if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
-            cost += _mixed_types(table, needs[:, case], link, count[:, case])
+        if terms is not None and terms.is_irregular[link]:
+            cost, falls_short = buy_on_any_terms(table, terms, needs[:, case], link, count[:, case])
+        else:
+            cost, falls_short = _single_type(table, needs[:, case], link, count[:, case])
+            if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
+                cost += _mixed_types(table, needs[:, case], link, count[:, case])
         costs[case], total = np.inf if falls_short else cost, total + cost
         any_short |= falls_short
     return count, costs, total, any_short

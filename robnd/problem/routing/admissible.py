@@ -1,13 +1,17 @@
 """Which paths each demand may take."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
+from robnd.errors import InputError
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
 from robnd.problem.network import Demand, Network
-from robnd.problem.routing.candidates import PathFinder
+from robnd.problem.routing.candidates import Path, PathFinder
 from robnd.problem.routing.routes import Routes, flatten
 from robnd.problem.scenario import Scenario
 
@@ -25,14 +29,20 @@ class Admissible(NamedTuple):
 
 
 def admissible_paths(
-    network: Network, demands: Sequence[Demand], scenario: Scenario, lanes: int
+    network: Network, demands: Sequence[Demand], scenario: Scenario, lanes: int, usable: np.ndarray
 ) -> tuple[Routes, Admissible]:
-    """A demand's candidates come first, and then any other path that the input names for it."""
+    """A demand's candidates come first, and then any other path that the input names for it.
+
+    With free routing it gets one more for each period in which all those take a link that is not
+    `usable` [periods, links].
+    """
     finder, is_free = (
         PathFinder(network, scenario.paths, scenario.max_stretch),
         scenario.routing == "free",
     )
     options, current = [], []
+    dated = {row.tobytes(): row for row in usable if is_free and (row != usable.any(axis=0)).any()}
+    by_period = [(np.tile(row, 2), _UsablePaths(network, row, finder)) for row in dated.values()]
     is_candidate: list[bool] = []
     for demand in demands:
         candidates = finder.candidates(demand)
@@ -40,6 +50,9 @@ def admissible_paths(
         paths = list(
             dict.fromkeys([*candidates, *(finder.listed(demand) if is_free else ()), *today])
         )
+        for links, other in by_period:
+            if not demand.paths and not any(links[list(path)].all() for path in paths):
+                paths += other.first_within(demand, finder.max_delay(demand))
         current.append(len(is_candidate) + paths.index(today[0]) if today else -1)
         is_candidate += [rank < len(candidates) for rank in range(len(paths))]
         options.append(paths)
@@ -57,3 +70,18 @@ def admissible_paths(
         current=ints(current),
         is_candidate=flags(is_candidate),
     )
+
+
+class _UsablePaths:
+    def __init__(self, network: Network, usable: np.ndarray, whole: PathFinder) -> None:
+        self._links, self._whole = tuple(compress(network.links, usable)), whole
+        self._finder = PathFinder(replace(network, links=self._links), 1) if self._links else None
+
+    def first_within(self, demand: Demand, max_delay: float) -> list[Path]:
+        """The cheapest, if there is any."""
+        limit = None if max_delay == np.inf else max_delay
+        with suppress(InputError):
+            for path in self._finder.candidates(replace(demand, max_delay=limit, candidates=())) if self._finder else ():
+                names = tuple(self._links[lane % len(self._links)].name for lane in path)
+                return [self._whole.lanes(demand, names)]
+        return []

@@ -20,12 +20,12 @@ class Graph(NamedTuple):
     delay: Floats  # [lanes]
 
 
-def graph_of(network: Network, usable_only: bool = True) -> Graph:
-    """A link with neither capacity nor modules joins nothing, unless that is asked for."""
+def graph_of(network: Network, usable: np.ndarray | None = None) -> Graph:
+    """Of the `usable` [links], which by default are those that have capacity or modules."""
     number, count = {node.name: n for n, node in enumerate(network.nodes)}, len(network.links)
     ways, arcs = 1 + (network.link_model == "bidirected"), []
     for lane, link in enumerate(network.links):
-        if link.is_usable or not usable_only:
+        if link.is_usable if usable is None else usable[lane]:
             arcs.append((number[link.source], number[link.target], lane))
             if network.link_model != "directed":
                 arcs.append((number[link.target], number[link.source], lane + count * (ways - 1)))

@@ -1,5 +1,7 @@
 """Lists of paths as flat arrays, and a pool in which each path has one number."""
 
+from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +44,11 @@ class Paths(NamedTuple):
 
 
 NO_PATHS = Paths(ints([]), ints([0]), ints([]))
+
+
+def paths_of(demands: np.ndarray, lanes: Sequence[Sequence[int]]) -> Paths:
+    hops = np.fromiter(chain.from_iterable(lanes), np.int32)
+    return Paths(ints(demands), starts(list(map(len, lanes))), ints(hops))
 
 
 def paths_in_rows(demands: np.ndarray, lanes: Ints, hops: Ints) -> Paths:

@@ -8,7 +8,7 @@ import numpy as np
 
 from robnd.problem.arrays import Flags, Ints, ints, starts
 from robnd.problem.routing.candidates import Path
-from robnd.problem.routing.paths import Paths
+from robnd.problem.routing.paths import Paths, paths_of
 
 
 class Routes(NamedTuple):
@@ -36,8 +36,7 @@ def flatten(options: Sequence[Sequence[Path]], lanes: int) -> Routes:
     """Lay out each demand's paths."""
     paths = list(chain.from_iterable(options))
     path_demand = ints(np.repeat(np.arange(len(options)), list(map(len, options))))
-    hop_lane = ints(np.fromiter(chain.from_iterable(paths), np.int32))
-    return routes_of(Paths(path_demand, starts(list(map(len, paths))), hop_lane), lanes)
+    return routes_of(paths_of(path_demand, paths), lanes)
 
 
 def routes_of(paths: Paths, lanes: int) -> Routes:
@@ -63,7 +62,7 @@ def sum_along_paths(routes: Routes, per_lane: np.ndarray) -> np.ndarray:
     return np.add.reduceat(per_lane[routes.hop_lane], routes.hop_start[:-1])
 
 
-def touching(routes: Routes, lanes: Flags) -> Flags:
+def touching(routes: Routes | Paths, lanes: Flags) -> Flags:
     """[paths] those that take one of the `lanes`."""
     return np.logical_or.reduceat(lanes[routes.hop_lane], routes.hop_start[:-1])
 

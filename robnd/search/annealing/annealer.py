@@ -12,7 +12,7 @@ from robnd.problem.arrays import Floats, Ints, index, ints, span
 from robnd.problem.instance import Instance
 from robnd.problem.loads.linear import LinearLoad, overestimate
 from robnd.problem.periods.period_costs import PeriodCosts
-from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.routing.routes import Routes
 from robnd.search.annealing.move_list import draw_moves
 from robnd.search.annealing.moves import ALLOWED_RISE_COUNT, Acceptance, state_from, try_moves

@@ -145,6 +145,8 @@ class _AntWork:
             if by_busiest
             else PeriodRange.of_periods(working_plan, range(periods))
         )
+        if instance.has_dates:
+            period_range.search_the_links_of(random.integers(periods))
         trims = can_trim(working_plan)
         found = self._search_busiest(
             period_range, period_range.current_routing(), 0.4 if trims else 0.8
@@ -153,6 +155,7 @@ class _AntWork:
             trimming = PeriodTrimming(working_plan, random, self.tallies, self.deadline)
             found = trimming.trim_range(period_range, found, 0.6)
         period_range.keep_routing(found)
+        may_reroute |= instance.has_dates  # some reroutes are free, and some are forced
         for _ in range(periods if may_reroute and periods > 1 else 0):
             first = random.integers(periods)
             spans = range(first, first + 1), range(first + 1), range(first, periods)

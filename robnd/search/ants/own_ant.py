@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from robnd.extend import plan as public
-from robnd.problem.baseline import cheapest_path_plan
+from robnd.mip.scheduling import scheduled_baseline
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 from robnd.problem.routing.routes import sum_along_paths
@@ -60,7 +60,7 @@ class OwnAnt(Ant):
     def _kernel_loaders(self) -> list[Callable[[], object]]:
         return []
 
-    def _build_plan(
+    def _within_limits(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
         """If it has none in time, or one with paths that are not allowed, the parent goes on."""
@@ -74,4 +74,4 @@ class OwnAnt(Ant):
                 f"{ant.part} has returned a path that its demand may not take, or one that leaves "
                 "no backup. Such plans are dropped."
             )
-        return found or parent or cheapest_path_plan(instance)
+        return found or parent or scheduled_baseline(instance)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +16,9 @@ from robnd.part_names import DEFAULT, name_of
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
-from robnd.problem.plan import Plan, evaluate
+from robnd.problem.plan import Plan, evaluate, with_same_paths
+from robnd.mip.scheduling import quickly_scheduled
+from robnd.search.limit_prices import next_levels, steering_instance
 from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
 from robnd.search.colony.own_operators import improvements
@@ -71,7 +74,7 @@ class Ant:
             parent, plans = lines.get(line := ant_input.line_of(ant)), list[Plan]()
             own_input = _input_of(ant, ant_input, began - start)
             try:
-                plans.append(self._build_plan(own_input, parent, random, deadline))
+                plans.append(self._within_limits(own_input, parent, random, deadline))
                 plans.extend(
                     improvements(
                         self._instance, plans[0], operators, random, self._tallies, deadline
@@ -86,6 +89,26 @@ class Ant:
                 lines |= {line: plan} if ant_input.is_chained else {}
         notices = compiling_notice(), *(caller.notice for caller in self._callers)
         return AntReport(built, self._tallies, " ".join(filter(None, notices)), failure)
+
+    def _within_limits(
+        self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
+    ) -> Plan:
+        """Build a plan under the prices of the budget and the ports, and schedule its purchases."""
+        instance, tuning = self._instance, self._settings.tuning.limits
+        if not instance.limits:
+            return self._build_plan(ant_input, parent, random, deadline)
+        levels = parent.limit_levels if parent else ()
+        self.set_instance(steering := steering_instance(instance, levels, tuning))
+        try:
+            start = parent and with_same_paths(steering, parent)
+            steered = self._build_plan(ant_input, start, random, deadline)
+        finally:
+            self.set_instance(instance)
+        plan = quickly_scheduled(instance, with_same_paths(instance, steered), self._settings)
+        levels = next_levels(instance, steering, levels, steered, plan, tuning)
+        has_kept_paths = steered is start or not ant_input.is_chained
+        plan = parent if parent and has_kept_paths and parent.beats(plan) else plan
+        return replace(plan, limit_levels=levels)
 
     @cached_property
     def _callers(self) -> list[PartCaller]:

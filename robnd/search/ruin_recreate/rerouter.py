@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Floats, flags, floats, ints
-from robnd.problem.baseline import add_rows, unit_costs
+from robnd.problem.baseline import add_rows
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import lane_needs
 from robnd.problem.purchasing.prices import unit_prices
-from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.random_stream import random_stream
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.shortest import distances
@@ -70,7 +70,7 @@ class Rerouter:
 
     def run(self, start: RangeRouting, cooling: Cooling) -> tuple[RangeRouting, RangeRouting]:
         """Where it ends, and the cheapest routing that it has passed."""
-        if not self._ruins:
+        if not (self._ruins and len(self._range.searched.graph.lane)):
             return start, start
         period_range, began = self._range, time.monotonic()
         path_ids = ints(period_range.path_ids_with(start.path_ids)[period_range.layers])
@@ -128,7 +128,7 @@ class Rerouter:
         )
 
     def _search_input(self, start: RangeRouting, linear_cost_share: float) -> SearchInput:
-        period_range, instance = self._range, self._range.instance
+        period_range, instance = self._range, self._range.searched
         volume, capacity_steps = (
             instance.traffic.volume[period_range.layers],
             period_range.layer_costs[-1].capacity_steps,
@@ -196,7 +196,7 @@ class Rerouter:
         )
 
     def _lane_records(self, start: RangeRouting, linear_cost_share: float) -> np.ndarray:
-        period_range, instance = self._range, self._range.instance
+        period_range, instance = self._range, self._range.searched
         on_lanes, bands, links = instance.on_lanes, instance.bands, len(instance.catalogues)
         lanes = np.zeros((len(period_range.layers), len(instance.ends)), LANE)
         for row, costs, weight in zip(lanes, period_range.layer_costs, self._weights, strict=True):
@@ -208,7 +208,7 @@ class Rerouter:
             is_beyond = loads.carried >= on_lanes(bands.candidates)
             shares = on_lanes(bands.share_in(costs.period)) * ~bands.downward
             row["band_growth"] = is_beyond * (shares * loads.duals).sum(axis=1)
-        is_dead = np.isinf(unit_costs(instance)) & instance.is_free
+        is_dead = np.isinf(instance.unit_costs) & instance.is_free
         lanes["factor"], lanes["penalty"] = 1, np.where(is_dead, np.inf, 1e-12 * self.scale)
         lanes["routing"], lanes["per_unit"] = (
             on_lanes(instance.prices.routing),
@@ -218,7 +218,7 @@ class Rerouter:
         return lanes
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def _lane_unit_prices(instance: Instance) -> Floats:
     """[lanes] the price of a unit. Room on a link that cannot be extended is worth as much."""
     price = unit_prices(instance.prices)
@@ -226,7 +226,7 @@ def _lane_unit_prices(instance: Instance) -> Floats:
     return instance.on_lanes(np.where(price > 0, price, usual))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def _least_path_costs(instance: Instance) -> Floats:
     costs = instance.on_lanes(instance.prices.routing), _lane_unit_prices(instance)
     found = np.array([distances(instance.graph, cost) for cost in costs])

@@ -4,7 +4,8 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, floats, ints
 from robnd.problem.instance import Instance
-from robnd.problem.purchasing.purchases import FIT, link_costs
+from robnd.problem.purchasing.price_table import FIT
+from robnd.problem.purchasing.purchases import link_costs
 from robnd.search.trimming.state import CapacityLevels
 
 _BELOW, _ABOVE = 9, 6  # levels, beside the one that a link is on
@@ -24,8 +25,10 @@ def capacity_levels(
         is_capped[:, None, None], np.minimum(needs[..., None], capacity), needs[..., None]
     )
     then = np.where(shares[:, None, None] > 0, shares[:, None, None] * capacity, then)
-    table, of_link = instance.price_table, np.repeat(np.arange(links), count)
-    cost = link_costs(table, instance.prices.mixed, of_link, then.reshape(len(needs), -1))
+    is_other = np.arange(len(needs)) != period  # no more is asked of those than they can have
+    then[is_other] = np.minimum(then, instance.most_capacity[..., None])[is_other]
+    of_link = np.repeat(np.arange(links), count)
+    cost = link_costs(instance.market, of_link, then.reshape(len(needs), -1))
     cost = cost.reshape(links, count)
 
     # A level counts only if all higher ones are dearer.

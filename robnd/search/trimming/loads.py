@@ -8,7 +8,7 @@ import numpy as np
 
 from robnd.kernels import allocating_helper, helper, specialised
 from robnd.problem.arrays import index, whole
-from robnd.problem.purchasing.purchases import FIT
+from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.routing.failures import failures_on, is_up, loses
 from robnd.problem.uncertainty.lane_worst_case import CandidateLinks, PeriodBands, lane_worst_case
 from robnd.search.trimming.state import FEES, TrimmingInput, TrimmingState

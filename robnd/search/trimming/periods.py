@@ -42,7 +42,6 @@ class PeriodTrimming:
     def __post_init__(self) -> None:
         instance, tuning = self.working_plan.instance, self.working_plan.tuning.trimming
         self._instance, self._tuning = instance, tuning
-        self._trimmer = Trimmer(instance, self.working_plan.pool, tuning, self.random)
         self._steps = max(tuning.steps, tuning.steps_per_demand * len(instance.demands))
 
     def trim_stages(self, effort: float, progress: float, looks_ahead: bool) -> None:
@@ -80,10 +79,14 @@ class PeriodTrimming:
             fee_factor=float(instance.prices.factor @ shares),
             keeps_working_path=(period_range.neighbours == start.path_ids[:, 0]).any(axis=0),
         )
-        found = self._trimmer.run(task, self._steps * effort, self.deadline)
+        found = self._trimmed(task, self._steps * effort)
         routing = start if found is None else period_range.priced_routing(found)
         self._tally(began, start.cost, routing.cost)
         return routing if routing.cost <= start.cost else start
+
+    def _trimmed(self, task: TrimmingTask, steps: float) -> Ints | None:
+        own = self._instance.in_period(task.period)
+        return Trimmer(own, self.working_plan.pool, self._tuning, self.random).run(task, steps, self.deadline)
 
     def _steps_by_stage(self, effort: float, progress: float) -> dict[Stage, float]:
         power = np.interp(progress, (0, 1), self._tuning.effort_power)
@@ -113,10 +116,10 @@ class PeriodTrimming:
             first_levels=levels_for(levels, needs[period]),
             target=np.inf if period in proposed else before * (1 - 1e-9),
             fee_factor=self._instance.prices.factor[period],
-            keeps_working_path=np.zeros(len(own.path_ids), bool),
+            keeps_working_path=~period_range.movable,
         )
         is_due = proposed or time.monotonic() < self.deadline
-        if is_due and (found := self._trimmer.run(task, steps, self.deadline)) is not None:
+        if is_due and (found := self._trimmed(task, steps)) is not None:
             routing = period_range.priced_routing(found)
             if cost_of(routing) <= before or (period in proposed and busier is None):
                 best = routing
@@ -147,6 +150,7 @@ class PeriodTrimming:
         shares = self._traffic_shares(period, covered if looks_ahead else [])
         shares[:period] *= self.random.uniform(*self._tuning.look_ahead)
         is_covered = np.isin(np.arange(len(needs)), covered)
+        needs = np.minimum(needs, self._instance.most_capacity)  # as if a violation were mended
         return capacity_levels(self._instance, period, needs, shares, is_covered)
 
     def _traffic_shares(self, period: int, others: range | list[int]) -> Floats:

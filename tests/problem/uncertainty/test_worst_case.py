@@ -17,7 +17,7 @@ from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.instance import build_instance
+from robnd.problem.building import build_instance
 from robnd.problem.loads.candidate_paths import lane_loads, period_loads
 from robnd.problem.loads.linear import overestimate, underestimate
 from robnd.problem.periods.stages import stages

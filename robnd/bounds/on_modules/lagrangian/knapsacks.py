@@ -1,5 +1,7 @@
 """Each link on its own: what to buy, if every demand that it carries pays a price."""
 
+from collections.abc import Iterator
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,8 @@ from robnd.problem.arrays import (
     starts,
 )
 from robnd.problem.instance import Instance
+from robnd.problem.purchasing.price_table import can_be_in_place, holding_costs
+from robnd.problem.purchasing.shared_limits import KEPT
 
 _ROOM = 1 + 1e-8  # a load that fits within the tolerance fits here too
 
@@ -58,12 +62,7 @@ def _most_modules_of_best_type(instance: Instance) -> Floats:
 def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
     """With the model's variables in each purchase, [purchases, variables]."""
     instance, lanes, demands = model.instance, len(model.unit), len(model.traffic.volume)
-    counts = [
-        catalogue.purchases(most)
-        for catalogue, most in zip(
-            instance.catalogues, _most_modules_of_best_type(instance), strict=True
-        )
-    ]
+    counts = list(_purchases(model))
     start = starts(list(map(len, counts)))
     opens = [np.arange(len(rows))[:, None] > 0 for rows in counts]
     opened = sparse.block_diag(opens, "csc")[:, np.flatnonzero(instance.prices.setup)]
@@ -86,6 +85,22 @@ def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
         floats(weight.max(axis=1)),
     )
     return found, bought
+
+
+def _purchases(model: ModuleModel) -> Iterator[Floats]:
+    """[purchases, types] for each link. An irregular one has prices of its own in each stage."""
+    instance, stage, table = model.instance, model.stage, model.instance.price_table
+    holding, can_be_had = holding_costs(table.cost, table.last_open, stage.periods), can_be_in_place(table, stage.period)
+    for link, (whole, most) in enumerate(zip(instance.catalogues, _most_modules_of_best_type(instance), strict=True)):
+        if not instance.terms.is_irregular[link]:
+            yield whole.purchases(most)
+            continue
+        offers = compress(zip(whole.modules, holding[link].tolist(), strict=False), can_be_had[link])
+        own = whole.with_prices(dict(offers))
+        counts = own.purchases(np.ceil(instance.prices.most[link] / own.size[0]) if own.modules else 0)
+        if can_be_had[link].sum() == 1:  # of several, those under a ceiling need not be among these
+            counts = counts[counts @ own.size <= instance.terms.room[link, stage.period] * KEPT]
+        yield counts @ np.eye(len(whole.modules))[list(map(whole.modules.index, own.modules))]
 
 
 def knapsack_state_for(knapsacks: Knapsacks) -> KnapsackState:

@@ -1,0 +1,70 @@
+"""The cheapest purchases for a routing under the budget and the ports, or else the least excess."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from robnd.mip import solvers
+from robnd.mip.program import ProgramBuilder, SolverLimits
+from robnd.mip.purchase_model import PurchaseModel, RoutingCost
+from robnd.problem.arrays import Floats
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, needs_and_fees, with_purchases
+from robnd.problem.purchasing.price_table import FIT
+from robnd.settings import Settings, SolverName
+
+THOROUGHLY = SolverLimits(nodes=2000, gap=1e-6)
+
+
+def scheduled(
+    instance: Instance, plan: Plan, limits: SolverLimits = THOROUGHLY, solver: SolverName = "highs"
+) -> Plan:
+    """`plan` has each link's cheapest purchases. They stand if they need no chassis and fit."""
+    needs_chassis = plan.chassis is not None and plan.chassis.any()
+    if not (plan.breaks_only_limits or (plan.is_robust and needs_chassis)):
+        return plan
+    needs, fees = needs_and_fees(instance, plan.routing, plan.found, plan.backups)
+    short = _rounded_up(instance, np.maximum(needs * FIT - instance.price_table.existing.T, 0))
+    for may_exceed in False, True:
+        builder = ProgramBuilder()
+        model = PurchaseModel(builder, instance, short.max(axis=0), may_exceed)
+        for period, routing_cost in enumerate(fees):
+            builder.rows(model.capacity(period), lower=short[period] / instance.prices.unit)
+            builder.rows(model.set_up(period), lower=short[period, model.with_setup] > 0)
+            model.add_budget(period, RoutingCost(routing_cost))
+        solution = solvers.solve(model.with_objective(builder.program()), limits, solver).solution
+        if solution.values is not None:
+            found = with_purchases(instance, plan, *model.purchases(solution.values))
+            return found if found.beats(plan) else plan
+    return plan
+
+
+def quickly_scheduled(instance: Instance, plan: Plan, settings: Settings) -> Plan:
+    """A run of so many `iterations` must depend neither on the clock nor on a licence."""
+    tuning, is_timed = settings.tuning.limits, settings.iterations is None
+    seconds = tuning.schedule_seconds if is_timed else math.inf
+    limits = SolverLimits(seconds, tuning.schedule_nodes, tuning.schedule_gap)
+    return scheduled(instance, plan, limits, "auto" if is_timed and settings.solver != "highs" else "highs")
+
+
+@lru_cache(maxsize=4)
+def scheduled_baseline(instance: Instance) -> Plan:
+    return scheduled(instance, cheapest_path_plan(instance), SolverLimits(nodes=50, gap=1e-4))
+
+
+def baseline(instance: Instance) -> Plan | None:
+    """Cheapest-path routing, unless it overloads a link or breaks a limit."""
+    plan = scheduled_baseline(instance)
+    return plan if plan.is_robust else None
+
+
+def _rounded_up(instance: Instance, short: Floats) -> Floats:
+    """To a multiple of what divides all of a link's sizes, so that no tolerance lets a load pass."""
+    usable = instance.scenario.max_utilisation
+    thousandths = instance.price_table.size / usable * 1000
+    is_whole = (np.abs(thousandths - thousandths.round()) < 1e-6).all(axis=1) & (thousandths < 1e15).all(axis=1)
+    whole = np.where(is_whole[:, None], thousandths.round(), 0).astype(np.int64)
+    divisor = np.gcd.reduce(whole, axis=1) / 1000 * usable
+    return np.where(divisor > 0, np.ceil(short / np.where(divisor > 0, divisor, 1)) * divisor * FIT, short)

@@ -1,0 +1,55 @@
+"""Tells whether a working path's backups are just what it needs, and else finds the cheapest."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from robnd.problem.instance import Instance
+from robnd.problem.instance_arrays import split_rows
+from robnd.problem.routing.candidates import Path
+from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.pairs import backups_for
+
+_REMEMBERED = 2**16  # answers
+
+
+class BackupChoice:
+    """For one period's graph. Paths are tuples of lanes."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, failures = instance, instance.failures
+        self._failures_of = split_rows(failures.lane_failure, failures.lane_start)
+        self.lost_in = split_rows(failures.lost_failure, failures.lost_start)  # by demand
+        self.backups = lru_cache(_REMEMBERED)(self._backups)
+
+    def _backups(self, demand: int, working: Path, given: tuple[Path, ...]) -> tuple[Path, ...] | None:
+        """Those that are given if they suit, else the cheapest, else None."""
+        to_survive = self._hit_by(working).difference(self.lost_in[demand])
+        if not (to_survive and self._instance.failures.protected[demand]):
+            return ()
+        suit = all(np.isfinite(self._instance.unit_costs[list(backup)]).all() for backup in given)
+        for backup in given:
+            suit &= not to_survive <= self._hit_by(backup)  # or no failure needs it
+            to_survive &= self._hit_by(backup)
+        suit &= not to_survive
+        if suit and len(given) == 1:
+            return given
+        cheapest = self._cheapest(demand, working)
+        return given if suit and cheapest and len(cheapest) > 1 else cheapest
+
+    def _hit_by(self, lanes: Path) -> set[int]:
+        return {failure for lane in lanes for failure in self._failures_of[lane]}
+
+    def _cheapest(self, demand: int, working: Path) -> tuple[Path, ...] | None:
+        instance, ranks = self._instance, len(self._hit_by(working)) + 2
+        lanes, hops = np.zeros((ranks, len(instance.network.nodes)), np.int32), np.zeros(ranks, np.int32)
+        lanes[0, : len(working)], hops[0] = working, len(working)
+        given = instance.graph, instance.failures, instance.admissible, instance.unit_costs
+        count = backups_for(*given, demand, scratch_for(instance.graph), lanes, hops)
+        found = (tuple(lanes[rank, : hops[rank]].tolist()) for rank in range(1, count + 1))
+        return tuple(found) if count >= 0 else None
+
+
+@lru_cache(maxsize=16)
+def backup_choice(instance: Instance) -> BackupChoice:
+    return BackupChoice(instance)

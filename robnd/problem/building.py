@@ -1,0 +1,142 @@
+"""Makes an instance of a network and a scenario, or says why no plan can exist."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from robnd.errors import InputError, NoPlanError
+from robnd.problem.arrays import Floats, Ints, flags, floats, ints
+from robnd.problem.instance import Instance, demand_link_pairs, traffic_with
+from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
+from robnd.problem.network import Demand, Network
+from robnd.problem.purchasing.offers import offers_of
+from robnd.problem.purchasing.shared_limits import shared_limits_of
+from robnd.problem.purchasing.terms import most_bought, terms_of
+from robnd.problem.routing.admissible import admissible_paths
+from robnd.problem.routing.failures import failures_of, listed_failures
+from robnd.problem.routing.graph import graph_of
+from robnd.problem.routing.routes import Routes
+from robnd.problem.routing.shortest import distances
+from robnd.problem.scenario import Scenario
+from robnd.problem.uncertainty.bands import Bands, bands_of
+
+
+def build_instance(network: Network, scenario: Scenario) -> Instance:
+    refuse_extremes(network, scenario)
+    _refuse_dates_on_candidates(network, scenario)
+    network = _within_horizon(network, scenario.periods)
+    volume = np.array([_forecast(demand, scenario) for demand in network.demands]).T
+    if not volume.any() or not network.links:
+        missing = "link" if volume.any() else "demand with a volume (and no uncertainty.traffic)"
+        mend = "add one" if volume.any() or network.demands else "add a table of demands"
+        raise InputError(f"{network.name} has no {missing}, so there is nothing to plan: {mend}.")
+    refuse_tiny_modules(network, volume.sum(axis=1).max())
+    active = np.flatnonzero(volume.any(axis=0))
+    demands, ends = tuple(network.demands[demand] for demand in active), _lane_ends(network)
+    usable = _usable_links(network, scenario)
+    routes, admissible = admissible_paths(network, demands, scenario, len(ends), usable)
+    graph, links = graph_of(network), len(network.links)
+
+    _, pairs = demand_link_pairs(routes, admissible, links)
+    rules = scenario.uncertainty.rules() if network.bands is None else network.bands
+    candidates = ints(np.bincount(pairs % links, minlength=links))
+    bands, volume = (
+        bands_of(rules, network, active, candidates, scenario.periods),
+        volume[:, active],
+    )
+    traffic = traffic_with(routes, volume, bands, len(ends))
+
+    most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
+    offers, limits = offers_of(network, scenario, most, len(demands)), shared_limits_of(network, scenario, ends)
+    listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
+    instance = Instance(
+        network=network, scenario=scenario, demands=demands, ends=ends, routes=routes,
+        traffic=traffic, bands=bands, admissible=admissible, graph=graph,
+        failures=failures_of(listed, graph, admissible.ends, flags(protected)),
+        limits=limits, usable=flags(usable), **offers._asdict(),
+        may_merge_periods=not (limits or offers.terms.is_irregular.any()),
+    )  # fmt: skip
+    if instance.is_free:
+        _refuse_cut_off(instance)
+    return instance
+
+
+def _refuse_dates_on_candidates(network: Network, scenario: Scenario) -> None:
+    for link in (link for link in network.links if link.has_dates and scenario.routing != "free"):
+        raise InputError(
+            f"Link {link.name} has a date, which routing=candidates does not take: leave routing out."
+        )
+
+
+def _within_horizon(network: Network, periods: int) -> Network:
+    """Capacity that comes after it sets up no link."""
+    if not any(link.existing_changes for link in network.links):
+        return network
+    links = (
+        replace(link, existing_changes=tuple(c for c in link.existing_changes if c[0] <= periods))
+        for link in network.links
+    )
+    return replace(network, links=tuple(links))
+
+
+def _usable_links(network: Network, scenario: Scenario) -> np.ndarray:
+    """[periods, links]."""
+    links, ones = network.links, np.ones(scenario.periods)
+    terms = terms_of(links, [link.modules for link in links], 1, np.inf, ones, ones)
+    can_be_had = np.isfinite(np.minimum.accumulate(terms.price, axis=2)).any(axis=1) & terms.is_open
+    exists = [
+        [link.existing_in(period + 1) > 0 for period in range(len(ones))]
+        if link.existing_changes or link.has_dates
+        else [link.existing > 0] * len(ones)
+        for link in links
+    ]
+    return (can_be_had | exists).T
+
+
+def _highest_loads(
+    routes: Routes, volume: Floats, bands: Bands, scenario: Scenario, lanes: int
+) -> Floats:
+    """[lanes] that no plan exceeds."""
+    peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
+    if scenario.routing == "candidates":
+        return floats(np.bincount(routes.use_lane, peak[routes.use_demand], lanes))
+    return np.full(
+        lanes, peak.sum() * max(1, scenario.max_utilisation / scenario.failure_utilisation)
+    )
+
+
+def _refuse_cut_off(instance: Instance) -> None:
+    """Its candidates may take links that can carry nothing."""
+    source, target = instance.admissible.ends.T
+    for period in range(instance.scenario.periods if instance.has_dates else 1):
+        graph = instance.in_period(period).graph
+        if len(np.unique(graph.lane)) < len(graph.lane_link):
+            is_cut_off = np.isinf(distances(graph, graph.delay)[target, source])
+            is_cut_off &= (instance.traffic.volume[period] > 0) | (not instance.has_dates)
+            for demand in np.flatnonzero(is_cut_off):
+                when = f"in {instance.network.period_name(period + 1)}, " * instance.has_dates
+                raise NoPlanError(
+                    f"No plan exists: {when}every path of demand {instance.demands[demand].name} "
+                    "takes a link that has neither capacity nor modules. Offer modules there, or "
+                    "remove the demand."
+                )
+
+
+def _forecast(demand: Demand, scenario: Scenario) -> Floats:
+    if demand.later_volumes is None:
+        growth = scenario.growth if demand.growth is None else demand.growth
+        return demand.volume * growth ** np.arange(scenario.periods)
+    if (given := 1 + len(demand.later_volumes)) < scenario.periods:
+        raise InputError(
+            f"{demand.place}Demand {demand.name} has volumes for {given} of {scenario.periods} "
+            f"periods: add the others, or set periods={given}."
+        )
+    return np.array([demand.volume, *demand.later_volumes][: scenario.periods])
+
+
+def _lane_ends(network: Network) -> Ints:
+    number = {node.name: n for n, node in enumerate(network.nodes)}
+    ends = [(number[link.source], number[link.target]) for link in network.links]
+    return ints(ends + [(b, a) for a, b in ends if network.link_model == "bidirected"])
+
+

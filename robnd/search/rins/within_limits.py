@@ -1,0 +1,24 @@
+"""mod-RINS under a budget or limits on ports: it searches without them, and then schedules."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from robnd.mip.job import JobResult
+from robnd.mip.scheduling import quickly_scheduled
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, with_same_paths
+
+
+@dataclass(frozen=True)
+class WithinLimits:
+    job: Any  # with a `plan` and `settings`
+
+    def run(self, instance: Instance) -> JobResult:
+        before: Plan = self.job.plan
+        start = with_same_paths(instance.without_limits, before)
+        result, best = replace(self.job, plan=start).run(instance.without_limits), before
+        if result.plan and result.plan.beats(start):
+            found = quickly_scheduled(instance, with_same_paths(instance, result.plan), self.job.settings)
+            best = replace(found, limit_levels=before.limit_levels) if found.beats(before) else before
+        calls = (call._replace(cost_before=before.cost, cost_after=best.cost) for call in result.sub_mips)
+        return result._replace(plan=best, sub_mips=tuple(calls))

@@ -1,53 +1,27 @@
 """A plan as the sheets of a budget, in the years and units of its input."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from robnd.analysis.spending import orders, purchases, spending
 from robnd.analysis.stored_routes import Topology
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 
-SHEETS = "spending", "purchases", "summary", "installs", "loads", "routing", "backups", "reroutes"
-KINDS = "Modules", "Setup", "Routing", "Reroutes"
-
-
-class Purchase(NamedTuple):
-    period: int
-    kind: str  # one of KINDS
-    link: str | None
-    capacity: float | None  # of one module
-    number: int | None
-    cost: float
-
-
-def purchases(result: StoredRun) -> list[Purchase]:
-    """All that is paid for, by period and link. Their costs add up to the plan's."""
-    found = [
-        Purchase(row["period"], kind, row["link"], None, 1 if kind == "Setup" else None, cost)
-        for row in result.tables["loads"].to_pylist()
-        for kind in ("Setup", "Routing")
-        if (cost := row[f"{kind.lower()}_cost"])
-    ]
-    found += [
-        Purchase(period, "Modules", *install) for period, *install in views.rows(result, "installs")
-    ]
-    if (paid := views.spending(result).get("Reroutes")) is not None:
-        moves = Counter(move.period for move in views.reroutes(result)).items()
-        found += [Purchase(t, "Reroutes", None, None, n, float(paid[t - 1])) for t, n in moves]
-    return sorted(
-        found, key=lambda purchase: (purchase.period, purchase.link is None, purchase.link)
-    )
-
-
-def spending_by_kind(result: StoredRun) -> np.ndarray:
-    """[periods, KINDS]."""
-    paid, nothing = views.spending(result), np.zeros(result.summary["periods"])
-    return np.column_stack([paid.get(kind, nothing) for kind in KINDS]).astype(float)
+SHEETS = (
+    "spending",
+    "purchases",
+    "summary",
+    "installs",
+    "loads",
+    "routing",
+    "backups",
+    "reroutes",
+    "orders",
+)
 
 
 def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
@@ -64,27 +38,72 @@ def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
         "purchases": _purchases(result),
         "summary": result.tables["summary"].drop_columns("settings"),
         **stored,
+        "orders": _orders(result),
     }
 
 
 def _spending(result: StoredRun) -> pa.Table:
-    paid = spending_by_kind(result)
-    paid = np.column_stack([paid, paid.sum(axis=1)])
-    names = (views.with_unit(kind.lower(), result, "money") for kind in (*KINDS, "total"))
+    """Fees, chassis, the budget and the discount have columns where the plan has them."""
+    paid, nothing = spending(result), np.zeros(result.summary["periods"])
+    columns = dict.fromkeys(("modules", "setup"), nothing)
+    columns |= {kind.lower(): costs for kind, costs in paid.by_kind.items()}
+    columns |= {"routing": columns.get("routing", nothing), "reroutes": paid.reroutes}
+    columns["total"] = paid.total + paid.reroutes
+    if paid.reroutes.any():
+        columns["total without reroutes"] = paid.total
+    if paid.has_budget:
+        columns |= {"budget": paid.budget, "budget left": paid.budget - paid.total}
+    if paid.is_discounted:
+        sums = {name: costs for name, costs in columns.items() if not name.startswith("budget")}
+        columns |= {
+            f"discounted {name}": costs * paid.discount
+            for name, costs in sums.items()
+            if costs.any()
+        }
     labels = [*map(str, views.period_labels(result)), "Total"]
-    columns = np.vstack([paid, paid.sum(axis=0)]).T
-    return pa.table({views.period_word(result): labels} | dict(zip(names, columns, strict=True)))
+    with_sums = {
+        views.with_unit(name, result, "money"): pa.array(
+            np.append(costs, costs.sum()), from_pandas=True
+        )
+        for name, costs in columns.items()
+    }
+    return pa.table({views.period_word(result): labels} | with_sums)
 
 
 def _purchases(result: StoredRun) -> pa.Table:
     labels, ends = views.period_labels(result), views.link_ends(result)
     header = [views.period_word(result), "kind", "link", "source", "target"]
     header += [views.with_unit("module_capacity", result, "traffic"), "count"]
+    header += [
+        views.with_unit("cost", result, "money"),
+        "module",
+        views.with_unit("discounted cost", result, "money"),
+    ]
+    discount = views.column(result, "periods", "discount")
     found = (
-        (labels[period - 1], kind.lower(), link, *ends.get(link or "", (None, None)), *amounts)
-        for period, kind, link, *amounts in purchases(result)
+        (
+            labels[period - 1], kind.lower(), link, *(ends[link] if link else (name, None)),
+            size, number, cost, link and name, cost * discount[period - 1],
+        )
+        for period, kind, link, size, number, cost, name in purchases(result)
+    )  # fmt: skip
+    table = _table(header, found)
+    return table if result.summary["discount_rate"] else table.drop_columns(header[-1])
+
+
+def _orders(result: StoredRun) -> pa.Table:
+    labels = views.period_labels(result)
+    header = [
+        "order_in",
+        "in_service_from",
+        "module",
+        views.with_unit("module_capacity", result, "traffic"),
+    ]
+    header += ["count", "link", "source", "target", "ports_at_each_end"]
+    header += [views.with_unit(name, result, "money") for name in ("cost", "yearly_fee")]
+    return _table(
+        header, ((labels[paid - 1], labels[t - 1], *rest) for paid, t, *rest in orders(result))
     )
-    return _table([*header, views.with_unit("cost", result, "money")], found)
 
 
 def _with_sites(table: pa.Table, sites: Callable[[str, list[str]], list[str]]) -> pa.Table:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from robnd.analysis.budget import KINDS, purchases, spending_by_kind
 from robnd.analysis.compare import comparable
+from robnd.analysis.spending import KINDS, costs_by_kind, purchases
 from robnd.analysis.stored_routes import Topology
 from robnd.analysis.wording import bought, money, signed
 from robnd.errors import InputError
@@ -53,10 +53,12 @@ class Diff:
         return _texts(["setting", "A", "B"], [(key, a[key], b[key]) for key in a])
 
     def spending(self) -> pa.Table:
-        """Each period's total in both, and the difference in all and by kind."""
+        """What each period adds to the cost in both, and the difference in all and by kind."""
         paid = np.zeros((2, len(self.labels) + 1, len(KINDS)))
         for by_kind, run in zip(paid, self.runs, strict=True):
-            by_kind[: run.summary["periods"]] = spending_by_kind(run)
+            by_kind[: run.summary["periods"]] = (
+                costs_by_kind(run) * np.c_[views.column(run, "periods", "discount")]
+            )
             by_kind[-1] = by_kind.sum(axis=0)
         kinds, largest = np.flatnonzero(paid.any(axis=(0, 1))), paid.sum(axis=2).max()
         found = [
@@ -70,26 +72,31 @@ class Diff:
         return _texts([self._word, "A", "B", "B − A", *(KINDS[n].lower() for n in kinds)], found)
 
     def purchases(self) -> pa.Table:
-        """Where modules or setup differ, the largest difference in cost first."""
+        """Where modules, setup or chassis differ, the largest difference in cost first."""
         items: dict[tuple, tuple[list, list]] = defaultdict(lambda: ([], []))
         for side, run in enumerate(self.runs):
             for purchase in purchases(run):
-                if purchase.kind in ("Modules", "Setup"):
-                    items[purchase.period, purchase.link][side].append(purchase)
+                if purchase.kind in ("Modules", "Setup", "Chassis"):
+                    site = None if purchase.link else purchase.name
+                    items[purchase.period, purchase.link, site][side].append(purchase)
         more = {
             key: sum(purchase.cost for purchase in b) - sum(purchase.cost for purchase in a)
             for key, (a, b) in items.items()
-            if a != b
+            if [p[:6] for p in a] != [p[:6] for p in b]
         }
         largest, found = max(map(abs, more.values()), default=0), []
-        for period, link in sorted(more, key=lambda key: -abs(more[key])):
+        for key in sorted(more, key=lambda key: -abs(more[key])):
+            period, link, site = key
             words = (
-                ", ".join(bought(p.number, p.capacity) for p in side)
-                for side in items[period, link]
+                ", ".join(
+                    f"{p.number} chassis" if site else bought(p.number, p.capacity, p.name)
+                    for p in side
+                )
+                for side in items[key]
             )
-            ends, cost = " – ".join(self._ends[link]), signed(more[period, link], largest)
+            ends, cost = site or " – ".join(self._ends[link]), signed(more[key], largest)
             found.append(
-                (self.labels[period - 1], link, ends, *(word or "–" for word in words), cost)
+                (self.labels[period - 1], link or "–", ends, *(word or "–" for word in words), cost)
             )
         return _texts([self._word, "link", "ends", "A", "B", "B − A"], found)
 

@@ -10,6 +10,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from robnd.analysis.budget import budget_sheets
+from robnd.analysis.stored_links import StoredLinks, existing, is_open
 from robnd.analysis.stored_routes import Topology, crossing
 from robnd.analysis.table_files import write_csv_folder
 from robnd.analysis.whole_files import replacing
@@ -46,10 +47,12 @@ def write_mps(result: StoredRun, path: Location) -> None:
 def write_solution(result: StoredRun, path: Location, period: int) -> None:
     """What is in place in one period, existing capacity included, and that period's routing."""
     modules: dict[str, Counter[float]] = defaultdict(Counter)
-    for row in result.tables["links"].to_pylist():
-        modules[row["link"]][row["existing"]] = int(row["existing"] > 0)
+    links = StoredLinks(result).links
+    for name, row in links.items():
+        modules[name][existing(row, period)] = int(existing(row, period) > 0)
     for row in result.tables["installs"].to_pylist():
-        modules[row["link"]][row["module_capacity"]] += row["count"] * (row["period"] <= period)
+        is_in_place = row["period"] <= period and is_open(links[row["link"]], period)
+        modules[row["link"]][row["module_capacity"]] += row["count"] * is_in_place
     demands = records(result, "demands", period)
     flow = {row["demand"]: row["volume"] / row["routing_unit"] for row in demands if row["volume"]}
     link, demand = _words(list(modules)), _words(list(flow))

@@ -163,8 +163,8 @@ class Outages:
     @cached_property
     def _unit_price(self) -> dict[str, float]:
         least: dict[str, float] = {}
-        for link, capacity, price in rows(self._result, "modules"):
-            least[link] = min(least.get(link, math.inf), price / capacity)
+        for link, capacity, price, _, _, fee, *_ in rows(self._result, "modules"):
+            least[link] = min(least.get(link, math.inf), (price + fee) / capacity)
         return {
             name: least.get(name, 0) + row["routing_cost"] + 1e-12
             for name, row in self._topology.links.items()
@@ -191,17 +191,17 @@ def unprotectable(result: StoredRun) -> dict[str, list[str]]:
 
     The failure of a demand's own end, which loses any, is left out.
     """
-    topology, found = Topology(result), defaultdict(list)
-    routes, exempt = (
-        topology.routes(1),
-        {name for name, *_, protected in rows(result, "limits") if not protected},
-    )
-    hit = crossing(routes)
-    for failure, down in topology.failures(result.summary["failures"]).items():
-        for name in dict.fromkeys(
-            name for link in sorted(down) for name in hit[link] if name not in exempt
-        ):
-            route = routes[name]
-            if not (route.ends_at(failure) or route.path_in(down)):
-                found[name].append(failure)
-    return found
+    topology, found = Topology(result), defaultdict[str, dict[str, None]](dict)
+    exempt = {name for name, *_, protected in rows(result, "limits") if not protected}
+    failures, out_of_use = topology.failures(result.summary["failures"]), topology.offers.out_of_use
+    has_dates = any(out_of_use.values())
+    for period in out_of_use if has_dates and failures else [1]:
+        routes = topology.routes(period)
+        hit = crossing(
+            {n: r for n, r in routes.items() if n not in exempt and (r.volume or not has_dates)}
+        )
+        for failure, down in failures.items():
+            for name in (name for link in sorted(down) for name in hit[link]):
+                if not (routes[name].ends_at(failure) or routes[name].path_in(down)):
+                    found[name][failure] = None
+    return {name: list(causes) for name, causes in found.items()}

@@ -41,6 +41,7 @@ class Replayer:
         self._result, self._period, self._network = result, period, stored_network(result)
         self._capacity = np.array([row["capacity"] for row in records(result, "loads", period)])
         self._topology = Topology(result)
+        self._out_of_use = self._topology.offers.out_of_use[period]
         self._routes = self._topology.routes(period)
         self._path = self._paths_in(frozenset())
         demands = records(result, "demands", period)
@@ -101,7 +102,9 @@ class Replayer:
                 if (
                     down
                     and not ways
-                    and not self._topology.joins(Route(source, target, 0, []), down)
+                    and not self._topology.joins(
+                        Route(source, target, 0, []), down | self._out_of_use
+                    )
                 ):
                     ways = [([], 1.0)]
             total = sum(volume for _, volume in ways)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from robnd.analysis.stored_links import StoredLinks, has_existing
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, records, rows
 
@@ -30,14 +31,11 @@ class Route(NamedTuple):
 
 class Topology:
     def __init__(self, result: StoredRun) -> None:
-        self._result, self.links = (
-            result,
-            {r["link"]: r for r in result.tables["links"].to_pylist()},
-        )
-        extendable = set(column(result, "modules", "link"))
+        self._result, self.offers = result, StoredLinks(result)
+        self.links, extendable = self.offers.links, set(column(result, "modules", "link"))
         self._arcs: dict[str, list[tuple[str, Lane]]] = defaultdict(list)
         for name, link in self.links.items():
-            if name in extendable or link["existing"]:
+            if name in extendable or has_existing(link):
                 self._arcs[link["source"]].append((link["target"], (name, False)))
                 if link["link_model"] != "directed":
                     back = name, link["link_model"] == "bidirected"

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from robnd.analysis.failures import Outage, Outages, unprotectable
+from robnd.analysis.spending import spending
 from robnd.analysis.wording import baseline_name, counted, money, saving, self_check_in_words
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import unit_after
+from robnd.store.views import column, unit_after
 
 _SECONDS_FOR_CUTS = 1.5
 _KINDS = {"link": "link", "node": "node", "group": "risk group"}
@@ -22,10 +23,11 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
     )
     lines = {
         "Status": summary["status"] * (summary["status"] != "completed"),
-        "Cost": money(summary["cost"]) + currency,
+        "Cost": money(summary["cost"]) + currency + _discounted(result),
         "Lower bound": money(summary["lower_bound"]) + currency + scope,
         "Gap": f"{summary['gap']:.2%}",
         "Saving": _saving(summary),
+        "Limits": cost_of_limits(result),
         "Reroutes": f"{summary['reroutes']:,}",
         "Single cut": _single_cut(result) if summary["status"] == "completed" else "",
         "Unprotected": _unprotected(result) if summary["status"] == "completed" else "",
@@ -33,6 +35,19 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
         "Run folder": folder,
     }
     return [f"{label:<13}{value}" for label, value in lines.items() if value]
+
+
+def cost_of_limits(result: StoredRun) -> str:
+    if (without := result.summary["cost_without_limits"]) is None:
+        return ""
+    limits = {"the budget": ("periods", "budget"), "the free ports": ("nodes", "free_ports")}
+    names = " and ".join(
+        name for name, where in limits.items() if set(column(result, *where)) != {None}
+    )
+    if (more := result.cost - without) <= 1e-9 * result.cost:
+        return f"keeping to {names} adds nothing to the cost of these routes"
+    share = f" ({more / without:.2%})" if without else ""
+    return f"keeping to {names} adds {money(more)}{unit_after(result, 'money')}{share} to the cost of these routes"
 
 
 def losses_in_words(outages: Outages, found: list[Outage]) -> str:
@@ -49,6 +64,12 @@ def losses_in_words(outages: Outages, found: list[Outage]) -> str:
     worst = max(lost, key=lost.__getitem__)
     share, verb = lost[worst] / outages.volume(list(outages.routes)), "lose" + "s" * (losing == 1)
     return f"{losing} of {of_all} {verb} traffic in {outages.when}, at worst {share:.1%} ({worst})"
+
+
+def _discounted(result: StoredRun) -> str:
+    if not (rate := result.summary["discount_rate"]):
+        return ""
+    return f", discounted at {100 * rate:.4g}%; the plan spends {money(spending(result).total.sum())} in all"
 
 
 def _single_cut(result: StoredRun) -> str:

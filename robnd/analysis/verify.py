@@ -1,31 +1,33 @@
 """Rechecks a stored plan from its tables alone, without the search's code."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
+from robnd.analysis.spending import priced_reroutes
 from robnd.analysis.stored_bands import StoredBands
 from robnd.analysis.stored_routes import Carried, Lane, Route, Topology, crossing
+from robnd.analysis.verify_purchases import FITS, PurchaseAudit, differ
 from robnd.analysis.verify_routes import RouteAudit
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import period_name, reroutes
-
-_FITS = 1 + 1e-9
-Where = tuple[int, str]  # a period and a link
 
 
 def faults(result: StoredRun) -> list[str]:
     """Everything that is wrong with the plan or with the figures stated for it."""
     audit = _Audit(result)
     try:
-        return list(chain(audit.routing(), audit.purchases(), audit.loads(), audit.summary()))
-    except (KeyError, TypeError) as error:
+        return list(
+            chain(
+                audit.routing(),
+                audit.purchases.faults(),
+                audit.loads(),
+                audit.spending(),
+                audit.summary(),
+            )
+        )
+    except (KeyError, IndexError, TypeError) as error:
         return [f"the tables do not agree: a value is missing or unknown ({error})"]
-
-
-def _differ(a: float, b: float) -> bool:
-    return not math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-12)
 
 
 class _Audit:
@@ -35,36 +37,19 @@ class _Audit:
         self._result = result
         self._topology, self._bands = Topology(result), StoredBands(result)
         self._factor = {r["period"]: r["price_factor"] for r in self._rows("periods")}
-        self._added: dict[Where, float] = defaultdict(float)
+        self.purchases = PurchaseAudit(result, self._topology.offers)
+        self._on_links: dict[int, float] = defaultdict(float)  # setup, fees and routing
         self._cost = 0.0
 
     def routing(self) -> Iterator[str]:
         audit, summary = RouteAudit(self._result, self._topology), self._result.summary
         for period in self._factor:
             yield from audit.faults(period)
-        moves = reroutes(self._result)
-        self._cost += sum(summary["reroute_cost"] * self._factor[move.period] for move in moves)
-        if len(moves) != summary["reroutes"]:
-            yield f"the plan has {len(moves)} reroutes, not {summary['reroutes']}"
-
-    def purchases(self) -> Iterator[str]:
-        offers = sorted(self._rows("modules"), key=lambda row: -row["price"])
-        price = {(r["link"], r["capacity"]): r["price"] for r in offers}  # the cheapest of a size
-        for row in self._rows("installs"):
-            period, link, capacity = row["period"], row["link"], row["module_capacity"]
-            where = f"link {link}, {period_name(self._result, period)}"
-            if (link, capacity) not in price or row["count"] < 0 or row["count"] % 1:
-                yield f"{where}: cannot buy {row['count']} × {capacity:g}"
-                continue
-            cost = row["count"] * price[link, capacity] * self._factor[period]
-            if _differ(cost, row["cost"]):
-                yield f"{where}: modules cost {cost}, not {row['cost']}"
-            self._cost += cost
-            self._added[period, link] += row["count"] * capacity
+        if (moves := len(reroutes(self._result))) != summary["reroutes"]:
+            yield f"the plan has {moves} reroutes, not {summary['reroutes']}"
 
     def loads(self) -> Iterator[str]:
         stated = {(r["period"], r["link"]): r for r in self._rows("loads")}
-        capacity = {name: link["existing"] for name, link in self._topology.links.items()}
         for period, factor in sorted(self._factor.items()):
             routes = self._topology.routes(period)
             carried = self._topology.carried(routes)
@@ -74,18 +59,17 @@ class _Audit:
             }
             failing = self._failure_loads(period, routes, carried, worst)
             for name, link in self._topology.links.items():
-                is_set_up = not capacity[name] and self._added[period, name] > 0
-                capacity[name] += self._added[period, name]
                 lanes = [(name, leads_back) for leads_back in (False, True)]
                 nominal = [sum(carried[lane].values()) for lane in lanes]
                 found = {
                     "nominal": max(nominal),
                     "worst_case": max(worst.get(lane, 0.0) for lane in lanes),
-                    "capacity": capacity[name],
-                    "setup_cost": link["setup_cost"] * factor * is_set_up,
+                    **self.purchases.of_link(link, period),
                     "routing_cost": link["routing_cost"] * factor * sum(nominal),
                 }
-                self._cost += found["setup_cost"] + found["routing_cost"]
+                self._on_links[period] += (
+                    found["setup_cost"] + found["routing_cost"] + found["fees"]
+                )
                 where, states = (
                     f"link {name}, {period_name(self._result, period)}",
                     [("", found["worst_case"], link["max_utilisation"])],
@@ -97,11 +81,11 @@ class _Audit:
                     share = self._result.summary["max_failure_utilisation"]
                     states.append((f", {failure} down", found["failure_load"], share))
                 for state, load, share in states:
-                    if load > (usable := capacity[name] * share) * _FITS:
+                    if load > (usable := found["capacity"] * share) * FITS:
                         excess = f"the worst case {load:g} exceeds the capacity {usable:g}"
                         yield f"{where}{state}: {excess}"
                 for column, value in found.items():
-                    if _differ(value, stated[period, name][column]):
+                    if differ(value, stated[period, name][column]):
                         yield f"{where}: {column} is {value}, not {stated[period, name][column]}"
 
     def _failure_loads(
@@ -133,13 +117,29 @@ class _Audit:
                 found[lane] = max(found.get(lane, (0.0, "")), (load, failure))
         return found
 
+    def spending(self) -> Iterator[str]:
+        summary, moves = (
+            self._result.summary,
+            [move.period for move in priced_reroutes(self._result)],
+        )
+        for row in self._rows("periods"):
+            period, when = row["period"], period_name(self._result, row["period"])
+            spent = self.purchases.paid[period] + self._on_links[period]
+            if row["budget"] is not None and spent > row["budget"] * FITS:
+                yield f"{when}: the plan spends {spent}, and the budget is {row['budget']}"
+            if differ(discount := (1 + summary["discount_rate"]) ** (1 - period), row["discount"]):
+                yield f"{when}: the discount is {discount}, not {row['discount']}"
+            if count := moves.count(period):
+                spent += count * summary["reroute_cost"] * row["price_factor"]
+            self._cost += discount * spent
+
     def summary(self) -> Iterator[str]:
         result = self._result
-        if _differ(result.cost, self._cost):
+        if differ(result.cost, self._cost):
             yield f"the plan costs {self._cost}, not {result.cost}"
         if not result.lower_bound <= self._cost * (1 + 1e-7):
             yield f"the lower bound {result.lower_bound} is above the plan's cost"
-        if _differ(result.cost * (1 - result.gap), result.lower_bound):
+        if differ(result.cost * (1 - result.gap), result.lower_bound):
             yield f"the gap {result.gap} does not follow from the cost and the bound"
 
     def _rows(self, table: str) -> list[dict]:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
+from itertools import chain
 
 from robnd.analysis.stored_routes import Route, Topology
 from robnd.store.stored_run import StoredRun
@@ -40,10 +41,18 @@ class RouteAudit:
         for row in records(self._result, "demands", period):
             if row["volume"] and row["demand"] not in routed:
                 yield f"demand {row['demand']}, {when}: not routed"
+        out_of_use = self._topology.offers.out_of_use
+        closed, has_dates = out_of_use[period], any(out_of_use.values())
         for name, route in routes.items():
-            if (key := (name, *map(tuple, route.paths))) not in self._checked:
+            is_idle = has_dates and not route.volume  # then its path may be any, with no backup
+            if (key := (name, closed, is_idle, *map(tuple, route.paths))) not in self._checked:
                 self._checked.add(key)
-                if fault := self._of_paths(name, route) or self._of_backups(name, route):
+                fault = self._of_paths(name, route) or self._of_backups(
+                    name, route, closed, is_idle
+                )
+                if not is_idle and (taken := closed.intersection(chain(*route.paths))):
+                    fault = f"it takes link {min(taken)}, which can have no capacity then"
+                if fault:
                     yield f"demand {name}, {when}: {fault}"
 
     def _of_paths(self, name: str, route: Route) -> str:
@@ -74,15 +83,15 @@ class RouteAudit:
         is_late = any(limit is not None and delay > limit * _FITS for limit in most)
         return f"its path has a delay of {delay:g}, which is over its limit" * is_late
 
-    def _of_backups(self, name: str, route: Route) -> str:
-        if not (self._failures and self._limits.get(name, {}).get("protected", True)):
+    def _of_backups(self, name: str, route: Route, closed: frozenset[str], is_idle: bool) -> str:
+        if is_idle or not (self._failures and self._limits.get(name, {}).get("protected", True)):
             return "it has a backup, but is not protected" * (len(route.paths) > 1)
         hits = dict.fromkeys(
             failure for link in route.paths[0] for failure in self._failures_of[link]
         )
         taken = {failure: route.path_in(self._failures[failure]) for failure in hits}
         for failure, path in taken.items():
-            if path is None and self._topology.joins(route, self._failures[failure]):
+            if path is None and self._topology.joins(route, closed | self._failures[failure]):
                 return f"it has no path that survives {failure}"
         if any(path not in taken.values() for path in route.paths[1:]):
             return "it has a backup that no failure needs"
@@ -90,5 +99,5 @@ class RouteAudit:
             link for failure, path in taken.items() if path for link in self._failures[failure]
         }
         return "one backup would do" * (
-            len(route.paths) > 2 and self._topology.joins(route, avoided)
+            len(route.paths) > 2 and self._topology.joins(route, closed | avoided)
         )

@@ -21,11 +21,11 @@ def signed(amount: float, like: float) -> str:
     )
 
 
-def bought(number: int | None, capacity: float | None) -> str:
+def bought(number: int | None, capacity: float | None, name: str | None = None) -> str:
     """Modules, or without a capacity the setup of a link."""
     if capacity is None:
         return "setup"
-    return f"{number} × {'unlimited' if math.isinf(capacity) else f'{capacity:,.10g}'}"
+    return f"{number} × {name or ('unlimited' if math.isinf(capacity) else f'{capacity:,.10g}')}"
 
 
 def saving(summary: Mapping[str, Any]) -> float | None:

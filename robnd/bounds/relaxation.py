@@ -45,8 +45,10 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
         )
         return Relaxation(float(by_stage.sum()), by_stage, floats([]), is_exact=False)
     first = _relax_stage(instance, staged[0], settings, seconds)
-    in_proportion = instance.is_regular and prices.size.all() and not (
-        instance.price_table.existing.any() or prices.setup.any()
+    in_proportion = (
+        instance.is_regular
+        and prices.size.all()
+        and not (instance.price_table.existing.any() or prices.setup.any())
     )
     if in_proportion and not instance.has_fees and instance.grows_evenly:
         total = instance.traffic.volume.sum(axis=1)
@@ -66,7 +68,10 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
 
 def cost_with_fixed_routes(instance: Instance) -> float:
     """Of the best plan if no route is left to choose, or else 0."""
-    has_choice = instance.has_failures or kept_paths(instance.in_period(instance.scenario.periods - 1)).min() < 0
+    has_choice = (
+        instance.has_failures
+        or kept_paths(instance.in_period(instance.scenario.periods - 1)).min() < 0
+    )
     return 0.0 if has_choice else cheapest_path_plan(instance.without_limits).cost
 
 

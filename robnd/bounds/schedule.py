@@ -16,11 +16,11 @@ from robnd.mip.compact_model import model_size
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
+from robnd.problem.loads.in_states import LaneLoads
 from robnd.problem.miniature import miniature
 from robnd.problem.periods.period_costs import own_costs
 from robnd.problem.periods.stages import Stage, effort_weights, stages
 from robnd.problem.plan import Plan, with_same_paths
-from robnd.problem.loads.in_states import LaneLoads
 from robnd.problem.purchasing.price_table import holding_costs
 from robnd.settings import Settings
 
@@ -135,10 +135,14 @@ class BoundSchedule:
             self._overall.best_plan_cost = best.cost if best.is_robust else math.inf
             by_period = loads_of(instance, best.paths(instance), best.path_ids)
             for stage, progress in zip(self._stages, self._by_stage, strict=True):
-                progress.best_plan_cost = _cost_in_stage(instance, best, stage, by_period[stage.period])
+                progress.best_plan_cost = _cost_in_stage(
+                    instance, best, stage, by_period[stage.period]
+                )
             if instance.limits and not self._joint.keeps_limits:
                 free = with_same_paths(instance.without_limits, best)
-                binds = not best.is_robust or best.cost > free.cost * (1 + self._tuning.limits.binding_from)
+                binds = not best.is_robust or best.cost > free.cost * (
+                    1 + self._tuning.limits.binding_from
+                )
                 self._joint.keeps_limits = binds or max(best.limit_levels, default=0) > 3
 
 
@@ -150,7 +154,9 @@ def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoad
         cost += own_costs(instance, stage).capacity_charge(link_needs(instance, loads))
     else:
         in_place = plan.purchases[: stage.period + 1].sum(axis=0)
-        modules, setup = (holding_costs(c, table.last_open, stage.periods) for c in (table.cost, table.setup))
+        modules, setup = (
+            holding_costs(c, table.last_open, stage.periods) for c in (table.cost, table.setup)
+        )
         cost += (modules * in_place).sum() + setup @ in_place.any(axis=1)
     today = own.admissible.current
     moved = np.count_nonzero((today >= 0) & (plan.routing[stage.period] != today))

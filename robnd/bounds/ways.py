@@ -196,7 +196,13 @@ class JointTree(SolverTree):
         cuts, bounds = zip(*((own.cuts, own.bound) for own in self._by_stage.values()), strict=True)
         limits = _tree_limits(seconds, self.progress, self.tuning)
         return ModuleTree(
-            tuple(self._by_stage), cuts, limits, self.settings.solver, self.tuning, bounds, keeps_limits=self.keeps_limits
+            tuple(self._by_stage),
+            cuts,
+            limits,
+            self.settings.solver,
+            self.tuning,
+            bounds,
+            keeps_limits=self.keeps_limits,
         )
 
 

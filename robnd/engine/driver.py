@@ -14,8 +14,8 @@ from robnd.engine.workers.actors import Actors
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError, PartError, RobndError
 from robnd.kernels.compiling import compiling_notice
-from robnd.part_names import DEFAULT, is_own, name_of
 from robnd.mip.scheduling import baseline
+from robnd.part_names import DEFAULT, is_own, name_of
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime, Settings
 from robnd.store.stored_run import StoredRun

@@ -11,10 +11,10 @@ from dataclasses import replace
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.mip.scheduling import THOROUGHLY, scheduled, scheduled_baseline
-from robnd.search.broken_limits import limit_error
 from robnd.problem.measured.fitted_instance import widened
 from robnd.problem.periods.needless_reroutes import without_needless_reroutes
 from robnd.problem.plan import with_same_paths
+from robnd.search.broken_limits import limit_error
 
 _ROUNDS = 0.15, 0.3, 0.5  # the shares of the run after which the plan is replayed
 _SHARE_TO_TIDY, _LEAST_TO_TIDY = 0.05, 6  # of the time limit, and seconds, to undo reroutes

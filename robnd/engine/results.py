@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from robnd.engine.state import RunState
 from robnd.engine.versions import installed_versions
-from robnd.problem.arrays import floats
 from robnd.mip.scheduling import baseline
+from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.measured.self_check import self_check
@@ -100,7 +100,8 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "settings": json.dumps(resolved),
         "network_hash": _network_hash(instance),
         "discount_rate": instance.scenario.discount_rate,
-        "cost_without_limits": instance.limits and with_same_paths(instance.without_limits, state.best).cost,
+        "cost_without_limits": instance.limits
+        and with_same_paths(instance.without_limits, state.best).cost,
         "parts_hash": state.parts.digest,
         **instance.scenario.model_dump(
             include={"routing", "failures", "backup", "reroute_cost", "max_stretch"}
@@ -155,7 +156,12 @@ def _network_hash(instance: Instance) -> str:
     arrays = [instance.traffic.volume, floats(instance.routes.hop_lane), prices.size, prices.price]
     arrays += *mixes, instance.existing(0), prices.setup, prices.routing
     if not instance.is_regular or np.ptp(instance.price_table.existing, axis=1).any():
-        arrays += instance.terms.price, instance.terms.fee, instance.terms.room, instance.price_table.existing
+        arrays += (
+            instance.terms.price,
+            instance.terms.fee,
+            instance.terms.room,
+            instance.price_table.existing,
+        )
     arrays.append(np.array([limit for _, limit in instance.network.budget]))
     if instance.limits and np.isfinite(instance.limits.free_ports).any():
         arrays += instance.terms.ports, *instance.limits[-3:]

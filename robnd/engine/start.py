@@ -37,7 +37,9 @@ def _ask_whole_model(state: RunState, settings: Settings, seconds: float) -> Non
     state.record_plan(result.plan, "repair")
     if state.plan is None and result.bound > _SURE_EXCESS:
         excess = excess_of(state.best)
-        raise limit_error(state.instance, state.best, True, is_least=excess <= result.bound * (1 + 1e-3))
+        raise limit_error(
+            state.instance, state.best, True, is_least=excess <= result.bound * (1 + 1e-3)
+        )
 
 
 def solve_relaxation(state: RunState) -> Relaxation:

@@ -2,23 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from robnd.errors import InputError
 from robnd.extend.routes import Route, route_checker
+from robnd.mip.program import SolverLimits
+from robnd.mip.scheduling import scheduled
 from robnd.problem import plan as numbered
-from robnd.problem.arrays import ints, starts
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
 from robnd.problem.loads.any_paths import link_needs, loads_of
 from robnd.problem.miniature import miniature
 from robnd.problem.purchasing.purchases import capacities
 from robnd.problem.routing.paths import Paths, paths_of
-from robnd.mip.program import SolverLimits
-from robnd.mip.scheduling import scheduled
 
 _QUICKLY = SolverLimits(nodes=50, gap=1e-4)
 

@@ -9,9 +9,7 @@ import numpy as np
 from robnd.errors import InputError
 from robnd.problem.backup_choice import backup_choice
 from robnd.problem.instance import Instance
-from robnd.problem.instance_arrays import Path, split_rows
-from robnd.problem.routing.graph import scratch_for
-from robnd.problem.routing.pairs import backups_for
+from robnd.problem.instance_arrays import Path
 from robnd.problem.routing.shortest import DELAY_FIT
 
 _REMEMBERED = 2**17  # routes

@@ -47,6 +47,7 @@ class NetworkBuilder:
             raise place.error(
                 f"link {link.name} has over {MOST_MODULE_TYPES} module types: drop some."
             )
+        _check_dates_and_ceiling(link, place)
         self._links[link.name] = link
 
     def add_demand(self, demand: Demand, place: Place) -> None:
@@ -131,3 +132,14 @@ class NetworkBuilder:
                 return False
             visited.append(link.target if visited[-1] == link.source else link.source)
         return visited[-1] == demand.target and len(set(visited)) == len(visited)
+
+
+def _check_dates_and_ceiling(link: Link, place: Place) -> None:
+    if link.available_until is not None and link.available_from > max(1, link.available_until):
+        raise place.error(f"link {link.name} ends before it is ready: change one of its dates.")
+    most = max([link.existing, *(capacity for _, capacity in link.existing_changes)])
+    if most > link.max_capacity * (1 + 1e-9):
+        raise place.error(
+            f"link {link.name} has {most:g} installed, which is above its max_capacity of "
+            f"{link.max_capacity:g}: raise that."
+        )

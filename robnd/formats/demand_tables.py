@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from robnd.formats.columns import DEMAND, ENDS, REQUIRED, VOLUME, Layout, key_of
+from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.demand_matrix import Matrix, matrix_header
 from robnd.formats.growth import growth_of
 from robnd.formats.sheets import Sheet
@@ -33,7 +34,6 @@ _LIST = Layout(
     },
     ("source", "target"),
 )
-_EARLIEST_YEAR = 1900
 
 
 def header_score(cells: list[str], nodes: Collection[str]) -> int:
@@ -64,7 +64,7 @@ def demands_in(
             [int(c.rpartition("_")[2]) for c in table.numbered("volume")],
         )
     first = min(periods, default=0)
-    return found, first if first > _EARLIEST_YEAR else None
+    return found, first if first > EARLIEST_YEAR else None
 
 
 def by_year(years: dict[int, Demands]) -> Demands:
@@ -150,10 +150,10 @@ def _period(row: Row) -> int:
 def _refuse_holes(periods: list[int], place: Place) -> None:
     """They count from 1, or are years."""
     for due, period in enumerate(
-        periods, periods[0] if periods and periods[0] > _EARLIEST_YEAR else 1
+        periods, periods[0] if periods and periods[0] > EARLIEST_YEAR else 1
     ):
         if period != due:
-            mend = "add the years in between" if due > _EARLIEST_YEAR else "number them from 1"
+            mend = "add the years in between" if due > EARLIEST_YEAR else "number them from 1"
             raise place.error(f"period {period} stands where {due} should: {mend}.")
 
 

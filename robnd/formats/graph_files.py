@@ -11,6 +11,7 @@ from typing import Any
 
 from robnd.errors import InputError
 from robnd.formats.link_tables import LINKS
+from robnd.formats.node_table import NODES, PORTS
 from robnd.formats.sheets import Exact, Sheet, clean
 from robnd.formats.text import Place, number, read_text
 from robnd.notices import note, warn
@@ -39,13 +40,20 @@ def graph_sheets(path: Path) -> dict[str, Sheet]:
         node: _position(data, axes, Place(str(path), names[node], "node"))
         for node, data in nodes.items()
     }
-    rows = [(Place(str(path), 1), ["name", "x", "y"])]
+    ports = list(
+        dict.fromkeys(key for data in nodes.values() for key in data if NODES.column(key) in PORTS)
+    )
+    rows = [(Place(str(path), "attributes", "node"), ["name", "x", "y", *ports])]
     for node, name in names.items():
-        rows.append((Place(str(path), name, "node"), [name, *map(_cell, places[node] or ("", ""))]))
+        values = *(places[node] or ("", "")), *map(nodes[node].get, ports)
+        rows.append((Place(str(path), name, "node"), [name, *map(_cell, values)]))
     edges = _edges(graph, path)
     if not any(LINKS.column(key) == "length" for *_, data in edges for key in data):
         _add_lengths(edges, places, axes != _AXES[-1], path)
-    return {"nodes": Sheet(str(path), rows), "links": _link_sheet(edges, names, path)}
+    return {
+        "nodes": Sheet(str(path), rows, is_typed=False),
+        "links": _link_sheet(edges, names, path),
+    }
 
 
 def _parsed(path: Path) -> Any:
@@ -184,7 +192,7 @@ def _link_sheet(edges: list[tuple], names: dict[Hashable, str], path: Path) -> S
     for a, b, data in edges:
         cells = [_cell(data.get(name)), names[a], names[b], *(_cell(data.get(key)) for key in used)]
         rows.append((Place(str(path), f"{names[a]} – {names[b]}", "edge"), cells))
-    return Sheet(str(path), rows)
+    return Sheet(str(path), rows, is_typed=False)
 
 
 def _cell(value: Any) -> str:

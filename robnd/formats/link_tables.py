@@ -1,45 +1,48 @@
 """Reads the table of links, with the modules that they and the table of modules offer."""
 
 import re
-from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Sequence
 from itertools import islice
 
 from robnd.errors import suggestion
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.columns import ENDS, LINK, Layout, key_of
+from robnd.formats.charges import charge_in, paid_once
+from robnd.formats.columns import CHARGES, ENDS, LINK, Layout, key_of
+from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.group_table import GROUP_COLUMNS, Membership, groups_in
+from robnd.formats.installed_capacity import INSTALLED, with_installed_capacity
+from robnd.formats.module_table import (
+    PRICES,
+    SIZE,
+    Offer,
+    charges_of,
+    is_charge,
+    offers_by_link,
+    own_offer,
+)
 from robnd.formats.spelling import look_alikes
-from robnd.formats.table import Row, Table, cell_value
-from robnd.formats.text import amount, limit
-from robnd.formats.units import Measure
+from robnd.formats.table import Table, cell_value
+from robnd.formats.text import amount
+from robnd.formats.yearly_rows import YearlyRows, yearly_rows
 from robnd.notices import note, warn
 from robnd.problem.network import Link, Module, Node
 
-_SIZE = "capacity module_size | bandwidth speed link_speed size card_capacity"
-_PRICE = "price cost module_cost | unit_price card_price capex"
 LINKS = Layout(
     {"name": f"id link {LINK}", **ENDS, **GROUP_COLUMNS},
     {
-        "module_capacity": _SIZE,
-        "module_price": _PRICE,
+        "module_capacity": SIZE,
         "module_capacity_#": "capacity#",
-        "module_price_#": "price# module_cost#",
-        "existing_capacity": "existing installed_capacity preinstalled_capacity "
-        "| installed current_capacity lit_capacity",
+        **PRICES,
+        **INSTALLED,
         "setup_cost": "setup | fixed_cost installation_cost",
         "routing_cost": "",
         "delay": "latency",
         "length": "distance | dist fibre_length fiber_length",
+        "period": "year",
     },
     ("source", "target"),
 )
-MODULES = Layout(
-    {"link": LINK, "name": "| type card module model"},
-    {"module_capacity": _SIZE, "module_price": _PRICE},
-    ("module_capacity", "module_price"),
-)
-_AMOUNTS = "existing_capacity", "setup_cost", "routing_cost"
+_NOT_OFFERED = "", "-", "–", "n/a"
 
 
 def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
@@ -59,72 +62,117 @@ def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
         warn(f'{links.place.file}: "{one}" and "{other}" are two sites. If not, spell them alike.')
 
 
-def cards_of(links: Table) -> dict[str, Measure]:
-    """The cards that have a column of prices. Each one's name is its capacity."""
-    cards = (column.removesuffix(" price") for column in links.columns if column.endswith(" price"))
-    return {
-        card: links.shared.measure("capacity", card, iter([card]), links.place) for card in cards
-    }
+class LinkTable:
+    """Its numbers are read when the links are taken."""
 
-
-def add_links(
-    builder: NetworkBuilder, links: Table, modules: Table | None, cards: dict[str, Measure]
-) -> list[Membership]:
-    """Return the risk groups that the links state."""
-    _settle_plain_headers(links)
-    has_capacity = any(column.startswith(("module_price", "existing")) for column in links.columns)
-    if modules is None and not (has_capacity or cards):
-        raise links.place.error(
-            "the links have no capacity: add module_capacity and module_price for what can be "
-            "bought, or a table of modules, and existing_capacity for what is there."
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        _settle_years(table)
+        _settle_plain_headers(table)
+        names = (re.fullmatch("(.*) (?:price|fee)", column) for column in table.columns)
+        self._cards = {  # those that have a column of prices. Each one's name is its capacity.
+            card: table.shared.measure("capacity", card, iter([card]), table.place)
+            for card in dict.fromkeys(found[1] for found in names if found)
+        }
+        types = (
+            re.fullmatch(r"(?:module_capacity|module_price|yearly_fee)(|_\d{1,3})", c)
+            for c in table.columns
         )
-    offered: dict[str, list[Row]] = defaultdict(list)
-    for row in modules or ():
-        offered[row["link"]].append(row)
-    for_all = [_module(row, "", "a module") for row in offered.pop("", [])]
-    types = (re.fullmatch("module_(?:capacity|price)(.*)", column) for column in links.columns)
-    endings = sorted({found[1] for found in types if found})
-    group_columns = [column for column in links.columns if column.startswith("risk_group")]
-    memberships = []
+        self._endings = sorted({found[1] for found in types if found})
 
-    for row in links:
-        name = row["name"] or builder.free_name("link", row["source"], row["target"])
-        of = f"link {name}"
-        filled = (e for e in endings if row[f"module_capacity{e}"] or row[f"module_price{e}"])
-        own = [_module(row, ending, of) for ending in filled]
-        own += [
-            Module(
-                cell_value(card, amount, f"the size of {card}", links.place, links.numerals, size),
-                row.value(f"{card} price", amount, of),
+    def add_to(self, builder: NetworkBuilder, modules: Table | None) -> list[Membership]:
+        """Return the risk groups that the links state."""
+        table = self.table
+        has_capacity = any(
+            is_charge(c) or c.startswith(("existing", "on_order")) for c in table.columns
+        )
+        if modules is None and not (has_capacity or self._cards):
+            raise table.place.error(
+                "the links have no capacity: add module_capacity and module_price for what can be "
+                "bought, or a table of modules, and existing_capacity for what is there."
             )
-            for card, size in cards.items()
-            if row[f"{card} price"].casefold() not in ("", "-", "–", "n/a")
+        offered, memberships = offers_by_link(modules), []
+        for_all = [offer for offer, _ in offered.pop("", [])]
+        group_columns = [column for column in table.columns if column.startswith("risk_group")]
+        for rows in yearly_rows(table, lambda row: (row["name"], row["source"], row["target"])):
+            row = rows.first
+            name = row["name"] or builder.free_name("link", row["source"], row["target"])
+            listed = [offer for offer, _ in offered.pop(name, [])]
+            builder.add_link(self.link(rows, name, listed + for_all), row.place)
+            memberships += [
+                (group, name) for c in group_columns for group in groups_in(rows.stating(c)[c])
+            ]
+        for name, ((_, rows), *_) in offered.items():
+            hint = suggestion(name, builder.links)
+            raise rows.first.place.error(
+                f'a module is offered for "{name}", which is no link.{hint}'
+            )
+        return memberships
+
+    def link(self, rows: YearlyRows, name: str, listed: Sequence[Offer]) -> Link:
+        """With its own modules, and then those that are `listed` for it elsewhere."""
+        of, first = f"link {name}", rows.first
+        delay, length = (
+            row.value(c, amount, of) if (row := rows.stating(c))[c] else None
+            for c in ("delay", "length")
+        )
+        setup, routing = (
+            read(row, c, of).on(name, length) if (row := rows.stating(c))[c] else 0.0
+            for c, read in (("setup_cost", paid_once), ("routing_cost", charge_in))
+        )
+        modules = tuple(offer.on(name, length) for offer in (*self._own_offers(rows, of), *listed))
+        link = Link(
+            name, first["source"], first["target"], modules, 0.0, setup, routing, delay, length,
+            is_named=bool(first["name"]),
+        )  # fmt: skip
+        return with_installed_capacity(link, rows)
+
+    def _own_offers(self, rows: YearlyRows, of: str) -> list[Offer]:
+        row, table = rows.first, self.table
+        found = [
+            own_offer(rows, ending, of, EARLIEST_YEAR)
+            for ending in self._endings
+            if any(row[stem + ending] for stem in ("module_capacity", *CHARGES.values()))
         ]
-        own += [_module(other, "", of) for other in offered.pop(name, [])]
-        existing, setup, routing = (row.value(column, amount, of, "0") for column in _AMOUNTS)
-        delay, length = (row.value(c, amount, of) if row[c] else None for c in ("delay", "length"))
-        link = Link(name, row["source"], row["target"], (*own, *for_all), existing, setup, routing)
-        link = replace(link, delay=delay, length=length, is_named=bool(row["name"]))
-        builder.add_link(link, row.place)
-        memberships += [(group, name) for c in group_columns for group in groups_in(row[c])]
-    for name, (row, *_) in offered.items():
-        hint = suggestion(name, builder.links)
-        raise row.place.error(f'a module is offered for "{name}", which is no link.{hint}')
-    return memberships
+        for card, size in self._cards.items():
+            columns = (f"{card} {word}" for word in ("price", "fee"))
+            if filled := [c for c in columns if row[c].casefold() not in _NOT_OFFERED]:
+                capacity = cell_value(
+                    card, amount, f"the size of {card}", table.place, table.numerals, size
+                )
+                found.append(Offer(Module(capacity, 0), charges_of(rows, filled, of)))
+        return found
+
+
+def _settle_years(links: Table) -> None:
+    """A "Capacity 2027" is what is installed then, and no 2027th type of module."""
+    for column in links.numbered("module_capacity"):
+        year, header = int(column.rpartition("_")[2]), links.header(column)
+        if year >= EARLIEST_YEAR:
+            if key_of(header).startswith("module") or f"existing_capacity_{year}" in links.columns:
+                raise links.place.error(
+                    f'"{header}" is unclear. What is installed then is existing_capacity_{year}, '
+                    "and a module that comes later has available_from in the table of modules."
+                )
+            links.shared.note_once(
+                links.place, "a capacity with a year is read as what is installed then."
+            )
+            links.rename(column, f"existing_capacity_{year}")
 
 
 def _settle_plain_headers(links: Table) -> None:
     """A "capacity" may be what is there, and a "cost" a routing metric."""
-    size, price = (
-        links.header(column) if column in links.columns else ""
-        for column in ("module_capacity", "module_price")
-    )
-    if price and not size and not key_of(price).startswith("module"):
-        warn(f'{links.place}: "{price}" is not used, as no module_capacity stands beside it.')
-        del links.columns["module_price"]
+    size = links.header("module_capacity") if "module_capacity" in links.columns else ""
+    prices = {
+        c: links.header(c) for c in links.columns if is_charge(c) and not re.search(r"_\d{1,3}$", c)
+    }
+    for column, price in prices.items():
+        if not size and not key_of(price).startswith("module"):
+            warn(f'{links.place}: "{price}" is not used, as no module_capacity stands beside it.')
+            del links.columns[column]
     if not size or re.match("module|card", key_of(size)) or "existing_capacity" in links.columns:
         return
-    if price:
+    if price := next(iter(prices.values()), ""):
         warn(
             f'{links.place}: "{size}" and "{price}" are read as a module that can be bought, and '
             f'its price. If "{size}" is installed already, call it existing_capacity.'
@@ -132,10 +180,3 @@ def _settle_plain_headers(links: Table) -> None:
     else:
         note(f'{links.place}: "{size}" has no price beside it, and is read as what is installed.')
         links.rename("module_capacity", "existing_capacity")
-
-
-def _module(row: Row, ending: str, of: str) -> Module:
-    return Module(
-        row.value(f"module_capacity{ending}", limit, of),
-        row.value(f"module_price{ending}", amount, of),
-    )

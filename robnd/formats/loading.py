@@ -57,7 +57,9 @@ def _tell_of_routing_and_budget(scenario: Scenario, network: Network) -> None:
     if network.budget and scenario.budget is not None:
         warn(f"The table of budgets in {network.name} gives way to the key budget.")
     elif network.budget and all(period for period, _ in network.budget):
-        periods = set(range(1, scenario.for_network(network).periods + 1)) - set(dict(network.budget))
+        periods = set(range(1, scenario.for_network(network).periods + 1)) - set(
+            dict(network.budget)
+        )
         if periods:
             names = ", ".join(map(network.period_name, sorted(periods)))
             note(f"The table of budgets has no limit for {names}.")

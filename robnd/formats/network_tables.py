@@ -6,28 +6,28 @@ from pathlib import Path
 
 from robnd.errors import InputError
 from robnd.formats.band_table import BANDS, band_rules
+from robnd.formats.budget_table import BUDGET, limits_in
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.columns import DEMAND, Layout
 from robnd.formats.demand_tables import Demands, by_year, demands_in, header_score, is_measured
 from robnd.formats.graph_files import GRAPH_ENDINGS, graph_sheets
 from robnd.formats.group_table import GROUPS, listed_memberships, risk_groups
-from robnd.formats.link_tables import LINKS, MODULES, add_ends_as_nodes, add_links, cards_of
+from robnd.formats.link_tables import LINKS, LinkTable, add_ends_as_nodes
+from robnd.formats.module_table import MODULES, is_charge
+from robnd.formats.node_table import NODES, node_in
 from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
-from robnd.formats.table import HEADER_ROWS, Conventions, Row, Table
+from robnd.formats.table import HEADER_ROWS, Conventions, Table
 from robnd.formats.table_names import Found, tables_among, warn_of_unused
-from robnd.formats.text import Place, number
+from robnd.formats.text import Place
 from robnd.notices import note, warn
-from robnd.problem.network import Demand, Network, Node
+from robnd.problem.network import Demand, Network
 
 _LAYOUTS = {
-    "nodes": Layout(
-        {"name": "id node node_id node_name | site site_id site_name pop city location router"},
-        {"x": "longitude lon long lng", "y": "latitude lat"},
-        ("name",),
-    ),
+    "nodes": NODES,
     "links": LINKS,
     "modules": MODULES,
     "bands": BANDS,
+    "budget": BUDGET,
     "risk_groups": GROUPS,
     "paths": Layout({"demand": DEMAND, "links": "path | route"}, {}, ("demand", "links")),
 }
@@ -80,7 +80,8 @@ def _graph_among(files: list[Path], found: Found, where: str) -> Path | None:
 
 
 def _has_prices(links: Sheet) -> bool:
-    return any("price" in (LINKS.column(header) or "") for header in links.rows[0][1])
+    columns = filter(None, map(LINKS.column, links.rows[0][1]))
+    return any(is_charge(column) or column.endswith((" price", " fee")) for column in columns)
 
 
 class _Tables:
@@ -100,25 +101,28 @@ class _Tables:
     def network(self, name: str) -> Network:
         builder, links = NetworkBuilder(), self._table("links")
         assert links is not None
-        cards = cards_of(links)
+        link_table = LinkTable(links)
         nodes, modules, paths = map(self._table, ("nodes", "modules", "paths"))
         for row in nodes or ():
-            builder.add_node(_node(row), row.place)
+            builder.add_node(node_in(row), row.place)
         if nodes is None or "nodes" in self._found.guessed:
             add_ends_as_nodes(builder, links)
-        demands, first_year = self._demands(builder.nodes)
-        memberships = add_links(builder, links, modules, cards)
+        demands, self._shared.first_year = self._demands(builder.nodes)
+        memberships = link_table.add_to(builder, modules)
         _add_demands(builder, demands)
         for row in paths or ():
             builder.add_path(row["demand"], builder.parted([row["links"]]), row.place)
         bands, groups = self._table("bands"), self._table("risk_groups")
         memberships += listed_memberships(groups, builder.links) if groups else ()
+        units = tuple(self._shared.units.names().items())
+        budget = self._table("budget")  # last, as prices without a unit are not in its millions
         return replace(
             builder.network(name),
             bands=band_rules(bands) if bands else None,
             risk_groups=risk_groups(memberships),
-            first_year=first_year,
-            units=tuple(self._shared.units.names().items()),
+            first_year=self._shared.first_year,
+            budget=limits_in(budget) if budget else (),
+            units=units,
         )
 
     def _table(self, key: str) -> Table | None:
@@ -161,10 +165,3 @@ def _add_demands(builder: NetworkBuilder, demands: Iterable[tuple[Demand, Place]
     if repeated:
         more = f", as are {len(repeated) - 1} more" if len(repeated) > 1 else ""
         warn(f"{repeated[0]}{more}. Each row counts as a demand of its own.")
-
-
-def _node(row: Row) -> Node:
-    if not (row["x"] or row["y"]):
-        return Node(row["name"])
-    of = f"node {row['name']}"
-    return Node(row["name"], (row.value("x", number, of), row.value("y", number, of)))

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from robnd.errors import InputError
+from robnd.formats.basis import split_basis
 from robnd.formats.text import Place, read_bytes, read_text, refuse_huge
 from robnd.formats.unit_names import Unit, rate_in, unit_named
 from robnd.problem.limits import MOST, refuse_many
@@ -29,6 +30,7 @@ class Sheet(NamedTuple):
     rows: list[tuple[Place, list[str]]]  # without empty rows and comments
     delimiter: str = ""
     ends_in_mid_line: bool = False
+    is_typed: bool = True  # if not, it has no titles, comments or totals
 
     def rate_above(self, row: int) -> Unit | None:
         """The unit of traffic that its titles state, or else its name."""
@@ -152,7 +154,9 @@ def _unit_in(style: str) -> str | None:
     style = re.sub(r"\[\$([^]-]*)[^]]*\]", r'"\1"', style)  # [$€-407]
     escaped = "".join(re.findall(r"\\(.)", style))
     shown = [*re.findall(r'"([^"]*)"', style), escaped, *re.findall("[€$£]", style)]
-    return next((text.strip() for text in shown if unit_named(text)), None)
+    return next(
+        (text.strip() for text in shown if unit_named(text) or any(split_basis(text)[1])), None
+    )
 
 
 def clean(cell: str) -> str:

@@ -23,10 +23,17 @@ TOTAL = re.compile(
 
 
 class Conventions:
-    """What tables that were saved together have in common: decimal marks, and units."""
+    """What tables that were saved together have in common: decimal marks, units and years."""
 
     def __init__(self, **units: str) -> None:
         self.units, self._numerals = Units(**units), list[Numerals]()
+        self.first_year: int | None = None  # of period 1, once the demands have told it
+        self._said: set[str] = set()
+
+    def note_once(self, place: Place, text: str) -> None:
+        if text not in self._said:
+            self._said.add(text)
+            note(f"{place}: {text}")
 
     def numerals(self, cells: Iterator[str], delimiter: str) -> Numerals:
         self._numerals.append(found := Numerals(cells, delimiter))
@@ -43,7 +50,7 @@ def cell_value(
 ) -> _Value:  # fmt: skip
     text, unit = measure.split(cell)
     is_money = bool(
-        unit and unit.factor == 1 and measure.quantity == "money" and not measure.is_fee
+        unit and unit.factor == 1 and measure.quantity == "money" and not measure.is_per_traffic
     )
     value = read(numerals.plain(text, what, place, is_money), what, place)
     return measure.converted(value, unit, what, place) if isinstance(value, float) else value
@@ -67,7 +74,9 @@ class Row:
 
 class Table:
     def __init__(self, sheet: Sheet, layout: Layout, shared: Conventions | None = None) -> None:
-        top = [layout.score(cells) for _, cells in sheet.rows[:HEADER_ROWS]]
+        top = [
+            layout.score(cells) for _, cells in sheet.rows[: HEADER_ROWS if sheet.is_typed else 1]
+        ]
         if not any(top):
             raise InputError(
                 f"{sheet.name} has no header: add one with {', '.join(layout.required)}."
@@ -77,10 +86,10 @@ class Table:
             at += 1  # the title "Node" above the header "name"
         (self.place, self._header), self._body = sheet.rows[at], sheet.rows[at + 1 :]
         self.columns, self.shared = self._columns(layout), shared or Conventions()
-        if missing := [column for column in layout.required if column not in self.columns]:
+        if missing := layout.lacks(self.columns):
             raise self.place.error(f'the header has no column "{missing[0]}": add it.')
         refuse_cut_short(sheet, len(self._header))
-        self._body = [row for row in self._body if not self._is_skipped(*row)]
+        self._body = [row for row in self._body if not (sheet.is_typed and self._is_skipped(*row))]
         numeric = [column for column in self.columns if not layout.is_text(column)]
         self._spread_units(
             [c for c in numeric if quantity_of(c) == "traffic"], sheet.rate_above(at)
@@ -118,7 +127,7 @@ class Table:
 
     def numbered(self, stem: str) -> list[str]:
         """The columns stem_1, stem_2, … in order."""
-        found = (column for column in self.columns if re.fullmatch(rf"{stem}_\d+", column))
+        found = (c for c in self.columns if c[-1].isdigit() and c.rpartition("_")[0] == stem)
         return sorted(found, key=lambda column: int(column.rpartition("_")[2]))
 
     def _spread_units(self, columns: list[str], above: Unit | None) -> None:

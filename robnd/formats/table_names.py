@@ -22,6 +22,7 @@ _NAMES = {
     ],
     "paths": ["path"],
     "bands": ["band"],
+    "budget": ["", "budget capex capexlimit capexbudget spendinglimit"],
     "risk_groups": ["riskgroup", "srlg duct sharedriskgroup"],
 }
 _YEAR = re.compile(r"(?:demands?|traffic|forecast|matrix|year)*(?:fy(\d\d)|(?:fy)?((?:19|20)\d\d))"

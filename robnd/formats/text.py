@@ -86,6 +86,13 @@ def limit(text: str, what: str, place: Place) -> float:
     return math.inf if is_unlimited else amount(text, what, place)
 
 
+def count(text: str, what: str, place: Place) -> float:
+    """A whole amount."""
+    if (value := amount(text, what, place)) % 1 or value > 1e9:
+        raise place.error(f"{what} is {text}: write 0, 1, 2, …")
+    return value
+
+
 def hop_limit(text: str, what: str, place: Place) -> int | None:
     hops = limit(text, what, place)
     if hops < 1 or (hops < math.inf and not hops.is_integer()):

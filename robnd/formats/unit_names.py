@@ -39,6 +39,10 @@ _BITS = r"(?i:bits?(?:/s|/sec|ps|s)?|b/s(?:ec)?|bps)"
 _RATE = re.compile(rf"(?P<prefix>[kKmMgGtTP]?)(?:(?P<bytes>B/s|Bps|[bB]ytes?/s)|{_BITS})")
 _SHORT_RATE = re.compile(r"([KMGT])(?:b?E|b|igE?)?|(g)(?:b?e)?")
 _FOREIGN = re.compile(r"[kKMGTP]i?B(?:ytes?)?(?:/\w+)?|(?i:erl(?:angs?)?|[km]?pps|lambdas?)")
+_PIECE = re.compile(
+    r"(?i)(\d+ ?[MGT]\w* ?)?(line ?)?(unit|piece|pc|item|each|card|module|port|wave(length)?|link|"
+    r"circuit|chassis|period)?"
+)
 _CELL = re.compile(r"([^-+−\d.,]*?) ?([-+−]?[\d.,](?:[\d.,' ’]*\d)?(?:[eE][-+]?\d+)?) ?(\D*)")  # noqa: RUF001
 
 
@@ -58,7 +62,7 @@ def unit_named(text: str, is_money: bool = False) -> Unit | None:
         return Unit(text, 1, text)
     price, *rest = re.split(" ?/ ?| per ", text, maxsplit=1)
     if money := _money(price):
-        per = unit_named(rest[0].strip("()")) if rest else None
+        per = _what_for(rest[0].strip("() ")) if rest else None
         return money._replace(per=per) if money.base else _OTHERS.get(text.lower())
     return _OTHERS.get(text.lower())
 
@@ -85,6 +89,11 @@ def split_cell(cell: str, is_money: bool = False) -> tuple[str, Unit | None]:
         return cell, None
     unit = unit_named(f"{found[1]} {found[3]}", is_money)
     return (type(cell)(found[2]), unit) if unit else (cell, None)
+
+
+def _what_for(text: str) -> Unit | None:
+    """None for a price by the piece. A word that is not understood is a unit of its own."""
+    return None if _PIECE.fullmatch(text) else unit_named(text) or Unit(text, 1, text)
 
 
 def _money(text: str) -> Unit | None:

@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
 
+from robnd.formats.basis import Basis, basis_of_header, split_basis
 from robnd.formats.text import Place
-from robnd.formats.unit_names import PERCENT, Unit, split_cell, split_header, unit_named
+from robnd.formats.unit_names import PERCENT, RATE, Unit, split_cell, split_header, unit_named
 from robnd.notices import note
 
 _QUANTITIES = {
-    "traffic": "volume.*|.*capacity.*",
-    "money": ".*price.*|.*_cost",
+    "traffic": "volume.*|.*capacity.*|on_order.*",
+    "money": ".*price.*|.*fee.*|.*_cost|limit.*",
     "delay": ".*delay",
     "length": "length",
     "fraction": "growth|deviation|share",
@@ -34,10 +35,12 @@ class Measure:
         self, units: "Units", column: str, header: str, cells: Iterable[str], place: Place
     ) -> None:
         self.column, self.quantity, self.place = column, quantity_of(column), place
+        self.basis = basis_of_header(header) if self.quantity == "money" else Basis()
+        self.header, header = header, split_basis(header)[0] if any(self.basis) else header
         self.label = f'"{split_header(header)[0] or column}"'
-        self._units, self.is_fee = units, column == "routing_cost"
+        self._units, self.is_per_traffic = units, column == "routing_cost"
         stated = split_header(header, self.quantity == "money")[1] if self.quantity else None
-        if re.match("volume|existing", column) and re.search(_COUNTED, header):
+        if re.match("volume|existing|on_order|max_cap", column) and re.search(_COUNTED, header):
             raise place.error(
                 f'"{header}" may count in multiples: give the amounts, as in (Gbit/s).'
             )
@@ -51,7 +54,12 @@ class Measure:
         return [self.in_header, *self.in_cells] if self.in_header else self.in_cells
 
     def split(self, cell: str) -> tuple[str, Unit | None]:
-        return split_cell(cell, self.quantity == "money") if self.quantity else (cell, None)
+        if self.quantity == "money":
+            return split_cell(cell if cell[-1:].isdigit() else split_basis(cell)[0], True)
+        return split_cell(cell) if self.quantity else (cell, None)
+
+    def basis_of(self, cell: str) -> Basis:
+        return self.basis if cell[-1:].isdigit() else self.basis.unless(split_basis(cell)[1])
 
     def converted(self, value: float, unit: Unit | None, what: str, place: Place) -> float:
         unit = self._checked(unit, what, place) if unit else self.in_header
@@ -59,9 +67,11 @@ class Measure:
             return value / 100 if unit else value
         common = self._units.common(self.quantity)
         unit = unit or self._units.of_bare_numbers(self)
+        if unit and common:
+            _refuse_unlike(self, unit, common)
         if unit and unit.factor != (factor := common.factor if common else 1):
             value = value * unit.factor / factor
-        return value * self._per_unit(unit, what, place) if self.is_fee else value
+        return value * self._per_unit(unit, what, place) if self.is_per_traffic else value
 
     def _per_unit(self, unit: Unit | None, what: str, place: Place) -> float:
         per, common = unit and unit.per, self._units.common("traffic")
@@ -83,8 +93,11 @@ class Measure:
     def _checked(self, unit: Unit, what: str, place: Place) -> Unit:
         if not self._suits(unit):
             raise place.error(f"{what} is in {unit.name}, which is no {self.quantity}: convert it.")
-        if unit.per and not self.is_fee:
-            raise place.error(f"{what} is a price per {unit.per.name}: give the whole price.")
+        if unit.per and not (self.is_per_traffic and unit.per.base == RATE):
+            raise place.error(
+                f"{what} is a price per {unit.per.name}: give the whole price, or one per month, "
+                "per year or per km."
+            )
         return unit
 
 
@@ -163,14 +176,19 @@ class Units:
             smallest = min(stated, key=lambda unit: (unit.factor, not unit.base))
             common = smallest if quantity == "money" else next(iter(stated))
         for unit, measure in stated.items():
-            if common and unit.base != common.base and unit.base and common.base:
-                raise measure.place.error(
-                    f"{measure.label} is in {unit.name}, which cannot be converted to the "
-                    f"{common.name} used elsewhere: give all in one of them."
-                )
+            if common:
+                _refuse_unlike(measure, unit, common)
             if common and unit.factor != common.factor:
                 note(f"{measure.place}: {unit.name} is converted to {common.name}.")
         return common
+
+
+def _refuse_unlike(measure: Measure, unit: Unit, common: Unit) -> None:
+    if unit.base != common.base and unit.base and common.base:
+        raise measure.place.error(
+            f"{measure.label} is in {unit.name}, which cannot be converted to the "
+            f"{common.name} used elsewhere: give all in one of them."
+        )
 
 
 def _whole(unit: Unit, quantity: str) -> Unit:

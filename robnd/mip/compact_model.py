@@ -43,7 +43,11 @@ class WholeMip:
         result = self._solve(instance, compact_model(instance, self.may_exceed), deadline)
         # Where a demand may have several backups, the model takes them even if one would do.
         may_split = instance.has_failures and instance.admissible.may_split.any()
-        is_met = result.plan and result.plan.is_robust and result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
+        is_met = (
+            result.plan
+            and result.plan.is_robust
+            and result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
+        )
         if may_split and result.solved and not (is_met or result.is_infeasible):
             strict = FlowModel(instance, one_backup=True, may_exceed=self.may_exceed)
             plan = self._solve(instance, CompactModel(strict.program, strict.plan), deadline).plan

@@ -13,8 +13,8 @@ from scipy import sparse
 
 from robnd.mip.path_model import LaneUses, add_worst_case
 from robnd.mip.program import ProgramBuilder, diagonal, picker
-from robnd.mip.supply import Supply
 from robnd.mip.purchase_model import RoutingCost, SupplyOverTime
+from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats
 from robnd.problem.baseline import add_rows
 from robnd.problem.instance import Instance
@@ -50,7 +50,9 @@ def variable_count(instance: Instance) -> int:
 class FlowModel:
     """With `one_backup` it is no relaxation, but each of its solutions is a plan as it stands."""
 
-    def __init__(self, instance: Instance, one_backup: bool = False, may_exceed: bool = False) -> None:
+    def __init__(
+        self, instance: Instance, one_backup: bool = False, may_exceed: bool = False
+    ) -> None:
         self._may_split = instance.admissible.may_split & (not one_backup)
         self._instance, self._builder, graph = instance, ProgramBuilder(), instance.graph
         self._outflow, self._on_lane = (
@@ -78,7 +80,8 @@ class FlowModel:
         instance, pool, path_ids = self._instance, self._instance.path_pool(), []
         for period, demands in enumerate(self._periods):
             rows = [
-                self._paths(period, number, variables, values) for number, variables in enumerate(demands)
+                self._paths(period, number, variables, values)
+                for number, variables in enumerate(demands)
             ]
             if any(hops.min() < 0 for _, hops in rows):
                 return None
@@ -87,7 +90,9 @@ class FlowModel:
             )
         return plan_from(instance, pool, np.array(path_ids))
 
-    def _paths(self, period: int, number: int, demand: _Demand, values: Floats) -> tuple[np.ndarray, np.ndarray]:
+    def _paths(
+        self, period: int, number: int, demand: _Demand, values: Floats
+    ) -> tuple[np.ndarray, np.ndarray]:
         instance, graph = self._instance, self._instance.graph
         nodes, (node, target) = len(instance.network.nodes), instance.admissible.ends[number]
         ranks = 1 + instance.has_failures * (nodes if instance.admissible.may_split.any() else 1)
@@ -110,7 +115,10 @@ class FlowModel:
         return lanes, hops
 
     def _lane_fees(self, period: int) -> Floats:
-        return self._instance.on_lanes(self._instance.prices.routing) * self._instance.prices.factor[period]
+        return (
+            self._instance.on_lanes(self._instance.prices.routing)
+            * self._instance.prices.factor[period]
+        )
 
     def _add_demand(self, period: int, number: int) -> _Demand:
         instance, lanes = self._instance, len(self._instance.ends)
@@ -177,7 +185,9 @@ class FlowModel:
                 spared = sparse.csr_array(-np.maximum(each @ arcs - most, 0)[None])
                 self._rows((sparse.csr_array(each[None]), flow), (spared, takes), upper=most)
 
-        if (price := instance.scenario.reroute_cost) and (period or instance.in_period(0).admissible.current[number] >= 0):
+        if (price := instance.scenario.reroute_cost) and (
+            period or instance.in_period(0).admissible.current[number] >= 0
+        ):
             cost, most = (0, 0) if price == np.inf else (price * instance.prices.factor[period], 1)
             moves = builder.columns("reroute", [cost], most, integer=False)
             if period:

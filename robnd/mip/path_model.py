@@ -86,7 +86,9 @@ def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) ->
     allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
     for period in range(instance.scenario.periods):
         supply, fees = supplies.add_period(period), path_fees(instance, period)
-        choice = add_choice(builder, instance.routes, period, allowed[period], fees + (0 if period else leaving))
+        choice = add_choice(
+            builder, instance.routes, period, allowed[period], fees + (0 if period else leaving)
+        )
         add_robust_capacity(builder, instance, choice, supply)
         fixed = fees @ choice.allowed - fees[choice.free].sum()
         supplies.add_budget(period, RoutingCost(fixed, fees[choice.free], choice.x))

@@ -38,7 +38,9 @@ class PurchaseModel:
         cost, self._lead = table.cost[self._useful].T, instance.terms.lead_time[self._useful]
         self._upper = np.where(np.isfinite(cost), np.ceil(most[self.link] / self.size), 0)
         builder.prefix, self._periods = "", np.arange(len(cost))
-        bought = builder.columns("bought", np.nan_to_num(cost, posinf=0).ravel(), self._upper.ravel(), integer=True)
+        bought = builder.columns(
+            "bought", np.nan_to_num(cost, posinf=0).ravel(), self._upper.ravel(), integer=True
+        )
         self.bought = bought.reshape(cost.shape)  # [periods, types] by when they enter service
         self._add_setup()
         for period, room in enumerate(instance.terms.room.T * KEPT):
@@ -81,14 +83,19 @@ class PurchaseModel:
         factor, unit = terms.price_factor[period], limit_units(instance, limits)[0][period]
         price = np.nan_to_num(terms.price[self._useful].T, posinf=0)
         parts = [
-            ((price * is_paid + terms.fee[self._useful] * in_service * factor).ravel(), self.bought.ravel()),
+            (
+                (price * is_paid + terms.fee[self._useful] * in_service * factor).ravel(),
+                self.bought.ravel(),
+            ),
             (limits.setup[self.with_setup] * factor, self._setup[period]),
             (limits.chassis_price[self._sites] * factor, self._chassis[period]),
             (routing.each / terms.discount[period], routing.variables),
             (np.full(1, -unit), self._over[[0 if limits.has_one_budget else period]]),
         ]
         left = limits.budget[period] * KEPT - routing.fixed / terms.discount[period]
-        self._builder.rows(*((sparse.csr_array(each[None] / unit), own) for each, own in parts), upper=left / unit)
+        self._builder.rows(
+            *((sparse.csr_array(each[None] / unit), own) for each, own in parts), upper=left / unit
+        )
 
     def with_objective(self, program: Program) -> Program:
         if not self._may_exceed:
@@ -99,7 +106,10 @@ class PurchaseModel:
 
     def purchases(self, values: Floats) -> tuple[Counts, np.ndarray | None]:
         """The modules and the chassis of a solution."""
-        counts, limits = np.zeros((len(self._periods), *self._useful.shape), np.int64), self._instance.limits
+        counts, limits = (
+            np.zeros((len(self._periods), *self._useful.shape), np.int64),
+            self._instance.limits,
+        )
         counts[:, self._useful] = values[self.bought].round()
         if not limits:
             return counts, None
@@ -109,30 +119,47 @@ class PurchaseModel:
 
     def _add_setup(self) -> None:
         """It is paid once, with the link's first order."""
-        builder, periods, setup = self._builder, len(self._periods), self._instance.price_table.setup
+        builder, periods, setup = (
+            self._builder,
+            len(self._periods),
+            self._instance.price_table.setup,
+        )
         self.with_setup = np.flatnonzero(self._instance.prices.setup)
         self._setup = builder.columns("setup", setup[self.with_setup].T.ravel(), 1, integer=True)
         self._setup = self._setup.reshape(periods, -1)
         builder.rows(self.set_up(periods - 1), upper=1)
         period, kind = np.nonzero((self._upper > 0) & np.isin(self.link, self.with_setup))
-        paid = (period - self._lead[kind]) * len(self.with_setup) + np.searchsorted(self.with_setup, self.link[kind])
+        paid = (period - self._lead[kind]) * len(self.with_setup) + np.searchsorted(
+            self.with_setup, self.link[kind]
+        )
         orders, bought = picker(paid, self._setup.size), self.bought[period, kind]
         by_then = sparse.kron(np.tri(periods), sparse.eye_array(len(self.with_setup)), "csr")
         most = diagonal(self._upper[period, kind]) @ orders @ by_then
-        builder.rows((diagonal(np.ones(len(bought))), bought), (-most, self._setup.ravel()), upper=0)
-        builder.rows((orders.T, bought), (-diagonal(np.ones(self._setup.size)), self._setup.ravel()), lower=0)
+        builder.rows(
+            (diagonal(np.ones(len(bought))), bought), (-most, self._setup.ravel()), upper=0
+        )
+        builder.rows(
+            (orders.T, bought), (-diagonal(np.ones(self._setup.size)), self._setup.ravel()), lower=0
+        )
 
     def _add_excess(self, limits: SharedLimits) -> None:
-        upper, self._sites = np.inf if self._may_exceed else 0, np.flatnonzero(np.isfinite(limits.free_ports))
+        upper, self._sites = (
+            np.inf if self._may_exceed else 0,
+            np.flatnonzero(np.isfinite(limits.free_ports)),
+        )
         budgets = 1 if limits.has_one_budget else len(self._periods)
         self._over = self._builder.columns("over_budget", np.zeros(budgets), upper, integer=False)
-        self._short = self._builder.columns("short_of_ports", np.zeros(len(self._sites)), upper, integer=False)
+        self._short = self._builder.columns(
+            "short_of_ports", np.zeros(len(self._sites)), upper, integer=False
+        )
 
     def _add_ports(self, limits: SharedLimits) -> None:
         instance, sites, nodes = self._instance, self._sites, len(limits.free_ports)
         cost = np.outer(instance.prices.factor, limits.chassis_price[sites])
         upper = np.tile(np.where(limits.chassis_ports[sites] > 0, np.inf, 0), len(cost))
-        self._chassis = self._builder.columns("chassis", cost.ravel(), upper, integer=True).reshape(cost.shape)
+        self._chassis = self._builder.columns("chassis", cost.ravel(), upper, integer=True).reshape(
+            cost.shape
+        )
         at_sites = sum(picker(end[self.link], nodes) for end in limits.ends.T).T.tocsr()[sites]
         for period in self._periods:
             ports = instance.terms.ports[self._useful] * instance.terms.is_open[self.link, period]
@@ -148,7 +175,9 @@ class PurchaseModel:
 class SupplyOverTime:
     """What is in place in each period of a model that has them all."""
 
-    def __init__(self, builder: ProgramBuilder, instance: Instance, may_exceed: bool = False) -> None:
+    def __init__(
+        self, builder: ProgramBuilder, instance: Instance, may_exceed: bool = False
+    ) -> None:
         self._builder, self._instance, self._before = builder, instance, np.zeros(0, int)
         self._purchases = None  # without limits, a regular link buys when that is cheapest
         if instance.limits or not instance.is_regular:
@@ -156,7 +185,9 @@ class SupplyOverTime:
 
     def add_period(self, period: int) -> Supply:
         self._builder.prefix = f"t{period + 1}_"
-        supply = add_supply(self._builder, self._instance, period, [] if self._purchases else [period])
+        supply = add_supply(
+            self._builder, self._instance, period, [] if self._purchases else [period]
+        )
         if self._purchases:
             self._purchases.provide(period, supply)
         elif period:

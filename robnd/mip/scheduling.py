@@ -46,7 +46,9 @@ def quickly_scheduled(instance: Instance, plan: Plan, settings: Settings) -> Pla
     tuning, is_timed = settings.tuning.limits, settings.iterations is None
     seconds = tuning.schedule_seconds if is_timed else math.inf
     limits = SolverLimits(seconds, tuning.schedule_nodes, tuning.schedule_gap)
-    return scheduled(instance, plan, limits, "auto" if is_timed and settings.solver != "highs" else "highs")
+    return scheduled(
+        instance, plan, limits, "auto" if is_timed and settings.solver != "highs" else "highs"
+    )
 
 
 @lru_cache(maxsize=4)
@@ -64,7 +66,11 @@ def _rounded_up(instance: Instance, short: Floats) -> Floats:
     """To a multiple of what divides all of a link's sizes, so that no tolerance lets a load pass."""
     usable = instance.scenario.max_utilisation
     thousandths = instance.price_table.size / usable * 1000
-    is_whole = (np.abs(thousandths - thousandths.round()) < 1e-6).all(axis=1) & (thousandths < 1e15).all(axis=1)
+    is_whole = (np.abs(thousandths - thousandths.round()) < 1e-6).all(axis=1) & (
+        thousandths < 1e15
+    ).all(axis=1)
     whole = np.where(is_whole[:, None], thousandths.round(), 0).astype(np.int64)
     divisor = np.gcd.reduce(whole, axis=1) / 1000 * usable
-    return np.where(divisor > 0, np.ceil(short / np.where(divisor > 0, divisor, 1)) * divisor * FIT, short)
+    return np.where(
+        divisor > 0, np.ceil(short / np.where(divisor > 0, divisor, 1)) * divisor * FIT, short
+    )

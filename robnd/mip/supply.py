@@ -73,7 +73,9 @@ def _add_variables(
 
     capacity = by_link(size / prices.unit[of_module] * is_in_service, np.zeros(len(opened)))
     capped = np.flatnonzero(np.isfinite(room))
-    builder.rows((capacity[capped], np.append(modules, opened)), upper=(room * KEPT / prices.unit)[capped])
+    builder.rows(
+        (capacity[capped], np.append(modules, opened)), upper=(room * KEPT / prices.unit)[capped]
+    )
     can_be_built = capacity.sum(axis=1) > 0
     has_module = (prices.setup[of_module] == 0) & is_in_service, can_be_built[of_setup]
     return Supply(

@@ -22,7 +22,9 @@ class BackupChoice:
         self.lost_in = split_rows(failures.lost_failure, failures.lost_start)  # by demand
         self.backups = lru_cache(_REMEMBERED)(self._backups)
 
-    def _backups(self, demand: int, working: Path, given: tuple[Path, ...]) -> tuple[Path, ...] | None:
+    def _backups(
+        self, demand: int, working: Path, given: tuple[Path, ...]
+    ) -> tuple[Path, ...] | None:
         """Those that are given if they suit, else the cheapest, else None."""
         to_survive = self._hit_by(working).difference(self.lost_in[demand])
         if not (to_survive and self._instance.failures.protected[demand]):
@@ -42,7 +44,10 @@ class BackupChoice:
 
     def _cheapest(self, demand: int, working: Path) -> tuple[Path, ...] | None:
         instance, ranks = self._instance, len(self._hit_by(working)) + 2
-        lanes, hops = np.zeros((ranks, len(instance.network.nodes)), np.int32), np.zeros(ranks, np.int32)
+        lanes, hops = (
+            np.zeros((ranks, len(instance.network.nodes)), np.int32),
+            np.zeros(ranks, np.int32),
+        )
         lanes[0, : len(working)], hops[0] = working, len(working)
         given = instance.graph, instance.failures, instance.admissible, instance.unit_costs
         count = backups_for(*given, demand, scratch_for(instance.graph), lanes, hops)

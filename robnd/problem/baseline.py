@@ -4,15 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, floats, ints
+from robnd.problem.arrays import Floats, ints
 from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
-from robnd.problem.routing.shortest import distances
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate, plan_from, with_ranks
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.pairs import cheapest_pairs
 from robnd.problem.routing.paths import PathPool, paths_in_rows
 from robnd.problem.routing.routes import cheapest_of, touching
+from robnd.problem.routing.shortest import distances
 
 
 def cheapest_path_routing(instance: Instance) -> np.ndarray:

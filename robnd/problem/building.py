@@ -11,7 +11,7 @@ from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.network import Demand, Network
 from robnd.problem.purchasing.offers import offers_of
 from robnd.problem.purchasing.shared_limits import shared_limits_of
-from robnd.problem.purchasing.terms import most_bought, terms_of
+from robnd.problem.purchasing.terms import terms_of
 from robnd.problem.routing.admissible import admissible_paths
 from robnd.problem.routing.failures import failures_of, listed_failures
 from robnd.problem.routing.graph import graph_of
@@ -47,7 +47,10 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     traffic = traffic_with(routes, volume, bands, len(ends))
 
     most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
-    offers, limits = offers_of(network, scenario, most, len(demands)), shared_limits_of(network, scenario, ends)
+    offers, limits = (
+        offers_of(network, scenario, most, len(demands)),
+        shared_limits_of(network, scenario, ends),
+    )
     listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
     instance = Instance(
         network=network, scenario=scenario, demands=demands, ends=ends, routes=routes,
@@ -138,5 +141,3 @@ def _lane_ends(network: Network) -> Ints:
     number = {node.name: n for n, node in enumerate(network.nodes)}
     ends = [(number[link.source], number[link.target]) for link in network.links]
     return ints(ends + [(b, a) for a, b in ends if network.link_model == "bidirected"])
-
-

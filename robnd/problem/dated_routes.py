@@ -53,7 +53,9 @@ def _mend_backups(
 ) -> None:
     paths, choice, new = pool.paths, backup_choice(own), {}
     for demand in demands:
-        working, *given = (tuple(paths.lanes(path).tolist()) for path in path_ids[demand] if path >= 0)
+        working, *given = (
+            tuple(paths.lanes(path).tolist()) for path in path_ids[demand] if path >= 0
+        )
         backups = choice.backups(demand, working, tuple(given))
         if backups is None or len(backups) >= path_ids.shape[1]:
             path_ids[demand] = fallback[demand]

@@ -96,7 +96,9 @@ class Instance:
     @cached_property
     def most_capacity(self) -> Floats:
         """[periods, links] the most load that each can be made to carry."""
-        return floats((self.price_table.existing + most_bought(self.terms, self.price_table.size)).T)
+        return floats(
+            (self.price_table.existing + most_bought(self.terms, self.price_table.size)).T
+        )
 
     @cached_property
     def is_regular(self) -> bool:
@@ -118,7 +120,10 @@ class Instance:
         if not self.has_dates:
             return self
         is_live = self.traffic.volume[period] > 0
-        current, has_ended = self.admissible.current, self.on_lanes(period > self.price_table.last_open)
+        current, has_ended = (
+            self.admissible.current,
+            self.on_lanes(period > self.price_table.last_open),
+        )
         current = ints(np.where(touching(self.routes, has_ended)[current], -1, current))
         key = self.usable[period].tobytes(), is_live.tobytes(), current.tobytes()
         if key not in self._by_period:
@@ -160,7 +165,10 @@ class Instance:
     def _offers_in(self, period: int) -> tuple[tuple[Catalogue, ...], CapacitySteps]:
         existing, room = self.existing(period), self.terms.room[:, period]
         if (key := existing.tobytes() if self.is_regular else period) not in self._offers:
-            catalogues, can_be_had = list(self.catalogues), can_be_in_place(self.price_table, period)
+            catalogues, can_be_had = (
+                list(self.catalogues),
+                can_be_in_place(self.price_table, period),
+            )
             for link in np.flatnonzero(self.terms.is_irregular):
                 kept = tuple(compress(catalogues[link].modules, can_be_had[link]))
                 if kept != catalogues[link].modules:
@@ -263,5 +271,3 @@ def demand_link_pairs(routes: Routes, admissible: Admissible, links: int) -> tup
     pairs = routes.use_demand.astype(np.int64) * links + routes.use_lane % links
     on_candidates = np.repeat(admissible.is_candidate, np.diff(routes.hop_start))
     return pairs, np.unique(pairs[routes.hop_use[on_candidates]])
-
-

@@ -12,9 +12,16 @@ from robnd.problem.loads.candidate_paths import loads
 from robnd.problem.loads.in_states import LaneLoads
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import Counts, Purchases, capacities, given_purchases
-from robnd.problem.purchasing.shared_limits import KEPT, SharedLimits, cheapest_chassis, ports_in_place, ports_taken, spending
-from robnd.problem.routing.routes import touching
+from robnd.problem.purchasing.shared_limits import (
+    KEPT,
+    SharedLimits,
+    cheapest_chassis,
+    ports_in_place,
+    ports_taken,
+    spending,
+)
 from robnd.problem.routing.paths import NO_PATHS, PathPool, Paths
+from robnd.problem.routing.routes import touching
 
 SAME_COST = 1e-10  # relative
 
@@ -49,7 +56,11 @@ class Plan:
     @property
     def breaks_only_limits(self) -> bool:
         """Then other purchases might mend it."""
-        return {found.rule for found in self.violations} in ({"budget"}, {"ports"}, {"budget", "ports"})
+        return {found.rule for found in self.violations} in (
+            {"budget"},
+            {"ports"},
+            {"budget", "ports"},
+        )
 
     @property
     def is_robust(self) -> bool:
@@ -226,7 +237,9 @@ def _under_limits(
     over /= limit_units(instance, limits)[0]
     for period in [over.argmax()] if limits.has_one_budget else range(len(over)):
         broken += [Violation("budget", int(period), 0, over[period])] * bool(over[period])
-    short = np.maximum(taken - ports_in_place(limits, chassis), 0) / limit_units(instance, limits)[1]
+    short = (
+        np.maximum(taken - ports_in_place(limits, chassis), 0) / limit_units(instance, limits)[1]
+    )
     for node in np.flatnonzero(short.any(axis=0)).tolist():
         broken.append(Violation("ports", int(short[:, node].argmax()), node, short[:, node].max()))
     scale = 1 + sum(found.severity for found in broken)

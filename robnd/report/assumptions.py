@@ -27,9 +27,11 @@ def _forecast(result: StoredRun) -> str:
     prices = (
         f"{'rise' if change > 0 else 'fall'} by {_percent(change)} per {views.period_word(result)}"
     )
+    later = result.tables["modules"]["later_prices"]
+    others = ", except where the input lists them by period" * (later.null_count < len(later))
     return (
         f"The plan is made for a total traffic of {first} in {start} and {last} in {end}, "
-        f"and for prices that {prices if change else 'stay the same'}."
+        f"and for prices that {prices if change else 'stay the same'}{others}."
     )
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex
 
-from robnd.analysis.budget import Purchase, purchases
+from robnd.analysis.spending import orders, purchases, spending
+from robnd.analysis.summary import cost_of_limits
 from robnd.analysis.wording import bought, saving, self_check_in_words
 from robnd.problem.scenario import FITTING
 from robnd.report.assumptions import assumptions
@@ -47,12 +48,13 @@ def write_run_report(result: StoredRun, folder: Location, figures: str | None = 
         notices=views.column(result, "notices", "text"),
         spending=page.figure("spending", partial(charts.spending, result)),
         convergence=page.figure("convergence", partial(charts.convergence, result)),
-        totals=views.spending(result),
+        paid=spending(result),
+        limits=cost_of_limits(result),
         self_check=self_check_in_words(result.summary),
         assumptions=assumptions(result),
-        purchases=[
-            (p.period, p.link, bought(p.number, p.capacity), p.cost) for p in _bought(result)
-        ],
+        orders=orders(result),
+        setups=[purchase for purchase in purchases(result) if purchase.kind == "Setup"],
+        bought=bought,
         ends=views.link_ends(result),
         replays=[
             (summary, page.figure(f"replay {number}", partial(charts.replayed, table)))
@@ -70,10 +72,6 @@ def _bare_map(result: StoredRun, ax: Axes) -> None:
     draw_network(result, ax, look.widths[-1], look.colours[-1])
 
 
-def _bought(result: StoredRun) -> list[Purchase]:
-    return [purchase for purchase in purchases(result) if purchase.kind in ("Setup", "Modules")]
-
-
 def _settings(result: StoredRun) -> dict[str, str]:
     """Those that have had an effect."""
     is_fitted = result.summary["uncertainty"] == "fitted"
@@ -87,8 +85,9 @@ def _links(result: StoredRun, loads: views.LinkLoads) -> dict[str, Any]:
     """For the page's script, as are the demands."""
     look, spent = strokes(loads), np.zeros(loads.capacity.shape)
     number = {link: n for n, link in enumerate(views.link_ends(result))}
-    for period, _, link, _, _, cost in _bought(result):
-        spent[period - 1, number[str(link)]] += cost
+    for period, kind, link, _, _, cost, _ in purchases(result):
+        if link and kind != "Routing":
+            spent[period - 1, number[link]] += cost
     failing = result.tables["loads"]["failure_load"]
     return {
         "nodes": views.column(result, "nodes", "node"),

@@ -13,13 +13,21 @@ from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, limit_units, needs_and_fees
 from robnd.problem.purchasing.offers import offers_of
-from robnd.problem.purchasing.shared_limits import KEPT, SharedLimits, ports_in_place, ports_taken, spending
 from robnd.problem.purchasing.purchases import Counts
+from robnd.problem.purchasing.shared_limits import (
+    KEPT,
+    SharedLimits,
+    ports_in_place,
+    ports_taken,
+    spending,
+)
 from robnd.problem.purchasing.terms import Terms
 from robnd.tuning import LimitTuning
 
 
-def steering_instance(instance: Instance, levels: tuple[float, ...], tuning: LimitTuning) -> Instance:
+def steering_instance(
+    instance: Instance, levels: tuple[float, ...], tuning: LimitTuning
+) -> Instance:
     """It has no limits, and their prices instead. `levels` has the periods' and then the nodes'."""
     rounded = tuple(round(2 * level) / 2 for level in levels)
     return _with_prices(instance, rounded, tuning) if any(rounded) else instance.without_limits
@@ -32,7 +40,10 @@ def next_levels(
     """After a search on `steering` has found one plan, which has been scheduled as the other."""
     assert instance.limits
     assert scheduled.chassis is not None
-    limits, fees = instance.limits, needs_and_fees(instance, scheduled.routing, scheduled.found, scheduled.backups)[1]
+    limits, fees = (
+        instance.limits,
+        needs_and_fees(instance, scheduled.routing, scheduled.found, scheduled.backups)[1],
+    )
     own_terms = steering.terms._replace(discount=instance.terms.discount)
     wanted = _excess(instance, limits, own_terms, steered.purchases, 0 * scheduled.chassis, fees)
     left = _excess(instance, limits, instance.terms, scheduled.purchases, scheduled.chassis, fees)

@@ -74,10 +74,19 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
     """For each period that has any: the state that overfills a fixed link most."""
     found, falls_short = [], np.zeros(instance.usable.shape, bool)
     in_place = instance.on_lanes(capacities(instance.price_table, plan.purchases).T).T
-    for rule, period, link, _ in plan.violations:  # under a ceiling, earlier modules may be in the way
+    for (
+        rule,
+        period,
+        link,
+        _,
+    ) in plan.violations:  # under a ceiling, earlier modules may be in the way
         falls_short[period, link if rule == "capacity" else []] = True
     for period, loads in enumerate(loads_of(instance, plan.paths(instance), plan.path_ids)):
-        room = np.where(instance.on_lanes(falls_short[period]), in_place[period], _most_capacity(instance, period))
+        room = np.where(
+            instance.on_lanes(falls_short[period]),
+            in_place[period],
+            _most_capacity(instance, period),
+        )
         excess = lane_needs(instance, loads) * FIT - room
         if excess[worst := excess.argmax()] > 0:
             is_usual = loads.worst_case[worst] * FIT > room[worst]
@@ -137,7 +146,9 @@ def _fixed_alternatives(instance: Instance, paths: np.ndarray, links: list[int])
     routes, is_over = instance.routes, np.bincount(links, minlength=len(instance.catalogues)) > 0
     is_stuck = touching(routes, instance.on_lanes(is_over))[paths]
     wanted = np.bincount(routes.use_lane % len(is_over), is_stuck[routes.use_demand], len(is_over))
-    others = np.flatnonzero((wanted > 0) & np.isfinite(instance.most_capacity).any(axis=0) & ~is_over)
+    others = np.flatnonzero(
+        (wanted > 0) & np.isfinite(instance.most_capacity).any(axis=0) & ~is_over
+    )
     return others[np.argsort(-wanted[others])].tolist()
 
 

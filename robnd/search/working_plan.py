@@ -6,14 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs, loads_in, loads_of, routing_cost, scaled
 from robnd.problem.loads.in_states import LaneLoads
-from robnd.problem.periods.period_costs import PeriodCosts, costs_given, fixed_periods, link_weights, own_costs
+from robnd.problem.periods.period_costs import (
+    PeriodCosts,
+    costs_given,
+    fixed_periods,
+    link_weights,
+    own_costs,
+)
 from robnd.problem.periods.stages import Stage, covering_stages, sole_stage, stages
 from robnd.problem.plan import Plan, penalised_cost, plan_from, with_ranks
-from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
 from robnd.problem.routing.routes import touching
 from robnd.tuning import Tuning
 
@@ -84,7 +90,9 @@ class PeriodRange:
         self._is_steady: Flags = (working == working[0]).all(axis=0)
         self.search_the_links_of(self.layers[-1])
         factor, volume = instance.prices.factor, instance.traffic.volume
-        self.routed_volume = floats(factor[periods] @ volume[periods])  # [demands] for routing costs
+        self.routed_volume = floats(
+            factor[periods] @ volume[periods]
+        )  # [demands] for routing costs
         self.neighbours = np.full((2, len(self.movable)), -1, np.int32)  # as in `SearchInput`
         self.reroute_prices = np.zeros(2)
         if instance.scenario.reroute_cost:
@@ -158,7 +166,11 @@ class PeriodRange:
 
     def priced_routing(self, path_ids: np.ndarray) -> RangeRouting:
         instance, all_path_ids = self.instance, self.path_ids_with(path_ids)
-        paths, total, top = self.working_plan.pool.paths, instance.traffic.volume.sum(axis=1), self.layers[-1]
+        paths, total, top = (
+            self.working_plan.pool.paths,
+            instance.traffic.volume.sum(axis=1),
+            self.layers[-1],
+        )
         loads = {top: loads_in(instance, top, paths, all_path_ids[top])}
         scales = self.movable.all() and instance.grows_evenly and not instance.has_dates
         for period in self.periods:
@@ -190,7 +202,9 @@ class PeriodRange:
         if instance.scenario.reroute_cost:
             by_period = [loads.get(*row) for row in enumerate(self.working_plan.loads)]
             routing, paths = self.path_ids_with(path_ids)[..., 0], self.working_plan.pool.paths
-            return RangeRouting(ints(path_ids), loads, penalised_cost(instance, paths, routing, by_period))
+            return RangeRouting(
+                ints(path_ids), loads, penalised_cost(instance, paths, routing, by_period)
+            )
         cost = sum(
             costs.capacity_charge(link_needs(instance, loads[costs.period]))
             for costs in self.layer_costs

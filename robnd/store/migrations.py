@@ -64,11 +64,29 @@ ADDITIONS = {
             "installs": {"paid": Copy("period"), "module": None, "yearly_fee": 0.0, "ports": 1},
             "loads": {"fees": 0.0},
             "nodes": {"free_ports": None, "chassis_ports": 0, "chassis_price": 0.0},
-            "links": {"later_existing": None, "available_from": 1, "available_until": None, "max_capacity": None},
-            "modules": {"name": None, "later_prices": None, "yearly_fee": 0.0, "available_from": 1, "lead_time": 0, "ports": 1},
+            "links": {
+                "later_existing": None,
+                "available_from": 1,
+                "available_until": None,
+                "max_capacity": None,
+            },
+            "modules": {
+                "name": None,
+                "later_prices": None,
+                "yearly_fee": 0.0,
+                "available_from": 1,
+                "lead_time": 0,
+                "ports": 1,
+            },
             "periods": {"discount": 1.0, "budget": None},
         },
-        settings={"tuning": {}, "ant": None, "operators": None, "budget": None, "discount_rate": 0.0},
+        settings={
+            "tuning": {},
+            "ant": None,
+            "operators": None,
+            "budget": None,
+            "discount_rate": 0.0,
+        },
     ),
 }
 
@@ -85,7 +103,10 @@ def unknown_columns(version: int, name: str) -> list[str]:
 def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:
     for added in _since(version):
         for column, value in added.columns.get(name, {}).items():
-            if column not in table.column_names and getattr(value, "column", None) in (None, *table.column_names):
+            if column not in table.column_names and getattr(value, "column", None) in (
+                None,
+                *table.column_names,
+            ):
                 field = SCHEMAS[name].field(column)
                 if isinstance(value, Copy):
                     table = table.append_column(field, table[value.column])

@@ -8,7 +8,6 @@ import pyarrow as pa
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import loads_of
 from robnd.problem.loads.in_states import LaneLoads
-from robnd.problem.network import Module
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.purchasing.purchases import first_orders
@@ -52,7 +51,9 @@ def plan_tables(instance: Instance, plan: Plan) -> Tables:
         **_failure_columns(instance, by_period),
     )
     return route_tables(instance, plan) | {
-        "installs": of_rows("installs", ((t, links[link].name, *rest) for t, link, *rest in installs)),
+        "installs": of_rows(
+            "installs", ((t, links[link].name, *rest) for t, link, *rest in installs)
+        ),
         "chassis": of_rows("chassis", _chassis(instance, plan)),
         "loads": loads,
     }
@@ -127,4 +128,9 @@ def _chassis(instance: Instance, plan: Plan) -> Iterator[tuple]:
     for (period, node), count in np.ndenumerate([[]] if plan.chassis is None else plan.chassis):
         site = instance.network.nodes[node]
         if count:
-            yield period + 1, site.name, count, count * site.chassis_price * instance.terms.price_factor[period]
+            yield (
+                period + 1,
+                site.name,
+                count,
+                count * site.chassis_price * instance.terms.price_factor[period],
+            )

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,7 +32,10 @@ def stored_instance(result: StoredRun, **changes: Any) -> Instance:
 
 
 def stored_network(result: StoredRun) -> Network:
-    nodes = (Node(name, None if x is None else (x, y), *ports) for name, x, y, *ports in rows(result, "nodes"))
+    nodes = (
+        Node(name, None if x is None else (x, y), *ports)
+        for name, x, y, *ports in rows(result, "nodes")
+    )
     groups = _lists(rows(result, "risk_groups"))
     return Network(
         name=result.summary["instance"],

@@ -84,7 +84,11 @@ def _link_row(instance: Instance, link: Link) -> tuple:
 
 
 def _module_row(instance: Instance, link: Link, module: Module) -> tuple:
-    later = prices_by_period(module, instance.terms.price_factor)[1:].tolist() if module.price_changes else None
+    later = (
+        prices_by_period(module, instance.terms.price_factor)[1:].tolist()
+        if module.price_changes
+        else None
+    )
     return (
         link.name, module.capacity, module.price, module.name or None, later or None,
         module.yearly_fee, module.available_from, module.lead_time, module.ports,

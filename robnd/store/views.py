@@ -60,27 +60,6 @@ def link_loads(result: StoredRun) -> LinkLoads:
     return LinkLoads(nominal, worst, np.where(np.isinf(capacity), worst.max(axis=0), capacity))
 
 
-def spending(result: StoredRun) -> dict[str, np.ndarray]:
-    """[periods] for each kind of cost that the plan has."""
-    periods, found = result.summary["periods"], {}
-    kinds = (
-        ("Modules", "installs", "cost"),
-        ("Setup", "loads", "setup_cost"),
-        ("Routing", "loads", "routing_cost"),
-    )
-    for kind, table, name in kinds:
-        paid = result.tables[table]
-        found[kind] = np.bincount(paid["period"].to_numpy() - 1, paid[name].to_numpy(), periods)
-    factor, price = (
-        np.array(column(result, "periods", "price_factor")),
-        result.summary["reroute_cost"],
-    )
-    if price and result.summary["reroutes"]:
-        moves = np.bincount([move.period - 1 for move in reroutes(result)], minlength=periods)
-        found["Reroutes"] = price * factor * moves
-    return {kind: costs for kind, costs in found.items() if costs.any() or kind == "Modules"}
-
-
 def reroutes(result: StoredRun) -> list[Reroute]:
     paths, found = (
         {name: current for name, _, _, current, _ in rows(result, "limits") if current},
@@ -108,7 +87,7 @@ def checked_period(result: StoredRun, period: int | None) -> int:
 
 def period_labels(result: StoredRun) -> list[int]:
     """Their years, or else their numbers."""
-    return [year or period for period, _, year in rows(result, "periods")]
+    return [year or period for period, _, year, *_ in rows(result, "periods")]
 
 
 def period_name(result: StoredRun, period: int) -> str:

@@ -4,9 +4,11 @@ import contextlib
 import itertools
 import math
 import random
+from dataclasses import replace
 from functools import cache
 
 from robnd.errors import RobndError
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import build_instance
 from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
@@ -20,34 +22,42 @@ ODDS = {
     "current": 0.25, "reroute": 0.35, "failures": 0.5, "groups": 0.35, "unprotected": 0.25,
     "candidates": 0.35,
 }  # fmt: skip
+MONEY_ODDS = {
+    "late_link": 0.25, "ending_link": 0.25, "capacity_by_period": 0.3, "ceiling": 0.3,
+    "prices_by_period": 0.3, "lease": 0.3, "late_module": 0.25, "lead_time": 0.25, "discount": 0.4,
+    "budget": 0.45, "ports": 0.35, "chassis": 0.5,
+}  # fmt: skip
 
 
 @cache
 def solved(seed):
-    """The first draw that robnd does not refuse, with its oracle and its optimum."""
+    """The first draw that robnd does not refuse, with its oracle and its optimum.
+
+    An odd seed has three periods and the rules of money too, on a smaller network.
+    """
     for attempt in range(50):
         with contextlib.suppress(RobndError):
-            oracle = Oracle(_Draw(f"{seed} {attempt}").instance())
+            oracle = Oracle((_Draw, _MoneyDraw)[seed % 2](f"{seed} {attempt}").instance())
             return oracle.instance, oracle, oracle.optimum()
     raise AssertionError(seed)
 
 
 class _Draw(random.Random):
+    odds = ODDS
+
     def instance(self):
-        self.on = {feature for feature, odds in ODDS.items() if self.random() < odds}
+        self.on = {feature for feature, odds in self.odds.items() if self.random() < odds}
         self.link_model = self.choice(["undirected", "bidirected", "bidirected", "directed"])
-        pairs = ["AB", "BC", "CD", "DA", self.choice(["AC", "BD", "AB", "DE"])]
-        pairs += ["BA", "AD", self.choice(["DC", "CB"])] * (self.link_model == "directed")
-        self.nodes, self.periods = sorted(set("".join(pairs))), 1 + ("two_periods" in self.on)
+        pairs, self.periods, count = self.shape()
+        self.nodes = sorted(set("".join(pairs)))
         self.links = tuple(map(self.link, itertools.count(), pairs))
-        count = 3 - ("failures" in self.on and self.periods > 1)
         groups = (
             RiskGroup(f"G{n}", tuple(link.name for link in self.sample(self.links, 2)))
             for n in range(self.choice([1, 3]) * ("groups" in self.on))
         )
         network = Network(
             "tiny",
-            tuple(map(Node, self.nodes)),
+            tuple(map(self.node, self.nodes)),
             self.links,
             tuple(map(self.demand, range(count))),
             link_model=self.link_model,
@@ -55,6 +65,16 @@ class _Draw(random.Random):
             risk_groups=tuple(groups),
         )
         return build_instance(network, self.scenario())
+
+    def shape(self):
+        """The ends of the links, the number of periods, and that of the demands."""
+        pairs = ["AB", "BC", "CD", "DA", self.choice(["AC", "BD", "AB", "DE"])]
+        pairs += ["BA", "AD", self.choice(["DC", "CB"])] * (self.link_model == "directed")
+        periods = 1 + ("two_periods" in self.on)
+        return pairs, periods, 3 - ("failures" in self.on and periods > 1)
+
+    def node(self, name):
+        return Node(name)
 
     def some(self, feature, odds=0.4):
         """Whether this link or demand has a feature that the instance has."""
@@ -73,14 +93,17 @@ class _Draw(random.Random):
 
     def demand(self, number):
         ends, volumes = self.sample(self.nodes, 2), [self.randint(1, 9), self.randint(1, 11)]
+        volumes += [self.randint(1, 16) for _ in range(2, self.periods)]
         if self.periods > 1 and self.some("zero", 0.5):  # it appears or vanishes
-            volumes[self.randrange(2)] = 0
+            volumes[self.randrange(self.periods)] = 0
         paths = list(map(names, simple_paths(self.links, self.link_model, *ends)))
         return Demand(
             f"D{number}",
             *ends,
             volumes[0],
-            later_volumes=(volumes[1],) if self.some("forecast", 0.7) or 0 in volumes else None,
+            later_volumes=tuple(volumes[1:])
+            if self.some("forecast", 0.7) or 0 in volumes
+            else None,
             max_hops=2 if self.some("hops") else None,
             max_delay=5 if self.some("delay") else None,
             paths=tuple(paths[-2:]) * self.some("listed"),
@@ -118,3 +141,64 @@ class _Draw(random.Random):
             reroute_cost=self.choice([0.7, 4, math.inf]) if "reroute" in on else 0,
             **keys,
         )
+
+
+class _MoneyDraw(_Draw):
+    odds = ODDS | MONEY_ODDS
+
+    def instance(self):
+        """A budget is drawn near what cheapest paths cost, so that it often binds."""
+        instance = super().instance()
+        if "budget" not in self.on:
+            return instance
+        total = min(cheapest_path_plan(instance).cost, 150)
+        limits = [round(total * self.uniform(0.25, 0.9), 1) for _ in range(3)]
+        budget = self.choice([max(limits), [None, *limits[1:]], [limits[0], None, limits[2]]])
+        return build_instance(
+            instance.network, Scenario(**dict(instance.scenario) | {"budget": budget})
+        )
+
+    def shape(self):
+        pairs = ["AB", "BC", "CA", self.choice(["AB", "CB"])]
+        pairs += ["BA", "AC"] * (self.link_model == "directed")
+        return pairs, 3, 2 + ("failures" not in self.on and "reroute" not in self.on)
+
+    def node(self, name):
+        if not self.some("ports", 0.7):
+            return Node(name)
+        chassis = (self.choice([1, 3]), self.choice([2.0, 9.0])) * self.some("chassis", 0.7)
+        return Node(name, None, self.randint(1, 4), *chassis)
+
+    def link(self, number, ends):
+        link = super().link(number, ends)
+        later = [(t, self.choice([0, 5, 14])) for t in (2, 3) if self.some("capacity_by_period")]
+        most = max([link.existing, *dict(later).values()]) + self.choice([5, 13, 20, 30])
+        first = self.choice([2, 3]) if self.some("late_link", 0.3) else 1
+        return replace(
+            link,
+            modules=tuple(map(self.module, link.modules)),
+            existing_changes=tuple(later),
+            available_from=first,
+            available_until=max(first, self.choice([1, 2]))
+            if self.some("ending_link", 0.3)
+            else None,
+            max_capacity=most if self.some("ceiling", 0.6) else math.inf,
+        )
+
+    def module(self, module):
+        prices = ((t, round(module.price * self.uniform(0.4, 1.5), 1)) for t in (2, 3))
+        is_leased = self.some("lease", 0.5)
+        return module._replace(
+            price=module.price * self.choice([0, 0.3]) if is_leased else module.price,
+            yearly_fee=round(module.price * 0.4, 1) * is_leased,
+            price_changes=tuple(price for price in prices if self.some("prices_by_period", 0.5)),
+            available_from=self.choice([2, 3]) if self.some("late_module", 0.3) else 1,
+            lead_time=self.choice([1, 1, 2]) * self.some("lead_time", 0.3),
+            ports=self.choice([1, 1, 2]),
+        )
+
+    def scenario(self):
+        if any(link.has_dates for link in self.links):
+            self.on.discard("candidates")
+        rate = self.choice([0.08, 0.5]) * ("discount" in self.on)
+        return Scenario(**dict(super().scenario()) | {"discount_rate": rate})

@@ -8,7 +8,8 @@ import math
 from fractions import Fraction
 from functools import cache
 
-from tests.full_model import link_cost, volume
+from tests.full_model import volume
+from tests.proofs.purchases import Purchasing, has_existing
 
 
 def simple_paths(links, link_model, source, target, seen=()):
@@ -21,7 +22,7 @@ def simple_paths(links, link_model, source, target, seen=()):
             link_model != "directed"
         )
         for a, b in ways:
-            if a == source and b not in seen and (link.modules or link.existing):
+            if a == source and b not in seen and (link.modules or has_existing(link)):
                 for rest in simple_paths(links, link_model, b, target, (*seen, a)):
                     yield ((link, a), *rest)
 
@@ -42,31 +43,51 @@ class Oracle:
         for node in self.network.nodes if self.scenario.failures == "nodes" else ():
             self.failures.append({e.name for e in links if node.name in (e.source, e.target)})
         self.failures *= self.scenario.failures != "none"
-        self.options = [list(self._options(n, demand)) for n, demand in enumerate(instance.demands)]
+        self.buying = Purchasing(self.network, self.scenario)
+        self.periods, self.prices = self.buying.periods, self.buying.factor * self.buying.discount
+        self.closed = [
+            {
+                e.name
+                for e in links
+                if (e.modules or has_existing(e)) and not self.buying.is_usable(e, t)
+            }
+            for t in self.periods
+        ]
+        self.has_dates = self.scenario.routing == "free" and any(self.closed)
+        self.options = [
+            [list(self._options(n, demand, t)) for n, demand in enumerate(instance.demands)]
+            for t in self.periods
+        ]
         self.needs, self.worst_case = cache(self._needs), cache(self._worst_case)
 
     def optimum(self):
-        routings = list(itertools.product(*self.options))
+        def telling(period, routing):
+            working = tuple(names(paths[0]) for paths in routing)
+            return self.needs(period, routing), self.scenario.reroute_cost and working
+
         distinct = [
-            {(self.needs(t, r), tuple(option[0] for option in r)): r for r in routings}.values()
-            for t in range(self.scenario.periods)
+            {telling(t, r): r for r, *_ in self.robust_routings(t)}.values() for t in self.periods
         ]
-        return min(map(self.cost, itertools.product(*distinct)), default=math.inf)
+        plans = [(self.cost(plan, False), plan) for plan in itertools.product(*distinct)]
+        least = math.inf
+        for unlimited, plan in sorted(plans, key=lambda pair: pair[0]):
+            if unlimited < least:
+                least = min(least, self.cost(plan))
+        return least
 
     def robust_routings(self, period):
         """Each routing that fits in that period, with its needs and its routing cost."""
-        for routing in itertools.product(*self.options):
+        for routing in itertools.product(*self.options[period]):
             needs, fees = self.needs(period, routing)
-            if self.purchase_cost(needs) < math.inf:
-                yield routing, needs, fees
-
-    def purchase_cost(self, needs):
-        """Of one period's needs on their own, at the prices of period 1."""
-        return sum(map(link_cost, self.network.links, zip(needs), itertools.repeat(1)))
+            if all(map(self.buying.in_place, self.network.links, itertools.repeat(period), needs)):
+                yield routing, needs, fees * self.buying.discount[period]
 
     def stage_optimum(self, stage):
-        plans = self.stage_plans(stage)
-        return min(stage.weight * self.purchase_cost(needs) + fees for needs, fees in plans)
+        cost = cache(lambda link, need: self.buying.stage_cost(link, stage, need))
+        return min(
+            sum(map(cost, self.network.links, needs)) + fees
+            for needs, fees in self.stage_plans(stage)
+        )
 
     def stage_plans(self, stage):
         """The needs and the fees of each robust routing. A demand that is not on today's path has
@@ -74,23 +95,36 @@ class Oracle:
         """
         found, price = set(), self.scenario.reroute_cost
         for routing, needs, fees in self.robust_routings(stage.period):
-            pairs = zip(self.instance.demands, routing, strict=True)
-            moved = sum(demand.current_path not in ((), names(paths[0])) for demand, paths in pairs)
+            moved = self._moved(
+                [d.current_path for d in self.instance.demands], routing, stage.period
+            )
             if not moved or price < math.inf:
                 found.add((needs, fees + (moved and moved * price * stage.weight)))
         return found
 
-    def cost(self, plan):
+    def cost(self, plan, keeps_limits=True):
         """`plan` has for each period and demand a tuple of paths."""
         needs, fees = zip(*(self.needs(t, routing) for t, routing in enumerate(plan)), strict=True)
-        before, cost = [demand.current_path for demand in self.instance.demands], sum(fees)
-        for period, routing in enumerate(plan):
-            now = [names(paths[0]) for paths in routing]
-            if moved := sum(bool(a) and a != b for a, b in zip(before, now, strict=True)):
-                cost += moved * self.scenario.reroute_cost * self.scenario.price_factor**period
-            before = now
-        per_link = zip(self.network.links, zip(*needs, strict=True), strict=True)
-        return cost + sum(link_cost(*pair, self.scenario.price_factor) for pair in per_link)
+        before, cost = (
+            [demand.current_path for demand in self.instance.demands],
+            self.buying.discount @ fees,
+        )
+        for period, routing in enumerate(plan if self.scenario.reroute_cost else ()):
+            if moved := self._moved(before, routing, period):
+                cost += moved * self.scenario.reroute_cost * self.prices[period]
+            before = [names(paths[0]) for paths in routing]
+        by_link = tuple(zip(*needs, strict=True))
+        if keeps_limits and self.buying.has_limits:
+            return cost + self.buying.within_limits(by_link, fees)
+        return cost + sum(map(self.buying.cheapest, self.network.links, by_link))
+
+    def _moved(self, before, routing, period):
+        """A reroute off a link that has ended does not count."""
+        ended = {e.name for e in self.network.links if period >= (e.available_until or math.inf)}
+        pairs = zip(before, routing, strict=True)
+        return sum(
+            old not in ((), names(paths[0])) and ended.isdisjoint(old) for old, paths in pairs
+        )
 
     def stored_plan(self, result):
         """A run's paths in the form that `cost` takes. One that is no option is a KeyError."""
@@ -101,17 +135,19 @@ class Oracle:
         for row in result.tables["backups"].to_pylist():
             taken[row["period"], row["demand"]].append(tuple(row["links"]))
         known = [
-            {tuple(map(names, option)): option for option in options} for options in self.options
+            [{tuple(map(names, option)): option for option in options} for options in by_demand]
+            for by_demand in self.options
         ]
         return [
             tuple(
                 by_names[tuple(taken[t + 1, d.name])]
-                for d, by_names in zip(self.instance.demands, known, strict=True)
+                for d, by_names in zip(self.instance.demands, known[t], strict=True)
             )
             for t in range(self.scenario.periods)
         ]
 
-    def _options(self, number, demand):
+    def _options(self, number, demand, period):
+        """Where links come and go, a demand without volume may take any, and has no backup."""
         paths = list(
             simple_paths(self.network.links, self.network.link_model, demand.source, demand.target)
         )
@@ -120,13 +156,18 @@ class Oracle:
             demand.max_delay or math.inf,
             (self.scenario.max_stretch or math.inf) * min(delays, default=1),
         )
+        is_idle = self.has_dates and not volume(self.instance, demand, period)
+        open_paths = [path for path in paths if self.closed[period].isdisjoint(names(path))]
         for path, delay in zip(paths, delays, strict=True):
+            if self.has_dates and not is_idle and path not in open_paths:
+                continue
             is_within = delay <= most and len(path) <= (demand.max_hops or math.inf)
             allowed = demand.paths if self.scenario.routing == "free" else self.candidates[number]
             if names(path) == demand.current_path or (
                 is_within and names(path) in (allowed or [names(path)])
             ):
-                yield from ((path, *backups) for backups in self._backups(demand, path, paths))
+                choices = [()] if is_idle else self._backups(demand, path, open_paths)
+                yield from ((path, *backups) for backups in choices)
 
     def _backups(self, demand, working, paths):
         may_split = (

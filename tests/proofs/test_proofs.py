@@ -64,7 +64,7 @@ def stage_bounds(instance, stage, solver):
 def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
     shares = {}
     for seed, instance, oracle, optimum in feasible():
-        solver = ("highs", "auto")[seed % 2]
+        solver = ("highs", "auto")[seed // 2 % 2]
         optima = list(map(oracle.stage_optimum, stages(instance)))
         assert is_at_most(sum(optima), optimum), seed
         for seconds in math.inf, 0:
@@ -81,19 +81,26 @@ def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
 
 
 def test_the_stages_together_stay_below_the_optimum_and_no_lower_than_apart():
+    rises = 0
     for seed, instance, _, optimum in feasible():
-        staged, solver = stages(instance), ("highs", "auto")[seed % 2]
+        staged, solver = stages(instance), ("highs", "auto")[seed // 2 % 2]
         roots = [ModuleRoot(stage, 60, TUNING).run(instance) for stage in staged]
         cuts, bounds = tuple(root.cuts for root in roots), tuple(root.bound for root in roots)
         joint = ModuleTree(tuple(staged), cuts, LIMITS, solver, TUNING, bounds).run(instance).bound
         assert is_at_most(joint, optimum), seed
         assert is_at_most(0.999 * sum(bounds), joint), seed
+        if instance.limits:
+            job = ModuleTree(tuple(staged), cuts, LIMITS, solver, TUNING, bounds, keeps_limits=True)
+            assert not (result := job.run(instance)).is_infeasible, seed
+            assert is_at_most(result.bound, optimum), seed
+            rises += result.bound > 1.01 * joint
+    assert rises
 
 
 def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
     meets = []
     for seed, instance, _, optimum in feasible():
-        result = WholeMip(LIMITS, ("highs", "auto")[seed % 2]).run(instance)
+        result = WholeMip(LIMITS, ("highs", "auto")[seed // 2 % 2]).run(instance)
         assert is_at_most(result.bound, optimum), seed
         assert not result.is_infeasible, seed
         meets.append(is_at_most(optimum, result.bound))
@@ -111,22 +118,21 @@ def test_no_shortage_is_proven_where_there_is_a_plan():
             assert not is_proven_short(instance, period, failure, 60, TUNING.module_bound), seed
 
 
-def least_sides(instance, counts, needs):
+def least_sides(oracle, period, counts, needs):
     """[cuts] the least that any purchases for these needs make of counts · supply's variables."""
-    links, first, sides = instance.network.links, 0, 0
+    instance, first, sides = oracle.instance, 0, 0
     setup_column = sum(len(catalogue.modules) for catalogue in instance.catalogues)
-    for link, catalogue, need in zip(links, instance.catalogues, needs, strict=True):
-        short, sizes = (
-            need - link.existing - 1e-9,
-            [min(m.capacity, 1e6) for m in catalogue.modules],
-        )
-        ranges = (range(max(0, math.ceil(short / size)) + 1) for size in sizes)
-        ways = [way for way in itertools.product(*ranges) if np.dot(way, sizes) >= short]
+    for link, catalogue, need in zip(
+        instance.network.links, instance.catalogues, needs, strict=True
+    ):
+        useful = [link.modules.index(module) for module in catalogue.modules]
+        ways = np.array(oracle.buying.in_place(link, period, need), int)
+        ways = ways[ways.sum(axis=1) == ways[:, useful].sum(axis=1)][:, useful]
         rows = np.zeros((len(ways), counts.shape[1]))
-        rows[:, first : first + len(sizes)] = np.reshape(ways, (len(ways), len(sizes)))
+        rows[:, first : first + len(useful)] = ways
         if link.due_setup_cost:
             rows[:, setup_column], setup_column = rows.any(axis=1), setup_column + 1
-        first, sides = first + len(sizes), sides + (counts @ rows.T).min(axis=1)
+        first, sides = first + len(useful), sides + (counts @ rows.T).min(axis=1)
     return sides
 
 
@@ -162,7 +168,7 @@ def test_no_cut_on_the_modules_removes_a_robust_plan():
             families = cuts_on_modules(model, np.random.default_rng(seed))
             for needs, fees in oracle.stage_plans(stage):
                 for name, (counts, least) in families.items():
-                    sides = least_sides(instance, counts[:, :-1], needs)
+                    sides = least_sides(oracle, stage.period, counts[:, :-1], needs)
                     sides = sides + counts[:, -1] * fees / model.cost[-1]
                     assert (sides >= least - 1e-6).all(), (seed, name)
                     binding |= {name} if ((sides < 2 * least) & (least > 0)).any() else set()
@@ -196,7 +202,9 @@ def test_no_cut_on_the_paths_removes_a_robust_plan():
             cut_count += (cuts.lane_or_kind < 0).sum()
             for routing, needs, _ in oracle.robust_routings(stage.period):
                 is_taken = np.array([names(routing[demand][0]) == path for demand, path in paths])
-                most = -least_sides(instance, -cuts.supply_coefficients.toarray(), needs)
+                most = -least_sides(
+                    oracle, stage.period, -cuts.supply_coefficients.toarray(), needs
+                )
                 sides = cuts.use_coefficients @ usage_of(routes, is_taken) + most
                 assert (sides <= cuts.upper_limits + 1e-6).all(), seed
     assert cut_count > len(SEEDS) / 10

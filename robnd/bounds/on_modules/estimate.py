@@ -21,7 +21,11 @@ def quick_stage_bounds(
     """Where cost is in proportion to a traffic that grows evenly, one stage tells the others."""
     total = instance.traffic.volume.sum(axis=1)
     has_fees = instance.has_fees or instance.scenario.reroute_cost
-    if instance.price_table.existing.any() or has_fees or not (instance.grows_evenly and instance.is_regular):
+    if (
+        instance.price_table.existing.any()
+        or has_fees
+        or not (instance.grows_evenly and instance.is_regular)
+    ):
         return [quick_bound(instance, stage, seconds / len(staged), tuning)[0] for stage in staged]
     sizes = [stage.weight * total[stage.period] for stage in staged]
     first = quick_bound(instance, staged[0], seconds, tuning)[0]

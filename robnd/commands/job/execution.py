@@ -83,7 +83,9 @@ def _search(
         return own
     writer.drop_report()
     state = new_run(instance, config.settings, list(map(Path, job.code_folders)))
-    state.resolved = config.model_dump(mode="json") | instance.scenario.model_dump(include=set(FROM_THE_INPUT))
+    state.resolved = config.model_dump(mode="json") | instance.scenario.model_dump(
+        include=set(FROM_THE_INPUT)
+    )
     state.show = display = ProgressDisplay(Console(stderr=True, quiet=not live))
     if earlier:
         (finish_from if own else resume_from)(state, earlier)
@@ -107,7 +109,9 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
     """A run folder stands alone, so it can take the place of files that have gone."""
     config = job.config
     settings = Config(**earlier.settings).model_dump(mode="json") if earlier else {}
-    asked = config.model_dump(mode="json", include={"instance", *Scenario.model_fields} - config.left_open)
+    asked = config.model_dump(
+        mode="json", include={"instance", *Scenario.model_fields} - config.left_open
+    )
     files = [job.input(typed) for typed in config.input_paths if typed != config.resume]
     must_read = config.uncertainty.name == "fitted" or (files and all(map(Path.exists, files)))
     if earlier and asked.items() <= settings.items() and not must_read:

@@ -16,7 +16,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.scenario import Scenario
 from robnd.search.colony.colony import ColonyState
 from robnd.search.colony.tallies import Tally
-from robnd.store.migrations import unknown_columns, lacks_table
+from robnd.store.migrations import lacks_table, unknown_columns
 from robnd.store.schemas import FORMAT_VERSION
 from robnd.store.stored_instance import stored_instance, with_stored_widening
 from robnd.store.stored_run import StoredRun
@@ -82,7 +82,9 @@ def _difference(result: StoredRun, instance: Instance) -> str:
     for name in _GIVEN:
         stored, now = result.tables[name], instance_tables(instance)[name]
         if name == "nodes":  # their places may change
-            stored, now = (t.filter(t["free_ports"].is_valid()).drop_columns(["x", "y"]) for t in (stored, now))
+            stored, now = (
+                t.filter(t["free_ports"].is_valid()).drop_columns(["x", "y"]) for t in (stored, now)
+            )
         if name == "paths":
             stored, now = (table.filter(table["candidate"]) for table in (stored, now))
         if not lacks_table(version, name) and not _same(

@@ -39,15 +39,23 @@ class StoredPlans:
     def _purchases(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
         """Under limits, they do not follow from the routing alone."""
         instance, counts = self._instance, np.zeros_like(plan.purchases)
-        links, nodes = ({item.name: n for n, item in enumerate(items)} for items in (instance.network.links, instance.network.nodes))
+        links, nodes = (
+            {item.name: n for n, item in enumerate(items)}
+            for items in (instance.network.links, instance.network.nodes)
+        )
         chassis = np.zeros((len(counts), len(nodes)), np.int64)
         try:
-            for period, name, capacity, count, cost, paid, _, *terms in rows(self._result, "installs"):
+            for period, name, capacity, count, cost, paid, _, *terms in rows(
+                self._result, "installs"
+            ):
                 link, prices = links[name], instance.terms.price[links[name], :, period - 1]
                 kind = next(
                     kind
-                    for kind, m in enumerate(module_types(instance.network.links[link], instance.catalogues[link]))
-                    if [m.capacity, m.lead_time, m.yearly_fee, m.ports] == [capacity, period - paid, *terms]
+                    for kind, m in enumerate(
+                        module_types(instance.network.links[link], instance.catalogues[link])
+                    )
+                    if [m.capacity, m.lead_time, m.yearly_fee, m.ports]
+                    == [capacity, period - paid, *terms]
                     and np.isclose(count * prices[kind], cost, rtol=1e-9, atol=0)
                 )
                 counts[period - 1, link, kind] += count

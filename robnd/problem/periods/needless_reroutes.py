@@ -8,6 +8,7 @@ import numpy as np
 from robnd.kernels import allocating_helper, kernel, specialised
 from robnd.problem.arrays import Floats, Ints, floats, ints
 from robnd.problem.baseline import pairs_under
+from robnd.problem.dated_routes import fitted_to_period
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs, load_model, loads_of, routed
 from robnd.problem.loads.in_states import (
@@ -18,11 +19,17 @@ from robnd.problem.loads.in_states import (
     set_roles,
     update_lane,
 )
-from robnd.problem.plan import Plan, plan_from, priced_reroutes, reroutes, with_purchases, with_ranks
+from robnd.problem.plan import (
+    Plan,
+    plan_from,
+    priced_reroutes,
+    reroutes,
+    with_purchases,
+    with_ranks,
+)
 from robnd.problem.purchasing.price_table import PriceTable
 from robnd.problem.purchasing.purchases import Market, capacities, link_cost
 from robnd.problem.purchasing.terms import Terms
-from robnd.problem.dated_routes import fitted_to_period
 from robnd.problem.routing.failures import Failures
 from robnd.problem.routing.paths import PathPool, Paths
 from robnd.problem.uncertainty.lane_worst_case import CandidateLinks, PeriodBands
@@ -65,7 +72,9 @@ def without_needless_reroutes(
     periods, deadline, market = range(len(path_ids)), time.monotonic() + seconds, instance.market
     if instance.limits:
         table, in_place = market.table, capacities(market.table, plan.purchases).T
-        market = Market(table._replace(size=floats(0 * table.size), existing=floats(in_place)), None, None)
+        market = Market(
+            table._replace(size=floats(0 * table.size), existing=floats(in_place)), None, None
+        )
     steps = [*((t, t - 1) for t in periods), *((t, t + 1) for t in periods[-2::-1])]
     while sum(
         _copy(instance, market, pool, today, path_ids, needs, step, may_save, deadline)
@@ -118,9 +127,7 @@ def _copy(
         instance, period, pool.paths, path_ids[period], np.hstack([path_ids[period], other_ids])
     )
     moved = sum(
-        _take_where_no_dearer(
-            *model, now, *market, offered._replace(demands=some)
-        )
+        _take_where_no_dearer(*model, now, *market, offered._replace(demands=some))
         for some in np.split(demands, range(_AT_ONCE, len(demands), _AT_ONCE))
         if time.monotonic() < deadline
     )

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from robnd.kernels import inlined, kernel
 from robnd.problem.arrays import Floats, floats, index, starts
 from robnd.problem.purchasing.catalogue import Catalogue
-from robnd.problem.purchasing.prices import Prices
 from robnd.problem.purchasing.price_table import FIT
+from robnd.problem.purchasing.prices import Prices
 
 # Loads are in the link's unit.
 STEP_RANGE = np.dtype(

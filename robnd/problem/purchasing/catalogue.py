@@ -63,18 +63,31 @@ class Catalogue:
 
 @lru_cache(maxsize=2**14)
 def catalogue_of(
-    offers: tuple[tuple[Module, float], ...], utilisation: float, most: float, keeps_all: bool = False
+    offers: tuple[tuple[Module, float], ...],
+    utilisation: float,
+    most: float,
+    keeps_all: bool = False,
 ) -> Catalogue:
     """`offers` has each type's price. Where more than the price counts, it `keeps_all` types."""
     size_of, price_of = partial(_size_of, utilisation, most), dict(offers)
     ranked = sorted(price_of, key=lambda m: (price_of[m] / size_of(m), -m.capacity))
-    size, price = floats(list(map(size_of, ranked))), floats(list(map(price_of.__getitem__, ranked)))
+    size, price = (
+        floats(list(map(size_of, ranked))),
+        floats(list(map(price_of.__getitem__, ranked))),
+    )
     mixes = np.zeros((1, len(ranked)))
     if len(ranked) > 1 and price[0]:
         mixes = _useful_mixes(size, price, most)
     useful = np.flatnonzero(mixes.any(axis=0) | (np.arange(len(ranked)) == 0) | keeps_all)
     kept = tuple(ranked[kind] for kind in useful)
-    return Catalogue(kept, floats(size[useful]), floats(price[useful]), floats(mixes[:, useful]), utilisation, most)
+    return Catalogue(
+        kept,
+        floats(size[useful]),
+        floats(price[useful]),
+        floats(mixes[:, useful]),
+        utilisation,
+        most,
+    )
 
 
 def _size_of(utilisation: float, most: float, module: Module) -> float:

@@ -42,13 +42,17 @@ def offers_of(
     has_port_limit = any(node.free_ports is not None for node in network.nodes)
     catalogues = tuple(
         _catalogue(link, prices, usable, most.max(), bool(is_irregular) or has_port_limit)
-        for link, prices, is_irregular in zip(links, steering.tolist(), listed.is_irregular, strict=True)
+        for link, prices, is_irregular in zip(
+            links, steering.tolist(), listed.is_irregular, strict=True
+        )
     )
     terms = terms_of(links, list(map(module_types, links, catalogues)), *given)
     for_ports = (per_port[:, None] * terms.ports)[..., None] * price_factor * discount
     table = price_table(links, catalogues, terms, terms.costs() + for_ports)
     reroutes = demands * scenario.reroute_cost if scenario.reroute_cost < np.inf else 0.0
-    return Offers(table, prices_of(links, catalogues, table, terms, most, reroutes), catalogues, terms)
+    return Offers(
+        table, prices_of(links, catalogues, table, terms, most, reroutes), catalogues, terms
+    )
 
 
 def _steering_prices(links: tuple[Link, ...], terms: Terms, lowest: Floats) -> Floats:
@@ -57,11 +61,15 @@ def _steering_prices(links: tuple[Link, ...], terms: Terms, lowest: Floats) -> F
     last_open = np.where(terms.is_open, np.arange(len(lowest)), 0).max(axis=1)
     found /= lowest[last_open, None]
     for number in np.flatnonzero(~terms.is_irregular):
-        found[number, : len(links[number].modules)] = [module.price for module in links[number].modules]
+        found[number, : len(links[number].modules)] = [
+            module.price for module in links[number].modules
+        ]
     return found
 
 
-def _catalogue(link: Link, prices: list[float], usable: float, most: float, keeps_all: bool) -> Catalogue:
+def _catalogue(
+    link: Link, prices: list[float], usable: float, most: float, keeps_all: bool
+) -> Catalogue:
     offers = tuple(offer for offer in zip(link.modules, prices, strict=False) if offer[1] < np.inf)
     catalogue = catalogue_of(offers, usable, most, keeps_all)
     if len(catalogue.mixes) > MOST_MIXES:

@@ -77,11 +77,17 @@ def holding_by_period(costs: Floats, last_open: Ints) -> Floats:
 
 def can_be_in_place(table: PriceTable, period: int) -> np.ndarray:
     """[links, types]."""
-    return np.isfinite(table.cost[..., : period + 1]).any(axis=2) & (period <= table.last_open)[:, None]
+    return (
+        np.isfinite(table.cost[..., : period + 1]).any(axis=2)
+        & (period <= table.last_open)[:, None]
+    )
 
 
 def least_unit_costs(table: PriceTable, period: int, held: Sequence[int]) -> Floats:
     """[links] of one more unit in `period` that is `held` so long; 0 where none can be had."""
-    per_unit, holding = np.full(table.size.shape, np.inf), holding_costs(table.cost, table.last_open, held)
+    per_unit, holding = (
+        np.full(table.size.shape, np.inf),
+        holding_costs(table.cost, table.last_open, held),
+    )
     np.divide(holding, table.size, out=per_unit, where=can_be_in_place(table, period))
     return np.nan_to_num(per_unit.min(axis=1), posinf=0)

@@ -57,7 +57,9 @@ def prices_of(
     weights = factor_weights(factor)
     if terms.is_irregular.any():
         weights = np.average(holding, axis=1, weights=price + 1e-300)
-    dearest = (setup * factor[0] + modules * highest).sum() + (routing @ most + reroutes) * factor.sum()
+    dearest = (setup * factor[0] + modules * highest).sum() + (
+        routing @ most + reroutes
+    ) * factor.sum()
     return Prices(
         size=floats(size),
         price=floats(price),
@@ -80,13 +82,18 @@ def factor_weights(factor: Floats) -> Floats:
     return lowest - np.append(lowest[1:], 0.0)
 
 
-def _holding(catalogues: Sequence[Catalogue], table: PriceTable, terms: Terms, factor: Floats) -> Floats:
+def _holding(
+    catalogues: Sequence[Catalogue], table: PriceTable, terms: Terms, factor: Floats
+) -> Floats:
     """An irregular link has those of its best type that can be had in each period."""
     found = np.repeat(factor_weights(factor)[:, None], len(catalogues), axis=1)
     for link in np.flatnonzero(terms.is_irregular):
         if len(price := catalogues[link].price):
             cost = table.cost[[link], : len(price)]
-            by_type = holding_by_period(cost, table.last_open[[link]])[0] / np.where(price, price, 1)[:, None]
+            by_type = (
+                holding_by_period(cost, table.last_open[[link]])[0]
+                / np.where(price, price, 1)[:, None]
+            )
             best = np.isfinite(np.minimum.accumulate(cost[0], axis=1)).argmax(axis=0)
             found[:, link] = by_type[best, np.arange(len(factor))]
     return found

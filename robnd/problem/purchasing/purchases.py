@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from robnd.kernels import allocating_helper, inlined, kernel
 from robnd.problem.arrays import Floats, Ints, ints
-from robnd.problem.purchasing.price_table import FIT, PriceTable
 from robnd.problem.purchasing.irregular import buy_on_any_terms
+from robnd.problem.purchasing.price_table import FIT, PriceTable
 from robnd.problem.purchasing.terms import Terms
 
 Counts = NDArray[np.int64]  # [periods, links, types] the modules that enter service

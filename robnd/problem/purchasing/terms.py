@@ -55,7 +55,8 @@ def terms_of(
             lead_time[number, kind], fee[number, kind] = module.lead_time, module.yearly_fee
             ports[number, kind] = module.ports
     is_irregular = [
-        link.has_dates or not all(m.is_plain and m.capacity <= link.max_capacity for m in link.modules)
+        link.has_dates
+        or not all(m.is_plain and m.capacity <= link.max_capacity for m in link.modules)
         for link in links
     ]
     return Terms(
@@ -107,5 +108,10 @@ def _largest_sum(sizes: tuple[float, ...], room: float) -> float:
         if len(sums) * room / size > _MOST_SUMS:
             return room
         counts = range(int(room / size * (1 + 1e-9)) + 1)
-        sums = {total + n * size for total in sums for n in counts if total + n * size <= room * (1 + 1e-9)}
+        sums = {
+            total + n * size
+            for total in sums
+            for n in counts
+            if total + n * size <= room * (1 + 1e-9)
+        }
     return max(sums)

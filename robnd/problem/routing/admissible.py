@@ -81,7 +81,11 @@ class _UsablePaths:
         """The cheapest, if there is any."""
         limit = None if max_delay == np.inf else max_delay
         with suppress(InputError):
-            for path in self._finder.candidates(replace(demand, max_delay=limit, candidates=())) if self._finder else ():
+            for path in (
+                self._finder.candidates(replace(demand, max_delay=limit, candidates=()))
+                if self._finder
+                else ()
+            ):
                 names = tuple(self._links[lane % len(self._links)].name for lane in path)
                 return [self._whole.lanes(demand, names)]
         return []

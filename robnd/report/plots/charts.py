@@ -5,6 +5,7 @@ import pyarrow as pa
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from robnd.analysis.spending import spending as spending_of
 from robnd.report.plots import style
 from robnd.report.plots.style import amounts, axes, label, legend_above
 from robnd.store import views
@@ -21,17 +22,26 @@ _FINDERS = {
     "cheapest_path": "cheapest path",
     "head_start": "before the start",
     "fewer_reroutes": "fewer reroutes",
+    "schedule": "purchases within limits",
 }
 
 
 def spending(result: StoredRun, ax: Axes | None = None) -> Axes:
-    """What is paid in each period."""
-    ax, kinds = axes(ax), views.spending(result)
+    """What is paid in each period, undiscounted, against its budget."""
+    ax, paid = axes(ax), spending_of(result)
     periods, below = views.period_labels(result), np.zeros(result.summary["periods"])
-    for (kind, costs), (colour, _) in zip(kinds.items(), style.SERIES, strict=False):
+    for (kind, costs), (colour, _) in zip(paid.by_kind.items(), style.SERIES, strict=False):
         ax.bar(periods, costs, bottom=below, color=colour, label=kind)
         below = below + costs
-    ax.set(xlabel=views.period_word(result).title(), ylabel=_cost_label(result))
+    if paid.has_budget:
+        ax.hlines(
+            paid.budget, np.subtract(periods, 0.5), np.add(periods, 0.5), "black", "--", "Budget"
+        )
+        ax.set_ylim(0, 1.06 * max(np.nanmax(paid.budget), below.max()) or None)
+    ax.set(
+        xlabel=views.period_word(result).title(),
+        ylabel=label(views.with_unit("Spending", result, "money")),
+    )
     ax.set_xlim(periods[0] - 0.6, periods[-1] + 0.6)
     ax.xaxis.set_major_formatter("{x:.0f}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -12,17 +12,17 @@ from robnd.extend.calling import PartCaller
 from robnd.extend.parts import NO_PARTS, Parts
 from robnd.extend.plan import load_plan_kernels
 from robnd.kernels.compiling import compiling_notice
+from robnd.mip.scheduling import quickly_scheduled
 from robnd.part_names import DEFAULT, name_of
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, evaluate, with_same_paths
-from robnd.mip.scheduling import quickly_scheduled
-from robnd.search.limit_prices import next_levels, steering_instance
 from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
 from robnd.search.colony.own_operators import improvements
 from robnd.search.colony.tallies import Tallies
+from robnd.search.limit_prices import next_levels, steering_instance
 from robnd.settings import Settings
 
 

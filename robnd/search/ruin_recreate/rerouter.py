@@ -10,8 +10,8 @@ from robnd.problem.arrays import Floats, flags, floats, ints
 from robnd.problem.baseline import add_rows
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import lane_needs
-from robnd.problem.purchasing.prices import unit_prices
 from robnd.problem.purchasing.price_table import FIT
+from robnd.problem.purchasing.prices import unit_prices
 from robnd.problem.random_stream import random_stream
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.shortest import distances

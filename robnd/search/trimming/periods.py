@@ -86,7 +86,9 @@ class PeriodTrimming:
 
     def _trimmed(self, task: TrimmingTask, steps: float) -> Ints | None:
         own = self._instance.in_period(task.period)
-        return Trimmer(own, self.working_plan.pool, self._tuning, self.random).run(task, steps, self.deadline)
+        return Trimmer(own, self.working_plan.pool, self._tuning, self.random).run(
+            task, steps, self.deadline
+        )
 
     def _steps_by_stage(self, effort: float, progress: float) -> dict[Stage, float]:
         power = np.interp(progress, (0, 1), self._tuning.effort_power)

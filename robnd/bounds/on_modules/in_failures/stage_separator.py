@@ -54,7 +54,9 @@ class FailureSeparator(Separator):
 
     def first_cuts(self, deadline: float) -> ModuleCuts:
         model, traffic = self._model, self._traffic
-        price = least_unit_costs(model.instance.price_table, model.stage.period, model.stage.periods)
+        price = least_unit_costs(
+            model.instance.price_table, model.stage.period, model.stage.periods
+        )
         price = np.where(price > 0, price, price.mean() or 1.0)
         halfway = time.monotonic() + self._tuning.ascent_share * (deadline - time.monotonic())
         lengths = shared_out_prices(

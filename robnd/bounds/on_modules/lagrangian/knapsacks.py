@@ -90,14 +90,23 @@ def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
 def _purchases(model: ModuleModel) -> Iterator[Floats]:
     """[purchases, types] for each link. An irregular one has prices of its own in each stage."""
     instance, stage, table = model.instance, model.stage, model.instance.price_table
-    holding, can_be_had = holding_costs(table.cost, table.last_open, stage.periods), can_be_in_place(table, stage.period)
-    for link, (whole, most) in enumerate(zip(instance.catalogues, _most_modules_of_best_type(instance), strict=True)):
+    holding, can_be_had = (
+        holding_costs(table.cost, table.last_open, stage.periods),
+        can_be_in_place(table, stage.period),
+    )
+    for link, (whole, most) in enumerate(
+        zip(instance.catalogues, _most_modules_of_best_type(instance), strict=True)
+    ):
         if not instance.terms.is_irregular[link]:
             yield whole.purchases(most)
             continue
-        offers = compress(zip(whole.modules, holding[link].tolist(), strict=False), can_be_had[link])
+        offers = compress(
+            zip(whole.modules, holding[link].tolist(), strict=False), can_be_had[link]
+        )
         own = whole.with_prices(dict(offers))
-        counts = own.purchases(np.ceil(instance.prices.most[link] / own.size[0]) if own.modules else 0)
+        counts = own.purchases(
+            np.ceil(instance.prices.most[link] / own.size[0]) if own.modules else 0
+        )
         if can_be_had[link].sum() == 1:  # of several, those under a ceiling need not be among these
             counts = counts[counts @ own.size <= instance.terms.room[link, stage.period] * KEPT]
         yield counts @ np.eye(len(whole.modules))[list(map(whole.modules.index, own.modules))]

@@ -1,0 +1,70 @@
+"""What the links of a run folder have and can have in each period, read without the search's code."""
+
+import math
+from collections import defaultdict
+from functools import cached_property
+from typing import Any
+
+from robnd.store.stored_run import StoredRun
+
+Record = dict[str, Any]
+
+
+def is_open(link: Record, period: int) -> bool:
+    return link["available_from"] <= period and not has_ended(link, period)
+
+
+def has_ended(link: Record, period: int) -> bool:
+    return link["available_until"] is not None and period > link["available_until"]
+
+
+def existing(link: Record, period: int) -> float:
+    later = link["later_existing"]
+    return (later[period - 2] if later and period > 1 else link["existing"]) * is_open(link, period)
+
+
+def has_existing(link: Record) -> bool:
+    """In any period."""
+    return bool(link["existing"] or any(link["later_existing"] or ()))
+
+
+def ceiling(link: Record) -> float:
+    return math.inf if link["max_capacity"] is None else link["max_capacity"]
+
+
+class StoredLinks:
+    def __init__(self, result: StoredRun) -> None:
+        self.links = {row["link"]: row for row in result.tables["links"].to_pylist()}
+        self._result, self._periods = result, range(1, result.summary["periods"] + 1)
+
+    @cached_property
+    def modules(self) -> dict[str, list[Record]]:
+        """By link."""
+        found = defaultdict(list)
+        for row in self._result.tables["modules"].to_pylist():
+            found[row["link"]].append(row)
+        return found
+
+    @cached_property
+    def out_of_use(self) -> dict[int, frozenset[str]]:
+        """By period, the links that have modules or capacity, but can carry nothing then."""
+        found: dict[int, set[str]] = {period: set() for period in self._periods}
+        for name, link in self.links.items():
+            if self.modules[name] or has_existing(link):
+                first = self._first_purchase(link)
+                for period in self._periods:
+                    if not (existing(link, period) or (first <= period and is_open(link, period))):
+                        found[period].add(name)
+        return {period: frozenset(names) for period, names in found.items()}
+
+    def _first_purchase(self, link: Record) -> float:
+        """The first period in which a module can be in service, and stay under the ceiling."""
+        for period in (period for period in self._periods if is_open(link, period)):
+            room = ceiling(link)
+            if room < math.inf:
+                room -= max(existing(link, later) for later in self._periods[period - 1 :])
+            for module in self.modules[link["link"]]:
+                is_in_time = module["available_from"] <= period > module["lead_time"]
+                if is_in_time and module["capacity"] <= room * (1 + 1e-9):
+                    return period
+        return math.inf

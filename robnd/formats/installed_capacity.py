@@ -1,0 +1,67 @@
+"""Reads what a link has in each period without a purchase, and when and how far it can be used."""
+
+from dataclasses import replace
+
+from robnd.formats.columns import key_of
+from robnd.formats.dates import period_in
+from robnd.formats.module_table import READY
+from robnd.formats.text import amount, limit
+from robnd.formats.yearly_rows import YearlyRows
+from robnd.problem.network import Link
+
+_EXISTING = "existing installed_capacity preinstalled_capacity"
+INSTALLED = {
+    "existing_capacity": f"{_EXISTING} | installed current_capacity lit_capacity",
+    "existing_capacity_#": "existing# installed_capacity# installed# lit_capacity#",
+    "on_order": "capacity_on_order on_order_capacity ordered_capacity | ordered",
+    "on_order_#": "on_order_for# capacity_on_order# ordered# ordered_for#",
+    "delivery": "delivery_date delivery_year | due due_date",
+    "max_capacity": "maximum_capacity capacity_limit capacity_ceiling system_capacity | ceiling",
+    "available_from": f"{READY} | in_service in_service_date go_live start_date start_year",
+    "available_until": "available_to in_service_until end_of_service | until end_date end_year "
+    "end_of_life eol lease_end contract_end expiry expires decommission decommissioning",
+}
+
+
+def with_installed_capacity(link: Link, rows: YearlyRows) -> Link:
+    of = f"link {link.name}"
+    installed, ordered = (
+        {period: row.value(c, amount, of) for period, (row, c) in rows.by_period(stem).items()}
+        for stem in ("existing_capacity", "on_order")
+    )
+    first, delivery = (period_in(rows.stating(c), c, of) for c in ("available_from", "delivery"))
+    last = period_in(rows.stating("available_until"), "available_until", of, is_last=True)
+    if ordered.get(1) and rows.first["on_order"] and not rows.first["period"]:
+        if _dates_the_order(rows, installed) and not delivery:
+            first, delivery = None, first
+        elif not (first or delivery):
+            rows.first.table.shared.note_once(
+                rows.first.place, "what is on order with no date counts from the first period."
+            )
+        arrival, order = max(1, delivery or 1), ordered.pop(1)
+        ordered[arrival] = ordered.get(arrival, 0) + order
+    capacity = {
+        period: installed.get(max((t for t in installed if t <= period), default=0), 0.0)
+        + sum(more for t, more in ordered.items() if t <= period)
+        for period in sorted({1, *installed, *ordered})
+    }
+    return replace(
+        link,
+        existing=capacity.pop(1),
+        existing_changes=tuple(capacity.items()),
+        available_from=max(1, first or 1),
+        available_until=None if last is None else max(0, last),
+        max_capacity=rows.stating("max_capacity").value("max_capacity", limit, of, "UNLIMITED"),
+    )
+
+
+def _dates_the_order(rows: YearlyRows, installed: dict[int, float]) -> bool:
+    """A link that has capacity is in service, so a date of readiness is that of its order."""
+    row = rows.first
+    if not (installed.get(1) and row["available_from"]):
+        return False
+    header = row.table.header("available_from")
+    if is_so := key_of(header) != "availablefrom":
+        text = f'on a link with capacity, "{header}" is read as the date of what is on order.'
+        row.table.shared.note_once(row.place, text)
+    return is_so

@@ -1,4 +1,4 @@
-"""What the links of a run folder have and can have in each period, read without the search's code."""
+"""What a run folder's links have and can have in each period, read without the search's code."""
 
 import math
 from collections import defaultdict

@@ -47,7 +47,8 @@ def cost_of_limits(result: StoredRun) -> str:
     if (more := result.cost - without) <= 1e-9 * result.cost:
         return f"keeping to {names} adds nothing to the cost of these routes"
     share = f" ({more / without:.2%})" if without else ""
-    return f"keeping to {names} adds {money(more)}{unit_after(result, 'money')}{share} to the cost of these routes"
+    amount = money(more) + unit_after(result, "money")
+    return f"keeping to {names} adds {amount}{share} to the cost of these routes"
 
 
 def losses_in_words(outages: Outages, found: list[Outage]) -> str:
@@ -69,7 +70,8 @@ def losses_in_words(outages: Outages, found: list[Outage]) -> str:
 def _discounted(result: StoredRun) -> str:
     if not (rate := result.summary["discount_rate"]):
         return ""
-    return f", discounted at {100 * rate:.4g}%; the plan spends {money(spending(result).total.sum())} in all"
+    spent = money(spending(result).total.sum())
+    return f", discounted at {100 * rate:.4g}%; the plan spends {spent} in all"
 
 
 def _single_cut(result: StoredRun) -> str:

@@ -37,7 +37,7 @@ class PurchaseAudit:
             for period in self._factor if link["max_capacity"] is not None else ():
                 if (has := self.of_link(link, period)["capacity"]) > ceiling(link) * FITS:
                     when = period_name(self._result, period)
-                    yield f"link {name}, {when}: {has:g} is above its max_capacity of {ceiling(link):g}"
+                    yield f"link {name}, {when}: {has:g} is above its max_capacity"
         yield from self._of_ports()
 
     def of_link(self, link: Record, period: int) -> dict[str, float]:
@@ -71,7 +71,8 @@ class PurchaseAudit:
             return f"cannot buy {what}"
         offers = [m for m in offers if m["available_from"] <= period == paid + m["lead_time"]]
         if not offers or paid < 1 or not is_open(self._offers.links[row["link"]], period):
-            return f"{what} cannot be in service from then, if paid for in {period_name(self._result, paid)}"
+            when = period_name(self._result, paid)
+            return f"{what} cannot be in service from then, if paid for in {when}"
         cost = min(
             (count * self._price(m, paid) for m in offers), key=lambda cost: abs(cost - row["cost"])
         )

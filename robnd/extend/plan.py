@@ -47,8 +47,8 @@ def evaluate(
     """The plan with this `routing` [periods][demands], its cost and what it violates.
 
     A path is a sequence of link numbers, or the number of one of the demand's candidates. Without
-    `purchases`, it buys the cheapest within the budget and the ports. A demand whose `backups` are missing, or do not suit its
-    path, gets the cheapest that do.
+    `purchases`, it buys the cheapest within the budget and the ports. A demand whose `backups` are
+    missing, or do not suit its path, gets the cheapest that do.
     """
     return public_plan(instance, numbered_plan(instance, routing, purchases, backups))
 

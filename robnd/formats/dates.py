@@ -19,7 +19,13 @@ _IN_YEAR = re.compile(
     rf"q[1-4]|h[12]|mid|end( of)?|\d\d?( \d\d?)?|(\d\d? )?({_MONTHS})[a-z]*( \d\d?)?"
 )
 _YEAR_END = re.compile(r"|q4|h2|end( of)?|12|12 31|31 12|(31 )?dec[a-z]*( 31)?")
-_PER_YEAR = {"(y|yr|year|period)s?": 1, "(q|quarter)s?": 4, "(m|mo|mth|month)s?": 12, "(w|wk|week)s?": 52, "(d|day)s?": 365}  # fmt: skip
+_PER_YEAR = {
+    "(y|yr|year|period)s?": 1,
+    "(q|quarter)s?": 4,
+    "(m|mo|mth|month)s?": 12,
+    "(w|wk|week)s?": 52,
+    "(d|day)s?": 365,
+}
 
 
 def period_named(number: int, what: str, place: Place, shared: Conventions) -> int:
@@ -70,6 +76,6 @@ def lead_time_in(row: Row, of: str) -> int:
         raise row.place.error(f'{what} is in "{unit}": give it in periods, years, months or weeks.')
     years = amount(row.table.numerals.plain(number, what, row.place), what, row.place) / per_year
     if years % 1:
-        text = "a lead time counts in whole years, rounded down: an order that takes less arrives within its year."
+        text = "a lead time is rounded down to whole years, as an order can be placed in January."
         row.table.shared.note_once(row.place, text)
     return min(int(years), 10**6)

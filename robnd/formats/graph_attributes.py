@@ -146,9 +146,8 @@ def _warn_of_unused(
     for key in dict.fromkeys(key for data in attributes for key in data):
         if not (is_read(key) or key in known):
             hint = ' For what is installed, use "existing_capacity".' * (key == "capacity")
-            warn(
-                f'The attribute "{key}" of the {kind} is not used.{hint or suggestion(str(key), known)}'
-            )
+            hint = hint or suggestion(str(key), known)
+            warn(f'The attribute "{key}" of the {kind} is not used.{hint}')
 
 
 @lru_cache(maxsize=256)

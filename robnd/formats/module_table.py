@@ -98,7 +98,7 @@ def charges_of(
     fees = [[c.amount for c in charges if c.recurs] for charges in found.values()]
     if any(fee != fees[0] for fee in fees):
         raise rows.first.place.error(
-            f"the fee of {of} differs from year to year, but can only follow price_factor: give one."
+            f"the fee of {of} differs by year, but can only follow price_factor: give one."
         )
     return found
 

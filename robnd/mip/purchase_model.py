@@ -26,7 +26,7 @@ class RoutingCost(NamedTuple):
 
 
 class PurchaseModel:
-    """If it `may_exceed` the budget and the ports, it seeks the least excess and not the least cost."""
+    """If it `may_exceed` the budget and the ports, it seeks the least excess, whatever the cost."""
 
     def __init__(
         self, builder: ProgramBuilder, instance: Instance, most: Floats, may_exceed: bool = False

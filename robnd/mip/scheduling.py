@@ -63,7 +63,7 @@ def baseline(instance: Instance) -> Plan | None:
 
 
 def _rounded_up(instance: Instance, short: Floats) -> Floats:
-    """To a multiple of what divides all of a link's sizes, so that no tolerance lets a load pass."""
+    """To a multiple of what divides a link's sizes, so that no tolerance lets a load pass."""
     usable = instance.scenario.max_utilisation
     thousandths = instance.price_table.size / usable * 1000
     is_whole = (np.abs(thousandths - thousandths.round()) < 1e-6).all(axis=1) & (

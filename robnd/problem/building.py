@@ -67,7 +67,7 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
 def _refuse_dates_on_candidates(network: Network, scenario: Scenario) -> None:
     for link in (link for link in network.links if link.has_dates and scenario.routing != "free"):
         raise InputError(
-            f"Link {link.name} has a date, which routing=candidates does not take: leave routing out."
+            f"routing=candidates does not take the date of link {link.name}: set routing=free."
         )
 
 

@@ -1,4 +1,4 @@
-"""Where links come and go, paths that are copied from one period to another must be fitted to it."""
+"""Fits paths that are copied from one period to another, where links come and go."""
 
 from functools import lru_cache
 

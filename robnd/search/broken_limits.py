@@ -1,6 +1,7 @@
 """Says which budget or which site's ports no plan has kept, and how much would do."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -18,55 +19,56 @@ def excess_of(plan: Plan) -> float:
 def limit_error(
     instance: Instance, nearest: Plan, is_proven: bool, is_least: bool = False
 ) -> NoPlanError:
-    assert instance.limits
-    assert nearest.chassis is not None
-    limits, network, broken, enough = instance.limits, instance.network, [], []
-    fees = needs_and_fees(instance, nearest.routing, nearest.found, nearest.backups)[1]
-    spent = spending(limits, instance.terms, nearest.purchases, nearest.chassis, np.array(fees))
-    taken, unit = (
-        ports_taken(limits, instance.terms, nearest.purchases),
-        dict(network.units).get("money"),
-    )
-    for rule, period, node, _ in nearest.violations:
-        when = network.period_name(period + 1)
-        if rule == "budget":
-            broken.append(f"the budget of {_amount(limits.budget[period], unit)} in {when}")
-            scope = f" in {when}" * (not limits.has_one_budget)
-            enough.append(f"a budget of {_amount(spent[period], unit)}{scope}")
-        else:
-            site, first = (
-                network.nodes[node].name,
-                (taken[:, node] > limits.free_ports[node]).argmax(),
-            )
-            broken.append(
-                f"the limit of {limits.free_ports[node]:g} free ports at {site} in {network.period_name(first + 1)}"
-            )
-            enough.append(f"{taken[period, node]:g} free ports at {site}")
-    scope = " on the candidate paths" * (not instance.is_free)
-    if is_proven:
-        verdict = f"No plan{scope} keeps all limits, which is proven. The nearest breaks {_listed(broken)}."
-    else:
-        verdict = f"No plan was found that keeps all limits, but it is not proven that there is none. The nearest breaks {_listed(broken)}."
-    least = (
-        "No less will do"
-        if is_least and len(enough) == 1
-        else "It is not proven that less will not do"
-    )
-    mends = [
-        "Raise the limit",
-        *["set routing=free"] * bool(scope),
-        *["raise time_limit"] * (not is_proven),
-    ]
+    """`is_least` says that no plan exceeds the limits by less than the `nearest`."""
+    broken, enough = zip(*_broken_and_enough(instance, nearest), strict=True)
+    scope, limits = " on the candidate paths" * (not instance.is_free), _listed(broken)
+    verdict = f"No plan{scope} keeps all limits, which is proven."
+    if not is_proven:
+        verdict = "No plan was found that keeps all limits, but it is not proven that none does."
+    least = "It is not proven that so much is needed."
+    if is_least and len(enough) == 1:
+        least = "It is proven that no less will do."
+    mends = ["Raise the limit", *["set routing=free"] * bool(scope)]
+    mends += ["raise time_limit"] * (not is_proven)
     return NoPlanError(
-        f"{verdict} A plan was found with {_listed(enough)}. {least}. {', '.join(mends)}, or plan for less traffic."
+        f"{verdict} The nearest breaks {limits}. It needs {_listed(enough)}. {least} "
+        f"{', '.join(mends)}, or plan for less traffic."
     )
+
+
+def _broken_and_enough(instance: Instance, plan: Plan) -> Iterator[tuple[str, str]]:
+    """For each limit that the plan breaks, the limit and the value that would do."""
+    assert instance.limits
+    assert plan.chassis is not None
+    limits, terms, network = instance.limits, instance.terms, instance.network
+    fees = needs_and_fees(instance, plan.routing, plan.found, plan.backups)[1]
+    spent = spending(limits, terms, plan.purchases, plan.chassis, np.array(fees))
+    taken, unit = ports_taken(limits, terms, plan.purchases), dict(network.units).get("money")
+    for rule, period, node, _ in plan.violations:
+        if rule == "budget":
+            when = f" in {network.period_name(period + 1)}"
+            limit, needed = (_amount(amounts[period], unit) for amounts in (limits.budget, spent))
+            scope = when * (not limits.has_one_budget)
+            yield f"the budget of {limit}{when}", f"a budget of {needed}{scope}"
+        else:
+            site, free = network.nodes[node].name, limits.free_ports[node]
+            when = network.period_name((taken[:, node] > free).argmax() + 1)
+            yield (
+                f"the limit of {_ports(free)} at {site} in {when}",
+                f"{_ports(taken[period, node])} at {site}",
+            )
+
+
+def _ports(count: float) -> str:
+    return f"{count:g} free port{'s' * int(count != 1)}"
 
 
 def _amount(value: float, unit: str | None) -> str:
-    """Rounded up, so that it can be typed in as the budget."""
+    """Rounded up, so that it will do as the budget."""
     decimals = 0 if value >= 10_000 else 2 if value >= 1 else 6
-    return f"{math.ceil(value * 10**decimals * (1 - 1e-12)) / 10**decimals:,.{decimals}f} {unit or ''}".rstrip()
+    rounded = math.ceil(value * 10**decimals * (1 - 1e-12)) / 10**decimals
+    return f"{rounded:,.{decimals}f} {unit or ''}".rstrip()
 
 
-def _listed(items: list[str]) -> str:
+def _listed(items: Sequence[str]) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]] if items[1:] else items)

@@ -34,8 +34,8 @@ def steering_instance(
 
 
 def next_levels(
-    instance: Instance, steering: Instance, levels: tuple[float, ...], steered: Plan, scheduled: Plan,
-    tuning: LimitTuning,
+    instance: Instance, steering: Instance, levels: tuple[float, ...], steered: Plan,
+    scheduled: Plan, tuning: LimitTuning,
 ) -> tuple[float, ...]:  # fmt: skip
     """After a search on `steering` has found one plan, which has been scheduled as the other."""
     assert instance.limits

@@ -59,7 +59,9 @@ SCHEMAS = {
         link=_TEXT, capacity=_REAL, price=_REAL, name=_TEXT, later_prices=_AMOUNTS,
         yearly_fee=_REAL, available_from=_WHOLE, lead_time=_WHOLE, ports=_WHOLE,
     ),
-    "periods": _columns(period=_WHOLE, price_factor=_REAL, year=_WHOLE, discount=_REAL, budget=_REAL),
+    "periods": _columns(
+        period=_WHOLE, price_factor=_REAL, year=_WHOLE, discount=_REAL, budget=_REAL
+    ),
     "units": _columns(quantity=_TEXT, unit=_TEXT),
     "notices": _columns(text=_TEXT),
     "bands": _columns(

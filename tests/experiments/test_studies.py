@@ -9,6 +9,7 @@ from experiments import (
     any_path,
     backbones,
     free_parts,
+    limits,
     paper_table,
     parts,
     protection_curve,
@@ -42,7 +43,14 @@ def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(
 
 @pytest.mark.parametrize(
     ("experiment", "cells"),
-    [(any_path, 6), (free_parts, 4), (reroutes, 5), (whole_problem, 4), (whole_parts, 4)],
+    [
+        (any_path, 6),
+        (free_parts, 4),
+        (reroutes, 5),
+        (whole_problem, 4),
+        (whole_parts, 4),
+        (limits, 6),
+    ],
 )
 def test_a_study_over_all_paths_has_a_cell_for_each_variant(
     experiment, cells, native_file, tmp_path, monkeypatch

@@ -64,7 +64,8 @@ class Purchasing:
 
         def extend(period, kind, bought, owned):
             if period == len(needs):
-                return found.append(self._outlay(link, bought))
+                found.append(self._outlay(link, bought))
+                return
             for more, module in enumerate(link.modules[kind:] if owned < top else (), kind):
                 if self.payments(
                     link, module, period
@@ -124,7 +125,7 @@ class Purchasing:
                 yield bought * site.chassis_price * self.factor
 
     def _in_place(self, link, period, need):
-        """Each count of the link's modules that meets one period's need, with none to spare of a type."""
+        """The counts of the link's modules that meet one period's need."""
         short = need - existing(link, period) - 1e-9
         can_buy = [
             is_open(link, period)
@@ -143,7 +144,7 @@ class Purchasing:
         ]
 
     def stage_cost(self, link, stage, need):
-        """A module costs a stage what would be saved if it could wait through the stage's periods."""
+        """A module costs a stage what it would save by waiting through the stage's periods."""
         last = max((t for t in self.periods if is_open(link, t)), default=-1)
 
         def held(costs):

@@ -91,7 +91,8 @@ def test_the_stages_together_stay_below_the_optimum_and_no_lower_than_apart():
         assert is_at_most(0.999 * sum(bounds), joint), seed
         if instance.limits:
             job = ModuleTree(tuple(staged), cuts, LIMITS, solver, TUNING, bounds, keeps_limits=True)
-            assert not (result := job.run(instance)).is_infeasible, seed
+            result = job.run(instance)
+            assert not result.is_infeasible, seed
             assert is_at_most(result.bound, optimum), seed
             rises += result.bound > 1.01 * joint
     assert rises

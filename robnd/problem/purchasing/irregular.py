@@ -18,10 +18,10 @@ def buy_on_any_terms(
 ) -> tuple[float, bool]:
     """Fill in `count` [periods, types]. Return its cost, and whether it falls short.
 
-    A *way* is some purchases, with their capacity and the period of their first order, in which the
-    setup is paid. Each period extends the ways so far module by module, cheapest first. Of those with
-    one first order, a way is kept if it has more capacity than all cheaper ones. Under a ceiling,
-    less capacity can be better, so it is kept if it has another.
+    A *way* is some purchases, with their capacity and the period of their first order, in which
+    the setup is paid. Each period extends the ways so far module by module, cheapest first. Of
+    those with one first order, a way is kept if it has more capacity than all cheaper ones. Under
+    a ceiling, less capacity can be better, so it is kept if it has another.
     """
     periods, size, setup = len(needs), table.size[link], table.setup[link]
     top, grain = 0.0, np.inf

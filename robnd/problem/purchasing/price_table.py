@@ -59,7 +59,7 @@ def module_types(link: Link, catalogue: Catalogue) -> tuple[Module, ...]:
 
 
 def holding_costs(costs: Floats, last_open: Ints, periods: Sequence[int]) -> Floats:
-    """[links, …] what it costs to have one in place in these periods, from `costs` [links, …, periods].
+    """[links, …] the cost of having one in place in these periods. `costs` is [links, …, periods].
 
     What could wait a period would be cheaper by the fall of the lowest price so far. So these add
     up, over the periods from the first that needs a module to the link's last, to the least that

@@ -61,7 +61,8 @@ def terms_of(
     ]
     return Terms(
         floats(price), ints(lead_time), floats(fee), floats(ports), flags(is_open),
-        floats(room * usable), price_factor, discount, flags(is_irregular | np.isfinite(room[:, 0])),
+        floats(room * usable), price_factor, discount,
+        flags(is_irregular | np.isfinite(room[:, 0])),
     )  # fmt: skip
 
 

@@ -22,7 +22,6 @@ _FINDERS = {
     "cheapest_path": "cheapest path",
     "head_start": "before the start",
     "fewer_reroutes": "fewer reroutes",
-    "schedule": "purchases within limits",
 }
 
 

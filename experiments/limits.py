@@ -56,7 +56,7 @@ def limited_instances(free: robnd.Result) -> Iterator[tuple[str, robnd.Instance]
 def _cells(
     free: robnd.Result, instance: robnd.Instance, folder: str, arguments: argparse.Namespace
 ) -> list[str]:
-    """The best purchases for the routes of the plan without limits, and then a run's cost and gap."""
+    """The cost of the same routes within the limits, and then a run's cost and gap."""
     routes = StoredPlans(free, instance.without_limits).best()
     same = scheduled(instance, with_same_paths(instance, routes))
     first = money(same.cost) if same.is_robust else "do not fit"

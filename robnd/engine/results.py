@@ -162,7 +162,8 @@ def _network_hash(instance: Instance) -> str:
             instance.terms.room,
             instance.price_table.existing,
         )
-    arrays.append(np.array([limit for _, limit in instance.network.budget]))
+    if instance.limits and instance.scenario.budget is None:
+        arrays.append(instance.limits.budget)
     if instance.limits and np.isfinite(instance.limits.free_ports).any():
         arrays += instance.terms.ports, *instance.limits[-3:]
     content = b"".join(array.astype("float32").tobytes() for array in arrays)

@@ -12,7 +12,7 @@ from robnd.search.first_plan import first_plan
 from robnd.settings import Settings
 
 _WITHOUT_LIMIT = 600  # seconds to look for a first plan where there is no time limit
-_SURE_EXCESS = 1e-3  # as a share of a limit: far above what a plan's cost adds to it in the solver
+_SURE_EXCESS = 1e-4  # as a share of a limit: far above the solver's tolerances
 
 
 def find_first_plan(state: RunState) -> None:

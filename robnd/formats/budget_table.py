@@ -1,5 +1,7 @@
 """Reads the most that each period may spend: from a row for each period, or a column for each."""
 
+import math
+
 from robnd.formats.charges import charge_in, whole_amount
 from robnd.formats.columns import Layout, key_of
 from robnd.formats.dates import period_in, period_named
@@ -17,7 +19,7 @@ BUDGET = Layout(
     ("limit",),
     {"limit": r"limit_\d+"},
 )
-_NO_LIMIT = "", "unlimited", "inf", "none", "n/a"
+_NO_LIMIT = "unlimited", "inf", "none", "n/a"
 
 
 def limits_in(table: Table) -> tuple[tuple[int | None, float], ...]:
@@ -25,7 +27,7 @@ def limits_in(table: Table) -> tuple[tuple[int | None, float], ...]:
     found: dict[int | None, float] = {}
     columns = [column for column in table.columns if column != "period"]
     for row in table:
-        for column in (column for column in columns if row[column].casefold() not in _NO_LIMIT):
+        for column in (column for column in columns if row[column]):
             period = period_in(row, "period", "this budget")
             if column != "limit":
                 what = f'"{table.header(column)}"'
@@ -34,7 +36,10 @@ def limits_in(table: Table) -> tuple[tuple[int | None, float], ...]:
                 )
             if period in found:
                 raise row.place.error("this period has a limit already: give each period one.")
-            found[period] = whole_amount(charge_in(row, column, "the budget"))
+            is_open = row[column].casefold() in _NO_LIMIT
+            found[period] = (
+                math.inf if is_open else whole_amount(charge_in(row, column, "the budget"))
+            )
     if "capex" in key_of(header := table.header(columns[0])):
         note(f'{table.place}: "{header}" caps all that is spent, any fees and routing costs too.')
     return tuple((period, limit) for period, limit in found.items() if period is None or period > 0)

@@ -15,35 +15,34 @@ INSTALLED = {
     "existing_capacity_#": "existing# installed_capacity# installed# lit_capacity#",
     "on_order": "capacity_on_order on_order_capacity ordered_capacity | ordered",
     "on_order_#": "on_order_for# capacity_on_order# ordered# ordered_for#",
-    "delivery": "delivery_date delivery_year | due due_date",
+    "delivery": "delivery_year order_delivery | delivery_date due_date",
     "max_capacity": "maximum_capacity capacity_limit capacity_ceiling system_capacity | ceiling",
-    "available_from": f"{READY} | in_service in_service_date go_live start_date start_year",
-    "available_until": "available_to in_service_until end_of_service | until end_date end_year "
-    "end_of_life eol lease_end contract_end expiry expires decommission decommissioning",
+    "available_from": READY,
+    "available_until": "available_to in_service_until end_of_service lease_end "
+    "| contract_end decommission decommissioning",
 }
 
 
 def with_installed_capacity(link: Link, rows: YearlyRows) -> Link:
     of = f"link {link.name}"
-    installed, ordered = (
-        {period: row.value(c, amount, of) for period, (row, c) in rows.by_period(stem).items()}
-        for stem in ("existing_capacity", "on_order")
-    )
+    installed = {
+        t: row.value(c, amount, of) for t, (row, c) in rows.by_period("existing_capacity").items()
+    }
+    orders = [(t, row.value(c, amount, of)) for t, row, c in rows.dated_cells("on_order")]
     first, delivery = (period_in(rows.stating(c), c, of) for c in ("available_from", "delivery"))
     last = period_in(rows.stating("available_until"), "available_until", of, is_last=True)
-    if ordered.get(1) and rows.first["on_order"] and not rows.first["period"]:
+    if any(period is None and more for period, more in orders):
         if _dates_the_order(rows, installed) and not delivery:
             first, delivery = None, first
         elif not (first or delivery):
             rows.first.table.shared.note_once(
                 rows.first.place, "what is on order with no date counts from the first period."
             )
-        arrival, order = max(1, delivery or 1), ordered.pop(1)
-        ordered[arrival] = ordered.get(arrival, 0) + order
+    ordered = [(max(1, (delivery if t is None else t) or 1), more) for t, more in orders]
     capacity = {
         period: installed.get(max((t for t in installed if t <= period), default=0), 0.0)
-        + sum(more for t, more in ordered.items() if t <= period)
-        for period in sorted({1, *installed, *ordered})
+        + sum(more for t, more in ordered if t <= period)
+        for period in sorted({1, *installed, *dict(ordered)})
     }
     return replace(
         link,

@@ -32,7 +32,7 @@ MODULES = Layout(
         "module_capacity": SIZE,
         **PRICES,
         "period": "year",
-        "available_from": f"{READY} | available availability release_date",
+        "available_from": f"{READY} | release_date",
         "ports": "slots ports_used ports_needed slots_used slots_needed",
     },
     ("module_capacity", "module_price"),
@@ -51,13 +51,13 @@ class Offer(NamedTuple):
             period: sum(c.on(link, length) for c in charges if not c.recurs)
             for period, charges in self.charges.items()
         }
-        (first, price), *changes = prices.items()
+        first, price = next(iter(prices.items()))
         fee = sum(c.on(link, length) for c in self.charges[first] if c.recurs)
         # It cannot be ordered before it has a price.
         start = max(self.module.available_from, first + self.module.lead_time if first > 1 else 1)
         return self.module._replace(
             price=float(price),
-            price_changes=tuple(changes),
+            price_changes=tuple(change for change in prices.items() if change[0] > 1),
             yearly_fee=float(fee),
             available_from=start,
         )

@@ -160,6 +160,10 @@ class Table:
         is_needed = layout.is_text(column) or column in layout.required
         return is_needed or not cells or any(re.search(r"\d", cell) for cell in cells)
 
+    def _has_only_words(self, at: int) -> bool:
+        cells = [cells[at] for _, cells in self._body if any(cells[at : at + 1])]
+        return bool(cells) and all(cell[0].isalpha() for cell in cells)
+
     def _is_skipped(self, place: Place, cells: list[str]) -> bool:
         if cells[0].startswith("# "):
             warn(f"{place}: this row starts with #, and is skipped.")
@@ -194,8 +198,9 @@ class Table:
                         note(f'{self.place}: "{header}" is read as {column}.')
         unused = [n for n, c in layout.names(False).items() if c not in columns and "#" not in n]
         used = {*columns.values(), self._unit_column()}
-        for header in (h for n, h in enumerate(self._header) if h and n not in used):
-            if near := get_close_matches(key_of(header), unused, 1, 0.8):
+        for at, header in ((n, h) for n, h in enumerate(self._header) if h and n not in used):
+            near = get_close_matches(key_of(header), unused, 1, 0.8)
+            if near and (layout.is_text(layout.names()[near[0]]) or not self._has_only_words(at)):
                 raise self.place.error(f'"{header}" is no column. Did you mean "{near[0]}"?')
             absent = (c for c in (*layout.texts, *layout.numbers) if c not in columns)
             hint = ", ".join(column for column in absent if "#" not in column)

@@ -1,11 +1,12 @@
 """Values by period, which a table may give in a column for each period, or in a row for each."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 
 from robnd.formats.dates import period_in, period_named
 from robnd.formats.table import Row, Table
-from robnd.notices import warn
+from robnd.notices import note, warn
 
 Cell = tuple[Row, str]  # with its column
 
@@ -26,8 +27,8 @@ class YearlyRows:
             )
         return found
 
-    def by_period(self, stem: str, lowest: int = 0) -> dict[int, Cell]:
-        """The cells that are filled in, in the order of time. What has no date is of period 1.
+    def dated_cells(self, stem: str, lowest: int = 0) -> list[tuple[int | None, Row, str]]:
+        """Those that are filled in, each with its period if it has one.
 
         A number in a header is a period's only from `lowest` on.
         """
@@ -37,7 +38,11 @@ class YearlyRows:
             what, number = f'"{table.header(column)}"', int(column.rpartition("_")[2])
             if number >= lowest and (row := self.stating(column))[column]:
                 cells.append((period_named(number, what, table.place, table.shared), row, column))
-        # Of all that is from before period 2, the latest counts, and a date goes before none.
+        return cells
+
+    def by_period(self, stem: str, lowest: int = 0) -> dict[int, Cell]:
+        """In the order of time. Of all before period 2, the latest counts."""
+        cells = self.dated_cells(stem, lowest)
         cells.sort(key=lambda cell: 0.5 if cell[0] is None else cell[0])
         return {max(1, period or 1): (row, column) for period, row, column in cells}
 
@@ -46,7 +51,7 @@ def yearly_rows(table: Table, key: Callable[[Row], Hashable]) -> list[YearlyRows
     """Two rows with one key and one period are of two things."""
     if "period" in table.columns and not _goes_by_period(table, key):
         warn(
-            f'{table.place}: "{table.header("period")}" is not used, as the demands have no years.'
+            f'{table.place}: "{table.header("period")}" is not used, as it has no year of the plan.'
         )
         del table.columns["period"]
     if "period" not in table.columns:
@@ -57,10 +62,15 @@ def yearly_rows(table: Table, key: Callable[[Row], Hashable]) -> list[YearlyRows
         period = period_in(row, "period", "this row")
         seen[key(row), period] += 1
         found[key(row), seen[key(row), period]][period] = row
+    if len(found) < seen.total():
+        note(f"{table.place}: its {seen.total()} rows are read as {len(found)} items, by period.")
     return list(map(YearlyRows, found.values()))
 
 
 def _goes_by_period(table: Table, key: Callable[[Row], Hashable]) -> bool:
-    """A year may also just tell when something was built."""
-    keys, has_years = list(map(key, table)), any(len(cell) > 3 for cell in table.cells("period"))
-    return bool(table.shared.first_year) or not has_years or len(set(keys)) < len(keys)
+    """A year may also just tell when a link was built."""
+    if not (years := [int(year) for year in re.findall(r"\d{4}", " ".join(table.cells("period")))]):
+        return True
+    if table.shared.first_year:
+        return max(years) >= table.shared.first_year or "source" not in table.columns
+    return len(set(keys := list(map(key, table)))) < len(keys)

@@ -14,8 +14,6 @@ from robnd.problem.plan import limit_units
 from robnd.problem.purchasing.purchases import Counts
 from robnd.problem.purchasing.shared_limits import KEPT, SharedLimits
 
-_COST_BESIDE_EXCESS = 1e-5  # what a plan's whole cost counts, roughly, against a limit doubled
-
 
 class RoutingCost(NamedTuple):
     """One period's, as it counts in a plan's cost: fixed + each · variables."""
@@ -100,7 +98,7 @@ class PurchaseModel:
     def with_objective(self, program: Program) -> Program:
         if not self._may_exceed:
             return program
-        cost = program.cost * _COST_BESIDE_EXCESS / (program.cost.sum() or 1)
+        cost = np.zeros(len(program.cost))
         cost[np.append(self._over, self._short)] = 1
         return replace(program, cost=cost, offset=0.0)
 

@@ -34,8 +34,8 @@ def refuse_plain_causes(instance: Instance, plan: Plan) -> None:
         _refuse_overfull_kept_routes(instance, period)
         is_over = instance.on_lanes(np.bincount(links, minlength=len(instance.catalogues)))
         lanes = on_lanes(plan.paths(instance), plan.routing[period, :, None], len(is_over))
-        by_volume = instance.traffic.by_volume[period]
-        for demand in by_volume[(lanes @ is_over > 0)[by_volume]][:_MOST_DEMANDS]:
+        by_volume, volume = instance.traffic.by_volume[period], instance.traffic.volume[period]
+        for demand in by_volume[(lanes @ is_over * volume > 0)[by_volume]][:_MOST_DEMANDS]:
             _refuse_oversized_demand(instance, period, demand)
 
 

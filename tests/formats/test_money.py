@@ -40,7 +40,7 @@ def network(tmp_path, **tables):
         ("Price 2031,Price FY33", "9,4", Module(100, 9, price_changes=((3, 4),))),
         ("module_price,module_price_2", "9,4", Module(100, 9, price_changes=((2, 4),))),
         ("Price 2029,Price 2030", "9,4", Module(100, 4)),
-        ("Price 2032,Lead time", "9,1", Module(100, 9, available_from=3, lead_time=1)),
+        ("Price 2032,Lead time", "9,1", Module(100, 9, "", ((2, 9),), 0, 3, 1)),
         ("Price,Lead time (months)", "9,18", Module(100, 9, lead_time=1)),
         ("Price,Lead time", "9,2 years", Module(100, 9, lead_time=2)),
         (
@@ -74,6 +74,8 @@ def test_a_row_for_each_year_makes_one_module_and_one_link(tmp_path):
         ("Installed,On order,Delivery", "10,5,2033", [10, 10, 15]),
         ("Installed,On order,RFS", "10,5,2032", [10, 15, 15]),
         ("Installed,On order,RFS", "0,5,2032", [0, 5, 5]),
+        ("On order 2030,On order 2031,On order,Delivery", "1,2,4,2033", [3, 3, 7]),
+        ("Installed,Year", "10,2015", [10, 10, 10]),
         ("Installed,On order", "10,5", [15, 15, 15]),
         ("Installed,Ready for service", "10,2032-06-30", [0, 10, 10]),
         ("Installed,RFS", "10,2019", [10, 10, 10]),

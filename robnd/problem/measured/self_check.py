@@ -27,7 +27,7 @@ def self_check(instance: Instance, plan: Plan) -> SelfCheck | None:
         return None
     half = (len(measured) + 1) // 2
     fit, later = widened(refitted(instance, measured[:half]), plan), measured[half:]
-    plan = with_same_paths(fit, plan)
+    plan = with_same_paths(fit.without_limits, plan)
     if not plan.is_robust:  # a link that cannot be extended
         return None
     rule = Rule(instance, link_peaks(instance, measured[:half]))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from robnd.bounds.on_modules.module_model import ModuleModel
+from robnd.errors import TooLargeError
 from robnd.kernels import helper, specialised
 from robnd.problem.arrays import (
     Floats,
@@ -20,6 +21,7 @@ from robnd.problem.arrays import (
     starts,
 )
 from robnd.problem.instance import Instance
+from robnd.problem.purchasing.catalogue import MOST_MIXES
 from robnd.problem.purchasing.price_table import can_be_in_place, holding_costs
 from robnd.problem.purchasing.shared_limits import KEPT
 
@@ -104,6 +106,10 @@ def _purchases(model: ModuleModel) -> Iterator[Floats]:
             zip(whole.modules, holding[link].tolist(), strict=False), can_be_had[link]
         )
         own = whole.with_prices(dict(offers))
+        if len(own.mixes) > MOST_MIXES:  # the list is cut off, and may lack the cheapest
+            raise TooLargeError(
+                f"The modules of link {instance.network.links[link].name} have too many mixes."
+            )
         counts = own.purchases(
             np.ceil(instance.prices.most[link] / own.size[0]) if own.modules else 0
         )

@@ -158,8 +158,9 @@ class PurchaseModel:
         self._chassis = self._builder.columns("chassis", cost.ravel(), upper, integer=True).reshape(
             cost.shape
         )
-        at_sites = sum(picker(end[self.link], nodes) for end in limits.ends.T).T.tocsr()[sites]
-        for period in self._periods:
+        source, target = (picker(end[self.link], nodes) for end in limits.ends.T)
+        at_sites = (source + target).T.tocsr()[sites]
+        for period in self._periods.tolist():
             ports = instance.terms.ports[self._useful] * instance.terms.is_open[self.link, period]
             added = sparse.hstack([diagonal(limits.chassis_ports[sites])] * (period + 1), "csr")
             self._builder.rows(

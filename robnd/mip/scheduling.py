@@ -66,10 +66,8 @@ def _rounded_up(instance: Instance, short: Floats) -> Floats:
     """To a multiple of what divides a link's sizes, so that no tolerance lets a load pass."""
     usable = instance.scenario.max_utilisation
     thousandths = instance.price_table.size / usable * 1000
-    is_whole = (np.abs(thousandths - thousandths.round()) < 1e-6).all(axis=1) & (
-        thousandths < 1e15
-    ).all(axis=1)
-    whole = np.where(is_whole[:, None], thousandths.round(), 0).astype(np.int64)
+    is_whole = (np.abs(thousandths - thousandths.round()) < 1e-6) & (thousandths < 1e15)
+    whole = np.where(is_whole.all(axis=1, keepdims=True), thousandths.round(), 0).astype(np.int64)
     divisor = np.gcd.reduce(whole, axis=1) / 1000 * usable
     return np.where(
         divisor > 0, np.ceil(short / np.where(divisor > 0, divisor, 1)) * divisor * FIT, short

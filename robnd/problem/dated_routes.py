@@ -51,7 +51,8 @@ def with_idle_demands_at_rest(instance: Instance, path_ids: Ints) -> Ints:
 def _mend_backups(
     own: Instance, pool: PathPool, path_ids: Ints, demands: list[int], fallback: Ints
 ) -> None:
-    paths, choice, new = pool.paths, backup_choice(own), {}
+    paths, choice = pool.paths, backup_choice(own)
+    new: dict[tuple[int, int], tuple[int, ...]] = {}
     for demand in demands:
         working, *given = (
             tuple(paths.lanes(path).tolist()) for path in path_ids[demand] if path >= 0

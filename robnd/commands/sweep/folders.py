@@ -82,7 +82,7 @@ def _runs_in(place: Location, sweep: Path, varies_runtime: bool) -> dict[Path, _
 def _identity(config: Config, parts_digest: str | None, varies_runtime: bool) -> _Identity:
     name: Any = "inline" if config.runtime.name == "inline" else "local"  # Ray, wherever it was
     runtime = Runtime(name=name, workers=config.runtime.workers) if varies_runtime else Runtime()
-    return Config(**dict(config) | {"runtime": runtime, "storage": None}), parts_digest
+    return config.model_copy(update={"runtime": runtime, "storage": None}), parts_digest
 
 
 def _as_run(job: Job) -> Config:

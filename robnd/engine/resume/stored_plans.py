@@ -39,10 +39,8 @@ class StoredPlans:
     def _purchases(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
         """Under limits, they do not follow from the routing alone."""
         instance, counts = self._instance, np.zeros_like(plan.purchases)
-        links, nodes = (
-            {item.name: n for n, item in enumerate(items)}
-            for items in (instance.network.links, instance.network.nodes)
-        )
+        links = {link.name: number for number, link in enumerate(instance.network.links)}
+        nodes = {node.name: number for number, node in enumerate(instance.network.nodes)}
         chassis = np.zeros((len(counts), len(nodes)), np.int64)
         try:
             for period, name, capacity, count, cost, paid, _, *terms in rows(

@@ -30,7 +30,7 @@ class PriceTable(NamedTuple):
 def price_table(
     links: Sequence[Link], catalogues: Sequence[Catalogue], terms: Terms, cost: Floats
 ) -> PriceTable:
-    types, periods = list(map(module_types, links, catalogues)), np.arange(cost.shape[2])
+    types, periods = list(map(module_types, links, catalogues)), range(1, cost.shape[2] + 1)
     mix_start = starts([len(catalogue.mixes) for catalogue in catalogues])
     size, mixes = np.zeros(cost.shape[:2]), np.zeros((mix_start[-1], cost.shape[1]))
     existing = np.zeros(terms.room.shape)
@@ -38,7 +38,7 @@ def price_table(
         size[number, : len(types[number])] = list(map(catalogue.size_of, types[number]))
         mixes[mix_start[number] : mix_start[number + 1], : len(catalogue.modules)] = catalogue.mixes
         varies = link.existing_changes or link.has_dates
-        existing[number] = list(map(link.existing_in, periods + 1)) if varies else link.existing
+        existing[number] = list(map(link.existing_in, periods)) if varies else link.existing
     is_cheapest = cost == np.minimum.accumulate(cost, axis=2)
     setup = [link.due_setup_cost for link in links]
     return PriceTable(

@@ -87,7 +87,7 @@ def _holding(
 ) -> Floats:
     """An irregular link has those of its best type that can be had in each period."""
     found = np.repeat(factor_weights(factor)[:, None], len(catalogues), axis=1)
-    for link in np.flatnonzero(terms.is_irregular):
+    for link in np.flatnonzero(terms.is_irregular).tolist():
         if len(price := catalogues[link].price):
             cost = table.cost[[link], : len(price)]
             by_type = (

@@ -33,9 +33,8 @@ def spending(result: StoredRun, ax: Axes | None = None) -> Axes:
         ax.bar(periods, costs, bottom=below, color=colour, label=kind)
         below = below + costs
     if paid.has_budget:
-        ax.hlines(
-            paid.budget, np.subtract(periods, 0.5), np.add(periods, 0.5), "black", "--", "Budget"
-        )
+        left, right = np.subtract(periods, 0.5), np.add(periods, 0.5)
+        ax.hlines(paid.budget, left, right, colors="black", linestyles="--", label="Budget")
         ax.set_ylim(0, 1.06 * max(np.nanmax(paid.budget), below.max()) or None)
     ax.set(
         xlabel=views.period_word(result).title(),

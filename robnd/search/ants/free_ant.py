@@ -146,7 +146,7 @@ class _AntWork:
             else PeriodRange.of_periods(working_plan, range(periods))
         )
         if instance.has_dates:
-            period_range.search_the_links_of(random.integers(periods))
+            period_range.search_the_links_of(int(random.integers(periods)))
         trims = can_trim(working_plan)
         found = self._search_busiest(
             period_range, period_range.current_routing(), 0.4 if trims else 0.8

@@ -21,10 +21,8 @@ def main() -> int:
     parser.set_defaults(time_limit=20)
     arguments = parser.parse_args()
     rows = study.run_study(arguments, VARIANTS, all_files=True)
-    variants, runs = (
-        arguments.variants or list(VARIANTS),
-        {(r["network"], r["variant"]): r for r in rows},
-    )
+    variants = arguments.variants or list(VARIANTS)
+    runs = {(r["network"], r["variant"]): r for r in rows}
     lines = [
         [network, *(_cell(runs.get((network, name))) for name in variants)]
         for network in dict.fromkeys(row["network"] for row in rows)

@@ -44,10 +44,8 @@ class StoredBands:
         if not self._own and not self.downward:
             rises = sorted((self._for_all[band] for band in places), reverse=True)
             return sum(volumes) + sum(v * rise for v, rise in zip(volumes, rises, strict=False))
-        must_fill, candidates = (
-            np.isin(places, list(self.downward)),
-            self.candidates.get(link, set()),
-        )
+        must_fill = np.isin(places, list(self.downward))
+        candidates = self.candidates.get(link, set())
         elsewhere = min(len(candidates - carried.keys()), must_fill.sum())
         by_band = [
             [v * self.deviation(d, b, period) for b in self.bands] for d, v in carried.items()

@@ -70,10 +70,8 @@ class _Audit:
                 self._on_links[period] += (
                     found["setup_cost"] + found["routing_cost"] + found["fees"]
                 )
-                where, states = (
-                    f"link {name}, {period_name(self._result, period)}",
-                    [("", found["worst_case"], link["max_utilisation"])],
-                )
+                where = f"link {name}, {period_name(self._result, period)}"
+                states = [("", found["worst_case"], link["max_utilisation"])]
                 if failing:
                     found["failure_load"], failure = max(
                         failing.get(lane, (0.0, "")) for lane in lanes
@@ -118,10 +116,8 @@ class _Audit:
         return found
 
     def spending(self) -> Iterator[str]:
-        summary, moves = (
-            self._result.summary,
-            [move.period for move in priced_reroutes(self._result)],
-        )
+        summary = self._result.summary
+        moves = [move.period for move in priced_reroutes(self._result)]
         for row in self._rows("periods"):
             period, when = row["period"], period_name(self._result, row["period"])
             spent = self.purchases.paid[period] + self._on_links[period]

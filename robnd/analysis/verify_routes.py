@@ -19,10 +19,8 @@ class RouteAudit:
         self._candidates = {
             (name, tuple(links)) for name, links, is_one in rows(result, "paths") if is_one
         }
-        self._listed, self._failures = (
-            defaultdict(list),
-            topology.failures(self._summary["failures"]),
-        )
+        self._listed = defaultdict(list)
+        self._failures = topology.failures(self._summary["failures"])
         for name, links in rows(result, "listed_paths"):
             self._listed[name].append(links)
         self._failures_of = defaultdict(list)  # by link

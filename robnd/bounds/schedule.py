@@ -38,10 +38,8 @@ class BoundSchedule:
         self._stage_shares = weights / weights.sum()
         size, few, most = model_size(instance, settings.tuning)
         self._overall = BoundProgress()
-        self._joint, self._whole = (
-            JointTree(self._overall, settings, by_stage),
-            WholeTree(self._overall, settings),
-        )
+        self._joint = JointTree(self._overall, settings, by_stage)
+        self._whole = WholeTree(self._overall, settings)
         self._is_small, self._whole.is_done = size <= few, size > most
         self._whole.time_share = (
             self._tuning.bounding.small_time if self._is_small else self._tuning.bounding.root_time

@@ -26,6 +26,8 @@ def limits_in(table: Table) -> tuple[tuple[int | None, float], ...]:
     """Each with its period, or with None for all. Those of years before the plan are left out."""
     found: dict[int | None, float] = {}
     columns = [column for column in table.columns if column != "period"]
+    if len({len(column) == len("limit_2000") for column in table.numbered("limit")}) > 1:
+        raise table.place.error("this is no header: add one with period and limit.")
     for row in table:
         for column in (column for column in columns if row[column]):
             period = period_in(row, "period", "this budget")

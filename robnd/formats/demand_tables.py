@@ -59,10 +59,8 @@ def demands_in(
     if "period" in table.columns:
         found, periods = _by_period(table), list(map(_period, table))
     else:
-        found, periods = (
-            _listed(table),
-            [int(c.rpartition("_")[2]) for c in table.numbered("volume")],
-        )
+        found = _listed(table)
+        periods = [int(c.rpartition("_")[2]) for c in table.numbered("volume")]
     first = min(periods, default=0)
     return found, first if first > EARLIEST_YEAR else None
 

@@ -64,10 +64,8 @@ def demand_of(element: Element) -> tuple[Demand, list[Element]]:
     record = Record(element, *tags)
     unit = record.value("routingUnit", amount, "1")
     hops = record.value("maxPathLength", hop_limit, "UNLIMITED")
-    ends, volume = (
-        (record.text("source"), record.text("target")),
-        unit * record.value("demandValue", amount),
-    )
+    ends = (record.text("source"), record.text("target"))
+    volume = unit * record.value("demandValue", amount)
     demand = Demand(element.id, *ends, volume, hops, routing_unit=unit)
     return demand, record.each("admissiblePaths", "admissiblePath")
 

@@ -82,7 +82,7 @@ class Table:
                 f"{sheet.name} has no header: add one with {', '.join(layout.required)}."
             )
         at = top.index(max(top))
-        while len(layout.required) == 1 and _is_title(sheet, top, at, layout):
+        while layout.required == ("name",) and _is_title(sheet, top, at, layout):
             at += 1  # the title "Node" above the header "name"
         (self.place, self._header), self._body = sheet.rows[at], sheet.rows[at + 1 :]
         self.columns, self.shared = self._columns(layout), shared or Conventions()

@@ -55,10 +55,8 @@ class FlowModel:
     ) -> None:
         self._may_split = instance.admissible.may_split & (not one_backup)
         self._instance, self._builder, graph = instance, ProgramBuilder(), instance.graph
-        self._outflow, self._on_lane = (
-            net_outflow(instance),
-            picker(graph.lane, len(instance.ends)).T.tocsr(),
-        )
+        self._outflow = net_outflow(instance)
+        self._on_lane = picker(graph.lane, len(instance.ends)).T.tocsr()
         self._down = [  # for each failure, [arcs]
             np.isin(graph.lane_link[graph.lane], instance.failures.down_link[first:last])
             for first, last in pairwise(instance.failures.down_start)
@@ -132,10 +130,8 @@ class FlowModel:
         backups: dict[int, np.ndarray] = {}
         lost = failures.lost_failure[failures.lost_start[number] : failures.lost_start[number + 1]]
         for failure, down in enumerate(self._down):
-            hit, survives = (
-                self._hit(working, down),
-                failures.protected[number] and failure not in lost,
-            )
+            hit = self._hit(working, down)
+            survives = failures.protected[number] and failure not in lost
             if survives:
                 if not backups or self._may_split[number]:
                     backup = self._flow("backup", period, number)
@@ -160,11 +156,9 @@ class FlowModel:
     def _working_path(self, period: int, number: int) -> np.ndarray:
         """It is one of the demand's own paths, or else within its limits."""
         instance, admissible, builder = self._instance, self._instance.admissible, self._builder
-        flow, graph, current = (
-            self._flow("path", period, number),
-            instance.graph,
-            admissible.current[number],
-        )
+        flow = self._flow("path", period, number)
+        graph = instance.graph
+        current = admissible.current[number]
         own = (
             range(*instance.routes.path_start[number : number + 2])
             if admissible.is_listed[number]
@@ -222,21 +216,15 @@ class FlowModel:
         return hit
 
     def _add_capacity(self, period: int, supply: Supply) -> None:
-        instance, lanes, links = (
-            self._instance,
-            len(self._instance.ends),
-            len(self._instance.catalogues),
-        )
-        routes, carried = (
-            instance.routes,
-            np.array([variables.carried for variables in self._periods[period]]),
-        )
+        instance = self._instance
+        lanes = len(self._instance.ends)
+        links = len(self._instance.catalogues)
+        routes = instance.routes
+        carried = np.array([variables.carried for variables in self._periods[period]])
         demand, lane = np.divmod(np.arange(len(carried) * lanes), lanes)
         candidates = (routes.use_demand * links + routes.use_lane % links)[instance.candidate_uses]
-        is_candidate, same = (
-            np.isin(demand * links + lane % links, candidates),
-            diagonal(np.ones(len(lane))),
-        )
+        is_candidate = np.isin(demand * links + lane % links, candidates)
+        same = diagonal(np.ones(len(lane)))
         for state in range(carried.shape[1]):
             weight = (
                 instance.failure_weight

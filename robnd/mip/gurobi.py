@@ -87,10 +87,8 @@ class _Separation:
                 self._cut_off(model.cbGetSolution(self._variables), True, model.cbLazy)
             elif where == GRB.Callback.MIPNODE:
                 self.bound = min(model.cbGet(GRB.Callback.MIPNODE_OBJBND), self._limits.cutoff)
-                now, is_solved = (
-                    time.monotonic(),
-                    model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL,
-                )
+                now = time.monotonic()
+                is_solved = model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL
                 if is_solved and self._node_seconds < self._limits.node_separation_share * (
                     now - self._began
                 ):

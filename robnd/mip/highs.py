@@ -121,10 +121,8 @@ class GrowingLp:
 
     def add_columns(self, columns: sparse.csr_array) -> None:
         """One for each row of `columns`: from 0 up, and free of cost."""
-        count, entries = (
-            columns.shape[0],
-            (columns.indptr.astype(np.int32), columns.indices.astype(np.int32)),
-        )
+        count = columns.shape[0]
+        entries = (columns.indptr.astype(np.int32), columns.indices.astype(np.int32))
         bounds = np.zeros(count), np.zeros(count), np.full(count, np.inf)
         self._has_new_columns |= count > 0
         _check(self._highs.addCols(count, *bounds, columns.nnz, *entries, columns.data))

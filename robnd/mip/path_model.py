@@ -78,10 +78,8 @@ def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) ->
     """All periods at once, over the `allowed` moves, [periods, paths]."""
     builder, choices = ProgramBuilder(), []
     supplies = SupplyOverTime(builder, instance, may_exceed)
-    price, today = (
-        instance.scenario.reroute_cost,
-        instance.admissible.current[instance.routes.path_demand],
-    )
+    price = instance.scenario.reroute_cost
+    today = instance.admissible.current[instance.routes.path_demand]
     leaves = (today >= 0) & (today != np.arange(len(today)))
     allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
     for period in range(instance.scenario.periods):
@@ -170,11 +168,9 @@ def add_robust_capacity(
     routes = instance.routes
     possible = choice.on_lane.sum(axis=1) + choice.fixed_on_lane > 0
     uses = np.flatnonzero(possible & np.isfinite(supply.existing)[routes.use_lane])
-    demand, lane, is_candidate = (
-        routes.use_demand[uses],
-        routes.use_lane[uses],
-        instance.candidate_uses[uses],
-    )
+    demand = routes.use_demand[uses]
+    lane = routes.use_lane[uses]
+    is_candidate = instance.candidate_uses[uses]
     carried = LaneUses(
         choice.period,
         demand,

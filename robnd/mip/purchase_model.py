@@ -104,10 +104,8 @@ class PurchaseModel:
 
     def purchases(self, values: Floats) -> tuple[Counts, np.ndarray | None]:
         """The modules and the chassis of a solution."""
-        counts, limits = (
-            np.zeros((len(self._periods), *self._useful.shape), np.int64),
-            self._instance.limits,
-        )
+        counts = np.zeros((len(self._periods), *self._useful.shape), np.int64)
+        limits = self._instance.limits
         counts[:, self._useful] = values[self.bought].round()
         if not limits:
             return counts, None
@@ -117,11 +115,9 @@ class PurchaseModel:
 
     def _add_setup(self) -> None:
         """It is paid once, with the link's first order."""
-        builder, periods, setup = (
-            self._builder,
-            len(self._periods),
-            self._instance.price_table.setup,
-        )
+        builder = self._builder
+        periods = len(self._periods)
+        setup = self._instance.price_table.setup
         self.with_setup = np.flatnonzero(self._instance.prices.setup)
         self._setup = builder.columns("setup", setup[self.with_setup].T.ravel(), 1, integer=True)
         self._setup = self._setup.reshape(periods, -1)
@@ -141,10 +137,8 @@ class PurchaseModel:
         )
 
     def _add_excess(self, limits: SharedLimits) -> None:
-        upper, self._sites = (
-            np.inf if self._may_exceed else 0,
-            np.flatnonzero(np.isfinite(limits.free_ports)),
-        )
+        upper = np.inf if self._may_exceed else 0
+        self._sites = np.flatnonzero(np.isfinite(limits.free_ports))
         budgets = 1 if limits.has_one_budget else len(self._periods)
         self._over = self._builder.columns("over_budget", np.zeros(budgets), upper, integer=False)
         self._short = self._builder.columns(

@@ -44,10 +44,8 @@ class BackupChoice:
 
     def _cheapest(self, demand: int, working: Path) -> tuple[Path, ...] | None:
         instance, ranks = self._instance, len(self._hit_by(working)) + 2
-        lanes, hops = (
-            np.zeros((ranks, len(instance.network.nodes)), np.int32),
-            np.zeros(ranks, np.int32),
-        )
+        lanes = np.zeros((ranks, len(instance.network.nodes)), np.int32)
+        hops = np.zeros(ranks, np.int32)
         lanes[0, : len(working)], hops[0] = working, len(working)
         given = instance.graph, instance.failures, instance.admissible, instance.unit_costs
         count = backups_for(*given, demand, scratch_for(instance.graph), lanes, hops)

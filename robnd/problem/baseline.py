@@ -63,10 +63,8 @@ def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndar
         kept = np.where(is_cut_off & (kept < 0), instance.routes.path_start[:-1], kept)
     price, kept, scratch = np.minimum(price, 1e200), ints(kept), scratch_for(graph)
     while True:
-        lanes, hops = (
-            np.zeros((demands + 1, ranks, most), np.int32),
-            np.zeros((demands + 1, ranks), np.int32),
-        )
+        lanes = np.zeros((demands + 1, ranks, most), np.int32)
+        hops = np.zeros((demands + 1, ranks), np.int32)
         if cheapest_pairs(*given, price, kept, scratch, lanes, hops):
             return add_rows(pool, np.arange(demands), lanes[:-1], hops[:-1])
         ranks, most = ranks * (1 + any(instance.admissible.may_split)), 2 * most

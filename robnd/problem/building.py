@@ -40,17 +40,13 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     _, pairs = demand_link_pairs(routes, admissible, links)
     rules = scenario.uncertainty.rules() if network.bands is None else network.bands
     candidates = ints(np.bincount(pairs % links, minlength=links))
-    bands, volume = (
-        bands_of(rules, network, active, candidates, scenario.periods),
-        volume[:, active],
-    )
+    bands = bands_of(rules, network, active, candidates, scenario.periods)
+    volume = volume[:, active]
     traffic = traffic_with(routes, volume, bands, len(ends))
 
     most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
-    offers, limits = (
-        offers_of(network, scenario, most, len(demands)),
-        shared_limits_of(network, scenario, ends),
-    )
+    offers = offers_of(network, scenario, most, len(demands))
+    limits = shared_limits_of(network, scenario, ends)
     listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
     instance = Instance(
         network=network, scenario=scenario, demands=demands, ends=ends, routes=routes,

@@ -120,10 +120,8 @@ class Instance:
         if not self.has_dates:
             return self
         is_live = self.traffic.volume[period] > 0
-        current, has_ended = (
-            self.admissible.current,
-            self.on_lanes(period > self.price_table.last_open),
-        )
+        current = self.admissible.current
+        has_ended = self.on_lanes(period > self.price_table.last_open)
         current = ints(np.where(touching(self.routes, has_ended)[current], -1, current))
         key = self.usable[period].tobytes(), is_live.tobytes(), current.tobytes()
         if key not in self._by_period:
@@ -165,10 +163,8 @@ class Instance:
     def _offers_in(self, period: int) -> tuple[tuple[Catalogue, ...], CapacitySteps]:
         existing, room = self.existing(period), self.terms.room[:, period]
         if (key := existing.tobytes() if self.is_regular else period) not in self._offers:
-            catalogues, can_be_had = (
-                list(self.catalogues),
-                can_be_in_place(self.price_table, period),
-            )
+            catalogues = list(self.catalogues)
+            can_be_had = can_be_in_place(self.price_table, period)
             for link in np.flatnonzero(self.terms.is_irregular):
                 kept = tuple(compress(catalogues[link].modules, can_be_had[link]))
                 if kept != catalogues[link].modules:

@@ -47,10 +47,8 @@ def refuse_extremes(network: Network, scenario: Scenario) -> None:
 
 
 def _refuse_large_for_rerouting(network: Network, scenario: Scenario) -> None:
-    links, key = (
-        len(network.links),
-        "routing=free" if scenario.routing == "free" else "reroute_cost",
-    )
+    links = len(network.links)
+    key = "routing=free" if scenario.routing == "free" else "reroute_cost"
     for what, size, most in (
         ("nodes", len(network.nodes), _MOST_FREE_NODES),
         ("links", links, _MOST_FREE_LINKS),

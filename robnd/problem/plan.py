@@ -56,11 +56,8 @@ class Plan:
     @property
     def breaks_only_limits(self) -> bool:
         """Then other purchases might mend it."""
-        return {found.rule for found in self.violations} in (
-            {"budget"},
-            {"ports"},
-            {"budget", "ports"},
-        )
+        rules = {found.rule for found in self.violations}
+        return bool(rules) and rules <= {"budget", "ports"}
 
     @property
     def is_robust(self) -> bool:
@@ -234,12 +231,11 @@ def _under_limits(
     chassis = cheapest_chassis(limits, instance.terms, taken) if chassis is None else chassis
     spent = spending(limits, instance.terms, count, chassis, np.array(fees))
     over = np.where(spent > limits.budget * KEPT, spent - limits.budget, 0)
-    over /= limit_units(instance, limits)[0]
+    money_unit, port_unit = limit_units(instance, limits)
+    over /= money_unit
     for period in [over.argmax()] if limits.has_one_budget else range(len(over)):
         broken += [Violation("budget", int(period), 0, over[period])] * bool(over[period])
-    short = (
-        np.maximum(taken - ports_in_place(limits, chassis), 0) / limit_units(instance, limits)[1]
-    )
+    short = np.maximum(taken - ports_in_place(limits, chassis), 0) / port_unit
     for node in np.flatnonzero(short.any(axis=0)).tolist():
         broken.append(Violation("ports", int(short[:, node].argmax()), node, short[:, node].max()))
     scale = 1 + sum(found.severity for found in broken)

@@ -40,10 +40,8 @@ def next_levels(
     """After a search on `steering` has found one plan, which has been scheduled as the other."""
     assert instance.limits
     assert scheduled.chassis is not None
-    limits, fees = (
-        instance.limits,
-        needs_and_fees(instance, scheduled.routing, scheduled.found, scheduled.backups)[1],
-    )
+    limits = instance.limits
+    fees = needs_and_fees(instance, scheduled.routing, scheduled.found, scheduled.backups)[1]
     own_terms = steering.terms._replace(discount=instance.terms.discount)
     wanted = _excess(instance, limits, own_terms, steered.purchases, 0 * scheduled.chassis, fees)
     left = _excess(instance, limits, instance.terms, scheduled.purchases, scheduled.chassis, fees)

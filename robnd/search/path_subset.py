@@ -87,11 +87,9 @@ def _cheap_pairs(instance: Instance, tuning: ReroutingTuning) -> tuple[Paths, np
 
 
 def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) -> Instance:
-    instance, period, lanes = (
-        period_range.instance,
-        period_range.layers[-1],
-        len(period_range.instance.ends),
-    )
+    instance = period_range.instance
+    period = period_range.layers[-1]
+    lanes = len(period_range.instance.ends)
     bands, routes, upward = instance.bands, routes_of(paths, lanes), ~instance.bands.downward
     carried = instance.busier_lane(start.loads[period].carried)
     size = ints(bands.sizes_for(period, np.maximum(carried + 1, 1))[None][..., upward])

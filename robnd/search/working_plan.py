@@ -166,11 +166,9 @@ class PeriodRange:
 
     def priced_routing(self, path_ids: np.ndarray) -> RangeRouting:
         instance, all_path_ids = self.instance, self.path_ids_with(path_ids)
-        paths, total, top = (
-            self.working_plan.pool.paths,
-            instance.traffic.volume.sum(axis=1),
-            self.layers[-1],
-        )
+        paths = self.working_plan.pool.paths
+        total = instance.traffic.volume.sum(axis=1)
+        top = self.layers[-1]
         loads = {top: loads_in(instance, top, paths, all_path_ids[top])}
         scales = self.movable.all() and instance.grows_evenly and not instance.has_dates
         for period in self.periods:
@@ -189,10 +187,8 @@ class PeriodRange:
 
     def path_ids_with(self, path_ids: np.ndarray) -> Ints:
         """[periods, demands, ranks] the working plan's, with `path_ids` for all that may move."""
-        found, periods = (
-            self.working_plan.path_ids.copy(),
-            slice(self.periods.start, self.periods.stop),
-        )
+        found = self.working_plan.path_ids.copy()
+        periods = slice(self.periods.start, self.periods.stop)
         np.copyto(found[periods], path_ids, where=self.movable[:, None])
         return self.working_plan.fitted(found, self.periods)
 

@@ -60,10 +60,8 @@ def plan_tables(instance: Instance, plan: Plan) -> Tables:
 
 
 def route_tables(instance: Instance, plan: Plan) -> Tables:
-    paths, backups = (
-        all_paths(instance, plan.found).select(["demand", "links"]),
-        plan.path_ids[..., 1:],
-    )
+    paths = all_paths(instance, plan.found).select(["demand", "links"])
+    backups = plan.path_ids[..., 1:]
     working, spare = paths.take(plan.routing.ravel()), paths.take(backups[backups >= 0])
     periods, _, ranks = np.nonzero(backups >= 0)
     return {
@@ -85,10 +83,8 @@ def route_tables(instance: Instance, plan: Plan) -> Tables:
 
 def _failure_columns(instance: Instance, by_period: list[LaneLoads]) -> dict[str, list]:
     """Where a link carries the same in every failure, the first that leaves it up is named."""
-    links, listed = (
-        len(instance.catalogues),
-        listed_failures(instance.network, instance.scenario.failures),
-    )
+    links = len(instance.catalogues)
+    listed = listed_failures(instance.network, instance.scenario.failures)
     if not listed:
         return {
             column: [None] * links * len(by_period) for column in ("failure_load", "worst_failure")

@@ -61,10 +61,8 @@ def link_loads(result: StoredRun) -> LinkLoads:
 
 
 def reroutes(result: StoredRun) -> list[Reroute]:
-    paths, found = (
-        {name: current for name, _, _, current, _ in rows(result, "limits") if current},
-        [],
-    )
+    paths = {name: current for name, _, _, current, _ in rows(result, "limits") if current}
+    found = []
     for period, demand, links in rows(result, "routing"):
         if paths.setdefault(demand, links) != links:
             found.append(Reroute(period, demand, paths[demand], links))

@@ -12,6 +12,7 @@ from robnd import InputError
 from robnd.formats.source import Source, read_network
 from robnd.formats.traffic import read_traffic
 from robnd.problem import limits
+from robnd.problem.network import Module
 
 LINKS = "source,target,module_capacity,module_price\nP,Q,100,7\nQ,R,100,7\n"
 DEMANDS = "source,target,volume\nP,R,30\n"
@@ -54,7 +55,7 @@ def test_a_number_with_a_unit_is_converted(
         demands=f"from;to;{header}\nP;R;{cell}\n",
     )
     assert found.demands[0].volume == pytest.approx(cents / 100 * IN_GBIT[rate])
-    assert found.links[0].modules[0] == (100, pytest.approx(cents / 100 * IN_EUR[price]))
+    assert found.links[0].modules[0] == Module(100, pytest.approx(cents / 100 * IN_EUR[price]))
     assert ("converted to Gbit/s" in told(found)) == (IN_GBIT[rate] != 1)
 
 
@@ -63,14 +64,15 @@ def test_cards_have_a_column_each_and_bare_numbers_take_their_unit(tmp_path):
         'A-End,Z-End,100G price,Cost per 400G card [€],setup_keur\nP,R,"€10,000",,2\nP,Q,5,9,0\n'
     )
     found = network(tmp_path, links=links)
-    assert [link.modules for link in found.links] == [((100, 10_000),), ((100, 5), (400, 9))]
+    first, second = (link.modules for link in found.links)
+    assert (first, second) == ((Module(100, 10_000),), (Module(100, 5), Module(400, 9)))
     assert (found.links[0].setup_cost, found.demands[0].volume) == (2000, 30)
     assert "demands.csv, line 1: numbers without a unit are taken as Gbit/s" in told(found)
 
 
 def test_a_price_has_thousands_and_never_three_decimals(tmp_path):
     found = network(tmp_path, links="from;to;100G price\nP;R;€11,500\n")
-    assert found.links[0].modules == ((100, 11_500),)
+    assert found.links[0].modules == (Module(100, 11_500),)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +89,7 @@ def test_a_price_has_thousands_and_never_three_decimals(tmp_path):
 def test_a_unit_counts_wherever_it_stands(tables, tmp_path):
     links = "from,to,Price (100G) (EUR thousands),setup (EUR)\nP,R,5,1\n"
     found = network(tmp_path, links=links, **tables)
-    assert (found.demands[0].volume, found.links[0].modules) == (0.5, ((100, 5000),))
+    assert (found.demands[0].volume, found.links[0].modules) == (0.5, (Module(100, 5000),))
 
 
 def test_spare_columns_and_tables_with_a_usual_name_do_no_harm(tmp_path):
@@ -113,7 +115,7 @@ def test_delays_and_routing_costs_are_converted(tmp_path):
         ({"demands": DEMANDS.replace("30", "30 EUR")}, "line 2: .* EUR, which is no traffic"),
         ({"demands": DEMANDS.replace("30", "30%")}, "which is no traffic"),
         ({"demands": "from,to,volume,CAGR\nP,R,1,1.2\n"}, '"CAGR" is unclear'),
-        ({"links": "from,to,existing,setup (EUR/km)\nP,R,1,2\n"}, "price per km"),
+        ({"links": "from,to,existing,setup (EUR/km)\nP,R,1,2\n"}, "give it a length"),
         ({"links": "from,to,Installed (x100G)\nP,R,2\n"}, "may count in multiples"),
         ({"demands": None, "2027": DEMANDS, "2029": DEMANDS}, "years in between"),
         ({"demands": None, "traffic": DEMANDS, "matrix": DEMANDS}, "two tables"),
@@ -162,10 +164,10 @@ def test_a_forecast_sets_the_periods_and_names_them(tables, tmp_path):
 
 def test_a_plain_capacity_is_installed_unless_it_has_a_price(tmp_path):
     found = network(tmp_path, links="from,to,capacity,cost\nP,R,100,5\n")
-    assert (found.links[0].modules, found.links[0].existing) == (((100, 5),), 0)
+    assert (found.links[0].modules, found.links[0].existing) == ((Module(100, 5),), 0)
     assert "call it existing_capacity" in told(found)
     found = network(tmp_path, links="from,to,capacity\nP,R,100\n", cards="size,price\n40,3\n")
-    assert (found.links[0].modules, found.links[0].existing) == (((40, 3),), 100)
+    assert (found.links[0].modules, found.links[0].existing) == ((Module(40, 3),), 100)
 
 
 @pytest.mark.parametrize(

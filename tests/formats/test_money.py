@@ -70,7 +70,7 @@ def test_a_row_for_each_year_makes_one_module_and_one_link(tmp_path):
     [
         ("Capacity 2031,Capacity 2032", "10,25", [10, 25, 25]),
         ("existing_capacity,existing_capacity_3", "10,0", [10, 10, 0]),
-        ("Installed (Gbps),On order 2032 (Gbps)", "10,1T", [10, 1010, 1010]),
+        ("Installed (Gbps),On order 2032 (Gbps)", "10,1000", [10, 1010, 1010]),
         ("Installed,On order,Delivery", "10,5,2033", [10, 10, 15]),
         ("Installed,On order,RFS", "10,5,2032", [10, 15, 15]),
         ("Installed,On order,RFS", "0,5,2032", [0, 5, 5]),
@@ -94,12 +94,8 @@ def test_a_links_own_costs_may_go_by_month_and_by_km(tmp_path):
     header = "source,target,length (km),Routing cost (EUR per Gbit/s per month),Setup cost (EUR/km)"
     found = network(tmp_path, links=[f"{header},Max capacity (Gbps),400G MRC", "P,Q,50,3,2,800,10"])
     (link,) = found.links
-    assert (link.routing_cost, link.setup_cost, link.max_capacity, link.existing) == (
-        36,
-        100,
-        800,
-        0,
-    )
+    assert (link.routing_cost, link.setup_cost) == (36, 100)
+    assert (link.max_capacity, link.existing) == (800, 0)
     assert link.modules[0] == Module(400, 0, yearly_fee=120)
     assert "is paid 12 times a year" in " ".join(found.notices)
 

@@ -114,8 +114,8 @@ def test_modules_and_paths_may_have_tables_of_their_own(tmp_path):
     }
     network = read_file(saved(tmp_path, **more))
     assert [link.modules for link in network.links] == [
-        ((1000, 1250.5), (10, 1)),
-        ((40, 3), (10, 1)),
+        (Module(1000, 1250.5), Module(10, 1)),
+        (Module(40, 3), Module(10, 1)),
     ]
     assert network.demands[0].paths == (("L1", "L2"),)
 

@@ -8,6 +8,8 @@ import math
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
+
 from tests.full_model import volume
 from tests.proofs.purchases import Purchasing, has_existing
 
@@ -91,24 +93,23 @@ class Oracle:
 
     def stage_plans(self, stage):
         """The needs and the fees of each robust routing. A demand that is not on today's path has
-        been rerouted by then, and the stage has its weight's share of that price.
+        been rerouted by then, and the stage pays what that would save by waiting through it.
         """
         found, price = set(), self.scenario.reroute_cost
+        today = [demand.current_path for demand in self.instance.demands]
+        lowest = [*np.minimum.accumulate(self.buying.factor * self.buying.discount), 0]
+        share = sum(lowest[t] - lowest[t + 1] for t in stage.periods)
         for routing, needs, fees in self.robust_routings(stage.period):
-            moved = self._moved(
-                [d.current_path for d in self.instance.demands], routing, stage.period
-            )
+            moved = self._moved(today, routing, stage.period)
             if not moved or price < math.inf:
-                found.add((needs, fees + (moved and moved * price * stage.weight)))
+                found.add((needs, fees + (moved and moved * price * share)))
         return found
 
     def cost(self, plan, keeps_limits=True):
         """`plan` has for each period and demand a tuple of paths."""
         needs, fees = zip(*(self.needs(t, routing) for t, routing in enumerate(plan)), strict=True)
-        before, cost = (
-            [demand.current_path for demand in self.instance.demands],
-            self.buying.discount @ fees,
-        )
+        before = [demand.current_path for demand in self.instance.demands]
+        cost = self.buying.discount @ fees
         for period, routing in enumerate(plan if self.scenario.reroute_cost else ()):
             if moved := self._moved(before, routing, period):
                 cost += moved * self.scenario.reroute_cost * self.prices[period]

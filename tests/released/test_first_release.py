@@ -69,10 +69,8 @@ def test_every_public_name_of_the_first_release_takes_its_arguments():
     )
     stored = json.loads(Path("hybrid/settings.json").read_text())
     search = "algorithm ants rins bounding solver time_limit iterations target_gap seed runtime"
-    settings, old = (
-        robnd.Settings(**{k: stored[k] for k in search.split()}),
-        robnd.load_result("hybrid"),
-    )
+    settings = robnd.Settings(**{k: stored[k] for k in search.split()})
+    old = robnd.load_result("hybrid")
     result = robnd.solve(instance, settings, resume=old)
     assert isinstance(instance, robnd.Instance)
     assert isinstance(result, robnd.Result)

@@ -41,10 +41,8 @@ def test_a_sub_mip_has_no_variable_for_a_fixed_move():
 @pytest.mark.parametrize("seed", range(12))
 def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
     problem = small_instance(seed)
-    plan, shares = (
-        evaluate(problem, oracles.random_routing(problem, seed)),
-        relax(problem, robnd.Settings(solver="auto")).path_shares,
-    )
+    plan = evaluate(problem, oracles.random_routing(problem, seed))
+    shares = relax(problem, robnd.Settings(solver="auto")).path_shares
     per_period = [
         {
             oracles.needs(problem, period, option)

@@ -36,10 +36,8 @@ class Study:
         if not done:
             raise InputError("None of these runs is completed: finish them first.")
         settings, summaries = settings_to_compare(done), [result.summary for result in done]
-        instances, variants = (
-            _instance_names(settings, summaries),
-            _variant_names(settings, summaries),
-        )
+        instances = _instance_names(settings, summaries)
+        variants = _variant_names(settings, summaries)
         self.runs = list(map(_run, done, instances, variants))
         self.instances = dict(zip(instances, summaries, strict=True))  # each with a run's summary
         self.variants, self.target = list(dict.fromkeys(variants)), target

@@ -91,10 +91,8 @@ def paired_tests(study: Study) -> pa.Table:
     for pair, values in differences.items():
         figures, verdict = ["", ""], f"too few runs ({fewest} pairs needed)"
         if pair in p_values:
-            figures, verdict = (
-                [f"{p_values[pair]:.3g}", f"{corrected[pair]:.3g}"],
-                "no difference shown",
-            )
+            figures = [f"{p_values[pair]:.3g}", f"{corrected[pair]:.3g}"]
+            verdict = "no difference shown"
             if corrected[pair] <= measures.LEVEL:
                 verdict = f"{'A' if measures.signed_rank_sum(values) < 0 else 'B'} is cheaper"
         mean = f"{100 * fmean(values):+.3f}" if values else ""

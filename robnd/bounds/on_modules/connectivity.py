@@ -18,11 +18,9 @@ def connectivity_cuts(
     To the `partitions` [any, nodes] come those that arise as the best built links are shrunk.
     """
     instance, links = model.instance, len(model.instance.catalogues)
-    ends, has_module, exists = (
-        instance.ends[:links],
-        model.supply.has_module[:links],
-        instance.existing(model.stage.period) > 0,
-    )
+    ends = instance.ends[:links]
+    has_module = model.supply.has_module[:links]
+    exists = instance.existing(model.stage.period) > 0
     built = np.maximum(has_module @ point[:-1], exists)
     parts = np.vstack(
         [partitions, *_partitions_by_merging(ends, built, len(instance.network.nodes), random)]

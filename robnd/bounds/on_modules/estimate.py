@@ -36,15 +36,11 @@ def quick_bound(
     instance: Instance, stage: Stage, seconds: float, tuning: ModuleBoundTuning
 ) -> tuple[float, Floats]:
     """With the length of each lane. One that has capacity left gets less than its price."""
-    traffic, prices, deadline = (
-        StageTraffic(instance, stage.period, tuning),
-        instance.prices,
-        time.monotonic() + seconds,
-    )
-    full, existing = (
-        instance.on_lanes(least_unit_costs(instance.price_table, stage.period, stage.periods)),
-        instance.on_lanes(instance.existing(stage.period)),
-    )
+    traffic = StageTraffic(instance, stage.period, tuning)
+    prices = instance.prices
+    deadline = time.monotonic() + seconds
+    full = instance.on_lanes(least_unit_costs(instance.price_table, stage.period, stage.periods))
+    existing = instance.on_lanes(instance.existing(stage.period))
     ways = len(full) // len(prices.size)
     length = full * (existing == 0) / ways
     best, carried = (0.0, length), np.zeros(len(full))

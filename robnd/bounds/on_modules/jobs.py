@@ -40,10 +40,8 @@ class ModuleRoot:
             return JobResult("cuts", solved=True)
 
     def _run(self, instance: Instance, deadline: float) -> JobResult:
-        model, earlier = (
-            ModuleModel(instance, self.stage, self.tuning.module_bound),
-            self.earlier_cuts,
-        )
+        model = ModuleModel(instance, self.stage, self.tuning.module_bound)
+        earlier = self.earlier_cuts
         random = np.random.default_rng(len(earlier.rows.least_totals) if earlier else 1)
         separator = separator_for(model, random, self.tuning, earlier and earlier.metrics)
         cuts = earlier.rows if earlier else separator.first_cuts(deadline)
@@ -91,10 +89,8 @@ class LagrangianTree:
         )
 
     def run(self, instance: Instance) -> JobResult:
-        deadline, model = (
-            time.monotonic() + self.time_limit,
-            ModuleModel(instance, self.stage, self.tuning.module_bound),
-        )
+        deadline = time.monotonic() + self.time_limit
+        model = ModuleModel(instance, self.stage, self.tuning.module_bound)
         lagrangian = Lagrangian(model, self.earlier_cuts.rows, self.tuning.lagrangian)
         lagrangian.ascend(Separator(model, np.random.default_rng(0)).quick_cuts, deadline)
         capacity = {self.stage.period: model.built_capacities(lagrangian.mean_variable_values)}

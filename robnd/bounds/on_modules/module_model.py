@@ -114,10 +114,8 @@ class ModuleModel:
 
     def is_up(self, failures: np.ndarray) -> np.ndarray:
         """[states, lanes]."""
-        listed, up = (
-            self.instance.failures,
-            np.ones((len(failures), len(self.instance.catalogues)), bool),
-        )
+        listed = self.instance.failures
+        up = np.ones((len(failures), len(self.instance.catalogues)), bool)
         for row, failure in zip(up, failures, strict=True):
             if failure >= 0:
                 row[

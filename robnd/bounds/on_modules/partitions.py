@@ -31,11 +31,9 @@ def tight_partitions(sites: PartitionInput, walks: int, seed: int) -> tuple:
     """For each walk: its best partition [nodes], its violation, and the lane that is lost."""
     np.random.seed(seed)
     nodes = len(sites.traffic)
-    found, violations, lost = (
-        np.zeros((walks, nodes), np.int32),
-        np.full(walks, -1e9),
-        np.zeros(walks, np.int32),
-    )
+    found = np.zeros((walks, nodes), np.int32)
+    violations = np.full(walks, -1e9)
+    lost = np.zeros(walks, np.int32)
     between, apart = np.empty((2, _MOST_PARTS, _MOST_PARTS))
     part = np.empty(nodes, np.int32)
     for walk in range(walks):
@@ -100,10 +98,8 @@ def _modules_bought_and_needed(
         apart[a, b] = min(apart[a, b], 1.0 if counts else 0.0)
         apart[b, a] = apart[b, a] if sites.one_way else apart[a, b]
         if counts:
-            have, need = (
-                have + sites.capacity[lane] - sites.existing[lane],
-                need - sites.existing[lane],
-            )
+            have = have + sites.capacity[lane] - sites.existing[lane]
+            need = need - sites.existing[lane]
             largest = (
                 lane if largest < 0 or sites.capacity[lane] > sites.capacity[largest] else largest
             )
@@ -115,8 +111,6 @@ def _modules_bought_and_needed(
         for b in range(parts):
             need += between[a, b] * (apart[a, b] if apart[a, b] < 100 else 0)
     if sites.loses_a_link and largest >= 0:
-        have, need = (
-            have - sites.capacity[largest] + sites.existing[largest],
-            need + sites.existing[largest],
-        )
+        have = have - sites.capacity[largest] + sites.existing[largest]
+        need = need + sites.existing[largest]
     return have, need, largest

@@ -69,10 +69,8 @@ class RoutingLp:
         found = traffic.distances(lengths * weight, failure, fees=failure < 0)
         gain = np.minimum(np.bincount(traffic.group, traffic.volume * found.distance) - worth, 0)
         new = np.flatnonzero(gain < -1e-7 * model.cost[-1])
-        loads, fees = (
-            found.group_load[new] * weight / model.unit,
-            found.group_fees[new, None] / model.cost[-1],
-        )
+        loads = found.group_load[new] * weight / model.unit
+        fees = found.group_fees[new, None] / model.cost[-1]
         blocks = [
             sparse.csr_array((len(new), self._first_row)),
             sparse.csr_array(np.hstack([loads, fees])),

@@ -218,10 +218,8 @@ def _worst_rises(
 ) -> Floats:
     """[entries] as fractions of the volume, in the scenario that is worst for `usage`."""
     bands, volume = instance.bands, instance.traffic.volume[period, demand]
-    sizes, weight = (
-        instance.on_lanes(instance.bands.least_sizes(period, len(instance.demands))),
-        np.maximum(usage, 1e-3) * volume,
-    )
+    sizes = instance.on_lanes(instance.bands.least_sizes(period, len(instance.demands)))
+    weight = np.maximum(usage, 1e-3) * volume
     order, start = np.lexsort((-weight, lane)), starts(np.bincount(lane, minlength=len(sizes)))
     if instance.is_proportional:
         rank, rises = np.arange(len(lane)) - start[lane[order]], np.empty(len(lane))

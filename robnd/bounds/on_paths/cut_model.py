@@ -147,10 +147,8 @@ class CutModel:
         if not rows:
             return cuts
         uses, weights, variables, counts, upper = zip(*rows, strict=True)
-        left, right = (
-            row_matrix(uses, weights, len(usage)),
-            row_matrix(variables, counts, len(in_place)),
-        )
+        left = row_matrix(uses, weights, len(usage))
+        right = row_matrix(variables, counts, len(in_place))
         return cuts.joined(Cuts(left, -right, np.array(upper), np.full(len(rows), _ROUNDING)))
 
     def _metric_cuts(self, load: Floats, in_place: Floats, random: np.random.Generator) -> Cuts:

@@ -35,12 +35,10 @@ class Race:
         self, cases: Sequence[Job], ranges: Mapping[str, BaseDistribution], out: Path,
         connection: Connection,
     ) -> None:  # fmt: skip
-        self._cases, self._ranges, self._out, self._connection = (
-            cases,
-            dict(ranges),
-            out,
-            connection,
-        )
+        self._cases = cases
+        self._ranges = dict(ranges)
+        self._out = out
+        self._connection = connection
         self._study = self._open_study()
 
     @property

@@ -79,10 +79,8 @@ class StoredPlans:
         return tuple(self._plan(line, "elite") for line in lines)
 
     def _plan(self, rows: np.ndarray, table: str) -> Plan:
-        instance, shape = (
-            self._instance,
-            (self._instance.scenario.periods, len(self._instance.demands)),
-        )
+        instance = self._instance
+        shape = (self._instance.scenario.periods, len(self._instance.demands))
         if (
             rows.shape[:2] != shape
             or rows[..., 0].min() < 0

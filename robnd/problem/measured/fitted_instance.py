@@ -52,11 +52,9 @@ def widened(instance: Instance, plan: Plan) -> Instance:
     """With the least larger bands whose worst case covers the measured loads; or itself."""
     if instance.measured is None or not instance.must_cover:
         return instance
-    volume, paths, band = (
-        instance.traffic.volume,
-        plan.paths(instance),
-        peak_band(instance.scenario.uncertainty),
-    )
+    volume = instance.traffic.volume
+    paths = plan.paths(instance)
+    band = peak_band(instance.scenario.uncertainty)
     carried = plan.routing[..., None] if instance.shares_backups else plan.path_ids
     peaks = [
         (instance.measured * (now / volume[0]) @ on_lanes(paths, path_ids, len(instance.ends))).max(
@@ -88,10 +86,8 @@ def _sized(instance: Instance, peaks: np.ndarray | int = 0) -> Instance:
     per_root, band = sizes_per_root(uncertainty), peak_band(uncertainty)
     least = np.ceil(np.minimum(per_root * np.sqrt(candidates), candidates))
     doubled = np.outer(np.maximum(least[:, band], peaks), 2.0 ** np.arange(len(per_root) - band))
-    least[:, :band], least[:, band:] = (
-        uncertainty.protection > 0,
-        np.maximum(least[:, band:], doubled),
-    )
+    least[:, :band] = uncertainty.protection > 0
+    least[:, band:] = np.maximum(least[:, band:], doubled)
     return with_sizes(instance, least, per_root)
 
 

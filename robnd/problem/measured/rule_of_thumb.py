@@ -44,10 +44,8 @@ class Rule:
 
 def link_peaks(instance: Instance, matrices: Floats) -> Floats:
     """[periods, links] on cheapest paths, with the matrices growing as the demands do."""
-    plan, growth = (
-        cheapest_path_plan(instance),
-        instance.traffic.volume / instance.traffic.volume[0],
-    )
+    plan = cheapest_path_plan(instance)
+    growth = instance.traffic.volume / instance.traffic.volume[0]
     peaks: list[Floats] = []
     for period, factors in enumerate(growth):
         if period and np.ptp(factors) < 1e-9 * factors[0]:

@@ -141,45 +141,35 @@ def _take_where_no_dearer(
     table: PriceTable, mixed: Ints | None, terms: Terms | None, other: _OtherPaths,
 ) -> int:  # fmt: skip
     """A link's need is only known to lie in a range, until its ends differ in what they cost."""
-    moved, links, loads, needs = (
-        0,
-        len(table.size),
-        put_on_lanes(bands, now),
-        other.needs[other.period],
-    )
+    moved = 0
+    links = len(table.size)
+    loads = put_on_lanes(bands, now)
+    needs = other.needs[other.period]
     known, tried = np.empty((links, 3)), np.empty((links, 3))  # the range, and the link's cost
-    kept, changed, how = (
-        np.empty(now.path_ids.shape[1], np.int32),
-        np.empty(links, np.int64),
-        np.zeros(len(loads.nominal), np.int64),
-    )
+    kept = np.empty(now.path_ids.shape[1], np.int32)
+    changed = np.empty(links, np.int64)
+    how = np.zeros(len(loads.nominal), np.int64)
     for link in range(links):
-        known[link, 0], known[link, 1], known[link, 2] = (
-            needs[link],
-            needs[link],
-            link_cost(table, mixed, terms, other.needs, link),
-        )
+        known[link, 0] = needs[link]
+        known[link, 1] = needs[link]
+        known[link, 2] = link_cost(table, mixed, terms, other.needs, link)
     for demand in other.demands:
         for rank in range(len(kept)):
             kept[rank] = now.path_ids[demand, rank]
         count, fees = _changes(
             now.paths, kept, other.path_ids[demand], shared is not None, other.routing, how, changed
         )
-        rise, may_fall, at_stake = (
-            fees * bands.volume[demand] - other.gain[demand],
-            0.0,
-            0.0,
-        )
+        rise = fees * bands.volume[demand] - other.gain[demand]
+        may_fall = 0.0
+        at_stake = 0.0
         for link in changed[:count]:
             change = how[link] | how[link - links]
             how[link] = how[link - links] = 0
             needs[link] = tried[link, 0] = known[link, 0] - other.swing[demand] * (change & _LEAVES)
             tried[link, 1] = known[link, 1] + other.swing[demand] * (change >= _JOINS)
             tried[link, 2] = link_cost(table, mixed, terms, other.needs, link)
-            may_fall, at_stake = (
-                may_fall + (known[link, 2] - tried[link, 2]),
-                at_stake + known[link, 2],
-            )
+            may_fall = may_fall + (known[link, 2] - tried[link, 2])
+            at_stake = at_stake + known[link, 2]
         _switch(now, demand, other.path_ids[demand].copy())
         for link in changed[:count]:
             if rise - may_fall > 1e-13 * at_stake:
@@ -195,11 +185,9 @@ def _take_where_no_dearer(
         if (rise if other.may_save else abs(rise)) <= 1e-13 * at_stake:
             moved += 1
             for link in changed[:count]:
-                known[link, 0], known[link, 1], known[link, 2] = (
-                    tried[link, 0],
-                    tried[link, 1],
-                    tried[link, 2],
-                )
+                known[link, 0] = tried[link, 0]
+                known[link, 1] = tried[link, 1]
+                known[link, 2] = tried[link, 2]
         else:
             _switch(now, demand, kept)
     for link in range(links):

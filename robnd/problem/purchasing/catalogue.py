@@ -71,10 +71,8 @@ def catalogue_of(
     """`offers` has each type's price. Where more than the price counts, it `keeps_all` types."""
     size_of, price_of = partial(_size_of, utilisation, most), dict(offers)
     ranked = sorted(price_of, key=lambda m: (price_of[m] / size_of(m), -m.capacity))
-    size, price = (
-        floats(list(map(size_of, ranked))),
-        floats(list(map(price_of.__getitem__, ranked))),
-    )
+    size = floats(list(map(size_of, ranked)))
+    price = floats(list(map(price_of.__getitem__, ranked)))
     mixes = np.zeros((1, len(ranked)))
     if len(ranked) > 1 and price[0]:
         mixes = _useful_mixes(size, price, most)

@@ -30,15 +30,16 @@ class PriceTable(NamedTuple):
 def price_table(
     links: Sequence[Link], catalogues: Sequence[Catalogue], terms: Terms, cost: Floats
 ) -> PriceTable:
-    types, periods = list(map(module_types, links, catalogues)), range(1, cost.shape[2] + 1)
+    types, periods = list(map(module_types, links, catalogues)), np.arange(cost.shape[2])
     mix_start = starts([len(catalogue.mixes) for catalogue in catalogues])
     size, mixes = np.zeros(cost.shape[:2]), np.zeros((mix_start[-1], cost.shape[1]))
     existing = np.zeros(terms.room.shape)
     for number, (link, catalogue) in enumerate(zip(links, catalogues, strict=True)):
         size[number, : len(types[number])] = list(map(catalogue.size_of, types[number]))
         mixes[mix_start[number] : mix_start[number + 1], : len(catalogue.modules)] = catalogue.mixes
-        varies = link.existing_changes or link.has_dates
-        existing[number] = list(map(link.existing_in, periods)) if varies else link.existing
+        existing[number] = link.existing
+        if link.existing_changes or link.has_dates:
+            existing[number] = [link.existing_in(period + 1) for period in periods.tolist()]
     is_cheapest = cost == np.minimum.accumulate(cost, axis=2)
     setup = [link.due_setup_cost for link in links]
     return PriceTable(
@@ -77,17 +78,13 @@ def holding_by_period(costs: Floats, last_open: Ints) -> Floats:
 
 def can_be_in_place(table: PriceTable, period: int) -> np.ndarray:
     """[links, types]."""
-    return (
-        np.isfinite(table.cost[..., : period + 1]).any(axis=2)
-        & (period <= table.last_open)[:, None]
-    )
+    is_open = period <= table.last_open
+    return np.isfinite(table.cost[..., : period + 1]).any(axis=2) & is_open[:, None]
 
 
 def least_unit_costs(table: PriceTable, period: int, held: Sequence[int]) -> Floats:
     """[links] of one more unit in `period` that is `held` so long; 0 where none can be had."""
-    per_unit, holding = (
-        np.full(table.size.shape, np.inf),
-        holding_costs(table.cost, table.last_open, held),
-    )
+    per_unit = np.full(table.size.shape, np.inf)
+    holding = holding_costs(table.cost, table.last_open, held)
     np.divide(holding, table.size, out=per_unit, where=can_be_in_place(table, period))
     return np.nan_to_num(per_unit.min(axis=1), posinf=0)

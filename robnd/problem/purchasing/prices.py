@@ -57,9 +57,8 @@ def prices_of(
     weights = factor_weights(factor)
     if terms.is_irregular.any():
         weights = np.average(holding, axis=1, weights=price + 1e-300)
-    dearest = (setup * factor[0] + modules * highest).sum() + (
-        routing @ most + reroutes
-    ) * factor.sum()
+    once = (setup * factor[0] + modules * highest).sum()
+    dearest = once + (routing @ most + reroutes) * factor.sum()
     return Prices(
         size=floats(size),
         price=floats(price),
@@ -90,10 +89,8 @@ def _holding(
     for link in np.flatnonzero(terms.is_irregular).tolist():
         if len(price := catalogues[link].price):
             cost = table.cost[[link], : len(price)]
-            by_type = (
-                holding_by_period(cost, table.last_open[[link]])[0]
-                / np.where(price, price, 1)[:, None]
-            )
+            by_type = holding_by_period(cost, table.last_open[[link]])[0]
+            by_type /= np.where(price, price, 1)[:, None]
             best = np.isfinite(np.minimum.accumulate(cost[0], axis=1)).argmax(axis=0)
             found[:, link] = by_type[best, np.arange(len(factor))]
     return found

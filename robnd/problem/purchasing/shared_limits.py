@@ -66,19 +66,16 @@ def spending(
     prices = count[period, link, kind] * terms.price[link, kind, period]
     paid = np.bincount(period - terms.lead_time[link, kind], prices, len(count))
     built, first = first_orders(terms, count)
-    others = (_in_service(terms, count) * terms.fee).sum(
-        axis=(1, 2)
-    ) + chassis @ limits.chassis_price
+    fees = (_in_service(terms, count) * terms.fee).sum(axis=(1, 2))
+    others = fees + chassis @ limits.chassis_price
     others += np.bincount(first, limits.setup[built], len(count))
     return paid + others * terms.price_factor + routing / terms.discount
 
 
 def ports_taken(limits: SharedLimits, terms: Terms, count: Counts) -> Floats:
     """[periods, nodes]."""
-    by_link, found = (
-        (_in_service(terms, count) * terms.ports).sum(axis=2),
-        np.zeros((len(limits.free_ports), len(count))),
-    )
+    by_link = (_in_service(terms, count) * terms.ports).sum(axis=2)
+    found = np.zeros((len(limits.free_ports), len(count)))
     for end in limits.ends.T:
         np.add.at(found, end, by_link.T)
     return found.T

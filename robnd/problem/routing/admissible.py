@@ -36,10 +36,8 @@ def admissible_paths(
     With free routing it gets one more for each period in which all those take a link that is not
     `usable` [periods, links].
     """
-    finder, is_free = (
-        PathFinder(network, scenario.paths, scenario.max_stretch),
-        scenario.routing == "free",
-    )
+    finder = PathFinder(network, scenario.paths, scenario.max_stretch)
+    is_free = scenario.routing == "free"
     options, current = [], []
     dated = {row.tobytes(): row for row in usable if is_free and (row != usable.any(axis=0)).any()}
     by_period = [(np.tile(row, 2), _UsablePaths(network, row, finder)) for row in dated.values()]

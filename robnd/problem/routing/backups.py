@@ -88,11 +88,9 @@ def _second_path(
                 continue
             there = here + max(0.0, cost[lane] + potential[node] - potential[head])
             if there < distance[2 * head]:
-                distance[2 * head], scratch.arc[2 * head], scratch.parent[2 * head] = (
-                    there,
-                    arc,
-                    side,
-                )
+                distance[2 * head] = there
+                scratch.arc[2 * head] = arc
+                scratch.parent[2 * head] = side
                 size = push(keys, heap, size, there, 2 * head)
 
 

@@ -99,10 +99,8 @@ class PathFinder:
         if demand.paths:
             found = [self.lanes(demand, path) for path in demand.paths]
         else:
-            ends, delays = (
-                (self._node[demand.source], self._node[demand.target]),
-                np.array(self._transit),
-            )
+            ends = (self._node[demand.source], self._node[demand.target])
+            delays = np.array(self._transit)
             arcs = self._cheapest(*ends, self._hops(demand), delays[self._arc_lane])
             found = [tuple(self._arc_lane[list(arcs)])]
         within = (path for path in found if 0 < len(path) <= self._hops(demand))

@@ -108,11 +108,9 @@ def failures_on(failures: Failures, path: Ints, found: Ints) -> int:
 def _lost(graph: Graph, down_start: Ints, down_link: Ints, ends: Ints, by_source: Ints) -> Ints:
     """[pairs, 2] a demand, and a failure after which its source does not reach its target."""
     nodes, found = len(graph.arc_start) - 1, [(0, 0)][:0]
-    down, seen, stack = (
-        np.full(len(graph.lane_link), -1),
-        np.full(nodes, -1),
-        np.empty(nodes, np.int32),
-    )
+    down = np.full(len(graph.lane_link), -1)
+    seen = np.full(nodes, -1)
+    stack = np.empty(nodes, np.int32)
     visit = -1
     for failure in range(len(down_start) - 1):
         for entry in span(down_start, failure):

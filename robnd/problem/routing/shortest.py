@@ -73,11 +73,9 @@ def limited_path(
     """
     (source, target), (most_hops, most_delay), room = ends, limits, len(scratch.arc)
     paid, delay = scratch.distance[:room], scratch.distance[room:]
-    hops, older, newest = (
-        scratch.mark[:room],
-        scratch.mark[room : 2 * room],
-        scratch.mark[2 * room :],
-    )
+    hops = scratch.mark[:room]
+    older = scratch.mark[room : 2 * room]
+    newest = scratch.mark[2 * room :]
     counts_hops = most_hops < len(scratch.guess) - 1
     for node in range(len(scratch.guess)):
         newest[node] = -1
@@ -105,15 +103,11 @@ def limited_path(
             if cost[lane] < np.inf and delay[label] + graph.delay[lane] <= most_delay * DELAY_FIT:
                 if labels == room:
                     return NO_ROOM
-                paid[labels], delay[labels] = (
-                    paid[label] + cost[lane],
-                    delay[label] + graph.delay[lane],
-                )
-                hops[labels], scratch.arc[labels], scratch.parent[labels] = (
-                    hops[label] + 1,
-                    arc,
-                    label,
-                )
+                paid[labels] = paid[label] + cost[lane]
+                delay[labels] = delay[label] + graph.delay[lane]
+                hops[labels] = hops[label] + 1
+                scratch.arc[labels] = arc
+                scratch.parent[labels] = label
                 key = paid[labels] + scratch.guess[graph.head[arc]]
                 size, labels = push(scratch.keys, scratch.heap, size, key, labels), labels + 1
     return NO_PATH

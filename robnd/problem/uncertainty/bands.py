@@ -105,10 +105,8 @@ def bands_of(
     order = np.argsort(-deviation.mean(axis=(0, 1)), kind="stable")
     sizes = np.stack([np.minimum(size, candidates[:, None]), np.minimum(counts, 2**30), shares])
     size, counts, shares = _squeezed(sizes[..., order], 1)
-    deviation, no_roots = (
-        floats(_squeezed(deviation[..., order], 0, 1)),
-        floats(np.zeros(len(names))),
-    )
+    deviation = floats(_squeezed(deviation[..., order], 0, 1))
+    no_roots = floats(np.zeros(len(names)))
     return Bands(
         deviation,
         ints(size),

@@ -56,10 +56,8 @@ class Annealer:
             * ramps.scale
             * round_start.temperature
         )
-        chain_limit, passes = (
-            tuning.most_rise_in_chain * ramps.scale,
-            round_start.paths_to_price // len(round_start.tries_per_path),
-        )
+        chain_limit = tuning.most_rise_in_chain * ramps.scale
+        passes = round_start.paths_to_price // len(round_start.tries_per_path)
         steps = int(
             np.clip(passes // tuning.passes_per_step, tuning.fewest_steps, tuning.most_steps)
         )
@@ -81,10 +79,8 @@ class Annealer:
                 load,
             )
             state = state_from(paths, ramps, shift, tuning.chain_depth)
-            turn, cooled = (
-                int(self.random.integers(2**30)),
-                allowed_rises * tuning.cooling ** (1 - heat),
-            )
+            turn = int(self.random.integers(2**30))
+            cooled = allowed_rises * tuning.cooling ** (1 - heat)
             try_moves(
                 routes,
                 state,

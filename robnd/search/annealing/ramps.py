@@ -71,10 +71,8 @@ class Ramps:
         """Set the records for one step of cooling. A `heat` of 0 is the last."""
         lanes = self.lanes
         lanes["load"], lanes["steepness"] = load, 1 / ramp
-        lanes["price"], lanes["linear_price"] = (
-            self._weight * self._step * (1 - linear_cost_share),
-            self._slope * linear_cost_share,
-        )
+        lanes["price"] = self._weight * self._step * (1 - linear_cost_share)
+        lanes["linear_price"] = self._slope * linear_cost_share
         if self.step_costs:
             # While it is hot, the search may overload a fixed link to get somewhere else.
             leniency = min(1.0, self.scale / self._penalty) ** np.sqrt(heat)

@@ -40,10 +40,8 @@ class HybridAnt(Ant):
             parent.routing if parent else construct_routing(instance, ant_input.trails, random)
         )
         # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
-        busier, fix_all_periods = (
-            None,
-            bool(parent) and not is_nested(instance) and random.random() < 0.5,
-        )
+        busier = None
+        fix_all_periods = bool(parent) and not is_nested(instance) and random.random() < 0.5
         for stage, share, eta in zip(self._stages, self._shares, self._attractiveness, strict=True):
             period = stage.period
             annealer = Annealer(

@@ -33,10 +33,8 @@ class LocalSearch:
             return paths
         annealer, tuning, began = self._annealer, self._annealer.tuning.annealing, time.monotonic()
         ramp = np.full(len(annealer.instance.ends), tuning.hot_ramp)
-        heat, work = (
-            tuning.first_temperature * annealer.temperature_factor,
-            int(effort * len(self._odds)),
-        )
+        heat = tuning.first_temperature * annealer.temperature_factor
+        work = int(effort * len(self._odds))
         found = annealer.anneal(
             paths, RoundStart(tries_of_each_path(self._odds, annealer.tuning), ramp, heat, work)
         )

@@ -29,16 +29,12 @@ class RangeSearch:
         tallies: Tallies,
         deadline: float,
     ) -> None:
-        self._range, self._random, self._tallies, self._deadline = (
-            period_range,
-            random,
-            tallies,
-            deadline,
-        )
-        self._rerouter, instance = (
-            Rerouter(period_range, link_odds, random, tallies),
-            period_range.instance,
-        )
+        self._range = period_range
+        self._random = random
+        self._tallies = tallies
+        self._deadline = deadline
+        self._rerouter = Rerouter(period_range, link_odds, random, tallies)
+        instance = period_range.instance
         self._all_tuning = period_range.working_plan.tuning
         self._tuning = self._all_tuning.rerouting
         dearer = (
@@ -73,10 +69,8 @@ class RangeSearch:
             self._tuning.hot_linear_cost_share
             + (self._tuning.late_linear_cost_share - self._tuning.hot_linear_cost_share) * progress
         )
-        linear_cost_share, work = (
-            random.uniform(self._tuning.cold_linear_cost_share, highest),
-            self._work * effort,
-        )
+        linear_cost_share = random.uniform(self._tuning.cold_linear_cost_share, highest)
+        work = self._work * effort
         hot, best = self._rerouter.run(
             start, Cooling(heat, heat, linear_cost_share, work * (1 - self._tuning.cold_work_share))
         )
@@ -117,12 +111,10 @@ class RangeSearch:
         )
         inside = np.isin(instance.admissible.ends, sites).any(axis=1, keepdims=True)
         crossed = period_range.priced_routing(np.where(inside, mate, start.path_ids))
-        linear_cost_share, heat = (
-            self._random.uniform(
-                self._tuning.cold_linear_cost_share, self._tuning.late_linear_cost_share
-            ),
-            4 * self._tuning.cold,
+        linear_cost_share = self._random.uniform(
+            self._tuning.cold_linear_cost_share, self._tuning.late_linear_cost_share
         )
+        heat = 4 * self._tuning.cold
         self._tallies.add({"cross_plans": Tally(1, time.monotonic() - began)})
         hot, best = self._rerouter.run(
             crossed,
@@ -182,10 +174,8 @@ class RangeSearch:
     ) -> RangeRouting:
         tuning = self._all_tuning
         small, costs, path_ids, routings = path_subset(self._range, start, others)
-        annealer, count = (
-            Annealer(small, costs, self._random, self._deadline, tuning),
-            len(path_ids),
-        )
+        annealer = Annealer(small, costs, self._random, self._deadline, tuning)
+        count = len(path_ids)
         trails = np.bincount(routings.ravel(), minlength=count) / len(routings)
         appeal = path_appeal_by_detour(small, 0, tuning.ants)
         odds = path_odds(small.routes, trails, appeal, 0.5, tuning)

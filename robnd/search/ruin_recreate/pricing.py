@@ -41,12 +41,10 @@ def _needed_capacity(record: Any, load: float, spare: float, failure_weight: flo
 @specialised
 def _link_cost(given: SearchInput, loads: LaneRecords, lane: int, needs: Any) -> float:
     """With these `needs` [layers] on one of its lanes. What is bought stays."""
-    step_range, top, cost, capacity_cost = (
-        given.step_ranges[given.graph.lane_link[lane]],
-        0.0,
-        0.0,
-        0.0,
-    )
+    step_range = given.step_ranges[given.graph.lane_link[lane]]
+    top = 0.0
+    cost = 0.0
+    capacity_cost = 0.0
     for layer in range(len(needs)):
         record = loads.lanes[layer, lane]
         top = max(
@@ -142,11 +140,9 @@ def _sort_hits(given: SearchInput, state: SearchState, demand: int, rank: int, h
         for other in range(1, 1 if is_alone else rank + 1):
             takes &= is_up(given.failures, failure, paths[other, : hops[other]]) == (other == rank)
         if takes:
-            state.failure_buffer[at], state.failure_buffer[count], count = (
-                state.failure_buffer[count],
-                failure,
-                count + 1,
-            )
+            state.failure_buffer[at] = state.failure_buffer[count]
+            state.failure_buffer[count] = failure
+            count = count + 1
     return count
 
 

@@ -17,11 +17,9 @@ def find_cheapest_paths(
     given: SearchInput, state: SearchState, scratch: Scratch, demand: int, keeps_working: bool
 ) -> None:
     """Write them to its row. If no sound ones are found, it keeps those that it had."""
-    admissible, paths, hops = (
-        given.admissible,
-        state.path_rows.lanes[demand],
-        state.path_rows.hop_counts[demand],
-    )
+    admissible = given.admissible
+    paths = state.path_rows.lanes[demand]
+    hops = state.path_rows.hop_counts[demand]
     who = (
         demand,
         whole(admissible.ends[demand, 0]),

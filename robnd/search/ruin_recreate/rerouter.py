@@ -47,12 +47,10 @@ class Rerouter:
         random: np.random.Generator,
         tallies: Tallies,
     ) -> None:
-        self._range, self._link_odds, self._random, self._tallies = (
-            period_range,
-            floats(link_odds),
-            random,
-            tallies,
-        )
+        self._range = period_range
+        self._link_odds = floats(link_odds)
+        self._random = random
+        self._tallies = tallies
         instance, prices = period_range.instance, period_range.instance.prices
         self._tuning = period_range.working_plan.tuning.rerouting
         self._ruins = ruins_for(self._tuning.ruins)
@@ -129,10 +127,8 @@ class Rerouter:
 
     def _search_input(self, start: RangeRouting, linear_cost_share: float) -> SearchInput:
         period_range, instance = self._range, self._range.searched
-        volume, capacity_steps = (
-            instance.traffic.volume[period_range.layers],
-            period_range.layer_costs[-1].capacity_steps,
-        )
+        volume = instance.traffic.volume[period_range.layers]
+        capacity_steps = period_range.layer_costs[-1].capacity_steps
         deviation = np.array(
             [instance.bands.deviation_in(period) for period in period_range.layers]
         )
@@ -210,10 +206,8 @@ class Rerouter:
             row["band_growth"] = is_beyond * (shares * loads.duals).sum(axis=1)
         is_dead = np.isinf(instance.unit_costs) & instance.is_free
         lanes["factor"], lanes["penalty"] = 1, np.where(is_dead, np.inf, 1e-12 * self.scale)
-        lanes["routing"], lanes["per_unit"] = (
-            on_lanes(instance.prices.routing),
-            on_lanes(FIT / instance.prices.unit),
-        )
+        lanes["routing"] = on_lanes(instance.prices.routing)
+        lanes["per_unit"] = on_lanes(FIT / instance.prices.unit)
         lanes["other_lane"] = np.roll(np.arange(lanes.shape[1]), links)
         return lanes
 

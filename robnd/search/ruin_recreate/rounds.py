@@ -191,10 +191,8 @@ def _best_lane_to_empty(state: SearchState) -> tuple[int, int]:
     best, most = (0, -1), 0.0
     for lane in state.touched_lanes.members[: state.touched_lanes.members[-1]]:
         for layer in range(len(state.need_buffer)):
-            now, before = (
-                state.loads.lanes[layer, lane],
-                state.loads_before_round.lanes[layer, lane],
-            )
+            now = state.loads.lanes[layer, lane]
+            before = state.loads_before_round.lanes[layer, lane]
             is_nearer = now.cost > before.cost or now.need < before.need
             score = (
                 saving_per_unit(state, layer, lane)

@@ -133,10 +133,8 @@ def _pick_arc(given: SearchInput, state: SearchState, removes: int, layer: int) 
     for _ in range(10 * _DRAWS):
         arc = random_index(state.random_state, len(given.graph.lane))
         lane = given.graph.lane[arc]
-        record, odds = (
-            state.loads.lanes[layer, lane],
-            given.link_trails[given.graph.lane_link[lane]],
-        )
+        record = state.loads.lanes[layer, lane]
+        odds = given.link_trails[given.graph.lane_link[lane]]
         if removes == SHORTCUT:
             score = odds * (0.1 if record.paths else 1)
         elif not record.paths:
@@ -170,10 +168,8 @@ def _arc_near(given: SearchInput, state: SearchState, arc: int) -> int:
 def _bias_link_price(state: SearchState, lane: int, factor: float, penalty: float) -> None:
     keep_lane_for_undo(state, lane)
     for direction in lane, state.loads.lanes[0, lane].other_lane:
-        state.loads.lanes[0, direction].factor, state.loads.lanes[0, direction].penalty = (
-            factor,
-            penalty,
-        )
+        state.loads.lanes[0, direction].factor = factor
+        state.loads.lanes[0, direction].penalty = penalty
 
 
 @specialised
@@ -230,10 +226,8 @@ def _is_on_lane_in_failure(
     """Whether a demand that has a path through the lane is on it in that failure."""
     if not given.shares_backups:
         return True
-    working, removes = (
-        state.path_rows.lanes[demand, 0, : state.path_rows.hop_counts[demand, 0]],
-        False,
-    )
+    working = state.path_rows.lanes[demand, 0, : state.path_rows.hop_counts[demand, 0]]
+    removes = False
     for other in working:
         removes |= other == lane
     return removes == is_up(given.failures, failure, working)

@@ -44,10 +44,8 @@ def put_on_or_take_off(given: TrimmingInput, state: TrimmingState, demand: int, 
         members = state.backs_up_on if rank else state.works_on
         for hop in range(hops[rank]):
             lane = index(paths[rank, hop])
-            record, weight = (
-                state.lanes[lane],
-                sign * demand_weight_on_lane(given, state, demand, lane),
-            )
+            record = state.lanes[lane]
+            weight = sign * demand_weight_on_lane(given, state, demand, lane)
             members[lane, word] = (
                 members[lane, word] | bit if sign > 0 else members[lane, word] & ~bit
             )

@@ -113,10 +113,8 @@ def usage(instance, paths):
 def test_the_worst_case_equals_enumeration_and_lies_between_its_estimates(seed):
     drawn = case(seed)
     problem, at = drawn.instance, drawn.routings[seed % 16]
-    over, under = (
-        overestimate(problem, 1, np.array(at)),
-        underestimate(problem, 1, usage(problem, at)),
-    )
+    over = overestimate(problem, 1, np.array(at))
+    under = underestimate(problem, 1, usage(problem, at))
     for paths in drawn.routings:
         expected = drawn.loads(1, paths)
         high, low = (

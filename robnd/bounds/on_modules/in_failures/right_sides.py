@@ -94,11 +94,9 @@ def _put_demand_in_bands(
     """Put the demand in bands if that is worth it, and return how much longer its way then is."""
     source, target = whole(demands.ends[demand, 0]), whole(demands.ends[demand, 1])
     length, distance, risen = pairs.length, pairs.distance, scenario.risen_length
-    least, arcs, highest = (
-        distance[source, target],
-        scenario.long_arcs[: scenario.long_arcs[-1]],
-        0.0,
-    )
+    least = distance[source, target]
+    arcs = scenario.long_arcs[: scenario.long_arcs[-1]]
+    highest = 0.0
     near = least * (1 + demands.nearness * demands.deviation[demand, 0])
     for arc in arcs:
         lane, tail, head = index(graph.lane[arc]), index(graph.tail[arc]), index(graph.head[arc])

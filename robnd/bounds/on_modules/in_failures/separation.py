@@ -136,10 +136,8 @@ class MetricSeparator:
     ) -> tuple[ModuleCuts, Floats]:
         """Those that are violated, and how far each of them all is."""
         lengths, needs = self._lengths_by_link(numbers)
-        rows, found = (
-            np.zeros((len(numbers), *supplied.in_place.shape)),
-            np.zeros((len(numbers), 2)),
-        )
+        rows = np.zeros((len(numbers), *supplied.in_place.shape))
+        found = np.zeros((len(numbers), 2))
         round_deepest(supplied, lengths, np.maximum(needs, 1e-300), rows, found)
         least, depths = found.T
         is_cut = (depths > 1e-4) & (needs > 1e-9 * supplied.divisors[0]) & rows.any(axis=(1, 2))

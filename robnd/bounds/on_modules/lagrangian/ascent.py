@@ -143,11 +143,9 @@ def _move_prices(
     bias_correction: float,
 ) -> None:
     """Each on its own, and all of a lane together."""
-    price, takes, rise = (
-        search.query.demand_lane_surcharge,
-        search.found.takes_lane,
-        ascent.lane_price_step,
-    )
+    price = search.query.demand_lane_surcharge
+    takes = search.found.takes_lane
+    rise = ascent.lane_price_step
     demands, lanes = price.shape
     for lane in range(lanes):
         rise[lane] = 0.0

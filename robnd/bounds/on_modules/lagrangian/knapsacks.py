@@ -92,10 +92,8 @@ def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
 def _purchases(model: ModuleModel) -> Iterator[Floats]:
     """[purchases, types] for each link. An irregular one has prices of its own in each stage."""
     instance, stage, table = model.instance, model.stage, model.instance.price_table
-    holding, can_be_had = (
-        holding_costs(table.cost, table.last_open, stage.periods),
-        can_be_in_place(table, stage.period),
-    )
+    holding = holding_costs(table.cost, table.last_open, stage.periods)
+    can_be_had = can_be_in_place(table, stage.period)
     for link, (whole, most) in enumerate(
         zip(instance.catalogues, _most_modules_of_best_type(instance), strict=True)
     ):
@@ -179,10 +177,8 @@ def _subtract_earnings(
             continue
         while at < len(order) and used + weight[order[at]] <= room:
             demand = index(order[at])
-            used, earned = (
-                used + weight[demand],
-                earned + knapsacks.volume[demand] * price[demand, lane],
-            )
+            used = used + weight[demand]
+            earned = earned + knapsacks.volume[demand] * price[demand, lane]
             at += 1
         packed.purchase_net_cost[purchase] -= earned + (
             (room - used) * packed.pay_per_weight[at] if at < len(order) else 0

@@ -105,11 +105,9 @@ class Lagrangian:
 
     def _new_tree_node(self, bound: float, allowed: Ints) -> _Node:
         """It will split the link whose cost is least settled, at its mean."""
-        share, link, cost = (
-            self._ascent.mean_purchase_share,
-            self._link,
-            self._bought @ self._model.cost,
-        )
+        share = self._ascent.mean_purchase_share
+        link = self._link
+        cost = self._bought @ self._model.cost
         above = cost - np.bincount(link, share * cost)[link]
         spread = np.bincount(link, share * np.abs(above)) * (np.diff(allowed).ravel() > 1)
         first, end = allowed[spread.argmax()]

@@ -49,9 +49,9 @@ def _spending(result: StoredRun) -> pa.Table:
     columns |= {kind.lower(): costs for kind, costs in paid.by_kind.items()}
     columns |= {"routing": columns.get("routing", nothing), "reroutes": paid.reroutes}
     columns["total"] = paid.total + paid.reroutes
-    if paid.reroutes.any():
-        columns["total without reroutes"] = paid.total
     if paid.has_budget:
+        if paid.reroutes.any():
+            columns["total without reroutes"] = paid.total
         columns |= {"budget": paid.budget, "budget left": paid.budget - paid.total}
     if paid.is_discounted:
         sums = {name: costs for name, costs in columns.items() if not name.startswith("budget")}
@@ -74,11 +74,8 @@ def _purchases(result: StoredRun) -> pa.Table:
     labels, ends = views.period_labels(result), views.link_ends(result)
     header = [views.period_word(result), "kind", "link", "source", "target"]
     header += [views.with_unit("module_capacity", result, "traffic"), "count"]
-    header += [
-        views.with_unit("cost", result, "money"),
-        "module",
-        views.with_unit("discounted cost", result, "money"),
-    ]
+    header += [views.with_unit("cost", result, "money"), "module"]
+    header += [views.with_unit("discounted cost", result, "money")]
     discount = views.column(result, "periods", "discount")
     found = (
         (
@@ -88,17 +85,15 @@ def _purchases(result: StoredRun) -> pa.Table:
         for period, kind, link, size, number, cost, name in purchases(result)
     )  # fmt: skip
     table = _table(header, found)
+    if not any(table["module"].to_pylist()):
+        table = table.drop_columns("module")
     return table if result.summary["discount_rate"] else table.drop_columns(header[-1])
 
 
 def _orders(result: StoredRun) -> pa.Table:
     labels = views.period_labels(result)
-    header = [
-        "order_in",
-        "in_service_from",
-        "module",
-        views.with_unit("module_capacity", result, "traffic"),
-    ]
+    header = ["order_in", "in_service_from", "module"]
+    header += [views.with_unit("module_capacity", result, "traffic")]
     header += ["count", "link", "source", "target", "ports_at_each_end"]
     header += [views.with_unit(name, result, "money") for name in ("cost", "yearly_fee")]
     return _table(

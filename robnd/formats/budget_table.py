@@ -17,7 +17,7 @@ BUDGET = Layout(
         "limit_#": " ".join(f"{name}#" for name in ["", "fy", *_NAMES.split()]),
     },
     ("limit",),
-    {"limit": r"limit_\d+"},
+    {"limit": r"limit_(\d\d?|(19|20)\d\d)"},
 )
 _NO_LIMIT = "unlimited", "inf", "none", "n/a"
 

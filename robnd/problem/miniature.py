@@ -1,6 +1,5 @@
 """The least instance that calls every kernel, to compile or load them."""
 
-import math
 from dataclasses import replace
 from functools import cache
 
@@ -26,11 +25,11 @@ def _miniature(
     modules, setup = (Module(2.0, 1.0), Module(3.0, 1.2))[: 1 + mixed], 0.0 if plain else 0.1
     ends = "AB", "BC", "CA", "AD", "DB"  # so that a demand has a choice of pairs
     links = tuple(Link(name, name[0], name[1], modules, setup_cost=setup) for name in ends)
-    if not regular or dated:
-        last = replace(
-            links[-1], modules=(), existing=9.0, existing_changes=((2, 9.0 * (not dated)),)
-        )
-        links = (replace(links[0], max_capacity=math.inf if regular else 6.0), *links[1:-1], last)
+    if not regular:
+        links = (replace(links[0], modules=(modules[0]._replace(yearly_fee=0.1),)), *links[1:])
+    if dated:
+        last = replace(links[-1], modules=(), existing=9.0, existing_changes=((2, 0.0),))
+        links = (*links[:-1], last)
     demands = tuple(Demand(link.name, link.source, link.target, 1.5) for link in links[:3])
     network = Network("miniature", tuple(map(Node, "ABCD")), links, demands)
     bands = {} if proportional else {"bands": [{"deviation": -0.1, "count": 1}]}

@@ -37,9 +37,8 @@ def first_plan(instance: Instance, settings: Settings, seconds: float) -> Plan:
     search = _by_ants if instance.needs_rerouting else _period_by_period
     plan, is_proven = search(instance, settings, time.monotonic() + seconds)
     if not (plan.is_robust or is_proven or instance.needs_rerouting or instance.is_regular):
-        plan, is_proven = _by_whole_model(
-            instance, plan, settings, seconds / 2
-        )  # ceilings tie the periods
+        # A ceiling ties the periods together.
+        plan, is_proven = _by_whole_model(instance, plan, settings, seconds / 2)
     if not plan.is_robust:
         raise no_plan_error(instance, plan, is_proven)
     return plan

@@ -74,12 +74,8 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
     """For each period that has any: the state that overfills a fixed link most."""
     found, falls_short = [], np.zeros(instance.usable.shape, bool)
     in_place = instance.on_lanes(capacities(instance.price_table, plan.purchases).T).T
-    for (
-        rule,
-        period,
-        link,
-        _,
-    ) in plan.violations:  # under a ceiling, earlier modules may be in the way
+    # Under a ceiling, earlier modules may be in the way.
+    for rule, period, link, _ in plan.violations:
         falls_short[period, link if rule == "capacity" else []] = True
     for period, loads in enumerate(loads_of(instance, plan.paths(instance), plan.path_ids)):
         room = np.where(

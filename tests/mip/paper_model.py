@@ -18,7 +18,7 @@ def paper_optimum(instance, *, integer=True, w_lower=0.0):
         for paths in candidates:
             highs.addConstr(highs.qsum(x[path] for path in paths) == 1)
         for e, link in enumerate(instance.network.links):
-            capacity, price = link.modules[0]
+            capacity, price, *_ = link.modules[0]
             bought[e].append(whole(obj=price * scenario.price_factor**period))
             bands = [(*band, highs.addVariable(w_lower)) for band in oracles.bands_of(instance, e)]
             load = [size * w for _, size, w in bands]

@@ -38,7 +38,7 @@ def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone():
             stored_instance(result), robnd.Settings(algorithm="cheapest_path"), resume=result
         )
         assert again.cost == pytest.approx(result.cost), seed
-        wrong += [seed] * (result.cost > optimum * (1 + 1e-6))
+        wrong += [seed] * bool(result.cost > optimum * (1 + 1e-6))
     assert wrong == []
 
 

@@ -64,8 +64,8 @@ def test_the_purchases_add_up_to_the_cost_with_setup_costs(tmp_path):
     instance = robnd.from_networkx(graph, {("A", "B"): 12}, periods=1)
     robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).save(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "<td>setup</td><td>5.00</td>" in page
-    assert "<td>2 × 10</td><td>6.00</td>" in page
+    assert ">setup</td><td></td><td>5.00</td>" in page
+    assert ">2 × 10</td><td>2</td> <td>6.00</td>" in " ".join(page.split())
 
 
 def test_the_names_of_the_outermost_nodes_stay_on_the_map():
@@ -183,4 +183,4 @@ def test_the_report_lists_the_reroutes_by_period_and_the_longest_detour(tmp_path
     page = " ".join((tmp_path / "report.html").read_text(encoding="utf-8").split())
     assert "Period 2: 1 demand changes path" in page
     assert "<td>200</td><td>50</td><td>4.00</td>" in page
-    assert "Reroutes: 3.00" in page
+    assert "Penalties for reroutes</td> <td>0.00</td><td>3.00</td>" in page

@@ -19,7 +19,6 @@ from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.trimming.trimmer import Trimmer, TrimmingTask
 from robnd.search.working_plan import PeriodRange, WorkingPlan
 from tests.examples import TUNING
-from tests.full_model import link_cost
 from tests.proofs.instances import solved
 
 
@@ -38,9 +37,9 @@ def trimming_of(instance):
 
 def test_a_level_costs_what_the_link_must_then_buy_over_all_periods():
     for seed in range(40):
-        instance, random = solved(seed)[0], np.random.default_rng(seed)
+        (instance, oracle, _), random = solved(seed), np.random.default_rng(seed)
         periods, links = instance.scenario.periods, instance.network.links
-        needs = random.uniform(0, 12, (periods, len(links)))
+        needs = np.minimum(random.uniform(0, 12, (periods, len(links))), instance.most_capacity)
         is_last = np.arange(periods) == periods - 1
         levels = capacity_levels(instance, periods - 1, needs, 1.0 * is_last, ~is_last)
         is_needed = levels.capacity <= instance.traffic.volume[-1].sum()
@@ -48,7 +47,7 @@ def test_a_level_costs_what_the_link_must_then_buy_over_all_periods():
             capacity = levels.capacity[number, level] * (1 - 1e-7)
             then = np.where(is_last, capacity, np.minimum(needs[:, number], capacity))
             then /= instance.scenario.max_utilisation
-            expected = link_cost(links[number], tuple(then), instance.scenario.price_factor)
+            expected = oracle.buying.cheapest(links[number], tuple(then))
             assert levels.cost[number, level] == pytest.approx(expected), seed
 
 

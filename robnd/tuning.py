@@ -162,17 +162,21 @@ class ColonyTuning(Constants):
 
 
 class LimitTuning(Constants):
-    """A limit's price is `first_price` · (`growth` ^ level − 1), as a share of what it limits."""
+    """The prices with which the search feels the budget and the ports, and the work on both."""
 
-    first_price: float = 0.1
-    growth: float = 1.6
-    highest_level: float = 14
-    response: float = 3  # the change of a level, per share by which its limit would be exceeded
+    highest_budget_price: float = 3  # per unit that a period spends
+    # At their whole dual values, prices are flat, and no early period's routes would matter.
+    dual_share: float = 0.8
+    budget_response: float = 0.5  # the share by which a period's price moves to its dual value
+    first_port_price: float = 0.1  # in mean module prices
+    port_growth: float = 1.6  # of a site's price, while its limit is broken
+    port_response: float = 3  # such steps, per share by which its limit would be exceeded
+    highest_port_price: float = 70
     binding_from: float = 0.005  # the share of the cost from which the bound counts the limits
     bound_from: float = 0.5  # the share of the run that is left when it begins to
     bound_time: float = 0.25  # and that it then gets
     proof_time: float = 0.05  # for a first try to prove that they cannot be kept
-    schedule_gap: float = 1e-3  # at which the solver stops on the purchases of an ant's plan
+    schedule_gap: tuple[float, float] = 1e-2, 1e-3  # for an ant's purchases, at first and last
     schedule_nodes: int = 50
     schedule_seconds: float = 2  # under a time limit
 

@@ -63,7 +63,7 @@ def yearly_rows(table: Table, key: Callable[[Row], Hashable]) -> list[YearlyRows
         seen[key(row), period] += 1
         found[key(row), seen[key(row), period]][period] = row
     if len(found) < seen.total():
-        note(f"{table.place}: its {seen.total()} rows are read as {len(found)} items, by period.")
+        note(f"{table.place}: the rows of one link or module are read as its periods.")
     return list(map(YearlyRows, found.values()))
 
 

@@ -40,6 +40,7 @@ class PurchaseModel:
             "bought", np.nan_to_num(cost, posinf=0).ravel(), self._upper.ravel(), integer=True
         )
         self.bought = bought.reshape(cost.shape)  # [periods, types] by when they enter service
+        self.budget_rows: dict[int, int] = {}  # by period
         self._add_setup()
         for period, room in enumerate(instance.terms.room.T * KEPT):
             capped = np.flatnonzero(np.isfinite(room))
@@ -80,16 +81,15 @@ class PurchaseModel:
         in_service = (self._periods[:, None] <= period) & terms.is_open[self.link, period]
         factor, unit = terms.price_factor[period], limit_units(instance, limits)[0][period]
         price = np.nan_to_num(terms.price[self._useful].T, posinf=0)
+        paid = price * is_paid + terms.fee[self._useful] * in_service * factor
         parts = [
-            (
-                (price * is_paid + terms.fee[self._useful] * in_service * factor).ravel(),
-                self.bought.ravel(),
-            ),
+            (paid.ravel(), self.bought.ravel()),
             (limits.setup[self.with_setup] * factor, self._setup[period]),
             (limits.chassis_price[self._sites] * factor, self._chassis[period]),
             (routing.each / terms.discount[period], routing.variables),
             (np.full(1, -unit), self._over[[0 if limits.has_one_budget else period]]),
         ]
+        self.budget_rows[period] = self._builder.height
         left = limits.budget[period] * KEPT - routing.fixed / terms.discount[period]
         self._builder.rows(
             *((sparse.csr_array(each[None] / unit), own) for each, own in parts), upper=left / unit
@@ -101,6 +101,15 @@ class PurchaseModel:
         cost = np.zeros(len(program.cost))
         cost[np.append(self._over, self._short)] = 1
         return replace(program, cost=cost, offset=0.0)
+
+    def with_priced_excess(self, program: Program, price: float) -> Program:
+        """Each unit of money above the budget costs `price`, and each port as many modules."""
+        assert self._instance.limits
+        money, ports = limit_units(self._instance, self._instance.limits)
+        cost = program.cost.copy()
+        cost[self._over] = price * money[: len(self._over)]
+        cost[self._short] = price * ports[self._sites] * self._instance.prices.step.mean()
+        return replace(program, cost=cost)
 
     def purchases(self, values: Floats) -> tuple[Counts, np.ndarray | None]:
         """The modules and the chassis of a solution."""
@@ -123,9 +132,8 @@ class PurchaseModel:
         self._setup = self._setup.reshape(periods, -1)
         builder.rows(self.set_up(periods - 1), upper=1)
         period, kind = np.nonzero((self._upper > 0) & np.isin(self.link, self.with_setup))
-        paid = (period - self._lead[kind]) * len(self.with_setup) + np.searchsorted(
-            self.with_setup, self.link[kind]
-        )
+        place = np.searchsorted(self.with_setup, self.link[kind])
+        paid = (period - self._lead[kind]) * len(self.with_setup) + place
         orders, bought = picker(paid, self._setup.size), self.bought[period, kind]
         by_then = sparse.kron(np.tri(periods), sparse.eye_array(len(self.with_setup)), "csr")
         most = diagonal(self._upper[period, kind]) @ orders @ by_then
@@ -149,9 +157,8 @@ class PurchaseModel:
         instance, sites, nodes = self._instance, self._sites, len(limits.free_ports)
         cost = np.outer(instance.prices.factor, limits.chassis_price[sites])
         upper = np.tile(np.where(limits.chassis_ports[sites] > 0, np.inf, 0), len(cost))
-        self._chassis = self._builder.columns("chassis", cost.ravel(), upper, integer=True).reshape(
-            cost.shape
-        )
+        chassis = self._builder.columns("chassis", cost.ravel(), upper, integer=True)
+        self._chassis = chassis.reshape(cost.shape)
         source, target = (picker(end[self.link], nodes) for end in limits.ends.T)
         at_sites = (source + target).T.tocsr()[sites]
         for period in self._periods.tolist():

@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 
 from robnd.mip import solvers
-from robnd.mip.program import ProgramBuilder, SolverLimits
+from robnd.mip.program import Program, ProgramBuilder, SolverLimits
 from robnd.mip.purchase_model import PurchaseModel, RoutingCost
 from robnd.problem.arrays import Floats
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, needs_and_fees, with_purchases
+from robnd.problem.plan import Plan, limit_units, needs_and_fees, with_purchases
 from robnd.problem.purchasing.price_table import FIT
 from robnd.settings import Settings, SolverName
 
@@ -25,30 +25,40 @@ def scheduled(
     needs_chassis = plan.chassis is not None and plan.chassis.any()
     if not (plan.breaks_only_limits or (plan.is_robust and needs_chassis)):
         return plan
-    needs, fees = needs_and_fees(instance, plan.routing, plan.found, plan.backups)
-    short = _rounded_up(instance, np.maximum(needs * FIT - instance.price_table.existing.T, 0))
+    loads = needs_and_fees(instance, plan.routing, plan.found, plan.backups)
     for may_exceed in False, True:
-        builder = ProgramBuilder()
-        model = PurchaseModel(builder, instance, short.max(axis=0), may_exceed)
-        for period, routing_cost in enumerate(fees):
-            builder.rows(model.capacity(period), lower=short[period] / instance.prices.unit)
-            builder.rows(model.set_up(period), lower=short[period, model.with_setup] > 0)
-            model.add_budget(period, RoutingCost(routing_cost))
-        solution = solvers.solve(model.with_objective(builder.program()), limits, solver).solution
+        model, program = _model_for(instance, *loads, may_exceed)
+        solution = solvers.solve(model.with_objective(program), limits, solver).solution
         if solution.values is not None:
             found = with_purchases(instance, plan, *model.purchases(solution.values))
             return found if found.beats(plan) else plan
     return plan
 
 
-def quickly_scheduled(instance: Instance, plan: Plan, settings: Settings) -> Plan:
+def budget_prices(instance: Instance, plan: Plan, highest: float) -> Floats:
+    """[periods] what one more unit of budget would save these routes, if modules could be split."""
+    assert instance.limits
+    found, units = np.zeros(len(plan.routing)), limit_units(instance, instance.limits)[0]
+    if np.isfinite(instance.limits.budget).any():
+        loads = needs_and_fees(instance, plan.routing, plan.found, plan.backups)
+        model, program = _model_for(instance, *loads, may_exceed=True)
+        lp = solvers.growing_lp(model.with_priced_excess(program, highest))
+        if optimum := lp.solve(math.inf):
+            for period, row in model.budget_rows.items():
+                found[period] = -optimum.duals[row] * lp.cost_unit / units[period]
+    return np.clip(found, 0, highest)
+
+
+def quickly_scheduled(
+    instance: Instance, plan: Plan, settings: Settings, share_of_run_done: float = 1
+) -> Plan:
     """A run of so many `iterations` must depend neither on the clock nor on a licence."""
     tuning, is_timed = settings.tuning.limits, settings.iterations is None
     seconds = tuning.schedule_seconds if is_timed else math.inf
-    limits = SolverLimits(seconds, tuning.schedule_nodes, tuning.schedule_gap)
-    return scheduled(
-        instance, plan, limits, "auto" if is_timed and settings.solver != "highs" else "highs"
-    )
+    first, last = tuning.schedule_gap
+    gap = first * (last / first) ** share_of_run_done
+    solver: SolverName = "auto" if is_timed and settings.solver != "highs" else "highs"
+    return scheduled(instance, plan, SolverLimits(seconds, tuning.schedule_nodes, gap), solver)
 
 
 @lru_cache(maxsize=4)
@@ -60,6 +70,19 @@ def baseline(instance: Instance) -> Plan | None:
     """Cheapest-path routing, unless it overloads a link or breaks a limit."""
     plan = scheduled_baseline(instance)
     return plan if plan.is_robust else None
+
+
+def _model_for(
+    instance: Instance, needs: Floats, fees: list[float], may_exceed: bool
+) -> tuple[PurchaseModel, Program]:
+    short = _rounded_up(instance, np.maximum(needs * FIT - instance.price_table.existing.T, 0))
+    builder = ProgramBuilder()
+    model = PurchaseModel(builder, instance, short.max(axis=0), may_exceed)
+    for period, routing_cost in enumerate(fees):
+        builder.rows(model.capacity(period), lower=short[period] / instance.prices.unit)
+        builder.rows(model.set_up(period), lower=short[period, model.with_setup] > 0)
+        model.add_budget(period, RoutingCost(routing_cost))
+    return model, builder.program()
 
 
 def _rounded_up(instance: Instance, short: Floats) -> Floats:

@@ -51,7 +51,7 @@ class Plan:
     found: Paths = NO_PATHS  # those that the instance does not have
     backups: Ints | None = None  # [periods, demands, ranks] or −1; None without failures
     chassis: np.ndarray | None = None  # [periods, nodes] those bought; None without limits
-    limit_levels: tuple[float, ...] = ()  # how hard the search that found it felt each limit
+    limit_prices: tuple[float, ...] = ()  # of the budget and the ports, for a search from it
 
     @property
     def breaks_only_limits(self) -> bool:

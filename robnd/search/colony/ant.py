@@ -22,7 +22,7 @@ from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
 from robnd.search.colony.own_operators import improvements
 from robnd.search.colony.tallies import Tallies
-from robnd.search.limit_prices import next_levels, steering_instance
+from robnd.search.limit_prices import next_prices, steering_instance
 from robnd.settings import Settings
 
 
@@ -97,18 +97,19 @@ class Ant:
         instance, tuning = self._instance, self._settings.tuning.limits
         if not instance.limits:
             return self._build_plan(ant_input, parent, random, deadline)
-        levels = parent.limit_levels if parent else ()
-        self.set_instance(steering := steering_instance(instance, levels, tuning))
+        prices = parent.limit_prices if parent else ()
+        self.set_instance(steering := steering_instance(instance, prices))
         try:
             start = parent and with_same_paths(steering, parent)
             steered = self._build_plan(ant_input, start, random, deadline)
         finally:
             self.set_instance(instance)
-        plan = quickly_scheduled(instance, with_same_paths(instance, steered), self._settings)
-        levels = next_levels(instance, steering, levels, steered, plan, tuning)
+        plan, progress = with_same_paths(instance, steered), ant_input.share_of_run_done
+        plan = quickly_scheduled(instance, plan, self._settings, progress)
+        prices = next_prices(instance, prices, steered, plan, tuning)
         has_kept_paths = steered is start or not ant_input.is_chained
         plan = parent if parent and has_kept_paths and parent.beats(plan) else plan
-        return replace(plan, limit_levels=levels)
+        return replace(plan, limit_prices=prices)
 
     @cached_property
     def _callers(self) -> list[PartCaller]:

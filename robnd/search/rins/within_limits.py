@@ -18,12 +18,10 @@ class WithinLimits:
         start = with_same_paths(instance.without_limits, before)
         result, best = replace(self.job, plan=start).run(instance.without_limits), before
         if result.plan and result.plan.beats(start):
-            found = quickly_scheduled(
-                instance, with_same_paths(instance, result.plan), self.job.settings
-            )
-            best = (
-                replace(found, limit_levels=before.limit_levels) if found.beats(before) else before
-            )
+            found = with_same_paths(instance, result.plan)
+            found = quickly_scheduled(instance, found, self.job.settings)
+            if found.beats(before):
+                best = replace(found, limit_prices=before.limit_prices)
         calls = (
             call._replace(cost_before=before.cost, cost_after=best.cost) for call in result.sub_mips
         )

@@ -6,7 +6,7 @@ from robnd.formats.charges import charge_in, whole_amount
 from robnd.formats.columns import Layout, key_of
 from robnd.formats.dates import period_in, period_named
 from robnd.formats.table import Table
-from robnd.notices import note
+from robnd.notices import note, warn
 
 _NAMES = "budget cap capex capex_limit capex_cap capex_budget spending_limit budget_limit max_spend"
 BUDGET = Layout(
@@ -42,6 +42,8 @@ def limits_in(table: Table) -> tuple[tuple[int | None, float], ...]:
             found[period] = (
                 math.inf if is_open else whole_amount(charge_in(row, column, "the budget"))
             )
+    if not found:
+        warn(f"{table.place}: this table has no amount, so no year has a budget.")
     if "capex" in key_of(header := table.header(columns[0])):
         note(f'{table.place}: "{header}" caps all that is spent, any fees and routing costs too.')
     return tuple((period, limit) for period, limit in found.items() if period is None or period > 0)

@@ -49,9 +49,9 @@ def cell_value(
     numerals: Numerals, measure: Measure,
 ) -> _Value:  # fmt: skip
     text, unit = measure.split(cell)
-    is_money = bool(
-        unit and unit.factor == 1 and measure.quantity == "money" and not measure.is_per_traffic
-    )
+    stated = unit or (measure.in_header if measure.column.startswith("limit") else None)
+    is_whole_currency = stated is not None and stated.factor == 1
+    is_money = is_whole_currency and measure.quantity == "money" and not measure.is_per_traffic
     value = read(numerals.plain(text, what, place, is_money), what, place)
     return measure.converted(value, unit, what, place) if isinstance(value, float) else value
 

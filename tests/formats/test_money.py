@@ -107,6 +107,7 @@ def test_a_links_own_costs_may_go_by_month_and_by_km(tmp_path):
         (["period,limit", ",70", "2,40"], ((None, 70), (2, 40))),
         (["2031,2032", "70,40"], ((1, 70), (2, 40))),
         (["Annual budget", "70"], ((None, 70),)),
+        (["Year;Limit (EUR)", "2031;240,000"], ((1, 240_000),)),
     ],
 )
 def test_the_budget_is_read_and_lends_its_scale_to_no_price(tmp_path, rows, expected):

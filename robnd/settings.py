@@ -9,12 +9,8 @@ from robnd.schema import Schema
 from robnd.tuning import OPERATOR_SHARES, Tuning
 
 SolverName = Literal["auto", "gurobi", "highs"]
-NOT_TUNED = (
-    "seed",
-    "time_limit",
-    "iterations",
-    "runtime",
-)  # what a search is given, not how it works
+# What a search is given, and not how it works:
+NOT_TUNED = "seed", "time_limit", "iterations", "runtime"
 _ALGORITHMS = "hybrid", "paper", "mip", "cheapest_path"
 
 

@@ -173,6 +173,7 @@ class LimitTuning(Constants):
     port_response: float = 3  # such steps, per share by which its limit would be exceeded
     highest_port_price: float = 70
     binding_from: float = 0.005  # the share of the cost from which the bound counts the limits
+    binding_price: float = 0.3  # or the price of a limit from which it does
     bound_from: float = 0.5  # the share of the run that is left when it begins to
     bound_time: float = 0.25  # and that it then gets
     proof_time: float = 0.05  # for a first try to prove that they cannot be kept

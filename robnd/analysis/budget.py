@@ -12,16 +12,9 @@ from robnd.store import views
 from robnd.store.stored_run import StoredRun
 
 SHEETS = (
-    "spending",
-    "purchases",
-    "summary",
-    "installs",
-    "loads",
-    "routing",
-    "backups",
-    "reroutes",
+    "spending", "purchases", "summary", "installs", "loads", "routing", "backups", "reroutes",
     "orders",
-)
+)  # fmt: skip
 
 
 def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:

@@ -99,13 +99,8 @@ class Replayer:
                 ways = [([path[::-1] for path in paths], volume) for paths, volume in back]
             if not ways:
                 ways, unplanned = finder.ways(source, target), unplanned + 1
-                if (
-                    down
-                    and not ways
-                    and not self._topology.joins(
-                        Route(source, target, 0, []), down | self._out_of_use
-                    )
-                ):
+                pair, out = Route(source, target, 0, []), down | self._out_of_use
+                if down and not ways and not self._topology.joins(pair, out):
                     ways = [([], 1.0)]
             total = sum(volume for _, volume in ways)
             flows += [_Flow(column, source, paths, volume / total) for paths, volume in ways]

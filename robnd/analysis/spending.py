@@ -62,15 +62,12 @@ class Spending(NamedTuple):
 
 def purchases(result: StoredRun) -> list[Purchase]:
     """All that is paid for, by period and link. Discounted, their costs add up to the plan's."""
+    loads = result.tables["loads"].select(["period", "link", *_OF_LOADS.values()]).to_pylist()
     found = [
-        Purchase(
-            row["period"], kind, row["link"], None, 1 if kind == "Setup" else None, row[column]
-        )
-        for row in result.tables["loads"]
-        .select(["period", "link", *_OF_LOADS.values()])
-        .to_pylist()
+        Purchase(row["period"], kind, row["link"], None, 1 if kind == "Setup" else None, cost)
+        for row in loads
         for kind, column in _OF_LOADS.items()
-        if row[column]
+        if (cost := row[column])
     ]
     found += [
         Purchase(paid, "Modules", link, capacity, number, cost, name)

@@ -138,9 +138,9 @@ class BoundSchedule:
                 )
             if instance.limits and not self._joint.keeps_limits:
                 free = with_same_paths(instance.without_limits, best)
-                share = self._tuning.limits.binding_from
-                is_dearer = not best.is_robust or best.cost > free.cost * (1 + share)
-                self._joint.keeps_limits = is_dearer or max(best.limit_prices, default=0) > 0.3
+                tuning, price = self._tuning.limits, max(best.limit_prices, default=0)
+                binds = not best.is_robust or best.cost > free.cost * (1 + tuning.binding_from)
+                self._joint.keeps_limits = binds or price > tuning.binding_price
 
 
 def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoads) -> float:

@@ -156,12 +156,8 @@ def _network_hash(instance: Instance) -> str:
     arrays = [instance.traffic.volume, floats(instance.routes.hop_lane), prices.size, prices.price]
     arrays += *mixes, instance.existing(0), prices.setup, prices.routing
     if not instance.is_regular or np.ptp(instance.price_table.existing, axis=1).any():
-        arrays += (
-            instance.terms.price,
-            instance.terms.fee,
-            instance.terms.room,
-            instance.price_table.existing,
-        )
+        terms = instance.terms
+        arrays += terms.price, terms.fee, terms.room, instance.price_table.existing
     if instance.limits and instance.scenario.budget is None:
         arrays.append(instance.limits.budget)
     if instance.limits and np.isfinite(instance.limits.free_ports).any():

@@ -98,9 +98,8 @@ class RunState:
 
     def _is_out_of_patience(self) -> bool:
         last = self.trace[-1].seconds - self.earlier_seconds if self.trace else 0.0
-        return self.plan is not None and self.clock.elapsed - max(last, 0.0) > (
-            self.settings.patience or math.inf
-        )
+        waited = self.clock.elapsed - max(last, 0.0)
+        return self.plan is not None and waited > (self.settings.patience or math.inf)
 
     def gap_is_met(self) -> bool:
         target = max(self.settings.target_gap, TOLERANCE)

@@ -74,9 +74,8 @@ def _network(graph: Any, demands: list[tuple[Any, _Volumes]]) -> Network:
     for pair, volumes in demands:
         place = Place("The demands", repr(pair), "key")
         ((a, b),) = pairs([pair], "the key", place)
-        first, *later = [
-            amount(str(v), "the volume", place) for v in np.array(volumes, object).ravel()
-        ] or [0.0]
+        amounts = [amount(str(v), "the volume", place) for v in np.array(volumes, object).ravel()]
+        first, *later = amounts or [0.0]
         forecast = tuple(later) if np.ndim(volumes) else None
         name = builder.free_name("demand", a, b)
         builder.add_demand(Demand(name, a, b, first, later_volumes=forecast), place)

@@ -90,9 +90,7 @@ class PeriodRange:
         self._is_steady: Flags = (working == working[0]).all(axis=0)
         self.search_the_links_of(self.layers[-1])
         factor, volume = instance.prices.factor, instance.traffic.volume
-        self.routed_volume = floats(
-            factor[periods] @ volume[periods]
-        )  # [demands] for routing costs
+        self.routed_volume = floats(factor[periods] @ volume[periods])  # [demands] for fees
         self.neighbours = np.full((2, len(self.movable)), -1, np.int32)  # as in `SearchInput`
         self.reroute_prices = np.zeros(2)
         if instance.scenario.reroute_cost:
@@ -156,9 +154,8 @@ class PeriodRange:
 
     def current_routing(self) -> RangeRouting:
         path_ids = self.working_plan.path_ids[self.layers[-1]]
-        if (
-            self.working_plan.path_ids[self.periods] != self.path_ids_with(path_ids)[self.periods]
-        ).any():
+        before, after = self.working_plan.path_ids, self.path_ids_with(path_ids)
+        if (before[self.periods] != after[self.periods]).any():
             return self.priced_routing(path_ids)  # backups differ between the periods
         return self._with_cost(
             path_ids, {period: self.working_plan.loads[period] for period in self.periods}

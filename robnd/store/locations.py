@@ -150,6 +150,5 @@ def _file_system(server: str) -> tuple[Any, str]:
 
 def _reason(error: Exception) -> str:
     line = redacted(str(error).strip() or type(error).__name__).splitlines()[0]
-    return re.sub(r"^When .*?: AWS Error | during \w+ operation| \(Request ID: \w*\)", "", line)[
-        :200
-    ].rstrip(".")
+    line = re.sub(r"^When .*?: AWS Error | during \w+ operation| \(Request ID: \w*\)", "", line)
+    return line[:200].rstrip(".")

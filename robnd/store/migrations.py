@@ -103,16 +103,14 @@ def unknown_columns(version: int, name: str) -> list[str]:
 def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:
     for added in _since(version):
         for column, value in added.columns.get(name, {}).items():
-            if column not in table.column_names and getattr(value, "column", None) in (
-                None,
-                *table.column_names,
-            ):
-                field = SCHEMAS[name].field(column)
-                if isinstance(value, Copy):
-                    table = table.append_column(field, table[value.column])
-                else:
-                    same = pa.repeat(pa.scalar(value, field.type), len(table))
-                    table = table.append_column(field, same)
+            field = SCHEMAS[name].field(column)
+            if column in table.column_names:
+                continue
+            if not isinstance(value, Copy):
+                same = pa.repeat(pa.scalar(value, field.type), len(table))
+                table = table.append_column(field, same)
+            elif value.column in table.column_names:
+                table = table.append_column(field, table[value.column])
     known = [column for column in SCHEMAS[name].names if column in table.column_names]
     return table.select(known) if _since(version) else table
 

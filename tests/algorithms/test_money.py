@@ -168,6 +168,7 @@ def test_the_workbook_has_the_spending_against_its_cap_and_the_orders(with_all, 
 def test_the_exported_model_has_the_same_optimum(with_all, tmp_path):
     write_mps(with_all, tmp_path / "model.mps")
     solver = highspy.Highs()
+    solver.setOptionValue("threads", 1)  # as in all other tests, which share its scheduler
     solver.silent()
     solver.readModel(str(tmp_path / "model.mps"))
     solver.run()

@@ -92,9 +92,7 @@ class Purchasing:
 
     def _within_limits(self, needs, routing_costs):
         """The least cost of all purchases. `needs` is [links][periods]."""
-        totals = np.zeros(
-            (1, 1 + len(self.sites), len(self.periods))
-        )  # spending, and each site's ports
+        totals = np.zeros((1, 1 + len(self.sites), len(self.periods)))  # spending, then ports
         totals[0, 0] = routing_costs
         for link, own in zip(self.network.links, needs, strict=True):
             at_ends = [

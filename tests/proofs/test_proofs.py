@@ -182,9 +182,8 @@ def test_the_scenario_behind_those_cuts_is_never_above_the_worst_case_of_any_dem
         subsets = [on for count in demands for on in itertools.combinations(demands, count + 1)]
         for stage, lane in itertools.product(stages(instance), range(len(instance.ends))):
             traffic = StageTraffic(instance, stage.period, TUNING.module_bound)
-            loads = traffic.scenario_loads(
-                np.array(demands), np.full(len(demands), lane)
-            ) / traffic.state_weight(-1)
+            loads = traffic.scenario_loads(np.array(demands), np.full(len(demands), lane))
+            loads = loads / traffic.state_weight(-1)
             for on in subsets:
                 worst = oracle.worst_case(stage.period, links[lane % len(links)].name, on)
                 assert is_at_most(loads[list(on)].sum(), worst), seed

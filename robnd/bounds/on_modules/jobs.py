@@ -52,9 +52,8 @@ class ModuleRoot:
         )
         if separator.needs_routing_lp:
             cuts, has_stalled = _cut_with_routing(model, separator, cuts, deadline)
-        solution = solvers.solve(
-            model.program(cuts).relaxed(), SolverLimits(max(1.0, self.time_limit / 4)), "highs"
-        ).solution
+        limits = SolverLimits(max(1.0, self.time_limit / 4))
+        solution = solvers.solve(model.program(cuts).relaxed(), limits, "highs").solution
         if (point := solution.values) is None or solution.status != "optimal":
             return JobResult("cuts", solved=solution.status == "infeasible")
         return JobResult(

@@ -118,9 +118,8 @@ class ModuleModel:
         up = np.ones((len(failures), len(self.instance.catalogues)), bool)
         for row, failure in zip(up, failures, strict=True):
             if failure >= 0:
-                row[
-                    listed.down_link[listed.down_start[failure] : listed.down_start[failure + 1]]
-                ] = False
+                first, last = listed.down_start[failure : failure + 2]
+                row[listed.down_link[first:last]] = False
         return np.tile(up, len(self.unit) // up.shape[1])
 
 
@@ -129,13 +128,9 @@ def best_roundings(cuts: ModuleCuts, point: Floats) -> ModuleCuts:
     cuts = cuts.subset((cuts.least_totals > 0) & cuts.coefficients.any(axis=1))
     counts = np.minimum(cuts.coefficients, cuts.least_totals[:, None])  # the variables are whole
     best = _scaled_cuts(counts, cuts.least_totals)
-    in_use = np.argsort((counts > 0) * -(point + 1e-6 * counts / counts.max(initial=1)), axis=1)[
-        :, :6
-    ]
-    for divisor in [
-        *np.take_along_axis(cuts.coefficients, in_use, 1).T,
-        cuts.coefficients.max(axis=1, initial=0),
-    ]:
+    in_use = np.argsort((counts > 0) * -(point + 1e-6 * counts / counts.max(initial=1)), axis=1)
+    divisors = np.take_along_axis(cuts.coefficients, in_use[:, :6], 1).T
+    for divisor in *divisors, cuts.coefficients.max(axis=1, initial=0):
         divisor = np.where(divisor > 1e-6 * cuts.least_totals, divisor, cuts.least_totals)
         whole, _, least = mixed_integer_rounding(
             cuts.coefficients / divisor[:, None], cuts.least_totals / divisor

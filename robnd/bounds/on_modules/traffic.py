@@ -195,15 +195,10 @@ def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning)
     usage, factor = np.zeros((2, len(lane)))
     games = int(np.clip(tuning.scenario_work // (count * lanes), 6, 25))
     for game in range(1, games + 1):
-        usage += (
-            StageTraffic(instance, period, tuning, scenario)
-            .distances(price, traced=True)
-            .takes_lane[demand, lane]
-            - usage
-        ) / game
-        factor += (
-            1 + _worst_rises(instance, period, demand, lane, is_candidate, usage) - factor
-        ) / game
+        paths = StageTraffic(instance, period, tuning, scenario).distances(price, traced=True)
+        usage += (paths.takes_lane[demand, lane] - usage) / game
+        rises = _worst_rises(instance, period, demand, lane, is_candidate, usage)
+        factor += (1 + rises - factor) / game
         scenario = scenario._replace(volume_factor=floats(factor))
     return scenario
 

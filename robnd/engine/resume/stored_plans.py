@@ -43,18 +43,16 @@ class StoredPlans:
         nodes = {node.name: number for number, node in enumerate(instance.network.nodes)}
         chassis = np.zeros((len(counts), len(nodes)), np.int64)
         try:
-            for period, name, capacity, count, cost, paid, _, *terms in rows(
-                self._result, "installs"
-            ):
-                link, prices = links[name], instance.terms.price[links[name], :, period - 1]
+            for row in rows(self._result, "installs"):
+                period, name, capacity, count, cost, paid, _, *terms = row
+                link, stored = links[name], [capacity, period - paid, *terms]
+                prices = count * instance.terms.price[link, :, period - 1]
+                types = module_types(instance.network.links[link], instance.catalogues[link])
                 kind = next(
                     kind
-                    for kind, m in enumerate(
-                        module_types(instance.network.links[link], instance.catalogues[link])
-                    )
-                    if [m.capacity, m.lead_time, m.yearly_fee, m.ports]
-                    == [capacity, period - paid, *terms]
-                    and np.isclose(count * prices[kind], cost, rtol=1e-9, atol=0)
+                    for kind, card in enumerate(types)
+                    if [card.capacity, card.lead_time, card.yearly_fee, card.ports] == stored
+                    and np.isclose(prices[kind], cost, rtol=1e-9, atol=0)
                 )
                 counts[period - 1, link, kind] += count
             for period, name, count, _ in rows(self._result, "chassis"):

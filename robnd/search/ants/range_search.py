@@ -50,12 +50,8 @@ class RangeSearch:
         linear_cost_share = self._random.uniform(
             self._tuning.cold_linear_cost_share, self._tuning.hot_linear_cost_share
         )
-        return _cheaper(
-            start,
-            self._rerouter.run(
-                start, Cooling(self._tuning.cold, self._tuning.cold, linear_cost_share, 1, True)
-            )[0],
-        )
+        cooling = Cooling(self._tuning.cold, self._tuning.cold, linear_cost_share, 1, True)
+        return _cheaper(start, self._rerouter.run(start, cooling)[0])
 
     def explore(self, start: RangeRouting, progress: float, effort: float) -> RangeRouting:
         """Ruin and recreate at the run's temperature, and then cold. It may end a little dearer."""

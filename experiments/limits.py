@@ -17,6 +17,7 @@ from robnd.engine.resume.stored_plans import StoredPlans
 from robnd.errors import NoPlanError
 from robnd.mip.scheduling import scheduled
 from robnd.problem.building import build_instance
+from robnd.problem.instance import with_bands
 from robnd.problem.plan import with_same_paths
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
@@ -50,7 +51,8 @@ def limited_instances(free: robnd.Result) -> Iterator[tuple[str, robnd.Instance]
     ports = {site: math.floor(_SHARE * count) for site, count in taken.most_common(_SITES)}
     instance = stored_instance(free)
     nodes = tuple(replace(node, free_ports=ports.get(node.name)) for node in instance.network.nodes)
-    yield "ports", build_instance(replace(instance.network, nodes=nodes), instance.scenario)
+    limited = build_instance(replace(instance.network, nodes=nodes), instance.scenario)
+    yield "ports", with_bands(limited, instance.bands)  # a stored network has their sizes alone
 
 
 def _cells(

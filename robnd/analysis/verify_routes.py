@@ -48,7 +48,8 @@ class RouteAudit:
                 fault = self._of_paths(name, route) or self._of_backups(
                     name, route, closed, is_idle
                 )
-                if not is_idle and (taken := closed.intersection(chain(*route.paths))):
+                taken = closed.intersection(chain(*route.paths))
+                if taken and not is_idle and self._result.summary["routing"] == "free":
                     fault = f"it takes link {min(taken)}, which can have no capacity then"
                 if fault:
                     yield f"demand {name}, {when}: {fault}"

@@ -207,6 +207,8 @@ def _priced(
         bought = given_purchases(instance.price_table, instance.terms, count)
         violations = _over_ceilings(instance, count)
     cost, violations = bought.cost + fees, violations + overflows(instance, bought, needs)
+    if instance.has_dates and not violations:
+        violations = _on_closed_links(instance, paths, routing)
     if (price := instance.scenario.reroute_cost) == np.inf:
         places = np.argwhere(priced_reroutes(instance, paths, routing)).tolist()
         violations += tuple(Violation("reroute", t, demand, 1.0) for t, demand in places)
@@ -214,6 +216,15 @@ def _priced(
         moves = priced_reroutes(instance, paths, routing).sum(axis=1)
         cost += price * (moves @ instance.prices.factor)
     return bought.counts, float(cost), violations
+
+
+def _on_closed_links(
+    instance: Instance, paths: Paths, routing: np.ndarray
+) -> tuple[Violation, ...]:
+    """Such a link need not overflow, as a downward band can take a demand's whole load."""
+    is_closed = [touching(paths, instance.on_lanes(~usable)) for usable in instance.usable]
+    is_wrong = np.take_along_axis(np.array(is_closed), routing, 1) & (instance.traffic.volume > 0)
+    return tuple(Violation("path", t, demand, 1.0) for t, demand in np.argwhere(is_wrong).tolist())
 
 
 def _over_ceilings(instance: Instance, count: Counts) -> tuple[Violation, ...]:

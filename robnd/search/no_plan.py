@@ -58,9 +58,10 @@ def no_plan_error(instance: Instance, best: Plan, is_proven: bool) -> NoPlanErro
 
 def overflow_in_words(instance: Instance, plan: Plan) -> str:
     if not (states := overflowing_states(instance, plan)):
-        _, period, demand, _ = plan.violations[0]
+        rule, period, demand, _ = plan.violations[0]
         when = instance.network.period_name(period + 1)
-        return f"demand {instance.demands[demand].name} must change its path in {when}"
+        fault = "has no open path" if rule == "path" else "must change its path"
+        return f"demand {instance.demands[demand].name} {fault} in {when}"
     period, failure, links = states[0]
     listed = listed_failures(instance.network, instance.scenario.failures)
     state = f", with {listed[failure]} down," if failure >= 0 else ""

@@ -21,7 +21,7 @@ SETTINGS = robnd.Settings(
 @pytest.mark.slow
 def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone():
     wrong = []
-    for seed in seeds(60):
+    for seed in *seeds(60), 891, 1175:  # in those, a downward band takes a demand's whole load
         instance, oracle, optimum = solved(seed)
         if optimum == math.inf:
             with pytest.raises(NoPlanError, match="period"):
@@ -47,6 +47,8 @@ def has_needless_reroute(oracle, plan):
         for number, (before, now) in enumerate(zip(plan[period - 1], plan[period], strict=True)):
             undone = (*plan[period][:number], before, *plan[period][number + 1 :])
             changed = [*plan[:period], undone, *plan[period + 1 :]]
-            if names(before[0]) != names(now[0]) and oracle.cost(changed) <= oracle.cost(plan):
+            is_allowed = before in oracle.options[period][number] or not oracle.has_dates
+            is_other = names(before[0]) != names(now[0])
+            if is_other and is_allowed and oracle.cost(changed) <= oracle.cost(plan):
                 return True
     return False

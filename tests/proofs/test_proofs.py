@@ -29,7 +29,8 @@ from tests.proofs.instances import solved
 from tests.proofs.oracle import names
 from tests.seeds import seeds
 
-SEEDS, TUNING, LIMITS = seeds(80), Tuning(), SolverLimits(60)
+SEEDS = *seeds(80), 141, 261  # in those, a module under a ceiling costs one stage nothing
+TUNING, LIMITS = Tuning(), SolverLimits(60)
 
 
 def feasible():

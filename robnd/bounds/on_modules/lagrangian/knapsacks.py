@@ -26,6 +26,7 @@ from robnd.problem.purchasing.price_table import can_be_in_place, holding_costs
 from robnd.problem.purchasing.shared_limits import KEPT
 
 _ROOM = 1 + 1e-8  # a load that fits within the tolerance fits here too
+_LEAST_PRICE = 1e-10  # as a share of the highest
 
 
 class Knapsacks(NamedTuple):
@@ -93,6 +94,8 @@ def _purchases(model: ModuleModel) -> Iterator[Floats]:
     """[purchases, types] for each link. An irregular one has prices of its own in each stage."""
     instance, stage, table = model.instance, model.stage, model.instance.price_table
     holding = holding_costs(table.cost, table.last_open, stage.periods)
+    # A module that costs this stage nothing must not hide the smaller purchases, or that of none.
+    holding = np.maximum(holding, _LEAST_PRICE * (holding.max() or 1))
     can_be_had = can_be_in_place(table, stage.period)
     for link, (whole, most) in enumerate(
         zip(instance.catalogues, _most_modules_of_best_type(instance), strict=True)

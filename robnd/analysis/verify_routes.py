@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import chain
 
+from robnd.analysis.stored_links import is_open
 from robnd.analysis.stored_routes import Route, Topology
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import period_name, records, rows
@@ -41,6 +42,9 @@ class RouteAudit:
                 yield f"demand {row['demand']}, {when}: not routed"
         out_of_use = self._topology.offers.out_of_use
         closed, has_dates = out_of_use[period], any(out_of_use.values())
+        # A candidate may take a link that has no capacity yet, if a downward band leaves no load.
+        is_free, links = self._result.summary["routing"] == "free", self._topology.links
+        barred = {link for link in closed if is_free or not is_open(links[link], period)}
         for name, route in routes.items():
             is_idle = has_dates and not route.volume  # then its path may be any, with no backup
             if (key := (name, closed, is_idle, *map(tuple, route.paths))) not in self._checked:
@@ -48,8 +52,8 @@ class RouteAudit:
                 fault = self._of_paths(name, route) or self._of_backups(
                     name, route, closed, is_idle
                 )
-                taken = closed.intersection(chain(*route.paths))
-                if taken and not is_idle and self._result.summary["routing"] == "free":
+                taken = barred.intersection(chain(*route.paths))
+                if taken and not is_idle:
                     fault = f"it takes link {min(taken)}, which can have no capacity then"
                 if fault:
                     yield f"demand {name}, {when}: {fault}"

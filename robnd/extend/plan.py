@@ -8,8 +8,7 @@ import numpy as np
 
 from robnd.errors import InputError
 from robnd.extend.routes import Route, route_checker
-from robnd.mip.program import SolverLimits
-from robnd.mip.scheduling import scheduled
+from robnd.mip.scheduling import QUICKLY, scheduled
 from robnd.problem import plan as numbered
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
@@ -17,8 +16,6 @@ from robnd.problem.loads.any_paths import link_needs, loads_of
 from robnd.problem.miniature import miniature
 from robnd.problem.purchasing.purchases import capacities
 from robnd.problem.routing.paths import Paths, paths_of
-
-_QUICKLY = SolverLimits(nodes=50, gap=1e-4)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +71,7 @@ def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any
         for period in np.flatnonzero(row_of[:, route.demand] == row).tolist()
     )
     plan = replace(plan, violations=(*plan.violations, *broken))
-    return scheduled(instance, plan, _QUICKLY) if counts is None else plan
+    return scheduled(instance, plan, QUICKLY) if counts is None else plan
 
 
 def public_plan(instance: Instance, plan: numbered.Plan) -> Plan:

@@ -15,6 +15,7 @@ from robnd.problem.plan import Plan, limit_units, needs_and_fees, with_purchases
 from robnd.problem.purchasing.price_table import FIT
 from robnd.settings import Settings, SolverName
 
+QUICKLY = SolverLimits(nodes=50, gap=1e-4)
 THOROUGHLY = SolverLimits(nodes=2000, gap=1e-6)
 
 
@@ -63,7 +64,7 @@ def quickly_scheduled(
 
 @lru_cache(maxsize=4)
 def scheduled_baseline(instance: Instance) -> Plan:
-    return scheduled(instance, cheapest_path_plan(instance), SolverLimits(nodes=50, gap=1e-4))
+    return scheduled(instance, cheapest_path_plan(instance), QUICKLY)
 
 
 def baseline(instance: Instance) -> Plan | None:

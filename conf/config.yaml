@@ -19,7 +19,8 @@ price_factor: 0.98
 discount_rate: 0  # 0.08 is 8% a period
 budget: null  # the most that a period may spend: one amount, or a list by period
 max_utilisation: 1.0
-routing: null  # candidates or free; null is candidates, or free with failures or dated links
+routing: null  # candidates, free or igp; null is candidates, or free with failures or dated links
+tune_metrics: false  # with routing=igp: choose the metrics too
 max_stretch: null
 reroute_cost: 0  # inf forbids reroutes
 failures: none  # or links, nodes
@@ -53,6 +54,7 @@ runtime:
   workers: null  # null is all free cores
   address: null  # HOST:PORT of a cluster's head node
 tuning: {}  # the constants of robnd/tuning.py, as in tuning.ants.crossover=0.5
+plan: null  # a run folder, or an exported plan, to start from or to check
 resume: null  # a run folder to go on from
 storage: null  # a URI such as s3://bucket/runs, where run folders go as well
 
@@ -85,6 +87,8 @@ hydra:
             candidate paths per demand
         routing=free max_stretch=1.5 reroute_cost=inf
             plan over any path; limit detours; and price or forbid changes of path
+        routing=igp tune_metrics=true
+            plan for the routers' own shortest paths; and choose their metrics too
         failures=${failures} backup=${backup}
             links or nodes: survive any one failure, with shared or dedicated backups
         uncertainty=${uncertainty.name}
@@ -95,6 +99,8 @@ hydra:
             how to search
         runtime=${runtime.name}
             local is Ray on all cores; inline is one process, which starts faster
+        plan=PATH
+            start from a run folder, or from an exported workbook
         hydra.run.dir=DIR
             where the tables and report.html go, if not under outputs/
 

@@ -161,6 +161,20 @@ class ColonyTuning(Constants):
     trail_scale: float = 4  # few paths have a trail, and many are short detours
 
 
+class MetricTuning(Constants):
+    """Pairs hold at the start of a run and at its end."""
+
+    usual: int = 10  # the median of the metrics that a search starts with
+    highest: int = Field(default=100, ge=2, le=65_535)
+    spread: float = 0.3  # of the logarithm of the factor by which a metric changes
+    switch: Chance = 0.15  # that a move takes a link out or puts one in
+    pair: Chance = 0.3  # that it changes two metrics at one node
+    temperature: tuple[float, float] = (0.1, 0.01)  # in mean costs of a link
+    blur: tuple[float, float] = (0.1, 0.02)  # the share of a need over which its cost is averaged
+    steps_per_link: Amount = 20  # of one ant
+    most_work: float = 5e6  # its steps times the square of the nodes, or ten times that in failures
+
+
 class LimitTuning(Constants):
     """The prices with which the search feels the budget and the ports, and the work on both."""
 
@@ -343,6 +357,7 @@ class Tuning(Constants):
     rerouting: ReroutingTuning = ReroutingTuning()
     trimming: TrimmingTuning = TrimmingTuning()
     colony: ColonyTuning = ColonyTuning()
+    metrics: MetricTuning = MetricTuning()
     limits: LimitTuning = LimitTuning()
     rins: RinsTuning = RinsTuning()
     bounding: BoundTuning = BoundTuning()
@@ -370,4 +385,5 @@ OPERATOR_SHARES = {  # for each built-in operator, the constant that gives it wo
     **{name: f"rerouting.ruins.{name}" for name in RuinShares.model_fields},
     "cross_plans": "rerouting.crossing",
     "trim_capacity": "trimming.steps",
+    "anneal_metrics": "metrics.steps_per_link",
 }

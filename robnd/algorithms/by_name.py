@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from robnd.algorithms.cheapest_path import CheapestPath
+from robnd.algorithms.given_metrics import GivenMetrics
 from robnd.algorithms.hybrid.algorithm import Hybrid
 from robnd.algorithms.mip import Mip
 from robnd.algorithms.own import OwnAlgorithm
@@ -28,4 +29,6 @@ def new_run(instance: Instance, settings: Settings, code_folders: Sequence[Path]
     for part in parts:
         part.load()  # so that a fault shows before anything starts
     algorithm = _BUILT_IN.get(name_of(settings.algorithm.name), OwnAlgorithm)()
+    if instance.has_fixed_metrics and not isinstance(algorithm, Paper):
+        algorithm = GivenMetrics()
     return RunState(instance, with_names_alone(settings), algorithm, parts=parts)

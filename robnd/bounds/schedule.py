@@ -131,7 +131,7 @@ class BoundSchedule:
         if best is not self._best:
             instance, self._best = self._instance, best
             self._overall.best_plan_cost = best.cost if best.is_robust else math.inf
-            by_period = loads_of(instance, best.paths(instance), best.path_ids)
+            by_period = best.loads(instance)
             for stage, progress in zip(self._stages, self._by_stage, strict=True):
                 progress.best_plan_cost = _cost_in_stage(
                     instance, best, stage, by_period[stage.period]
@@ -155,8 +155,10 @@ def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoad
             holding_costs(c, table.last_open, stage.periods) for c in (table.cost, table.setup)
         )
         cost += (modules * in_place).sum() + setup @ in_place.any(axis=1)
-    today = own.admissible.current
-    moved = np.count_nonzero((today >= 0) & (plan.routing[stage.period] != today))
+    has_today = own.admissible.current >= 0
+    moved = has_today.any() and np.count_nonzero(
+        has_today & (plan.routing[stage.period] != own.admissible.current)
+    )
     return cost + (moved and moved * reroute_fee(own, stage.period))
 
 

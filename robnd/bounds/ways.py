@@ -222,6 +222,7 @@ def ways_for(
 ) -> list[Way]:
     """The first of them that is due gets the stage's next job."""
     tuning, given = settings.tuning, (progress, settings, stage)
+    are_whole = not instance.follows_igp  # the demands, which ECMP splits
     if not instance.is_free and len(instance.routes.path_demand) <= tuning.bounding.most_paths:
         return [PathCuts(*given), StageTree(*given, tuning.bounding.tree_time, BranchAndCut)]
     if instance.shares_backups:
@@ -229,11 +230,12 @@ def ways_for(
         nodes, states = len(instance.network.nodes), len(instance.failures.down_start)
         seconds = own.root_seconds * (1 + states * nodes**2 * (nodes + 100) / own.small_work)
         trees = [StageModuleTree(*given, own.tree_time)]
-        trees += [LargeDemandTree(*given, own.large_time)] * (stage == stages(instance)[0])
+        if are_whole and stage == stages(instance)[0]:
+            trees.append(LargeDemandTree(*given, own.large_time))
         return [ModuleCutting(*given, own.root_time, seconds), *trees]
     share = tuning.module_bound.tree_time
     has_flows = FlowTree.suits(instance, tuning.module_bound)
     tree = StageTree(*given, share, FlowTree) if has_flows else StageModuleTree(*given, share)
-    if not LagrangianTree.suits(instance, tuning):
+    if not (are_whole and LagrangianTree.suits(instance, tuning)):
         return [ModuleCutting(*given, tuning.module_bound.root_time), tree]
     return [LagrangianAscent(*given), ModuleCutting(*given, tuning.lagrangian.root_time), tree]

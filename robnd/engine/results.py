@@ -3,13 +3,14 @@
 import copy
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from robnd.engine.igp_comparison import igp_comparison
 from robnd.engine.state import RunState
 from robnd.engine.versions import installed_versions
 from robnd.mip.scheduling import baseline
@@ -37,7 +38,7 @@ def result_of(state: RunState) -> StoredRun | None:
         "summary": _summary(state, resolved),
         **instance_tables(instance),
         **plan_tables(instance, state.plan),
-        **_colony_tables(instance, state.plan, state.colony_state),
+        **_search_tables(state),
         "link_peaks": of_rows("link_peaks", _link_peaks(state)),
         "ants": state.ants.table(),
         "operators": of_rows(
@@ -104,7 +105,7 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         and with_same_paths(instance.without_limits, state.best).cost,
         "parts_hash": state.parts.digest,
         **instance.scenario.model_dump(
-            include={"routing", "failures", "backup", "reroute_cost", "max_stretch"}
+            include={"routing", "tune_metrics", "failures", "backup", "reroute_cost", "max_stretch"}
         ),
         "max_failure_utilisation": instance.scenario.failure_utilisation
         if instance.has_failures
@@ -113,6 +114,8 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
     }
     if state.status == "completed" and (check := self_check(instance, state.best)):
         row |= check._asdict()
+    if state.status == "completed" and (under_igp := igp_comparison(instance)):
+        row |= under_igp._asdict()
     return pa.Table.from_pylist([row], SCHEMAS["summary"])
 
 
@@ -125,24 +128,26 @@ def _link_peaks(state: RunState) -> list[tuple[int, str, float]]:
     return [(period + 1, links[link].name, peak) for (period, link), peak in peaks]
 
 
-def _colony_tables(instance: Instance, best: Plan, colony_state: ColonyState | None) -> Tables:
-    """With the table of paths, which has those of the best plan and of the elite."""
-    (trails, elite), pool = (
-        (colony_state.trails, colony_state.elite) if colony_state else ((), ()),
-        instance.path_pool(),
-    )
-    pool.add(best.found)
-    routings = [
-        (line, period, path_ids[:, 0], path_ids[:, 1:].ravel())
-        for line, plan in enumerate(elite)
-        for period, path_ids in enumerate(pool.adopt(plan.found, plan.path_ids), 1)
-    ]
-    found, _ = pool.release(np.arange(len(pool.paths.path_demand)))
-    return {
-        "paths": all_paths(instance, found),
-        "trails": of_rows("trails", enumerate(trails, 1)),
-        "elite": of_rows("elite", routings),
+def _search_tables(state: RunState) -> Tables:
+    """With the table of paths, which has those of the best plan, the elite and the start."""
+    instance, colony, pool = state.instance, state.colony_state, state.instance.path_pool()
+    pool.add(state.best.found)
+
+    def rows_of(plans: Iterable[Plan]) -> Iterator[tuple]:
+        for line, plan in enumerate(plans):
+            if instance.follows_igp:
+                yield line, 1, plan.routing, []
+                continue
+            for period, path_ids in enumerate(pool.adopt(plan.found, plan.path_ids), 1):
+                yield line, period, path_ids[:, 0], path_ids[:, 1:].ravel()
+
+    tables = {
+        "trails": of_rows("trails", enumerate(colony.trails if colony else (), 1)),
+        "elite": of_rows("elite", rows_of(colony.elite if colony else ())),
+        "start": of_rows("start", rows_of([state.start] if state.start else [])),
     }
+    found, _ = pool.release(np.arange(len(pool.paths.path_demand)))
+    return tables | {"paths": all_paths(instance, found)}
 
 
 @lru_cache(maxsize=4)
@@ -162,5 +167,7 @@ def _network_hash(instance: Instance) -> str:
         arrays.append(instance.limits.budget)
     if instance.limits and np.isfinite(instance.limits.free_ports).any():
         arrays += instance.terms.ports, *instance.limits[-3:]
+    if instance.follows_igp:
+        arrays.append(instance.arrays.metrics)
     content = b"".join(array.astype("float32").tobytes() for array in arrays)
     return hashlib.sha256(content).hexdigest()[:8]

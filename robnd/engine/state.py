@@ -58,6 +58,7 @@ class RunState:
     status: str = "running"
     phase: str = ""
     plan: Plan | None = None  # the best so far
+    start: Plan | None = None  # the user's own
     nearest: Plan | None = None  # until there is one: the plan that breaks the limits least
     is_proven_impossible: bool = False  # that any plan keeps them
     lower_bound: float = 0.0
@@ -111,9 +112,10 @@ class RunState:
         return min(1.0, max(self.clock.elapsed / self.clock.limit, done))
 
     def colony_input(self) -> ColonyInput:
-        """A plan counts if the ants have none as good, or if it comes from an earlier run."""
+        """A plan counts if the ants have none as good, or if it is from before this run."""
         ants_best = self.colony_state.best if self.colony_state else None
-        is_new = self.plan and (self.plan.beats(ants_best) if ants_best else self.earlier_seconds)
+        is_older = self.earlier_seconds or self.start
+        is_new = self.plan and (self.plan.beats(ants_best) if ants_best else is_older)
         proposal, self.proposal = self.proposal, None
         return ColonyInput(self.share_done(), self.plan if is_new else None, self.workers, proposal)
 

@@ -33,7 +33,7 @@ def undo_reroutes_once(like: Instance) -> None:
     """The driver does so when a run ends, which after Ctrl-C must be quick."""
     small = miniature(like)
     plan = cheapest_path_plan(small)
-    if like.scenario.periods > 1 or like.admissible.current.max() >= 0:
+    if not like.follows_igp and (like.scenario.periods > 1 or like.admissible.current.max() >= 0):
         path_ids = plan.path_ids.copy()
         path_ids[0, 0, :2] = path_ids[0, 0, 1::-1] if small.has_failures else 1
         rerouted = evaluate(small, path_ids[..., 0], found=plan.found, backups=path_ids[..., 1:])

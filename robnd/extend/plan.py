@@ -14,6 +14,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
 from robnd.problem.loads.any_paths import link_needs, loads_of
 from robnd.problem.miniature import miniature
+from robnd.problem.network import HIGHEST_METRIC
 from robnd.problem.purchasing.purchases import capacities
 from robnd.problem.routing.paths import Paths, paths_of
 
@@ -22,7 +23,7 @@ from robnd.problem.routing.paths import Paths, paths_of
 class Plan:
     """Make it with `robnd.evaluate`."""
 
-    routing: tuple[tuple[Path, ...], ...]  # [periods][demands] the working path
+    routing: tuple[Any, ...]  # [periods][demands] the working path, or under the IGP [links] metrics
     backups: tuple[tuple[tuple[Path, ...], ...], ...]  # [periods][demands] none or more paths
     purchases: np.ndarray  # [periods, links, types] the modules that enter service
     cost: float
@@ -45,12 +46,15 @@ def evaluate(
 
     A path is a sequence of link numbers, or the number of one of the demand's candidates. Without
     `purchases`, it buys the cheapest within the budget and the ports. A demand whose `backups` are
-    missing, or do not suit its path, gets the cheapest that do.
+    missing, or do not suit its path, gets the cheapest that do. With `routing=igp`, the routing
+    is one metric for each link, with 0 for a link that takes no part.
     """
     return public_plan(instance, numbered_plan(instance, routing, purchases, backups))
 
 
 def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any) -> numbered.Plan:
+    if instance.follows_igp:
+        return _with_metrics(instance, routing, purchases)
     periods, demands = instance.traffic.volume.shape
     if backups is None:
         backups = [[()] * demands] * periods
@@ -74,32 +78,45 @@ def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any
     return scheduled(instance, plan, QUICKLY) if counts is None else plan
 
 
+def _with_metrics(instance: Instance, given: Any, purchases: Any) -> numbered.Plan:
+    metrics, links = np.asarray(given), len(instance.catalogues)
+    is_sound = metrics.shape == (links,) and metrics.dtype.kind in "iuf"
+    if not (is_sound and np.isin(metrics, np.arange(HIGHEST_METRIC + 1)).all()):
+        raise InputError(
+            f"With routing=igp, the routing is {links} metrics, one for each link: a whole number "
+            f"up to {HIGHEST_METRIC:,}, or 0 for a link that takes no part."
+        )
+    metrics, counts = metrics * instance.usable.any(axis=0), _counts(instance, purchases)
+    plan = numbered.evaluate(instance, metrics, counts)
+    return scheduled(instance, plan, QUICKLY) if counts is None else plan
+
+
 def public_plan(instance: Instance, plan: numbered.Plan) -> Plan:
-    paths, usable = plan.paths(instance), instance.scenario.max_utilisation
-    by_period = loads_of(instance, paths, plan.path_ids)
+    usable = instance.scenario.max_utilisation
+    return Plan(
+        *((tuple(plan.routing.tolist()), ()) if instance.follows_igp else _paths(instance, plan)),
+        purchases=plan.purchases.copy(),
+        cost=plan.cost,
+        violations=plan.violations,
+        needed=np.array([link_needs(instance, loads) for loads in plan.loads(instance)]) / usable,
+        capacity=capacities(instance.price_table, plan.purchases) / usable,
+    )
+
+
+def _paths(instance: Instance, plan: numbered.Plan) -> tuple[tuple, tuple]:
+    """The working paths and the backups, by their links."""
     taken, place = np.unique(plan.path_ids, return_inverse=True)
-    some = paths.take(taken[taken >= 0])
+    some = plan.paths(instance).take(taken[taken >= 0])
     links = ((),) * int(taken[0] < 0) + split_rows(
         some.hop_lane % len(instance.catalogues), some.hop_start
     )
     place = place.reshape(plan.path_ids.shape)
-    return Plan(
-        routing=tuple(tuple(map(links.__getitem__, row)) for row in place[..., 0].tolist()),
-        backups=tuple(
-            tuple(
-                [
-                    tuple(filter(None, map(links.__getitem__, ranks))) if ranks else ()
-                    for ranks in row
-                ]
-            )
-            for row in place[..., 1:].tolist()
-        ),
-        purchases=plan.purchases.copy(),
-        cost=plan.cost,
-        violations=plan.violations,
-        needed=np.array([link_needs(instance, loads) for loads in by_period]) / usable,
-        capacity=capacities(instance.price_table, plan.purchases) / usable,
+    routing = tuple(tuple(map(links.__getitem__, row)) for row in place[..., 0].tolist())
+    backups = (
+        [tuple(filter(None, map(links.__getitem__, ranks))) if ranks else () for ranks in row]
+        for row in place[..., 1:].tolist()
     )
+    return routing, tuple(map(tuple, backups))
 
 
 def priced_anew(instance: Instance, plan: object) -> numbered.Plan | None:
@@ -112,7 +129,8 @@ def priced_anew(instance: Instance, plan: object) -> numbered.Plan | None:
 
 def load_plan_kernels(like: Instance) -> None:
     small = miniature(like)
-    evaluate(small, np.zeros(small.traffic.volume.shape, int))
+    first_candidates = np.zeros(small.traffic.volume.shape, int)
+    evaluate(small, small.arrays.metrics if small.follows_igp else first_candidates)
 
 
 def _numbered_paths(instance: Instance, routes: Sequence[Route]) -> tuple[Paths, np.ndarray]:

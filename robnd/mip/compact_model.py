@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.errors import TooLargeError
+from robnd.errors import InputError, TooLargeError
 from robnd.mip import solvers
 from robnd.mip.flow_model import FlowModel, variable_count
 from robnd.mip.job import JobResult
@@ -81,6 +81,11 @@ def compact_model(instance: Instance, may_exceed: bool = False) -> CompactModel:
 
 
 def refuse_large_model(instance: Instance) -> None:
+    if instance.follows_igp:
+        raise InputError(
+            "routing=igp has no compact model, which algorithm=mip and --format mps need: use "
+            "algorithm=hybrid, or routing=free."
+        )
     if instance.is_free and (count := variable_count(instance)) > _MOST_VARIABLES:
         raise TooLargeError(
             f"The compact model over all paths would have about {count:,} variables, and the "
@@ -90,6 +95,8 @@ def refuse_large_model(instance: Instance) -> None:
 
 def model_size(instance: Instance, tuning: Tuning) -> tuple[int, int, int]:
     """Its variables, how many count as few, and the most with which it is tried."""
+    if instance.follows_igp:  # it has none
+        return 1, 0, 0
     if instance.is_free:
         return variable_count(instance), tuning.bounding.few_flows, tuning.bounding.most_flows
     choices = len(instance.routes.path_demand) - len(instance.demands)

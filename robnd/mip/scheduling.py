@@ -23,23 +23,32 @@ def scheduled(
     instance: Instance, plan: Plan, limits: SolverLimits = THOROUGHLY, solver: SolverName = "highs"
 ) -> Plan:
     """`plan` has each link's cheapest purchases. They stand if they need no chassis and fit."""
+    return proven_schedule(instance, plan, limits, solver)[0]
+
+
+def proven_schedule(
+    instance: Instance, plan: Plan, limits: SolverLimits, solver: SolverName = "highs"
+) -> tuple[Plan, float]:
+    """With a cost that no robust plan on these routes is below."""
     needs_chassis = plan.chassis is not None and plan.chassis.any()
     if not (plan.breaks_only_limits or (plan.is_robust and needs_chassis)):
-        return plan
-    loads = needs_and_fees(instance, plan.routing, plan.found, plan.backups)
+        return plan, plan.cost
+    loads, bound = needs_and_fees(instance, plan.routing, plan.found, plan.backups), 0.0
     for may_exceed in False, True:
         model, program = _model_for(instance, *loads, may_exceed)
         solution = solvers.solve(model.with_objective(program), limits, solver).solution
+        if not may_exceed:
+            bound = math.inf if solution.status == "infeasible" else solution.bound + sum(loads[1])
         if solution.values is not None:
             found = with_purchases(instance, plan, *model.purchases(solution.values))
-            return found if found.beats(plan) else plan
-    return plan
+            return found if found.beats(plan) else plan, bound
+    return plan, bound
 
 
 def budget_prices(instance: Instance, plan: Plan, highest: float) -> Floats:
     """[periods] what one more unit of budget would save these routes, if modules could be split."""
     assert instance.limits
-    found, units = np.zeros(len(plan.routing)), limit_units(instance, instance.limits)[0]
+    found, units = np.zeros(len(plan.purchases)), limit_units(instance, instance.limits)[0]
     if np.isfinite(instance.limits.budget).any():
         loads = needs_and_fees(instance, plan.routing, plan.found, plan.backups)
         model, program = _model_for(instance, *loads, may_exceed=True)

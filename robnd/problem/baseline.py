@@ -1,4 +1,4 @@
-"""The plan that needs no search: each demand on its cheapest path, or its cheapest pair."""
+"""The plan that needs no search: cheapest paths, cheapest pairs of paths, or the given metrics."""
 
 from functools import lru_cache
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, ints
 from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
+from robnd.problem.igp.metrics import given_metrics, link_metrics
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate, plan_from, with_ranks
 from robnd.problem.routing.graph import scratch_for
@@ -32,6 +33,8 @@ def kept_paths(instance: Instance) -> np.ndarray:
 @lru_cache(maxsize=4)
 def cheapest_path_plan(instance: Instance) -> Plan:
     """With each link's cheapest purchases."""
+    if instance.follows_igp:
+        return _with_given_metrics(instance)
     if not (instance.has_failures or instance.has_dates):
         return evaluate(instance, cheapest_path_routing(instance))
     pool, periods = instance.path_pool(), range(instance.scenario.periods)
@@ -41,6 +44,23 @@ def cheapest_path_plan(instance: Instance) -> Plan:
     for period in periods[1:] if instance.scenario.reroute_cost == np.inf else ():
         found[period] = fitted_to_period(instance, period, pool, found[period - 1], found[period])
     return plan_from(instance, pool, with_idle_demands_at_rest(instance, found))
+
+
+def _with_given_metrics(instance: Instance) -> Plan:
+    """Where they may be tuned, more links take part as far as some demand needs them."""
+    given, links = given_metrics(instance.network), instance.network.links
+    if instance.has_fixed_metrics or not _loses_traffic(instance, given):
+        return evaluate(instance, given)
+    metrics = np.maximum(link_metrics(links), 1) * instance.usable.any(axis=0)
+    added = np.flatnonzero(metrics > given).tolist()
+    for link in sorted(added, key=lambda link: -links[link].setup_cost):
+        fewer = np.where(np.arange(len(links)) == link, 0, metrics)
+        metrics = metrics if _loses_traffic(instance, fewer) else fewer
+    return evaluate(instance, metrics)
+
+
+def _loses_traffic(instance: Instance, metrics: np.ndarray) -> bool:
+    return any(rule in ("path", "backup") for rule, *_ in evaluate(instance, metrics).violations)
 
 
 def _cheapest_in(own: Instance, pool: PathPool) -> np.ndarray:

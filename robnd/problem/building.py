@@ -6,6 +6,7 @@ import numpy as np
 
 from robnd.errors import InputError, NoPlanError
 from robnd.problem.arrays import Floats, Ints, flags, floats, ints
+from robnd.problem.igp.metrics import has_arrived, refuse_explicit_rules
 from robnd.problem.instance import Instance, demand_link_pairs, traffic_with
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.network import Demand, Network
@@ -24,6 +25,8 @@ from robnd.problem.uncertainty.bands import Bands, bands_of
 def build_instance(network: Network, scenario: Scenario) -> Instance:
     refuse_extremes(network, scenario)
     _refuse_dates_on_candidates(network, scenario)
+    if scenario.routing == "igp":
+        refuse_explicit_rules(network, scenario)
     network = _within_horizon(network, scenario.periods)
     volume = np.array([_forecast(demand, scenario) for demand in network.demands]).T
     if not volume.any() or not network.links:
@@ -61,7 +64,8 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
 
 
 def _refuse_dates_on_candidates(network: Network, scenario: Scenario) -> None:
-    for link in (link for link in network.links if link.has_dates and scenario.routing != "free"):
+    dated = (link for link in network.links if link.has_dates)
+    for link in dated if scenario.routing == "candidates" else ():
         raise InputError(
             f"routing=candidates does not take the date of link {link.name}: set routing=free."
         )
@@ -89,7 +93,24 @@ def _usable_links(network: Network, scenario: Scenario) -> np.ndarray:
         else [link.existing > 0] * len(ones)
         for link in links
     ]
-    return (can_be_had | exists).T
+    arrived = has_arrived(network, scenario.periods) if scenario.routing == "igp" else True
+    return (can_be_had | exists).T & arrived
+
+
+def as_igp(instance: Instance) -> Instance:
+    """The same input under its given metrics, without the rules that need explicit paths."""
+    network, admissible = instance.network, instance.admissible
+    explicit = {"backup": "shared", "reroute_cost": 0.0, "max_stretch": None}
+    scenario = instance.scenario.model_copy(update={"routing": "igp", **explicit})
+    volume, lanes = instance.traffic.volume, len(instance.ends)
+    most = _highest_loads(instance.routes, volume, instance.bands, scenario, lanes)
+    return replace(
+        instance,
+        scenario=scenario,
+        usable=flags(_usable_links(network, scenario)),
+        admissible=admissible._replace(current=ints(np.full(len(instance.demands), -1))),
+        **offers_of(network, scenario, most[: len(network.links)], volume.shape[1])._asdict(),
+    )
 
 
 def _highest_loads(

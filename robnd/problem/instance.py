@@ -197,7 +197,17 @@ class Instance:
 
     @property
     def is_free(self) -> bool:
-        return self.scenario.routing == "free"
+        """Whether traffic may leave the candidate paths."""
+        return self.scenario.routing != "candidates"
+
+    @property
+    def follows_igp(self) -> bool:
+        return self.scenario.routing == "igp"
+
+    @property
+    def has_fixed_metrics(self) -> bool:
+        """Then the purchases are all that is left to choose."""
+        return self.follows_igp and not self.scenario.tune_metrics
 
     @property
     def must_cover(self) -> bool:

@@ -1,10 +1,12 @@
 """What a user's own operator or ant may read of an instance. All of it is public."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
+
+from robnd.problem.igp.metrics import given_metrics
 
 if TYPE_CHECKING:
     from robnd.problem.instance import Instance
@@ -30,6 +32,7 @@ class InstanceArrays:
     module_cost: np.ndarray  # [periods, links, types] of one that enters service then, or ∞
     unit_price: np.ndarray  # [links] the least price of carrying one unit
     failures: tuple[tuple[int, ...], ...]  # the links that each takes down
+    metrics: np.ndarray  # [links] the given ones of the IGP; 0 for a link that takes no part
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -56,6 +59,7 @@ def arrays_of(instance: "Instance") -> InstanceArrays:
         module_cost=table.cost.transpose(2, 0, 1).copy(),
         unit_price=np.array([link.unit_price for link in network.links]),
         failures=split_rows(instance.failures.down_link, instance.failures.down_start),
+        metrics=given_metrics(replace(network, metric_fault="")),
     )
 
 

@@ -30,7 +30,7 @@ def refuse_extremes(network: Network, scenario: Scenario) -> None:
                 f"{what}{rate} compounds out of range over {scenario.periods} periods: "
                 "bring it nearer to 1, or plan fewer periods."
             )
-    if scenario.routing == "free" or scenario.reroute_cost:
+    if scenario.routing != "candidates" or scenario.reroute_cost:
         _refuse_large_for_rerouting(network, scenario)
     types = max((len(link.modules) for link in network.links), default=0)
     if (prices := len(network.links) * types * scenario.periods) > _MOST_MOVES:
@@ -48,7 +48,7 @@ def refuse_extremes(network: Network, scenario: Scenario) -> None:
 
 def _refuse_large_for_rerouting(network: Network, scenario: Scenario) -> None:
     links = len(network.links)
-    key = "routing=free" if scenario.routing == "free" else "reroute_cost"
+    key = "reroute_cost" if scenario.routing == "candidates" else f"routing={scenario.routing}"
     for what, size, most in (
         ("nodes", len(network.nodes), _MOST_FREE_NODES),
         ("links", links, _MOST_FREE_LINKS),

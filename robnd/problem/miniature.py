@@ -12,7 +12,7 @@ from robnd.problem.scenario import Scenario
 
 def miniature(like: Instance) -> Instance:
     """It needs the same kernels as `like`."""
-    keys = like.scenario.model_dump(include={"routing", "failures", "backup"})
+    keys = like.scenario.model_dump(include={"routing", "tune_metrics", "failures", "backup"})
     keys["reroute_cost"] = min(like.scenario.reroute_cost, 1)
     traits = is_papers_case(like), len(like.prices.mixed) > 0, like.is_proportional
     return _miniature(*traits, like.is_regular, like.has_dates, **keys)

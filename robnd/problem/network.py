@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 LinkModel = Literal["undirected", "bidirected", "directed"]
+HIGHEST_METRIC = 65_535
 
 
 Changes = tuple[tuple[int, float], ...]  # later periods, rising, each with a value from then on
@@ -55,6 +56,7 @@ class Link:
     available_from: int = 1
     available_until: int | None = None
     max_capacity: float = math.inf  # of what exists and what is bought together
+    metric: int | None = None  # as the input states it; 0 keeps it out of the IGP
 
     @property
     def has_dates(self) -> bool:
@@ -155,6 +157,7 @@ class Network:
     first_year: int | None = None  # of period 1
     budget: tuple[tuple[int | None, float], ...] = ()  # each limit with its period, or None for all
     units: tuple[tuple[str, str], ...] = ()  # each quantity that has one, with its name
+    metric_fault: str = field(default="", compare=False)  # why its metrics could not be read
     notices: tuple[str, ...] = field(default=(), compare=False)  # how its input was read
 
     @property

@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, ints
+from robnd.problem.igp.shares import igp_loads, igp_shares_by_period
 from robnd.problem.instance import Instance
+from robnd.problem.loads.shares import Shares, path_shares
 from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
 from robnd.problem.loads.candidate_paths import loads
 from robnd.problem.loads.in_states import LaneLoads
@@ -31,7 +33,8 @@ class Violation(NamedTuple):
     spends more than its budget, or a node with too few ports.
 
     A user's plan may also buy more than a link's `max_capacity`, or have a path that its demand may
-    not take or that leaves no backup.
+    not take or that leaves no backup. Under the IGP, those two say that a demand has no way at all,
+    or none in a failure.
     """
 
     rule: Literal["capacity", "reroute", "budget", "ports", "max_capacity", "path", "backup"]
@@ -44,7 +47,7 @@ class Violation(NamedTuple):
 class Plan:
     """Paths are numbered through the instance's `Routes`, and then through `found`."""
 
-    routing: Ints  # [periods, demands] each one's working path
+    routing: Ints  # [periods, demands] each one's working path, or under the IGP [links] metrics
     purchases: Counts
     cost: float
     violations: tuple[Violation, ...] = ()
@@ -80,6 +83,17 @@ class Plan:
     def paths(self, instance: Instance) -> Paths:
         return instance.routes.paths.joined(self.found)
 
+    def loads(self, instance: Instance) -> list[LaneLoads]:
+        """For each period."""
+        if instance.follows_igp:
+            return igp_loads(instance, self.routing)
+        return loads_of(instance, self.paths(instance), self.path_ids)
+
+    def shares(self, instance: Instance, period: int) -> Shares:
+        if instance.follows_igp:
+            return igp_shares_by_period(instance, self.routing)[period]
+        return path_shares(instance, self.paths(instance), self.path_ids[period])
+
 
 def evaluate(
     instance: Instance,
@@ -97,9 +111,11 @@ def evaluate(
     routing, backups = ints(routing), None if backups is None else ints(backups)
     needs, fees = needs_and_fees(instance, routing, found, backups)
     paths = instance.routes.paths.joined(found) if instance.has_dates else NO_PATHS
-    counts, cost, violations = _priced(instance, paths, routing, needs, sum(fees), purchases)
+    counts, cost, violations = priced(instance, paths, routing, needs, sum(fees), purchases)
+    if instance.follows_igp:
+        violations += _lost_by_igp(instance, routing)
     if instance.limits:
-        chassis, more, broken = _under_limits(instance, instance.limits, counts, chassis, fees)
+        chassis, more, broken = under_limits(instance, instance.limits, counts, chassis, fees)
         cost, violations = cost + more, violations + broken
     return Plan(routing, counts, cost, violations, found, backups, chassis)
 
@@ -108,6 +124,8 @@ def needs_and_fees(
     instance: Instance, routing: np.ndarray, found: Paths, backups: np.ndarray | None
 ) -> tuple[Floats, list[float]]:
     """[periods, links] the loads to carry, and each period's routing cost."""
+    if instance.follows_igp:
+        return _of_loads(instance, igp_loads(instance, routing))
     if instance.keeps_to_candidates and not len(found.path_demand):
         fees = [0.0] * len(routing)
         if instance.has_fees:
@@ -154,7 +172,7 @@ def penalised_cost(
 ) -> float:
     """Of a routing whose loads are known, whatever the budget and the ports."""
     needs, fees = _of_loads(instance, by_period)
-    return penalised(instance, *_priced(instance, paths, routing, needs, sum(fees), None)[1:])
+    return penalised(instance, *priced(instance, paths, routing, needs, sum(fees), None)[1:])
 
 
 def overflows(instance: Instance, bought: Purchases, needs: Floats) -> tuple[Violation, ...]:
@@ -167,6 +185,8 @@ def overflows(instance: Instance, bought: Purchases, needs: Floats) -> tuple[Vio
 
 def reroutes(instance: Instance, routing: np.ndarray) -> np.ndarray:
     """[periods, demands] whether the working path differs from the one before, or from today's."""
+    if instance.follows_igp:
+        return np.zeros(instance.traffic.volume.shape, bool)
     before = np.vstack([instance.admissible.current, routing[:-1]])
     return (routing != before) & (before >= 0)
 
@@ -196,10 +216,11 @@ def _of_loads(instance: Instance, by_period: list[LaneLoads]) -> tuple[Floats, l
     return needs, [routing_cost(instance, *row) for row in enumerate(by_period)]
 
 
-def _priced(
+def priced(
     instance: Instance, paths: Paths, routing: np.ndarray, needs: Floats, fees: float,
     count: Counts | None,
 ) -> tuple[Counts, float, tuple[Violation, ...]]:  # fmt: skip
+    """The purchases, the cost and the violations, apart from the budget and the ports."""
     violations: tuple[Violation, ...] = ()
     if count is None:
         bought = instance.cheapest_purchases(needs)
@@ -207,7 +228,7 @@ def _priced(
         bought = given_purchases(instance.price_table, instance.terms, count)
         violations = _over_ceilings(instance, count)
     cost, violations = bought.cost + fees, violations + overflows(instance, bought, needs)
-    if instance.has_dates and not violations:
+    if instance.has_dates and not (violations or instance.follows_igp):
         violations = _on_closed_links(instance, paths, routing)
     if (price := instance.scenario.reroute_cost) == np.inf:
         places = np.argwhere(priced_reroutes(instance, paths, routing)).tolist()
@@ -227,13 +248,28 @@ def _on_closed_links(
     return tuple(Violation("path", t, demand, 1.0) for t, demand in np.argwhere(is_wrong).tolist())
 
 
+def _lost_by_igp(instance: Instance, metrics: np.ndarray) -> tuple[Violation, ...]:
+    """Given metrics may lose a demand in a failure. Tuned ones only if any others would."""
+    found = []
+    for period, shares in enumerate(igp_shares_by_period(instance, metrics)):
+        is_lost = shares.is_lost & (instance.traffic.volume[period, shares.demand] > 0)
+        for demand in shares.demand[is_lost & (shares.state == 0)].tolist():
+            found.append(Violation("path", period, demand, 1.0))
+        if instance.scenario.tune_metrics and is_lost.any():
+            anyway = np.diff(instance.in_period(period).failures.lost_start)
+            losses = np.bincount(shares.demand[is_lost], minlength=len(anyway))
+            for demand in np.flatnonzero(losses > anyway).tolist():
+                found.append(Violation("backup", period, demand, 1.0))
+    return tuple(found)
+
+
 def _over_ceilings(instance: Instance, count: Counts) -> tuple[Violation, ...]:
     bought = (count * instance.price_table.size).sum(axis=2).cumsum(axis=0)
     places = np.argwhere(bought > instance.terms.room.T * KEPT).tolist()
     return tuple(Violation("max_capacity", t, link, 1.0) for t, link in places)
 
 
-def _under_limits(
+def under_limits(
     instance: Instance, limits: SharedLimits, count: Counts, chassis: np.ndarray | None,
     fees: list[float],
 ) -> tuple[np.ndarray, float, tuple[Violation, ...]]:  # fmt: skip

@@ -108,7 +108,8 @@ class Scenario(Schema):
     price_factor: float = Field(default=0.98, gt=0)
     max_utilisation: float = Field(default=1.0, ge=0.01, le=1)
     uncertainty: Uncertainty = Uncertainty()
-    routing: Literal["candidates", "free"] = "candidates"
+    routing: Literal["candidates", "free", "igp"] = "candidates"
+    tune_metrics: bool = False
     max_stretch: float | None = Field(default=None, ge=1)
     reroute_cost: float = Field(default=0.0, ge=0, allow_inf_nan=True)
     failures: Literal["none", "links", "nodes"] = "none"
@@ -139,8 +140,10 @@ class Scenario(Schema):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if self.failures != "none" and self.routing != "free":
+        if self.failures != "none" and self.routing == "candidates":
             raise ValueError(f"failures={self.failures} needs routing=free: leave routing out")
+        if self.tune_metrics and self.routing != "igp":
+            raise ValueError("tune_metrics=true needs routing=igp")
         return self
 
     @field_serializer("reroute_cost", when_used="json")

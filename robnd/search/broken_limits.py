@@ -22,13 +22,15 @@ def limit_error(
     """`is_least` says that no plan exceeds the limits by less than the `nearest`."""
     broken, enough = zip(*_broken_and_enough(instance, nearest), strict=True)
     scope, limits = " on the candidate paths" * (not instance.is_free), _listed(broken)
+    scope += " under the given metrics" * instance.has_fixed_metrics
     verdict = f"No plan{scope} keeps all limits, which is proven."
     if not is_proven:
         verdict = "No plan was found that keeps all limits, but it is not proven that none does."
     least = "It is not proven that so much is needed."
     if is_least and len(enough) == 1:
         least = "It is proven that no less will do."
-    mends = ["Raise the limit", *["set routing=free"] * bool(scope)]
+    mends = ["Raise the limit", *["set routing=free"] * (not instance.is_free)]
+    mends += ["set tune_metrics=true"] * instance.has_fixed_metrics
     mends += ["raise time_limit"] * (not is_proven)
     return NoPlanError(
         f"{verdict} The nearest breaks {limits}. It needs {_listed(enough)}. {least} "

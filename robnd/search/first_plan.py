@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from robnd.bounds.on_modules.shortage import is_proven_short
-from robnd.mip.compact_model import WholeMip
+from robnd.mip.compact_model import WholeMip, model_size
 from robnd.mip.flow_model import variable_count
 from robnd.mip.job import Guarded
 from robnd.mip.overflow import least_overflow
@@ -19,6 +19,7 @@ from robnd.problem.plan import Plan, evaluate
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.local_search import LocalSearch
+from robnd.search.ants.metric_ant import MetricAnt
 from robnd.search.colony.messages import AntInput, Lines
 from robnd.search.no_plan import no_plan_error, overflowing_states, refuse_plain_causes
 from robnd.settings import Settings
@@ -70,7 +71,8 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
 
 def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[Plan, bool]:
     """Without a robust plan, the best that makes no forbidden reroute."""
-    ant = FreeAnt(instance, settings.model_copy(update={"operators": None}))
+    kind = MetricAnt if instance.follows_igp else FreeAnt
+    ant = kind(instance, settings.model_copy(update={"operators": None}))
     odds = floats(np.full((instance.scenario.periods, len(instance.catalogues)), 0.5))
     best = allowed = cheapest_path_plan(instance)
     lines: Lines = {}
@@ -103,7 +105,8 @@ def _ask_solver(
 def _by_whole_model(
     instance: Instance, best: Plan, settings: Settings, seconds: float
 ) -> tuple[Plan, bool]:
-    if instance.is_free and variable_count(instance) > settings.tuning.bounding.most_flows:
+    size, _, most = model_size(instance, settings.tuning)
+    if instance.is_free and size > most:
         return best, False
     result = Guarded(WholeMip(SolverLimits(seconds, gap=0.5), settings.solver)).run(instance)
     return result.plan if result.plan and result.plan.is_robust else best, result.is_infeasible

@@ -30,7 +30,7 @@ class OverflowingState(NamedTuple):
 
 def refuse_plain_causes(instance: Instance, plan: Plan) -> None:
     """Those that need no search to be proven. They are looked for where `plan` overflows."""
-    for period, _, links in overflowing_states(instance, plan):
+    for period, _, links in () if instance.follows_igp else overflowing_states(instance, plan):
         _refuse_overfull_kept_routes(instance, period)
         is_over = instance.on_lanes(np.bincount(links, minlength=len(instance.catalogues)))
         lanes = on_lanes(plan.paths(instance), plan.routing[period, :, None], len(is_over))
@@ -56,6 +56,14 @@ def no_plan_error(instance: Instance, best: Plan, is_proven: bool) -> NoPlanErro
     )
 
 
+def given_metrics_error(instance: Instance, plan: Plan) -> NoPlanError:
+    mend = "offer modules there" if overflowing_states(instance, plan) else "give more links a metric"
+    return NoPlanError(
+        f"No plan exists under the given metrics, as {overflow_in_words(instance, plan)}. Set "
+        f"tune_metrics=true, or {mend}."
+    )
+
+
 def overflow_in_words(instance: Instance, plan: Plan) -> str:
     if not (states := overflowing_states(instance, plan)):
         rule, period, demand, _ = plan.violations[0]
@@ -78,7 +86,7 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
     # Under a ceiling, earlier modules may be in the way.
     for rule, period, link, _ in plan.violations:
         falls_short[period, link if rule == "capacity" else []] = True
-    for period, loads in enumerate(loads_of(instance, plan.paths(instance), plan.path_ids)):
+    for period, loads in enumerate(plan.loads(instance)):
         room = np.where(
             instance.on_lanes(falls_short[period]),
             in_place[period],

@@ -34,6 +34,7 @@ _KEYS_OF_2 = {
     "max_failure_utilisation": None,
 }
 _SELF_CHECK = "check_matrices", "check_carried", "rule_carried", "rule_headroom"
+_UNKNOWN_IN_2 = "parts_hash", "cost_without_limits", "igp_cost", "igp_lost_demands"
 ADDITIONS = {
     2: Additions(
         tables=(
@@ -58,9 +59,9 @@ ADDITIONS = {
         settings=_KEYS_OF_2 | {"risk_groups": None, "patience": None},
     ),
     3: Additions(
-        tables=("parts", "versions", "chassis"),
+        tables=("parts", "versions", "chassis", "metrics", "start"),
         columns={
-            "summary": {"parts_hash": None, "discount_rate": 0.0, "cost_without_limits": None},
+            "summary": {"discount_rate": 0.0, "tune_metrics": False} | dict.fromkeys(_UNKNOWN_IN_2),
             "installs": {"paid": Copy("period"), "module": None, "yearly_fee": 0.0, "ports": 1},
             "loads": {"fees": 0.0},
             "nodes": {"free_ports": None, "chassis_ports": 0, "chassis_price": 0.0},
@@ -69,6 +70,7 @@ ADDITIONS = {
                 "available_from": 1,
                 "available_until": None,
                 "max_capacity": None,
+                "metric": None,
             },
             "modules": {
                 "name": None,
@@ -86,6 +88,8 @@ ADDITIONS = {
             "operators": None,
             "budget": None,
             "discount_rate": 0.0,
+            "tune_metrics": False,
+            "plan": None,
         },
     ),
 }
@@ -97,7 +101,8 @@ def lacks_table(version: int, name: str) -> bool:
 
 def unknown_columns(version: int, name: str) -> list[str]:
     """Those that do not tell whether the instance of a folder of that format has changed."""
-    return [*ADDITIONS[2].columns.get(name, {})] * (version < 2) + ["name"] * (name == "modules")
+    found = [*ADDITIONS[2].columns.get(name, {})] * (version < 2) + ["name"] * (name == "modules")
+    return found + ["metric"] * (name == "links" and version < 3)
 
 
 def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:

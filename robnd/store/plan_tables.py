@@ -24,7 +24,7 @@ def all_paths(instance: Instance, found: Paths) -> pa.Table:
 
 def plan_tables(instance: Instance, plan: Plan) -> Tables:
     terms, links = instance.terms, instance.network.links
-    by_period = loads_of(instance, plan.paths(instance), plan.path_ids)
+    by_period = plan.loads(instance)
     nominal = np.array([period_loads.nominal for period_loads in by_period])
     installs = _installs(instance, plan)
     added, fees, setup = np.zeros((3, len(by_period), len(links)))
@@ -60,11 +60,15 @@ def plan_tables(instance: Instance, plan: Plan) -> Tables:
 
 
 def route_tables(instance: Instance, plan: Plan) -> Tables:
+    found = {name: of_rows(name, ()) for name in ("routing", "backups", "metrics")}
+    if instance.follows_igp:
+        metrics = zip(instance.network.links, plan.routing.tolist(), strict=True)
+        return found | {"metrics": of_rows("metrics", ((e.name, m or None) for e, m in metrics))}
     paths = all_paths(instance, plan.found).select(["demand", "links"])
     backups = plan.path_ids[..., 1:]
     working, spare = paths.take(plan.routing.ravel()), paths.take(backups[backups >= 0])
     periods, _, ranks = np.nonzero(backups >= 0)
-    return {
+    return found | {
         "routing": of_columns(
             "routing",
             period=np.indices(plan.routing.shape)[0].ravel() + 1,

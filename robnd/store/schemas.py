@@ -24,10 +24,12 @@ SCHEMAS = {
         routing=_TEXT, failures=_TEXT, backup=_TEXT, reroutes=_WHOLE, reroute_cost=_REAL,
         max_stretch=_REAL, max_failure_utilisation=_REAL, check_matrices=_WHOLE,
         check_carried=_REAL, rule_carried=_REAL, rule_headroom=_REAL, parts_hash=_TEXT,
-        discount_rate=_REAL, cost_without_limits=_REAL,
+        discount_rate=_REAL, cost_without_limits=_REAL, tune_metrics=pa.bool_(), igp_cost=_REAL,
+        igp_lost_demands=_WHOLE,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
     "backups": _columns(period=_WHOLE, demand=_TEXT, rank=_WHOLE, links=_PATH),
+    "metrics": _columns(link=_TEXT, metric=_WHOLE),
     "installs": _columns(
         period=_WHOLE, link=_TEXT, module_capacity=_REAL, count=_WHOLE, cost=_REAL, paid=_WHOLE,
         module=_TEXT, yearly_fee=_REAL, ports=_WHOLE,
@@ -54,6 +56,7 @@ SCHEMAS = {
         link=_TEXT, source=_TEXT, target=_TEXT, existing=_REAL, setup_cost=_REAL,
         routing_cost=_REAL, link_model=_TEXT, max_utilisation=_REAL, delay=_REAL, length=_REAL,
         later_existing=_AMOUNTS, available_from=_WHOLE, available_until=_WHOLE, max_capacity=_REAL,
+        metric=_WHOLE,
     ),
     "modules": _columns(
         link=_TEXT, capacity=_REAL, price=_REAL, name=_TEXT, later_prices=_AMOUNTS,
@@ -83,4 +86,5 @@ SCHEMAS = {
     "trace": _columns(seconds=_REAL, source=_TEXT, cost=_REAL, lower_bound=_REAL),
     "trails": _columns(period=_WHOLE, trails=pa.list_(_REAL)),
     "elite": _columns(line=_WHOLE, period=_WHOLE, paths=_NUMBERS, backups=_NUMBERS),
+    "start": _columns(line=_WHOLE, period=_WHOLE, paths=_NUMBERS, backups=_NUMBERS),
 }  # fmt: skip

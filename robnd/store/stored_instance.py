@@ -79,7 +79,7 @@ def _links(result: StoredRun) -> Iterator[Link]:
             modules=tuple(modules[row["link"]]),
             existing_changes=_changes(row["later_existing"]),
             max_capacity=np.inf if row["max_capacity"] is None else row["max_capacity"],
-            **{key: row[key] for key in (*same, "available_from", "available_until")},
+            **{key: row[key] for key in (*same, "available_from", "available_until", "metric")},
         )
 
 

@@ -79,7 +79,7 @@ def _link_row(instance: Instance, link: Link) -> tuple:
         link.name, link.source, link.target, link.existing, link.setup_cost, link.routing_cost,
         instance.network.link_model, instance.scenario.max_utilisation, link.delay, link.length,
         later, link.available_from, link.available_until,
-        _limit(link.max_capacity),
+        _limit(link.max_capacity), link.metric,
     )  # fmt: skip
 
 

@@ -13,6 +13,7 @@ from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony
 from robnd.search.ants.hybrid_ant import HybridAnt
 from robnd.search.ants.hybrid_colony import HybridColony
+from robnd.search.ants.metric_ant import MetricAnt, MetricColony
 from robnd.search.rins.schedule import load_rins_kernels
 from robnd.settings import Settings
 
@@ -36,6 +37,8 @@ class Hybrid(Algorithm):
         search.run_ants()
 
     def actors(self, instance: Instance) -> ActorClasses:
+        if instance.follows_igp:
+            return ActorClasses(MetricAnt, MetricColony)
         if instance.needs_rerouting:
             return ActorClasses(FreeAnt, FreeColony)
         return ActorClasses(HybridAnt, HybridColony)
@@ -43,5 +46,5 @@ class Hybrid(Algorithm):
     def load_kernels(self, instance: Instance, settings: Settings) -> None:
         if settings.bounding.enabled:
             load_bound_kernels(instance, settings)
-        if settings.rins.enabled:
+        if settings.rins.enabled and not instance.follows_igp:
             load_rins_kernels(instance)

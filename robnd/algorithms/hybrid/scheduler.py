@@ -24,6 +24,7 @@ class HybridScheduler:
         if state.workers > 1:
             self._shares.put_first("bounds")
         self._rins = RinsSchedule(instance, settings, relaxation.path_shares)
+        self._has_rins = settings.rins.enabled and not instance.follows_igp
         self._bounds = BoundSchedule(instance, settings, relaxation)
         self._running: dict[int, str] = {}
 
@@ -36,7 +37,7 @@ class HybridScheduler:
             job: ExactJob | None = None
             if list(self._running.values()).count(kind) >= max(1, state.workers // 2):
                 continue
-            if kind == "rins" and settings.rins.enabled and state.plan:
+            if kind == "rins" and self._has_rins and state.plan:
                 job = self._rins.next_job(
                     state.best, state.colony_state, self._bounds.stage_cuts, horizon, left
                 )
@@ -63,7 +64,7 @@ class HybridScheduler:
 
     def _bound_job_done(self, job: ExactJob, result: JobResult) -> None:
         state, bounds = self._state, self._bounds
-        if not state.settings.rins.enabled:  # so that the plan follows from the seed alone
+        if not self._has_rins:  # so that the plan follows from the seed alone
             result = result._replace(plan=None)
         elif result.capacity and stages(state.instance)[0].period in result.capacity:
             state.proposal = result.capacity

@@ -12,6 +12,7 @@ from robnd.settings import Settings
 
 class Config(Settings, Scenario):
     instance: Source = Source()
+    plan: str | None = None
     resume: str | None = None
     storage: str | None = Field(default=None, exclude=True)  # a place, and not stored
 

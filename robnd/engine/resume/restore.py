@@ -71,10 +71,15 @@ def refuse_changed_instance(result: StoredRun, instance: Instance) -> None:
 
 
 def _difference(result: StoredRun, instance: Instance) -> str:
-    """Free routing may follow a run on the candidates, whose plans it admits."""
+    """Free routing may follow a run on the candidates, whose plans it admits. So may tuning
+    follow given metrics.
+    """
     scenario, version = instance.scenario, result.summary["format_version"]
-    if result.summary["routing"] == "free" and not instance.is_free:
-        return "it had routing=free"
+    routing = result.summary["routing"]
+    if routing != scenario.routing and (routing, scenario.routing) != ("candidates", "free"):
+        return f"it had routing={routing}"
+    if result.summary["tune_metrics"] and not scenario.tune_metrics:
+        return "it had tune_metrics=true"
     before = Scenario(**{key: result.settings[key] for key in _RULES})
     for key in _RULES:
         if getattr(before, key) != getattr(scenario, key):
@@ -134,8 +139,10 @@ def _restore(state: RunState, result: StoredRun) -> None:
     refuse_changed_instance(result, instance)
     ants = map(AntRow._make, rows(result, "ants"))
     state.ants = AntLog(ant for ant in ants if ant.iteration <= summary["iterations"])
-    plans, is_same = StoredPlans(result, instance), summary["routing"] == instance.scenario.routing
-    state.plan = plans.best()
+    plans = StoredPlans(result, instance)
+    is_same = all(summary[k] == getattr(instance.scenario, k) for k in ("routing", "tune_metrics"))
+    state.start = next(iter(plans.lines("start")), None)
+    state.plan = best if (best := plans.best()).is_robust or is_same else None
     state.colony_state = _colony_state(result, state, plans) if is_same else None
     state.operators.add({name: Tally(*tally) for name, *tally in rows(result, "operators")})
     state.sub_mips = list(map(SubMip._make, rows(result, "rins")))
@@ -143,8 +150,8 @@ def _restore(state: RunState, result: StoredRun) -> None:
     for key in _CARRIED:
         setattr(state, key, summary[key])
     if is_same:
-        state.lower_bound = min(summary["lower_bound"], state.plan.cost)
-    else:  # a bound for the candidates does not hold for all paths
+        state.lower_bound = min(summary["lower_bound"], best.cost)
+    else:  # a bound for the candidates or for given metrics does not hold for all
         state.relaxation, state.trace = None, [row._replace(lower_bound=0.0) for row in state.trace]
 
 
@@ -157,7 +164,7 @@ def _colony_state(result: StoredRun, state: RunState, plans: StoredPlans) -> Col
         return None
     if list(map(len, trails)) != [actors.colony.trail_count(instance)] * periods:
         raise damaged("trails")
-    elite, ants = plans.elite(), state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
+    elite, ants = plans.lines("elite"), state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
     recent = tuple(instance.prices.penalty if ant.cost is None else ant.cost for ant in ants)
     return ColonyState(
         floats(trails), recent, min(elite, key=lambda plan: plan.rank, default=None), elite

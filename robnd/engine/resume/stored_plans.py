@@ -6,11 +6,11 @@ from robnd.errors import InputError
 from robnd.problem.arrays import ints, starts
 from robnd.problem.instance import Instance
 from robnd.problem.network import directions
-from robnd.problem.plan import Plan, plan_from, with_purchases
+from robnd.problem.plan import Plan, evaluate, plan_from, with_purchases
 from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.routing.paths import Paths
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import rows
+from robnd.store.views import column, rows
 
 
 class StoredPlans:
@@ -24,6 +24,14 @@ class StoredPlans:
         self._row = {path: row for row, path in enumerate(paths)}
 
     def best(self) -> Plan:
+        instance, metrics = self._instance, column(self._result, "metrics", "metric")
+        if instance.follows_igp:
+            plan = self._with_metrics([metric or 0 for metric in metrics], "metrics")
+        else:
+            plan = self._on_paths()
+        return with_purchases(instance, plan, *self._purchases(plan)) if instance.limits else plan
+
+    def _on_paths(self) -> Plan:
         instance, backups = self._instance, rows(self._result, "backups")
         routes = [(period, name, 0, links) for period, name, links in rows(self._result, "routing")]
         ranks = 1 + max((rank for _, _, rank, _ in backups), default=0)
@@ -33,8 +41,12 @@ class StoredPlans:
             if row is None or not 0 < period <= len(path_ids):
                 raise damaged("backups" if rank else "routing")
             path_ids[period - 1, self._pool.paths.path_demand[self._numbers[row]], rank] = row
-        plan = self._plan(path_ids, "routing")
-        return with_purchases(instance, plan, *self._purchases(plan)) if instance.limits else plan
+        return self._plan(path_ids, "routing")
+
+    def _with_metrics(self, metrics: list[int], table: str) -> Plan:
+        if len(metrics) != len(self._instance.catalogues) or min(metrics) < 0:
+            raise damaged(table)
+        return evaluate(self._instance, np.array(metrics))
 
     def _purchases(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
         """Under limits, they do not follow from the routing alone."""
@@ -61,8 +73,11 @@ class StoredPlans:
             raise damaged("installs") from None
         return counts, chassis
 
-    def elite(self) -> tuple[Plan, ...]:
-        periods, stored = self._instance.scenario.periods, rows(self._result, "elite")
+    def lines(self, table: str) -> tuple[Plan, ...]:
+        """Those of the elite, or the start."""
+        periods, stored = self._instance.scenario.periods, rows(self._result, table)
+        if self._instance.follows_igp:
+            return tuple(self._with_metrics(metrics, table) for _, _, metrics, _ in stored)
         try:
             path_ids = [
                 np.column_stack([paths, np.reshape(backups or [], (len(paths), -1))])
@@ -73,8 +88,8 @@ class StoredPlans:
                 for first in range(0, len(path_ids), periods)
             ]
         except ValueError:
-            raise damaged("elite") from None
-        return tuple(self._plan(line, "elite") for line in lines)
+            raise damaged(table) from None
+        return tuple(self._plan(line, table) for line in lines)
 
     def _plan(self, rows: np.ndarray, table: str) -> Plan:
         instance = self._instance

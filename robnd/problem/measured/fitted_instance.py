@@ -1,5 +1,6 @@
 """Makes demands and an uncertainty set of measured traffic, and widens the set to cover it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,8 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import build_instance
 from robnd.problem.instance import Instance, with_bands
 from robnd.problem.loads.any_paths import loads_of
+from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Demand, Network
 from robnd.problem.plan import Plan
 from robnd.problem.routing.paths import on_lanes
@@ -50,20 +53,24 @@ def refitted(instance: Instance, volume: Floats) -> Instance:
 
 def widened(instance: Instance, plan: Plan) -> Instance:
     """With the least larger bands whose worst case covers the measured loads; or itself."""
-    if instance.measured is None or not instance.must_cover:
+    if not instance.must_cover:
         return instance
-    volume = instance.traffic.volume
-    paths = plan.paths(instance)
-    band = peak_band(instance.scenario.uncertainty)
-    carried = plan.routing[..., None] if instance.shares_backups else plan.path_ids
+    shares = [plan.shares(instance, period) for period in range(instance.scenario.periods)]
+    return widened_for(instance, shares, plan.loads)
+
+
+def widened_for(
+    instance: Instance, by_period: list[Shares], loads_under: Callable[[Instance], list[LaneLoads]]
+) -> Instance:
+    """As `widened`, for a routing that is known by its shares."""
+    assert instance.measured is not None
+    volume, band = instance.traffic.volume, peak_band(instance.scenario.uncertainty)
     peaks = [
-        (instance.measured * (now / volume[0]) @ on_lanes(paths, path_ids, len(instance.ends))).max(
-            axis=0
-        )
-        for now, path_ids in zip(volume, carried, strict=True)
+        (instance.measured * (now / volume[0]) @ shares.in_state(0)[1]).max(axis=0)
+        for now, shares in zip(volume, by_period, strict=True)
     ]
     while True:
-        worst = np.array([loads.worst_case for loads in loads_of(instance, paths, plan.path_ids)])
+        worst = np.array([loads.worst_case for loads in loads_under(instance)])
         is_short = (worst * (1 + 1e-11) < peaks).reshape(-1, len(instance.catalogues)).any(axis=0)
         first = instance.bands.least[0, :, band]
         if not (is_short := is_short & (first < len(instance.demands))).any():

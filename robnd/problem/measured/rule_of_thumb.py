@@ -62,11 +62,12 @@ def measured_loads(
     instance: Instance, plan: Plan, period: int, matrices: Floats, failure_weight: float = 1.0
 ) -> Floats:
     """[matrices, links] in each link's fullest state."""
-    paths, path_ids, lanes = plan.paths(instance), plan.path_ids[period], len(instance.ends)
-    usual = on_lanes(paths, path_ids[:, :1] if instance.shares_backups else path_ids, lanes)
+    shares = plan.shares(instance, period)
+    usual = shares.in_state(0)[1]
     loads = fullest = matrices @ usual
-    for hit, now in _moves(instance, plan, period) if instance.shares_backups else ():
-        change = matrices[:, hit] @ (on_lanes(paths, now[:, None], lanes) - usual[hit])
+    for state in np.unique(shares.state)[1:]:
+        moved, now = shares.in_state(state)
+        change = matrices[:, moved] @ (now - usual[moved])
         fullest = np.maximum(fullest, (loads + change) * failure_weight)
     return instance.busier_lane(np.maximum(fullest, loads * failure_weight))
 
@@ -74,14 +75,3 @@ def measured_loads(
 def full_capacities(instance: Instance, purchases: Counts) -> Floats:
     """[periods, links] with the part that `max_utilisation` leaves free."""
     return capacities(instance.price_table, purchases) / instance.scenario.max_utilisation
-
-
-def _moves(instance: Instance, plan: Plan, period: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """For each failure: the demands that it hits, and the path that each then takes, or −1."""
-    paths, path_ids, failures = plan.paths(instance), plan.path_ids[period], instance.failures
-    crosses = on_lanes(paths, path_ids.reshape(-1, 1), len(instance.ends))
-    for links in np.split(failures.down_link, failures.down_start[1:-1]):
-        down = instance.on_lanes(np.bincount(links, minlength=len(instance.catalogues)))
-        is_up = ((crosses @ down).reshape(path_ids.shape) == 0) & (path_ids >= 0)
-        hit = np.flatnonzero(~is_up[:, 0])
-        yield hit, np.where(is_up[hit].any(axis=1), path_ids[hit, is_up[hit].argmax(axis=1)], -1)

@@ -37,14 +37,15 @@ def admissible_paths(
     `usable` [periods, links].
     """
     finder = PathFinder(network, scenario.paths, scenario.max_stretch)
-    is_free = scenario.routing == "free"
+    is_free = scenario.routing != "candidates"
     options, current = [], []
     dated = {row.tobytes(): row for row in usable if is_free and (row != usable.any(axis=0)).any()}
     by_period = [(np.tile(row, 2), _UsablePaths(network, row, finder)) for row in dated.values()]
     is_candidate: list[bool] = []
     for demand in demands:
         candidates = finder.candidates(demand)
-        today = [finder.lanes(demand, demand.current_path)] if demand.current_path else []
+        has_today = demand.current_path and scenario.routing != "igp"
+        today = [finder.lanes(demand, demand.current_path)] if has_today else []
         paths = list(
             dict.fromkeys([*candidates, *(finder.listed(demand) if is_free else ()), *today])
         )

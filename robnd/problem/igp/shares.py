@@ -1,0 +1,121 @@
+"""The share of each demand on each lane, where the IGP routes it."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from robnd.kernels import helper, lean_kernel
+from robnd.problem.arrays import Floats, Ints, ints, span, starts, whole
+from robnd.problem.igp.ecmp import (
+    Ecmp,
+    carries_traffic,
+    ecmp_over,
+    find_next_hops,
+    forget_failure,
+    forward,
+    repair,
+    set_metrics,
+)
+from robnd.problem.instance import Instance
+from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.loads.shares import Shares, state_loads
+from robnd.problem.routing.failures import Failures
+
+
+class _Demands(NamedTuple):
+    start: Ints  # [nodes + 1] those that end at each
+    number: Ints
+    source: Ints
+
+
+class _Rows(NamedTuple):
+    """What does not fit is counted all the same."""
+
+    counts: Ints  # of the rows and of the entries
+    head: Ints  # [rows, 3] its state, its demand, and where its entries end
+    lane: Ints
+    share: Floats
+    of_demand: Floats  # [lanes] room for one row
+    of_target: Floats  # [lanes] and for the sum of a target's rows without a failure
+
+
+def igp_shares(instance: Instance, metrics: np.ndarray) -> Shares:
+    """Under `metrics` [links], with 0 for those that take no part."""
+    ecmp, (source, target) = ecmp_over(instance.graph), instance.admissible.ends.T
+    set_metrics(ecmp, metrics)
+    order, lanes = np.argsort(target, kind="stable"), len(instance.ends)
+    by_target = starts(np.bincount(target, minlength=len(ecmp.flow)))
+    demands = _Demands(by_target, ints(order), ints(source[order]))
+    room = np.array([8, 64]) * len(order)
+    while True:
+        rows = _Rows(
+            np.zeros(2, np.int32), np.zeros((room[0], 3), np.int32), np.zeros(room[1], np.int32),
+            np.zeros(room[1]), np.zeros(lanes), np.zeros(lanes),
+        )  # fmt: skip
+        _find_rows(ecmp, instance.failures, demands, rows)
+        if (rows.counts <= room).all():
+            break
+        room = rows.counts
+    state, demand, end = rows.head[: rows.counts[0]].T
+    entries = rows.share[: end[-1]], rows.lane[: end[-1]], np.append(0, end)
+    return Shares.of(sparse.csr_array(entries, (len(end), lanes)), state, demand)
+
+
+def igp_shares_by_period(instance: Instance, metrics: np.ndarray) -> list[Shares]:
+    """Periods that have the same links have the same object."""
+    return _by_period(instance, ints(metrics).tobytes())[0]
+
+
+def igp_loads(instance: Instance, metrics: np.ndarray) -> list[LaneLoads]:
+    return _by_period(instance, ints(metrics).tobytes())[1]
+
+
+@lru_cache(maxsize=3)
+def _by_period(instance: Instance, packed: bytes) -> tuple[list[Shares], list[LaneLoads]]:
+    metrics, keys = np.frombuffer(packed, np.int32), [row.tobytes() for row in instance.usable]
+    own = dict(zip(keys, instance.usable, strict=True))
+    found = {key: igp_shares(instance, metrics * usable) for key, usable in own.items()}
+    shares = [found[key] for key in keys]
+    return shares, [loads.by_lane() for loads in state_loads(instance, shares)]
+
+
+@lean_kernel
+def _find_rows(ecmp: Ecmp, failures: Failures, demands: _Demands, rows: _Rows) -> None:
+    for target in range(len(ecmp.flow)):
+        reached = find_next_hops(ecmp, target) if len(span(demands.start, target)) else 0
+        for lane in range(len(rows.of_target)):
+            rows.of_target[lane] = 0.0
+        for at in span(demands.start, target):
+            ecmp.flow[demands.source[at]] = ecmp.usual.is_known[demands.source[at]]
+            forward(ecmp, ecmp.usual, reached, rows.of_demand)
+            _add_row(rows, 0, demands.number[at])
+        for failure in range(len(failures.down_start) - 1):
+            if not carries_traffic(ecmp, failures, failure, rows.of_target):
+                continue
+            hits, repaired = repair(ecmp, failures, failure)
+            for at in span(demands.start, target):
+                source, is_hit = demands.source[at], False
+                for place in range(hits):
+                    is_hit |= ecmp.hit[place] == source
+                if is_hit:
+                    ecmp.flow[source] = ecmp.repaired.is_known[source]
+                    forward(ecmp, ecmp.repaired, repaired, rows.of_demand)
+                    forward(ecmp, ecmp.usual, reached, rows.of_demand)
+                    _add_row(rows, failure + 1, demands.number[at])
+            forget_failure(ecmp, failures, failure, hits)
+
+
+@helper
+def _add_row(rows: _Rows, state: int, demand: int) -> None:
+    row, entry = whole(rows.counts[0]), whole(rows.counts[1])
+    for lane, share in enumerate(rows.of_demand):
+        if share > 0:
+            if entry < len(rows.lane):
+                rows.lane[entry], rows.share[entry] = lane, share
+            rows.of_target[lane] += share * (state == 0)
+            rows.of_demand[lane], entry = 0.0, entry + 1
+    if row < len(rows.head):
+        rows.head[row, 0], rows.head[row, 1], rows.head[row, 2] = state, demand, entry
+    rows.counts[0], rows.counts[1] = row + 1, entry

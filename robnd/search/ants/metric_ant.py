@@ -1,0 +1,84 @@
+"""The ant that anneals the IGP's metrics, and its colony."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, evaluate
+from robnd.search.ants.free_colony import FreeColony
+from robnd.search.colony.ant import Ant
+from robnd.search.colony.messages import AntInput
+from robnd.search.colony.tallies import Tally
+from robnd.search.metrics.estimate import MetricCosts
+from robnd.search.metrics.moves import MetricMoves
+
+_OPERATOR = "anneal_metrics"
+_costs_of = lru_cache(maxsize=2)(MetricCosts)
+
+
+class MetricAnt(Ant):
+    """It goes on from its line's last plan, at a temperature that falls over the whole run."""
+
+    @staticmethod
+    def built_in_operators(instance: Instance) -> set[str]:
+        return {_OPERATOR}
+
+    def _kernel_loaders(self) -> list[Callable[[], object]]:
+        return [lambda: MetricCosts(self._instance), lambda: cheapest_path_plan(self._instance)]
+
+    def _build_plan(
+        self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
+    ) -> Plan:
+        """The best plan that it meets if that beats all lines, and else its last."""
+        instance, began = self._instance, time.monotonic()
+        start = parent or cheapest_path_plan(instance)
+        met, last = self._anneal(start, ant_input, random, deadline)
+        plan = evaluate(instance, met)
+        if not all(map(plan.beats, (start, *ant_input.parents))):
+            plan = evaluate(instance, last)
+        gain = max(0.0, start.cost - plan.cost)
+        self._tallies.add({_OPERATOR: Tally(1, time.monotonic() - began, gain)})
+        return plan if plan.rank[0] <= start.rank[0] else start
+
+    def _anneal(
+        self, start: Plan, ant_input: AntInput, random: np.random.Generator, deadline: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The metrics with the least estimate, and the last ones."""
+        instance, settings, tuning = self._instance, self._settings, self._settings.tuning.metrics
+        costs, progress = _costs_of(instance), ant_input.share_of_run_done
+        costs.agree_with(start)
+        trust = settings.algorithm.alpha * settings.algorithm.cooperate
+        moves = MetricMoves(instance, 0.5 + trust * (ant_input.trails[-1] - 0.5), random, tuning)
+        (hot, cold), (wide, narrow) = tuning.temperature, tuning.blur
+        link_cost = (start.cost or instance.prices.step.sum()) / np.count_nonzero(start.routing)
+        temperature = link_cost * hot * (cold / hot) ** progress
+        blur = wide * (narrow / wide) ** progress
+
+        best = metrics = moves.in_range(start.routing)
+        least, current = costs.of(metrics, blur)
+        for _ in range(self._steps()):
+            found = costs.of(trial := moves.changed(metrics), blur)
+            if found.cost < least:
+                best, least = trial, found.cost
+            if found.blurred <= current + temperature * random.exponential():
+                metrics, current = trial, found.blurred
+            if time.monotonic() > deadline:
+                break
+        return best, metrics
+
+    def _steps(self) -> int:
+        """Fewer where each takes longer."""
+        instance, tuning = self._instance, self._settings.tuning.metrics
+        work = len(instance.network.nodes) ** 2 * (1 + 9 * instance.has_failures)
+        steps = min(tuning.steps_per_link * len(instance.catalogues), tuning.most_work / work)
+        return math.ceil(steps)
+
+
+class MetricColony(FreeColony):
+    def _links_used(self, plan: Plan) -> np.ndarray:
+        return plan.routing > 0

@@ -1,0 +1,1 @@
+"""The search for the IGP's metrics, and for the links that take part in it."""

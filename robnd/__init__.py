@@ -8,7 +8,7 @@ from robnd.version import __version__
 
 if TYPE_CHECKING:
     from robnd import plots
-    from robnd.api import from_networkx, load_instance, solve
+    from robnd.api import check, from_networkx, load_instance, solve
     from robnd.engine.search import Search
     from robnd.extend.plan import Plan, evaluate
     from robnd.problem.instance import Instance
@@ -26,6 +26,7 @@ __all__ = [
     "Search",
     "Settings",
     "__version__",
+    "check",
     "evaluate",
     "from_networkx",
     "load_instance",
@@ -40,6 +41,7 @@ _HOMES = {
     "Instance": "robnd.problem.instance",
     "Plan": "robnd.extend.plan",
     "Search": "robnd.engine.search",
+    "check": "robnd.api",
     "evaluate": "robnd.extend.plan",
     "Result": "robnd.result",
     "Settings": "robnd.settings",

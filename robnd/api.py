@@ -1,11 +1,13 @@
-"""The library's two steps: make an instance, then solve it."""
+"""The library's steps: make an instance, and then solve it or check a plan on it."""
 
 import os
 from dataclasses import replace
 from typing import Any
 
 from robnd.algorithms.by_name import new_run
+from robnd.analysis.check import Check, checked
 from robnd.engine.driver import drive
+from robnd.engine.given_start import given_plan, instance_for, start_from
 from robnd.engine.resume.restore import instance_to_resume, resume_from
 from robnd.errors import RobndError
 from robnd.formats.graph import Demands, read_graph
@@ -29,8 +31,8 @@ def load_instance(
     """A built-in network by `name`, or the network at `path`, under a scenario.
 
     The scenario's keys are those of the command line: `periods`, `paths`, `growth`,
-    `price_factor`, `max_utilisation`, `uncertainty`, `routing`, `max_stretch`, `reroute_cost`,
-    `failures`, `backup`, `risk_groups`, `max_failure_utilisation`, `budget` and
+    `price_factor`, `max_utilisation`, `uncertainty`, `routing`, `tune_metrics`, `max_stretch`,
+    `reroute_cost`, `failures`, `backup`, `risk_groups`, `max_failure_utilisation`, `budget` and
     `discount_rate`.
     """
     checked = Scenario(**scenario)
@@ -53,15 +55,24 @@ def from_networkx(
 
 
 def solve(
-    instance: Instance, settings: Settings | None = None, *, resume: Result | None = None
+    instance: Instance,
+    settings: Settings | None = None,
+    *,
+    resume: Result | None = None,
+    plan: Result | str | os.PathLike[str] | None = None,
 ) -> Result:
     """Find a cheap robust plan and a lower bound. Ctrl-C returns the best plan so far.
 
-    `resume` is an earlier result for the same instance to go on from.
+    `resume` is an earlier result for the same instance to go on from. `plan` is one to start from,
+    for any instance: a result, or the path of a run folder or of an exported plan.
     """
-    state = new_run(instance_to_resume(instance, resume), settings or Settings())
+    instance = instance_to_resume(instance, resume)
+    given = None if plan is None else given_plan(instance, plan)
+    state = new_run(instance_for(instance, given) if given else instance, settings or Settings())
     if resume:
         resume_from(state, resume)
+    if given:
+        start_from(state, given)
     try:
         with Connection([state.settings.runtime]) as connection:
             run = drive(state, connection)
@@ -69,3 +80,11 @@ def solve(
         error.result = error.result and Result(error.result.tables, error.result.settings)
         raise
     return Result(run.tables, run.settings)
+
+
+def check(instance: Instance, plan: Result | str | os.PathLike[str] | None = None) -> Check:
+    """Judge a plan on this instance, or without one the network as it stands. It searches nothing.
+
+    The plan is a result, or the path of a run folder or of an exported plan.
+    """
+    return checked(instance, given_plan(instance, plan))

@@ -29,6 +29,11 @@ def main() -> None:
 def _parsed(words: list[str]) -> argparse.Namespace:
     """argparse takes no further word for a list once an option has come between."""
     arguments, rest = _parser().parse_known_args(words)
+    if arguments.tool == "check":  # Hydra's own options keep their place among the keys
+        own = argparse.ArgumentParser(prog="robnd check", allow_abbrev=False)
+        own.add_argument("--out", "-o")
+        arguments.keys = own.parse_known_args(words[1:])[1]
+        return arguments
     if arguments.tool == "rerun" and not any(word.startswith("-") for word in rest):
         arguments.keys += rest
         return arguments
@@ -51,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     tools = parser.add_subparsers(required=True, metavar="TOOL", dest="tool")
     tools.add_parser("run", help="find a plan; the same as python -m robnd.run")
     for add_tool in (
+        _check,
         _verify,
         _failures,
         _compare,
@@ -71,6 +77,14 @@ def _tool(tools: Any, example: str, summary: str) -> Any:
     description, epilog = f"{summary[0].upper()}{summary[1:]}.", f"Example: robnd {example}"
     name = example.split()[0]
     return tools.add_parser(name, help=summary, description=description, epilog=epilog).add_argument
+
+
+def _check(tools: Any) -> None:
+    example = "check instance=file instance.path=my-network failures=links --out check.html"
+    add = _tool(tools, example, "say when and where a network or a plan runs out of capacity")
+    add("keys", nargs="*", metavar="KEY=VALUE", help="as for robnd run; plan=PATH names a plan")
+    out = "write the page (.html), or every overflow (.csv, .parquet, .md, .tex)"
+    add("--out", "-o", action="append", default=[], type=location, metavar="FILE", help=out)
 
 
 def _verify(tools: Any) -> None:
@@ -118,12 +132,15 @@ def _report(tools: Any) -> None:
 
 
 def _export(tools: Any) -> None:
-    summary = "write a plan and its budget as CSV or Excel, or as SNDlib, or its model as MPS"
+    summary = "write a plan's budget, its segment lists, or the input for a later year"
     add = _tool(tools, "export outputs/plan --out plan.xlsx", summary)
     add("run", type=location, metavar="RUN", help=_RUN)
-    add("--format", choices=["csv", "xlsx", "sndlib", "mps"], help="default: by --out, or csv")
+    formats = ["csv", "xlsx", "input", "segments", "sndlib", "mps"]
+    add("--format", choices=formats, help="default: by --out, or csv")
     add("--out", "-o", type=location, help="a file, or for CSV a folder; default: in RUN")
-    add("--period", type=int, help="the period that an SNDlib solution shows; default: the last")
+    period = "the period or year; default: the second for input, all for segments, else the last"
+    add("--period", type=int, help=period)
+    add("--max-segments", type=int, metavar="N", help="name the paths that need more segments")
     add("--force", action="store_true", help="overwrite what is there")
 
 

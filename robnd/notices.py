@@ -20,7 +20,8 @@ def warn(text: str) -> None:
 @contextmanager
 def collected(quiet: bool = False) -> Iterator[list[str]]:
     lines: list[str] = []
-    token = _kept.set((lines, quiet))
+    _, is_quiet_already = _kept.get() or ([], False)
+    token = _kept.set((lines, quiet or is_quiet_already))
     try:
         yield lines
     finally:

@@ -29,7 +29,7 @@ if TYPE_CHECKING:  # the rest of robnd is imported where it is needed, so that -
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel has the configs inside the package, and a checkout beside it.
 _CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-_URIS = "storage", "resume"
+_URIS = "storage", "resume", "plan"
 _COMMON_FLAGS = {"--help", "--multirun", "--cfg"}
 
 

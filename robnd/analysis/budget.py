@@ -6,20 +6,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from robnd.analysis.reasons import largest_in_words, reasons
 from robnd.analysis.spending import orders, purchases, spending
 from robnd.analysis.stored_routes import Topology
+from robnd.analysis.table_files import text_table
+from robnd.analysis.verify_metrics import metrics_beside_given
+from robnd.analysis.wording import bought
+from robnd.formats.metric_column import OFF
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
-
-SHEETS = (
-    "spending", "purchases", "summary", "installs", "loads", "routing", "backups", "reroutes",
-    "orders",
-)  # fmt: skip
 
 
 def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
     sites = Topology(result).sites
     stored = {name: result.tables[name] for name in ("installs", "loads")}
+    stored |= {"chassis": result.tables["chassis"]} if len(result.tables["chassis"]) else {}
     stored |= {name: _with_sites(result.tables[name], sites) for name in ("routing", "backups")}
     stored["reroutes"] = _reroutes(result, sites)
     if views.period_word(result) == "year":
@@ -32,6 +33,8 @@ def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
         "summary": result.tables["summary"].drop_columns("settings"),
         **stored,
         "orders": _orders(result),
+        "reasons": _reasons(result),
+        **({"metrics": _metrics(result)} if result.summary["routing"] == "igp" else {}),
     }
 
 
@@ -91,6 +94,35 @@ def _orders(result: StoredRun) -> pa.Table:
     header += [views.with_unit(name, result, "money") for name in ("cost", "yearly_fee")]
     return _table(
         header, ((labels[paid - 1], labels[t - 1], *rest) for paid, t, *rest in orders(result))
+    )
+
+
+def _reasons(result: StoredRun) -> pa.Table:
+    labels, found = views.period_labels(result), []
+    header = ["in_service_from", "link", "bought", "needed_in", "if_this_fails"]
+    header += [views.with_unit(name, result, "traffic") for name in ("load", "capacity_without")]
+    installs = views.rows(result, "installs")
+    for (period, link, size, number, _, _, name, *_), why in zip(
+        installs, reasons(result), strict=True
+    ):
+        head = labels[period - 1], link, bought(number, size, name)
+        needed = (
+            (labels[why.period - 1], why.failure or "nothing", why.load, why.capacity)
+            if why
+            else (None,) * 4
+        )
+        found.append((*head, *needed, why and largest_in_words(why)))
+    return _table([*header, "largest_demands"], found)
+
+
+def _metrics(result: StoredRun) -> pa.Table:
+    """Those that change come first."""
+    found = (
+        (e, new or OFF, old or OFF, "yes" if new != old else "no")
+        for e, old, new in metrics_beside_given(result)
+    )
+    return text_table(
+        ["link", "metric", "given", "changes"], sorted(found, key=lambda row: row[3] == "no")
     )
 
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 from robnd.analysis.compare import comparable
 from robnd.analysis.spending import KINDS, costs_by_kind, purchases
 from robnd.analysis.stored_routes import Topology
+from robnd.analysis.table_files import text_table
 from robnd.analysis.wording import bought, money, signed
 from robnd.errors import InputError
 from robnd.store import views
@@ -50,7 +51,7 @@ class Diff:
         summaries = [run.summary for run in self.runs]
         settings = comparable([{**run.settings, "resume": None} for run in self.runs], summaries)
         a, b = told_apart(labels(settings), summaries)
-        return _texts(["setting", "A", "B"], [(key, a[key], b[key]) for key in a])
+        return text_table(["setting", "A", "B"], [(key, a[key], b[key]) for key in a])
 
     def spending(self) -> pa.Table:
         """What each period adds to the cost in both, and the difference in all and by kind."""
@@ -69,7 +70,9 @@ class Diff:
             )
             for label, a, b in zip([*self.labels, "Total"], *paid, strict=True)
         ]
-        return _texts([self._word, "A", "B", "B − A", *(KINDS[n].lower() for n in kinds)], found)
+        return text_table(
+            [self._word, "A", "B", "B − A", *(KINDS[n].lower() for n in kinds)], found
+        )
 
     def purchases(self) -> pa.Table:
         """Where modules, setup or chassis differ, the largest difference in cost first."""
@@ -98,7 +101,7 @@ class Diff:
             found.append(
                 (self.labels[period - 1], link or "–", ends, *(word or "–" for word in words), cost)
             )
-        return _texts([self._word, "link", "ends", "A", "B", "B − A"], found)
+        return text_table([self._word, "link", "ends", "A", "B", "B − A"], found)
 
     def route_counts(self) -> pa.Table:
         differing = np.bincount(
@@ -107,7 +110,9 @@ class Diff:
         backups = (views.column(run, "backups", "period") for run in self.runs)
         counts = (np.bincount(periods, minlength=len(differing))[1:] for periods in backups)
         found = list(zip(self.labels, differing[1:], *counts, strict=True))
-        return _texts([self._word, "other working paths", "backups in A", "backups in B"], found)
+        return text_table(
+            [self._word, "other working paths", "backups in A", "backups in B"], found
+        )
 
     def routes(self, most: int) -> pa.Table:
         """Those of the last period first."""
@@ -120,7 +125,7 @@ class Diff:
             if ways[0] == ways[1]:  # over parallel links
                 ways = [f"{ways[0]} ({', '.join(path or ())})" for path in paths]
             found.append((self.labels[period - 1], demand, *ways))
-        return _texts([self._word, "demand", "A", "B"], found)
+        return text_table([self._word, "demand", "A", "B"], found)
 
     @property
     def changed_routes(self) -> int:
@@ -154,7 +159,3 @@ def _refuse_unlike(*runs: StoredRun) -> None:
             raise InputError(
                 f"The runs differ in their {key}, {a[key]} and {b[key]}: plan both alike."
             )
-
-
-def _texts(header: list[str], rows: list[tuple]) -> pa.Table:
-    return pa.table({name: [str(row[n]) for row in rows] for n, name in enumerate(header)})

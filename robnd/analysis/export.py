@@ -1,4 +1,4 @@
-"""Writes a stored plan for spreadsheets, for SNDlib's tools and for other solvers."""
+"""Writes a stored plan for SNDlib's tools and for other solvers."""
 
 import errno
 import logging
@@ -9,26 +9,15 @@ import tempfile
 from collections import Counter, defaultdict
 from pathlib import Path
 
-from robnd.analysis.budget import budget_sheets
 from robnd.analysis.stored_links import StoredLinks, existing, is_open
 from robnd.analysis.stored_routes import Topology, crossing
-from robnd.analysis.table_files import write_csv_folder
 from robnd.analysis.whole_files import replacing
-from robnd.analysis.workbook import write_workbook
 from robnd.errors import InputError
 from robnd.store.locations import Location
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import records
 
 _log = logging.getLogger("robnd")
-
-
-def write_csv(result: StoredRun, folder: Location) -> None:
-    write_csv_folder(budget_sheets(result), folder)
-
-
-def write_xlsx(result: StoredRun, path: Location) -> None:
-    write_workbook(budget_sheets(result), path)
 
 
 def write_mps(result: StoredRun, path: Location) -> None:
@@ -46,6 +35,8 @@ def write_mps(result: StoredRun, path: Location) -> None:
 
 def write_solution(result: StoredRun, path: Location, period: int) -> None:
     """What is in place in one period, existing capacity included, and that period's routing."""
+    if result.summary["routing"] == "igp":
+        raise InputError("--format sndlib writes paths, and routing=igp has none: use xlsx or csv.")
     modules: dict[str, Counter[float]] = defaultdict(Counter)
     links = StoredLinks(result).links
     for name, row in links.items():

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from robnd.analysis.forwarding import forwarding
 from robnd.analysis.stored_bands import StoredBands
-from robnd.analysis.stored_routes import Carried, Lane, Topology, crossing
+from robnd.analysis.stored_routes import Carried, Lane, Topology
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import checked_period, period_name, records, rows
 
@@ -31,13 +32,13 @@ _SCHEMA = pa.schema(
 class Outage(NamedTuple):
     failure: str
     down: frozenset[str]
-    moved: dict[str, list[str]]  # each demand's path in the failure
+    moved: dict[str, list[str]]  # the links that each demand takes in the failure
     lost: list[str]
     changed: Carried  # the lanes whose demands are others than without a failure
 
 
 class Outages:
-    """A demand that is hit takes its first backup that is up.
+    """A demand that is hit takes its first backup that is up, or the shortest paths that are left.
 
     In a plan without backups, they go largest first over the cheapest surviving path that has room
     for their nominal volume.
@@ -49,12 +50,12 @@ class Outages:
         """`nodes` fail too if that is asked for, or by default if the plan is made for it."""
         self._result, self.period, summary = result, checked_period(result, period), result.summary
         self.when = period_name(result, self.period)
-        self._topology, self.has_backups = Topology(result), summary["failures"] != "none"
+        self._topology = Topology(result)
         has_nodes = summary["failures"] == "nodes" if nodes is None else nodes
         self.failures = self._topology.failures("nodes" if has_nodes else "links")
-        self.routes = self._topology.routes(self.period)
-        self._carried, self._hit = self._topology.carried(self.routes), crossing(self.routes)
-        self._is_dedicated = self.has_backups and summary["backup"] == "dedicated"
+        self._ways = forwarding(result, self._topology, self.period)
+        self.routes, self._carried = self._ways.routes, self._ways.carried
+        self.takes_detours = summary["failures"] == "none" and summary["routing"] != "igp"
         self.capacity = {
             row["link"]: row["capacity"] for row in records(result, "loads", self.period)
         }
@@ -109,36 +110,35 @@ class Outages:
         return pa.Table.from_pylist(found, _SCHEMA).sort_by(order)
 
     def _outage(self, failure: str, down: frozenset[str]) -> Outage:
-        hit = sorted(
-            {name for link in down for name in self._hit[link]},
-            key=lambda name: (-self.routes[name].volume, name),
-        )
-        outage = Outage(failure, down, {}, [], {})
-        more: dict[Lane, float] = defaultdict(float)
+        hit = sorted(self._ways.hit(down), key=lambda name: (-self.routes[name].volume, name))
+        if self.takes_detours:
+            taken, changed = self._detours(hit, down)
+        else:
+            taken = {name: self._ways.links(self.routes[name], down) for name in hit}
+            changed = self._ways.changed(down)
+        lost = [name for name in hit if not taken[name] and self.routes[name].volume]
+        return Outage(failure, down, {n: path for n, path in taken.items() if path}, lost, changed)
+
+    def _detours(
+        self, hit: list[str], down: frozenset[str]
+    ) -> tuple[dict[str, list[str]], Carried]:
+        taken, changed, more = {}, Carried(), defaultdict[Lane, float](float)
 
         def move(name: str, path: list[str], sign: int) -> None:
             route = self.routes[name]
-            for lane in () if self._is_dedicated else self._topology.lanes(route.source, path):
-                if lane not in outage.changed:
-                    outage.changed[lane] = dict(self._carried[lane])
+            for lane in self._topology.lanes(route.source, path):
+                if lane not in changed:
+                    changed[lane] = dict(self._carried[lane])
                 more[lane] += sign * route.volume
-                if outage.changed[lane].pop(name, None) is None:
-                    outage.changed[lane][name] = route.volume
+                if changed[lane].pop(name, None) is None:
+                    changed[lane][name] = route.volume
 
         for name in hit:
             move(name, self.routes[name].paths[0], -1)
         for name in hit:
-            path = (
-                self.routes[name].path_in(down)
-                if self.has_backups
-                else self._detour(name, down, more)
-            )
-            if path:
-                outage.moved[name] = path
-                move(name, path, 1)
-            elif self.routes[name].volume:
-                outage.lost.append(name)
-        return outage
+            taken[name] = self._detour(name, down, more)
+            move(name, taken[name], 1)
+        return taken, changed
 
     def _detour(self, name: str, down: frozenset[str], more: dict[Lane, float]) -> list[str]:
         source, target, volume, _ = self.routes[name]
@@ -196,12 +196,10 @@ def unprotectable(result: StoredRun) -> dict[str, list[str]]:
     failures, out_of_use = topology.failures(result.summary["failures"]), topology.offers.out_of_use
     has_dates = any(out_of_use.values())
     for period in out_of_use if has_dates and failures else [1]:
-        routes = topology.routes(period)
-        hit = crossing(
-            {n: r for n, r in routes.items() if n not in exempt and (r.volume or not has_dates)}
-        )
+        ways = forwarding(result, topology, period)
         for failure, down in failures.items():
-            for name in (name for link in sorted(down) for name in hit[link]):
-                if not (routes[name].ends_at(failure) or routes[name].path_in(down)):
+            for name, route in ((name, ways.routes[name]) for name in ways.hit(down)):
+                counts = name not in exempt and (route.volume or not has_dates)
+                if counts and not (route.ends_at(failure) or ways.links(route, down)):
                     found[name][failure] = None
     return {name: list(causes) for name, causes in found.items()}

@@ -8,6 +8,7 @@ from robnd.store.views import rows
 _PLAN = {
     "routing": ["period", "demand", "links"],
     "backups": ["period", "demand", "rank", "links"],
+    "metrics": ["link", "metric"],
     "installs": ["period", "link", "module_capacity", "count"],
 }
 _IN_THE_SUMMARY = {

@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
+from robnd.analysis.forwarding import Shares, forwarding
 from robnd.analysis.sampling import Sampler
 from robnd.analysis.stored_routes import Route, Topology
 from robnd.errors import InputError
@@ -25,8 +26,7 @@ _FITS, _WORST = 1 + 1e-9, 5
 
 class _Flow(NamedTuple):
     column: int  # of the traffic
-    source: str
-    paths: list[list[str]]  # with its backups, if those are dedicated
+    lanes: Shares
     share: float = 1.0
 
 
@@ -42,16 +42,13 @@ class Replayer:
         self._capacity = np.array([row["capacity"] for row in records(result, "loads", period)])
         self._topology = Topology(result)
         self._out_of_use = self._topology.offers.out_of_use[period]
-        self._routes = self._topology.routes(period)
-        self._path = self._paths_in(frozenset())
-        demands = records(result, "demands", period)
-        self._demands = {row["demand"]: row for row in demands if row["demand"] in self._path}
+        self._ways = forwarding(result, self._topology, period)
 
     def sampled(self, count: int, seed: int, independent: bool) -> Replay:
         sampler = Sampler(self._result, self._period, seed)
         draw = sampler.independent if independent else sampler.inside
         flows = [
-            _Flow(column, self._demands[name]["source"], self._path[name])
+            _Flow(column, self._ways.shares(self._ways.routes[name]))
             for column, name in enumerate(sampler.demands)
         ]
         times = [f"scenario {n + 1}" for n in range(count)]
@@ -60,7 +57,9 @@ class Replayer:
     def in_failures(self, matrices: Matrices) -> Replay:
         """Each matrix in its worst state. What is cut off, or is not protected, is left out."""
         if (kind := self._result.summary["failures"]) == "none":
-            raise InputError("--failures needs a plan with backups: plan with failures=links.")
+            raise InputError(
+                "--failures needs a plan that is made for failures: plan with failures=links."
+            )
         states = {"none": frozenset[str](), **self._topology.failures(kind)}
         found = [self.measured(matrices, down) for down in states.values()]
         overflow, utilisation = (
@@ -88,31 +87,28 @@ class Replayer:
 
     def measured(self, matrices: Matrices, down: frozenset[str] = frozenset()) -> Replay:
         """Demands with the same ends share a pair's traffic by their volumes."""
-        planned, taken = defaultdict(list), self._paths_in(down)
-        for name, row in self._demands.items():
-            planned[row["source"], row["target"]].append((taken[name], row["volume"] or 1e-30))
-        flows, unplanned, finder = [], 0, _Detours(self._network, self._capacity, down)
-        for column, (source, target) in enumerate(matrices.pairs):
-            ways = planned.get((source, target))
-            if not ways and self._network.link_model != "directed":
-                back = planned.get((target, source), [])
-                ways = [([path[::-1] for path in paths], volume) for paths, volume in back]
-            if not ways:
-                ways, unplanned = finder.ways(source, target), unplanned + 1
-                pair, out = Route(source, target, 0, []), down | self._out_of_use
-                if down and not ways and not self._topology.joins(pair, out):
-                    ways = [([], 1.0)]
-            total = sum(volume for _, volume in ways)
-            flows += [_Flow(column, source, paths, volume / total) for paths, volume in ways]
+        planned = defaultdict(list)
+        for route in self._ways.routes.values():
+            planned[route.source, route.target].append(route)
+        flows, unplanned, detours = [], 0, _Detours(self._network, self._capacity, down)
+        for column, pair in enumerate(matrices.pairs):
+            routes = planned.get(pair)
+            if not routes and self._network.link_model != "directed":
+                back = planned.get(pair[::-1], [])
+                routes = [Route(*pair, r.volume, [path[::-1] for path in r.paths]) for r in back]
+            if routes:
+                total = sum(route.volume or 1e-30 for route in routes)
+                for route in routes:
+                    share = (route.volume or 1e-30) / total
+                    flows.append(_Flow(column, self._ways.shares(route, down), share))
+                continue
+            route, unplanned = Route(*pair, 0, [detours.path(*pair)]), unplanned + 1
+            lanes = self._ways.shares(route, down)
+            if lanes or (down and not self._topology.joins(route, down | self._out_of_use)):
+                flows.append(_Flow(column, lanes))
         table, summary = self._replay(matrices.times, matrices.volume, flows)
         notes = {"empty_matrices": matrices.gaps, "unplanned_pairs": unplanned}
         return Replay(table, summary | notes)
-
-    def _paths_in(self, down: frozenset[str]) -> dict[str, list[list[str]]]:
-        """Those that carry each demand."""
-        if self._result.summary["backup"] == "dedicated":
-            return {name: route.paths for name, route in self._routes.items()}
-        return {name: [route.path_in(down) or []] for name, route in self._routes.items()}
 
     def _replay(self, times: list[str], volume: np.ndarray, flows: list[_Flow]) -> Replay:
         links, capacity = self._network.links, self._capacity
@@ -141,12 +137,12 @@ class Replayer:
 
     def _shares(self, flows: list[_Flow], columns: int) -> sparse.csr_array:
         """[columns, 2 × links] the second half is for the way back over bidirected links."""
-        links, topology = self._network.links, self._topology
+        links = self._network.links
         number = {link.name: n for n, link in enumerate(links)}
         shares: dict[tuple[int, int], float] = defaultdict(float)
-        for column, source, paths, share in flows:
-            for link, leads_back in topology.lanes(source, *paths):
-                shares[column, number[link] + len(links) * leads_back] += share
+        for column, lanes, share in flows:
+            for (link, leads_back), part in lanes.items():
+                shares[column, number[link] + len(links) * leads_back] += share * part
         where = np.array(list(shares), int).reshape(-1, 2).T
         return sparse.csr_array((list(shares.values()), tuple(where)), (columns, 2 * len(links)))
 
@@ -171,9 +167,9 @@ class _Detours:
         self._links = tuple(e for e in compress(network.links, capacity) if e.name not in down)
         self._finder = PathFinder(replace(network, links=self._links), 1) if self._links else None
 
-    def ways(self, source: str, target: str) -> list[tuple[list[list[str]], float]]:
+    def path(self, source: str, target: str) -> list[str]:
         if self._finder:
             with suppress(InputError):  # there is no such path
                 (lanes,) = self._finder.candidates(Demand("", source, target, 1))
-                return [([[self._links[lane % len(self._links)].name for lane in lanes]], 1.0)]
+                return [self._links[lane % len(self._links)].name for lane in lanes]
         return []

@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from robnd.analysis.forwarding import forwarding
 from robnd.analysis.stored_bands import StoredBands
 from robnd.analysis.stored_routes import Topology
 from robnd.store.stored_run import StoredRun
@@ -16,8 +17,9 @@ class Sampler:
         stored = StoredBands(result)
         volumes = {row["demand"]: row["volume"] for row in records(result, "demands", period)}
         users = defaultdict(set, {link: set(names) for link, names in stored.candidates.items()})
-        for name, route in Topology(result).routes(period).items():
-            for taken in chain.from_iterable(route.paths):
+        ways = forwarding(result, Topology(result), period)
+        for name, route in ways.routes.items():
+            for taken in chain(ways.links(route), *route.paths):
                 users[taken].add(name)
         self.demands = sorted(set().union(*users.values()))
         number, links = {name: n for n, name in enumerate(self.demands)}, sorted(users)

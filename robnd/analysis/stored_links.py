@@ -36,6 +36,7 @@ class StoredLinks:
     def __init__(self, result: StoredRun) -> None:
         self.links = {row["link"]: row for row in result.tables["links"].to_pylist()}
         self._result, self._periods = result, range(1, result.summary["periods"] + 1)
+        self._follows_igp = result.summary["routing"] == "igp"
 
     @cached_property
     def modules(self) -> dict[str, list[Record]]:
@@ -51,11 +52,16 @@ class StoredLinks:
         found: dict[int, set[str]] = {period: set() for period in self._periods}
         for name, link in self.links.items():
             if self.modules[name] or has_existing(link):
-                first = self._first_purchase(link)
+                first = max(self._first_purchase(link), self._arrival(link))
                 for period in self._periods:
                     if not (existing(link, period) or (first <= period and is_open(link, period))):
                         found[period].add(name)
         return {period: frozenset(names) for period, names in found.items()}
+
+    def _arrival(self, link: Record) -> int:
+        """A link whose first capacity is on order joins the IGP when that arrives."""
+        periods = self._periods if self._follows_igp else ()
+        return next((period for period in periods if existing(link, period)), 1)
 
     def _first_purchase(self, link: Record) -> float:
         """The first period in which a module can be in service, and stay under the ceiling."""

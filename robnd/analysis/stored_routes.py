@@ -33,13 +33,14 @@ class Topology:
     def __init__(self, result: StoredRun) -> None:
         self._result, self.offers = result, StoredLinks(result)
         self.links, extendable = self.offers.links, set(column(result, "modules", "link"))
-        self._arcs: dict[str, list[tuple[str, Lane]]] = defaultdict(list)
+        self.has_dedicated_backups = result.summary["backup"] == "dedicated"
+        self.arcs: dict[str, list[tuple[str, Lane]]] = defaultdict(list)
         for name, link in self.links.items():
             if name in extendable or has_existing(link):
-                self._arcs[link["source"]].append((link["target"], (name, False)))
+                self.arcs[link["source"]].append((link["target"], (name, False)))
                 if link["link_model"] != "directed":
                     back = name, link["link_model"] == "bidirected"
-                    self._arcs[link["target"]].append((link["source"], back))
+                    self.arcs[link["target"]].append((link["source"], back))
 
     def failures(self, kind: str) -> dict[str, frozenset[str]]:
         """By their names, each with the links that it takes down."""
@@ -52,10 +53,12 @@ class Topology:
         return {} if kind == "none" else {name: frozenset(links) for name, links in down.items()}
 
     def routes(self, period: int) -> dict[str, Route]:
-        """Of the demands that are routed."""
+        """Of the demands that are routed. Under the IGP, they have no paths."""
         paths = {row["demand"]: [row["links"]] for row in records(self._result, "routing", period)}
         for row in sorted(records(self._result, "backups", period), key=lambda row: row["rank"]):
             paths[row["demand"]].append(row["links"])
+        if self._result.summary["routing"] == "igp":
+            paths = {name: [] for name in column(self._result, "paths", "demand")}
         return {
             name: Route(row["source"], row["target"], row["volume"], paths[name])
             for row in records(self._result, "demands", period)
@@ -85,15 +88,6 @@ class Topology:
     def lanes(self, source: str, *paths: Sequence[str]) -> set[Lane]:
         return {lane for path in paths for lane, _ in self.walk(source, path)}
 
-    def carried(self, routes: dict[str, Route]) -> Carried:
-        """Without a failure."""
-        found: Carried = defaultdict(dict)
-        ranks = None if self._result.summary["backup"] == "dedicated" else 1
-        for name, (source, _, volume, paths) in routes.items():
-            for lane in self.lanes(source, *paths[:ranks]):
-                found[lane][name] = volume
-        return found
-
     def delay(self, link: str) -> float:
         row = self.links[link]
         return next(value for value in (row["delay"], row["length"], 1.0) if value is not None)
@@ -108,7 +102,7 @@ class Topology:
             paid, node, path = heapq.heappop(queue)
             if node not in found:
                 found[node] = paid, path
-                for head, lane in self._arcs[node]:
+                for head, lane in self.arcs[node]:
                     if head not in found and (more := cost(lane)) < math.inf:
                         heapq.heappush(queue, (paid + more, head, (*path, lane[0])))
         return found

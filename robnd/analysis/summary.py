@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from robnd.analysis.failures import Outage, Outages, unprotectable
+from robnd.analysis.routing_words import cost_under_igp, metrics_in_words
 from robnd.analysis.spending import spending
 from robnd.analysis.wording import baseline_name, counted, money, saving, self_check_in_words
 from robnd.store.stored_run import StoredRun
@@ -16,19 +17,21 @@ _KINDS = {"link": "link", "node": "node", "group": "risk group"}
 
 def summary_lines(result: StoredRun, folder: object) -> list[str]:
     summary, currency = result.summary, unit_after(result, "money")
-    scope = (
-        ""
-        if summary["routing"] == "free"
-        else " on the candidate paths alone; routing=free plans over all"
-    )
+    follows_igp, scope = summary["routing"] == "igp", ""
+    if summary["routing"] == "candidates":
+        scope = " on the candidate paths alone; routing=free plans over all"
+    elif follows_igp and not summary["tune_metrics"]:
+        scope = " under the given metrics; tune_metrics=true chooses others"
     lines = {
         "Status": summary["status"] * (summary["status"] != "completed"),
         "Cost": money(summary["cost"]) + currency + _discounted(result),
         "Lower bound": money(summary["lower_bound"]) + currency + scope,
         "Gap": f"{summary['gap']:.2%}",
-        "Saving": _saving(summary),
+        "Saving": "" if follows_igp else _saving(summary),
+        "Under IGP": cost_under_igp(result),
+        "Metrics": metrics_in_words(result) if summary["tune_metrics"] else "",
         "Limits": cost_of_limits(result),
-        "Reroutes": f"{summary['reroutes']:,}",
+        "Reroutes": "" if follows_igp else f"{summary['reroutes']:,}",
         "Single cut": _single_cut(result) if summary["status"] == "completed" else "",
         "Unprotected": _unprotected(result) if summary["status"] == "completed" else "",
         "Self-check": self_check_in_words(summary),
@@ -82,7 +85,8 @@ def _single_cut(result: StoredRun) -> str:
 
 def _unprotected(result: StoredRun) -> str:
     count = len(unprotectable(result)) if result.summary["failures"] != "none" else 0
-    return f"some failure cuts off {counted(count, 'demand')}, whatever is bought" * (count > 0)
+    cause = "under these metrics" if result.summary["routing"] == "igp" else "whatever is bought"
+    return f"some failure cuts off {counted(count, 'demand')}, {cause}" * (count > 0)
 
 
 def _saving(summary: Mapping[str, Any]) -> str:

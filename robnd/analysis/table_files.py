@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,17 +23,21 @@ def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str]
     return tabulate(rows, headers, style, disable_numparse=True, colalign=sides * bool(rows))
 
 
+def text_table(header: list[str], rows: Sequence[tuple]) -> pa.Table:
+    return pa.table({name: [str(row[n]) for row in rows] for n, name in enumerate(header)})
+
+
 def is_text(column: pa.ChunkedArray) -> bool:
     """Amounts that are written out already are not."""
     cells = column.to_pylist() if pa.types.is_string(column.type) else ()
     return (bool(cells) and not any(cells)) or not all(
-        re.fullmatch(r"([-+]?[\d,.]+(e-\d+)?|--)( \(\d+/\d+\))?", cell or "0") for cell in cells
+        re.fullmatch(r"([-+]?[\d,.]+(e-\d+|%)?|--|–)( \(\d+/\d+\))?", cell or "0") for cell in cells
     )
 
 
-def write_table(table: pa.Table, path: Location) -> None:
-    """In the format that the file's ending names."""
-    if (writer := _WRITERS.get(path.suffix.lower())) is None:
+def write_table(table: pa.Table, path: Location, ending: str = "") -> None:
+    """In the format that the `ending` names, which by default is the file's."""
+    if (writer := _WRITERS.get(ending or path.suffix.lower())) is None:
         raise InputError(f"Cannot tell the format of {path}: end it in {', '.join(_WRITERS)}.")
     with replacing(path) as (draft,):
         writer(table, draft)

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
 
+from robnd.analysis.forwarding import Forwarding, forwarding
 from robnd.analysis.spending import priced_reroutes
 from robnd.analysis.stored_bands import StoredBands
-from robnd.analysis.stored_routes import Carried, Lane, Route, Topology, crossing
+from robnd.analysis.stored_routes import Lane, Topology
+from robnd.analysis.verify_metrics import metric_faults
 from robnd.analysis.verify_purchases import FITS, PurchaseAudit, differ
 from robnd.analysis.verify_routes import RouteAudit
 from robnd.store.stored_run import StoredRun
@@ -42,22 +44,24 @@ class _Audit:
         self._cost = 0.0
 
     def routing(self) -> Iterator[str]:
-        audit, summary = RouteAudit(self._result, self._topology), self._result.summary
-        for period in self._factor:
-            yield from audit.faults(period)
+        summary = self._result.summary
+        if summary["routing"] == "igp":
+            yield from metric_faults(self._result, self._topology)
+        else:
+            yield from chain(*map(RouteAudit(self._result, self._topology).faults, self._factor))
         if (moves := len(reroutes(self._result))) != summary["reroutes"]:
             yield f"the plan has {moves} reroutes, not {summary['reroutes']}"
 
     def loads(self) -> Iterator[str]:
         stated = {(r["period"], r["link"]): r for r in self._rows("loads")}
         for period, factor in sorted(self._factor.items()):
-            routes = self._topology.routes(period)
-            carried = self._topology.carried(routes)
+            ways = forwarding(self._result, self._topology, period)
+            carried = ways.carried
             worst = {
                 lane: self._bands.worst_case(lane[0], period, volumes)
                 for lane, volumes in carried.items()
             }
-            failing = self._failure_loads(period, routes, carried, worst)
+            failing = self._failure_loads(period, ways, worst)
             for name, link in self._topology.links.items():
                 lanes = [(name, leads_back) for leads_back in (False, True)]
                 nominal = [sum(carried[lane].values()) for lane in lanes]
@@ -87,29 +91,14 @@ class _Audit:
                         yield f"{where}: {column} is {value}, not {stated[period, name][column]}"
 
     def _failure_loads(
-        self, period: int, routes: dict[str, Route], carried: Carried, worst: dict[Lane, float]
+        self, period: int, ways: Forwarding, worst: dict[Lane, float]
     ) -> dict[Lane, tuple[float, str]]:
         """Each lane's highest worst case in any failure, and that failure."""
-        summary, topology, hit = self._result.summary, self._topology, crossing(routes)
         found: dict[Lane, tuple[float, str]] = {}
-        for failure, down in topology.failures(summary["failures"]).items():
-            changed: Carried = {}
-            for name in {
-                name for link in down for name in hit[link] if summary["backup"] == "shared"
-            }:
-                route = routes[name]
-                taken = topology.lanes(route.source, route.path_in(down) or [])
-                for lane in topology.lanes(route.source, route.paths[0]) ^ taken:
-                    volumes = (
-                        changed[lane]
-                        if lane in changed
-                        else changed.setdefault(lane, dict(carried[lane]))
-                    )
-                    if volumes.pop(name, None) is None:
-                        volumes[name] = route.volume
+        for failure, down in self._topology.failures(self._result.summary["failures"]).items():
             loads = worst | {
                 lane: self._bands.worst_case(lane[0], period, volumes)
-                for lane, volumes in changed.items()
+                for lane, volumes in ways.changed(down).items()
             }
             for lane, load in loads.items():
                 found[lane] = max(found.get(lane, (0.0, "")), (load, failure))

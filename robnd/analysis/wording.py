@@ -14,6 +14,13 @@ def money(amount: float, like: float | None = None) -> str:
     return f"{amount:,.{decimals}f}"
 
 
+def amount(value: float) -> str:
+    """Of traffic or capacity: whole from 100 on, and with three digits below that."""
+    if math.isinf(value):
+        return "unlimited"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
 def signed(amount: float, like: float) -> str:
     """A difference. Rounding error is none."""
     return (

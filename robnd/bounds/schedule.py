@@ -15,7 +15,7 @@ from robnd.bounds.ways import BoundProgress, JointTree, SolverTree, Way, WholeTr
 from robnd.mip.compact_model import model_size
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
+from robnd.problem.loads.any_paths import link_needs, routing_cost
 from robnd.problem.loads.in_states import LaneLoads
 from robnd.problem.miniature import miniature
 from robnd.problem.periods.period_costs import own_costs

@@ -2,45 +2,90 @@
 
 from argparse import Namespace
 
-from robnd.analysis import export
-from robnd.analysis.budget import SHEETS
+from robnd.analysis import export, segments
+from robnd.analysis.budget import budget_sheets
+from robnd.analysis.next_input import NextInput
+from robnd.analysis.table_files import write_csv_folder
+from robnd.analysis.workbook import write_workbook
 from robnd.errors import InputError
 from robnd.store.locations import Location
-from robnd.store.stored_run import read_run
-from robnd.store.views import checked_period
+from robnd.store.stored_run import StoredRun, read_run
+from robnd.store.views import checked_period, period_labels
 
-_BY_ENDING = {"": "csv", ".xlsx": "xlsx", ".txt": "sndlib", ".sol": "sndlib", ".mps": "mps"}
-_NAMES = {"csv": "csv", "xlsx": "plan.xlsx", "sndlib": "solution-{period}.txt", "mps": "model.mps"}
-_WRITERS = {"csv": export.write_csv, "xlsx": export.write_xlsx, "mps": export.write_mps}
+_BY_ENDING = {
+    "": "csv",
+    ".xlsx": "xlsx",
+    ".json": "segments",
+    ".txt": "sndlib",
+    ".sol": "sndlib",
+    ".mps": "mps",
+}
+_NAMES = {
+    "csv": "csv",
+    "xlsx": "plan.xlsx",
+    "input": "input-{label}.xlsx",
+    "segments": "segments.csv",
+    "sndlib": "solution-{period}.txt",
+    "mps": "model.mps",
+}
+_ENDINGS = {"input": (".xlsx",), "segments": (".csv", ".json")}
 
 
 def main(arguments: Namespace) -> int:
     result, kind = read_run(arguments.run), _format(arguments)
-    period = checked_period(result, arguments.period)
-    path = arguments.out or arguments.run / _NAMES[kind].format(period=period)
+    second = min(2, result.summary["periods"]) if kind == "input" else None
+    period = checked_period(result, second if arguments.period is None else arguments.period)
+    name = _NAMES[kind].format(period=period, label=period_labels(result)[period - 1])
+    path = arguments.out or arguments.run / name
     try:
-        if not arguments.force:
-            _refuse_existing(path, SHEETS if kind == "csv" else ())
-        if kind == "sndlib":
-            export.write_solution(result, path, period)
-        else:
-            _WRITERS[kind](result, path)
+        lines = _write(result, kind, path, period, arguments)
     except OSError as error:
         raise InputError(f"Cannot write {path} ({error.strerror}): choose another --out.") from None
-    print(f"Wrote {path}")
+    print(f"Wrote {path}", *lines, sep="\n")
     return 0
+
+
+def _write(
+    result: StoredRun, kind: str, path: Location, period: int, arguments: Namespace
+) -> list[str]:
+    """Return what there is to say of it."""
+    sheets = budget_sheets(result) if kind in ("csv", "xlsx") else {}
+    for file in [path / f"{name}.csv" for name in sheets] if kind == "csv" else [path]:
+        if file.exists() and not arguments.force:
+            raise InputError(f"{file} exists: choose another --out, or add --force.")
+    match kind:
+        case "csv":
+            write_csv_folder(sheets, path)
+        case "xlsx":
+            write_workbook(sheets, path)
+        case "sndlib":
+            export.write_solution(result, path, period)
+        case "mps":
+            export.write_mps(result, path)
+        case "input":
+            later = NextInput(result, period)
+            write_workbook(later.sheets(), path)
+            return later.remarks(str(path))
+        case "segments":
+            every = range(1, result.summary["periods"] + 1)
+            found = segments.policies(result, every if arguments.period is None else [period])
+            segments.write_policies(result, found, path)
+            return list(segments.policies_in_words(result, found, arguments.max_segments))
+    return []
 
 
 def _format(arguments: Namespace) -> str:
     kind, out, has_period = arguments.format, arguments.out, arguments.period is not None
+    if arguments.max_segments is not None:
+        if kind not in (None, "segments") or arguments.max_segments < 1:
+            raise InputError("--max-segments is a number from 1, and is for --format segments.")
+        kind = "segments"
     if not kind and out and not (kind := _BY_ENDING.get(out.suffix.lower())):
         raise InputError(f"Cannot tell the format of {out}: add --format. CSV goes to a folder.")
-    if has_period and kind not in (None, "sndlib"):
-        raise InputError("--period is for --format sndlib: the other formats have all periods.")
+    if has_period and kind in ("csv", "xlsx", "mps"):
+        raise InputError(
+            "--period is for --format sndlib, input or segments: the others have all periods."
+        )
+    if out and kind in _ENDINGS and out.suffix.lower() not in _ENDINGS[kind]:
+        raise InputError(f"For --format {kind}, end {out} in {' or '.join(_ENDINGS[kind])}.")
     return kind or ("sndlib" if has_period else "csv")
-
-
-def _refuse_existing(path: Location, sheets: tuple[str, ...]) -> None:
-    for file in [path / f"{name}.csv" for name in sheets] or [path]:
-        if file.exists():
-            raise InputError(f"{file} exists: choose another --out, or add --force.")

@@ -16,7 +16,7 @@ def main(arguments: Namespace) -> int:
     losing = sum(count > 0 for count in table["lost_demands"].to_pylist())
     failures = counted(len(table), "failure")
     print(f"In {outages.when}, traffic is lost in {losing} of {failures}.")
-    if not outages.has_backups:
+    if outages.takes_detours:
         print(
             "The plan has no backups. Here, the demands that are hit go over the cheapest "
             "surviving paths with room, largest first."

@@ -89,7 +89,10 @@ def _in_words(summary: dict, when: str) -> str:
     if gaps := summary.get("empty_matrices"):
         lines.append(f"{gaps} empty matrices were skipped.")
     if unplanned := summary.get("unplanned_pairs"):
-        lines.append(f"{unplanned} pairs are not in the plan, and take their cheapest built path.")
+        lines.append(
+            f"{unplanned} pairs are not in the plan. They take their cheapest built path, "
+            "or under the IGP their shortest paths."
+        )
     for key in filter(summary.get, ("failures", "worst_links", "worst_times")):
         lines += ["", as_text(pa.Table.from_pylist(summary[key][:5]))]
     if "table" in summary:

@@ -16,7 +16,6 @@ from robnd.errors import InputError
 from robnd.problem.scenario import Scenario
 from robnd.settings import Runtime
 from robnd.store.keys import flattened, nested
-from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_run import read_run
 
 
@@ -29,7 +28,7 @@ def main(arguments: Namespace) -> int:
     refuse_unnamed_parts(values, named=nested(typed))
     out = arguments.out or Path("outputs", f"{datetime.now():%Y-%m-%d_%H-%M-%S_%f}")
     job = Job(values, out.resolve(), code_folders=[str(arguments.config_dir or ".")])
-    again = run_single(job, instance=stored_instance(earlier))
+    again = run_single(job, repeated=earlier)
     if again.summary["status"] != "completed":
         return 1
     print("", *differences_in_words(earlier, again), sep="\n")
@@ -41,7 +40,7 @@ def _typed(words: Sequence[str]) -> dict[str, Any]:
     found = {}
     for word in words:
         key, is_given, text = word.partition("=")
-        if key.partition(".")[0] in ("instance", "resume", *Scenario.model_fields):
+        if key.partition(".")[0] in ("instance", "resume", "plan", *Scenario.model_fields):
             raise InputError(
                 f"A rerun keeps the stored instance: leave out {word}, or use robnd run."
             )

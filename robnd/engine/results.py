@@ -19,7 +19,6 @@ from robnd.problem.instance import Instance
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.measured.self_check import self_check
 from robnd.problem.plan import Plan, gap, reroutes, with_same_paths
-from robnd.search.colony.colony import ColonyState
 from robnd.store.plan_tables import all_paths, plan_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 from robnd.store.stored_run import StoredRun
@@ -58,6 +57,7 @@ def _settings_of(state: RunState) -> dict[str, Any]:
         "instance": {"name": "file", "path": None, "link_model": link_model},
         **state.instance.scenario.model_dump(mode="json"),
         **state.settings.model_dump(mode="json"),
+        "plan": state.start and "(given in Python)",
     }
 
 

@@ -12,7 +12,7 @@ from robnd.mip.scheduling import QUICKLY, scheduled
 from robnd.problem import plan as numbered
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
-from robnd.problem.loads.any_paths import link_needs, loads_of
+from robnd.problem.loads.any_paths import link_needs
 from robnd.problem.miniature import miniature
 from robnd.problem.network import HIGHEST_METRIC
 from robnd.problem.purchasing.purchases import capacities
@@ -23,7 +23,9 @@ from robnd.problem.routing.paths import Paths, paths_of
 class Plan:
     """Make it with `robnd.evaluate`."""
 
-    routing: tuple[Any, ...]  # [periods][demands] the working path, or under the IGP [links] metrics
+    routing: tuple[
+        Any, ...
+    ]  # [periods][demands] the working path, or under the IGP [links] metrics
     backups: tuple[tuple[tuple[Path, ...], ...], ...]  # [periods][demands] none or more paths
     purchases: np.ndarray  # [periods, links, types] the modules that enter service
     cost: float

@@ -1,23 +1,25 @@
 """Puts a network together from what a reader finds, and checks each part as it arrives."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from robnd.errors import suggestion
+from robnd.errors import InputError, suggestion
 from robnd.formats.text import Place
 from robnd.problem.limits import MOST, MOST_MODULE_TYPES
 from robnd.problem.network import Demand, Link, Network, Node
+from robnd.problem.routing.named_paths import PathNames
 
 
 class NetworkBuilder:
     def __init__(self) -> None:
         self._nodes: dict[str, Node] = {}
-        self._links: dict[str, Link] = {}
+        self._paths = PathNames(())
+        self._links = self._paths.links
         self._demands: dict[str, Demand] = {}
         self._places: dict[tuple[str, str], Place] = {}
         self._counts: Counter[object] = Counter()
+        self.metric_fault = ""  # it is an error only where the metrics are needed
 
     @property
     def nodes(self) -> Collection[str]:
@@ -48,56 +50,41 @@ class NetworkBuilder:
                 f"link {link.name} has over {MOST_MODULE_TYPES} module types: drop some."
             )
         _check_dates_and_ceiling(link, place)
-        self._links[link.name] = link
+        self._paths.add(link)
 
     def add_demand(self, demand: Demand, place: Place) -> None:
+        """Its `current_path` is one cell, as it is written."""
         self._claim("demand", demand.name, place)
         if demand.volume or any(demand.later_volumes or ()) or demand.source != demand.target:
             self._check_ends("demand", demand, place)
         if demand.current_path:
-            demand = replace(
-                demand, current_path=self._path(demand, self.parted(demand.current_path), place)
-            )
+            demand = replace(demand, current_path=self._path(demand, demand.current_path[0], place))
         self._demands[demand.name] = replace(demand, place=f"{place}: ")
 
-    def add_path(self, name: str, links: Sequence[str], place: Place) -> None:
-        """List a path for a demand."""
+    def add_path(self, name: str, path: str | Sequence[str], place: Place) -> None:
+        """List a path for a demand: a cell, or its links."""
         if name not in self._demands:
             hint = suggestion(name, self._demands)
             raise place.error(f'a path is listed for "{name}", which is no demand.{hint}')
         demand = self._demands[name]
-        self._demands[name] = replace(
-            demand, paths=(*demand.paths, self._path(demand, links, place))
-        )
+        paths = *demand.paths, self._path(demand, path, place)
+        self._demands[name] = replace(demand, paths=paths)
 
-    def parted(self, cells: Sequence[str]) -> list[str]:
-        """The names of the links in a path that is written as `a > b` or `a b`."""
-        marks = ((cell, " ?> ?" if ">" in cell else " ") for cell in cells)
-        return [
-            name
-            for cell, mark in marks
-            for name in ([cell] if cell in self._links else re.split(mark, cell))
-        ]
-
-    def _path(self, demand: Demand, links: Sequence[str], place: Place) -> tuple[str, ...]:
-        """It may be written from either end."""
-        for link in links:
-            if link not in self._links:
-                hint = suggestion(link, self._links)
-                raise place.error(
-                    f'a path of {demand.name} takes "{link}", which is no link.{hint}'
-                )
-        for path in links, links[::-1]:
-            if self._joins(path, demand):
-                return tuple(path)
-        raise place.error(
-            f"the path ( {' '.join(links)} ) of {demand.name} does not lead from {demand.source} "
-            f"to {demand.target} without a loop: list its links in order."
-        )
+    def _path(self, demand: Demand, path: str | Sequence[str], place: Place) -> tuple[str, ...]:
+        try:
+            if isinstance(path, str):
+                return self._paths.in_cell(demand, path)
+            return self._paths.of_links(demand, path)
+        except InputError as fault:
+            raise place.error(str(fault)) from None
 
     def network(self, name: str) -> Network:
         nodes, links, demands = self._nodes.values(), self._links.values(), self._demands.values()
-        return Network(name, tuple(nodes), tuple(links), tuple(demands))
+        if self.metric_fault:
+            links = {link.name: replace(link, metric=None) for link in links}.values()
+        return Network(
+            name, tuple(nodes), tuple(links), tuple(demands), metric_fault=self.metric_fault
+        )
 
     def _claim(self, kind: str, name: str, place: Place) -> None:
         if not name:
@@ -124,14 +111,6 @@ class NetworkBuilder:
             raise place.error(
                 f"{kind} {item.name} starts and ends at {item.source}: change an end or remove it."
             )
-
-    def _joins(self, path: Sequence[str], demand: Demand) -> bool:
-        visited = [demand.source]
-        for link in (self._links[name] for name in path):
-            if visited[-1] not in (link.source, link.target):
-                return False
-            visited.append(link.target if visited[-1] == link.source else link.source)
-        return visited[-1] == demand.target and len(set(visited)) == len(visited)
 
 
 def _check_dates_and_ceiling(link: Link, place: Place) -> None:

@@ -25,6 +25,7 @@ _OF_EDGES = (
     "name",
     "modules",
     "risk_group",
+    "metric",
     *(c for c in LINKS.numbers if "#" not in c and c != "period"),
 )
 # Such a word may mean anything in a graph: a "cost" is often a routing metric.
@@ -66,7 +67,7 @@ def add_graph(builder: NetworkBuilder, graph: Any, shared: Conventions) -> list[
     for number, (row, (place, a, b, data)) in enumerate(zip(links.table, edges, strict=True)):
         name = str(data["name"]) if "name" in data else builder.free_name("link", str(a), str(b))
         link = links.link(
-            YearlyRows({None: row}), name, [offer for offer, _ in offered[str(number)]]
+            builder, YearlyRows({None: row}), name, [offer for offer, _ in offered[str(number)]]
         )
         if not (link.is_usable or "existing_capacity" in data):
             raise place.error(
@@ -134,7 +135,9 @@ def _is_of_ports(key: Hashable) -> bool:
 @lru_cache(maxsize=256)
 def _is_of_links(key: Hashable) -> bool:
     column = LINKS.column(str(key), False)
-    return _names_groups(key) or not (column in (None, *LINKS.texts) or _VAGUE.fullmatch(str(key)))
+    if column == "metric" or _names_groups(key):
+        return True
+    return not (column in (None, *LINKS.texts) or _VAGUE.fullmatch(str(key)))
 
 
 def _warn_of_unused(

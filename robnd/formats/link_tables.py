@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
-from robnd.errors import suggestion
+from robnd.errors import InputError, suggestion
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.charges import charge_in, paid_once
 from robnd.formats.columns import CHARGES, ENDS, LINK, Layout, key_of
 from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.group_table import GROUP_COLUMNS, Membership, groups_in
 from robnd.formats.installed_capacity import INSTALLED, with_installed_capacity
+from robnd.formats.metric_column import METRIC, metric_in
 from robnd.formats.module_table import (
     PRICES,
     SIZE,
@@ -28,7 +30,7 @@ from robnd.notices import note, warn
 from robnd.problem.network import Link, Module, Node
 
 LINKS = Layout(
-    {"name": f"id link {LINK}", **ENDS, **GROUP_COLUMNS},
+    {"name": f"id link {LINK}", **ENDS, **GROUP_COLUMNS, **METRIC},
     {
         "module_capacity": SIZE,
         "module_capacity_#": "capacity#",
@@ -98,7 +100,7 @@ class LinkTable:
             row = rows.first
             name = row["name"] or builder.free_name("link", row["source"], row["target"])
             listed = [offer for offer, _ in offered.pop(name, [])]
-            builder.add_link(self.link(rows, name, listed + for_all), row.place)
+            builder.add_link(self.link(builder, rows, name, listed + for_all), row.place)
             memberships += [
                 (group, name) for c in group_columns for group in groups_in(rows.stating(c)[c])
             ]
@@ -109,7 +111,9 @@ class LinkTable:
             )
         return memberships
 
-    def link(self, rows: YearlyRows, name: str, listed: Sequence[Offer]) -> Link:
+    def link(
+        self, builder: NetworkBuilder, rows: YearlyRows, name: str, listed: Sequence[Offer]
+    ) -> Link:
         """With its own modules, and then those that are `listed` for it elsewhere."""
         of, first = f"link {name}", rows.first
         delay, length = (
@@ -125,6 +129,10 @@ class LinkTable:
             name, first["source"], first["target"], modules, 0.0, setup, routing, delay, length,
             is_named=bool(first["name"]),
         )  # fmt: skip
+        try:
+            link = replace(link, metric=metric_in(rows.stating("metric"), of))
+        except InputError as fault:
+            builder.metric_fault = builder.metric_fault or str(fault)
         return with_installed_capacity(link, rows)
 
     def _own_offers(self, rows: YearlyRows, of: str) -> list[Offer]:

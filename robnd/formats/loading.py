@@ -18,6 +18,7 @@ from robnd.problem.building import build_instance
 from robnd.problem.instance import Instance
 from robnd.problem.measured.fitted_instance import measured_instance
 from robnd.problem.network import BandRule, Network
+from robnd.problem.routing.metrics import metrics_in_words
 from robnd.problem.scenario import Scenario
 
 
@@ -30,6 +31,7 @@ def instance_of(
     with collected() as notices:
         _tell_of_horizon(scenario, network)
         _tell_of_routing_and_budget(scenario, network)
+        _tell_of_metrics(scenario, network)
         instance = _built(network, scenario.for_network(network), locate, track)
     network = replace(instance.network, notices=(*network.notices, *notices))
     return replace(instance, network=network)
@@ -63,6 +65,17 @@ def _tell_of_routing_and_budget(scenario: Scenario, network: Network) -> None:
         if periods:
             names = ", ".join(map(network.period_name, sorted(periods)))
             note(f"The table of budgets has no limit for {names}.")
+
+
+def _tell_of_metrics(scenario: Scenario, network: Network) -> None:
+    if scenario.routing != "igp":
+        if network.metric_fault:
+            warn(f"{network.metric_fault} Until then, no metric of the input is used.")
+        return
+    if any(demand.current_path for demand in network.demands):
+        note("With routing=igp, the demands' current_path is not used.")
+    if told := metrics_in_words(network):
+        note(told)
 
 
 def _built(

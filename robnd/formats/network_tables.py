@@ -29,7 +29,7 @@ _LAYOUTS = {
     "bands": BANDS,
     "budget": BUDGET,
     "risk_groups": GROUPS,
-    "paths": Layout({"demand": DEMAND, "links": "path | route"}, {}, ("demand", "links")),
+    "paths": Layout({"demand": DEMAND, "links": "path | route sites"}, {}, ("demand", "links")),
 }
 _BESIDE = "put demands.csv and modules.csv beside it"
 _EACH_ROW = {"nodes": "node", "links": "link", "demands": "demand"}
@@ -111,7 +111,7 @@ class _Tables:
         memberships = link_table.add_to(builder, modules)
         _add_demands(builder, demands)
         for row in paths or ():
-            builder.add_path(row["demand"], builder.parted([row["links"]]), row.place)
+            builder.add_path(row["demand"], row["links"], row.place)
         bands, groups = self._table("bands"), self._table("risk_groups")
         memberships += listed_memberships(groups, builder.links) if groups else ()
         units = tuple(self._shared.units.names().items())

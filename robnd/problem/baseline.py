@@ -6,10 +6,10 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, ints
 from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
-from robnd.problem.igp.metrics import given_metrics, link_metrics
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate, plan_from, with_ranks
 from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.metrics import given_metrics, link_metrics
 from robnd.problem.routing.pairs import cheapest_pairs
 from robnd.problem.routing.paths import PathPool, paths_in_rows
 from robnd.problem.routing.routes import cheapest_of, touching

@@ -6,7 +6,6 @@ import numpy as np
 
 from robnd.errors import InputError, NoPlanError
 from robnd.problem.arrays import Floats, Ints, flags, floats, ints
-from robnd.problem.igp.metrics import has_arrived, refuse_explicit_rules
 from robnd.problem.instance import Instance, demand_link_pairs, traffic_with
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.network import Demand, Network
@@ -16,6 +15,7 @@ from robnd.problem.purchasing.terms import terms_of
 from robnd.problem.routing.admissible import admissible_paths
 from robnd.problem.routing.failures import failures_of, listed_failures
 from robnd.problem.routing.graph import graph_of
+from robnd.problem.routing.metrics import has_arrived, refuse_explicit_rules
 from robnd.problem.routing.routes import Routes
 from robnd.problem.routing.shortest import distances
 from robnd.problem.scenario import Scenario

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robnd.problem.igp.metrics import given_metrics
+from robnd.problem.routing.metrics import given_metrics
 
 if TYPE_CHECKING:
     from robnd.problem.instance import Instance

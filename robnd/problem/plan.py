@@ -8,10 +8,10 @@ import numpy as np
 from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.igp.shares import igp_loads, igp_shares_by_period
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, path_shares
 from robnd.problem.loads.any_paths import link_needs, loads_of, routing_cost
 from robnd.problem.loads.candidate_paths import loads
 from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.loads.shares import Shares, path_shares
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import Counts, Purchases, capacities, given_purchases
 from robnd.problem.purchasing.shared_limits import (

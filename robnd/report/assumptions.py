@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from robnd.analysis.forwarding import forwarding
 from robnd.analysis.stored_bands import StoredBands
 from robnd.analysis.stored_routes import Topology
 from robnd.analysis.wording import money
@@ -38,7 +39,7 @@ def _forecast(result: StoredRun) -> str:
 def _protection(result: StoredRun) -> str:
     sizes, deviations = defaultdict(list), defaultdict(list)
     stored, topology = StoredBands(result), Topology(result)
-    carried = topology.carried(topology.routes(result.summary["periods"]))
+    carried = forwarding(result, topology, result.summary["periods"]).carried
     for link, band, deviation, _, period, *_ in views.rows(result, "bands"):
         on_it = max(len(carried[link, False]), len(carried[link, True]))
         if on_it or link in stored.candidates:

@@ -6,7 +6,6 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from robnd.analysis.diff import Diff
-from robnd.analysis.table_files import is_text
 from robnd.analysis.wording import signed
 from robnd.report.page import Page
 from robnd.report.plots import style
@@ -30,7 +29,6 @@ def write_diff_report(diff: Diff, names: tuple[str, str], path: Location) -> Loc
         diff=diff,
         names=names,
         routes=diff.routes(_ROUTES),
-        is_text=is_text,
         map=page.figure("map", partial(_map, diff, more), (9, 6.4)),
         colours=(style.RED, style.BLUE, style.PALE),
         tips=tips,

@@ -1,14 +1,7 @@
 // The map's colours and the paths drawn on it. This part also wires up the page.
 const colourBox = document.getElementById("colour");
-const lines = plan.links.map((_, link) => document.querySelector(`#link-${link} path`));
+const lines = plan.links.map((_, link) => linkLine(link));
 const overlay = document.createElementNS(lines[0].namespaceURI, "g");
-const [PALE, OVERFULL] = ["#ccc", "#e69f00"];
-
-function setTip(element, text) {
-  const tip = document.createElementNS(element.namespaceURI, "title");
-  tip.textContent = text;
-  element.replaceChildren(tip);
-}
 
 function failureLoad(link) {
   if (failure()) return loadsOf(link, failure())[1];
@@ -79,8 +72,5 @@ colourBox.addEventListener("change", () => {
 demandBox.addEventListener("input", showDemand);
 
 lines.at(-1).parentNode.after(overlay);
-document.querySelectorAll("#nodes use").forEach((dot, node) => setTip(dot, plan.nodes[node]));
-document.getElementById("ramp").style.background = `linear-gradient(to right, ${plan.scale})`;
+prepareMap(plan.nodes, plan.scale);
 showAll();
-const map = document.getElementById("map");
-map.scrollLeft = (map.scrollWidth - map.clientWidth) / 2;

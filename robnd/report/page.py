@@ -11,10 +11,12 @@ from typing import Any
 
 import jinja2
 import matplotlib
+import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from robnd.analysis.table_files import is_text
 from robnd.analysis.whole_files import replacing
 from robnd.analysis.wording import money
 from robnd.store.locations import Location
@@ -29,6 +31,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
 )
 _TEMPLATES.filters |= {"money": money, "percent": "{:.2%}".format}
+_TEMPLATES.tests["text"] = is_text
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
@@ -69,3 +72,8 @@ class Page:
         self._stems[stem.lower()] += 1
         number = self._stems[stem.lower()]
         return f"{stem}{f'.{number}' * (number > 1)}.{self._figures}"
+
+
+def short(values: np.ndarray) -> list[list[float]]:
+    """For a page's script, with no more digits than it shows."""
+    return [[float(f"{value:.6g}") for value in row] for row in values.tolist()]

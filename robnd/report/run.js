@@ -1,5 +1,3 @@
-"use strict";
-// Names come from users, so they reach the page only as textContent.
 const plan = JSON.parse(document.getElementById("plan").textContent);
 const [periodBox, failureBox, demandBox] = ["period", "failure", "demand"].map((id) => document.getElementById(id));
 const number = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 }).format;
@@ -69,6 +67,7 @@ function matches(query) {
 }
 
 function sites(demand, path) {
+  if (plan.is_split) return path.map((link) => plan.links[link][0]).join(", ");
   const nodes = [plan.demands[demand][1]];
   for (const [, a, b] of path.map((link) => plan.links[link])) nodes.push(nodes.at(-1) === a ? b : a);
   return nodes.join(" → ");
@@ -79,6 +78,7 @@ function describe(demand, path) {
   const delay = (links) => number(links.reduce((sum, link) => sum + plan.delays[link], 0)) + unit;
   const links = path.map((link) => plan.links[link][0]).join(", ");
   const volume = number(plan.volume[period()][demand]) + plan.units.traffic;
+  if (plan.is_split) return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} over its shortest paths, which take ${links}.`;
   const backups = (plan.backups[period()][demand] ?? []).map((backup) => ` Backup: ${sites(demand, plan.paths[backup])} (${plan.measure} ${delay(plan.paths[backup])}).`);
   return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} along ${sites(demand, path)} (over ${links}). Its ${plan.measure} is ${delay(path)}, and the least possible ${number(plan.least[demand])}${unit}.${backups.join("")}`;
 }

@@ -5,17 +5,23 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex
 
+from robnd.analysis.forwarding import forwarding
+from robnd.analysis.reasons import largest_in_words, reasons
+from robnd.analysis.routing_words import routing_in_words
 from robnd.analysis.spending import orders, purchases, spending
+from robnd.analysis.stored_routes import Topology
 from robnd.analysis.summary import cost_of_limits
-from robnd.analysis.wording import bought, saving, self_check_in_words
+from robnd.analysis.table_files import text_table
+from robnd.analysis.verify_metrics import metrics_beside_given
+from robnd.analysis.wording import amount, bought, saving, self_check_in_words
 from robnd.problem.scenario import FITTING
 from robnd.report.assumptions import assumptions
-from robnd.report.page import Page
+from robnd.report.page import Page, short
 from robnd.report.plots import charts
-from robnd.report.plots.network_map import draw_network, network_map, strokes
+from robnd.report.plots.network_map import draw_network, network_map, scale_colours, strokes
 from robnd.report.routes import routes
 from robnd.report.survival import survival
 from robnd.store import views
@@ -52,6 +58,9 @@ def write_run_report(result: StoredRun, folder: Location, figures: str | None = 
         limits=cost_of_limits(result),
         self_check=self_check_in_words(result.summary),
         assumptions=assumptions(result),
+        routing=routing_in_words(result),
+        reasons=_reasons(result),
+        metrics=_changed_metrics(result),
         orders=orders(result),
         setups=[purchase for purchase in purchases(result) if purchase.kind == "Setup"],
         bought=bought,
@@ -70,6 +79,31 @@ def write_run_report(result: StoredRun, folder: Location, figures: str | None = 
 def _bare_map(result: StoredRun, ax: Axes) -> None:
     look = strokes(views.link_loads(result))
     draw_network(result, ax, look.widths[-1], look.colours[-1])
+
+
+def _reasons(result: StoredRun) -> pa.Table:
+    labels, found = views.period_labels(result), []
+    header = ["in service", "link", "bought", "needed in", "if this fails"]
+    header += [views.with_unit(name, result, "traffic") for name in ("load", "capacity without it")]
+    for row, why in zip(result.tables["installs"].to_pylist(), reasons(result), strict=True):
+        what = bought(row["count"], row["module_capacity"], row["module"])
+        cells = ["no year", "–", "–", "–", "–"]
+        if why:
+            usable = f" ({why.share:.0%} usable)" * (why.share < 1)
+            cells = [str(labels[why.period - 1]), why.failure or "nothing", amount(why.load)]
+            cells += [amount(why.capacity) + usable, largest_in_words(why)]
+        found.append((labels[row["period"] - 1], row["link"], what, *cells))
+    return text_table([*header, "largest demands"], found)
+
+
+def _changed_metrics(result: StoredRun) -> pa.Table:
+    ends = views.link_ends(result)
+    found = [
+        (link, " – ".join(ends[link]), given or "no part", metric or "no part")
+        for link, given, metric in metrics_beside_given(result)
+        if given != metric
+    ]
+    return text_table(["link", "ends", "given", "in the plan"], found)
 
 
 def _settings(result: StoredRun) -> dict[str, str]:
@@ -93,14 +127,14 @@ def _links(result: StoredRun, loads: views.LinkLoads) -> dict[str, Any]:
         "nodes": views.column(result, "nodes", "node"),
         "links": [row[:3] for row in views.rows(result, "links")],
         "widths": look.widths,
-        "scale": [to_hex(look.scale.cmap(n / 40)) for n in range(41)],
+        "scale": scale_colours(),
         "periods": [views.period_name(result, period + 1) for period in range(len(spent))],
         "units": {name: views.unit_after(result, name) for name in _QUANTITIES},
-        "spent": _short(spent),
+        "spent": short(spent),
         "failure_load": None
         if failing.null_count
-        else _short(failing.to_numpy().reshape(spent.shape)),
-        **{name: _short(values) for name, values in loads._asdict().items()},
+        else short(failing.to_numpy().reshape(spent.shape)),
+        **{name: short(values) for name, values in loads._asdict().items()},
     }
 
 
@@ -109,11 +143,17 @@ def _demands(result: StoredRun, measures: dict[str, Any]) -> dict[str, Any]:
     periods = result.summary["periods"]
     number = {link: n for n, link in enumerate(views.column(result, "links", "link"))}
     paths: dict[tuple[str, ...], int] = {}
-    routing = views.column(result, "routing", "links")
+    routing, routed = (views.column(result, "routing", name) for name in ("links", "demand"))
+    if is_split := result.summary["routing"] == "igp":
+        topology = Topology(result)
+        for ways in (forwarding(result, topology, period + 1) for period in range(periods)):
+            routing, routed = (
+                routing + list(map(ways.links, ways.routes.values())),
+                list(ways.routes),
+            )
     taken = [paths.setdefault(tuple(path), len(paths)) for path in routing]
-    routed = set(views.column(result, "routing", "demand"))
     demands = views.records(result, "demands", 1)
-    shown = [row["demand"] in routed for row in demands]
+    shown = list(map(set(routed).__contains__, (row["demand"] for row in demands)))
     volume = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1)
     place = {d["demand"]: n for n, d in enumerate(compress(demands, shown))}
     backups: list[dict[int, list[int]]] = [{} for _ in range(periods)]
@@ -122,16 +162,13 @@ def _demands(result: StoredRun, measures: dict[str, Any]) -> dict[str, Any]:
             paths.setdefault(tuple(path), len(paths))
         )
     return {
+        "is_split": is_split,
         "measure": measures["measure"],
         "delays": measures["delays"],
         "least": [measures["least"][d["demand"]] for d in compress(demands, shown)],
         "backups": backups,
         "demands": [(d["demand"], d["source"], d["target"]) for d in compress(demands, shown)],
-        "volume": _short(volume[:, shown]),
+        "volume": short(volume[:, shown]),
         "paths": [[number[link] for link in path] for path in paths],
         "routing": np.reshape(taken, (periods, -1)).tolist(),
     }
-
-
-def _short(values: np.ndarray) -> list[list[float]]:
-    return [[float(f"{value:.6g}") for value in row] for row in values.tolist()]

@@ -5,7 +5,7 @@ from typing import Any
 
 from robnd.analysis.failures import Outage, Outages, unprotectable
 from robnd.analysis.stored_bands import StoredBands
-from robnd.analysis.stored_routes import Topology
+from robnd.analysis.stored_routes import Carried, Topology
 from robnd.analysis.summary import losses_in_words
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
@@ -14,7 +14,7 @@ _SECONDS, _MOST_ENTRIES = 4, 300_000  # beyond these, the page has no failures t
 
 
 def survival(result: StoredRun) -> dict[str, Any]:
-    outages = Outages(result)
+    outages, has_backups = Outages(result), result.summary["failures"] != "none"
     found = outages.within(_SECONDS)
     if (
         found
@@ -28,13 +28,14 @@ def survival(result: StoredRun) -> dict[str, Any]:
     return {
         "promise": _promise(result, outages),
         "cuts": found and losses_in_words(outages, found),
-        "has_backups": outages.has_backups,
-        "spare": _spare(result) if outages.has_backups else None,
+        "has_backups": has_backups,
+        "takes_detours": outages.takes_detours,
+        "spare": _spare(result) if has_backups else None,
         "causes": causes,
         "exempt": [
             name
             for name, *_, protected in views.rows(result, "limits")
-            if not protected and outages.has_backups
+            if not protected and has_backups
         ],
         "states": _states(result, outages, found) if found else [],
     }
@@ -42,7 +43,7 @@ def survival(result: StoredRun) -> dict[str, Any]:
 
 def _promise(result: StoredRun, outages: Outages) -> str:
     summary = result.summary
-    if not outages.has_backups:
+    if summary["failures"] == "none":
         return "It is not made to survive a failure."
     groups = sum(name.startswith("group ") for name in outages.failures)
     things = ["link", *["node"] * (summary["failures"] == "nodes")]
@@ -55,6 +56,8 @@ def _promise(result: StoredRun, outages: Outages) -> str:
         "shared": "A demand that is hit moves to its backup, on spare capacity that is shared.",
         "dedicated": "Each demand has capacity of its own on its backup (1+1).",
     }
+    if summary["routing"] == "igp":
+        how = {"shared": "Traffic then takes the shortest paths that are left."}
     full = f"{summary['max_failure_utilisation']:.0%}"
     promise = f"It survives the failure of any one {what}, with no link over {full} full."
     return f"{promise} {how[summary['backup']]}"
@@ -74,11 +77,11 @@ def _spare(result: StoredRun) -> float:
 def _working_worst_cases(result: StoredRun, period: int) -> dict[str, float]:
     topology, bands = Topology(result), StoredBands(result)
     found: dict[str, float] = defaultdict(float)
-    routes = {
-        name: route._replace(paths=route.paths[:1])
-        for name, route in topology.routes(period).items()
-    }
-    for (link, _), carried in topology.carried(routes).items():
+    working: Carried = defaultdict(dict)
+    for name, route in topology.routes(period).items():
+        for lane in topology.lanes(route.source, route.paths[0]):
+            working[lane][name] = route.volume
+    for (link, _), carried in working.items():
         found[link] = max(found[link], bands.worst_case(link, period, carried))
     return found
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from robnd.bounds.on_modules.shortage import is_proven_short
 from robnd.mip.compact_model import WholeMip, model_size
-from robnd.mip.flow_model import variable_count
 from robnd.mip.job import Guarded
 from robnd.mip.overflow import least_overflow
 from robnd.mip.program import SolverLimits

@@ -9,7 +9,7 @@ from robnd.errors import NoPlanError
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.baseline import kept_paths
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import lane_needs, loads_in, loads_of
+from robnd.problem.loads.any_paths import lane_needs, loads_in
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import capacities
@@ -57,7 +57,9 @@ def no_plan_error(instance: Instance, best: Plan, is_proven: bool) -> NoPlanErro
 
 
 def given_metrics_error(instance: Instance, plan: Plan) -> NoPlanError:
-    mend = "offer modules there" if overflowing_states(instance, plan) else "give more links a metric"
+    mend = (
+        "offer modules there" if overflowing_states(instance, plan) else "give more links a metric"
+    )
     return NoPlanError(
         f"No plan exists under the given metrics, as {overflow_in_words(instance, plan)}. Set "
         f"tune_metrics=true, or {mend}."

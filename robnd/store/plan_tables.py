@@ -6,7 +6,6 @@ import numpy as np
 import pyarrow as pa
 
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import loads_of
 from robnd.problem.loads.in_states import LaneLoads
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import module_types

@@ -5,9 +5,11 @@ import openpyxl
 import pytest
 
 import robnd
-from robnd.analysis.export import write_mps, write_xlsx
+from robnd.analysis.budget import budget_sheets
+from robnd.analysis.export import write_mps
 from robnd.analysis.summary import summary_lines
 from robnd.analysis.verify import faults
+from robnd.analysis.workbook import write_workbook
 from robnd.errors import NoPlanError
 from tests.analysis.test_verify import changed
 from tests.tables import INLINE, write_tables
@@ -152,7 +154,7 @@ ALL_COST = 100 + (50 + 25) / 1.25**2
 
 
 def test_the_workbook_has_the_spending_against_its_cap_and_the_orders(with_all, tmp_path):
-    write_xlsx(with_all, tmp_path / "out.xlsx")
+    write_workbook(budget_sheets(with_all), tmp_path / "out.xlsx")
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     spending = {name: values for name, *values in zip(*book["spending"].values, strict=True)}
     assert (spending["total"], spending["budget left"]) == ([100, 0, 75, 175], [0, 0, 5, 5])

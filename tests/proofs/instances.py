@@ -37,9 +37,13 @@ def solved(seed):
     """
     for attempt in range(50):
         with contextlib.suppress(RobndError):
-            oracle = Oracle((_Draw, _MoneyDraw)[seed % 2](f"{seed} {attempt}").instance())
+            oracle = Oracle(drawn(seed, attempt))
             return oracle.instance, oracle, oracle.optimum()
     raise AssertionError(seed)
+
+
+def drawn(seed, attempt):
+    return (_Draw, _MoneyDraw)[seed % 2](f"{seed} {attempt}").instance()
 
 
 class _Draw(random.Random):

@@ -47,14 +47,7 @@ class Oracle:
         self.failures *= self.scenario.failures != "none"
         self.buying = Purchasing(self.network, self.scenario)
         self.periods, self.prices = self.buying.periods, self.buying.factor * self.buying.discount
-        self.closed = [
-            {
-                e.name
-                for e in links
-                if (e.modules or has_existing(e)) and not self.buying.is_usable(e, t)
-            }
-            for t in self.periods
-        ]
+        self.closed = list(map(self._closed, self.periods))
         self.has_dates = self.scenario.routing == "free" and any(self.closed)
         self.options = [
             [list(self._options(n, demand, t)) for n, demand in enumerate(instance.demands)]
@@ -147,6 +140,10 @@ class Oracle:
             for t in range(self.scenario.periods)
         ]
 
+    def _closed(self, period):
+        links = (link for link in self.network.links if link.modules or has_existing(link))
+        return {link.name for link in links if not self.buying.is_usable(link, period)}
+
     def _options(self, number, demand, period):
         """Where links come and go, a demand without volume may take any, and has no backup."""
         paths = list(
@@ -227,8 +224,8 @@ class Oracle:
                 fees += (down is None) * nominal * link.routing_cost * scenario.price_factor**period
         return tuple(needs.values()), fees
 
-    def _worst_case(self, period, link, on):
-        """Try every demand in every band."""
+    def _worst_case(self, period, link, on, shares=(1, 1, 1)):
+        """Try every demand in every band. `shares` go with the demands that are `on` it."""
         demands, rules = self.instance.demands, self.network.bands
         own = {n for n, paths in enumerate(self.candidates) if any(link in path for path in paths)}
         bands, worst = [rule for rule in rules if not (rule.demand or rule.period)], 0.0
@@ -259,5 +256,7 @@ class Oracle:
             if all(
                 fits(band, {n for n, holder in enumerate(held) if holder is band}) for band in bands
             ):
-                worst = max(worst, sum(load(number, held[number]) for number in on))
+                worst = max(
+                    worst, sum(load(n, held[n]) * s for n, s in zip(on, shares, strict=False))
+                )
         return worst

@@ -5,8 +5,12 @@ import math
 import pytest
 
 import robnd
+from robnd.analysis.budget import budget_sheets
+from robnd.analysis.next_input import NextInput
+from robnd.analysis.reasons import reasons
 from robnd.analysis.replay import Replayer
 from robnd.analysis.verify import faults
+from robnd.analysis.workbook import write_workbook
 from robnd.errors import NoPlanError
 from robnd.store.stored_instance import stored_instance
 from tests.proofs.instances import solved
@@ -19,7 +23,7 @@ SETTINGS = robnd.Settings(
 
 
 @pytest.mark.slow
-def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone():
+def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone(tmp_path):
     wrong = []
     for seed in *seeds(60), 891, 1175:  # in those, a downward band takes a demand's whole load
         instance, oracle, optimum = solved(seed)
@@ -38,8 +42,38 @@ def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone():
             stored_instance(result), robnd.Settings(algorithm="cheapest_path"), resume=result
         )
         assert again.cost == pytest.approx(result.cost), seed
+        assert_that_it_is_a_plan_for_check_and_for_a_start(instance, result, tmp_path, seed)
+        assert_that_its_exported_input_is_the_same_problem(instance, result, tmp_path, seed)
         wrong += [seed] * bool(result.cost > optimum * (1 + 1e-6))
     assert wrong == []
+
+
+def assert_that_it_is_a_plan_for_check_and_for_a_start(instance, result, folder, seed):
+    write_workbook(budget_sheets(result), folder / "plan.xlsx")
+    for plan in result, folder / "plan.xlsx":
+        check = robnd.check(instance, plan)
+        assert (check.fits, check.cost) == (True, pytest.approx(result.cost)), seed
+    started = robnd.solve(instance, robnd.Settings(algorithm="cheapest_path"), plan=result)
+    assert started.cost <= result.cost * (1 + 1e-9), seed
+    installs = result.tables["installs"]
+    for row, (install, reason) in enumerate(
+        zip(installs.to_pylist(), reasons(result), strict=True)
+    ):
+        fewer = installs.filter([other != row for other in range(len(installs))])
+        without = robnd.Result({**result.tables, "installs": fewer}, result.settings)
+        first = robnd.check(instance, without).overflows[:1].to_pylist()
+        expected = [(reason.period, install["link"])] if reason else []
+        assert [(found["period"], found["link"]) for found in first] == expected, seed
+
+
+def assert_that_its_exported_input_is_the_same_problem(instance, result, folder, seed):
+    keys = instance.scenario.model_dump(exclude={"budget", "uncertainty"})
+    keys |= {"uncertainty": "multiband" if instance.network.bands else "nominal"}
+    write_workbook(NextInput(result, 1).sheets(), path := folder / "input.xlsx")
+    check = robnd.check(
+        robnd.load_instance(path=path, link_model=instance.network.link_model, **keys), result
+    )
+    assert (check.fits, check.cost) == (True, pytest.approx(result.cost)), seed
 
 
 def has_needless_reroute(oracle, plan):

@@ -27,8 +27,12 @@ class Config(Settings, Scenario):
 
     @property
     def input_paths(self) -> list[str]:
-        resume = None if is_uri(self.resume or "") else self.resume
-        paths = self.instance.path, resume, self.uncertainty.table, self.uncertainty.traffic
+        runs = (place for place in (self.resume, self.plan) if place and not is_uri(place))
+        return [*self.instance_paths, *runs]
+
+    @property
+    def instance_paths(self) -> list[str]:
+        paths = self.instance.path, self.uncertainty.table, self.uncertainty.traffic
         return [path for path in (*paths, self.risk_groups) if path]
 
     def _only(self, part: type[Scenario | Settings]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
@@ -15,15 +16,26 @@ from robnd.commands.job.job import Job
 from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
 from robnd.commands.job.storing import RunWriter
 from robnd.engine.driver import drive
+from robnd.engine.given_start import (
+    given_plan,
+    instance_for,
+    leaves_candidates,
+    start_from,
+    take_start,
+)
 from robnd.engine.resume.restore import (
     finish_from,
     instance_to_resume,
     refuse_changed_instance,
     resume_from,
 )
+from robnd.engine.resume.stored_plans import StoredPlans
 from robnd.errors import InputError, RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
+from robnd.mip.scheduling import scheduled
+from robnd.notices import collected, note
+from robnd.problem.given.matching import GivenPlan
 from robnd.problem.instance import Instance
 from robnd.problem.scenario import FROM_THE_INPUT, Scenario
 from robnd.runtime.connect import Connection
@@ -36,16 +48,16 @@ Deliver = Callable[[Path], None]  # is told of each folder when its run has ende
 
 
 def run_single(
-    job: Job, deliver: Deliver = lambda _: None, instance: Instance | None = None
+    job: Job, deliver: Deliver = lambda _: None, repeated: StoredRun | None = None
 ) -> StoredRun:
-    """Without an `instance`, the job's settings say what it is."""
+    """The instance and the start are those of the run that is `repeated`, if there is one."""
     writer = RunWriter(job)
     with Connection([job.config.runtime]) as connection, ExitStack() as claims:
         try:
             for place in filter(None, (job.folder, job.stored_folder)):
                 claims.enter_context(folder.claimed(place))
                 folder.refuse_taken(place)
-            result = _search(job, connection, writer, None, instance, live=True)
+            result = _search(job, connection, writer, None, repeated, live=True)
         except RobndError as error:
             if error.result:
                 print(f"The best plan so far is stored in {writer.whole_copy}", file=sys.stderr)
@@ -73,11 +85,11 @@ def run_or_finish(job: Job, connection: Connection, writer: RunWriter, *, live: 
 
 def _search(
     job: Job, connection: Connection, writer: RunWriter, own: StoredRun | None,
-    instance: Instance | None, *, live: bool,
+    repeated: StoredRun | None, *, live: bool,
 ) -> StoredRun:  # fmt: skip
     config = job.config
     earlier = own or (read_run(job.resumed) if job.resumed else None)
-    instance = instance or instance_to_resume(_instance(job, earlier), earlier)
+    instance, given = (stored_instance(repeated), None) if repeated else _posed(job, earlier)
     if own and own.summary["status"] == "completed":
         refuse_changed_instance(own, instance)
         return own
@@ -89,13 +101,17 @@ def _search(
     state.show = display = ProgressDisplay(Console(stderr=True, quiet=not live))
     if earlier:
         (finish_from if own else resume_from)(state, earlier)
+    if given:
+        start_from(state, given)
+    for plan in StoredPlans(repeated, instance).lines("start") if repeated else ():
+        take_start(state, scheduled(instance, plan))
     if live:
-        print(_introduction(instance), file=sys.stderr)
+        print(introduction(instance), file=sys.stderr)
     with display:
         return drive(state, connection, writer.write)
 
 
-def _introduction(instance: Instance) -> str:
+def introduction(instance: Instance) -> str:
     """The default growth is steep, and must not go unnoticed."""
     text, growth = f"{instance!r}.", instance.scenario.growth
     follows = [d.growth is None and d.later_volumes is None for d in instance.demands]
@@ -105,6 +121,24 @@ def _introduction(instance: Instance) -> str:
     return f"{text}\n{instance.network.remark}".rstrip()
 
 
+def _posed(job: Job, earlier: StoredRun | None) -> tuple[Instance, GivenPlan | None]:
+    """With the plan to start from, unless the earlier run has had it."""
+    instance, config = instance_to_resume(_instance(job, earlier), earlier), job.config
+    if not job.plan or (earlier and earlier.settings["plan"] == config.plan):
+        return instance, None
+    given = given_plan(instance, job.plan)
+    is_open = "routing" in config.left_open and not instance.is_free
+    if is_open and leaves_candidates(instance, given):
+        note("The plan has other paths than the candidates, so the run has routing=free.")
+        with collected(quiet=True):
+            instance = _instance(replace(job, values=job.values | {"routing": "free"}), earlier)
+    return instance_for(instance, given), given
+
+
+def read_instance(job: Job) -> Instance:
+    return instance_of(read_network(job.source), job.config.scenario, job.input, with_progress_bar)
+
+
 def _instance(job: Job, earlier: StoredRun | None) -> Instance:
     """A run folder stands alone, so it can take the place of files that have gone."""
     config = job.config
@@ -112,7 +146,7 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
     asked = config.model_dump(
         mode="json", include={"instance", *Scenario.model_fields} - config.left_open
     )
-    files = [job.input(typed) for typed in config.input_paths if typed != config.resume]
+    files = list(map(job.input, config.instance_paths))
     must_read = config.uncertainty.name == "fitted" or (files and all(map(Path.exists, files)))
     if earlier and asked.items() <= settings.items() and not must_read:
         return stored_instance(earlier)
@@ -121,4 +155,4 @@ def _instance(job: Job, earlier: StoredRun | None) -> Instance:
         if earlier.summary["format_version"] < 2:
             raise InputError(f"routing=free needs this run's input, {files[0]}: put it back.")
         return stored_instance(earlier, routing="free")
-    return instance_of(read_network(job.source), config.scenario, job.input, with_progress_bar)
+    return read_instance(job)

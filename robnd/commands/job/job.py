@@ -33,7 +33,13 @@ class Job:
 
     @property
     def resumed(self) -> Location | None:
-        typed = self.config.resume
+        return self._place(self.config.resume)
+
+    @property
+    def plan(self) -> Location | None:
+        return self._place(self.config.plan)
+
+    def _place(self, typed: str | None) -> Location | None:
         return location(self.moved.get(typed, typed)) if typed else None
 
     @property

@@ -12,6 +12,7 @@ from robnd.engine.state import RunState, TraceRow
 from robnd.errors import InputError
 from robnd.mip.job import SubMip
 from robnd.problem.arrays import floats
+from robnd.problem.given.matching import with_stated_metrics
 from robnd.problem.instance import Instance
 from robnd.problem.scenario import Scenario
 from robnd.search.colony.colony import ColonyState
@@ -48,6 +49,11 @@ def instance_to_resume(instance: Instance, earlier: StoredRun | None) -> Instanc
     have come to be read or fitted in another way.
     """
     instance = with_stored_widening(instance, earlier)
+    if earlier and earlier.settings["plan"] and instance.has_fixed_metrics:  # they were the plan's
+        stored = dict(zip(*(column(earlier, "links", c) for c in ("link", "metric")), strict=True))
+        instance = with_stated_metrics(
+            instance, [stored.get(e.name) for e in instance.network.links]
+        )
     if earlier is None or earlier.summary["format_version"] == FORMAT_VERSION:
         return instance
     scenario = Scenario(**{key: earlier.settings[key] for key in Scenario.model_fields})
@@ -55,11 +61,10 @@ def instance_to_resume(instance: Instance, earlier: StoredRun | None) -> Instanc
         earlier, instance
     ):
         return instance
-    stored = stored_instance(earlier)
-    if _outline(stored) != _outline(instance):
+    if _outline(as_it_was := stored_instance(earlier)) != _outline(instance):
         return instance
     _log.warning("The input now reads otherwise. The run goes on with the instance that it stores.")
-    return stored
+    return as_it_was
 
 
 def refuse_changed_instance(result: StoredRun, instance: Instance) -> None:
@@ -164,7 +169,10 @@ def _colony_state(result: StoredRun, state: RunState, plans: StoredPlans) -> Col
         return None
     if list(map(len, trails)) != [actors.colony.trail_count(instance)] * periods:
         raise damaged("trails")
-    elite, ants = plans.lines("elite"), state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
+    elite, ants = (
+        plans.lines("elite"),
+        state.ants.rows[-(settings.algorithm.psi or settings.ants) :],
+    )
     recent = tuple(instance.prices.penalty if ant.cost is None else ant.cost for ant in ants)
     return ColonyState(
         floats(trails), recent, min(elite, key=lambda plan: plan.rank, default=None), elite

@@ -4,11 +4,12 @@ import numpy as np
 
 from robnd.errors import InputError
 from robnd.problem.arrays import ints, starts
+from robnd.problem.given.matching import matched
 from robnd.problem.instance import Instance
 from robnd.problem.network import directions
 from robnd.problem.plan import Plan, evaluate, plan_from, with_purchases
-from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.routing.paths import Paths
+from robnd.store.stored_plan import stored_plan_rows
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, rows
 
@@ -29,7 +30,7 @@ class StoredPlans:
             plan = self._with_metrics([metric or 0 for metric in metrics], "metrics")
         else:
             plan = self._on_paths()
-        return with_purchases(instance, plan, *self._purchases(plan)) if instance.limits else plan
+        return with_purchases(instance, plan, *self._purchases()) if instance.limits else plan
 
     def _on_paths(self) -> Plan:
         instance, backups = self._instance, rows(self._result, "backups")
@@ -48,30 +49,13 @@ class StoredPlans:
             raise damaged(table)
         return evaluate(self._instance, np.array(metrics))
 
-    def _purchases(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    def _purchases(self) -> tuple[np.ndarray, np.ndarray | None]:
         """Under limits, they do not follow from the routing alone."""
-        instance, counts = self._instance, np.zeros_like(plan.purchases)
-        links = {link.name: number for number, link in enumerate(instance.network.links)}
-        nodes = {node.name: number for number, node in enumerate(instance.network.nodes)}
-        chassis = np.zeros((len(counts), len(nodes)), np.int64)
-        try:
-            for row in rows(self._result, "installs"):
-                period, name, capacity, count, cost, paid, _, *terms = row
-                link, stored = links[name], [capacity, period - paid, *terms]
-                prices = count * instance.terms.price[link, :, period - 1]
-                types = module_types(instance.network.links[link], instance.catalogues[link])
-                kind = next(
-                    kind
-                    for kind, card in enumerate(types)
-                    if [card.capacity, card.lead_time, card.yearly_fee, card.ports] == stored
-                    and np.isclose(prices[kind], cost, rtol=1e-9, atol=0)
-                )
-                counts[period - 1, link, kind] += count
-            for period, name, count, _ in rows(self._result, "chassis"):
-                chassis[period - 1, nodes[name]] = count
-        except (IndexError, KeyError, StopIteration):
-            raise damaged("installs") from None
-        return counts, chassis
+        stored = stored_plan_rows(self._result, "The stored run")._replace(paths=(), metrics=None)
+        given = matched(self._instance, stored)
+        if given.purchases.sum() != sum(row.number for row in stored.installs):
+            raise damaged("installs")
+        return given.purchases, given.chassis
 
     def lines(self, table: str) -> tuple[Plan, ...]:
         """Those of the elite, or the start."""

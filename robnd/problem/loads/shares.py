@@ -131,7 +131,9 @@ def _loads_in(instance: Instance, period: int, shares: Shares) -> StateLoads:
 
 
 @kernel
-def _add_up(bands: PeriodBands, own: CandidateLinks | None, entries: _ByLane, loads: Floats) -> None:
+def _add_up(
+    bands: PeriodBands, own: CandidateLinks | None, entries: _ByLane, loads: Floats
+) -> None:
     """`bands.volume` is room for what each demand has on a lane."""
     demands, volumes = np.empty((2, len(bands.volume)), np.int32), np.empty((2, len(bands.volume)))
     for lane in range(len(entries.start) - 1):
@@ -143,11 +145,16 @@ def _add_up(bands: PeriodBands, own: CandidateLinks | None, entries: _ByLane, lo
                 count += not entries.has_row[state, demands[0, place]]
             is_changed = count < usual
             while entry < end and entries.state[entry] == state:
-                demands[now, count], volumes[now, count] = entries.demand[entry], entries.volume[entry]
+                demands[now, count], volumes[now, count] = (
+                    entries.demand[entry],
+                    entries.volume[entry],
+                )
                 entry, count, is_changed = entry + 1, count + 1, True
             nominal, worst = loads[0, 0, lane], loads[1, 0, lane]
             if is_changed:
-                nominal, worst = _on_lane(bands, own, lane, demands[now, :count], volumes[now, :count])
+                nominal, worst = _on_lane(
+                    bands, own, lane, demands[now, :count], volumes[now, :count]
+                )
             loads[0, state, lane], loads[1, state, lane] = nominal, worst
             usual = usual if state else count
 

@@ -10,12 +10,10 @@ from robnd.problem.arrays import Floats, floats, ints
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import build_instance
 from robnd.problem.instance import Instance, with_bands
-from robnd.problem.loads.any_paths import loads_of
 from robnd.problem.loads.in_states import LaneLoads
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Demand, Network
 from robnd.problem.plan import Plan
-from robnd.problem.routing.paths import on_lanes
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.fitting import (
     Matrices,

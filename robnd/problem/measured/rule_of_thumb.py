@@ -1,7 +1,5 @@
 """The planner's rule of thumb: keep cheapest paths, and buy each link's peak times a headroom."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats
@@ -9,7 +7,6 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.purchases import Counts, capacities, given_purchases
-from robnd.problem.routing.paths import on_lanes
 
 _MOST_HEADROOM = 20.0
 

@@ -21,6 +21,7 @@ _FINDERS = {
     "relaxation": "relaxation",
     "cheapest_path": "cheapest path",
     "head_start": "before the start",
+    "plan": "the given plan",
     "fewer_reroutes": "fewer reroutes",
 }
 

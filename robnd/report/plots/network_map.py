@@ -58,15 +58,24 @@ def draw_network(result: StoredRun, ax: Axes, widths: list[float], colours: list
 
 
 def strokes(loads: views.LinkLoads) -> Strokes:
-    widest = 7 if loads.capacity.shape[1] < 150 else 4
-    widths = 0.6 + widest * np.sqrt(loads.capacity / (loads.capacity.max() or 1))
     lowest = loads.utilisation[loads.capacity > 0].min(initial=0.9)
     scale = ScalarMappable(Normalize(np.floor(10 * lowest) / 10, 1), _FILL)
     colours = [
         [to_hex(colour) if capacity else PALE for colour, capacity in zip(*row, strict=True)]
         for row in zip(scale.to_rgba(loads.utilisation), loads.capacity, strict=True)
     ]
-    return Strokes(widths.round(2).tolist(), colours, scale)
+    return Strokes(link_widths(loads.capacity), colours, scale)
+
+
+def link_widths(capacity: np.ndarray) -> list[list[float]]:
+    """[periods][links] in points."""
+    widest = 7 if capacity.shape[1] < 150 else 4
+    return (0.6 + widest * np.sqrt(capacity / (capacity.max() or 1))).round(2).tolist()
+
+
+def scale_colours() -> list[str]:
+    """For a page's script, from light to dark."""
+    return [to_hex(_FILL(n / 40)) for n in range(41)]
 
 
 def _curves(places: np.ndarray, ends: np.ndarray) -> Iterator[Path]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, floats
+from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.loads.any_paths import link_needs
 from robnd.problem.plan import Plan
@@ -28,7 +28,9 @@ class _LikePeriods:
         self.profile[periods] = volume[periods].sum(axis=1) / peak.sum()
         self.needs = NominalNeeds(instance, peak, instance.usable[periods[0]])
         self.curves = CostCurves(instance, self.profile)
-        self.fees = instance.on_lanes(instance.prices.routing) * (self.profile @ instance.prices.factor)
+        self.fees = instance.on_lanes(instance.prices.routing) * (
+            self.profile @ instance.prices.factor
+        )
         self.rise = np.ones(len(instance.catalogues))
 
 

@@ -1,4 +1,4 @@
-"""Small random changes to a set of metrics. Small whole numbers make ties, and so splits, likely."""
+"""Random changes to a set of metrics. Small whole numbers make ties, and so splits, likely."""
 
 import numpy as np
 
@@ -45,7 +45,9 @@ class MetricMoves:
         is_on, near, kind = metrics > 0, self._usable, self._random.integers(3)
         if kind and (off := self._usable & ~is_on).any():
             link = self._pick(off * self._odds)
-            metrics[link] = self._rounded(metrics[self._pick(is_on)] * self._random.lognormal(0, 0.5))
+            metrics[link] = self._rounded(
+                metrics[self._pick(is_on)] * self._random.lognormal(0, 0.5)
+            )
             near = np.isin(self._ends, self._ends[link]).any(axis=1)
         if kind < 2 and (near & is_on).any():
             metrics[self._pick((near & is_on) * (1 - self._odds))] = 0

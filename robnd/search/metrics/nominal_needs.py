@@ -1,4 +1,4 @@
-"""What one traffic matrix needs of each link under some metrics. This is the search's inner loop."""
+"""What one traffic matrix needs of each link under some metrics. The search's inner loop."""
 
 import numpy as np
 

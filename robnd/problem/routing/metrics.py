@@ -1,6 +1,7 @@
 """Each link's metric, and which links take part in the IGP. A metric of 0 takes a link out."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -26,8 +27,25 @@ def given_metrics(network: Network) -> Ints:
         raise InputError(network.metric_fault)
     links = network.links
     is_new = not any(link.has_existing for link in links)
-    takes_part = [link.is_usable and bool(is_new or link.has_existing or link.metric) for link in links]
+    takes_part = [
+        link.is_usable and bool(is_new or link.has_existing or link.metric) for link in links
+    ]
     return ints(link_metrics(links) * takes_part)
+
+
+def metrics_in_words(network: Network) -> str:
+    """What has stood in for the metrics that the input lacks, if it lacks any."""
+    used = list(compress(network.links, given_metrics(network)))
+    if not (lacking := [link for link in used if link.metric is None]):
+        return ""
+    has_length = any(link.length is not None for link in lacking)
+    instead = "its rounded length, or else 1" if has_length else "1"
+    if len(lacking) == len(used):
+        return f"The input has no metrics, so each link's is {instead}."
+    return (
+        f"Link {lacking[0].name} has no metric ({len(lacking)} in all), so it gets {instead}: fill "
+        "in the column."
+    )
 
 
 def has_arrived(network: Network, periods: int) -> np.ndarray:

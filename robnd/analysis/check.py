@@ -1,0 +1,122 @@
+"""Judges a plan, or the network as it stands, on any forecast."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from robnd.analysis.check_limits import broken_limits_and_cost
+from robnd.analysis.verify_purchases import FITS
+from robnd.errors import InputError
+from robnd.notices import note
+from robnd.problem.arrays import Floats
+from robnd.problem.given.matching import GivenPlan
+from robnd.problem.given.routing import GivenRouting, given_routing
+from robnd.problem.instance import Instance
+from robnd.problem.loads.shares import state_loads
+from robnd.problem.measured.fitted_instance import widened_for
+from robnd.problem.routing.failures import listed_failures
+from robnd.problem.routing.metrics import metrics_in_words
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check:
+    """What `robnd.check` has found. Periods count from 1."""
+
+    fits: bool
+    cost: float | None  # None if the plan buys what the input has no price for
+    overflows: pa.Table  # period, link, failure, load, capacity, utilisation
+    lost: pa.Table  # period, failure, demand, volume, avoidable
+    broken_limits: list[str]
+    headroom: list[float]  # by period, the share by which all traffic could rise, or must fall
+    _loads: Floats = field(kw_only=True)  # [periods, states, links] the worst cases
+    _capacity: Floats = field(kw_only=True)  # [periods, links]
+
+    def __repr__(self) -> str:
+        return f"Check(fits={self.fits}, cost={self.cost}, overflows={len(self.overflows)})"
+
+
+def checked(instance: Instance, plan: GivenPlan) -> Check:
+    network, periods = instance.network, range(1, instance.scenario.periods + 1)
+    existing = [[link.existing_in(period) for link in network.links] for period in periods]
+    capacity = np.where(instance.terms.is_open.T, plan.added.cumsum(axis=0), 0) + existing
+    routing = given_routing(instance, plan, capacity > 0)
+    if routing.uses_igp and plan.metrics is None and not instance.follows_igp:
+        if network.metric_fault:
+            raise InputError(network.metric_fault)
+        note(f"Demands that have no path follow the IGP. {metrics_in_words(network)}".rstrip())
+    if instance.must_cover:
+        instance = widened_for(
+            instance,
+            routing.shares,
+            lambda wider: [loads.by_lane() for loads in state_loads(wider, routing.shares)],
+        )
+    by_period = state_loads(instance, routing.shares)
+    loads = instance.busier_lane(np.array([period_loads.worst_case for period_loads in by_period]))
+    room = capacity[:, None] * allowed_shares(instance)[:, None]
+    overflows = _overflows(instance, loads, capacity, loads > room * FITS + 1e-12 * loads.max())
+    lost = _lost(instance, routing)
+    broken, cost = broken_limits_and_cost(instance, plan, routing, by_period)
+    ratios = np.divide(room, loads, out=np.full(loads.shape, np.inf), where=loads > 0)
+    fits = not (len(overflows) or broken or any(lost["avoidable"].to_pylist()))
+    headroom = (ratios.min(axis=(1, 2)) - 1).tolist()
+    return Check(fits, cost, overflows, lost, broken, headroom, _loads=loads, _capacity=capacity)
+
+
+def state_names(instance: Instance) -> list[str | None]:
+    return [None, *map(str, listed_failures(instance.network, instance.scenario.failures))]
+
+
+def allowed_shares(instance: Instance) -> Floats:
+    """[states] of the capacity that a worst case may fill."""
+    scenario, failures = instance.scenario, len(instance.failures.down_start) - 1
+    return np.array([scenario.max_utilisation] + [scenario.failure_utilisation] * failures)
+
+
+def _overflows(
+    instance: Instance, loads: Floats, capacity: Floats, is_over: np.ndarray
+) -> pa.Table:
+    period, link, state = is_over.transpose(0, 2, 1).nonzero()
+    load, has = loads[period, state, link], capacity[period, link]
+    return pa.table(
+        {
+            "period": period + 1,
+            "link": pa.array([link.name for link in instance.network.links]).take(link),
+            "failure": pa.array(state_names(instance), pa.string()).take(state),
+            "load": load,
+            "capacity": has,
+            "utilisation": np.divide(load, has, out=np.full(len(load), np.inf), where=has > 0),
+        }
+    )
+
+
+def _lost(instance: Instance, routing: GivenRouting) -> pa.Table:
+    """A loss is avoidable if a run with the same keys would have protected that demand.
+
+    What a failed node sends or receives is left out, as nothing could carry it.
+    """
+    names, demands, parts = state_names(instance), instance.demands, []
+    first_node = 1 + len(instance.catalogues) if instance.failures.of_nodes else len(names)
+    for period, shares in enumerate(routing.shares):
+        volume, failures = instance.traffic.volume[period], instance.in_period(period).failures
+        state, demand = (values[shares.is_lost] for values in (shares.state, shares.demand))
+        is_own_end = (instance.admissible.ends[demand] == (state - first_node)[:, None]).any(axis=1)
+        state, demand = (values[~is_own_end & (volume[demand] > 0)] for values in (state, demand))
+        whose = np.repeat(np.arange(len(demands)), np.diff(failures.lost_start))
+        anyway = np.isin(
+            demand * np.int64(len(names)) + state, whose * len(names) + failures.lost_failure + 1
+        )
+        is_owed = failures.protected[demand] & ~anyway & (not instance.has_fixed_metrics)
+        parts.append(
+            (np.full(len(state), period + 1), state, demand, volume[demand], is_owed | (state == 0))
+        )
+    when, state, demand, volume, avoidable = map(np.concatenate, zip(*parts, strict=True))
+    return pa.table(
+        {
+            "period": when,
+            "failure": pa.array(names, pa.string()).take(state),
+            "demand": pa.array([demand.name for demand in demands]).take(demand),
+            "volume": volume,
+            "avoidable": avoidable,
+        }
+    )

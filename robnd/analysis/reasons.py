@@ -1,0 +1,84 @@
+"""Why a stored plan needs each of its purchases."""
+
+import heapq
+from collections import defaultdict
+from functools import cache, lru_cache, partial
+from operator import itemgetter
+from typing import NamedTuple
+
+from robnd.analysis.forwarding import NOTHING, forwarding
+from robnd.analysis.stored_links import Record, existing, is_open
+from robnd.analysis.stored_routes import Topology
+from robnd.analysis.verify_purchases import FITS
+from robnd.analysis.wording import amount
+from robnd.store.stored_run import StoredRun
+
+_NAMED = 3  # of the largest demands
+
+
+class Reason(NamedTuple):
+    """What would first overflow without one row of `installs`."""
+
+    period: int
+    failure: str | None
+    load: float  # in the worst case
+    capacity: float  # without the purchase
+    share: float  # of the capacity that may be filled in that state
+    demands: list[tuple[str, float]]  # the largest, with what each has on the link
+
+
+def reasons(result: StoredRun) -> list[Reason | None]:
+    """For each row of `installs`. None if no load needs it."""
+    finder = _Finder(result)
+    return [finder.reason(row) for row in result.tables["installs"].to_pylist()]
+
+
+def largest_in_words(reason: Reason) -> str:
+    return ", ".join(f"{name} ({amount(volume)})" for name, volume in reason.demands)
+
+
+class _Finder:
+    def __init__(self, result: StoredRun) -> None:
+        self._result, self._topology, self._summary = result, Topology(result), result.summary
+        self._loads = {(r["period"], r["link"]): r for r in result.tables["loads"].to_pylist()}
+        self._failures = self._topology.failures(self._summary["failures"])
+        self._ways = lru_cache(4)(partial(forwarding, result, self._topology))
+        self._largest = cache(self._largest_demands)
+        self._installs = defaultdict(list)
+        for row in result.tables["installs"].to_pylist():
+            self._installs[row["link"]].append(row)
+
+    def reason(self, install: Record) -> Reason | None:
+        link = self._topology.links[name := install["link"]]
+        for period in range(install["period"], self._summary["periods"] + 1):
+            row, capacity = self._loads[period, name], self._without(install, period)
+            states = [(row["worst_case"], link["max_utilisation"], None)]
+            if row["failure_load"] is not None:
+                share = self._summary["max_failure_utilisation"]
+                states.append((row["failure_load"], share, row["worst_failure"]))
+            load, share, failure = max(states, key=lambda state: state[0] / state[1])
+            if is_open(link, period) and load > capacity * share * FITS:
+                largest = self._largest(period, name, failure)
+                return Reason(period, failure, load, capacity, share, largest)
+        return None
+
+    def _without(self, install: Record, period: int) -> float:
+        """Added up anew, as a module may be unlimited."""
+        name = install["link"]
+        others = (row for row in self._installs[name] if row != install)
+        bought = sum(r["count"] * r["module_capacity"] for r in others if r["period"] <= period)
+        return existing(self._topology.links[name], period) + bought
+
+    def _largest_demands(
+        self, period: int, link: str, failure: str | None
+    ) -> list[tuple[str, float]]:
+        """In the busier direction."""
+        ways, down = self._ways(period), self._failures[failure] if failure else NOTHING
+        lanes = {(link, back): dict(ways.carried[link, back]) for back in (False, True)}
+        for name in ways.hit(down):
+            route = ways.routes[name]
+            shares = ways.shares(route, down)
+            for lane, volumes in lanes.items():
+                volumes[name] = route.volume * shares.get(lane, 0.0)
+        volumes = max(lanes.values(), key=lambda volumes: sum(volumes.values()))
+        return heapq.nlargest(_NAMED, filter(itemgetter(1), volumes.items()), itemgetter(1))

@@ -1,0 +1,111 @@
+"""Opens a plan of the user's own, and makes the start of a search of it."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from robnd.engine.state import RunState
+from robnd.errors import InputError
+from robnd.extend.plan import numbered_plan, public_plan
+from robnd.formats.plan_tables import read_plan_tables
+from robnd.mip.scheduling import scheduled
+from robnd.notices import note, warn
+from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.given.matching import GivenPlan, matched, with_stated_metrics
+from robnd.problem.given.rows import PlanRows
+from robnd.problem.instance import Instance
+from robnd.problem.plan import Plan, evaluate, with_purchases, with_same_paths
+from robnd.store.folder import holds_run
+from robnd.store.locations import Location, location
+from robnd.store.stored_plan import stored_plan_rows
+from robnd.store.stored_run import StoredRun, read_run
+
+PlanSource = StoredRun | str | os.PathLike[str] | Location
+
+
+def given_plan(instance: Instance, source: PlanSource | None) -> GivenPlan:
+    """Without a source, it buys nothing and has no paths."""
+    return matched(instance, PlanRows() if source is None else _rows(source))
+
+
+def _rows(source: PlanSource) -> PlanRows:
+    if isinstance(source, StoredRun):
+        return stored_plan_rows(source, "The plan")
+    if not isinstance(source, str | os.PathLike | Location):
+        raise InputError(f"{source!r:.60} is no plan: give a Result, or a path.")
+    place = location(source)
+    if isinstance(place, Path) and not holds_run(place):
+        return read_plan_tables(place)
+    return stored_plan_rows(read_run(place), str(place))
+
+
+def leaves_candidates(instance: Instance, given: GivenPlan) -> bool:
+    """Whether some working path is neither a candidate nor today's."""
+    options = instance.arrays.candidates
+    by_period = (by_demand.items() for by_demand in given.paths)
+    return any(0 in own and own[0] not in options[d] for items in by_period for d, own in items)
+
+
+def instance_for(instance: Instance, given: GivenPlan) -> Instance:
+    """Metrics that are not to be tuned are the plan's, if it has any."""
+    if given.metrics is not None and not instance.follows_igp:
+        raise InputError("The plan to start from has metrics and no paths: add routing=igp.")
+    if any(given.paths) and instance.follows_igp:
+        raise InputError("routing=igp cannot start from a plan on explicit paths: leave plan out.")
+    if given.metrics is None or not instance.has_fixed_metrics:
+        return instance
+    if np.array_equal(given.metrics, instance.arrays.metrics):
+        return instance
+    note("The metrics are those of the plan, in place of the input's.")
+    return with_stated_metrics(instance, given.metrics.tolist())
+
+
+def start_from(state: RunState, given: GivenPlan) -> None:
+    instance = state.instance
+    if instance.follows_igp:
+        metrics = instance.arrays.metrics if given.metrics is None else given.metrics
+        plan = evaluate(instance, metrics * instance.usable.any(axis=0))
+    else:
+        plan = _on_paths(instance, given)
+    own = with_purchases(instance, plan, given.purchases, given.chassis)
+    take_start(state, own if own.beats(plan := scheduled(instance, plan)) else plan)
+
+
+def take_start(state: RunState, plan: Plan) -> None:
+    state.start = plan
+    state.record_plan(plan, "plan")
+    if not (plan.is_robust or plan.breaks_only_limits):
+        warn("No purchases make the routes of the plan fit, so the search starts without it.")
+
+
+def _on_paths(instance: Instance, given: GivenPlan) -> Plan:
+    """A demand that has no path, or one that it may not take, gets today's or the cheapest."""
+    cheapest = public_plan(instance, cheapest_path_plan(instance)).routing
+    options, first = instance.arrays.candidates, instance.routes.path_start
+    routing, backups, chosen = [], [], set()
+    for period, own in enumerate(given.paths):
+        is_idle, usable = instance.traffic.volume[period] == 0, instance.usable[period]
+        paths, spare = list(cheapest[period]), list[tuple]([()] * len(options))
+        for demand, today in enumerate(instance.admissible.current.tolist()):
+            ranks = own.get(demand, {})
+            path = ranks.get(0) or (options[demand][today - first[demand]] if today >= 0 else ())
+            if path and (is_idle[demand] or not instance.has_dates or usable[list(path)].all()):
+                paths[demand] = path
+                spare[demand] = tuple(ranks[rank] for rank in sorted(ranks) if rank)
+            else:
+                chosen.add(demand)
+        routing.append(paths)
+        backups.append(spare)
+    plan = numbered_plan(instance.without_limits, routing, None, backups)
+    if barred := [found for found in plan.violations if found.rule in ("path", "backup")]:
+        for _, period, demand, _ in barred:
+            routing[period][demand], backups[period][demand] = cheapest[period][demand], ()
+            chosen.add(demand)
+        plan = numbered_plan(instance.without_limits, routing, None, backups)
+    if chosen:
+        note(
+            f"The plan has no path that is allowed for {len(chosen):,} of {len(options):,} "
+            "demands, which start on their cheapest."
+        )
+    return with_same_paths(instance, plan)

@@ -1,0 +1,160 @@
+"""Reads a plan from a workbook or a folder of CSV tables, as `robnd export` writes them."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+from robnd.errors import InputError
+from robnd.formats.columns import DEMAND, LINK, Layout, key_of
+from robnd.formats.dates import EARLIEST_YEAR
+from robnd.formats.metric_column import metric_in
+from robnd.formats.sheets import Sheet, csv_sheet, workbook_sheets
+from robnd.formats.table import Conventions, Row, Table
+from robnd.formats.text import amount, count, limit
+from robnd.notices import warn
+from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, When
+
+_WHEN, _EITHER = {"period": "", "year": ""}, {"period": "year", "links": "sites"}
+_PATH = {"demand": DEMAND, "links": "path route", "sites": "nodes"}
+_LAYOUTS = {
+    "installs": Layout(
+        {"link": LINK, "module": ""},
+        _WHEN
+        | {"module_capacity": "capacity", "count": "number quantity"}
+        | dict.fromkeys(("cost", "paid", "yearly_fee", "ports"), ""),
+        ("period", "link", "module_capacity", "count"),
+        _EITHER,
+    ),
+    "chassis": Layout(
+        {"node": "site"}, _WHEN | {"count": "", "cost": ""}, ("period", "node", "count"), _EITHER
+    ),
+    "routing": Layout(_PATH, _WHEN, ("period", "demand", "links"), _EITHER),
+    "backups": Layout(_PATH, _WHEN | {"rank": ""}, ("period", "demand", "links"), _EITHER),
+    "metrics": Layout(
+        {"link": LINK, "metric": "", "given": "", "changes": ""}, {}, ("link", "metric")
+    ),
+}
+_DERIVED = "orders", "purchases"  # a planner may well edit these, which follow from `installs`
+
+
+def read_plan_tables(path: Path) -> PlanRows:
+    sheets, shared = _sheets(path), Conventions()
+    tables = {
+        name: list(Table(sheets[name], layout, shared))
+        for name, layout in _LAYOUTS.items()
+        if name in sheets
+    }
+    if not tables:
+        raise InputError(
+            f"{path} is no plan: name a run folder, or what robnd export has written, with the "
+            "tables installs, routing and backups."
+        )
+    when = _when_reader([row for name in tables if name != "metrics" for row in tables[name]])
+    installs = [_install(row, when(row)) for row in tables.get("installs", ())]
+    for name in filter(sheets.get, _DERIVED):
+        _warn_if_edited(sheets[name], installs)
+    chassis = [
+        ChassisRow(when(r), _name(r, "node"), _whole(r, "count")) for r in tables.get("chassis", ())
+    ]
+    paths = [_path(row, when(row), 0) for row in tables.get("routing", ())]
+    paths += [
+        _path(row, when(row), _whole(row, "rank", "1") or 1) for row in tables.get("backups", ())
+    ]
+    metrics = {
+        _name(r, "link"): metric_in(r, f"link {r['link']}") or 0 for r in tables.get("metrics", ())
+    }
+    return PlanRows(str(path), installs, chassis or None, paths, metrics or None)
+
+
+def _sheets(path: Path) -> dict[str, Sheet]:
+    """By their plain names, those that have any rows."""
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        files = {
+            key_of(file.stem): file for file in path.iterdir() if file.suffix.lower() == ".csv"
+        }
+        names = files.keys() & {*_LAYOUTS, *_DERIVED}
+        sheets = {
+            n: csv_sheet(files[n], _LAYOUTS.get(n, _LAYOUTS["installs"]).score) for n in names
+        }
+    elif path.suffix.lower() in (".xlsx", ".xlsm"):
+        sheets = {key_of(name): sheet for name, sheet in workbook_sheets(path).items()}
+    else:
+        fault = "is neither a folder nor an .xlsx workbook" if path.exists() else "does not exist"
+        raise InputError(f"The plan {path} {fault}: name a run folder, or an exported plan.")
+    return {name: sheet for name, sheet in sheets.items() if sheet.rows}
+
+
+def _when_reader(rows: list[Row]) -> Callable[[Row], When]:
+    """Most rows tell which year period 1 is. One that disagrees has had only one of them edited."""
+
+    def stated(row: Row) -> tuple[int, int]:
+        period, year = (_whole(row, column, "0") for column in _WHEN)
+        return (0, period) if period >= EARLIEST_YEAR and not year else (period, year)
+
+    shifts = Counter(year - period for period, year in map(stated, rows) if period and year)
+    shift = max(shifts, key=shifts.__getitem__, default=0)
+
+    def when(row: Row) -> When:
+        period, year = stated(row)
+        if not (period or year):
+            raise row.place.error("the period is missing: write its number from 1, or its year.")
+        if period and year and year - period != shift:
+            raise row.place.error(
+                f"period {period} is {period + shift} in the other rows, and {year} here: change "
+                "both, or empty one of them."
+            )
+        if shift:
+            period, year = period or year - shift, year or period + shift
+        return When(period or None, year or None, f"{row.place}: ")
+
+    return when
+
+
+def _install(row: Row, when: When) -> InstallRow:
+    link = _name(row, "link")
+    cost, paid, fee, ports = (
+        row.value(column, amount, f"link {link}") if row[column] else None
+        for column in ("cost", "paid", "yearly_fee", "ports")
+    )
+    lead_time = when.period - paid if when.period and paid else None
+    capacity = row.value("module_capacity", limit, f"link {link}")
+    number, module = _whole(row, "count"), _text(row, "module")
+    return InstallRow(when, link, capacity, number, module, cost, (lead_time, fee, ports))
+
+
+def _path(row: Row, when: When, rank: int) -> PathRow:
+    if not (row["links"] or row["sites"]):
+        raise row.place.error(
+            "the path is missing: write its links or its sites, or remove the row."
+        )
+    return PathRow(when, _name(row, "demand"), rank, _text(row, "links"), _text(row, "sites"))
+
+
+def _warn_if_edited(sheet: Sheet, installs: list[InstallRow]) -> None:
+    header = next(([*map(key_of, cells)] for _, cells in sheet.rows if "count" in cells), [])
+    if {"count", "modulecapacity"} <= set(header):
+        number, size = header.index("count"), header.index("modulecapacity")
+        rows = (cells for _, cells in sheet.rows if len(cells) > max(number, size) and cells[size])
+        listed = sum(int(cells[number]) for cells in rows if cells[number].isdigit())
+        if listed != (installed := sum(row.number for row in installs)):
+            warn(
+                f"{sheet.name} has {listed:,} modules, and the table installs has {installed:,}. "
+                "Only installs counts."
+            )
+
+
+def _whole(row: Row, column: str, default: str = "") -> int:
+    return int(row.value(column, count, "this row", default))
+
+
+def _name(row: Row, column: str) -> str:
+    if not row[column]:
+        raise row.place.error(f"the {column} is missing: name it, or remove the row.")
+    return _text(row, column)
+
+
+def _text(row: Row, column: str) -> str:
+    """Without the mark that keeps a spreadsheet from running it as a formula."""
+    return re.sub(r"^'(?=\s*[-=+@])", "", row[column])

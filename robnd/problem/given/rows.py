@@ -1,0 +1,45 @@
+"""Such a plan as its tables have it, with everything by name."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+
+class When(NamedTuple):
+    """A row has a period's number, its year, or both."""
+
+    period: int | None
+    year: int | None
+    place: str = ""  # where a user has written it, to begin an error with
+
+
+class InstallRow(NamedTuple):
+    when: When
+    link: str
+    capacity: float
+    number: int
+    module: str = ""
+    # These only tell apart modules that have one name and one capacity:
+    cost: float | None = None
+    terms: tuple[float | None, ...] = (None,) * 3  # the lead time, the yearly fee and the ports
+
+
+class ChassisRow(NamedTuple):
+    when: When
+    node: str
+    number: int
+
+
+class PathRow(NamedTuple):
+    when: When
+    demand: str
+    rank: int  # 0 for the working path
+    links: str | tuple[str, ...]  # a cell, or the names
+    sites: str = ""
+
+
+class PlanRows(NamedTuple):
+    name: str = ""
+    installs: Sequence[InstallRow] = ()
+    chassis: Sequence[ChassisRow] | None = None  # None is as many as are needed
+    paths: Sequence[PathRow] = ()
+    metrics: Mapping[str, int] | None = None  # by link; 0 takes no part

@@ -172,7 +172,9 @@ class MetricTuning(Constants):
     temperature: tuple[float, float] = (0.1, 0.01)  # in mean costs of a link
     blur: tuple[float, float] = (0.1, 0.02)  # the share of a need over which its cost is averaged
     steps_per_link: Amount = 20  # of one ant
-    most_work: float = 5e6  # its steps times the square of the nodes, or ten times that in failures
+    # A step's work is the square of the number of nodes, and ten times that with failures:
+    ant_work: float = 5e6  # the most for one ant
+    line_work: float = 1.2e5  # a run begins with this many lines, over the work of a step
 
 
 class LimitTuning(Constants):

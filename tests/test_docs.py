@@ -41,7 +41,8 @@ def test_the_commands_work(page, checkout, command):
             keys = {word.partition("=")[0] for word in SHORT}
             words = [word for word in words if word.partition("=")[0] not in keys] + [*SHORT]
         done = command(*words)
-        assert done.returncode == 0, f"{line}\n{done.stderr}"
+        assert done.returncode == line.endswith("# exits with 1"), f"{line}\n{done.stderr}"
+        assert "Traceback" not in done.stderr
 
 
 @pytest.mark.parametrize(

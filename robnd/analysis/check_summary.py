@@ -69,7 +69,7 @@ class CheckSummary:
                 f"{links[link].source} – {links[link].target}",
                 self._network.period_name(period),
                 names[state] or "nothing",
-                f"{load / capacity:.0%}" if capacity else "–",
+                f"{math.ceil(100 * load / capacity - 1e-6)}%" if capacity else "–",
                 *map(amount, (load, capacity, missing)),
             )
             for period, link, state, load, capacity, missing in self._shortfalls()

@@ -27,6 +27,7 @@ def test_tuning_leaves_the_dear_link_and_the_export_lists_what_changes(load):
     assert ("ac", "1", "yes") in [
         (r["link"], r["given"], r["changes"]) for r in budget_sheets(tuned)["metrics"].to_pylist()
     ]
+    assert tuned.tables["metrics"]["metric"][2].as_py() is None
     assert robnd.solve(load(), plan=tuned).cost == 2
     assert robnd.solve(load(tune_metrics=True), INLINE, resume=given).cost == 2
 

@@ -37,7 +37,9 @@ def runs(tmp_path):
 
 
 def export(run, out, force=False):
-    export_command.main(Namespace(run=run, format=None, out=out, period=None, force=force))
+    export_command.main(
+        Namespace(run=run, format=None, out=out, period=None, force=force, max_segments=None)
+    )
     return out
 
 

@@ -24,7 +24,11 @@ def run(native_file, tmp_path):
 
 def export(run, name, period=None):
     """The format follows from the name."""
-    export_command.main(Namespace(run=run, format=None, out=run / name, period=period, force=False))
+    export_command.main(
+        Namespace(
+            run=run, format=None, out=run / name, period=period, force=False, max_segments=None
+        )
+    )
     return run / name
 
 

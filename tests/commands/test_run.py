@@ -20,6 +20,7 @@ def test_a_run_leaves_a_folder_that_verifies(command, native_file, tmp_path):
         "Lower bound",
         "Gap",
         "Saving",
+        "Under IGP",
         "Reroutes",
         "Single cut",
         "Run folder",

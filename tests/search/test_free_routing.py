@@ -9,7 +9,7 @@ from robnd.analysis.verify import faults
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.plan import evaluate
 from robnd.search.ants.free_ant import FreeAnt
-from robnd.search.ants.free_colony import FreeColony, line_count
+from robnd.search.ants.free_colony import FreeColony
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, ColonyInput
 from tests import oracles
 from tests.examples import instance, plan_costing, triangle
@@ -98,7 +98,7 @@ def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
 
 def test_the_lines_fall_to_one_for_each_worker():
     problem, settings = triangle(routing="free"), robnd.Settings()
-    assert [line_count(problem, settings, progress, 3) for progress in (0, 1)] == [6, 3]
+    assert [FreeColony(problem, settings)._line_count(progress, 3) for progress in (0, 1)] == [6, 3]
 
 
 def test_a_plan_on_candidates_costs_the_same_under_both_routings():

@@ -20,7 +20,8 @@ class HybridScheduler:
     def __init__(self, state: RunState, relaxation: Relaxation) -> None:
         instance, settings = state.instance, state.settings
         self._state = state
-        self._shares = TimeShares(settings.tuning.time_shares, instance.shares_backups)
+        has_backups = instance.shares_backups and not instance.follows_igp
+        self._shares = TimeShares(settings.tuning.time_shares, has_backups)
         if state.workers > 1:
             self._shares.put_first("bounds")
         self._rins = RinsSchedule(instance, settings, relaxation.path_shares)

@@ -10,23 +10,6 @@ from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 from robnd.search.colony.colony import Colony, ColonyState
 from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
-from robnd.settings import Settings
-
-
-def line_count(instance: Instance, settings: Settings, progress: float, workers: int) -> int:
-    """Many at first, unless the instance is large, and in the end one for each worker.
-
-    A run of so many `iterations` must not depend on its workers.
-    """
-    tuning, fewest = settings.tuning.colony, workers
-    if settings.iterations:
-        fewest = math.ceil(settings.ants / tuning.ants_per_line)
-    elif settings.algorithm.cooperate:
-        fewest = min(workers, tuning.most_lines)
-    affordable = tuning.line_demands / len(instance.demands) / (1 + 3 * instance.shares_backups)
-    most = min(tuning.first_lines, affordable)
-    left = max(0.0, 1 - progress / tuning.fewest_lines_from) * settings.algorithm.cooperate
-    return min(settings.ants, round(fewest * max(1, most / fewest) ** left))
 
 
 class FreeColony(Colony):
@@ -38,7 +21,7 @@ class FreeColony(Colony):
 
     def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
         (progress, better, workers, proposal), settings = colony_input, self._settings
-        count = line_count(self._instance, settings, progress, workers)
+        count = self._line_count(progress, workers)
         if better and not self._lines:
             self._add_line(better)
         if settings.algorithm.cooperate:
@@ -61,6 +44,25 @@ class FreeColony(Colony):
             share_of_run_per_second=0.0 if settings.iterations else 1 / (settings.time_limit or 1),
             proposed_capacity=proposal,
         )
+
+    def _line_count(self, progress: float, workers: int) -> int:
+        """Many at first, and in the end one for each worker.
+
+        A run of so many `iterations` must not depend on its workers.
+        """
+        settings, tuning, fewest = self._settings, self._settings.tuning.colony, workers
+        if settings.iterations:
+            fewest = math.ceil(settings.ants / tuning.ants_per_line)
+        elif settings.algorithm.cooperate:
+            fewest = min(workers, tuning.most_lines)
+        left = max(0.0, 1 - progress / tuning.fewest_lines_from) * settings.algorithm.cooperate
+        return min(settings.ants, round(fewest * max(1, self._first_lines() / fewest) ** left))
+
+    def _first_lines(self) -> float:
+        """A large instance has fewer."""
+        instance, tuning = self._instance, self._settings.tuning.colony
+        affordable = tuning.line_demands / len(instance.demands) / (1 + 3 * instance.shares_backups)
+        return min(tuning.first_lines, affordable)
 
     def _add_line(self, plan: Plan | None) -> None:
         """Under a number that no line has had, as an ant may still be at work on one that ended."""

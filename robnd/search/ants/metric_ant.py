@@ -3,11 +3,12 @@
 import math
 import time
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
 from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.igp.shares import igp_shares_by_period
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate
 from robnd.search.ants.free_colony import FreeColony
@@ -29,7 +30,11 @@ class MetricAnt(Ant):
         return {_OPERATOR}
 
     def _kernel_loaders(self) -> list[Callable[[], object]]:
-        return [lambda: MetricCosts(self._instance), lambda: cheapest_path_plan(self._instance)]
+        ant_input = AntInput(0, np.ones((1, len(self._instance.catalogues))))
+        return [
+            partial(MetricCosts, self._instance),
+            partial(self.build_plans, ant_input, [0], math.inf),
+        ]
 
     def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
@@ -38,9 +43,9 @@ class MetricAnt(Ant):
         instance, began = self._instance, time.monotonic()
         start = parent or cheapest_path_plan(instance)
         met, last = self._anneal(start, ant_input, random, deadline)
-        plan = evaluate(instance, met)
+        plan = _without_idle_links(instance, met)
         if not all(map(plan.beats, (start, *ant_input.parents))):
-            plan = evaluate(instance, last)
+            plan = _without_idle_links(instance, last)
         gain = max(0.0, start.cost - plan.cost)
         self._tallies.add({_OPERATOR: Tally(1, time.monotonic() - began, gain)})
         return plan if plan.rank[0] <= start.rank[0] else start
@@ -74,11 +79,28 @@ class MetricAnt(Ant):
     def _steps(self) -> int:
         """Fewer where each takes longer."""
         instance, tuning = self._instance, self._settings.tuning.metrics
-        work = len(instance.network.nodes) ** 2 * (1 + 9 * instance.has_failures)
-        steps = min(tuning.steps_per_link * len(instance.catalogues), tuning.most_work / work)
+        steps = min(
+            tuning.steps_per_link * len(instance.catalogues), tuning.ant_work / _step_work(instance)
+        )
         return math.ceil(steps)
 
 
 class MetricColony(FreeColony):
+    def _first_lines(self) -> float:
+        tuning = self._settings.tuning
+        return min(tuning.colony.most_lines, tuning.metrics.line_work / _step_work(self._instance))
+
     def _links_used(self, plan: Plan) -> np.ndarray:
         return plan.routing > 0
+
+
+def _without_idle_links(instance: Instance, metrics: np.ndarray) -> Plan:
+    """A link that carries nothing in any state gets no capacity, and so cannot be in the IGP."""
+    is_there = instance.price_table.existing.any(axis=1)
+    for shares in igp_shares_by_period(instance, metrics):
+        is_there[shares.rows.indices % len(metrics)] = True
+    return evaluate(instance, metrics * is_there)
+
+
+def _step_work(instance: Instance) -> float:
+    return len(instance.network.nodes) ** 2 * (1 + 9 * instance.has_failures)

@@ -69,7 +69,7 @@ def read_plan_tables(path: Path) -> PlanRows:
 
 
 def _sheets(path: Path) -> dict[str, Sheet]:
-    """By their plain names, those that have any rows."""
+    """By their plain names."""
     if os.path.isdir(path):  # noqa: PTH112 (never raises)
         files = {
             key_of(file.stem): file for file in path.iterdir() if file.suffix.lower() == ".csv"
@@ -83,7 +83,7 @@ def _sheets(path: Path) -> dict[str, Sheet]:
     else:
         fault = "is neither a folder nor an .xlsx workbook" if path.exists() else "does not exist"
         raise InputError(f"The plan {path} {fault}: name a run folder, or an exported plan.")
-    return {name: sheet for name, sheet in sheets.items() if sheet.rows}
+    return sheets
 
 
 def _when_reader(rows: list[Row]) -> Callable[[Row], When]:

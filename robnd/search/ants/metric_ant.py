@@ -96,7 +96,7 @@ class MetricColony(FreeColony):
 
 def _without_idle_links(instance: Instance, metrics: np.ndarray) -> Plan:
     """A link that carries nothing in any state gets no capacity, and so cannot be in the IGP."""
-    is_there = instance.price_table.existing.any(axis=1)
+    is_there = instance.price_table.existing.max(axis=1) > 0
     for shares in igp_shares_by_period(instance, metrics):
         is_there[shares.rows.indices % len(metrics)] = True
     return evaluate(instance, metrics * is_there)

@@ -8,6 +8,7 @@ _PREFIX = "ROBND_LOGIN_"
 _PASSWORD = re.compile(r"(?<=://)[^\s/@:]*:[^\s@]*@")
 _SECRET_OPTION = re.compile(r"(?i)(?<=[?&])\w*(sig|secret|token|key|password)\w*=[^\s&'\"]*&?")
 _URI = re.compile(r"[A-Za-z][A-Za-z\d+.-]+://[^\s'\"]*")
+_servers: set[str] = set()  # whose credentials this process has set aside
 
 
 def is_uri(text: str) -> bool:
@@ -24,11 +25,13 @@ def set_aside(uri: str) -> str:
     """
     if (plain := redacted(uri)) != uri:
         os.environ[_variable(plain)] = server_of(uri)
+        _servers.add(server_of(plain))
     return plain
 
 
 def has_set_aside() -> bool:
-    return any(name.startswith(_PREFIX) for name in os.environ)
+    """Credentials that it has inherited do not count."""
+    return bool(_servers)
 
 
 def with_credentials(server: str) -> str:

@@ -37,15 +37,15 @@ def main() -> int:
     if "--version" in sys.argv:  # Hydra would state its own
         print(f"robnd {__version__}")
         return 0
-    if sys.argv[1:2] == ["--jobs-to"]:  # for `submit` and `tune`, with the folder that --out names
+    if sys.argv[1:2] == ["--jobs-to"]:  # for `check`, `submit` and `tune`, with their --out
         file, out, *arguments = sys.argv[2:]
         request = read_request(arguments, Path(out) if out else None)
         if request.has_launcher:
             raise InputError("This tool runs its jobs on Ray itself: leave out hydra/launcher.")
         if has_set_aside():
             raise InputError(
-                "Credentials in a URI are not sent to a cluster: take them out, and put them in "
-                "the environment of its nodes."
+                "This tool passes on no credentials in a URI: take them out, and put them in the "
+                "environment, on a cluster in that of its nodes."
             )
         request.write(Path(file))
         return 0

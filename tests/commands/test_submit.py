@@ -8,8 +8,10 @@ from types import SimpleNamespace
 import pytest
 
 from robnd import InputError
+from robnd.commands.job.composing import composed
 from robnd.commands.job.job import Job, Request
 from robnd.commands.submit.submission import Submission
+from robnd.credentials import set_aside
 from robnd.runtime.jobs_api import JobsApi
 
 
@@ -60,3 +62,12 @@ def test_a_file_that_cannot_be_read_is_named(send, tmp_path):
     (tmp_path / "net/links.csv").symlink_to("gone")
     with pytest.raises(InputError, match=r"links\.csv"):
         send(lambda **_: None)
+
+
+def test_typed_credentials_are_refused_and_those_of_an_earlier_uri_are_no_obstacle(tmp_path, capfd):
+    set_aside("s3://me:secret@earlier/runs")
+    assert len(composed(["instance=tiny"], tmp_path / "run").jobs) == 1
+    with pytest.raises(SystemExit):
+        composed(["instance=tiny", "storage=s3://me:secret@bucket/runs"], tmp_path / "run")
+    said = capfd.readouterr().err
+    assert ("passes on no credentials" in said, "secret" in said) == (True, False)

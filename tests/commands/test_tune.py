@@ -43,8 +43,13 @@ def test_tuning_mends_a_bad_constant_and_goes_on_after_a_kill(command, tmp_path)
     words = "robnd", "tune", "--key", "tuning.ants.first_effort=1..500:log", "--trials", "8"
     words += "--out", "tuned", "--", *cases, "tuning.ants.first_effort=1"
     with Marked([sys.executable, "-m", *words], tmp_path) as first:
-        while not (line := first.driver.stdout.readline()).startswith("[3/8]"):
-            assert line
+        said = []
+        for line in first.driver.stdout:
+            said.append(line)
+            if line.startswith("[3/8]"):
+                break
+        else:
+            pytest.fail(f"It has ended with status {first.driver.wait()}: {''.join(said)}")
     done = command(*words)
     assert (done.returncode, "[3/8]" in done.stderr, "[8/8]" in done.stderr) == (0, False, True)
     assert "seeds that it has not seen: 3, 4, 5, 6, 7, 8." in done.stdout

@@ -188,6 +188,7 @@ class LimitTuning(Constants):
     port_growth: float = 1.6  # of a site's price, while its limit is broken
     port_response: float = 3  # such steps, per share by which its limit would be exceeded
     highest_port_price: float = 70
+    port_sharing: float = 0.9  # the chance that a robust plan's links keep to shares of the ports
     binding_from: float = 0.005  # the share of the cost from which the bound counts the limits
     binding_price: float = 0.3  # or the price of a limit from which it does
     bound_from: float = 0.5  # the share of the run that is left when it begins to

@@ -13,32 +13,41 @@ import numpy as np
 from robnd.mip.scheduling import budget_prices
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
+from robnd.problem.network import Link
 from robnd.problem.plan import Plan, limit_units
 from robnd.problem.purchasing.offers import offers_of
 from robnd.problem.purchasing.shared_limits import ports_in_place, ports_taken
+from robnd.search.port_shares import Ceilings
 from robnd.tuning import LimitTuning
 
 # For each period, per unit that it spends. Then for each node, per port and in mean module prices.
 LimitPrices = tuple[float, ...]
 
 
-def steering_instance(instance: Instance, prices: LimitPrices) -> Instance:
-    """It has no limits, and their prices instead."""
-    return _with_prices(instance, prices) if any(prices) else instance.without_limits
+def steering_instance(instance: Instance, prices: LimitPrices, ceilings: Ceilings) -> Instance:
+    """It has no limits, and instead their prices and any ceilings."""
+    if not (any(prices) or ceilings):
+        return instance.without_limits
+    return _with_prices(instance, prices, ceilings)
 
 
 def next_prices(
-    instance: Instance, before: LimitPrices, steered: Plan, scheduled: Plan, tuning: LimitTuning
-) -> LimitPrices:
+    instance: Instance, before: LimitPrices, steering: Instance, steered: Plan, scheduled: Plan,
+    tuning: LimitTuning,
+) -> LimitPrices:  # fmt: skip
     """A search under the prices `before` has found one plan, which is scheduled as the other."""
-    periods, nodes = instance.scenario.periods, len(instance.network.nodes)
-    of_periods, of_sites = np.split(np.array(before or [0.0] * (periods + nodes)), [periods])
+    of_periods, of_sites = _of_periods_and_sites(instance, before)
     duals = tuning.dual_share * budget_prices(instance, scheduled, tuning.highest_budget_price)
     of_periods += (duals - of_periods) * (tuning.budget_response if before else 1)
-    steps = _port_steps(instance, steering_instance(instance, before), steered, scheduled, tuning)
+    steps = _port_steps(instance, steering, steered, scheduled, tuning)
     of_sites = (of_sites + tuning.first_port_price) * tuning.port_growth**steps
     of_sites = np.clip(of_sites - tuning.first_port_price, 0, tuning.highest_port_price)
     return tuple(np.append(of_periods, of_sites).round(2).tolist())
+
+
+def _of_periods_and_sites(instance: Instance, prices: LimitPrices) -> list[Floats]:
+    periods, nodes = instance.scenario.periods, len(instance.network.nodes)
+    return np.split(np.array(prices or [0.0] * (periods + nodes)), [periods])
 
 
 def _port_steps(
@@ -56,15 +65,23 @@ def _port_steps(
 
 
 @lru_cache(maxsize=8)
-def _with_prices(instance: Instance, limit_prices: LimitPrices) -> Instance:
+def _with_prices(instance: Instance, limit_prices: LimitPrices, ceilings: Ceilings) -> Instance:
     assert instance.limits
     limits, prices = instance.limits, instance.prices
-    of_periods, of_sites = np.split(np.array(limit_prices), [instance.scenario.periods])
+    of_periods, of_sites = _of_periods_and_sites(instance, limit_prices)
     has_chassis = limits.chassis_ports > 0  # a port there is never worth more than its share of one
     most = limits.chassis_price / np.where(has_chassis, limits.chassis_ports, 1)
     of_sites = np.minimum(of_sites * prices.step.mean(), np.where(has_chassis, most, np.inf))
+    network = instance.network
+    if ceilings:
+        network = replace(network, links=tuple(map(_with_ceiling, network.links, ceilings)))
     offers = offers_of(
-        instance.network, instance.scenario, prices.most, len(instance.demands),
+        network, instance.scenario, prices.most, len(instance.demands),
         of_periods, of_sites[limits.ends].sum(axis=1) * prices.factor.min(),
     )  # fmt: skip
     return replace(instance, limits=None, **offers._asdict())
+
+
+def _with_ceiling(link: Link, most_bought: float) -> Link:
+    existing = max([link.existing, *(capacity for _, capacity in link.existing_changes)])
+    return replace(link, max_capacity=min(link.max_capacity, existing + most_bought))

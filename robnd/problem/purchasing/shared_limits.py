@@ -72,9 +72,14 @@ def spending(
     return paid + others * terms.price_factor + routing / terms.discount
 
 
+def ports_of_links(terms: Terms, count: Counts) -> Floats:
+    """[periods, links] at each end."""
+    return (_in_service(terms, count) * terms.ports).sum(axis=2)
+
+
 def ports_taken(limits: SharedLimits, terms: Terms, count: Counts) -> Floats:
     """[periods, nodes]."""
-    by_link = (_in_service(terms, count) * terms.ports).sum(axis=2)
+    by_link = ports_of_links(terms, count)
     found = np.zeros((len(limits.free_ports), len(count)))
     for end in limits.ends.T:
         np.add.at(found, end, by_link.T)

@@ -12,7 +12,7 @@ from robnd.extend.calling import PartCaller
 from robnd.extend.parts import NO_PARTS, Parts
 from robnd.extend.plan import load_plan_kernels
 from robnd.kernels.compiling import compiling_notice
-from robnd.mip.scheduling import quickly_scheduled
+from robnd.mip.scheduling import quickly_scheduled, scheduled_baseline
 from robnd.part_names import DEFAULT, name_of
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
@@ -23,6 +23,7 @@ from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
 from robnd.search.colony.own_operators import improvements
 from robnd.search.colony.tallies import Tallies
 from robnd.search.limit_prices import next_prices, steering_instance
+from robnd.search.port_shares import port_ceilings
 from robnd.settings import Settings
 
 
@@ -98,7 +99,8 @@ class Ant:
         if not instance.limits:
             return self._build_plan(ant_input, parent, random, deadline)
         prices = parent.limit_prices if parent else ()
-        self.set_instance(steering := steering_instance(instance, prices))
+        ceilings = port_ceilings(instance, parent or scheduled_baseline(instance), random, tuning)
+        self.set_instance(steering := steering_instance(instance, prices, ceilings))
         try:
             start = parent and with_same_paths(steering, parent)
             steered = self._build_plan(ant_input, start, random, deadline)
@@ -106,7 +108,7 @@ class Ant:
             self.set_instance(instance)
         plan, progress = with_same_paths(instance, steered), ant_input.share_of_run_done
         plan = quickly_scheduled(instance, plan, self._settings, progress)
-        prices = next_prices(instance, prices, steered, plan, tuning)
+        prices = next_prices(instance, prices, steering, steered, plan, tuning)
         has_kept_paths = steered is start or not ant_input.is_chained
         plan = parent if parent and has_kept_paths and parent.beats(plan) else plan
         return replace(plan, limit_prices=prices)

@@ -12,6 +12,7 @@ defaults:
 instance:
   path: null
   link_model: undirected
+  mapping: null  # which sheet and column is what: a YAML file, or its contents
 periods: null  # null is the length of the forecast, or else 5
 paths: 5
 growth: 1.5

@@ -1,6 +1,7 @@
 """The library's steps: make an instance, and then solve it or check a plan on it."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -26,17 +27,21 @@ def load_instance(
     *,
     path: str | os.PathLike[str] | None = None,
     link_model: LinkModel = "undirected",
+    mapping: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     **scenario: Any,
 ) -> Instance:
     """A built-in network by `name`, or the network at `path`, under a scenario.
 
+    A `mapping`, or its file, says which sheet and column of the tables is what.
     The scenario's keys are those of the command line: `periods`, `paths`, `growth`,
     `price_factor`, `max_utilisation`, `uncertainty`, `routing`, `tune_metrics`, `max_stretch`,
     `reroute_cost`, `failures`, `backup`, `risk_groups`, `max_failure_utilisation`, `budget` and
     `discount_rate`.
     """
     checked = Scenario(**scenario)
-    source = Source(name=name, path=os.fspath(path) if path else None, link_model=link_model)
+    given: Any = os.fspath(mapping) if isinstance(mapping, os.PathLike) else mapping
+    file = os.fspath(path) if path else None
+    source = Source(name=name, path=file, link_model=link_model, mapping=given)
     return instance_of(read_network(source), checked)
 
 

@@ -21,9 +21,13 @@ def main() -> None:
     if sys.argv[1:2] == ["run"]:  # Hydra reads the rest
         del sys.argv[1]
         runpy.run_module("robnd.run", run_name="__main__", alter_sys=True)
+    run_command(_run_tool)
+
+
+def _run_tool() -> int:
     arguments = _parsed(sys.argv[1:] or ["--help"])
     module = arguments.tool + ".command" * (arguments.tool in ("submit", "tune"))
-    run_command(lambda: import_module(f"robnd.commands.{module}").main(arguments))
+    return import_module(f"robnd.commands.{module}").main(arguments)
 
 
 def _parsed(words: list[str]) -> argparse.Namespace:
@@ -56,6 +60,7 @@ def _parser() -> argparse.ArgumentParser:
     tools = parser.add_subparsers(required=True, metavar="TOOL", dest="tool")
     tools.add_parser("run", help="find a plan; the same as python -m robnd.run")
     for add_tool in (
+        _inspect,
         _check,
         _verify,
         _failures,
@@ -77,6 +82,15 @@ def _tool(tools: Any, example: str, summary: str) -> Any:
     description, epilog = f"{summary[0].upper()}{summary[1:]}.", f"Example: robnd {example}"
     name = example.split()[0]
     return tools.add_parser(name, help=summary, description=description, epilog=epilog).add_argument
+
+
+def _inspect(tools: Any) -> None:
+    summary = "show how each sheet and column of an input is read, and list all its faults"
+    add = _tool(tools, "inspect network.xlsx", summary)
+    add("path", type=_local, metavar="PATH", help="as for instance.path")
+    add("--mapping", metavar="FILE", help="as for instance.mapping")
+    out = "where to write a mapping to start from; default: NAME.mapping.yaml, unless it exists"
+    add("--out", "-o", type=_local, metavar="FILE", help=out)
 
 
 def _check(tools: Any) -> None:
@@ -118,7 +132,7 @@ def _compare(tools: Any) -> None:
 
 
 def _diff(tools: Any) -> None:
-    summary = "show how two plans differ in settings, spending, purchases and routes"
+    summary = "show how two plans differ in input, settings, spending, purchases and routes"
     add = _tool(tools, "diff outputs/plain outputs/safe", summary)
     add("a", type=location, metavar="RUN_A", help=_RUN)
     add("b", type=location, metavar="RUN_B", help="the one whose additions are shown")

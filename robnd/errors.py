@@ -1,5 +1,7 @@
 """The failures that a user can mend. The command line prints them without a traceback."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
@@ -33,13 +35,36 @@ class NoPlanError(RobndError):
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
-    """A sentence to append that offers the nearest known name, or nothing if none is near."""
-    by_folded = {name.casefold(): name for name in known}
-    near = get_close_matches(wrong.casefold(), by_folded, n=3)
-    # One wrong letter is the likeliest slip, though a shorter name may score higher.
-    near.sort(key=lambda name: not _is_one_letter_off(wrong.casefold(), name))
-    return f' Did you mean "{by_folded[near[0]]}"?' if near else ""
+    """A sentence to append that offers the name that was probably meant, or else nothing.
+
+    It must be a slip away, and nearer than all others. "L7" is no slip for "L1".
+    """
+    by_folded, folded = {_folded(name): name for name in known}, _folded(wrong)
+    allowed, digits = min(2, len(folded) // 4), re.findall(r"\d+", folded)
+    near = sorted(
+        (slips, name)
+        for name in get_close_matches(folded, by_folded, n=8, cutoff=0.5)
+        if (slips := slips_between(folded, name)) <= allowed and re.findall(r"\d+", name) == digits
+    )
+    near = near or [(0, n) for n, name in by_folded.items() if name.endswith(f".{wrong}")]
+    is_alone = len(near) == 1 or (len(near) > 1 and near[0][0] < near[1][0])
+    return f' Did you mean "{by_folded[near[0][1]]}"?' if is_alone else ""
 
 
-def _is_one_letter_off(wrong: str, name: str) -> bool:
-    return len(wrong) == len(name) and sum(a != b for a, b in zip(wrong, name, strict=True)) <= 1
+def slips_between(one: str, other: str) -> int:
+    """The fewest letters to add, drop, change or swap with their neighbour."""
+    before, last = [0], list(range(len(other) + 1))
+    for i, letter in enumerate(one, 1):
+        row = [i]
+        for j, its in enumerate(other, 1):
+            is_swap = i > 1 and j > 1 and one[i - 2 : i] == other[j - 2 : j][::-1]
+            changed = before[j - 2] + 1 if is_swap else last[j - 1] + 1
+            row.append(last[j - 1] if letter == its else min(changed, last[j] + 1, row[-1] + 1))
+        before, last = last, row
+    return last[-1]
+
+
+def _folded(name: str) -> str:
+    """Without case, accents and marks."""
+    letters = unicodedata.normalize("NFKD", name[:200].casefold())
+    return re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", letters)

@@ -6,12 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from robnd.analysis.overview import overview
 from robnd.analysis.reasons import largest_in_words, reasons
 from robnd.analysis.spending import orders, purchases, spending
 from robnd.analysis.stored_routes import Topology
 from robnd.analysis.table_files import text_table
 from robnd.analysis.verify_metrics import metrics_beside_given
-from robnd.analysis.wording import bought
+from robnd.analysis.wording import bought, money
+from robnd.analysis.workbook import Cover
 from robnd.formats.metric_column import OFF
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
@@ -36,6 +38,21 @@ def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
         "reasons": _reasons(result),
         **({"metrics": _metrics(result)} if result.summary["routing"] == "igp" else {}),
     }
+
+
+def budget_cover(result: StoredRun) -> Cover:
+    plan = overview(result)
+    amounts = (views.with_unit(name, result, "money") for name in ("Spending", "Budget"))
+    years = (
+        (*year[:2], "no limit" if year.budget is None else money(year.budget), year.on_what)
+        for year in plan.years
+    )
+    table = _table([views.period_word(result).title(), *amounts, "On what"], years)
+    sheets = {
+        "The other sheets": '"orders" lists what to order, where and when, and "reasons" why. '
+        '"spending" and "purchases" have the amounts. The rest is the plan in full.'
+    }
+    return Cover(plan.title, [plan.headline, *plan.warnings], table, plan.statements | sheets)
 
 
 def _spending(result: StoredRun) -> pa.Table:

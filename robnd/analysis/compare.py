@@ -94,6 +94,7 @@ def comparable(
         uncertainty = Uncertainty(**resolved["uncertainty"])
         spelled = uncertainty.model_copy(update={"bands": uncertainty.listed_bands()})
         source = source | {"name": network[0], "path": source.get("path") or paths.get(network)}
+        source.pop("mapping", None)  # the network's hash tells if it has made a difference
         found.append(
             {**resolved, "instance": source, "uncertainty": spelled.model_dump(mode="json")}
         )

@@ -8,11 +8,9 @@ from robnd.store.stored_run import StoredRun
 from robnd.store.views import unit_after
 
 
-def routing_in_words(result: StoredRun) -> str:
+def needs_of_routers(result: StoredRun) -> str:
     if result.summary["routing"] != "igp":
-        needs = "The plan needs explicit paths in the routers, such as segment routing or MPLS."
-        compared = cost_under_igp(result)
-        return f"{needs} Under the IGP alone, {compared}." if compared else needs
+        return "The plan needs explicit paths in the routers, such as segment routing or MPLS."
     follows = (
         "Traffic follows the routers' own shortest paths (the IGP), and splits where they tie."
     )

@@ -4,10 +4,18 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from robnd.analysis.failures import Outage, Outages, unprotectable
+from robnd.analysis.failures import Outage, Outages
 from robnd.analysis.routing_words import cost_under_igp, metrics_in_words
 from robnd.analysis.spending import spending
-from robnd.analysis.wording import baseline_name, counted, money, saving, self_check_in_words
+from robnd.analysis.survival_words import worst_unavoidable_loss
+from robnd.analysis.wording import (
+    baseline_name,
+    counted,
+    dearer_than_peaks,
+    money,
+    saving,
+    self_check_in_words,
+)
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, unit_after
 
@@ -33,8 +41,9 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
         "Limits": cost_of_limits(result),
         "Reroutes": "" if follows_igp else f"{summary['reroutes']:,}",
         "Single cut": _single_cut(result) if summary["status"] == "completed" else "",
-        "Unprotected": _unprotected(result) if summary["status"] == "completed" else "",
+        "Unprotected": worst_unavoidable_loss(result) if summary["status"] == "completed" else "",
         "Self-check": self_check_in_words(summary),
+        "Peaks": dearer_than_peaks(summary),
         "Run folder": folder,
     }
     return [f"{label:<13}{value}" for label, value in lines.items() if value]
@@ -81,12 +90,6 @@ def _single_cut(result: StoredRun) -> str:
     outages = Outages(result)
     found = outages.within(_SECONDS_FOR_CUTS)
     return "" if found is None else losses_in_words(outages, found)
-
-
-def _unprotected(result: StoredRun) -> str:
-    count = len(unprotectable(result)) if result.summary["failures"] != "none" else 0
-    cause = "under these metrics" if result.summary["routing"] == "igp" else "whatever is bought"
-    return f"some failure cuts off {counted(count, 'demand')}, {cause}" * (count > 0)
 
 
 def _saving(summary: Mapping[str, Any]) -> str:

@@ -1,7 +1,7 @@
 """A run's figures in words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 
@@ -19,6 +19,25 @@ def amount(value: float) -> str:
     if math.isinf(value):
         return "unlimited"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def percent(share: float, rounded: Callable[[float], int] = round) -> str:
+    """With two digits."""
+    decimals = 0 if abs(share) >= 0.1 or not share else 1 if abs(share) >= 0.01 else 2
+    return f"{rounded(round(share * 10 ** (2 + decimals), 6)) / 10**decimals:.{decimals}f}%"
+
+
+def sentence(clause: str) -> str:
+    return clause and f"{clause[0].upper()}{clause[1:]}."
+
+
+def dearer_than_peaks(summary: Mapping[str, Any]) -> str:
+    if not (cost := summary["peak_cost"]) or summary["cost"] <= cost * 1.001:
+        return ""
+    return (
+        f"this plan costs {percent(summary['cost'] / cost - 1)} more than covering every demand's "
+        f"measured peak ({money(cost)}), as it also keeps room for bursts: try uncertainty=peak"
+    )
 
 
 def signed(amount: float, like: float) -> str:

@@ -19,6 +19,8 @@ def main(arguments: Namespace) -> int:
     diff = Diff(read_run(arguments.a), read_run(arguments.b))
     purchases = diff.purchases()
     print(f"A is {arguments.a}, and B is {arguments.b}.\n{diff.answer()}")
+    if changes := diff.input_changes():
+        print("\nWhat differs in the input", *changes, sep="\n")
     for title, table in (
         ("Settings that differ", diff.settings()),
         ("Spending", diff.spending()),

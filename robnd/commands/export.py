@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from robnd.analysis import export, segments
-from robnd.analysis.budget import budget_sheets
+from robnd.analysis.budget import budget_cover, budget_sheets
 from robnd.analysis.next_input import NextInput
 from robnd.analysis.table_files import write_csv_folder
 from robnd.analysis.workbook import write_workbook
@@ -57,7 +57,7 @@ def _write(
         case "csv":
             write_csv_folder(sheets, path)
         case "xlsx":
-            write_workbook(sheets, path)
+            write_workbook(sheets, path, budget_cover(result))
         case "sndlib":
             export.write_solution(result, path, period)
         case "mps":

@@ -3,6 +3,7 @@
 import gc
 import io
 import logging
+import os
 import sys
 import threading
 from collections.abc import Callable
@@ -12,6 +13,8 @@ from robnd import signals
 from robnd.credentials import redacted
 from robnd.errors import RobndError
 from robnd.watch import solver_still_running
+
+_CLOSED_PIPE = 141  # as a shell reports SIGPIPE
 
 
 class _Notices(logging.Handler):
@@ -28,7 +31,13 @@ def run_command(command: Callable[[], int]) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for names that the locale lacks
     try:
-        status = command()
+        try:
+            status = command()
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:  # whoever has read the output has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = _CLOSED_PIPE
     except RobndError as error:
         print(f"error: {redacted(str(error))}", file=sys.stderr)
         status = error.exit_status

@@ -16,6 +16,7 @@ from robnd.engine.versions import installed_versions
 from robnd.mip.scheduling import baseline
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
+from robnd.problem.measured.peak_cost import peak_cost
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.measured.self_check import self_check
 from robnd.problem.plan import Plan, gap, reroutes, with_same_paths
@@ -54,7 +55,7 @@ def result_of(state: RunState) -> StoredRun | None:
 def _settings_of(state: RunState) -> dict[str, Any]:
     link_model = state.instance.network.link_model
     return {
-        "instance": {"name": "file", "path": None, "link_model": link_model},
+        "instance": {"name": "file", "path": None, "link_model": link_model, "mapping": None},
         **state.instance.scenario.model_dump(mode="json"),
         **state.settings.model_dump(mode="json"),
         "plan": state.start and "(given in Python)",
@@ -112,6 +113,8 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         else None,
         "reroutes": int(reroutes(instance, state.best.routing).sum()),
     }
+    if state.status == "completed":
+        row["peak_cost"] = peak_cost(instance, state.best)
     if state.status == "completed" and (check := self_check(instance, state.best)):
         row |= check._asdict()
     if state.status == "completed" and (under_igp := igp_comparison(instance)):

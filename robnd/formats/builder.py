@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.text import Place
+from robnd.notices import note
 from robnd.problem.limits import MOST, MOST_MODULE_TYPES
 from robnd.problem.network import Demand, Link, Network, Node
 from robnd.problem.routing.named_paths import PathNames
@@ -19,6 +20,7 @@ class NetworkBuilder:
         self._demands: dict[str, Demand] = {}
         self._places: dict[tuple[str, str], Place] = {}
         self._counts: Counter[object] = Counter()
+        self.sunk_cost = 0.0  # of what is installed, as SNDlib states it
         self.metric_fault = ""  # it is an error only where the metrics are needed
 
     @property
@@ -28,6 +30,10 @@ class NetworkBuilder:
     @property
     def links(self) -> Collection[str]:
         return self._links
+
+    @property
+    def demands(self) -> Collection[Demand]:
+        return self._demands.values()
 
     def free_name(self, kind: str, source: str, target: str) -> str:
         """For a link or a demand that has none."""
@@ -63,12 +69,22 @@ class NetworkBuilder:
 
     def add_path(self, name: str, path: str | Sequence[str], place: Place) -> None:
         """List a path for a demand: a cell, or its links."""
+        demand = self._with_a_path(name, place)
+        paths = *demand.paths, self._path(demand, path, place)
+        self._demands[name] = replace(demand, paths=paths)
+
+    def set_current_path(self, name: str, cell: str, place: Place) -> None:
+        demand = self._with_a_path(name, place)
+        path = self._path(demand, cell, place)
+        if demand.current_path not in ((), path):
+            raise place.error(f"demand {name} has another current path already: remove one.")
+        self._demands[name] = replace(demand, current_path=path)
+
+    def _with_a_path(self, name: str, place: Place) -> Demand:
         if name not in self._demands:
             hint = suggestion(name, self._demands)
             raise place.error(f'a path is listed for "{name}", which is no demand.{hint}')
-        demand = self._demands[name]
-        paths = *demand.paths, self._path(demand, path, place)
-        self._demands[name] = replace(demand, paths=paths)
+        return self._demands[name]
 
     def _path(self, demand: Demand, path: str | Sequence[str], place: Place) -> tuple[str, ...]:
         try:
@@ -80,6 +96,11 @@ class NetworkBuilder:
 
     def network(self, name: str) -> Network:
         nodes, links, demands = self._nodes.values(), self._links.values(), self._demands.values()
+        if self.sunk_cost:
+            note(
+                f"What is installed in {name} has cost {self.sunk_cost:,.12g}. SNDlib adds that "
+                "to the cost of a plan, and robnd leaves it out."
+            )
         if self.metric_fault:
             links = {link.name: replace(link, metric=None) for link in links}.values()
         return Network(

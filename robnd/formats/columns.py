@@ -113,6 +113,9 @@ def card_in(header: str) -> str | None:
 def key_of(header: str) -> str:
     """Without its unit, spaces and marks. The years 2027/28 and 2027E are 2027."""
     header = re.sub(r"[(\[]((?:FY|19|20)\d\d)[)\]]", r" \1 ", header)
-    name = re.sub(r"\(.*\)|\[.*\]", "", split_header(header)[0].casefold())
+    name, unit = split_header(header)
+    name = re.sub(r"\(.*\)|\[.*\]", "", name.casefold())
+    if unit and unit.size != 1 and re.fullmatch(r"(#|no\.?|number|lit|)( of)? *", name):
+        return "installed"  # as in "No. of 100G waves"
     name = re.sub(r"(?<=cagr).*\d|(?<=\d{4})[aef]$", "", name)
     return re.sub(r"(?<=\d\d)[/–-]\d\d(\d\d)?$|[\W_]", "", name)

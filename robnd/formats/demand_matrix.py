@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterator
 
 from robnd.errors import suggestion
 from robnd.formats.sheets import Sheet
-from robnd.formats.table import TOTAL, Conventions, cell_value, refuse_cut_short
+from robnd.formats.table import Conventions, cell_value
+from robnd.formats.table_parts import TOTAL, refuse_cut_short, text_of, without_notes
 from robnd.formats.text import Place, amount
-from robnd.formats.unit_names import rate_in
-from robnd.notices import note, warn
+from robnd.formats.units_in_notes import stated_unit
+from robnd.notices import note, tolerated, warn
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import Demand
 
@@ -27,9 +28,10 @@ def matrix_header(top: list[list[str]], nodes: Collection[str]) -> int | None:
 
 class Matrix:
     def __init__(self, sheet: Sheet, at: int, nodes: Collection[str], shared: Conventions) -> None:
-        """Its header is row `at`. Its unit may stand in its corner, its title or its name."""
+        """Its header is row `at`. Its unit may stand in its corner, a note or its name."""
         (self.place, header), *body = sheet.rows[at:]
-        refuse_cut_short(sheet, len(header))
+        body, notes = without_notes(body, names=nodes)
+        refuse_cut_short(sheet, body, len(header))
         left = min(
             (next(n for n, cell in enumerate(cells) if cell) for _, cells in body), default=0
         )
@@ -43,10 +45,12 @@ class Matrix:
 
         if re.match(r"(?i)(to|dest|target).*(from|source|origin)", corner := header[left]):
             warn(f'{self.place}: despite "{corner}", sources are read down and targets across.')
-        unit = rate_in(header[: left + 1]) or sheet.rate_above(at)
-        title = f"volume ({unit.name})" if unit else "volume"
+        notes += map(text_of, [header[: left + 1], *(cells for _, cells in sheet.rows[:at])])
+        unit = stated_unit("volume", sheet, notes, self.place)
+        title = f"volume ({unit})" if unit else "volume"
         refuse_many("demand", sum(c != "0" and a != b for _, a, b, c in self._cells()), sheet.name)
         self._numerals = shared.numerals((cell[3] for cell in self._cells()), sheet.delimiter)
+        shared.matrices[sheet.name] = len(body)
         self._measure = shared.measure(
             "volume", title, (cell[3] for cell in self._cells()), self.place
         )
@@ -59,8 +63,10 @@ class Matrix:
             what = f"the volume from {source} to {target}"
             if source == target:
                 has_diagonal |= bool(cell.strip("0.,"))
-            elif volume := cell_value(cell, amount, what, place, self._numerals, self._measure):
-                yield Demand("", source, target, volume), place
+                continue
+            with tolerated():
+                if volume := cell_value(cell, amount, what, place, self._numerals, self._measure):
+                    yield Demand("", source, target, volume), place
         if has_diagonal:
             note(f"{self.place.file}: the diagonal is skipped, as that traffic takes no link.")
 

@@ -10,14 +10,14 @@ from robnd.formats.columns import DEMAND, ENDS, REQUIRED, VOLUME, Layout, key_of
 from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.demand_matrix import Matrix, matrix_header
 from robnd.formats.growth import growth_of
-from robnd.formats.sheets import Sheet
-from robnd.formats.table import HEADER_ROWS, Conventions, Row, Table
+from robnd.formats.sheets import HEADER_ROWS, Sheet
+from robnd.formats.table import Conventions, Row, Table
 from robnd.formats.text import Place, amount, hop_limit, limit, yes_or_no
-from robnd.notices import note
+from robnd.notices import note, tolerated
 from robnd.problem.network import Demand
 
 Demands = Iterator[tuple[Demand, Place]]
-_LIST = Layout(
+DEMANDS = Layout(
     {
         "name": f"id {DEMAND}",
         **ENDS,
@@ -37,12 +37,12 @@ _LIST = Layout(
 
 
 def header_score(cells: list[str], nodes: Collection[str]) -> int:
-    return max(_LIST.score(cells), min(REQUIRED - 1, sum(cell in nodes for cell in cells)))
+    return max(DEMANDS.score(cells), min(REQUIRED - 1, sum(cell in nodes for cell in cells)))
 
 
 def is_measured(sheet: Sheet) -> bool:
     """Whether its rows have times, as those of measured traffic do."""
-    headers = (cells for _, cells in sheet.rows[:HEADER_ROWS] if _LIST.is_header(cells))
+    headers = (cells for _, cells in sheet.rows[:HEADER_ROWS] if DEMANDS.is_header(cells))
     return bool({"time", "timestamp", "datetime", "date"} & set(map(key_of, next(headers, []))))
 
 
@@ -52,10 +52,11 @@ def demands_in(
     """With the year of period 1, if it has one. Its numbers are read when the demands are taken."""
     sheet = _with_demand_column_settled(sheet)
     top = [cells for _, cells in sheet.rows[:HEADER_ROWS]]
-    is_list = any(_LIST.is_header(cells) and not set(cells) & set(nodes) for cells in top)
+    is_list = any(DEMANDS.is_header(cells) and not set(cells) & set(nodes) for cells in top)
+    is_list |= bool(sheet.mapped) or not sheet.is_typed
     if not is_list and (at := matrix_header(top, nodes)) is not None:
         return iter(Matrix(sheet, at, nodes, shared)), None
-    table = Table(sheet, _LIST, shared)
+    table = Table(sheet, DEMANDS, shared)
     if "period" in table.columns:
         found, periods = _by_period(table), list(map(_period, table))
     else:
@@ -86,8 +87,8 @@ def by_year(years: dict[int, Demands]) -> Demands:
 def _with_demand_column_settled(sheet: Sheet) -> Sheet:
     """A column "demand" has the volumes if no other does, and else the names."""
     for at, (place, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
-        if _LIST.is_header(cells):
-            has_volume = any((_LIST.column(cell) or "").startswith("volume") for cell in cells)
+        if DEMANDS.is_header(cells):
+            has_volume = any((DEMANDS.column(cell) or "").startswith("volume") for cell in cells)
             meant = "name" if has_volume else "volume"
             cells = [meant + c.strip()[6:] if key_of(c) == "demand" else c for c in cells]
             return sheet._replace(rows=[*sheet.rows[:at], (place, cells), *sheet.rows[at + 1 :]])
@@ -108,13 +109,17 @@ def _listed(table: Table) -> Demands:
         del table.columns["growth"]
     _refuse_holes([int(column.rpartition("_")[2]) for column in forecast], table.place)
     for row in table:
-        if not any(row[column] for column in forecast):
-            yield _demand(row, ["volume" if "volume" in table.columns else forecast[0]]), row.place
-        elif row["volume"]:
-            raise row.place.error(f"both volume and {forecast[0]} are given: empty one of them.")
-        else:
-            only_first = row["growth"] and not any(row[column] for column in forecast[1:])
-            yield _demand(row, forecast[:1] if only_first else forecast), row.place
+        with tolerated():
+            yield _demand(row, _volume_columns(row, forecast)), row.place
+
+
+def _volume_columns(row: Row, forecast: list[str]) -> list[str]:
+    if not any(row[column] for column in forecast):
+        return ["volume" if "volume" in row.table.columns else forecast[0]]
+    if row["volume"]:
+        raise row.place.error(f"both volume and {forecast[0]} are given: empty one of them.")
+    only_first = row["growth"] and not any(row[column] for column in forecast[1:])
+    return forecast[:1] if only_first else forecast
 
 
 def _by_period(table: Table) -> Demands:
@@ -136,7 +141,7 @@ def _by_period(table: Table) -> Demands:
 
 
 def _period(row: Row) -> int:
-    if re.fullmatch(r"volume_\d+", column := _LIST.column(row["period"]) or "") and not re.search(
+    if re.fullmatch(r"volume_\d+", column := DEMANDS.column(row["period"]) or "") and not re.search(
         "[-.,]", row["period"]
     ):
         return int(column.rpartition("_")[2])

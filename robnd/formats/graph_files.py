@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 from robnd.errors import InputError
 from robnd.formats.link_tables import LINKS
@@ -50,10 +51,13 @@ def graph_sheets(path: Path) -> dict[str, Sheet]:
     edges = _edges(graph, path)
     if not any(LINKS.column(key) == "length" for *_, data in edges for key in data):
         _add_lengths(edges, places, axes != _AXES[-1], path)
-    return {
+    found = {
         "nodes": Sheet(str(path), rows, is_typed=False),
         "links": _link_sheet(edges, names, path),
     }
+    if demands := graph.graph.get("demands"):
+        found["demands"] = _demand_sheet(demands, names, path)
+    return found
 
 
 def _parsed(path: Path) -> Any:
@@ -81,6 +85,10 @@ def _graphml(networkx: Any, text: str) -> Any:
     for *_, key, data in graph.edges(keys=True, data=True):
         if isinstance(key, str):
             data.setdefault("id", key)
+    for key in ElementTree.fromstring(text).iterfind("{*}key"):  # NetworkX loses these
+        if key.get("for", "all") == "all" and (default := key.findtext("{*}default")):
+            for kind in "node_default", "edge_default":
+                graph.graph.setdefault(kind, {}).setdefault(key.get("attr.name"), default.strip())
     text = re.sub(r"(?s)<!--.*?-->", "", text)
     return _whole(
         graph, *(len(re.findall(rf"<(?:\w+:)?{tag}\s", text)) for tag in ("node", "edge"))
@@ -99,8 +107,12 @@ def _gml(networkx: Any, text: str) -> Any:
 def _node_link(networkx: Any, text: str) -> Any:
     data = json.loads(text)
     edges = "links" if "links" in data else "edges"
+    if not any(isinstance(edge["source"], int) for edge in data[edges]):  # or they are positions
+        for node in data["nodes"]:
+            node.setdefault("id", next(filter(None, map(node.get, _LABELS)), None))
     graph = networkx.node_link_graph(data | {"multigraph": True, "directed": True}, edges=edges)
-    graph.graph = {"is_directed": data.get("directed")}
+    demands = dict(data.get("graph") or {}).get("demands")
+    graph.graph = {"is_directed": data.get("directed"), "demands": demands}
     return _whole(graph, len(data["nodes"]), len(data[edges]))
 
 
@@ -192,6 +204,19 @@ def _link_sheet(edges: list[tuple], names: dict[Hashable, str], path: Path) -> S
     for a, b, data in edges:
         cells = [_cell(data.get(name)), names[a], names[b], *(_cell(data.get(key)) for key in used)]
         rows.append((Place(str(path), f"{names[a]} – {names[b]}", "edge"), cells))
+    return Sheet(str(path), rows, is_typed=False)
+
+
+def _demand_sheet(demands: Any, names: dict[Hashable, str], path: Path) -> Sheet:
+    """From {source: {target: volume}}, whose keys are the nodes' ids or names."""
+    if not (isinstance(demands, dict) and all(isinstance(row, dict) for row in demands.values())):
+        raise InputError(f'{path}: write the graph\'s "demands" as {{source: {{target: volume}}}}.')
+    by_id = {str(node): name for node, name in names.items()}
+    rows = [(Place(str(path), "demands", "attribute"), ["source", "target", "volume"])]
+    for source, volumes in demands.items():
+        for target, volume in volumes.items():
+            ends = [by_id.get(end, str(end)) for end in (source, target)]
+            rows.append((Place(str(path), " – ".join(ends), "demand"), [*ends, _cell(volume)]))
     return Sheet(str(path), rows, is_typed=False)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from robnd.errors import suggestion
 from robnd.formats.columns import LINK, Layout
 from robnd.formats.table import Table
+from robnd.notices import tolerated
 from robnd.problem.network import RiskGroup
 
 _GROUP = "risk_group srlg duct"
@@ -15,7 +16,7 @@ GROUPS = Layout(
 )
 GROUP_COLUMNS = {  # of the table of links
     "risk_group": "risk_groups srlg srlgs srlg_id srlg_ids shared_risk_group shared_risk_groups "
-    "shared_risk_link_group duct ducts duct_id conduit",
+    "shared_risk_link_group duct ducts duct_id shared_duct conduit",
     "risk_group_#": "srlg# duct#",
 }
 _NO_GROUP = "", "-", "–", "n/a", "none", "no", "nan"
@@ -33,12 +34,13 @@ def risk_groups(memberships: Iterable[Membership]) -> tuple[RiskGroup, ...]:
 def listed_memberships(table: Table, links: Collection[str]) -> Iterator[Membership]:
     for row in table:
         group, link = row["group"], row["link"]
-        if not (group and link):
-            raise row.place.error("the group or the link is missing: give both in each row.")
-        if link not in links:
-            hint = suggestion(link, links) or " Write one link in each row."
-            raise row.place.error(f'group {group} has "{link}", which is no link.{hint}')
-        yield group, link
+        with tolerated():
+            if not (group and link):
+                raise row.place.error("the group or the link is missing: give both in each row.")
+            if link not in links:
+                hint = suggestion(link, links) or " Write one link in each row."
+                raise row.place.error(f'group {group} has "{link}", which is no link.{hint}')
+            yield group, link
 
 
 def groups_in(cell: str) -> list[str]:

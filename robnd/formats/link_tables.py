@@ -22,11 +22,12 @@ from robnd.formats.module_table import (
     offers_by_link,
     own_offer,
 )
+from robnd.formats.sheets import Sheet
 from robnd.formats.spelling import look_alikes
 from robnd.formats.table import Table, cell_value
 from robnd.formats.text import amount
 from robnd.formats.yearly_rows import YearlyRows, yearly_rows
-from robnd.notices import note, warn
+from robnd.notices import note, tolerated, warn
 from robnd.problem.network import Link, Module, Node
 
 LINKS = Layout(
@@ -47,15 +48,21 @@ LINKS = Layout(
 _NOT_OFFERED = "", "-", "–", "n/a"
 
 
+def has_prices(links: Sheet) -> bool:
+    columns = filter(None, map(LINKS.column, links.rows[0][1]))
+    return any(is_charge(column) or column.endswith((" price", " fee")) for column in columns)
+
+
 def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
     spelled, listed = {name.casefold(): name for name in builder.nodes}, set(builder.nodes)
     for row in links:
         for end in (end for end in (row["source"], row["target"]) if end and end not in listed):
             if (first := spelled.setdefault(end.casefold(), end)) != end:
-                raise row.place.error(
-                    f'"{end}" and "{first}" differ in case alone: spell them alike, or list '
-                    "both in a table of nodes."
-                )
+                with tolerated():
+                    raise row.place.error(
+                        f'"{end}" and "{first}" differ in case alone: spell them alike, or list '
+                        "both in a table of nodes."
+                    )
             if end not in builder.nodes:
                 builder.add_node(Node(end), row.place)
                 if listed:
@@ -100,7 +107,11 @@ class LinkTable:
             row = rows.first
             name = row["name"] or builder.free_name("link", row["source"], row["target"])
             listed = [offer for offer, _ in offered.pop(name, [])]
-            builder.add_link(self.link(builder, rows, name, listed + for_all), row.place)
+            link = Link(name, row["source"], row["target"], ())  # for what names it after a fault
+            with tolerated():
+                link = self.link(builder, rows, name, listed + for_all)
+            with tolerated():
+                builder.add_link(link, row.place)
             memberships += [
                 (group, name) for c in group_columns for group in groups_in(rows.stating(c)[c])
             ]
@@ -178,7 +189,8 @@ def _settle_plain_headers(links: Table) -> None:
         if not size and not key_of(price).startswith("module"):
             warn(f'{links.place}: "{price}" is not used, as no module_capacity stands beside it.')
             del links.columns[column]
-    if not size or re.match("module|card", key_of(size)) or "existing_capacity" in links.columns:
+    is_clear = re.match("module|card", key_of(size)) or links.is_mapped("module_capacity")
+    if not size or is_clear or "existing_capacity" in links.columns:
         return
     if price := next(iter(prices.values()), ""):
         warn(

@@ -116,7 +116,10 @@ def _built(
     )
     if uncertainty.name == "fitted":
         warn_of_short_traffic(matrices.times)
-    remark = f"Demands are from {len(matrices.times)} matrices; {matrices.gaps} empty were skipped."
+    remark = f"The demands are from {len(matrices.times):,} measured matrices."
+    if matrices.gaps:
+        were = "empty one was" if matrices.gaps == 1 else "empty ones were"
+        remark += f" {matrices.gaps:,} {were} skipped."
     network = replace(network, remark=f"{network.remark} {remark}".lstrip())
     return measured_instance(network, scenario, matrices)
 

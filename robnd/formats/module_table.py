@@ -10,6 +10,7 @@ from robnd.formats.dates import lead_time_in, period_in
 from robnd.formats.table import Table
 from robnd.formats.text import count, limit
 from robnd.formats.yearly_rows import YearlyRows, yearly_rows
+from robnd.notices import tolerated
 from robnd.problem.network import Module
 
 SIZE = "capacity module_size | bandwidth speed link_speed size card_capacity"
@@ -68,7 +69,8 @@ def offers_by_link(modules: Table | None) -> dict[str, list[tuple[Offer, YearlyR
     found = defaultdict(list)
     key = "link", "name", "module_capacity"
     for rows in yearly_rows(modules, lambda row: tuple(row[c] for c in key)) if modules else ():
-        found[rows.first["link"]].append((_listed_offer(rows), rows))
+        with tolerated():
+            found[rows.first["link"]].append((_listed_offer(rows), rows))
     return found
 
 

@@ -1,156 +1,154 @@
-"""Reads a network from a folder of CSV tables, or from the same tables as a workbook's sheets."""
+"""Reads a network from its tables."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import replace
-from pathlib import Path
 
 from robnd.errors import InputError
 from robnd.formats.band_table import BANDS, band_rules
 from robnd.formats.budget_table import BUDGET, limits_in
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.columns import DEMAND, Layout
-from robnd.formats.demand_tables import Demands, by_year, demands_in, header_score, is_measured
-from robnd.formats.graph_files import GRAPH_ENDINGS, graph_sheets
-from robnd.formats.group_table import GROUPS, listed_memberships, risk_groups
+from robnd.formats.demand_tables import (
+    DEMANDS,
+    Demands,
+    by_year,
+    demands_in,
+    header_score,
+    is_measured,
+)
+from robnd.formats.group_table import GROUPS, Membership, listed_memberships, risk_groups
 from robnd.formats.link_tables import LINKS, LinkTable, add_ends_as_nodes
-from robnd.formats.module_table import MODULES, is_charge
-from robnd.formats.node_table import NODES, node_in
-from robnd.formats.sheets import Score, Sheet, csv_sheet, workbook_sheets
-from robnd.formats.table import HEADER_ROWS, Conventions, Table
-from robnd.formats.table_names import Found, tables_among, warn_of_unused
+from robnd.formats.mapping import mapped
+from robnd.formats.module_table import MODULES
+from robnd.formats.node_table import NODES, node_in, with_names_of_links
+from robnd.formats.path_tables import CURRENT_PATHS, PATHS, add_current_paths, add_listed_paths
+from robnd.formats.sheets import HEADER_ROWS, Score, Sheet
+from robnd.formats.table import Conventions, Table
+from robnd.formats.table_names import warn_of_unused
+from robnd.formats.table_sources import TableSource
 from robnd.formats.text import Place
-from robnd.notices import note, warn
-from robnd.problem.network import Demand, Network
+from robnd.notices import note, tolerated, warn
+from robnd.problem.network import Demand, Network, Node
 
-_LAYOUTS = {
+LAYOUTS = {
     "nodes": NODES,
     "links": LINKS,
     "modules": MODULES,
+    "demands": DEMANDS,
+    "current_paths": CURRENT_PATHS,
+    "paths": PATHS,
     "bands": BANDS,
     "budget": BUDGET,
     "risk_groups": GROUPS,
-    "paths": Layout({"demand": DEMAND, "links": "path | route sites"}, {}, ("demand", "links")),
 }
-_BESIDE = "put demands.csv and modules.csv beside it"
 _EACH_ROW = {"nodes": "node", "links": "link", "demands": "demand"}
-_Opener = Callable[[str, Score, str], Sheet]  # a table's name, its header's score, and a row's kind
 
 
-def read_csv_folder(folder: Path, graph: Path | None = None) -> Network:
-    """A `graph` file takes the place of links.csv. Without that table, the folder's own does."""
-    try:
-        files = sorted(file for file in folder.iterdir() if file.name[0] not in ".~")
-    except OSError as error:
-        raise InputError(f"Cannot read {folder} ({error.strerror}): check the path.") from None
-    tables, where = [f for f in files if f.suffix.lower() in (".csv", ".tsv")], f"{folder} has"
-    found = tables_among((file.stem for file in tables), where, "table")
-    name = graph.stem if graph else folder.resolve().name
-    graph = graph or _graph_among(files, found, where)
-    from_graph = graph_sheets(graph) if graph else {}
-    if graph and "links" in found.tables:
-        found.unused.append(found.tables.pop("links"))
-    if graph and not (
-        {"demands", "modules"} & set(found.tables) or _has_prices(from_graph["links"])
-    ):
-        raise InputError(f"{graph} has neither demands nor prices: {_BESIDE}.")
+class NetworkTables:
+    """Where faults are `tolerated`, it reads what it can."""
 
-    def opener(name: str, score: Score, each_row: str) -> Sheet:
-        return csv_sheet(next(file for file in tables if file.stem == name), score, each_row)
+    def __init__(self, source: TableSource) -> None:
+        self._source, self._found = source, source.found
+        self.shared = Conventions()
+        self.opened: list[tuple[str, str, Sheet]] = []  # each table, its sheet's name and its cells
 
-    return _Tables(found, opener, from_graph, where, "table").network(name)
-
-
-def read_workbook(path: Path) -> Network:
-    sheets = {name: sheet for name, sheet in workbook_sheets(path).items() if sheet.rows}
-    found = tables_among(sheets, where := f"{path} has", "sheet")
-    return _Tables(found, lambda name, *_: sheets[name], {}, where, "sheet").network(path.stem)
-
-
-def _graph_among(files: list[Path], found: Found, where: str) -> Path | None:
-    graphs = [file for file in files if file.suffix.lower() in GRAPH_ENDINGS]
-    named = [file for file in graphs if file.stem.casefold() == "network"]
-    if "links" in found.tables:
-        found.unused.extend(file.name for file in named)
-        return None
-    if len(graphs := named or graphs) > 1:
-        names = " and ".join(file.name for file in graphs[:2])
-        more = "" if "demands" in found.tables else f", and {_BESIDE}"
-        raise InputError(f"{where} the graphs {names}: name one as instance.path{more}.")
-    return next(iter(graphs), None)
-
-
-def _has_prices(links: Sheet) -> bool:
-    columns = filter(None, map(LINKS.column, links.rows[0][1]))
-    return any(is_charge(column) or column.endswith((" price", " fee")) for column in columns)
-
-
-class _Tables:
-    def __init__(
-        self, found: Found, opener: _Opener, from_graph: Mapping[str, Sheet], where: str, kind: str
-    ) -> None:
-        self._found, self._open, self._from_graph = found, opener, from_graph
-        self._shared = Conventions()
-        # Measured traffic can take the demands' place, but a stray table may be meant for them.
-        for needed in ("links", "demands") if found.unused else ("links",):
-            if needed not in found.tables and needed not in from_graph:
-                mend = f"rename one of {', '.join(found.unused)}" if found.unused else "add it"
-                ending = ".csv" if kind == "table" else ""
-                raise InputError(f'{where} no {kind} "{needed}{ending}": {mend}.')
-        warn_of_unused(found, where, kind)
-
-    def network(self, name: str) -> Network:
-        builder, links = NetworkBuilder(), self._table("links")
-        assert links is not None
-        link_table = LinkTable(links)
-        nodes, modules, paths = map(self._table, ("nodes", "modules", "paths"))
-        for row in nodes or ():
-            builder.add_node(node_in(row), row.place)
-        if nodes is None or "nodes" in self._found.guessed:
-            add_ends_as_nodes(builder, links)
-        demands, self._shared.first_year = self._demands(builder.nodes)
-        memberships = link_table.add_to(builder, modules)
-        _add_demands(builder, demands)
-        for row in paths or ():
-            builder.add_path(row["demand"], row["links"], row.place)
-        bands, groups = self._table("bands"), self._table("risk_groups")
-        memberships += listed_memberships(groups, builder.links) if groups else ()
-        units = tuple(self._shared.units.names().items())
-        budget = self._table("budget")  # last, as prices without a unit are not in its millions
+    def network(self) -> Network:
+        self._refuse_missing()
+        builder, links, link_table = NetworkBuilder(), self._table("links"), None
+        with tolerated():
+            link_table = links and LinkTable(links)
+        self._add_nodes(builder, links)
+        modules = self._table("modules")
+        demands, self.shared.first_year = self._demands(builder.nodes)
+        memberships: list[Membership] = []
+        with tolerated():
+            memberships += link_table.add_to(builder, modules) if link_table else ()
+        with tolerated():
+            _add_demands(builder, demands)
+        if current := self._table("current_paths"):
+            add_current_paths(builder, current)
+        if paths := self._table("paths"):
+            add_listed_paths(builder, paths)
+        network = builder.network(self._source.name)
+        if (groups := self._table("risk_groups")) and link_table:
+            memberships += listed_memberships(groups, builder.links)
+        with tolerated():
+            bands = self._table("bands")
+            network = replace(network, bands=band_rules(bands) if bands else None)
+        with tolerated():
+            network = replace(network, units=tuple(self.shared.units.names().items()))
+            budget = self._table("budget")  # last, as prices without a unit are not in its millions
+            network = replace(network, budget=limits_in(budget) if budget else ())
         return replace(
-            builder.network(name),
-            bands=band_rules(bands) if bands else None,
-            risk_groups=risk_groups(memberships),
-            first_year=self._shared.first_year,
-            budget=limits_in(budget) if budget else (),
-            units=units,
+            network, risk_groups=risk_groups(memberships), first_year=self.shared.first_year
         )
 
-    def _table(self, key: str) -> Table | None:
-        layout, name = _LAYOUTS[key], self._found.tables.get(key)
-        sheet = self._open(name, layout.score, _EACH_ROW.get(key, "")) if name else None
-        if sheet and key in self._found.guessed:
-            if any(layout.is_header(cells) for _, cells in sheet.rows[:HEADER_ROWS]):
-                note(f"{sheet.name} is read as the table of {key}.")
-            else:
-                warn(f"{sheet.name} is not used: {key} need {' and '.join(layout.required)}.")
-                sheet = None
-        sheet = sheet or self._from_graph.get(key)
-        return Table(sheet, layout, self._shared) if sheet else None
+    def _refuse_missing(self) -> None:
+        """Measured traffic can take the demands' place, but a stray table may be meant for them."""
+        found, (_, where, kind, *_) = self._found, self._source
+        for needed in ("links", "demands") if found.unused else ("links",):
+            if needed not in found.tables and needed not in self._source.from_graph:
+                others = ", ".join(found.unused)
+                mend = f"rename one of {others}, or name it in a mapping" if others else "add it"
+                ending = ".csv" if kind == "table" else ""
+                with tolerated():
+                    raise InputError(f'{where} no {kind} "{needed}{ending}": {mend}.')
+        warn_of_unused(found, where, kind)
+
+    def _add_nodes(self, builder: NetworkBuilder, links: Table | None) -> None:
+        ends = {end for c in ("source", "target") for end in links.cells(c)} if links else set()
+        nodes = self._table("nodes", ends)
+        for row in nodes or ():
+            node = Node(row["name"])
+            with tolerated():
+                node = node_in(row)
+            with tolerated():
+                builder.add_node(node, row.place)
+        if links and (nodes is None or "nodes" in self._found.guessed):
+            add_ends_as_nodes(builder, links)
+
+    def _sheet(self, table: str, name: str, score: Score) -> Sheet:
+        mapping = self._source.mapping.of(table)
+        sheet = self._source.open(name, mapping.score(score), _EACH_ROW.get(table, ""))
+        self.opened.append((table, name, sheet))
+        return mapped(sheet, mapping, LAYOUTS[table])
+
+    def _table(self, key: str, ends: Collection[str] = ()) -> Table | None:
+        """The `ends` of the links tell which column names the nodes."""
+        layout, name = LAYOUTS[key], self._found.tables.get(key)
+        with tolerated():
+            sheet = self._sheet(key, name, layout.score) if name else None
+            if sheet and ends and "name" not in self._source.mapping.of(key).columns:
+                sheet = with_names_of_links(sheet, ends)
+            if sheet and key in self._found.guessed:
+                if any(layout.is_header(cells) for _, cells in sheet.rows[:HEADER_ROWS]):
+                    note(f"{sheet.name} is read as the table of {key}.")
+                else:
+                    warn(f"{sheet.name} is not used: {key} need {' and '.join(layout.required)}.")
+                    sheet = None
+            sheet = sheet or self._source.from_graph.get(key)
+            return Table(sheet, layout, self.shared) if sheet else None
+        return None
 
     def _demands(self, nodes: Collection[str]) -> tuple[Demands, int | None]:
         def read(name: str) -> tuple[Demands, int | None]:
-            sheet = self._open(name, lambda cells: header_score(cells, nodes), "demand")
+            sheet = self._sheet("demands", name, lambda cells: header_score(cells, nodes))
             if not name.casefold().startswith("demand") and is_measured(sheet):
                 note(f"{sheet.name} has times, so it counts only if uncertainty.traffic names it.")
                 return iter(()), None
-            return demands_in(sheet, nodes, self._shared)
+            return demands_in(sheet, nodes, self.shared)
 
-        if len(years := self._found.years) > 1:
-            return by_year({year: read(name)[0] for year, name in years.items()}), min(years)
-        if "demands" not in self._found.tables:
-            return iter(()), None
-        demands, first_year = read(self._found.tables["demands"])
-        return demands, first_year or min(years, default=None)
+        years, of_graph = self._found.years, self._source.from_graph.get("demands")
+        with tolerated():
+            if len(years) > 1:
+                return by_year({year: read(name)[0] for year, name in years.items()}), min(years)
+            if "demands" in self._found.tables:
+                if of_graph:
+                    warn(f"The demands in {of_graph.name} give way to the table beside it.")
+                demands, first_year = read(self._found.tables["demands"])
+                return demands, first_year or min(years, default=None)
+            if of_graph:
+                return demands_in(of_graph, nodes, self.shared)
+        return iter(()), None
 
 
 def _add_demands(builder: NetworkBuilder, demands: Iterable[tuple[Demand, Place]]) -> None:
@@ -161,7 +159,8 @@ def _add_demands(builder: NetworkBuilder, demands: Iterable[tuple[Demand, Place]
                 repeated.append(f"{place}: {demand.source} to {demand.target} is listed again")
             unnamed.add(ends)
             demand = replace(demand, name=builder.free_name("demand", *ends))
-        builder.add_demand(demand, place)
+        with tolerated():
+            builder.add_demand(demand, place)
     if repeated:
         more = f", as are {len(repeated) - 1} more" if len(repeated) > 1 else ""
         warn(f"{repeated[0]}{more}. Each row counts as a demand of its own.")

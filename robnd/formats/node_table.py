@@ -1,11 +1,15 @@
 """Reads the table of sites."""
 
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 
 from robnd.formats.charges import paid_once, whole_amount
 from robnd.formats.columns import Layout
+from robnd.formats.sheets import HEADER_ROWS, Sheet, cell_at
 from robnd.formats.table import Row
 from robnd.formats.text import count, number
+from robnd.notices import note
 from robnd.problem.network import Node
 
 PORTS = {
@@ -19,6 +23,32 @@ NODES = Layout(
     {"x": "longitude lon long lng", "y": "latitude lat", **PORTS},
     ("name",),
 )
+
+
+def with_names_of_links(sheet: Sheet, ends: Collection[str]) -> Sheet:
+    """The column that has the most `ends` of the links names the nodes, whatever its header."""
+    hits = Counter(n for _, cells in sheet.rows for n, cell in enumerate(cells) if cell in ends)
+    if not hits:
+        return sheet
+    best, at = max(hits, key=hits.__getitem__), sheet.header_at
+    if at is None:
+        first = next(n for n, row in enumerate(sheet.rows) if cell_at(row[1], best) in ends)
+        above = [cells for _, cells in sheet.rows[: min(first, HEADER_ROWS)]]
+        merits = [(NODES.score(cells), sum(map(bool, cells))) for cells in above]
+        at = merits.index(max(merits)) if merits else None
+    if at is None or not (title := cell_at(header := sheet.rows[at][1], best)):
+        return sheet
+    named = [
+        n
+        for names in (False, True)
+        for n, h in enumerate(header)
+        if NODES.column(h, names) == "name"
+    ]
+    if (named and hits[named[0]] == hits[best]) or (not named and sum(map(bool, header)) < 2):
+        return sheet
+    note(f'{sheet.rows[at][0]}: "{title}" names the sites, as the links use it.')
+    header[best] = "name"
+    return sheet._replace(header_at=at, mapped=sheet.mapped | {best})
 
 
 def node_in(row: Row) -> Node:

@@ -10,9 +10,10 @@ from robnd.errors import InputError
 from robnd.formats.columns import DEMAND, LINK, Layout, key_of
 from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.metric_column import metric_in
-from robnd.formats.sheets import Sheet, csv_sheet, workbook_sheets
+from robnd.formats.sheets import Sheet, csv_sheet
 from robnd.formats.table import Conventions, Row, Table
 from robnd.formats.text import amount, count, limit
+from robnd.formats.workbooks import WORKBOOK_ENDINGS, workbook_sheets
 from robnd.notices import warn
 from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, When
 
@@ -78,7 +79,7 @@ def _sheets(path: Path) -> dict[str, Sheet]:
         sheets = {
             n: csv_sheet(files[n], _LAYOUTS.get(n, _LAYOUTS["installs"]).score) for n in names
         }
-    elif path.suffix.lower() in (".xlsx", ".xlsm"):
+    elif path.suffix.lower() in WORKBOOK_ENDINGS:
         sheets = {key_of(name): sheet for name, sheet in workbook_sheets(path).items()}
     else:
         fault = "is neither a folder nor an .xlsx workbook" if path.exists() else "does not exist"

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from robnd.errors import InputError
+from robnd.formats.times import seconds_of
 from robnd.notices import warn
 
 _TIME_OF_DAY = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
@@ -41,9 +41,8 @@ def refuse_skewed(pairs_at: Mapping[str, Collection[tuple[str, str]]], path: Pat
 
 def warn_of_short_traffic(times: list[str]) -> None:
     days = np.inf
-    with suppress(ValueError, TypeError):
-        dates = list(map(datetime.fromisoformat, times))
-        days = (max(dates) - min(dates)).total_seconds() / 86_400 * (1 + 1 / len(times))
+    if seconds := seconds_of(times):
+        days = np.ptp(seconds) / 86_400 * (1 + 1 / len(times))
     if len(times) < _ENOUGH_MATRICES or days < 0.99 * _ENOUGH_DAYS:
         warn(
             f"The traffic is too short to tell how well the fit holds: it has {len(times)} "
@@ -52,7 +51,9 @@ def warn_of_short_traffic(times: list[str]) -> None:
 
 
 def _clock(times: list[str]) -> dict[str, float]:
-    """Days that are no ISO dates count in their order, as do times that are no numbers."""
+    """Days that are no dates count in their order, as do times that are no numbers."""
+    if seconds := seconds_of(times):
+        return dict(zip(times, seconds, strict=True))
     days: dict[str, int] = {}
 
     def by_time_of_day(time: str) -> float:
@@ -60,11 +61,7 @@ def _clock(times: list[str]) -> dict[str, float]:
         day = days.setdefault(re.sub(_TIME_OF_DAY, "", time), len(days))
         return ((24 * day + int(hours)) * 60 + int(minutes)) * 60 + float(seconds or 0)
 
-    for read in float, _by_iso_date, by_time_of_day:
+    for read in float, by_time_of_day:
         with suppress(ValueError):
             return {time: read(time) for time in times}
     return {time: number for number, time in enumerate(times)}
-
-
-def _by_iso_date(time: str) -> float:
-    return datetime.fromisoformat(time).replace(tzinfo=UTC).timestamp()

@@ -113,7 +113,7 @@ def _link(tokens: _Tokens, builder: NetworkBuilder) -> None:
     name, place = tokens.word("the name of a link"), tokens.place
     source, target = tokens.ends(f"link {name}")
     existing = tokens.amount(f"the existing capacity of link {name}")
-    tokens.amount(f"the cost of the existing capacity of link {name}")  # spent already
+    builder.sunk_cost += tokens.amount(f"the cost of the existing capacity of link {name}")
     routing_cost = tokens.amount(f"the routing cost of link {name}")
     setup_cost = tokens.amount(f"the setup cost of link {name}")
     modules = tuple(

@@ -49,7 +49,7 @@ def read_xml(text: str, file: str) -> Network:
     for element in structure.each("nodes", "node"):
         builder.add_node(_node(element), element.place)
     for element in structure.each("links", "link"):
-        builder.add_link(_link(element), element.place)
+        builder.add_link(_link(element, builder), element.place)
     for element in root.each("demands", "demand"):
         demand, paths = demand_of(element)
         builder.add_demand(demand, element.place)
@@ -78,7 +78,7 @@ def _node(element: Element) -> Node:
     return Node(element.id, (at.value("x", number), at.value("y", number)))
 
 
-def _link(element: Element) -> Link:
+def _link(element: Element, builder: NetworkBuilder) -> Link:
     tags = "routingCost", "setupCost", "preInstalledModule", "additionalModules"
     link = Record(element, "source", "target", *tags)
 
@@ -87,12 +87,14 @@ def _link(element: Element) -> Link:
         return Module(module.value("capacity", capacity), module.value("cost", amount, price))
 
     there = link.parts.get("preInstalledModule")
+    installed = module(there, amount, "0") if there else Module(0.0, 0.0)
+    builder.sunk_cost += installed.price
     return Link(
         element.id,
         link.text("source"),
         link.text("target"),
         tuple(module(part, limit, "") for part in link.each("additionalModules", "addModule")),
-        existing=module(there, amount, "0").capacity if there else 0.0,
+        existing=installed.capacity,
         setup_cost=link.value("setupCost", amount, "0"),
         routing_cost=link.value("routingCost", amount, "0"),
     )

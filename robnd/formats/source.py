@@ -1,26 +1,54 @@
 """Where a network comes from: a built-in name, a file, or a file under the paper's model."""
 
+import json
 import os
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+from pydantic import field_validator
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.builtin import BUILT_IN, PAPER_NETWORKS, as_in_paper, built_in_network
 from robnd.formats.graph_files import GRAPH_ENDINGS
-from robnd.formats.network_tables import read_csv_folder, read_workbook
+from robnd.formats.mapping import is_inline, read_mapping
+from robnd.formats.network_tables import NetworkTables
 from robnd.formats.sndlib_native import read_native
 from robnd.formats.sndlib_xml import read_xml
-from robnd.formats.text import read_text
+from robnd.formats.table_sources import TableSource, csv_folder, workbook
+from robnd.formats.text import decoded, read_bytes
+from robnd.formats.workbooks import WORKBOOK_ENDINGS
 from robnd.notices import collected
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import LinkModel, Network
 from robnd.schema import Schema
+
+_FORMATS = (
+    "an .xlsx workbook, a folder of CSV tables, a graph (.graphml, .gml or node-link .json), or "
+    "an SNDlib network (native or XML)"
+)
+_SNDLIB = re.compile(
+    r"(?im)\A\s*\?SNDlib|^\s*(META|NODES|LINKS|DEMANDS)\s*\(|<(\w+:)?network[\s>]|<!DOCTYPE network"
+)
 
 
 class Source(Schema):
     name: str = "pioro40"
     path: str | None = None
     link_model: LinkModel = "undirected"
+    mapping: str | None = None  # the name of its file, or itself as JSON
+
+    @field_validator("mapping", mode="before")
+    @classmethod
+    def _as_text(cls, value: Any) -> Any:
+        """So it is one setting, whatever its keys."""
+        return json.dumps(value, default=str) if isinstance(value, Mapping) else value
+
+    @property
+    def mapping_file(self) -> str | None:
+        return None if not self.mapping or is_inline(self.mapping) else self.mapping
 
 
 def read_network(source: Source, quiet: bool = False) -> Network:
@@ -36,13 +64,13 @@ def _linked(source: Source) -> Network:
     return replace(network, name=name, link_model=source.link_model)
 
 
-def read_file(path: Path) -> Network:
-    """Tables and graphs are known by their ending, and SNDlib's two formats by their content."""
+def tables_at(path: Path, mapping: str | None = None) -> TableSource | None:
+    """None for a file that has no tables. Those that have are mostly known by their ending."""
     ending = path.suffix.lower()
     if os.path.isdir(path):  # noqa: PTH112 (never raises)
-        return read_csv_folder(path)
-    if ending in (".xlsx", ".xlsm"):
-        return read_workbook(path)
+        return csv_folder(path, read_mapping(mapping))
+    if ending in WORKBOOK_ENDINGS:
+        return workbook(path, read_mapping(mapping))
     if ending in (".xls", ".ods"):
         raise InputError(
             f"{path} is a kind of workbook that robnd does not read: save it as .xlsx."
@@ -51,9 +79,23 @@ def read_file(path: Path) -> Network:
         raise InputError(
             f"{path} is one table: name the folder that has links.csv and demands.csv."
         )
-    text = read_text(path)
-    if ending in GRAPH_ENDINGS or "<graphml" in text[:2000]:
-        return read_csv_folder(path.parent, path)
+    if ending in GRAPH_ENDINGS or (path.is_file() and b"<graphml" in read_bytes(path)[:2000]):
+        return csv_folder(path.parent, read_mapping(mapping), path)
+    return None
+
+
+def read_file(path: Path, mapping: str | None = None) -> Network:
+    if tables := tables_at(path, mapping):
+        return NetworkTables(tables).network()
+    raw = read_bytes(path)
+    try:
+        text = decoded(raw, str(path))
+    except InputError:
+        text = ""
+    if not _SNDLIB.search(text):
+        raise InputError(f"{path} is in no format that robnd reads: give {_FORMATS}.")
+    if mapping:
+        raise InputError(f"instance.mapping is for tables, and {path} has none: leave it out.")
     listed = text.partition("DEMANDS")[2].partition("ADMISSIBLE_PATHS")[0].count("(") - 1
     refuse_many("demand", max(listed, text.count("<demand ")), str(path))
     return (read_xml if text.lstrip().startswith("<") else read_native)(text, str(path))
@@ -67,8 +109,10 @@ def _read(source: Source) -> Network:
     if not source.path:
         if name == "file":
             raise InputError("instance=file needs instance.path: a file, or a folder of tables.")
+        if source.mapping:
+            raise InputError("instance.mapping needs instance.path: a workbook, or a folder.")
         return built_in_network(name)
     if name != "file" and name not in PAPER_NETWORKS:
         raise InputError(f"instance={name} reads no file: use instance=file with instance.path.")
-    network = read_file(Path(source.path).expanduser())
+    network = read_file(Path(source.path).expanduser(), source.mapping)
     return network if name == "file" else as_in_paper(network, name)

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.columns import key_of
+from robnd.formats.mapping import InputMapping
 from robnd.notices import note, warn
 
 # Each table's own name goes before the names in the next place, and those before the later ones.
@@ -20,11 +21,13 @@ _NAMES = {
         "#",
         "traffic matrix trafficmatrix demandmatrix flow",
     ],
+    "current_paths": ["currentpath currentroute routestoday pathstoday todaysroute existingroute"],
     "paths": ["path"],
     "bands": ["band"],
     "budget": ["", "budget capex capexlimit capexbudget spendinglimit"],
     "risk_groups": ["riskgroup", "srlg duct sharedriskgroup"],
 }
+_OUT_OF_DATE = {"old", "previou", "draft", "copy", "backup", "archive"}
 _YEAR = re.compile(r"(?:demands?|traffic|forecast|matrix|year)*(?:fy(\d\d)|(?:fy)?((?:19|20)\d\d))"
                    r"(?:demands?|traffic|forecast|matrix)*")  # fmt: skip
 
@@ -34,18 +37,21 @@ class Found(NamedTuple):
     years: dict[int, str]  # of the demands, where each year has a table
     unused: list[str]
     guessed: set[str]  # tables that can be done without, and do not have their own name
+    notes: list[str]  # sheets that have only sentences
 
 
-def tables_among(names: Iterable[str], where: str, kind: str) -> Found:
+def tables_among(names: Sequence[str], where: str, kind: str, mapping: InputMapping) -> Found:
     ranked: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-    found = Found({}, {}, [], set())
-    for name in names:
+    found = _as_mapped(names, where, kind, mapping)
+    mapped = set(found.tables)
+    taken = {*found.tables.values(), *found.years.values(), *map(_stem, mapping.ignore)}
+    for name in (name for name in names if name not in taken):
         word = "#" if _year(name) else key_of(name).removesuffix("s")
         places = (
             (t, n) for t, ranks in _NAMES.items() for n, s in enumerate(ranks) if word in s.split()
         )
         table, rank = next(places, ("", 0))
-        (ranked[table][rank] if table else found.unused).append(name)
+        (ranked[table][rank] if table and table not in mapped else found.unused).append(name)
     for table, by_rank in ranked.items():
         best, *others = (by_rank[rank] for rank in sorted(by_rank))
         years = {_year(name): name for name in best if _year(name)}
@@ -63,7 +69,49 @@ def tables_among(names: Iterable[str], where: str, kind: str) -> Found:
         if others:
             passed_over = _quoted([name for group in others for name in group])
             note(f"{where} the {table} in {_quoted(best)}, so {passed_over} is not used.")
+    _match_by_words(found, where)
     return found
+
+
+def _as_mapped(names: Sequence[str], where: str, kind: str, mapping: InputMapping) -> Found:
+    found = Found({}, {}, [], set(), [])
+    for table, sheets in mapping.sheets().items():
+        if isinstance(sheets, dict):
+            if table != "demands" or max(sheets) - min(sheets) >= len(sheets):
+                raise InputError(
+                    f"The mapping has {table} by year: only the demands may, with no year left out."
+                )
+            found.years.update({year: _stem(name) for year, name in sheets.items()})
+        found.tables[table] = _stem(sheets if isinstance(sheets, str) else sheets[min(sheets)])
+    for name in *found.tables.values(), *found.years.values(), *map(_stem, mapping.ignore):
+        if name not in names:
+            hint = suggestion(name, names) or f" It has {_quoted(list(names))}."
+            raise InputError(f'{where} no {kind} "{name}", which the mapping names.{hint}')
+    return found
+
+
+def _match_by_words(found: Found, where: str) -> None:
+    """A table that is still missing may be the only one with such a word, as "Core links" is."""
+    candidates = defaultdict(list)
+    for name in found.unused:
+        words = {word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", name.casefold())}
+        tables = [table for table, ranks in _NAMES.items() if words & set(" ".join(ranks).split())]
+        if len(tables) == 1 and not words & _OUT_OF_DATE:
+            candidates[tables[0]].append(name)
+    for table in "links", "demands", "nodes", "modules":
+        if table not in found.tables and len(candidates[table]) == 1:
+            found.tables[table] = name = candidates[table][0]
+            found.unused.remove(name)
+            if table in ("links", "demands"):
+                note(f'{where} the {table} in "{name}".')
+            else:
+                found.guessed.add(table)
+            if table == "demands" and len(years := re.findall(r"\b20\d\d\b", name)) == 1:
+                found.years[int(years[0])] = name
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"(?i)\.[ct]sv$", "", name)
 
 
 def warn_of_unused(found: Found, where: str, kind: str) -> None:

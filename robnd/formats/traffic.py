@@ -1,29 +1,22 @@
-"""Reads measured traffic: SNDlib's matrices, or one table of time, source, target and volume."""
+"""Reads measured traffic: SNDlib's matrices, or one table of polls."""
 
-import re
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.columns import ENDS, VOLUME, Layout, key_of
 from robnd.formats.matrix_files import Entry, Track, matrices_in
 from robnd.formats.polls import refuse_skewed
-from robnd.formats.sheets import Sheet, csv_sheet, workbook_sheets
-from robnd.formats.table import HEADER_ROWS, Conventions, Table
-from robnd.formats.text import Place, amount
-from robnd.notices import note
+from robnd.formats.table import Conventions
+from robnd.formats.times import in_order
+from robnd.formats.traffic_tables import Poll, polls_in
+from robnd.notices import note, warn
 from robnd.problem.uncertainty.fitting import Matrices
 
-_LAYOUT = Layout(
-    {"time": "timestamp date datetime", **ENDS},
-    {"volume": f"demand {VOLUME}"},
-    ("time", "source", "target", "volume"),
-)
 _MOST_CELLS = 3 * 10**8
 
 
@@ -48,7 +41,9 @@ def read_traffic(
     unknown: dict[str, str] = {}
     times, rows, gaps, has_loops = [], [], 0, False
     for file, time, entries in (
-        _table(path, track, shared) if is_table else matrices_in(path, track)
+        _matrices(polls_in(path, nodes, track, shared), path)
+        if is_table
+        else matrices_in(path, track)
     ):
         has_loops = has_loops or any(volume and a == b for a, b, volume in entries)
         entries = [entry for entry in entries if entry[2] and entry[0] != entry[1]]
@@ -69,18 +64,13 @@ def read_traffic(
     if has_loops:
         note("Traffic from a node to itself takes no link, and is left out.")
     volume, pairs = np.array([np.bincount(*row, len(numbers)) for row in rows]), sorted(numbers)
-    order = _in_order(times)
+    if (order := in_order(times)) is None:
+        note(
+            f'{path}: times such as "{times[0]}" are no dates, so the first is taken as the oldest.'
+        )
+        order = list(range(len(times)))
     by_pair = volume[order][:, [numbers[pair] for pair in pairs]]
     return Matrices([times[n] for n in order], pairs, scale * by_pair, gaps)
-
-
-def _in_order(times: list[str]) -> list[int]:
-    """Numbers and dates that begin with the year are sorted. Other times stay as they came."""
-    found = [re.match(r"(\D*)(\d{4}\D?\d|\d+$)", time) for time in times]
-    if all(found) and len({match[1] for match in found if match}) == 1:  # as in t9, t10
-        numbers = [[digits.zfill(30) for digits in re.findall(r"\d+", time)] for time in times]
-        return sorted(range(len(times)), key=numbers.__getitem__)
-    return list(range(len(times)))
 
 
 def _refuse_unknown(unknown: dict[str, str], nodes: Collection[str]) -> None:
@@ -93,14 +83,11 @@ def _refuse_unknown(unknown: dict[str, str], nodes: Collection[str]) -> None:
         )
 
 
-def _table(path: Path, track: Track, shared: Conventions) -> Iterator[tuple[str, str, list[Entry]]]:
+def _matrices(polls: Iterable[Poll], path: Path) -> Iterator[tuple[str, str, list[Entry]]]:
+    """Where only some pairs of a poll are blank, each counts with its mean over the others."""
     found: dict[str, dict[tuple[str, str], float]] = defaultdict(dict)
-    rows = (
-        _parquet(path, track, shared)
-        if path.suffix.lower() == ".parquet"
-        else _rows(path, track, shared)
-    )
-    for place, time, source, target, volume in rows:
+    readings = defaultdict(list)
+    for place, time, source, target, volume in polls:
         if not (time and source and target):
             raise place.error("the time, the source or the target is missing: add it.")
         if (source, target) in found[time]:
@@ -108,68 +95,17 @@ def _table(path: Path, track: Track, shared: Conventions) -> Iterator[tuple[str,
                 f"{source} to {target} at {time} is repeated: remove one, or add them up."
             )
         found[time][source, target] = volume
+        if not math.isnan(volume):
+            readings[source, target].append(volume)
     refuse_skewed(found, path)
+    means, blanks = {pair: fmean(volumes) for pair, volumes in readings.items()}, 0
     for time, volumes in found.items():
+        missing = [pair for pair, volume in volumes.items() if math.isnan(volume)]
+        is_gap = not any(volume > 0 for volume in volumes.values())
+        volumes |= {pair: 0.0 if is_gap else means.get(pair, 0.0) for pair in missing}
+        blanks += 0 if is_gap else len(missing)
         yield str(path), time, [(*pair, volume) for pair, volume in volumes.items()]
-
-
-def _rows(
-    path: Path, track: Track, shared: Conventions
-) -> Iterator[tuple[Place, str, str, str, float]]:
-    is_text = path.suffix.lower() in (".csv", ".tsv")
-    sheets = [csv_sheet(path, _LAYOUT.score)] if is_text else _measured_sheets(path)
-    tables = [Table(_with_one_time(sheet), _LAYOUT, shared) for sheet in sheets]
-    count = sum(len(sheet.rows) - 1 for sheet in sheets)
-    for row in track((row for table in tables for row in table), count):
-        volume = row.value("volume", amount, "this row")
-        yield row.place, row["time"], row["source"], row["target"], volume
-
-
-def _with_one_time(sheet: Sheet) -> Sheet:
-    """The date and the time of day may have a column each."""
-    for row, (_, header) in enumerate(sheet.rows[:HEADER_ROWS]):
-        if _LAYOUT.is_header(header) and {"date", "time"} <= set(keys := list(map(key_of, header))):
-            date, time = keys.index("date"), keys.index("time")
-            for _, cells in sheet.rows[row + 1 :]:
-                if len(cells) > max(date, time):
-                    day = cells[date].removesuffix(" 00:00:00")
-                    cells[time], cells[date] = f"{day} {cells[time]}".strip(), ""
-            header[date] = ""
-    return sheet
-
-
-def _measured_sheets(path: Path) -> list[Sheet]:
-    found = {
-        name: sheet
-        for name, sheet in workbook_sheets(path).items()
-        if any(_LAYOUT.is_header(cells) for _, cells in sheet.rows[:HEADER_ROWS])
-    }
-    if not found:
-        raise InputError(f"{path} has no sheet with time, source, target and volume: add one.")
-    note(f"{path}: the traffic is read from {', '.join(found)}.")
-    return list(found.values())
-
-
-def _parquet(
-    path: Path, track: Track, shared: Conventions
-) -> Iterator[tuple[Place, str, str, str, float]]:
-    try:
-        table = pq.read_table(path)
-        names = {_LAYOUT.column(name): name for name in table.column_names}
-        if missing := [column for column in _LAYOUT.required if column not in names]:
-            raise InputError(f'{path} has no column "{missing[0]}": add it.')
-        texts = (table[names[column]].cast(pa.string()) for column in _LAYOUT.required)
-        rows = zip(*(text.fill_null("").to_pylist() for text in texts), strict=True)
-    except (OSError, pa.ArrowException) as error:
-        raise InputError(f"Cannot read {path} as Parquet ({str(error).splitlines()[0]}).") from None
-    header = names["volume"]
-    measure = shared.measure("volume", header, iter(()), Place(str(path), header, "column"))
-    for number, (time, source, target, volume) in enumerate(track(rows, len(table)), 1):
-        place = Place(str(path), number, "row")
-        yield (
-            place,
-            time,
-            source.strip(),
-            target.strip(),
-            measure.converted(amount(volume, "the volume", place), None, "the volume", place),
+    if blanks:
+        warn(
+            f"{path}: blank readings are skipped ({blanks:,}), and the pair's mean stands for each."
         )

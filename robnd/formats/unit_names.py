@@ -1,7 +1,6 @@
 """Units as people write them in headers and cells: 100G, Mbit/s, €, kEUR, ms, km, %."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
@@ -12,6 +11,7 @@ class Unit(NamedTuple):
     factor: float
     name: str
     per: "Unit | None" = None  # as in EUR per Mbit/s
+    size: float = 1  # how many of it each one counts, as in 100G waves
 
 
 RATE, PERCENT = "bit/s", Unit("%", 0.01, "%")
@@ -20,6 +20,7 @@ _SIGNS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "$": "USD", "us$": "USD",
 _CODES = "EUR USD GBP CHF JPY CNY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR SGD HKD KRW"
 _CURRENCIES = _SIGNS | {code.lower(): code for code in _CODES.split()} | {"¥": "¥", "₹": "INR"}
 _MULTIPLES = dict.fromkeys(["k", "t", "000", "000s", "thousand", "thousands", "tsd"], 1e3)
+_MULTIPLES |= dict.fromkeys(["1000", "1000s", "x1000", "×1000"], 1e3)
 _MULTIPLES |= dict.fromkeys(["m", "mm", "mn", "mio", "million", "millions"], 1e6)
 _SPELLED = {"kilo": "k", "mega": "M", "giga": "G", "tera": "T", " per second": "/s", "_s": "/s"}
 _OTHERS = {
@@ -38,7 +39,20 @@ _OTHERS = {
 _BITS = r"(?i:bits?(?:/s|/sec|ps|s)?|b/s(?:ec)?|bps)"
 _RATE = re.compile(rf"(?P<prefix>[kKmMgGtTP]?)(?:(?P<bytes>B/s|Bps|[bB]ytes?/s)|{_BITS})")
 _SHORT_RATE = re.compile(r"([KMGT])(?:b?E|b|igE?)?|(g)(?:b?e)?")
-_FOREIGN = re.compile(r"[kKMGTP]i?B(?:ytes?)?(?:/\w+)?|(?i:erl(?:angs?)?|[km]?pps|lambdas?)")
+_FOREIGN = re.compile(
+    r"[kKMGTP]i?B(?:ytes?)?(?:/\w+)?|(?i:erl(?:angs?)?|[km]?pps|bytes|octets|packets|stm-?\d+s?)"
+)
+COUNT = Unit("count", 1, "waves")  # of things whose size is not said
+_COUNTED = r"(?i:waves|wavelengths|lambdas?|λs?|channels|circuits)"
+_SIZE = r"\d+(?:\.\d+)? ?[KMGT](?:bit/s|b/s|bps|bit|b?E|b)?(?![a-z])"
+_OF_A_SIZE = rf"(?:{_COUNTED}|(?i:ports|cards|links|units|multiples))"
+SIZED = re.compile(
+    rf"(?<![a-z])[x×] ?{_SIZE}|{_SIZE}[ _]{_OF_A_SIZE}|{_OF_A_SIZE} (?:of |\(|[x×] ?){_SIZE}\)?"
+)
+SCALE = re.compile(
+    r"(?i)\b(?:thousands?|[mb]illions?|hundreds|tsd|mio|mn|bn|lakhs?|crores?|cents)\b"
+    r"|(?:(?<![a-z])[x×] ?|(?<=\bin )|(?<=\bof ))10+s?\b(?! ?[%gmt])|(?<![\d,.])000s?\b"
+)
 _PIECE = re.compile(
     r"(?i)(\d+ ?[MGT]\w* ?)?(line ?)?(unit|piece|pc|item|each|card|module|port|wave(length)?|link|"
     r"circuit|chassis|period)?"
@@ -60,6 +74,11 @@ def unit_named(text: str, is_money: bool = False) -> Unit | None:
         return unit_named((found[1] or found[2]) + RATE)
     if _FOREIGN.fullmatch(text):
         return Unit(text, 1, text)
+    if re.fullmatch(_COUNTED, text):
+        return COUNT
+    if SIZED.fullmatch(text):
+        size, unit = split_cell(re.findall(_SIZE, text)[0])
+        return unit and unit._replace(size=float(size))
     price, *rest = re.split(" ?/ ?| per ", text, maxsplit=1)
     if money := _money(price):
         per = _what_for(rest[0].strip("() ")) if rest else None
@@ -69,6 +88,9 @@ def unit_named(text: str, is_money: bool = False) -> Unit | None:
 
 def split_header(header: str, is_money: bool = False) -> tuple[str, Unit | None]:
     """Its name, and the unit that stands in brackets or at its end."""
+    if not is_money and (sized := SIZED.search(header)):
+        name = re.sub(r"\( *\)|\[ *\]", "", header.replace(sized[0], " ")).strip()
+        return name, unit_named(sized[0])
     if bracket := re.search(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*\]", header):
         text, name = bracket[0][1:-1].removeprefix("in "), header.replace(bracket[0], " ").strip()
         words = re.findall(r"[%€$£]|[^][(),_ ]{2,}", text)
@@ -85,6 +107,8 @@ def split_header(header: str, is_money: bool = False) -> tuple[str, Unit | None]
 def split_cell(cell: str, is_money: bool = False) -> tuple[str, Unit | None]:
     """Its number and its unit. What is not that comes back as it is."""
     is_bare = cell[:1].isdigit() and cell[-1].isdigit()
+    if not (is_bare or is_money) and (sized := re.fullmatch(rf"(\d+) ?({SIZED.pattern})", cell)):
+        return type(cell)(sized[1]), unit_named(sized[2])  # as in 3 x 100G
     if is_bare or not (found := _CELL.fullmatch(cell)):
         return cell, None
     unit = unit_named(f"{found[1]} {found[3]}", is_money)
@@ -105,11 +129,3 @@ def _money(text: str) -> Unit | None:
                 factor = _MULTIPLES.get(rest, 1)
                 return Unit(code, factor, {1: "", 1e3: "k", 1e6: "M"}[factor] + code)
     return None
-
-
-def rate_in(texts: Iterable[str]) -> Unit | None:
-    """The one that titles or names state, such as "Traffic in Mbit/s"."""
-    words = (word for text in texts for word in re.findall(r"[^\W_]+(?:/s)?", text))
-    found = {unit_named(word) for word in words if re.search("(?i)ps$|/s$|bit", word)}
-    rates = [unit for unit in found if unit and unit.base == RATE]
-    return rates[0] if len(rates) == 1 else None

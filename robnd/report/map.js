@@ -5,16 +5,19 @@ const overlay = document.createElementNS(lines[0].namespaceURI, "g");
 
 function failureLoad(link) {
   if (failure()) return loadsOf(link, failure())[1];
-  return plan.failure_load?.[period()][link] ?? Math.max(...plan.failures.map((state) => loadsOf(link, state)[1]));
+  return plan.failure_load ? peakOf(link, fullestPeriod(link)) : Math.max(...plan.failures.map((state) => loadsOf(link, state)[1]));
 }
 
 // What each link is coloured by. A load is a share of the capacity.
 function colouring() {
-  const share = (load) => plan.links.map((_, link) => load(link) / (plan.capacity[period()][link] || Infinity));
+  const share = (load) => plan.links.map((_, link) => load(link) / (plan.capacity[fullestPeriod(link)][link] || Infinity));
+  const loads = (link) => loadsOf(link, failure(), fullestPeriod(link));
+  const spent = showsAll() ? plan.spent.reduce((sums, own) => sums.map((sum, link) => sum + own[link])) : plan.spent[period()];
+  const when = showsAll() && plan.periods.length > 1 ? `from ${plan.periods[0]} to ${plan.periods.at(-1)}` : `in ${plan.periods[period()]}`;
   return {
-    spent: () => [`Bought in ${plan.periods[period()]} (grey is nothing):`, plan.spent[period()]],
-    nominal: () => ["Nominal load, of the capacity:", share((link) => loadsOf(link, failure())[0])],
-    worst: () => ["Worst-case load, of the capacity:", share((link) => loadsOf(link, failure())[1])],
+    spent: () => [`Spent ${when} (grey is nothing):`, spent],
+    nominal: () => ["Nominal load, of the capacity:", share((link) => loads(link)[0])],
+    worst: () => ["Worst-case load, of the capacity:", share((link) => loads(link)[1])],
     failure: () => [`Worst-case load ${failure() ? "in this failure" : "in each link's worst failure"} (orange overflows):`, share(failureLoad)],
   }[colourBox.value]();
 }
@@ -29,12 +32,13 @@ function showMap() {
   const told = (value) => (isMoney ? number(value) + plan.units.money : `${(100 * value).toFixed(1)}%`);
   plan.links.forEach(([name, source, target], link) => {
     const value = values[link];
-    const [, worst, capacity] = loadsOf(link, failure());
+    const [, worstCase, capacity] = loadsOf(link, failure());
+    const worst = failure() ? worstCase : peakOf(link, period());
     const shade = plan.scale[Math.round(((value - least) / (most - least)) * (plan.scale.length - 1))];
     Object.assign(lines[link].style, { stroke: isShown(value) ? shade : value ? OVERFULL : PALE, strokeWidth: plan.widths[period()][link] });
     lines[link].classList.toggle("unbuilt", !capacity);
     lines[link].classList.toggle("down", failure()?.down.includes(link) ?? false);
-    setTip(lines[link], `${name} (${source} – ${target}): ${told(value)}. At worst ${number(worst)} of ${number(capacity)}${plan.units.traffic}.`);
+    setTip(lines[link], `${name} (${source} – ${target}): ${told(value)}. At worst ${number(worst)} of ${number(capacity)}${plan.units.traffic} in ${plan.periods[period()]}.`);
   });
   const legend = { meaning, least: told(least), most: told(most) };
   for (const id in legend) document.getElementById(id).textContent = legend[id];

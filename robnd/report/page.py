@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 
 from robnd.analysis.table_files import is_text
 from robnd.analysis.whole_files import replacing
-from robnd.analysis.wording import money
+from robnd.analysis.wording import money, percent
 from robnd.store.locations import Location
 from robnd.version import __version__
 
@@ -30,7 +30,7 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
 )
-_TEMPLATES.filters |= {"money": money, "percent": "{:.2%}".format}
+_TEMPLATES.filters |= {"money": money, "percent": percent}
 _TEMPLATES.tests["text"] = is_text
 _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 

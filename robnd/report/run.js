@@ -1,7 +1,8 @@
 const plan = JSON.parse(document.getElementById("plan").textContent);
 const [periodBox, failureBox, demandBox] = ["period", "failure", "demand"].map((id) => document.getElementById(id));
 const number = new Intl.NumberFormat("en", { maximumSignificantDigits: 6 }).format;
-const period = () => periodBox.selectedIndex;
+const showsAll = () => periodBox.selectedIndex === 0;
+const period = () => (showsAll() ? plan.periods.length : periodBox.selectedIndex) - 1;
 const failure = () => plan.failures[failureBox.selectedIndex - 1];
 
 function add(parent, tag, properties = {}) {
@@ -9,10 +10,19 @@ function add(parent, tag, properties = {}) {
 }
 
 // Nominal load, worst case and capacity.
-function loadsOf(link, state) {
-  const loads = [plan.nominal, plan.worst_case, plan.capacity].map((rows) => rows[period()][link]);
+function loadsOf(link, state, t = period()) {
+  const loads = [plan.nominal, plan.worst_case, plan.capacity].map((rows) => rows[t][link]);
   const changed = state?.down.includes(link) ? [0, 0] : state?.loads[link];
   return changed ? [...changed, loads[2]] : loads;
+}
+
+// The worst case in the link's worst failure, or without one if that is higher.
+const peakOf = (link, t) => Math.max(plan.worst_case[t][link], plan.failure_load?.[t][link] ?? 0);
+
+// Of the periods that are shown, the last in which the link is fullest.
+function fullestPeriod(link) {
+  const share = (t) => peakOf(link, t) / (plan.capacity[t][link] || Infinity);
+  return showsAll() ? [...plan.periods.keys()].reduce((best, t) => (share(t) >= share(best) - 1e-6 ? t : best)) : period();
 }
 
 function showFailure() {
@@ -45,9 +55,11 @@ function showLinks() {
   body.replaceChildren();
   for (const link of order) {
     const [name, source, target] = plan.links[link];
-    const loads = loadsOf(link, failure());
+    const when = fullestPeriod(link);
+    const [usual, worstCase, capacity] = loadsOf(link, failure(), when);
+    const loads = [usual, failure() ? worstCase : peakOf(link, when), capacity];
     const isDown = failure()?.down.includes(link) ?? false;
-    const [nominal, worst, full] = loads.map((load) => (100 * load) / (loads[2] || Infinity));
+    const [nominal, worst, full, unfailed] = [...loads, worstCase].map((load) => (100 * load) / (loads[2] || Infinity));
     const row = add(body, "tr");
     const cell = add(row, "td", { textContent: name, className: "text" });
     if (!name.includes(source) || !name.includes(target)) add(cell, "span", { textContent: ` ${source} – ${target}`, className: "note" });
@@ -55,8 +67,10 @@ function showLinks() {
     add(row, "td", { textContent: isDown ? "down" : full ? `${worst.toFixed(1)}%` : "–" });
     Object.assign(add(add(row, "td", { className: "bar" }), "div").style, {
       width: `${(100 * loads[2]) / largest}%`,
-      background: `linear-gradient(to right, #0072b2 ${nominal}%, #e69f00 0 ${worst}%, #ccc 0)`,
+      background: `linear-gradient(to right, #0072b2 ${nominal}%, #e69f00 0 ${unfailed}%, #cc79a7 0 ${worst}%, #ccc 0)`,
     });
+    const cause = loads[1] > worstCase ? `, if ${plan.worst_failure[when][link]} fails` : "";
+    add(row, "td", { textContent: loads[1] ? `in ${plan.periods[when]}${cause}` : "", className: "text" });
   }
 }
 

@@ -9,8 +9,9 @@ import pyarrow as pa
 from matplotlib.axes import Axes
 
 from robnd.analysis.forwarding import forwarding
+from robnd.analysis.overview import overview
 from robnd.analysis.reasons import largest_in_words, reasons
-from robnd.analysis.routing_words import routing_in_words
+from robnd.analysis.routing_words import cost_under_igp
 from robnd.analysis.spending import orders, purchases, spending
 from robnd.analysis.stored_routes import Topology
 from robnd.analysis.summary import cost_of_limits
@@ -18,7 +19,6 @@ from robnd.analysis.table_files import text_table
 from robnd.analysis.verify_metrics import metrics_beside_given
 from robnd.analysis.wording import amount, bought, saving, self_check_in_words
 from robnd.problem.scenario import FITTING
-from robnd.report.assumptions import assumptions
 from robnd.report.page import Page, short
 from robnd.report.plots import charts
 from robnd.report.plots.network_map import draw_network, network_map, scale_colours, strokes
@@ -57,8 +57,8 @@ def write_run_report(result: StoredRun, folder: Location, figures: str | None = 
         paid=spending(result),
         limits=cost_of_limits(result),
         self_check=self_check_in_words(result.summary),
-        assumptions=assumptions(result),
-        routing=routing_in_words(result),
+        overview=overview(result),
+        under_igp=cost_under_igp(result),
         reasons=_reasons(result),
         metrics=_changed_metrics(result),
         orders=orders(result),
@@ -134,6 +134,9 @@ def _links(result: StoredRun, loads: views.LinkLoads) -> dict[str, Any]:
         "failure_load": None
         if failing.null_count
         else short(failing.to_numpy().reshape(spent.shape)),
+        "worst_failure": np.reshape(
+            views.column(result, "loads", "worst_failure"), spent.shape
+        ).tolist(),
         **{name: short(values) for name, values in loads._asdict().items()},
     }
 

@@ -26,7 +26,6 @@ def survival(result: StoredRun) -> dict[str, Any]:
     for name, failures in unprotectable(result).items():
         causes[" or ".join(failures)].append(name)
     return {
-        "promise": _promise(result, outages),
         "cuts": found and losses_in_words(outages, found),
         "has_backups": has_backups,
         "takes_detours": outages.takes_detours,
@@ -39,28 +38,6 @@ def survival(result: StoredRun) -> dict[str, Any]:
         ],
         "states": _states(result, outages, found) if found else [],
     }
-
-
-def _promise(result: StoredRun, outages: Outages) -> str:
-    summary = result.summary
-    if summary["failures"] == "none":
-        return "It is not made to survive a failure."
-    groups = sum(name.startswith("group ") for name in outages.failures)
-    things = ["link", *["node"] * (summary["failures"] == "nodes")]
-    what = " or ".join(things)
-    if groups:
-        what += (
-            f", or of any one of {groups:,} risk groups" if groups > 1 else ", or of the risk group"
-        )
-    how = {
-        "shared": "A demand that is hit moves to its backup, on spare capacity that is shared.",
-        "dedicated": "Each demand has capacity of its own on its backup (1+1).",
-    }
-    if summary["routing"] == "igp":
-        how = {"shared": "Traffic then takes the shortest paths that are left."}
-    full = f"{summary['max_failure_utilisation']:.0%}"
-    promise = f"It survives the failure of any one {what}, with no link over {full} full."
-    return f"{promise} {how[summary['backup']]}"
 
 
 def _spare(result: StoredRun) -> float:

@@ -1,11 +1,12 @@
 """Says which budget or which site's ports no plan has kept, and how much would do."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from robnd.errors import NoPlanError
+from robnd.notices import listed
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, needs_and_fees
 from robnd.problem.purchasing.shared_limits import ports_taken, spending
@@ -21,7 +22,7 @@ def limit_error(
 ) -> NoPlanError:
     """`is_least` says that no plan exceeds the limits by less than the `nearest`."""
     broken, enough = zip(*_broken_and_enough(instance, nearest), strict=True)
-    scope, limits = " on the candidate paths" * (not instance.is_free), _listed(broken)
+    scope, limits = " on the candidate paths" * (not instance.is_free), listed(broken)
     scope += " under the given metrics" * instance.has_fixed_metrics
     verdict = f"No plan{scope} keeps all limits, which is proven."
     if not is_proven:
@@ -33,7 +34,7 @@ def limit_error(
     mends += ["set tune_metrics=true"] * instance.has_fixed_metrics
     mends += ["raise time_limit"] * (not is_proven)
     return NoPlanError(
-        f"{verdict} The nearest breaks {limits}. It needs {_listed(enough)}. {least} "
+        f"{verdict} The nearest breaks {limits}. It needs {listed(enough)}. {least} "
         f"{', '.join(mends)}, or plan for less traffic."
     )
 
@@ -70,7 +71,3 @@ def _amount(value: float, unit: str | None) -> str:
     decimals = 0 if value >= 10_000 else 2 if value >= 1 else 6
     rounded = math.ceil(value * 10**decimals * (1 - 1e-12)) / 10**decimals
     return f"{rounded:,.{decimals}f} {unit or ''}".rstrip()
-
-
-def _listed(items: Sequence[str]) -> str:
-    return " and ".join([", ".join(items[:-1]), items[-1]] if items[1:] else items)

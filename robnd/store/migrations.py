@@ -34,7 +34,7 @@ _KEYS_OF_2 = {
     "max_failure_utilisation": None,
 }
 _SELF_CHECK = "check_matrices", "check_carried", "rule_carried", "rule_headroom"
-_UNKNOWN_IN_2 = "parts_hash", "cost_without_limits", "igp_cost", "igp_lost_demands"
+_UNKNOWN_IN_2 = "parts_hash", "cost_without_limits", "igp_cost", "igp_lost_demands", "peak_cost"
 ADDITIONS = {
     2: Additions(
         tables=(

@@ -25,7 +25,7 @@ SCHEMAS = {
         max_stretch=_REAL, max_failure_utilisation=_REAL, check_matrices=_WHOLE,
         check_carried=_REAL, rule_carried=_REAL, rule_headroom=_REAL, parts_hash=_TEXT,
         discount_rate=_REAL, cost_without_limits=_REAL, tune_metrics=pa.bool_(), igp_cost=_REAL,
-        igp_lost_demands=_WHOLE,
+        igp_lost_demands=_WHOLE, peak_cost=_REAL,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
     "backups": _columns(period=_WHOLE, demand=_TEXT, rank=_WHOLE, links=_PATH),

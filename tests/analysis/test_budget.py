@@ -45,7 +45,10 @@ def export(run, out, force=False):
 
 def test_spending_and_purchases_add_up_to_the_cost_in_years_and_units(runs, tmp_path):
     book = openpyxl.load_workbook(export(runs[0], tmp_path / "plan.xlsx"))
-    assert book.sheetnames[:2] == ["spending", "purchases"]
+    assert book.sheetnames[:3] == ["overview", "spending", "purchases"]
+    title, headline, *_ = (row[0] for row in book["overview"].values)
+    assert title == "Capacity plan for net"
+    assert headline == "The plan spends 27.30 EUR from 2027 to 2028, of which 15.80 EUR in 2027."
     header, *years = book["spending"].values
     assert (header[0], header[-1]) == ("year", "total (EUR)")
     assert years == [
@@ -108,3 +111,18 @@ def test_equal_runs_from_python_and_the_command_line_are_one_group(runs, tmp_pat
     assert "The plan covers the whole forecast" in (tmp_path / "typed/report.html").read_text(
         "utf-8"
     )
+
+
+def test_the_diff_names_what_changed_in_the_input_of_a_later_year(runs, tmp_path):
+    (tmp_path / "net/links.csv").write_text(LINKS.replace("B,10", "B,12") + "AD,A,D,9,0,0\n")
+    (tmp_path / "net/demands.csv").write_text("from,to,2028,2029\nA,B,180,190\n")
+    instance = robnd.load_instance(path=tmp_path / "net", uncertainty="nominal", price_factor=1)
+    diff = Diff(robnd.load_result(runs[0]), robnd.solve(instance, CHEAPEST))
+    traffic, links, prices = diff.input_changes()
+    assert traffic.startswith("In 2028, the traffic is 180 Gbit/s in B against 150 in A (+20.0%).")
+    assert links == "Only B has the link AD."
+    assert "100 Gbit/s costs 12.00 EUR in B against 10.00 in A" in prices
+    assert diff.spending()["year"].to_pylist() == ["2027", "2028", "2029", "Total"]
+    assert diff.spending()["B"].to_pylist()[:3] == ["0.00", "30.80", "1.90"]
+    assert "In 2028, which both plan, B spends 30.80 and A 11.50." in diff.answer()
+    assert diff.route_counts()["other working paths"].to_pylist() == ["0", "0", "0"]

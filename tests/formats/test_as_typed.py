@@ -116,7 +116,7 @@ def test_delays_and_routing_costs_are_converted(tmp_path):
         ({"demands": DEMANDS.replace("30", "30%")}, "which is no traffic"),
         ({"demands": "from,to,volume,CAGR\nP,R,1,1.2\n"}, '"CAGR" is unclear'),
         ({"links": "from,to,existing,setup (EUR/km)\nP,R,1,2\n"}, "give it a length"),
-        ({"links": "from,to,Installed (x100G)\nP,R,2\n"}, "may count in multiples"),
+        ({"links": "from,to,Installed (100G)\nP,R,2\n"}, "may be a unit or a scale"),
         ({"demands": None, "2027": DEMANDS, "2029": DEMANDS}, "years in between"),
         ({"demands": None, "traffic": DEMANDS, "matrix": DEMANDS}, "two tables"),
     ],

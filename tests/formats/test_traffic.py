@@ -1,10 +1,13 @@
 import shutil
 
+import networkx as nx
 import pyarrow.csv
 import pyarrow.parquet as pq
 import pytest
 
+import robnd
 from robnd import InputError
+from robnd.analysis.wording import dearer_than_peaks
 from robnd.formats.traffic import read_traffic
 
 MATRICES = {"t1": {"AB": 2, "BA": 1.5}, "t2": {}, "t3": {"AB": 4}}
@@ -65,6 +68,9 @@ def test_every_form_gives_the_same_matrices_with_the_gap_counted(make, tmp_path)
         (["2026-10-1 0:05", "2026-9-30 23:55"], ["2026-9-30 23:55", "2026-10-1 0:05"]),
         (["Thu 9", "Fri 1"], ["Thu 9", "Fri 1"]),
         (["28/02/2026", "01/03/2026"], ["28/02/2026", "01/03/2026"]),
+        (["01/03/2026 9:00", "28/02/2026 21:00"], ["28/02/2026 21:00", "01/03/2026 9:00"]),
+        (["3/1/26 1:00 PM", "3/1/26 11:00 AM"], ["3/1/26 11:00 AM", "3/1/26 1:00 PM"]),
+        (["02.03.2026", "01.03.2026"], ["01.03.2026", "02.03.2026"]),
     ],
 )
 def test_times_are_sorted_only_where_their_order_is_clear(written, read, tmp_path):
@@ -85,3 +91,27 @@ def test_times_are_sorted_only_where_their_order_is_clear(written, read, tmp_pat
 def test_wrong_traffic_is_named(make, message, tmp_path):
     with pytest.raises(InputError, match=message):
         read_traffic(make(tmp_path), {"A", "B"}, 1)
+
+
+def test_a_column_for_each_pair_may_have_blank_polls_and_come_newest_first(tmp_path):
+    rows = ["Time,A->B (Mbit/s),B to A (Mbit/s)", "4 May 2026,6000,", "3 May 2026,,"]
+    rows += ["2 May 2026,4000,3000", "1 May 2026,2000,1000"]
+    found = read_traffic(table(tmp_path, "\n".join(rows)), {"A", "B"}, 1, unit="Gbit/s")
+    assert (found.volume.tolist(), found.gaps) == ([[2, 1], [4, 3], [6, 2]], 1)
+
+
+def test_traffic_in_bytes_is_not_taken_for_a_rate(tmp_path):
+    path = table(tmp_path, TABLE.replace("volume", "volume (bytes)"))
+    with pytest.raises(InputError, match="bytes, which cannot be converted"):
+        read_traffic(path, {"A", "B"}, 1, unit="Mbit/s")
+
+
+def test_a_fit_that_costs_more_than_all_peaks_says_so(tmp_path):
+    graph = nx.Graph()
+    nx.add_path(graph, "ABC", modules=[(1, 1)])
+    polls = [f"{hour},10,{100 if hour == 5 else 10}" for hour in range(10)]
+    fit = {"name": "fitted", "traffic": str(table(tmp_path, "\n".join(["time,A>B,B>C", *polls])))}
+    instance = robnd.from_networkx(graph, {}, periods=1, uncertainty=fit)
+    summary = robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).summary
+    assert summary["peak_cost"] == 10 + 100
+    assert "more than covering every demand's measured peak" in dearer_than_peaks(summary)

@@ -26,10 +26,13 @@ def result():
 def test_the_report_opens_with_the_answer(result, tmp_path):
     result.save(tmp_path)
     words = " ".join((tmp_path / "report.html").read_text(encoding="utf-8").split())
-    assert "This plan costs <b>12.00</b> over 2 periods" in words  # two modules on each link
-    assert "<b>8.75%</b> of the capacity is protection" in words  # (1.8 + 1.7) / 40
-    assert "traffic of 9.00 in period 1 and 18.00 in period 2" in words
-    assert "at most 1–2 demands rise by 10%" in words
+    assert (
+        "spends 12.00 from period 1 to period 2, of which 6.00 in period 1" in words
+    )  # two modules on each link
+    assert "8.8% of the capacity is held for traffic above" in words  # (1.8 + 1.7) / 40
+    assert "traffic is 9 in period 1 and 18 in period 2" in words
+    assert "all demands exceed the forecast by 10%" in words
+    assert ">2 modules of 10<" in words
 
 
 def test_the_report_does_not_overstate_the_protection(tmp_path):
@@ -45,7 +48,7 @@ def test_the_report_does_not_overstate_the_protection(tmp_path):
     )
     robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).save(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "No link is over 80% full if, on it, at most 0–1 demands rise by 10%" in page
+    assert "80% full, even if on that link 1 demand (fewer on some links) exceeds" in page
 
 
 def test_a_sweep_keeps_a_changed_file_apart_and_saves_every_figure(native_file, tmp_path, command):
@@ -149,6 +152,9 @@ def test_in_a_browser_a_failure_shows_what_is_down_and_what_has_moved(tmp_path):
         page = playwright.chromium.launch(executable_path=BROWSER).new_page()
         page.on("pageerror", lambda error: errors.append(error))
         page.goto((tmp_path / "report.html").as_uri())
+        assert page.inner_text("#meaning").startswith("Spent from period 1 to period 2")
+        backup = page.locator("#loads tr").last.locator("td").all_inner_texts()
+        assert (backup[4], backup[6]) == ("66.0%", "in period 2, if link A_B fails")
         page.fill("#demand", "A_B")
         assert (
             f"Its delay is 7, and the least possible 7. Backup: A → {SCRIPT} → B (delay 14)"

@@ -33,7 +33,7 @@ class Config(Settings, Scenario):
     @property
     def instance_paths(self) -> list[str]:
         paths = self.instance.path, self.uncertainty.table, self.uncertainty.traffic
-        return [path for path in (*paths, self.risk_groups) if path]
+        return [path for path in (*paths, self.risk_groups, self.instance.mapping_file) if path]
 
     def _only(self, part: type[Scenario | Settings]) -> dict[str, Any]:
         return {key: getattr(self, key) for key in part.model_fields}

@@ -1,5 +1,8 @@
 """One job: settings -> instance -> solve -> run folder."""
 
+import logging
+import re
+import shlex
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -34,7 +37,7 @@ from robnd.errors import InputError, RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
 from robnd.mip.scheduling import scheduled
-from robnd.notices import collected, note
+from robnd.notices import collected, held_back, note
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.instance import Instance
 from robnd.problem.scenario import FROM_THE_INPUT, Scenario
@@ -44,6 +47,8 @@ from robnd.store.locations import Location
 from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_run import StoredRun, read_run
 
+_log = logging.getLogger("robnd")
+_MOST_NOTICES = 5
 Deliver = Callable[[Path], None]  # is told of each folder when its run has ended
 
 
@@ -136,7 +141,30 @@ def _posed(job: Job, earlier: StoredRun | None) -> tuple[Instance, GivenPlan | N
 
 
 def read_instance(job: Job) -> Instance:
-    return instance_of(read_network(job.source), job.config.scenario, job.input, with_progress_bar)
+    """It prints only a few lines on how the input was read, and none before an error."""
+    with held_back() as held:
+        try:
+            network = read_network(job.source)
+        except InputError as error:
+            is_of_a_row = re.search(r"(, sheet .*, row|\.csv, line) \d+:|mapping", str(error))
+            more = f" `{_inspect_command(job)}` lists all faults." * bool(is_of_a_row)
+            raise type(error)(f"{error}{more}") from None
+    shown = sorted(held, key=lambda notice: -notice[0])[: _MOST_NOTICES - 1]
+    for level, text in shown if len(held) > _MOST_NOTICES else held:
+        _log.log(level, text)
+    if len(held) > _MOST_NOTICES:
+        _log.log(
+            sorted(level for level, _ in held)[-_MOST_NOTICES],
+            f"`{_inspect_command(job)}` and the report have {len(held) - len(shown)} more notes "
+            "on how the input was read.",
+        )
+    return instance_of(network, job.config.scenario, job.input, with_progress_bar)
+
+
+def _inspect_command(job: Job) -> str:
+    source = job.config.instance
+    mapping = ["--mapping", source.mapping_file] if source.mapping_file else []
+    return shlex.join(["robnd", "inspect", source.path or "", *mapping])
 
 
 def _instance(job: Job, earlier: StoredRun | None) -> Instance:

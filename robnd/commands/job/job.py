@@ -54,7 +54,8 @@ class Job:
     @property
     def source(self) -> Source:
         typed = self.config.instance
-        return typed.model_copy(update={"path": typed.path and str(self.input(typed.path))})
+        files = {"path": typed.path, "mapping": typed.mapping_file}
+        return typed.model_copy(update={k: str(self.input(v)) for k, v in files.items() if v})
 
     @property
     def is_valid(self) -> bool:

@@ -1,0 +1,117 @@
+"""Reads an input to the end whatever its faults, and records how each sheet and column was read."""
+
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from robnd.errors import InputError
+from robnd.formats.network_tables import LAYOUTS, NetworkTables
+from robnd.formats.sheets import Sheet, cell_at
+from robnd.formats.source import read_file, tables_at
+from robnd.formats.table import Table
+from robnd.formats.table_parts import header_at, widest_row
+from robnd.formats.table_sources import TableSource
+from robnd.formats.text import number
+from robnd.formats.units import quantity_of
+from robnd.notices import all_faults, collected, held_back
+from robnd.problem.network import Network
+
+
+class ColumnReading(NamedTuple):
+    header: str  # as it is written
+    name: str  # by which a mapping finds it: that header, or else its letter
+    meaning: str  # or nothing, if it is not used
+    unit: str = ""
+    total: float | None = None  # in the plan's unit
+
+
+class SheetReading(NamedTuple):
+    name: str
+    table: str  # or nothing, if it is not used
+    header_row: int | None = None  # None if it has no columns, as a matrix or a sheet of notes
+    rows: int | None = None  # None if it could not be read
+    columns: tuple[ColumnReading, ...] = ()
+    year: int | None = None
+
+
+class Inspection(NamedTuple):
+    sheets: list[SheetReading]
+    network: Network | None  # as far as it could be read
+    notices: list[tuple[int, str]]  # each with its level
+    faults: list[str]
+
+
+def inspect(path: Path, mapping: str | None) -> Inspection:
+    source = tables = network = None
+    with held_back() as notices, all_faults() as faults:
+        if source := tables_at(path, mapping):
+            tables = NetworkTables(source)
+        network = tables.network() if tables else read_file(path, mapping)
+    with collected(quiet=True), all_faults():
+        sheets = _sheets(source, tables) if source and tables else []
+    return Inspection(sheets, network, notices, list(dict.fromkeys(faults)))
+
+
+def _sheets(source: TableSource, tables: NetworkTables) -> list[SheetReading]:
+    found, years = [], {name: year for year, name in source.found.years.items()}
+    read = {(table.sheet.name, id(table.layout)): table for table in tables.shared.tables}
+    for key, name, sheet in tables.opened:
+        if table := read.get((sheet.name, id(LAYOUTS[key]))):
+            reading = _of_table(name, key, sheet, table)
+        elif sheet.name in tables.shared.matrices:
+            reading = SheetReading(name, key, rows=tables.shared.matrices[sheet.name])
+        else:
+            reading = _of_header(name, key, sheet)
+        found.append(reading._replace(year=years.get(name)))
+    for name in source.found.unused:
+        with suppress(InputError, ValueError):
+            found.append(_of_header(name, "", source.open(name, len, "")))
+    found += [SheetReading(name, "notes") for name in source.found.notes]
+    return sorted(found, key=lambda reading: source.names.index(reading.name))
+
+
+def _of_table(name: str, key: str, sheet: Sheet, table: Table) -> SheetReading:
+    header = next(cells for place, cells in sheet.rows if place == table.place)
+    meanings = {at: column for column, at in table.columns.items()}
+    meanings |= dict.fromkeys(table.unit_columns, "unit")
+    columns = []
+    for at in sorted({*meanings, *(n for n, cell in enumerate(header) if cell)}):
+        reading = ColumnReading(cell_at(header, at), _name(header, at), meanings.get(at, ""))
+        if quantity_of(column := reading.meaning) not in ("", "fraction"):
+            total = _total(table, column)
+            reading = reading._replace(unit=table.measures[column].unit_in_words(), total=total)
+        columns.append(reading)
+    return SheetReading(name, key, int(table.place.line), len(list(table)), tuple(columns))
+
+
+def _of_header(name: str, key: str, sheet: Sheet) -> SheetReading:
+    """Of a sheet that was not read as a table."""
+    if not sheet.rows:
+        return SheetReading(name, key)
+    at, layout = widest_row(sheet), LAYOUTS.get(key)
+    with suppress(InputError):
+        likeliest = header_at(sheet, layout) if layout else at
+        has_sure_name = layout and any(layout.column(c, False) for c in sheet.rows[likeliest][1])
+        at = likeliest if has_sure_name else at
+    place, header = sheet.rows[at]
+    columns = (
+        ColumnReading(cell, _name(header, n), (layout and layout.column(cell)) or "")
+        for n, cell in enumerate(header)
+        if cell
+    )
+    return SheetReading(name, key, int(place.line), None, tuple(columns))
+
+
+def _name(header: list[str], at: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    folded = [cell.casefold() for cell in header]
+    is_unique = cell_at(header, at) and folded.count(folded[at]) == 1
+    return header[at] if is_unique else get_column_letter(at + 1)
+
+
+def _total(table: Table, column: str) -> float | None:
+    with suppress(InputError):
+        return math.fsum(row.value(column, number, "a row") for row in table if row[column])
+    return None

@@ -12,7 +12,7 @@ from robnd.analysis.spending import orders, purchases, spending
 from robnd.analysis.stored_routes import Topology
 from robnd.analysis.table_files import text_table
 from robnd.analysis.verify_metrics import metrics_beside_given
-from robnd.analysis.wording import bought, money
+from robnd.analysis.wording import bought
 from robnd.analysis.workbook import Cover
 from robnd.formats.metric_column import OFF
 from robnd.store import views
@@ -43,11 +43,7 @@ def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
 def budget_cover(result: StoredRun) -> Cover:
     plan = overview(result)
     amounts = (views.with_unit(name, result, "money") for name in ("Spending", "Budget"))
-    years = (
-        (*year[:2], "no limit" if year.budget is None else money(year.budget), year.on_what)
-        for year in plan.years
-    )
-    table = _table([views.period_word(result).title(), *amounts, "On what"], years)
+    table = _table([views.period_word(result).title(), *amounts, "On what"], plan.years)
     sheets = {
         "The other sheets": '"orders" lists what to order, where and when, and "reasons" why. '
         '"spending" and "purchases" have the amounts. The rest is the plan in full.'

@@ -75,7 +75,7 @@ def _purchases_in_words(result: StoredRun) -> list[str]:
             if purchase.kind == "Modules":
                 modules[purchase.capacity or 0, purchase.name] += purchase.number or 0
         items = [
-            f"{n:,} × {name}" if name else f"{counted(n, 'module')} of {amount(size)}{unit}"
+            f"{counted(n, 'module')} of {amount(size)}{unit}" + f" ({name})" * bool(name)
             for (size, name), n in sorted(modules.items(), key=lambda item: -item[0][0])
         ]
         items += [f"the setup of {counted(kinds['Setup'], 'link')}"] * bool(kinds["Setup"])

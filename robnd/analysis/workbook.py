@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -14,7 +15,7 @@ from robnd.errors import InputError
 from robnd.store.locations import Location
 
 _WIDEST, _MEASURED_ROWS = 60, 200
-_COVER_WIDTHS = 26, 18, 18, 70
+_COVER_WIDTHS = 30, 18, 18, 70
 _HEADER_FILL = "DDE8F0"
 
 
@@ -62,29 +63,29 @@ def _fill(sheet: Any, table: pa.Table) -> None:
         sheet.column_dimensions[get_column_letter(number)].width = width
         formats.append(_number_format(table[title]))
     _fit_to_page(sheet)
-    sheet.append([_heading(sheet, title) for title in table.column_names])
+    sheet.append([_heading(sheet, title, table) for title in table.column_names])
     for row in table.to_pylist():
         sheet.append([_cell(sheet, *pair) for pair in zip(row.values(), formats, strict=True)])
 
 
 def _fill_cover(sheet: Any, cover: Cover) -> None:
-    from openpyxl.styles import Alignment, Font
+    from openpyxl.styles import Alignment
 
-    top, rows = Alignment(wrap_text=True, vertical="top", indent=1), list[list[Any]]()
+    top, rows = Alignment("left", "top", wrap_text=True, indent=1), list[list[Any]]()
 
-    def across(cells: list[Any], text: str, font: Font | None = None) -> None:
+    def across(cells: list[Any], text: str, is_bold: bool = False, size: int = 11) -> None:
         """The text fills the rest of its row, which must be told its height."""
         cell, row = _cell(sheet, text), len(rows) + 1
-        cell.alignment, cell.font = top, font or Font()
+        cell.alignment, cell.font = top, _font(is_bold, size)
         sheet.merged_cells.add(f"{'ABCD'[len(cells)]}{row}:D{row}")
         lines = math.ceil(1.1 * len(text) / sum(_COVER_WIDTHS[len(cells) :]))
-        sheet.row_dimensions[row].height = 1.4 * (cell.font.sz or 11) * lines + 6
+        sheet.row_dimensions[row].height = 1.4 * size * lines + 6
         rows.append([*cells, cell])
 
-    across([], cover.title, Font(bold=True, size=16))
+    across([], cover.title, is_bold=True, size=16)
     for line in cover.lines:
-        across([], line, Font(bold=line is cover.lines[0]))
-    rows += [[], [_heading(sheet, title) for title in cover.table.column_names]]
+        across([], line, is_bold=line is cover.lines[0])
+    rows += [[], [_heading(sheet, title, cover.table) for title in cover.table.column_names]]
     formats = list(map(_number_format, cover.table.columns))
     for row in cover.table.to_pylist():
         rows.append([_cell(sheet, *pair) for pair in zip(row.values(), formats, strict=True)])
@@ -92,7 +93,7 @@ def _fill_cover(sheet: Any, cover: Cover) -> None:
     rows.append([])
     for heading, text in cover.statements.items():
         label = _cell(sheet, heading)
-        label.font, label.alignment = Font(bold=True), Alignment(vertical="top")
+        label.font, label.alignment = _font(is_bold=True), top
         across([label], text)
     for letter, width in zip("ABCD", _COVER_WIDTHS, strict=True):
         sheet.column_dimensions[letter].width = width
@@ -109,6 +110,7 @@ def _cell(sheet: Any, value: Any, number_format: str = "") -> Any:
     if isinstance(value, str):
         found = WriteOnlyCell(sheet, re.sub(r"[\x00-\x1f]", " ", value))
         found.data_type = "s"  # not a formula, whatever it starts with
+        found.alignment = _indented()
     elif isinstance(value, float) and abs(value) >= 1:
         found = WriteOnlyCell(sheet, value)
         found.number_format = number_format
@@ -117,12 +119,28 @@ def _cell(sheet: Any, value: Any, number_format: str = "") -> Any:
     return found
 
 
-def _heading(sheet: Any, title: str) -> Any:
-    from openpyxl.styles import Font, PatternFill
+@cache
+def _indented() -> Any:
+    """So that text does not touch the number before it."""
+    from openpyxl.styles import Alignment
+
+    return Alignment(horizontal="left", indent=1)
+
+
+def _heading(sheet: Any, title: str, table: pa.Table) -> Any:
+    from openpyxl.styles import Alignment, PatternFill
 
     cell = _cell(sheet, title)
-    cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor=_HEADER_FILL)
+    cell.font, cell.fill = _font(is_bold=True), PatternFill("solid", fgColor=_HEADER_FILL)
+    if not pa.types.is_string(table[title].type):
+        cell.alignment = Alignment(horizontal="right")
     return cell
+
+
+def _font(is_bold: bool, size: int = 11) -> Any:
+    from openpyxl.styles import Font
+
+    return Font(name="Calibri", family=2, size=size, bold=is_bold)
 
 
 def _number_format(column: pa.ChunkedArray) -> str:

@@ -16,7 +16,7 @@ CHARGES = {  # for a module, by whether they recur and whether they go by length
     (True, True): "fee_per_km",
 }
 _MONEY = "price|cost|capex|opex|fee|lease|nrc"
-_ENDS = "node site end side pop city router location"
+_ENDS = "node site end side pop city router location loc"
 
 
 def _end_names(words: str, letters: str) -> str:

@@ -54,16 +54,16 @@ def inspect(path: Path, mapping: str | None) -> Inspection:
 
 
 def _sheets(source: TableSource, tables: NetworkTables) -> list[SheetReading]:
-    found, years = [], {name: year for year, name in source.found.years.items()}
+    found = []
     read = {(table.sheet.name, id(table.layout)): table for table in tables.shared.tables}
-    for key, name, sheet in tables.opened:
+    for key, name, sheet, year in tables.opened:
         if table := read.get((sheet.name, id(LAYOUTS[key]))):
             reading = _of_table(name, key, sheet, table)
         elif sheet.name in tables.shared.matrices:
             reading = SheetReading(name, key, rows=tables.shared.matrices[sheet.name])
         else:
             reading = _of_header(name, key, sheet)
-        found.append(reading._replace(year=years.get(name)))
+        found.append(reading._replace(year=year))
     for name in source.found.unused:
         with suppress(InputError, ValueError):
             found.append(_of_header(name, "", source.open(name, len, "")))

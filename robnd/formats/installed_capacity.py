@@ -11,7 +11,7 @@ from robnd.problem.network import Link
 
 _EXISTING = "existing installed_capacity preinstalled_capacity"
 INSTALLED = {
-    "existing_capacity": f"{_EXISTING} | installed current_capacity lit_capacity",
+    "existing_capacity": f"{_EXISTING} | installed current_capacity lit_capacity total_capacity",
     "existing_capacity_#": "existing# installed_capacity# installed# lit_capacity#",
     "on_order": "capacity_on_order on_order_capacity ordered_capacity | ordered",
     "on_order_#": "on_order_for# capacity_on_order# ordered# ordered_for#",

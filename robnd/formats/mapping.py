@@ -11,7 +11,8 @@ from pydantic import PositiveInt, field_validator
 from robnd.errors import InputError, suggestion
 from robnd.formats.basis import split_basis
 from robnd.formats.columns import CHARGES, REQUIRED, Layout
-from robnd.formats.sheets import Score, Sheet, clean
+from robnd.formats.sheets import Exact, Score, Sheet, cell_at, clean
+from robnd.formats.table_parts import TOTAL
 from robnd.formats.text import read_text
 from robnd.formats.unit_names import unit_named
 from robnd.formats.units import quantity_of
@@ -24,10 +25,12 @@ _CHARGE = re.compile("|".join(CHARGES.values()))
 class ColumnMapping(Schema):
     name: str  # its header, or else its letter
     unit: str | None = None
+    times: str | None = None  # a number, or another column, by which it is multiplied
 
 
 class TableMapping(Schema):
     sheet: str | dict[int, str] | None = None  # the demands may have one for each year
+    rows: dict[int, tuple[PositiveInt, PositiveInt]] | None = None  # or these, of one sheet
     header_row: PositiveInt | None = None
     last_row: PositiveInt | None = None
     skip_rows: tuple[PositiveInt, ...] = ()
@@ -41,6 +44,14 @@ class TableMapping(Schema):
         if not isinstance(value, Mapping):
             return value or {}
         return {key: v if isinstance(v, Mapping) else {"name": v} for key, v in value.items()}
+
+    def in_year(self, year: int | None) -> "TableMapping":
+        if not (self.rows and year):
+            return self
+        first, last = self.rows[year]
+        return self.model_copy(
+            update={"skip_rows": (*range(1, first), *self.skip_rows), "last_row": last}
+        )
 
     def score(self, usual: Score) -> Score:
         names = {_folded(column.name) for column in self.columns.values()}
@@ -65,7 +76,13 @@ class InputMapping(Schema):
     def sheets(self) -> dict[str, str | dict[int, str]]:
         """By table."""
         tables = (name for name in type(self).model_fields if name != "ignore")
-        return {name: sheet for name in tables if (sheet := self.of(name).sheet)}
+        found = {}
+        for name, own in ((name, self.of(name)) for name in tables):
+            if own.rows and not isinstance(own.sheet, str):
+                raise InputError(f"The mapping gives rows of {name} by year: name their sheet too.")
+            if own.sheet:
+                found[name] = dict.fromkeys(own.rows, str(own.sheet)) if own.rows else own.sheet
+        return found
 
 
 def is_inline(typed: str) -> bool:
@@ -112,6 +129,8 @@ def mapped(sheet: Sheet, mapping: TableMapping, layout: Layout) -> Sheet:
     if len(set(positions.values())) < len(positions):
         raise rows[at][0].error("the mapping names one column twice: leave one of the two out.")
     header += [""] * (max(positions.values(), default=0) + 1 - len(header))
+    factors = {positions[c]: own.times for c, own in mapping.columns.items() if own.times}
+    ignored |= {_multiply(sheet, at, *entry) for entry in factors.items()} - {*positions.values()}
     for column, position in positions.items():
         unit = mapping.columns[column].unit
         header[position] = _new_header(column, header[position], unit, layout, sheet)
@@ -144,6 +163,27 @@ def _position(name: str, sheet: Sheet, at: int) -> int:
     raise place.error(f'the mapping names the column "{name}", which the header lacks.{hint}')
 
 
+def _multiply(sheet: Sheet, at: int, position: int, times: str) -> int:
+    """Return the position of the column that has the factors, or −1 for a plain number."""
+    other = -1 if re.fullmatch(r"\d+(\.\d+)?", times) else _position(times, sheet, at)
+    for place, cells in sheet.rows[at + 1 :]:
+        factor, cell = times if other < 0 else cell_at(cells, other), cell_at(cells, position)
+        if not cell or TOTAL.fullmatch(next(filter(None, cells))):
+            continue
+        figure = re.fullmatch(r"([^\d.,]*)(\d+(?:\.\d+)?)([^\d.,]*)", cell)
+        if not (figure and factor.replace(".", "", 1).isdigit()) or (
+            not isinstance(cell, Exact) and re.search(r"\.\d{3}\b", cell)
+        ):
+            if sum(map(bool, cells)) == 1:  # a note
+                continue
+            raise place.error(
+                f'the mapping multiplies "{cell}" by "{factor}": both must be plain numbers.'
+            )
+        product = f"{figure[1]}{float(figure[2]) * float(factor):.12g}{figure[3]}"
+        cells[position] = (type(cell) if isinstance(cell, Exact) else Exact)(product)
+    return other
+
+
 def _new_header(column: str, old: str, unit: str | None, layout: Layout, sheet: Sheet) -> str:
     meant = layout.column(column.replace("fee_per_km", "yearly_fee_per_km"))
     if not meant:
@@ -154,6 +194,7 @@ def _new_header(column: str, old: str, unit: str | None, layout: Layout, sheet: 
         return old
     if meant == "lead_time":
         spans = re.findall("(?i)(?:day|week|month|quarter|year)s?", old)
+        spans = spans or re.findall(r"[(\[](.*)[)\]]", old)  # to be refused if it is no span
         return f"{meant} {unit or ' '.join(spans)}".strip()
     if not quantity_of(meant) or unit == NO_UNIT:
         return meant.replace("fee_per_km", "yearly_fee_per_km")

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from robnd.errors import InputError
 from robnd.formats.band_table import BANDS, band_rules
@@ -43,13 +44,20 @@ LAYOUTS = {
 _EACH_ROW = {"nodes": "node", "links": "link", "demands": "demand"}
 
 
+class Opened(NamedTuple):
+    table: str
+    name: str  # of its sheet
+    sheet: Sheet  # before the mapping
+    year: int | None
+
+
 class NetworkTables:
     """Where faults are `tolerated`, it reads what it can."""
 
     def __init__(self, source: TableSource) -> None:
         self._source, self._found = source, source.found
         self.shared = Conventions()
-        self.opened: list[tuple[str, str, Sheet]] = []  # each table, its sheet's name and its cells
+        self.opened: list[Opened] = []
 
     def network(self) -> Network:
         self._refuse_missing()
@@ -106,10 +114,10 @@ class NetworkTables:
         if links and (nodes is None or "nodes" in self._found.guessed):
             add_ends_as_nodes(builder, links)
 
-    def _sheet(self, table: str, name: str, score: Score) -> Sheet:
-        mapping = self._source.mapping.of(table)
+    def _sheet(self, table: str, name: str, score: Score, year: int | None = None) -> Sheet:
+        mapping = self._source.mapping.of(table).in_year(year)
         sheet = self._source.open(name, mapping.score(score), _EACH_ROW.get(table, ""))
-        self.opened.append((table, name, sheet))
+        self.opened.append(Opened(table, name, sheet, year))
         return mapped(sheet, mapping, LAYOUTS[table])
 
     def _table(self, key: str, ends: Collection[str] = ()) -> Table | None:
@@ -130,8 +138,8 @@ class NetworkTables:
         return None
 
     def _demands(self, nodes: Collection[str]) -> tuple[Demands, int | None]:
-        def read(name: str) -> tuple[Demands, int | None]:
-            sheet = self._sheet("demands", name, lambda cells: header_score(cells, nodes))
+        def read(name: str, year: int | None) -> tuple[Demands, int | None]:
+            sheet = self._sheet("demands", name, lambda cells: header_score(cells, nodes), year)
             if not name.casefold().startswith("demand") and is_measured(sheet):
                 note(f"{sheet.name} has times, so it counts only if uncertainty.traffic names it.")
                 return iter(()), None
@@ -140,11 +148,13 @@ class NetworkTables:
         years, of_graph = self._found.years, self._source.from_graph.get("demands")
         with tolerated():
             if len(years) > 1:
-                return by_year({year: read(name)[0] for year, name in years.items()}), min(years)
+                return by_year({year: read(name, year)[0] for year, name in years.items()}), min(
+                    years
+                )
             if "demands" in self._found.tables:
                 if of_graph:
                     warn(f"The demands in {of_graph.name} give way to the table beside it.")
-                demands, first_year = read(self._found.tables["demands"])
+                demands, first_year = read(self._found.tables["demands"], min(years, default=None))
                 return demands, first_year or min(years, default=None)
             if of_graph:
                 return demands_in(of_graph, nodes, self.shared)

@@ -162,6 +162,12 @@ class Table:
                 unit = stated_unit(column, self.sheet, notes, self.place)
                 self._header[self.columns[column]] += f" ({unit})" * bool(unit)
         prices = [c for c in numeric if quantity_of(c) == "money" and not c.startswith("limit")]
+        halves = re.search(r"(?i)\b(per|each) (end|side)\b", " ".join(notes))
+        if halves and prices and self.sheet.units is None and not any(map(self.is_mapped, prices)):
+            raise self.place.error(
+                f'a note says "{halves[0]}", but a price is for the whole link: give that, or '
+                'multiply the column with "times: 2" in a mapping.'
+            )
         basis = stated_basis([*notes, *self.sheet.comments]) if self.sheet.units is None else ""
         if basis and prices and not any(any(basis_of_header(self.header(c))) for c in prices):
             if prices[1:] and not all(re.match(r"\d", column) for column in prices):

@@ -16,6 +16,7 @@ TOTAL = re.compile(
     r"(?i)(grand |row |column |sub-?)?(totals?|sum|summe|gesamt\w*|Σ|∑)"
     r"( in| out| traffic)?:?( ?\(.*\))?"
 )
+_PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _MARKED_NOTE = re.compile(r"(?i)[*†]|\(\d\) |(notes?|nb|n\.b\.|source|remarks?):")
 
 
@@ -36,12 +37,13 @@ def parts_of(sheet: Sheet, layout: Layout) -> Parts:
     body, notes = without_notes(below, can_be_alone=len(layout.required) < 2)
     refuse_cut_short(sheet, body, len(header))
     ends = [columns[column] for column in ("source", "target") if column in columns]
-    body = [row for row in body if not _is_skipped(*row, header, ends)]
+    body = [row for row in body if not _is_skipped(*row, header, ends, row is body[-1])]
     if sheet.header_at is None and len(needed) > 1:
         _refuse_false_header(Parts(place, header, body, notes), titles, layout, columns)
     for title_place, cells in titles:
         if sum(map(bool, cells)) > 1:
             note(f"{title_place}: {_quoted(cells)} stands above the header, and is no data.")
+    header = [cell.translate(_PLAIN_BRACKETS) for cell in header]
     return Parts(place, header, body, [*(text_of(cells) for _, cells in titles), *notes])
 
 
@@ -138,12 +140,14 @@ def _is_figure(cell: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[\d., ]+", split_cell(cell, True)[0]))
 
 
-def _is_skipped(place: Place, cells: list[str], header: list[str], ends: list[int]) -> bool:
+def _is_skipped(
+    place: Place, cells: list[str], header: list[str], ends: list[int], is_last: bool
+) -> bool:
     if cells[0].startswith("# "):
         warn(f"{place}: this row starts with #, and is skipped.")
         return True
-    has_ends = all(cell_at(cells, at) for at in ends)
-    if TOTAL.fullmatch(next(filter(None, cells))) and not has_ends:
+    is_data = all(cell_at(cells, at) for at in ends) if ends else not is_last
+    if TOTAL.fullmatch(next(filter(None, cells))) and not is_data:
         note(f"{place}: this row of totals is skipped.")
         return True
     return cells == header

@@ -68,7 +68,9 @@ def polls_in(
 def _polls(sheet: Sheet, nodes: Collection[str], shared: Conventions) -> Iterator[list[Poll]]:
     """Those of each row. Its numbers are read when they are taken."""
     for at, (_, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
-        if not _LAYOUT.is_header(cells) and _is_wide_header(cells, nodes):
+        if _LAYOUT.is_header(cells):
+            break
+        if _is_wide_header(cells, nodes):
             return iter(_WideTable(sheet, at, nodes, shared))
     return map(_poll_in, Table(sheet, _LAYOUT, shared))
 

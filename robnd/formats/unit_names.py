@@ -54,8 +54,8 @@ SCALE = re.compile(
     r"|(?:(?<![a-z])[x×] ?|(?<=\bin )|(?<=\bof ))10+s?\b(?! ?[%gmt])|(?<![\d,.])000s?\b"
 )
 _PIECE = re.compile(
-    r"(?i)(\d+ ?[MGT]\w* ?)?(line ?)?(unit|piece|pc|item|each|card|module|port|wave(length)?|link|"
-    r"circuit|chassis|period)?"
+    r"(?i)(\d+ ?[MGT]\w* ?)?(line ?)?(unit|piece|pcs?|stk\.?|item|each|card|module|port|"
+    r"wave(length)?|link|circuit|chassis|period)?"
 )
 _CELL = re.compile(r"([^-+−\d.,]*?) ?([-+−]?[\d.,](?:[\d.,' ’]*\d)?(?:[eE][-+]?\d+)?) ?(\D*)")  # noqa: RUF001
 

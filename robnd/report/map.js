@@ -29,7 +29,7 @@ function showMap() {
   const shown = values.filter(isShown);
   const most = Math.max(0, ...shown);
   const least = Math.min(...shown) < most ? Math.min(...shown) : 0;
-  const told = (value) => (isMoney ? number(value) + plan.units.money : `${(100 * value).toFixed(1)}%`);
+  const told = (value) => (isMoney ? number(value >= 1000 ? Math.round(value) : value) + plan.units.money : `${(100 * value).toFixed(1)}%`);
   plan.links.forEach(([name, source, target], link) => {
     const value = values[link];
     const [, worstCase, capacity] = loadsOf(link, failure());

@@ -64,6 +64,7 @@ def test_a_file_that_cannot_be_read_is_named(send, tmp_path):
         send(lambda **_: None)
 
 
+@pytest.mark.slow
 def test_typed_credentials_are_refused_and_those_of_an_earlier_uri_are_no_obstacle(tmp_path, capfd):
     set_aside("s3://me:secret@earlier/runs")
     assert len(composed(["instance=tiny"], tmp_path / "run").jobs) == 1

@@ -101,6 +101,7 @@ def test_a_unit_holds_wherever_it_is_stated(sheets, tmp_path):
         ({"Forecast": [["Figures in furlongs"], ["From", "To", 2027], ["P", "R", 5]]}, "furlongs"),
         ({"Forecast": [["From", "To", 2027], ["P", "R", (5, '0 "pcs"')]]}, '"5 pcs"'),
         ({"Cards": [["Capacity", "Price (EUR)"], [100, (12_000, "#,##0,")]]}, "divides it"),
+        ({"Cards": [["Net prices, per end"], *SHEETS["Cards"]]}, "for the whole link"),
     ],
 )
 def test_what_may_be_misread_is_refused(sheets, message, tmp_path):
@@ -172,6 +173,7 @@ MAPPING = {
 }
 
 
+@pytest.mark.slow
 def test_a_mapping_reads_what_has_other_names_and_goes_with_a_resumed_run(tmp_path, command):
     path = saved(tmp_path, **STRANGE)
     assert figures(robnd.load_instance(path=path, mapping=MAPPING).network) == MEANT
@@ -250,3 +252,16 @@ def test_graph_files_keep_their_defaults_names_and_demands(tmp_path):
     graph["graph"] = {"demands": {"Q": {"P": 3}}}
     (path := tmp_path / "n.json").write_text(json.dumps(graph))
     assert [(d.source, d.target, d.volume) for d in read(path).demands] == [("Q", "P", 3)]
+
+
+def test_a_mapping_multiplies_columns_and_parts_a_sheet_into_years(tmp_path):
+    cards = [["Ports", "Speed", "Price (EUR)"], [4, "100G", 6000]]
+    stacked = [["First"], [None, "R"], ["P", 50], ["Second"], [None, "R"], ["P", 70]]
+    sites = [["Site", "Racks"], ["P", 1], ["Q", 1], ["R", 1], ["Total", 3]]
+    columns = {"module_capacity": {"name": "Speed", "times": "Ports"}}
+    columns["module_price"] = {"name": "Price (EUR)", "times": 2}
+    mapping = {"demands": {"sheet": "Forecast", "rows": {2027: [2, 3], 2028: [5, 6]}}}
+    mapping["modules"] = {"sheet": "Cards", "columns": columns}
+    found = read(saved(tmp_path, Cards=cards, Forecast=stacked, Sites=sites), mapping)
+    assert (figures(found), found.demands[0].later_volumes, len(found.nodes)) == (MEANT, (70,), 3)
+    assert (found.links[0].modules[0].capacity, found.links[0].modules[0].ports) == (400, 1)

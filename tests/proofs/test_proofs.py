@@ -62,6 +62,7 @@ def stage_bounds(instance, stage, solver):
     return found | {name: job.run(instance).bound for name, job in jobs.items()}
 
 
+@pytest.mark.slow
 def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
     shares = {}
     for seed, instance, oracle, optimum in feasible():

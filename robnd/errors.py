@@ -40,15 +40,24 @@ def suggestion(wrong: str, known: Iterable[str]) -> str:
     It must be a slip away, and nearer than all others. "L7" is no slip for "L1".
     """
     by_folded, folded = {_folded(name): name for name in known}, _folded(wrong)
-    allowed, digits = min(2, len(folded) // 4), re.findall(r"\d+", folded)
     near = sorted(
-        (slips, name)
+        (distance, name)
         for name in get_close_matches(folded, by_folded, n=8, cutoff=0.5)
-        if (slips := slips_between(folded, name)) <= allowed and re.findall(r"\d+", name) == digits
+        if (distance := _distance(folded, name))
     )
-    near = near or [(0, n) for n, name in by_folded.items() if name.endswith(f".{wrong}")]
+    near = near or [((0, 0), n) for n, name in by_folded.items() if name.endswith(f".{wrong}")]
     is_alone = len(near) == 1 or (len(near) > 1 and near[0][0] < near[1][0])
     return f' Did you mean "{by_folded[near[0][1]]}"?' if is_alone else ""
+
+
+def _distance(wrong: str, name: str) -> tuple[int, int] | None:
+    """In slips and then in length, or None if it is too far. A number may have been left out."""
+    numbers, length = re.findall(r"\d+", wrong), abs(len(wrong) - len(name))
+    if not numbers and name.rstrip("0123456789") == wrong:
+        return 1, length
+    has_a_double = re.search(r"(\D)\1", wrong) is not None and len(wrong) > len(name)
+    slips, allowed = slips_between(wrong, name), min(2, max(len(wrong) // 4, has_a_double))
+    return (slips, length) if slips <= allowed and re.findall(r"\d+", name) == numbers else None
 
 
 def slips_between(one: str, other: str) -> int:

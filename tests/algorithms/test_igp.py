@@ -2,7 +2,6 @@ import pytest
 
 import robnd
 from robnd.analysis.budget import budget_sheets
-from robnd.analysis.routing_words import routing_in_words
 from robnd.analysis.summary import summary_lines
 from robnd.analysis.verify import faults
 from robnd.errors import NoPlanError
@@ -32,12 +31,12 @@ def test_tuning_leaves_the_dear_link_and_the_export_lists_what_changes(load):
     assert robnd.solve(load(tune_metrics=True), INLINE, resume=given).cost == 2
 
 
-def test_a_plan_on_explicit_paths_says_what_the_igp_would_cost(load):
+def test_a_plan_on_explicit_paths_says_what_the_igp_would_cost(load, tmp_path):
     result = robnd.solve(load(routing="candidates"), robnd.Settings(algorithm="cheapest_path"))
-    assert routing_in_words(result) == (
-        "The plan needs explicit paths in the routers, such as segment routing or MPLS. Under the "
-        "IGP alone, the given metrics would cost 5.00 (150% more)."
-    )
+    result.save(tmp_path / "run")
+    page = (tmp_path / "run/report.html").read_text(encoding="utf-8")
+    assert "The plan needs explicit paths in the routers, such as segment routing or MPLS." in page
+    assert "(the IGP), the given metrics would cost 5.00 (150% more)." in page
 
 
 def test_a_dark_link_takes_part_only_with_a_metric_or_if_tuning_needs_it(load):

@@ -68,7 +68,7 @@ def test_without_backups_the_demands_go_where_there_is_room(command, tmp_path):
 
 
 def test_a_demand_behind_a_bridge_is_counted_and_named_with_the_cause(shared, tmp_path):
-    assert "cuts off 1 demand," in "".join(summary_lines(shared, ""))
+    assert "link DE cuts off 1 demand with 13% of the traffic" in "".join(summary_lines(shared, ""))
     shared.save(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "no other way if link DE fails: A_E." in page

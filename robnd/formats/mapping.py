@@ -130,7 +130,8 @@ def mapped(sheet: Sheet, mapping: TableMapping, layout: Layout) -> Sheet:
         raise rows[at][0].error("the mapping names one column twice: leave one of the two out.")
     header += [""] * (max(positions.values(), default=0) + 1 - len(header))
     factors = {positions[c]: own.times for c, own in mapping.columns.items() if own.times}
-    ignored |= {_multiply(sheet, at, *entry) for entry in factors.items()} - {*positions.values()}
+    multipliers = {_multiply(sheet, at, *entry) for entry in factors.items()}
+    ignored |= multipliers - {*positions.values()}
     for column, position in positions.items():
         unit = mapping.columns[column].unit
         header[position] = _new_header(column, header[position], unit, layout, sheet)

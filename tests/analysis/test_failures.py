@@ -72,8 +72,8 @@ def test_a_demand_behind_a_bridge_is_counted_and_named_with_the_cause(shared, tm
     shared.save(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "no other way if link DE fails: A_E." in page
-    assert "It survives the failure of any one link" in page
-    assert f"<b>{(7 + 6 + 7 + 7) / 70:.2%}</b> of the capacity is spare" in page
+    assert "It is made for the failure of any one link" in page
+    assert f"and {(7 + 6 + 7 + 7) / 70:.0%} for failures" in page
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 
 import robnd
 from robnd import cli
-from robnd.analysis.verify import faults
-from tests.released.tools import assert_opens_whole, enter_copy, tool
+from tests.released.tools import assert_goes_on, assert_opens_whole, enter_copy, tool
 
 COSTS = {"shared": 872.38, "dedicated": 703.35, "reroutes": 299.61, "fitted": 338.40}
 SCENARIO = (
@@ -29,13 +28,6 @@ each_run = pytest.mark.parametrize("run", COSTS)
 @pytest.fixture(autouse=True)
 def format_2(tmp_path, monkeypatch):
     enter_copy("format2", tmp_path, monkeypatch)
-
-
-def assert_goes_on(before, after):
-    assert faults(after) == []
-    assert before.lower_bound <= after.lower_bound * (1 + 1e-9) <= before.cost * (1 + 2e-9)
-    assert after.cost <= before.cost * (1 + 1e-12)
-    assert after.summary["earlier_iterations"] == before.summary["iterations"]
 
 
 @each_run

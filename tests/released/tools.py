@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 import robnd
 from robnd import cli
+from robnd.analysis.verify import faults
 from robnd.store.schemas import SCHEMAS
 
 
@@ -31,3 +32,10 @@ def assert_opens_whole(run):
     assert json.loads(Path(run, "settings.json").read_text()).items() <= result.settings.items()
     result.save("again", report=False)
     assert robnd.load_result("again").tables == result.tables
+
+
+def assert_goes_on(before, after):
+    assert faults(after) == []
+    assert before.lower_bound <= after.lower_bound * (1 + 1e-9) <= before.cost * (1 + 2e-9)
+    assert after.cost <= before.cost * (1 + 1e-12)
+    assert after.summary["earlier_iterations"] == before.summary["iterations"]

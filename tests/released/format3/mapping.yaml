@@ -1,0 +1,3 @@
+demands:
+  sheet: traffic-plan
+  columns: {source: Start, target: Finish}

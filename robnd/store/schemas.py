@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 _TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
 _PATH, _NUMBERS, _AMOUNTS = pa.list_(_TEXT), pa.list_(pa.int32()), pa.list_(_REAL)

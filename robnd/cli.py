@@ -154,7 +154,8 @@ def _export(tools: Any) -> None:
     add("--out", "-o", type=location, help="a file, or for CSV a folder; default: in RUN")
     period = "the period or year; default: the second for input, all for segments, else the last"
     add("--period", type=int, help=period)
-    add("--max-segments", type=int, metavar="N", help="name the paths that need more segments")
+    deepest = "shorten deeper lists where the loads still fit, and name those that stay deeper"
+    add("--max-segments", type=int, metavar="N", help=deepest)
     add("--force", action="store_true", help="overwrite what is there")
 
 

@@ -54,7 +54,7 @@ def checked(instance: Instance, plan: GivenPlan) -> Check:
     by_period = state_loads(instance, routing.shares)
     loads = instance.busier_lane(np.array([period_loads.worst_case for period_loads in by_period]))
     room = capacity[:, None] * allowed_shares(instance)[:, None]
-    overflows = _overflows(instance, loads, capacity, loads > room * FITS + 1e-12 * loads.max())
+    overflows = _overflows(instance, loads, capacity, is_overflow(loads, room))
     lost = _lost(instance, routing)
     broken, cost = broken_limits_and_cost(instance, plan, routing, by_period)
     ratios = np.divide(room, loads, out=np.full(loads.shape, np.inf), where=loads > 0)
@@ -71,6 +71,11 @@ def allowed_shares(instance: Instance) -> Floats:
     """[states] of the capacity that a worst case may fill."""
     scenario, failures = instance.scenario, len(instance.failures.down_start) - 1
     return np.array([scenario.max_utilisation] + [scenario.failure_utilisation] * failures)
+
+
+def is_overflow(loads: Floats, room: Floats) -> np.ndarray:
+    """Beyond what rounding can explain."""
+    return loads > room * FITS + 1e-12 * loads.max()
 
 
 def _overflows(

@@ -8,11 +8,13 @@ from robnd.analysis.stored_routes import Topology
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import period_name, rows
 
+_HIGHEST = 2**24 - 1
+
 
 def metric_faults(result: StoredRun, topology: Topology) -> Iterator[str]:
     metrics, is_tuned = dict(rows(result, "metrics")), result.summary["tune_metrics"]
     for name, given in given_metrics(topology).items():
-        if not 1 <= (1 if metrics[name] is None else metrics[name]) <= 65_535:
+        if not 1 <= (1 if metrics[name] is None else metrics[name]) <= _HIGHEST:
             yield f"link {name}: its metric of {metrics[name]} is out of range"
         elif metrics[name] != given and not is_tuned:
             yield f"link {name}: its metric is {metrics[name]}, and the given one {given}"
@@ -41,11 +43,11 @@ def given_metrics(topology: Topology) -> dict[str, int | None]:
     is_new, found = not any(map(has_existing, topology.links.values())), {}
     for name, link in topology.links.items():
         is_wanted = (is_new or link["metric"]) and topology.offers.modules[name]
-        found[name] = (link_metric(link) or None) if is_wanted or has_existing(link) else None
+        found[name] = (_link_metric(link) or None) if is_wanted or has_existing(link) else None
     return found
 
 
-def link_metric(link: dict) -> int:
+def _link_metric(link: dict) -> int:
     """Of one that has capacity. It is 0 if the input keeps the link out of the IGP."""
-    by_length = min(max(round(link["length"] or 1), 1), 65_535)
+    by_length = min(max(round(link["length"] or 1), 1), _HIGHEST)
     return by_length if link["metric"] is None else link["metric"]

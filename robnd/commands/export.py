@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from robnd.analysis import export, segments
+from robnd.analysis import export
 from robnd.analysis.budget import budget_cover, budget_sheets
 from robnd.analysis.next_input import NextInput
 from robnd.analysis.table_files import write_csv_folder
@@ -67,10 +67,13 @@ def _write(
             write_workbook(later.sheets(), path)
             return later.remarks(str(path))
         case "segments":
+            from robnd.analysis.segments.export import SegmentExport  # it loads the kernels
+
             every = range(1, result.summary["periods"] + 1)
-            found = segments.policies(result, every if arguments.period is None else [period])
-            segments.write_policies(result, found, path)
-            return list(segments.policies_in_words(result, found, arguments.max_segments))
+            periods = every if arguments.period is None else [period]
+            policies = SegmentExport(result, periods, arguments.max_segments)
+            policies.write(path)
+            return policies.remarks()
     return []
 
 

@@ -83,7 +83,7 @@ def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any
 def _with_metrics(instance: Instance, given: Any, purchases: Any) -> numbered.Plan:
     metrics, links = np.asarray(given), len(instance.catalogues)
     is_sound = metrics.shape == (links,) and metrics.dtype.kind in "iuf"
-    if not (is_sound and np.isin(metrics, np.arange(HIGHEST_METRIC + 1)).all()):
+    if not (is_sound and np.array_equal(metrics, np.rint(metrics).clip(0, HIGHEST_METRIC))):
         raise InputError(
             f"With routing=igp, the routing is {links} metrics, one for each link: a whole number "
             f"up to {HIGHEST_METRIC:,}, or 0 for a link that takes no part."

@@ -17,7 +17,7 @@ def metric_in(row: Row, of: str) -> int | None:
     """None if the cell is blank, and 0 if it is off."""
     if (cell := row["metric"].casefold()) in _BLANK:
         return None
-    whole = re.fullmatch(r"(\d{1,5}|\d\d?[,. ]\d{3})(?:[.,]00?)?", cell)
+    whole = re.fullmatch(r"(\d{1,8}|[1-9]\d{0,2}(?:[,. ]\d{3}){1,2})(?:[.,]00?)?", cell)
     metric = int(re.sub(r"\D", "", whole[1])) if whole else 0
     if not (1 <= metric <= HIGHEST_METRIC or cell == OFF):
         raise row.place.error(

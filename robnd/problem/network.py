@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 LinkModel = Literal["undirected", "bidirected", "directed"]
-HIGHEST_METRIC = 65_535
+HIGHEST_METRIC = 16_777_215  # the wide metrics of IS-IS have 24 bits
 
 
 Changes = tuple[tuple[int, float], ...]  # later periods, rising, each with a value from then on

@@ -31,6 +31,7 @@ from robnd.store.migrations import (
     migrated_settings,
     migrated_table,
     with_counted_reroutes,
+    with_narrow_metrics,
 )
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 
@@ -162,7 +163,8 @@ def read(
         raise InputError(f"{folder} has the newer format {version}: upgrade robnd to open it.")
     settings = files.parsed(_SETTINGS, "JSON", lambda content: dict(json.loads(content)))
     tables = {name: files.table(name, version) for name in dict.fromkeys(["summary", *names])}
-    return with_counted_reroutes(tables), migrated_settings(version, settings)
+    tables = with_narrow_metrics(version, with_counted_reroutes(tables))
+    return tables, migrated_settings(version, settings)
 
 
 def read_head(folder: Location) -> tuple[pa.Table, dict[str, Any]]:

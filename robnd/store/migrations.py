@@ -33,6 +33,7 @@ _KEYS_OF_2 = {
     "max_stretch": None,
     "max_failure_utilisation": None,
 }
+_NARROW_METRIC = 65_535
 _SELF_CHECK = "check_matrices", "check_carried", "rule_carried", "rule_headroom"
 _UNKNOWN_IN_2 = "parts_hash", "cost_without_limits", "igp_cost", "igp_lost_demands", "peak_cost"
 ADDITIONS = {
@@ -132,6 +133,24 @@ def with_counted_reroutes(tables: dict[str, pa.Table]) -> dict[str, pa.Table]:
         paths[row["demand"]] = row["links"]
     at = summary.schema.get_field_index("reroutes")
     return tables | {"summary": summary.set_column(at, "reroutes", pa.array([count]))}
+
+
+def with_narrow_metrics(version: int, tables: dict[str, pa.Table]) -> dict[str, pa.Table]:
+    """Before format 4, a length stood in for a metric only up to 65,535.
+
+    Where a plan under the IGP has that metric for a longer link, the link now states it.
+    """
+    if version >= 4 or "links" not in tables or not len(tables.get("metrics", ())):
+        return tables
+    links = tables["links"]
+    planned = {row["link"]: row["metric"] for row in tables["metrics"].to_pylist()}
+    stated = []
+    for link in links.to_pylist():
+        was_cut = planned.get(link["link"]) == _NARROW_METRIC < (link["length"] or 0)
+        stated.append(_NARROW_METRIC if was_cut and link["metric"] is None else link["metric"])
+    field = links.schema.field("metric")
+    at = links.schema.get_field_index("metric")
+    return tables | {"links": links.set_column(at, field, pa.array(stated, field.type))}
 
 
 def migrated_settings(version: int, settings: dict[str, Any]) -> dict[str, Any]:

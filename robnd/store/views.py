@@ -1,6 +1,7 @@
 """A result's tables in the shapes that its readers need."""
 
 import json
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,17 @@ class Reroute(NamedTuple):
 
 
 def column(result: StoredRun, table: str, name: str) -> list:
-    return result.tables[table][name].to_pylist()
+    values = result.tables[table][name]
+    if values.type == pa.list_(pa.string()) and not values.null_count:
+        return _lists_of_names(values.combine_chunks())
+    return values.to_pylist()
+
+
+def _lists_of_names(lists: pa.ListArray) -> list[list[str]]:
+    """Each name is one object, as many paths repeat the names of few links."""
+    encoded = lists.values.dictionary_encode()
+    names = np.array(encoded.dictionary.to_pylist(), object)[encoded.indices.to_numpy()].tolist()
+    return [names[start:end] for start, end in pairwise(lists.offsets.to_pylist())]
 
 
 def rows(result: StoredRun, table: str) -> list[tuple]:

@@ -96,7 +96,7 @@ def test_the_algorithms_that_need_paths_refuse_it(load, algorithm):
 
 
 def test_a_metric_that_cannot_be_read_stops_no_plan_on_explicit_paths(load, caplog):
-    instance = load("source,target,existing_capacity,metric A,C,9,16777215", routing="free")
+    instance = load("source,target,existing_capacity,metric A,C,9,16777216", routing="free")
     assert (
         robnd.solve(instance, robnd.Settings(algorithm="cheapest_path")).summary["igp_cost"] is None
     )

@@ -1,93 +1,228 @@
-"""Each exported list against a shortest-path routine of the test's own."""
+"""Exported segment lists, as routers would forward them."""
 
 import csv
 import itertools
-import json
 import random
 
 import networkx as nx
 import pytest
 
 import robnd
-from robnd.analysis.segments import policies, policies_in_words, write_policies
+from robnd.analysis.segments.export import SegmentExport
+from tests.analysis.routers import Routers, exported
+from tests.seeds import seeds
 from tests.tables import write_tables
 
 CHEAPEST = robnd.Settings(algorithm="cheapest_path")
+RISE = 0.3
+SHARE = 0.9
 
 
-def planned(seed):
-    draw, graph = random.Random(seed), nx.MultiGraph()
-    pairs = [*nx.cycle_graph(7).edges, *(draw.sample(range(7), 2) for _ in range(4))]
-    for number, (a, b) in enumerate(pairs + draw.sample(pairs, 1)):
-        offer = [(50, draw.randint(1, 9))]
-        graph.add_edge(a, b, name=f"L{number}", metric=draw.randint(1, 3), modules=offer)
-    demands = {tuple(draw.sample(range(7), 2)): 10 for _ in range(10)}
-    keys = {"failures": "links", "backup": ("shared", "dedicated")[seed % 2]}
-    return robnd.solve(robnd.from_networkx(graph, demands, periods=1, **keys), CHEAPEST)
+def planned(seed, **keys):
+    """A ring with chords, a parallel link, a bridge and a risk group."""
+    draw = random.Random(seed)
+    link_model = ("undirected", "bidirected", "directed")[seed % 3]
+    pairs = [*nx.cycle_graph(6).edges, *(tuple(draw.sample(range(6), 2)) for _ in range(3)), (0, 6)]
+    pairs += draw.sample(pairs[:6], 1)
+    graph = nx.MultiGraph()
+    if link_model == "directed":
+        graph = nx.MultiDiGraph()
+        pairs += [pair[::-1] for pair in pairs]
+    in_duct = draw.sample(range(len(pairs)), 2) if keys.get("failures") != "none" else ()
+    for number, pair in enumerate(pairs):
+        duct = {"risk_group": "duct"} if number in in_duct else {}
+        offer = [(draw.choice([10, 40]), draw.randint(1, 9))]
+        graph.add_edge(*pair, name=f"L{number}", metric=draw.randint(1, 3), modules=offer, **duct)
+    demands = {tuple(draw.sample(range(7), 2)): [draw.randint(0, 9), 10] for _ in range(7)}
+    scenario = {
+        "failures": draw.choice(["links", "nodes"]),
+        "backup": draw.choice(["shared", "shared", "dedicated"]),
+        "uncertainty": {"bands": [{"deviation": RISE, "count": 1}]},
+        "max_utilisation": SHARE,
+    }
+    instance = robnd.from_networkx(graph, demands, link_model=link_model, **scenario | keys)
+    return robnd.solve(instance, CHEAPEST)
 
 
-def followed(graph, source, segments):
-    """The links, or None if a node segment leaves a choice."""
-    taken, at = [], source
-    for node, link in segments:
-        paths = [[(at, node, link)]] if link else list(nx.all_simple_edge_paths(graph, at, node))
-        lengths = [sum(graph.edges[hop]["metric"] for hop in path) for path in paths]
-        if not paths or lengths.count(min(lengths)) > 1:
-            return None
-        taken, at = taken + [hop[2] for hop in paths[lengths.index(min(lengths))]], node
-    return taken
+def in_period(contents, period):
+    return [policy for policy in contents["policies"] if policy["period"] == period]
 
 
-def shorter_lists(graph, source, path, depth):
-    nodes = [source]
-    for link in path:
-        nodes += {end for *ends, key in graph.edges for end in ends if key == link} - {nodes[-1]}
-    for stops in itertools.combinations(range(1, len(path)), depth - 2) if depth > 1 else ():
-        steps = itertools.pairwise([0, *stops, len(path)])
-        yield [(nodes[b], path[a] if b == a + 1 else None) for a, b in steps]
+def planned_paths(result, period, demand):
+    rows = [row for table in ("routing", "backups") for row in result.tables[table].to_pylist()]
+    return [row["links"] for row in rows if (row["period"], row["demand"]) == (period, demand)]
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_each_list_gives_its_path_where_it_is_used_and_no_shorter_one_does(seed, tmp_path):
-    result, graph, depths = planned(seed), nx.MultiGraph(), []
-    for link, load in zip(*(result.tables[t].to_pylist() for t in ("links", "loads")), strict=True):
-        if load["capacity"]:
-            graph.add_edge(link["source"], link["target"], link["link"], metric=link["metric"])
-    write_policies(result, policies(result, [1]), tmp_path / "out.json")
-    for policy in json.loads((tmp_path / "out.json").read_text())["policies"]:
-        source, (working, backup) = policy["headend"], policy["candidate_paths"]
-        cuts = [nx.restricted_view(graph, [], [e]) for e in graph.edges if e[2] in working["links"]]
-        assert working["preference"] > backup["preference"]
-        for path, states in (working, [graph]), (backup, [graph] if seed % 2 else cuts):
-            segments = [(s["node"], s.get("link")) for s in path["segments"]]
-            assert all(followed(state, source, segments) == path["links"] for state in states)
-            for other in shorter_lists(graph, source, path["links"], len(segments)):
-                assert any(followed(state, source, other) != path["links"] for state in states)
-            depths.append(len(segments))
-    assert {1, 2} <= set(depths)
+@pytest.mark.parametrize("seed", seeds(3))
+def test_in_every_state_the_routers_take_the_first_planned_path_that_is_up(seed, tmp_path):
+    result = planned(seed)
+    contents, _ = exported(result, tmp_path)
+    on_backups = 0
+    for period in 1, 2:
+        routers = Routers(result, period)
+        for policy, down in itertools.product(in_period(contents, period), routers.states.values()):
+            paths = planned_paths(result, period, policy["demand"])
+            path = next(filter(down.isdisjoint, paths), [])
+            taken = {link: share for (link, _), share in routers.shares(policy, down).items()}
+            assert taken == dict.fromkeys(path, 1)
+            assert policy["follows_plan"]
+            on_backups += path in paths[1:]
+    assert on_backups
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_shortened_lists_keep_the_working_paths_and_still_fit_in_every_state(seed, tmp_path):
+    result = planned(seed)
+    exact, _ = exported(result, tmp_path)
+    short, _ = exported(result, tmp_path, deepest=1)
+    for period in 1, 2:
+        routers = Routers(result, period)
+        assert routers.fullest(in_period(short, period), RISE) <= SHARE + 1e-9
+        for before, after in zip(in_period(exact, period), in_period(short, period), strict=True):
+            assert routers.shares(after, set()) == routers.shares(before, set())
+            for down in routers.states.values():
+                assert bool(routers.shares(after, down)) == bool(routers.shares(before, down))
+    assert segments_in(short) <= segments_in(exact)
+
+
+def segments_in(contents):
+    return sum(len(path["segments"]) for p in contents["policies"] for path in p["candidate_paths"])
+
+
+def test_without_failures_no_shorter_list_forces_the_path(tmp_path):
+    result = planned(1, failures="none", backup="shared")
+    routers = Routers(result, 2)
+    depths = set()
+    for policy in in_period(exported(result, tmp_path)[0], 2):
+        (path,) = policy["candidate_paths"]
+        shares = routers.shares(policy, set())
+        assert [link for link, _ in shares] == path["links"]
+        nodes = [*(node for _, node in shares), policy["endpoint"]]
+        for other in lists_along(nodes, path["links"], len(path["segments"]) - 1):
+            assert routers.followed(policy["headend"], other) != shares
+        depths.add(len(path["segments"]))
+    assert {1, 2} <= depths
+
+
+def lists_along(nodes, links, depth):
+    for stops in itertools.combinations(range(1, len(links)), depth - 1) if depth else ():
+        yield [
+            {"type": "adjacency" if b == a + 1 else "node", "node": nodes[b], "link": links[a]}
+            for a, b in itertools.pairwise([0, *stops, len(links)])
+        ]
+
+
+def solved(folder, links, demands="source,target,volume A,B,80", **keys):
+    write_tables(folder, links=links, demands=demands)
+    instance = robnd.load_instance(path=folder, periods=1, uncertainty="nominal", **keys)
+    return robnd.solve(instance, CHEAPEST)
+
+
+def protected(folder, thin, demands="source,target,volume,current_path A,B,80,am>mb"):
+    """The IGP's second choice, over the `thin` link, is dearer than the planned backup."""
+    links = (
+        "name,source,target,existing_capacity,metric,routing_cost am,A,M,100,1,1 mb,M,B,100,1,1 "
+        f"thin,A,B,{thin},5,9 ad,A,D,100,7,1 db,D,B,100,7,2"
+    )
+    return solved(folder, links, demands, failures="links")
+
+
+def lists_of(policy):
+    return [
+        [segment.get("link", segment["node"]) for segment in path["segments"]]
+        for path in policy["candidate_paths"]
+    ]
+
+
+def test_a_protected_path_overloads_a_link_once_it_is_put_on_a_node_segment(tmp_path):
+    result = protected(tmp_path, thin=10)
+    (policy,) = exported(result, tmp_path)[0]["policies"]
+    assert lists_of(policy) == [["am", "mb"], ["D", "B"]]
+    assert Routers(result, 1).fullest([policy]) == 80 / 100
+    policy["candidate_paths"][0]["segments"] = [{"type": "node", "node": "B"}]
+    assert Routers(result, 1).fullest([policy]) == 80 / 10
+
+
+def test_a_deep_list_is_not_shortened_where_the_igps_way_has_no_room(tmp_path):
+    contents, remarks = exported(protected(tmp_path, thin=79), tmp_path, deepest=1)
+    assert lists_of(contents["policies"][0]) == [["am", "mb"], ["D", "B"]]
+    assert remarks[2:5] == [
+        "2 paths need more than 1 segment:",
+        "  period 1: the working path of A_B needs 2",
+        "  period 1: the backup of A_B needs 2",
+    ]
+
+
+def test_a_deep_list_is_shortened_where_the_igps_way_has_room(tmp_path):
+    contents, remarks = exported(protected(tmp_path, thin=80), tmp_path, deepest=1)
+    (policy,) = contents["policies"]
+    assert lists_of(policy) == [["B"]]
+    assert not policy["needs_policy"]
+    assert not policy["follows_plan"]
+    assert "the IGP leads 1 of them on another way than planned" in remarks[0]
+
+
+def test_an_unprotected_demand_is_dropped_while_its_path_is_down(tmp_path):
+    result = protected(tmp_path, 10, "source,target,volume,current_path,protected A,B,80,am>mb,no")
+    contents, remarks = exported(result, tmp_path)
+    assert lists_of(contents["policies"][0]) == [["am", "mb"]]
+    assert Routers(result, 1).shares(contents["policies"][0], {"mb"}) == {}
+    for words in "verify every adjacency", "must be unprotected", "must drop its traffic":
+        assert words in " ".join(contents["needs_of_routers"])
+        assert words in " ".join(remarks)
+
+
+def test_no_lists_are_written_for_a_plan_that_overflows(tmp_path):
+    result = protected(tmp_path, thin=10)
+    loads = result.tables["loads"]
+    at = loads.schema.get_field_index("capacity")
+    result.tables["loads"] = loads.set_column(at, "capacity", [[100.0, 100, 10, 100, 79]])
+    with pytest.raises(robnd.RobndError, match="overload link db in period 1, with link am down"):
+        exported(result, tmp_path)
+
+
+def test_a_wide_metric_keeps_the_igp_off_a_link_and_so_needs_an_adjacency(tmp_path):
+    links = "name,source,target,metric,existing_capacity ab,A,B,16777215,100 ac,A,C,9,9 cb,C,B,9,9"
+    contents, _ = exported(solved(tmp_path, links, paths=1, routing="free"), tmp_path)
+    assert lists_of(contents["policies"][0]) == [["ab"]]
+    assert contents["assumed_metrics"] == {}
+
+
+def test_a_link_outside_the_igp_has_no_segment(tmp_path):
+    result = solved(tmp_path, "name,source,target,metric,existing_capacity ab,A,B,off,100")
+    with pytest.raises(robnd.InputError, match="Link ab has no segment, as its metric is off"):
+        exported(result, tmp_path)
+
+
+def test_it_says_which_metrics_it_has_assumed(tmp_path):
+    links = "name,source,target,metric,length,existing_capacity am,A,M,4,9,99 mb,M,B,,30.4,99"
+    contents, remarks = exported(solved(tmp_path, links), tmp_path)
+    assert contents["assumed_metrics"] == {"mb": 30}
+    assert remarks[-1].startswith("Link mb has no metric (1 in all), so it gets its rounded length")
 
 
 @pytest.fixture(scope="module")
 def detour(tmp_path_factory):
     """A to C goes over B, which the IGP would not, and over one of two equal links."""
-    folder = write_tables(
+    return solved(
         tmp_path_factory.mktemp("net"),
-        links="name,source,target,existing_capacity ab,A,B,10 bc,B,C,10 twin,B,C,10 ac,A,C,10",
-        demands="name,source,target,volume,current_path far,A,C,2,ab>bc near,A,B,2,ab too,A,B,1,ab",
+        "name,source,target,existing_capacity ab,A,B,10 bc,B,C,10 twin,B,C,10 ac,A,C,10",
+        "name,source,target,volume,current_path far,A,C,2,ab>bc near,A,B,2,ab too,A,B,1,ab",
+        reroute_cost="inf",
     )
-    return robnd.solve(robnd.load_instance(path=folder, periods=1, reroute_cost="inf"), CHEAPEST)
 
 
 def test_it_counts_the_policies_and_names_the_lists_that_are_too_deep(detour):
-    assert list(policies_in_words(detour, policies(detour, [1]), 1)) == [
+    assert SegmentExport(detour, [1], 1).remarks()[:4] == [
         "In period 1, 1 of 3 demands needs a policy. The deepest list has 2 segments.",
+        "Forwarded by these lists, the traffic fits every link. No failure is planned for.",
         "1 path needs more than 1 segment:",
         "  period 1: the working path of far needs 2",
     ]
 
 
 def test_demands_between_the_same_nodes_get_colours_of_their_own(detour, tmp_path):
-    write_policies(detour, policies(detour, [1]), tmp_path / "out.csv")
+    SegmentExport(detour, [1], None).write(tmp_path / "out.csv")
     rows = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
     assert [(row["demand"], row["colour"], row["segments"]) for row in rows] == [
         ("far", "1", "node B > adjacency bc"),

@@ -93,12 +93,21 @@ def test_segment_lists_keep_their_keys_and_columns():
 def test_they_are_compared_and_the_old_replay_is_in_the_report():
     Path("best.csv").write_text("instance,cost\ncoast,550\n")
     statistics = "--stats", "--stats-out", "paper", "--best-known", "best.csv", "--target", "0.1"
-    assert tool("compare", ".", "--out", "t.parquet", *statistics) == tool("report", ".") == 0
+    assert tool("compare", *COSTS, "--out", "t.parquet", *statistics) == tool("report", ".") == 0
     assert pq.read_table("t.parquet").num_rows == len(COSTS)
     written = {file.stem for file in Path("paper").iterdir()}
     assert {"costs", "gaps", "times_to_target", "primal_integrals", "runs"} <= written
     tool("report", "money")
     assert "2 of 2 matrices fit" in Path("money/report.html").read_text(encoding="utf-8")
+
+
+def test_a_length_that_was_cut_to_a_metric_of_16_bits_keeps_that_metric(command):
+    before = robnd.load_result("metres")
+    assert before.tables["links"]["metric"].to_pylist() == [65_535, None, None]
+    assert faults(before) == []
+    done = command("robnd", "run", "resume=metres", "hydra.run.dir=next")
+    assert done.returncode == 0, done.stderr
+    assert_goes_on(before, robnd.load_result("next"))
 
 
 def test_its_input_is_inspected():

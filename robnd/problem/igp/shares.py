@@ -43,7 +43,13 @@ class _Rows(NamedTuple):
 
 def igp_shares(instance: Instance, metrics: np.ndarray) -> Shares:
     """Under `metrics` [links], with 0 for those that take no part."""
-    ecmp, (source, target) = ecmp_over(instance.graph), instance.admissible.ends.T
+    return shares_between(instance, metrics, instance.admissible.ends)
+
+
+def shares_between(instance: Instance, metrics: np.ndarray, ends: Ints) -> Shares:
+    """Of one unit of traffic from each source to its target, with `ends` [pairs, 2]."""
+    ecmp = ecmp_over(instance.graph)
+    source, target = ends.T
     set_metrics(ecmp, metrics)
     order, lanes = np.argsort(target, kind="stable"), len(instance.ends)
     by_target = starts(np.bincount(target, minlength=len(ecmp.flow)))
@@ -59,7 +65,7 @@ def igp_shares(instance: Instance, metrics: np.ndarray) -> Shares:
             break
         room = rows.counts
     state, demand, end = rows.head[: rows.counts[0]].T
-    entries = rows.share[: end[-1]], rows.lane[: end[-1]], np.append(0, end)
+    entries = rows.share[: rows.counts[1]], rows.lane[: rows.counts[1]], np.append(0, end)
     return Shares.of(sparse.csr_array(entries, (len(end), lanes)), state, demand)
 
 

@@ -34,14 +34,19 @@ def given_metrics(network: Network) -> Ints:
 
 
 def metrics_in_words(network: Network) -> str:
-    """What has stood in for the metrics that the input lacks, if it lacks any."""
-    used = list(compress(network.links, given_metrics(network)))
+    return missing_metrics_in_words(list(compress(network.links, given_metrics(network))))
+
+
+def missing_metrics_in_words(used: Sequence[Link]) -> str:
+    """What has stood in for the metrics that these links lack, if they lack any."""
     if not (lacking := [link for link in used if link.metric is None]):
         return ""
     has_length = any(link.length is not None for link in lacking)
     instead = "its rounded length, or else 1" if has_length else "1"
+    if any((link.length or 0) > HIGHEST_METRIC for link in lacking):
+        instead += f", and at most {HIGHEST_METRIC:,}"
     if len(lacking) == len(used):
-        return f"The input has no metrics, so each link's is {instead}."
+        return f"No metrics were read from the input, so each link's is {instead}."
     return (
         f"Link {lacking[0].name} has no metric ({len(lacking)} in all), so it gets {instead}: fill "
         "in the column."

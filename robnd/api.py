@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import pyarrow as pa
+
+from robnd import signals
 from robnd.algorithms.by_name import new_run
 from robnd.analysis.check import Check, checked
 from robnd.engine.driver import drive
@@ -59,6 +62,8 @@ def from_networkx(
     return instance_of(replace(network, link_model=checked.link_model), Scenario(**scenario))
 
 
+@signals.deferred()
+@signals.listening()
 def solve(
     instance: Instance,
     settings: Settings | None = None,
@@ -66,7 +71,8 @@ def solve(
     resume: Result | None = None,
     plan: Result | str | os.PathLike[str] | None = None,
 ) -> Result:
-    """Find a cheap robust plan and a lower bound. Ctrl-C returns the best plan so far.
+    """Find a cheap robust plan and a lower bound. Ctrl-C returns the best plan so far, with
+    the status `interrupted`.
 
     `resume` is an earlier result for the same instance to go on from. `plan` is one to start from,
     for any instance: a result, or the path of a run folder or of an exported plan.
@@ -84,7 +90,16 @@ def solve(
     except RobndError as error:
         error.result = error.result and Result(error.result.tables, error.result.settings)
         raise
-    return Result(run.tables, run.settings)
+    return Result(_telling_of_signal(run.tables), run.settings)
+
+
+def _telling_of_signal(tables: Mapping[str, pa.Table]) -> Mapping[str, pa.Table]:
+    """A caller learns of Ctrl-C by the status alone, even if the search had ended by then."""
+    if not signals.exit_status():
+        return tables
+    summary = tables["summary"]
+    at = summary.schema.get_field_index("status")
+    return {**tables, "summary": summary.set_column(at, "status", pa.array(["interrupted"]))}
 
 
 def check(instance: Instance, plan: Result | str | os.PathLike[str] | None = None) -> Check:

@@ -11,6 +11,7 @@ _GRACE = 0.25  # seconds that a solver gets beyond its limit, and again once it 
 _abandoned: list[threading.Event] = []
 
 
+@signals.deferred()
 def watch(solve: Callable[[], object], cancel: Callable[[], object], seconds: float) -> bool:
     """Run `solve`, and tell whether it has returned. One that overruns is cancelled and left."""
     done, errors = threading.Event(), []

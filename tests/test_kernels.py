@@ -18,6 +18,16 @@ def outer():
     return inner()
 print(outer(), sum(outer.stats.cache_hits.values()))
 """
+FAILING = """from robnd.kernels import kernel
+from robnd.inner import inner
+@kernel
+def outer():
+    return inner()
+try:
+    outer()
+except Exception:
+    print(outer._cache.lock.is_locked)
+"""
 
 
 @pytest.fixture
@@ -53,3 +63,9 @@ def test_of_two_processes_that_need_a_kernel_one_compiles_it(package):
     with ThreadPoolExecutor() as pool:
         outputs = [done.stdout for done in pool.map(run, [package, package])]
     assert sorted(outputs) == ["1 0\n", "1 1\n"]
+
+
+def test_compiling_that_fails_leaves_no_lock_behind(package):
+    (package / "inner.py").write_text(INNER.format("object()"))
+    (package / "outer.py").write_text(FAILING)
+    assert run(package).stdout == "False\n"

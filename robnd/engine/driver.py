@@ -24,6 +24,7 @@ _log = logging.getLogger("robnd")
 _SECONDS_TO_TIDY = 1  # for undoing reroutes, after Ctrl-C
 
 
+@signals.deferred()
 def drive(
     state: RunState, connection: Connection, store: Callable[[StoredRun], None] | None = None
 ) -> StoredRun:
@@ -43,7 +44,7 @@ def drive(
         return result
 
     def loop(state: RunState, workers: Dispatcher) -> None:
-        with checkpoints(stored) if store else nullcontext():
+        with checkpoints(stored) if store else nullcontext(), signals.interruptible():
             state.algorithm.run(state, workers)
 
     with ExitStack() as stack:
@@ -58,7 +59,7 @@ def drive(
                 make_storable(state)
             state.status = "completed"
         except KeyboardInterrupt:
-            if not (state.plan or head_start.has_baseline):
+            if not (state.plan or head_start.hand_over_early()):
                 raise
             state.status = "interrupted"
         except RobndError as error:
@@ -105,7 +106,8 @@ def _start_workers(
     head_start.wait_if_tiny()
     if head_start.has_solved():
         return None
-    backend = connection.backend(runtime)
+    with signals.interruptible():
+        backend = connection.backend(runtime)
     cores = stack.enter_context(backend.lease(runtime))
     state.workers = len(cores)
     _warn_of_idle_workers(state.settings, head_start.classes is not None, len(cores))

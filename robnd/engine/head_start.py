@@ -1,6 +1,7 @@
 """Compiles the kernels while Ray starts, and searches a small instance meanwhile."""
 
 import threading
+import time
 from contextlib import suppress
 
 from robnd.engine.state import RunState
@@ -36,7 +37,8 @@ class HeadStart:
         self._state, self.classes = state, state.actor_classes()
         self.warm_up = Guarded(WarmUp(state.algorithm.load_kernels, state.settings))
         instance, settings = state.instance, state.settings
-        tuning, self.has_baseline = settings.tuning.head_start, False
+        tuning = settings.tuning.head_start
+        self._has_baseline = threading.Event()
         self._moves = len(instance.routes.path_demand) * instance.scenario.periods
         may_search = state.algorithm.may_start_early and not (
             settings.iterations or state.plan or state.parts
@@ -64,10 +66,15 @@ class HeadStart:
         if self._searches and is_tiny and self._compiled.wait(_LOADING):
             self._thread.join(tuning.seconds / 2)
 
+    def hand_over_early(self) -> bool:
+        """For a run that is stopped as it starts. Tell whether there is something to store."""
+        self._state.record_plan(self._own.plan, "head_start")
+        return self._has_baseline.wait(_LOADING)
+
     def wait_for_kernels(self) -> None:
-        self._compiled.wait(_LOADING)
+        loaded_by = time.monotonic() + _LOADING
         while not self._compiled.wait(POLL):
-            self._state.enter("compiling")
+            self._state.enter("compiling" if time.monotonic() > loaded_by else "starting")
         self._state.enter("starting")
 
     def has_solved(self) -> bool:
@@ -90,7 +97,7 @@ class HeadStart:
         with suppress(KeyboardInterrupt, RobndError):  # the run itself will meet them too
             try:
                 baseline(state.instance)  # worked out before the clock starts, and kept
-                self.has_baseline = True
+                self._has_baseline.set()
                 undo_reroutes_once(state.instance)  # it shares much code with the baseline
                 if self.classes:
                     self.classes.ant(state.instance, state.settings).warm_up()

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from robnd import signals
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.mip.scheduling import THOROUGHLY, scheduled, scheduled_baseline
@@ -51,9 +52,9 @@ def make_storable(state: RunState, seconds: float = math.inf) -> bool:
         if state.instance.limits:
             plan = scheduled(state.instance, with_same_paths(state.instance, state.plan), limits)
             state.record_plan(plan, "schedule")
-        state.record_tidied(
-            without_needless_reroutes(state.instance, state.plan, may_save, seconds)
-        )
+        with signals.interruptible():
+            tidied = without_needless_reroutes(state.instance, state.plan, may_save, seconds)
+        state.record_tidied(tidied)
         if time.monotonic() - began > seconds:
             state.say("There was no time to try every reroute, so the plan may have needless ones.")
         if (wider := widened(state.instance, state.plan)) is state.instance:

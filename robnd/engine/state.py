@@ -123,6 +123,7 @@ class RunState:
         self.phase = phase
         self.tick()
 
+    @signals.deferred()
     def tick(self) -> None:
         signals.check()
         seconds = self.clock.elapsed if self.clock.has_started else self.clock.startup
@@ -167,6 +168,7 @@ class RunState:
         self.relaxation = relaxation.bound if relaxation.is_exact else None
         self.record_bound(relaxation.bound, "relaxation")
 
+    @signals.deferred()
     def record_ants(self, report: AntReport, core: Core) -> float:
         """Return by how much the best plan has become cheaper."""
         self.ants.add(
@@ -184,6 +186,7 @@ class RunState:
             raise PartError(report.failure)
         return before.cost - self.best.cost if before else 0.0
 
+    @signals.deferred()
     def record_iteration(self, iteration: int, colony_state: ColonyState) -> None:
         self.record_plan(colony_state.best, "ants")
         if self.plan and colony_state.best and not self.plan.beats(colony_state.best):
@@ -191,6 +194,7 @@ class RunState:
         self.iterations, self.colony_state = iteration, colony_state
         self.ants.end_iteration()
 
+    @signals.deferred()
     def record_result(self, result: JobResult) -> None:
         self.say(result.notice)
         self.sub_mips.extend(result.sub_mips)
@@ -202,6 +206,7 @@ class RunState:
         self.ants.outdate()
         self._advance(plan, "widening")
 
+    @signals.deferred()
     def _advance(self, plan: Plan | None, source: str) -> None:
         self.plan = plan
         if self.contradicts(self.lower_bound):  # go back to the last bound that may be true

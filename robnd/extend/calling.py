@@ -31,6 +31,7 @@ class PartCaller:
         self.notice = ""
         self._longest, self._half_of_run = 0.0, (time_limit or math.inf) / 2
 
+    @signals.deferred()
     def call(
         self, arguments: tuple, deadline: float, check: Callable[[Any], _Result]
     ) -> _Result | None:

@@ -21,7 +21,11 @@ _OUTER: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapp
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` on first use and cache the machine code on disk."""
+    """Compile `function` on first use and cache the machine code on disk.
+
+    It must not return a named tuple. numba builds one by calling Python, and crashes the process if
+    that raises, as it does on Ctrl-C.
+    """
     return _cached(numba.njit(**_OUTER)(function))
 
 

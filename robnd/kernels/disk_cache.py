@@ -25,6 +25,17 @@ def add_disk_cache(compiled: Any) -> None:
         compiled._cache = _Cache(compiled.py_func)
     except RuntimeError:  # numba has found no folder that it can write to
         _say_uncached()
+        return
+    compile_or_load = compiled.compile
+
+    def releasing(signature: Any) -> Any:
+        """Nobody is left waiting, even if the compiling fails or Ctrl-C ends it."""
+        try:
+            return compile_or_load(signature)
+        finally:
+            compiled._cache.lock.release(force=True)
+
+    compiled.compile = releasing
 
 
 @cache
@@ -50,15 +61,14 @@ class _Cache(FunctionCache):
 
     def __init__(self, function: Any) -> None:
         super().__init__(function)
-        self._lock = FileLock(Path(self.cache_path, f"{self._impl.kernel}.lock"))
+        self.lock = FileLock(Path(self.cache_path, f"{self._impl.kernel}.lock"))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Of the processes that miss it, one compiles it, and the others wait for that."""
         if (found := super().load_overload(signature, context)) is None:
             with suppress(OSError, NotImplementedError):  # without a lock, each compiles its own
-                self._lock.acquire(_PATIENCE)
-            if (found := super().load_overload(signature, context)) is not None:
-                self._lock.release(force=True)
+                self.lock.acquire(_PATIENCE)
+            found = super().load_overload(signature, context)
         return found
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -67,7 +77,6 @@ class _Cache(FunctionCache):
                 if self._impl.digest not in file.name:
                     file.unlink(missing_ok=True)
             super().save_overload(signature, compiled)
-        self._lock.release(force=True)
 
 
 @cache

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from robnd import signals
 from robnd.errors import RobndError
 from robnd.kernels.compiling import compiling_notice
 from robnd.problem.arrays import Floats
@@ -66,6 +67,7 @@ class Guarded:
 
 def failure_notice(job: str, error: Exception) -> str:
     """The one line that a run says of it."""
+    signals.check()  # a library may have turned KeyboardInterrupt into this error
     if is_strict():
         raise error
     last = traceback.extract_tb(error.__traceback__)[-1]

@@ -46,9 +46,16 @@ class LaneLoads(NamedTuple):
     duals: Floats  # [lanes, bands] of the fuller of those two states
 
 
-@kernel
 def members_of(paths: Paths, options: Ints, by_volume: Ints, lanes: int) -> Members:
     """Of the paths in `options` [demands, any], none of which is taken as yet."""
+    start, found, rank = _find_members(paths, options, by_volume, lanes)
+    return Members(start, found, rank, np.zeros(len(found), np.uint8))
+
+
+@kernel
+def _find_members(
+    paths: Paths, options: Ints, by_volume: Ints, lanes: int
+) -> tuple[Ints, Ints, Ints]:
     start, last = np.zeros(lanes + 2, np.int32), np.empty(lanes, np.int32)
     rank, found = np.empty(len(by_volume), np.int32), np.empty(0, np.int32)
     for is_counted in range(2):
@@ -66,7 +73,7 @@ def members_of(paths: Paths, options: Ints, by_volume: Ints, lanes: int) -> Memb
             for lane in range(lanes + 1):
                 start[lane + 1] += start[lane]
             found = np.empty(start[-1], np.int32)
-    return Members(start[:-1], found, rank, np.zeros(len(found), np.uint8))
+    return start[:-1], found, rank
 
 
 @inlined
@@ -91,15 +98,21 @@ def set_roles(routed: Routed, demand: int, is_on: bool) -> None:
             members.role[low] = members.role[low] | (BACKUP if rank else WORKING) if is_on else 0
 
 
-@kernel
 def all_lane_loads(
     bands: PeriodBands, own: CandidateLinks | None, shared: Failures | None, routed: Routed
 ) -> LaneLoads:
     """Without `shared` backups, a lane carries the same in every state."""
+    return LaneLoads(*_load_all_lanes(bands, own, shared, routed))
+
+
+@kernel
+def _load_all_lanes(
+    bands: PeriodBands, own: CandidateLinks | None, shared: Failures | None, routed: Routed
+) -> tuple:
     loads = put_on_lanes(bands, routed)
     for lane in range(len(loads.nominal)):
         update_lane(bands, own, shared, routed, lane, loads)
-    return loads
+    return loads[:]  # a plain tuple
 
 
 @allocating_helper

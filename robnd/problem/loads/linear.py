@@ -25,7 +25,7 @@ def overestimate(instance: Instance, period: int, paths: np.ndarray) -> LinearLo
     """Exact for the routing `paths`, and never below the worst case of any other: w is fixed."""
     routes = instance.routes
     if instance.is_proportional:
-        return _sorted_overestimate(routes, instance.traffic, period, ints(paths))
+        return LinearLoad(*_sorted_overestimate(routes, instance.traffic, period, ints(paths)))
     problem = assignment_of(instance, period)
     _, w = worst_deviations(problem, usage_of_paths(instance, paths))
     z_elsewhere = np.max(-w, axis=1, initial=0)
@@ -47,7 +47,9 @@ def underestimate(instance: Instance, period: int, usage: Floats) -> Floats:
 
 
 @kernel
-def _sorted_overestimate(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> LinearLoad:
+def _sorted_overestimate(
+    routes: Routes, traffic: Traffic, period: int, paths: Ints
+) -> tuple[Floats, Floats]:
     """Exact for the routing `paths`, and never below the worst case of any other.
 
     This fixes the duals w. The worst case adds, for each band, its step down to the next band
@@ -66,7 +68,7 @@ def _sorted_overestimate(routes: Routes, traffic: Traffic, period: int, paths: I
         for use in range(len(weight)):
             volume = traffic.volume[period, index(routes.use_demand[use])]
             weight[use] += step * max(0.0, volume - threshold[index(routes.use_lane[use]), band])
-    return LinearLoad(base, weight)
+    return base, weight
 
 
 @kernel

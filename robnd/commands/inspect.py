@@ -35,7 +35,7 @@ def _write_draft(found: Inspection, file: Path, path: Path) -> None:
         print(f"{file} exists and is left as it is. --mapping reads it.", file=sys.stderr)
         return
     with replacing(file) as (draft,):
-        draft.write_text(mapping_draft(found.sheets), encoding="utf-8")
+        draft.write_text(mapping_draft(found), encoding="utf-8")
     again = shlex.join(["robnd", "inspect", str(path), "--mapping", str(file)])
     print(
         f"Wrote {file}. If anything is misread, correct it there and try: {again}", file=sys.stderr
@@ -49,11 +49,18 @@ def _lines(found: Inspection) -> Iterator[str]:
     if found.network:
         yield "Totals to check against your own" + ", without what has faults" * bool(found.faults)
         yield from (f"  {line}" for line in _totals(found.network, units))
-    if found.notices:
+    notes = [text for level, text in found.notices if level < logging.WARNING]
+    doubts = [text for level, text in found.notices if level >= logging.WARNING]
+    if notes:
         yield "\nNotes"
-        for level, text in sorted(found.notices, key=lambda notice: -notice[0]):
-            yield f"  {'warning: ' * (level >= logging.WARNING)}{text}"
-    yield f"\nIt has {counted(len(found.faults), 'fault')}:" if found.faults else "\nNo faults."
+        yield from (f"  {text}" for text in notes)
+    if doubts:
+        yield f"\nIt has {counted(len(doubts), 'doubt')} that may change the result:"
+        yield from (f"  warning: {text}" for text in doubts)
+    if found.faults:
+        yield f"\nIt has {counted(len(found.faults), 'fault')}:"
+    elif not doubts:
+        yield "\nNo faults."
     yield from (f"  {fault}" for fault in found.faults[:_MOST_FAULTS])
     if len(found.faults) > _MOST_FAULTS:
         yield f"  Those are the first {_MOST_FAULTS}."
@@ -70,7 +77,7 @@ def _of_sheet(sheet: SheetReading, units: dict[str, str]) -> Iterator[str]:
     yield f'"{sheet.name}" is the table of {sheet.table}, {extent}.'
     rows = [
         (header, meaning or "not used", unit, _in_unit(total, units.get(quantity_of(meaning))))
-        for header, _, meaning, unit, total in sheet.columns
+        for header, _, meaning, unit, total, _ in sheet.columns
     ]
     yield f"{as_text(text_table(['column', 'read as', 'unit', 'total'], rows))}\n" if rows else ""
 

@@ -5,6 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from robnd.formats.text import Place
 from robnd.formats.unit_names import unit_named
 
 _PER = r"(?:/ ?|(?<![a-z])(?:per|pro|an?|each)[ _])"
@@ -15,6 +16,9 @@ _TIMES = {
 }
 _LENGTH = re.compile(
     rf"(?i){_PER}(?:route[ _-])?(km|kilomet(?:re|er)|mile|mi|met(?:re|er)|m)(?![a-z/])"
+)
+_PER_END = re.compile(
+    rf"(?i){_PER}(?:\d+ ?[MGT]\w*[ _])?(?:port|end|side)(?![a-z])|(?<![a-z])port[ _](?:price|cost)"
 )
 _IMPLIED = {"opex": 1.0, "fee|lease|rent|rental|recurring": math.nan}
 
@@ -43,6 +47,16 @@ def split_basis(text: str) -> tuple[str, Basis]:
     if not any(basis):
         return text, basis
     return type(text)(re.sub(r"[(\[] *[)\]]|[ ,]+(?=[)\]])", "", rest).strip(" _")), basis
+
+
+def refuse_price_per_end(column: str, text: str, place: Place) -> None:
+    """The text is a header, a cell or a note. A link has two ends, and a port at each."""
+    is_of_link = re.search("price|fee|cost", column) and not column.startswith("chassis")
+    if is_of_link and (found := _PER_END.search(text)):
+        raise place.error(
+            f'{column} is stated with "{found[0]}", but a price is for the whole link, with both '
+            'ends: give that, or multiply the column with "times: 2" in a mapping.'
+        )
 
 
 def basis_of_header(header: str) -> Basis:

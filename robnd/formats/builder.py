@@ -20,6 +20,8 @@ class NetworkBuilder:
         self._demands: dict[str, Demand] = {}
         self._places: dict[tuple[str, str], Place] = {}
         self._counts: Counter[object] = Counter()
+        self._skipped_demands: list[Place] = []
+        self.left_out: set[str] = set()  # links that the input lists, but that are not to count
         self.sunk_cost = 0.0  # of what is installed, as SNDlib states it
         self.metric_fault = ""  # it is an error only where the metrics are needed
 
@@ -61,7 +63,11 @@ class NetworkBuilder:
     def add_demand(self, demand: Demand, place: Place) -> None:
         """Its `current_path` is one cell, as it is written."""
         self._claim("demand", demand.name, place)
-        if demand.volume or any(demand.later_volumes or ()) or demand.source != demand.target:
+        has_traffic = demand.volume or any(demand.later_volumes or ())
+        if has_traffic and demand.source == demand.target and demand.source in self._nodes:
+            self._skipped_demands.append(place)
+            return
+        if has_traffic or demand.source != demand.target:
             self._check_ends("demand", demand, place)
         if demand.current_path:
             demand = replace(demand, current_path=self._path(demand, demand.current_path[0], place))
@@ -96,6 +102,11 @@ class NetworkBuilder:
 
     def network(self, name: str) -> Network:
         nodes, links, demands = self._nodes.values(), self._links.values(), self._demands.values()
+        if skipped := self._skipped_demands:
+            note(
+                f"{skipped[0]}: traffic from a site to itself takes no link, and is skipped "
+                f"({len(skipped):,} in all)."
+            )
         if self.sunk_cost:
             note(
                 f"What is installed in {name} has cost {self.sunk_cost:,.12g}. SNDlib adds that "

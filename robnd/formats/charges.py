@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from robnd.formats.basis import refuse_price_per_end
 from robnd.formats.table import Row
 from robnd.formats.text import amount
 
@@ -33,6 +34,8 @@ class Charge(NamedTuple):
 
 def charge_in(row: Row, column: str, of: str) -> Charge:
     measure = row.table.measures[column]
+    if not row.table.is_multiplied(column):
+        refuse_price_per_end(column, row[column], row.place)
     times, metres = measure.basis_of(row[column])
     value = row.value(column, amount, of)
     if math.isnan(times) and value:

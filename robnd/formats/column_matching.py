@@ -4,6 +4,7 @@ import re
 
 from robnd.errors import slips_between
 from robnd.formats.columns import Layout, key_of
+from robnd.formats.link_status import status_named
 from robnd.formats.sheets import Sheet, cell_at
 from robnd.formats.table_parts import Parts
 from robnd.notices import listed, note, warn
@@ -29,7 +30,10 @@ def matched_columns(sheet: Sheet, parts: Parts, layout: Layout) -> dict[str, int
                 if all_names and column == "name":
                     continue  # a site and its city
                 first = parts.header[columns[column]]
-                raise parts.place.error(f'"{first}" and "{header}" both mean {column}: remove one.')
+                raise parts.place.error(
+                    f'"{first}" and "{header}" both mean {column}: remove one, or name the right '
+                    "one in a mapping."
+                )
             columns[column] = at
             if all_names and not (column in ("source", "target", "name") or column[-1].isdigit()):
                 note(f'{parts.place}: "{header}" is read as {column}.')
@@ -64,6 +68,9 @@ def _suits(column: str, cells: list[str], layout: Layout, taken: set[str]) -> bo
     """A name that is only a guess counts if the cells suit it."""
     if column == "name" and "source" in layout.texts:
         return len(set(cells)) == len(cells)
+    if column == "status":  # a "State" may be Texas
+        known = sum(status_named(cell) is not None for cell in cells)
+        return 2 * known >= len(cells) > 0
     if column.startswith("volume_") and "volume" in taken:
         return False
     is_needed = layout.is_text(column) or column in layout.required

@@ -8,8 +8,11 @@ import re
 
 from robnd.formats.table import Conventions, Row
 from robnd.formats.text import Place, amount
+from robnd.notices import warn
+from robnd.problem.scenario import Scenario
 
 EARLIEST_YEAR = 1900
+_ODD_LEAD_TIME = 3  # years
 _BLANK = "", "-", "–", "n/a", "none", "nan", "nat"
 _NOW = "now", "today", "live", "existing", "in service", "yes"
 _NEVER = "never", "open", "unlimited", "inf"
@@ -75,7 +78,20 @@ def lead_time_in(row: Row, of: str) -> int:
     if not (per_year and number):
         raise row.place.error(f'{what} is in "{unit}": give it in periods, years, months or weeks.')
     years = amount(row.table.numerals.plain(number, what, row.place), what, row.place) / per_year
+    if years and not unit:
+        _doubt_bare_lead_time(years, what, row)
     if years % 1:
         text = "a lead time is rounded down to whole years, as an order can be placed in January."
         row.table.shared.note_once(row.place, text)
     return min(int(years), 10**6)
+
+
+def _doubt_bare_lead_time(years: float, what: str, row: Row) -> None:
+    """robnd's own `lead_time` is in periods, but most people count in months or weeks."""
+    shared = row.table.shared
+    header = row.table.header("lead_time")
+    mend = f'add the unit to the header, as in "{header} (months)" or "{header} (years)".'
+    if years >= max(_ODD_LEAD_TIME, shared.forecast_length or Scenario().periods):
+        raise row.place.error(f"{what} is {years:g}, which in years is too long to count: {mend}")
+    if header != "lead_time" or row.table.is_mapped("lead_time"):
+        shared.note_once(row.table.place, f"lead times are taken as years. If not, {mend}", warn)

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 
 from robnd.errors import suggestion
+from robnd.formats.cell_checks import check_cells
+from robnd.formats.columns import key_of
 from robnd.formats.sheets import Sheet
 from robnd.formats.table import Conventions, cell_value
 from robnd.formats.table_parts import TOTAL, refuse_cut_short, text_of, without_notes
@@ -14,6 +16,7 @@ from robnd.problem.limits import refuse_many
 from robnd.problem.network import Demand
 
 _BLANK = "", "-", "–", "—"
+_SOURCES = "from", "source", "sources", "origin", "ingress"
 
 
 def matrix_header(top: list[list[str]], nodes: Collection[str]) -> int | None:
@@ -32,9 +35,9 @@ class Matrix:
         (self.place, header), *body = sheet.rows[at:]
         body, notes = without_notes(body, names=nodes)
         refuse_cut_short(sheet, body, len(header))
-        left = min(
-            (next(n for n, cell in enumerate(cells) if cell) for _, cells in body), default=0
-        )
+        left = min((_source_at(cells, nodes) for _, cells in body), default=0)
+        used = [n for n, name in enumerate(header) if n == left or name in nodes]
+        check_cells(sheet, self.place, [r for r in body if not _is_total(r[1][left], nodes)], used)
         self._nodes, self._targets = nodes, header[left + 1 :]
         self._body = [(place, cells[left], cells[left + 1 :]) for place, cells in body]
         totals = [name for name in self._targets if _is_total(name, nodes)]
@@ -76,6 +79,13 @@ class Matrix:
             for n, cell in enumerate(() if _is_total(source, self._nodes) else cells):
                 if cell not in _BLANK and n not in skipped:
                     yield place, source, self._targets[n] if n < len(self._targets) else "", cell
+
+
+def _source_at(cells: list[str], nodes: Collection[str]) -> int:
+    """The first cell of a row, unless that is a heading such as "From" beside all sources."""
+    first, *others = (at for at, cell in enumerate(cells) if cell)
+    is_heading = others and cells[first] not in nodes and key_of(cells[first]) in _SOURCES
+    return others[0] if is_heading else first
 
 
 def _is_total(name: str, nodes: Collection[str]) -> bool:

@@ -9,6 +9,11 @@ from dataclasses import replace
 from robnd.formats.columns import DEMAND, ENDS, REQUIRED, VOLUME, Layout, key_of
 from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.demand_matrix import Matrix, matrix_header
+from robnd.formats.forecast_cases import (
+    refuse_cases_in_rows,
+    refuse_cases_in_titles,
+    with_one_case_in_headers,
+)
 from robnd.formats.growth import growth_of
 from robnd.formats.sheets import HEADER_ROWS, Sheet
 from robnd.formats.table import Conventions, Row, Table
@@ -26,7 +31,8 @@ DEMANDS = Layout(
     },
     {
         "volume": VOLUME,
-        "volume_#": "period# year# t# # | fy# cy# y# traffic# demand# forecast#",
+        "volume_#": "period# year# t# # | fy# cy# y# traffic# demand# forecast# "
+        "traffic_forecast# demand_forecast#",
         "period": "year",
         "growth": "growth_factor | growth_rate cagr annual_growth growth_pa growth_per_year yoy",
         "max_delay": "max_latency delay_limit | latency_limit maximum_delay maximum_latency",
@@ -56,12 +62,16 @@ def demands_in(
     is_list |= bool(sheet.mapped) or not sheet.is_typed
     if not is_list and (at := matrix_header(top, nodes)) is not None:
         return iter(Matrix(sheet, at, nodes, shared)), None
-    table = Table(sheet, DEMANDS, shared)
+    table = Table(with_one_case_in_headers(sheet, DEMANDS), DEMANDS, shared)
+    refuse_cases_in_rows(table, "demands")
+    refuse_cases_in_titles(table)
     if "period" in table.columns:
         found, periods = _by_period(table), list(map(_period, table))
     else:
         found = _listed(table)
         periods = [int(c.rpartition("_")[2]) for c in table.numbered("volume")]
+    if len(set(periods)) > 1:
+        shared.forecast_length = len(set(periods))
     first = min(periods, default=0)
     return found, first if first > EARLIEST_YEAR else None
 

@@ -26,6 +26,7 @@ _OF_EDGES = (
     "modules",
     "risk_group",
     "metric",
+    "status",
     *(c for c in LINKS.numbers if "#" not in c and c != "period"),
 )
 # Such a word may mean anything in a graph: a "cost" is often a routing metric.
@@ -65,17 +66,18 @@ def add_graph(builder: NetworkBuilder, graph: Any, shared: Conventions) -> list[
         builder.add_node(node_in(row), row.place)
     memberships = []
     for number, (row, (place, a, b, data)) in enumerate(zip(links.table, edges, strict=True)):
+        rows = YearlyRows({None: row})
+        if links.is_left_out(builder, rows):
+            continue
         name = str(data["name"]) if "name" in data else builder.free_name("link", str(a), str(b))
-        link = links.link(
-            builder, YearlyRows({None: row}), name, [offer for offer, _ in offered[str(number)]]
-        )
+        link = links.link(builder, rows, name, [offer for offer, _ in offered[str(number)]])
         if not (link.is_usable or "existing_capacity" in data):
             raise place.error(
                 "it has no capacity: give it modules=[(capacity, price)] or existing_capacity."
             )
         builder.add_link(replace(link, is_named="name" in data), place)
         stated = (data[key] for key in filter(_names_groups, data))
-        memberships += [(group, name) for value in stated for group in _groups(value)]
+        memberships += [(group, name) for value in stated for group in _groups(value, place)]
     return memberships
 
 
@@ -135,7 +137,7 @@ def _is_of_ports(key: Hashable) -> bool:
 @lru_cache(maxsize=256)
 def _is_of_links(key: Hashable) -> bool:
     column = LINKS.column(str(key), False)
-    if column == "metric" or _names_groups(key):
+    if column in ("metric", "status") or _names_groups(key):
         return True
     return not (column in (None, *LINKS.texts) or _VAGUE.fullmatch(str(key)))
 
@@ -158,7 +160,9 @@ def _names_groups(key: Hashable) -> bool:
     return (LINKS.column(str(key)) or "").startswith("risk_group")
 
 
-def _groups(value: Any) -> list[str]:
+def _groups(value: Any, place: Place) -> list[str]:
     """From one name, or from a collection of them."""
     is_several = isinstance(value, Iterable) and not isinstance(value, str)
-    return sorted(map(str, value)) if is_several else groups_in(str(value).removesuffix(".0"))
+    if is_several:
+        return sorted(map(str, value))
+    return groups_in(str(value).removesuffix(".0"), place)

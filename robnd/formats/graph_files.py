@@ -5,13 +5,15 @@ import math
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from robnd.errors import InputError
+from robnd.formats.columns import ENDS
 from robnd.formats.link_tables import LINKS
+from robnd.formats.mapping import InputMapping, folded
 from robnd.formats.node_table import NODES, PORTS
 from robnd.formats.sheets import Exact, Sheet, clean
 from robnd.formats.text import Place, number, read_text
@@ -24,7 +26,7 @@ _LABELS = "label", "name"
 _EARTH_RADIUS = 6371.0  # km
 
 
-def graph_sheets(path: Path) -> dict[str, Sheet]:
+def graph_sheets(path: Path, mapping: InputMapping) -> dict[str, Sheet]:
     graph = _parsed(path)
     refuse_many("node", len(graph), str(path))
     refuse_many("link", graph.number_of_edges(), str(path))
@@ -53,7 +55,7 @@ def graph_sheets(path: Path) -> dict[str, Sheet]:
         _add_lengths(edges, places, axes != _AXES[-1], path)
     found = {
         "nodes": Sheet(str(path), rows, is_typed=False),
-        "links": _link_sheet(edges, names, path),
+        "links": _link_sheet(edges, names, path, mapping.of("links").named_columns()),
     }
     if demands := graph.graph.get("demands"):
         found["demands"] = _demand_sheet(demands, names, path)
@@ -69,6 +71,8 @@ def _parsed(path: Path) -> Any:
     try:
         with warnings.catch_warnings(action="ignore"):
             return parse(networkx, text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}.") from None
     except Exception as error:  # NetworkX passes on whatever its parsers raise
         reason = f"no {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
         raise InputError(f"Cannot read {path} as {kind} ({reason[:120]}): save it anew.") from None
@@ -107,6 +111,7 @@ def _gml(networkx: Any, text: str) -> Any:
 def _node_link(networkx: Any, text: str) -> Any:
     data = json.loads(text)
     edges = "links" if "links" in data else "edges"
+    data[edges] = list(map(_with_usual_ends, data[edges]))
     if not any(isinstance(edge["source"], int) for edge in data[edges]):  # or they are positions
         for node in data["nodes"]:
             node.setdefault("id", next(filter(None, map(node.get, _LABELS)), None))
@@ -114,6 +119,17 @@ def _node_link(networkx: Any, text: str) -> Any:
     demands = dict(data.get("graph") or {}).get("demands")
     graph.graph = {"is_directed": data.get("directed"), "demands": demands}
     return _whole(graph, len(data["nodes"]), len(data[edges]))
+
+
+def _with_usual_ends(edge: _Attributes) -> _Attributes:
+    """They may go by any of their columns' names, such as "from" and "to"."""
+    found = dict(edge)
+    for end in (end for end in ENDS if end not in edge):
+        keys = [key for key in edge if LINKS.column(key) == end]
+        if len(keys) != 1:
+            raise InputError(f'an edge has no "{end}", but {", ".join(edge)}: rename one')
+        found[end] = found.pop(keys[0])
+    return found
 
 
 def _whole(graph: Any, nodes: int, edges: int) -> Any:
@@ -190,17 +206,25 @@ def _great_circle(one: tuple[float, float], other: tuple[float, float]) -> float
     return _EARTH_RADIUS * math.acos(max(-1, min(1, cosine)))
 
 
-def _link_sheet(edges: list[tuple], names: dict[Hashable, str], path: Path) -> Sheet:
+def _link_sheet(
+    edges: list[tuple], names: dict[Hashable, str], path: Path, mapped: Collection[str]
+) -> Sheet:
+    """With the attributes that are known, and those that are `mapped`."""
     keys = list(dict.fromkeys(key for *_, data in edges for key in data))
-    used = [key for key in keys if LINKS.column(key) not in (None, "name", "source", "target")]
+    own = "name", "source", "target"
+    used = [
+        key
+        for key in keys
+        if LINKS.column(key) not in (None, *own) or (folded(key) in mapped and key not in own)
+    ]
     labels = ({_cell(data.get(key)) for *_, data in edges} - {""} for key in (*_LABELS, "id"))
     unique = (
         k for k, values in zip((*_LABELS, "id"), labels, strict=True) if len(values) == len(edges)
     )
     name = next(unique, None)
     if unused := [key for key in keys if key not in (*used, name, "key")]:
-        note(f"{path}: these attributes of the edges are not used: {', '.join(unused[:20])}.")
-    rows = [(Place(str(path), "attributes", "edge"), ["name", "source", "target", *used])]
+        warn(f"{path}: these attributes of the edges are not used: {', '.join(unused[:20])}.")
+    rows = [(Place(str(path), "attributes", "edge"), [*own, *used])]
     for a, b, data in edges:
         cells = [_cell(data.get(name)), names[a], names[b], *(_cell(data.get(key)) for key in used)]
         rows.append((Place(str(path), f"{names[a]} – {names[b]}", "edge"), cells))

@@ -1,13 +1,15 @@
 """Reads risk groups: from a table with one link in each row, or from what the links state."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from robnd.errors import suggestion
+from robnd.formats.cell_checks import refuse_error_as_name
 from robnd.formats.columns import LINK, Layout
 from robnd.formats.table import Table
-from robnd.notices import tolerated
+from robnd.formats.text import Place
+from robnd.notices import listed, tolerated, warn
 from robnd.problem.network import RiskGroup
 
 _GROUP = "risk_group srlg duct"
@@ -20,21 +22,31 @@ GROUP_COLUMNS = {  # of the table of links
     "risk_group_#": "srlg# duct#",
 }
 _NO_GROUP = "", "-", "–", "n/a", "none", "no", "nan"
+_BETWEEN_NAMES = r" ?[;,|/+&] ?| and "
 
 Membership = tuple[str, str]  # a group and one of its links
 
 
 def risk_groups(memberships: Iterable[Membership]) -> tuple[RiskGroup, ...]:
+    """Where names leave a doubt, it is settled towards the larger group."""
+    memberships = list(memberships)
+    meant = _meant_by(list(dict.fromkeys(group for group, _ in memberships)))
     members: dict[str, dict[str, None]] = defaultdict(dict)
-    for group, link in memberships:
-        members[group][link] = None
+    for written, link in memberships:
+        for group in meant[written]:
+            members[group][link] = None
     return tuple(RiskGroup(name, tuple(links)) for name, links in members.items())
 
 
-def listed_memberships(table: Table, links: Collection[str]) -> Iterator[Membership]:
+def listed_memberships(
+    table: Table, links: Collection[str], left_out: Collection[str] = ()
+) -> Iterator[Membership]:
     for row in table:
         group, link = row["group"], row["link"]
+        if link in left_out and link not in links:
+            continue
         with tolerated():
+            refuse_error_as_name(group, row.place)
             if not (group and link):
                 raise row.place.error("the group or the link is missing: give both in each row.")
             if link not in links:
@@ -43,10 +55,42 @@ def listed_memberships(table: Table, links: Collection[str]) -> Iterator[Members
             yield group, link
 
 
-def groups_in(cell: str) -> list[str]:
+def groups_in(cell: str, place: Place) -> list[str]:
     """A link's own list of groups, such as `7; 12`, `[7, 12]` or `7 12`."""
+    refuse_error_as_name(cell, place)
     cell = cell.strip("[]{}() ")
     if cell.casefold() in _NO_GROUP:
         return []
     marks = r"[\s;,|/]" if re.fullmatch(r"[\d\s;,|/]+", cell) else "[;,|]"
     return list(filter(None, (name.strip(" '\"") for name in re.split(marks, cell))))
+
+
+def _meant_by(names: list[str]) -> dict[str, list[str]]:
+    """The groups of each name. It may list several, and one may be spelled in several ways."""
+    known = set(map(_spelling, names))
+    parts = {name: _parts(name, known) for name in names}
+    uses = Counter(spelling for own in parts.values() for spelling in set(map(_spelling, own)))
+    first: dict[tuple[str, ...], str] = {}
+    found = {}
+    for name, own in parts.items():
+        is_list = len(own) > 1 and any(uses[_spelling(part)] > 1 for part in own)
+        found[name] = [first.setdefault(_spelling(g), g) for g in (own if is_list else [name])]
+        if found[name] != [name]:
+            groups = listed([f'"{group}"' for group in found[name]])
+            warn(f'The risk group "{name}" is read as {groups}. If it is not, rename it.')
+    return found
+
+
+def _parts(name: str, known: Collection[tuple[str, ...]]) -> list[str]:
+    """Those of a list of codes such as `D1 D2`, or of groups that are known. Or else itself."""
+    for marks in _BETWEEN_NAMES, rf"{_BETWEEN_NAMES}| ":
+        parts = list(filter(None, re.split(marks, name)))
+        are_codes = all(re.search(r"\d", part) for part in parts)
+        if parts[1:] and (are_codes or all(_spelling(part) in known for part in parts)):
+            return parts
+    return [name]
+
+
+def _spelling(name: str) -> tuple[str, ...]:
+    """Without case, spaces and hyphens. 1-11 is not 11-1."""
+    return tuple(re.findall(r"\d+|[^ _.-]", name.casefold()))

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robnd.errors import InputError
+from robnd.formats.loading import warn_of_doubts
+from robnd.formats.mapping import InputMapping
 from robnd.formats.network_tables import LAYOUTS, NetworkTables
-from robnd.formats.sheets import Sheet, cell_at
+from robnd.formats.sheets import Sheet, cell_at, column_letter
 from robnd.formats.source import read_file, tables_at
 from robnd.formats.table import Table
 from robnd.formats.table_parts import header_at, widest_row
@@ -24,6 +26,7 @@ class ColumnReading(NamedTuple):
     meaning: str  # or nothing, if it is not used
     unit: str = ""
     total: float | None = None  # in the plan's unit
+    is_mapped: bool = False  # whether the given mapping says what to do with it
 
 
 class SheetReading(NamedTuple):
@@ -40,6 +43,7 @@ class Inspection(NamedTuple):
     network: Network | None  # as far as it could be read
     notices: list[tuple[int, str]]  # each with its level
     faults: list[str]
+    mapping: InputMapping  # as it was given
 
 
 def inspect(path: Path, mapping: str | None) -> Inspection:
@@ -48,9 +52,12 @@ def inspect(path: Path, mapping: str | None) -> Inspection:
         if source := tables_at(path, mapping):
             tables = NetworkTables(source)
         network = tables.network() if tables else read_file(path, mapping)
+        if not faults:
+            warn_of_doubts(network)
     with collected(quiet=True), all_faults():
         sheets = _sheets(source, tables) if source and tables else []
-    return Inspection(sheets, network, notices, list(dict.fromkeys(faults)))
+    given = source.mapping if source else InputMapping()
+    return Inspection(sheets, network, notices, list(dict.fromkeys(faults)), given)
 
 
 def _sheets(source: TableSource, tables: NetworkTables) -> list[SheetReading]:
@@ -75,9 +82,12 @@ def _of_table(name: str, key: str, sheet: Sheet, table: Table) -> SheetReading:
     header = next(cells for place, cells in sheet.rows if place == table.place)
     meanings = {at: column for column, at in table.columns.items()}
     meanings |= dict.fromkeys(table.unit_columns, "unit")
+    meanings = dict.fromkeys(table.sheet.picked, "where") | meanings
+    mapped = table.sheet.mapped | table.sheet.ignored
     columns = []
     for at in sorted({*meanings, *(n for n, cell in enumerate(header) if cell)}):
         reading = ColumnReading(cell_at(header, at), _name(header, at), meanings.get(at, ""))
+        reading = reading._replace(is_mapped=at in mapped)
         if quantity_of(column := reading.meaning) not in ("", "fraction"):
             total = _total(table, column)
             reading = reading._replace(unit=table.measures[column].unit_in_words(), total=total)
@@ -104,11 +114,9 @@ def _of_header(name: str, key: str, sheet: Sheet) -> SheetReading:
 
 
 def _name(header: list[str], at: int) -> str:
-    from openpyxl.utils import get_column_letter
-
     folded = [cell.casefold() for cell in header]
     is_unique = cell_at(header, at) and folded.count(folded[at]) == 1
-    return header[at] if is_unique else get_column_letter(at + 1)
+    return header[at] if is_unique else column_letter(at)
 
 
 def _total(table: Table, column: str) -> float | None:

@@ -7,11 +7,17 @@ from itertools import islice
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.builder import NetworkBuilder
+from robnd.formats.cell_checks import refuse_error_as_name
 from robnd.formats.charges import charge_in, paid_once
 from robnd.formats.columns import CHARGES, ENDS, LINK, Layout, key_of
 from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.group_table import GROUP_COLUMNS, Membership, groups_in
-from robnd.formats.installed_capacity import INSTALLED, with_installed_capacity
+from robnd.formats.installed_capacity import (
+    INSTALLED,
+    doubt_years_as_capacity,
+    with_installed_capacity,
+)
+from robnd.formats.link_status import STATUS, Status, status_in, status_named
 from robnd.formats.metric_column import METRIC, metric_in
 from robnd.formats.module_table import (
     PRICES,
@@ -24,14 +30,14 @@ from robnd.formats.module_table import (
 )
 from robnd.formats.sheets import Sheet
 from robnd.formats.spelling import look_alikes
-from robnd.formats.table import Table, cell_value
+from robnd.formats.table import Row, Table, cell_value
 from robnd.formats.text import amount
 from robnd.formats.yearly_rows import YearlyRows, yearly_rows
 from robnd.notices import note, tolerated, warn
 from robnd.problem.network import Link, Module, Node
 
 LINKS = Layout(
-    {"name": f"id link {LINK}", **ENDS, **GROUP_COLUMNS, **METRIC},
+    {"name": f"id link {LINK}", **ENDS, **GROUP_COLUMNS, **METRIC, **STATUS},
     {
         "module_capacity": SIZE,
         "module_capacity_#": "capacity#",
@@ -57,6 +63,8 @@ def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
     spelled, listed = {name.casefold(): name for name in builder.nodes}, set(builder.nodes)
     for row in links:
         for end in (end for end in (row["source"], row["target"]) if end and end not in listed):
+            with tolerated():
+                refuse_error_as_name(end, row.place)
             if (first := spelled.setdefault(end.casefold(), end)) != end:
                 with tolerated():
                     raise row.place.error(
@@ -76,6 +84,7 @@ class LinkTable:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        doubt_years_as_capacity(table)
         _settle_years(table)
         _settle_plain_headers(table)
         names = (re.fullmatch("(.*) (?:price|fee)", column) for column in table.columns)
@@ -88,6 +97,8 @@ class LinkTable:
             for c in table.columns
         )
         self._endings = sorted({found[1] for found in types if found})
+        words = table.cells("status") if "status" in table.columns else ()
+        self._statuses = set(map(status_named, words))
 
     def add_to(self, builder: NetworkBuilder, modules: Table | None) -> list[Membership]:
         """Return the risk groups that the links state."""
@@ -103,7 +114,11 @@ class LinkTable:
         offered, memberships = offers_by_link(modules), []
         for_all = [offer for offer, _ in offered.pop("", [])]
         group_columns = [column for column in table.columns if column.startswith("risk_group")]
+        builder.left_out.update(map(_usual_name, table.left_out()))
         for rows in yearly_rows(table, lambda row: (row["name"], row["source"], row["target"])):
+            with tolerated():
+                if self.is_left_out(builder, rows):
+                    continue
             row = rows.first
             name = row["name"] or builder.free_name("link", row["source"], row["target"])
             listed = [offer for offer, _ in offered.pop(name, [])]
@@ -112,10 +127,13 @@ class LinkTable:
                 link = self.link(builder, rows, name, listed + for_all)
             with tolerated():
                 builder.add_link(link, row.place)
-            memberships += [
-                (group, name) for c in group_columns for group in groups_in(rows.stating(c)[c])
-            ]
+            for column in group_columns:
+                with tolerated():
+                    groups = groups_in(rows.stating(column)[column], row.place)
+                    memberships += [(group, name) for group in groups]
         for name, ((_, rows), *_) in offered.items():
+            if name in builder.left_out:
+                continue
             hint = suggestion(name, builder.links)
             raise rows.first.place.error(
                 f'a module is offered for "{name}", which is no link.{hint}'
@@ -144,7 +162,27 @@ class LinkTable:
             link = replace(link, metric=metric_in(rows.stating("metric"), of))
         except InputError as fault:
             builder.metric_fault = builder.metric_fault or str(fault)
-        return with_installed_capacity(link, rows)
+        return with_installed_capacity(link, rows, self._status(rows) is Status.PLANNED)
+
+    def _status(self, rows: YearlyRows) -> Status:
+        """A word by which a mapping has picked the row needs no other meaning."""
+        row = rows.stating("status")
+        if self.table.columns.get("status") in self.table.sheet.picked:
+            return status_named(row["status"]) or Status.IN_SERVICE
+        status = status_in(row["status"], row.place)
+        if status is None and Status.IN_SERVICE in self._statuses:
+            text = "a link without a status is taken to be in service: fill in the column."
+            self.table.shared.note_once(row.place, text, warn)
+        return status or Status.IN_SERVICE
+
+    def is_left_out(self, builder: NetworkBuilder, rows: YearlyRows) -> bool:
+        """Tell the builder of a link that is out of service."""
+        if self._status(rows) is not Status.OUT_OF_SERVICE:
+            return False
+        builder.left_out.add(_usual_name(rows.first))
+        text = "this link and any other that is out of service are left out."
+        self.table.shared.note_once(rows.first.place, text)
+        return True
 
     def _own_offers(self, rows: YearlyRows, of: str) -> list[Offer]:
         row, table = rows.first, self.table
@@ -161,6 +199,10 @@ class LinkTable:
                 )
                 found.append(Offer(Module(capacity, 0), charges_of(rows, filled, of)))
         return found
+
+
+def _usual_name(row: Row) -> str:
+    return row["name"] or f"{row['source']}_{row['target']}"
 
 
 def _settle_years(links: Table) -> None:

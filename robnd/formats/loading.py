@@ -37,6 +37,16 @@ def instance_of(
     return replace(instance, network=network)
 
 
+def warn_of_doubts(network: Network) -> None:
+    """Of those that a run would have, as far as they need no scenario."""
+    scenario = Scenario().for_network(network)
+    _tell_of_metrics(scenario, network)
+    _warn_of_odd_growth(network, scenario)
+    with_shared_risks(network, has_failures=True)
+    _warn_of_mixed_delays(network, scenario)
+    _warn_of_odd_deviations(network, scenario)
+
+
 def _tell_of_horizon(scenario: Scenario, network: Network) -> None:
     if not (length := network.forecast_length):
         return

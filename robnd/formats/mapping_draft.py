@@ -1,9 +1,11 @@
 """Writes how an input was read as a mapping, for its user to correct."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from typing import Any
 
-from robnd.formats.inspection import SheetReading
+from robnd.formats.inspection import ColumnReading, Inspection, SheetReading
+from robnd.formats.mapping import ColumnMapping, TableMapping, folded
 from robnd.formats.network_tables import LAYOUTS
 
 _PREAMBLE = """\
@@ -13,44 +15,69 @@ _PREAMBLE = """\
 """
 
 
-def mapping_draft(sheets: Sequence[SheetReading]) -> str:
-    """What is not used stands in comments, so that nothing is ignored unasked."""
+def mapping_draft(found: Inspection) -> str:
+    """It has all of the given mapping. What is not used stands in comments, and is not ignored."""
     lines: list[str] = []
     for table in LAYOUTS:
-        if own := [sheet for sheet in sheets if sheet.table == table]:
-            lines += _of_table(table, own)
+        own = [sheet for sheet in found.sheets if sheet.table == table]
+        given = found.mapping.of(table)
+        if own or given != TableMapping():
+            lines += _of_table(table, own, given)
         elif table in ("links", "demands"):
             lines += [f"# {table}:", '#   sheet: "?"', "#   columns:"]
             lines += [f'#     {column}: "?"' for column in LAYOUTS[table].required]
-    for sheet in (sheet for sheet in sheets if not sheet.table):
-        headers = _quoted([column.header for column in sheet.columns])
-        lines.append(f"# The sheet {_quoted(sheet.name)} is not used. It has {headers}.")
+    if found.mapping.ignore:
+        lines.append(f"ignore: {_written(list(found.mapping.ignore))}")
+    for sheet in (sheet for sheet in found.sheets if not sheet.table):
+        headers = _written([column.header for column in sheet.columns])
+        lines.append(f"# The sheet {_written(sheet.name)} is not used. It has {headers}.")
     return _PREAMBLE + "".join(f"{line}\n" for line in lines)
 
 
-def _of_table(table: str, sheets: list[SheetReading]) -> Iterator[str]:
-    first, layout = sheets[0], LAYOUTS[table]
+def _of_table(table: str, sheets: list[SheetReading], given: TableMapping) -> Iterator[str]:
+    layout = LAYOUTS[table]
+    read = sheets[0].columns if len(sheets) == 1 else ()
+    keys = _where_it_is(sheets) | given.model_dump(exclude_defaults=True)
+    columns = keys.pop("columns", {})
+    named = given.named_columns() - set(map(folded, given.where))
+    free = [column for column in read if not (column.is_mapped or folded(column.name) in named)]
+    taken = set(map(layout.column, columns))
+    for column in free:
+        if column.meaning not in ("", "unit", "where", *taken):
+            columns.setdefault(column.meaning, _entry(column))
     yield f"{table}:"
-    if first.year:
-        yield f"  sheet: {{{', '.join(f'{s.year}: {_quoted(s.name)}' for s in sheets)}}}"
-    else:
-        yield f"  sheet: {_quoted(first.name)}"
-    if not first.columns or sheets[1:]:
-        return
-    yield f"  header_row: {first.header_row}"
-    yield "  columns:"
-    used = {column.meaning: column for column in first.columns[::-1]}
-    for column in first.columns:
-        if column.meaning not in ("", "unit") and used[column.meaning] is column:
-            name, key = _quoted(column.name), column.meaning
-            value = f"{{name: {name}, unit: {_quoted(column.unit)}}}" if column.unit else name
-            yield f"    {key}: {value}"
-    yield from (f'    # {column}: "?"' for column in layout.lacks(used))
-    if unused := [column.name for column in first.columns if not column.meaning]:
-        free = (c.replace("#", "2027") for c in (*layout.texts, *layout.numbers) if c not in used)
-        yield f"    # Further columns may be: {', '.join(free)}"
-        yield f"  # ignore: {_quoted(unused)}"
+    yield from (f"  {key}: {_written(value)}" for key, value in keys.items())
+    if columns or read:
+        yield "  columns:"
+    for key, entry in columns.items():
+        yield f"    {key}: {_written(entry if len(entry) > 1 else entry['name'])}"
+    used = {*columns, *(column.meaning for column in read)}
+    if read:
+        yield from (f'    # {column}: "?"' for column in layout.lacks(used))
+    if unused := [column.name for column in free if not column.meaning]:
+        more = (c.replace("#", "2027") for c in (*layout.texts, *layout.numbers) if c not in used)
+        yield f"    # Further columns may be: {', '.join(more)}"
+        yield f"  # ignore: {_written([*given.ignore, *unused])}"
 
 
-def _quoted(value: str | list[str]) -> str:
-    return json.dumps(value, ensure_ascii=False)
+def _where_it_is(sheets: list[SheetReading]) -> dict[str, Any]:
+    if not sheets:
+        return {}
+    first = sheets[0]
+    name = {sheet.year: sheet.name for sheet in sheets} if first.year else first.name
+    if first.columns and len(sheets) == 1:
+        return {"sheet": name, "header_row": first.header_row}
+    return {"sheet": name}
+
+
+def _entry(column: ColumnReading) -> dict[str, str]:
+    return {"name": column.name, "unit": column.unit} if column.unit else {"name": column.name}
+
+
+def _written(value: Any) -> str:
+    """As YAML on one line, with quotes around all but the mapping's own keys and numbers."""
+    if not isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False)
+    keys = (key if key in ColumnMapping.model_fields else _written(key) for key in value)
+    entries = (f"{key}: {_written(inner)}" for key, inner in zip(keys, value.values(), strict=True))
+    return f"{{{', '.join(entries)}}}"

@@ -16,15 +16,16 @@ from robnd.formats.demand_tables import (
     header_score,
     is_measured,
 )
+from robnd.formats.forecast_cases import likeliest_case, refuse_cases_in_rows
 from robnd.formats.group_table import GROUPS, Membership, listed_memberships, risk_groups
 from robnd.formats.link_tables import LINKS, LinkTable, add_ends_as_nodes
-from robnd.formats.mapping import mapped
+from robnd.formats.mapped_sheet import mapped
 from robnd.formats.module_table import MODULES
 from robnd.formats.node_table import NODES, node_in, with_names_of_links
 from robnd.formats.path_tables import CURRENT_PATHS, PATHS, add_current_paths, add_listed_paths
 from robnd.formats.sheets import HEADER_ROWS, Score, Sheet
 from robnd.formats.table import Conventions, Table
-from robnd.formats.table_names import warn_of_unused
+from robnd.formats.table_names import by_words, warn_of_unused
 from robnd.formats.table_sources import TableSource
 from robnd.formats.text import Place
 from robnd.notices import note, tolerated, warn
@@ -78,7 +79,7 @@ class NetworkTables:
             add_listed_paths(builder, paths)
         network = builder.network(self._source.name)
         if (groups := self._table("risk_groups")) and link_table:
-            memberships += listed_memberships(groups, builder.links)
+            memberships += listed_memberships(groups, builder.links, builder.left_out)
         with tolerated():
             bands = self._table("bands")
             network = replace(network, bands=band_rules(bands) if bands else None)
@@ -97,6 +98,9 @@ class NetworkTables:
             if needed not in found.tables and needed not in self._source.from_graph:
                 others = ", ".join(found.unused)
                 mend = f"rename one of {others}, or name it in a mapping" if others else "add it"
+                if len(candidates := by_words(found.unused)[needed]) > 1:
+                    example = f'{needed}: {{sheet: "{likeliest_case(candidates)}"}}'
+                    mend = f"pick one of {', '.join(candidates)} in a mapping, as in {example}"
                 ending = ".csv" if kind == "table" else ""
                 with tolerated():
                     raise InputError(f'{where} no {kind} "{needed}{ending}": {mend}.')
@@ -133,9 +137,18 @@ class NetworkTables:
                 else:
                     warn(f"{sheet.name} is not used: {key} need {' and '.join(layout.required)}.")
                     sheet = None
-            sheet = sheet or self._source.from_graph.get(key)
-            return Table(sheet, layout, self.shared) if sheet else None
+            if sheet := sheet or self._of_graph(key):
+                table = Table(sheet, layout, self.shared)
+                refuse_cases_in_rows(table, key)
+                return table
         return None
+
+    def _of_graph(self, key: str) -> Sheet | None:
+        sheet = self._source.from_graph.get(key)
+        mapping = self._source.mapping.of(key)
+        if sheet and key not in self._found.tables:
+            return mapped(sheet, mapping, LAYOUTS[key])
+        return sheet
 
     def _demands(self, nodes: Collection[str]) -> tuple[Demands, int | None]:
         def read(name: str, year: int | None) -> tuple[Demands, int | None]:
@@ -145,9 +158,11 @@ class NetworkTables:
                 return iter(()), None
             return demands_in(sheet, nodes, self.shared)
 
-        years, of_graph = self._found.years, self._source.from_graph.get("demands")
+        years = self._found.years
         with tolerated():
+            of_graph = self._of_graph("demands")
             if len(years) > 1:
+                self.shared.forecast_length = len(years)
                 return by_year({year: read(name, year)[0] for year, name in years.items()}), min(
                     years
                 )

@@ -8,12 +8,14 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 
+from robnd.errors import suggestion
 from robnd.notices import note, warn
 from robnd.problem.network import Link, Network, RiskGroup
 
 
 def with_shared_risks(network: Network, has_failures: bool) -> Network:
     groups = _with_unnamed_parallels(network)
+    _warn_of_groups_of_one(groups)
     if network.link_model == "directed":
         groups = _with_ways_back(network, groups, has_failures)
     else:
@@ -44,6 +46,20 @@ def _with_unnamed_parallels(network: Network) -> tuple[RiskGroup, ...]:
     return tuple(
         RiskGroup(group, tuple(link for name in names for link in meant_by(name, group)))
         for group, names in network.risk_groups
+    )
+
+
+def _warn_of_groups_of_one(groups: tuple[RiskGroup, ...]) -> None:
+    """Such a group adds no failure, so its name is likely to be missing or misspelled elsewhere."""
+    lone = [group for group in groups if len(group.links) == 1]
+    if not lone:
+        return
+    name, (link,) = lone[0]
+    more = f" ({len(lone):,} such groups in all)" if lone[1:] else ""
+    hint = suggestion(name, (group.name for group in groups if group.name != name))
+    warn(
+        f'The risk group "{name}" has only the link {link}{more}, so nothing fails with it. '
+        f"Check that the links that share its risk name it alike.{hint}"
     )
 
 

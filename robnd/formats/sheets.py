@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +27,20 @@ class Scaled(Exact):
     """One whose format shows it in thousands or millions."""
 
 
+class Faulty(str):
+    """A cell without a value: an error such as #N/A, or a formula that was never calculated."""
+
+
+class Look(NamedTuple):
+    """How a workbook shows a sheet. Rows go by their numbers, and columns count from 0."""
+
+    is_hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    hidden_columns: Sequence[range] = ()
+    struck: Mapping[int | str, set[int]] = {}  # the cells of each row that are struck through
+    repeats: Mapping[int | str, set[int]] = {}  # and those that are merged with the row above
+
+
 class Sheet(NamedTuple):
     name: str
     rows: Rows  # without empty rows and comments
@@ -35,10 +49,15 @@ class Sheet(NamedTuple):
     is_typed: bool = True  # if not, it has no titles, comments or totals
     comments: tuple[str, ...] = ()  # the rows that start with #
     general_notes: tuple[str, ...] = ()  # those of the whole workbook
+    look: Look = Look()
     # What a mapping says of it:
+    takes_a_mapping: bool = False  # traffic and plans do not
     header_at: int | None = None  # among `rows`
     mapped: frozenset[int] = frozenset()  # the columns whose headers it has replaced
+    multiplied: frozenset[int] = frozenset()
     ignored: frozenset[int] = frozenset()
+    picked: frozenset[int] = frozenset()  # the columns by which it has picked rows
+    left_out: Sequence[list[str]] = ()  # the cells of the rows that it does not take
     units: tuple[str, ...] | None = None  # in place of all that titles and notes say
 
 
@@ -98,6 +117,12 @@ def csv_sheet(path: Path, score: Score, each_row: str = "") -> Sheet:
 
 def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", " ".join(cell.replace("\u200b", "").split()))
+
+
+def column_letter(at: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return get_column_letter(at + 1)
 
 
 def cell_at(cells: list[str], at: int) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from itertools import chain, zip_longest
 from typing import TypeVar
 
-from robnd.formats.basis import basis_of_header
+from robnd.formats.basis import basis_of_header, refuse_price_per_end
+from robnd.formats.cell_checks import check_cells, without_repeated_rows
 from robnd.formats.column_matching import matched_columns, tell_of_unused
 from robnd.formats.columns import Layout, key_of
 from robnd.formats.numerals import Numerals
@@ -28,14 +29,15 @@ class Conventions:
     def __init__(self, **units: str) -> None:
         self.units, self._numerals = Units(**units), list[Numerals]()
         self.first_year: int | None = None  # of period 1, once the demands have told it
+        self.forecast_length: int | None = None  # likewise
         self.tables: list[Table] = []  # those that have been read
         self.matrices: dict[str, int] = {}  # and each matrix's sheet, with its number of rows
         self._said: set[str] = set()
 
-    def note_once(self, place: Place, text: str) -> None:
+    def note_once(self, place: Place, text: str, say: Callable[[str], None] = note) -> None:
         if text not in self._said:
             self._said.add(text)
-            note(f"{place}: {text}")
+            say(f"{place}: {text}")
 
     def numerals(self, cells: Iterator[str], delimiter: str) -> Numerals:
         self._numerals.append(found := Numerals(cells, delimiter))
@@ -83,18 +85,24 @@ class Table:
     def __init__(self, sheet: Sheet, layout: Layout, shared: Conventions | None = None) -> None:
         self.sheet, self.layout, self.shared = sheet, layout, shared or Conventions()
         parts = parts_of(sheet, layout)
-        self.place, self._header, self._body = parts.place, list(parts.header), parts.body
+        self.place = parts.place
+        self.notes = parts.notes
+        self.header_cells = list(parts.header)
         self.columns = matched_columns(sheet, parts, layout)
+        self.body = without_repeated_rows(sheet, parts.body, self.columns)
         known = {*self.columns.values(), *sheet.ignored}
-        others = [at for at, header in enumerate(self._header) if header and at not in known]
-        self.unit_columns = [at for at in others if key_of(self._header[at]) in _UNIT_COLUMNS]
-        unused = [at for at in others if at not in self.unit_columns]
+        others = [at for at, header in enumerate(self.header_cells) if header and at not in known]
+        self.unit_columns = [at for at in others if key_of(self.header_cells[at]) in _UNIT_COLUMNS]
+        unused = [at for at in others if at not in {*self.unit_columns, *sheet.picked}]
+        self.unused_columns = unused
+        check_cells(sheet, self.place, self.body, [*self.columns.values(), *self.unit_columns])
         tell_of_unused(parts, layout, self.columns, unused)
         if layout.lacks(self.columns):
-            raise unknown_header(self.place, self._header, layout)
+            raise unknown_header(self.place, self.header_cells, layout)
         numeric = [column for column in self.columns if not layout.is_text(column)]
         for at in self.unit_columns:
             self._spread_units_of_column(at, numeric)
+        self._refuse_prices_per_end(numeric)
         self._spread_units_of_notes(parts.notes, numeric)
         self.numerals = self.shared.numerals(chain(*map(self.cells, numeric)), sheet.delimiter)
         self.measures = {
@@ -106,10 +114,10 @@ class Table:
         self.shared.tables.append(self)
 
     def __iter__(self) -> Iterator[Row]:
-        first = next(n for n, header in enumerate(self._header) if header)  # after any row numbers
+        first = next(n for n, h in enumerate(self.header_cells) if h)  # after any row numbers
         ignored = self.sheet.ignored
-        for place, cells in self._body:
-            under = enumerate(zip_longest(cells[first:], self._header[first:]), first)
+        for place, cells in self.body:
+            under = enumerate(zip_longest(cells[first:], self.header_cells[first:]), first)
             strays = (c for n, (c, header) in under if c and not header and n not in ignored)
             if stray := next(strays, None):
                 with tolerated():
@@ -123,14 +131,22 @@ class Table:
 
     def header(self, column: str) -> str:
         """As it is written, with any unit that a note has given it."""
-        return self._header[self.columns[column]]
+        return self.header_cells[self.columns[column]]
 
     def is_mapped(self, column: str) -> bool:
         return self.columns.get(column) in self.sheet.mapped
 
+    def is_multiplied(self, column: str) -> bool:
+        return self.columns.get(column) in self.sheet.multiplied
+
+    def left_out(self) -> Iterator[Row]:
+        """The rows that a mapping does not take."""
+        for cells in self.sheet.left_out:
+            yield Row(self.place, {c: cell_at(cells, at) for c, at in self.columns.items()}, self)
+
     def cells(self, column: str) -> Iterator[str]:
         at = self.columns[column]
-        return (cells[at] for _, cells in self._body if at < len(cells))
+        return (cells[at] for _, cells in self.body if at < len(cells))
 
     def rename(self, column: str, to: str) -> None:
         self.columns[to], self.measures[to] = self.columns.pop(column), self.measures[column]
@@ -143,7 +159,7 @@ class Table:
     def _spread_units_of_column(self, own: int, numeric: list[str]) -> None:
         """Each row's unit goes into its cells of that quantity."""
         positions = [(self.columns[column], quantity_of(column)) for column in numeric]
-        for place, cells in (row for row in self._body if cell_at(row[1], own)):
+        for place, cells in (row for row in self.body if cell_at(row[1], own)):
             if cells[own].casefold() in ("each", "piece", "pcs", "ea"):
                 continue
             if not (unit := unit_named(cells[own])):
@@ -154,20 +170,22 @@ class Table:
                 if quantity == quantity_of_unit(unit) and cell_at(cells, at)[-1:].isdigit():
                     cells[at] = type(cells[at])(f"{cells[at]} {cells[own]}")
 
+    def _refuse_prices_per_end(self, numeric: list[str]) -> None:
+        """Once a mapping has multiplied a column or given the units, the notes are answered."""
+        are_answered = self.sheet.multiplied or self.sheet.units is not None
+        notes = [] if are_answered else [*self.notes, *self.sheet.comments]
+        for column in (column for column in numeric if not self.is_multiplied(column)):
+            for text in self.header(column), *notes:
+                refuse_price_per_end(column, text, self.place)
+
     def _spread_units_of_notes(self, notes: list[str], numeric: list[str]) -> None:
         """They go into the headers of the columns that have none."""
         for column in filter(quantity_of, numeric):
             has_bare_numbers = any(cell[-1:].isdigit() for cell in self.cells(column))
             if has_bare_numbers and not unit_in_header(column, self.header(column)):
                 unit = stated_unit(column, self.sheet, notes, self.place)
-                self._header[self.columns[column]] += f" ({unit})" * bool(unit)
+                self.header_cells[self.columns[column]] += f" ({unit})" * bool(unit)
         prices = [c for c in numeric if quantity_of(c) == "money" and not c.startswith("limit")]
-        halves = re.search(r"(?i)\b(per|each) (end|side)\b", " ".join(notes))
-        if halves and prices and self.sheet.units is None and not any(map(self.is_mapped, prices)):
-            raise self.place.error(
-                f'a note says "{halves[0]}", but a price is for the whole link: give that, or '
-                'multiply the column with "times: 2" in a mapping.'
-            )
         basis = stated_basis([*notes, *self.sheet.comments]) if self.sheet.units is None else ""
         if basis and prices and not any(any(basis_of_header(self.header(c))) for c in prices):
             if prices[1:] and not all(re.match(r"\d", column) for column in prices):
@@ -176,11 +194,11 @@ class Table:
                     "to its unit in a mapping."
                 )
             for column in prices:
-                self._header[self.columns[column]] += f" {basis}"
+                self.header_cells[self.columns[column]] += f" {basis}"
 
     def _refuse_other_unit(self, at: int) -> None:
         """A remark beside a row must not give its numbers a unit that they are not read in."""
-        remarks = {cell_at(cells, at): place for place, cells in self._body[:_MOST_REMARKS]}
+        remarks = {cell_at(cells, at): place for place, cells in self.body[:_MOST_REMARKS]}
         for remark, place in remarks.items():
             for quantity, _, name, _ in (
                 statements(remark) if " " in remark or "/" in remark else ()

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.columns import key_of
+from robnd.formats.forecast_cases import names_a_case
 from robnd.formats.mapping import InputMapping
 from robnd.notices import note, warn
 
@@ -38,20 +39,43 @@ class Found(NamedTuple):
     unused: list[str]
     guessed: set[str]  # tables that can be done without, and do not have their own name
     notes: list[str]  # sheets that have only sentences
+    hidden: Collection[str] = ()
 
 
-def tables_among(names: Sequence[str], where: str, kind: str, mapping: InputMapping) -> Found:
-    ranked: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-    found = _as_mapped(names, where, kind, mapping)
-    mapped = set(found.tables)
+def tables_among(
+    names: Sequence[str], where: str, kind: str, mapping: InputMapping, hidden: Collection[str] = ()
+) -> Found:
+    """A `hidden` sheet can only be a table that no other is."""
+    found = _as_mapped(names, where, kind, mapping)._replace(hidden=hidden)
     taken = {*found.tables.values(), *found.years.values(), *map(_stem, mapping.ignore)}
-    for name in (name for name in names if name not in taken):
+    free = [name for name in names if name not in taken]
+    for are_hidden in False, True:
+        own = [name for name in free if (name in hidden) == are_hidden]
+        _match_by_names(own, found, where, kind)
+        _match_by_words(own, found, where)
+    return found
+
+
+def by_words(names: Sequence[str]) -> dict[str, list[str]]:
+    """For each table, the names that have a word for it and for no other, as "Core links" has."""
+    candidates = defaultdict(list)
+    for name in names:
+        words = {word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", name.casefold())}
+        tables = [table for table, ranks in _NAMES.items() if words & set(" ".join(ranks).split())]
+        if len(tables) == 1 and not words & _OUT_OF_DATE:
+            candidates[tables[0]].append(name)
+    return candidates
+
+
+def _match_by_names(names: list[str], found: Found, where: str, kind: str) -> None:
+    ranked: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name in names:
         word = "#" if _year(name) else key_of(name).removesuffix("s")
         places = (
             (t, n) for t, ranks in _NAMES.items() for n, s in enumerate(ranks) if word in s.split()
         )
         table, rank = next(places, ("", 0))
-        (ranked[table][rank] if table and table not in mapped else found.unused).append(name)
+        (ranked[table][rank] if table and table not in found.tables else found.unused).append(name)
     for table, by_rank in ranked.items():
         best, *others = (by_rank[rank] for rank in sorted(by_rank))
         years = {_year(name): name for name in best if _year(name)}
@@ -68,9 +92,7 @@ def tables_among(names: Sequence[str], where: str, kind: str, mapping: InputMapp
         found.tables[table] = best[0]
         if others:
             passed_over = _quoted([name for group in others for name in group])
-            note(f"{where} the {table} in {_quoted(best)}, so {passed_over} is not used.")
-    _match_by_words(found, where)
-    return found
+            warn(f"{where} the {table} in {_quoted(best)}, so {passed_over} is not used.")
 
 
 def _as_mapped(names: Sequence[str], where: str, kind: str, mapping: InputMapping) -> Found:
@@ -90,14 +112,9 @@ def _as_mapped(names: Sequence[str], where: str, kind: str, mapping: InputMappin
     return found
 
 
-def _match_by_words(found: Found, where: str) -> None:
-    """A table that is still missing may be the only one with such a word, as "Core links" is."""
-    candidates = defaultdict(list)
-    for name in found.unused:
-        words = {word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", name.casefold())}
-        tables = [table for table, ranks in _NAMES.items() if words & set(" ".join(ranks).split())]
-        if len(tables) == 1 and not words & _OUT_OF_DATE:
-            candidates[tables[0]].append(name)
+def _match_by_words(names: list[str], found: Found, where: str) -> None:
+    """A table that is still missing may be the only one with such a word."""
+    candidates = by_words([name for name in names if name in found.unused])
     for table in "links", "demands", "nodes", "modules":
         if table not in found.tables and len(candidates[table]) == 1:
             found.tables[table] = name = candidates[table][0]
@@ -115,8 +132,16 @@ def _stem(name: str) -> str:
 
 
 def warn_of_unused(found: Found, where: str, kind: str) -> None:
+    """Once one case of a forecast is picked, the others leave no doubt."""
+    forecasts = by_words(found.unused)["demands"]
+    is_picked = names_a_case(found.tables.get("demands", ""))
     for name in found.unused:
-        warn(f'{where} the {kind} "{name}", which is not used.{suggestion(name, _NAMES)}')
+        what = f"hidden {kind}" if name in found.hidden else kind
+        text = f'{where} the {what} "{name}", which is not used.'
+        if is_picked and name in forecasts and names_a_case(name):
+            note(text)
+        else:
+            warn(text + suggestion(name, _NAMES))
 
 
 def _year(name: str) -> int:

@@ -87,17 +87,22 @@ def without_notes(
     """
     body, notes = Rows(), []
     for place, cells in rows:
-        text, *others = filter(None, cells)
+        text = next(filter(None, cells))
         is_apart = bool(body) and body[-1][0].line != int(place.line) - 1
-        is_sentence = not others and text not in names and not TOTAL.fullmatch(text)
-        is_sentence = is_sentence and (text.count(" ") > 1 or states_a_unit(text))
-        is_marked = not others and _MARKED_NOTE.match(text)
-        if is_marked or (is_sentence and (is_apart or not can_be_alone)):
+        is_no_data = text not in names and (is_apart or not can_be_alone)
+        if may_be_note(cells) and (is_no_data or _MARKED_NOTE.match(text)):
             note(f'{place}: "{text}" is read as a note.')
             notes.append(text)
         else:
             body.append((place, cells))
     return body, notes
+
+
+def may_be_note(cells: list[str]) -> bool:
+    text, *others = list(filter(None, cells)) or [""]
+    if others or TOTAL.fullmatch(text):
+        return False
+    return bool(_MARKED_NOTE.match(text)) or text.count(" ") > 1 or states_a_unit(text)
 
 
 def refuse_cut_short(sheet: Sheet, body: Rows, width: int) -> None:

@@ -13,7 +13,9 @@ from robnd.formats.mapping import InputMapping
 from robnd.formats.sheets import Score, Sheet, csv_sheet
 from robnd.formats.table_names import Found, tables_among
 from robnd.formats.table_parts import text_of
+from robnd.formats.units_in_notes import states_a_unit
 from robnd.formats.workbooks import Workbook
+from robnd.notices import warn
 
 _BESIDE = "put demands.csv and modules.csv beside it"
 _OF_NOTES = "readme", "note", "notes", "about", "info", "cover", "assumptions", "units", "legend"
@@ -41,11 +43,11 @@ def csv_folder(folder: Path, mapping: InputMapping, graph: Path | None = None) -
     found = tables_among(names, where, "table", mapping)
     name = graph.stem if graph else folder.resolve().name
     graph = graph or _graph_among(files, found, where)
-    from_graph = graph_sheets(graph) if graph else {}
+    from_graph = graph_sheets(graph, mapping) if graph else {}
     if graph and "links" in found.tables:
         found.unused.append(found.tables.pop("links"))
     has_more = {"demands", "modules"} & {*found.tables, *from_graph}
-    if graph and not (has_more or has_prices(from_graph["links"])):
+    if graph and not (has_more or has_prices(from_graph["links"]) or mapping.of("links").columns):
         raise InputError(f"{graph} has neither demands nor prices: {_BESIDE}.")
 
     def opener(name: str, score: Score, each_row: str) -> Sheet:
@@ -59,12 +61,15 @@ def workbook(path: Path, mapping: InputMapping) -> TableSource:
     book, where = Workbook(path), f"{path} has"
     top = cache(book.top)
     names = [name for name in book.names if top(name).rows]
-    found, notes = tables_among(names, where, "sheet", mapping), list[str]()
+    found = tables_among(names, where, "sheet", mapping, book.hidden)
+    notes: list[str] = []
     for name in list(found.unused):
         rows = [cells for _, cells in top(name).rows]
         is_prose = all(sum(map(bool, cells)) == 1 and " " in text_of(cells) for cells in rows)
         if is_prose or key_of(name) in _OF_NOTES:
             notes += map(text_of, rows)
+        if is_prose and name in book.hidden and any(map(states_a_unit, map(text_of, rows))):
+            warn(f'{where} the hidden sheet "{name}", and the units that it states count.')
         if is_prose:
             found.unused.remove(name)
             found.notes.append(name)

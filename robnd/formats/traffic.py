@@ -12,7 +12,7 @@ from robnd.errors import InputError, suggestion
 from robnd.formats.matrix_files import Entry, Track, matrices_in
 from robnd.formats.polls import refuse_skewed
 from robnd.formats.table import Conventions
-from robnd.formats.times import in_order
+from robnd.formats.times import AGAIN, comes_twice, in_order
 from robnd.formats.traffic_tables import Poll, polls_in
 from robnd.notices import note, warn
 from robnd.problem.uncertainty.fitting import Matrices
@@ -90,6 +90,8 @@ def _matrices(polls: Iterable[Poll], path: Path) -> Iterator[tuple[str, str, lis
     for place, time, source, target, volume in polls:
         if not (time and source and target):
             raise place.error("the time, the source or the target is missing: add it.")
+        if (source, target) in found[time] and (time + AGAIN in found or comes_twice(time)):
+            time += AGAIN
         if (source, target) in found[time]:
             raise place.error(
                 f"{source} to {target} at {time} is repeated: remove one, or add them up."
@@ -97,6 +99,11 @@ def _matrices(polls: Iterable[Poll], path: Path) -> Iterator[tuple[str, str, lis
         found[time][source, target] = volume
         if not math.isnan(volume):
             readings[source, target].append(volume)
+    if again := next((time for time in found if time.endswith(AGAIN)), None):
+        note(
+            f"{path}: clocks are put back in the hour of {again.removesuffix(AGAIN)}, so a time "
+            "that comes twice in it is read as two polls."
+        )
     refuse_skewed(found, path)
     means, blanks = {pair: fmean(volumes) for pair, volumes in readings.items()}, 0
     for time, volumes in found.items():

@@ -10,9 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
+from robnd.formats.cell_checks import check_cells
 from robnd.formats.columns import ENDS, REQUIRED, VOLUME, Layout, key_of
 from robnd.formats.matrix_files import Track
-from robnd.formats.sheets import HEADER_ROWS, Exact, Sheet, cell_at, csv_sheet
+from robnd.formats.sheets import HEADER_ROWS, Exact, Score, Sheet, cell_at, csv_sheet
 from robnd.formats.table import Conventions, Row, Table, cell_value
 from robnd.formats.table_parts import TOTAL, text_of, without_notes
 from robnd.formats.text import Place, amount
@@ -20,7 +21,7 @@ from robnd.formats.unit_names import split_header
 from robnd.formats.units import unit_in_header
 from robnd.formats.units_in_notes import stated_unit
 from robnd.formats.workbooks import workbook_sheets
-from robnd.notices import note
+from robnd.notices import note, warn
 
 _LAYOUT = Layout(
     {"time": "timestamp date datetime | date_time poll", **ENDS},
@@ -50,19 +51,30 @@ def polls_in(
     elif path.suffix.lower() == ".parquet":
         sheets = [_parquet_sheet(path)]
     else:
-        found = {
-            name: sheet
-            for name, sheet in workbook_sheets(path).items()
-            if any(score(cells) >= 4 * REQUIRED for _, cells in sheet.rows[:HEADER_ROWS])
-        }
-        if not found:
-            raise InputError(f"{path} has no sheet with time, source, target and volume: add one.")
-        note(f"{path}: the traffic is read from {', '.join(found)}.")
-        sheets = list(found.values())
+        sheets = _sheets_of_polls(path, score)
     tables = [_polls(_with_one_time(sheet), nodes, shared) for sheet in sheets]
     rows = (row for table in tables for row in table)
     for row in track(rows, sum(len(sheet.rows) - 1 for sheet in sheets)):
         yield from row
+
+
+def _sheets_of_polls(path: Path, score: Score) -> list[Sheet]:
+    """Hidden ones count only if there is no other."""
+    found = {
+        name: sheet
+        for name, sheet in workbook_sheets(path, score).items()
+        if any(score(cells) >= 4 * REQUIRED for _, cells in sheet.rows[:HEADER_ROWS])
+    }
+    if not found:
+        raise InputError(f"{path} has no sheet with time, source, target and volume: add one.")
+    used = {name: sheet for name, sheet in found.items() if not sheet.look.is_hidden} or found
+    note(f"{path}: the traffic is read from {', '.join(used)}.")
+    for name in (name for name in found if name not in used):
+        warn(f'{path} has the hidden sheet "{name}", which is not used.')
+    for sheet in used.values():
+        for _, cells in sheet.rows:  # a chart leaves a gap for #N/A, so it stands for no reading
+            cells[:] = (str(cell) if cell == "#N/A" else cell for cell in cells)
+    return list(used.values())
 
 
 def _polls(sheet: Sheet, nodes: Collection[str], shared: Conventions) -> Iterator[list[Poll]]:
@@ -107,6 +119,8 @@ class _WideTable:
                 title += f" ({unit})" * bool(unit)
             cells = (cell_at(cells, n) for _, cells in self._body)
             self._columns[n] = pair, shared.measure("volume", title, cells, place)
+        polls = [row for row in self._body if not TOTAL.fullmatch(cell_at(row[1], self._time))]
+        check_cells(sheet, place, polls, [self._time, *self._columns])
         numbers = (cell_at(cells, n) for _, cells in self._body for n in self._columns)
         self._numerals, self._width = shared.numerals(numbers, sheet.delimiter), len(header)
 

@@ -204,7 +204,7 @@ def test_inspect_lists_all_faults_and_its_mapping_reads_the_same_network(tmp_pat
     cards = [["Capacity", "Price (k€)", "Price per km (EUR)", "MRC (EUR)"], [100, 12, 0, 7]]
     found = inspect(path := saved(tmp_path, Links=links, Cards=cards), None)
     assert (found.faults, found.sheets[0].columns[-1].total) == ([], 500)
-    (draft := tmp_path / "m.yaml").write_text(mapping_draft(found.sheets), encoding="utf-8")
+    (draft := tmp_path / "m.yaml").write_text(mapping_draft(found), encoding="utf-8")
     assert read(path, str(draft)) == read(path)
     links[1][2], forecast = "two", [*SHEETS["Forecast"], ["P", "X", 1], ["Q", "R", -1]]
     faults = inspect(saved(tmp_path, Links=links, Forecast=forecast), None).faults

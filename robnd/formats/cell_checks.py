@@ -1,0 +1,91 @@
+"""Checks the cells that a table uses for what a person would not take as data."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from robnd.formats.sheets import Faulty, Rows, Sheet, cell_at, column_letter
+from robnd.formats.text import Place
+from robnd.notices import listed, tolerated, warn
+
+_ERROR = re.compile(r"#(N/A|NV|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!)")
+_MOST_NAMED = 5
+
+
+def check_cells(sheet: Sheet, header: Place, body: Rows, used: Collection[int]) -> None:
+    """Refuse cells without a value, and warn of what counts though it is hidden or struck."""
+    titles = next(cells for place, cells in sheet.rows if place == header)
+    refuse_faulty([(header, titles)], set(range(len(titles))) - sheet.ignored)
+    refuse_faulty(body, used)
+    look = sheet.look
+    if look.is_hidden:
+        _warn_that_it_counts(sheet, "the whole sheet is hidden", "name or ignore it")
+    columns = [
+        column_letter(at)
+        for at in sorted(set(used) - sheet.mapped)
+        if any(at in hidden for hidden in look.hidden_columns)
+    ]
+    if columns:
+        _warn_that_it_counts(sheet, f"{_named('column', columns)} hidden", "name or ignore it")
+    lines = [place.line for place, _ in body]
+    if hidden := [line for line in lines if line in look.hidden_rows]:
+        what = f"{_named('row', hidden)} hidden"
+        _warn_that_it_counts(sheet, what, 'leave such rows out with "skip_rows: [hidden]"')
+    if struck := [line for line in lines if not look.struck.get(line, set()).isdisjoint(used)]:
+        what = f"{_named('row', struck)} struck through, in whole or in part"
+        _warn_that_it_counts(sheet, what, 'leave such rows out with "skip_rows: [struck]"')
+
+
+def refuse_faulty(rows: Rows, columns: Iterable[int]) -> None:
+    for at in sorted(columns):
+        for place, cells in rows:
+            if isinstance(cell := cell_at(cells, at), Faulty):
+                with tolerated():
+                    raise place.error(_fault(cell, f"{column_letter(at)}{place.line}"))
+
+
+def refuse_error_as_name(name: str, place: Place) -> None:
+    """A CSV file has a spreadsheet's errors as text, which would join all rows that have one."""
+    if _ERROR.fullmatch(name) and not isinstance(name, Faulty):  # that is refused already
+        raise place.error(f'"{name}" is a spreadsheet\'s error: write the name that is meant.')
+
+
+def without_repeated_rows(sheet: Sheet, body: Rows, columns: Mapping[str, int]) -> Rows:
+    """A row adds nothing if all of its cells that are used are merged with the row above."""
+    ends = {columns[column] for column in ("source", "target") if column in columns}
+    found = Rows()
+    for place, cells in body:
+        if repeats := sheet.look.repeats.get(place.line):
+            own = [c for c, at in columns.items() if cell_at(cells, at) and at not in repeats]
+            if not own:
+                if ends and "name" not in columns:  # a name would show that they are one
+                    warn(f"{place}: this row is merged with the one above, so they count once.")
+                continue
+            if ends and ends <= repeats and all(column.startswith("risk_group") for column in own):
+                raise place.error(
+                    "all but the risk group is merged with the row above, so this may be one link "
+                    "or two: write all groups of a link into one cell, or unmerge the rows."
+                )
+        found.append((place, cells))
+    return found
+
+
+def _fault(cell: Faulty, address: str) -> str:
+    if cell.startswith("="):
+        return (
+            f"the formula {cell} in cell {address} was never calculated: open the workbook in a "
+            "spreadsheet program, recalculate it, and save it."
+        )
+    return f"cell {address} shows the error {cell}: mend it, or empty it."
+
+
+def _warn_that_it_counts(sheet: Sheet, what: str, in_a_mapping: str) -> None:
+    mend = f", or {in_a_mapping} in a mapping" if sheet.takes_a_mapping else ""
+    warn(f"{sheet.name}: {what}. That counts all the same: delete what should not{mend}.")
+
+
+def _named(kind: str, items: Sequence[int | str]) -> str:
+    """With its verb."""
+    names = list(map(str, items[:_MOST_NAMED]))
+    if len(items) > _MOST_NAMED:
+        names.append(f"{len(items) - _MOST_NAMED:,} more")
+    return f"{kind}s {listed(names)} are" if items[1:] else f"{kind} {names[0]} is"

@@ -1,0 +1,101 @@
+"""Keeps the cases of a forecast, such as low, base and high, from being added up."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Collection
+
+from robnd.formats.columns import Layout, key_of
+from robnd.formats.sheets import Sheet, cell_at
+from robnd.formats.table import Table
+from robnd.formats.table_parts import header_at
+from robnd.notices import listed
+
+_HEADER = re.compile(r"(forecast|traffic|demand|growth|planning)?(case|scenario|szenario)s?(name)?")
+_BASE = "base|baseline|central|expected|likely"
+_SURE = f"{_BASE}|optimistic|pessimistic|conservative|aggressive|upside|downside"
+_WORDS = f"{_SURE}|low|high|mid|medium|best|worst"  # the last ones may be priorities as well
+_CASE = re.compile(rf"(?i)(?<![a-z])({_WORDS})(?:[ _-](?:case|scenario))?(?![a-z])")
+_TITLE = re.compile("(?i)case|scenario|growth|forecast")
+_MOST_NAMED = 5
+
+
+def refuse_cases_in_rows(table: Table, key: str) -> None:
+    """The table is called `key` in a mapping."""
+    for at in sorted({*table.unused_columns, *table.sheet.picked}):
+        cases = list(dict.fromkeys(cell for _, cells in table.body if (cell := cell_at(cells, at))))
+        header = table.header_cells[at]
+        are_cases = all(map(_CASE.fullmatch, cases)) and re.search(f"(?i){_SURE}", " ".join(cases))
+        if len(cases) < 2 or not (are_cases or _HEADER.fullmatch(key_of(header))):
+            continue
+        if at not in table.sheet.picked or _have_a_row_in_common(table, at):
+            where = f"{{{_quoted(header)}: {_quoted(likeliest_case(cases))}}}"
+            raise table.place.error(_refusal(f'"{header}" has', cases, key, f"where: {where}"))
+
+
+def with_one_case_in_headers(sheet: Sheet, layout: Layout) -> Sheet:
+    """Headers such as "2027 High" are ignored beside the volumes that a mapping has picked."""
+    place, header = sheet.rows[header_at(sheet, layout)]
+    by_case: dict[str, dict[str, int]] = defaultdict(dict)
+    plain = set()
+    for at, cell in enumerate(header):
+        case = None if at in sheet.mapped else _CASE.search(cell)
+        rest = _CASE.sub("", cell) if case else cell
+        column = "volume" if case and not key_of(rest) else layout.column(rest) or ""
+        if at in sheet.ignored or not column.startswith("volume"):
+            continue
+        if case:
+            by_case[case[1].capitalize()][column] = at
+        else:
+            plain |= {column, "volume"}
+    positions = {at for columns in by_case.values() for at in columns.values()}
+    if all(plain.issuperset(columns) for columns in by_case.values()):
+        return sheet._replace(ignored=sheet.ignored | positions) if sheet.mapped else sheet
+    if len(by_case) == 1 and all(layout.column(header[at]) for at in positions):
+        return sheet  # as in "2027 (base case)"
+    chosen = by_case[likeliest_case(by_case)]
+    columns = ", ".join(f"{column}: {_quoted(header[at])}" for column, at in chosen.items())
+    raise place.error(_refusal("the header has", by_case, "demands", f"columns: {{{columns}}}"))
+
+
+def refuse_cases_in_titles(table: Table) -> None:
+    """One sheet may have a block of demands for each case, each under its title."""
+    found = (_CASE.findall(text) for text in table.notes if _TITLE.search(text))
+    cases = {words[0].capitalize(): None for words in found if len(words) == 1}
+    if len(cases) < 2 or table.sheet.picked:
+        return
+    keys = [(row["source"], row["target"], row["period"]) for row in table]
+    if len(set(keys)) < len(keys):
+        picking = "header_row: …, last_row: …"
+        raise table.place.error(_refusal("the titles name", cases, "demands", picking))
+
+
+def names_a_case(text: str) -> bool:
+    return bool(_CASE.search(text))
+
+
+def likeliest_case(names: Collection[str]) -> str:
+    """To show in an example."""
+    return max(names, key=lambda name: bool(re.search(f"(?i){_BASE}", name)))
+
+
+def _have_a_row_in_common(table: Table, at: int) -> bool:
+    """Rows for all cases may be picked along with those of one."""
+    names = [n for column, n in table.columns.items() if column in ("source", "target", "link")]
+    cases = defaultdict(set)
+    for _, cells in table.body:
+        cases[tuple(cell_at(cells, n) for n in names)].add(cell_at(cells, at))
+    return any(len(found) > 1 for found in cases.values())
+
+
+def _refusal(subject: str, cases: Collection[str], key: str, picking: str) -> str:
+    names = listed(list(cases)[:_MOST_NAMED])
+    kind = "cases" if len(cases) > 1 else "case"
+    return (
+        f"{subject} the {kind} {names}, and a plan is for one. Pick it in a mapping, as in "
+        f"{key}: {{{picking}}}"
+    )
+
+
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False)

@@ -18,7 +18,8 @@ _LENGTH = re.compile(
     rf"(?i){_PER}(?:route[ _-])?(km|kilomet(?:re|er)|mile|mi|met(?:re|er)|m)(?![a-z/])"
 )
 _PER_END = re.compile(
-    rf"(?i){_PER}(?:\d+ ?[MGT]\w*[ _])?(?:port|end|side)(?![a-z])|(?<![a-z])port[ _](?:price|cost)"
+    r"(?i)(?<![a-z])(?:(?:per|each)[ _](?:\d+ ?[MGT]\w*[ _])?(?:port|end|side)"
+    r"|port[ _](?:price|cost))(?![a-z])|/ ?port\b"
 )
 _IMPLIED = {"opex": 1.0, "fee|lease|rent|rental|recurring": math.nan}
 

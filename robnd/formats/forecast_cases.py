@@ -22,13 +22,15 @@ _MOST_NAMED = 5
 
 def refuse_cases_in_rows(table: Table, key: str) -> None:
     """The table is called `key` in a mapping."""
-    for at in sorted({*table.unused_columns, *table.sheet.picked}):
+    settled = table.sheet.picked | table.sheet.ignored  # by a mapping
+    for at, header in enumerate(table.header_cells):
+        if at not in settled and at not in table.unused_columns:
+            continue
         cases = list(dict.fromkeys(cell for _, cells in table.body if (cell := cell_at(cells, at))))
-        header = table.header_cells[at]
         are_cases = all(map(_CASE.fullmatch, cases)) and re.search(f"(?i){_SURE}", " ".join(cases))
         if len(cases) < 2 or not (are_cases or _HEADER.fullmatch(key_of(header))):
             continue
-        if at not in table.sheet.picked or _have_a_row_in_common(table, at):
+        if at not in settled or _have_a_row_in_common(table, at):
             where = f"{{{_quoted(header)}: {_quoted(likeliest_case(cases))}}}"
             raise table.place.error(_refusal(f'"{header}" has', cases, key, f"where: {where}"))
 
@@ -80,7 +82,7 @@ def likeliest_case(names: Collection[str]) -> str:
 
 
 def _have_a_row_in_common(table: Table, at: int) -> bool:
-    """Rows for all cases may be picked along with those of one."""
+    """If not, they add to each other, as the rows for all cases do to those of one."""
     names = [n for column, n in table.columns.items() if column in ("source", "target", "link")]
     cases = defaultdict(set)
     for _, cells in table.body:

@@ -1,6 +1,7 @@
 """Writes how an input was read as a mapping, for its user to correct."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -41,10 +42,11 @@ def _of_table(table: str, sheets: list[SheetReading], given: TableMapping) -> It
     columns = keys.pop("columns", {})
     named = given.named_columns() - set(map(folded, given.where))
     free = [column for column in read if not (column.is_mapped or folded(column.name) in named)]
-    taken = set(map(layout.column, columns))
+    taken = {"", "unit", "where", *map(layout.column, columns)}
+    meanings = Counter(column.meaning for column in free)  # of two alike, the user must pick one
     for column in free:
-        if column.meaning not in ("", "unit", "where", *taken):
-            columns.setdefault(column.meaning, _entry(column))
+        if column.meaning not in taken and meanings[column.meaning] == 1:
+            columns[column.meaning] = _entry(column)
     yield f"{table}:"
     yield from (f"  {key}: {_written(value)}" for key, value in keys.items())
     if columns or read:

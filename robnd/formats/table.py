@@ -15,7 +15,7 @@ from robnd.formats.table_parts import parts_of, unknown_header
 from robnd.formats.text import Place
 from robnd.formats.unit_names import unit_named
 from robnd.formats.units import Measure, Units, quantity_of, quantity_of_unit, unit_in_header
-from robnd.formats.units_in_notes import stated_basis, stated_unit, statements
+from robnd.formats.units_in_notes import may_be_of_prices, stated_basis, stated_unit, statements
 from robnd.notices import note, tolerated
 
 _Value = TypeVar("_Value", float, int | None)
@@ -173,7 +173,8 @@ class Table:
     def _refuse_prices_per_end(self, numeric: list[str]) -> None:
         """Once a mapping has multiplied a column or given the units, the notes are answered."""
         are_answered = self.sheet.multiplied or self.sheet.units is not None
-        notes = [] if are_answered else [*self.notes, *self.sheet.comments]
+        texts = [] if are_answered else [*self.notes, *self.sheet.comments]
+        notes = list(filter(may_be_of_prices, texts))
         for column in (column for column in numeric if not self.is_multiplied(column)):
             for text in self.header(column), *notes:
                 refuse_price_per_end(column, text, self.place)

@@ -141,7 +141,7 @@ def warn_of_unused(found: Found, where: str, kind: str) -> None:
         if is_picked and name in forecasts and names_a_case(name):
             note(text)
         else:
-            warn(text + suggestion(name, _NAMES))
+            warn(text if name in found.hidden else text + suggestion(name, _NAMES))
 
 
 def _year(name: str) -> int:

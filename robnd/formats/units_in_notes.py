@@ -53,6 +53,12 @@ def stated_unit(column: str, sheet: Sheet, notes: Sequence[str], place: Place) -
     return ""
 
 
+def may_be_of_prices(note: str) -> bool:
+    """What it says of ports is of their speed, unless it speaks of money."""
+    is_of_ports = re.search(r"(?i)\bport\b", note)
+    return not is_of_ports or bool(re.search(f"(?i){_SUBJECTS['money']}", note))
+
+
 def stated_basis(notes: Sequence[str]) -> str:
     """Words such as "per month", where a note says so of prices and not of their change."""
     for sentence in (sentence for text in notes for sentence in _SENTENCE_END.split(text)):

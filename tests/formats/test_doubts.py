@@ -93,6 +93,11 @@ def test_a_mapped_price_per_port_must_be_multiplied(saved):
     assert found.links[0].modules[0].price == 2 * 7
 
 
+@pytest.mark.parametrize("note", ["Priced from the A end to the Z end", "Speeds are per port"])
+def test_other_words_on_ends_and_ports_leave_a_price_alone(note, saved):
+    assert read(saved(modules=[note, "capacity,price", "10,7"])).links[0].modules[0].price == 7
+
+
 def test_the_header_is_the_row_that_has_the_mapped_names(saved):
     path = saved(links=f"{LINKS} ab,A,B,50", demands="near_id,far_id,volume A,B,4")
     found = read(path, {"demands": {"columns": {"source": "near_id", "target": "far_id"}}})

@@ -137,6 +137,10 @@ def test_cases_are_refused_with_a_mapping_that_picks_one(tables, read):
     [
         (None, {"modules": "capacity,price,Scenario 10,1,cheap 10,2,dear"}),
         (
+            {"demands": {"ignore": ["Case"]}},
+            {"demands": "source,target,volume,Case P,Q,5,low P,Q,7,high"},
+        ),
+        (
             {"demands": {"where": {"Case": ["low", "high"]}}},
             {"demands": "source,target,volume,Case P,Q,5,low P,Q,7,high"},
         ),

@@ -19,13 +19,14 @@ def check_cells(sheet: Sheet, header: Place, body: Rows, used: Collection[int]) 
     look = sheet.look
     if look.is_hidden:
         _warn_that_it_counts(sheet, "the whole sheet is hidden", "name or ignore it")
-    columns = [
-        column_letter(at)
-        for at in sorted(set(used) - sheet.mapped)
-        if any(at in hidden for hidden in look.hidden_columns)
-    ]
-    if columns:
-        _warn_that_it_counts(sheet, f"{_named('column', columns)} hidden", "name or ignore it")
+    unmapped = sorted(set(used) - sheet.mapped)
+    columns = {
+        "hidden": [at for at in unmapped if any(at in span for span in look.hidden_columns)],
+        "struck through": [at for at in unmapped if at in look.struck.get(header.line, ())],
+    }
+    for how, found in columns.items():
+        if letters := list(map(column_letter, found)):
+            _warn_that_it_counts(sheet, f"{_named('column', letters)} {how}", "name or ignore it")
     lines = [place.line for place, _ in body]
     if hidden := [line for line in lines if line in look.hidden_rows]:
         what = f"{_named('row', hidden)} hidden"

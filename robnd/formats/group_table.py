@@ -30,7 +30,7 @@ Membership = tuple[str, str]  # a group and one of its links
 def risk_groups(memberships: Iterable[Membership]) -> tuple[RiskGroup, ...]:
     """Where names leave a doubt, it is settled towards the larger group."""
     memberships = list(memberships)
-    meant = _meant_by(list(dict.fromkeys(group for group, _ in memberships)))
+    meant = _meant_by(memberships)
     members: dict[str, dict[str, None]] = defaultdict(dict)
     for written, link in memberships:
         for group in meant[written]:
@@ -65,10 +65,13 @@ def groups_in(cell: str, place: Place) -> list[str]:
     return list(filter(None, (name.strip(" '\"") for name in re.split(marks, cell))))
 
 
-def _meant_by(names: list[str]) -> dict[str, list[str]]:
+def _meant_by(memberships: list[Membership]) -> dict[str, list[str]]:
     """The groups of each name. It may list several, and one may be spelled in several ways."""
-    known = set(map(_spelling, names))
-    parts = {name: _parts(name, known) for name in names}
+    known = {_spelling(name) for name, _ in memberships}
+    parts = {name: _parts(name, known) for name in dict(memberships)}
+    for name, link in memberships:
+        if link in parts[name]:  # it is called after its links, as the two ways of a fibre are
+            parts[name] = [name]
     uses = Counter(spelling for own in parts.values() for spelling in set(map(_spelling, own)))
     first: dict[tuple[str, ...], str] = {}
     found = {}

@@ -16,7 +16,7 @@ from robnd.formats.demand_tables import (
     header_score,
     is_measured,
 )
-from robnd.formats.forecast_cases import likeliest_case, refuse_cases_in_rows
+from robnd.formats.forecast_cases import refuse_cases_in_rows
 from robnd.formats.group_table import GROUPS, Membership, listed_memberships, risk_groups
 from robnd.formats.link_tables import LINKS, LinkTable, add_ends_as_nodes
 from robnd.formats.mapped_sheet import mapped
@@ -25,10 +25,10 @@ from robnd.formats.node_table import NODES, node_in, with_names_of_links
 from robnd.formats.path_tables import CURRENT_PATHS, PATHS, add_current_paths, add_listed_paths
 from robnd.formats.sheets import HEADER_ROWS, Score, Sheet
 from robnd.formats.table import Conventions, Table
-from robnd.formats.table_names import by_words, warn_of_unused
+from robnd.formats.table_names import by_words, how_to_pick, warn_of_unused
 from robnd.formats.table_sources import TableSource
 from robnd.formats.text import Place
-from robnd.notices import note, tolerated, warn
+from robnd.notices import listed, note, tolerated, warn
 from robnd.problem.network import Demand, Network, Node
 
 LAYOUTS = {
@@ -99,8 +99,7 @@ class NetworkTables:
                 others = ", ".join(found.unused)
                 mend = f"rename one of {others}, or name it in a mapping" if others else "add it"
                 if len(candidates := by_words(found.unused)[needed]) > 1:
-                    example = f'{needed}: {{sheet: "{likeliest_case(candidates)}"}}'
-                    mend = f"pick one of {', '.join(candidates)} in a mapping, as in {example}"
+                    mend = f"of {listed(candidates)}, {how_to_pick(needed, candidates)}"
                 ending = ".csv" if kind == "table" else ""
                 with tolerated():
                     raise InputError(f'{where} no {kind} "{needed}{ending}": {mend}.')

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.columns import key_of
-from robnd.formats.forecast_cases import names_a_case
+from robnd.formats.forecast_cases import likeliest_case, names_a_case
 from robnd.formats.mapping import InputMapping
 from robnd.notices import note, warn
 
@@ -67,6 +67,10 @@ def by_words(names: Sequence[str]) -> dict[str, list[str]]:
     return candidates
 
 
+def how_to_pick(table: str, names: Sequence[str]) -> str:
+    return f'pick one in a mapping, as in {table}: {{sheet: "{likeliest_case(names)}"}}'
+
+
 def _match_by_names(names: list[str], found: Found, where: str, kind: str) -> None:
     ranked: dict[str, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
     for name in names:
@@ -85,7 +89,10 @@ def _match_by_names(names: list[str], found: Found, where: str, kind: str) -> No
                 found.unused.extend(best)
                 continue
         if len(best) > max(1, len(years)):
-            raise InputError(f'{where} two {kind}s for "{table}", {_quoted(best)}: remove one.')
+            raise InputError(
+                f'{where} two {kind}s for "{table}", {_quoted(best)}: remove one, or '
+                f"{how_to_pick(table, best)}."
+            )
         if years and max(years) - min(years) >= len(years):
             raise InputError(f"{where} the {kind}s {_quoted(best)}: add the years in between.")
         found.years.update(years)

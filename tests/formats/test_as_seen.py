@@ -136,6 +136,7 @@ def test_a_stored_zero_counts_only_if_the_workbook_was_calculated(saved):
         ({"hide": ["Links!3", "Links!4"]}, "Links: rows 3 and 4 are hidden"),
         ({"hide": ["Links!D"]}, "Links: column D is hidden"),
         ({"hide": ["Demands"]}, "Demands: the whole sheet is hidden"),
+        ({"strike": ["Links!E1:E1"]}, "Links: column E is struck through"),
         ({"strike": ["Demands!C2:C2"]}, "Demands: row 2 is struck through"),
     ],
 )

@@ -120,6 +120,11 @@ def test_a_wrong_choice_of_rows_is_named(table, message, read):
         {"demands": ["source,target,2027,2028 (low),2028 (base)", "P,Q,6,7,8"]},
         {
             "demands": None,
+            "Traffic (low)": f"{DEMAND}0",
+            "Traffic (base)": "source,target,1,2 P,Q,6,8",
+        },
+        {
+            "demands": None,
             "Forecast Base": "source,target,2027,2028 P,Q,6,8",
             "Forecast High": "source,target,2027,2028 P,Q,7,9",
         },

@@ -27,6 +27,12 @@ def listed(items: Sequence[str], last_joint: str = "and") -> str:
     return f" {last_joint} ".join([", ".join(items[:-1]), items[-1]] if items[1:] else items)
 
 
+def first_few(items: Sequence[str], most: int = 5) -> str:
+    """As in a sentence, with the number of the others."""
+    others = [f"{len(items) - most:,} more"] if items[most:] else []
+    return listed([*items[:most], *others])
+
+
 @contextmanager
 def collected(quiet: bool = False) -> Iterator[list[str]]:
     lines: list[str] = []

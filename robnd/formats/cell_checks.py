@@ -5,10 +5,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from robnd.formats.sheets import Faulty, Rows, Sheet, cell_at, column_letter
 from robnd.formats.text import Place
-from robnd.notices import listed, tolerated, warn
+from robnd.notices import first_few, tolerated, warn
 
 _ERROR = re.compile(r"#(N/A|NV|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!)")
-_MOST_NAMED = 5
 
 
 def check_cells(sheet: Sheet, header: Place, body: Rows, used: Collection[int]) -> None:
@@ -55,7 +54,9 @@ def without_repeated_rows(sheet: Sheet, body: Rows, columns: Mapping[str, int]) 
     ends = {columns[column] for column in ("source", "target") if column in columns}
     found = Rows()
     for place, cells in body:
-        if repeats := sheet.look.repeats.get(place.line):
+        repeats = sheet.look.repeats.get(place.line, set()).intersection(columns.values())
+        above = found[-1][1] if found else []  # a mapping may have left out the merge's first row
+        if repeats and all(cells[at] == cell_at(above, at) for at in repeats):
             own = [c for c, at in columns.items() if cell_at(cells, at) and at not in repeats]
             if not own:
                 if ends and "name" not in columns:  # a name would show that they are one
@@ -86,7 +87,5 @@ def _warn_that_it_counts(sheet: Sheet, what: str, in_a_mapping: str) -> None:
 
 def _named(kind: str, items: Sequence[int | str]) -> str:
     """With its verb."""
-    names = list(map(str, items[:_MOST_NAMED]))
-    if len(items) > _MOST_NAMED:
-        names.append(f"{len(items) - _MOST_NAMED:,} more")
-    return f"{kind}s {listed(names)} are" if items[1:] else f"{kind} {names[0]} is"
+    names = first_few(list(map(str, items)))
+    return f"{kind}s {names} are" if items[1:] else f"{kind} {names} is"

@@ -9,7 +9,7 @@ from robnd.formats.columns import Layout, key_of
 from robnd.formats.sheets import Sheet, cell_at
 from robnd.formats.table import Table
 from robnd.formats.table_parts import header_at
-from robnd.notices import listed
+from robnd.notices import first_few
 
 _HEADER = re.compile(r"(forecast|traffic|demand|growth|planning)?(case|scenario|szenario)s?(name)?")
 _BASE = "base|baseline|central|expected|likely"
@@ -17,7 +17,6 @@ _SURE = f"{_BASE}|optimistic|pessimistic|conservative|aggressive|upside|downside
 _WORDS = f"{_SURE}|low|high|mid|medium|best|worst"  # the last ones may be priorities as well
 _CASE = re.compile(rf"(?i)(?<![a-z])({_WORDS})(?:[ _-](?:case|scenario))?(?![a-z])")
 _TITLE = re.compile("(?i)case|scenario|growth|forecast")
-_MOST_NAMED = 5
 
 
 def refuse_cases_in_rows(table: Table, key: str) -> None:
@@ -91,7 +90,7 @@ def _have_a_row_in_common(table: Table, at: int) -> bool:
 
 
 def _refusal(subject: str, cases: Collection[str], key: str, picking: str) -> str:
-    names = listed(list(cases)[:_MOST_NAMED])
+    names = first_few(list(cases))
     kind = "cases" if len(cases) > 1 else "case"
     return (
         f"{subject} the {kind} {names}, and a plan is for one. Pick it in a mapping, as in "

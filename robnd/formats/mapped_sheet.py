@@ -12,10 +12,9 @@ from robnd.formats.table_parts import TOTAL, may_be_note
 from robnd.formats.text import Place
 from robnd.formats.unit_names import unit_named
 from robnd.formats.units import quantity_of
-from robnd.notices import listed, note, warn
+from robnd.notices import first_few, note, warn
 
 _CHARGE = re.compile("|".join(CHARGES.values()))
-_MOST_NAMED = 10
 
 
 def mapped(sheet: Sheet, mapping: TableMapping, layout: Layout) -> Sheet:
@@ -79,8 +78,8 @@ def _with_picked_rows(sheet: Sheet, at: int, name: str, values: tuple[str, ...])
     refuse_faulty(body, [position])
     found = {folded(cell := cell_at(cells, position)): cell for _, cells in body}
     for value in (value for value in values if value and folded(value) not in found):
-        others = [f'"{cell}"' for cell in found.values() if cell][:_MOST_NAMED]
-        hint = suggestion(value, found.values()) or f" It has {listed(others) or 'nothing'}."
+        others = [f'"{cell}"' for cell in found.values() if cell]
+        hint = suggestion(value, found.values()) or f" It has {first_few(others) or 'nothing'}."
         raise place.error(f'the mapping picks "{value}" in "{name}", which no row has.{hint}')
     wanted = set(map(folded, values))
     kept = Rows()

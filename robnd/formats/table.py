@@ -93,10 +93,9 @@ class Table:
         known = {*self.columns.values(), *sheet.ignored}
         others = [at for at, header in enumerate(self.header_cells) if header and at not in known]
         self.unit_columns = [at for at in others if key_of(self.header_cells[at]) in _UNIT_COLUMNS]
-        unused = [at for at in others if at not in {*self.unit_columns, *sheet.picked}]
-        self.unused_columns = unused
+        self.unused_columns = sorted(set(others).difference(self.unit_columns, sheet.picked))
         check_cells(sheet, self.place, self.body, [*self.columns.values(), *self.unit_columns])
-        tell_of_unused(parts, layout, self.columns, unused)
+        tell_of_unused(parts, layout, self.columns, self.unused_columns)
         if layout.lacks(self.columns):
             raise unknown_header(self.place, self.header_cells, layout)
         numeric = [column for column in self.columns if not layout.is_text(column)]
@@ -109,7 +108,7 @@ class Table:
             column: self.shared.measure(column, self.header(column), self.cells(column), self.place)
             for column in numeric
         }
-        for at in unused:
+        for at in self.unused_columns:
             self._refuse_other_unit(at)
         self.shared.tables.append(self)
 
@@ -185,7 +184,7 @@ class Table:
             has_bare_numbers = any(cell[-1:].isdigit() for cell in self.cells(column))
             if has_bare_numbers and not unit_in_header(column, self.header(column)):
                 unit = stated_unit(column, self.sheet, notes, self.place)
-                self.header_cells[self.columns[column]] += f" ({unit})" * bool(unit)
+                self.header_cells[self.columns[column]] += f" ({unit})" if unit else ""
         prices = [c for c in numeric if quantity_of(c) == "money" and not c.startswith("limit")]
         basis = stated_basis([*notes, *self.sheet.comments]) if self.sheet.units is None else ""
         if basis and prices and not any(any(basis_of_header(self.header(c))) for c in prices):

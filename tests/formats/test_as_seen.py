@@ -96,6 +96,12 @@ def test_merged_demands_are_read_as_they_look(rows, merge, meant, saved):
     assert volumes(read(path)) == meant
 
 
+def test_a_picked_row_has_the_cells_that_are_merged_with_one_left_out(saved):
+    rows = [["From", "To", "Volume", "Case"], ["P", "Q", 8, "Low"], [None, None, None, "Base"]]
+    path = saved(merge=["Demands!A2:A3", "Demands!B2:B3", "Demands!C2:C3"], Demands=rows)
+    assert volumes(read(path, {"demands": {"where": {"Case": "Base"}}})) == [("P", "Q", 8)]
+
+
 def test_a_link_that_is_merged_beside_two_groups_is_not_doubled(saved):
     links = [["From", "To", "Installed", "SRLG"], ["P", "Q", 9, "a"], [None, None, None, "b"]]
     with pytest.raises(InputError, match=r"row 3: .* one link or two"):

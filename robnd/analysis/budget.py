@@ -10,13 +10,15 @@ from robnd.analysis.overview import overview
 from robnd.analysis.reasons import largest_in_words, reasons
 from robnd.analysis.spending import orders, purchases, spending
 from robnd.analysis.stored_routes import Topology
-from robnd.analysis.table_files import text_table
+from robnd.analysis.table_files import text_table, with_row_numbers_if_needed
 from robnd.analysis.verify_metrics import metrics_beside_given
 from robnd.analysis.wording import bought
 from robnd.analysis.workbook import Cover
 from robnd.formats.metric_column import OFF
+from robnd.problem.routing.named_paths import path_cell
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
+from robnd.store.unnamed_rows import ambiguous_rows
 
 
 def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
@@ -29,15 +31,19 @@ def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
         years = result.tables["periods"]["year"]
         for name, table in stored.items():
             stored[name] = table.append_column("year", years.take(pc.subtract(table["period"], 1)))
-    return {
+    sheets = {
         "spending": _spending(result),
         "purchases": _purchases(result),
         "summary": result.tables["summary"].drop_columns("settings"),
         **stored,
         "orders": _orders(result),
         "reasons": _reasons(result),
-        **({"metrics": _metrics(result)} if result.summary["routing"] == "igp" else {}),
     }
+    if result.summary["routing"] == "igp":
+        sheets["metrics"] = with_row_numbers_if_needed(_metrics(result))
+    if len(unnamed := _unnamed(result)):
+        sheets["unnamed"] = unnamed
+    return sheets
 
 
 def budget_cover(result: StoredRun) -> Cover:
@@ -139,10 +145,20 @@ def _metrics(result: StoredRun) -> pa.Table:
     )
 
 
+def _unnamed(result: StoredRun) -> pa.Table:
+    """By these, `plan=` knows the rows of the input again after they have been sorted."""
+    found = (
+        (row.kind, row.name, row.source, row.target, trait, value)
+        for row in ambiguous_rows(result.tables)
+        for trait, value in row.traits.items()
+    )
+    return _table(["kind", "name", "source", "target", "trait", "value"], found)
+
+
 def _with_sites(table: pa.Table, sites: Callable[[str, list[str]], list[str]]) -> pa.Table:
     paths = zip(table["demand"].to_pylist(), table["links"].to_pylist(), strict=True)
-    visited = pa.array([" > ".join(sites(*path)) for path in paths], pa.string())
-    joined = pc.binary_join(table["links"], " > ")
+    visited = pa.array([path_cell(sites(*path)) for path in paths], pa.string())
+    joined = pa.array(map(path_cell, table["links"].to_pylist()), pa.string())
     return (
         table.drop_columns("links").append_column("links", joined).append_column("sites", visited)
     )
@@ -150,7 +166,7 @@ def _with_sites(table: pa.Table, sites: Callable[[str, list[str]], list[str]]) -
 
 def _reroutes(result: StoredRun, sites: Callable[[str, list[str]], list[str]]) -> pa.Table:
     found = (
-        (period, name, *map(" > ".join, (old, new, sites(name, old), sites(name, new))))
+        (period, name, *map(path_cell, (old, new, sites(name, old), sites(name, new))))
         for period, name, old, new in views.reroutes(result)
     )
     header = ["period", "demand", "links_before", "links_after", "sites_before", "sites_after"]

@@ -4,23 +4,25 @@ import math
 import re
 import shlex
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import pyarrow as pa
 
 from robnd.analysis.stored_links import Record, StoredLinks, has_ended, has_existing, is_open
+from robnd.analysis.table_files import with_row_numbers_if_needed
 from robnd.analysis.wording import money
 from robnd.formats.metric_column import OFF
+from robnd.notices import listed
+from robnd.problem.routing.named_paths import path_cell
 from robnd.problem.scenario import Scenario
 from robnd.store import views
 from robnd.store.keys import typed_settings
 from robnd.store.stored_run import StoredRun
 
-_KEYS = (
-    "price_factor", "discount_rate", "max_utilisation", "paths", "routing", "tune_metrics",
-    "max_stretch", "reroute_cost", "failures", "backup", "max_failure_utilisation",
-)  # fmt: skip
+_IN_THE_SHEETS = "periods", "growth", "uncertainty", "risk_groups", "budget"
+_ALWAYS = "x", "y"  # without them, a first site that is called "node" would pass for the header
+_KEYS = [key for key in Scenario.model_fields if key not in _IN_THE_SHEETS]
 
 
 class NextInput:
@@ -41,21 +43,21 @@ class NextInput:
             self._paid[row["link"]] += [row] * (row["paid"] < first)
 
     def sheets(self) -> dict[str, pa.Table]:
-        listed = views.rows(self._result, "listed_paths")
+        paths = views.rows(self._result, "listed_paths")
         sheets = {
             "nodes": map(self._node, self._rows("nodes")),
             "links": map(self._link, self._links.values()),
             "modules": self._modules(),
             "demands": self._demands(),
             "paths": (
-                {"demand": d, "links": cell} for d, links in listed if (cell := self._cell(links))
+                {"demand": d, "links": cell} for d, links in paths if (cell := self._cell(links))
             ),
             "risk_groups": (row for row in self._rows("risk_groups") if row["link"] in self._links),
             "bands": self._bands(),
             "budget": self._budget(),
         }
         tables = {name: _table(rows) for name, rows in sheets.items()}
-        return {name: table for name, table in tables.items() if len(table)}
+        return {name: with_row_numbers_if_needed(t) for name, t in tables.items() if len(t)}
 
     def remarks(self, path: str) -> list[str]:
         found, result = [], self._result
@@ -67,7 +69,15 @@ class NextInput:
             )
         if result.summary["uncertainty"] == "fitted":
             found.append("The bands are written as they were fitted, with fixed sizes.")
-        usual, own = map(typed_settings, (Scenario().model_dump(mode="json"), result.settings))
+        if owing := [n["node"] for n in self._rows("nodes") if (self._free_ports(n) or 0) < 0]:
+            found.append(
+                f"The modules on order need more ports than there are at {listed(owing)}. So "
+                "free_ports is negative there, and the next plan buys the chassis in "
+                f"{views.period_name(result, self._first)}."
+            )
+        usual = typed_settings(Scenario().model_dump(mode="json"))
+        reroute_cost = float(result.settings["reroute_cost"]) * self._factor
+        own = usual | typed_settings({**result.settings, "reroute_cost": reroute_cost})
         keys = [f"{key}={own[key]}" for key in _KEYS if own[key] != usual[key]]
         keys += ["periods=1"] * (len(self._periods) == 1)  # one volume is no forecast
         keys += ["uncertainty=nominal"] * (not len(result.tables["bands"]))
@@ -78,27 +88,39 @@ class NextInput:
         return [*found, "It has no settings. To plan with the same ones:", f"  {command}"]
 
     def _node(self, node: Record) -> Record:
-        name, free = node["node"], node["free_ports"]
-        if free is not None:
-            chassis = (
-                r for r in self._rows("chassis") if r["node"] == name and r["period"] < self._first
-            )
-            free += node["chassis_ports"] * sum(row["count"] for row in chassis)
-            at_it = (
-                n for n, link in self._links.items() if name in (link["source"], link["target"])
-            )
-            free -= sum(row["count"] * row["ports"] for link in at_it for row in self._paid[link])
         has_chassis = node["chassis_ports"] > 0
         return {
-            "name": name,
+            "name": node["node"],
             "x": node["x"],
             "y": node["y"],
-            "free_ports": free and max(0, free),
+            "free_ports": self._free_ports(node),
             "chassis_ports": node["chassis_ports"] or None,
             self._money("chassis_price"): node["chassis_price"] * self._factor
             if has_chassis
             else None,
         }
+
+    def _free_ports(self, node: Record) -> int | None:
+        """When what has been paid for takes the most. Below 0, a chassis has yet to be bought."""
+        name = node["node"]
+        if node["free_ports"] is None:
+            return None
+        chassis = sum(
+            row["count"]
+            for row in self._rows("chassis")
+            if row["node"] == name and row["period"] < self._first
+        )
+        links = {n: e for n, e in self._links.items() if name in (e["source"], e["target"])}
+        taken = max(
+            sum(row["count"] * row["ports"] for row in self._in_service(links, period))
+            for period in self._periods
+        )
+        return node["free_ports"] + chassis * node["chassis_ports"] - taken
+
+    def _in_service(self, links: Mapping[str, Record], period: int) -> Iterator[Record]:
+        """The installs on these links that were paid for before the first period."""
+        open_links = (name for name, link in links.items() if is_open(link, period))
+        return (row for name in open_links for row in self._paid[name] if row["period"] <= period)
 
     def _link(self, link: Record) -> Record:
         name, first, last = link["link"], link["available_from"], link["available_until"]
@@ -212,8 +234,7 @@ class NextInput:
 
     def _fees(self, period: int) -> float:
         """Of the leases that were ordered before the first period."""
-        open_links = (name for name, link in self._links.items() if is_open(link, period))
-        begun = (row for name in open_links for row in self._paid[name] if row["period"] <= period)
+        begun = self._in_service(self._links, period)
         return self._factors[period] * sum(row["count"] * row["yearly_fee"] for row in begun)
 
     def _by_period(
@@ -228,7 +249,7 @@ class NextInput:
 
     def _cell(self, path: Iterable[str]) -> str | None:
         """None for a path with a link that has ended."""
-        return " > ".join(path) if path and self._links.keys() >= set(path) else None
+        return path_cell(path) if path and self._links.keys() >= set(path) else None
 
     def _label(self, period: int) -> int:
         first_year = self._result.tables["periods"]["year"][0].as_py()
@@ -243,11 +264,12 @@ class NextInput:
 
 def _table(rows: Iterable[Record]) -> pa.Table:
     """Without the columns that are empty throughout. One that has a word is all text."""
-    listed, columns = list(rows), dict[str, list[Any]]()
-    for column in dict.fromkeys(column for row in listed for column in row):
-        cells = [row.get(column) for row in listed]
+    records = list(rows)
+    columns: dict[str, list[Any]] = {}
+    for column in dict.fromkeys(column for row in records for column in row):
+        cells = [row.get(column) for row in records]
         if any(isinstance(cell, str) for cell in cells):
             columns[column] = [None if cell is None else str(cell) for cell in cells]
-        elif any(cell is not None for cell in cells):
+        elif column in _ALWAYS or any(cell is not None for cell in cells):
             columns[column] = cells
     return pa.table(columns)

@@ -13,6 +13,8 @@ from tabulate import tabulate
 from robnd.analysis.whole_files import replacing
 from robnd.analysis.wording import money
 from robnd.errors import InputError
+from robnd.formats.plan_tables import FORMULA
+from robnd.formats.table_parts import TOTAL
 from robnd.store.locations import Location
 
 
@@ -25,6 +27,18 @@ def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str]
 
 def text_table(header: list[str], rows: Sequence[tuple]) -> pa.Table:
     return pa.table({name: [str(row[n]) for row in rows] for n, name in enumerate(header)})
+
+
+def with_row_numbers_if_needed(table: pa.Table) -> pa.Table:
+    """A row that begins with "Total", "# 1" or "Note: x" would not be read back as data."""
+
+    def is_plain(cell: str) -> bool:
+        is_heading = TOTAL.fullmatch(cell) or cell == table.column_names[0]
+        return not is_heading and re.fullmatch(r"\w[^:]*", cell) is not None
+
+    if all(is_plain(str(cell)) for cell in table.column(0).to_pylist()):
+        return table
+    return table.add_column(0, "", pa.array(range(1, len(table) + 1)))
 
 
 def is_text(column: pa.ChunkedArray) -> bool:
@@ -58,7 +72,7 @@ def shown(column: str, value: Any) -> str:
 
 def _write_csv(table: pa.Table, path: Path) -> None:
     def inert(value: Any) -> Any:  # a spreadsheet would run it as a formula
-        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[-=+@]", value) else value
+        return f"'{value}" if isinstance(value, str) and FORMULA.match(value) else value
 
     with path.open("w", newline="", encoding="utf-8") as file:
         rows = (map(inert, row.values()) for row in table.to_pylist())

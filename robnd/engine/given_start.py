@@ -20,13 +20,17 @@ from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
 from robnd.store.stored_plan import stored_plan_rows
 from robnd.store.stored_run import StoredRun, read_run
+from robnd.store.tables import instance_tables
+from robnd.store.unnamed_rows import unnamed_rows
 
 PlanSource = StoredRun | str | os.PathLike[str] | Location
 
 
 def given_plan(instance: Instance, source: PlanSource | None) -> GivenPlan:
     """Without a source, it buys nothing and has no paths."""
-    return matched(instance, PlanRows() if source is None else _rows(source))
+    rows = PlanRows() if source is None else _rows(source)
+    unnamed = unnamed_rows(instance_tables(instance)) if rows.unnamed else ()
+    return matched(instance, rows, unnamed)
 
 
 def _rows(source: PlanSource) -> PlanRows:

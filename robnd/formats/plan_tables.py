@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,13 +10,15 @@ from robnd.errors import InputError
 from robnd.formats.columns import DEMAND, LINK, Layout, key_of
 from robnd.formats.dates import EARLIEST_YEAR
 from robnd.formats.metric_column import metric_in
-from robnd.formats.sheets import Sheet, csv_sheet
+from robnd.formats.sheets import Sheet, clean, csv_sheet
 from robnd.formats.table import Conventions, Row, Table
 from robnd.formats.text import amount, count, limit
 from robnd.formats.workbooks import WORKBOOK_ENDINGS, workbook_sheets
 from robnd.notices import warn
-from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, When
+from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, UnnamedRow, When
 
+# In a CSV file, such a cell gets an apostrophe before it, or a spreadsheet would run it.
+FORMULA = re.compile(r"[\s']*[-=+@]")
 _WHEN, _EITHER = {"period": "", "year": ""}, {"period": "year", "links": "sites"}
 _PATH = {"demand": DEMAND, "links": "path route", "sites": "nodes"}
 _LAYOUTS = {
@@ -36,7 +38,13 @@ _LAYOUTS = {
     "metrics": Layout(
         {"link": LINK, "metric": "", "given": "", "changes": ""}, {}, ("link", "metric")
     ),
+    "unnamed": Layout(
+        dict.fromkeys(("kind", "name", "source", "target", "trait"), ""),
+        {"value": ""},
+        ("kind", "name", "source", "target", "trait", "value"),
+    ),
 }
+_DATED = "installs", "chassis", "routing", "backups"
 _DERIVED = "orders", "purchases"  # a planner may well edit these, which follow from `installs`
 
 
@@ -52,7 +60,7 @@ def read_plan_tables(path: Path) -> PlanRows:
             f"{path} is no plan: name a run folder, or what robnd export has written, with the "
             "tables installs, routing and backups."
         )
-    when = _when_reader([row for name in tables if name != "metrics" for row in tables[name]])
+    when = _when_reader([row for name in _DATED for row in tables.get(name, ())])
     installs = [_install(row, when(row)) for row in tables.get("installs", ())]
     for name in filter(sheets.get, _DERIVED):
         _warn_if_edited(sheets[name], installs)
@@ -66,7 +74,8 @@ def read_plan_tables(path: Path) -> PlanRows:
     metrics = {
         _name(r, "link"): metric_in(r, f"link {r['link']}") or 0 for r in tables.get("metrics", ())
     }
-    return PlanRows(str(path), installs, chassis or None, paths, metrics or None)
+    unnamed = _unnamed(tables.get("unnamed", []))
+    return PlanRows(str(path), installs, chassis or None, paths, metrics or None, unnamed, clean)
 
 
 def _sheets(path: Path) -> dict[str, Sheet]:
@@ -133,6 +142,14 @@ def _path(row: Row, when: When, rank: int) -> PathRow:
     return PathRow(when, _name(row, "demand"), rank, _text(row, "links"), _text(row, "sites"))
 
 
+def _unnamed(rows: list[Row]) -> list[UnnamedRow]:
+    traits: dict[tuple[str, str, str, str], dict[str, float]] = defaultdict(dict)
+    for row in rows:
+        kind, name, source, target = (_name(row, c) for c in ("kind", "name", "source", "target"))
+        traits[kind, name, source, target][row["trait"]] = row.value("value", amount, name)
+    return [UnnamedRow(*key, own) for key, own in traits.items()]
+
+
 def _warn_if_edited(sheet: Sheet, installs: list[InstallRow]) -> None:
     header = next(([*map(key_of, cells)] for _, cells in sheet.rows if "count" in cells), [])
     if {"count", "modulecapacity"} <= set(header):
@@ -157,5 +174,7 @@ def _name(row: Row, column: str) -> str:
 
 
 def _text(row: Row, column: str) -> str:
-    """Without the mark that keeps a spreadsheet from running it as a formula."""
-    return re.sub(r"^'(?=\s*[-=+@])", "", row[column])
+    """Without the apostrophe that a CSV file has before a formula."""
+    cell = row[column]
+    is_marked = row.table.sheet.delimiter and FORMULA.match(cell)
+    return cell.removeprefix("'").lstrip() if is_marked else cell

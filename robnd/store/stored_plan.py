@@ -2,6 +2,7 @@
 
 from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, When
 from robnd.store.stored_run import StoredRun
+from robnd.store.unnamed_rows import ambiguous_rows
 from robnd.store.views import rows
 
 
@@ -23,4 +24,5 @@ def stored_plan_rows(result: StoredRun, name: str) -> PlanRows:
         or None,
         paths,
         {link: metric or 0 for link, metric in rows(result, "metrics")} or None,
+        ambiguous_rows(result.tables),
     )

@@ -11,7 +11,8 @@ import numpy as np
 from robnd.errors import InputError, suggestion
 from robnd.notices import warn
 from robnd.problem.arrays import Floats
-from robnd.problem.given.rows import InstallRow, PathRow, PlanRows, When
+from robnd.problem.given.names import PlanNames
+from robnd.problem.given.rows import InstallRow, PathRow, PlanRows, UnnamedRow, When
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path
 from robnd.problem.network import Demand, directions
@@ -33,9 +34,9 @@ class GivenPlan:
     metrics: np.ndarray | None
 
 
-def matched(instance: Instance, rows: PlanRows) -> GivenPlan:
-    """Periods after the plan's last keep its last paths."""
-    matcher = _Matcher(instance, rows)
+def matched(instance: Instance, rows: PlanRows, unnamed: Sequence[UnnamedRow] = ()) -> GivenPlan:
+    """Periods after the plan's last keep its last paths. The `unnamed` rows are the instance's."""
+    matcher = _Matcher(instance, rows, PlanNames(rows, unnamed))
     found = GivenPlan(*matcher.purchases(), matcher.chassis(), matcher.paths(), matcher.metrics())
     for cause, (example, *others) in matcher.left_out.items():
         more = f" So are {len(others):,} more of that kind." * bool(others)
@@ -49,10 +50,15 @@ def with_stated_metrics(instance: Instance, metrics: Sequence[int | None]) -> In
 
 
 class _Matcher:
-    def __init__(self, instance: Instance, rows: PlanRows) -> None:
+    """It calls everything as the plan does."""
+
+    def __init__(self, instance: Instance, rows: PlanRows, plan_names: PlanNames) -> None:
         self._instance, self._rows, self._network = instance, rows, instance.network
-        self._link = {link.name: n for n, link in enumerate(self._network.links)}
-        self._names, self._periods = PathNames(self._network.links), instance.scenario.periods
+        self._renamed = plan_names.renamed
+        self._periods = instance.scenario.periods
+        links = list(map(self._renamed, self._network.links))
+        self._link = {link.name: n for n, link in enumerate(links)}
+        self._names = PathNames(links)
         self._path, self._unknown = cache(self._links_of), set[tuple[str, str]]()
         self.left_out: dict[str, dict[str, None]] = defaultdict(dict)
 
@@ -68,7 +74,7 @@ class _Matcher:
                 link = self._link[row.link]
                 added[period, link] += row.number * row.capacity
                 if (kind := self._kind(link, period, row)) is None:
-                    others.append((period, row))
+                    others.append((period, row._replace(link=self._network.links[link].name)))
                 else:
                     counts[period, link, kind] += row.number
         return counts, others, added
@@ -76,7 +82,7 @@ class _Matcher:
     def chassis(self) -> np.ndarray | None:
         if self._rows.chassis is None:
             return None
-        nodes = {node.name: n for n, node in enumerate(self._network.nodes)}
+        nodes = {self._rows.spelling(node.name): n for n, node in enumerate(self._network.nodes)}
         found = np.zeros((self._periods, len(nodes)), np.int64)
         for when, node, number in self._rows.chassis:
             if 0 <= self._period(when) < self._periods and self._knows("site", node, nodes):
@@ -84,8 +90,9 @@ class _Matcher:
         return found
 
     def paths(self) -> list[dict[int, dict[int, Path]]]:
-        active = {demand.name: n for n, demand in enumerate(self._instance.demands)}
-        known = {demand.name: None for demand in self._network.demands}
+        renamed = {demand.name: self._renamed(demand) for demand in self._network.demands}
+        active = {renamed[demand.name].name: n for n, demand in enumerate(self._instance.demands)}
+        known = {demand.name: demand for demand in renamed.values()}
         found: dict[int, dict[int, dict[int, Path]]] = defaultdict(lambda: defaultdict(dict))
         for row in self._rows.paths:
             if self._knows("demand", row.demand, known) and row.demand in active:
@@ -95,7 +102,7 @@ class _Matcher:
                     raise InputError(
                         f"{row.when.place}{row.demand} has {what} then already: remove one."
                     )
-                if path := self._path_in(row, active[row.demand]):
+                if path := self._path_in(row, known[row.demand]):
                     ranks[row.rank] = path
         last = max(found, default=0)
         return [dict(found[min(period, last)]) for period in range(self._periods)]
@@ -131,16 +138,17 @@ class _Matcher:
             terms = module.lead_time, module.yearly_fee, module.ports
             other_terms = sum(a not in (None, b) for a, b in zip(row.terms, terms, strict=True))
             other_price = row.cost is not None and not math.isclose(price, row.cost)
-            return row.module not in ("", module.name), other_terms + other_price, costs[kind]
+            is_other_name = row.module not in ("", self._rows.spelling(module.name))
+            return is_other_name, other_terms + other_price, costs[kind]
 
         alike = (n for n, module in enumerate(types) if math.isclose(module.capacity, row.capacity))
         return min((kind for kind in alike if costs[kind] < np.inf), key=unlikeness, default=None)
 
-    def _path_in(self, row: PathRow, demand: int) -> Path:
+    def _path_in(self, row: PathRow, demand: Demand) -> Path:
         """None if it takes a link that has gone, or is a stored one that no longer leads there."""
         links = parted(row.links, self._link) if isinstance(row.links, str) else row.links
         try:
-            return self._path(self._instance.demands[demand], row.links, row.sites)
+            return self._path(demand, row.links, row.sites)
         except InputError as fault:
             gone = [link for link in links if link and link not in self._link]
             if row.when.place and not (gone and (row.sites or len(gone) < len(links))):

@@ -1,6 +1,6 @@
 """Such a plan as its tables have it, with everything by name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 
@@ -37,9 +37,25 @@ class PathRow(NamedTuple):
     sites: str = ""
 
 
+class UnnamedRow(NamedTuple):
+    """A link or a demand that is called after its ends."""
+
+    kind: str  # "link" or "demand"
+    name: str
+    source: str
+    target: str
+    traits: Mapping[str, float]  # what the input states of it, such as "volume in 2027"
+
+    @property
+    def plain_name(self) -> str:
+        return f"{self.source}_{self.target}"
+
+
 class PlanRows(NamedTuple):
     name: str = ""
     installs: Sequence[InstallRow] = ()
     chassis: Sequence[ChassisRow] | None = None  # None is as many as are needed
     paths: Sequence[PathRow] = ()
     metrics: Mapping[str, int] | None = None  # by link; 0 takes no part
+    unnamed: Sequence[UnnamedRow] = ()  # those whose names follow from the order of the input
+    spelling: Callable[[str], str] = str  # what becomes of a name in its tables

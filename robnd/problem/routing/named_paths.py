@@ -9,6 +9,8 @@ from robnd.errors import InputError, suggestion
 from robnd.problem.network import Demand, Link
 
 _MARK = r" ?(?:->|→|>) ?"
+_JOINT = " > "
+_WRITTEN_NAME = re.compile(rf'(?:"((?:[^"]|"")+)"|(.+?))(?:{_JOINT}|$)')
 
 
 class PathNames:
@@ -85,8 +87,24 @@ class PathNames:
         return ()
 
 
+def path_cell(names: Iterable[str]) -> str:
+    """Links or sites in one cell. A name that could be misread there stands in double quotes."""
+
+    def written(name: str) -> str:
+        is_plain = ">" not in name.split() and not name.lstrip().startswith('"')
+        return name if is_plain else '"' + name.strip().replace('"', '""') + '"'
+
+    return _JOINT.join(map(written, names))
+
+
 def parted(cell: str, known: Collection[str]) -> list[str]:
-    """The names in a cell. A `known` one may itself hold the mark that parts them."""
+    """The names in a cell, which `path_cell` or a person has written."""
+    names = [plain or quoted.replace('""', '"') for quoted, plain in _WRITTEN_NAME.findall(cell)]
+    return names if names and all(name in known for name in names) else _as_typed(cell, known)
+
+
+def _as_typed(cell: str, known: Collection[str]) -> list[str]:
+    """A `known` name may itself hold the mark that parts them."""
     pieces = re.split(f"({_MARK})" if re.search(_MARK, cell) else "( )", cell)
     found, first = list[str](), 0
     while first < len(pieces):

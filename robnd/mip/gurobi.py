@@ -1,15 +1,17 @@
 """The adapter for Gurobi."""
 
 import math
-import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from concurrent.futures import Future
+from contextlib import ExitStack
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from robnd.mip.licence import Licence
 from robnd.mip.program import Program, Solution, SolverError, SolverLimits, SolverUnavailable
 from robnd.watch import watch
 
@@ -17,13 +19,30 @@ _TOO_LARGE = 10010
 
 
 def solve(program: Program, limits: SolverLimits) -> Solution:
-    environment = _environment(threading.get_ident())
-    if isinstance(environment, str):
-        raise SolverUnavailable(environment)
-    import gurobipy
+    """Each call has an environment of its own, so the licence is held only while it solves."""
+    try:
+        import gurobipy
+    except ImportError:
+        raise SolverUnavailable("Gurobi is not installed") from None
+
+    began = time.monotonic()
+    with ExitStack() as held:
+        environment = held.enter_context(_licence.environment())
+        limits = replace(limits, seconds=limits.seconds - (time.monotonic() - began))
+        model = held.enter_context(gurobipy.Model(env=environment))
+        x = _fill(model, program, limits)
+        release = held.pop_all().close
+    ended: Future = Future()
+    try:
+        return _optimised(model, x, limits, ended)
+    finally:  # a solver that overruns is left running, and must keep its model until it ends
+        ended.add_done_callback(lambda _: release())
+
+
+def _fill(model: Any, program: Program, limits: SolverLimits) -> Any:
+    """Return the variables."""
     from gurobipy import GRB
 
-    model = gurobipy.Model(env=environment)
     kinds = np.where(program.integer, GRB.INTEGER, GRB.CONTINUOUS)
     x: Any = model.addMVar(len(kinds), program.lower, program.upper, program.cost, kinds)
     equal = program.row_lower == program.row_upper
@@ -42,13 +61,26 @@ def solve(program: Program, limits: SolverLimits) -> Solution:
     if limits.start is not None:
         x.Start = np.nan_to_num(limits.start, nan=GRB.UNDEFINED)
     model.Params.Cutoff = min(limits.cutoff, GRB.INFINITY)
-    callback = None
     if limits.separate:
         model.Params.LazyConstraints = model.Params.PreCrush = 1
         model.Params.MIPFocus = 2 * limits.bound_only
-        callback = _Separation(x.tolist(), limits)
+    return x
+
+
+def _optimised(model: Any, x: Any, limits: SolverLimits, ended: Future) -> Solution:
+    import gurobipy
+    from gurobipy import GRB
+
+    callback = _Separation(x.tolist(), limits) if limits.separate else None
+
+    def optimise() -> None:
+        try:
+            model.optimize(callback)
+        finally:
+            ended.set_result(None)
+
     try:
-        has_ended = watch(lambda: model.optimize(callback), model.terminate, limits.seconds)
+        has_ended = watch(optimise, model.terminate, limits.seconds)
         if callback and callback.error:
             raise callback.error
         if not has_ended:
@@ -108,17 +140,17 @@ class _Separation:
             add(LinExpr(matrix.data[first:end].tolist(), variables) >= least)
 
 
-@cache
-def _environment(thread: int) -> Any:
-    """A Gurobi environment, which threads must not share, or the reason why there is none."""
-    try:
-        import gurobipy
-    except ImportError:
-        return "Gurobi is not installed"
+def _started_environment() -> Any:
+    import gurobipy
+
     try:
         environment = gurobipy.Env(empty=True)
         environment.setParam("OutputFlag", 0)
         environment.setParam("Threads", 1)
         return environment.start()
     except gurobipy.GurobiError as error:
-        return f"Gurobi has no valid licence ({' '.join(str(error).split())})"
+        reason = " ".join(str(error).split())
+        raise SolverUnavailable(f"Gurobi has no valid licence ({reason})") from None
+
+
+_licence = Licence(_started_environment)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from robnd.errors import InputError
+from robnd.mip.licence import LicenceLost
 from robnd.mip.program import Program, Solution, SolverError, SolverLimits, SolverUnavailable
 from robnd.mip.tolerances import weakened, weakened_cuts
 from robnd.settings import SolverName
@@ -47,6 +48,8 @@ def _solve(program: Program, limits: SolverLimits, solver: SolverName) -> Answer
         try:
             return Answer(_as_asked(gurobi.solve(scaled, limits), program), "gurobi")
         except SolverUnavailable as reason:
+            if solver == "gurobi" and isinstance(reason, LicenceLost):
+                raise SolverError(reason) from None
             if solver == "gurobi":
                 raise InputError(
                     f"solver=gurobi cannot go on, as {reason}: use solver=auto or solver=highs."

@@ -6,6 +6,7 @@ import pytest
 
 from robnd import InputError
 from robnd.mip import gurobi, solvers
+from robnd.mip.licence import Licence
 from robnd.mip.program import ProgramBuilder, SolverLimits, diagonal
 from robnd.watch import solver_still_running, watch
 
@@ -19,22 +20,20 @@ def halves(count):
 
 
 @pytest.fixture
-def fresh_gurobi():
-    gurobi._environment.cache_clear()
-    yield
-    gurobi._environment.cache_clear()
+def fresh_gurobi(monkeypatch):
+    monkeypatch.setattr(gurobi, "_licence", Licence(gurobi._started_environment))
 
 
 @pytest.fixture
 def size_limited():
     import gurobipy
 
-    model = gurobipy.Model(env=gurobi._environment(0))
-    model.addVars(2001)
-    try:
-        model.optimize()
-    except gurobipy.GurobiError:
-        return
+    with gurobi._started_environment() as environment, gurobipy.Model(env=environment) as model:
+        model.addVars(2001)
+        try:
+            model.optimize()
+        except gurobipy.GurobiError:
+            return
     pytest.skip("this Gurobi licence has no size limit")
 
 

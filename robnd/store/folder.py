@@ -39,6 +39,18 @@ _SIGNS_OF_A_RUN = _SUMMARY, f"{_SUMMARY}.new", _ARCHIVE
 _FILES = [*(f"{name}.parquet" for name in SCHEMAS if name != "summary"), _SETTINGS, _SUMMARY]
 
 
+class WriteError(InputError, OSError):
+    """Such as a full disk. It has the `errno` of its cause."""
+
+    def __init__(self, folder: Location, cause: OSError) -> None:
+        super().__init__(folder, cause)
+        self.errno = cause.errno
+        self.strerror = cause.strerror
+
+    def __str__(self) -> str:
+        return f"Cannot write to {self.args[0]} ({self.strerror}): choose another folder."
+
+
 def holds_run(folder: Location) -> bool:
     return any(exists(folder / name) for name in _SIGNS_OF_A_RUN)
 
@@ -79,9 +91,7 @@ def claimed(folder: Location) -> Iterator[None]:
                 f"Another run is writing to {folder}: choose another folder."
             ) from None
         except OSError as error:
-            raise InputError(
-                f"Cannot write to {folder} ({error.strerror}): choose another folder."
-            ) from None
+            raise WriteError(folder, error) from None
         yield
 
 
@@ -91,8 +101,10 @@ def _remove_if_empty(folder: Path) -> None:
 
 
 def _refuse_unwritable(folder: RemotePath) -> None:
+    """It takes the steps of a checkpoint."""
+    probe = folder / f".probe-{uuid.uuid4().hex}"
     try:
-        (probe := folder / f".probe-{uuid.uuid4().hex}").write_bytes(b"robnd")
+        _write_whole(probe, b"robnd")
         probe.unlink()
     except OSError as error:
         raise InputError(
@@ -109,26 +121,40 @@ def write(folder: Location, tables: Mapping[str, pa.Table], settings: Mapping[st
         _upload(folder, files, is_final=tables["summary"]["status"][0].as_py() != "running")
         return
     _move_in(folder)
-    for name, content in files.items():
-        with (folder / f"{name}.{'part' if name == _SUMMARY else 'new'}").open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+    _write_drafts(folder, files)
     (folder / f"{_SUMMARY}.part").replace(folder / f"{_SUMMARY}.new")
     _move_in(folder)
     (folder / _ARCHIVE).unlink(missing_ok=True)  # of a folder that was copied from storage
+
+
+def _write_drafts(folder: Path, files: Mapping[str, bytes]) -> None:
+    """All or none, so that a full disk gets its room back."""
+    with ExitStack() as undo:
+        for name, content in files.items():
+            draft = folder / f"{name}.{'part' if name == _SUMMARY else 'new'}"
+            undo.callback(draft.unlink, missing_ok=True)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        undo.pop_all()
 
 
 def _upload(folder: RemotePath, files: Mapping[str, bytes], is_final: bool) -> None:
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, content in files.items():
             archive.writestr(name, content)
-    (draft := folder / f"{_ARCHIVE}.part").write_bytes(packed.getvalue())
-    draft.replace(folder / _ARCHIVE)
+    _write_whole(folder / _ARCHIVE, packed.getvalue())
     if is_final:
         for name, content in files.items():
             (folder / name).write_bytes(content)
         (folder / _ARCHIVE).unlink()
+
+
+def _write_whole(path: RemotePath, content: bytes) -> None:
+    draft = path.parent / f"{path.name}.part"
+    draft.write_bytes(content)
+    draft.replace(path)
 
 
 def _encoded(table: pa.Table) -> bytes:

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from robnd.credentials import is_uri, redacted, server_of, set_aside, with_credentials
 from robnd.environment import environment
 from robnd.errors import InputError
 
 _OBJECT_STORES = "s3", "gcs"  # they need no folders
+_GCS_RETRY_SECONDS = 15  # its client would try for 15 minutes, even after a failed login
 
 
 class StorageError(InputError, OSError):
@@ -77,7 +78,11 @@ class RemotePath:
 
     def replace(self, target: "RemotePath") -> None:
         with self._opened() as (system, path), target._opened() as (_, new_path):
-            system.move(path, new_path)
+            if system.type_name == "abfs":  # Azure moves files only in a hierarchical namespace
+                system.copy_file(path, new_path)
+                system.delete_file(path)
+            else:
+                system.move(path, new_path)
 
     def unlink(self, missing_ok: bool = True) -> None:
         with suppress(FileNotFoundError), self._opened() as (system, path):
@@ -145,7 +150,15 @@ def _file_system(server: str) -> tuple[Any, str]:
 
     key = "AWS_EC2_METADATA_DISABLED"
     with environment({key: os.environ.get(key, "true")}):
-        return FileSystem.from_uri(server)
+        return FileSystem.from_uri(_with_retry_limit(server))
+
+
+def _with_retry_limit(server: str) -> str:
+    parts = urlsplit(server)
+    if parts.scheme not in ("gs", "gcs"):
+        return server
+    options = {"retry_limit_seconds": str(_GCS_RETRY_SECONDS), **dict(parse_qsl(parts.query))}
+    return parts._replace(query=urlencode(options)).geturl()
 
 
 def _reason(error: Exception) -> str:

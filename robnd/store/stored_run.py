@@ -38,7 +38,10 @@ class StoredRun:
         """A folder that holds a run already is refused."""
         with folder.claimed(path):
             folder.refuse_taken(path)
-            folder.write(path, self.tables, self.settings)
+            try:
+                folder.write(path, self.tables, self.settings)
+            except OSError as error:
+                raise folder.WriteError(path, error) from None
 
 
 def read_run(path: str | os.PathLike[str] | Location) -> StoredRun:

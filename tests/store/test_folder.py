@@ -1,4 +1,5 @@
 import contextlib
+import errno
 import itertools
 import os
 
@@ -24,6 +25,19 @@ def test_a_run_is_not_overwritten(tiny_result, tmp_path):
     tiny_result.save(tmp_path, report=False)
     with pytest.raises(InputError, match="holds a run already"):
         tiny_result.save(tmp_path, report=False)
+
+
+def test_a_full_disk_is_robnds_own_error_and_leaves_nothing(tiny_result, tmp_path, monkeypatch):
+    files = itertools.count()
+
+    def until_full(_):
+        if next(files) == 3:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", until_full)
+    with pytest.raises(robnd.RobndError, match=r"Cannot write to .*run \(No space left") as caught:
+        tiny_result.save(tmp_path / "run")
+    assert (caught.value.errno, list(tmp_path.iterdir())) == (errno.ENOSPC, [])
 
 
 def test_a_damaged_table_is_named(tiny_result, tmp_path):

@@ -2,8 +2,10 @@
 
 import contextlib
 import uuid
+from unittest import mock
 
 import pyarrow as pa
+import pyarrow.fs
 import pytest
 
 import robnd
@@ -12,7 +14,7 @@ from robnd.commands.job.job import Job
 from robnd.commands.job.quoting import readable
 from robnd.commands.job.storing import RunWriter
 from robnd.credentials import redacted, with_credentials
-from robnd.store import folder
+from robnd.store import folder, locations
 from robnd.store.locations import RemotePath, StorageError, location
 from tests.released.tools import tool
 
@@ -65,6 +67,46 @@ def test_a_write_that_breaks_off_anywhere_leaves_the_old_run_or_the_new(
             folder.write(place, *with_summary(tiny_result, seconds=2.0))
         seen.add(robnd.load_result(str(place)).summary["seconds"])
     assert seen == {1, 2}
+
+
+def without_moves(monkeypatch, tmp_path, type_name):
+    """A local folder stands in for the service."""
+    disk = pyarrow.fs.LocalFileSystem()
+    system = mock.Mock(wraps=disk, type_name=type_name)
+    system.move.side_effect = pa.ArrowNotImplementedError("Move() is not implemented")
+    monkeypatch.setattr(locations, "_file_system", lambda _: (system, str(tmp_path)))
+    return "stand-in://account/run"
+
+
+def test_an_azure_account_that_cannot_move_files_takes_a_run(tiny_result, tmp_path, monkeypatch):
+    uri = without_moves(monkeypatch, tmp_path, "abfs")
+    tiny_result.save(uri, report=False)
+    assert robnd.load_result(uri).tables == tiny_result.tables
+    assert {file.suffix for file in (tmp_path / "run").iterdir()} == {".parquet", ".json"}
+
+
+def test_storage_that_could_not_take_a_checkpoint_is_refused_at_once(tmp_path, monkeypatch):
+    place = location(without_moves(monkeypatch, tmp_path, "other"))
+    with pytest.raises(robnd.InputError, match="not implemented"), folder.claimed(place):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("typed", "opened"),
+    [
+        ("gs://bucket/a", "gs://bucket/?retry_limit_seconds=15"),
+        ("gcs://bucket/a?scheme=http", "gcs://bucket/?retry_limit_seconds=15&scheme=http"),
+        ("gs://bucket/a?retry_limit_seconds=99", "gs://bucket/?retry_limit_seconds=99"),
+        ("s3://bucket/a", "s3://bucket/"),
+    ],
+)
+def test_gcs_is_given_up_within_seconds_unless_the_uri_says_otherwise(typed, opened, monkeypatch):
+    no_client = mock.Mock()
+    no_client.from_uri.side_effect = OSError("no client is made here")
+    monkeypatch.setattr(pyarrow.fs, "FileSystem", no_client)
+    with pytest.raises(StorageError):
+        location(typed).exists()
+    no_client.from_uri.assert_called_once_with(opened)
 
 
 def job_with(storage, tmp_path):

@@ -18,6 +18,8 @@ spec:
       rayStartParams: {num-cpus: "0"}
       template:
         spec:
+          # A fresh volume is usually root's. This lets the image's user write to it.
+          securityContext: {fsGroup: 1000}
           containers:
             - name: head
               image: &image robnd:ray-2.61.0

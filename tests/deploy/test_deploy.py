@@ -37,6 +37,13 @@ def test_the_kuberay_image_has_the_web_server_that_the_probes_ask():
     assert f"ray=={cluster['rayVersion']}" in recipe
 
 
+def test_the_kuberay_head_may_write_to_its_volume_although_it_is_not_root():
+    cluster = yaml.safe_load((DEPLOY / "kuberay-job.yaml").read_text())["spec"]["rayClusterSpec"]
+    pod = cluster["headGroupSpec"]["template"]["spec"]
+    assert "persistentVolumeClaim" in pod["volumes"][0]
+    assert pod["securityContext"]["fsGroup"] > 0
+
+
 def run_on_stand_ins(folder, ray):
     stand_ins = {
         "scontrol": "printf 'one\\ntwo\\n'",

@@ -127,14 +127,17 @@ class Ant:
 
     def _build_two_generations(self) -> None:
         shape = self._instance.scenario.periods, len(self._instance.routes.path_demand)
-        ant_input = AntInput(0, floats(np.ones(shape)))
+        ones = floats(np.ones(shape))
+        ant_input = AntInput(0, ones, move_probabilities=ones)
         (first,) = self.build_plans(ant_input, range(1), np.inf).built
         self.build_plans(ant_input._replace(lines={0: first.plan}), range(1), np.inf)
 
     def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
-        return evaluate(self._instance, construct_routing(self._instance, ant_input.trails, random))
+        assert ant_input.move_probabilities is not None
+        routing = construct_routing(self._instance, ant_input.move_probabilities, random)
+        return evaluate(self._instance, routing)
 
 
 def _input_of(ant: int, ant_input: AntInput, seconds_since: float) -> AntInput:

@@ -59,7 +59,12 @@ class Colony:
             self._attractiveness,
             self._settings.algorithm.alpha,
         )
-        return AntInput(iteration, probabilities, share_of_run_done=colony_input.share_of_run_done)
+        return AntInput(
+            iteration,
+            self._state.trails,
+            share_of_run_done=colony_input.share_of_run_done,
+            move_probabilities=probabilities,
+        )
 
     def take_report(self, report: AntReport) -> None:
         self._reported |= {(built.iteration, built.ant): built for built in report.built}

@@ -27,13 +27,14 @@ class AntInput(NamedTuple):
     """All that an ant knows of the colony in one iteration."""
 
     iteration: int
-    trails: Floats  # [periods, paths], or [periods, links]
+    trails: Floats  # τ, [periods, paths] or [periods, links]
     lines: Mapping[int, Plan | None] = {}  # the ants take them in turn
     is_chained: bool = False  # an ant goes on from the ant before it in its line, even if dearer
     has_link_trails: bool = False
     share_of_run_done: float = 0.0
     share_of_run_per_second: float = 0.0
     proposed_capacity: Capacities | None = None  # for the last line to route within
+    move_probabilities: Floats | None = None  # [periods, paths] the paper's mix of τ and η
 
     @property
     def parents(self) -> tuple[Plan, ...]:

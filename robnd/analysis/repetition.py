@@ -1,6 +1,7 @@
 """Whether a run has repeated another, and what may have kept it from doing so."""
 
 from robnd.analysis.wording import money
+from robnd.notices import listed
 from robnd.store.keys import labels
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import rows
@@ -33,6 +34,7 @@ def differences_in_words(before: StoredRun, now: StoredRun) -> list[str]:
     else:
         lines = [f"The plan differs: it costs {money(now.cost)}, against {money(before.cost)}."]
         lines += why_it_may_differ(before, now)
+        lines += _suspected_parts(now)
     digests = {name: digest for _, name, digest in rows(before, "parts")}
     for kind, name, digest in rows(now, "parts"):
         if digests.get(name, digest) != digest:
@@ -61,6 +63,17 @@ def why_it_may_differ(before: StoredRun, now: StoredRun) -> list[str]:
             "time_limit=null rins.enabled=false."
         )
     return found
+
+
+def _suspected_parts(now: StoredRun) -> list[str]:
+    """They are no excuse, as a part is meant to repeat too."""
+    parts = [f"{kind} {name}" for kind, name, _ in rows(now, "parts")]
+    if not parts:
+        return []
+    return [
+        f"A likely cause is your {listed(parts, 'or')}. A part repeats only if it draws from rng "
+        "alone, ignores the clock, and keeps no state between calls."
+    ]
 
 
 def _versions_in_words(before: StoredRun, now: StoredRun) -> str:

@@ -57,6 +57,18 @@ def test_a_rerun_that_should_have_repeated_and_has_not_fails(stored, monkeypatch
     assert tool("rerun", "run") == 1
 
 
+def test_a_rerun_that_differs_names_the_users_part(stored, capsys, tmp_path):
+    (tmp_path / "wavering.py").write_text(
+        "import pathlib, robnd\n"
+        "def ant(instance, colony, rng):\n"
+        "    path = 0 if pathlib.Path('run').exists() else 1\n"
+        "    return robnd.evaluate(instance, [[path] * len(instance.arrays.demands)])\n"
+    )
+    stored({"name": "tiny", "periods": 1}, algorithm="paper", ant="wavering:ant")
+    assert tool("rerun", "run", "ant=wavering:ant") == 1
+    assert "A likely cause is your ant wavering:ant." in capsys.readouterr().out
+
+
 def test_a_rerun_keeps_the_instance(stored):
     stored({"periods": 1}, algorithm="cheapest_path")
     with pytest.raises(robnd.InputError, match="leave out growth=2"):

@@ -9,6 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from robnd.analysis.time_limit import within_time_limit
 from robnd.errors import InputError
 from robnd.problem.scenario import Uncertainty
 from robnd.store import folder
@@ -48,8 +49,8 @@ def traces_of(runs: Iterable[Location]) -> dict[Location, StoredRun]:
 
 
 def comparison(runs: Sequence[StoredRun]) -> pa.Table:
-    """One row for each group: the settings that differ, then its figures."""
-    summaries = [run.summary for run in runs]
+    """One row for each group: the settings that differ, then its figures at the time limit."""
+    summaries = [within_time_limit(run).summary for run in runs]
     settings = [
         values | {"seed": None, "status": summary["status"]}
         for values, summary in zip(settings_to_compare(runs), summaries, strict=True)

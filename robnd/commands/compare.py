@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from robnd.analysis.compare import comparison, run_folders, traces_of
 from robnd.analysis.table_files import as_text, write_table
+from robnd.analysis.time_limit import late_plans_in_words
 from robnd.analysis.wording import counted
 from robnd.errors import InputError
 from robnd.store.stored_run import StoredRun
@@ -21,6 +22,8 @@ def main(arguments: Namespace) -> int:
     for path in arguments.out:
         write_table(table, path)
     print(as_text(table))
+    if late := late_plans_in_words(runs):
+        _log.warning(late)
     if (
         arguments.stats
         or arguments.stats_out
@@ -39,7 +42,9 @@ def _show_statistics(runs: Sequence[StoredRun], arguments: Namespace) -> None:
 
     study = Study(runs, TARGET if arguments.target is None else arguments.target)
     if study.left_out:
-        _log.warning(f"The statistics leave out {counted(study.left_out, 'unfinished run')}.")
+        _log.warning(
+            f"The statistics leave out {counted(study.left_out, 'unfinished or late run')}."
+        )
     if arguments.best_known:
         take_best_known(study, arguments.best_known)
     for caption, table in study_tables(study).values():

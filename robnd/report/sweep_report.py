@@ -14,6 +14,7 @@ from robnd.analysis.compare import comparison, traces_of
 from robnd.analysis.statistics.study import Study
 from robnd.analysis.statistics.tables import study_tables
 from robnd.analysis.table_files import is_text, shown
+from robnd.analysis.time_limit import late_plans_in_words, within_time_limit
 from robnd.analysis.wording import money
 from robnd.problem.scenario import Scenario
 from robnd.report.page import Page
@@ -38,7 +39,8 @@ def write_sweep_report(
     runs: list[Location], folder: Location, figures: str | None = None
 ) -> Location:
     page, results = Page(folder, figures), traces_of(runs)
-    table = comparison(everything := list(results.values()))
+    everything = list(map(within_time_limit, results.values()))
+    table = comparison(everything)
     if table["spread"].null_count == len(table):
         table = table.drop_columns("spread")
     rows = [
@@ -48,6 +50,7 @@ def write_sweep_report(
     return page.write(
         "sweep.html",
         name=folder.resolve().name,
+        late=late_plans_in_words(results.values()),
         header=table.column_names,
         texts=table.column_names.index("runs"),
         groups=[[shown(*cell) for cell in row.items()] for row in table.to_pylist()],

@@ -91,7 +91,8 @@ def test_the_tables_have_a_line_for_each_instance_and_a_column_for_each_variant(
         ["2%", "100", "50"],
         ["5%", "100", "100"],
     ]
-    assert lines(study, "tests")[0][2:] == ["2", "-1.000", "", "", "too few runs (6 pairs needed)"]
+    (test,) = lines(study, "tests")
+    assert test[2:7] == ["2", "-1.000", "", "", "too few runs (6 pairs needed)"]
 
 
 def test_tests_pair_by_seed_and_are_corrected_for_their_number(made_up):
@@ -101,10 +102,23 @@ def test_tests_pair_by_seed_and_are_corrected_for_their_number(made_up):
         for ants, more in ((16, lambda _: 0), (4, lambda seed: seed + 1), (8, lambda _: 0))
     ]
     assert [line[4:] for line in lines(Study(runs), "tests")] == [
-        ["0.00781", "0.0234", "A is cheaper"],  # 2 / 2⁸, and three times that
-        ["1", "1", "no difference shown"],
-        ["0.00781", "0.0234", "B is cheaper"],
+        ["0.00781", "0.0234", "A is cheaper", "8", "0", "0"],  # 2 / 2⁸, and three times that
+        ["1", "1", "too few pairs differ (7 needed)", "0", "8", "0"],
+        ["0.00781", "0.0234", "B is cheaper", "0", "0", "8"],
     ]
+
+
+@pytest.mark.parametrize(
+    ("more", "shown"),
+    [
+        ([1, 2, 3, 4, -5, 0, 0], ["too few pairs differ (6 needed)", "4", "2", "1"]),
+        ([1, 2, 3, 4, -5, -6, 0], ["no difference shown", "4", "1", "2"]),
+    ],
+)
+def test_ties_are_counted_and_cannot_show_that_there_is_no_difference(made_up, more, shown):
+    runs = [made_up("east", [(0, 100)], seed) for seed in range(len(more))]
+    runs += [made_up("east", [(0, 100 + own)], seed, ants=4) for seed, own in enumerate(more)]
+    assert lines(Study(runs), "tests")[0][6:] == shown
 
 
 def test_an_edited_part_is_another_variant(made_up):

@@ -1,11 +1,15 @@
+import math
 import sys
 
+import optuna
 import pytest
 import yaml
 
 import robnd
 from robnd.commands.job.job import Job
+from robnd.commands.tune.race import Race
 from robnd.commands.tune.ranges import read_ranges
+from tests.analysis.traced import traced
 from tests.runtime.processes import Marked
 
 JOB = Job({"instance": {"name": "tiny"}}, None)
@@ -34,6 +38,52 @@ def test_a_range_is_of_whole_numbers_where_the_key_is():
 def test_a_wrong_range_is_refused_before_any_run(word, message):
     with pytest.raises(robnd.InputError, match=message):
         read_ranges([word], JOB)
+
+
+@pytest.fixture
+def race(tiny_result, tmp_path, monkeypatch):
+    """Over ants=1,2,3, with made-up runs. The start costs 100."""
+
+    def make(traces):
+        def result(self, case, values, place):
+            return traced(tiny_result, traces[values["ants"]] if values else [(0, "ants", 100)])
+
+        monkeypatch.setattr(Race, "result", result)
+        return Race([JOB], read_ranges(["ants=1,2,3"], JOB), tmp_path, None)
+
+    return make
+
+
+def trials_in(folder):
+    backend = optuna.storages.journal.JournalFileBackend(str(folder / "trials.log"))
+    storage = optuna.storages.JournalStorage(backend)
+    return optuna.load_study(study_name="robnd", storage=storage).trials
+
+
+def test_values_that_fail_get_the_worst_score_so_that_the_sampler_leaves_them(race, tmp_path):
+    only_one_works = race({1: [(0, "ants", 90)]})
+    only_one_works.run(8)
+    scores = {trial.params["ants"]: trial.value for trial in trials_in(tmp_path)}
+    assert scores == {1: pytest.approx(-0.1), 2: math.inf, 3: math.inf}
+    assert only_one_works.winner == {"ants": 1}
+
+
+def test_values_do_not_win_with_a_plan_from_after_the_time_limit(race):
+    traces = {1: [(0, "ants", 90)], 2: [(0, "ants", 95), (12, "ants", 50)], 3: [(12, "ants", 40)]}
+    some_are_late = race(traces)
+    some_are_late.run(8)
+    assert some_are_late.winner == {"ants": 1}
+
+
+def test_tuning_goes_on_from_a_log_whose_last_line_was_cut_off(race, tmp_path):
+    traces = {ants: [(0, "ants", 100 - ants)] for ants in (1, 2, 3)}
+    race(traces).run(2)
+    log = tmp_path / "trials.log"
+    log.write_bytes(log.read_bytes()[:-20])
+    for trials in 3, 4:
+        race(traces).run(trials)
+    states = [trial.state.name for trial in trials_in(tmp_path)]
+    assert states == ["COMPLETE", "PRUNED", "COMPLETE", "COMPLETE", "COMPLETE"]
 
 
 @pytest.mark.slow

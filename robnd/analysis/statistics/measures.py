@@ -57,6 +57,13 @@ def signed_rank_sum(differences: Sequence[float]) -> float:
     return float(stats.rankdata(np.abs(unequal)) @ np.sign(unequal))
 
 
+def wins_ties_and_losses(differences: Sequence[float]) -> tuple[int, int, int]:
+    """A difference below 0 is a win."""
+    unequal = _without_ties(differences)
+    wins = sum(difference < 0 for difference in unequal)
+    return wins, len(differences) - len(unequal), len(unequal) - wins
+
+
 def _without_ties(differences: Sequence[float]) -> list[float]:
     return [difference for difference in np.round(differences, 9).tolist() if difference]
 

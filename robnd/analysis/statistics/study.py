@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from robnd.analysis.compare import settings_to_compare
 from robnd.analysis.statistics.measures import Trace, excess
+from robnd.analysis.time_limit import within_time_limit
 from robnd.errors import InputError
 from robnd.problem.scenario import Scenario
 from robnd.settings import Settings
@@ -29,12 +30,15 @@ class Run(NamedTuple):
 
 
 class Study:
-    """Of the completed runs, as any other would pass for a bad seed."""
+    """Of the completed runs at their time limits, as any other would pass for a bad seed."""
 
     def __init__(self, results: Sequence[StoredRun], target: float = TARGET) -> None:
-        done = [result for result in results if result.summary["status"] == "completed"]
+        in_time = map(within_time_limit, results)
+        done = [result for result in in_time if result.summary["status"] == "completed"]
         if not done:
-            raise InputError("None of these runs is completed: finish them first.")
+            raise InputError(
+                "None of these runs is completed with a plan in time: finish them first."
+            )
         settings, summaries = settings_to_compare(done), [result.summary for result in done]
         instances = _instance_names(settings, summaries)
         variants = _variant_names(settings, summaries)

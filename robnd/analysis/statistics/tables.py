@@ -47,7 +47,7 @@ def study_tables(study: Study) -> dict[str, Captioned]:
         ),
         "tests": Captioned(
             "Wilcoxon's signed-rank tests on the gaps, paired by instance and seed, with Holm's "
-            "correction. The difference is A less B, in points",
+            "correction. The difference is A less B, in points, and A wins where it is cheaper",
             paired_tests(study),
         ),
     }
@@ -89,15 +89,21 @@ def paired_tests(study: Study) -> pa.Table:
     }
     corrected, lines = dict(zip(p_values, measures.holm(list(p_values.values())), strict=True)), []
     for pair, values in differences.items():
-        figures, verdict = ["", ""], f"too few runs ({fewest} pairs needed)"
+        wins, ties, losses = measures.wins_ties_and_losses(values)
+        figures = ["", ""]
+        verdict = f"too few runs ({fewest} pairs needed)"
         if pair in p_values:
             figures = [f"{p_values[pair]:.3g}", f"{corrected[pair]:.3g}"]
             verdict = "no difference shown"
             if corrected[pair] <= measures.LEVEL:
                 verdict = f"{'A' if measures.signed_rank_sum(values) < 0 else 'B'} is cheaper"
+            elif wins + losses < fewest:
+                verdict = f"too few pairs differ ({fewest} needed)"
         mean = f"{100 * fmean(values):+.3f}" if values else ""
-        lines.append([*pair, str(len(values)), mean, *figures, verdict])
-    return _table(["A", "B", "pairs", "difference", "p", "Holm's p", "verdict"], lines)
+        counts = map(str, (wins, ties, losses))
+        lines.append([*pair, str(len(values)), mean, *figures, verdict, *counts])
+    header = ["A", "B", "pairs", "difference", "p", "Holm's p", "verdict", "wins", "ties", "losses"]
+    return _table(header, lines)
 
 
 def _costs(study: Study) -> pa.Table:

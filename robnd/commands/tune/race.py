@@ -5,10 +5,12 @@ A *case* is an instance with a seed. Every run has a folder, so none is made twi
 
 import hashlib
 import json
+import math
 import random
 import sys
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -19,6 +21,8 @@ from optuna.storages.journal import JournalFileBackend
 from optuna.trial import TrialState
 
 from robnd.analysis.statistics.measures import excess
+from robnd.analysis.time_limit import LATE, within_time_limit
+from robnd.analysis.whole_files import replacing
 from robnd.commands.job.execution import run_or_finish
 from robnd.commands.job.job import Job
 from robnd.commands.job.storing import RunWriter
@@ -48,18 +52,18 @@ class Race:
         return best.params if best and (best.value or 0) < 0 else {}
 
     def run(self, trials: int) -> None:
-        start_costs = [self.result(case, {}, "runs").cost for case in self._cases]
+        start_costs = [self._in_time(case, {}).cost for case in self._cases]
         ended = TrialState.COMPLETE, TrialState.FAIL
         while (done := len(self._study.get_trials(False, ended))) < trials:
             trial = self._study.ask(self._ranges)
             try:
                 score, news = self._score(trial, start_costs)
-                self._study.tell(trial, score)
             except Exception as error:
                 if isinstance(error, OSError) or type(error) is RobndError:  # not the values' fault
                     raise
-                self._study.tell(trial, state=TrialState.FAIL)
+                score = math.inf  # the sampler ignores a failed trial, and would return to it
                 news = f"failed. {error if isinstance(error, RobndError) else repr(error)}"
+            self._study.tell(trial, score)
             print(f"[{done + 1}/{trials}] {in_words(trial.params)}: {news}", file=sys.stderr)
 
     def result(self, case: Job, values: Values, place: str) -> StoredRun:
@@ -70,11 +74,15 @@ class Race:
             raise KeyboardInterrupt
         return result
 
+    def _in_time(self, case: Job, values: Values) -> StoredRun:
+        return within_time_limit(self.result(case, values, "runs"))
+
     def _score(self, trial: optuna.Trial, start_costs: list[float]) -> tuple[float, str]:
         """The mean change in cost. On the cases that it skips, it counts as the best does."""
         best, count, changes = self._best(), len(self._cases), dict[int, float]()
         for case in random.Random(trial.number).sample(range(count), count):
-            cost = self.result(self._cases[case], trial.params, "runs").cost
+            run = self._in_time(self._cases[case], trial.params)
+            cost = math.inf if run.summary["status"] == LATE else run.cost
             changes[case] = min(1.0, excess(cost, start_costs[case]))
             trial.report(changes[case], case)
             if best and len(changes) < count and trial.should_prune():
@@ -91,6 +99,7 @@ class Race:
         """A trial that was stopped goes first."""
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         (self._out / "trials.log.lock").unlink(missing_ok=True)  # of a process that was killed
+        _drop_broken_lines(self._out / "trials.log")
         warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
         study = optuna.create_study(
             storage=optuna.storages.JournalStorage(
@@ -119,6 +128,17 @@ def in_words(values: Values) -> str:
     return " ".join(
         f"{k}={v:.4g}" if isinstance(v, float) else f"{k}={v}" for k, v in values.items()
     )
+
+
+def _drop_broken_lines(log: Path) -> None:
+    """A kill or a full disk may cut one off, and Optuna could then never read the log again."""
+    if not log.exists():
+        return
+    with replacing(log) as (draft,), draft.open("wb") as file:
+        for line in log.read_bytes().splitlines():
+            with suppress(ValueError):
+                json.loads(line)
+                file.write(line + b"\n")
 
 
 def _digest(jobs: Sequence[Job]) -> str:

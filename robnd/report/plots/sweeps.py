@@ -1,4 +1,7 @@
-"""The charts of many runs. Each takes runs of one instance, or those that it is to mix."""
+"""The charts of many runs. Each takes runs of one instance, or those that it is to mix.
+
+They show what each run has found within its time limit.
+"""
 
 import textwrap
 from collections import defaultdict
@@ -9,6 +12,7 @@ from statistics import fmean
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from robnd.analysis.time_limit import LATE, within_time_limit
 from robnd.errors import InputError, suggestion
 from robnd.report.plots.charts import curves
 from robnd.report.plots.style import BLUE, GREY, SERIES, amounts, axes, label, legend_above
@@ -23,6 +27,7 @@ def cost_by_setting(
 
     The default `key` is the first setting in which the runs differ.
     """
+    results = _in_time(results)
     key = key or next(iter(swept_keys(results)), "seed")
     ax, values = axes(ax), [typed_settings(result.settings).get(key, "") for result in results]
     if not any(values):
@@ -47,6 +52,7 @@ def cost_by_setting(
 
 def convergences(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
     """Each run's cost over time. Seeds of one setting share a colour."""
+    results = _in_time(results)
     ax, names = axes(ax), names_of(results)
     kinds = list(dict.fromkeys(names))
     for number, (result, name) in enumerate(zip(results, names, strict=True)):
@@ -62,6 +68,7 @@ def convergences(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
 
 def price_of_robustness(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
     """What each protection costs above the cheapest one, with the range over the runs."""
+    results = _in_time(results)
     ax, costs = axes(ax), defaultdict(list)
     named = labels([{"uncertainty": result.settings["uncertainty"]} for result in results])
     for result, name in zip(results, named, strict=True):
@@ -91,6 +98,13 @@ def names_of(results: Sequence[StoredRun], *without: str) -> list[str]:
     found = [{key: value for key, value in label.items() if key != "seed"} for label in found]
     found = told_apart(found, [result.summary for result in results], "parts_hash")
     return [" ".join(f"{k}={v}" for k, v in label.items() if k not in without) for label in found]
+
+
+def _in_time(results: Sequence[StoredRun]) -> list[StoredRun]:
+    found = [run for run in map(within_time_limit, results) if run.summary["status"] != LATE]
+    if not found:
+        raise InputError("None of these runs had a plan within its time limit: give them longer.")
+    return found
 
 
 def _entry(name: str) -> str:

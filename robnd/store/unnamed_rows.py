@@ -5,7 +5,7 @@ Which of them gets which name follows from the order of the input's rows.
 
 import math
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -51,13 +51,14 @@ def _named_after_ends(tables: _Tables) -> list[UnnamedRow]:
 
 def _with_traits(rows: Collection[UnnamedRow], tables: _Tables) -> list[UnnamedRow]:
     labels = [row["year"] or row["period"] for row in tables["periods"].to_pylist()]
-    traits: dict[tuple[str, str], dict[str, float]] = {(row.kind, row.name): {} for row in rows}
+    traits = {(row.kind, row.name): defaultdict[str, float](float) for row in rows}
     for kind, names in _TABLES_ABOUT.items():
         wanted = pa.array([row.name for row in rows if row.kind == kind], pa.string())
         for table in map(tables.__getitem__, names):
             for record in table.filter(pc.is_in(table[kind], wanted)).to_pylist():
-                traits[kind, record[kind]].update(_traits_in(record, labels))
-    return [row._replace(traits=traits[row.kind, row.name]) for row in rows]
+                for trait, value in _traits_in(record, labels):
+                    traits[kind, record[kind]][trait] += value  # modules may share a capacity
+    return [row._replace(traits=dict(traits[row.kind, row.name])) for row in rows]
 
 
 def _traits_in(record: Mapping[str, Any], labels: list[int]) -> Iterator[tuple[str, float]]:

@@ -58,7 +58,7 @@ def demands_in(
     """With the year of period 1, if it has one. Its numbers are read when the demands are taken."""
     sheet = _with_demand_column_settled(sheet)
     top = [cells for _, cells in sheet.rows[:HEADER_ROWS]]
-    is_list = any(DEMANDS.is_header(cells) and not set(cells) & set(nodes) for cells in top)
+    is_list = any(_heads_a_list(cells, nodes) for cells in top)
     is_list |= bool(sheet.mapped) or not sheet.is_typed
     if not is_list and (at := matrix_header(top, nodes)) is not None:
         return iter(Matrix(sheet, at, nodes, shared)), None
@@ -92,6 +92,13 @@ def by_year(years: dict[int, Demands]) -> Demands:
     for key, (demand, place) in first.items():
         volume, *later = (volumes[key].get(year, 0.0) for year in sorted(years))
         yield replace(demand, volume=volume, later_volumes=tuple(later)), place
+
+
+def _heads_a_list(cells: list[str], nodes: Collection[str]) -> bool:
+    """The sites A and B head a matrix, but a site may also be called "source" or "name"."""
+    sites = {cell for cell in cells if cell in nodes and cell not in DEMANDS.texts}
+    has_only_sites = all(cell in nodes for cell in cells[1:] if cell)
+    return DEMANDS.is_header(cells) and not sites and not has_only_sites
 
 
 def _with_demand_column_settled(sheet: Sheet) -> Sheet:

@@ -8,7 +8,7 @@ from robnd.formats.charges import paid_once, whole_amount
 from robnd.formats.columns import Layout
 from robnd.formats.sheets import HEADER_ROWS, Sheet, cell_at
 from robnd.formats.table import Row
-from robnd.formats.text import count, number
+from robnd.formats.text import Place, count, number
 from robnd.notices import note
 from robnd.problem.network import Node
 
@@ -51,12 +51,19 @@ def with_names_of_links(sheet: Sheet, ends: Collection[str]) -> Sheet:
     return sheet._replace(header_at=at, mapped=sheet.mapped | {best})
 
 
+def _count_or_shortage(text: str, what: str, place: Place) -> float:
+    """Below 0, a chassis must make up for the ports that are missing."""
+    ports = count(text.removeprefix("-"), what, place)
+    return -ports if text.startswith("-") else ports
+
+
 def node_in(row: Row) -> Node:
     node, of = Node(row["name"]), f"node {row['name']}"
     if row["x"] or row["y"]:
         node = replace(node, position=(row.value("x", number, of), row.value("y", number, of)))
     if row["free_ports"].casefold() not in ("", "unlimited", "inf", "n/a"):
-        node = replace(node, free_ports=int(row.value("free_ports", count, of)))
+        read = _count_or_shortage if row["chassis_ports"].strip("0.") else count
+        node = replace(node, free_ports=int(row.value("free_ports", read, of)))
     if row["chassis_ports"] or row["chassis_price"]:
         if not (row["chassis_ports"] and row["chassis_price"]):
             raise row.place.error(f"{of} needs both chassis_ports and chassis_price, or neither.")

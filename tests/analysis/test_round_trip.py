@@ -21,7 +21,7 @@ from tests.tables import write_tables
 NAMES = [
     *("x>", ">y", ">", "a", "b", "a > b", "a->b", "a-", "a → b", "a b", "a,b", "a;b", '"a"', 'a"'),
     *("=a", "'=a", "'a", "-a", "@a", "#a", "# a", "* a", "Note: a", "one two three"),
-    *("007", "7", "7.0", "1e3", "Total", "n/a", "link", "node"),
+    *("007", "7", "7.0", "1e3", "Total", "n/a", "link", "node", "name", "source"),
 ]
 CHEAPEST = robnd.Settings(algorithm="cheapest_path")
 KEYS = {"uncertainty": "nominal", "price_factor": 1, "paths": 2}
@@ -175,3 +175,5 @@ def test_the_next_input_owes_the_ports_of_a_card_on_order(tmp_path):
     assert result.cost == 5 + 1000
     assert later.sheets()["nodes"]["free_ports"].to_pylist() == [-1, None]
     assert "the next plan buys the chassis in 2028" in later.remarks("next.xlsx")[0]
+    write_workbook(later.sheets(), path := tmp_path / "next.xlsx")
+    assert robnd.solve(robnd.load_instance(path=path, **KEYS), CHEAPEST).cost == 1000

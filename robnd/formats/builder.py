@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.text import Place
-from robnd.notices import note
+from robnd.notices import note, warn
 from robnd.problem.limits import MOST, MOST_MODULE_TYPES
 from robnd.problem.network import Demand, Link, Network, Node
 from robnd.problem.routing.named_paths import PathNames
@@ -107,6 +107,12 @@ class NetworkBuilder:
                 f"{skipped[0]}: traffic from a site to itself takes no link, and is skipped "
                 f"({len(skipped):,} in all)."
             )
+        for plain in sorted(self.left_out):
+            if self._counts[plain, "link"] > 1:
+                warn(
+                    f"A link {plain} is left out, and the names {plain}, {plain}_2 and so on count "
+                    "only the others: give these links names if another table refers to them."
+                )
         if self.sunk_cost:
             note(
                 f"What is installed in {name} has cost {self.sunk_cost:,.12g}. SNDlib adds that "
@@ -115,7 +121,12 @@ class NetworkBuilder:
         if self.metric_fault:
             links = {link.name: replace(link, metric=None) for link in links}.values()
         return Network(
-            name, tuple(nodes), tuple(links), tuple(demands), metric_fault=self.metric_fault
+            name,
+            tuple(nodes),
+            tuple(links),
+            tuple(demands),
+            metric_fault=self.metric_fault,
+            left_out=frozenset(self.left_out),
         )
 
     def _claim(self, kind: str, name: str, place: Place) -> None:

@@ -91,7 +91,9 @@ def _doubt_bare_lead_time(years: float, what: str, row: Row) -> None:
     shared = row.table.shared
     header = row.table.header("lead_time")
     mend = f'add the unit to the header, as in "{header} (months)" or "{header} (years)".'
-    if years >= max(_ODD_LEAD_TIME, shared.forecast_length or Scenario().periods):
+    is_robnds_own = header == "lead_time" and not row.table.is_mapped("lead_time")
+    is_odd = years >= max(_ODD_LEAD_TIME, shared.forecast_length or Scenario().periods)
+    if is_odd and not is_robnds_own:
         raise row.place.error(f"{what} is {years:g}, which in years is too long to count: {mend}")
-    if header != "lead_time" or row.table.is_mapped("lead_time"):
+    if is_odd or not is_robnds_own:
         shared.note_once(row.table.place, f"lead times are taken as years. If not, {mend}", warn)

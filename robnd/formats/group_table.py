@@ -39,7 +39,7 @@ def risk_groups(memberships: Iterable[Membership]) -> tuple[RiskGroup, ...]:
 
 
 def listed_memberships(
-    table: Table, links: Collection[str], left_out: Collection[str] = ()
+    table: Table, links: Collection[str], left_out: Collection[str]
 ) -> Iterator[Membership]:
     for row in table:
         group, link = row["group"], row["link"]

@@ -106,7 +106,8 @@ def _built(
         if network.risk_groups:
             warn(f"The risk groups in {network.name} give way to {scenario.risk_groups}.")
         table = Table(csv_sheet(locate(scenario.risk_groups), GROUPS.score), GROUPS)
-        memberships = listed_memberships(table, {link.name for link in network.links})
+        links = {link.name for link in network.links}
+        memberships = listed_memberships(table, links, network.left_out)
         network = replace(network, risk_groups=risk_groups(memberships))
     network = with_shared_risks(network, scenario.failures != "none")
     if network.bands and network.first_year:

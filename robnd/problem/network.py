@@ -158,6 +158,7 @@ class Network:
     budget: tuple[tuple[int | None, float], ...] = ()  # each limit with its period, or None for all
     units: tuple[tuple[str, str], ...] = ()  # each quantity that has one, with its name
     metric_fault: str = field(default="", compare=False)  # why its metrics could not be read
+    left_out: frozenset[str] = field(default=frozenset(), compare=False)  # links that do not count
     notices: tuple[str, ...] = field(default=(), compare=False)  # how its input was read
 
     @property

@@ -59,7 +59,6 @@ def test_a_group_of_one_link_gets_a_warning(saved):
         ({"links": f"{LINKS} a,P,Q,5 b,P,#REF!,5"}, 'line 3: "#REF!" is a spreadsheet\'s error'),
         ({"links": "source,target,Installed P,Q,2019 P,Q,2000"}, "2019, which may be years"),
         ({"modules": ["capacity,price,Lead time", "10,1,6"]}, r"Lead time \(months\)"),
-        ({"modules": "capacity,price,lead_time 10,1,3"}, r"lead_time \(months\)"),
         ({"modules": ["capacity,price (EUR per port)", "10,7"]}, "for the whole link"),
         ({"modules": ["capacity,price", "10,7 EUR/port"]}, "for the whole link"),
         ({"modules": ["Prices are per port", "capacity,price", "10,7"]}, "for the whole link"),
@@ -83,6 +82,12 @@ def test_a_lead_time_counts_in_its_unit(header, entry, periods, saved):
     path = saved(modules=[f"capacity,price,{header}", "10,1,2"])
     found = read(path, {"modules": {"columns": {"lead_time": entry}}})
     assert found.links[0].modules[0].lead_time == periods
+
+
+def test_the_column_lead_time_stays_in_periods_and_a_long_one_gets_a_warning(saved):
+    found = read(saved(modules="capacity,price,lead_time 10,1,6"))
+    assert found.links[0].modules[0].lead_time == 6
+    assert any("lead times are taken as years" in notice for notice in found.notices)
 
 
 def test_a_mapped_price_per_port_must_be_multiplied(saved):

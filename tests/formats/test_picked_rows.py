@@ -50,6 +50,20 @@ def test_a_link_that_is_out_of_service_is_left_out_of_all_tables(header, live, d
     assert found.risk_groups == (("duct", ("a", "c")),)
 
 
+def test_a_file_of_risk_groups_may_name_a_link_that_is_out_of_service(tmp_path):
+    links = f"{LINKS},status a,P,Q,50,live b,P,Q,50,retired c,P,Q,20,live"
+    path = write_tables(tmp_path / "net", links=links, demands=DEMAND)
+    groups = write_tables(tmp_path, ducts="group,link duct,a duct,b duct,c") / "ducts.csv"
+    instance = robnd.load_instance(path=path, failures="links", risk_groups=str(groups))
+    assert instance.network.risk_groups == (("duct", ("a", "c")),)
+
+
+def test_links_without_names_that_are_numbered_past_one_that_is_left_out_get_a_warning(read):
+    found = read(links="source,target,capacity,status P,Q,1,retired P,Q,2,live P,Q,3,live")
+    assert capacities(found) == {"P_Q": (2, 2), "P_Q_2": (3, 3)}
+    assert any("P_Q_2 and so on count only the others" in notice for notice in found.notices)
+
+
 def test_a_planned_link_has_capacity_only_from_its_date(read):
     found = read(links=f"{LINKS},status,rfs a,P,Q,50,planned,2028 b,P,Q,50,planned, c,P,Q,5,live,")
     assert capacities(found) == {"a": (0, 50), "b": (0, 0), "c": (5, 5)}

@@ -16,6 +16,7 @@ from robnd.analysis.table_files import write_table
 from robnd.analysis.whole_files import replacing
 from robnd.engine.resume.stored_plans import StoredPlans
 from robnd.errors import InputError
+from robnd.problem.routing.named_paths import path_cell
 from robnd.store.locations import Location
 from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_run import StoredRun
@@ -77,8 +78,8 @@ class SegmentExport:
                 yield head | {
                     **_standing(policy, path),
                     "depth": len(path.segments),
-                    "segments": " > ".join(map(self._segment_as_text, path.segments)),
-                    "links": " > ".join(map(self._link, path.lanes)),
+                    "segments": path_cell(map(self._segment_as_text, path.segments)),
+                    "links": path_cell(map(self._link, path.lanes)),
                 }
 
     def _with_heads(self) -> Iterator[tuple[dict[str, Any], Policy]]:

@@ -5,7 +5,7 @@ from robnd.engine.start import find_first_plan, solve_relaxation
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError
-from robnd.mip.compact_model import WholeMip, refuse_large_model
+from robnd.mip.compact_model import WholeMip, load_model_kernels, refuse_large_model
 from robnd.mip.program import SolverLimits
 from robnd.problem.instance import Instance
 from robnd.settings import Settings
@@ -26,6 +26,9 @@ class Mip(Algorithm):
         if settings.patience:
             raise InputError("algorithm=mip does not take patience: use time_limit or target_gap.")
         refuse_large_model(instance)
+
+    def load_kernels(self, instance: Instance, settings: Settings) -> None:
+        load_model_kernels(instance, settings.tuning)
 
     def seconds_before_last_call(self, settings: Settings, limit: float) -> float:
         return 0.0

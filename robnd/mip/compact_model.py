@@ -9,7 +9,7 @@ import numpy as np
 
 from robnd.errors import InputError, TooLargeError
 from robnd.mip import solvers
-from robnd.mip.flow_model import FlowModel, variable_count
+from robnd.mip.flow_model import FlowModel, load_flow_kernels, may_understate, variable_count
 from robnd.mip.job import JobResult
 from robnd.mip.path_model import whole_model
 from robnd.mip.program import Program, SolverLimits
@@ -41,18 +41,19 @@ class WholeMip:
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.limits.seconds
         result = self._solve(instance, compact_model(instance, self.may_exceed), deadline)
-        # Where a demand may have several backups, the model takes them even if one would do.
-        may_split = instance.has_failures and instance.admissible.may_split.any()
-        is_met = (
-            result.plan
-            and result.plan.is_robust
-            and result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
-        )
-        if may_split and result.solved and not (is_met or result.is_infeasible):
-            strict = FlowModel(instance, one_backup=True, may_exceed=self.may_exceed)
+        is_open = result.solved and not (result.is_infeasible or self._is_met(result))
+        if is_open and may_understate(instance):
+            strict = FlowModel(instance, is_strict=True, may_exceed=self.may_exceed)
             plan = self._solve(instance, CompactModel(strict.program, strict.plan), deadline).plan
-            return result._replace(plan=plan) if plan and plan.beats(result.plan) else result
+            if plan and plan.beats(result.plan):
+                return result._replace(plan=plan)
         return result
+
+    def _is_met(self, result: JobResult) -> bool:
+        """Whether the solution's plan is as good as the model has said."""
+        if not (result.plan and result.plan.is_robust):
+            return False
+        return self.may_exceed or result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
 
     def _solve(self, instance: Instance, model: CompactModel, deadline: float) -> JobResult:
         limits = replace(self.limits, seconds=deadline - time.monotonic())
@@ -91,6 +92,13 @@ def refuse_large_model(instance: Instance) -> None:
             f"The compact model over all paths would have about {count:,} variables, and the "
             f"limit is {_MOST_VARIABLES:,}. algorithm=hybrid needs no such model."
         )
+
+
+def load_model_kernels(instance: Instance, tuning: Tuning) -> None:
+    """Where the model may be tried, so that the clock does not pay for them."""
+    size, _, most = model_size(instance, tuning)
+    if size <= most:
+        load_flow_kernels(instance)
 
 
 def model_size(instance: Instance, tuning: Tuning) -> tuple[int, int, int]:

@@ -2,7 +2,8 @@
 
 Its bands have the sizes that the candidates give them, so it is a relaxation where a link gets more
 demands than that. It also is where a demand may need several backups: each failure then gets a
-backup of its own. So a solution counts only at the cost that `evaluate` gives it.
+backup of its own. So a solution counts only at the cost that `evaluate` gives it. The strict model
+has neither shortcut, and is slower.
 """
 
 from itertools import pairwise
@@ -18,6 +19,7 @@ from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats
 from robnd.problem.baseline import add_rows
 from robnd.problem.instance import Instance
+from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, plan_from
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.pairs import backups_for
@@ -47,13 +49,50 @@ def variable_count(instance: Instance) -> int:
     return paths * len(instance.graph.lane) * states
 
 
+def load_flow_kernels(like: Instance) -> None:
+    if like.has_failures:
+        small = miniature(like)
+        lanes = np.zeros((2, 1), np.int32)
+        _add_backups(small, np.ones(len(small.ends)), 0, lanes, np.zeros(2, np.int32))
+
+
+def _add_backups(
+    instance: Instance, cost: Floats, demand: int, lanes: np.ndarray, hops: np.ndarray
+) -> None:
+    """To the working path in `lanes` [ranks, hops]. If there are none, `hops` ends below 0."""
+    given = instance.graph, instance.failures, instance.admissible
+    count = backups_for(*given, cost, demand, scratch_for(instance.graph), lanes, hops)
+    if count < 0:
+        hops[-1] = count
+
+
+def may_understate(instance: Instance) -> bool:
+    """Whether a routing can need more than the model says, unless that is strict."""
+    if instance.has_failures and instance.admissible.may_split.any():
+        return True
+    periods = range(instance.scenario.periods)
+    return instance.is_free and any(_band_growth(instance, period).any() for period in periods)
+
+
+def _band_growth(instance: Instance, period: int) -> np.ndarray:
+    """[links, bands, demands] what each further demand on a link adds to a band's size."""
+    counts = range(len(instance.demands) + 1)
+    links = len(instance.catalogues)
+    sizes = [instance.bands.sizes_for(period, np.full(links, count)) for count in counts]
+    return np.diff(np.stack(sizes, axis=2))
+
+
 class FlowModel:
-    """With `one_backup` it is no relaxation, but each of its solutions is a plan as it stands."""
+    """If it `is_strict`, it is no relaxation, but each of its solutions is a plan as it stands.
+
+    A demand then has one backup, and the bands grow with the demands on a link.
+    """
 
     def __init__(
-        self, instance: Instance, one_backup: bool = False, may_exceed: bool = False
+        self, instance: Instance, is_strict: bool = False, may_exceed: bool = False
     ) -> None:
-        self._may_split = instance.admissible.may_split & (not one_backup)
+        self._is_strict = is_strict
+        self._may_split = instance.admissible.may_split & (not is_strict)
         self._instance, self._builder, graph = instance, ProgramBuilder(), instance.graph
         self._outflow = net_outflow(instance)
         self._on_lane = picker(graph.lane, len(instance.ends)).T.tocsr()
@@ -104,12 +143,8 @@ class FlowModel:
             for failure, backup in demand.backups.items():
                 if is_working[self._down[failure]].any():  # the other flows cost the model nothing
                     used += self._on_lane @ values[backup]
-            own, cost = instance.in_period(period), np.where(used > 0.5, 1.0, 1e3)
-            given = own.graph, own.failures, own.admissible
-            hops[-1] = (
-                min(0, backups_for(*given, cost, number, scratch_for(graph), lanes, hops))
-                or hops[-1]
-            )
+            cost = np.where(used > 0.5, 1.0, 1e3)
+            _add_backups(instance.in_period(period), cost, number, lanes, hops)
         return lanes, hops
 
     def _lane_fees(self, period: int) -> Floats:
@@ -225,6 +260,11 @@ class FlowModel:
         candidates = (routes.use_demand * links + routes.use_lane % links)[instance.candidate_uses]
         is_candidate = np.isin(demand * links + lane % links, candidates)
         same = diagonal(np.ones(len(lane)))
+        sizes = instance.bands.least_sizes(period, len(instance.demands))
+        growth = None
+        if self._is_strict:
+            sizes = instance.bands.size_in(period)
+            growth = _band_growth(instance, period)
         for state in range(carried.shape[1]):
             weight = (
                 instance.failure_weight
@@ -245,13 +285,7 @@ class FlowModel:
             room = supply._replace(
                 capacity=supply.capacity / weight, existing=supply.existing / weight
             )
-            add_worst_case(
-                self._builder,
-                instance,
-                uses,
-                room,
-                instance.bands.least_sizes(period, len(instance.demands)),
-            )
+            add_worst_case(self._builder, instance, uses, room, sizes, growth)
 
     def _arcs_of(self, number: int, path: int) -> np.ndarray:
         """[arcs] 1 on those of one of the demand's own paths. 2 on all if it takes a dead link."""

@@ -189,8 +189,13 @@ def add_worst_case(
     carried: LaneUses,
     supply: Supply,
     sizes: np.ndarray,
+    growth: np.ndarray | None = None,
 ) -> None:
-    """Nominal load + Σ θ w + Σ z ≤ capacity on each lane, where w + z covers every deviation."""
+    """Nominal load + Σ θ w + Σ z ≤ capacity on each lane, where w + z covers every deviation.
+
+    θ is `sizes` [links, bands], plus the `growth` [links, bands, demands] that the first, the
+    second and each further demand on the lane brings.
+    """
     period, demand, lane, is_candidate, usage, x, fixed = carried
     lanes, unit = len(instance.ends), instance.on_lanes(instance.prices.unit)
     volume, on_lane = instance.traffic.volume[period], picker(lane, lanes)
@@ -208,6 +213,9 @@ def add_worst_case(
     for band, sign in enumerate(np.where(bands.downward, -1, 1)):
         w = builder.columns(f"w{band + 1}", np.zeros(lanes), integer=False)  # its absolute value
         terms.append((diagonal(sign * instance.on_lanes(sizes)[:, band]), w))
+        if growth is not None:
+            steps = instance.on_lanes(growth[:, band])
+            terms.append(_add_growth(builder, carried, steps, w, deviations[:, band]))
         rows = np.flatnonzero(is_candidate | (sign > 0))
         builder.rows(
             (sign * on_lane[rows], w),
@@ -218,3 +226,28 @@ def add_worst_case(
         if sign < 0:
             builder.rows((-same, w), (same, elsewhere), lower=0)
     builder.rows(*terms, upper=supply.existing - on_lane.T @ (size * fixed))
+
+
+def _add_growth(
+    builder: ProgramBuilder, carried: LaneUses, steps: np.ndarray, w: np.ndarray, deviations: Floats
+) -> tuple[sparse.sparray, np.ndarray]:
+    """A term for w times those of a band's `steps` [lanes, demands] that a lane's demands reach."""
+    lanes, demands = steps.shape
+    lane, before = steps.nonzero()
+    on_lane = picker(carried.lane, lanes).T.tocsr()[lane]
+    is_reached = builder.columns("grown", np.zeros(len(lane)), 1, integer=True)
+    builder.rows(
+        (on_lane @ carried.usage, carried.x),
+        (diagonal(before - float(demands)), is_reached),
+        upper=before - on_lane @ carried.fixed,
+    )
+    highest_w = np.zeros(lanes)
+    np.maximum.at(highest_w, carried.lane, deviations)
+    product = builder.columns("w_grown", np.zeros(len(lane)), integer=False)
+    builder.rows(
+        (diagonal(np.ones(len(lane))), product),
+        (-picker(lane, lanes), w),
+        (-diagonal(highest_w[lane]), is_reached),
+        lower=-highest_w[lane],
+    )
+    return picker(lane, lanes, steps[lane, before].astype(float)).T, product

@@ -17,7 +17,7 @@ from robnd.problem.network import Link
 from robnd.problem.plan import Plan, limit_units
 from robnd.problem.purchasing.offers import offers_of
 from robnd.problem.purchasing.shared_limits import ports_in_place, ports_taken
-from robnd.search.port_shares import Ceilings
+from robnd.search.ceilings import Ceilings
 from robnd.tuning import LimitTuning
 
 # For each period, per unit that it spends. Then for each node, per port and in mean module prices.

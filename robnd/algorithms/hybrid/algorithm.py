@@ -8,6 +8,7 @@ from robnd.engine.start import find_first_plan, solve_relaxation
 from robnd.engine.state import RunState
 from robnd.engine.workers.actors import ActorClasses
 from robnd.engine.workers.dispatcher import Dispatcher
+from robnd.mip.compact_model import load_model_kernels
 from robnd.problem.instance import Instance
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony
@@ -44,6 +45,7 @@ class Hybrid(Algorithm):
         return ActorClasses(HybridAnt, HybridColony)
 
     def load_kernels(self, instance: Instance, settings: Settings) -> None:
+        load_model_kernels(instance, settings.tuning)
         if settings.bounding.enabled:
             load_bound_kernels(instance, settings)
         if settings.rins.enabled and not instance.follows_igp:

@@ -18,12 +18,12 @@ from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, evaluate, with_same_paths
+from robnd.search.ceilings import link_ceilings
 from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
 from robnd.search.colony.own_operators import improvements
 from robnd.search.colony.tallies import Tallies
 from robnd.search.limit_prices import next_prices, steering_instance
-from robnd.search.port_shares import port_ceilings
 from robnd.settings import Settings
 
 
@@ -99,7 +99,9 @@ class Ant:
         if not instance.limits:
             return self._build_plan(ant_input, parent, random, deadline)
         prices = parent.limit_prices if parent else ()
-        ceilings = port_ceilings(instance, parent or scheduled_baseline(instance), random, tuning)
+        latest = parent or scheduled_baseline(instance)
+        earlier_ants = (ant_input.iteration - 1) * self._settings.ants
+        ceilings = link_ceilings(instance, latest, earlier_ants, random, tuning)
         self.set_instance(steering := steering_instance(instance, prices, ceilings))
         try:
             start = parent and with_same_paths(steering, parent)

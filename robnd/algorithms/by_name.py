@@ -14,6 +14,7 @@ from robnd.engine.state import RunState
 from robnd.extend.parts import find_parts
 from robnd.part_names import name_of
 from robnd.problem.instance import Instance
+from robnd.search.no_plan import refuse_cut_off_demands
 from robnd.settings import Settings, with_names_alone
 
 _BUILT_IN: dict[str, type[Algorithm]] = {
@@ -25,6 +26,7 @@ _BUILT_IN: dict[str, type[Algorithm]] = {
 
 
 def new_run(instance: Instance, settings: Settings, code_folders: Sequence[Path] = ()) -> RunState:
+    refuse_cut_off_demands(instance)
     parts = find_parts(settings, code_folders)
     for part in parts:
         part.load()  # so that a fault shows before anything starts

@@ -20,8 +20,9 @@ class CheapestPath(Algorithm):
             raise NoPlanError(f"{error} Only cheapest paths were tried: use algorithm=hybrid.")
         if not (plan.is_robust or state.plan):
             refuse_plain_causes(state.instance, plan)
+            where, _ = overflow_in_words(state.instance, plan)
             raise NoPlanError(
-                f"On cheapest paths, {overflow_in_words(state.instance, plan)}. It is not proven "
+                f"On cheapest paths, {where}. It is not proven "
                 "that no plan exists: try algorithm=hybrid."
             )
         find_first_plan(state)

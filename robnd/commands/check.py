@@ -12,7 +12,7 @@ from robnd.analysis.table_files import as_text, write_table
 from robnd.commands.job.composing import composed
 from robnd.commands.job.execution import introduction, read_instance
 from robnd.engine.given_start import given_plan
-from robnd.errors import InputError, NoPlanError
+from robnd.errors import InputError
 from robnd.notices import collected
 
 _PAGES, _TABLES = (".html", ".htm"), (".csv", ".parquet", ".md", ".tex")
@@ -30,11 +30,7 @@ def main(arguments: Namespace) -> int:
     if request.sweep:
         raise InputError("robnd check does not take --multirun: call it once for each setting.")
     (job,) = request.jobs
-    try:
-        instance = read_instance(job)
-    except NoPlanError as error:
-        print(error)
-        return 1
+    instance = read_instance(job)
     print(introduction(instance), file=sys.stderr)
     with collected() as notices:
         check = checked(instance, given_plan(instance, job.plan or job.resumed))

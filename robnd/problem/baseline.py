@@ -49,17 +49,18 @@ def cheapest_path_plan(instance: Instance) -> Plan:
 def _with_given_metrics(instance: Instance) -> Plan:
     """Where they may be tuned, more links take part as far as some demand needs them."""
     given, links = given_metrics(instance.network), instance.network.links
-    if instance.has_fixed_metrics or not _loses_traffic(instance, given):
+    if instance.has_fixed_metrics or not loses_traffic(instance, given):
         return evaluate(instance, given)
     metrics = np.maximum(link_metrics(links), 1) * instance.usable.any(axis=0)
     added = np.flatnonzero(metrics > given).tolist()
     for link in sorted(added, key=lambda link: -links[link].setup_cost):
         fewer = np.where(np.arange(len(links)) == link, 0, metrics)
-        metrics = metrics if _loses_traffic(instance, fewer) else fewer
+        metrics = metrics if loses_traffic(instance, fewer) else fewer
     return evaluate(instance, metrics)
 
 
-def _loses_traffic(instance: Instance, metrics: np.ndarray) -> bool:
+def loses_traffic(instance: Instance, metrics: np.ndarray) -> bool:
+    """Whether they lose any that tuned metrics may not."""
     return any(rule in ("path", "backup") for rule, *_ in evaluate(instance, metrics).violations)
 
 
@@ -77,7 +78,7 @@ def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndar
     """
     graph, demands, ranks, most = instance.graph, len(instance.demands), 2, 24
     given = graph, instance.failures, instance.admissible, instance.routes
-    if instance.is_of_one_period:  # a demand without volume may have no way then
+    if not instance.usable.all():  # a demand may have no way then
         source, target = instance.admissible.ends.T
         is_cut_off = np.isinf(distances(graph, graph.delay)[target, source])
         kept = np.where(is_cut_off & (kept < 0), instance.routes.path_start[:-1], kept)

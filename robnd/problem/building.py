@@ -1,10 +1,10 @@
-"""Makes an instance of a network and a scenario, or says why no plan can exist."""
+"""Makes an instance of a network and a scenario, or says what is wrong with them."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from robnd.errors import InputError, NoPlanError
+from robnd.errors import InputError
 from robnd.problem.arrays import Floats, Ints, flags, floats, ints
 from robnd.problem.instance import Instance, demand_link_pairs, traffic_with
 from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
@@ -17,7 +17,6 @@ from robnd.problem.routing.failures import failures_of, listed_failures
 from robnd.problem.routing.graph import graph_of
 from robnd.problem.routing.metrics import has_arrived, refuse_explicit_rules
 from robnd.problem.routing.routes import Routes
-from robnd.problem.routing.shortest import distances
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands, bands_of
 
@@ -51,16 +50,13 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     offers = offers_of(network, scenario, most, len(demands))
     limits = shared_limits_of(network, scenario, ends)
     listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
-    instance = Instance(
+    return Instance(
         network=network, scenario=scenario, demands=demands, ends=ends, routes=routes,
         traffic=traffic, bands=bands, admissible=admissible, graph=graph,
         failures=failures_of(listed, graph, admissible.ends, flags(protected)),
         limits=limits, usable=flags(usable), **offers._asdict(),
         may_merge_periods=not (limits or offers.terms.is_irregular.any()),
     )  # fmt: skip
-    if instance.is_free:
-        _refuse_cut_off(instance)
-    return instance
 
 
 def _refuse_dates_on_candidates(network: Network, scenario: Scenario) -> None:
@@ -98,10 +94,12 @@ def _usable_links(network: Network, scenario: Scenario) -> np.ndarray:
 
 
 def as_igp(instance: Instance) -> Instance:
-    """The same input under its given metrics, without the rules that need explicit paths."""
+    """The same input under the IGP with tuning, without the rules that need explicit paths."""
     network, admissible = instance.network, instance.admissible
     explicit = {"backup": "shared", "reroute_cost": 0.0, "max_stretch": None}
-    scenario = instance.scenario.model_copy(update={"routing": "igp", **explicit})
+    scenario = instance.scenario.model_copy(
+        update={"routing": "igp", "tune_metrics": True, **explicit}
+    )
     volume, lanes = instance.traffic.volume, len(instance.ends)
     most = _highest_loads(instance.routes, volume, instance.bands, scenario, lanes)
     return replace(
@@ -123,23 +121,6 @@ def _highest_loads(
     return np.full(
         lanes, peak.sum() * max(1, scenario.max_utilisation / scenario.failure_utilisation)
     )
-
-
-def _refuse_cut_off(instance: Instance) -> None:
-    """Its candidates may take links that can carry nothing."""
-    source, target = instance.admissible.ends.T
-    for period in range(instance.scenario.periods if instance.has_dates else 1):
-        graph = instance.in_period(period).graph
-        if len(np.unique(graph.lane)) < len(graph.lane_link):
-            is_cut_off = np.isinf(distances(graph, graph.delay)[target, source])
-            is_cut_off &= (instance.traffic.volume[period] > 0) | (not instance.has_dates)
-            for demand in np.flatnonzero(is_cut_off):
-                when = f"in {instance.network.period_name(period + 1)}, " * instance.has_dates
-                raise NoPlanError(
-                    f"No plan exists: {when}every path of demand {instance.demands[demand].name} "
-                    "takes a link that has neither capacity nor modules. Offer modules there, or "
-                    "remove the demand."
-                )
 
 
 def _forecast(demand: Demand, scenario: Scenario) -> Floats:

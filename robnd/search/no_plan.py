@@ -1,6 +1,5 @@
 """Says why there is no robust plan, and what would mend it."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +13,12 @@ from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import capacities
 from robnd.problem.routing.failures import listed_failures
+from robnd.problem.routing.metric_names import metrics_name
 from robnd.problem.routing.paths import on_lanes
 from robnd.problem.routing.routes import touching
 from robnd.problem.routing.shortest import distances
+from robnd.search.link_obstacles import missing_links, obstacles
 
-_MOST_NAMED = 8
 _MOST_DEMANDS = 10  # of those on a link that overflows, so many of the largest are tried alone
 
 
@@ -26,6 +26,34 @@ class OverflowingState(NamedTuple):
     period: int
     failure: int  # or −1 for none
     links: list[int]
+
+
+def refuse_cut_off_demands(instance: Instance) -> None:
+    """Where paths are free. Their candidates may take links that can carry nothing."""
+    if not instance.is_free:
+        return
+    source, target = instance.admissible.ends.T
+    for period in range(instance.scenario.periods if instance.has_dates else 1):
+        graph = instance.in_period(period).graph
+        if len(np.unique(graph.lane)) == len(graph.lane_link):
+            continue
+        is_cut_off = np.isinf(distances(graph, graph.delay)[target, source])
+        if instance.has_dates:
+            is_cut_off &= instance.traffic.volume[period] > 0
+        if is_cut_off.any():
+            demand = int(is_cut_off.argmax())
+            missing = obstacles(instance, period, missing_links(instance, period, demand))
+            raise NoPlanError(
+                f"No plan exists: in {instance.network.period_name(period + 1)}, demand "
+                f"{instance.demands[demand].name} has no way without {missing.links}. "
+                f"{advice(*missing.mends, 'remove the demand')}"
+            )
+
+
+def advice(*mends: str) -> str:
+    """A sentence with two or more."""
+    text = f"{', '.join(mends[:-1])}, or {mends[-1]}."
+    return text[0].upper() + text[1:]
 
 
 def refuse_plain_causes(instance: Instance, plan: Plan) -> None:
@@ -40,45 +68,48 @@ def refuse_plain_causes(instance: Instance, plan: Plan) -> None:
 
 
 def no_plan_error(instance: Instance, best: Plan, is_proven: bool) -> NoPlanError:
-    mends = ["Offer modules there"]
-    mends += ["allow more candidates with paths=N"] * (not instance.is_free)
-    mends += ["allow reroutes"] * (instance.scenario.reroute_cost == np.inf)
-    mends += ["plan for less traffic", *["raise time_limit"] * (not is_proven)]
-    where, mend = overflow_in_words(instance, best), f"{', '.join(mends[:-1])}, or {mends[-1]}."
+    where, mends = overflow_in_words(instance, best)
+    if not instance.is_free:
+        mends.append("allow more candidates with paths=N")
+    if instance.scenario.reroute_cost == np.inf:
+        mends.append("allow reroutes")
+    mends.append("plan for less traffic")
     if is_proven:
         scope = "" if instance.is_free else " on the candidate paths"
         return NoPlanError(
-            f"No plan exists{scope}, which is proven. In the best routing tried, {where}. {mend}"
+            f"No plan exists{scope}, which is proven. In the best routing tried, {where}. "
+            f"{advice(*mends)}"
         )
     return NoPlanError(
         f"No robust plan was found: in the best routing tried, {where}. It is not proven that "
-        f"there is none. {mend}"
+        f"there is none. {advice(*mends, 'raise time_limit')}"
     )
 
 
 def given_metrics_error(instance: Instance, plan: Plan) -> NoPlanError:
-    mend = (
-        "offer modules there" if overflowing_states(instance, plan) else "give more links a metric"
-    )
+    where, mends = overflow_in_words(instance, plan)
     return NoPlanError(
-        f"No plan exists under the given metrics, as {overflow_in_words(instance, plan)}. Set "
-        f"tune_metrics=true, or {mend}."
+        f"No plan exists under {metrics_name(instance.network)}, as {where}. "
+        f"{advice('set tune_metrics=true', *mends)}"
     )
 
 
-def overflow_in_words(instance: Instance, plan: Plan) -> str:
+def overflow_in_words(instance: Instance, plan: Plan) -> tuple[str, list[str]]:
+    """With what would mend it."""
     if not (states := overflowing_states(instance, plan)):
         rule, period, demand, _ = plan.violations[0]
         when = instance.network.period_name(period + 1)
-        fault = "has no open path" if rule == "path" else "must change its path"
-        return f"demand {instance.demands[demand].name} {fault} in {when}"
+        fault = "must change its path" if rule == "reroute" else "has no open path"
+        mend = "give more links a metric" if instance.has_fixed_metrics else "add a link"
+        return f"demand {instance.demands[demand].name} {fault} in {when}", [mend]
     period, failure, links = states[0]
     listed = listed_failures(instance.network, instance.scenario.failures)
     state = f", with {listed[failure]} down," if failure >= 0 else ""
     if not instance.needs_rerouting:
-        links = [*links, *_fixed_alternatives(instance, plan.routing[period], links)]
+        links = [*links, *_fixed_alternatives(instance, period, plan.routing[period], links)]
     when = instance.network.period_name(period + 1)
-    return f"the traffic of {when}{state} outgrows {_fixed_links_in_words(instance, links)}"
+    full = obstacles(instance, period, links)
+    return f"the traffic of {when}{state} outgrows {full.links}", full.mends
 
 
 def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]:
@@ -107,11 +138,11 @@ def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
     kept = kept_paths(instance.in_period(period))[:, None]
     loads = loads_in(instance, period, instance.routes.paths, kept).worst_case
     if links := _links_of(instance, loads * FIT > _most_capacity(instance, period)):
+        full = obstacles(instance, period, links)
         raise NoPlanError(
             "No plan exists, which is proven. With reroute_cost=inf the demands keep today's "
             f"paths, and on those the traffic of {instance.network.period_name(period + 1)} "
-            f"outgrows {_fixed_links_in_words(instance, links)}. Offer modules there, or allow "
-            "reroutes."
+            f"outgrows {full.links}. {advice(*full.mends, 'allow reroutes')}"
         )
 
 
@@ -124,16 +155,20 @@ def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> No
         own = slice(*routes.path_start[number : number + 2])
         if instance.is_free or not touching(routes, is_small)[own].all():
             return
-        scope, mend = "candidate path", ", allow more candidates with paths=N"
+        scope = "candidate path"
+        mends = ["allow more candidates with paths=N"]
         is_small &= np.isin(np.arange(len(is_small)), routes.use_lane[routes.use_demand == number])
     else:
-        scope, mend, is_reached = "path", "", np.isfinite(away[:, source])
+        scope = "path"
+        mends = []
+        is_reached = np.isfinite(away[:, source])
         is_small &= is_reached[instance.ends].sum(axis=1) == 1
+    small = obstacles(instance, period, _links_of(instance, is_small))
     raise NoPlanError(
         f"No plan exists, which is proven. A demand is not split, and in "
         f"{instance.network.period_name(period + 1)} demand {demand.name} alone exceeds every "
-        f"{scope}, at {_fixed_links_in_words(instance, _links_of(instance, is_small))}. "
-        f"Offer modules there{mend}, or list it as several smaller demands."
+        f"{scope}, at {small.links}. "
+        f"{advice(*small.mends, *mends, 'list it as several smaller demands')}"
     )
 
 
@@ -148,14 +183,14 @@ def _load_alone(instance: Instance, period: int, demand: int) -> Floats:
     return instance.on_lanes(instance.traffic.volume[period, demand] * (1 + rise))
 
 
-def _fixed_alternatives(instance: Instance, paths: np.ndarray, links: list[int]) -> list[int]:
+def _fixed_alternatives(
+    instance: Instance, period: int, paths: np.ndarray, links: list[int]
+) -> list[int]:
     """The other fixed links that the demands on these could take, the most wanted first."""
     routes, is_over = instance.routes, np.bincount(links, minlength=len(instance.catalogues)) > 0
     is_stuck = touching(routes, instance.on_lanes(is_over))[paths]
     wanted = np.bincount(routes.use_lane % len(is_over), is_stuck[routes.use_demand], len(is_over))
-    others = np.flatnonzero(
-        (wanted > 0) & np.isfinite(instance.most_capacity).any(axis=0) & ~is_over
-    )
+    others = np.flatnonzero((wanted > 0) & np.isfinite(instance.most_capacity[period]) & ~is_over)
     return others[np.argsort(-wanted[others])].tolist()
 
 
@@ -166,10 +201,3 @@ def _most_capacity(instance: Instance, period: int) -> Floats:
 
 def _links_of(instance: Instance, lanes: Flags) -> list[int]:
     return np.unique(np.flatnonzero(lanes) % len(instance.catalogues)).tolist()
-
-
-def _fixed_links_in_words(instance: Instance, links: Sequence[int]) -> str:
-    names = ", ".join(instance.network.links[link].name for link in links[:_MOST_NAMED])
-    more = f" and {len(links) - _MOST_NAMED} more" if len(links) > _MOST_NAMED else ""
-    further = " any further" * bool(instance.prices.size[list(links)].any())
-    return f"link{'s' * (len(links) > 1)} {names}{more}, which cannot be extended{further}"

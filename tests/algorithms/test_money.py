@@ -108,7 +108,7 @@ def test_a_failure_is_survived_from_the_year_in_which_it_can_be(tmp_path):
         (
             {"budget": 6},
             {},
-            "proven.* budget of 6.00 in 203.\\. It needs a budget of 10.00\\. It is proven",
+            "proven.* budget of 6.00 in 2032 and 2033. It needs a budget of 10.00. It is proven",
         ),
         ({"budget": [0, 10, 7]}, {}, "budget of 7.00 in 2033. It needs a budget of 10.00 in 2033"),
         (

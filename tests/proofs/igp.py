@@ -11,6 +11,7 @@ from functools import cache
 from robnd.errors import RobndError
 from robnd.problem.building import build_instance
 from robnd.problem.scenario import Scenario
+from robnd.search.no_plan import refuse_cut_off_demands
 from tests.full_model import volume
 from tests.proofs.instances import drawn
 from tests.proofs.oracle import Oracle, names, simple_paths
@@ -34,7 +35,9 @@ def under_igp(seed, is_tuned):
             )
             keys = {"routing": "igp", "backup": "shared", "max_stretch": None, "reroute_cost": 0}
             scenario = Scenario(**dict(instance.scenario) | keys | {"tune_metrics": is_tuned})
-            oracle = IgpOracle(build_instance(network, scenario))
+            instance = build_instance(network, scenario)
+            refuse_cut_off_demands(instance)
+            oracle = IgpOracle(instance)
             return oracle.instance, oracle
     raise AssertionError(seed)
 

@@ -12,6 +12,7 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import build_instance
 from robnd.problem.network import BandRule, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
+from robnd.search.no_plan import refuse_cut_off_demands
 from tests.proofs.oracle import Oracle, names, simple_paths
 
 ODDS = {
@@ -43,7 +44,9 @@ def solved(seed):
 
 
 def drawn(seed, attempt):
-    return (_Draw, _MoneyDraw)[seed % 2](f"{seed} {attempt}").instance()
+    instance = (_Draw, _MoneyDraw)[seed % 2](f"{seed} {attempt}").instance()
+    refuse_cut_off_demands(instance)
+    return instance
 
 
 class _Draw(random.Random):

@@ -4,13 +4,17 @@ from collections import defaultdict
 
 import numpy as np
 
-from robnd.analysis.forwarding import forwarding
-from robnd.analysis.stored_bands import StoredBands
-from robnd.analysis.stored_routes import Topology
-from robnd.analysis.wording import amount, counted
+from robnd.analysis.opened_run import opened
+from robnd.analysis.survival_words import limit_in_words
+from robnd.analysis.wording import amount, counted, directions_in_words, exact_percent, sentence
 from robnd.notices import listed
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
+
+
+def assumptions_in_words(result: StoredRun) -> str:
+    directions = sentence(directions_in_words(opened(result).instance.network.link_model))
+    return f"{forecast_in_words(result)} {protection_in_words(result)} {directions}".rstrip()
 
 
 def forecast_in_words(result: StoredRun) -> str:
@@ -22,9 +26,8 @@ def forecast_in_words(result: StoredRun) -> str:
     start, end = (views.period_name(result, period) for period in (1, periods))
     first, last = (amount(total) + unit for total in traffic[[0, -1]])
     change = views.column(result, "periods", "price_factor")[1] - 1
-    prices = (
-        f"{'rise' if change > 0 else 'fall'} by {_percent(change)} per {views.period_word(result)}"
-    )
+    verb = "rise" if change > 0 else "fall"
+    prices = f"{verb} by {exact_percent(change)} per {views.period_word(result)}"
     later = result.tables["modules"]["later_prices"]
     others = ", except where the input lists them by period" * (later.null_count < len(later))
     return (
@@ -35,20 +38,22 @@ def forecast_in_words(result: StoredRun) -> str:
 
 def protection_in_words(result: StoredRun) -> str:
     sizes, deviations, shares = defaultdict(list), defaultdict(list), defaultdict(set)
-    stored, topology = StoredBands(result), Topology(result)
-    carried = forwarding(result, topology, result.summary["periods"]).carried
-    for link, band, deviation, _, period, count, share, _ in views.rows(result, "bands"):
-        on_it = max(len(carried[link, False]), len(carried[link, True]))
-        if on_it or link in stored.candidates:
-            sizes[band].append(stored.size(link, band, period, on_it))
+    instance = opened(result).instance
+    number = {link.name: n for n, link in enumerate(instance.network.links)}
+    _, usual = opened(result).shares[-1].in_state(0)
+    on_link = instance.busier_lane((usual > 0).sum(axis=0))
+    by_period = [instance.bands.sizes_for(t, on_link) for t in range(instance.scenario.periods)]
+    for name, band, deviation, _, period, count, share, _ in views.rows(result, "bands"):
+        link = number[name]
+        if on_link[link] or instance.bands.candidates[link]:
+            sizes[band].append(int(by_period[(period or 1) - 1][link, band - 1]))
             shares[band].add(None if count else share)
         if deviation is not None:
             deviations[band].append(deviation)
     for _, band, deviation, _ in views.rows(result, "deviations"):
         deviations[band].append(deviation)
     bands = sorted(band for band, band_sizes in sizes.items() if any(band_sizes))
-    share = views.column(result, "links", "max_utilisation")[0]
-    safe = "No link overflows" if share == 1 else f"No link is more than {_percent(share)} full"
+    safe = limit_in_words(instance.scenario.max_utilisation).capitalize()
     if not bands:
         return f"{safe} under that traffic, but no room is kept for more."
     if len(bands) > 4:
@@ -63,15 +68,12 @@ def _clause(sizes: list[int], shares: set[float | None], deviations: np.ndarray)
     falls, (share, *others) = deviations.min() < 0, shares
     who, is_one = counted(max(sizes), "demand"), max(sizes) == 1
     if share and not others:
-        who, is_one = "all demands" if share == 1 else f"{_percent(share)} of the demands", False
+        who = "all demands" if share == 1 else f"{exact_percent(share)} of the demands"
+        is_one = False
     elif min(sizes) < max(sizes):
         who += " (fewer on some links)"
     own = "the amount set for it" if is_one else "the amounts set for them"
-    by = own if np.ptp(deviations) else _percent(deviations[0])
+    by = own if np.ptp(deviations) else exact_percent(deviations[0])
     if falls:
         return f"no more than {who} {'is' if is_one else 'are'} below the forecast by {by}"
     return f"{who} {'exceeds' if is_one else 'exceed'} the forecast by {by}"
-
-
-def _percent(share: float) -> str:
-    return f"{100 * abs(share):.4g}%"

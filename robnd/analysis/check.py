@@ -1,5 +1,6 @@
 """Judges a plan, or the network as it stands, on any forecast."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,9 +12,9 @@ from robnd.errors import InputError
 from robnd.notices import note
 from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan
-from robnd.problem.given.routing import GivenRouting, given_routing
+from robnd.problem.given.routing import given_routing
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import state_loads
+from robnd.problem.loads.shares import Shares, state_loads
 from robnd.problem.measured.fitted_instance import widened_for
 from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.metrics import metrics_in_words
@@ -54,8 +55,8 @@ def checked(instance: Instance, plan: GivenPlan) -> Check:
     by_period = state_loads(instance, routing.shares)
     loads = instance.busier_lane(np.array([period_loads.worst_case for period_loads in by_period]))
     room = capacity[:, None] * allowed_shares(instance)[:, None]
-    overflows = _overflows(instance, loads, capacity, loads > room * FITS + 1e-12 * loads.max())
-    lost = _lost(instance, routing)
+    overflows = _overflows(instance, loads, capacity, is_overflow(loads, room))
+    lost = lost_traffic(instance, dict(enumerate(routing.shares)))
     broken, cost = broken_limits_and_cost(instance, plan, routing, by_period)
     ratios = np.divide(room, loads, out=np.full(loads.shape, np.inf), where=loads > 0)
     fits = not (len(overflows) or broken or any(lost["avoidable"].to_pylist()))
@@ -71,6 +72,11 @@ def allowed_shares(instance: Instance) -> Floats:
     """[states] of the capacity that a worst case may fill."""
     scenario, failures = instance.scenario, len(instance.failures.down_start) - 1
     return np.array([scenario.max_utilisation] + [scenario.failure_utilisation] * failures)
+
+
+def is_overflow(loads: Floats, room: Floats) -> np.ndarray:
+    """Beyond what rounding can explain."""
+    return loads > room * FITS + 1e-12 * loads.max()
 
 
 def _overflows(
@@ -90,14 +96,14 @@ def _overflows(
     )
 
 
-def _lost(instance: Instance, routing: GivenRouting) -> pa.Table:
-    """A loss is avoidable if a run with the same keys would have protected that demand.
+def lost_traffic(instance: Instance, by_period: Mapping[int, Shares]) -> pa.Table:
+    """As `Check.lost`. A loss is avoidable if a run with the same keys would have prevented it.
 
     What a failed node sends or receives is left out, as nothing could carry it.
     """
     names, demands, parts = state_names(instance), instance.demands, []
     first_node = 1 + len(instance.catalogues) if instance.failures.of_nodes else len(names)
-    for period, shares in enumerate(routing.shares):
+    for period, shares in by_period.items():
         volume, failures = instance.traffic.volume[period], instance.in_period(period).failures
         state, demand = (values[shares.is_lost] for values in (shares.state, shares.demand))
         is_own_end = (instance.admissible.ends[demand] == (state - first_node)[:, None]).any(axis=1)

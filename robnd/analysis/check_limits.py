@@ -60,10 +60,11 @@ def _of_budget_and_ports(
     assert instance.limits
     limits, network = instance.limits, instance.network
     spent = spending(limits, instance.terms, plan.purchases, chassis, np.array(fees))
+    unit = f" {dict(network.units).get('money', '')}".rstrip()
     for period in np.flatnonzero(spent > limits.budget * KEPT).tolist():
         yield (
-            f"In {network.period_name(period + 1)}, the plan spends {money(spent[period])}, and "
-            f"the budget is {money(limits.budget[period])}."
+            f"In {network.period_name(period + 1)}, the plan spends {money(spent[period])}{unit}, "
+            f"and the budget is {money(limits.budget[period])}{unit}."
         )
     taken, ports = (
         ports_taken(limits, instance.terms, plan.purchases),

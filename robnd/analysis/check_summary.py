@@ -1,17 +1,27 @@
 """What a check has found, in words and in short tables."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from robnd.analysis.check import Check, allowed_shares, state_names
+from robnd.analysis.losses import Loss, losses
 from robnd.analysis.table_files import text_table
-from robnd.analysis.wording import amount, counted, money
+from robnd.analysis.wording import (
+    amount,
+    counted,
+    directions_in_words,
+    exact_percent,
+    money,
+    sentence,
+)
+from robnd.notices import listed
 from robnd.problem.instance import Instance
+from robnd.search.link_obstacles import missing_links, obstacles
 
 
 class Shortfall(NamedTuple):
@@ -39,24 +49,29 @@ class CheckSummary:
             count = sum(found.period == short[0].period for found in short)
             later = f", and on {len(short):,} by {last}" * (len(short) > count)
             return f"{subject} runs out of capacity in {first} on {counted(count, 'link')}{later}."
+        if check.lost["failure"].null_count:
+            return f"{subject} has no way for some of the traffic."
         if not check.fits:
             fault = (
                 "breaks a limit" if check.broken_limits else "loses traffic that could be protected"
             )
             return f"{subject} has enough capacity, but {fault}."
-        states = ", with and without a failure" * self.instance.has_failures
+        states = ", with and without a failure" if self.instance.has_failures else ""
+        if len(check.lost):
+            states += ", apart from the traffic that a failure cuts off"
         return f"{subject} fits the traffic up to {self._network.period_name(periods)}{states}."
 
     def remarks(self) -> list[str]:
-        """On its cost, on the failures that were not tried, and on lost traffic."""
+        """On its cost, on what was not tried or is assumed, and on lost traffic."""
         found = []
         if self._has_plan and self.check.cost is not None:
-            found.append(
-                f"It costs {money(self.check.cost)} {self._units.get('money', '')}".rstrip() + "."
-            )
+            found.append(self._cost_in_words(self.check.cost))
         if not self.instance.has_failures:
             found.append("No failure was tried: failures=links tries each cut.")
-        return [*found, *self._losses()]
+        directions = directions_in_words(self._network.link_model)
+        if directions and len(self.check.overflows):
+            found.append(sentence(directions))
+        return [*found, *self._without_way(), *self._losses_in_failures()]
 
     def shortfalls(self) -> pa.Table:
         """The earliest first, and then the fullest."""
@@ -105,39 +120,58 @@ class CheckSummary:
             found, key=lambda s: (s.period, -needed[s.period - 1, s.state, s.link], s.link)
         )
 
-    def _losses(self) -> Iterator[str]:
+    def _cost_in_words(self, cost: float) -> str:
+        scenario = self.instance.scenario
+        counts = []
+        if scenario.discount_rate:
+            counts.append(f"a discount of {exact_percent(scenario.discount_rate)} a {self._word}")
+        if 0 < scenario.reroute_cost < math.inf:
+            counts.append("the penalties for any reroutes")
+        text = f"It costs {money(cost)} {self._units.get('money', '')}".rstrip()
+        return f"{text}, with {listed(counts)}." if counts else f"{text}."
+
+    def _without_way(self) -> Iterator[str]:
+        """The worst period, with the links that one of its demands lacks."""
+        lost = self.check.lost.filter(pc.field("failure").is_null())
+        if not len(lost):
+            return
+        worst = losses(self.instance, lost)[0]
+        yield (
+            f"Even without a failure, there is no way for {_traffic(worst)} in "
+            f"{self._network.period_name(worst.period)}."
+        )
+        name = lost.filter(pc.field("period") == worst.period)["demand"][0].as_py()
+        number = [demand.name for demand in self.instance.demands].index(name)
+        if links := missing_links(self.instance, worst.period - 1, number):
+            missing = obstacles(self.instance, worst.period - 1, links)
+            yield f"Demand {name} has none without {missing.links}."
+
+    def _losses_in_failures(self) -> Iterator[str]:
         """The worst single state of each kind of loss."""
-        totals = self.instance.traffic.volume.sum(axis=1)
-        lost = self.check.lost.group_by(["avoidable", "period", "failure"], use_threads=False)
-        by_kind = defaultdict(list)
-        for row in lost.aggregate([("volume", "sum"), ("volume", "count")]).to_pylist():
-            by_kind[row["failure"] and row["avoidable"]].append(row)
         endings = {
-            None: "",
-            True: " Other links or paths would protect that traffic.",
-            False: " A plan with these settings would lose that traffic too.",
+            True: "Other links or paths would protect that traffic.",
+            False: "A plan with these settings would lose that traffic too.",
         }
-        for kind, rows in by_kind.items():
-            worst = max(rows, key=lambda row: row["volume_sum"] / totals[row["period"] - 1])
-            share = worst["volume_sum"] / totals[worst["period"] - 1]
-            what = f"{counted(worst['volume_count'], 'demand')} with {share:.1%} of the traffic"
-            when, failures = (
-                self._network.period_name(worst["period"]),
-                {row["failure"] for row in rows},
-            )
-            if kind is None:
-                yield f"Even without a failure, there is no way for {what} in {when}."
-            else:
-                which = f"The failure of {worst['failure']}"
-                if len(failures) > 1:
-                    which = (
-                        f"Of {len(failures):,} failures that lose traffic, the worst is that of "
-                    )
-                    which += f"{worst['failure']}. It"
-                yield f"{which} cuts off {what} in {when}.{endings[kind]}"
+        for is_avoidable, ending in endings.items():
+            is_of_kind = pc.field("failure").is_valid() & (pc.field("avoidable") == is_avoidable)
+            if not (found := losses(self.instance, self.check.lost.filter(is_of_kind))):
+                continue
+            worst = found[0]
+            which = f"The failure of {worst.failure}"
+            if (count := len({loss.failure for loss in found})) > 1:
+                which = (
+                    f"Of {count:,} failures that lose traffic, the worst is that of "
+                    f"{worst.failure}. It"
+                )
+            when = self._network.period_name(worst.period)
+            yield f"{which} cuts off {_traffic(worst)} in {when}. {ending}"
 
     def _unit(self) -> str:
         return f" ({unit})" if (unit := self._units.get("traffic")) else ""
+
+
+def _traffic(loss: Loss) -> str:
+    return f"{counted(loss.demands, 'demand')} with {loss.share:.1%} of the traffic"
 
 
 def _more_or_less(share: float) -> str:

@@ -4,11 +4,19 @@ import math
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from robnd.analysis.assumptions import forecast_in_words, protection_in_words
+from robnd.analysis.assumptions import assumptions_in_words
 from robnd.analysis.routing_words import needs_of_routers
 from robnd.analysis.spending import purchases, spending
 from robnd.analysis.survival_words import survival_in_words
-from robnd.analysis.wording import amount, counted, dearer_than_peaks, money, percent, sentence
+from robnd.analysis.wording import (
+    amount,
+    counted,
+    dearer_than_peaks,
+    exact_percent,
+    money,
+    percent,
+    sentence,
+)
 from robnd.notices import listed
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
@@ -38,7 +46,7 @@ def overview(result: StoredRun) -> Overview:
     years = list(map(Year, labels, paid.total.tolist(), budgets, _purchases_in_words(result)))
     statements = {
         "What it survives": survival_in_words(result),
-        "What it assumes": f"{forecast_in_words(result)} {protection_in_words(result)}",
+        "What it assumes": assumptions_in_words(result),
         "Could it be cheaper?": _room_to_save(result),
         "What the routers must do": needs_of_routers(result),
     }
@@ -89,11 +97,11 @@ def _room_to_save(result: StoredRun) -> str:
     summary, unit = result.summary, views.unit_after(result, "money")
     rival, counts = "plan for this input", []
     if summary["routing"] == "candidates":
-        rival = f"plan on the same {summary['paths']} candidate paths for each demand"
+        rival = f"plan on the same candidate paths (paths={summary['paths']})"
     elif summary["routing"] == "igp" and not summary["tune_metrics"]:
         rival = "plan under these metrics"
     if rate := summary["discount_rate"]:
-        counts.append(f"a discount of {100 * rate:.4g}% a {views.period_word(result)}")
+        counts.append(f"a discount of {exact_percent(rate)} a {views.period_word(result)}")
     if spending(result).reroutes.any():
         counts.append("the penalties for reroutes")
     cost = f"With {listed(counts)}, it costs {money(result.cost)}{unit}. " * bool(counts)

@@ -1,14 +1,15 @@
 """Why a stored plan needs each of its purchases."""
 
-import heapq
 from collections import defaultdict
-from functools import cache, lru_cache, partial
-from operator import itemgetter
+from functools import cache
 from typing import NamedTuple
 
-from robnd.analysis.forwarding import NOTHING, forwarding
+import numpy as np
+from scipy import sparse
+
+from robnd.analysis.check import state_names
+from robnd.analysis.opened_run import opened
 from robnd.analysis.stored_links import Record, existing, is_open
-from robnd.analysis.stored_routes import Topology
 from robnd.analysis.verify_purchases import FITS
 from robnd.analysis.wording import amount
 from robnd.store.stored_run import StoredRun
@@ -39,17 +40,20 @@ def largest_in_words(reason: Reason) -> str:
 
 class _Finder:
     def __init__(self, result: StoredRun) -> None:
-        self._result, self._topology, self._summary = result, Topology(result), result.summary
+        self._summary = result.summary
+        self._run = opened(result)
+        self._links = {row["link"]: row for row in result.tables["links"].to_pylist()}
+        self._number = {name: number for number, name in enumerate(self._links)}
         self._loads = {(r["period"], r["link"]): r for r in result.tables["loads"].to_pylist()}
-        self._failures = self._topology.failures(self._summary["failures"])
-        self._ways = lru_cache(4)(partial(forwarding, result, self._topology))
+        self._state = {name: n for n, name in enumerate(state_names(self._run.instance))}
+        self._usual = cache(self._usual_by_lane)
         self._largest = cache(self._largest_demands)
         self._installs = defaultdict(list)
         for row in result.tables["installs"].to_pylist():
             self._installs[row["link"]].append(row)
 
     def reason(self, install: Record) -> Reason | None:
-        link = self._topology.links[name := install["link"]]
+        link = self._links[name := install["link"]]
         for period in range(install["period"], self._summary["periods"] + 1):
             row, capacity = self._loads[period, name], self._without(install, period)
             states = [(row["worst_case"], link["max_utilisation"], None)]
@@ -67,18 +71,22 @@ class _Finder:
         name = install["link"]
         others = (row for row in self._installs[name] if row != install)
         bought = sum(r["count"] * r["module_capacity"] for r in others if r["period"] <= period)
-        return existing(self._topology.links[name], period) + bought
+        return existing(self._links[name], period) + bought
 
     def _largest_demands(
         self, period: int, link: str, failure: str | None
     ) -> list[tuple[str, float]]:
         """In the busier direction."""
-        ways, down = self._ways(period), self._failures[failure] if failure else NOTHING
-        lanes = {(link, back): dict(ways.carried[link, back]) for back in (False, True)}
-        for name in ways.hit(down):
-            route = ways.routes[name]
-            shares = ways.shares(route, down)
-            for lane, volumes in lanes.items():
-                volumes[name] = route.volume * shares.get(lane, 0.0)
-        volumes = max(lanes.values(), key=lambda volumes: sum(volumes.values()))
-        return heapq.nlargest(_NAMED, filter(itemgetter(1), volumes.items()), itemgetter(1))
+        instance = self._run.instance
+        lanes = np.arange(self._number[link], len(instance.ends), len(self._links))
+        shares = self._usual(period)[:, lanes].toarray()
+        if failure:
+            moved, rows = self._run.shares[period - 1].in_state(self._state[failure])
+            shares[moved] = rows[:, lanes].toarray()
+        volumes = max(shares.T * instance.traffic.volume[period - 1], key=np.sum)
+        largest = np.argsort(-volumes, kind="stable")[:_NAMED]
+        return [(instance.demands[n].name, float(volumes[n])) for n in largest if volumes[n]]
+
+    def _usual_by_lane(self, period: int) -> sparse.csc_array:
+        _, rows = self._run.shares[period - 1].in_state(0)
+        return rows.tocsc()

@@ -21,9 +21,6 @@ class Route(NamedTuple):
     volume: float
     paths: list[list[str]]  # the working path, and then the backups
 
-    def ends_at(self, failure: str) -> bool:
-        return failure in (f"node {self.source}", f"node {self.target}")
-
     def path_in(self, down: Collection[str]) -> list[str] | None:
         """The first that is up."""
         return next(filter(frozenset(down).isdisjoint, self.paths), None)

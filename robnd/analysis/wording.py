@@ -2,7 +2,20 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Literal
+
+from robnd.notices import listed
+from robnd.store.stored_run import StoredRun
+from robnd.store.views import column
+
+_FAULTS = {
+    "capacity": "overload a link that cannot be extended",
+    "reroute": "need a reroute that is forbidden",
+    "budget": "go over the budget",
+    "ports": "take more ports than are free",
+    "path": "leave a demand without a way",
+    "backup": "leave a demand unprotected",
+}
 
 
 def money(amount: float, like: float | None = None) -> str:
@@ -25,6 +38,11 @@ def percent(share: float, rounded: Callable[[float], int] = round) -> str:
     """With two digits."""
     decimals = 0 if abs(share) >= 0.1 or not share else 1 if abs(share) >= 0.01 else 2
     return f"{rounded(round(share * 10 ** (2 + decimals), 6)) / 10**decimals:.{decimals}f}%"
+
+
+def exact_percent(share: float) -> str:
+    """Of a setting, without its sign."""
+    return f"{100 * abs(share):.4g}%"
 
 
 def sentence(clause: str) -> str:
@@ -59,6 +77,31 @@ def saving(summary: Mapping[str, Any]) -> float | None:
     if (baseline := summary["cheapest_path_cost"]) is None:
         return None
     return 1 - summary["cost"] / baseline if baseline else 0.0
+
+
+def fault_in_words(result: StoredRun, rival: Literal["cheapest_path", "igp"]) -> str:
+    """What a routing that is no plan would do. A folder before format 4 does not say."""
+    if rules := result.summary[f"{rival}_fault"]:
+        return listed([_FAULTS[rule] for rule in rules.split()])
+    if limits := limits_in_words(result):
+        return f"not fit, or not keep to {limits}"
+    return "not fit"
+
+
+def limits_in_words(result: StoredRun) -> str:
+    """Those that tie the links together. Empty if there are none."""
+    limits = {"the budget": ("periods", "budget"), "the free ports": ("nodes", "free_ports")}
+    return listed([name for name, where in limits.items() if set(column(result, *where)) != {None}])
+
+
+def directions_in_words(link_model: str) -> str:
+    """Empty where each direction has a capacity of its own, as an operator may expect."""
+    if link_model != "undirected":
+        return ""
+    return (
+        "both directions of a link share its capacity; if each has all of it (full duplex), set "
+        "instance.link_model=bidirected"
+    )
 
 
 def self_check_in_words(summary: Mapping[str, Any]) -> str:

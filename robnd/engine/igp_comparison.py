@@ -1,4 +1,7 @@
-"""What the input of a plan on explicit paths would cost under its IGP, with the given metrics."""
+"""What the input of a plan on explicit paths would cost under its IGP, with the given metrics.
+
+As in a run that tunes them, more links take part where the same traffic needs them.
+"""
 
 import math
 from dataclasses import replace
@@ -11,6 +14,8 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import as_igp
 from robnd.problem.instance import Instance
 from robnd.problem.measured.fitted_instance import widened
+from robnd.problem.plan import Plan
+from robnd.problem.routing.metrics import given_metrics
 
 _MOST_WORK = 1e8  # states × periods × the demands on all links: a few seconds
 _SLOWER = 60  # so much longer takes a worst case where the bands are not proportional
@@ -20,8 +25,10 @@ _TO_SCHEDULE = 2  # seconds
 class IgpComparison(NamedTuple):
     """As the summary's columns."""
 
-    igp_cost: float  # ∞ if no purchases were found that carry the traffic
+    igp_cost: float  # ∞ if no purchases carry the traffic
     igp_lost_demands: int  # those that some failure cuts off, though the plan protects them
+    igp_added_links: int
+    igp_fault: str | None
 
 
 def igp_comparison(instance: Instance) -> IgpComparison | None:
@@ -30,13 +37,26 @@ def igp_comparison(instance: Instance) -> IgpComparison | None:
         return None
     igp = as_igp(instance)
     igp = widened(igp, cheapest_path_plan(igp))
-    plan = scheduled(igp, cheapest_path_plan(igp), replace(THOROUGHLY, seconds=_TO_SCHEDULE))
+    cheapest = cheapest_path_plan(igp)
+    plan = scheduled(igp, cheapest, replace(THOROUGHLY, seconds=_TO_SCHEDULE))
+    cost = math.inf
+    if plan.is_robust:
+        cost = plan.cost
+    elif plan.breaks_only_limits:
+        plan = cheapest
+        cost = plan.cost
     is_worse = np.zeros(len(instance.demands), bool)
     for period, volume in enumerate(instance.traffic.volume):
         shares, failures = plan.shares(igp, period), instance.in_period(period).failures
         losses = np.bincount(shares.demand[shares.is_lost], minlength=len(volume))
         is_worse |= (losses > np.diff(failures.lost_start)) & failures.protected & (volume > 0)
-    return IgpComparison(plan.cost if plan.is_robust else math.inf, int(is_worse.sum()))
+    added = np.count_nonzero(plan.routing > given_metrics(instance.network))
+    return IgpComparison(cost, int(is_worse.sum()), int(added), fault_of(plan))
+
+
+def fault_of(plan: Plan) -> str | None:
+    """The rules that it breaks, as the summary has them."""
+    return " ".join(sorted({violation.rule for violation in plan.violations})) or None
 
 
 def _work(instance: Instance) -> float:
@@ -44,4 +64,7 @@ def _work(instance: Instance) -> float:
     periods = 1 if instance.grows_evenly else instance.scenario.periods
     nodes, states = len(instance.network.nodes), len(instance.failures.down_start)
     loads = len(instance.demands) * hops * periods * (1 if instance.is_proportional else _SLOWER)
-    return max(states * loads, len(instance.demands) * (nodes + len(instance.ends)), nodes**2 * 50)
+    paths = len(instance.demands) * (nodes + len(instance.ends))
+    # Each link that might be added is tried on its own.
+    unused = instance.usable.any(axis=0) & (given_metrics(instance.network) == 0)
+    return max(states * loads, paths, nodes**2 * 50) * (1 + np.count_nonzero(unused))

@@ -4,16 +4,17 @@ import copy
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from robnd.engine.igp_comparison import igp_comparison
+from robnd.engine.igp_comparison import fault_of, igp_comparison
 from robnd.engine.state import RunState
 from robnd.engine.versions import installed_versions
-from robnd.mip.scheduling import baseline
+from robnd.mip.scheduling import baseline, scheduled_baseline
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.measured.peak_cost import peak_cost
@@ -25,6 +26,14 @@ from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 from robnd.store.stored_run import StoredRun
 from robnd.store.tables import Tables, instance_tables, of_rows
 from robnd.version import __version__
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LiveRun(StoredRun):
+    """It still has what its tables were made from, which its summary and its report can use."""
+
+    instance: Instance
+    plan: Plan
 
 
 def result_of(state: RunState) -> StoredRun | None:
@@ -49,7 +58,7 @@ def result_of(state: RunState) -> StoredRun | None:
         "rins": of_rows("rins", state.sub_mips[:]),
         "trace": of_rows("trace", state.trace[:]),
     }
-    return StoredRun(tables, resolved)
+    return LiveRun(tables, resolved, instance, state.plan)
 
 
 def _settings_of(state: RunState) -> dict[str, Any]:
@@ -81,6 +90,7 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "relaxation": state.relaxation,
         "ant_cost": state.ants.least_cost(),
         "cheapest_path_cost": cheapest.cost if (cheapest := baseline(instance)) else None,
+        "cheapest_path_fault": fault_of(scheduled_baseline(instance)),
         "seconds": state.clock.elapsed,
         "startup_seconds": state.clock.startup,
         "uncertainty": instance.scenario.uncertainty.name,

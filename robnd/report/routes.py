@@ -2,9 +2,13 @@
 
 from collections import defaultdict
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
+from scipy import sparse
+
 from robnd.analysis.stored_routes import Topology
+from robnd.problem.instance import Instance
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 
@@ -18,6 +22,12 @@ class Detour(NamedTuple):
     delay: float
     least: float
     path: list[str]
+
+
+def links_in_rows(instance: Instance, rows: sparse.csr_array) -> list[list[int]]:
+    """For each of the `rows` [any, lanes] of shares, the links that it takes, in no order."""
+    links = (rows.indices % len(instance.catalogues)).tolist()
+    return [links[first:end] for first, end in pairwise(rows.indptr)]
 
 
 def routes(result: StoredRun) -> dict[str, Any]:

@@ -80,17 +80,29 @@ function matches(query) {
   return [...plan.demands.keys()].filter(fits);
 }
 
+// The nodes and the names of the links, in the order in which they are reached from the source.
+function walk(demand, path) {
+  const nodes = new Set([plan.demands[demand][1]]);
+  const links = new Set();
+  for (const node of nodes) {
+    for (const [name, a, b] of path.map((link) => plan.links[link])) {
+      if (a !== node && b !== node) continue;
+      nodes.add(a).add(b);
+      links.add(name);
+    }
+  }
+  return { nodes: [...nodes], links: [...links] };
+}
+
 function sites(demand, path) {
-  if (plan.is_split) return path.map((link) => plan.links[link][0]).join(", ");
-  const nodes = [plan.demands[demand][1]];
-  for (const [, a, b] of path.map((link) => plan.links[link])) nodes.push(nodes.at(-1) === a ? b : a);
-  return nodes.join(" → ");
+  const { nodes, links } = walk(demand, path);
+  return plan.is_split ? links.join(", ") : nodes.join(" → ");
 }
 
 function describe(demand, path) {
   const unit = plan.units[plan.measure] ?? "";
   const delay = (links) => number(links.reduce((sum, link) => sum + plan.delays[link], 0)) + unit;
-  const links = path.map((link) => plan.links[link][0]).join(", ");
+  const links = walk(demand, path).links.join(", ");
   const volume = number(plan.volume[period()][demand]) + plan.units.traffic;
   if (plan.is_split) return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} over its shortest paths, which take ${links}.`;
   const backups = (plan.backups[period()][demand] ?? []).map((backup) => ` Backup: ${sites(demand, plan.paths[backup])} (${plan.measure} ${delay(plan.paths[backup])}).`);

@@ -1,28 +1,33 @@
 """The report of one run."""
 
 from functools import partial
-from itertools import compress
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from matplotlib.axes import Axes
 
-from robnd.analysis.forwarding import forwarding
+from robnd.analysis.opened_run import opened
 from robnd.analysis.overview import overview
 from robnd.analysis.reasons import largest_in_words, reasons
-from robnd.analysis.routing_words import cost_under_igp
+from robnd.analysis.routing_words import cost_under_igp, input_metrics
 from robnd.analysis.spending import orders, purchases, spending
-from robnd.analysis.stored_routes import Topology
 from robnd.analysis.summary import cost_of_limits
 from robnd.analysis.table_files import text_table
 from robnd.analysis.verify_metrics import metrics_beside_given
-from robnd.analysis.wording import amount, bought, saving, self_check_in_words
+from robnd.analysis.wording import (
+    amount,
+    bought,
+    exact_percent,
+    fault_in_words,
+    saving,
+    self_check_in_words,
+)
 from robnd.problem.scenario import FITTING
 from robnd.report.page import Page, short
 from robnd.report.plots import charts
 from robnd.report.plots.network_map import draw_network, network_map, scale_colours, strokes
-from robnd.report.routes import routes
+from robnd.report.routes import links_in_rows, routes
 from robnd.report.survival import survival
 from robnd.store import views
 from robnd.store.keys import typed_settings
@@ -43,6 +48,7 @@ def write_run_report(result: StoredRun, folder: Location, figures: str | None = 
         "run.html",
         summary=result.summary,
         saving=saving(result.summary),
+        cheapest_path_fault=fault_in_words(result, "cheapest_path"),
         protection=max(0, (loads.worst_case[-1] - loads.nominal[-1]).sum() / capacity),
         for_peaks=result.summary["uncertainty"] == "peak" and not len(result.tables["bands"]),
         map=page.figure("map", partial(_bare_map, result), (9, 6), is_saved=False),
@@ -61,6 +67,7 @@ def write_run_report(result: StoredRun, folder: Location, figures: str | None = 
         under_igp=cost_under_igp(result),
         reasons=_reasons(result),
         metrics=_changed_metrics(result),
+        input_metrics=partial(input_metrics, result),
         orders=orders(result),
         setups=[purchase for purchase in purchases(result) if purchase.kind == "Setup"],
         bought=bought,
@@ -87,9 +94,9 @@ def _reasons(result: StoredRun) -> pa.Table:
     header += [views.with_unit(name, result, "traffic") for name in ("load", "capacity without it")]
     for row, why in zip(result.tables["installs"].to_pylist(), reasons(result), strict=True):
         what = bought(row["count"], row["module_capacity"], row["module"])
-        cells = ["no year", "–", "–", "–", "–"]
+        cells = [f"no {views.period_word(result)}", "–", "–", "–", "–"]
         if why:
-            usable = f" ({why.share:.0%} usable)" * (why.share < 1)
+            usable = f" ({exact_percent(why.share)} usable)" if why.share < 1 else ""
             cells = [str(labels[why.period - 1]), why.failure or "nothing", amount(why.load)]
             cells += [amount(why.capacity) + usable, largest_in_words(why)]
         found.append((labels[row["period"] - 1], row["link"], what, *cells))
@@ -103,7 +110,7 @@ def _changed_metrics(result: StoredRun) -> pa.Table:
         for link, given, metric in metrics_beside_given(result)
         if given != metric
     ]
-    return text_table(["link", "ends", "given", "in the plan"], found)
+    return text_table(["link", "ends", "before", "in the plan"], found)
 
 
 def _settings(result: StoredRun) -> dict[str, str]:
@@ -145,33 +152,29 @@ def _demands(result: StoredRun, measures: dict[str, Any]) -> dict[str, Any]:
     """Those that have traffic. A path that is taken in several periods is stored once."""
     periods = result.summary["periods"]
     number = {link: n for n, link in enumerate(views.column(result, "links", "link"))}
-    paths: dict[tuple[str, ...], int] = {}
-    routing, routed = (views.column(result, "routing", name) for name in ("links", "demand"))
-    if is_split := result.summary["routing"] == "igp":
-        topology = Topology(result)
-        for ways in (forwarding(result, topology, period + 1) for period in range(periods)):
-            routing, routed = (
-                routing + list(map(ways.links, ways.routes.values())),
-                list(ways.routes),
-            )
+    run = opened(result)
+    if is_split := run.instance.follows_igp:
+        usual = (shares.in_state(0)[1] for shares in run.shares)
+        routing = [links for rows in usual for links in links_in_rows(run.instance, rows)]
+    else:
+        routing = [[number[e] for e in path] for path in views.column(result, "routing", "links")]
+    paths: dict[tuple[int, ...], int] = {}
     taken = [paths.setdefault(tuple(path), len(paths)) for path in routing]
-    demands = views.records(result, "demands", 1)
-    shown = list(map(set(routed).__contains__, (row["demand"] for row in demands)))
-    volume = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1)
-    place = {d["demand"]: n for n, d in enumerate(compress(demands, shown))}
+    demands = run.instance.demands
+    place = {demand.name: n for n, demand in enumerate(demands)}
     backups: list[dict[int, list[int]]] = [{} for _ in range(periods)]
     for period, name, _, path in views.rows(result, "backups"):
         backups[period - 1].setdefault(place[name], []).append(
-            paths.setdefault(tuple(path), len(paths))
+            paths.setdefault(tuple(number[link] for link in path), len(paths))
         )
     return {
         "is_split": is_split,
         "measure": measures["measure"],
         "delays": measures["delays"],
-        "least": [measures["least"][d["demand"]] for d in compress(demands, shown)],
+        "least": [measures["least"][demand.name] for demand in demands],
         "backups": backups,
-        "demands": [(d["demand"], d["source"], d["target"]) for d in compress(demands, shown)],
-        "volume": short(volume[:, shown]),
-        "paths": [[number[link] for link in path] for path in paths],
+        "demands": [(demand.name, demand.source, demand.target) for demand in demands],
+        "volume": short(run.instance.traffic.volume),
+        "paths": list(paths),
         "routing": np.reshape(taken, (periods, -1)).tolist(),
     }

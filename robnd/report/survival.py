@@ -3,41 +3,45 @@
 from collections import defaultdict
 from typing import Any
 
-from robnd.analysis.failures import Outage, Outages, unprotectable
-from robnd.analysis.stored_bands import StoredBands
-from robnd.analysis.stored_routes import Carried, Topology
-from robnd.analysis.summary import losses_in_words
+import numpy as np
+
+from robnd.analysis.failures import Outages, is_quick_to_try, takes_detours
+from robnd.analysis.opened_run import opened
+from robnd.analysis.survival_words import cuts_in_words, exempt_demands, unavoidable_losses
+from robnd.notices import listed
+from robnd.problem.loads.shares import lanes_down, loads_in_period, path_shares
+from robnd.report.page import short
+from robnd.report.routes import links_in_rows
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 
-_SECONDS, _MOST_ENTRIES = 4, 300_000  # beyond these, the page has no failures to choose
+_MOST_ENTRIES = 500_000  # of a link on a way or in a state; beyond it, a page shows no failure
 
 
 def survival(result: StoredRun) -> dict[str, Any]:
-    outages, has_backups = Outages(result), result.summary["failures"] != "none"
-    found = outages.within(_SECONDS)
-    if (
-        found
-        and sum(len(outage.moved) + len(outage.lost) + len(outage.changed) for outage in found)
-        > _MOST_ENTRIES
-    ):
-        found = None
-    causes = defaultdict(list)
-    for name, failures in unprotectable(result).items():
-        causes[" or ".join(failures)].append(name)
+    has_backups = result.summary["failures"] != "none"
+    outages = Outages(result) if is_quick_to_try(result) else None
     return {
-        "cuts": found and losses_in_words(outages, found),
+        "cuts": cuts_in_words(result, outages),
         "has_backups": has_backups,
-        "takes_detours": outages.takes_detours,
+        "takes_detours": takes_detours(result),
         "spare": _spare(result) if has_backups else None,
-        "causes": causes,
-        "exempt": [
-            name
-            for name, *_, protected in views.rows(result, "limits")
-            if not protected and has_backups
-        ],
-        "states": _states(result, outages, found) if found else [],
+        "causes": _cut_off(result),
+        "exempt": exempt_demands(result),
+        "states": _states(outages) if outages else [],
     }
+
+
+def _cut_off(result: StoredRun) -> dict[str, list[str]]:
+    """The demands, by the failures that lose them and the periods in which one does."""
+    by_demand = unavoidable_losses(result).group_by("demand", use_threads=False)
+    found = defaultdict(list)
+    for row in by_demand.aggregate([("failure", "distinct"), ("period", "distinct")]).to_pylist():
+        cause = f"{' or '.join(row['failure_distinct'])} fails"
+        if len(periods := sorted(row["period_distinct"])) < result.summary["periods"]:
+            cause += f" in {listed([views.period_name(result, t) for t in periods], 'or')}"
+        found[cause].append(row["demand"])
+    return found
 
 
 def _spare(result: StoredRun) -> float:
@@ -47,41 +51,35 @@ def _spare(result: StoredRun) -> float:
         rows = views.records(result, "loads", period)
         spare = sum(max(0.0, row["failure_load"] - row["worst_case"]) for row in rows)
     else:
-        spare = loads.worst_case[-1].sum() - sum(_working_worst_cases(result, period).values())
+        instance = opened(result).instance
+        plan = opened(result).plan
+        working = path_shares(instance, plan.paths(instance), plan.path_ids[-1, :, :1])
+        worst_case = loads_in_period(instance, period - 1, working).worst_case[0]
+        spare = loads.worst_case[-1].sum() - instance.busier_lane(worst_case).sum()
     return spare / (loads.capacity[-1].sum() or 1)
 
 
-def _working_worst_cases(result: StoredRun, period: int) -> dict[str, float]:
-    topology, bands = Topology(result), StoredBands(result)
-    found: dict[str, float] = defaultdict(float)
-    working: Carried = defaultdict(dict)
-    for name, route in topology.routes(period).items():
-        for lane in topology.lanes(route.source, route.paths[0]):
-            working[lane][name] = route.volume
-    for (link, _), carried in working.items():
-        found[link] = max(found[link], bands.worst_case(link, period, carried))
-    return found
-
-
-def _states(result: StoredRun, outages: Outages, found: list[Outage]) -> list[dict[str, Any]]:
+def _states(outages: Outages) -> list[dict[str, Any]]:
     """For the page's script, the worst first. Links and demands go by their numbers."""
-    link = {name: n for n, name in enumerate(views.column(result, "links", "link"))}
-    demand, states = {name: n for n, name in enumerate(outages.routes)}, []
-    for outage in sorted(
-        found, key=lambda outage: (-outages.volume(outage.lost), -outages.volume(outage.moved))
-    ):
-        loads, changed = outages.loads(outage), {name for name, _ in outage.changed} - outage.down
+    shares = outages.shares
+    if shares.rows.nnz + len(outages.names) * len(outages.capacity) > _MOST_ENTRIES:
+        return []
+    taken = links_in_rows(outages.instance, shares.rows)
+    is_down = outages.instance.busier_lane(lanes_down(outages.instance))
+    loads = np.stack(outages.loads, axis=2)
+    is_changed = (loads != loads[0]).any(axis=2) & ~is_down
+    states = []
+    for state in map(outages.names.index, outages.table()["failure"].to_pylist()):
+        is_own = shares.state == state
+        changed = np.flatnonzero(is_changed[state]).tolist()
+        moved = np.flatnonzero(is_own & outages.is_moved)
         states.append(
             {
-                "name": outage.failure,
-                "down": [link[name] for name in outage.down],
-                "loads": {
-                    link[name]: [float(f"{load:.6g}") for load in loads[name]] for name in changed
-                },
-                "moved": {
-                    demand[name]: [link[hop] for hop in path] for name, path in outage.moved.items()
-                },
-                "lost": [demand[name] for name in outage.lost],
+                "name": outages.names[state],
+                "down": np.flatnonzero(is_down[state]).tolist(),
+                "loads": dict(zip(changed, short(loads[state, changed]), strict=True)),
+                "moved": {int(shares.demand[row]): taken[row] for row in moved},
+                "lost": shares.demand[is_own & outages.is_lost].tolist(),
             }
         )
     return states

@@ -6,18 +6,22 @@ from robnd.analysis.compare import run_folders
 from robnd.errors import InputError
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location
-from robnd.store.stored_run import read_run
+from robnd.store.stored_run import StoredRun, read_run
 
 _log = logging.getLogger("robnd")
 
 
-def write_report(folder: Location, figures: str | None = None) -> Location:
-    from robnd.report.run_report import write_run_report
-    from robnd.report.sweep_report import write_sweep_report
-
+def write_report(
+    folder: Location, figures: str | None = None, run: StoredRun | None = None
+) -> Location:
+    """`run` is the one in that folder, if it is at hand."""
     try:
         if holds_run(folder):
-            return write_run_report(read_run(folder), folder, figures)
+            from robnd.report.run_report import write_run_report
+
+            return write_run_report(run or read_run(folder), folder, figures)
+        from robnd.report.sweep_report import write_sweep_report
+
         return write_sweep_report(run_folders([folder]), folder, figures)
     except OSError as error:
         raise InputError(
@@ -25,10 +29,10 @@ def write_report(folder: Location, figures: str | None = None) -> Location:
         ) from None
 
 
-def leave_report(folder: Location) -> Location | None:
+def leave_report(folder: Location, run: StoredRun | None = None) -> Location | None:
     """The plan is stored already, so a failure here only gets a warning."""
     try:
-        return write_report(folder)
+        return write_report(folder, run=run)
     except Exception as error:
         _log.warning(f"No report was drawn ({error}). Try: robnd report {folder}")
         return None

@@ -92,6 +92,9 @@ ADDITIONS = {
             "plan": None,
         },
     ),
+    4: Additions(
+        columns={"summary": dict.fromkeys(("igp_added_links", "igp_fault", "cheapest_path_fault"))}
+    ),
 }
 
 

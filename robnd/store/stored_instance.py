@@ -1,5 +1,6 @@
 """Turns a run folder's tables back into its network and its instance."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -89,9 +90,7 @@ def _changes(later: list[float] | None) -> Changes:
 
 def _demands(result: StoredRun) -> Iterator[Demand]:
     """Each has its candidate paths, so that they come out the same again."""
-    candidates = _lists(
-        (name, tuple(links)) for name, links, is_one in rows(result, "paths") if is_one
-    )
+    candidates = _lists(_candidates(result))
     listed = _lists((name, tuple(links)) for name, links in rows(result, "listed_paths"))
     limits = {name: values for name, *values in rows(result, "limits")}
     forecasts = _lists(
@@ -104,6 +103,14 @@ def _demands(result: StoredRun) -> Iterator[Demand]:
             routing_unit=unit, max_delay=delay, current_path=tuple(current or ()),
             protected=protected, candidates=tuple(candidates[name]),
         )  # fmt: skip
+
+
+def _candidates(result: StoredRun) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """A large network has millions of hops, so each link's name is kept only once."""
+    for batch in result.tables["paths"].to_batches(max_chunksize=1000):
+        for row in batch.to_pylist():
+            if row["candidate"]:
+                yield row["demand"], tuple(map(sys.intern, row["links"]))
 
 
 def _rules(result: StoredRun) -> Iterator[BandRule]:

@@ -36,7 +36,7 @@ def test_a_plan_on_explicit_paths_says_what_the_igp_would_cost(load, tmp_path):
     result.save(tmp_path / "run")
     page = (tmp_path / "run/report.html").read_text(encoding="utf-8")
     assert "The plan needs explicit paths in the routers, such as segment routing or MPLS." in page
-    assert "(the IGP), the given metrics would cost 5.00 (150% more)." in page
+    assert "(the IGP), the assumed metrics of 1 would cost 5.00 (150% more);" in page
 
 
 def test_a_dark_link_takes_part_only_with_a_metric_or_if_tuning_needs_it(load):
@@ -51,7 +51,7 @@ def test_a_dark_link_takes_part_only_with_a_metric_or_if_tuning_needs_it(load):
 
 def test_given_metrics_that_overflow_a_fixed_link_are_proven_to(load):
     with pytest.raises(
-        NoPlanError, match="given metrics, as the traffic of period 1 outgrows link ac"
+        NoPlanError, match="assumed metrics of 1, as the traffic of period 1 outgrows link ac"
     ):
         robnd.solve(load("name,source,target,existing_capacity ab,A,B,9 bc,B,C,9 ac,A,C,5"))
 

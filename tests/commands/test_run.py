@@ -21,6 +21,7 @@ def test_a_run_leaves_a_folder_that_verifies(command, native_file, tmp_path):
         "Gap",
         "Saving",
         "Under IGP",
+        "Directions",
         "Reroutes",
         "Single cut",
         "Run folder",

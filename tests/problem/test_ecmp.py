@@ -55,10 +55,7 @@ def test_pyntm_finds_the_same_load_on_every_link_in_every_cut(seed):
     busier = instance.busier_lane(expected)
     search = NominalNeeds(instance, instance.traffic.volume[0], instance.usable[0])
     assert search.under(instance.arrays.metrics)[0] == pytest.approx(busier.max(axis=0), abs=0.1)
-    outages = Outages(robnd.solve(instance))
-    for outage, loads in zip(outages, busier[1:], strict=True):
-        stored = [outages.loads(outage).get(link.name, [0])[0] for link in links]
-        assert stored == pytest.approx(loads, abs=0.1)
+    assert Outages(robnd.solve(instance)).loads.nominal == pytest.approx(busier, abs=0.1)
 
 
 def test_traffic_splits_at_each_node_and_deviates_by_its_share():

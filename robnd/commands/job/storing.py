@@ -24,6 +24,7 @@ class RunWriter:
         self._local, self._stored = job.folder, job.stored_folder
         self._has_failed = False
         self._upload: threading.Thread | None = None  # of a checkpoint
+        self._written: StoredRun | None = None  # the last in the local folder
 
     @property
     def whole_copy(self) -> Location:
@@ -75,7 +76,7 @@ class RunWriter:
     def leave_report(self) -> Location | None:
         """Draw it unless it is there."""
         report = self._local / _REPORT
-        if not (report.exists() or leave_report(self._local)):
+        if not (report.exists() or leave_report(self._local, self._written)):
             return None
         with suppress(OSError):
             if self._stored and not (self._has_failed or exists(self._stored / _REPORT)):
@@ -85,6 +86,7 @@ class RunWriter:
     def _write_local(self, run: StoredRun) -> None:
         try:
             folder.write(self._local, run.tables, run.settings)
+            self._written = run
         except OSError as error:
             if run.summary["status"] == "running":
                 raise

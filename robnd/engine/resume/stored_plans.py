@@ -17,7 +17,9 @@ from robnd.store.views import column, rows
 class StoredPlans:
     def __init__(self, result: StoredRun, instance: Instance) -> None:
         self._result, self._instance, self._pool = result, instance, instance.path_pool()
-        paths = [(name, tuple(links)) for name, links, _ in rows(result, "paths")]
+        paths = []
+        if not instance.follows_igp:
+            paths = [(name, tuple(links)) for name, links, _ in rows(result, "paths")]
         try:
             self._numbers = np.append(self._pool.add(_as_lanes(instance, paths)), -1)
         except KeyError:

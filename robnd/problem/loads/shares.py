@@ -102,7 +102,7 @@ def state_loads(instance: Instance, by_period: list[Shares]) -> list[StateLoads]
         if is_alike and total[period - 1]:
             found.append(StateLoads(*np.multiply(found[-1], total[period] / total[period - 1])))
         else:
-            found.append(_loads_in(instance, period, shares))
+            found.append(loads_in_period(instance, period, shares))
     return found
 
 
@@ -116,7 +116,7 @@ class _ByLane(NamedTuple):
     has_row: Flags  # [states, demands]
 
 
-def _loads_in(instance: Instance, period: int, shares: Shares) -> StateLoads:
+def loads_in_period(instance: Instance, period: int, shares: Shares) -> StateLoads:
     bands, own, _ = load_model(instance, period)
     columns, states = shares.rows.tocsc(), len(instance.failures.down_start)
     has_row, demand = np.zeros((states, len(bands.volume)), bool), shares.demand[columns.indices]

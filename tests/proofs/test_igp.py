@@ -32,7 +32,7 @@ def test_given_metrics_cost_what_their_shortest_paths_need():
     for seed in seeds(40):
         instance, oracle = under_igp(seed, False)
         if (cost := oracle.cost_of(oracle.given())) == math.inf:
-            with pytest.raises(NoPlanError, match="No plan exists under the"):
+            with pytest.raises(NoPlanError, match=r"under the .*metrics"):
                 robnd.solve(instance, SETTINGS)
             continue
         result = robnd.solve(instance, SETTINGS)

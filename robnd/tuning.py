@@ -189,6 +189,8 @@ class LimitTuning(Constants):
     port_response: float = 3  # such steps, per share by which its limit would be exceeded
     highest_port_price: float = 70
     port_sharing: float = 0.9  # the chance that a robust plan's links keep to shares of the ports
+    cutting_back: Chance = 0.4  # that one link of a plan that breaks a limit loses capacity
+    ants_before_cutting: int = 4  # so many go without that, as prices and shares mostly suffice
     binding_from: float = 0.005  # the share of the cost from which the bound counts the limits
     binding_price: float = 0.3  # or the price of a limit from which it does
     bound_from: float = 0.5  # the share of the run that is left when it begins to

@@ -17,8 +17,6 @@ from robnd.problem.purchasing.shared_limits import ports_of_links, ports_taken
 from robnd.tuning import LimitTuning
 
 _MOST_NEW_PORTS = 4  # that a link may get beside those that it has
-_CUTTING_BACK = 0.4  # the chance that one link of a plan that breaks a limit is cut back
-_FIRST_ANTS = 4  # so many go without that, as prices and shares mostly suffice
 Ceilings = tuple[float, ...]  # [links] the most capacity that may be bought; empty for no limit
 
 
@@ -38,8 +36,8 @@ def link_ceilings(
     ceilings = np.full(len(limits.ends), np.inf)
     taken = ports_of_links(instance.terms, plan.purchases).max(axis=0)
     bought = (plan.purchases * instance.price_table.size).sum(axis=(0, 2))
-    is_stuck = earlier_ants >= _FIRST_ANTS and not plan.is_robust
-    if is_stuck and bought.any() and random.random() < _CUTTING_BACK:
+    is_stuck = earlier_ants >= tuning.ants_before_cutting and not plan.is_robust
+    if is_stuck and bought.any() and random.random() < tuning.cutting_back:
         link = random.choice(np.flatnonzero(bought))
         ceilings[link] = bought[link] * random.random()
         taken[link] = 0

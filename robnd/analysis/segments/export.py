@@ -8,17 +8,16 @@ from typing import Any
 
 import pyarrow as pa
 
+from robnd.analysis.opened_run import opened
 from robnd.analysis.segments.fitting import PolicyFinder
 from robnd.analysis.segments.lists import Segment
 from robnd.analysis.segments.policies import CandidatePath, Policy
 from robnd.analysis.segments.words import assumed_metrics, needs_of_routers, policies_in_words
 from robnd.analysis.table_files import write_table
 from robnd.analysis.whole_files import replacing
-from robnd.engine.resume.stored_plans import StoredPlans
 from robnd.errors import InputError
 from robnd.problem.routing.named_paths import path_cell
 from robnd.store.locations import Location
-from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_run import StoredRun
 
 _PREFERENCE_STEP = 100
@@ -33,12 +32,11 @@ class SegmentExport:
                 "metrics."
             )
         self._deepest = deepest
-        self._instance = stored_instance(result)
+        self._instance = opened(result).instance
         self._network = self._instance.network
-        plan = StoredPlans(result, self._instance).best()
         capacity = result.tables["loads"]["capacity"].to_numpy()
         capacity = capacity.reshape(-1, len(self._network.links))
-        finder = PolicyFinder(self._instance, plan, deepest or math.inf)
+        finder = PolicyFinder(self._instance, opened(result).plan, deepest or math.inf)
         self._policies = {
             period: finder.in_period(period - 1, capacity[period - 1]) for period in periods
         }

@@ -19,7 +19,7 @@ def stored(tmp_path, monkeypatch):
         robnd.solve(instance, settings).save("run", report=False)
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("robnd.commands.job.storing.leave_report", lambda _: None)
+    monkeypatch.setattr("robnd.commands.job.storing.leave_report", lambda *_: None)
     return run
 
 

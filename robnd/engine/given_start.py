@@ -15,6 +15,7 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.given.matching import GivenPlan, matched, with_stated_metrics
 from robnd.problem.given.rows import PlanRows
 from robnd.problem.instance import Instance
+from robnd.problem.network import Network
 from robnd.problem.plan import Plan, evaluate, with_purchases, with_same_paths
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
@@ -29,8 +30,19 @@ PlanSource = StoredRun | str | os.PathLike[str] | Location
 def given_plan(instance: Instance, source: PlanSource | None) -> GivenPlan:
     """Without a source, it buys nothing and has no paths."""
     rows = PlanRows() if source is None else _rows(source)
-    unnamed = unnamed_rows(instance_tables(instance)) if rows.unnamed else ()
-    return matched(instance, rows, unnamed)
+    if not rows.unnamed:
+        return matched(instance, rows)
+    named = _stated_names(instance.network)
+    of_plan = [row for row in rows.unnamed if (row.kind, row.name) not in named]
+    alike = unnamed_rows(instance_tables(instance))
+    of_input = [row for row in alike if (row.kind, row.name) not in named]
+    return matched(instance, rows._replace(unnamed=of_plan), of_input)
+
+
+def _stated_names(network: Network) -> set[tuple[str, str]]:
+    """With their kinds. These always match by name, even if they look like `A_B_2`."""
+    links = {("link", link.name) for link in network.links if link.is_named}
+    return links | {("demand", demand.name) for demand in network.demands if demand.is_named}
 
 
 def _rows(source: PlanSource) -> PlanRows:

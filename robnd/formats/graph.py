@@ -78,7 +78,8 @@ def _network(graph: Any, demands: list[tuple[Any, _Volumes]]) -> Network:
         first, *later = amounts or [0.0]
         forecast = tuple(later) if np.ndim(volumes) else None
         name = builder.free_name("demand", a, b)
-        builder.add_demand(Demand(name, a, b, first, later_volumes=forecast), place)
+        demand = Demand(name, a, b, first, later_volumes=forecast, is_named=False)
+        builder.add_demand(demand, place)
     network = builder.network(str(graph.name or "graph"))
     network = replace(
         network,

@@ -182,7 +182,7 @@ def _add_demands(builder: NetworkBuilder, demands: Iterable[tuple[Demand, Place]
             if (ends := (demand.source, demand.target)) in unnamed:
                 repeated.append(f"{place}: {demand.source} to {demand.target} is listed again")
             unnamed.add(ends)
-            demand = replace(demand, name=builder.free_name("demand", *ends))
+            demand = replace(demand, name=builder.free_name("demand", *ends), is_named=False)
         with tolerated():
             builder.add_demand(demand, place)
     if repeated:

@@ -120,6 +120,7 @@ class Demand:
     current_path: tuple[str, ...] = ()  # today's route
     protected: bool = True  # against failures
     candidates: tuple[tuple[str, ...], ...] = ()  # as a run folder has them; else they are sought
+    is_named: bool = field(default=True, compare=False)  # if not, it is called after its ends
     place: str = field(default="", compare=False)  # where it is written, to begin an error with
 
 

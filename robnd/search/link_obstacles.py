@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robnd.notices import first_few
 from robnd.problem.instance import Instance
 from robnd.problem.network import Link, Module, Network
 from robnd.problem.routing.graph import graph_of
 from robnd.problem.routing.shortest import distances
-
-_MOST_NAMED = 8
 
 
 class Obstacle(NamedTuple):
@@ -98,5 +97,4 @@ def _awaited(network: Network, link: Link) -> Obstacle:
 
 def _named(names: list[str]) -> str:
     word = "links" if len(names) > 1 else "link"
-    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-    return f"{word} {', '.join(names[:_MOST_NAMED])}{more}"
+    return f"{word} {first_few(names)}"

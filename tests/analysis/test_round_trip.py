@@ -177,3 +177,15 @@ def test_the_next_input_owes_the_ports_of_a_card_on_order(tmp_path):
     assert "the next plan buys the chassis in 2028" in later.remarks("next.xlsx")[0]
     write_workbook(later.sheets(), path := tmp_path / "next.xlsx")
     assert robnd.solve(robnd.load_instance(path=path, **KEYS), CHEAPEST).cost == 1000
+
+
+def test_rows_that_state_names_like_those_of_unnamed_ones_are_matched_by_name(tmp_path):
+    def load(*demands):
+        links = "name,source,target,existing_capacity thin,A,B,100 thick,A,B,200"
+        rows = ["name,source,target,volume,current_path", *demands]
+        path = write_tables(tmp_path, links=links, demands=rows)
+        return robnd.load_instance(path=path, periods=1, reroute_cost=math.inf, **KEYS)
+
+    plan = robnd.solve(load("A_B,A,B,90,thin", "A_B_2,A,B,150,thick"), CHEAPEST)
+    (overflow,) = robnd.check(load("A_B,A,B,160,", "A_B_2,A,B,95,"), plan).overflows.to_pylist()
+    assert (overflow["link"], overflow["utilisation"]) == ("thin", 160 / 100)

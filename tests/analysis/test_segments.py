@@ -167,7 +167,7 @@ def test_an_unprotected_demand_is_dropped_while_its_path_is_down(tmp_path):
     contents, remarks = exported(result, tmp_path)
     assert lists_of(contents["policies"][0]) == [["am", "mb"]]
     assert Routers(result, 1).shares(contents["policies"][0], {"mb"}) == {}
-    for words in "verify every adjacency", "must be unprotected", "must drop its traffic":
+    for words in "verify every segment", "must be unprotected", "must drop its traffic":
         assert words in " ".join(contents["needs_of_routers"])
         assert words in " ".join(remarks)
 

@@ -12,7 +12,7 @@ from robnd.analysis.opened_run import opened
 from robnd.analysis.segments.fitting import PolicyFinder
 from robnd.analysis.segments.lists import Segment
 from robnd.analysis.segments.policies import CandidatePath, Policy
-from robnd.analysis.segments.words import assumed_metrics, needs_of_routers, policies_in_words
+from robnd.analysis.segments.words import assumed_metrics, policies_in_words, requirements
 from robnd.analysis.table_files import write_table
 from robnd.analysis.whole_files import replacing
 from robnd.errors import InputError
@@ -54,7 +54,7 @@ class SegmentExport:
             write_table(pa.Table.from_pylist(list(self._rows())), path, ".csv")
 
     def _needs(self) -> list[str]:
-        return needs_of_routers(self._instance, self._policies, self._has_capacity)
+        return requirements(self._instance, self._policies, self._has_capacity)
 
     def _write_json(self, path: Location) -> None:
         """With a line for each policy, so that a large file is never in memory as a whole."""

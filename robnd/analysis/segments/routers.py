@@ -1,7 +1,8 @@
 """Where routers send the traffic of segment lists, in every state (RFC 9256, sections 5.1 and 8).
 
-A headend takes the first of its lists that is valid. An adjacency segment is valid while its link
-is up. A node segment is valid while its node can be reached, and follows the IGP around a failure.
+A headend verifies all segments, and takes the first of its lists that is valid. An adjacency
+segment is valid while its link is up. A node segment is valid while its node can be reached, and
+follows the IGP around a failure.
 """
 
 from collections.abc import Collection, Sequence

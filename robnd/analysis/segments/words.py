@@ -32,17 +32,15 @@ def policies_in_words(instance: Instance, by_period: ByPeriod, deepest: int | No
     return lines
 
 
-def needs_of_routers(
-    instance: Instance, by_period: ByPeriod, has_capacity: np.ndarray
-) -> list[str]:
+def requirements(instance: Instance, by_period: ByPeriod, has_capacity: np.ndarray) -> list[str]:
     needed = [policy for policies in by_period.values() for policy in policies if policy.is_needed]
     lines = []
     if needed:
         lines.append("Each headend must steer a demand into the policy of its endpoint and colour.")
     if needed and instance.has_failures:
         lines.append(
-            "A headend must verify every adjacency segment, or probe each list, so that it leaves "
-            "a list whose link is down."
+            "A headend must verify every segment, or probe each list, so that it leaves a list "
+            "whose link or node is down."
         )
         lines.append(
             "Adjacency segments must be unprotected: a local repair, such as TI-LFA, would keep "

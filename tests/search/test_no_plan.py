@@ -43,7 +43,7 @@ def test_a_demand_that_exceeds_every_path_is_not_told_to_try_more_paths(algorith
     settings = robnd.Settings(algorithm=algorithm, runtime="inline", iterations=1)
     said = refusal(tmp_path, TRIANGLE, "name,source,target,volume big,P,Q,85", settings, periods=1)
     assert "A demand is not split, and in period 1 demand big alone exceeds every path" in said
-    assert "links thin, up," in said  # 85 × 1.1 is above 90
+    assert "links thin and up," in said  # 85 × 1.1 is above 90
     assert "paths=N" not in said
 
 

@@ -53,10 +53,10 @@ def split_basis(text: str) -> tuple[str, Basis]:
 def refuse_price_per_end(column: str, text: str, place: Place) -> None:
     """The text is a header, a cell or a note. A link has two ends, and a port at each."""
     is_of_link = re.search("price|fee|cost", column) and not column.startswith("chassis")
-    if is_of_link and (found := _PER_END.search(text)):
+    if is_of_link and _PER_END.search(text):
         raise place.error(
-            f'{column} is stated with "{found[0]}", but a price is for the whole link, with both '
-            'ends: give that, or multiply the column with "times: 2" in a mapping.'
+            f'{column} is stated with "{text.strip()}", but a price is for the whole link, with '
+            'both ends: give that, or multiply the column with "times: 2" in a mapping.'
         )
 
 

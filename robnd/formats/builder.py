@@ -9,7 +9,7 @@ from robnd.formats.text import Place
 from robnd.notices import note, warn
 from robnd.problem.limits import MOST, MOST_MODULE_TYPES
 from robnd.problem.network import Demand, Link, Network, Node
-from robnd.problem.routing.named_paths import PathNames
+from robnd.problem.routing.named_paths import PathNames, left_out_hint, parted
 
 
 class NetworkBuilder:
@@ -98,7 +98,18 @@ class NetworkBuilder:
                 return self._paths.in_cell(demand, path)
             return self._paths.of_links(demand, path)
         except InputError as fault:
-            raise place.error(str(fault)) from None
+            raise place.error(self._cause(fault, demand, path)) from None
+
+    def _cause(self, fault: InputError, demand: Demand, path: str | Sequence[str]) -> str:
+        """A path may fail for a link that is left out."""
+        missing = self.left_out.difference(self._links)
+        names = parted(path, {*self._links, *missing}) if isinstance(path, str) else path
+        if taken := missing.intersection(names):
+            return (
+                f'a path of {demand.name} takes "{min(taken)}", which is out of service or left '
+                "out by the mapping: change the path, or let that link count."
+            )
+        return f"{fault}{left_out_hint(missing)}"
 
     def network(self, name: str) -> Network:
         nodes, links, demands = self._nodes.values(), self._links.values(), self._demands.values()
@@ -108,10 +119,10 @@ class NetworkBuilder:
                 f"({len(skipped):,} in all)."
             )
         for plain in sorted(self.left_out):
-            if self._counts[plain, "link"] > 1:
+            if self._counts[plain, "link"]:
                 warn(
-                    f"A link {plain} is left out, and the names {plain}, {plain}_2 and so on count "
-                    "only the others: give these links names if another table refers to them."
+                    f"A link {plain} is left out, so that name now means the next link between "
+                    "those sites, in all other tables too: give these links names."
                 )
         if self.sunk_cost:
             note(

@@ -1,6 +1,7 @@
 """Checks the cells that a table uses for what a person would not take as data."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from robnd.formats.sheets import Faulty, Rows, Sheet, cell_at, column_letter
@@ -33,6 +34,22 @@ def check_cells(sheet: Sheet, header: Place, body: Rows, used: Collection[int]) 
     if struck := [line for line in lines if not look.struck.get(line, set()).isdisjoint(used)]:
         what = f"{_named('row', struck)} struck through, in whole or in part"
         _warn_that_it_counts(sheet, what, 'leave such rows out with "skip_rows: [struck]"')
+
+
+def warn_of_merged_amounts(sheet: Sheet, body: Rows, amounts: Collection[int]) -> None:
+    """An amount that is merged over several rows or years may be meant as their total."""
+    lines = [int(place.line) for place, _ in body] if sheet.look.merged else []
+    found = []
+    for first, last, columns in sheet.look.merged:
+        rows = body[bisect_left(lines, first) : bisect_right(lines, last)]
+        covered = [cell_at(cells, at) for _, cells in rows for at in amounts if at in columns]
+        if sum(bool(re.search("[1-9]", cell)) for cell in covered) > 1:
+            found.append(f"{column_letter(columns[0])}{first}:{column_letter(columns[-1])}{last}")
+    if found:
+        warn(
+            f"{sheet.name}: the merged amount in {first_few(found)} counts in full for each row "
+            "and column. If it is their total, unmerge it and give each its share."
+        )
 
 
 def refuse_faulty(rows: Rows, columns: Iterable[int]) -> None:

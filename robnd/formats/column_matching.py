@@ -27,8 +27,8 @@ def matched_columns(sheet: Sheet, parts: Parts, layout: Layout) -> dict[str, int
             if all_names and not _suits(column, _filled(parts, at), layout, taken):
                 continue
             if column in columns:
-                if all_names and column == "name":
-                    continue  # a site and its city
+                if all_names and column in ("name", "status"):
+                    continue  # a site and its city, or an admin and an oper status
                 first = parts.header[columns[column]]
                 raise parts.place.error(
                     f'"{first}" and "{header}" both mean {column}: remove one, or name the right '

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 
 from robnd.errors import suggestion
-from robnd.formats.cell_checks import check_cells
+from robnd.formats.cell_checks import check_cells, warn_of_merged_amounts
 from robnd.formats.columns import key_of
 from robnd.formats.sheets import Sheet
 from robnd.formats.table import Conventions, cell_value
@@ -38,6 +38,7 @@ class Matrix:
         left = min((_source_at(cells, nodes) for _, cells in body), default=0)
         used = [n for n, name in enumerate(header) if n == left or name in nodes]
         check_cells(sheet, self.place, [r for r in body if not _is_total(r[1][left], nodes)], used)
+        warn_of_merged_amounts(sheet, body, [at for at in used if at != left])
         self._nodes, self._targets = nodes, header[left + 1 :]
         self._body = [(place, cells[left], cells[left + 1 :]) for place, cells in body]
         totals = [name for name in self._targets if _is_total(name, nodes)]

@@ -9,14 +9,18 @@ from robnd.formats.columns import Layout, key_of
 from robnd.formats.sheets import Sheet, cell_at
 from robnd.formats.table import Table
 from robnd.formats.table_parts import header_at
-from robnd.notices import first_few
+from robnd.formats.text import Place
+from robnd.notices import first_few, warn
 
 _HEADER = re.compile(r"(forecast|traffic|demand|growth|planning)?(case|scenario|szenario)s?(name)?")
 _BASE = "base|baseline|central|expected|likely"
 _SURE = f"{_BASE}|optimistic|pessimistic|conservative|aggressive|upside|downside"
 _WORDS = f"{_SURE}|low|high|mid|medium|best|worst"  # the last ones may be priorities as well
 _CASE = re.compile(rf"(?i)(?<![a-z])({_WORDS})(?:[ _-](?:case|scenario))?(?![a-z])")
+_OF_PRIORITIES = re.compile("(?i)prio|class|qos|\\bcos\\b|critical|importance")
 _TITLE = re.compile("(?i)case|scenario|growth|forecast")
+
+_RowsByCase = dict[str, tuple[Place, str]]  # each with its cell
 
 
 def refuse_cases_in_rows(table: Table, key: str) -> None:
@@ -32,6 +36,10 @@ def refuse_cases_in_rows(table: Table, key: str) -> None:
         if at not in settled or _have_a_row_in_common(table, at):
             where = f"{{{_quoted(header)}: {_quoted(likeliest_case(cases))}}}"
             raise table.place.error(_refusal(f'"{header}" has', cases, key, f"where: {where}"))
+    if key == "demands":
+        names = [at for column, at in table.columns.items() if column == "name"]
+        for at in sorted({*names, *settled, *table.unused_columns}):
+            _doubt_cases_of_one_pair(table, at)
 
 
 def with_one_case_in_headers(sheet: Sheet, layout: Layout) -> Sheet:
@@ -78,6 +86,43 @@ def names_a_case(text: str) -> bool:
 def likeliest_case(names: Collection[str]) -> str:
     """To show in an example."""
     return max(names, key=lambda name: bool(re.search(f"(?i){_BASE}", name)))
+
+
+def _doubt_cases_of_one_pair(table: Table, at: int) -> None:
+    """Low and high alone may be priorities, which do add up."""
+    header = cell_at(table.header_cells, at)
+    if _OF_PRIORITIES.search(header):
+        return
+    doubts = []
+    for rows in _rows_by_case(table, at):
+        place, _ = next(iter(rows.values()))
+        cells = [cell for _, cell in rows.values()]
+        found = f'rows of one pair have {first_few(list(map(_quoted, cells)))} in "{header}"'
+        if all(rows) and re.search(rf"(?i)\b({_SURE}|case|scenario)\b", " ".join(cells)):
+            raise place.error(
+                f"{found}, which are cases, and a plan is for one: keep the rows of one case, or "
+                'pick them with "where" in a mapping.'
+            )
+        doubts.append(f"{place}: {found}")
+    if doubts:
+        warn(
+            f"{doubts[0]}, and are added up. If they are cases of a forecast, pick one with "
+            '"where" in a mapping.'
+        )
+
+
+def _rows_by_case(table: Table, at: int) -> list[_RowsByCase]:
+    """Each set of rows of one pair and period whose cells differ by the words for cases."""
+    if not any(_CASE.search(cell_at(cells, at)) for _, cells in table.body):
+        return []
+    keys = [n for column, n in table.columns.items() if column in ("source", "target", "period")]
+    alike: dict[tuple[str, ...], _RowsByCase] = defaultdict(dict)
+    for place, cells in table.body:
+        cell = cell_at(cells, at)
+        other_letters = re.sub(r"[\W\d_]", "", _CASE.sub("", cell)).casefold()
+        case = " ".join(_CASE.findall(cell)).casefold()
+        alike[other_letters, *(cell_at(cells, n) for n in keys)].setdefault(case, (place, cell))
+    return [rows for rows in alike.values() if len(rows) > 1]
 
 
 def _have_a_row_in_common(table: Table, at: int) -> bool:

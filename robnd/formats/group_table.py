@@ -73,15 +73,34 @@ def _meant_by(memberships: list[Membership]) -> dict[str, list[str]]:
         if link in parts[name]:  # it is called after its links, as the two ways of a fibre are
             parts[name] = [name]
     uses = Counter(spelling for own in parts.values() for spelling in set(map(_spelling, own)))
+    shared = {spelling for spelling, count in uses.items() if count > 1}
+    groups = known | _parts_of_lone_names(memberships, parts)
     first: dict[tuple[str, ...], str] = {}
     found = {}
     for name, own in parts.items():
-        is_list = len(own) > 1 and any(uses[_spelling(part)] > 1 for part in own)
+        common = shared.intersection(map(_spelling, own)) if len(own) > 1 else set()
+        is_list = not common.isdisjoint(groups)
         found[name] = [first.setdefault(_spelling(g), g) for g in (own if is_list else [name])]
         if found[name] != [name]:
-            groups = listed([f'"{group}"' for group in found[name]])
-            warn(f'The risk group "{name}" is read as {groups}. If it is not, rename it.')
+            meant = listed([f'"{group}"' for group in found[name]])
+            warn(f'The risk group "{name}" is read as {meant}. If it is not, rename it.')
+        elif common:
+            warn(
+                f'The risk group "{name}" is read as one, though a part of it is in other names '
+                f'too. Write "{"-".join(own)}" if it is one, and else list each group by itself.'
+            )
     return found
+
+
+def _parts_of_lone_names(
+    memberships: list[Membership], parts: dict[str, list[str]]
+) -> set[tuple[str, ...]]:
+    """As a whole, such a name would be a group of one link, which says nothing."""
+    links = defaultdict(set)
+    for name, link in memberships:
+        links[_spelling(name)].add(link)
+    lone = (name for name in parts if len(links[_spelling(name)]) == 1)
+    return {_spelling(part) for name in lone for part in parts[name]}
 
 
 def _parts(name: str, known: Collection[tuple[str, ...]]) -> list[str]:

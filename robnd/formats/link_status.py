@@ -3,8 +3,6 @@
 import re
 from enum import Enum
 
-from robnd.formats.text import Place
-
 STATUS = {
     "status": "link_status circuit_status service_status lifecycle_status | oper_status "
     "operational_status admin_status state link_state circuit_state oper_state admin_state "
@@ -29,19 +27,14 @@ _WORDS = {
     "dismantled disabled offline deprovisioned no n false 0",
 }
 _MEANINGS = {word: status for status, words in _WORDS.items() for word in words.split()}
-_BLANK = "", "-", "–", "nan"
+_WEAK = "down", "offline", "inactive", "no", "n", "false", "0"  # may be an outage, or an unlit link
+BLANK = "", "-", "–", "nan"
 
 
 def status_named(cell: str) -> Status | None:
     return _MEANINGS.get(re.sub(r"[ _-]", "", cell.casefold()))
 
 
-def status_in(cell: str, place: Place) -> Status | None:
-    """None if the cell is blank."""
-    status = status_named(cell)
-    if status is None and cell not in _BLANK:
-        raise place.error(
-            f'the status "{cell}" is not understood: write "in service", "planned" or "out of '
-            'service", or pick the links in service with "where" in a mapping.'
-        )
-    return status
+def is_weak(cell: str) -> bool:
+    """Whether that word need not mean that a link is gone for good."""
+    return cell.casefold() in _WEAK

@@ -17,7 +17,7 @@ from robnd.formats.installed_capacity import (
     doubt_years_as_capacity,
     with_installed_capacity,
 )
-from robnd.formats.link_status import STATUS, Status, status_in, status_named
+from robnd.formats.link_status import STATUS, Status
 from robnd.formats.metric_column import METRIC, metric_in
 from robnd.formats.module_table import (
     PRICES,
@@ -30,6 +30,7 @@ from robnd.formats.module_table import (
 )
 from robnd.formats.sheets import Sheet
 from robnd.formats.spelling import look_alikes
+from robnd.formats.status_column import StatusColumn, with_changes_of_status
 from robnd.formats.table import Row, Table, cell_value
 from robnd.formats.text import amount
 from robnd.formats.yearly_rows import YearlyRows, yearly_rows
@@ -97,8 +98,7 @@ class LinkTable:
             for c in table.columns
         )
         self._endings = sorted({found[1] for found in types if found})
-        words = table.cells("status") if "status" in table.columns else ()
-        self._statuses = set(map(status_named, words))
+        self._status = StatusColumn(table)
 
     def add_to(self, builder: NetworkBuilder, modules: Table | None) -> list[Membership]:
         """Return the risk groups that the links state."""
@@ -162,26 +162,16 @@ class LinkTable:
             link = replace(link, metric=metric_in(rows.stating("metric"), of))
         except InputError as fault:
             builder.metric_fault = builder.metric_fault or str(fault)
-        return with_installed_capacity(link, rows, self._status(rows) is Status.PLANNED)
-
-    def _status(self, rows: YearlyRows) -> Status:
-        """A word by which a mapping has picked the row needs no other meaning."""
-        row = rows.stating("status")
-        if self.table.columns.get("status") in self.table.sheet.picked:
-            return status_named(row["status"]) or Status.IN_SERVICE
-        status = status_in(row["status"], row.place)
-        if status is None and Status.IN_SERVICE in self._statuses:
-            text = "a link without a status is taken to be in service: fill in the column."
-            self.table.shared.note_once(row.place, text, warn)
-        return status or Status.IN_SERVICE
+        statuses = self._status.of(rows)
+        is_planned = Status.IN_SERVICE not in statuses.values()
+        link = with_installed_capacity(link, rows, is_planned)
+        return with_changes_of_status(link, statuses, first)
 
     def is_left_out(self, builder: NetworkBuilder, rows: YearlyRows) -> bool:
-        """Tell the builder of a link that is out of service."""
-        if self._status(rows) is not Status.OUT_OF_SERVICE:
+        """Tell the builder of a link that is out of service in all its rows."""
+        if set(self._status.of(rows).values()) != {Status.OUT_OF_SERVICE}:
             return False
         builder.left_out.add(_usual_name(rows.first))
-        text = "this link and any other that is out of service are left out."
-        self.table.shared.note_once(rows.first.place, text)
         return True
 
     def _own_offers(self, rows: YearlyRows, of: str) -> list[Offer]:

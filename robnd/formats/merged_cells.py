@@ -3,16 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from robnd.formats.sheets import HEADER_ROWS, Rows, Score, Sheet, cell_at
+from robnd.formats.sheets import HEADER_ROWS, MergedRange, Rows, Score, Sheet, cell_at
 from robnd.formats.table_parts import TOTAL
-
-
-class MergedRange(NamedTuple):
-    first_row: int
-    last_row: int
-    columns: range  # from 0
 
 
 def fill_merged(rows: Rows, ranges: Sequence[MergedRange]) -> dict[int | str, set[int]]:

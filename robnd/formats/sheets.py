@@ -31,6 +31,12 @@ class Faulty(str):
     """A cell without a value: an error such as #N/A, or a formula that was never calculated."""
 
 
+class MergedRange(NamedTuple):
+    first_row: int
+    last_row: int
+    columns: range  # from 0
+
+
 class Look(NamedTuple):
     """How a workbook shows a sheet. Rows go by their numbers, and columns count from 0."""
 
@@ -39,6 +45,7 @@ class Look(NamedTuple):
     hidden_columns: Sequence[range] = ()
     struck: Mapping[int | str, set[int]] = {}  # the cells of each row that are struck through
     repeats: Mapping[int | str, set[int]] = {}  # and those that are merged with the row above
+    merged: Sequence[MergedRange] = ()
 
 
 class Sheet(NamedTuple):

@@ -2,24 +2,31 @@
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain, zip_longest
+from itertools import chain, filterfalse, zip_longest
 from typing import TypeVar
 
 from robnd.formats.basis import basis_of_header, refuse_price_per_end
-from robnd.formats.cell_checks import check_cells, without_repeated_rows
+from robnd.formats.cell_checks import check_cells, warn_of_merged_amounts, without_repeated_rows
 from robnd.formats.column_matching import matched_columns, tell_of_unused
 from robnd.formats.columns import Layout, key_of
 from robnd.formats.numerals import Numerals
 from robnd.formats.sheets import Scaled, Sheet, cell_at
-from robnd.formats.table_parts import parts_of, unknown_header
+from robnd.formats.table_parts import Parts, parts_of, unknown_header
 from robnd.formats.text import Place
 from robnd.formats.unit_names import unit_named
 from robnd.formats.units import Measure, Units, quantity_of, quantity_of_unit, unit_in_header
-from robnd.formats.units_in_notes import may_be_of_prices, stated_basis, stated_unit, statements
+from robnd.formats.units_in_notes import (
+    is_of_other_things,
+    notes_on_prices,
+    stated_basis,
+    stated_unit,
+    statements,
+)
 from robnd.notices import note, tolerated
 
 _Value = TypeVar("_Value", float, int | None)
 _UNIT_COLUMNS = "unit", "units", "uom", "currency"
+_MAY_BE_TOTALS = "volume", "limit", "on_order"  # of several rows or years
 _MOST_REMARKS = 1000  # of an unused column, in which a unit is looked for
 
 
@@ -95,13 +102,15 @@ class Table:
         self.unit_columns = [at for at in others if key_of(self.header_cells[at]) in _UNIT_COLUMNS]
         self.unused_columns = sorted(set(others).difference(self.unit_columns, sheet.picked))
         check_cells(sheet, self.place, self.body, [*self.columns.values(), *self.unit_columns])
+        amounts = [at for column, at in self.columns.items() if column.startswith(_MAY_BE_TOTALS)]
+        warn_of_merged_amounts(sheet, self.body, amounts)
         tell_of_unused(parts, layout, self.columns, self.unused_columns)
         if layout.lacks(self.columns):
             raise unknown_header(self.place, self.header_cells, layout)
         numeric = [column for column in self.columns if not layout.is_text(column)]
         for at in self.unit_columns:
             self._spread_units_of_column(at, numeric)
-        self._refuse_prices_per_end(numeric)
+        self._refuse_prices_per_end(numeric, parts)
         self._spread_units_of_notes(parts.notes, numeric)
         self.numerals = self.shared.numerals(chain(*map(self.cells, numeric)), sheet.delimiter)
         self.measures = {
@@ -169,13 +178,15 @@ class Table:
                 if quantity == quantity_of_unit(unit) and cell_at(cells, at)[-1:].isdigit():
                     cells[at] = type(cells[at])(f"{cells[at]} {cells[own]}")
 
-    def _refuse_prices_per_end(self, numeric: list[str]) -> None:
-        """Once a mapping has multiplied a column or given the units, the notes are answered."""
-        are_answered = self.sheet.multiplied or self.sheet.units is not None
-        texts = [] if are_answered else [*self.notes, *self.sheet.comments]
-        notes = list(filter(may_be_of_prices, texts))
+    def _refuse_prices_per_end(self, numeric: list[str], parts: Parts) -> None:
+        """A mapping answers by multiplying that column, or by setting all notes aside."""
+        notes = notes_on_prices(self.sheet, parts.notes)
         for column in (column for column in numeric if not self.is_multiplied(column)):
-            for text in self.header(column), *notes:
+            refuse_price_per_end(column, self.header(column), self.place)
+            if self.sheet.units == ():
+                continue
+            headings = (cell_at(cells, self.columns[column]) for cells in parts.above)
+            for text in *filterfalse(is_of_other_things, headings), *notes:
                 refuse_price_per_end(column, text, self.place)
 
     def _spread_units_of_notes(self, notes: list[str], numeric: list[str]) -> None:

@@ -94,12 +94,20 @@ def _match_by_names(names: list[str], found: Found, where: str, kind: str) -> No
                 f"{how_to_pick(table, best)}."
             )
         if years and max(years) - min(years) >= len(years):
-            raise InputError(f"{where} the {kind}s {_quoted(best)}: add the years in between.")
+            mend = _how_to_fill(years, found.hidden)
+            raise InputError(f"{where} the {kind}s {_quoted(best)}: {mend}.")
         found.years.update(years)
         found.tables[table] = best[0]
         if others:
             passed_over = _quoted([name for group in others for name in group])
             warn(f"{where} the {table} in {_quoted(best)}, so {passed_over} is not used.")
+
+
+def _how_to_fill(years: Collection[int], hidden: Collection[str]) -> str:
+    missing = set(range(min(years), max(years))).difference(years)
+    if names := sorted(name for name in hidden if _year(name) in missing):
+        return f"unhide {_quoted(names)} between them, or name each year's sheet in a mapping"
+    return "add the years in between"
 
 
 def _as_mapped(names: Sequence[str], where: str, kind: str, mapping: InputMapping) -> Found:

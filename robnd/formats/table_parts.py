@@ -1,7 +1,7 @@
 """Tells a sheet's header from its titles, and its rows of data from its notes and totals."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from robnd.errors import InputError
@@ -25,6 +25,7 @@ class Parts(NamedTuple):
     header: list[str]
     body: Rows
     notes: list[str]  # the titles above the header, and the notes among and below the rows
+    above: Sequence[list[str]] = ()  # the cells of those titles
 
 
 def parts_of(sheet: Sheet, layout: Layout) -> Parts:
@@ -44,7 +45,8 @@ def parts_of(sheet: Sheet, layout: Layout) -> Parts:
         if sum(map(bool, cells)) > 1:
             note(f"{title_place}: {_quoted(cells)} stands above the header, and is no data.")
     header = [cell.translate(_PLAIN_BRACKETS) for cell in header]
-    return Parts(place, header, body, [*(text_of(cells) for _, cells in titles), *notes])
+    above = [cells for _, cells in titles]
+    return Parts(place, header, body, [*map(text_of, above), *notes], above)
 
 
 def header_at(sheet: Sheet, layout: Layout) -> int:

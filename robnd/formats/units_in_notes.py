@@ -17,6 +17,11 @@ _SUBJECTS = {
     "money": r"price|cost|capex|opex|fee|budget|spend|lease",
     "length": "length|distance",
 }
+_ANY_SUBJECT = re.compile("|".join(_SUBJECTS.values()), re.IGNORECASE)
+_MONEY = re.compile(
+    rf"(?i){_SUBJECTS['money']}|\b(charge|tariff|rent|pay|paid)|[€$£]|(eur|euros?|usd|gbp|chf)\b"
+)
+_BOTH_ENDS = re.compile(r"(?i)\b(includ|cover)[^,.;]* (at|on) each (end|side)")
 _ALL_FIGURES = re.compile(
     r"(?i)\b(figures|values|numbers|amounts)( are)?( given| shown)? in (?!the|this|red|bold|italic)"
     r"|\bunits?:"
@@ -53,10 +58,23 @@ def stated_unit(column: str, sheet: Sheet, notes: Sequence[str], place: Place) -
     return ""
 
 
-def may_be_of_prices(note: str) -> bool:
-    """What it says of ports is of their speed, unless it speaks of money."""
-    is_of_ports = re.search(r"(?i)\bport\b", note)
-    return not is_of_ports or bool(re.search(f"(?i){_SUBJECTS['money']}", note))
+def notes_on_prices(sheet: Sheet, own_notes: Sequence[str]) -> list[str]:
+    """Comments and the workbook's notes may be about anything, so they must speak of money."""
+    others = [*sheet.comments, *sheet.general_notes]
+    sentences = (sentence for text in others for sentence in _SENTENCE_END.split(text))
+    found = [*filter(_may_be_of_prices, own_notes), *filter(_MONEY.search, sentences)]
+    return [_BOTH_ENDS.sub("", text) for text in found]
+
+
+def is_of_other_things(text: str) -> bool:
+    """Whether it speaks of traffic, capacity or length, and not of money."""
+    return bool(_ANY_SUBJECT.search(text)) and not _MONEY.search(text)
+
+
+def _may_be_of_prices(note: str) -> bool:
+    """What a sentence says of ports is of their speed, unless it speaks of money."""
+    is_of_ports = re.search(r"(?i)\bport\b", note) and len(note.split()) > 2
+    return bool(_MONEY.search(note)) or not (is_of_ports or is_of_other_things(note))
 
 
 def stated_basis(notes: Sequence[str]) -> str:

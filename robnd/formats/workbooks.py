@@ -69,7 +69,7 @@ class Workbook:
             rows = list(cells.rows())
             ranges = cells.merged_ranges()
             look = cells.look()
-        look = look._replace(repeats=fill_merged(rows, ranges))
+        look = look._replace(repeats=fill_merged(rows, ranges), merged=ranges)
         return with_one_header(sheet_of(self._title(name), rows)._replace(look=look), score)
 
     def _title(self, name: str) -> str:

@@ -13,8 +13,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from robnd.errors import InputError
 from robnd.formats.cell_formats import shown_number
-from robnd.formats.merged_cells import MergedRange
-from robnd.formats.sheets import MOST_CELLS, Faulty, Look, clean
+from robnd.formats.sheets import MOST_CELLS, Faulty, Look, MergedRange, clean
 from robnd.formats.text import Place
 
 

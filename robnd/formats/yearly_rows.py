@@ -17,6 +17,11 @@ class YearlyRows:
     def __init__(self, rows: dict[int | None, Row]) -> None:
         self._rows, self.first = rows, next(iter(rows.values()))
 
+    def in_order(self) -> list[tuple[int, Row]]:
+        """Each with its period. A row without one holds from the start."""
+        rows = [(1 if period is None else period, row) for period, row in self._rows.items()]
+        return sorted(rows, key=lambda entry: entry[0])
+
     def stating(self, column: str) -> Row:
         """The row that has what is the same in all periods."""
         found, *others = [row for row in self._rows.values() if row[column]] or [self.first]

@@ -61,7 +61,7 @@ def test_a_file_of_risk_groups_may_name_a_link_that_is_out_of_service(tmp_path):
 def test_links_without_names_that_are_numbered_past_one_that_is_left_out_get_a_warning(read):
     found = read(links="source,target,capacity,status P,Q,1,retired P,Q,2,live P,Q,3,live")
     assert capacities(found) == {"P_Q": (2, 2), "P_Q_2": (3, 3)}
-    assert any("P_Q_2 and so on count only the others" in notice for notice in found.notices)
+    assert any("now means the next link" in notice for notice in found.notices)
 
 
 def test_a_planned_link_has_capacity_only_from_its_date(read):

@@ -12,6 +12,7 @@ from robnd.errors import InputError
 from robnd.problem.arrays import floats, ints, starts
 from robnd.problem.network import Demand, Network, directions
 from robnd.problem.routing.graph import Graph, graph_of, scratch_for
+from robnd.problem.routing.named_paths import left_out_hint
 from robnd.problem.routing.shortest import DELAY_FIT, NO_ROOM, distances, limited_path
 
 Path = tuple[int, ...]  # lane numbers, from source to target
@@ -85,14 +86,15 @@ class PathFinder:
             f"from {demand.source} to {demand.target}"
         )
         hops = f" of at most {demand.max_hops} links" if demand.max_hops else ""
+        hint = left_out_hint(self._network.left_out)
         if self.max_delay(demand) < math.inf and (least := self._quickest(demand)) < math.inf:
             key = "its max_delay" if self.max_delay(demand) == demand.max_delay else "max_stretch"
             return InputError(
                 f"{start}{hops} within a delay of {self.max_delay(demand):g}. The least is "
-                f"{least:g}: raise {key}, or remove the demand."
+                f"{least:g}: raise {key}, or remove the demand.{hint}"
             )
         mend = f"{hops}: raise its hop limit" if hops else ": add a link that joins them"
-        return InputError(f"{start}{mend}, or remove the demand.")
+        return InputError(f"{start}{mend}, or remove the demand.{hint}")
 
     def _quickest(self, demand: Demand) -> float:
         """The least delay of a path that is admissible but for its delay."""

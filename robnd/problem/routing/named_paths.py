@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
 from robnd.errors import InputError, suggestion
+from robnd.notices import first_few
 from robnd.problem.network import Demand, Link
 
 _MARK = r" ?(?:->|→|>) ?"
@@ -85,6 +86,13 @@ class PathNames:
             if visited[-1] == demand.target and len(set(visited)) == len(visited) > len(path):
                 return tuple(path)
         return ()
+
+
+def left_out_hint(links: Collection[str]) -> str:
+    """A sentence to follow an error that these links may have caused, or nothing."""
+    if not links:
+        return ""
+    return f" Out of service or left out by the mapping: {first_few(sorted(links))}."
 
 
 def path_cell(names: Iterable[str]) -> str:

@@ -60,8 +60,9 @@ def with_one_case_in_headers(sheet: Sheet, layout: Layout) -> Sheet:
     positions = {at for columns in by_case.values() for at in columns.values()}
     if all(plain.issuperset(columns) for columns in by_case.values()):
         return sheet._replace(ignored=sheet.ignored | positions) if sheet.mapped else sheet
-    if len(by_case) == 1 and all(layout.column(header[at]) for at in positions):
-        return sheet  # as in "2027 (base case)"
+    years = [column for columns in by_case.values() for column in columns]
+    if len(set(years)) == len(years) and all(layout.column(header[at]) for at in positions):
+        return sheet  # as in "2027 (baseline)" beside "2028 (expected)"
     chosen = by_case[likeliest_case(by_case)]
     columns = ", ".join(f"{column}: {_quoted(header[at])}" for column, at in chosen.items())
     raise place.error(_refusal("the header has", by_case, "demands", f"columns: {{{columns}}}"))

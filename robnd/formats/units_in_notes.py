@@ -63,7 +63,8 @@ def notes_on_prices(sheet: Sheet, own_notes: Sequence[str]) -> list[str]:
     others = [*sheet.comments, *sheet.general_notes]
     sentences = (sentence for text in others for sentence in _SENTENCE_END.split(text))
     found = [*filter(_may_be_of_prices, own_notes), *filter(_MONEY.search, sentences)]
-    return [_BOTH_ENDS.sub("", text) for text in found]
+    clauses = (clause for text in found for clause in re.split("[,;]", _BOTH_ENDS.sub("", text)))
+    return [clause for clause in clauses if not is_of_other_things(clause)]
 
 
 def is_of_other_things(text: str) -> bool:

@@ -99,7 +99,14 @@ def test_a_mapped_price_per_port_must_be_multiplied(saved):
     assert found.links[0].modules[0].price == 2 * 7
 
 
-@pytest.mark.parametrize("note", ["Priced from the A end to the Z end", "Speeds are per port"])
+@pytest.mark.parametrize(
+    "note",
+    [
+        "Priced from the A end to the Z end",
+        "Speeds are per port",
+        "Capacity per port; prices for the whole link",
+    ],
+)
 def test_other_words_on_ends_and_ports_leave_a_price_alone(note, saved):
     assert read(saved(modules=[note, "capacity,price", "10,7"])).links[0].modules[0].price == 7
 

@@ -177,3 +177,8 @@ def test_cases_are_never_mixed(mapping, tables, read):
 def test_priorities_are_no_cases(read):
     found = read(demands="source,target,volume,Priority P,Q,5,low P,Q,7,high")
     assert volumes(found) == [(5,), (7,)]
+
+
+def test_years_that_each_have_one_word_for_a_case_are_one_forecast(read):
+    found = read(demands=["source,target,2027 (baseline),2028 (expected)", "P,Q,8,9"])
+    assert [(demand.volume, demand.later_volumes) for demand in found.demands] == [(8, (9,))]

@@ -180,5 +180,5 @@ def test_priorities_are_no_cases(read):
 
 
 def test_years_that_each_have_one_word_for_a_case_are_one_forecast(read):
-    found = read(demands=["source,target,2027 (baseline),2028 (expected)", "P,Q,8,9"])
+    found = read(demands=["source,target,2027 (base case),2028 (expected case)", "P,Q,8,9"])
     assert [(demand.volume, demand.later_volumes) for demand in found.demands] == [(8, (9,))]

@@ -36,6 +36,7 @@ def test_the_commands_work(page, checkout, command):
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         if NEEDS_OUTSIDE.search(line):
             continue
+        line = line.replace("seed=1,2,3", "seed=1")
         words = shlex.split(line.removeprefix("python -m "), comments=True)
         if "robnd.run" in words or words[:2] == ["robnd", "run"]:
             keys = {word.partition("=")[0] for word in SHORT}

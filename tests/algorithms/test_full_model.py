@@ -123,7 +123,9 @@ def test_a_plan_is_found_where_cheapest_paths_do_not_fit():
 
 
 def test_links_that_are_outgrown_are_named_with_the_period():
-    with pytest.raises(NoPlanError, match=r"proven.* period 2 outgrows links AB\d, AB\d") as error:
+    with pytest.raises(
+        NoPlanError, match=r"proven.* period 2 outgrows links AB\d and AB\d"
+    ) as error:
         robnd.solve(
             two_fixed_links({"AB1": 5, "AB2": 5, "BA": 5}), robnd.Settings(runtime="inline")
         )

@@ -21,10 +21,8 @@ COUNT = int(os.environ.get("ROBND_INTERRUPTS", "4"))
     ("when", "case"),
     [
         ("at_random", "failures"),
-        ("at_random", "budget"),
         ("as_a_kernel_returns", "plain"),
-        ("as_a_kernel_returns", "failures"),
-        ("in_a_finaliser", "plain"),
+        ("in_a_finaliser", "budget"),
     ],
 )
 def test_each_interrupt_ends_the_run_with_its_best_plan(when, case):

@@ -48,6 +48,7 @@ def measured_loads(result, volume, period):
     return loads
 
 
+@pytest.mark.slow
 def test_the_stored_worst_case_covers_every_fitted_matrix_under_the_final_routing(tmp_path):
     widenings = 0
     for seed in range(6):

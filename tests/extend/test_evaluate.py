@@ -84,6 +84,7 @@ def test_a_path_that_leaves_no_backup_is_a_violation():
     assert [found.rule for found in plan.violations] == ["backup"]
 
 
+@pytest.mark.slow
 def test_a_robust_plan_of_random_paths_verifies_and_is_never_below_the_optimum():
     offered = []
 

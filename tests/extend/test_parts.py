@@ -45,6 +45,7 @@ def small():
     return triangle(periods=1, uncertainty="nominal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", MODELS, ids=str)
 @pytest.mark.parametrize(
     "parts", [{"operators": [DRAIN]}, {"ant": GREEDY}], ids=["operator", "ant"]

@@ -82,6 +82,7 @@ def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
     assert min(medians.values()) > 0.8
 
 
+@pytest.mark.slow
 def test_the_stages_together_stay_below_the_optimum_and_no_lower_than_apart():
     rises = 0
     for seed, instance, _, optimum in feasible():
@@ -100,6 +101,7 @@ def test_the_stages_together_stay_below_the_optimum_and_no_lower_than_apart():
     assert rises
 
 
+@pytest.mark.slow
 def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
     meets = []
     for seed, instance, _, optimum in feasible():
@@ -114,6 +116,7 @@ def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
     assert np.mean(meets) > 0.8
 
 
+@pytest.mark.slow
 def test_no_shortage_is_proven_where_there_is_a_plan():
     for seed, instance, _, _ in feasible():
         for period in range(instance.scenario.periods):
@@ -163,6 +166,7 @@ def cuts_on_modules(model, random):
     }
 
 
+@pytest.mark.slow
 def test_no_cut_on_the_modules_removes_a_robust_plan():
     binding = set()
     for seed, instance, oracle, _ in feasible():

@@ -14,6 +14,7 @@ import robnd
 from robnd import cli
 from tests.released.tools import assert_goes_on, assert_opens_whole, enter_copy, tool
 
+pytestmark = pytest.mark.slow
 COSTS = {"shared": 872.38, "dedicated": 703.35, "reroutes": 299.61, "fitted": 338.40}
 SCENARIO = (
     "periods paths growth price_factor max_utilisation uncertainty routing max_stretch "
@@ -69,7 +70,6 @@ def test_submit_takes_its_arguments():
     ("run", "has_input"),
     [("shared", True), ("dedicated", False), ("reroutes", False), ("fitted", True)],
 )
-@pytest.mark.slow
 def test_the_command_goes_on_from_it(run, has_input, command):
     if not has_input:
         shutil.rmtree("valley")

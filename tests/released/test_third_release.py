@@ -115,10 +115,13 @@ def test_its_input_is_inspected():
     assert "Finish" in Path("draft.yaml").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("plan", ["money", "exported.xlsx"])
-def test_its_plan_is_checked_and_started_from(plan, command):
-    done = command("robnd", "check", *COAST, f"plan={plan}", "--out", "check.html")
+def test_the_command_checks_its_exported_plan(command):
+    done = command("robnd", "check", *COAST, "plan=exported.xlsx", "--out", "check.html")
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("plan", ["money", "exported.xlsx"])
+def test_its_plan_is_checked_and_started_from(plan):
     instance = instance_of("money")
     check = robnd.check(instance, plan)
     assert check.fits
@@ -137,8 +140,7 @@ def test_the_commands_go_on_from_it_and_repeat_it(run, has_input, command):
     done = command("robnd", "run", f"resume={run}", *parts, "iterations=1", "hydra.run.dir=next")
     assert done.returncode == 0, done.stderr
     assert_goes_on(robnd.load_result(run), robnd.load_result("next"))
-    done = command("robnd", "rerun", run, *parts, "ants=1", "--out", "again", "--config-dir", ".")
-    assert done.returncode == 0, done.stderr
+    assert tool("rerun", run, *parts, "ants=1", "--out", "again", "--config-dir", ".") == 0
     assert faults(robnd.load_result("again")) == []
 
 

@@ -19,7 +19,10 @@ from robnd.analysis.verify import faults
 from tests.runtime.processes import RUN, Marked, needs_strace, traced
 
 WEED = shutil.which("weed", path=f"{os.environ['PATH']}{os.pathsep}{sys.prefix}/seaweedfs/bin")
-pytestmark = pytest.mark.skipif(not WEED, reason="needs the program weed, of SeaweedFS")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not WEED, reason="needs the program weed, of SeaweedFS"),
+]
 KEY, SECRET = "researcher", secrets.token_hex(12)
 QUICK = "instance=polska", "periods=2", "runtime=inline", "bounding.enabled=false"
 
@@ -107,7 +110,6 @@ def test_a_run_goes_to_s3_and_no_credential_goes_anywhere(s3, command, tmp_path)
     assert not any(SECRET.encode() in text for text in texts)
 
 
-@pytest.mark.slow
 @needs_strace
 def test_a_killed_sweep_goes_on_from_s3_on_an_empty_disk(s3, command, tmp_path):
     words = [*RUN, "-m", *QUICK, "seed=1,2,3", "time_limit=5", f"storage={s3.uri('night')}"]
@@ -127,7 +129,6 @@ def test_a_killed_sweep_goes_on_from_s3_on_an_empty_disk(s3, command, tmp_path):
     assert all(f"htons({s3.port})" in call and "127.0.0.1" in call for call in calls)
 
 
-@pytest.mark.slow
 def test_a_run_outlives_its_storage(tmp_path):
     (tmp_path / "server").mkdir()
     with s3_server(tmp_path / "server") as s3:

@@ -96,6 +96,7 @@ def test_a_reroute_off_a_link_that_has_ended_is_free_and_allowed(tmp_path):
     assert (result.cost, result.summary["reroutes"]) == (10, 1)
 
 
+@pytest.mark.slow
 def test_a_failure_is_survived_from_the_year_in_which_it_can_be(tmp_path):
     links = f"{TRIANGLE},RFS old,P,Q,300,,, new,P,Q,0,300,40,2033"
     result = solved(tmp_path, {"failures": "links"}, links=links)

@@ -58,6 +58,7 @@ def test_each_example_alone_beats_cheapest_paths_in_every_model(keys, parts):
     assert list(tallies(result)) == parts.get("operators", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "names"),
     [

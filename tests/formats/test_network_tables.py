@@ -228,6 +228,7 @@ PIECES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.sampled_from([*TABLES, "net.txt", "net.xml"]),

@@ -35,6 +35,7 @@ def trimming_of(instance):
     return PeriodTrimming(plan, np.random.default_rng(0), Tallies(), math.inf)
 
 
+@pytest.mark.slow
 def test_a_level_costs_what_the_link_must_then_buy_over_all_periods():
     for seed in range(40):
         (instance, oracle, _), random = solved(seed), np.random.default_rng(seed)
@@ -51,6 +52,7 @@ def test_a_level_costs_what_the_link_must_then_buy_over_all_periods():
             assert levels.cost[number, level] == pytest.approx(expected), seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

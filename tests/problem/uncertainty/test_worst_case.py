@@ -128,6 +128,7 @@ def test_the_worst_case_equals_enumeration_and_lies_between_its_estimates(seed):
             assert over.base + high == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_mip_equals_brute_force_and_no_scenario_from_the_set_overloads_a_plan(seed):
     problem, optimum = case(seed).instance, case(seed).optimum()

@@ -10,6 +10,7 @@ import pytest
 
 from robnd import kernels
 
+pytestmark = pytest.mark.slow
 INNER = "from robnd.kernels import inlined\n@inlined\ndef inner():\n    return {}\n"
 OUTER = """from robnd.kernels import kernel
 from robnd.inner import inner

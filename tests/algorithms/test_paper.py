@@ -18,6 +18,7 @@ def test_a_run_inline_gives_a_robust_plan_and_its_history(tiny):
     assert summary["relaxation"] <= result.cost == sub_mip["cost_after"] < summary["ant_cost"]
 
 
+@pytest.mark.slow
 def test_a_run_on_ray_shares_the_ants_and_gives_the_same_plan(tiny, ray_runtime):
     on_ray = robnd.solve(tiny, paper(runtime=ray_runtime))
     assert faults(on_ray) == []

@@ -21,6 +21,8 @@ from experiments.measured_traffic import Split
 from robnd.formats.builtin import built_in_network
 from robnd.problem.uncertainty.fitting import Matrices
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("experiment", [paper_table, parts])
 def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(

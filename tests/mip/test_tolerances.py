@@ -22,6 +22,7 @@ from tests import oracles
 from tests.examples import TUNING
 from tests.seeds import seeds
 
+pytestmark = pytest.mark.slow
 SEEDS = seeds(40)
 
 

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 import robnd
 
+pytestmark = pytest.mark.slow
 SCRIPT = "<script>"
 BROWSER = next(
     filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None

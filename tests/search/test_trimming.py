@@ -21,6 +21,8 @@ from robnd.search.working_plan import PeriodRange, WorkingPlan
 from tests.examples import TUNING
 from tests.proofs.instances import solved
 
+pytestmark = pytest.mark.slow
+
 
 def meshed(**keys):
     """Five sites, each linked to all others. A ring of five modules carries and protects all."""
@@ -35,7 +37,6 @@ def trimming_of(instance):
     return PeriodTrimming(plan, np.random.default_rng(0), Tallies(), math.inf)
 
 
-@pytest.mark.slow
 def test_a_level_costs_what_the_link_must_then_buy_over_all_periods():
     for seed in range(40):
         (instance, oracle, _), random = solved(seed), np.random.default_rng(seed)
@@ -52,7 +53,6 @@ def test_a_level_costs_what_the_link_must_then_buy_over_all_periods():
             assert levels.cost[number, level] == pytest.approx(expected), seed
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [

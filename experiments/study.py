@@ -67,7 +67,7 @@ def run_study(
     runtime = Runtime(name=arguments.runtime)
     with Connection([runtime]) as connection:
         connection.backend(runtime)  # one Ray for all runs
-        rows = [row for case in cases if (row := _row(case, arguments))]
+        rows = [row for case in cases if (row := run_case(case, arguments))]
     pq.write_table(pa.Table.from_pylist(rows), arguments.out / "runs.parquet")
     return rows
 
@@ -104,7 +104,7 @@ def _networks(folder: Path | None, all_files: bool) -> list[str]:
     return [name for name in PAPER_NETWORKS if name in files and not all_files] or files
 
 
-def _row(case: Case, arguments: argparse.Namespace) -> dict[str, Any] | None:
+def run_case(case: Case, arguments: argparse.Namespace) -> dict[str, Any] | None:
     """None if the instance has no plan, or is too large for the algorithm."""
     source = arguments.folder.resolve().name if arguments.folder else "built-in"
     seconds = f"{arguments.time_limit:g}s"
@@ -140,6 +140,8 @@ def _solve(case: Case, arguments: argparse.Namespace) -> robnd.Result:
     of_instance = {*Scenario.model_fields, "link_model"}
     keys = {key: value for key, value in case.settings.items() if key not in of_instance}
     scenario = {key: value for key, value in case.settings.items() if key in of_instance}
+    if path and (ducts := path.with_name(f"{path.stem}-ducts.csv")).exists():
+        scenario["risk_groups"] = ducts
     settings = robnd.Settings(
         seed=case.seed, time_limit=arguments.time_limit, runtime=arguments.runtime, **keys
     )

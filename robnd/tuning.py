@@ -24,7 +24,7 @@ class Constants(Schema):
     def _is_positive(cls, value: Any, info: ValidationInfo) -> Any:
         field = cls.model_fields[str(info.field_name)]
         for number in value if isinstance(value, tuple) else [value]:
-            if isinstance(number, int | float) and number <= 0 and not field.metadata:
+            if type(number) in (int, float) and number <= 0 and not field.metadata:
                 raise ValueError("it should be above 0")
         return value
 
@@ -44,10 +44,10 @@ class AnnealingTuning(Constants):
     fewest_steps: int = 8
     most_steps: int = 60
     most_rise_in_chain: float = 1.4  # how much dearer a chain of moves may make a plan on the way
-    chain_depth: int = 3  # moves in a chain before the one that must close it
+    chain_depth: Count = 3  # moves in a chain before the one that must close it
     chain_breadth: int = 12  # exits that are priced at each step of a chain
     frozen_odds: Chance = 0.25  # for a demand that has no path through the region
-    few_paths: int = 400  # with no more, the temperature is doubled up to `most_doublings` times
+    few_paths: Count = 400  # with no more, the temperature is doubled up to `most_doublings` times
     most_doublings: int = 5
 
 
@@ -85,6 +85,8 @@ class RuinShares(Constants):
 class ReroutingTuning(Constants):
     """Ruin and recreate. Temperatures are in first modules of the mean price, setup included."""
 
+    anneals: bool = True
+    takes_proposals: bool = True
     work: int = 60_000  # the demands that an ant moves on a small network
     least_effort: float = 0.1  # the share of that which is worth setting up a search for
     ruins: RuinShares = RuinShares()
@@ -188,6 +190,7 @@ class LimitTuning(Constants):
     port_growth: float = 1.6  # of a site's price, while its limit is broken
     port_response: float = 3  # such steps, per share by which its limit would be exceeded
     highest_port_price: float = 70
+    shares_ports: bool = True
     port_sharing: float = 0.9  # the chance that a robust plan's links keep to shares of the ports
     cutting_back: Chance = 0.4  # that one link of a plan that breaks a limit loses capacity
     ants_before_cutting: int = 4  # so many go without that, as prices and shares mostly suffice
@@ -219,6 +222,10 @@ class RinsTuning(Constants):
 
 
 class BoundTuning(Constants):
+    rounding_cuts: bool = True
+    metric_cuts: bool = True
+    stage_tree: bool = True
+    joint_tree: bool = True
     root_time: float = 0.1  # the share of the run for the cuts of a stage of weight 1
     tree_time: float = 0.25  # and for its branch-and-cut
     small_time: float = 0.4  # for a small model as a whole, which alone can close the gap
@@ -241,6 +248,9 @@ class BoundTuning(Constants):
 class ModuleBoundTuning(Constants):
     """The bound over all paths."""
 
+    partition_cuts: bool = True
+    connectivity_cuts: bool = True
+    routing_lp: bool = True
     root_time: float = 0.3  # these two as in `BoundTuning`
     tree_time: float = 0.6
     alone: float = 0.25  # the share of a root's time in which the modules are cut without routing
@@ -266,6 +276,10 @@ class ModuleBoundTuning(Constants):
 class FailureBoundTuning(Constants):
     """The cuts for shared backups. Steps on lengths are shares of a length."""
 
+    shares_prices_out: bool = True
+    length_cuts: bool = True
+    walk_cuts: bool = True
+    band_scenarios: bool = True
     root_seconds: float = 0.5  # of a first job on a small network
     root_time: float = 0.4  # the most of the run that it gets on a large one
     small_work: float = 6e7  # failures × nodes³, about, that add as much again
@@ -306,6 +320,7 @@ class FailureBoundTuning(Constants):
 class LagrangianTuning(Constants):
     """Steps are shares of a price, at a step size of 1."""
 
+    branches: bool = True
     time: float = 0.25  # the share of the run for its first job on a stage of weight 1
     root_time: float = 0.15  # and for the cuts before it
     behind: float = 0.002  # if it is further below the cuts' bound, it does not branch

@@ -146,7 +146,7 @@ class StageTree(SolverTree):
 
     @property
     def is_due(self) -> bool:
-        return super().is_due and bool(self.progress.cuts)
+        return super().is_due and bool(self.progress.cuts) and self.tuning.bounding.stage_tree
 
     def next_job(self, seconds: float) -> ExactJob:
         limits, solver = SolverLimits(seconds, bound_only=True), self.settings.solver
@@ -185,6 +185,7 @@ class JointTree(SolverTree):
     ) -> None:
         super().__init__(progress, settings)
         self._by_stage, self.time_share = by_stage, self.tuning.failure_bound.joint_time
+        self.is_done = not self.tuning.bounding.joint_tree
         self.keeps_limits = False  # the budget and the ports, once they are seen to bind
 
     @property

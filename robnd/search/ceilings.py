@@ -43,7 +43,11 @@ def link_ceilings(
         taken[link] = 0
     ports = np.where(limits.chassis_ports > 0, np.inf, limits.free_ports)  # chassis add more
     is_full = ports_taken(limits, instance.terms, plan.purchases).max(axis=0) >= ports
-    if is_full.any() and not (plan.is_robust and random.random() > tuning.port_sharing):
+    if (
+        tuning.shares_ports
+        and is_full.any()
+        and not (plan.is_robust and random.random() > tuning.port_sharing)
+    ):
         shares = _shared_out(ports, limits.ends, taken, random).tolist()
         ceilings = np.minimum(ceilings, list(map(_most_capacity, instance.network.links, shares)))
     return tuple(ceilings.tolist()) if np.isfinite(ceilings).any() else ()

@@ -68,7 +68,8 @@ class HybridScheduler:
         if not self._has_rins:  # so that the plan follows from the seed alone
             result = result._replace(plan=None)
         elif result.capacity and stages(state.instance)[0].period in result.capacity:
-            state.proposal = result.capacity
+            if state.settings.tuning.rerouting.takes_proposals:
+                state.proposal = result.capacity
         state.record_result(result)
         bounds.finish(job, result, state.best)
         state.is_proven_impossible |= bounds.has_proven_no_plan

@@ -93,7 +93,7 @@ class LagrangianTree:
         lagrangian = Lagrangian(model, self.earlier_cuts.rows, self.tuning.lagrangian)
         lagrangian.ascend(Separator(model, np.random.default_rng(0)).quick_cuts, deadline)
         capacity = {self.stage.period: model.built_capacities(lagrangian.mean_variable_values)}
-        if lagrangian.bound >= self.least_bound_to_branch:
+        if self.tuning.lagrangian.branches and lagrangian.bound >= self.least_bound_to_branch:
             lagrangian.branch(deadline, self.known_cost * (1 - 1e-7))
         return JobResult("lagrangian", bound=lagrangian.bound, capacity=capacity)
 

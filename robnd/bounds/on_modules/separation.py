@@ -27,7 +27,7 @@ class Separator:
     @property
     def needs_routing_lp(self) -> bool:
         """To find the best lengths."""
-        return True
+        return self._model.tuning.routing_lp
 
     def first_cuts(self, deadline: float) -> ModuleCuts:
         model = self._model
@@ -91,7 +91,9 @@ class Separator:
             model, point, np.reshape(parts, (-1, len(self._matrix))).astype(int), random
         )
         cuts = cuts.subset(np.flatnonzero(cuts.coefficients.any(axis=1)))
-        if lengths and time.monotonic() < deadline:
+        if not model.tuning.connectivity_cuts:
+            cuts = model.no_cuts
+        if model.tuning.partition_cuts and lengths and time.monotonic() < deadline:
             cuts = cuts.joined(
                 best_roundings(model.metric_cuts(np.array(lengths, float), np.array(states)), point)
             )

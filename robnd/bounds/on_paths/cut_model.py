@@ -88,9 +88,9 @@ class CutModel:
             kept = self._load_cuts(load).joined(cuts.subset(_worth_keeping(cuts, slack)))
             if _has_stalled(values, tuning) or not len(in_place):
                 break
-            new = self._violated_cuts(usage, in_place).joined(
-                self._metric_cuts(load, in_place, random)
-            )
+            new = self._violated_cuts(usage, in_place, tuning)
+            if tuning.metric_cuts:
+                new = new.joined(self._metric_cuts(load, in_place, random))
             if not len(new.upper_limits):
                 break
             lp.add_rows(*self._cuts_as_rows(new))
@@ -134,13 +134,15 @@ class CutModel:
         on_lane = np.bincount(np.maximum(cuts.lane_or_kind, 0), reliance)
         return (reliance @ cuts.use_coefficients) / on_lane[self._instance.routes.use_lane]
 
-    def _violated_cuts(self, usage: Floats, in_place: Floats) -> Cuts:
+    def _violated_cuts(self, usage: Floats, in_place: Floats, tuning: BoundTuning) -> Cuts:
         weight = self._highest_load_estimates(usage)
         cuts = self._load_cuts(weight)
         excess = (
             cuts.use_coefficients @ usage + cuts.supply_coefficients @ in_place - cuts.upper_limits
         )
         cuts = cuts.subset(np.flatnonzero(excess > _LEAST_EXCESS))
+        if not tuning.rounding_cuts:
+            return cuts
         rows = list(
             rounding_cuts(self._instance.routes.use_lane, self._supply, weight, usage, in_place)
         )

@@ -133,7 +133,8 @@ class RangeSearch:
         """A routing that is no dearer. The `others` [demands, ranks] have paths to borrow."""
         period_range, found = self._range, start
         if (
-            not period_range.instance.shares_backups
+            self._tuning.anneals
+            and not period_range.instance.shares_backups
             and len(period_range.layers) == 1
             and time.monotonic() < self._deadline
         ):

@@ -68,6 +68,8 @@ class MetricSeparator:
         self, point: Floats, deadline: float, walks: int = 0, length_steps: int = 0
     ) -> ModuleCuts:
         """From the pool, from so many `walks`, and from so many steps on each state's lengths."""
+        walks *= self._tuning.walk_cuts
+        length_steps *= self._tuning.length_cuts
         supplied = self._modules_at(point)
         tight = self._metrics_by_rising_slack(supplied)[: self._tuning.tried_from_pool]
         cuts, depths = self._violated_roundings(tight, supplied, len(point))

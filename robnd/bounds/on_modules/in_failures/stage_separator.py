@@ -54,6 +54,8 @@ class FailureSeparator(Separator):
 
     def first_cuts(self, deadline: float) -> ModuleCuts:
         model, traffic = self._model, self._traffic
+        if not self._tuning.shares_prices_out:
+            return super().first_cuts(deadline)
         price = least_unit_costs(
             model.instance.price_table, model.stage.period, model.stage.periods
         )

@@ -134,7 +134,7 @@ def _banded_demands(
         most_demands_in_bands=min(
             max(tuning.rising_demands), max(min(tuning.rising_demands), len(order) // 2)
         )
-        * bool(deviation.size),
+        * bool(deviation.size and tuning.band_scenarios),
         nearness=tuning.nearness,
         least_gain=tuning.least_rise_gain,
     )

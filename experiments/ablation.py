@@ -1,0 +1,170 @@
+"""Switches off each part of the search and the bound in turn. Run it again to go on."""
+
+import argparse
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean, variance
+from typing import Any
+
+from experiments import study
+from robnd.commands.terminal import run_command
+from robnd.tuning import RuinShares
+
+Keys = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Family:
+    model: Keys
+    periods: int
+    networks: tuple[str, ...]
+    seconds: float  # of a run for the search
+    bound_seconds: float  # and of one for the bound
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Some parts, and how they are measured."""
+
+    figure: str  # of a run's summary
+    keys: Keys  # of all its runs
+    parts: dict[str, tuple[Keys, str]]  # what switches each off, and the families that use it
+
+
+_FREE = {"routing": "free", "uncertainty": "nominal"}
+_WHOLE = {"failures": "links", "growth": 1.3, "price_factor": 0.9}
+_SNDLIB = "cost266", "france", "germany50", "giul39", "janos-us", "norway"
+FAMILIES = {
+    "paper": Family({}, 5, ("france", "geant", "germany50"), 2, 8),
+    "sndlib": Family(_FREE, 1, _SNDLIB, 3, 10),
+    "backbones": Family(_WHOLE, 5, ("cost266", "nobel-eu"), 8, 20),
+    "hubs": Family(_WHOLE, 5, ("geant", "nobel-germany"), 8, 20),
+}
+_SHARED = "backbones hubs"
+_ANY_PATH = f"sndlib {_SHARED}"
+
+
+def _tuning(group: str, **values: Any) -> Keys:
+    return {"tuning": {group: values}}
+
+
+_RUINS = {
+    f"ruin {name}": (_tuning("rerouting", ruins={name: 0}), _ANY_PATH)
+    for name in RuinShares.model_fields
+}
+_SEARCH = {
+    "anneal_all": (_tuning("ants", first_effort=0), "paper"),
+    "crossover": (_tuning("ants", crossover=0), "paper"),
+    "reheat_region": (_tuning("ants", reheat_region=0), "paper"),
+    "close_link": (_tuning("ants", close_link=0), "sndlib"),
+    "gather_parallel": (_tuning("ants", gather_parallel=0), "sndlib"),
+    "chains of moves": (_tuning("annealing", chain_depth=0), "paper"),
+    "annealing over found paths": (_tuning("rerouting", anneals=False), "sndlib"),
+    **_RUINS,
+    "cross_plans": (_tuning("rerouting", crossing=0), _ANY_PATH),
+    "more heat where capacity is idle": (_tuning("rerouting", hotter=(1, 1)), _ANY_PATH),
+    "trim_capacity": (_tuning("trimming", steps=0), _SHARED),
+    "trimming looks ahead": (_tuning("trimming", look_ahead_chance=0), _SHARED),
+}
+_TOGETHER = {
+    "mod-RINS": ({"rins": {"enabled": False}}, f"paper {_ANY_PATH}"),
+    "the bound's modules as a start": (_tuning("rerouting", takes_proposals=False), _ANY_PATH),
+}
+_BOUND = {
+    "rounding cuts": (_tuning("bounding", rounding_cuts=False), "paper"),
+    "metric cuts on paths": (_tuning("bounding", metric_cuts=False), "paper"),
+    "partition cuts": (_tuning("module_bound", partition_cuts=False), _ANY_PATH),
+    "connectivity cuts": (_tuning("module_bound", connectivity_cuts=False), _ANY_PATH),
+    "routing LP": (_tuning("module_bound", routing_lp=False), "sndlib"),
+    "Lagrangian bound": (_tuning("lagrangian", most_uses=0), "sndlib"),
+    "Lagrangian tree": (_tuning("lagrangian", branches=False), "sndlib"),
+    "tree with flows": (_tuning("module_bound", most_flows=0), "sndlib"),
+    "shared-out prices": (_tuning("failure_bound", shares_prices_out=False), _SHARED),
+    "steps on lengths": (_tuning("failure_bound", length_cuts=False), _SHARED),
+    "walks to whole lengths": (_tuning("failure_bound", walk_cuts=False), _SHARED),
+    "a scenario for each cut": (_tuning("failure_bound", band_scenarios=False), _SHARED),
+    "tree of a stage": (_tuning("bounding", stage_tree=False), f"paper {_ANY_PATH}"),
+    "tree with large demands": (_tuning("failure_bound", wide_gap=1), _SHARED),
+    "tree of all stages": (_tuning("bounding", joint_tree=False), _SHARED),
+}
+_FOR_THE_BOUND = {"ants": 0.15, "rins": 0.01, "bounds": 0.84}
+_BOUND_FIRST = {
+    "rins": {"enabled": False},
+    **_tuning("time_shares", least=_FOR_THE_BOUND, least_when_shared=_FOR_THE_BOUND),
+}
+TRIALS = {
+    "search": Trial("cost", study.ANTS_ONLY, _SEARCH),
+    "together": Trial("cost", {}, _TOGETHER),
+    "bound": Trial("lower_bound", _BOUND_FIRST, _BOUND),
+}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in FAMILIES:
+        parser.add_argument(f"--{name}", type=Path, metavar="FOLDER", help="of those networks")
+    parser.add_argument("--trials", nargs="+", choices=TRIALS, default=list(TRIALS))
+    parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
+    parser.add_argument("--out", type=Path, default=Path("outputs", "ablation"), help="go on here")
+    arguments = parser.parse_args()
+    families = [name for name in FAMILIES if getattr(arguments, name)]
+    for trial in arguments.trials:
+        columns = [_losses(trial, family, arguments) for family in families]
+        rows = [[part, *(cells.get(part, "") for cells in columns)] for part in TRIALS[trial].parts]
+        study.publish(arguments.out, ["Without", *families], rows, trial)
+    return 0
+
+
+def _losses(name: str, family: str, arguments: argparse.Namespace) -> dict[str, str]:
+    """For each part, by how many per cent the figure is worse without it, ± the standard error."""
+    trial = TRIALS[name]
+    parts = {part: keys for part, (keys, used) in trial.parts.items() if family in used.split()}
+    # A bound hardly depends on the seed, so its spread is measured with all parts alone.
+    seeds = arguments.seeds[:1] if name == "bound" else arguments.seeds
+    whole = _figures(name, family, "all", {}, arguments.seeds, arguments)
+    without = {
+        part: _figures(name, family, part, keys, seeds, arguments) for part, keys in parts.items()
+    }
+    samples = [values for found in (whole, *without.values()) for values in found]
+    spread = fmean([variance(values) for values in samples if len(values) > 1] or [math.nan])
+    error = math.sqrt(spread * (1 / len(seeds) + 1 / len(arguments.seeds)) / len(whole))
+    sign = 1 if trial.figure == "cost" else -1
+    usual = fmean(map(fmean, whole))
+    return {
+        part: f"{sign * (fmean(map(fmean, found)) - usual):+.2f} ± {error:.2f}"
+        for part, found in without.items()
+    }
+
+
+def _figures(
+    name: str,
+    family: str,
+    variant: str,
+    keys: Keys,
+    seeds: list[int],
+    arguments: argparse.Namespace,
+) -> list[list[float]]:
+    """[networks, seeds] 100 times the logarithm, so that differences are per cents."""
+    trial = TRIALS[name]
+    own = FAMILIES[family]
+    settings = own.model | trial.keys | keys
+    settings["tuning"] = trial.keys.get("tuning", {}) | keys.get("tuning", {})
+    options = argparse.Namespace(
+        folder=getattr(arguments, family),
+        time_limit=own.bound_seconds if name == "bound" else own.seconds,
+        out=arguments.out,
+        runtime="inline",
+        set=[],
+    )
+
+    def figure(network: str, seed: int) -> float:
+        case = study.Case(network, own.periods, f"{name}-{variant}", settings, seed)
+        row = study.run_case(case, options)
+        return 100 * math.log(row[trial.figure]) if row else math.nan
+
+    return [[figure(network, seed) for seed in seeds] for network in own.networks]
+
+
+if __name__ == "__main__":
+    run_command(main)

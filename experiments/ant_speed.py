@@ -11,7 +11,7 @@ import numpy as np
 
 import robnd
 from robnd.bounds.relaxation import relax
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import plan_on_candidates
 from robnd.search.colony.construction import DRAW_UNIT, construct_routing, random_draws
 from robnd.search.colony.trails import attractiveness, first_trails, move_probabilities
 
@@ -81,7 +81,7 @@ def main() -> None:
     probabilities = move_probabilities(instance.routes, trails, attractiveness(instance), 0.5)
 
     def compiled(random: np.random.Generator) -> float:
-        return evaluate(instance, construct_routing(instance, probabilities, random)).cost
+        return plan_on_candidates(instance, construct_routing(instance, probabilities, random)).cost
 
     plain = PlainAnt(instance, probabilities).cost
     if not math.isclose(compiled(np.random.default_rng(1)), plain(np.random.default_rng(1))):

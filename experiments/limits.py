@@ -18,7 +18,7 @@ from robnd.errors import NoPlanError
 from robnd.mip.scheduling import scheduled
 from robnd.problem.building import build_instance
 from robnd.problem.instance import with_bands
-from robnd.problem.plan import with_same_paths
+from robnd.problem.plan import evaluate
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 from robnd.store.folder import holds_run
@@ -60,7 +60,7 @@ def _cells(
 ) -> list[str]:
     """The cost of the same routes within the limits, and then a run's cost and gap."""
     routes = StoredPlans(free, instance.without_limits).best()
-    same = scheduled(instance, with_same_paths(instance, routes))
+    same = scheduled(instance, evaluate(instance, routes.routing))
     first = money(same.cost) if same.is_robust else "do not fit"
     if not holds_run(Path(folder)):
         settings = robnd.Settings(

@@ -8,6 +8,7 @@ import numpy as np
 from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.plan import Plan
+from robnd.problem.routings.explicit.path_routing import PathRouting
 from robnd.problem.scenario import Scenario
 from robnd.tuning import Tuning
 
@@ -16,7 +17,7 @@ TUNING = Tuning()
 
 def plan_costing(cost, paths=(0, 2)):
     """For a colony, which does not look at the purchases."""
-    return Plan(np.array([paths]), np.zeros((1, 0, 0), int), cost)
+    return Plan(PathRouting.on_candidates([paths]), np.zeros((1, 0, 0), int), cost)
 
 
 def network(links, demands, capacity=10):

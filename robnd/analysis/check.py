@@ -14,10 +14,11 @@ from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.given.routing import given_routing
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, state_loads
+from robnd.problem.loads.evaluation import in_all_periods, lane_loads, state_loads
+from robnd.problem.loads.shares import Shares
 from robnd.problem.measured.fitted_instance import widened_for
-from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.metrics import metrics_in_words
+from robnd.problem.routing.states import listed_states
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +51,7 @@ def checked(instance: Instance, plan: GivenPlan) -> Check:
         instance = widened_for(
             instance,
             routing.shares,
-            lambda wider: [loads.by_lane() for loads in state_loads(wider, routing.shares)],
+            lambda wider: in_all_periods(wider, routing.shares, lane_loads),
         )
     by_period = state_loads(instance, routing.shares)
     loads = instance.busier_lane(np.array([period_loads.worst_case for period_loads in by_period]))
@@ -65,13 +66,12 @@ def checked(instance: Instance, plan: GivenPlan) -> Check:
 
 
 def state_names(instance: Instance) -> list[str | None]:
-    return [None, *map(str, listed_failures(instance.network, instance.scenario.failures))]
+    return [None, *map(str, listed_states(instance.network, instance.scenario.failures)[1:])]
 
 
 def allowed_shares(instance: Instance) -> Floats:
     """[states] of the capacity that a worst case may fill."""
-    scenario, failures = instance.scenario, len(instance.failures.down_start) - 1
-    return np.array([scenario.max_utilisation] + [scenario.failure_utilisation] * failures)
+    return instance.states.utilisation
 
 
 def is_overflow(loads: Floats, room: Floats) -> np.ndarray:
@@ -102,15 +102,15 @@ def lost_traffic(instance: Instance, by_period: Mapping[int, Shares]) -> pa.Tabl
     What a failed node sends or receives is left out, as nothing could carry it.
     """
     names, demands, parts = state_names(instance), instance.demands, []
-    first_node = 1 + len(instance.catalogues) if instance.failures.of_nodes else len(names)
+    first_node = 1 + len(instance.catalogues) if instance.states.nodes_fail else len(names)
     for period, shares in by_period.items():
-        volume, failures = instance.traffic.volume[period], instance.in_period(period).failures
+        volume, failures = instance.traffic.volume[period], instance.in_period(period).states
         state, demand = (values[shares.is_lost] for values in (shares.state, shares.demand))
         is_own_end = (instance.admissible.ends[demand] == (state - first_node)[:, None]).any(axis=1)
         state, demand = (values[~is_own_end & (volume[demand] > 0)] for values in (state, demand))
         whose = np.repeat(np.arange(len(demands)), np.diff(failures.lost_start))
         anyway = np.isin(
-            demand * np.int64(len(names)) + state, whose * len(names) + failures.lost_failure + 1
+            demand * np.int64(len(names)) + state, whose * len(names) + failures.lost_state
         )
         is_owed = failures.protected[demand] & ~anyway & (not instance.has_fixed_metrics)
         parts.append(

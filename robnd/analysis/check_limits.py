@@ -10,23 +10,25 @@ from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.given.routing import GivenRouting
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import routing_cost
-from robnd.problem.loads.shares import StateLoads
-from robnd.problem.plan import Violation, priced, under_limits
+from robnd.problem.loads.evaluation import StateLoads, routing_cost
+from robnd.problem.plan import priced, under_limits
 from robnd.problem.purchasing.shared_limits import KEPT, ports_in_place, ports_taken, spending
 from robnd.problem.routing.graph import graph_of
 from robnd.problem.routing.shortest import DELAY_FIT, distances
+from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.violation import Violation
 
 
 def broken_limits_and_cost(
     instance: Instance, plan: GivenPlan, routing: GivenRouting, by_period: list[StateLoads]
 ) -> tuple[list[str], float | None]:
     """An input without any prices has no offers to break."""
-    fees = [routing_cost(instance, t, loads.by_lane()) for t, loads in enumerate(by_period)]
-    working, no_needs = routing.path_ids[..., 0], np.zeros(plan.added.shape)
-    _, cost, violations = priced(
-        instance, routing.paths, working, no_needs, sum(fees), plan.purchases
-    )
+    fees = [routing_cost(instance, t, loads.nominal[0]) for t, loads in enumerate(by_period)]
+    own = len(instance.routes.path_demand)
+    found = routing.paths.take(np.arange(own, len(routing.paths.path_demand)))
+    on_paths = PathRouting(routing.path_ids, found)
+    no_needs = np.zeros(plan.added.shape)
+    _, cost, violations = priced(instance, on_paths, no_needs, sum(fees), plan.purchases)
     broken = list(_of_violations(instance, violations))
     if instance.limits:
         chassis, more, _ = under_limits(

@@ -11,8 +11,7 @@ from robnd.analysis.detours import with_detours
 from robnd.analysis.opened_run import opened
 from robnd.analysis.stored_routes import Topology
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import StateLoads, loads_in_period
-from robnd.problem.routing.failures import failures_of, listed_failures
+from robnd.problem.loads.evaluation import StateLoads, loads_in_every_state
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import checked_period, period_name
 
@@ -35,14 +34,16 @@ class Outages:
         planned = self._run.instance
         if nodes is None:
             nodes = planned.scenario.failures == "nodes"
-        self.instance = _with_failures(planned, "nodes" if nodes else "links")
+        self.instance = planned.with_failures("nodes" if nodes else "links")
         self.names = state_names(self.instance)
         self.volume = planned.traffic.volume[self.period - 1]
         capacity = result.tables["loads"]["capacity"].to_numpy()
         self.capacity = capacity.reshape(planned.scenario.periods, -1)[self.period - 1]
         self.takes_detours = takes_detours(result)
         # These are the ways that deliver the traffic, which an idle dedicated backup does not.
-        self.shares = self._run.plan.shares(_with_shared_backups(self.instance), self.period - 1)
+        self.shares = self._run.plan.routing.shares(
+            _with_shared_backups(self.instance), self.period - 1
+        )
         if self.takes_detours:
             self.shares = with_detours(
                 Topology(result), self.instance, self.period - 1, self.shares, self.capacity
@@ -63,8 +64,8 @@ class Outages:
         """[states, links] of the busier direction."""
         shares = self.shares
         if not (self.takes_detours or self.instance.shares_backups):
-            shares = self._run.plan.shares(self.instance, self.period - 1)
-        by_lane = loads_in_period(self.instance, self.period - 1, shares)
+            shares = self._run.plan.routing.shares(self.instance, self.period - 1)
+        by_lane = loads_in_every_state(self.instance, self.period - 1, shares)
         return StateLoads(*map(self.instance.busier_lane, by_lane))
 
     def utilisation(self, loads: np.ndarray) -> np.ndarray:
@@ -103,18 +104,6 @@ def is_quick_to_try(result: StoredRun) -> bool:
     demands = len(result.tables["demands"]) / result.summary["periods"]
     pairs = demands * len(result.tables["links"])
     return result.summary["failures"] != "none" or pairs <= _MOST_PAIRS
-
-
-def _with_failures(instance: Instance, kind: str) -> Instance:
-    if kind == instance.scenario.failures:
-        return instance
-    listed = listed_failures(instance.network, kind)
-    ends = instance.admissible.ends
-    return replace(
-        instance,
-        scenario=instance.scenario.model_copy(update={"failures": kind}),
-        failures=failures_of(listed, instance.graph, ends, instance.failures.protected),
-    )
 
 
 def _with_shared_backups(instance: Instance) -> Instance:

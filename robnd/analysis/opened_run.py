@@ -24,7 +24,7 @@ class OpenedRun:
     def shares(self) -> list[Shares]:
         """For each period."""
         periods = range(self.instance.scenario.periods)
-        return [self.plan.shares(self.instance, period) for period in periods]
+        return [self.plan.routing.shares(self.instance, period) for period in periods]
 
     @cached_property
     def lost(self) -> pa.Table:

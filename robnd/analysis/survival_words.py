@@ -12,7 +12,7 @@ from robnd.analysis.opened_run import opened
 from robnd.analysis.wording import counted, exact_percent, percent
 from robnd.notices import listed
 from robnd.problem.instance import Instance
-from robnd.problem.routing.failures import listed_failures
+from robnd.problem.routing.states import listed_states
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 
@@ -99,7 +99,7 @@ def cuts_in_words(result: StoredRun, outages: Outages | None = None) -> str:
 
 
 def _losses_in_words(instance: Instance, lost: pa.Table) -> str:
-    failures = listed_failures(instance.network, instance.scenario.failures)
+    failures = listed_states(instance.network, instance.scenario.failures)[1:]
     kinds = Counter(failure.kind for failure in failures)
     of_all = counted(len(failures), "link failure")
     if len(kinds) > 1:

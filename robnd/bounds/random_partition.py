@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from robnd.kernels import specialised
+from robnd.kernels import helper
 from robnd.problem.arrays import Ints
 
 
-@specialised
+@helper
 def grow_partition(ends: Ints, part: Ints, parts: int) -> None:
     """Fill in `part` [nodes]. All parts but one are grown along links, next to each other."""
     for node in range(len(part)):

@@ -12,13 +12,13 @@ from robnd.mip.job import failure_notice
 from robnd.mip.path_model import sole_stage_model
 from robnd.mip.program import SolverLimits
 from robnd.problem.arrays import Floats, floats
-from robnd.problem.baseline import cheapest_path_plan, kept_paths
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.loads.candidate_paths import worst_scenario
 from robnd.problem.periods.stages import Stage, stages
-from robnd.problem.plan import path_fees
 from robnd.problem.purchasing.price_table import least_unit_costs
 from robnd.problem.routing.routes import cheapest_of, usage_of
+from robnd.problem.routings.explicit.cheapest_paths import kept_paths
 from robnd.settings import Settings
 
 _GAMES = 25
@@ -118,7 +118,7 @@ def _estimate_stage(instance: Instance, stage: Stage) -> tuple[float, Floats]:
         load = worst_scenario(instance, period, np.ones(len(load)))
     for game in range(1, _GAMES + 1):
         on_hops = (load * length[routes.use_lane])[routes.hop_use]
-        price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + path_fees(instance, period)
+        price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + instance.path_fees(period)
         paths = cheapest_of(routes, price)
         best = max(best, price[paths].sum() - length @ existing)
         shares *= 1 - 1 / game

@@ -15,12 +15,11 @@ from robnd.bounds.ways import BoundProgress, JointTree, SolverTree, Way, WholeTr
 from robnd.mip.compact_model import model_size
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import link_needs, routing_cost
-from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.loads.evaluation import LaneLoads, link_needs, routing_cost
 from robnd.problem.miniature import miniature
 from robnd.problem.periods.period_costs import own_costs
 from robnd.problem.periods.stages import Stage, effort_weights, stages
-from robnd.problem.plan import Plan, with_same_paths
+from robnd.problem.plan import Plan, evaluate
 from robnd.problem.purchasing.price_table import holding_costs
 from robnd.settings import Settings
 
@@ -34,7 +33,7 @@ class BoundSchedule:
         self._by_stage = [BoundProgress(bound) for bound in relaxation.bound_by_stage]
         by_stage = dict(zip(self._stages, self._by_stage, strict=True))
         self._ways = [ways_for(instance, settings, *pair) for pair in by_stage.items()]
-        weights = effort_weights(instance, settings.tuning)
+        weights = effort_weights(instance)
         self._stage_shares = weights / weights.sum()
         size, few, most = model_size(instance, settings.tuning)
         self._overall = BoundProgress()
@@ -131,13 +130,13 @@ class BoundSchedule:
         if best is not self._best:
             instance, self._best = self._instance, best
             self._overall.best_plan_cost = best.cost if best.is_robust else math.inf
-            by_period = best.loads(instance)
+            by_period = best.routing.loads(instance)
             for stage, progress in zip(self._stages, self._by_stage, strict=True):
                 progress.best_plan_cost = _cost_in_stage(
                     instance, best, stage, by_period[stage.period]
                 )
             if instance.limits and not self._joint.keeps_limits:
-                free = with_same_paths(instance.without_limits, best)
+                free = evaluate(instance.without_limits, best.routing)
                 tuning, price = self._tuning.limits, max(best.limit_prices, default=0)
                 binds = not best.is_robust or best.cost > free.cost * (1 + tuning.binding_from)
                 self._joint.keeps_limits = binds or price > tuning.binding_price
@@ -146,7 +145,7 @@ class BoundSchedule:
 def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoads) -> float:
     """No less than the stage's optimum."""
     own, table = instance.in_period(stage.period), instance.price_table
-    cost = routing_cost(instance, stage.period, loads)
+    cost = routing_cost(instance, stage.period, loads.nominal)
     if instance.is_regular:
         cost += own_costs(instance, stage).capacity_charge(link_needs(instance, loads))
     else:
@@ -157,7 +156,7 @@ def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoad
         cost += (modules * in_place).sum() + setup @ in_place.any(axis=1)
     has_today = own.admissible.current >= 0
     moved = has_today.any() and np.count_nonzero(
-        has_today & (plan.routing[stage.period] != own.admissible.current)
+        has_today & (plan.path_routing.working[stage.period] != own.admissible.current)
     )
     return cost + (moved and moved * reroute_fee(own, stage.period))
 

@@ -18,6 +18,7 @@ from robnd.mip.job import MOST_FAILURES, ExactJob, JobResult
 from robnd.mip.program import SolverLimits
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage, stages
+from robnd.problem.routings.kinds import routing_kind
 from robnd.settings import Settings
 from robnd.tuning import Tuning
 
@@ -223,12 +224,12 @@ def ways_for(
 ) -> list[Way]:
     """The first of them that is due gets the stage's next job."""
     tuning, given = settings.tuning, (progress, settings, stage)
-    are_whole = not instance.follows_igp  # the demands, which ECMP splits
+    are_whole = routing_kind(instance.scenario).keeps_demands_whole
     if not instance.is_free and len(instance.routes.path_demand) <= tuning.bounding.most_paths:
         return [PathCuts(*given), StageTree(*given, tuning.bounding.tree_time, BranchAndCut)]
     if instance.shares_backups:
         own = tuning.failure_bound
-        nodes, states = len(instance.network.nodes), len(instance.failures.down_start)
+        nodes, states = len(instance.network.nodes), instance.states.count
         seconds = own.root_seconds * (1 + states * nodes**2 * (nodes + 100) / own.small_work)
         trees = [StageModuleTree(*given, own.tree_time)]
         if are_whole and stage == stages(instance)[0]:

@@ -11,12 +11,14 @@ from robnd.extend.plan import numbered_plan, public_plan
 from robnd.formats.plan_tables import read_plan_tables
 from robnd.mip.scheduling import scheduled
 from robnd.notices import note, warn
+from robnd.problem.arrays import ints
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.given.matching import GivenPlan, matched, with_stated_metrics
 from robnd.problem.given.rows import PlanRows
 from robnd.problem.instance import Instance
 from robnd.problem.network import Network
-from robnd.problem.plan import Plan, evaluate, with_purchases, with_same_paths
+from robnd.problem.plan import Plan, evaluate
+from robnd.problem.routings.igp.metric_routing import MetricRouting
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
 from robnd.store.stored_plan import stored_plan_rows
@@ -81,10 +83,10 @@ def start_from(state: RunState, given: GivenPlan) -> None:
     instance = state.instance
     if instance.follows_igp:
         metrics = instance.arrays.metrics if given.metrics is None else given.metrics
-        plan = evaluate(instance, metrics * instance.usable.any(axis=0))
+        plan = evaluate(instance, MetricRouting(ints(metrics * instance.usable.any(axis=0))))
     else:
         plan = _on_paths(instance, given)
-    own = with_purchases(instance, plan, given.purchases, given.chassis)
+    own = evaluate(instance, plan.routing, given.purchases, given.chassis)
     take_start(state, own if own.beats(plan := scheduled(instance, plan)) else plan)
 
 
@@ -124,4 +126,4 @@ def _on_paths(instance: Instance, given: GivenPlan) -> Plan:
             f"The plan has no path that is allowed for {len(chosen):,} of {len(options):,} "
             "demands, which start on their cheapest."
         )
-    return with_same_paths(instance, plan)
+    return evaluate(instance, plan.routing)

@@ -13,9 +13,9 @@ from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.mip.scheduling import THOROUGHLY, scheduled, scheduled_baseline
 from robnd.problem.measured.fitted_instance import widened
-from robnd.problem.periods.needless_reroutes import without_needless_reroutes
-from robnd.problem.plan import with_same_paths
+from robnd.problem.plan import evaluate
 from robnd.search.broken_limits import limit_error
+from robnd.search.needless_reroutes import without_needless_reroutes
 
 _ROUNDS = 0.15, 0.3, 0.5  # the shares of the run after which the plan is replayed
 _SHARE_TO_TIDY, _LEAST_TO_TIDY = 0.05, 6  # of the time limit, and seconds, to undo reroutes
@@ -50,7 +50,7 @@ def make_storable(state: RunState, seconds: float = math.inf) -> bool:
     while state.plan:
         began, limits = time.monotonic(), replace(THOROUGHLY, seconds=seconds / 2)
         if state.instance.limits:
-            plan = scheduled(state.instance, with_same_paths(state.instance, state.plan), limits)
+            plan = scheduled(state.instance, evaluate(state.instance, state.plan.routing), limits)
             state.record_plan(plan, "schedule")
         with signals.interruptible():
             tidied = without_needless_reroutes(state.instance, state.plan, may_save, seconds)
@@ -59,7 +59,7 @@ def make_storable(state: RunState, seconds: float = math.inf) -> bool:
             state.say("There was no time to try every reroute, so the plan may have needless ones.")
         if (wider := widened(state.instance, state.plan)) is state.instance:
             break
-        plan = scheduled(wider, with_same_paths(wider, state.plan), limits)
+        plan = scheduled(wider, evaluate(wider, state.plan.routing), limits)
         cheapest = scheduled_baseline(wider)
         plan, has_widened = cheapest if cheapest.beats(plan) else plan, True
         state.start_over(wider, plan if plan.is_robust else None)

@@ -20,7 +20,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.measured.peak_cost import peak_cost
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.measured.self_check import self_check
-from robnd.problem.plan import Plan, gap, reroutes, with_same_paths
+from robnd.problem.plan import Plan, evaluate, gap
 from robnd.store.plan_tables import all_paths, plan_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 from robnd.store.stored_run import StoredRun
@@ -113,7 +113,7 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "network_hash": _network_hash(instance),
         "discount_rate": instance.scenario.discount_rate,
         "cost_without_limits": instance.limits
-        and with_same_paths(instance.without_limits, state.best).cost,
+        and evaluate(instance.without_limits, state.best.routing).cost,
         "parts_hash": state.parts.digest,
         **instance.scenario.model_dump(
             include={"routing", "tune_metrics", "failures", "backup", "reroute_cost", "max_stretch"}
@@ -121,7 +121,7 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "max_failure_utilisation": instance.scenario.failure_utilisation
         if instance.has_failures
         else None,
-        "reroutes": int(reroutes(instance, state.best.routing).sum()),
+        "reroutes": int(state.best.routing.reroutes(instance).sum()),
     }
     if state.status == "completed":
         row["peak_cost"] = peak_cost(instance, state.best)
@@ -144,14 +144,15 @@ def _link_peaks(state: RunState) -> list[tuple[int, str, float]]:
 def _search_tables(state: RunState) -> Tables:
     """With the table of paths, which has those of the best plan, the elite and the start."""
     instance, colony, pool = state.instance, state.colony_state, state.instance.path_pool()
-    pool.add(state.best.found)
+    if not instance.follows_igp:
+        pool.add(state.best.path_routing.found)
 
     def rows_of(plans: Iterable[Plan]) -> Iterator[tuple]:
         for line, plan in enumerate(plans):
             if instance.follows_igp:
-                yield line, 1, plan.routing, []
+                yield line, 1, plan.metrics, []
                 continue
-            for period, path_ids in enumerate(pool.adopt(plan.found, plan.path_ids), 1):
+            for period, path_ids in enumerate(plan.path_routing.ids_in(pool), 1):
                 yield line, period, path_ids[:, 0], path_ids[:, 1:].ravel()
 
     tables = {
@@ -159,8 +160,7 @@ def _search_tables(state: RunState) -> Tables:
         "elite": of_rows("elite", rows_of(colony.elite if colony else ())),
         "start": of_rows("start", rows_of([state.start] if state.start else [])),
     }
-    found, _ = pool.release(np.arange(len(pool.paths.path_demand)))
-    return tables | {"paths": all_paths(instance, found)}
+    return tables | {"paths": all_paths(instance, pool.added)}
 
 
 @lru_cache(maxsize=4)

@@ -6,7 +6,7 @@ from robnd.mip.compact_model import WholeMip, model_size
 from robnd.mip.job import Guarded
 from robnd.mip.program import SolverLimits
 from robnd.mip.scheduling import quickly_scheduled, scheduled_baseline
-from robnd.problem.plan import with_same_paths
+from robnd.problem.plan import evaluate
 from robnd.search.broken_limits import excess_of, limit_error
 from robnd.search.first_plan import first_plan
 from robnd.settings import Settings
@@ -22,7 +22,7 @@ def find_first_plan(state: RunState) -> None:
     seconds = state.clock.left if settings.time_limit else _WITHOUT_LIMIT
     if not (state.plan or state.nearest):
         state.enter("first plan")
-        plan = with_same_paths(instance, first_plan(instance, settings, seconds))
+        plan = evaluate(instance, first_plan(instance, settings, seconds).routing)
         state.record_plan(quickly_scheduled(instance, plan, settings), "repair")
     size, few, _ = model_size(instance, settings.tuning)
     if state.plan is None and size <= few:

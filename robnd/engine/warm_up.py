@@ -1,7 +1,7 @@
 """Compiles or loads the kernels before the clock starts, on an instance that takes no time."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from robnd.bounds.relaxation import relax
 from robnd.kernels.compiling import compiling_notice
@@ -9,8 +9,9 @@ from robnd.mip.job import JobResult
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
-from robnd.problem.periods.needless_reroutes import without_needless_reroutes
 from robnd.problem.plan import evaluate
+from robnd.problem.routings.kinds import routing_kind
+from robnd.search.needless_reroutes import without_needless_reroutes
 from robnd.settings import Settings
 
 
@@ -33,8 +34,9 @@ def undo_reroutes_once(like: Instance) -> None:
     """The driver does so when a run ends, which after Ctrl-C must be quick."""
     small = miniature(like)
     plan = cheapest_path_plan(small)
-    if not like.follows_igp and (like.scenario.periods > 1 or like.admissible.current.max() >= 0):
-        path_ids = plan.path_ids.copy()
+    may_reroute = like.scenario.periods > 1 or like.admissible.current.max() >= 0
+    if may_reroute and routing_kind(like.scenario).has_reroutes:
+        path_ids = plan.path_routing.ids.copy()
         path_ids[0, 0, :2] = path_ids[0, 0, 1::-1] if small.has_failures else 1
-        rerouted = evaluate(small, path_ids[..., 0], found=plan.found, backups=path_ids[..., 1:])
-        without_needless_reroutes(small, rerouted)
+        rerouted = replace(plan.path_routing, ids=path_ids)
+        without_needless_reroutes(small, evaluate(small, rerouted))

@@ -10,13 +10,17 @@ from robnd.errors import InputError
 from robnd.extend.routes import Route, route_checker
 from robnd.mip.scheduling import QUICKLY, scheduled
 from robnd.problem import plan as numbered
+from robnd.problem.arrays import ints
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
-from robnd.problem.loads.any_paths import link_needs
+from robnd.problem.loads.evaluation import link_needs
 from robnd.problem.miniature import miniature
 from robnd.problem.network import HIGHEST_METRIC
 from robnd.problem.purchasing.purchases import capacities
 from robnd.problem.routing.paths import Paths, paths_of
+from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.violation import Violation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +33,7 @@ class Plan:
     backups: tuple[tuple[tuple[Path, ...], ...], ...]  # [periods][demands] none or more paths
     purchases: np.ndarray  # [periods, links, types] the modules that enter service
     cost: float
-    violations: tuple[numbered.Violation, ...]
+    violations: tuple[Violation, ...]
     needed: np.ndarray  # [periods, links] the capacity that the worst case needs, in any failure
     capacity: np.ndarray  # [periods, links] in place
 
@@ -68,10 +72,9 @@ def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any
         row_of[period] = [rows.setdefault(route, len(rows)) for route in routes]
     found, path_ids = _numbered_paths(instance, list(rows))
     path_ids, counts = path_ids[row_of], _counts(instance, purchases)
-    spare = path_ids[..., 1:] if instance.has_failures else None
-    plan = numbered.evaluate(instance, path_ids[..., 0], counts, found=found, backups=spare)
+    plan = numbered.evaluate(instance, PathRouting(ints(path_ids), found), counts)
     broken = (
-        numbered.Violation(route.broken_rule, period, route.demand, 1.0)
+        Violation(route.broken_rule, period, route.demand, 1.0)
         for route, row in rows.items()
         if route.broken_rule
         for period in np.flatnonzero(row_of[:, route.demand] == row).tolist()
@@ -89,30 +92,31 @@ def _with_metrics(instance: Instance, given: Any, purchases: Any) -> numbered.Pl
             f"up to {HIGHEST_METRIC:,}, or 0 for a link that takes no part."
         )
     metrics, counts = metrics * instance.usable.any(axis=0), _counts(instance, purchases)
-    plan = numbered.evaluate(instance, metrics, counts)
+    plan = numbered.evaluate(instance, MetricRouting(ints(metrics)), counts)
     return scheduled(instance, plan, QUICKLY) if counts is None else plan
 
 
 def public_plan(instance: Instance, plan: numbered.Plan) -> Plan:
     usable = instance.scenario.max_utilisation
     return Plan(
-        *((tuple(plan.routing.tolist()), ()) if instance.follows_igp else _paths(instance, plan)),
+        *((tuple(plan.metrics.tolist()), ()) if instance.follows_igp else _paths(instance, plan)),
         purchases=plan.purchases.copy(),
         cost=plan.cost,
         violations=plan.violations,
-        needed=np.array([link_needs(instance, loads) for loads in plan.loads(instance)]) / usable,
+        needed=np.array([link_needs(instance, loads) for loads in plan.routing.loads(instance)])
+        / usable,
         capacity=capacities(instance.price_table, plan.purchases) / usable,
     )
 
 
 def _paths(instance: Instance, plan: numbered.Plan) -> tuple[tuple, tuple]:
     """The working paths and the backups, by their links."""
-    taken, place = np.unique(plan.path_ids, return_inverse=True)
-    some = plan.paths(instance).take(taken[taken >= 0])
+    taken, place = np.unique(plan.path_routing.ids, return_inverse=True)
+    some = plan.path_routing.paths(instance).take(taken[taken >= 0])
     links = ((),) * int(taken[0] < 0) + split_rows(
         some.hop_lane % len(instance.catalogues), some.hop_start
     )
-    place = place.reshape(plan.path_ids.shape)
+    place = place.reshape(plan.path_routing.ids.shape)
     routing = tuple(tuple(map(links.__getitem__, row)) for row in place[..., 0].tolist())
     backups = (
         [tuple(filter(None, map(links.__getitem__, ranks))) if ranks else () for ranks in row]

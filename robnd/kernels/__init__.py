@@ -44,11 +44,6 @@ def allocating_helper(function: Function) -> Function:
     return _compiled_once(numba.njit(**_INNER)(function))
 
 
-def specialised(function: Function) -> Function:
-    """As `inlined`, but `if argument is None` is decided when it is compiled."""
-    return _compiled_once(numba.njit(forceinline=True, **_INNER, **_LEAN)(function))
-
-
 def inlined(function: Function) -> Function:
     """Compile `function` into each kernel that calls it."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))

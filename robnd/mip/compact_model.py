@@ -15,9 +15,10 @@ from robnd.mip.path_model import whole_model
 from robnd.mip.program import Program, SolverLimits
 from robnd.mip.scheduling import THOROUGHLY, scheduled
 from robnd.problem.arrays import Floats
-from robnd.problem.baseline import cheapest_path_routing
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, evaluate
+from robnd.problem.plan import Plan, plan_on_candidates
+from robnd.problem.routings.explicit.cheapest_paths import cheapest_own_paths
+from robnd.problem.routings.kinds import routing_kind
 from robnd.settings import SolverName
 from robnd.tuning import Tuning
 
@@ -75,9 +76,10 @@ def compact_model(instance: Instance, may_exceed: bool = False) -> CompactModel:
         flows = FlowModel(instance, may_exceed=may_exceed)
         return CompactModel(flows.program, flows.plan)
     allowed = np.ones((instance.scenario.periods, len(instance.routes.path_demand)), bool)
-    paths, others = whole_model(instance, allowed, may_exceed), cheapest_path_routing(instance)
+    paths = whole_model(instance, allowed, may_exceed)
+    others = np.tile(cheapest_own_paths(instance), (len(allowed), 1))
     return CompactModel(
-        paths.program, lambda values: evaluate(instance, paths.routing(values, others))
+        paths.program, lambda values: plan_on_candidates(instance, paths.routing(values, others))
     )
 
 
@@ -103,7 +105,7 @@ def load_model_kernels(instance: Instance, tuning: Tuning) -> None:
 
 def model_size(instance: Instance, tuning: Tuning) -> tuple[int, int, int]:
     """Its variables, how many count as few, and the most with which it is tried."""
-    if instance.follows_igp:  # it has none
+    if not routing_kind(instance.scenario).has_compact_model:
         return 1, 0, 0
     if instance.is_free:
         return variable_count(instance), tuning.bounding.few_flows, tuning.bounding.most_flows

@@ -6,7 +6,6 @@ backup of its own. So a solution counts only at the cost that `evaluate` gives i
 has neither shortcut, and is slower.
 """
 
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +16,11 @@ from robnd.mip.program import ProgramBuilder, diagonal, picker
 from robnd.mip.purchase_model import RoutingCost, SupplyOverTime
 from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats
-from robnd.problem.baseline import add_rows
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, plan_from
-from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.pairs import backups_for
+from robnd.problem.routing.path_search import DemandPaths
 from robnd.problem.routing.shortest import DELAY_FIT
 
 
@@ -42,8 +40,8 @@ def net_outflow(instance: Instance) -> sparse.csr_array:
 
 def variable_count(instance: Instance) -> int:
     """Roughly."""
-    states = 1 + (len(instance.failures.down_start) - 1) * (
-        instance.shares_backups or any(instance.admissible.may_split)
+    states = 1 + (instance.states.count - 1) * (
+        instance.shares_backups or any(instance.admissible.several_backups)
     )
     paths = instance.scenario.periods * len(instance.demands) * (1 + instance.has_failures)
     return paths * len(instance.graph.lane) * states
@@ -60,15 +58,14 @@ def _add_backups(
     instance: Instance, cost: Floats, demand: int, lanes: np.ndarray, hops: np.ndarray
 ) -> None:
     """To the working path in `lanes` [ranks, hops]. If there are none, `hops` ends below 0."""
-    given = instance.graph, instance.failures, instance.admissible
-    count = backups_for(*given, cost, demand, scratch_for(instance.graph), lanes, hops)
+    count = backups_for(instance.path_search(), cost, demand, lanes, hops)
     if count < 0:
         hops[-1] = count
 
 
 def may_understate(instance: Instance) -> bool:
     """Whether a routing can need more than the model says, unless that is strict."""
-    if instance.has_failures and instance.admissible.may_split.any():
+    if instance.has_failures and instance.admissible.several_backups.any():
         return True
     periods = range(instance.scenario.periods)
     return instance.is_free and any(_band_growth(instance, period).any() for period in periods)
@@ -92,14 +89,11 @@ class FlowModel:
         self, instance: Instance, is_strict: bool = False, may_exceed: bool = False
     ) -> None:
         self._is_strict = is_strict
-        self._may_split = instance.admissible.may_split & (not is_strict)
+        self._several_backups = instance.admissible.several_backups & (not is_strict)
         self._instance, self._builder, graph = instance, ProgramBuilder(), instance.graph
         self._outflow = net_outflow(instance)
         self._on_lane = picker(graph.lane, len(instance.ends)).T.tocsr()
-        self._down = [  # for each failure, [arcs]
-            np.isin(graph.lane_link[graph.lane], instance.failures.down_link[first:last])
-            for first, last in pairwise(instance.failures.down_start)
-        ]
+        self._down = ~instance.states.is_up[:, graph.lane]  # [states, arcs]
         self._periods: list[list[_Demand]] = []
         supplies = SupplyOverTime(self._builder, instance, may_exceed)
         for period in range(instance.scenario.periods):
@@ -122,9 +116,7 @@ class FlowModel:
             ]
             if any(hops.min() < 0 for _, hops in rows):
                 return None
-            path_ids.append(
-                add_rows(pool, np.arange(len(rows)), *map(np.array, zip(*rows, strict=True)))
-            )
+            path_ids.append(DemandPaths(*map(np.array, zip(*rows, strict=True))).add_to(pool))
         return plan_from(instance, pool, np.array(path_ids))
 
     def _paths(
@@ -132,7 +124,9 @@ class FlowModel:
     ) -> tuple[np.ndarray, np.ndarray]:
         instance, graph = self._instance, self._instance.graph
         nodes, (node, target) = len(instance.network.nodes), instance.admissible.ends[number]
-        ranks = 1 + instance.has_failures * (nodes if instance.admissible.may_split.any() else 1)
+        ranks = 1 + instance.has_failures * (
+            nodes if instance.admissible.several_backups.any() else 1
+        )
         lanes, hops = np.zeros((ranks, nodes), np.int32), np.zeros(ranks, np.int32)
         leaves = {graph.tail[arc]: arc for arc in np.flatnonzero(values[demand.working] > 0.5)}
         while node != target:
@@ -161,14 +155,15 @@ class FlowModel:
         )
         working = self._working_path(period, number)
         self._rows((1, normal), (-self._on_lane, working), lower=0)
-        failures, carried = instance.in_period(period).failures, [normal]
+        states = instance.in_period(period).states
+        carried = [normal]
         backups: dict[int, np.ndarray] = {}
-        lost = failures.lost_failure[failures.lost_start[number] : failures.lost_start[number + 1]]
-        for failure, down in enumerate(self._down):
+        lost = states.lost_state[states.lost_start[number] : states.lost_start[number + 1]]
+        for failure, down in enumerate(self._down[1:], 1):
             hit = self._hit(working, down)
-            survives = failures.protected[number] and failure not in lost
+            survives = states.protected[number] and failure not in lost
             if survives:
-                if not backups or self._may_split[number]:
+                if not backups or self._several_backups[number]:
                     backup = self._flow("backup", period, number)
                 backups[failure] = backup
                 self._rows((1, backup[down]), (1, hit.repeat(down.sum())), upper=1)
@@ -183,7 +178,9 @@ class FlowModel:
             if survives:
                 self._rows((1, on), (-self._on_lane, backup), (-1, hit.repeat(lanes)), lower=-1)
         if backups and not (
-            instance.shares_backups or self._may_split[number] or len(lost) > 2 * failures.of_nodes
+            instance.shares_backups
+            or self._several_backups[number]
+            or len(lost) > 2 * states.nodes_fail
         ):
             self._rows((1, normal), (-self._on_lane, working), (-self._on_lane, backup), lower=0)
         return _Demand(working, backups, np.array(carried))
@@ -266,13 +263,7 @@ class FlowModel:
             sizes = instance.bands.size_in(period)
             growth = _band_growth(instance, period)
         for state in range(carried.shape[1]):
-            weight = (
-                instance.failure_weight
-                if state
-                else 1.0
-                if instance.shares_backups
-                else max(1.0, instance.failure_weight)
-            )
+            weight = instance.load_weight(state)
             uses = LaneUses(
                 period,
                 demand,

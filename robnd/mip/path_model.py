@@ -20,7 +20,6 @@ from robnd.problem.instance import Instance
 from robnd.problem.loads.linear import LinearLoad
 from robnd.problem.periods.period_costs import PeriodCosts
 from robnd.problem.periods.stages import Stage
-from robnd.problem.plan import path_fees
 from robnd.problem.routing.routes import Routes, cheapest_of
 
 
@@ -83,7 +82,7 @@ def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) ->
     leaves = (today >= 0) & (today != np.arange(len(today)))
     allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
     for period in range(instance.scenario.periods):
-        supply, fees = supplies.add_period(period), path_fees(instance, period)
+        supply, fees = supplies.add_period(period), instance.path_fees(period)
         choice = add_choice(
             builder, instance.routes, period, allowed[period], fees + (0 if period else leaving)
         )
@@ -111,7 +110,7 @@ def sole_stage_model(instance: Instance, stage: Stage) -> Model:
     builder, period, routes = ProgramBuilder(), stage.period, instance.routes
     supply = add_supply(builder, instance, period, stage.periods)
     allowed = np.ones(len(routes.path_demand), bool)
-    choice = add_choice(builder, routes, period, allowed, path_fees(instance, period))
+    choice = add_choice(builder, routes, period, allowed, instance.path_fees(period))
     add_robust_capacity(builder, instance, choice, supply)
     return Model(builder.program(), routes, [choice])
 

@@ -11,12 +11,15 @@ from robnd.mip.purchase_model import PurchaseModel, RoutingCost
 from robnd.problem.arrays import Floats
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, limit_units, needs_and_fees, with_purchases
+from robnd.problem.plan import Plan, evaluate, limit_units
 from robnd.problem.purchasing.price_table import FIT
 from robnd.settings import Settings, SolverName
 
 QUICKLY = SolverLimits(nodes=50, gap=1e-4)
 THOROUGHLY = SolverLimits(nodes=2000, gap=1e-6)
+_SCHEDULE_GAP = 1e-2, 1e-3  # for an ant's purchases, at first and last
+_SCHEDULE_NODES = 50
+_SCHEDULE_SECONDS = 2  # under a time limit
 
 
 def scheduled(
@@ -33,14 +36,14 @@ def proven_schedule(
     needs_chassis = plan.chassis is not None and plan.chassis.any()
     if not (plan.breaks_only_limits or (plan.is_robust and needs_chassis)):
         return plan, plan.cost
-    loads, bound = needs_and_fees(instance, plan.routing, plan.found, plan.backups), 0.0
+    loads, bound = plan.routing.needs_and_fees(instance), 0.0
     for may_exceed in False, True:
         model, program = _model_for(instance, *loads, may_exceed)
         solution = solvers.solve(model.with_objective(program), limits, solver).solution
         if not may_exceed:
             bound = math.inf if solution.status == "infeasible" else solution.bound + sum(loads[1])
         if solution.values is not None:
-            found = with_purchases(instance, plan, *model.purchases(solution.values))
+            found = evaluate(instance, plan.routing, *model.purchases(solution.values))
             return found if found.beats(plan) else plan, bound
     return plan, bound
 
@@ -50,7 +53,7 @@ def budget_prices(instance: Instance, plan: Plan, highest: float) -> Floats:
     assert instance.limits
     found, units = np.zeros(len(plan.purchases)), limit_units(instance, instance.limits)[0]
     if np.isfinite(instance.limits.budget).any():
-        loads = needs_and_fees(instance, plan.routing, plan.found, plan.backups)
+        loads = plan.routing.needs_and_fees(instance)
         model, program = _model_for(instance, *loads, may_exceed=True)
         lp = solvers.growing_lp(model.with_priced_excess(program, highest))
         if optimum := lp.solve(math.inf):
@@ -63,12 +66,12 @@ def quickly_scheduled(
     instance: Instance, plan: Plan, settings: Settings, share_of_run_done: float = 1
 ) -> Plan:
     """A run of so many `iterations` must depend neither on the clock nor on a licence."""
-    tuning, is_timed = settings.tuning.limits, settings.iterations is None
-    seconds = tuning.schedule_seconds if is_timed else math.inf
-    first, last = tuning.schedule_gap
+    is_timed = settings.iterations is None
+    seconds = _SCHEDULE_SECONDS if is_timed else math.inf
+    first, last = _SCHEDULE_GAP
     gap = first * (last / first) ** share_of_run_done
     solver: SolverName = "auto" if is_timed and settings.solver != "highs" else "highs"
-    return scheduled(instance, plan, SolverLimits(seconds, tuning.schedule_nodes, gap), solver)
+    return scheduled(instance, plan, SolverLimits(seconds, _SCHEDULE_NODES, gap), solver)
 
 
 @lru_cache(maxsize=4)

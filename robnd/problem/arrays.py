@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from robnd.kernels import inlined, specialised
+from robnd.kernels import helper, inlined
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
@@ -23,7 +23,7 @@ def span(start: Ints, group: int) -> range:
     return range(index(start[index(group)]), index(start[index(group + 1)]))
 
 
-@specialised
+@helper
 def sort_by_falling_key(items: Ints, keys: Floats) -> None:
     """Both in place, by Shell's method: it allocates nothing, and is quick on a near order."""
     gap = len(items)

@@ -13,19 +13,18 @@ from robnd.problem.purchasing.offers import offers_of
 from robnd.problem.purchasing.shared_limits import shared_limits_of
 from robnd.problem.purchasing.terms import terms_of
 from robnd.problem.routing.admissible import admissible_paths
-from robnd.problem.routing.failures import failures_of, listed_failures
 from robnd.problem.routing.graph import graph_of
-from robnd.problem.routing.metrics import has_arrived, refuse_explicit_rules
 from robnd.problem.routing.routes import Routes
+from robnd.problem.routing.states import listed_states, states_of
+from robnd.problem.routings.kinds import routing_kind
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands, bands_of
 
 
 def build_instance(network: Network, scenario: Scenario) -> Instance:
     refuse_extremes(network, scenario)
-    _refuse_dates_on_candidates(network, scenario)
-    if scenario.routing == "igp":
-        refuse_explicit_rules(network, scenario)
+    kind = routing_kind(scenario)
+    kind.refuse(network, scenario)
     network = _within_horizon(network, scenario.periods)
     volume = np.array([_forecast(demand, scenario) for demand in network.demands]).T
     if not volume.any() or not network.links:
@@ -36,7 +35,9 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     active = np.flatnonzero(volume.any(axis=0))
     demands, ends = tuple(network.demands[demand] for demand in active), _lane_ends(network)
     usable = _usable_links(network, scenario)
-    routes, admissible = admissible_paths(network, demands, scenario, len(ends), usable)
+    routes, admissible = admissible_paths(
+        network, demands, scenario, len(ends), usable, kind.has_reroutes
+    )
     graph, links = graph_of(network), len(network.links)
 
     _, pairs = demand_link_pairs(routes, admissible, links)
@@ -49,22 +50,24 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
     offers = offers_of(network, scenario, most, len(demands))
     limits = shared_limits_of(network, scenario, ends)
-    listed, protected = listed_failures(network, scenario.failures), [d.protected for d in demands]
+    listed = listed_states(network, scenario.failures)
+    protected = flags([demand.protected for demand in demands])
     return Instance(
-        network=network, scenario=scenario, demands=demands, ends=ends, routes=routes,
-        traffic=traffic, bands=bands, admissible=admissible, graph=graph,
-        failures=failures_of(listed, graph, admissible.ends, flags(protected)),
-        limits=limits, usable=flags(usable), **offers._asdict(),
+        network=network,
+        scenario=scenario,
+        demands=demands,
+        ends=ends,
+        routes=routes,
+        traffic=traffic,
+        bands=bands,
+        admissible=admissible,
+        graph=graph,
+        states=states_of(listed, scenario, graph, admissible.ends, protected),
+        limits=limits,
+        usable=flags(usable),
+        **offers._asdict(),
         may_merge_periods=not (limits or offers.terms.is_irregular.any()),
-    )  # fmt: skip
-
-
-def _refuse_dates_on_candidates(network: Network, scenario: Scenario) -> None:
-    dated = (link for link in network.links if link.has_dates)
-    for link in dated if scenario.routing == "candidates" else ():
-        raise InputError(
-            f"routing=candidates does not take the date of link {link.name}: set routing=free."
-        )
+    )
 
 
 def _within_horizon(network: Network, periods: int) -> Network:
@@ -89,8 +92,7 @@ def _usable_links(network: Network, scenario: Scenario) -> np.ndarray:
         else [link.existing > 0] * len(ones)
         for link in links
     ]
-    arrived = has_arrived(network, scenario.periods) if scenario.routing == "igp" else True
-    return (can_be_had | exists).T & arrived
+    return (can_be_had | exists).T & routing_kind(scenario).open_links(network, scenario.periods)
 
 
 def as_igp(instance: Instance) -> Instance:
@@ -106,7 +108,7 @@ def as_igp(instance: Instance) -> Instance:
         instance,
         scenario=scenario,
         usable=flags(_usable_links(network, scenario)),
-        admissible=admissible._replace(current=ints(np.full(len(instance.demands), -1))),
+        admissible=replace(admissible, current=ints(np.full(len(instance.demands), -1))),
         **offers_of(network, scenario, most[: len(network.links)], volume.shape[1])._asdict(),
     )
 

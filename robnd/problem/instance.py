@@ -17,10 +17,11 @@ from robnd.problem.purchasing.purchases import Market, Purchases, cheapest_purch
 from robnd.problem.purchasing.shared_limits import SharedLimits
 from robnd.problem.purchasing.terms import Terms, most_bought
 from robnd.problem.routing.admissible import Admissible
-from robnd.problem.routing.failures import Failures, failures_of, listed_failures
-from robnd.problem.routing.graph import Graph, graph_of
+from robnd.problem.routing.graph import Graph, graph_of, scratch_for
+from robnd.problem.routing.path_search import PathSearch
 from robnd.problem.routing.paths import PathIndex, PathPool
 from robnd.problem.routing.routes import Routes, sum_along_paths, touching
+from robnd.problem.routing.states import States, listed_states, states_of
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands
 from robnd.problem.uncertainty.fitting import COVERING
@@ -45,12 +46,12 @@ class Instance:
     bands: Bands
     admissible: Admissible
     graph: Graph
-    failures: Failures
+    states: States
     terms: Terms
     limits: SharedLimits | None
     usable: Flags  # [periods, links] whether each can have capacity then
     may_merge_periods: bool  # whether a period may buy for a later one just as well
-    is_of_one_period: bool = False  # its graph and its failures are those of `in_period`
+    is_of_one_period: bool = False  # its graph and its states are those of `in_period`
     measured: Floats | None = None  # [matrices, demands] the traffic that its demands come from
 
     def __repr__(self) -> str:
@@ -111,8 +112,12 @@ class Instance:
         differs = self.usable != [link.is_usable for link in self.network.links]
         return self.is_free and not self.is_of_one_period and bool(differs.any())
 
+    def has_ended(self, period: int) -> Flags:
+        """[lanes] whether the link's last period is over."""
+        return self.on_lanes(period > self.price_table.last_open)
+
     def in_period(self, period: int) -> "Instance":
-        """With the graph and the failures of that period.
+        """With the graph and the states of that period.
 
         A demand without volume then has no backups, and one whose path of today has a link that
         has ended is no longer bound to that path.
@@ -121,21 +126,32 @@ class Instance:
             return self
         is_live = self.traffic.volume[period] > 0
         current = self.admissible.current
-        has_ended = self.on_lanes(period > self.price_table.last_open)
-        current = ints(np.where(touching(self.routes, has_ended)[current], -1, current))
+        current = ints(
+            np.where(touching(self.routes, self.has_ended(period))[current], -1, current)
+        )
         key = self.usable[period].tobytes(), is_live.tobytes(), current.tobytes()
         if key not in self._by_period:
             graph = graph_of(self.network, self.usable[period])
-            listed = listed_failures(self.network, self.scenario.failures)
-            protected = flags(self.failures.protected & is_live)
+            listed = listed_states(self.network, self.scenario.failures)
+            protected = flags(self.states.protected & is_live)
             self._by_period[key] = replace(
                 self,
                 graph=graph,
-                failures=failures_of(listed, graph, self.admissible.ends, protected),
-                admissible=self.admissible._replace(current=current),
+                states=states_of(listed, self.scenario, graph, self.admissible.ends, protected),
+                admissible=replace(self.admissible, current=current),
                 is_of_one_period=True,
             )
         return self._by_period[key]
+
+    def with_failures(self, failures: str) -> "Instance":
+        """With that value of the scenario's key."""
+        if failures == self.scenario.failures:
+            return self
+        scenario = self.scenario.model_copy(update={"failures": failures})
+        listed = listed_states(self.network, failures)
+        ends = self.admissible.ends
+        states = states_of(listed, scenario, self.graph, ends, self.states.protected)
+        return replace(self, scenario=scenario, states=states)
 
     @cached_property
     def _by_period(self) -> dict[tuple, "Instance"]:
@@ -191,6 +207,11 @@ class Instance:
         """[paths] the routing cost of one unit."""
         return sum_along_paths(self.routes, self.on_lanes(self.prices.routing))
 
+    def path_fees(self, period: int) -> Floats:
+        """[paths] the routing cost of each, for its demand's volume."""
+        volume = self.traffic.volume[period, self.routes.path_demand]
+        return self.prices.factor[period] * self.fees * volume
+
     @cached_property
     def has_fees(self) -> bool:
         return bool(self.prices.routing.any())
@@ -227,8 +248,12 @@ class Instance:
     @cached_property
     def failure_weight(self) -> float:
         """What a load in a failure needs of the capacity, against the same load without one."""
-        scenario = self.scenario
-        return scenario.max_utilisation / scenario.failure_utilisation if self.has_failures else 1.0
+        return float(self.states.weight[-1])
+
+    def load_weight(self, state: int) -> float:
+        """The same for a state. Dedicated backups carry in state 0 what they do in all others."""
+        weight = self.states.weight
+        return float(weight[state] if self.shares_backups or state else weight.max())
 
     @cached_property
     def keeps_to_candidates(self) -> bool:
@@ -258,6 +283,17 @@ class Instance:
 
     def path_pool(self) -> PathPool:
         return PathPool(self.routes.paths, self._path_index)
+
+    def path_search(self) -> PathSearch:
+        """With new room to work in."""
+        return PathSearch(
+            graph=self.graph,
+            states=self.states,
+            admissible=self.admissible,
+            own_paths=self.routes.paths,
+            own_start=self.routes.path_start,
+            scratch=scratch_for(self.graph),
+        )
 
 
 def with_bands(instance: Instance, bands: Bands) -> Instance:

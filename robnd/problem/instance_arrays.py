@@ -58,7 +58,7 @@ def arrays_of(instance: "Instance") -> InstanceArrays:
         module_capacity=table.size / usable,
         module_cost=table.cost.transpose(2, 0, 1).copy(),
         unit_price=np.array([link.unit_price for link in network.links]),
-        failures=split_rows(instance.failures.down_link, instance.failures.down_start),
+        failures=split_rows(instance.states.down_link, instance.states.down_start[1:]),
         metrics=given_metrics(replace(network, metric_fault="")),
     )
 

@@ -9,7 +9,9 @@ from robnd.analysis.failures import Outages, is_quick_to_try, takes_detours
 from robnd.analysis.opened_run import opened
 from robnd.analysis.survival_words import cuts_in_words, exempt_demands, unavoidable_losses
 from robnd.notices import listed
-from robnd.problem.loads.shares import lanes_down, loads_in_period, path_shares
+from robnd.problem.loads.evaluation import loads_in_every_state
+from robnd.problem.loads.shares import lanes_down
+from robnd.problem.routings.explicit.path_shares import path_shares
 from robnd.report.page import short
 from robnd.report.routes import links_in_rows
 from robnd.store import views
@@ -53,8 +55,10 @@ def _spare(result: StoredRun) -> float:
     else:
         instance = opened(result).instance
         plan = opened(result).plan
-        working = path_shares(instance, plan.paths(instance), plan.path_ids[-1, :, :1])
-        worst_case = loads_in_period(instance, period - 1, working).worst_case[0]
+        working = path_shares(
+            instance, plan.path_routing.paths(instance), plan.path_routing.ids[-1, :, :1]
+        )
+        worst_case = loads_in_every_state(instance, period - 1, working).worst_case[0]
         spare = loads.worst_case[-1].sum() - instance.busier_lane(worst_case).sum()
     return spare / (loads.capacity[-1].sum() or 1)
 

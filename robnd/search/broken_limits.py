@@ -9,7 +9,7 @@ from robnd.errors import NoPlanError
 from robnd.notices import listed
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, needs_and_fees
+from robnd.problem.plan import Plan
 from robnd.problem.purchasing.shared_limits import KEPT, ports_taken, spending
 from robnd.problem.routing.metric_names import metrics_name
 from robnd.search.no_plan import advice
@@ -86,7 +86,7 @@ def _sites(instance: Instance, plan: Plan) -> Iterator[tuple[str, str]]:
 def _spending(instance: Instance, plan: Plan) -> Floats:
     assert instance.limits
     assert plan.chassis is not None
-    fees = needs_and_fees(instance, plan.routing, plan.found, plan.backups)[1]
+    fees = plan.routing.needs_and_fees(instance)[1]
     return spending(instance.limits, instance.terms, plan.purchases, plan.chassis, np.array(fees))
 
 

@@ -18,6 +18,7 @@ from robnd.tuning import LimitTuning
 
 _MOST_NEW_PORTS = 4  # that a link may get beside those that it has
 Ceilings = tuple[float, ...]  # [links] the most capacity that may be bought; empty for no limit
+_ANTS_BEFORE_CUTTING = 4  # so many go without that, as prices and shares mostly suffice
 
 
 def link_ceilings(
@@ -36,7 +37,7 @@ def link_ceilings(
     ceilings = np.full(len(limits.ends), np.inf)
     taken = ports_of_links(instance.terms, plan.purchases).max(axis=0)
     bought = (plan.purchases * instance.price_table.size).sum(axis=(0, 2))
-    is_stuck = earlier_ants >= tuning.ants_before_cutting and not plan.is_robust
+    is_stuck = earlier_ants >= _ANTS_BEFORE_CUTTING and not plan.is_robust
     if is_stuck and bought.any() and random.random() < tuning.cutting_back:
         link = random.choice(np.flatnonzero(bought))
         ceilings[link] = bought[link] * random.random()

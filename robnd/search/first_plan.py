@@ -14,11 +14,10 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.periods.period_costs import own_costs
 from robnd.problem.periods.stages import sole_stage
-from robnd.problem.plan import Plan, evaluate
+from robnd.problem.plan import Plan, plan_on_candidates
 from robnd.search.annealing.annealer import Annealer
-from robnd.search.ants.free_ant import FreeAnt
+from robnd.search.ants.kinds import search_for
 from robnd.search.ants.local_search import LocalSearch
-from robnd.search.ants.metric_ant import MetricAnt
 from robnd.search.colony.messages import AntInput, Lines
 from robnd.search.no_plan import no_plan_error, overflowing_states, refuse_plain_causes
 from robnd.settings import Settings
@@ -46,11 +45,13 @@ def first_plan(instance: Instance, settings: Settings, seconds: float) -> Plan:
 
 def _period_by_period(instance: Instance, settings: Settings, deadline: float) -> tuple[Plan, bool]:
     """On the candidate paths, whether one period fits does not depend on the others."""
-    routing = np.array(cheapest_path_plan(instance).routing)
+    routing = np.array(cheapest_path_plan(instance).path_routing.working)
     random, odds = np.random.default_rng(settings.seed), np.ones(len(instance.routes.path_demand))
 
     def overflows(period: int) -> bool:
-        return any(found.period == period for found in evaluate(instance, routing).violations)
+        return any(
+            found.period == period for found in plan_on_candidates(instance, routing).violations
+        )
 
     for period in filter(overflows, range(len(routing))):
         costs = own_costs(instance, sole_stage(instance, period))
@@ -64,14 +65,13 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
             left = max(1.0, deadline - time.monotonic())
             routing, is_proven = least_overflow(instance, period, routing, left, settings.solver)
             if overflows(period):
-                return evaluate(instance, routing), is_proven
-    return evaluate(instance, routing), False
+                return plan_on_candidates(instance, routing), is_proven
+    return plan_on_candidates(instance, routing), False
 
 
 def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[Plan, bool]:
     """Without a robust plan, the best that makes no forbidden reroute."""
-    kind = MetricAnt if instance.follows_igp else FreeAnt
-    ant = kind(instance, settings.model_copy(update={"operators": None}))
+    ant = search_for(instance).ant(instance, settings.model_copy(update={"operators": None}))
     odds = floats(np.full((instance.scenario.periods, len(instance.catalogues)), 0.5))
     best = allowed = cheapest_path_plan(instance)
     lines: Lines = {}

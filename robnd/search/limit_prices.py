@@ -18,10 +18,16 @@ from robnd.problem.plan import Plan, limit_units
 from robnd.problem.purchasing.offers import offers_of
 from robnd.problem.purchasing.shared_limits import ports_in_place, ports_taken
 from robnd.search.ceilings import Ceilings
-from robnd.tuning import LimitTuning
 
 # For each period, per unit that it spends. Then for each node, per port and in mean module prices.
 LimitPrices = tuple[float, ...]
+_HIGHEST_BUDGET_PRICE = 3  # per unit that a period spends
+_BUDGET_RESPONSE = 0.5  # the share by which a period's price moves to its dual value
+_FIRST_PORT_PRICE = 0.1  # in mean module prices
+_PORT_GROWTH = 1.6  # of a site's price, while its limit is broken
+_PORT_RESPONSE = 3  # such steps, per share by which its limit would be exceeded
+_HIGHEST_PORT_PRICE = 70
+_DUAL_SHARE = 0.8  # of the dual values; at the whole, no early routes would matter
 
 
 def steering_instance(instance: Instance, prices: LimitPrices, ceilings: Ceilings) -> Instance:
@@ -32,16 +38,15 @@ def steering_instance(instance: Instance, prices: LimitPrices, ceilings: Ceiling
 
 
 def next_prices(
-    instance: Instance, before: LimitPrices, steering: Instance, steered: Plan, scheduled: Plan,
-    tuning: LimitTuning,
-) -> LimitPrices:  # fmt: skip
+    instance: Instance, before: LimitPrices, steering: Instance, steered: Plan, scheduled: Plan
+) -> LimitPrices:
     """A search under the prices `before` has found one plan, which is scheduled as the other."""
     of_periods, of_sites = _of_periods_and_sites(instance, before)
-    duals = tuning.dual_share * budget_prices(instance, scheduled, tuning.highest_budget_price)
-    of_periods += (duals - of_periods) * (tuning.budget_response if before else 1)
-    steps = _port_steps(instance, steering, steered, scheduled, tuning)
-    of_sites = (of_sites + tuning.first_port_price) * tuning.port_growth**steps
-    of_sites = np.clip(of_sites - tuning.first_port_price, 0, tuning.highest_port_price)
+    duals = _DUAL_SHARE * budget_prices(instance, scheduled, _HIGHEST_BUDGET_PRICE)
+    of_periods += (duals - of_periods) * (_BUDGET_RESPONSE if before else 1)
+    steps = _port_steps(instance, steering, steered, scheduled)
+    of_sites = (of_sites + _FIRST_PORT_PRICE) * _PORT_GROWTH**steps
+    of_sites = np.clip(of_sites - _FIRST_PORT_PRICE, 0, _HIGHEST_PORT_PRICE)
     return tuple(np.append(of_periods, of_sites).round(2).tolist())
 
 
@@ -50,9 +55,7 @@ def _of_periods_and_sites(instance: Instance, prices: LimitPrices) -> list[Float
     return np.split(np.array(prices or [0.0] * (periods + nodes)), [periods])
 
 
-def _port_steps(
-    instance: Instance, steering: Instance, steered: Plan, scheduled: Plan, tuning: LimitTuning
-) -> Floats:
+def _port_steps(instance: Instance, steering: Instance, steered: Plan, scheduled: Plan) -> Floats:
     """[nodes] by how many factors of `port_growth` each price changes."""
     assert instance.limits
     assert scheduled.chassis is not None
@@ -61,7 +64,7 @@ def _port_steps(
     wanted /= limit_units(instance, limits)[1]
     taken = ports_taken(limits, instance.terms, scheduled.purchases)
     is_broken = (taken > ports_in_place(limits, scheduled.chassis)).any(axis=0)
-    return np.where(is_broken, 1, np.clip(tuning.port_response * wanted, -0.5, 0.5))
+    return np.where(is_broken, 1, np.clip(_PORT_RESPONSE * wanted, -0.5, 0.5))
 
 
 @lru_cache(maxsize=8)
@@ -76,9 +79,13 @@ def _with_prices(instance: Instance, limit_prices: LimitPrices, ceilings: Ceilin
     if ceilings:
         network = replace(network, links=tuple(map(_with_ceiling, network.links, ceilings)))
     offers = offers_of(
-        network, instance.scenario, prices.most, len(instance.demands),
-        of_periods, of_sites[limits.ends].sum(axis=1) * prices.factor.min(),
-    )  # fmt: skip
+        network,
+        instance.scenario,
+        prices.most,
+        len(instance.demands),
+        of_periods,
+        of_sites[limits.ends].sum(axis=1) * prices.factor.min(),
+    )
     return replace(instance, limits=None, **offers._asdict())
 
 

@@ -8,22 +8,26 @@ from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import is_papers_case
 from robnd.problem.purchasing.prices import unit_prices
 from robnd.problem.routing.routes import sum_along_paths
-from robnd.tuning import AntTuning
+
+_LEAST_APPEAL = 0.03  # where capacity exists or comes in bulk, a long detour may be free
+_SMALLEST_REGION = 0.05  # as a share of the links
+_LARGEST_REGION = 0.8
+_DETOUR = 0.22  # in modules of the mean price: this much more divides an appeal by e
 
 
-def path_appeal_by_detour(instance: Instance, period: int, tuning: AntTuning) -> Floats:
+def path_appeal_by_detour(instance: Instance, period: int) -> Floats:
     """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
     routes, prices = instance.routes, instance.prices
     price = sum_along_paths(routes, instance.on_lanes(unit_prices(prices))) + instance.fees
     detour = price - np.minimum.reduceat(price, routes.path_start[:-1])[routes.path_demand]
     extra = detour * instance.traffic.volume[period, routes.path_demand]
-    appeal = np.exp(-extra / (tuning.detour * (prices.step.mean() or 1)))
-    return appeal if is_papers_case(instance) else np.maximum(appeal, tuning.least_appeal)
+    appeal = np.exp(-extra / (_DETOUR * (prices.step.mean() or 1)))
+    return appeal if is_papers_case(instance) else np.maximum(appeal, _LEAST_APPEAL)
 
 
-def random_region(instance: Instance, random: np.random.Generator, tuning: AntTuning) -> Flags:
+def random_region(instance: Instance, random: np.random.Generator) -> Flags:
     """[lanes] a connected part of the network."""
-    smallest, largest = tuning.smallest_region, tuning.largest_region
+    smallest, largest = _SMALLEST_REGION, _LARGEST_REGION
     share = smallest * (largest / smallest) ** random.random()
     ends = instance.ends[: len(instance.catalogues)]
     return instance.on_lanes(_grow_region(ends, random.random(max(2, round(share * len(ends))))))

@@ -6,17 +6,18 @@ import numpy as np
 
 from robnd.errors import NoPlanError
 from robnd.problem.arrays import Flags, Floats
-from robnd.problem.baseline import kept_paths
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import lane_needs, loads_in
+from robnd.problem.loads.evaluation import lane_needs
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import capacities
-from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.metric_names import metrics_name
 from robnd.problem.routing.paths import on_lanes
 from robnd.problem.routing.routes import touching
 from robnd.problem.routing.shortest import distances
+from robnd.problem.routing.states import NO_FAILURE, listed_states
+from robnd.problem.routings.explicit.cheapest_paths import kept_paths
+from robnd.problem.routings.explicit.path_shares import loads_on_paths
 from robnd.search.link_obstacles import missing_links, obstacles
 
 _MOST_DEMANDS = 10  # of those on a link that overflows, so many of the largest are tried alone
@@ -24,7 +25,7 @@ _MOST_DEMANDS = 10  # of those on a link that overflows, so many of the largest 
 
 class OverflowingState(NamedTuple):
     period: int
-    failure: int  # or −1 for none
+    state: int
     links: list[int]
 
 
@@ -61,7 +62,11 @@ def refuse_plain_causes(instance: Instance, plan: Plan) -> None:
     for period, _, links in () if instance.follows_igp else overflowing_states(instance, plan):
         _refuse_overfull_kept_routes(instance, period)
         is_over = instance.on_lanes(np.bincount(links, minlength=len(instance.catalogues)))
-        lanes = on_lanes(plan.paths(instance), plan.routing[period, :, None], len(is_over))
+        lanes = on_lanes(
+            plan.path_routing.paths(instance),
+            plan.path_routing.working[period, :, None],
+            len(is_over),
+        )
         by_volume, volume = instance.traffic.by_volume[period], instance.traffic.volume[period]
         for demand in by_volume[(lanes @ is_over * volume > 0)[by_volume]][:_MOST_DEMANDS]:
             _refuse_oversized_demand(instance, period, demand)
@@ -103,10 +108,13 @@ def overflow_in_words(instance: Instance, plan: Plan) -> tuple[str, list[str]]:
         mend = "give more links a metric" if instance.has_fixed_metrics else "add a link"
         return f"demand {instance.demands[demand].name} {fault} in {when}", [mend]
     period, failure, links = states[0]
-    listed = listed_failures(instance.network, instance.scenario.failures)
-    state = f", with {listed[failure]} down," if failure >= 0 else ""
+    listed = listed_states(instance.network, instance.scenario.failures)
+    state = "" if failure == NO_FAILURE else f", with {listed[failure]} down,"
     if not instance.needs_rerouting:
-        links = [*links, *_fixed_alternatives(instance, period, plan.routing[period], links)]
+        links = [
+            *links,
+            *_fixed_alternatives(instance, period, plan.path_routing.working[period], links),
+        ]
     when = instance.network.period_name(period + 1)
     full = obstacles(instance, period, links)
     return f"the traffic of {when}{state} outgrows {full.links}", full.mends
@@ -119,7 +127,7 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
     # Under a ceiling, earlier modules may be in the way.
     for rule, period, link, _ in plan.violations:
         falls_short[period, link if rule == "capacity" else []] = True
-    for period, loads in enumerate(plan.loads(instance)):
+    for period, loads in enumerate(plan.routing.loads(instance)):
         room = np.where(
             instance.on_lanes(falls_short[period]),
             in_place[period],
@@ -128,15 +136,15 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
         excess = lane_needs(instance, loads) * FIT - room
         if excess[worst := excess.argmax()] > 0:
             is_usual = loads.worst_case[worst] * FIT > room[worst]
-            failure = -1 if is_usual else int(loads.worst_failure[worst])
-            is_over = (excess > 0) & ((loads.worst_failure == failure) | (failure < 0))
+            failure = NO_FAILURE if is_usual else int(loads.worst_failure[worst])
+            is_over = (excess > 0) & ((loads.worst_failure == failure) | is_usual)
             found.append(OverflowingState(period, failure, _links_of(instance, is_over)))
     return found
 
 
 def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
     kept = kept_paths(instance.in_period(period))[:, None]
-    loads = loads_in(instance, period, instance.routes.paths, kept).worst_case
+    loads = loads_on_paths(instance, period, instance.routes.paths, kept).worst_case
     if links := _links_of(instance, loads * FIT > _most_capacity(instance, period)):
         full = obstacles(instance, period, links)
         raise NoPlanError(

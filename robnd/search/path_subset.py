@@ -12,14 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Ints, flags, floats, ints
-from robnd.problem.baseline import kept_paths, pairs_under
 from robnd.problem.instance import Instance, traffic_with
 from robnd.problem.periods.period_costs import PeriodCosts
-from robnd.problem.plan import with_ranks
-from robnd.problem.routing.paths import Paths, on_lanes
+from robnd.problem.routing.paths import Paths, on_lanes, with_ranks
 from robnd.problem.routing.routes import routes_of, sum_along_paths, touching
+from robnd.problem.routings.explicit.cheapest_paths import kept_paths, pairs_under
 from robnd.search.working_plan import PeriodRange, RangeRouting
-from robnd.tuning import ReroutingTuning
+
+_PAIRS = 10  # for annealing, each demand gets its cheapest pair under so many prices
+_PAIR_NOISE = 0.6  # which are off by up to this, as a logarithm
 
 
 class PathSubset(NamedTuple):
@@ -70,16 +71,14 @@ def _own_paths_or_pairs(period_range: PeriodRange) -> np.ndarray:
         is_dead = np.isinf(period_range.searched.unit_costs) & period_range.instance.is_free
         own = np.flatnonzero(~touching(period_range.instance.routes, is_dead))
         return np.append(own, period_range.neighbours[period_range.neighbours >= 0])[:, None]
-    pairs = period_range.working_plan.pool.adopt(
-        *_cheap_pairs(period_range.searched, period_range.working_plan.tuning.rerouting)
-    )
+    pairs = period_range.working_plan.pool.adopt(*_cheap_pairs(period_range.searched))
     return pairs[(pairs[:, period_range.working_plan.path_ids.shape[2] :] < 0).all(axis=1)]
 
 
 @lru_cache(maxsize=8)
-def _cheap_pairs(instance: Instance, tuning: ReroutingTuning) -> tuple[Paths, np.ndarray]:
+def _cheap_pairs(instance: Instance) -> tuple[Paths, np.ndarray]:
     pool, random, price = instance.path_pool(), np.random.default_rng(0), instance.unit_costs
-    noise = np.linspace(0, tuning.pair_noise, tuning.pairs)
+    noise = np.linspace(0, _PAIR_NOISE, _PAIRS)
     prices = (price * random.lognormal(0, spread, len(price)) for spread in noise)
     found = [pairs_under(instance, noisy, pool, kept_paths(instance)) for noisy in prices]
     ranks = max(pairs.shape[1] for pairs in found)
@@ -106,7 +105,7 @@ def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) ->
     volume = instance.traffic.volume[[period]] * max(1, instance.failure_weight)
     keys = {"periods": 1, "routing": "candidates", "failures": "none"}
     return replace(
-        instance,
+        instance.with_failures("none"),
         scenario=instance.scenario.model_copy(update=keys),
         routes=routes,
         traffic=traffic_with(routes, volume, bands, lanes),
@@ -115,7 +114,7 @@ def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) ->
             existing=floats(instance.existing(period)[:, None])
         ),
         bands=bands,
-        admissible=instance.admissible._replace(
-            is_candidate=flags(np.ones(len(paths.path_demand)))
+        admissible=replace(
+            instance.admissible, is_candidate=flags(np.ones(len(paths.path_demand)))
         ),
     )

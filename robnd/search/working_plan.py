@@ -7,10 +7,8 @@ import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.dated_routes import fitted_to_period, with_idle_demands_at_rest
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import link_needs, loads_in, loads_of, routing_cost, scaled
-from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.loads.evaluation import LaneLoads, link_needs, needs_and_fees, routing_cost
 from robnd.problem.periods.period_costs import (
     PeriodCosts,
     costs_given,
@@ -19,9 +17,15 @@ from robnd.problem.periods.period_costs import (
     own_costs,
 )
 from robnd.problem.periods.stages import Stage, covering_stages, sole_stage, stages
-from robnd.problem.plan import Plan, penalised_cost, plan_from, with_ranks
+from robnd.problem.plan import Plan, penalised, plan_from, priced
+from robnd.problem.routing.paths import with_ranks
 from robnd.problem.routing.routes import touching
+from robnd.problem.routings.explicit.dated_paths import fitted_to_period, with_idle_demands_at_rest
+from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routings.explicit.path_shares import loads_on_paths
 from robnd.tuning import Tuning
+
+_RANKS = 4  # the paths of a demand that may need several backups
 
 
 class RangeRouting(NamedTuple):
@@ -35,20 +39,24 @@ class RangeRouting(NamedTuple):
 class WorkingPlan:
     def __init__(self, instance: Instance, plan: Plan, tuning: Tuning) -> None:
         self.instance, self.pool, self.tuning = instance, instance.path_pool(), tuning
-        may_split = instance.has_failures and bool(instance.admissible.may_split.any())
-        self._ranks = max(plan.path_ids.shape[2], tuning.rerouting.ranks * may_split)
+        self._ranks = plan.path_routing.ids.shape[2]
+        if instance.has_failures and instance.admissible.several_backups.any():
+            self._ranks = max(self._ranks, _RANKS)
         if instance.has_dates:
-            self._ranks = max(self._ranks, cheapest_path_plan(instance).path_ids.shape[2])
+            self._ranks = max(self._ranks, cheapest_path_plan(instance).path_routing.ids.shape[2])
         self.path_ids = self.adopt(plan)
-        self.loads = loads_of(instance, self.pool.paths, self.path_ids)
+        self.loads = self.routing_of(self.path_ids).loads(instance)
 
     def adopt(self, plan: Plan) -> Ints:
         """[periods, demands, ranks] another plan's paths. One with more backups gets ours."""
-        path_ids = self.pool.adopt(plan.found, plan.path_ids)
+        path_ids = plan.path_routing.ids_in(self.pool)
         found = with_ranks(path_ids, self._ranks)
         if (is_cut := (path_ids[..., self._ranks :] >= 0).any(axis=2)).any():
             found[is_cut] = self.path_ids[is_cut]
         return found
+
+    def routing_of(self, path_ids: Ints) -> PathRouting:
+        return PathRouting(path_ids, self.pool.added)
 
     def needs(self, period: int) -> Floats:
         return link_needs(self.instance, self.loads[period])
@@ -58,7 +66,7 @@ class WorkingPlan:
         if differs := bool((self.path_ids != self.path_ids[period]).any()):
             periods = range(len(self.path_ids))
             self.path_ids = self.fitted(self.path_ids[[period] * len(periods)], periods)
-            self.loads = loads_of(self.instance, self.pool.paths, self.path_ids)
+            self.loads = self.routing_of(self.path_ids).loads(self.instance)
         return differs
 
     def plan(self) -> Plan:
@@ -91,7 +99,7 @@ class PeriodRange:
         self.search_the_links_of(self.layers[-1])
         factor, volume = instance.prices.factor, instance.traffic.volume
         self.routed_volume = floats(factor[periods] @ volume[periods])  # [demands] for fees
-        self.neighbours = np.full((2, len(self.movable)), -1, np.int32)  # as in `SearchInput`
+        self.neighbours = np.full((2, len(self.movable)), -1, np.int32)  # as in `Moves`
         self.reroute_prices = np.zeros(2)
         if instance.scenario.reroute_cost:
             self._find_neighbours()
@@ -108,7 +116,7 @@ class PeriodRange:
         working = np.vstack([instance.admissible.current, plan.path_ids[..., 0]])  # from today on
         for side, period in enumerate((periods.start, periods.stop)):
             if period < len(plan.path_ids):
-                has_ended = instance.on_lanes(period > instance.price_table.last_open)
+                has_ended = instance.has_ended(period)
                 is_free = has_ended.any() and touching(plan.pool.paths, has_ended)[working[period]]
                 self.neighbours[side] = np.where(is_free, -1, working[period + side])
                 self.reroute_prices[side] = instance.reroute_price * instance.prices.factor[period]
@@ -166,13 +174,13 @@ class PeriodRange:
         paths = self.working_plan.pool.paths
         total = instance.traffic.volume.sum(axis=1)
         top = self.layers[-1]
-        loads = {top: loads_in(instance, top, paths, all_path_ids[top])}
+        loads = {top: loads_on_paths(instance, top, paths, all_path_ids[top])}
         scales = self.movable.all() and instance.grows_evenly and not instance.has_dates
         for period in self.periods:
             if period != top and scales and total[top]:
-                loads[period] = scaled(loads[top], total[period] / total[top])
+                loads[period] = loads[top].scaled(total[period] / total[top])
             elif period != top:
-                loads[period] = loads_in(instance, period, paths, all_path_ids[period])
+                loads[period] = loads_on_paths(instance, period, paths, all_path_ids[period])
         is_fitted = instance.has_dates and len(self.periods) > 1  # to each period in its own way
         return self._with_cost(path_ids if is_fitted else all_path_ids[top], loads)
 
@@ -194,14 +202,13 @@ class PeriodRange:
         instance = self.instance
         if instance.scenario.reroute_cost:
             by_period = [loads.get(*row) for row in enumerate(self.working_plan.loads)]
-            routing, paths = self.path_ids_with(path_ids)[..., 0], self.working_plan.pool.paths
-            return RangeRouting(
-                ints(path_ids), loads, penalised_cost(instance, paths, routing, by_period)
-            )
+            routing = self.working_plan.routing_of(self.path_ids_with(path_ids))
+            needs, fees = needs_and_fees(instance, by_period)
+            _, cost, violations = priced(instance, routing, needs, sum(fees))
+            return RangeRouting(ints(path_ids), loads, penalised(instance, cost, violations))
         cost = sum(
             costs.capacity_charge(link_needs(instance, loads[costs.period]))
             for costs in self.layer_costs
         )
-        return RangeRouting(
-            ints(path_ids), loads, cost + sum(routing_cost(instance, *row) for row in loads.items())
-        )
+        cost += sum(routing_cost(instance, period, own.nominal) for period, own in loads.items())
+        return RangeRouting(ints(path_ids), loads, cost)

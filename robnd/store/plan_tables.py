@@ -6,12 +6,12 @@ import numpy as np
 import pyarrow as pa
 
 from robnd.problem.instance import Instance
-from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.loads.evaluation import LaneLoads
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.purchasing.purchases import first_orders
-from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.paths import Paths
+from robnd.problem.routing.states import listed_states
 from robnd.store.tables import Tables, instance_tables, of_columns, of_rows, path_table
 
 
@@ -23,7 +23,7 @@ def all_paths(instance: Instance, found: Paths) -> pa.Table:
 
 def plan_tables(instance: Instance, plan: Plan) -> Tables:
     terms, links = instance.terms, instance.network.links
-    by_period = plan.loads(instance)
+    by_period = plan.routing.loads(instance)
     nominal = np.array([period_loads.nominal for period_loads in by_period])
     installs = _installs(instance, plan)
     added, fees, setup = np.zeros((3, len(by_period), len(links)))
@@ -61,16 +61,19 @@ def plan_tables(instance: Instance, plan: Plan) -> Tables:
 def route_tables(instance: Instance, plan: Plan) -> Tables:
     found = {name: of_rows(name, ()) for name in ("routing", "backups", "metrics")}
     if instance.follows_igp:
-        metrics = zip(instance.network.links, plan.routing.tolist(), strict=True)
+        metrics = zip(instance.network.links, plan.metrics.tolist(), strict=True)
         return found | {"metrics": of_rows("metrics", ((e.name, m or None) for e, m in metrics))}
-    paths = all_paths(instance, plan.found).select(["demand", "links"])
-    backups = plan.path_ids[..., 1:]
-    working, spare = paths.take(plan.routing.ravel()), paths.take(backups[backups >= 0])
+    paths = all_paths(instance, plan.path_routing.found).select(["demand", "links"])
+    backups = plan.path_routing.ids[..., 1:]
+    working, spare = (
+        paths.take(plan.path_routing.working.ravel()),
+        paths.take(backups[backups >= 0]),
+    )
     periods, _, ranks = np.nonzero(backups >= 0)
     return found | {
         "routing": of_columns(
             "routing",
-            period=np.indices(plan.routing.shape)[0].ravel() + 1,
+            period=np.indices(plan.path_routing.working.shape)[0].ravel() + 1,
             demand=working["demand"],
             links=working["links"],
         ),
@@ -85,29 +88,17 @@ def route_tables(instance: Instance, plan: Plan) -> Tables:
 
 
 def _failure_columns(instance: Instance, by_period: list[LaneLoads]) -> dict[str, list]:
-    """Where a link carries the same in every failure, the first that leaves it up is named."""
     links = len(instance.catalogues)
-    listed = listed_failures(instance.network, instance.scenario.failures)
-    if not listed:
-        return {
-            column: [None] * links * len(by_period) for column in ("failure_load", "worst_failure")
-        }
-    first = [
-        next((n for n, failure in enumerate(listed) if link not in failure.links), 0)
-        for link in range(links)
-    ]
-    loads, names = [], []
-    for period_loads in by_period:
-        lanes = period_loads.failure_load.reshape(-1, links).argmax(axis=0) * links + np.arange(
-            links
-        )
-        loads += period_loads.failure_load[lanes].tolist()
-        names += [
-            str(listed[n])
-            for n in np.where(
-                period_loads.worst_failure[lanes] < 0, first, period_loads.worst_failure[lanes]
-            )
-        ]
+    if not instance.has_failures:
+        nothing = [None] * links * len(by_period)
+        return {"failure_load": nothing, "worst_failure": nothing}
+    listed = listed_states(instance.network, instance.scenario.failures)
+    loads = []
+    names = []
+    for own in by_period:
+        lanes = own.failure_load.reshape(-1, links).argmax(axis=0) * links + np.arange(links)
+        loads += own.failure_load[lanes].tolist()
+        names += [str(listed[state]) for state in own.worst_failure[lanes]]
     return {"failure_load": loads, "worst_failure": names}
 
 

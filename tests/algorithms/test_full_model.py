@@ -17,7 +17,7 @@ from robnd.mip.program import SolverLimits
 from robnd.problem.building import build_instance
 from robnd.problem.loads.candidate_paths import period_loads
 from robnd.problem.periods.stages import stages
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import plan_on_candidates
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_instance import stored_instance
 from tests import full_model, oracles
@@ -41,7 +41,7 @@ def test_any_routing_costs_what_enumeration_says():
         problem, _ = solved(seed)
         for draw in range(5):
             routing = oracles.random_routing(problem, draw)
-            plan = evaluate(problem, routing)
+            plan = plan_on_candidates(problem, routing)
             found = plan.cost if plan.is_robust else math.inf
             assert found == pytest.approx(full_model.cost(problem, routing)), seed
 

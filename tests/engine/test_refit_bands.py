@@ -10,7 +10,7 @@ import robnd
 from robnd.algorithms.by_name import new_run
 from robnd.analysis.verify import faults
 from robnd.engine.refit_bands import make_storable
-from robnd.problem.plan import evaluate, reroutes
+from robnd.problem.plan import plan_on_candidates
 from tests.examples import triangle
 
 PAIRS = list(itertools.permutations("ABCDE", 2))
@@ -96,8 +96,8 @@ def test_undoing_reroutes_ends_with_its_time_and_says_so(caplog):
     settings, left = robnd.Settings(), []
     for seconds in 0, 60:
         state = new_run(problem, settings)
-        state.plan = evaluate(problem, np.array([[0, 2], [1, 2]]))
+        state.plan = plan_on_candidates(problem, np.array([[0, 2], [1, 2]]))
         make_storable(state, seconds)
-        left.append(reroutes(problem, state.plan.routing).sum())
+        left.append(state.plan.routing.reroutes(problem).sum())
     assert left == [1, 0]
     assert caplog.text.count("no time to try every reroute") == 1

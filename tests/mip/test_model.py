@@ -9,7 +9,7 @@ from robnd.bounds.relaxation import relax
 from robnd.mip import solvers
 from robnd.mip.path_model import whole_model
 from robnd.mip.program import SolverLimits
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import plan_on_candidates
 from tests import oracles
 from tests.examples import instance, small_instance
 from tests.mip.paper_model import paper_optimum
@@ -29,7 +29,7 @@ def test_the_optimum_equals_brute_force_in_both_solvers_and_in_the_papers_form(s
         routing = model.routing(solution.values, oracles.random_routing(problem, 0))
         assert (used, solution.status) == (solver, "optimal")
         assert solution.bound == pytest.approx(optimum)
-        assert evaluate(problem, routing).cost == pytest.approx(optimum)
+        assert plan_on_candidates(problem, routing).cost == pytest.approx(optimum)
     assert paper_optimum(problem) == pytest.approx(optimum)
 
 

@@ -16,7 +16,7 @@ from robnd.mip.program import SolverLimits
 from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.periods.stages import stages
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import plan_on_candidates
 from robnd.problem.scenario import Scenario
 from tests import oracles
 from tests.examples import TUNING
@@ -48,7 +48,7 @@ def test_no_bound_is_above_the_optimum_when_numbers_span_ten_powers_of_ten(solve
     for seed in SEEDS:
         problem = wide_instance(seed)
         routings = itertools.product(*oracles.candidates(problem))
-        optimum = min(evaluate(problem, np.array([paths])).cost for paths in routings)
+        optimum = min(plan_on_candidates(problem, np.array([paths])).cost for paths in routings)
         (stage,) = stages(problem)
         root = RootCuts(stage, math.inf, TUNING.bounding).run(problem)
         found = [relax(problem, robnd.Settings(solver=solver)).bound, root.bound]
@@ -66,7 +66,7 @@ def test_nor_is_a_bound_over_all_paths():
     for seed in SEEDS[::2]:
         problem = wide_instance(seed, "free")
         routings = itertools.product(*oracles.candidates(problem))
-        optimum = min(evaluate(problem, np.array([paths])).cost for paths in routings)
+        optimum = min(plan_on_candidates(problem, np.array([paths])).cost for paths in routings)
         (stage,) = stages(problem)
         root = ModuleRoot(stage, 60, TUNING).run(problem)
         jobs = (

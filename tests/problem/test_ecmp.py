@@ -8,8 +8,8 @@ import pytest
 
 import robnd
 from robnd.analysis.failures import Outages
-from robnd.problem.igp.shares import igp_shares
-from robnd.problem.loads.shares import state_loads
+from robnd.problem.loads.evaluation import state_loads
+from robnd.problem.routings.igp.igp_shares import igp_shares
 from robnd.search.metrics.nominal_needs import NominalNeeds
 
 

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 import robnd
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.loads.candidate_paths import loads
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import evaluate, plan_on_candidates
+from robnd.problem.routings.explicit.path_routing import PathRouting
 from robnd.problem.uncertainty.sorting import nominal_loads
 from tests import oracles
 from tests.examples import instance, small_instance, triangle
@@ -28,12 +29,14 @@ def test_the_worst_case_load_equals_enumeration(seed):
 def test_a_routing_costs_what_its_needs_cost(seed):
     problem = small_instance(seed)
     routing = oracles.random_routing(problem, seed)
-    assert evaluate(problem, routing).cost == pytest.approx(oracles.cost(problem, routing))
+    assert plan_on_candidates(problem, routing).cost == pytest.approx(
+        oracles.cost(problem, routing)
+    )
 
 
 def test_the_largest_demand_takes_the_highest_band():
     problem = triangle(periods=1)
-    routing = cheapest_path_plan(problem).routing
+    routing = cheapest_path_plan(problem).path_routing.working
     nominal = nominal_loads(problem.routes, problem.traffic, 0, routing[0])
     worst_case = loads(problem, routing)[0]
     assert nominal.tolist() == [12, 8, 0]
@@ -60,7 +63,9 @@ def test_a_long_path_loads_each_of_its_links():
     names = "ABCDEFGHIJKLMNOPQRST"
     problem = instance({a + b: 1 for a, b in pairwise(names)}, {"AT": 10, "BC": 1}, periods=1)
     expected = [11, 11 + 1.05] + [11] * 17
-    assert loads(problem, cheapest_path_plan(problem).routing)[0] == pytest.approx(expected)
+    assert loads(problem, cheapest_path_plan(problem).path_routing.working)[0] == pytest.approx(
+        expected
+    )
 
 
 def line(**scenario):
@@ -70,7 +75,7 @@ def line(**scenario):
 
 
 def test_a_plan_holds_the_cheapest_purchases_for_its_routing():
-    plan = evaluate(line(), np.zeros((2, 1)))
+    plan = plan_on_candidates(line(), np.zeros((2, 1)))
     assert (plan.purchases.ravel().tolist(), plan.cost, plan.violations) == ([1, 1], 5 + 4, ())
 
 
@@ -83,14 +88,19 @@ def test_a_plan_holds_the_cheapest_purchases_for_its_routing():
     ],
 )
 def test_given_purchases_are_priced_and_judged_as_they_are(counts, cost, violations):
-    plan = evaluate(line(), np.zeros((2, 1)), np.reshape(counts, (2, 1, 1)))
+    plan = evaluate(
+        line(), PathRouting.on_candidates(np.zeros((2, 1))), np.reshape(counts, (2, 1, 1))
+    )
     assert plan.cost == pytest.approx(cost)
     assert list(plan.violations) == [pytest.approx(violation) for violation in violations]
 
 
 def test_a_forbidden_reroute_is_a_violation_and_no_cost():
     problem = triangle(periods=2, growth=1, price_factor=1, reroute_cost=np.inf)
-    moved, stable = evaluate(problem, np.array([[1, 2], [0, 2]])), cheapest_path_plan(problem)
+    moved, stable = (
+        plan_on_candidates(problem, np.array([[1, 2], [0, 2]])),
+        cheapest_path_plan(problem),
+    )
     assert (moved.cost, moved.violations) == (3 + 2 + 1, (("reroute", 1, 0, 1),))
     dear = evaluate(problem, stable.routing, 100 * stable.purchases)
     assert (dear.beats(moved), moved.beats(dear)) == (True, False)

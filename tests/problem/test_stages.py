@@ -37,5 +37,5 @@ def test_settling_keeps_the_busiest_stage_and_states_the_true_cost(seed):
     problem = small_instance(seed)
     routing, busiest = oracles.random_routing(problem, seed), stages(problem)[0].period
     plan = plan_of_stages(problem, routing)
-    assert plan.routing[busiest].tolist() == routing[busiest].tolist()
-    assert plan.cost == pytest.approx(oracles.cost(problem, plan.routing))
+    assert plan.path_routing.working[busiest].tolist() == routing[busiest].tolist()
+    assert plan.cost == pytest.approx(oracles.cost(problem, plan.path_routing.working))

@@ -168,7 +168,7 @@ class Oracle:
                 yield from ((path, *backups) for backups in choices)
 
     def _backups(self, demand, working, paths):
-        may_split = (
+        several_backups = (
             self.network.risk_groups
             or self.scenario.max_stretch
             or demand.paths
@@ -198,7 +198,7 @@ class Oracle:
             for backups in several
             if not any(map(cover, itertools.combinations(backups, len(backups) - 1)))
         )
-        return single or (list(needed) if may_split else [])
+        return single or (list(needed) if several_backups else [])
 
     def _needs(self, period, routing):
         """What each link's capacity must be, and the routing cost."""

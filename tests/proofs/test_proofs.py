@@ -111,7 +111,7 @@ def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
         meets.append(is_at_most(optimum, result.bound))
         # It relaxes bands that grow with the demands on a link, and the order of several backups.
         may_grow = instance.bands.share.any() and not instance.keeps_to_candidates
-        if meets[-1] and not may_grow and result.plan.path_ids.shape[2] <= 2:
+        if meets[-1] and not may_grow and result.plan.path_routing.ids.shape[2] <= 2:
             assert is_at_most(result.plan.cost, optimum), seed
     assert np.mean(meets) > 0.8
 
@@ -120,7 +120,7 @@ def test_the_whole_model_stays_below_the_optimum_and_mostly_meets_it():
 def test_no_shortage_is_proven_where_there_is_a_plan():
     for seed, instance, _, _ in feasible():
         for period in range(instance.scenario.periods):
-            failure = seed % len(instance.failures.down_start) - 1
+            failure = seed % instance.states.count
             assert not is_proven_short(instance, period, failure, 60, TUNING.module_bound), seed
 
 
@@ -149,7 +149,7 @@ def cuts_on_modules(model, random):
     lengths = np.vstack(
         [lengths * (random.random(lengths.shape) < 0.7), 1 - np.eye(len(model.unit))]
     )
-    states = random.integers(-1, len(instance.failures.down_start) - 1, len(lengths))
+    states = random.integers(0, instance.states.count, len(lengths))
     metric = model.metric_cuts(lengths, states)
     parts = random.integers(0, 3, (8, len(instance.network.nodes)))
     return {
@@ -189,7 +189,7 @@ def test_the_scenario_behind_those_cuts_is_never_above_the_worst_case_of_any_dem
         for stage, lane in itertools.product(stages(instance), range(len(instance.ends))):
             traffic = StageTraffic(instance, stage.period, TUNING.module_bound)
             loads = traffic.scenario_loads(np.array(demands), np.full(len(demands), lane))
-            loads = loads / traffic.state_weight(-1)
+            loads = loads / instance.load_weight(0)
             for on in subsets:
                 worst = oracle.worst_case(stage.period, links[lane % len(links)].name, on)
                 assert is_at_most(loads[list(on)].sum(), worst), seed

@@ -41,4 +41,4 @@ def test_of_equal_plans_the_first_ants_is_kept_whichever_arrives_first():
     colony = started()
     colony.take_report(report(1, [1, 3], 110))
     colony.take_report(report(0, [0, 2], 110))
-    assert colony.learn().best.routing.tolist() == [[0, 2]]
+    assert colony.learn().best.path_routing.working.tolist() == [[0, 2]]

@@ -7,7 +7,7 @@ import pytest
 import robnd
 from robnd.analysis.verify import faults
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import plan_on_candidates
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, ColonyInput
@@ -69,7 +69,9 @@ def test_a_plan_holds_no_more_paths_than_it_takes():
     ant, odds = FreeAnt(problem, robnd.Settings(**ANTS_ALONE)), np.full((2, 15), 0.5)
     for built in ant.build_plans(AntInput(1, odds, {0: None}, True), range(12), np.inf).built:
         plan = built.plan
-        assert len(plan.found.path_demand) == len(set(plan.routing[plan.routing >= 15]))
+        assert len(plan.path_routing.found.path_demand) == len(
+            set(plan.path_routing.working[plan.path_routing.working >= 15])
+        )
 
 
 def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
@@ -82,7 +84,9 @@ def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
         1, np.full((1, 15), 0.5), {0: cheapest_path_plan(problem)}, proposed_capacity={0: star}
     )
     plan = FreeAnt(problem, settings).build_plans(ant_input, [0], np.inf).built[0].plan
-    assert set(plan.paths(problem).take(plan.routing[0]).hop_lane) == set(np.flatnonzero(star))
+    assert set(plan.path_routing.paths(problem).take(plan.path_routing.working[0]).hop_lane) == set(
+        np.flatnonzero(star)
+    )
 
 
 def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
@@ -106,7 +110,9 @@ def test_a_plan_on_candidates_costs_the_same_under_both_routings():
         robnd.load_instance("france", routing=routing) for routing in ("candidates", "free")
     )
     routing = oracles.random_routing(fixed, 0)
-    assert evaluate(free, routing).cost == pytest.approx(evaluate(fixed, routing).cost, rel=1e-12)
+    assert plan_on_candidates(free, routing).cost == pytest.approx(
+        plan_on_candidates(fixed, routing).cost, rel=1e-12
+    )
 
 
 @pytest.mark.parametrize("routing", ["candidates", "free"])

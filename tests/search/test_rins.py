@@ -10,7 +10,7 @@ from robnd.mip.path_model import whole_model
 from robnd.mip.program import Solution
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.periods.stages import stages
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import plan_on_candidates
 from robnd.search.rins import on_candidates as rins
 from robnd.search.rins.on_candidates import ModRins, SizedRins, unfixed_paths
 from tests import oracles
@@ -41,7 +41,7 @@ def test_a_sub_mip_has_no_variable_for_a_fixed_move():
 @pytest.mark.parametrize("seed", range(12))
 def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
     problem = small_instance(seed)
-    plan = evaluate(problem, oracles.random_routing(problem, seed))
+    plan = plan_on_candidates(problem, oracles.random_routing(problem, seed))
     shares = relax(problem, robnd.Settings(solver="auto")).path_shares
     per_period = [
         {
@@ -49,16 +49,16 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
             for option in itertools.product(*oracles.candidates(problem))
             if all(p == own or shares[p] > 0.1 for p, own in zip(option, paths, strict=True))
         }
-        for period, paths in enumerate(plan.routing)
+        for period, paths in enumerate(plan.path_routing.working)
     ]
     found = ModRins(plan, shares, 60, robnd.Settings(solver="highs")).run(problem)
     assert found.plan.cost <= oracles.cheapest(problem, per_period) + 1e-9
-    assert found.plan.cost == pytest.approx(oracles.cost(problem, found.plan.routing))
+    assert found.plan.cost == pytest.approx(oracles.cost(problem, found.plan.path_routing.working))
 
 
 def test_a_large_neighbourhood_is_solved_stage_by_stage(tiny):
     settings = robnd.Settings(tuning={"rins": {"few_moves": 0}})
-    plan = evaluate(tiny, oracles.random_routing(tiny, 0))
+    plan = plan_on_candidates(tiny, oracles.random_routing(tiny, 0))
     found = ModRins(plan, relax(tiny, robnd.Settings(solver="auto")).path_shares, 60, settings).run(
         tiny
     )
@@ -81,5 +81,5 @@ def test_a_sized_neighbourhood_holds_the_plan_and_that_many_moves_more(tiny, siz
     allowed = SizedRins(plan, stages(tiny)[0], guide, size, 0, 60, robnd.Settings()).allowed_paths(
         tiny
     )
-    assert allowed[plan.routing[-1]].all()
+    assert allowed[plan.path_routing.working[-1]].all()
     assert allowed.sum() == len(tiny.demands) + size

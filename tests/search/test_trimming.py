@@ -9,9 +9,9 @@ import pytest
 import robnd
 from robnd.analysis.verify import faults
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.loads.any_paths import link_needs
+from robnd.problem.loads.evaluation import link_needs
 from robnd.problem.periods.stages import stages
-from robnd.problem.plan import with_ranks
+from robnd.problem.routing.paths import with_ranks
 from robnd.search.colony.tallies import Tallies
 from robnd.search.rins.on_modules import ModuleRins
 from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, levels_for

@@ -10,11 +10,7 @@ from robnd.engine.workers.actors import ActorClasses
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.mip.compact_model import load_model_kernels
 from robnd.problem.instance import Instance
-from robnd.search.ants.free_ant import FreeAnt
-from robnd.search.ants.free_colony import FreeColony
-from robnd.search.ants.hybrid_ant import HybridAnt
-from robnd.search.ants.hybrid_colony import HybridColony
-from robnd.search.ants.metric_ant import MetricAnt, MetricColony
+from robnd.search.ants.kinds import search_for
 from robnd.search.rins.schedule import load_rins_kernels
 from robnd.settings import Settings
 
@@ -38,15 +34,12 @@ class Hybrid(Algorithm):
         search.run_ants()
 
     def actors(self, instance: Instance) -> ActorClasses:
-        if instance.follows_igp:
-            return ActorClasses(MetricAnt, MetricColony)
-        if instance.needs_rerouting:
-            return ActorClasses(FreeAnt, FreeColony)
-        return ActorClasses(HybridAnt, HybridColony)
+        search = search_for(instance)
+        return ActorClasses(search.ant, search.colony)
 
     def load_kernels(self, instance: Instance, settings: Settings) -> None:
         load_model_kernels(instance, settings.tuning)
         if settings.bounding.enabled:
             load_bound_kernels(instance, settings)
-        if settings.rins.enabled and not instance.follows_igp:
+        if settings.rins.enabled and search_for(instance).has_rins:
             load_rins_kernels(instance)

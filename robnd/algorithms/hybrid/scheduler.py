@@ -9,6 +9,7 @@ from robnd.bounds.schedule import BoundSchedule
 from robnd.engine.state import RunState
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.periods.stages import stages
+from robnd.search.ants.kinds import search_for
 from robnd.search.rins.schedule import RinsSchedule
 from robnd.search.rins.within_limits import WithinLimits
 
@@ -20,12 +21,13 @@ class HybridScheduler:
     def __init__(self, state: RunState, relaxation: Relaxation) -> None:
         instance, settings = state.instance, state.settings
         self._state = state
-        has_backups = instance.shares_backups and not instance.follows_igp
+        can_have_rins = search_for(instance).has_rins
+        has_backups = instance.shares_backups and can_have_rins
         self._shares = TimeShares(settings.tuning.time_shares, has_backups)
         if state.workers > 1:
             self._shares.put_first("bounds")
         self._rins = RinsSchedule(instance, settings, relaxation.path_shares)
-        self._has_rins = settings.rins.enabled and not instance.follows_igp
+        self._has_rins = settings.rins.enabled and can_have_rins
         self._bounds = BoundSchedule(instance, settings, relaxation)
         self._running: dict[int, str] = {}
 

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from robnd.tuning import TimeShareTuning
 
+_AFTER_IDLE_RINS = 0.8  # on the share of mod-RINS, for each call in a row without gain
+_HALF_LIFE = 8.0  # seconds of its own work after which a kind's past gains count half
+
 
 @dataclass
 class _Account:
@@ -34,11 +37,11 @@ class TimeShares:
         earned = rates[kind] / total if total else float(kind == "ants")
         share = self._least[kind] + (1 - sum(self._least.values())) * earned
         idle_calls = self._accounts[kind].idle_calls if kind == "rins" else 0
-        return share * self._tuning.after_idle_rins**idle_calls
+        return share * _AFTER_IDLE_RINS**idle_calls
 
     def charge(self, kind: str, seconds: float, gain: float) -> None:
         """Book finished work, and by how much it has narrowed the gap."""
-        account, fading = self._accounts[kind], 0.5 ** (seconds / self._tuning.half_life)
+        account, fading = self._accounts[kind], 0.5 ** (seconds / _HALF_LIFE)
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
         account.credit -= seconds

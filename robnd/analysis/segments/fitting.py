@@ -11,7 +11,8 @@ from robnd.analysis.check import allowed_shares, is_overflow, state_names
 from robnd.analysis.segments.policies import Policy, PolicyWriter
 from robnd.errors import InputError, RobndError
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, loads_in_period
+from robnd.problem.loads.evaluation import loads_in_every_state
+from robnd.problem.loads.shares import Shares
 from robnd.problem.plan import Plan
 from robnd.problem.routing.metrics import link_metrics
 
@@ -23,7 +24,7 @@ class PolicyFinder:
         """A list of more than `deepest` segments is shortened as far as the loads allow."""
         self._instance = instance
         self._plan = plan
-        self._paths = plan.paths(instance)
+        self._paths = plan.path_routing.paths(instance)
         self._metrics = link_metrics(instance.network.links)
         self._deepest = deepest
         self._writer = lru_cache(maxsize=1)(self._new_writer)
@@ -37,10 +38,12 @@ class PolicyFinder:
         volume = instance.traffic.volume[period]
         if not volume.any():
             return []
-        path_ids = np.where(volume[:, None] > 0, self._plan.path_ids[period], -1).astype(int)
+        path_ids = np.where(volume[:, None] > 0, self._plan.path_routing.ids[period], -1).astype(
+            int
+        )
         self._refuse_links_without_segments(period, path_ids)
         writer = self._writer(path_ids.tobytes(), (capacity > 0).tobytes())
-        planned = self._plan.shares(instance, period)
+        planned = self._plan.routing.shares(instance, period)
         policies, shares = writer.first_try
         exact_in = defaultdict[int, set[int]](set)
         while (excess := self._excess(period, shares, capacity)).any():
@@ -66,7 +69,7 @@ class PolicyFinder:
     def _excess(self, period: int, shares: Shares, capacity: np.ndarray) -> np.ndarray:
         """[states, lanes] by how much the worst case is above what it may fill."""
         instance = self._instance
-        loads = loads_in_period(instance, period, shares).worst_case
+        loads = loads_in_every_state(instance, period, shares).worst_case
         room = np.outer(allowed_shares(instance), instance.on_lanes(capacity))
         return np.where(is_overflow(loads, room), loads - room, 0)
 

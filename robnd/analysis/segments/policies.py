@@ -90,7 +90,7 @@ class PolicyWriter:
         """Where a list would be too deep, the policy is exact only in these states."""
         instance = self._instance
         source = int(instance.admissible.ends[demand, 0])
-        drops = instance.has_failures and not instance.failures.protected[demand]
+        drops = instance.has_failures and not instance.states.protected[demand]
         paths = [self._paths.lanes(path).tolist() for path in self._path_ids[demand] if path >= 0]
         found = []
         for rank, (lanes, use) in enumerate(zip(paths, self._uses(paths, drops), strict=True)):

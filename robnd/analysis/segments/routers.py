@@ -13,9 +13,9 @@ from scipy import sparse
 
 from robnd.analysis.segments.lists import Segment, SegmentList
 from robnd.problem.arrays import ints, starts
-from robnd.problem.igp.shares import shares_between
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares, lanes_down
+from robnd.problem.routings.igp.igp_shares import shares_between
 
 
 def forwarded(

@@ -21,7 +21,7 @@ def policies_in_words(instance: Instance, by_period: ByPeriod, deepest: int | No
         if policies
     ]
     if instance.has_failures:
-        failures = counted(len(instance.failures.down_start) - 1, "failure")
+        failures = counted(instance.states.count - 1, "failure")
         lines.append(f"Forwarded by these lists, the traffic fits every link, also in {failures}.")
     else:
         lines.append(

@@ -45,10 +45,10 @@ def _links_needed(model: ModuleModel, part: np.ndarray, crosses: np.ndarray) -> 
     forest = nodes - csgraph.connected_components(joined, directed=False)[0]
     if not instance.has_failures:
         return forest
-    failures = instance.failures
-    lost = np.repeat(np.arange(len(a)), np.diff(failures.lost_start))
-    on_bridge = lost[np.isin(failures.lost_failure, np.flatnonzero(crosses))]
-    is_safe = failures.protected & has_load & (a != b)
+    states = instance.states
+    lost = np.repeat(np.arange(len(a)), np.diff(states.lost_start))
+    on_bridge = lost[np.isin(states.lost_state, 1 + np.flatnonzero(crosses))]
+    is_safe = states.protected & has_load & (a != b)
     is_safe[on_bridge] = False
     return max(forest, len(np.union1d(a[is_safe], b[is_safe])))
 

@@ -10,6 +10,7 @@ from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
 from robnd.problem.purchasing.price_table import least_unit_costs
+from robnd.problem.routing.states import NO_FAILURE
 from robnd.tuning import ModuleBoundTuning
 
 _GAMES = 20
@@ -45,7 +46,7 @@ def quick_bound(
     length = full * (existing == 0) / ways
     best, carried = (0.0, length), np.zeros(len(full))
     for game in range(1, _GAMES + 1):
-        found = traffic.distances(length * traffic.state_weight(-1), fees=True)
+        found = traffic.distances(length * instance.load_weight(NO_FAILURE), fees=True)
         if (value := traffic.volume @ found.distance - length @ existing) > best[0]:
             best = float(value), length
         if (ways == 1 and not existing.any()) or time.monotonic() > deadline:

@@ -12,6 +12,7 @@ from robnd.mip.supply import Supply, add_supply
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
+from robnd.problem.routing.states import NO_FAILURE
 from robnd.tuning import ModuleBoundTuning
 
 _SAFETY = 1 - 1e-8
@@ -95,32 +96,22 @@ class ModuleModel:
     def cost_covering_cut(self, length: Floats) -> ModuleCuts:
         """Σ length · capacity and the routing cost together cover the cheapest paths."""
         traffic = self.traffic
-        found = traffic.distances(length * traffic.state_weight(-1), fees=True)
+        found = traffic.distances(length * self.instance.load_weight(NO_FAILURE), fees=True)
         least = traffic.volume @ found.distance * _SAFETY - length @ self.existing
         counts = np.append(length @ self.capacity, self.cost[-1] * traffic.has_fees)
         return _scaled_cuts(counts[None], np.array([least]))
 
-    def metric_cuts(self, lengths: Floats, failures: np.ndarray) -> ModuleCuts:
+    def metric_cuts(self, lengths: Floats, states: np.ndarray) -> ModuleCuts:
         """For `lengths` [cuts, lanes] in these states. A lane that is down counts for nothing."""
-        lengths = lengths * self.is_up(failures)
+        lengths = lengths * self.instance.states.is_up[states]
         needed = np.array(
             [
                 self.traffic.least_length_times_capacity(*row)
-                for row in zip(lengths, failures, strict=True)
+                for row in zip(lengths, states, strict=True)
             ]
         )
         counts = np.column_stack([lengths @ self.capacity, np.zeros(len(lengths))])
         return ModuleCuts(counts, needed * _SAFETY - lengths @ self.existing)
-
-    def is_up(self, failures: np.ndarray) -> np.ndarray:
-        """[states, lanes]."""
-        listed = self.instance.failures
-        up = np.ones((len(failures), len(self.instance.catalogues)), bool)
-        for row, failure in zip(up, failures, strict=True):
-            if failure >= 0:
-                first, last = listed.down_start[failure : failure + 2]
-                row[listed.down_link[first:last]] = False
-        return np.tile(up, len(self.unit) // up.shape[1])
 
 
 def best_roundings(cuts: ModuleCuts, point: Floats) -> ModuleCuts:

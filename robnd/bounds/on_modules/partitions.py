@@ -4,18 +4,17 @@ With length 1 on the links between the parts, a metric inequality is a cut-set o
 inequality. The search only guesses its right side, from the traffic between the parts.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from robnd.bounds.random_partition import grow_partition
-from robnd.kernels import kernel, specialised
+from robnd.kernels import helper, kernel
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints
 
 _MOST_PARTS = 7
 
 
-class PartitionInput(NamedTuple):
+class PartitionInput(Struct):
     """Capacities and traffic are in modules of one size."""
 
     ends: Ints  # [lanes, 2]
@@ -72,7 +71,7 @@ def tight_partitions(sites: PartitionInput, walks: int, seed: int) -> tuple:
     return found, violations, lost
 
 
-@specialised
+@helper
 def _move_node(sites: PartitionInput, part: Ints, between: Floats, node: int, label: int) -> None:
     for other in range(len(part)):
         out, back = sites.traffic[node, other], sites.traffic[other, node]
@@ -83,7 +82,7 @@ def _move_node(sites: PartitionInput, part: Ints, between: Floats, node: int, la
     part[node] = label
 
 
-@specialised
+@helper
 def _modules_bought_and_needed(
     sites: PartitionInput, part: Ints, parts: int, between: Floats, apart: Floats
 ) -> tuple:

@@ -14,14 +14,15 @@ from robnd.mip.program import diagonal, picker
 from robnd.mip.solvers import growing_lp
 from robnd.problem.arrays import Floats
 from robnd.problem.purchasing.prices import unit_prices
+from robnd.problem.routing.states import NO_FAILURE
 
 _OVERFLOW = 30  # its price, in first modules of the mean price
 _CONVERGED = 2e-5
 
 
 class RoutingLp:
-    def __init__(self, model: ModuleModel, failure: int = -1) -> None:
-        self._model, self._failure, self._width = model, failure, len(model.cost)
+    def __init__(self, model: ModuleModel, state: int = NO_FAILURE) -> None:
+        self._model, self._state, self._width = model, state, len(model.cost)
         builder, supply = model.builder_with_variables()
         prices, lanes, groups = model.instance.prices, len(model.unit), model.traffic.groups
         usual = model.cost[-1] * (1 + (prices.setup.mean() / (prices.step.mean() or 1)))
@@ -64,9 +65,9 @@ class RoutingLp:
 
     def _add_routings(self, lengths: Floats, worth: Floats) -> float:
         """Those that cost less than their groups are `worth`. Return by how much, negated."""
-        model, traffic, failure = self._model, self._model.traffic, self._failure
-        weight = traffic.state_weight(failure)
-        found = traffic.distances(lengths * weight, failure, fees=failure < 0)
+        model, traffic, state = self._model, self._model.traffic, self._state
+        weight = model.instance.load_weight(state)
+        found = traffic.distances(lengths * weight, state, fees=state == NO_FAILURE)
         gain = np.minimum(np.bincount(traffic.group, traffic.volume * found.distance) - worth, 0)
         new = np.flatnonzero(gain < -1e-7 * model.cost[-1])
         loads = found.group_load[new] * weight / model.unit

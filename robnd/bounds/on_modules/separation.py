@@ -11,6 +11,7 @@ from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel, best_r
 from robnd.bounds.on_modules.partitions import PartitionInput, tight_partitions
 from robnd.bounds.on_modules.routing_lp import RoutingLp
 from robnd.problem.arrays import Floats, floats
+from robnd.problem.routing.states import NO_FAILURE
 
 
 class Separator:
@@ -53,7 +54,9 @@ class Separator:
         if self._lp and model.traffic.has_fees:
             return model.cost_covering_cut(lp.lengths).most_violated(point, 1, 1e-5)
         if self._lp and lp.lengths.any():
-            cuts = best_roundings(model.metric_cuts(lp.lengths[None], np.array([-1])), point)
+            cuts = best_roundings(
+                model.metric_cuts(lp.lengths[None], np.array([NO_FAILURE])), point
+            )
             return cuts.most_violated(point, 1, 1e-5)
         return model.no_cuts
 
@@ -84,7 +87,7 @@ class Separator:
                 a, b = found[best][:, instance.ends[:, 0]], found[best][:, instance.ends[:, 1]]
                 lengths += list((a > b) | ((a < b) & (not one_way)))
                 states += list(
-                    lost[best] % len(instance.catalogues) if loses else np.full(len(best), -1)
+                    1 + lost[best] % len(instance.catalogues) if loses else [NO_FAILURE] * len(best)
                 )
                 parts += list(found[best])
         cuts = connectivity_cuts(

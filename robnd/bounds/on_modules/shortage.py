@@ -9,6 +9,7 @@ from robnd.bounds.on_modules.routing_lp import RoutingLp
 from robnd.mip.program import SolverError
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
+from robnd.problem.routing.states import NO_FAILURE
 from robnd.tuning import ModuleBoundTuning
 
 _PROVEN = 1 + 1e-6
@@ -20,15 +21,17 @@ def is_proven_short(
     """It tries the state without a failure, and this one. Modules are free, and overflow is not."""
     most, deadline = instance.on_lanes(instance.most_capacity[period]), time.monotonic() + seconds
     fixed = np.isfinite(most)
-    model, states = ModuleModel(instance, Stage(period, 0, ()), tuning), {-1, failure}
+    model, states = ModuleModel(instance, Stage(period, 0, ()), tuning), {NO_FAILURE, failure}
     if instance.has_failures:
-        states |= set(np.flatnonzero(np.isfinite(instance.most_capacity[period]))[:20].tolist())
+        states |= set(
+            (1 + np.flatnonzero(np.isfinite(instance.most_capacity[period]))[:20]).tolist()
+        )
     for state in sorted(states):
         try:
             (lp := RoutingLp(model, state)).solve(deadline)
         except SolverError:
             continue
-        length = lp.lengths * fixed * model.is_up(np.array([state]))[0]
+        length = lp.lengths * fixed * instance.states.is_up[state]
         if (
             length.any()
             and model.traffic.least_length_times_capacity(length, state)

@@ -1,5 +1,6 @@
 """One period's traffic, as the bounds over all paths see it."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -16,8 +17,7 @@ from robnd.problem.arrays import Flags, Floats, flags, floats, ints, starts
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import stages
 from robnd.problem.purchasing.prices import factor_weights
-from robnd.problem.routing.failures import Failures, failures_of, listed_failures
-from robnd.problem.routing.graph import scratch_for
+from robnd.problem.routing.states import NO_FAILURE, States, listed_states, states_of
 from robnd.problem.uncertainty.assignment import Assignment, worst_deviations
 from robnd.tuning import ModuleBoundTuning
 
@@ -48,7 +48,7 @@ class StageTraffic:
             self._by_source = ints(self._by_source[self.volume[self._by_source] > 0])
         self._nominal = BandScenario(starts(np.zeros(count)), ints([]), floats([]))
         self._given_scenario, self._tuning = scenario, tuning
-        self._scratch = scratch_for(instance.graph)
+        self._search = instance.path_search()
 
     @cached_property
     def _scenario(self) -> BandScenario:
@@ -63,64 +63,74 @@ class StageTraffic:
     def distances(
         self,
         length: Floats,
-        failure: int = -1,
+        state: int = NO_FAILURE,
         *,
         fees: bool = False,
         nominal: bool = False,
         traced: bool = False,
     ) -> Distances:
         """Those of a `search`. `distance` is never too high."""
-        search = self.distance_search(length, failure, fees=fees, nominal=nominal, traced=traced)
+        search = self.distance_search(length, state, fees=fees, nominal=nominal, traced=traced)
         find_distances(search)
-        return search.found._replace(
-            distance=np.maximum(search.found.distance - search.most_distance_error, 0)
-        )
+        distance = np.maximum(search.found.distance - search.most_distance_error, 0)
+        return replace(search.found, distance=distance)
 
     def distance_search(
-        self, length: Floats, failure: int = -1, *, fees: bool = False, nominal: bool = False,
-        surcharge: Floats | None = None, traced: bool = False,
-    ) -> DistanceSearch:  # fmt: skip
+        self,
+        length: Floats,
+        state: int = NO_FAILURE,
+        *,
+        fees: bool = False,
+        nominal: bool = False,
+        surcharge: Floats | None = None,
+        traced: bool = False,
+    ) -> DistanceSearch:
         """Without a failure, dedicated backups travel too."""
-        instance, lanes, nodes = self.instance, len(length), len(self._scratch.guess)
+        instance, lanes, nodes = self.instance, len(length), len(self.instance.network.nodes)
         surcharge = np.zeros((0, lanes)) if surcharge is None else surcharge
         fee, scenario = self.fee * fees, self._nominal if nominal else self._scenario
         tiny = _TINY * ((length + fee).max() + surcharge.max(initial=0) or 1)
-        in_pairs = self.in_pairs and failure < 0
-        failures = _without_groups(instance) if in_pairs else instance.failures
+        in_pairs = self.in_pairs and state == NO_FAILURE
+        search = self._search
+        if in_pairs:
+            search = replace(search, states=_without_groups(instance))
         query = DistanceQuery(
-            instance.graph, failures, instance.admissible, instance.routes, self._by_source,
-            self.group, self.volume, scenario, floats(length + tiny), floats(fee),
-            surcharge, int(failure), in_pairs,
+            search,
+            self._by_source,
+            self.group,
+            self.volume,
+            scenario,
+            floats(length + tiny),
+            floats(fee),
+            surcharge,
+            state,
+            in_pairs,
             self.reroute_fee if fees or self.reroute_fee == np.inf else 0.0,
-        )  # fmt: skip
+        )
         zeros = np.zeros(len(self.volume)), np.zeros((self.groups, lanes)), np.zeros(self.groups)
         found = Distances(*zeros, np.zeros((len(self.volume) * traced, lanes), bool))
         work = np.empty((2, nodes), np.int32), np.zeros(2, np.int32)
         excess = 2 * nodes * tiny * scenario.volume_factor.max(initial=1)
-        return DistanceSearch(
-            query, self._scratch, np.empty((3, lanes)), *work, found, float(excess)
-        )
+        return DistanceSearch(query, np.empty((3, lanes)), *work, found, float(excess))
 
-    def least_length_times_capacity(self, length: Floats, failure: int = -1) -> float:
+    def least_length_times_capacity(self, length: Floats, state: int = NO_FAILURE) -> float:
         """What no plan has less of in Σ length · capacity, over the lanes that are up."""
         bands, least = self.instance.bands, 0.0
         if len(bands.downward):
-            least = float(self.volume @ self.distances(length, failure).distance)
+            least = float(self.volume @ self.distances(length, state).distance)
         if not bands.downward.any():
-            distance = self.distances(length, failure, nominal=True).distance
+            distance = self.distances(length, state, nominal=True).distance
             least = max(least, float(self.volume @ distance) + self._least_rise(length, distance))
-        return least * self.state_weight(failure)
+        return least * self.instance.load_weight(state)
 
     def scenario_loads(self, demand: np.ndarray, lane: np.ndarray) -> Floats:
         """What each of these demands needs of that lane in the scenario, without a failure."""
-        start, lanes, factor = self._scenario
-        rise = sparse.csr_array((factor - 1, lanes, start), (len(self.volume), len(self.fee)))
-        return self.volume[demand] * (1 + rise[demand, lane]) * self.state_weight(-1)
-
-    def state_weight(self, failure: int) -> float:
-        """What a load in that state needs of the capacity."""
-        weight = self.instance.failure_weight
-        return max(1.0, weight) if self.in_pairs else weight if failure >= 0 else 1.0
+        scenario = self._scenario
+        entries = scenario.volume_factor - 1, scenario.lane, scenario.demand_start
+        rise = sparse.csr_array(entries, (len(self.volume), len(self.fee)))
+        return (
+            self.volume[demand] * (1 + rise[demand, lane]) * self.instance.load_weight(NO_FAILURE)
+        )
 
     def _least_rise(self, length: Floats, distance: Floats) -> float:
         """Under proportional bands: either each band's share of every load rises, or the largest
@@ -155,15 +165,11 @@ def reroute_fee(instance: Instance, period: int) -> float:
 
 
 @lru_cache(maxsize=8)
-def _without_groups(instance: Instance) -> Failures:
-    listed = [
-        failure
-        for failure in listed_failures(instance.network, instance.scenario.failures)
-        if failure.kind != "group"
-    ]
-    return failures_of(
-        listed, instance.graph, instance.admissible.ends, instance.failures.protected
-    )
+def _without_groups(instance: Instance) -> States:
+    listed = listed_states(instance.network, instance.scenario.failures)
+    kept = [state for state in listed if state.kind != "group"]
+    ends = instance.admissible.ends
+    return states_of(kept, instance.scenario, instance.graph, ends, instance.states.protected)
 
 
 def _bad_scenario(instance: Instance, period: int, tuning: ModuleBoundTuning) -> BandScenario:
@@ -199,7 +205,7 @@ def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning)
         usage += (paths.takes_lane[demand, lane] - usage) / game
         rises = _worst_rises(instance, period, demand, lane, is_candidate, usage)
         factor += (1 + rises - factor) / game
-        scenario = scenario._replace(volume_factor=floats(factor))
+        scenario = replace(scenario, volume_factor=floats(factor))
     return scenario
 
 

@@ -22,7 +22,6 @@ from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.loads.linear import underestimate
 from robnd.problem.periods.stages import Stage
-from robnd.problem.plan import path_fees
 from robnd.tuning import BoundTuning
 
 _LEAST_EXCESS, _KEPT_PER_LANE, _METRIC_CUTS_PER_ROUND = 1e-3, 3, 30
@@ -104,7 +103,7 @@ class CutModel:
         return (
             builder,
             supply,
-            add_choice(builder, routes, period, everything, path_fees(instance, period)),
+            add_choice(builder, routes, period, everything, instance.path_fees(period)),
         )
 
     def _cuts_as_rows(self, cuts: Cuts) -> tuple[sparse.csr_array, Floats]:

@@ -7,8 +7,9 @@ from robnd.problem.arrays import ints, starts
 from robnd.problem.given.matching import matched
 from robnd.problem.instance import Instance
 from robnd.problem.network import directions
-from robnd.problem.plan import Plan, evaluate, plan_from, with_purchases
+from robnd.problem.plan import Plan, evaluate, plan_from
 from robnd.problem.routing.paths import Paths
+from robnd.problem.routings.igp.metric_routing import MetricRouting
 from robnd.store.stored_plan import stored_plan_rows
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, rows
@@ -32,7 +33,7 @@ class StoredPlans:
             plan = self._with_metrics([metric or 0 for metric in metrics], "metrics")
         else:
             plan = self._on_paths()
-        return with_purchases(instance, plan, *self._purchases()) if instance.limits else plan
+        return evaluate(instance, plan.routing, *self._purchases()) if instance.limits else plan
 
     def _on_paths(self) -> Plan:
         instance, backups = self._instance, rows(self._result, "backups")
@@ -49,7 +50,7 @@ class StoredPlans:
     def _with_metrics(self, metrics: list[int], table: str) -> Plan:
         if len(metrics) != len(self._instance.catalogues) or min(metrics) < 0:
             raise damaged(table)
-        return evaluate(self._instance, np.array(metrics))
+        return evaluate(self._instance, MetricRouting(ints(metrics)))
 
     def _purchases(self) -> tuple[np.ndarray, np.ndarray | None]:
         """Under limits, they do not follow from the routing alone."""

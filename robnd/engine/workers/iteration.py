@@ -12,6 +12,7 @@ _SHORTEST = 0.05  # seconds
 _OVERLAPPING = 0.2  # seconds of a batch that no core waits for
 _LONGEST = 1.0  # seconds; its plans are lost if the run is stopped
 _HAND_OUT = 0.002  # seconds of the driver's time for each batch
+_LEAST_ITERATIONS = 30  # within a time limit, unless single ants take too long for that
 
 
 class Iteration:
@@ -66,7 +67,7 @@ class Iteration:
         self.waiting.remove(first)
         length = len(range(first, self._settings.ants, count))
         if self.overlaps:  # slow ants are fewer, so that the colony learns often enough
-            seconds = self._time_limit / self._settings.tuning.colony.least_iterations
+            seconds = self._time_limit / _LEAST_ITERATIONS
             length = min(length, int(seconds * cores / count / ant_seconds))
             length = max(length, _ants_in(_SHORTEST, cores, ant_seconds))
         return [first + count * step for step in range(length)]

@@ -8,15 +8,16 @@ import numpy as np
 from scipy import sparse
 
 from robnd.problem.given.matching import GivenPlan
-from robnd.problem.igp.shares import igp_shares
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path
-from robnd.problem.loads.shares import Shares, path_shares
+from robnd.problem.loads.shares import Shares
 from robnd.problem.network import directions
 from robnd.problem.routing.graph import graph_of
 from robnd.problem.routing.metrics import given_metrics, has_arrived, link_metrics
 from robnd.problem.routing.paths import Paths, paths_of
 from robnd.problem.routing.routes import touching
+from robnd.problem.routings.explicit.path_shares import path_shares
+from robnd.problem.routings.igp.igp_shares import igp_shares
 
 
 class GivenRouting(NamedTuple):
@@ -47,9 +48,7 @@ def given_routing(instance: Instance, plan: GivenPlan, has_capacity: np.ndarray)
             found.append(found[-1])
             continue
         shares, has_none = path_shares(instance, paths, own), own[:, 0] < 0
-        falls_back = (
-            shares.is_lost & (shares.state > 0) & instance.failures.protected[shares.demand]
-        )
+        falls_back = shares.is_lost & (shares.state > 0) & instance.states.protected[shares.demand]
         if has_none.any() or falls_back.any():
             shares = _merged(shares, by_igp(metrics[period].tobytes()), has_none, falls_back)
             uses_igp |= bool(has_none.any()) or shares.is_lost.sum() < falls_back.sum()

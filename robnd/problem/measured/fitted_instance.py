@@ -10,7 +10,7 @@ from robnd.problem.arrays import Floats, floats, ints
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import build_instance
 from robnd.problem.instance import Instance, with_bands
-from robnd.problem.loads.in_states import LaneLoads
+from robnd.problem.loads.evaluation import LaneLoads
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Demand, Network
 from robnd.problem.plan import Plan
@@ -45,7 +45,7 @@ def refitted(instance: Instance, volume: Floats) -> Instance:
     before, uncertainty = instance.traffic.volume, instance.scenario.uncertainty
     volume = np.maximum(volume, 1e-6 * before[0])
     bands = instance.bands._replace(deviation=floats(fitted_deviations(volume, uncertainty)[None]))
-    traffic = instance.traffic._replace(volume=floats(before / before[0] * volume.mean(axis=0)))
+    traffic = replace(instance.traffic, volume=floats(before / before[0] * volume.mean(axis=0)))
     return _sized(replace(instance, bands=bands, traffic=traffic, measured=floats(volume)))
 
 
@@ -53,7 +53,7 @@ def widened(instance: Instance, plan: Plan) -> Instance:
     """With the least larger bands whose worst case covers the measured loads; or itself."""
     if not instance.must_cover:
         return instance
-    shares = [plan.shares(instance, period) for period in range(instance.scenario.periods)]
+    shares = [plan.routing.shares(instance, period) for period in range(instance.scenario.periods)]
     return widened_for(instance, shares, plan.loads)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from robnd.problem.arrays import floats
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance, with_bands
-from robnd.problem.plan import Plan, with_same_paths
+from robnd.problem.plan import Plan, evaluate
 
 
 def peak_cost(instance: Instance, plan: Plan) -> float | None:
@@ -13,9 +13,9 @@ def peak_cost(instance: Instance, plan: Plan) -> float | None:
     if instance.measured is None or instance.scenario.uncertainty.name != "fitted":
         return None
     volume, bands = instance.traffic.volume, instance.bands
-    peaks = instance.traffic._replace(volume=floats(volume / volume[0] * instance.measured.max(0)))
+    peaks = replace(instance.traffic, volume=floats(volume / volume[0] * instance.measured.max(0)))
     at_peaks = with_bands(
         replace(instance, traffic=peaks), bands._replace(deviation=floats(0 * bands.deviation))
     )
-    plans = (with_same_paths(at_peaks, own) for own in (plan, cheapest_path_plan(instance)))
+    plans = (evaluate(at_peaks, own.routing) for own in (plan, cheapest_path_plan(instance)))
     return min((found.cost for found in plans if found.is_robust), default=None)

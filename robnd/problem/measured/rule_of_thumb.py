@@ -59,7 +59,7 @@ def measured_loads(
     instance: Instance, plan: Plan, period: int, matrices: Floats, failure_weight: float = 1.0
 ) -> Floats:
     """[matrices, links] in each link's fullest state."""
-    shares = plan.shares(instance, period)
+    shares = plan.routing.shares(instance, period)
     usual = shares.in_state(0)[1]
     loads = fullest = matrices @ usual
     for state in np.unique(shares.state)[1:]:

@@ -6,7 +6,7 @@ from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.measured.fitted_instance import refitted, widened
 from robnd.problem.measured.rule_of_thumb import Rule, full_capacities, link_peaks, measured_loads
-from robnd.problem.plan import Plan, with_same_paths
+from robnd.problem.plan import Plan, evaluate
 
 FEWEST_MATRICES = 4
 
@@ -27,7 +27,7 @@ def self_check(instance: Instance, plan: Plan) -> SelfCheck | None:
         return None
     half = (len(measured) + 1) // 2
     fit, later = widened(refitted(instance, measured[:half]), plan), measured[half:]
-    plan = with_same_paths(fit.without_limits, plan)
+    plan = evaluate(fit.without_limits, plan.routing)
     if not plan.is_robust:  # a link that cannot be extended
         return None
     rule = Rule(instance, link_peaks(instance, measured[:half]))

@@ -7,7 +7,7 @@ import numpy as np
 from robnd.problem.instance import Instance
 from robnd.problem.loads.candidate_paths import loads, period_loads
 from robnd.problem.periods.stages import covering_stages, stages
-from robnd.problem.plan import Plan, evaluate, overflows, path_fees, penalised
+from robnd.problem.plan import Plan, overflows, penalised, plan_on_candidates
 
 
 def plan_of_stages(instance: Instance, routing: np.ndarray) -> Plan:
@@ -22,7 +22,7 @@ def plan_of_stages(instance: Instance, routing: np.ndarray) -> Plan:
     kept[staged[0]] = worst_case[staged[0]]
 
     def cost(period: int, paths: np.ndarray) -> float:
-        fees = path_fees(instance, period)[paths].sum() if instance.has_fees else 0.0
+        fees = instance.path_fees(period)[paths].sum() if instance.has_fees else 0.0
         bought = instance.cheapest_purchases(kept)
         return penalised(instance, bought.cost + fees, overflows(instance, bought, kept))
 
@@ -32,4 +32,4 @@ def plan_of_stages(instance: Instance, routing: np.ndarray) -> Plan:
         kept[period] = worst_case[period]
         if cost_if_copied < cost(period, routing[period]):
             routing[period], kept[period] = routing[busier], copied
-    return evaluate(instance, routing[cover])
+    return plan_on_candidates(instance, routing[cover])

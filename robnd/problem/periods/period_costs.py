@@ -9,7 +9,6 @@ from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.loads.candidate_paths import period_loads
 from robnd.problem.periods.stages import Stage, covers, stages
-from robnd.problem.plan import path_fees
 from robnd.problem.purchasing.capacity_steps import CapacitySteps, capacity_steps_of
 from robnd.problem.purchasing.catalogue import Catalogue
 from robnd.problem.purchasing.price_table import FIT
@@ -52,7 +51,7 @@ def own_costs(instance: Instance, stage: Stage) -> PeriodCosts:
         none,
         none + np.inf,
         none,
-        path_fees(instance, period),
+        instance.path_fees(period),
         instance.terms.room[:, period],
     )
 

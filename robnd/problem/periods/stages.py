@@ -14,7 +14,8 @@ import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.instance import Instance
-from robnd.tuning import Tuning
+
+_LEAST_EFFORT_WEIGHT = 0.05  # for a stage that matters in other ways than by its weight
 
 
 class Stage(NamedTuple):
@@ -53,17 +54,17 @@ def is_papers_case(instance: Instance) -> bool:
     return one_lane and not extras and (prices.size == prices.unit).all() and is_nested(instance)
 
 
-def effort_weights(instance: Instance, tuning: Tuning) -> Floats:
+def effort_weights(instance: Instance) -> Floats:
     """[stages] how much of the effort each deserves."""
     weights = np.array([stage.weight for stage in stages(instance)])
     if is_nested(instance) and not _pays_for_paths(instance):
         return weights
-    return weights + tuning.ants.least_effort_weight * instance.prices.weights.sum()
+    return weights + _LEAST_EFFORT_WEIGHT * instance.prices.weights.sum()
 
 
-def effort_shares(instance: Instance, tuning: Tuning) -> Floats:
+def effort_shares(instance: Instance) -> Floats:
     """[stages] of an ant's effort."""
-    weights = effort_weights(instance, tuning) ** 0.9
+    weights = effort_weights(instance) ** 0.9
     return weights / weights.sum()
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
 from robnd.errors import InputError
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
 from robnd.problem.network import Demand, Network
 from robnd.problem.routing.candidates import Path, PathFinder
@@ -16,25 +16,30 @@ from robnd.problem.routing.routes import Routes, flatten
 from robnd.problem.scenario import Scenario
 
 
-class Admissible(NamedTuple):
+class Admissible(Struct):
     """A demand may take its paths in `Routes`, and unless it is listed any within its limits."""
 
     ends: Ints  # [demands, 2] the numbers of its source and its target
     max_hops: Ints  # [demands]
     max_delay: Floats  # [demands] with `max_stretch` worked in
     is_listed: Flags  # [demands]
-    may_split: Flags  # [demands] whether it may have several backups, where one will not do
+    several_backups: Flags  # [demands] whether it may have them, where one will not do
     current: Ints  # [demands] today's path, or −1
     is_candidate: Flags  # [paths]
 
 
 def admissible_paths(
-    network: Network, demands: Sequence[Demand], scenario: Scenario, lanes: int, usable: np.ndarray
+    network: Network,
+    demands: Sequence[Demand],
+    scenario: Scenario,
+    lanes: int,
+    usable: np.ndarray,
+    counts_today: bool,
 ) -> tuple[Routes, Admissible]:
     """A demand's candidates come first, and then any other path that the input names for it.
 
     With free routing it gets one more for each period in which all those take a link that is not
-    `usable` [periods, links].
+    `usable` [periods, links]. Today's path is one of them if it `counts_today`.
     """
     finder = PathFinder(network, scenario.paths, scenario.max_stretch)
     is_free = scenario.routing != "candidates"
@@ -44,7 +49,7 @@ def admissible_paths(
     is_candidate: list[bool] = []
     for demand in demands:
         candidates = finder.candidates(demand)
-        has_today = demand.current_path and scenario.routing != "igp"
+        has_today = demand.current_path and counts_today
         today = [finder.lanes(demand, demand.current_path)] if has_today else []
         paths = list(
             dict.fromkeys([*candidates, *(finder.listed(demand) if is_free else ()), *today])
@@ -65,7 +70,7 @@ def admissible_paths(
         max_hops=ints([min(demand.max_hops or len(number), len(number)) for demand in demands]),
         max_delay=max_delay,
         is_listed=flags([bool(demand.paths) or not is_free for demand in demands]),
-        may_split=flags(np.isfinite(max_delay) | is_bound),
+        several_backups=flags(np.isfinite(max_delay) | is_bound),
         current=ints(current),
         is_candidate=flags(is_candidate),
     )

@@ -2,22 +2,31 @@
 
 import numpy as np
 
-from robnd.kernels import helper, specialised
+from robnd.kernels import helper
 from robnd.problem.arrays import Floats, Ints, index, span, whole
-from robnd.problem.routing.failures import Failures, failures_on, is_up, loses
-from robnd.problem.routing.graph import Graph, Scratch, pop, push
+from robnd.problem.routing.graph import pop, push
+from robnd.problem.routing.path_search import PathSearch, ends_of, write_path
 from robnd.problem.routing.shortest import NO_PATH, NO_ROOM, shortest_path, spread, trace_back
+from robnd.problem.routing.states import (
+    States,
+    failures_to_survive,
+    is_lost,
+    is_up,
+    link_failure,
+    node_failure,
+    set_on_down_lanes,
+)
 
 
 @helper
-def path_of_pair(
-    graph: Graph, failures: Failures, cost: Floats, who: tuple, scratch: Scratch, path: Ints
-) -> int:
+def path_of_pair(search: PathSearch, cost: Floats, demand: int, path: Ints) -> int:
     """The cheaper path of the cheapest pair that shares only what no path avoids (Suurballe).
 
-    `who` has the demand, its source and its target. Every cost must be above 0.
+    Every cost must be above 0.
     """
-    _, source, target = who
+    graph = search.graph
+    scratch = search.scratch
+    source, target = ends_of(search, demand)
     spread(graph, cost, source, target, scratch)
     hops, nodes = trace_back(graph, source, target, scratch, path), len(scratch.guess)
     if hops < 0:
@@ -32,7 +41,7 @@ def path_of_pair(
     while node != source:
         into[node] = scratch.arc[node]
         node = graph.tail[into[node]]
-    _second_path(graph, failures, cost, who, scratch)
+    _second_path(search, cost, demand)
     if scratch.distance[2 * target] == np.inf:
         return hops
 
@@ -52,15 +61,17 @@ def path_of_pair(
 
 
 @helper
-def _second_path(
-    graph: Graph, failures: Failures, cost: Floats, who: tuple, scratch: Scratch
-) -> None:
+def _second_path(search: PathSearch, cost: Floats, demand: int) -> None:
     """It may undo arcs of the first by going back along them.
 
     Label 2n is node n. Where it has come to a node of the first path that can fail, it must go
     back from there; 2n + 1 is the far side of such a node, which is reached by going back.
     """
-    (demand, source, target), nodes = who, len(scratch.guess)
+    graph = search.graph
+    states = search.states
+    scratch = search.scratch
+    source, target = ends_of(search, demand)
+    nodes = len(scratch.guess)
     into, potential = scratch.mark[:nodes], scratch.distance[2 * nodes : 3 * nodes]
     distance, keys, heap = scratch.distance, scratch.keys, scratch.heap
     for side in range(2 * nodes):
@@ -73,18 +84,19 @@ def _second_path(
             continue
         back = into[node]
         if back >= 0:
-            other = 2 * graph.tail[back] + failures.of_nodes
+            other = 2 * graph.tail[back] + states.nodes_fail
             if here < distance[other]:
                 distance[other], scratch.arc[other], scratch.parent[other] = here, ~back, side
                 size = push(keys, heap, size, here, other)
-            must_turn = failures.of_nodes and not side & 1
-            if must_turn and not loses(failures, failures.links + node, demand):
+            must_turn = states.nodes_fail and not side & 1
+            if must_turn and not is_lost(states, node_failure(states, node), demand):
                 continue
         for arc in span(graph.arc_start, node):
             head, lane = index(graph.head[arc]), index(graph.lane[arc])
-            if into[head] == arc and not loses(failures, graph.lane_link[lane], demand):
+            link = graph.lane_link[lane]
+            if into[head] == arc and not is_lost(states, link_failure(link), demand):
                 continue
-            if back >= 0 and graph.lane_link[graph.lane[back]] == graph.lane_link[lane]:
+            if back >= 0 and graph.lane_link[graph.lane[back]] == link:
                 continue
             there = here + max(0.0, cost[lane] + potential[node] - potential[head])
             if there < distance[2 * head]:
@@ -96,23 +108,21 @@ def _second_path(
 
 @helper
 def find_backups(
-    graph: Graph, failures: Failures, cost: Floats, who: tuple, scratch: Scratch, paths: Ints,
-    hops: Ints, may_split: bool,
-) -> int:  # fmt: skip
+    search: PathSearch, cost: Floats, demand: int, paths: Ints, hops: Ints, several: bool
+) -> int:
     """Fill in `paths` [ranks, lanes] and `hops` [ranks] after the working path, which is first.
 
-    One backup avoids all its failures if any can. Otherwise, if `may_split`, each avoids as many
-    as it can of those that are left. Return their number, or why there are none.
+    One backup avoids all its failures if any can. Otherwise, if it may have `several`, each avoids
+    as many as it can of those that are left. Return their number, or why there are none.
     """
-    (demand, source, target), open_ = who, scratch.mark
+    left = search.scratch.mark
     for rank in range(1, len(hops)):
         hops[rank] = 0
-    count = failures_to_survive(failures, demand, paths[0, : hops[0]], open_)
+    count = failures_to_survive(search.states, demand, paths[0, : hops[0]], left)
     if not count:
         return 0
-    _avoid(failures, cost, open_[:count], scratch.cost)
-    hops[1] = shortest_path(graph, scratch.cost, source, target, scratch, paths[1])
-    if hops[1] != NO_PATH or not may_split:
+    hops[1] = _path_around(search, cost, demand, left[:count], paths[1])
+    if hops[1] != NO_PATH or not several:
         return min(hops[1], 1)
 
     rank = 0
@@ -121,53 +131,43 @@ def find_backups(
         if rank == len(hops):
             return NO_ROOM
         for at in range(count):
-            open_[at], open_[avoided] = open_[avoided], open_[at]
-            _avoid(failures, cost, open_[: avoided + 1], scratch.cost)
-            found = shortest_path(graph, scratch.cost, source, target, scratch, paths[rank])
+            left[at], left[avoided] = left[avoided], left[at]
+            found = _path_around(search, cost, demand, left[: avoided + 1], paths[rank])
             if found == NO_ROOM:
                 return NO_ROOM
             if found > 0:
                 hops[rank], avoided = found, avoided + 1
         count -= avoided
         for at in range(count):
-            open_[at] = open_[at + avoided]
-    return _without_spare_backups(failures, demand, paths, hops, rank, open_)
+            left[at] = left[at + avoided]
+    return _without_spare_backups(search.states, demand, paths, hops, rank, left)
 
 
 @helper
 def _without_spare_backups(
-    failures: Failures, demand: int, paths: Ints, hops: Ints, last: int, hit: Ints
+    states: States, demand: int, paths: Ints, hops: Ints, last: int, hit: Ints
 ) -> int:
-    count = failures_to_survive(failures, demand, paths[0, : hops[0]], hit)
+    count = failures_to_survive(states, demand, paths[0, : hops[0]], hit)
     for rank in range(last, 0, -1):
         is_needed = False
-        for failure in hit[:count]:
+        for state in hit[:count]:
             survivors = 0
             for other in range(1, last + 1):
-                survivors += other != rank and is_up(failures, failure, paths[other, : hops[other]])
+                survivors += other != rank and is_up(states, state, paths[other, : hops[other]])
             is_needed |= not survivors
         if not is_needed:
-            for hop in range(hops[last]):
-                paths[rank, hop] = paths[last, hop]
-            hops[rank] = hops[last]
+            hops[rank] = write_path(paths[last, : hops[last]], paths[rank])
             hops[last], last = 0, last - 1
     return last
 
 
-@specialised
-def failures_to_survive(failures: Failures, demand: int, working: Ints, found: Ints) -> int:
-    count = 0
-    for at in range(failures_on(failures, working, found) if failures.protected[demand] else 0):
-        found[count] = found[at]
-        count += not loses(failures, found[at], demand)
-    return count
-
-
-@specialised
-def _avoid(failures: Failures, cost: Floats, which: Ints, barred: Floats) -> None:
+@helper
+def _path_around(search: PathSearch, cost: Floats, demand: int, failures: Ints, path: Ints) -> int:
+    """The cheapest that is up in all those states. Return its hops."""
+    barred = search.scratch.cost
     for lane in range(len(cost)):
         barred[lane] = cost[lane]
-    for failure in which:
-        for entry in span(failures.down_start, failure):
-            for lane in range(failures.down_link[entry], len(cost), failures.links):
-                barred[lane] = np.inf
+    for state in failures:
+        set_on_down_lanes(search.states, state, barred, np.inf)
+    source, target = ends_of(search, demand)
+    return shortest_path(search.graph, barred, source, target, search.scratch, path)

@@ -1,15 +1,14 @@
 """The network as arcs, and the working memory of the searches for paths over them."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from robnd.kernels import specialised
+from robnd.kernels import helper
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, floats, index, ints, starts
 from robnd.problem.network import Network
 
 
-class Graph(NamedTuple):
+class Graph(Struct):
     """An *arc* is a link in a direction in which it may be taken."""
 
     arc_start: Ints  # [nodes + 1] the arcs that leave each
@@ -40,7 +39,7 @@ def graph_of(network: Network, usable: np.ndarray | None = None) -> Graph:
     )
 
 
-class Scratch(NamedTuple):
+class Scratch(Struct):
     """A search labels nodes, or the two sides of each node, or partial paths."""
 
     distance: Floats  # [labels]
@@ -57,16 +56,19 @@ def scratch_for(graph: Graph, labels: int = 0) -> Scratch:
     nodes, lanes = len(graph.arc_start) - 1, len(graph.lane_link)
     labels = max(labels, 12 * (nodes + len(graph.lane)) + lanes)
 
-    def whole() -> Ints:
-        return np.zeros(labels, np.int32)
-
     return Scratch(
-        np.zeros(2 * labels), whole(), whole(), np.zeros(labels), whole(), np.zeros(nodes),
-        np.zeros(lanes), np.zeros(3 * labels, np.int32),
-    )  # fmt: skip
+        distance=np.zeros(2 * labels),
+        arc=np.zeros(labels, np.int32),
+        parent=np.zeros(labels, np.int32),
+        keys=np.zeros(labels),
+        heap=np.zeros(labels, np.int32),
+        guess=np.zeros(nodes),
+        cost=np.zeros(lanes),
+        mark=np.zeros(3 * labels, np.int32),
+    )
 
 
-@specialised
+@helper
 def push(keys: Floats, heap: Ints, size: int, key: float, label: int) -> int:
     """Return the heap's new size."""
     at = index(size)
@@ -79,7 +81,7 @@ def push(keys: Floats, heap: Ints, size: int, key: float, label: int) -> int:
     return size + 1
 
 
-@specialised
+@helper
 def pop(keys: Floats, heap: Ints, size: int) -> int:
     """Remove the heap's first label, and return its new size."""
     size, at = size - 1, index(0)

@@ -3,81 +3,74 @@
 import numpy as np
 
 from robnd.kernels import lean_kernel
-from robnd.problem.arrays import Floats, Ints, span, whole
-from robnd.problem.routing.admissible import Admissible
+from robnd.problem.arrays import Floats, Ints, span
 from robnd.problem.routing.backups import find_backups, path_of_pair
-from robnd.problem.routing.failures import Failures
-from robnd.problem.routing.graph import Graph, Scratch
-from robnd.problem.routing.routes import Routes
-from robnd.problem.routing.shortest import DELAY_FIT, NO_ROOM, along, shortest_path
+from robnd.problem.routing.path_search import (
+    DemandPaths,
+    PathSearch,
+    copy_paths,
+    ends_of,
+    is_within_limits,
+    write_path,
+)
+from robnd.problem.routing.paths import lanes_on
+from robnd.problem.routing.shortest import NO_ROOM, along, shortest_path
 
-_SPLIT = 1e6  # a working path that one backup protects goes before any other
+_SEVERAL_BACKUPS = 1e6  # on their cost: a working path that one backup protects goes first
 
 
 @lean_kernel
 def cheapest_pairs(
-    graph: Graph, failures: Failures, admissible: Admissible, routes: Routes, price: Floats,
-    fixed: Ints, scratch: Scratch, paths: Ints, hops: Ints,
-) -> bool:  # fmt: skip
-    """Fill in `paths` [demands + 1, ranks, lanes] and `hops`, or tell that they are too small.
+    search: PathSearch, price: Floats, kept: Ints, found: DemandPaths, trial: DemandPaths
+) -> bool:
+    """Fill in `found`, or tell that it is too small. `trial` is one such row to work in.
 
     Where a list, a limit or a risk group rules out the cheapest pair, the demand gets the best
-    pair around one of its own paths. `fixed` [demands] has a path that it must keep, or −1.
+    pair around one of its own paths. `kept` [demands] has a path that it must keep, or −1.
     """
-    trial, trial_hops = paths[-1], hops[-1]
-    for demand in range(len(fixed)):
-        source, target = whole(admissible.ends[demand, 0]), whole(admissible.ends[demand, 1])
-        who, least, own = (demand, source, target), np.inf, span(routes.path_start, demand)
-        for option in range(len(own) + 1):
-            path = routes.path_start[demand] + option - 1
-            if fixed[demand] >= 0 and (not option or path != fixed[demand]):
+    paths = trial.lanes[0]
+    hops = trial.hops[0]
+    for demand in range(len(kept)):
+        several = search.admissible.several_backups[demand]
+        least = np.inf
+        for option in range(len(span(search.own_start, demand)) + 1):  # the first is any path
+            own = search.own_start[demand] + option - 1
+            if kept[demand] >= 0 and (not option or own != kept[demand]):
                 continue
             if option:
-                trial_hops[0] = len(span(routes.hop_start, path))
-                for hop in range(min(trial_hops[0], trial.shape[1])):
-                    trial[0, hop] = routes.hop_lane[routes.hop_start[path] + hop]
-            elif admissible.is_listed[demand]:
+                lanes = lanes_on(search.own_paths, own)
+                hops[0] = write_path(lanes, paths[0]) if len(lanes) <= paths.shape[1] else NO_ROOM
+            elif search.admissible.is_listed[demand]:
                 continue
-            elif failures.protected[demand]:
-                trial_hops[0] = path_of_pair(graph, failures, price, who, scratch, trial[0])
+            elif search.states.protected[demand]:
+                hops[0] = path_of_pair(search, price, demand, paths[0])
             else:
-                trial_hops[0] = shortest_path(graph, price, source, target, scratch, trial[0])
-            if not 0 < trial_hops[0] <= trial.shape[1]:
+                source, target = ends_of(search, demand)
+                hops[0] = shortest_path(
+                    search.graph, price, source, target, search.scratch, paths[0]
+                )
+            if hops[0] <= 0:
                 return False
-            delay = along(graph.delay, trial[0], trial_hops[0]) / DELAY_FIT
-            is_within = (
-                trial_hops[0] <= admissible.max_hops[demand]
-                and delay <= admissible.max_delay[demand]
-            )
-            if not (option or is_within):
+            if not (option or is_within_limits(search, demand, paths[0], hops[0])):
                 continue
-            may_split = admissible.may_split[demand]
-            backups = find_backups(
-                graph, failures, price, who, scratch, trial, trial_hops, may_split
-            )
+            backups = find_backups(search, price, demand, paths, hops, several)
             if backups == NO_ROOM:
                 return False
             cost = 0.0 if backups >= 0 else np.inf
             for rank in range(backups + 1):
-                cost += along(price, trial[rank], trial_hops[rank]) * (_SPLIT if backups > 1 else 1)
+                cost += along(price, paths[rank], hops[rank])
+            if backups > 1:
+                cost *= _SEVERAL_BACKUPS
             if cost < least:
                 least = cost
-                for rank in range(len(trial)):
-                    hops[demand, rank] = trial_hops[rank]
-                    for hop in range(trial_hops[rank]):
-                        paths[demand, rank, hop] = trial[rank, hop]
-            if least < np.inf and not may_split:
+                copy_paths(trial, 0, found, demand)
+            if least < np.inf and not several:
                 break
     return True
 
 
 @lean_kernel
-def backups_for(
-    graph: Graph, failures: Failures, admissible: Admissible, price: Floats, demand: int,
-    scratch: Scratch, paths: Ints, hops: Ints,
-) -> int:  # fmt: skip
+def backups_for(search: PathSearch, price: Floats, demand: int, paths: Ints, hops: Ints) -> int:
     """As `find_backups`, for one demand."""
-    who = demand, whole(admissible.ends[demand, 0]), whole(admissible.ends[demand, 1])
-    return find_backups(
-        graph, failures, price, who, scratch, paths, hops, admissible.may_split[demand]
-    )
+    several = search.admissible.several_backups[demand]
+    return find_backups(search, price, demand, paths, hops, several)

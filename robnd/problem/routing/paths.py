@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from robnd.kernels import helper
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Ints, ints, starts
 
 _MIX = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9)
 
 
-class Paths(NamedTuple):
+class Paths(Struct):
     path_demand: Ints  # [paths]
     hop_start: Ints  # [paths + 1] each path's hops, from source to target
     hop_lane: Ints  # [hops]
@@ -46,6 +48,12 @@ class Paths(NamedTuple):
 NO_PATHS = Paths(ints([]), ints([0]), ints([]))
 
 
+@helper
+def lanes_on(paths: Paths, path: int) -> Ints:
+    """No lanes for the path −1."""
+    return paths.hop_lane[paths.hop_start[max(path, 0)] : paths.hop_start[path + 1]]
+
+
 def paths_of(demands: np.ndarray, lanes: Sequence[Sequence[int]]) -> Paths:
     hops = np.fromiter(chain.from_iterable(lanes), np.int32)
     return Paths(ints(demands), starts(list(map(len, lanes))), ints(hops))
@@ -56,6 +64,12 @@ def paths_in_rows(demands: np.ndarray, lanes: Ints, hops: Ints) -> Paths:
     return Paths(
         ints(demands), starts(hops), ints(lanes[np.arange(lanes.shape[1]) < hops[:, None]])
     )
+
+
+def with_ranks(path_ids: np.ndarray, ranks: int) -> np.ndarray:
+    """With its last axis cut to that length, or filled up with −1."""
+    shape = *path_ids.shape[:-1], max(0, ranks - path_ids.shape[-1])
+    return np.concatenate([path_ids[..., :ranks], np.full(shape, -1, path_ids.dtype)], axis=-1)
 
 
 def on_lanes(paths: Paths, path_ids: np.ndarray, lanes: int) -> sparse.csr_array:
@@ -91,18 +105,22 @@ class PathPool:
 
     def __init__(self, own: Paths, own_index: PathIndex) -> None:
         self.paths, self._own, self._own_index = own, len(own.path_demand), own_index
-        self._added = np.zeros(0, np.uint64)
+        self._fingerprints = np.zeros(0, np.uint64)
+
+    @property
+    def added(self) -> Paths:
+        return self.paths.take(np.arange(self._own, len(self.paths.path_demand)))
 
     def add(self, paths: Paths) -> np.ndarray:
         """Return their numbers."""
         prints = paths.fingerprints()
-        added = PathIndex.of(self._added, self._own)
+        added = PathIndex.of(self._fingerprints, self._own)
         numbers = np.maximum(self._own_index.find(prints), added.find(prints))
         unknown = np.flatnonzero(numbers < 0)
         new, first, which = np.unique(prints[unknown], return_index=True, return_inverse=True)
         numbers[unknown] = len(self.paths.path_demand) + which
         self.paths = self.paths.joined(paths.take(unknown[first]))
-        self._added = np.append(self._added, new)
+        self._fingerprints = np.append(self._fingerprints, new)
         return numbers
 
     def adopt(self, found: Paths, numbers: np.ndarray) -> np.ndarray:

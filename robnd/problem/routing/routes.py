@@ -1,17 +1,18 @@
 """A fixed set of paths for each demand, as flat arrays."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Ints, ints, starts
 from robnd.problem.routing.candidates import Path
 from robnd.problem.routing.paths import Paths, paths_of
 
 
-class Routes(NamedTuple):
+class Routes(Struct):
     """A *lane* is what a load is measured on: a link, or one direction of a bidirected link.
 
     The lanes that lead back are numbered after all links. A *hop* is one lane of one path, and a
@@ -27,7 +28,7 @@ class Routes(NamedTuple):
     use_lane: Ints  # [uses]
     use_demand: Ints  # [uses]
 
-    @property
+    @cached_property
     def paths(self) -> Paths:
         return Paths(self.path_demand, self.hop_start, self.hop_lane)
 
@@ -46,7 +47,9 @@ def routes_of(paths: Paths, lanes: int) -> Routes:
     use_demand, use_lane = np.divmod(uses, lanes)
     return Routes(
         starts(np.bincount(paths.path_demand)),
-        *paths,
+        paths.path_demand,
+        paths.hop_start,
+        paths.hop_lane,
         hop_use=ints(hop_use),
         use_start=starts(np.bincount(use_demand)),
         use_lane=ints(use_lane),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robnd.kernels import helper, lean_kernel, specialised
+from robnd.kernels import helper
 from robnd.problem.arrays import Floats, Ints, index, span, whole
 from robnd.problem.routing.graph import Graph, Scratch, pop, push
 
@@ -38,7 +38,7 @@ def shortest_path(
     return trace_back(graph, source, target, scratch, path)
 
 
-@specialised
+@helper
 def trace_back(graph: Graph, source: int, target: int, scratch: Scratch, path: Ints) -> int:
     """As `shortest_path`, after `spread`."""
     if scratch.distance[target] == np.inf:
@@ -54,7 +54,7 @@ def trace_back(graph: Graph, source: int, target: int, scratch: Scratch, path: I
     return hops
 
 
-@specialised
+@helper
 def along(per_lane: Floats, path: Ints, hops: int) -> float:
     total = 0.0
     for hop in range(hops):
@@ -62,7 +62,7 @@ def along(per_lane: Floats, path: Ints, hops: int) -> float:
     return total
 
 
-@lean_kernel
+@helper
 def limited_path(
     graph: Graph, cost: Floats, ends: tuple, limits: tuple, scratch: Scratch, path: Ints
 ) -> int:

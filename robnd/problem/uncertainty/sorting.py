@@ -1,15 +1,17 @@
 """The nominal load of a routing, and its worst case under proportional bands."""
 
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from robnd.kernels import kernel
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, floats, index, ints, starts
 from robnd.problem.routing.routes import Routes
 
 
-class Traffic(NamedTuple):
+class Traffic(Struct):
     """Nominal volumes, and the bands in the form that sorting needs, if they are proportional."""
 
     volume: Floats  # [periods, demands] d
@@ -18,6 +20,11 @@ class Traffic(NamedTuple):
     band_end: Ints  # [lanes, bands] the sizes θ of this band and the higher ones together
     rank_start: Ints  # [lanes + 1] each lane's entries in `rise`
     rise: Floats  # [uses] 1 + δ for a lane's largest demand, then for its second largest, …
+
+    @cached_property
+    def volume_rank(self) -> Ints:
+        """[periods, demands] each one's place in `by_volume`."""
+        return ints(np.argsort(self.by_volume, axis=1))
 
 
 def traffic_of(routes: Routes, volume: Floats, deviation: list[float], sizes: Ints) -> Traffic:

@@ -20,6 +20,15 @@ from robnd.search.annealing.ramps import Ramps
 from robnd.tuning import Tuning
 
 _LAST_RAMP = 1e-6  # in modules; the closing step sees the true staircase
+_PASSES_PER_STEP = 4  # through the moves, at one temperature
+_MOST_RISE_IN_CHAIN = 1.4  # how much dearer a chain of moves may make a plan on the way
+_CHAIN_BREADTH = 12  # exits that are priced at each step of a chain
+_COLD_RAMP = 0.015  # at the end of a round
+_HOT_LINEAR_COST_SHARE = 0.38  # the part of a price that is charged per unit of load
+_COLD_LINEAR_COST_SHARE = 0.06
+_FEWEST_STEPS = 8
+_MOST_STEPS = 60
+_TRIES_PER_PATH = 2  # in one pass through the moves, on average
 
 
 class RoundStart(NamedTuple):
@@ -56,25 +65,18 @@ class Annealer:
             * ramps.scale
             * round_start.temperature
         )
-        chain_limit = tuning.most_rise_in_chain * ramps.scale
+        chain_limit = _MOST_RISE_IN_CHAIN * ramps.scale
         passes = round_start.paths_to_price // len(round_start.tries_per_path)
-        steps = int(
-            np.clip(passes // tuning.passes_per_step, tuning.fewest_steps, tuning.most_steps)
-        )
+        steps = int(np.clip(passes // _PASSES_PER_STEP, _FEWEST_STEPS, _MOST_STEPS))
         for heat in np.linspace(1, 0, steps):
             if time.monotonic() > self.deadline:
                 break
             linear = overestimate(instance, self.period_costs.period, ints(paths))
             load, shift = _in_units(routes, linear, unit, paths)
-            ramp = (
-                round_start.ramp_widths**heat * tuning.cold_ramp ** (1 - heat)
-                if heat
-                else _LAST_RAMP
-            )
+            ramp = round_start.ramp_widths**heat * _COLD_RAMP ** (1 - heat) if heat else _LAST_RAMP
             ramps.set_for_cooling_step(
                 heat,
-                tuning.cold_linear_cost_share
-                + (tuning.hot_linear_cost_share - tuning.cold_linear_cost_share) * heat,
+                _COLD_LINEAR_COST_SHARE + (_HOT_LINEAR_COST_SHARE - _COLD_LINEAR_COST_SHARE) * heat,
                 ramp,
                 load,
             )
@@ -85,7 +87,7 @@ class Annealer:
                 routes,
                 state,
                 moves,
-                Acceptance(cooled, chain_limit, tuning.chain_breadth),
+                Acceptance(cooled, chain_limit, _CHAIN_BREADTH),
                 turn,
                 round_start.paths_to_price // steps,
             )
@@ -102,8 +104,8 @@ class Annealer:
         return Ramps(self.instance, self.period_costs)
 
 
-def tries_of_each_path(odds: Floats, tuning: Tuning) -> Floats:
-    return odds * (tuning.ants.pass_effort * len(odds) / (odds.sum() or 1))
+def tries_of_each_path(odds: Floats) -> Floats:
+    return odds * (_TRIES_PER_PATH * len(odds) / (odds.sum() or 1))
 
 
 @kernel

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robnd.kernels import lean_kernel, specialised
+from robnd.kernels import helper, lean_kernel
 from robnd.problem.arrays import Floats, index
 from robnd.problem.instance import Instance
 from robnd.problem.periods.period_costs import PeriodCosts
@@ -85,7 +85,7 @@ class Ramps:
                 lanes["weight"], lanes["linear_price"] = self._weight, 0
 
 
-@specialised
+@helper
 def ramp_cost(lane: Any, load: float, step_costs: StepCosts | None) -> float:
     if step_costs is None:
         whole = np.floor(load)
@@ -105,14 +105,14 @@ def ramp_cost(lane: Any, load: float, step_costs: StepCosts | None) -> float:
     )
 
 
-@specialised
+@helper
 def path_fee(path: int, step_costs: StepCosts | None) -> float:
     if step_costs is None:
         return 0.0
     return step_costs.path_fees[index(path)]
 
 
-@specialised
+@helper
 def reprice(lanes: NDArray, lane: Any, step_costs: StepCosts | None) -> None:
     """After the lane's load has changed."""
     if step_costs is not None:

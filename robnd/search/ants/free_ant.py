@@ -20,6 +20,15 @@ from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 from robnd.tuning import RuinShares
 
+_STABLE_UNTIL = 0.7  # no priced reroute is made before this share of the run
+_REROUTE_EFFORT = 0.8  # and then this share of an ant's work looks for them
+_MATES = 3  # the other plans whose paths an ant may borrow
+_LEAST_EFFORT = 0.1  # of an ant's, which is worth setting up a search for
+_EXPLORING = 0.1, 0.97  # the share of the ants that do, where links are full and where idle
+_EXPLORING_SHARED = 0.85  # and with shared backups
+_EFFORT_AFTER_RUIN = 0.3
+_RUIN_CHANCE = 1.0, 0.7  # that trimming follows ruin and recreate, at first and at the end
+
 
 class FreeAnt(Ant):
     @staticmethod
@@ -88,7 +97,7 @@ class _AntWork:
         self._link_odds = alpha * self.ant_input.trails + (1 - alpha) * self._link_odds
         self._mates = [
             self.working_plan.adopt(parents[n])
-            for n in self.random.permutation(len(parents))[: self._tuning.mates]
+            for n in self.random.permutation(len(parents))[:_MATES]
         ]
 
     def stage_by_stage(self, effort: float = 1) -> None:
@@ -97,9 +106,7 @@ class _AntWork:
         fix_all_periods = (
             not self.starts_from_baseline and not is_nested(instance) and self.random.random() < 0.5
         )
-        for stage, share in zip(
-            stages(instance), effort_shares(instance, working_plan.tuning), strict=True
-        ):
+        for stage, share in zip(stages(instance), effort_shares(instance), strict=True):
             period_range = PeriodRange.of_stage(working_plan, stage, fix_all_periods)
             found = period_range.current_routing()
             if busier is None:
@@ -122,10 +129,10 @@ class _AntWork:
             self.has_explored = len(self.ant_input.lines) > 2
             trimming.route_within(proposed)
             return
-        ruin_chance = np.interp(progress, (0, 1), tuning.ruin_chance)
+        ruin_chance = np.interp(progress, (0, 1), _RUIN_CHANCE)
         if self.starts_from_baseline or random.random() < ruin_chance:
             self.stage_by_stage(tuning.ruin_effort)
-            trimming.trim_stages(tuning.effort_after_ruin, progress, looks_ahead=False)
+            trimming.trim_stages(_EFFORT_AFTER_RUIN, progress, looks_ahead=False)
         else:
             trimming.trim_stages(1, progress, random.random() < tuning.look_ahead_chance)
 
@@ -135,7 +142,7 @@ class _AntWork:
         progress = self.ant_input.share_of_run_done
         periods, may_reroute = len(working_plan.path_ids), instance.scenario.reroute_cost < np.inf
         # A run of so many iterations may be too short to leave the reroutes for later.
-        is_late = progress > self._tuning.stable_until
+        is_late = progress > _STABLE_UNTIL
         if may_reroute and not is_late:
             self.has_explored |= working_plan.undo_reroutes(stages(instance)[0].period)
         may_reroute &= is_late or not self.ant_input.share_of_run_per_second
@@ -164,7 +171,7 @@ class _AntWork:
                 self._search_quieter(
                     period_range,
                     period_range.current_routing(),
-                    self._tuning.reroute_effort / periods,
+                    _REROUTE_EFFORT / periods,
                 )
             )
 
@@ -174,7 +181,7 @@ class _AntWork:
         search, random = self._range_search(period_range), self.random
         if self.starts_from_baseline:
             start = search.route_all_anew(start)
-            if search.relative_idle_share(start) < 1 or random.random() > self._tuning.exploring[1]:
+            if search.relative_idle_share(start) < 1 or random.random() > _EXPLORING[1]:
                 start = search.refine(start, [], effort / 2, is_first=True)
         if proposed := self.ant_input.proposed_capacity:
             capacity = proposed[stages(self._instance)[0].period]
@@ -182,9 +189,9 @@ class _AntWork:
             can_be_spared = len(self.ant_input.lines) > 2  # it is the worst of several lines
             self.has_explored |= can_be_spared
             return found if can_be_spared or found.cost < start.cost else start
-        chance = self._tuning.exploring_shared
+        chance = _EXPLORING_SHARED
         if not self._instance.shares_backups:
-            chance = np.clip(search.relative_idle_share(start), *self._tuning.exploring)
+            chance = np.clip(search.relative_idle_share(start), *_EXPLORING)
         if random.random() > chance:
             return search.refine(start, self._mates_routings(period_range), effort)
         if self._mates and random.random() < self._tuning.crossing:
@@ -196,7 +203,7 @@ class _AntWork:
         self, period_range: PeriodRange, start: RangeRouting, effort: float
     ) -> RangeRouting:
         """A small effort is seldom made, and then in earnest."""
-        earnest = max(effort, self._tuning.least_effort)
+        earnest = max(effort, _LEAST_EFFORT)
         if self.random.random() > effort / earnest or time.monotonic() > self.deadline:
             return start
         return self._range_search(period_range).refine(

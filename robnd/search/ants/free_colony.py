@@ -11,6 +11,10 @@ from robnd.problem.plan import Plan
 from robnd.search.colony.colony import Colony, ColonyState
 from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
 
+_LINE_DEMANDS = 8000  # a large instance has fewer: this over its demands
+_ANTS_PER_LINE = 8  # in the end, where the number of workers may not count
+_FEWEST_LINES_FROM = 0.85  # the share of the run after which the fewest are left
+
 
 class FreeColony(Colony):
     _last_line = -1
@@ -25,7 +29,7 @@ class FreeColony(Colony):
         if better and not self._lines:
             self._add_line(better)
         if settings.algorithm.cooperate:
-            is_late = progress > settings.tuning.colony.fewest_lines_from
+            is_late = progress > _FEWEST_LINES_FROM
             for best in self._state.best if is_late else None, better:
                 if best and all(map(best.beats, self._lines.values())):
                     self._add_line(best)
@@ -52,16 +56,16 @@ class FreeColony(Colony):
         """
         settings, tuning, fewest = self._settings, self._settings.tuning.colony, workers
         if settings.iterations:
-            fewest = math.ceil(settings.ants / tuning.ants_per_line)
+            fewest = math.ceil(settings.ants / _ANTS_PER_LINE)
         elif settings.algorithm.cooperate:
             fewest = min(workers, tuning.most_lines)
-        left = max(0.0, 1 - progress / tuning.fewest_lines_from) * settings.algorithm.cooperate
+        left = max(0.0, 1 - progress / _FEWEST_LINES_FROM) * settings.algorithm.cooperate
         return min(settings.ants, round(fewest * max(1, self._first_lines() / fewest) ** left))
 
     def _first_lines(self) -> float:
         """A large instance has fewer."""
         instance, tuning = self._instance, self._settings.tuning.colony
-        affordable = tuning.line_demands / len(instance.demands) / (1 + 3 * instance.shares_backups)
+        affordable = _LINE_DEMANDS / len(instance.demands) / (1 + 3 * instance.shares_backups)
         return min(tuning.first_lines, affordable)
 
     def _add_line(self, plan: Plan | None) -> None:
@@ -76,16 +80,13 @@ class FreeColony(Colony):
         """A trail is the moving share of the plans that use the link."""
         for built in reported:
             built.enter_into(self._lines)
-        ranked = sorted(
-            (built.plan for built in reported), key=lambda plan: plan.rank, reverse=True
-        )
-        ranked = ranked[-self._settings.tuning.colony.most_trail_plans :]
+        ranked = self._plans_for_trails(reported)
         used = np.average(list(map(self._links_used, ranked)), 0, np.arange(len(ranked)) + 1)
         trails, weight = self._state.trails, len(reported) / (len(reported) + 4 * self._psi)
         return self._state._replace(trails=trails + (used - trails) * weight, elite=self._elite())
 
     def _links_used(self, plan: Plan) -> np.ndarray:
         """[links] in any period."""
-        paths, links = plan.paths(self._instance), len(self._instance.catalogues)
-        path_ids = np.flatnonzero(np.bincount(plan.path_ids.ravel() + 1)[1:])
+        paths, links = plan.path_routing.paths(self._instance), len(self._instance.catalogues)
+        path_ids = np.flatnonzero(np.bincount(plan.path_routing.ids.ravel() + 1)[1:])
         return np.bincount(paths.take(path_ids).hop_lane % links, minlength=links) > 0

@@ -24,9 +24,9 @@ class HybridAnt(Ant):
         super().set_instance(instance)
         self._stages, tuning = stages(instance), self._settings.tuning
         self._operators = operators_for(instance, tuning.ants)
-        self._shares = effort_factor_for_size(instance, tuning) * effort_shares(instance, tuning)
+        self._shares = effort_factor_for_size(instance) * effort_shares(instance)
         self._attractiveness = [
-            path_appeal_by_detour(instance, stage.period, tuning.ants) for stage in self._stages
+            path_appeal_by_detour(instance, stage.period) for stage in self._stages
         ]
 
     def _build_plan(
@@ -37,7 +37,9 @@ class HybridAnt(Ant):
         if not self._settings.algorithm.cooperate:
             mate = parent
         routing = np.array(
-            parent.routing if parent else construct_routing(instance, ant_input.trails, random)
+            parent.path_routing.working
+            if parent
+            else construct_routing(instance, ant_input.trails, random)
         )
         # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
         busier = None
@@ -52,20 +54,16 @@ class HybridAnt(Ant):
                 tuning,
             )
             odds = path_odds(
-                instance.routes,
-                ant_input.trails[period],
-                eta,
-                self._settings.algorithm.alpha,
-                tuning,
+                instance.routes, ant_input.trails[period], eta, self._settings.algorithm.alpha
             )
             search = LocalSearch(annealer, odds, self._operators, self._tallies)
             if parent and mate:
-                starts = [parent.routing[period]]
+                starts = [parent.path_routing.working[period]]
                 if busier is not None:
-                    starts += [mate.routing[period], busier]
+                    starts += [mate.path_routing.working[period], busier]
                 start = min(starts, key=annealer.stage_cost_of)
                 busier = search.improve(
-                    start, mate.routing[period], tuning.ants.later_effort * share
+                    start, mate.path_routing.working[period], tuning.ants.later_effort * share
                 )
             else:
                 start = ints(routing[period]) if busier is None else busier

@@ -7,7 +7,6 @@ lines stay apart, and the worst of them end as the run goes on.
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats
-from robnd.problem.plan import Plan
 from robnd.search.colony.colony import Colony, ColonyState
 from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
 
@@ -34,18 +33,16 @@ class HybridColony(Colony):
         for built in reported:
             built.enter_into(self._lines)
         if self._settings.algorithm.cooperate:
-            trails = self._trails_after(trails, [built.plan for built in reported])
+            trails = self._trails_after(trails, reported)
             if len(self._lines) > most:
                 self._keep_best_lines(most)
         return self._state._replace(trails=trails, elite=self._elite())
 
-    def _trails_after(self, trails: Floats, plans: list[Plan]) -> Floats:
+    def _trails_after(self, trails: Floats, reported: list[BuiltPlan]) -> Floats:
         """A moving average, over ψ plans, of the moves made. Cheaper plans weigh more."""
-        ranked = sorted(plans, key=lambda plan: plan.rank, reverse=True)[
-            -self._settings.tuning.colony.most_trail_plans :
-        ]
+        ranked = self._plans_for_trails(reported)
         usage, periods = np.zeros_like(trails), np.arange(len(trails))[:, None]
         for rank, plan in enumerate(ranked, 1):
-            usage[periods, plan.routing] += rank
+            usage[periods, plan.path_routing.working] += rank
         usage /= len(ranked) * (len(ranked) + 1) / 2
-        return trails + (usage - trails) * len(plans) / (len(plans) + self._psi)
+        return trails + (usage - trails) * len(reported) / (len(reported) + self._psi)

@@ -13,7 +13,9 @@ from robnd.search.annealing.annealer import Annealer, RoundStart, tries_of_each_
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.neighbourhoods import random_region
 from robnd.search.operators.operator import Operator, OperatorInput
-from robnd.tuning import Tuning
+
+_MANY_PATHS = 15_000  # beyond this, an ant's work stops growing with the instance
+_TRAIL_SCALE = 4  # few paths have a trail, and many are short detours
 
 
 class LocalSearch:
@@ -35,9 +37,7 @@ class LocalSearch:
         ramp = np.full(len(annealer.instance.ends), tuning.hot_ramp)
         heat = tuning.first_temperature * annealer.temperature_factor
         work = int(effort * len(self._odds))
-        found = annealer.anneal(
-            paths, RoundStart(tries_of_each_path(self._odds, annealer.tuning), ramp, heat, work)
-        )
+        found = annealer.anneal(paths, RoundStart(tries_of_each_path(self._odds), ramp, heat, work))
         self._tally(
             "anneal_all", began, annealer.stage_cost_of(paths) - annealer.stage_cost_of(found)
         )
@@ -52,7 +52,7 @@ class LocalSearch:
         for _ in range(int(effort / annealer.tuning.ants.round_effort + annealer.random.random())):
             if (began := time.monotonic()) > annealer.deadline:
                 break
-            region = random_region(annealer.instance, annealer.random, annealer.tuning.ants)
+            region = random_region(annealer.instance, annealer.random)
             name, found = self._apply_an_operator(
                 OperatorInput(annealer, self._odds, paths, mate, region)
             )
@@ -73,16 +73,14 @@ class LocalSearch:
         self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
 
 
-def path_odds(
-    routes: Routes, trails: Floats, appeal: Floats, alpha: float, tuning: Tuning
-) -> Floats:
+def path_odds(routes: Routes, trails: Floats, appeal: Floats, alpha: float) -> Floats:
     """α τ + (1 − α) η. No path is offered more than its demand's others together."""
-    odds = alpha * tuning.colony.trail_scale * np.sqrt(trails) + (1 - alpha) * appeal
+    odds = alpha * _TRAIL_SCALE * np.sqrt(trails) + (1 - alpha) * appeal
     total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
     return np.minimum(odds, total - odds)
 
 
-def effort_factor_for_size(instance: Instance, tuning: Tuning) -> float:
+def effort_factor_for_size(instance: Instance) -> float:
     """On a large instance, an ant's work stops growing."""
-    many = tuning.ants.many_paths / (1 if is_papers_case(instance) else 3)  # its moves take longer
+    many = _MANY_PATHS / (1 if is_papers_case(instance) else 3)  # its moves take longer
     return min(1.0, many / len(instance.routes.path_demand))

@@ -7,10 +7,11 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from robnd.problem.arrays import ints
 from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.igp.shares import igp_shares_by_period
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate
+from robnd.problem.routings.igp.metric_routing import MetricRouting
 from robnd.search.ants.free_colony import FreeColony
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.messages import AntInput
@@ -20,6 +21,8 @@ from robnd.search.metrics.moves import MetricMoves
 
 _OPERATOR = "anneal_metrics"
 _costs_of = lru_cache(maxsize=2)(MetricCosts)
+_ANT_WORK = 5e6  # the most for one ant, in the unit of `_step_work`
+_LINE_WORK = 1.2e5  # a run begins with this many lines, over the work of a step
 
 
 class MetricAnt(Ant):
@@ -60,11 +63,11 @@ class MetricAnt(Ant):
         trust = settings.algorithm.alpha * settings.algorithm.cooperate
         moves = MetricMoves(instance, 0.5 + trust * (ant_input.trails[-1] - 0.5), random, tuning)
         (hot, cold), (wide, narrow) = tuning.temperature, tuning.blur
-        link_cost = (start.cost or instance.prices.step.sum()) / np.count_nonzero(start.routing)
+        link_cost = (start.cost or instance.prices.step.sum()) / np.count_nonzero(start.metrics)
         temperature = link_cost * hot * (cold / hot) ** progress
         blur = wide * (narrow / wide) ** progress
 
-        best = metrics = moves.in_range(start.routing)
+        best = metrics = moves.in_range(start.metrics)
         least, current = costs.of(metrics, blur)
         for _ in range(self._steps()):
             found = costs.of(trial := moves.changed(metrics), blur)
@@ -80,7 +83,7 @@ class MetricAnt(Ant):
         """Fewer where each takes longer."""
         instance, tuning = self._instance, self._settings.tuning.metrics
         steps = min(
-            tuning.steps_per_link * len(instance.catalogues), tuning.ant_work / _step_work(instance)
+            tuning.steps_per_link * len(instance.catalogues), _ANT_WORK / _step_work(instance)
         )
         return math.ceil(steps)
 
@@ -88,18 +91,18 @@ class MetricAnt(Ant):
 class MetricColony(FreeColony):
     def _first_lines(self) -> float:
         tuning = self._settings.tuning
-        return min(tuning.colony.most_lines, tuning.metrics.line_work / _step_work(self._instance))
+        return min(tuning.colony.most_lines, _LINE_WORK / _step_work(self._instance))
 
     def _links_used(self, plan: Plan) -> np.ndarray:
-        return plan.routing > 0
+        return plan.metrics > 0
 
 
 def _without_idle_links(instance: Instance, metrics: np.ndarray) -> Plan:
     """A link that carries nothing in any state gets no capacity, and so cannot be in the IGP."""
     is_there = instance.price_table.existing.max(axis=1) > 0
-    for shares in igp_shares_by_period(instance, metrics):
+    for shares in MetricRouting(ints(metrics)).shares_by_period(instance):
         is_there[shares.rows.indices % len(metrics)] = True
-    return evaluate(instance, metrics * is_there)
+    return evaluate(instance, MetricRouting(ints(metrics * is_there)))
 
 
 def _step_work(instance: Instance) -> float:

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from robnd.problem.arrays import Floats
-from robnd.problem.loads.any_paths import link_needs
+from robnd.problem.loads.evaluation import link_needs
 from robnd.problem.purchasing.prices import unit_prices
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
@@ -16,6 +16,15 @@ from robnd.search.operators.built_in import operators_for
 from robnd.search.path_subset import path_subset
 from robnd.search.ruin_recreate.rerouter import Cooling, Rerouter
 from robnd.search.working_plan import PeriodRange, RangeRouting
+
+_MANY_DEMANDS = 2000  # with more there is no time to cool, and the temperature is lower
+_HOT_LINEAR_COST_SHARE = 0.85  # the most of a price that is charged per unit of load
+_LATE_LINEAR_COST_SHARE = 0.4  # the most at the end of the run
+_COLD_LINEAR_COST_SHARE = 0.08  # the least
+_COLD_WORK_SHARE = 0.25  # of an ant's work, which is done at a low temperature
+_ALLOWED_RISE = 6  # in temperatures: by how much an exploring ant may end dearer
+_LOW_IDLE_SHARE = 0.04  # where no more of the capacity is idle, the ants explore least
+_HIGH_IDLE_SHARE = 0.12  # and where this much is, most
 
 
 class RangeSearch:
@@ -41,40 +50,35 @@ class RangeSearch:
             len(period_range.layers)
             * (1 + instance.has_failures)
             * max(1, len(instance.ends) / 100) ** 0.5
-            * max(1, len(instance.failures.lane_failure) / len(instance.ends))
+            * max(1, len(instance.states.lane_state) / len(instance.ends))
         )
         self._work = max(self._tuning.work / dearer, 2 * len(instance.demands))
 
     def route_all_anew(self, start: RangeRouting) -> RangeRouting:
         """Route all demands anew, largest first."""
-        linear_cost_share = self._random.uniform(
-            self._tuning.cold_linear_cost_share, self._tuning.hot_linear_cost_share
-        )
+        linear_cost_share = self._random.uniform(_COLD_LINEAR_COST_SHARE, _HOT_LINEAR_COST_SHARE)
         cooling = Cooling(self._tuning.cold, self._tuning.cold, linear_cost_share, 1, True)
         return _cheaper(start, self._rerouter.run(start, cooling)[0])
 
     def explore(self, start: RangeRouting, progress: float, effort: float) -> RangeRouting:
         """Ruin and recreate at the run's temperature, and then cold. It may end a little dearer."""
-        random, size = self._random, min(1.0, self._tuning.many_demands / len(start.path_ids))
+        random, size = self._random, min(1.0, _MANY_DEMANDS / len(start.path_ids))
         idle = min(1.0, self.relative_idle_share(start))
         tuning = self._tuning
         hottest = tuning.hot_shared if self._range.instance.shares_backups else tuning.hot
         first, last = np.multiply((hottest, tuning.cold), np.power(tuning.hotter, idle))
         heat = size * first * (last / first) ** progress * 2 ** random.uniform(-1, 1)
         highest = (
-            self._tuning.hot_linear_cost_share
-            + (self._tuning.late_linear_cost_share - self._tuning.hot_linear_cost_share) * progress
+            _HOT_LINEAR_COST_SHARE + (_LATE_LINEAR_COST_SHARE - _HOT_LINEAR_COST_SHARE) * progress
         )
-        linear_cost_share = random.uniform(self._tuning.cold_linear_cost_share, highest)
+        linear_cost_share = random.uniform(_COLD_LINEAR_COST_SHARE, highest)
         work = self._work * effort
         hot, best = self._rerouter.run(
-            start, Cooling(heat, heat, linear_cost_share, work * (1 - self._tuning.cold_work_share))
+            start, Cooling(heat, heat, linear_cost_share, work * (1 - _COLD_WORK_SHARE))
         )
-        found = self._cool_down(hot, heat, work * self._tuning.cold_work_share)
+        found = self._cool_down(hot, heat, work * _COLD_WORK_SHARE)
         found = found if best is start else _cheaper(found, best)
-        allowed_rise = (
-            self._tuning.allowed_rise * heat * self._rerouter.scale * random.exponential()
-        )
+        allowed_rise = _ALLOWED_RISE * heat * self._rerouter.scale * random.exponential()
         return found if found.cost <= start.cost + allowed_rise else start
 
     def reroute_with_prepaid_capacity(
@@ -90,9 +94,7 @@ class RangeSearch:
         free.layer_costs = [*earlier, last._replace(floor=floor)]
         rerouter = Rerouter(free, np.ones(len(capacity)), self._random, Tallies())
         heat, work = 8 * self._tuning.cold, self._work * effort
-        found, _ = rerouter.run(
-            start, Cooling(heat, heat / 4, self._tuning.late_linear_cost_share, work, True)
-        )
+        found, _ = rerouter.run(start, Cooling(heat, heat / 4, _LATE_LINEAR_COST_SHARE, work, True))
         found = self._cool_down(period_range.priced_routing(found.path_ids), 4 * heat, work)
         self._tallies.add(
             {"proposal": Tally(1, time.monotonic() - began, max(0.0, start.cost - found.cost))}
@@ -102,14 +104,10 @@ class RangeSearch:
     def cross_with_mate(self, start: RangeRouting, mate: np.ndarray, effort: float) -> RangeRouting:
         """Give the demands between some sites the `mate`'s paths, and mend the rest around them."""
         period_range, began, instance = self._range, time.monotonic(), self._range.instance
-        sites = np.unique(
-            instance.ends[random_region(instance, self._random, self._all_tuning.ants)]
-        )
+        sites = np.unique(instance.ends[random_region(instance, self._random)])
         inside = np.isin(instance.admissible.ends, sites).any(axis=1, keepdims=True)
         crossed = period_range.priced_routing(np.where(inside, mate, start.path_ids))
-        linear_cost_share = self._random.uniform(
-            self._tuning.cold_linear_cost_share, self._tuning.late_linear_cost_share
-        )
+        linear_cost_share = self._random.uniform(_COLD_LINEAR_COST_SHARE, _LATE_LINEAR_COST_SHARE)
         heat = 4 * self._tuning.cold
         self._tallies.add({"cross_plans": Tally(1, time.monotonic() - began)})
         hot, best = self._rerouter.run(
@@ -118,12 +116,10 @@ class RangeSearch:
                 4 * heat,
                 heat,
                 linear_cost_share,
-                self._work * effort * (1 - self._tuning.cold_work_share),
+                self._work * effort * (1 - _COLD_WORK_SHARE),
             ),
         )
-        found = _cheaper(
-            best, self._cool_down(hot, heat, self._work * effort * self._tuning.cold_work_share)
-        )
+        found = _cheaper(best, self._cool_down(hot, heat, self._work * effort * _COLD_WORK_SHARE))
         self._tallies.add({"cross_plans": Tally(cost_saved=max(0.0, start.cost - found.cost))})
         return _cheaper(start, found)
 
@@ -139,7 +135,7 @@ class RangeSearch:
             and time.monotonic() < self._deadline
         ):
             found = _cheaper(start, self._annealed(start, others, effort, is_first))
-            effort *= self._tuning.cold_work_share
+            effort *= _COLD_WORK_SHARE
         heat = self._tuning.cold * 8 ** self._random.random()
         return _cheaper(found, self._cool_down(found, heat, self._work * effort))
 
@@ -154,16 +150,13 @@ class RangeSearch:
         idle = 1 - used / paid if paid else 0.0
         return max(
             0.0,
-            (idle - self._tuning.low_idle_share)
-            / (self._tuning.high_idle_share - self._tuning.low_idle_share),
+            (idle - _LOW_IDLE_SHARE) / (_HIGH_IDLE_SHARE - _LOW_IDLE_SHARE),
         )
 
     def _cool_down(self, start: RangeRouting, heat: float, work: float) -> RangeRouting:
         if time.monotonic() > self._deadline:
             return start
-        cooling = Cooling(
-            heat / 2, self._tuning.cold / 2, self._tuning.cold_linear_cost_share, work
-        )
+        cooling = Cooling(heat / 2, self._tuning.cold / 2, _COLD_LINEAR_COST_SHARE, work)
         return self._rerouter.run(start, cooling)[1]
 
     def _annealed(
@@ -174,10 +167,10 @@ class RangeSearch:
         annealer = Annealer(small, costs, self._random, self._deadline, tuning)
         count = len(path_ids)
         trails = np.bincount(routings.ravel(), minlength=count) / len(routings)
-        appeal = path_appeal_by_detour(small, 0, tuning.ants)
-        odds = path_odds(small.routes, trails, appeal, 0.5, tuning)
+        appeal = path_appeal_by_detour(small, 0)
+        odds = path_odds(small.routes, trails, appeal, 0.5)
         search = LocalSearch(annealer, odds, operators_for(small, tuning.ants), self._tallies)
-        effort *= effort_factor_for_size(small, tuning)
+        effort *= effort_factor_for_size(small)
         if is_first:
             found = search.from_scratch(routings[0], tuning.ants.first_effort * effort)
         else:

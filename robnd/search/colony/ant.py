@@ -17,7 +17,7 @@ from robnd.part_names import DEFAULT, name_of
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
-from robnd.problem.plan import Plan, evaluate, with_same_paths
+from robnd.problem.plan import Plan, evaluate, plan_on_candidates
 from robnd.search.ceilings import link_ceilings
 from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
@@ -104,13 +104,13 @@ class Ant:
         ceilings = link_ceilings(instance, latest, earlier_ants, random, tuning)
         self.set_instance(steering := steering_instance(instance, prices, ceilings))
         try:
-            start = parent and with_same_paths(steering, parent)
+            start = parent and evaluate(steering, parent.routing)
             steered = self._build_plan(ant_input, start, random, deadline)
         finally:
             self.set_instance(instance)
-        plan, progress = with_same_paths(instance, steered), ant_input.share_of_run_done
+        plan, progress = evaluate(instance, steered.routing), ant_input.share_of_run_done
         plan = quickly_scheduled(instance, plan, self._settings, progress)
-        prices = next_prices(instance, prices, steering, steered, plan, tuning)
+        prices = next_prices(instance, prices, steering, steered, plan)
         has_kept_paths = steered is start or not ant_input.is_chained
         plan = parent if parent and has_kept_paths and parent.beats(plan) else plan
         return replace(plan, limit_prices=prices)
@@ -139,7 +139,7 @@ class Ant:
     ) -> Plan:
         assert ant_input.move_probabilities is not None
         routing = construct_routing(self._instance, ant_input.move_probabilities, random)
-        return evaluate(self._instance, routing)
+        return plan_on_candidates(self._instance, routing)
 
 
 def _input_of(ant: int, ant_input: AntInput, seconds_since: float) -> AntInput:

@@ -16,6 +16,8 @@ from robnd.search.colony.trails import (
 )
 from robnd.settings import Settings
 
+_MOST_TRAIL_PLANS = 64  # only an iteration's best plans lay trails, as all cores wait for that
+
 
 class ColonyState(NamedTuple):
     """All that a colony carries from one iteration to the next."""
@@ -84,6 +86,12 @@ class Colony:
         ranked = sorted(self._lines.items(), key=lambda line: line[1].rank if line[1] else (inf, 0))
         self._lines = dict(ranked[:count])
 
+    @staticmethod
+    def _plans_for_trails(reported: list[BuiltPlan]) -> list[Plan]:
+        """The plans that lay trails, the best last."""
+        plans = (built.plan for built in reported)
+        return sorted(plans, key=lambda plan: plan.rank, reverse=True)[-_MOST_TRAIL_PLANS:]
+
     def _elite(self) -> tuple[Plan, ...]:
         return tuple(filter(None, self._lines.values()))
 
@@ -97,7 +105,7 @@ class Colony:
         trails = updated_trails(
             self._state.trails,
             self._first,
-            zip((plan.routing for plan in plans), costs, strict=True),
+            zip((plan.path_routing.working for plan in plans), costs, strict=True),
             average,
             self._bound,
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import link_needs
+from robnd.problem.loads.evaluation import link_needs
 from robnd.problem.plan import Plan
 from robnd.search.metrics.cost_curves import CostCurves
 from robnd.search.metrics.nominal_needs import NominalNeeds
@@ -44,9 +44,11 @@ class MetricCosts:
 
     def agree_with(self, plan: Plan) -> None:
         """Take each link's factor from this plan's true needs."""
-        true = floats([link_needs(self._instance, loads) for loads in plan.loads(self._instance)])
+        true = floats(
+            [link_needs(self._instance, loads) for loads in plan.routing.loads(self._instance)]
+        )
         for group in self._groups:
-            if found := group.needs.under(plan.routing):
+            if found := group.needs.under(plan.metrics):
                 busiest, is_used = group.profile.argmax(), found[0] > 0
                 rises = true[busiest, is_used] / (found[0][is_used] * group.profile[busiest])
                 group.rise[:] = np.median(rises)

@@ -5,6 +5,11 @@ import numpy as np
 from robnd.problem.instance import Instance
 from robnd.tuning import MetricTuning
 
+_USUAL_METRIC = 10  # the median of the metrics that a search starts with
+_SPREAD = 0.3  # of the logarithm of the factor by which a metric changes
+_SWITCH_CHANCE = 0.15  # that a move takes a link out or puts one in
+_PAIR_CHANCE = 0.3  # that it changes two metrics at one node
+
 
 class MetricMoves:
     def __init__(
@@ -18,17 +23,18 @@ class MetricMoves:
     def in_range(self, metrics: np.ndarray) -> np.ndarray:
         """Scaled, unless they are in the range that the moves keep to, with room between them."""
         used, tuning = metrics[metrics > 0], self._tuning
-        if used.max() <= tuning.highest and np.median(used) >= tuning.usual / 3:
+        if used.max() <= tuning.highest and np.median(used) >= _USUAL_METRIC / 3:
             return np.array(metrics)
-        return self._rounded(metrics * tuning.usual / np.median(used)) * (metrics > 0)
+        return self._rounded(metrics * _USUAL_METRIC / np.median(used)) * (metrics > 0)
 
     def changed(self, metrics: np.ndarray) -> np.ndarray:
-        metrics, random, tuning = metrics.copy(), self._random, self._tuning
+        metrics = metrics.copy()
+        random = self._random
         is_on = metrics > 0
         link, kind = self._pick(is_on), random.random()
-        if kind < tuning.switch:
+        if kind < _SWITCH_CHANCE:
             self._switch(metrics)
-        elif kind < tuning.switch + tuning.pair:
+        elif kind < _SWITCH_CHANCE + _PAIR_CHANCE:
             beside = is_on & (self._ends == self._ends[link, random.integers(2)]).any(axis=1)
             self._rescale(metrics, link)
             self._rescale(metrics, self._pick(beside))
@@ -37,7 +43,7 @@ class MetricMoves:
         return metrics
 
     def _rescale(self, metrics: np.ndarray, link: int) -> None:
-        change = metrics[link] * np.expm1(self._tuning.spread * self._random.laplace())
+        change = metrics[link] * np.expm1(_SPREAD * self._random.laplace())
         metrics[link] = self._rounded(metrics[link] + np.copysign(max(1, abs(change)), change))
 
     def _switch(self, metrics: np.ndarray) -> None:

@@ -4,7 +4,9 @@ import numpy as np
 
 from robnd.kernels import lean_kernel
 from robnd.problem.arrays import Floats, floats, index
-from robnd.problem.igp.ecmp import (
+from robnd.problem.instance import Instance
+from robnd.problem.routing.states import States
+from robnd.problem.routings.igp.ecmp import (
     Ecmp,
     carries_traffic,
     ecmp_over,
@@ -14,8 +16,6 @@ from robnd.problem.igp.ecmp import (
     repair,
     set_metrics,
 )
-from robnd.problem.instance import Instance
-from robnd.problem.routing.failures import Failures
 
 _ROUNDING = 1e-9  # of all traffic: what is left on a lane that a failure has emptied
 
@@ -28,7 +28,7 @@ class NominalNeeds:
         matrix = np.zeros((len(instance.network.nodes),) * 2)
         np.add.at(matrix, tuple(instance.admissible.ends.T[::-1]), volume)
         self._matrix, self._least = floats(matrix), _ROUNDING * volume.sum()
-        self._loads = np.zeros((len(instance.failures.down_start) + 1, len(instance.ends)))
+        self._loads = np.zeros((instance.states.count + 1, len(instance.ends)))
         self._lost_anyway = self._forward(np.ones(len(usable)))
 
     def under(self, metrics: np.ndarray) -> tuple[Floats, Floats] | None:
@@ -38,43 +38,46 @@ class NominalNeeds:
         """
         if self._forward(metrics) > self._lost_anyway:
             return None
-        usual, change = self._loads[0], self._loads[2:].max(axis=0, initial=0)
+        usual = self._loads[0]
+        change = self._loads[1:-1].max(axis=0, initial=0)
         needs = np.maximum(usual, (usual + change) * self._instance.failure_weight)
         return self._instance.busier_lane(needs * (needs > self._least)), usual
 
     def _forward(self, metrics: np.ndarray) -> int:
         set_metrics(self._ecmp, metrics * self._usable)
         self._loads[:] = 0
-        return _forward_all(self._ecmp, self._instance.failures, self._matrix, self._loads)
+        return _forward_all(self._ecmp, self._instance.states, self._matrix, self._loads)
 
 
 @lean_kernel
-def _forward_all(ecmp: Ecmp, failures: Failures, matrix: Floats, loads: Floats) -> int:
+def _forward_all(ecmp: Ecmp, states: States, matrix: Floats, loads: Floats) -> int:
     """`matrix` is [targets, sources]. Return how many of its entries are lost, in all states.
 
-    `loads` gets a row without a failure, one to work in, and the change in each failure.
+    `loads` gets a row without a failure, the change in each failure, and last a row to work in.
     """
-    own, lost, count = loads[1], 0, len(failures.down_start) - 1
+    own = loads[-1]
+    lost = 0
+    count = len(states.utilisation)
     for target, volume in enumerate(matrix):
         reached = find_next_hops(ecmp, target)
         for node in range(len(volume)):
             ecmp.flow[node] = volume[node] * ecmp.usual.is_known[node]
-            lost += (1 + count) * (ecmp.flow[node] < volume[node])
+            lost += count * (ecmp.flow[node] < volume[node])
         forward(ecmp, ecmp.usual, reached, own)
-        for failure in range(count):
-            if not carries_traffic(ecmp, failures, failure, own):
+        for failure in range(1, count):
+            if not carries_traffic(ecmp, states, failure, own):
                 continue
-            hits, repaired = repair(ecmp, failures, failure)
+            hits, repaired = repair(ecmp, states, failure)
             for place in range(hits):
                 node = index(ecmp.hit[index(place)])
                 ecmp.flow[node] = volume[node] * ecmp.repaired.is_known[node]
                 lost += ecmp.flow[node] < volume[node]
-            forward(ecmp, ecmp.repaired, repaired, loads[failure + 2])
+            forward(ecmp, ecmp.repaired, repaired, loads[failure])
             for place in range(hits):  # their traffic leaves its old paths
                 node = index(ecmp.hit[index(place)])
                 ecmp.flow[node] = -volume[node]
-            forward(ecmp, ecmp.usual, reached, loads[failure + 2])
-            forget_failure(ecmp, failures, failure, hits)
+            forward(ecmp, ecmp.usual, reached, loads[failure])
+            forget_failure(ecmp, states, failure, hits)
         for lane in range(len(own)):
             loads[0, lane], own[lane] = loads[0, lane] + own[lane], 0.0
     return lost

@@ -14,7 +14,7 @@ from robnd.problem.loads.linear import overestimate
 from robnd.problem.periods.joining import plan_of_stages
 from robnd.problem.periods.period_costs import stage_costs
 from robnd.problem.periods.stages import Stage, effort_weights, stages
-from robnd.problem.plan import Plan, evaluate
+from robnd.problem.plan import Plan, plan_on_candidates
 from robnd.problem.routing.routes import Routes, sum_along_paths
 from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
 from robnd.search.rins.sub_mip import solve_sub_mip
@@ -40,14 +40,17 @@ class ModRins:
 
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.time_limit
-        routes, routing = instance.routes, self.plan.routing
+        routes, routing = instance.routes, self.plan.path_routing.working
         allowed = np.array(
             [
                 unfixed_paths(routes, p, self.relaxation_shares, self.settings.rins.epsilon)
                 for p in routing
             ]
         )
-        if allowed.sum() - self.plan.routing.size <= self.settings.tuning.rins.few_moves:
+        if (
+            allowed.sum() - self.plan.path_routing.working.size
+            <= self.settings.tuning.rins.few_moves
+        ):
             model = whole_model(instance, allowed)
             return improve_by_sub_mip(
                 instance, self.plan, model, self.time_limit, self.settings.solver
@@ -58,9 +61,9 @@ class ModRins:
             plan, left = found.plan or self.plan, deadline - time.monotonic()
             if left <= 0:
                 break
-            effort_weight = np.sqrt(effort_weights(instance, self.settings.tuning)[done:])
+            effort_weight = np.sqrt(effort_weights(instance)[done:])
             # The stage may have taken over the next one's routing, which must stay possible.
-            allowed[stage.period, plan.routing[stage.period]] = True
+            allowed[stage.period, plan.path_routing.working[stage.period]] = True
             model = stage_sub_mip(instance, plan, stage, allowed[stage.period])
             step = improve_by_sub_mip(
                 instance,
@@ -99,7 +102,7 @@ class SizedRins:
         return neighbourhood_paths(
             instance,
             period,
-            self.plan.routing[period],
+            self.plan.path_routing.working[period],
             self.path_shares,
             self.settings,
             self.extra_paths,
@@ -117,11 +120,11 @@ def neighbourhood_paths(
     random: np.random.Generator,
 ) -> Flags:
     """[paths] those that are taken, and `size` more."""
-    routes, tuning = instance.routes, settings.tuning.ants
+    routes = instance.routes
     unfixed = unfixed_paths(routes, paths, guide, settings.rins.epsilon)
-    inside = sum_along_paths(routes, random_region(instance, random, tuning).astype(int))
+    inside = sum_along_paths(routes, random_region(instance, random).astype(int))
     differs = inside + inside[paths][routes.path_demand] > 0
-    merit = (unfixed + path_appeal_by_detour(instance, period, tuning)) * (0.1 + differs)
+    merit = (unfixed + path_appeal_by_detour(instance, period)) * (0.1 + differs)
     merit *= random.random(len(merit))
     merit[paths] = np.inf
     allowed = np.zeros(len(merit), bool)
@@ -132,9 +135,12 @@ def neighbourhood_paths(
 def stage_sub_mip(instance: Instance, plan: Plan, stage: Stage, allowed: Flags) -> Model:
     """A stage's sub-MIP with the duals w fixed at the plan's, which keeps every answer robust."""
     period = stage.period
-    load = overestimate(instance, period, plan.routing[period])
+    load = overestimate(instance, period, plan.path_routing.working[period])
     return stage_model(
-        instance, allowed, stage_costs(instance, stage, plan.routing, fix_all_periods=True), load
+        instance,
+        allowed,
+        stage_costs(instance, stage, plan.path_routing.working, fix_all_periods=True),
+        load,
     )
 
 
@@ -142,8 +148,8 @@ def improve_by_sub_mip(
     instance: Instance, plan: Plan, model: Model, seconds: float, solver: SolverName
 ) -> JobResult:
     def plans_of(values: Floats) -> tuple[Plan, Plan]:
-        routing = model.routing(values, plan.routing)
-        return evaluate(instance, routing), plan_of_stages(instance, routing)
+        routing = model.routing(values, plan.path_routing.working)
+        return plan_on_candidates(instance, routing), plan_of_stages(instance, routing)
 
-    limits = SolverLimits(seconds, start=model.start(plan.routing))
+    limits = SolverLimits(seconds, start=model.start(plan.path_routing.working))
     return solve_sub_mip(plan, model.program, limits, solver, plans_of)

@@ -18,7 +18,7 @@ from robnd.mip.job import JobResult
 from robnd.mip.program import Program, SolverLimits
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.instance import Instance
-from robnd.problem.loads.any_paths import loads_in
+from robnd.problem.loads.evaluation import lane_loads
 from robnd.problem.periods.stages import stages
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.purchases import capacities
@@ -28,6 +28,12 @@ from robnd.search.rins.sub_mip import solve_sub_mip
 from robnd.search.trimming.periods import PeriodTrimming
 from robnd.search.working_plan import WorkingPlan
 from robnd.settings import Settings
+
+_NODE_SEPARATION_SHARE = 0.05  # of the solver's time, for cuts at its nodes
+_GAP = 0.002  # at which its solver stops
+_JOINT_CHANCE = 0.5  # that it has all stages, and not the busiest alone
+_RISE_FACTORS = 0.7, 1.1  # on the rise that the best plan has in bands
+_SOLVER_SHARE = 0.6  # of a call's time
 
 
 @dataclass(frozen=True)
@@ -45,13 +51,13 @@ class ModuleRins:
             return JobResult("rins")
         tuning, model = self.settings.tuning, self._model(instance, cuts, random)
         program = self._with_fixed_links(instance, model, cuts[0], random)
-        seconds = tuning.rins.solver_share * self.time_limit
+        seconds = _SOLVER_SHARE * self.time_limit
         limits = SolverLimits(
             seconds,
-            gap=tuning.rins.gap,
+            gap=_GAP,
             cutoff=float(program.cost @ model.point_of(self.plan.purchases)) * (1 - 1e-4),
             separate=partial(model.separate, deadline=time.monotonic() + seconds),
-            node_separation_share=tuning.rins.node_separation_share,
+            node_separation_share=_NODE_SEPARATION_SHARE,
         )
 
         def plans_of(values: Floats) -> list[Plan]:
@@ -74,8 +80,8 @@ class ModuleRins:
     ) -> StagesModel:
         """Of all stages, or of the busiest alone."""
         tuning = self.settings.tuning
-        rise = 1 + _relative_rise(instance, self.plan) * random.uniform(*tuning.rins.rise_factors)
-        count = len(cuts) if random.random() < tuning.rins.joint_chance else 1
+        rise = 1 + _relative_rise(instance, self.plan) * random.uniform(*_RISE_FACTORS)
+        count = len(cuts) if random.random() < _JOINT_CHANCE else 1
         staged = stages(instance)[:count]
         in_place = capacities(instance.price_table, self.plan.purchases)
         needs = [LikelyNeeds(rise, instance.on_lanes(in_place[own.period])) for own in staged]
@@ -89,7 +95,7 @@ class ModuleRins:
         assert cuts.point is not None
         apart = busiest.capacities(own[model.variables[0]]) - busiest.capacities(cuts.point)
         differs = np.abs(apart[:links]) > self.settings.rins.epsilon * instance.prices.unit
-        is_near: Flags = random_region(instance, random, self.settings.tuning.ants)[:links]
+        is_near: Flags = random_region(instance, random)[:links]
         merit = (0.3 + differs) * (0.3 + is_near) * random.random(links)
         is_fixed = ~np.isin(model.link_of_variable, [-1, *np.argsort(-merit)[: self.open_links]])
         return replace(
@@ -102,5 +108,5 @@ class ModuleRins:
 def _relative_rise(instance: Instance, plan: Plan) -> float:
     """What the bands add to the plan's loads without a failure."""
     period = stages(instance)[0].period
-    loads = loads_in(instance, period, plan.paths(instance), plan.path_ids[period])
+    loads = lane_loads(instance, period, plan.routing.shares(instance, period))
     return float(loads.worst_case.sum() / (loads.nominal.sum() or 1) - 1)

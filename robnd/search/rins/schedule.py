@@ -17,9 +17,14 @@ from robnd.search.colony.colony import ColonyState
 from robnd.search.rins.on_candidates import SizedRins
 from robnd.search.rins.on_found_paths import FoundPathsRins
 from robnd.search.rins.on_modules import ModuleRins
+from robnd.search.trimming.periods import MOST_DEMANDS
 from robnd.settings import Settings, rins_seconds
 
 RinsJob = SizedRins | FoundPathsRins | ModuleRins
+_LEAST_SIZE = 20
+_GROWTH = 1.3  # after one that was solved
+_SHRINKAGE = 0.7  # after one that ran out of time
+_LEAST_LINKS = 6
 
 
 class RinsSchedule:
@@ -46,12 +51,12 @@ class RinsSchedule:
             return None
         seed, most = int(self._random.integers(2**63)), min(rins_seconds(settings), left)
         if instance.shares_backups:
-            if len(instance.demands) > settings.tuning.trimming.most_demands:  # it ends by trimming
+            if len(instance.demands) > MOST_DEMANDS:  # it ends by trimming
                 return None
             cuts = tuple(new or own for new, own in zip(bounds_cuts, self._own_cuts, strict=True))
             seconds = min(most / 2, max(horizon / self._tuning.module_calls, 0.6))
             return ModuleRins(best, cuts, int(self._open_links), seed, seconds, settings)
-        odds = np.sqrt(effort_weights(instance, settings.tuning))
+        odds = np.sqrt(effort_weights(instance))
         stage = self._stages[self._random.choice(len(odds), p=odds / odds.sum())]
         call = (
             int(self._sizes[stage]),
@@ -65,15 +70,15 @@ class RinsSchedule:
 
     def finish(self, job: RinsJob, result: JobResult) -> None:
         """A solved neighbourhood grows, and one that timed out shrinks."""
-        tuning, instance = self._tuning, self._instance
-        factor = tuning.growth if result.solved else tuning.shrinkage
+        instance = self._instance
+        factor = _GROWTH if result.solved else _SHRINKAGE
         if isinstance(job, ModuleRins):
             links = min(self._open_links * factor, len(instance.catalogues))
-            self._open_links = max(links, tuning.least_links)
+            self._open_links = max(links, _LEAST_LINKS)
             self._own_cuts = result.cuts or self._own_cuts
         else:
             size = min(self._sizes[job.stage] * factor, 2 * len(instance.routes.path_demand))
-            self._sizes[job.stage] = max(size, tuning.least_size)
+            self._sizes[job.stage] = max(size, _LEAST_SIZE)
         self._failures += result.has_failed
 
 

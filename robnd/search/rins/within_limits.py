@@ -6,7 +6,7 @@ from typing import Any
 from robnd.mip.job import JobResult
 from robnd.mip.scheduling import quickly_scheduled
 from robnd.problem.instance import Instance
-from robnd.problem.plan import Plan, with_same_paths
+from robnd.problem.plan import Plan, evaluate
 
 
 @dataclass(frozen=True)
@@ -15,10 +15,10 @@ class WithinLimits:
 
     def run(self, instance: Instance) -> JobResult:
         before: Plan = self.job.plan
-        start = with_same_paths(instance.without_limits, before)
+        start = evaluate(instance.without_limits, before.routing)
         result, best = replace(self.job, plan=start).run(instance.without_limits), before
         if result.plan and result.plan.beats(start):
-            found = with_same_paths(instance, result.plan)
+            found = evaluate(instance, result.plan.routing)
             found = quickly_scheduled(instance, found, self.job.settings)
             if found.beats(before):
                 best = replace(found, limit_prices=before.limit_prices)

@@ -4,20 +4,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from robnd.kernels import helper, specialised
-from robnd.problem.arrays import index, span
+from robnd.kernels import helper
+from robnd.kernels.structs import record_type
+from robnd.problem.arrays import Floats, index, span
 from robnd.problem.random_stream import random_fraction, random_index
-from robnd.problem.routing.failures import is_up
-from robnd.search.ruin_recreate.pricing import keep_lane_for_undo, put_on_or_take_off
-from robnd.search.ruin_recreate.state import (
-    BARRED,
-    SearchInput,
-    SearchState,
-    add_to_number_set,
-)
+from robnd.problem.routing.graph import Graph
+from robnd.search.state.demand_sets import list_carried, list_members, list_users
+from robnd.search.state.loads import fullest_state
+from robnd.search.state.moves import Moves
+from robnd.search.state.moving import bias_link, take_out
 from robnd.tuning import RuinShares
 
 LINK, MODULE, FEW, NODE, SHORTCUT = range(5)
+_DRAWS = 3  # of that many lanes, a ruin takes the most promising
+_BARRED = 1e30
 
 
 class Ruin(NamedTuple):
@@ -30,10 +30,12 @@ class Ruin(NamedTuple):
     most_free_links: int = 0  # at most this many links are nearly free
     most_extra_demands: int = 0  # that go from the links around, to make room
     most_further_modules: int = 0  # that a round which has not paid yet may go on to save
+    calls: int = 0  # these three are its tally
+    work: float = 0.0
+    gain: float = 0.0
 
 
-RUIN = np.dtype([(name, kind) for name, kind in Ruin.__annotations__.items()])
-_DRAWS = 3  # of that many lanes, a ruin takes the most promising
+RUIN = record_type(**Ruin.__annotations__)
 
 
 def ruins_for(shares: RuinShares) -> dict[str, Ruin]:
@@ -49,112 +51,99 @@ def ruins_for(shares: RuinShares) -> dict[str, Ruin]:
 
 
 @helper
-def apply_ruin(given: SearchInput, state: SearchState, how: Any) -> None:
-    lanes, graph, random = state.loads.lanes, given.graph, state.random_state
-    layer = len(lanes) - 1 if random_fraction(random) < 0.5 else random_index(random, len(lanes))
-    arc = _pick_arc(given, state, how.removal_kind, layer)
-    lane, node = graph.lane[arc], graph.tail[arc]
-    if how.removal_kind == MODULE:
-        save_module(given, state, layer, lane)
-    elif how.removal_kind == FEW:
-        _take_few(given, state, lane, 1 + random_index(random, 4))
-    elif how.removal_kind == LINK:
-        _bias_link_price(state, lane, 1.0, BARRED)
-        _take_all(given, state, lane, lanes[0, lane].other_lane, -1)
-    elif how.removal_kind == NODE:
-        _bias_link_price(state, lane, 1.0, BARRED)
-        _take_all(given, state, -1, node, node)
+def apply_ruin(moves: Moves, ruin: Any, link_trails: Floats) -> None:
+    graph = moves.state.search.graph
+    random = moves.state.random
+    layers = len(moves.needs)
+    layer = layers - 1 if random_fraction(random) < 0.5 else random_index(random, layers)
+    arc = _pick_arc(moves, ruin.removal_kind, layer, link_trails)
+    lane = graph.lane[arc]
+    if ruin.removal_kind == MODULE:
+        save_module(moves, layer, lane)
+    elif ruin.removal_kind == FEW:
+        _take_few(moves, lane, 1 + random_index(random, 4))
+    elif ruin.removal_kind == LINK:
+        bias_link(moves, lane, 1.0, _BARRED)
+        _take_all(moves, lane)
+        _take_all(moves, moves.prices[0, lane].other_lane)
+    elif ruin.removal_kind == NODE:
+        bias_link(moves, lane, 1.0, _BARRED)
+        _take_passing(moves, graph.tail[arc], graph.tail[arc])
     else:
-        _bias_link_price(state, lane, 0.0, lanes[0, lane].penalty)
-        _take_all(given, state, -1, node, graph.head[arc])
-    for _ in range(random_index(random, how.most_extra_demands + 1)):
-        _take_few(given, state, graph.lane[_arc_near(given, state, arc)], 1)
-    for _ in range(random_index(random, how.most_free_links + 1)):
-        for _ in range(_DRAWS):
-            is_near = random_fraction(random) < 0.6
-            other = graph.lane[
-                _arc_near(given, state, arc) if is_near else random_index(random, len(graph.lane))
-            ]
-            if (
-                not state.touched_lanes.is_member[other]
-                and random_fraction(random) < given.link_trails[graph.lane_link[other]]
-            ):
-                _bias_link_price(
-                    state, other, 0.1 * random_fraction(random), lanes[0, other].penalty
-                )
-                break
+        bias_link(moves, lane, 0.0, 0.0)
+        _take_passing(moves, graph.tail[arc], graph.head[arc])
+    for _ in range(random_index(random, ruin.most_extra_demands + 1)):
+        _take_few(moves, graph.lane[_arc_near(graph, random, arc)], 1)
+    for _ in range(random_index(random, ruin.most_free_links + 1)):
+        _offer_a_link(moves, arc, link_trails)
 
 
 @helper
-def save_module(given: SearchInput, state: SearchState, layer: int, lane: int) -> bool:
+def save_module(moves: Moves, layer: int, lane: int) -> bool:
     """Take out just enough demands, and keep them from buying it again. Tell whether that works."""
-    lanes = state.loads.lanes
-    low = lanes[layer, lane].step_bottom
-    _bias_link_price(state, lane, 1e6, lanes[0, lane].penalty)
-    for direction in lane, lanes[0, lane].other_lane:
-        count = _list_demands(state, direction) if lanes[layer, direction].need > low >= 0 else 0
-        failure, tries = _worst_failure(state, layer, direction), count
-        while tries and lanes[layer, direction].need > low:
-            at = random_index(state.random_state, tries)
-            demand, tries = state.demand_buffer[at], tries - 1
-            state.demand_buffer[at], state.demand_buffer[tries] = state.demand_buffer[tries], demand
-            if not state.moved_demands.is_member[demand] and _is_on_lane_in_failure(
-                given, state, demand, direction, failure
-            ):
-                take_out_demand(given, state, demand)
-                worst = _worst_failure(state, layer, direction)
-                if worst != failure:
-                    failure, tries = worst, count
-        if lanes[layer, direction].need > low:
-            return False
+    state = moves.state
+    low = moves.prices[layer, lane].step_bottom
+    bias_link(moves, lane, 1e6, 0.0)
+    for direction in lane, moves.prices[0, lane].other_lane:
+        fullest = -1
+        left = 0
+        while moves.prices[layer, direction].need > low:
+            if (now := fullest_state(state, layer, direction)) != fullest:
+                fullest = now
+                left = list_carried(state, direction, fullest)
+            if not left or low < 0:
+                return False
+            at = random_index(state.random, left)
+            take_out(moves, state.demands[at])
+            left -= 1
+            state.demands[at] = state.demands[left]
     return True
 
 
-@specialised
-def saving_per_unit(state: SearchState, layer: int, lane: int) -> float:
+@helper
+def saving_per_unit(price: Any) -> float:
     """What a unit of load that leaves the lane would save, were it to reach the step below."""
-    record = state.loads.lanes[layer, lane]
-    return (
-        record.saving / (record.need - record.step_bottom)
-        if record.need > record.step_bottom >= 0
-        else 0.0
-    )
+    if price.need > price.step_bottom >= 0:
+        return price.saving / (price.need - price.step_bottom)
+    return 0.0
 
 
-@specialised
-def take_out_demand(given: SearchInput, state: SearchState, demand: int) -> None:
-    if add_to_number_set(state.moved_demands, demand):
-        put_on_or_take_off(given, state, demand, -1)
-
-
-@specialised
-def _pick_arc(given: SearchInput, state: SearchState, removes: int, layer: int) -> int:
-    best, most, draws = 0, -1.0, 0
+@helper
+def _pick_arc(moves: Moves, removal_kind: int, layer: int, link_trails: Floats) -> int:
+    graph = moves.state.search.graph
+    random = moves.state.random
+    best = 0
+    most = -1.0
+    draws = 0
     for _ in range(10 * _DRAWS):
-        arc = random_index(state.random_state, len(given.graph.lane))
-        lane = given.graph.lane[arc]
-        record = state.loads.lanes[layer, lane]
-        odds = given.link_trails[given.graph.lane_link[lane]]
-        if removes == SHORTCUT:
-            score = odds * (0.1 if record.paths else 1)
-        elif not record.paths:
+        arc = random_index(random, len(graph.lane))
+        lane = graph.lane[arc]
+        paths = moves.state.lanes[layer, lane].paths
+        price = moves.prices[layer, lane]
+        trail = link_trails[graph.lane_link[lane]]
+        if removal_kind == SHORTCUT:
+            score = trail * (0.1 if paths else 1)
+        elif not paths:
             continue
-        elif removes == MODULE:
-            score = saving_per_unit(state, layer, lane) * (record.need - record.step_bottom) ** 0.5
+        elif removal_kind == MODULE:
+            score = saving_per_unit(price) * np.sqrt(price.need - price.step_bottom)
+        elif removal_kind == LINK:
+            score = (1.2 - trail) * price.cost / paths
         else:
-            score = (1.2 - odds) * record.cost / record.paths if removes == LINK else 1.0
-        score, draws = score * random_fraction(state.random_state), draws + 1
+            score = 1.0
+        score *= random_fraction(random)
         if score > most:
-            best, most = arc, score
+            best = arc
+            most = score
+        draws += 1
         if draws == _DRAWS:
             break
     return best
 
 
-@specialised
-def _arc_near(given: SearchInput, state: SearchState, arc: int) -> int:
+@helper
+def _arc_near(graph: Graph, random: np.ndarray, arc: int) -> int:
     """One or two steps away."""
-    graph, random = given.graph, state.random_state
     node = graph.tail[arc] if random_fraction(random) < 0.5 else graph.head[arc]
     for _ in range(1 + random_index(random, 2)):
         count = len(span(graph.arc_start, node))
@@ -165,69 +154,54 @@ def _arc_near(given: SearchInput, state: SearchState, arc: int) -> int:
 
 
 @helper
-def _bias_link_price(state: SearchState, lane: int, factor: float, penalty: float) -> None:
-    keep_lane_for_undo(state, lane)
-    for direction in lane, state.loads.lanes[0, lane].other_lane:
-        state.loads.lanes[0, direction].factor = factor
-        state.loads.lanes[0, direction].penalty = penalty
-
-
-@specialised
-def _list_demands(state: SearchState, lane: int) -> int:
-    count, on = 0, state.demand_is_on_lane[lane]
-    for demand in range(index(len(on))):
-        state.demand_buffer[index(count)] = demand
-        count += on[demand]
-    return count
+def _offer_a_link(moves: Moves, arc: int, link_trails: Floats) -> None:
+    """Nearly for free. It is mostly near `arc`, and one that good plans use."""
+    graph = moves.state.search.graph
+    random = moves.state.random
+    for _ in range(_DRAWS):
+        if random_fraction(random) < 0.6:
+            lane = graph.lane[_arc_near(graph, random, arc)]
+        else:
+            lane = graph.lane[random_index(random, len(graph.lane))]
+        is_drawn = random_fraction(random) < link_trails[graph.lane_link[lane]]
+        if is_drawn and not moves.undo.changed_lanes.is_member[lane]:
+            bias_link(moves, lane, 0.1 * random_fraction(random), 0.0)
+            return
 
 
 @helper
-def _take_few(given: SearchInput, state: SearchState, lane: int, wanted: int) -> None:
-    count = _list_demands(state, lane)
+def _take_few(moves: Moves, lane: int, wanted: int) -> None:
+    state = moves.state
+    count = list_users(state, lane, 0, len(state.users))
     for _ in range(min(wanted, count)):
-        take_out_demand(given, state, state.demand_buffer[random_index(state.random_state, count)])
+        take_out(moves, state.demands[random_index(state.random, count)])
 
 
 @helper
-def _take_all(given: SearchInput, state: SearchState, lane: int, one: int, other: int) -> None:
-    """Those on `lane` or on the lane `one`. Without a lane, those that pass both nodes."""
-    graph, passes = given.graph, state.demand_buffer
-    for demand in range(index(len(state.sort_keys))):
-        passes[demand] = (
-            3 * (state.demand_is_on_lane[lane, demand] | state.demand_is_on_lane[one, demand])
-            if lane >= 0
-            else 0
-        )
-    for arc in range(len(graph.lane) if lane < 0 else 0):
-        tail, head = graph.tail[arc], graph.head[arc]
-        ends = (tail == one or head == one) + 2 * (tail == other or head == other)
-        if ends:
-            for demand in range(index(len(state.sort_keys))):
-                passes[demand] |= ends * state.demand_is_on_lane[graph.lane[arc], demand]
-    for demand in range(len(state.sort_keys)):
-        if passes[demand] == 3:
-            take_out_demand(given, state, demand)
+def _take_all(moves: Moves, lane: int) -> None:
+    for at in range(list_users(moves.state, lane, 0, len(moves.state.users))):
+        take_out(moves, moves.state.demands[at])
 
 
-@specialised
-def _worst_failure(state: SearchState, layer: int, lane: int) -> int:
-    """−1 if none adds anything."""
-    spare = state.loads.lanes[layer, lane].spare
-    for failure in range(state.loads.added_by_failure.shape[2] if spare > 0 else 0):
-        if state.loads.added_by_failure[layer, lane, failure] == spare:
-            return failure
-    return -1
+@helper
+def _take_passing(moves: Moves, node: int, other: int) -> None:
+    """The demands whose paths pass both nodes."""
+    state = moves.state
+    count = 0
+    for word in range(index(state.users.shape[2])):
+        both = _passing(moves, node, word) & _passing(moves, other, word)
+        count = list_members(state, word, both, count)
+    for at in range(count):
+        take_out(moves, state.demands[at])
 
 
-@specialised
-def _is_on_lane_in_failure(
-    given: SearchInput, state: SearchState, demand: int, lane: int, failure: int
-) -> bool:
-    """Whether a demand that has a path through the lane is on it in that failure."""
-    if not given.shares_backups:
-        return True
-    working = state.path_rows.lanes[demand, 0, : state.path_rows.hop_counts[demand, 0]]
-    removes = False
-    for other in working:
-        removes |= other == lane
-    return removes == is_up(given.failures, failure, working)
+@helper
+def _passing(moves: Moves, node: int, word: int) -> np.uint64:
+    """One word of the set of the demands that have a path at the node."""
+    graph = moves.state.search.graph
+    bits = np.uint64(0)
+    for arc in span(graph.arc_start, node):
+        lane = graph.lane[arc]
+        for users in moves.state.users:
+            bits |= users[lane, word] | users[moves.prices[0, lane].other_lane, word]
+    return bits

@@ -2,13 +2,20 @@
 
 import numpy as np
 
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, floats, ints
 from robnd.problem.instance import Instance
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import link_costs
-from robnd.search.trimming.state import CapacityLevels
 
 _BELOW, _ABOVE = 9, 6  # levels, beside the one that a link is on
+
+
+class CapacityLevels(Struct):
+    """Each link's choices, by rising capacity."""
+
+    capacity: Floats  # [links, levels] the load that it may carry without a failure
+    cost: Floats  # [links, levels] of its purchases in all periods; ∞ after its last level
 
 
 def capacity_levels(

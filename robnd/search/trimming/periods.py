@@ -8,26 +8,34 @@ import numpy as np
 
 from robnd.mip.job import Capacities
 from robnd.problem.arrays import Floats, Ints
-from robnd.problem.loads.any_paths import link_needs, routing_cost
+from robnd.problem.loads.evaluation import link_needs, routing_cost
 from robnd.problem.periods.stages import Stage, covering_stages, covers, effort_weights, stages
 from robnd.problem.purchasing.purchases import capacities
 from robnd.search.colony.tallies import Tallies, Tally
-from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, levels_for
-from robnd.search.trimming.state import CapacityLevels
+from robnd.search.trimming.capacity_levels import (
+    CapacityLevels,
+    capacity_levels,
+    cost_at,
+    levels_for,
+)
 from robnd.search.trimming.trimmer import Trimmer, TrimmingTask
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
+
+MOST_DEMANDS = 5000  # with more, ruin and recreate gains more in the same time
+_STEPS_PER_DEMAND = 5  # if that is more
+_LEAST_MOVABLE = 0.5  # the share of the demands that must have one backup at most
+_PROPOSAL_EFFORT = 2  # for routing within a sub-MIP's capacities
+_LOOK_AHEAD = 0.8, 1.0  # the range of a factor on earlier periods' shares
+_EFFORT_POWER = 1.1, 0.5  # on a stage's weight, at the start of the run and at its end
 
 
 def can_trim(working_plan: WorkingPlan) -> bool:
     """Trimming is for shared backups, and cannot move a demand that has several."""
     instance, tuning = working_plan.instance, working_plan.tuning.trimming
-    if (
-        not (instance.shares_backups and tuning.steps)
-        or len(instance.demands) > tuning.most_demands
-    ):
+    if not (instance.shares_backups and tuning.steps) or len(instance.demands) > MOST_DEMANDS:
         return False
     movable = np.mean((working_plan.path_ids[:, :, 2:] < 0).all(axis=2))
-    return bool(movable >= tuning.least_movable)
+    return bool(movable >= _LEAST_MOVABLE)
 
 
 @dataclass
@@ -42,7 +50,7 @@ class PeriodTrimming:
     def __post_init__(self) -> None:
         instance, tuning = self.working_plan.instance, self.working_plan.tuning.trimming
         self._instance, self._tuning = instance, tuning
-        self._steps = max(tuning.steps, tuning.steps_per_demand * len(instance.demands))
+        self._steps = max(tuning.steps, _STEPS_PER_DEMAND * len(instance.demands))
 
     def trim_stages(self, effort: float, progress: float, looks_ahead: bool) -> None:
         """The busiest first, which gets most of the effort while `progress` is near 0.
@@ -57,7 +65,7 @@ class PeriodTrimming:
     def route_within(self, proposed: Capacities) -> None:
         """Start from those capacities, and add what the paths turn out to need."""
         busier = None
-        for stage, steps in self._steps_by_stage(self._tuning.proposal_effort, 0.7).items():
+        for stage, steps in self._steps_by_stage(_PROPOSAL_EFFORT, 0.7).items():
             busier = self._trim_stage(stage, steps, proposed, busier, looks_ahead=False)
 
     def trim_range(
@@ -91,8 +99,8 @@ class PeriodTrimming:
         )
 
     def _steps_by_stage(self, effort: float, progress: float) -> dict[Stage, float]:
-        power = np.interp(progress, (0, 1), self._tuning.effort_power)
-        shares = effort_weights(self._instance, self.working_plan.tuning) ** power
+        power = np.interp(progress, (0, 1), _EFFORT_POWER)
+        shares = effort_weights(self._instance) ** power
         steps = self._steps * effort * shares / shares.sum()
         return dict(zip(stages(self._instance), steps, strict=True))
 
@@ -150,7 +158,7 @@ class PeriodTrimming:
     def _levels(self, period: int, needs: Floats, looks_ahead: bool) -> CapacityLevels:
         covered = [other for other in range(period) if covers(self._instance, period, other)]
         shares = self._traffic_shares(period, covered if looks_ahead else [])
-        shares[:period] *= self.random.uniform(*self._tuning.look_ahead)
+        shares[:period] *= self.random.uniform(*_LOOK_AHEAD)
         is_covered = np.isin(np.arange(len(needs)), covered)
         needs = np.minimum(needs, self._instance.most_capacity)  # as if a violation were mended
         return capacity_levels(self._instance, period, needs, shares, is_covered)
@@ -166,7 +174,9 @@ class PeriodTrimming:
         self, levels: CapacityLevels, period: int, routing: RangeRouting
     ) -> float:
         instance, loads = self._instance, routing.loads[period]
-        return cost_at(levels, link_needs(instance, loads)) + routing_cost(instance, period, loads)
+        return cost_at(levels, link_needs(instance, loads)) + routing_cost(
+            instance, period, loads.nominal
+        )
 
     def _tally(self, began: float, before: float, after: float) -> None:
         gain = before - after if after < before < np.inf else 0.0

@@ -192,7 +192,7 @@ def test_a_table_beside_the_network_gives_the_set(native_file, tmp_path):
     table = tmp_path / "bands.csv"
     table.write_text("band;demand;link;deviation;count\nup;;;0,5;1\nup;D2;;2;\nup;;L2;;2\n")
     problem = robnd.load_instance(path=native_file(), uncertainty={"table": str(table)})
-    loads = period_loads(problem, 0, cheapest_path_plan(problem).routing[0])
+    loads = period_loads(problem, 0, cheapest_path_plan(problem).path_routing.working[0])
     assert loads.tolist() == [0, 9 * 1.5 + 4 * 3, 9 * 1.5]
 
 

@@ -72,7 +72,5 @@ def test_a_links_exits_are_the_offered_paths_that_avoid_it(tiny):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_region_of_a_chain_of_links_has_no_hole(seed):
     chain = {a + b: 1 for a, b in itertools.pairwise("ABCDEFGHIJKLMNOP")}
-    region = np.flatnonzero(
-        random_region(instance(chain, {"AP": 1}), np.random.default_rng(seed), TUNING.ants)
-    )
+    region = np.flatnonzero(random_region(instance(chain, {"AP": 1}), np.random.default_rng(seed)))
     assert region.tolist() == list(range(region[0], region[-1] + 1))

@@ -2,8 +2,8 @@ import networkx as nx
 import numpy as np
 
 import robnd
-from robnd.problem.baseline import cheapest_path_routing
-from robnd.problem.plan import evaluate
+from robnd.problem.plan import plan_on_candidates
+from robnd.problem.routings.explicit.cheapest_paths import cheapest_own_paths
 from robnd.search.operators.close_link import draw_closure
 
 
@@ -18,7 +18,7 @@ def triangle(paths):
 
 def closed(instance):
     odds, random = np.ones(len(instance.routes.path_demand)), np.random.default_rng(0)
-    return draw_closure(instance, cheapest_path_routing(instance)[0], odds, random)
+    return draw_closure(instance, cheapest_own_paths(instance), odds, random)
 
 
 def test_all_demands_leave_the_link_at_once_and_the_others_stay():
@@ -26,7 +26,7 @@ def test_all_demands_leave_the_link_at_once_and_the_others_stay():
     closure = closed(instance)
     assert closure.paths.tolist() == [1, 3, 4]
     assert closure.avoids_link.tolist() == [False, True, False, True, True, False]
-    assert evaluate(instance, closure.paths[None]).cost == 2
+    assert plan_on_candidates(instance, closure.paths[None]).cost == 2
 
 
 def test_a_link_that_a_demand_needs_stays_open():

@@ -4,31 +4,30 @@ Floyd's method is quicker here than a search from each node, as it runs on eight
 Lengths are whole numbers, so that distances are exact.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from robnd.kernels import helper, specialised
+from robnd.kernels import helper
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, Singles, index, span
-from robnd.problem.routing.failures import Failures
 from robnd.problem.routing.graph import Graph
+from robnd.problem.routing.states import States, set_on_down_lanes
 
 NO_WAY = 2**30 - 1  # the length of a lane that is down; twice that still fits 32 bits
 LONGEST = 2**14  # no other is longer
 
 
-class StateTraffic(NamedTuple):
-    """A *state* is a failure, or −1 for none. States with the same traffic share a *case*."""
+class StateTraffic(Struct):
+    """States with the same traffic share a *case*."""
 
     graph: Graph
-    failures: Failures
-    case: Ints  # [states] with the state −1 last
+    states: States
+    case: Ints  # [states]
     volume: Singles  # [cases, nodes, padded nodes] from and to, of the traffic that may go any way
     kept_load: Floats  # [cases, lanes] of the traffic that must keep its path
     weight: Floats  # [states] what a load needs of the capacity
 
 
-class AllPairs(NamedTuple):
+class AllPairs(Struct):
     """Room to work in."""
 
     length: Ints  # [lanes] with `NO_WAY` where one is down
@@ -57,24 +56,16 @@ def all_pairs_for(graph: Graph) -> AllPairs:
     )
 
 
-@specialised
-def set_on_down_lanes(failures: Failures, state: int, per_lane: np.ndarray, value: float) -> None:
-    """Give the lanes that are down in that state this value."""
-    for entry in range(failures.down_start[max(state, 0)], failures.down_start[state + 1]):
-        for lane in range(failures.down_link[entry], len(per_lane), failures.links):
-            per_lane[lane] = value
-
-
 @helper
 def find_all_distances(
-    graph: Graph, failures: Failures, pairs: AllPairs, lengths: Floats, scale: float, state: int
+    graph: Graph, states: States, pairs: AllPairs, lengths: Floats, scale: float, state: int
 ) -> None:
     """Under the `lengths` times `scale`, which are cut down to whole numbers."""
     length, distance, row = pairs.length, pairs.distance, pairs.row
     nodes, width = index(distance.shape[0]), index(distance.shape[1])
     for lane in range(index(len(length))):
         length[lane] = lengths[lane] * scale
-    set_on_down_lanes(failures, state, length, NO_WAY)
+    set_on_down_lanes(states, state, length, NO_WAY)
     for node in range(nodes):
         for other in range(width):
             distance[node, other] = NO_WAY
@@ -97,7 +88,7 @@ def total_distance(
     traffic: StateTraffic, pairs: AllPairs, lengths: Floats, scale: float, state: int
 ) -> float:
     """About Σ volume · distance, over the traffic that has a way, with the state's weight."""
-    find_all_distances(traffic.graph, traffic.failures, pairs, lengths, scale, state)
+    find_all_distances(traffic.graph, traffic.states, pairs, lengths, scale, state)
     volume, total = traffic.volume[traffic.case[state]], np.float32(0)
     for node in range(index(len(volume))):
         for other in range(index(volume.shape[1])):
@@ -112,7 +103,12 @@ def total_distance(
 @helper
 def load_shortest_paths(traffic: StateTraffic, pairs: AllPairs, state: int, load: Floats) -> None:
     """Fill in `load` [lanes], after `total_distance` with lengths above 0."""
-    graph, (length, distance, next_arc, _, waiting, passing) = traffic.graph, pairs
+    graph = traffic.graph
+    length = pairs.length
+    distance = pairs.distance
+    next_arc = pairs.next_arc
+    waiting = pairs.waiting
+    passing = pairs.passing
     nodes, width = index(distance.shape[0]), index(distance.shape[1])
     for node in range(nodes):
         for target in range(width):

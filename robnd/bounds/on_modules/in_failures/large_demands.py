@@ -23,7 +23,7 @@ def large_volumes(
     instance: Instance, period: int, usual_capacity: float, tuning: FailureBoundTuning
 ) -> Iterator[tuple[float, Floats]]:
     """Each is a capacity, and how many times [demands] each demand needs that in a failure."""
-    volume = instance.traffic.volume[period] * instance.failures.protected
+    volume = instance.traffic.volume[period] * instance.states.protected
     falling, least = -np.sort(-volume), max(tuning.large_share * usual_capacity, 1e-300)
     ranks = [rank for rank in tuning.large_ranks if rank < len(falling)]
     for size in np.unique(falling[ranks]):
@@ -57,6 +57,7 @@ def add_large_demands(
     )
     numbers = np.column_stack([fitting, np.full(links, -1)])
     variables = LinkVariables(numbers, floats(np.ones((links, 1))), floats(np.zeros(links)))
+    in_failures = floats(np.arange(model.instance.states.count) > 0)
     return MetricSeparator(
-        FailureTraffic(model.instance, times, (1, 0), tuning), variables, random, tuning
+        FailureTraffic(model.instance, times, in_failures, tuning), variables, random, tuning
     )

@@ -5,20 +5,27 @@ from robnd.bounds.on_modules.in_failures.all_pairs import (
     AllPairs,
     StateTraffic,
     load_shortest_paths,
-    set_on_down_lanes,
     total_distance,
 )
 from robnd.kernels import lean_kernel
 from robnd.problem.arrays import Floats, Ints
+from robnd.problem.routing.states import set_on_down_lanes
 
 SHORTEST = 2 / LONGEST  # of the longest lane
 
 
 @lean_kernel
 def lengthen_full_lanes(
-    traffic: StateTraffic, pairs: AllPairs, states: Ints, capacity: Floats, step_sizes: Floats,
-    lengths: Floats, loads: Floats, ratios: Floats, enough: float,
-) -> None:  # fmt: skip
+    traffic: StateTraffic,
+    pairs: AllPairs,
+    states: Ints,
+    capacity: Floats,
+    step_sizes: Floats,
+    lengths: Floats,
+    loads: Floats,
+    ratios: Floats,
+    enough: float,
+) -> None:
     """In each state, raise the ratio of Σ volume · distance to Σ length · capacity.
 
     `lengths` [states + 1, lanes] are at most 1, and become the best that it passes. `loads` of
@@ -31,7 +38,7 @@ def lengthen_full_lanes(
         for lane in range(len(length)):
             length[lane], mean_load[lane] = max(best[lane], SHORTEST), 0.0
         for step, step_size in enumerate(step_sizes):
-            set_on_down_lanes(traffic.failures, state, length, 0.0)
+            set_on_down_lanes(traffic.states, state, length, 0.0)
             total, supplied = total_distance(traffic, pairs, length, LONGEST, state), 1e-300
             load_shortest_paths(traffic, pairs, state, load)
             for lane in range(len(length)):

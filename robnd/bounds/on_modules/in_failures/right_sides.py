@@ -4,19 +4,17 @@ Each lane may have a scenario of its own. The largest demands go first. Each ris
 that lie on its shortest paths or near one, as far as their bands still have room.
 """
 
-from typing import NamedTuple
-
 from robnd.bounds.on_modules.in_failures.all_pairs import NO_WAY, AllPairs, find_all_distances
-from robnd.kernels import helper, lean_kernel, specialised
+from robnd.kernels import helper, lean_kernel
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, index, whole
-from robnd.problem.loads.in_states import lanes_on
-from robnd.problem.routing.failures import Failures, is_up
 from robnd.problem.routing.graph import Graph, Scratch
-from robnd.problem.routing.paths import Paths
+from robnd.problem.routing.paths import Paths, lanes_on
 from robnd.problem.routing.shortest import spread
+from robnd.problem.routing.states import States, is_up
 
 
-class BandedDemands(NamedTuple):
+class BandedDemands(Struct):
     """By falling volume."""
 
     ends: Ints  # [demands, 2]
@@ -31,7 +29,7 @@ class BandedDemands(NamedTuple):
     least_gain: float  # the share of its rise without which a demand is not worth a band's room
 
 
-class RisenDemands(NamedTuple):
+class RisenDemands(Struct):
     """Room to work in."""
 
     risen_count: Ints  # [lanes] the demands that are in a band there
@@ -41,15 +39,22 @@ class RisenDemands(NamedTuple):
 
 @lean_kernel
 def find_least_totals(
-    graph: Graph, failures: Failures, demands: BandedDemands, pairs: AllPairs, scratch: Scratch,
-    scenario: RisenDemands, lengths: Floats, states: Ints, totals: Floats,
-) -> None:  # fmt: skip
+    graph: Graph,
+    table: States,
+    demands: BandedDemands,
+    pairs: AllPairs,
+    scratch: Scratch,
+    scenario: RisenDemands,
+    lengths: Floats,
+    states: Ints,
+    totals: Floats,
+) -> None:
     """Add to `totals` [cuts, 2] Σ volume · distance, and what the bands add to that.
 
     The `lengths` [cuts, lanes] are whole numbers.
     """
     for cut, state in enumerate(states):
-        find_all_distances(graph, failures, pairs, lengths[cut], 1.0, state)
+        find_all_distances(graph, table, pairs, lengths[cut], 1.0, state)
         count = 0
         for arc, lane in enumerate(graph.lane):
             scenario.risen_count[lane], scenario.risen_length[lane] = 0, pairs.length[lane]
@@ -58,7 +63,7 @@ def find_least_totals(
         for demand, volume in enumerate(demands.volume):
             kept = lanes_on(demands.paths, demands.kept_path[demand])
             least = pairs.distance[demands.ends[demand, 0], demands.ends[demand, 1]]
-            if len(kept) and is_up(failures, state, kept):
+            if len(kept) and is_up(table, state, kept):
                 for lane in kept:
                     totals[cut, 0] += volume * pairs.length[lane]
                     totals[cut, 1] += (
@@ -67,7 +72,7 @@ def find_least_totals(
                         * _deviation_on_lane(demands, scenario, demand, lane)
                     )
                     scenario.risen_count[lane] += 1
-            elif 0 < least < NO_WAY and (state < 0 or demands.is_protected[demand]):
+            elif 0 < least < NO_WAY and (not state or demands.is_protected[demand]):
                 totals[cut, 0] += volume * least
                 if demand < demands.most_demands_in_bands:
                     totals[cut, 1] += volume * _put_demand_in_bands(
@@ -75,7 +80,7 @@ def find_least_totals(
                     )
 
 
-@specialised
+@helper
 def _deviation_on_lane(
     demands: BandedDemands, scenario: RisenDemands, demand: int, lane: int
 ) -> float:
@@ -88,9 +93,13 @@ def _deviation_on_lane(
 
 @helper
 def _put_demand_in_bands(
-    graph: Graph, demands: BandedDemands, pairs: AllPairs, scratch: Scratch, scenario: RisenDemands,
+    graph: Graph,
+    demands: BandedDemands,
+    pairs: AllPairs,
+    scratch: Scratch,
+    scenario: RisenDemands,
     demand: int,
-) -> float:  # fmt: skip
+) -> float:
     """Put the demand in bands if that is worth it, and return how much longer its way then is."""
     source, target = whole(demands.ends[demand, 0]), whole(demands.ends[demand, 1])
     length, distance, risen = pairs.length, pairs.distance, scenario.risen_length

@@ -1,16 +1,15 @@
 """Rounds Σ length · capacity ≥ need on the whole modules of each link."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from robnd.kernels import helper, lean_kernel
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, index
 
 _SAFETY = 1e-6  # taken off a need, in divisors, before it is rounded up
 
 
-class ModulesInPlace(NamedTuple):
+class ModulesInPlace(Struct):
     """What a solution of the model has in place. A link's last *kind* of variable is its setup."""
 
     size: Floats  # [links, kinds − 1] of its modules, or 0

@@ -194,7 +194,7 @@ class MetricSeparator:
         starts = self._random.permutation(starts)[: count - count // 4]
         around = self._random_cut_sets(max(count // 4, min(count - len(starts), count // 2), 1))
         largest = around * (self._existing + bought) * self._random.uniform(0.7, 1, around.shape)
-        states = np.r_[largest.argmax(axis=1) % len(supplied.size), metrics.states[starts]]
+        states = np.r_[1 + largest.argmax(axis=1) % len(supplied.size), metrics.states[starts]]
         walks = LengthWalks(
             np.vstack([around, metrics.lengths[starts]], dtype=float), states.astype(np.int32),
             np.zeros(len(states)), tuning.walk_steps, tuning.longest, tuning.slack_weight,

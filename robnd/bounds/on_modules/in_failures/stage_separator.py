@@ -32,9 +32,8 @@ class FailureSeparator(Separator):
         super().__init__(model, random)
         instance, links = model.instance, len(model.instance.catalogues)
         self._tuning, self._rounds, self._is_for_bound = tuning, 0, likely_needs is None
-        weights = instance.failure_weight, 1.0
         self._traffic = FailureTraffic(
-            instance, model.traffic.volume, weights, tuning, model.traffic
+            instance, model.traffic.volume, instance.states.weight, tuning, model.traffic
         )
         capacity = model.capacity[:links]
         is_setup = model.supply.has_module[:links] * (capacity.sum(axis=0) == 0)

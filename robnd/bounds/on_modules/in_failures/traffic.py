@@ -17,10 +17,10 @@ from robnd.bounds.on_modules.in_failures.right_sides import (
 )
 from robnd.bounds.on_modules.traffic import StageTraffic
 from robnd.problem.arrays import Floats, Ints, flags, floats, ints
-from robnd.problem.baseline import kept_paths
 from robnd.problem.instance import Instance
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.paths import on_lanes
+from robnd.problem.routings.explicit.cheapest_paths import kept_paths
 from robnd.tuning import FailureBoundTuning
 
 _SAFETY = 1 - 1e-8
@@ -36,16 +36,17 @@ class ShortestPathLoads(NamedTuple):
 
 class FailureTraffic:
     def __init__(
-        self, instance: Instance, volume: Floats, weights: tuple[float, float],
-        tuning: FailureBoundTuning, banded: StageTraffic | None = None,
-    ) -> None:  # fmt: skip
-        """A load needs `weights` of the capacity: in a failure, and without one. The bands are
-        those of `banded`, if any.
-        """
+        self,
+        instance: Instance,
+        volume: Floats,
+        weight: Floats,
+        tuning: FailureBoundTuning,
+        banded: StageTraffic | None = None,
+    ) -> None:
+        """A load needs `weight` [states] of the capacity. The bands are those of `banded`."""
         self.instance, self._banded = instance, banded
-        self.is_up = _lanes_up(instance)  # [states, lanes] with the state −1 last
-        self.states = ints(np.r_[: len(self.is_up) - 1, -1])
-        weight = floats(np.where(self.states < 0, weights[1], weights[0]))
+        self.is_up = instance.states.is_up
+        self.states = ints(np.arange(instance.states.count))
         self.by_state = _state_traffic(instance, volume, self.is_up, weight)
         self.pairs, self._scratch = all_pairs_for(instance.graph), scratch_for(instance.graph)
         self._demands = _banded_demands(instance, volume, banded, tuning)
@@ -59,9 +60,16 @@ class FailureTraffic:
         lanes, arcs = len(graph.lane_link), np.zeros(len(graph.lane) + 2, np.int32)
         scenario = RisenDemands(np.zeros(lanes, np.int32), np.zeros(lanes), arcs)
         find_least_totals(
-            graph, instance.failures, self._demands, self.pairs, self._scratch, scenario,
-            floats(lengths), ints(states), totals,
-        )  # fmt: skip
+            graph,
+            instance.states,
+            self._demands,
+            self.pairs,
+            self._scratch,
+            scenario,
+            floats(lengths),
+            ints(states),
+            totals,
+        )
         nominal, rise = totals.T * self.by_state.weight[states]
         if self._banded and instance.bands.downward.any():
             least = list(map(self._banded.least_length_times_capacity, lengths, states))
@@ -78,21 +86,21 @@ class FailureTraffic:
         )
         loads, ratios = np.zeros_like(lengths), np.zeros(len(states))
         lengthen_full_lanes(
-            self.by_state, self.pairs, ints(states), floats(capacity), floats(step_sizes), lengths,
-            loads, ratios, float(enough),
-        )  # fmt: skip
+            self.by_state,
+            self.pairs,
+            ints(states),
+            floats(capacity),
+            floats(step_sizes),
+            lengths,
+            loads,
+            ratios,
+            float(enough),
+        )
         return ShortestPathLoads(lengths[:-1], loads[:-1], ratios)
 
     @property
     def _least_rise(self) -> float:
         return self.instance.bands.least_relative_rise if self._banded else 0.0
-
-
-def _lanes_up(instance: Instance) -> np.ndarray:
-    failures, sizes = instance.failures, np.diff(instance.failures.down_start)
-    is_up = np.ones((failures.links, len(sizes) + 1), bool)
-    is_up[failures.down_link, np.repeat(np.arange(len(sizes)), sizes)] = False
-    return np.ascontiguousarray(instance.on_lanes(is_up).T)
 
 
 def _state_traffic(
@@ -102,16 +110,16 @@ def _state_traffic(
     nodes, kept, (states, lanes) = len(instance.network.nodes), kept_paths(instance), is_up.shape
     on_kept = on_lanes(instance.routes.paths, kept[:, None], lanes)
     if kept.max() < 0:
-        case, stays = np.arange(states) == states - 1, np.zeros((2, len(kept)), bool)
+        case, stays = np.arange(states) > 0, np.zeros((2, len(kept)), bool)
     else:
         case, stays = np.arange(states), (kept >= 0) & ((on_kept @ ~is_up.T).T == 0)
     moves = ~stays
-    moves[:-1] &= instance.failures.protected
+    moves[1:] &= instance.states.protected
     matrices = np.zeros((len(stays), nodes, padded_node_count(nodes)), np.float32)
     for matrix, is_moving in zip(matrices, moves, strict=True):
         np.add.at(matrix, tuple(instance.admissible.ends.T), volume * is_moving)
     kept_load = floats((on_kept.T @ (stays * volume).T).T)
-    return StateTraffic(instance.graph, instance.failures, ints(case), matrices, kept_load, weight)
+    return StateTraffic(instance.graph, instance.states, ints(case), matrices, kept_load, weight)
 
 
 def _banded_demands(
@@ -126,7 +134,7 @@ def _banded_demands(
     return BandedDemands(
         ends=ints(instance.admissible.ends[order]),
         volume=floats(volume[order]),
-        is_protected=flags(instance.failures.protected[order]),
+        is_protected=flags(instance.states.protected[order]),
         kept_path=ints(kept_paths(instance)[order]),
         paths=instance.routes.paths,
         deviation=floats(deviation),

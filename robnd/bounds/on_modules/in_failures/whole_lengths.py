@@ -3,8 +3,6 @@
 With lengths of 0 and 1 these are the cut-set and partition inequalities.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from robnd.bounds.on_modules.in_failures.all_pairs import (
@@ -14,12 +12,13 @@ from robnd.bounds.on_modules.in_failures.all_pairs import (
     total_distance,
 )
 from robnd.bounds.on_modules.in_failures.rounding import ModulesInPlace, round_to_divisor
-from robnd.kernels import helper, lean_kernel, specialised
+from robnd.kernels import helper, lean_kernel
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, index, span, whole
 from robnd.problem.random_stream import random_fraction, random_index
 
 
-class LengthWalks(NamedTuple):
+class LengthWalks(Struct):
     """Each starts from its lengths and its state, and leaves there the best that it has passed."""
 
     lengths: Floats  # [walks, lanes]
@@ -61,13 +60,13 @@ def walk_to_cuts(
             tried_state = _change_lengths_or_state(traffic, tried, state, random)
 
 
-@specialised
+@helper
 def _copy_lengths(source: Floats, target: Floats) -> None:
     for lane in range(index(len(source))):
         target[lane] = source[lane]
 
 
-@specialised
+@helper
 def _shorten_to_distances(
     traffic: StateTraffic, pairs: AllPairs, length: Floats, longest: float
 ) -> None:
@@ -106,16 +105,16 @@ def _change_lengths_or_state(
     traffic: StateTraffic, length: Floats, state: int, random: np.ndarray
 ) -> int:
     """Change the lengths near a lane that has one, or the state. Return the state."""
-    graph, failures, arc = traffic.graph, traffic.failures, 0
+    graph, states, arc = traffic.graph, traffic.states, 0
     for _ in range(len(graph.lane)):
         arc = random_index(random, len(graph.lane))
         if length[graph.lane[arc]]:
             break
     lane, node, kind = graph.lane[arc], graph.tail[arc], random_fraction(random)
     if kind < 0.12:
-        own = span(failures.lane_start, lane)
+        own = span(states.lane_start, lane)
         at = random_index(random, 4 * len(own) + 1) // 4
-        return whole(failures.lane_failure[failures.lane_start[lane] + at]) if at < len(own) else -1
+        return whole(states.lane_state[states.lane_start[lane] + at]) if at < len(own) else 0
     if kind < 0.3:
         arc = graph.arc_start[node] + random_index(random, len(span(graph.arc_start, node)))
         lane = graph.lane[arc]
@@ -130,8 +129,8 @@ def _change_lengths_or_state(
             length[lane] = max(0.0, length[lane] - 1)
         elif not length[lane] or random_fraction(random) < 0.3:
             length[lane] += 1
-        if len(length) > failures.links:
-            back = (lane + failures.links) % len(length)
+        if len(length) > states.links:
+            back = (lane + states.links) % len(length)
             length[back] = max(
                 0.0, length[back] + (1 if is_ahead or random_fraction(random) < 0.3 else -1)
             )

@@ -11,7 +11,7 @@ import numpy as np
 
 from robnd.bounds.on_modules.distances import DistanceSearch, find_distances
 from robnd.bounds.on_modules.lagrangian.knapsacks import Knapsacks, KnapsackState, least_net_cost
-from robnd.kernels import helper, lean_kernel, specialised
+from robnd.kernels import helper, lean_kernel
 from robnd.problem.arrays import Floats, Ints, index, span
 
 _MEMORY = 0.95  # of a slope's usual size
@@ -207,7 +207,7 @@ def _move_multipliers(
         )
 
 
-@specialised
+@helper
 def _step_direction(
     rule: StepRule, moments: Floats, at: int, slope: float, bias_correction: float, least: float
 ) -> float:
@@ -217,7 +217,7 @@ def _step_direction(
     return (moments[0, at] + 0.2 * slope) / np.sqrt(moments[1, at] * bias_correction + least)
 
 
-@specialised
+@helper
 def _row_times(rows: SparseRows, row: int, values: Floats) -> float:
     total = 0.0
     for entry in span(rows.start, row):

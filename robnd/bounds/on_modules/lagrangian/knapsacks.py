@@ -9,7 +9,7 @@ from scipy import sparse
 
 from robnd.bounds.on_modules.module_model import ModuleModel
 from robnd.errors import TooLargeError
-from robnd.kernels import helper, specialised
+from robnd.kernels import helper
 from robnd.problem.arrays import (
     Floats,
     Ints,
@@ -165,7 +165,7 @@ def least_net_cost(
     return least
 
 
-@specialised
+@helper
 def _subtract_earnings(
     knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int, allowed: Ints
 ) -> None:
@@ -188,7 +188,7 @@ def _subtract_earnings(
         )
 
 
-@specialised
+@helper
 def _most_earnings(
     knapsacks: Knapsacks,
     packed: KnapsackState,
@@ -214,7 +214,7 @@ def _most_earnings(
     return earned
 
 
-@specialised
+@helper
 def _sort_by_pay_per_weight(
     knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int
 ) -> None:

@@ -1,14 +1,15 @@
 """The share of each demand on each lane, where the IGP routes it."""
 
-from functools import lru_cache
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
 
 from robnd.kernels import helper, lean_kernel
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, ints, span, starts, whole
-from robnd.problem.igp.ecmp import (
+from robnd.problem.instance import Instance
+from robnd.problem.loads.shares import Shares
+from robnd.problem.routing.states import States
+from robnd.problem.routings.igp.ecmp import (
     Ecmp,
     carries_traffic,
     ecmp_over,
@@ -18,19 +19,15 @@ from robnd.problem.igp.ecmp import (
     repair,
     set_metrics,
 )
-from robnd.problem.instance import Instance
-from robnd.problem.loads.in_states import LaneLoads
-from robnd.problem.loads.shares import Shares, state_loads
-from robnd.problem.routing.failures import Failures
 
 
-class _Demands(NamedTuple):
+class _Demands(Struct):
     start: Ints  # [nodes + 1] those that end at each
     number: Ints
     source: Ints
 
 
-class _Rows(NamedTuple):
+class _Rows(Struct):
     """What does not fit is counted all the same."""
 
     counts: Ints  # of the rows and of the entries
@@ -57,10 +54,14 @@ def shares_between(instance: Instance, metrics: np.ndarray, ends: Ints) -> Share
     room = np.array([8, 64]) * len(order)
     while True:
         rows = _Rows(
-            np.zeros(2, np.int32), np.zeros((room[0], 3), np.int32), np.zeros(room[1], np.int32),
-            np.zeros(room[1]), np.zeros(lanes), np.zeros(lanes),
-        )  # fmt: skip
-        _find_rows(ecmp, instance.failures, demands, rows)
+            np.zeros(2, np.int32),
+            np.zeros((room[0], 3), np.int32),
+            np.zeros(room[1], np.int32),
+            np.zeros(room[1]),
+            np.zeros(lanes),
+            np.zeros(lanes),
+        )
+        _find_rows(ecmp, instance.states, demands, rows)
         if (rows.counts <= room).all():
             break
         room = rows.counts
@@ -69,26 +70,8 @@ def shares_between(instance: Instance, metrics: np.ndarray, ends: Ints) -> Share
     return Shares.of(sparse.csr_array(entries, (len(end), lanes)), state, demand)
 
 
-def igp_shares_by_period(instance: Instance, metrics: np.ndarray) -> list[Shares]:
-    """Periods that have the same links have the same object."""
-    return _by_period(instance, ints(metrics).tobytes())[0]
-
-
-def igp_loads(instance: Instance, metrics: np.ndarray) -> list[LaneLoads]:
-    return _by_period(instance, ints(metrics).tobytes())[1]
-
-
-@lru_cache(maxsize=3)
-def _by_period(instance: Instance, packed: bytes) -> tuple[list[Shares], list[LaneLoads]]:
-    metrics, keys = np.frombuffer(packed, np.int32), [row.tobytes() for row in instance.usable]
-    own = dict(zip(keys, instance.usable, strict=True))
-    found = {key: igp_shares(instance, metrics * usable) for key, usable in own.items()}
-    shares = [found[key] for key in keys]
-    return shares, [loads.by_lane() for loads in state_loads(instance, shares)]
-
-
 @lean_kernel
-def _find_rows(ecmp: Ecmp, failures: Failures, demands: _Demands, rows: _Rows) -> None:
+def _find_rows(ecmp: Ecmp, states: States, demands: _Demands, rows: _Rows) -> None:
     for target in range(len(ecmp.flow)):
         reached = find_next_hops(ecmp, target) if len(span(demands.start, target)) else 0
         for lane in range(len(rows.of_target)):
@@ -97,10 +80,10 @@ def _find_rows(ecmp: Ecmp, failures: Failures, demands: _Demands, rows: _Rows) -
             ecmp.flow[demands.source[at]] = ecmp.usual.is_known[demands.source[at]]
             forward(ecmp, ecmp.usual, reached, rows.of_demand)
             _add_row(rows, 0, demands.number[at])
-        for failure in range(len(failures.down_start) - 1):
-            if not carries_traffic(ecmp, failures, failure, rows.of_target):
+        for failure in range(1, len(states.utilisation)):
+            if not carries_traffic(ecmp, states, failure, rows.of_target):
                 continue
-            hits, repaired = repair(ecmp, failures, failure)
+            hits, repaired = repair(ecmp, states, failure)
             for at in span(demands.start, target):
                 source, is_hit = demands.source[at], False
                 for place in range(hits):
@@ -109,8 +92,8 @@ def _find_rows(ecmp: Ecmp, failures: Failures, demands: _Demands, rows: _Rows) -
                     ecmp.flow[source] = ecmp.repaired.is_known[source]
                     forward(ecmp, ecmp.repaired, repaired, rows.of_demand)
                     forward(ecmp, ecmp.usual, reached, rows.of_demand)
-                    _add_row(rows, failure + 1, demands.number[at])
-            forget_failure(ecmp, failures, failure, hits)
+                    _add_row(rows, failure, demands.number[at])
+            forget_failure(ecmp, states, failure, hits)
 
 
 @helper

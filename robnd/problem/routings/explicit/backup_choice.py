@@ -7,7 +7,6 @@ import numpy as np
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import split_rows
 from robnd.problem.routing.candidates import Path
-from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.pairs import backups_for
 
 _REMEMBERED = 2**16  # answers
@@ -17,9 +16,10 @@ class BackupChoice:
     """For one period's graph. Paths are tuples of lanes."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, failures = instance, instance.failures
-        self._failures_of = split_rows(failures.lane_failure, failures.lane_start)
-        self.lost_in = split_rows(failures.lost_failure, failures.lost_start)  # by demand
+        self._instance = instance
+        states = instance.states
+        self._failures_of = split_rows(states.lane_state, states.lane_start)
+        self.lost_in = split_rows(states.lost_state, states.lost_start)  # by demand
         self.backups = lru_cache(_REMEMBERED)(self._backups)
 
     def _backups(
@@ -27,7 +27,7 @@ class BackupChoice:
     ) -> tuple[Path, ...] | None:
         """Those that are given if they suit, else the cheapest, else None."""
         to_survive = self._hit_by(working).difference(self.lost_in[demand])
-        if not (to_survive and self._instance.failures.protected[demand]):
+        if not (to_survive and self._instance.states.protected[demand]):
             return ()
         suit = all(np.isfinite(self._instance.unit_costs[list(backup)]).all() for backup in given)
         for backup in given:
@@ -47,8 +47,7 @@ class BackupChoice:
         lanes = np.zeros((ranks, len(instance.network.nodes)), np.int32)
         hops = np.zeros(ranks, np.int32)
         lanes[0, : len(working)], hops[0] = working, len(working)
-        given = instance.graph, instance.failures, instance.admissible, instance.unit_costs
-        count = backups_for(*given, demand, scratch_for(instance.graph), lanes, hops)
+        count = backups_for(instance.path_search(), instance.unit_costs.copy(), demand, lanes, hops)
         found = (tuple(lanes[rank, : hops[rank]].tolist()) for rank in range(1, count + 1))
         return tuple(found) if count >= 0 else None
 

@@ -3,17 +3,16 @@
 A failure changes the paths of those nodes alone that had one through it, so only theirs are redone.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from robnd.kernels import helper, specialised
+from robnd.kernels import helper
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, index, ints, span, starts
-from robnd.problem.routing.failures import Failures
 from robnd.problem.routing.graph import Graph, pop, push
+from robnd.problem.routing.states import States
 
 
-class Arcs(NamedTuple):
+class Arcs(Struct):
     """A `Graph` in which the arcs into a node, and those of a link, can be found too."""
 
     start: Ints  # [nodes + 1] the arcs that leave each
@@ -27,7 +26,7 @@ class Arcs(NamedTuple):
     link_arc: Ints
 
 
-class NextHops(NamedTuple):
+class NextHops(Struct):
     """Towards one target, of all nodes or of some."""
 
     distance: Floats  # [nodes]
@@ -37,7 +36,7 @@ class NextHops(NamedTuple):
     arc: Ints  # [arcs] those, from each node's `Arcs.start` on
 
 
-class Ecmp(NamedTuple):
+class Ecmp(Struct):
     """The arcs under some metrics, with room to work in."""
 
     arcs: Arcs
@@ -63,14 +62,26 @@ def ecmp_over(graph: Graph) -> Ecmp:
         return NextHops(np.zeros(nodes), np.ones(nodes, bool), *lists)
 
     arcs = Arcs(
-        graph.arc_start, graph.tail, graph.head, graph.lane, link,
-        *grouped(graph.head, nodes), *grouped(link, graph.lane_link.max() + 1),
-    )  # fmt: skip
+        graph.arc_start,
+        graph.tail,
+        graph.head,
+        graph.lane,
+        link,
+        *grouped(graph.head, nodes),
+        *grouped(link, graph.lane_link.max() + 1),
+    )
     room = nodes + count + 1
     return Ecmp(
-        arcs, np.zeros(count), np.zeros(count), next_hops(), next_hops(),
-        np.zeros(nodes, np.int32), np.zeros(nodes), np.zeros(room), np.zeros(room, np.int32),
-    )  # fmt: skip
+        arcs,
+        np.zeros(count),
+        np.zeros(count),
+        next_hops(),
+        next_hops(),
+        np.zeros(nodes, np.int32),
+        np.zeros(nodes),
+        np.zeros(room),
+        np.zeros(room, np.int32),
+    )
 
 
 def set_metrics(ecmp: Ecmp, metrics: np.ndarray) -> None:
@@ -91,24 +102,24 @@ def find_next_hops(ecmp: Ecmp, target: int) -> int:
     return reached
 
 
-@specialised
-def carries_traffic(ecmp: Ecmp, failures: Failures, failure: int, load: Floats) -> bool:
+@helper
+def carries_traffic(ecmp: Ecmp, states: States, failure: int, load: Floats) -> bool:
     """Whether the failure takes down a lane that has some `load`."""
-    for entry in span(failures.down_start, failure):
-        for at in span(ecmp.arcs.link_start, failures.down_link[entry]):
+    for entry in span(states.down_start, failure):
+        for at in span(ecmp.arcs.link_start, states.down_link[entry]):
             if load[index(ecmp.arcs.lane[index(ecmp.arcs.link_arc[at])])] > 0:
                 return True
     return False
 
 
 @helper
-def repair(ecmp: Ecmp, failures: Failures, failure: int) -> tuple[int, int]:
+def repair(ecmp: Ecmp, states: States, failure: int) -> tuple[int, int]:
     """Fill in `hit` and `repaired`. Return how many nodes are hit, and how many of those still
     reach the target. `forget_failure` must follow.
     """
     arcs, repaired, hits, looked_at, size = ecmp.arcs, ecmp.repaired, 0, 0, 0
-    for entry in span(failures.down_start, failure):
-        for at in span(arcs.link_start, failures.down_link[entry]):
+    for entry in span(states.down_start, failure):
+        for at in span(arcs.link_start, states.down_link[entry]):
             ecmp.metric_now[index(arcs.link_arc[at])] = np.inf
             hits = _hit_if_it_leads_on(ecmp, index(arcs.link_arc[at]), hits)
     while looked_at < hits:
@@ -124,10 +135,10 @@ def repair(ecmp: Ecmp, failures: Failures, failure: int) -> tuple[int, int]:
     return hits, _settle(ecmp, repaired, size)
 
 
-@specialised
-def forget_failure(ecmp: Ecmp, failures: Failures, failure: int, hits: int) -> None:
-    for entry in span(failures.down_start, failure):
-        for at in span(ecmp.arcs.link_start, failures.down_link[entry]):
+@helper
+def forget_failure(ecmp: Ecmp, states: States, failure: int, hits: int) -> None:
+    for entry in span(states.down_start, failure):
+        for at in span(ecmp.arcs.link_start, states.down_link[entry]):
             arc = index(ecmp.arcs.link_arc[at])
             ecmp.metric_now[arc] = ecmp.metric[arc]
     for place in range(hits):
@@ -150,7 +161,7 @@ def forward(ecmp: Ecmp, hops: NextHops, reached: int, load: Floats) -> None:
             flow[node] = 0.0
 
 
-@specialised
+@helper
 def _hit_if_it_leads_on(ecmp: Ecmp, arc: int, hits: int) -> int:
     """Add the arc's tail to `hit`, once, if the arc is on a shortest path."""
     tail, distance = index(ecmp.arcs.tail[arc]), ecmp.usual.distance

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from robnd.problem.arrays import Ints
-from robnd.problem.backup_choice import backup_choice
 from robnd.problem.instance import Instance
 from robnd.problem.routing.paths import PathPool, paths_of
 from robnd.problem.routing.routes import touching
+from robnd.problem.routings.explicit.backup_choice import backup_choice
 
 
 def fitted_to_period(
@@ -27,7 +27,7 @@ def fitted_to_period(
     if instance.has_failures:
         found[~is_live, 1:] = -1
         is_odd = is_dead[found[:, 1]] | (found[:, 1] < 0) | (found[:, 2:] >= 0).any(axis=1)
-        doubtful = (is_odd | _losses_vary(instance)) & own.failures.protected & ~falls_back
+        doubtful = (is_odd | _losses_vary(instance)) & own.states.protected & ~falls_back
         _mend_backups(own, pool, found, np.flatnonzero(doubtful).tolist(), fallback)
     return found
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 
-from robnd.formats.builtin import built_in_network
+from robnd.formats.sndlib.built_in_networks import built_in_network
 from robnd.problem.network import Network
 
 NETWORKS = (

@@ -10,7 +10,7 @@ import numpy as np
 
 import robnd
 from robnd.formats.source import read_file
-from robnd.formats.traffic import read_traffic
+from robnd.formats.traffic.matrices import read_traffic
 from robnd.problem.measured.fitted_instance import measured_instance
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.network import Module, Network

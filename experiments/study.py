@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 import robnd
 from robnd.errors import NoPlanError, TooLargeError
-from robnd.formats.builtin import PAPER_NETWORKS
+from robnd.formats.sndlib.built_in_networks import PAPER_NETWORKS
 from robnd.problem.scenario import Scenario
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime

@@ -14,7 +14,7 @@ from robnd.engine.driver import drive
 from robnd.engine.given_start import given_plan, instance_for, start_from
 from robnd.engine.resume.restore import instance_to_resume, resume_from
 from robnd.errors import RobndError
-from robnd.formats.graph import Demands, read_graph
+from robnd.formats.graphs.networkx_graph import Demands, read_graph
 from robnd.formats.loading import instance_of
 from robnd.formats.source import Source, read_network
 from robnd.problem.instance import Instance

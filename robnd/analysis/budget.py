@@ -14,7 +14,7 @@ from robnd.analysis.table_files import text_table, with_row_numbers_if_needed
 from robnd.analysis.verify_metrics import metrics_beside_given
 from robnd.analysis.wording import bought
 from robnd.analysis.workbook import Cover
-from robnd.formats.metric_column import OFF
+from robnd.formats.topology.metric_column import OFF
 from robnd.problem.routing.named_paths import path_cell
 from robnd.store import views
 from robnd.store.stored_run import StoredRun

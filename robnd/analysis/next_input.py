@@ -12,7 +12,7 @@ import pyarrow as pa
 from robnd.analysis.stored_links import Record, StoredLinks, has_ended, has_existing, is_open
 from robnd.analysis.table_files import with_row_numbers_if_needed
 from robnd.analysis.wording import money
-from robnd.formats.metric_column import OFF
+from robnd.formats.topology.metric_column import OFF
 from robnd.notices import listed
 from robnd.problem.routing.named_paths import path_cell
 from robnd.problem.scenario import Scenario

@@ -14,7 +14,7 @@ from robnd.analysis.whole_files import replacing
 from robnd.analysis.wording import money
 from robnd.errors import InputError
 from robnd.formats.plan_tables import FORMULA
-from robnd.formats.table_parts import TOTAL
+from robnd.formats.sheets.sheet import TOTAL
 from robnd.store.locations import Location
 
 

@@ -13,7 +13,7 @@ from robnd.analysis.wording import amount, counted
 from robnd.errors import InputError
 from robnd.formats.inspection import Inspection, SheetReading, inspect
 from robnd.formats.mapping_draft import mapping_draft
-from robnd.formats.units import quantity_of
+from robnd.formats.units.quantities import quantity_of
 from robnd.problem.network import Network
 
 _MOST_FAULTS = 200

@@ -13,7 +13,7 @@ from robnd.analysis.table_files import as_text, write_table
 from robnd.analysis.wording import money
 from robnd.commands.job.progress import with_progress_bar
 from robnd.errors import InputError
-from robnd.formats.traffic import read_traffic
+from robnd.formats.traffic.matrices import read_traffic
 from robnd.report.write import leave_report
 from robnd.store import views
 from robnd.store.stored_run import StoredRun, read_run

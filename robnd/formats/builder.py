@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.text import Place
+from robnd.formats.text.values import Place
 from robnd.notices import note, warn
 from robnd.problem.limits import MOST, MOST_MODULE_TYPES
 from robnd.problem.network import Demand, Link, Network, Node

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from robnd.errors import InputError
 from robnd.formats.loading import warn_of_doubts
-from robnd.formats.mapping import InputMapping
-from robnd.formats.network_tables import LAYOUTS, NetworkTables
-from robnd.formats.sheets import Sheet, cell_at, column_letter
+from robnd.formats.network.network_tables import LAYOUTS, NetworkTables
+from robnd.formats.network.table_sources import TableSource
+from robnd.formats.sheets.sheet import Sheet, cell_at, column_letter
 from robnd.formats.source import read_file, tables_at
-from robnd.formats.table import Table
-from robnd.formats.table_parts import header_at, widest_row
-from robnd.formats.table_sources import TableSource
-from robnd.formats.text import number
-from robnd.formats.units import quantity_of
+from robnd.formats.tables.mapping import InputMapping
+from robnd.formats.tables.table import Table
+from robnd.formats.tables.table_parts import header_at, widest_row
+from robnd.formats.text.values import number
+from robnd.formats.units.quantities import quantity_of
 from robnd.notices import all_faults, collected, held_back
 from robnd.problem.network import Network
 

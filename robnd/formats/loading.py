@@ -5,14 +5,14 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from robnd.formats.band_table import BANDS, band_rules
-from robnd.formats.group_table import GROUPS, listed_memberships, risk_groups
-from robnd.formats.matrix_files import Track
-from robnd.formats.polls import warn_of_short_traffic
-from robnd.formats.shared_risks import with_shared_risks
-from robnd.formats.sheets import csv_sheet
-from robnd.formats.table import Table
-from robnd.formats.traffic import read_traffic, untracked
+from robnd.formats.demands.band_table import BANDS, band_rules
+from robnd.formats.sheets.sheet import csv_sheet
+from robnd.formats.tables.table import Table
+from robnd.formats.topology.group_table import GROUPS, listed_memberships, risk_groups
+from robnd.formats.topology.shared_risks import with_shared_risks
+from robnd.formats.traffic.matrices import read_traffic, untracked
+from robnd.formats.traffic.matrix_files import Track
+from robnd.formats.traffic.polls import warn_of_short_traffic
 from robnd.notices import collected, note, warn
 from robnd.problem.building import build_instance
 from robnd.problem.instance import Instance

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from robnd.formats.inspection import ColumnReading, Inspection, SheetReading
-from robnd.formats.mapping import ColumnMapping, TableMapping, folded
-from robnd.formats.network_tables import LAYOUTS
+from robnd.formats.network.network_tables import LAYOUTS
+from robnd.formats.tables.mapping import ColumnMapping, TableMapping, folded
 
 _PREAMBLE = """\
 # Which sheet is which table, and which column is what. Use it with instance.mapping=FILE.

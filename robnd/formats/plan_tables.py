@@ -7,13 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from robnd.errors import InputError
-from robnd.formats.columns import DEMAND, LINK, Layout, key_of
-from robnd.formats.dates import EARLIEST_YEAR
-from robnd.formats.metric_column import metric_in
-from robnd.formats.sheets import Sheet, clean, csv_sheet
-from robnd.formats.table import Conventions, Row, Table
-from robnd.formats.text import amount, count, limit
-from robnd.formats.workbooks import WORKBOOK_ENDINGS, workbook_sheets
+from robnd.formats.sheets.sheet import Sheet, clean, csv_sheet
+from robnd.formats.sheets.workbooks import WORKBOOK_ENDINGS, workbook_sheets
+from robnd.formats.tables.dates import EARLIEST_YEAR
+from robnd.formats.tables.layout import DEMAND, LINK, Layout, key_of
+from robnd.formats.tables.table import Conventions, Row, Table
+from robnd.formats.text.values import amount, count, limit
+from robnd.formats.topology.metric_column import metric_in
 from robnd.notices import warn
 from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, UnnamedRow, When
 

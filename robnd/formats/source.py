@@ -11,15 +11,20 @@ from typing import Any
 from pydantic import field_validator
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.builtin import BUILT_IN, PAPER_NETWORKS, as_in_paper, built_in_network
-from robnd.formats.graph_files import GRAPH_ENDINGS
-from robnd.formats.mapping import is_inline, read_mapping
-from robnd.formats.network_tables import NetworkTables
-from robnd.formats.sndlib_native import read_native
-from robnd.formats.sndlib_xml import read_xml
-from robnd.formats.table_sources import TableSource, csv_folder, workbook
-from robnd.formats.text import decoded, read_bytes
-from robnd.formats.workbooks import WORKBOOK_ENDINGS
+from robnd.formats.graphs.graph_files import GRAPH_ENDINGS
+from robnd.formats.network.network_tables import NetworkTables
+from robnd.formats.network.table_sources import TableSource, csv_folder, workbook
+from robnd.formats.sheets.workbooks import WORKBOOK_ENDINGS
+from robnd.formats.sndlib.built_in_networks import (
+    BUILT_IN,
+    PAPER_NETWORKS,
+    as_in_paper,
+    built_in_network,
+)
+from robnd.formats.sndlib.native_format import read_native
+from robnd.formats.sndlib.xml_format import read_xml
+from robnd.formats.tables.mapping import is_inline, read_mapping
+from robnd.formats.text.values import decoded, read_bytes
 from robnd.notices import collected
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import LinkModel, Network

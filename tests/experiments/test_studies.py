@@ -18,7 +18,7 @@ from experiments import (
     whole_problem,
 )
 from experiments.measured_traffic import Split
-from robnd.formats.builtin import built_in_network
+from robnd.formats.sndlib.built_in_networks import built_in_network
 from robnd.problem.uncertainty.fitting import Matrices
 
 pytestmark = pytest.mark.slow

@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 from robnd import InputError
 from robnd.formats.plan_tables import read_plan_tables
 from robnd.formats.source import Source, read_network
-from robnd.formats.traffic import read_traffic
+from robnd.formats.traffic.matrices import read_traffic
 from robnd.notices import collected
 from tests.seeds import seeds
 from tests.workbooks import rewrite_parts, write_workbook

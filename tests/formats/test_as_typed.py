@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import robnd
 from robnd import InputError
 from robnd.formats.source import Source, read_network
-from robnd.formats.traffic import read_traffic
+from robnd.formats.traffic.matrices import read_traffic
 from robnd.problem import limits
 from robnd.problem.network import Module
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from robnd import InputError
-from robnd.formats.builtin import BUILT_IN
+from robnd.formats.sndlib.built_in_networks import BUILT_IN
 from robnd.formats.source import Source, read_network
 from robnd.problem.network import Module
 

@@ -9,7 +9,7 @@ import robnd
 from robnd import InputError
 from robnd.commands import inspect
 from robnd.formats.source import Source, read_network
-from robnd.formats.traffic import read_traffic
+from robnd.formats.traffic.matrices import read_traffic
 from tests.tables import write_tables
 
 LINKS = "name,source,target,existing_capacity"

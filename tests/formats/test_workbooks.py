@@ -11,9 +11,9 @@ import pytest
 import robnd
 from robnd import InputError
 from robnd.errors import suggestion
-from robnd.formats.cell_formats import shown_number
 from robnd.formats.inspection import inspect
 from robnd.formats.mapping_draft import mapping_draft
+from robnd.formats.sheets.cell_formats import shown_number
 from robnd.formats.source import Source, read_network
 from robnd.problem import limits
 

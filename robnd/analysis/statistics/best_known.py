@@ -6,10 +6,10 @@ from pathlib import Path
 from robnd.analysis.statistics.measures import excess
 from robnd.analysis.statistics.study import Study
 from robnd.analysis.wording import money
-from robnd.formats.columns import Layout
-from robnd.formats.sheets import csv_sheet
-from robnd.formats.table import Row, Table
-from robnd.formats.text import amount
+from robnd.formats.sheets.sheet import csv_sheet
+from robnd.formats.tables.layout import Layout
+from robnd.formats.tables.table import Row, Table
+from robnd.formats.text.values import amount
 
 _log = logging.getLogger("robnd")
 _LAYOUT = Layout(

@@ -1,0 +1,1 @@
+"""The tables of demands, and of their paths and bands."""

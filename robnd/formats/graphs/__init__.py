@@ -1,0 +1,1 @@
+"""NetworkX graphs and graph files, read as tables."""

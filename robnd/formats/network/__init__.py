@@ -1,0 +1,1 @@
+"""Finds the tables of a workbook or a folder, and reads them as one network."""

@@ -1,0 +1,1 @@
+"""The cells of CSV files and workbooks, before they have a meaning."""

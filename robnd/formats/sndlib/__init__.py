@@ -1,0 +1,1 @@
+"""SNDlib's two formats, and its networks that are built in."""

@@ -1,0 +1,1 @@
+"""What all tables share: a header, columns with their meanings and units, and a mapping."""

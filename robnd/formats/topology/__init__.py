@@ -1,0 +1,1 @@
+"""The tables of nodes, links, modules and risk groups."""

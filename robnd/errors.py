@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from difflib import get_close_matches
 from typing import Any
+
+from rapidfuzz.distance import OSA
 
 
 class RobndError(Exception):
@@ -18,6 +19,10 @@ class InputError(RobndError):
     """A file or a setting is wrong."""
 
     exit_status = 2
+
+
+class TableError(InputError):
+    """The first fault in the tables of a network. They may have more."""
 
 
 class TooLargeError(InputError):
@@ -39,38 +44,28 @@ def suggestion(wrong: str, known: Iterable[str]) -> str:
 
     It must be a slip away, and nearer than all others. "L7" is no slip for "L1".
     """
-    by_folded, folded = {_folded(name): name for name in known}, _folded(wrong)
-    near = sorted(
-        (distance, name)
-        for name in get_close_matches(folded, by_folded, n=8, cutoff=0.5)
-        if (distance := _distance(folded, name))
-    )
+    by_folded = {_folded(name): name for name in known}
+    folded = _folded(wrong)
+    near = sorted((distance, name) for name in by_folded if (distance := _distance(folded, name)))
     near = near or [((0, 0), n) for n, name in by_folded.items() if name.endswith(f".{wrong}")]
     is_alone = len(near) == 1 or (len(near) > 1 and near[0][0] < near[1][0])
     return f' Did you mean "{by_folded[near[0][1]]}"?' if is_alone else ""
 
 
 def _distance(wrong: str, name: str) -> tuple[int, int] | None:
-    """In slips and then in length, or None if it is too far. A number may have been left out."""
-    numbers, length = re.findall(r"\d+", wrong), abs(len(wrong) - len(name))
-    if not numbers and name.rstrip("0123456789") == wrong:
+    """In slips and then in length, or None if it is too far. A number may have been left out.
+
+    A slip adds, drops or changes a letter, or swaps it with its neighbour.
+    """
+    length = abs(len(wrong) - len(name))
+    if wrong and name.rstrip("0123456789") == wrong and not re.search(r"\d", wrong):
         return 1, length
-    has_a_double = re.search(r"(\D)\1", wrong) is not None and len(wrong) > len(name)
-    slips, allowed = slips_between(wrong, name), min(2, max(len(wrong) // 4, has_a_double))
-    return (slips, length) if slips <= allowed and re.findall(r"\d+", name) == numbers else None
-
-
-def slips_between(one: str, other: str) -> int:
-    """The fewest letters to add, drop, change or swap with their neighbour."""
-    before, last = [0], list(range(len(other) + 1))
-    for i, letter in enumerate(one, 1):
-        row = [i]
-        for j, its in enumerate(other, 1):
-            is_swap = i > 1 and j > 1 and one[i - 2 : i] == other[j - 2 : j][::-1]
-            changed = before[j - 2] + 1 if is_swap else last[j - 1] + 1
-            row.append(last[j - 1] if letter == its else min(changed, last[j] + 1, row[-1] + 1))
-        before, last = last, row
-    return last[-1]
+    if (slips := OSA.distance(wrong, name)) > 2:
+        return None
+    has_a_double = len(wrong) > len(name) and re.search(r"(\D)\1", wrong)
+    allowed = max(len(wrong) // 4, 1 if has_a_double else 0)
+    has_same_numbers = re.findall(r"\d+", name) == re.findall(r"\d+", wrong)
+    return (slips, length) if slips <= allowed and has_same_numbers else None
 
 
 def _folded(name: str) -> str:

@@ -65,6 +65,11 @@ def all_faults() -> Iterator[list[str]]:
         _faults.reset(token)
 
 
+def has_faults() -> bool:
+    """Whether one has been tolerated so far."""
+    return bool(_faults.get())
+
+
 class tolerated:
     """A step without which the input can be read on, if `all_faults` are asked for."""
 

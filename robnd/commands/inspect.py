@@ -47,7 +47,8 @@ def _lines(found: Inspection) -> Iterator[str]:
     for sheet in found.sheets:
         yield from _of_sheet(sheet, units)
     if found.network:
-        yield "Totals to check against your own" + ", without what has faults" * bool(found.faults)
+        without = ", without what has faults" if found.faults else ""
+        yield f"Totals to check against your own{without}"
         yield from (f"  {line}" for line in _totals(found.network, units))
     notes = [text for level, text in found.notices if level < logging.WARNING]
     doubts = [text for level, text in found.notices if level >= logging.WARNING]
@@ -76,14 +77,21 @@ def _of_sheet(sheet: SheetReading, units: dict[str, str]) -> Iterator[str]:
         extent = f"with {counted(sheet.rows, 'row')} under the header in row {sheet.header_row}"
     yield f'"{sheet.name}" is the table of {sheet.table}, {extent}.'
     rows = [
-        (header, meaning or "not used", unit, _in_unit(total, units.get(quantity_of(meaning))))
-        for header, _, meaning, unit, total, _ in sheet.columns
+        (
+            column.header,
+            column.meaning or "not used",
+            column.unit,
+            _in_unit(column.total, units.get(quantity_of(column.meaning))),
+        )
+        for column in sheet.columns
     ]
     yield f"{as_text(text_table(['column', 'read as', 'unit', 'total'], rows))}\n" if rows else ""
 
 
 def _totals(network: Network, units: dict[str, str]) -> Iterator[str]:
-    links, demands, unit = network.links, network.demands, units.get("traffic")
+    links = network.links
+    demands = network.demands
+    unit = units.get("traffic")
     kinds = {"site": network.nodes, "link": links, "demand": demands}
     kinds |= {"risk group": network.risk_groups}
     yield ", ".join(counted(len(items), kind) for kind, items in kinds.items())

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.text.values import Place
+from robnd.formats.text.places import Place
 from robnd.notices import note, warn
 from robnd.problem.limits import MOST, MOST_MODULE_TYPES
 from robnd.problem.network import Demand, Link, Network, Node
@@ -112,7 +112,9 @@ class NetworkBuilder:
         return f"{fault}{left_out_hint(missing)}"
 
     def network(self, name: str) -> Network:
-        nodes, links, demands = self._nodes.values(), self._links.values(), self._demands.values()
+        nodes = self._nodes.values()
+        links = self._links.values()
+        demands = self._demands.values()
         if skipped := self._skipped_demands:
             note(
                 f"{skipped[0]}: traffic from a site to itself takes no link, and is skipped "

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robnd.errors import InputError
+from robnd.formats.demands.demand_matrix import Matrix
 from robnd.formats.loading import warn_of_doubts
-from robnd.formats.network.network_tables import LAYOUTS, NetworkTables
+from robnd.formats.network.network_tables import LAYOUTS, NetworkTables, Opened
 from robnd.formats.network.table_sources import TableSource
 from robnd.formats.sheets.sheet import Sheet, cell_at, column_letter
 from robnd.formats.source import read_file, tables_at
@@ -15,7 +16,7 @@ from robnd.formats.tables.mapping import InputMapping
 from robnd.formats.tables.table import Table
 from robnd.formats.tables.table_parts import header_at, widest_row
 from robnd.formats.text.values import number
-from robnd.formats.units.quantities import quantity_of
+from robnd.formats.units.quantities import CONVERTED, quantity_of
 from robnd.notices import all_faults, collected, held_back
 from robnd.problem.network import Network
 
@@ -24,9 +25,9 @@ class ColumnReading(NamedTuple):
     header: str  # as it is written
     name: str  # by which a mapping finds it: that header, or else its letter
     meaning: str  # or nothing, if it is not used
+    is_mapped: bool = False  # whether the given mapping says what to do with it
     unit: str = ""
     total: float | None = None  # in the plan's unit
-    is_mapped: bool = False  # whether the given mapping says what to do with it
 
 
 class SheetReading(NamedTuple):
@@ -61,16 +62,7 @@ def inspect(path: Path, mapping: str | None) -> Inspection:
 
 
 def _sheets(source: TableSource, tables: NetworkTables) -> list[SheetReading]:
-    found = []
-    read = {(table.sheet.name, id(table.layout)): table for table in tables.shared.tables}
-    for key, name, sheet, year in tables.opened:
-        if table := read.get((sheet.name, id(LAYOUTS[key]))):
-            reading = _of_table(name, key, sheet, table)
-        elif sheet.name in tables.shared.matrices:
-            reading = SheetReading(name, key, rows=tables.shared.matrices[sheet.name])
-        else:
-            reading = _of_header(name, key, sheet)
-        found.append(reading._replace(year=year))
+    found = [_of_opened(opened)._replace(year=opened.year) for opened in tables.opened]
     for name in source.found.unused:
         with suppress(InputError, ValueError):
             found.append(_of_header(name, "", source.open(name, len, "")))
@@ -78,35 +70,53 @@ def _sheets(source: TableSource, tables: NetworkTables) -> list[SheetReading]:
     return sorted(found, key=lambda reading: source.names.index(reading.name))
 
 
-def _of_table(name: str, key: str, sheet: Sheet, table: Table) -> SheetReading:
+def _of_opened(opened: Opened) -> SheetReading:
+    match opened.table:
+        case Table() as table:
+            line = int(table.place.line)
+            return SheetReading(opened.name, opened.key, line, len(list(table)), _columns(table))
+        case Matrix() as matrix:
+            return SheetReading(opened.name, opened.key, rows=matrix.row_count)
+    return _of_header(opened.name, opened.key, opened.sheet)
+
+
+def _columns(table: Table) -> tuple[ColumnReading, ...]:
+    sheet = table.sheet
     header = next(cells for place, cells in sheet.rows if place == table.place)
-    meanings = {at: column for column, at in table.columns.items()}
+    meanings = dict.fromkeys(sheet.picked, "where")
+    meanings |= {at: meaning for meaning, at in table.positions().items()}
     meanings |= dict.fromkeys(table.unit_columns, "unit")
-    meanings = dict.fromkeys(table.sheet.picked, "where") | meanings
-    mapped = table.sheet.mapped | table.sheet.ignored
-    columns = []
+    found = []
     for at in sorted({*meanings, *(n for n, cell in enumerate(header) if cell)}):
-        reading = ColumnReading(cell_at(header, at), _name(header, at), meanings.get(at, ""))
-        reading = reading._replace(is_mapped=at in mapped)
-        if quantity_of(column := reading.meaning) not in ("", "fraction"):
-            total = _total(table, column)
-            reading = reading._replace(unit=table.measures[column].unit_in_words(), total=total)
-        columns.append(reading)
-    return SheetReading(name, key, int(table.place.line), len(list(table)), tuple(columns))
+        meaning = meanings.get(at, "")
+        is_mapped = at in sheet.mapped or at in sheet.ignored
+        reading = ColumnReading(cell_at(header, at), _name(header, at), meaning, is_mapped)
+        if quantity_of(meaning) in CONVERTED:
+            total = _total(table, meaning)
+            reading = reading._replace(unit=_unit_in_words(table, meaning), total=total)
+        found.append(reading)
+    return tuple(found)
+
+
+def _unit_in_words(table: Table, meaning: str) -> str:
+    """That of its bare numbers, as a mapping would give it. They must have been read."""
+    column = table.columns[meaning]
+    unit = column.unit or table.shared.units.inferred.get(table.measures[meaning])
+    return " ".join([*(unit.in_words() if unit else ()), *column.basis.in_words()])
 
 
 def _of_header(name: str, key: str, sheet: Sheet) -> SheetReading:
     """Of a sheet that was not read as a table."""
     if not sheet.rows:
         return SheetReading(name, key)
-    at, layout = widest_row(sheet), LAYOUTS.get(key)
-    with suppress(InputError):
-        likeliest = header_at(sheet, layout) if layout else at
-        has_sure_name = layout and any(layout.column(c, False) for c in sheet.rows[likeliest][1])
-        at = likeliest if has_sure_name else at
+    at = widest_row(sheet)
+    if layout := LAYOUTS.get(key):
+        with suppress(InputError):
+            likeliest = header_at(sheet, layout)
+            at = likeliest if layout.has_usual_name(sheet.rows[likeliest][1]) else at
     place, header = sheet.rows[at]
     columns = (
-        ColumnReading(cell, _name(header, n), (layout and layout.column(cell)) or "")
+        ColumnReading(cell, _name(header, n), layout.meaning(cell) if layout else "")
         for n, cell in enumerate(header)
         if cell
     )

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from robnd.formats.demands.band_table import BANDS, band_rules
-from robnd.formats.sheets.sheet import csv_sheet
+from robnd.formats.sheets.csv_files import csv_sheet
 from robnd.formats.tables.table import Table
 from robnd.formats.topology.group_table import GROUPS, listed_memberships, risk_groups
 from robnd.formats.topology.shared_risks import with_shared_risks

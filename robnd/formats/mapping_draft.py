@@ -42,7 +42,7 @@ def _of_table(table: str, sheets: list[SheetReading], given: TableMapping) -> It
     columns = keys.pop("columns", {})
     named = given.named_columns() - set(map(folded, given.where))
     free = [column for column in read if not (column.is_mapped or folded(column.name) in named)]
-    taken = {"", "unit", "where", *map(layout.column, columns)}
+    taken = {"", "unit", "where", *map(layout.meaning, columns)}
     meanings = Counter(column.meaning for column in free)  # of two alike, the user must pick one
     for column in free:
         if column.meaning not in taken and meanings[column.meaning] == 1:
@@ -57,7 +57,7 @@ def _of_table(table: str, sheets: list[SheetReading], given: TableMapping) -> It
     if read:
         yield from (f'    # {column}: "?"' for column in layout.lacks(used))
     if unused := [column.name for column in free if not column.meaning]:
-        more = (c.replace("#", "2027") for c in (*layout.texts, *layout.numbers) if c not in used)
+        more = (name for name in layout.examples() if name not in used or name.endswith("2027"))
         yield f"    # Further columns may be: {', '.join(more)}"
         yield f"  # ignore: {_written([*given.ignore, *unused])}"
 

@@ -7,11 +7,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from robnd.errors import InputError
-from robnd.formats.sheets.sheet import Sheet, clean, csv_sheet
+from robnd.formats.columns.column import key_of
+from robnd.formats.columns.layout import DEMAND, LINK, Layout
+from robnd.formats.sheets.csv_files import csv_sheet
+from robnd.formats.sheets.sheet import Sheet, clean
 from robnd.formats.sheets.workbooks import WORKBOOK_ENDINGS, workbook_sheets
+from robnd.formats.tables.conventions import Conventions
 from robnd.formats.tables.dates import EARLIEST_YEAR
-from robnd.formats.tables.layout import DEMAND, LINK, Layout, key_of
-from robnd.formats.tables.table import Conventions, Row, Table
+from robnd.formats.tables.table import Row, Table
 from robnd.formats.text.values import amount, count, limit
 from robnd.formats.topology.metric_column import metric_in
 from robnd.notices import warn
@@ -19,7 +22,8 @@ from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, 
 
 # In a CSV file, such a cell gets an apostrophe before it, or a spreadsheet would run it.
 FORMULA = re.compile(r"[\s']*[-=+@]")
-_WHEN, _EITHER = {"period": "", "year": ""}, {"period": "year", "links": "sites"}
+_WHEN = {"period": "", "year": ""}
+_EITHER = {"period": "year", "links": "sites"}
 _PATH = {"demand": DEMAND, "links": "path route", "sites": "nodes"}
 _LAYOUTS = {
     "installs": Layout(
@@ -49,7 +53,8 @@ _DERIVED = "orders", "purchases"  # a planner may well edit these, which follow 
 
 
 def read_plan_tables(path: Path) -> PlanRows:
-    sheets, shared = _sheets(path), Conventions()
+    sheets = _sheets(path)
+    shared = Conventions()
     tables = {
         name: list(Table(sheets[name], layout, shared))
         for name, layout in _LAYOUTS.items()
@@ -130,7 +135,8 @@ def _install(row: Row, when: When) -> InstallRow:
     )
     lead_time = when.period - paid if when.period and paid else None
     capacity = row.value("module_capacity", limit, f"link {link}")
-    number, module = _whole(row, "count"), _text(row, "module")
+    number = _whole(row, "count")
+    module = _text(row, "module")
     return InstallRow(when, link, capacity, number, module, cost, (lead_time, fee, ports))
 
 
@@ -153,7 +159,8 @@ def _unnamed(rows: list[Row]) -> list[UnnamedRow]:
 def _warn_if_edited(sheet: Sheet, installs: list[InstallRow]) -> None:
     header = next(([*map(key_of, cells)] for _, cells in sheet.rows if "count" in cells), [])
     if {"count", "modulecapacity"} <= set(header):
-        number, size = header.index("count"), header.index("modulecapacity")
+        number = header.index("count")
+        size = header.index("modulecapacity")
         rows = (cells for _, cells in sheet.rows if len(cells) > max(number, size) and cells[size])
         listed = sum(int(cells[number]) for cells in rows if cells[number].isdigit())
         if listed != (installed := sum(row.number for row in installs)):

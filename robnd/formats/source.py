@@ -4,16 +4,18 @@ import json
 import os
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pydantic import field_validator
 
-from robnd.errors import InputError, suggestion
+from robnd.errors import InputError, TableError, suggestion
 from robnd.formats.graphs.graph_files import GRAPH_ENDINGS
 from robnd.formats.network.network_tables import NetworkTables
 from robnd.formats.network.table_sources import TableSource, csv_folder, workbook
+from robnd.formats.sheets.csv_files import CSV_ENDINGS
 from robnd.formats.sheets.workbooks import WORKBOOK_ENDINGS
 from robnd.formats.sndlib.built_in_networks import (
     BUILT_IN,
@@ -24,7 +26,7 @@ from robnd.formats.sndlib.built_in_networks import (
 from robnd.formats.sndlib.native_format import read_native
 from robnd.formats.sndlib.xml_format import read_xml
 from robnd.formats.tables.mapping import is_inline, read_mapping
-from robnd.formats.text.values import decoded, read_bytes
+from robnd.formats.text.files import decoded, read_bytes
 from robnd.notices import collected
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import LinkModel, Network
@@ -58,15 +60,10 @@ class Source(Schema):
 
 def read_network(source: Source, quiet: bool = False) -> Network:
     with collected(quiet) as notices:
-        network = _linked(source)
-    return replace(network, notices=tuple(notices))
-
-
-def _linked(source: Source) -> Network:
-    network = _read(source)
+        network = _read(source)
     # A file's name may be any bytes, and a table holds only UTF-8.
     name = network.name.encode(errors="surrogateescape").decode(errors="replace")
-    return replace(network, name=name, link_model=source.link_model)
+    return replace(network, name=name, link_model=source.link_model, notices=tuple(notices))
 
 
 def tables_at(path: Path, mapping: str | None = None) -> TableSource | None:
@@ -80,18 +77,34 @@ def tables_at(path: Path, mapping: str | None = None) -> TableSource | None:
         raise InputError(
             f"{path} is a kind of workbook that robnd does not read: save it as .xlsx."
         )
-    if ending in (".csv", ".tsv"):
+    if ending in CSV_ENDINGS:
         raise InputError(
             f"{path} is one table: name the folder that has links.csv and demands.csv."
         )
-    if ending in GRAPH_ENDINGS or (path.is_file() and b"<graphml" in read_bytes(path)[:2000]):
+    if ending in GRAPH_ENDINGS or _begins_as_graphml(path):
         return csv_folder(path.parent, read_mapping(mapping), path)
     return None
 
 
 def read_file(path: Path, mapping: str | None = None) -> Network:
-    if tables := tables_at(path, mapping):
+    if not (tables := tables_at(path, mapping)):
+        return _read_sndlib(path, mapping)
+    try:
         return NetworkTables(tables).network()
+    except InputError as error:
+        raise TableError(str(error)) from None
+
+
+def _begins_as_graphml(path: Path) -> bool:
+    """A pipe can be read only once. Why a file cannot be read is told when it is read whole."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return b"<graphml" in file.read(2000)
+    return False
+
+
+def _read_sndlib(path: Path, mapping: str | None) -> Network:
     raw = read_bytes(path)
     try:
         text = decoded(raw, str(path))

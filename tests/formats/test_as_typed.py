@@ -139,7 +139,7 @@ def test_what_is_ambiguous_is_refused(tables, message, tmp_path):
         ("growth factor", "120%", 1.2),
     ],
 )
-def test_each_way_to_write_growth(header, cell, factor, tmp_path):
+def test_growth_may_be_a_factor_a_rate_or_per_cent(header, cell, factor, tmp_path):
     found = network(tmp_path, demands=f"src,dest,volume,{header}\nP,R,1,{cell}\n")
     assert found.demands[0].growth == pytest.approx(factor)
 
@@ -172,9 +172,15 @@ def test_a_plain_capacity_is_installed_unless_it_has_a_price(tmp_path):
 
 @pytest.mark.parametrize(
     ("one", "other", "are_alike"),
-    [("Ulm.", "Ulm", True), ("Koeln", "Köln", True), ("Hamburg", "Hambrug", True),
-     ("Router 1", "Router 2", False), ("Bern", "Bonn", False), ("Berlin A", "Berlin B", False)],
-)  # fmt: skip
+    [
+        ("Ulm.", "Ulm", True),
+        ("Koeln", "Köln", True),
+        ("Hamburg", "Hambrug", True),
+        ("Router 1", "Router 2", False),
+        ("Bern", "Bonn", False),
+        ("Berlin A", "Berlin B", False),
+    ],
+)
 def test_two_spellings_of_a_site_get_a_warning(one, other, are_alike, tmp_path):
     found = network(tmp_path, links=f"{LINKS}P,{one},1,1\nP,{other},1,1\n")
     assert (f'"{one}" and "{other}"' in told(found)) == are_alike
@@ -244,7 +250,7 @@ def test_networkx_takes_demands_as_an_array_or_as_triples(demands, caplog):
 
 
 @pytest.mark.parametrize("demands", [None, 5, "ab", [1, 2], np.ones((2, 2)), [(0, 9, 1)]])
-def test_networkx_refuses_other_demands(demands):
+def test_networkx_refuses_demands_of_an_unknown_shape(demands):
     graph = nx.Graph()
     nx.add_path(graph, range(3), modules=[(10, 1)])
     with pytest.raises(InputError):

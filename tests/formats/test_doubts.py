@@ -107,7 +107,7 @@ def test_a_mapped_price_per_port_must_be_multiplied(saved):
         "Capacity per port; prices for the whole link",
     ],
 )
-def test_other_words_on_ends_and_ports_leave_a_price_alone(note, saved):
+def test_words_on_ends_and_ports_that_are_not_about_a_price_leave_it_alone(note, saved):
     assert read(saved(modules=[note, "capacity,price", "10,7"])).links[0].modules[0].price == 7
 
 
@@ -151,7 +151,7 @@ def test_the_hour_that_comes_twice_in_autumn_has_two_polls(time, tmp_path):
 @pytest.mark.parametrize(
     "times", [["2026-10-24 02:00"] * 2, ["2026-10-25T02:00Z"] * 2, ["2026-10-25 02:00"] * 3]
 )
-def test_any_other_time_may_not_come_again(times, tmp_path):
+def test_a_time_may_not_come_twice_unless_clocks_are_put_back(times, tmp_path):
     rows = ["time,source,target,volume", *(f"{time},P,Q,4" for time in times)]
     with pytest.raises(InputError, match="is repeated"):
         read_traffic(write_tables(tmp_path, polls=rows) / "polls.csv", {"P", "Q"}, 1)

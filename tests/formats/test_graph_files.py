@@ -69,7 +69,8 @@ def test_an_edge_to_no_node_is_refused(ending, old, tmp_path):
     st.sampled_from([*'[]{}<>"0 -,', "", "null", "1e999", "[1]", "id 1"]),
 )
 def test_no_damage_to_a_graph_ends_in_a_traceback(tmp_path_factory, ending, where, length, piece):
-    text, at = FILES[ending], int(where * len(FILES[ending]))
+    text = FILES[ending]
+    at = int(where * len(FILES[ending]))
     path = saved(tmp_path_factory.mktemp("net"), ending, text[:at] + piece + text[at + length :])
     with contextlib.suppress(robnd.RobndError):
         assert robnd.load_instance(path=path).demands

@@ -179,13 +179,13 @@ def check_dated(found):
     assert (other.existing_in(2), other.existing_in(3), other.max_capacity) == (10, 20, math.inf)
 
 
-def test_a_graph_file_has_the_same_columns(tmp_path):
+def test_a_graph_file_has_the_columns_of_money_over_the_years(tmp_path):
     write_tables(tmp_path, demands=PLAIN["demands"])
     (tmp_path / "net.json").write_text(json.dumps(nx.node_link_data(dated_graph(), edges="edges")))
     check_dated(read_network(Source(name="file", path=str(tmp_path / "net.json"))))
 
 
-def test_so_has_a_networkx_graph():
+def test_a_networkx_graph_has_dates_ports_and_fees():
     graph = dated_graph()
     graph.edges["Q", "R"]["modules"] = [(10, 4), {"capacity": 40, "price": 9, "lead_time": 1}]
     found = robnd.from_networkx(graph, {("P", "R"): [0, 5, 7]}).network

@@ -87,7 +87,7 @@ def test_a_table_is_read_in_any_usual_encoding(encoding, tmp_path):
     assert read_file(saved(tmp_path, encoding=encoding)) == EXPECTED
 
 
-def test_a_matrix_gives_the_same_demands_and_the_nodes_may_be_left_out(tmp_path):
+def test_a_matrix_gives_the_demands_of_a_list_and_the_nodes_may_be_left_out(tmp_path):
     matrix = "Traffic in 2027\nsource;Köln;Berlin\nKöln;-;1500\n007;0,75;0\n"
     network = read_file(saved(tmp_path, demands=matrix, nodes=None))
     assert network == replace(EXPECTED, nodes=tuple(Node(node.name) for node in EXPECTED.nodes))
@@ -102,7 +102,7 @@ def test_a_matrix_gives_the_same_demands_and_the_nodes_may_be_left_out(tmp_path)
         "source,target,volume,growth\nKöln,007,5,0.6\n",
     ],
 )
-def test_each_form_of_forecast(demands, tmp_path):
+def test_a_forecast_may_be_in_columns_in_rows_or_a_growth(demands, tmp_path):
     instance = robnd.load_instance(path=saved(tmp_path, demands=demands), periods=2)
     assert instance.traffic.volume.tolist() == [[5], [3]]
 
@@ -132,7 +132,7 @@ def workbook(path, **changed):
     return path / "net.xlsx"
 
 
-def test_a_workbook_gives_the_same_network(tmp_path):
+def test_a_workbook_gives_the_network_of_its_csv_tables(tmp_path):
     assert read_file(workbook(tmp_path)) == EXPECTED
 
 

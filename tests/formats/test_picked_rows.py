@@ -77,7 +77,7 @@ def test_an_unknown_status_is_refused_unless_a_mapping_picks_by_it(read):
     assert list(capacities(read({"links": {"where": {"Status": "Green"}}}, links=links))) == ["a"]
 
 
-def test_a_state_of_the_union_is_no_status(read):
+def test_a_column_of_us_states_is_no_status(read):
     assert list(capacities(read(links=f"{LINKS},State a,P,Q,50,TX b,P,Q,5,OH"))) == ["a", "b"]
 
 

@@ -9,7 +9,8 @@ from robnd.analysis.verify import faults
 from tests.tables import INLINE, write_tables
 
 CUT = {"periods": 1, "uncertainty": "nominal", "failures": "links"}
-LINKS, DEMAND = "name,source,target,module_capacity,module_price", "source,target,volume P,Q,4"
+LINKS = "name,source,target,module_capacity,module_price"
+DEMAND = "source,target,volume P,Q,4"
 DETOUR = "pr,P,R,10,7 rq,R,Q,10,7"  # beside two direct links for 2 each
 
 
@@ -139,7 +140,7 @@ def test_an_attribute_of_the_edges_gives_the_groups(srlg):
     ("write", "name", "srlg"),
     [(nx.write_graphml, "a.graphml", 12), (nx.write_gml, "a.gml", [3, 4])],
 )
-def test_so_it_does_in_a_graph_file(write, name, srlg, tmp_path):
+def test_an_attribute_in_a_graph_file_gives_the_risk_groups(write, name, srlg, tmp_path):
     write(graph_with(srlg), tmp_path / name)
     assert solved(tmp_path, demands=DEMAND).cost == 2 + 7 + 7
 

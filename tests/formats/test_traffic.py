@@ -54,7 +54,7 @@ def archive(kind):
     "make",
     [folder, lambda path: folder(path, native), table, parquet, archive("zip"), archive("gztar")],
 )
-def test_every_form_gives_the_same_matrices_with_the_gap_counted(make, tmp_path):
+def test_every_form_of_traffic_gives_the_same_matrices_with_the_gap_counted(make, tmp_path):
     times, pairs, volume, gaps = read_traffic(make(tmp_path), {"A", "B"}, scale=10)
     assert (times, pairs, gaps) == (["t1", "t3"], [("A", "B"), ("B", "A")], 1)
     assert volume.tolist() == [[20, 15], [40, 0]]

@@ -189,3 +189,16 @@ def test_a_merged_amount_that_may_be_a_total_is_a_doubt(cells, book):
 
 def test_merged_sites_sizes_and_prices_are_no_doubt(book):
     assert not doubts(book(["Demands!A2:A3", "Links!C2:C3", "Links!D2:D3"]))
+
+
+@pytest.mark.parametrize("demands", ["source,target,volume,current_path P,Q,8,pq", ",P,Q P,0,8"])
+@pytest.mark.parametrize("links", ["name,Von,Nach pq,P,Q", "name,source,target pq,P,Q"])
+def test_links_that_are_refused_cause_no_faults_in_other_tables(links, demands, folder):
+    found = folder(links=links, demands=demands, risk_groups="group,link duct,pq")
+    (fault,) = found.faults
+    assert "links.csv" in fault
+
+
+def test_the_volumes_are_checked_though_the_links_are_refused(folder):
+    found = folder(links="Von,Nach P,Q", demands="source,target,volume P,Q,much")
+    assert '"much": write a number' in found.faults[1]

@@ -113,7 +113,9 @@ def scrambled(draw, header, rows, subject, units):
     """The last column is written in some unit, which is stated in some place."""
     unit, factor, is_known = draw.choice(units)
     place = draw.choice(["header", "cell", "format", "thousands", "title", "note", "column"])
-    header, titles, notes = list(header), [["Backbone review"], []] * draw.randrange(2), []
+    header = list(header)
+    titles = [["Backbone review"], []] * draw.randrange(2)
+    notes = []
     rows = [[*row[:-1], row[-1] / factor] for row in rows]
     if place == "header":
         header[-1] += draw.choice([" ({})", " [{}]", " (in {})"]).format(unit)
@@ -125,13 +127,15 @@ def scrambled(draw, header, rows, subject, units):
             "format": (row[-1], f'0.00 "{unit}"'),
             "thousands": (row[-1] * 1000, f'#,##0,\\ "{unit}"'),
         }.get(place, row[-1])
-        row += [unit] * (place == "column")
-    header += ["Unit"] * (place == "column")
+    if place == "column":
+        header.append("Unit")
+        for row in rows:
+            row.append(unit)
     order = draw.sample(range(len(header)), len(header))
     return [*titles, *([row[n] for n in order] for row in (header, *rows)), *notes], is_known
 
 
-def test_one_network_in_any_dress_is_read_as_itself_or_refused(tmp_path):
+def test_one_network_in_any_units_and_layout_is_read_as_itself_or_refused(tmp_path):
     rates = [
         ("Gbit/s", 1, True),
         ("Mbps", 1e-3, True),
@@ -206,7 +210,8 @@ def test_inspect_lists_all_faults_and_its_mapping_reads_the_same_network(tmp_pat
     assert (found.faults, found.sheets[0].columns[-1].total) == ([], 500)
     (draft := tmp_path / "m.yaml").write_text(mapping_draft(found), encoding="utf-8")
     assert read(path, str(draft)) == read(path)
-    links[1][2], forecast = "two", [*SHEETS["Forecast"], ["P", "X", 1], ["Q", "R", -1]]
+    links[1][2] = "two"
+    forecast = [*SHEETS["Forecast"], ["P", "X", 1], ["Q", "R", -1]]
     faults = inspect(saved(tmp_path, Links=links, Forecast=forecast), None).faults
     places = [fault.partition(", sheet ")[2].partition(":")[0] for fault in faults]
     assert places == ["Links, row 2", "Forecast, row 3", "Forecast, row 4"]

@@ -6,8 +6,8 @@ from pathlib import Path
 from robnd.analysis.statistics.measures import excess
 from robnd.analysis.statistics.study import Study
 from robnd.analysis.wording import money
-from robnd.formats.sheets.sheet import csv_sheet
-from robnd.formats.tables.layout import Layout
+from robnd.formats.columns.layout import Layout
+from robnd.formats.sheets.csv_files import csv_sheet
 from robnd.formats.tables.table import Row, Table
 from robnd.formats.text.values import amount
 

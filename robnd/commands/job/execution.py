@@ -1,7 +1,6 @@
 """One job: settings -> instance -> solve -> run folder."""
 
 import logging
-import re
 import shlex
 import sys
 from collections.abc import Callable
@@ -33,7 +32,7 @@ from robnd.engine.resume.restore import (
     resume_from,
 )
 from robnd.engine.resume.stored_plans import StoredPlans
-from robnd.errors import InputError, RobndError
+from robnd.errors import InputError, RobndError, TableError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
 from robnd.mip.scheduling import scheduled
@@ -145,10 +144,8 @@ def read_instance(job: Job) -> Instance:
     with held_back() as held:
         try:
             network = read_network(job.source)
-        except InputError as error:
-            is_of_a_row = re.search(r"(, sheet .*, row|\.csv, line) \d+:|mapping", str(error))
-            more = f" `{_inspect_command(job)}` lists all faults." * bool(is_of_a_row)
-            raise type(error)(f"{error}{more}") from None
+        except TableError as error:
+            raise InputError(f"{error} `{_inspect_command(job)}` lists all faults.") from None
     shown = sorted(held, key=lambda notice: -notice[0])[: _MOST_NOTICES - 1]
     for level, text in shown if len(held) > _MOST_NOTICES else held:
         _log.log(level, text)

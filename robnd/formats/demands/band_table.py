@@ -1,6 +1,6 @@
 """Reads an uncertainty set from a table with one rule in each row."""
 
-from robnd.formats.tables.layout import DEMAND, LINK, Layout
+from robnd.formats.columns.layout import DEMAND, LINK, Layout
 from robnd.formats.tables.table import Row, Table
 from robnd.formats.text.values import amount, number
 from robnd.problem.network import BandRule

@@ -4,24 +4,24 @@ import re
 from collections.abc import Collection, Iterator
 
 from robnd.errors import suggestion
+from robnd.formats.columns.column import key_of, parsed_column
 from robnd.formats.sheets.cell_checks import check_cells, warn_of_merged_amounts
-from robnd.formats.sheets.sheet import TOTAL, Sheet
-from robnd.formats.tables.layout import key_of
-from robnd.formats.tables.table import Conventions, cell_value
-from robnd.formats.tables.table_parts import refuse_cut_short, text_of, without_notes
-from robnd.formats.text.values import Place, amount
-from robnd.formats.units.units_in_notes import stated_unit
+from robnd.formats.sheets.sheet import HEADER_ROWS, TOTAL, Sheet, text_of
+from robnd.formats.tables.conventions import Conventions
+from robnd.formats.tables.notes import Notes
+from robnd.formats.tables.table_parts import refuse_cut_short, without_notes
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import DASHES, amount
 from robnd.notices import note, tolerated, warn
 from robnd.problem.limits import refuse_many
 from robnd.problem.network import Demand
 
-_BLANK = "", "-", "–", "—"
 _SOURCES = "from", "source", "sources", "origin", "ingress"
 
 
-def matrix_header(top: list[list[str]], nodes: Collection[str]) -> int | None:
+def matrix_header(sheet: Sheet, nodes: Collection[str]) -> int | None:
     """The first row that is mostly nodes, and has no node in its corner."""
-    for at, cells in enumerate(top):
+    for at, (_, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
         names = [cell for cell in cells if cell and not _is_total(cell, nodes)]
         known = sum(name in nodes for name in names)
         if known and 2 * known >= len(names) - 1 and (len(names) > 1 or len(cells) > 1):
@@ -39,7 +39,8 @@ class Matrix:
         used = [n for n, name in enumerate(header) if n == left or name in nodes]
         check_cells(sheet, self.place, [r for r in body if not _is_total(r[1][left], nodes)], used)
         warn_of_merged_amounts(sheet, body, [at for at in used if at != left])
-        self._nodes, self._targets = nodes, header[left + 1 :]
+        self._nodes = nodes
+        self._targets = header[left + 1 :]
         self._body = [(place, cells[left], cells[left + 1 :]) for place, cells in body]
         totals = [name for name in self._targets if _is_total(name, nodes)]
         if totals or any(_is_total(source, nodes) for _, source, _ in self._body):
@@ -50,14 +51,11 @@ class Matrix:
         if re.match(r"(?i)(to|dest|target).*(from|source|origin)", corner := header[left]):
             warn(f'{self.place}: despite "{corner}", sources are read down and targets across.')
         notes += map(text_of, [header[: left + 1], *(cells for _, cells in sheet.rows[:at])])
-        unit = stated_unit("volume", sheet, notes, self.place)
-        title = f"volume ({unit})" if unit else "volume"
+        volumes = Notes(sheet, notes, self.place).with_unit(parsed_column(left, "volume", "volume"))
         refuse_many("demand", sum(c != "0" and a != b for _, a, b, c in self._cells()), sheet.name)
-        self._numerals = shared.numerals((cell[3] for cell in self._cells()), sheet.delimiter)
-        shared.matrices[sheet.name] = len(body)
-        self._measure = shared.measure(
-            "volume", title, (cell[3] for cell in self._cells()), self.place
-        )
+        self._numbers = shared.numbers((cell for *_, cell in self._cells()), sheet.delimiter)
+        self._measure = shared.measure(volumes, (cell for *_, cell in self._cells()), self.place)
+        self.row_count = len(body)
 
     def __iter__(self) -> Iterator[tuple[Demand, Place]]:
         has_diagonal = False
@@ -69,7 +67,7 @@ class Matrix:
                 has_diagonal |= bool(cell.strip("0.,"))
                 continue
             with tolerated():
-                if volume := cell_value(cell, amount, what, place, self._numerals, self._measure):
+                if volume := self._numbers.value(cell, self._measure, amount, what, place):
                     yield Demand("", source, target, volume), place
         if has_diagonal:
             note(f"{self.place.file}: the diagonal is skipped, as that traffic takes no link.")
@@ -78,7 +76,7 @@ class Matrix:
         skipped = {n for n, name in enumerate(self._targets) if _is_total(name, self._nodes)}
         for place, source, cells in self._body:
             for n, cell in enumerate(() if _is_total(source, self._nodes) else cells):
-                if cell not in _BLANK and n not in skipped:
+                if cell not in DASHES and n not in skipped:  # "n/a" may be traffic that is unknown
                     yield place, source, self._targets[n] if n < len(self._targets) else "", cell
 
 

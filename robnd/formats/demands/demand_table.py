@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
+from robnd.formats.columns.layout import DEMAND, ENDS, REQUIRED, VOLUME, Layout
 from robnd.formats.demands.demand_matrix import Matrix, matrix_header
 from robnd.formats.demands.forecast_cases import (
     refuse_cases_in_rows,
@@ -14,10 +15,12 @@ from robnd.formats.demands.forecast_cases import (
 )
 from robnd.formats.demands.growth import growth_of
 from robnd.formats.sheets.sheet import HEADER_ROWS, Sheet
+from robnd.formats.tables.conventions import Conventions
 from robnd.formats.tables.dates import EARLIEST_YEAR
-from robnd.formats.tables.layout import DEMAND, ENDS, REQUIRED, VOLUME, Layout, key_of
-from robnd.formats.tables.table import Conventions, Row, Table
-from robnd.formats.text.values import Place, amount, hop_limit, limit, yes_or_no
+from robnd.formats.tables.table import Row, Table
+from robnd.formats.tables.table_parts import first_header
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import amount, hop_limit, limit, yes_or_no
 from robnd.notices import note, tolerated
 from robnd.problem.network import Demand
 
@@ -40,6 +43,8 @@ DEMANDS = Layout(
     },
     ("source", "target"),
 )
+_WITH_DEMAND_AS_NAME = replace(DEMANDS, texts={**DEMANDS.texts, "name": f"demand id {DEMAND}"})
+_WITH_DEMAND_AS_VOLUME = replace(DEMANDS, numbers={**DEMANDS.numbers, "volume": f"demand {VOLUME}"})
 
 
 def header_score(cells: list[str], nodes: Collection[str]) -> int:
@@ -48,30 +53,38 @@ def header_score(cells: list[str], nodes: Collection[str]) -> int:
 
 def is_measured(sheet: Sheet) -> bool:
     """Whether its rows have times, as those of measured traffic do."""
-    headers = (cells for _, cells in sheet.rows[:HEADER_ROWS] if DEMANDS.is_header(cells))
-    return bool({"time", "timestamp", "datetime", "date"} & set(map(key_of, next(headers, []))))
+    times = "time", "timestamp", "datetime", "date"
+    return any(column.key in times for column in first_header(sheet, DEMANDS))
 
 
-def demands_in(
-    sheet: Sheet, nodes: Collection[str], shared: Conventions
-) -> tuple[Demands, int | None]:
+def is_list(sheet: Sheet, nodes: Collection[str]) -> bool:
+    """If not, it may be a matrix."""
+    if sheet.mapped or not sheet.is_typed:
+        return True
+    return any(_heads_a_list(cells, nodes) for _, cells in sheet.rows[:HEADER_ROWS])
+
+
+def demand_table(sheet: Sheet, nodes: Collection[str], shared: Conventions) -> Table | Matrix:
+    if not is_list(sheet, nodes) and (at := matrix_header(sheet, nodes)) is not None:
+        return Matrix(sheet, at, nodes, shared)
+    layout = _layout_of(sheet)
+    return Table(with_one_case_in_headers(sheet, layout), layout, shared)
+
+
+def demands_in(table: Table | Matrix) -> tuple[Demands, int | None]:
     """With the year of period 1, if it has one. Its numbers are read when the demands are taken."""
-    sheet = _with_demand_column_settled(sheet)
-    top = [cells for _, cells in sheet.rows[:HEADER_ROWS]]
-    is_list = any(_heads_a_list(cells, nodes) for cells in top)
-    is_list |= bool(sheet.mapped) or not sheet.is_typed
-    if not is_list and (at := matrix_header(top, nodes)) is not None:
-        return iter(Matrix(sheet, at, nodes, shared)), None
-    table = Table(with_one_case_in_headers(sheet, DEMANDS), DEMANDS, shared)
+    if isinstance(table, Matrix):
+        return iter(table), None
     refuse_cases_in_rows(table, "demands")
     refuse_cases_in_titles(table)
     if "period" in table.columns:
-        found, periods = _by_period(table), list(map(_period, table))
+        found = _by_period(table)
+        periods = list(map(_period, table))
     else:
         found = _listed(table)
-        periods = [int(c.rpartition("_")[2]) for c in table.numbered("volume")]
+        periods = [column.number for column in table.numbered("volume")]
     if len(set(periods)) > 1:
-        shared.forecast_length = len(set(periods))
+        table.shared.forecast_length = len(set(periods))
     first = min(periods, default=0)
     return found, first if first > EARLIEST_YEAR else None
 
@@ -101,30 +114,24 @@ def _heads_a_list(cells: list[str], nodes: Collection[str]) -> bool:
     return DEMANDS.is_header(cells) and not sites and not has_only_sites
 
 
-def _with_demand_column_settled(sheet: Sheet) -> Sheet:
+def _layout_of(sheet: Sheet) -> Layout:
     """A column "demand" has the volumes if no other does, and else the names."""
-    for at, (place, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
-        if DEMANDS.is_header(cells):
-            has_volume = any((DEMANDS.column(cell) or "").startswith("volume") for cell in cells)
-            meant = "name" if has_volume else "volume"
-            cells = [meant + c.strip()[6:] if key_of(c) == "demand" else c for c in cells]
-            return sheet._replace(rows=[*sheet.rows[:at], (place, cells), *sheet.rows[at + 1 :]])
-    return sheet
+    columns = first_header(sheet, DEMANDS)
+    if not any(column.key == "demand" for column in columns):
+        return DEMANDS
+    has_volume = any(column.meaning.startswith("volume") for column in columns)
+    return _WITH_DEMAND_AS_NAME if has_volume else _WITH_DEMAND_AS_VOLUME
 
 
 def _listed(table: Table) -> Demands:
-    forecast = table.numbered("volume")
+    forecast = [column.meaning for column in table.numbered("volume")]
     if not forecast and "volume" not in table.columns:
         raise table.place.error('the header has no column "volume": add it.')
-    if (
-        forecast[1:]
-        and "growth" in table.columns
-        and "cagr" in key_of(table.header("growth"))
-        and all(table.cells(forecast[-1]))
-    ):
-        note(f'{table.place}: "{table.header("growth")}" is not used, as each year has a volume.')
+    growth = table.columns.get("growth")
+    if growth and "cagr" in growth.key and forecast[1:] and all(table.cells(forecast[-1])):
+        note(f'{table.place}: "{growth.header}" is not used, as each year has a volume.')
         del table.columns["growth"]
-    _refuse_holes([int(column.rpartition("_")[2]) for column in forecast], table.place)
+    _refuse_holes([column.number for column in table.numbered("volume")], table.place)
     for row in table:
         with tolerated():
             yield _demand(row, _volume_columns(row, forecast)), row.place
@@ -158,10 +165,10 @@ def _by_period(table: Table) -> Demands:
 
 
 def _period(row: Row) -> int:
-    if re.fullmatch(r"volume_\d+", column := DEMANDS.column(row["period"]) or "") and not re.search(
-        "[-.,]", row["period"]
-    ):
-        return int(column.rpartition("_")[2])
+    """It may be written as in a header, such as FY28."""
+    as_header = re.fullmatch(r"volume_(\d+)", DEMANDS.meaning(row["period"]))
+    if as_header and not re.search("[-.,]", row["period"]):
+        return int(as_header[1])
     if (period := row.value("period", amount, "a row")) % 1:
         raise row.place.error(f"the period is {period:g}: write a whole number, or a year.")
     return int(period)
@@ -169,9 +176,8 @@ def _period(row: Row) -> int:
 
 def _refuse_holes(periods: list[int], place: Place) -> None:
     """They count from 1, or are years."""
-    for due, period in enumerate(
-        periods, periods[0] if periods and periods[0] > EARLIEST_YEAR else 1
-    ):
+    first = periods[0] if periods and periods[0] > EARLIEST_YEAR else 1
+    for due, period in enumerate(periods, first):
         if period != due:
             mend = "add the years in between" if due > EARLIEST_YEAR else "number them from 1"
             raise place.error(f"period {period} stands where {due} should: {mend}.")
@@ -181,11 +187,10 @@ def _demand(row: Row, columns: list[str]) -> Demand:
     of = f"demand {row['name'] or row['source'] + '_' + row['target']}"
     first, *later = (row.value(column, amount, of) for column in columns)
     growth = growth_of(row, of) if row["growth"] else None
-    if growth is not None and (growth <= 0 or later):
-        mend = "empty one of them" if later else "write 1 for steady traffic"
-        raise row.place.error(
-            f"{of} has growth {row['growth']}{' and a forecast' * bool(later)}: {mend}."
-        )
+    if growth is not None and later:
+        raise row.place.error(f"{of} has growth {row['growth']} and a forecast: empty one of them.")
+    if growth is not None and growth <= 0:
+        raise row.place.error(f"{of} has growth {row['growth']}: write 1 for steady traffic.")
     hops = row.value("max_hops", hop_limit, of, "UNLIMITED")
     demand = Demand(row["name"], row["source"], row["target"], first, hops, growth=growth)
     max_delay = row.value("max_delay", limit, of, "UNLIMITED")

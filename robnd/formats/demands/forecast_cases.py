@@ -5,11 +5,12 @@ import re
 from collections import defaultdict
 from collections.abc import Collection
 
+from robnd.formats.columns.column import Column, key_of
+from robnd.formats.columns.layout import ENDS, Layout
 from robnd.formats.sheets.sheet import Sheet, cell_at
-from robnd.formats.tables.layout import Layout, key_of
 from robnd.formats.tables.table import Table
-from robnd.formats.tables.table_parts import header_at
-from robnd.formats.text.values import Place
+from robnd.formats.tables.table_parts import columns_at, header_at
+from robnd.formats.text.places import Place
 from robnd.notices import first_few, warn
 
 _HEADER = re.compile(r"(forecast|traffic|demand|growth|planning)?(case|scenario|szenario)s?(name)?")
@@ -26,46 +27,54 @@ _RowsByCase = dict[str, tuple[Place, str]]  # each with its cell
 def refuse_cases_in_rows(table: Table, key: str) -> None:
     """The table is called `key` in a mapping."""
     settled = table.sheet.picked | table.sheet.ignored  # by a mapping
-    for at, header in enumerate(table.header_cells):
-        if at not in settled and at not in table.unused_columns:
-            continue
+    unread = [c for c in table.all_columns if c.position in settled or c in table.unused_columns]
+    for column in unread:
+        at = column.position
         cases = list(dict.fromkeys(cell for _, cells in table.body if (cell := cell_at(cells, at))))
         are_cases = all(map(_CASE.fullmatch, cases)) and re.search(f"(?i){_SURE}", " ".join(cases))
-        if len(cases) < 2 or not (are_cases or _HEADER.fullmatch(key_of(header))):
+        if len(cases) < 2 or not (are_cases or _HEADER.fullmatch(column.key)):
             continue
         if at not in settled or _have_a_row_in_common(table, at):
-            where = f"{{{_quoted(header)}: {_quoted(likeliest_case(cases))}}}"
-            raise table.place.error(_refusal(f'"{header}" has', cases, key, f"where: {where}"))
+            where = f"where: {{{_quoted(column.header)}: {_quoted(likeliest_case(cases))}}}"
+            raise table.place.error(_refusal(f'"{column.header}" has', cases, key, where))
     if key == "demands":
-        names = [at for column, at in table.columns.items() if column == "name"]
-        for at in sorted({*names, *settled, *table.unused_columns}):
-            _doubt_cases_of_one_pair(table, at)
+        for column in table.all_columns:
+            if column in unread or column == table.columns.get("name"):
+                _doubt_cases_of_one_pair(table, column)
 
 
 def with_one_case_in_headers(sheet: Sheet, layout: Layout) -> Sheet:
     """Headers such as "2027 High" are ignored beside the volumes that a mapping has picked."""
-    place, header = sheet.rows[header_at(sheet, layout)]
-    by_case: dict[str, dict[str, int]] = defaultdict(dict)
+    at = header_at(sheet, layout)
+    by_case: dict[str, dict[str, Column]] = defaultdict(dict)
     plain = set()
-    for at, cell in enumerate(header):
-        case = None if at in sheet.mapped else _CASE.search(cell)
-        rest = _CASE.sub("", cell) if case else cell
-        column = "volume" if case and not key_of(rest) else layout.column(rest) or ""
-        if at in sheet.ignored or not column.startswith("volume"):
+    for column in columns_at(sheet, at, layout):
+        case, meaning = _case_and_meaning(column, layout)
+        if column.position in sheet.ignored or not meaning.startswith("volume"):
             continue
         if case:
-            by_case[case[1].capitalize()][column] = at
+            by_case[case][meaning] = column
         else:
-            plain |= {column, "volume"}
-    positions = {at for columns in by_case.values() for at in columns.values()}
+            plain |= {meaning, "volume"}
+    of_cases = [column for columns in by_case.values() for column in columns.values()]
     if all(plain.issuperset(columns) for columns in by_case.values()):
+        positions = {column.position for column in of_cases}
         return sheet._replace(ignored=sheet.ignored | positions) if sheet.mapped else sheet
-    years = [column for columns in by_case.values() for column in columns]
-    if len(set(years)) == len(years) and all(layout.column(header[at]) for at in positions):
+    years = [meaning for columns in by_case.values() for meaning in columns]
+    if len(set(years)) == len(years) and all(column.meaning for column in of_cases):
         return sheet  # as in "2027 (baseline)" beside "2028 (expected)"
     chosen = by_case[likeliest_case(by_case)]
-    columns = ", ".join(f"{column}: {_quoted(header[at])}" for column, at in chosen.items())
-    raise place.error(_refusal("the header has", by_case, "demands", f"columns: {{{columns}}}"))
+    entries = ", ".join(f"{meaning}: {_quoted(c.header)}" for meaning, c in chosen.items())
+    place, _ = sheet.rows[at]
+    raise place.error(_refusal("the header has", by_case, "demands", f"columns: {{{entries}}}"))
+
+
+def _case_and_meaning(column: Column, layout: Layout) -> tuple[str, str]:
+    """Or no case. A header that has nothing but a case is that of volumes."""
+    if column.is_mapped or not (case := _CASE.search(column.header)):
+        return "", column.meaning
+    rest = _CASE.sub("", column.header)
+    return case[1].capitalize(), layout.meaning(rest) if key_of(rest) else "volume"
 
 
 def refuse_cases_in_titles(table: Table) -> None:
@@ -89,16 +98,15 @@ def likeliest_case(names: Collection[str]) -> str:
     return max(names, key=lambda name: bool(re.search(f"(?i){_BASE}", name)))
 
 
-def _doubt_cases_of_one_pair(table: Table, at: int) -> None:
+def _doubt_cases_of_one_pair(table: Table, column: Column) -> None:
     """Low and high alone may be priorities, which do add up."""
-    header = cell_at(table.header_cells, at)
-    if _OF_PRIORITIES.search(header):
+    if _OF_PRIORITIES.search(column.wording):
         return
     doubts = []
-    for rows in _rows_by_case(table, at):
+    for rows in _rows_by_case(table, column.position):
         place, _ = next(iter(rows.values()))
         cells = [cell for _, cell in rows.values()]
-        found = f'rows of one pair have {first_few(list(map(_quoted, cells)))} in "{header}"'
+        found = f'rows of one pair have {first_few(list(map(_quoted, cells)))} in "{column.header}"'
         if all(rows) and re.search(rf"(?i)\b({_SURE}|case|scenario)\b", " ".join(cells)):
             raise place.error(
                 f"{found}, which are cases, and a plan is for one: keep the rows of one case, or "
@@ -116,7 +124,7 @@ def _rows_by_case(table: Table, at: int) -> list[_RowsByCase]:
     """Each set of rows of one pair and period whose cells differ by the words for cases."""
     if not any(_CASE.search(cell_at(cells, at)) for _, cells in table.body):
         return []
-    keys = [n for column, n in table.columns.items() if column in ("source", "target", "period")]
+    keys = [n for meaning, n in table.positions().items() if meaning in (*ENDS, "period")]
     alike: dict[tuple[str, ...], _RowsByCase] = defaultdict(dict)
     for place, cells in table.body:
         cell = cell_at(cells, at)
@@ -128,7 +136,7 @@ def _rows_by_case(table: Table, at: int) -> list[_RowsByCase]:
 
 def _have_a_row_in_common(table: Table, at: int) -> bool:
     """If not, they add to each other, as the rows for all cases do to those of one."""
-    names = [n for column, n in table.columns.items() if column in ("source", "target", "link")]
+    names = [n for meaning, n in table.positions().items() if meaning in (*ENDS, "link")]
     cases = defaultdict(set)
     for _, cells in table.body:
         cases[tuple(cell_at(cells, n) for n in names)].add(cell_at(cells, at))

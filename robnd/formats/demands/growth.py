@@ -3,7 +3,6 @@
 import re
 from functools import lru_cache
 
-from robnd.formats.tables.layout import key_of
 from robnd.formats.tables.table import Row, Table
 from robnd.formats.text.values import amount, number
 from robnd.notices import note, warn
@@ -11,29 +10,32 @@ from robnd.notices import note, warn
 
 def growth_of(row: Row, of: str) -> float:
     """As a factor."""
-    measure, key = row.table.measures["growth"], key_of(row.table.header("growth"))
+    measure = row.table.measures["growth"]
     scale = _scale_of_bare_numbers(row.table)
-    if measure.in_header or measure.split(row["growth"])[1]:
-        return row.value("growth", number, of) + ("factor" not in key)
+    if measure.column.unit or measure.split(row["growth"])[1]:
+        share = row.value("growth", number, of)
+        return share if "factor" in measure.column.key else 1 + share
     return 1 + row.value("growth", number, of) / scale if scale else row.value("growth", amount, of)
 
 
 @lru_cache(maxsize=1)
 def _scale_of_bare_numbers(table: Table) -> float | None:
     """None for factors, 1 for rates, and 100 for per cent. It says how it reads them."""
-    measure, header = table.measures["growth"], table.header("growth")
+    measure = table.measures["growth"]
+    column = measure.column
     bare = (row for row in table if row["growth"] and not measure.split(row["growth"])[1])
     sizes = [abs(row.value("growth", number, "a demand")) for row in bare]
-    where, is_rate = f'{table.place}: "{header}"', re.search("(?i)cagr|rate|yoy|annual", header)
-    if measure.in_header and 0 < max(sizes, default=0) < 0.01:
+    where = f'{table.place}: "{column.header}"'
+    is_rate = re.search("(?i)cagr|rate|yoy|annual", column.wording)
+    if column.unit and 0 < max(sizes, default=0) < 0.01:
         warn(f"{where} is in per cent, and all of it is below 1%. For +20%, write 20.")
-    if span := re.search("(?i)month|quarter|week|daily", header):
+    if span := re.search("(?i)month|quarter|week|daily", column.wording):
         warn(
             f'{where} says "{span[0]}", but is applied once per period. Convert it if they differ.'
         )
-    if measure.stated and "factor" not in key_of(header):
+    if measure.stated and "factor" not in column.key:
         note(f"{where} is read as a rise per period: 20% is a factor of 1.2.")
-    if measure.in_header or not sizes or not (is_rate or measure.in_cells):
+    if column.unit or not sizes or not (is_rate or measure.in_cells):
         return None
     if is_rate and max(sizes) < 0.9:
         note(f"{where} is read as a rise per period: 0.2 is +20%.")
@@ -42,5 +44,6 @@ def _scale_of_bare_numbers(table: Table) -> float | None:
         note(f"{where} is read in per cent: 20 is +20%.")
         return 100
     raise table.place.error(
-        f'"{header}" is unclear: write +20% as 20%, or all as factors such as 1.2 under "growth".'
+        f'"{column.header}" is unclear: write +20% as 20%, or all as factors such as 1.2 under '
+        '"growth".'
     )

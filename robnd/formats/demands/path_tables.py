@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.tables.layout import DEMAND, ENDS, Layout
+from robnd.formats.columns.layout import DEMAND, ENDS, Layout
 from robnd.formats.tables.table import Table
 from robnd.notices import tolerated
 

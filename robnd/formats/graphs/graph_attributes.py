@@ -8,12 +8,14 @@ from typing import Any
 
 from robnd.errors import suggestion
 from robnd.formats.builder import NetworkBuilder
+from robnd.formats.columns.layout import Layout
 from robnd.formats.sheets.sheet import Exact, Sheet
+from robnd.formats.tables.conventions import Conventions
 from robnd.formats.tables.dates import EARLIEST_YEAR
-from robnd.formats.tables.layout import Layout
-from robnd.formats.tables.table import Conventions, Table
+from robnd.formats.tables.table import Table
 from robnd.formats.tables.yearly_rows import YearlyRows
-from robnd.formats.text.values import Place, count
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import count
 from robnd.formats.topology.group_table import Membership, groups_in
 from robnd.formats.topology.link_table import LINKS, LinkTable
 from robnd.formats.topology.module_table import MODULES, offers_by_link
@@ -90,7 +92,7 @@ def pairs(items: Any, what: str, place: Place) -> list[tuple[str, str]]:
 
 def _table(items: list[tuple[Place, _Attributes]], layout: Layout, shared: Conventions) -> Table:
     keys = list(dict.fromkeys(key for _, data in items for key in data))
-    keys += layout.lacks([layout.column(key) or "" for key in keys])
+    keys += layout.lacks([layout.meaning(key) for key in keys])
     rows = [(place, [_cell(data.get(key)) for key in keys]) for place, data in items]
     header = Place("The graph", "attributes", items[0][0].word if items else "edge"), keys
     return Table(Sheet("The graph", [header, *rows], is_typed=False), layout, shared)
@@ -116,10 +118,9 @@ def _link_cells(source: Hashable, target: Hashable, data: _Attributes) -> _Attri
 def _modules(data: _Attributes, place: Place) -> list[_Attributes]:
     """Each is a pair of capacity and price, or a mapping with the columns of `modules`."""
     given = data.get("modules", ())
+    is_several = isinstance(given, Iterable) and not isinstance(given, Mapping)
     found = []
-    for module in (
-        given if isinstance(given, Iterable) and not isinstance(given, Mapping) else [given]
-    ):
+    for module in given if is_several else [given]:
         if not isinstance(module, Mapping):
             module = dict(
                 zip(MODULES.required, pairs([module], "each of modules", place)[0], strict=True)
@@ -131,15 +132,15 @@ def _modules(data: _Attributes, place: Place) -> list[_Attributes]:
 
 @lru_cache(maxsize=256)
 def _is_of_ports(key: Hashable) -> bool:
-    return NODES.column(str(key), False) in PORTS
+    return NODES.meaning(str(key), with_guesses=False) in PORTS
 
 
 @lru_cache(maxsize=256)
 def _is_of_links(key: Hashable) -> bool:
-    column = LINKS.column(str(key), False)
-    if column in ("metric", "status") or _names_groups(key):
+    meaning = LINKS.meaning(str(key), with_guesses=False)
+    if meaning in ("metric", "status") or _names_groups(key):
         return True
-    return not (column in (None, *LINKS.texts) or _VAGUE.fullmatch(str(key)))
+    return not (meaning in ("", *LINKS.texts) or _VAGUE.fullmatch(str(key)))
 
 
 def _warn_of_unused(
@@ -150,14 +151,16 @@ def _warn_of_unused(
 ) -> None:
     for key in dict.fromkeys(key for data in attributes for key in data):
         if not (is_read(key) or key in known):
-            hint = ' For what is installed, use "existing_capacity".' * (key == "capacity")
-            hint = hint or suggestion(str(key), known)
+            if key == "capacity":
+                hint = ' For what is installed, use "existing_capacity".'
+            else:
+                hint = suggestion(str(key), known)
             warn(f'The attribute "{key}" of the {kind} is not used.{hint}')
 
 
 @lru_cache(maxsize=256)
 def _names_groups(key: Hashable) -> bool:
-    return (LINKS.column(str(key)) or "").startswith("risk_group")
+    return LINKS.meaning(str(key)).startswith("risk_group")
 
 
 def _groups(value: Any, place: Place) -> list[str]:

@@ -11,10 +11,12 @@ from typing import Any
 from xml.etree import ElementTree
 
 from robnd.errors import InputError
+from robnd.formats.columns.layout import ENDS
 from robnd.formats.sheets.sheet import Exact, Sheet, clean
-from robnd.formats.tables.layout import ENDS
 from robnd.formats.tables.mapping import InputMapping, folded
-from robnd.formats.text.values import Place, number, read_text
+from robnd.formats.text.files import read_text
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import number
 from robnd.formats.topology.link_table import LINKS
 from robnd.formats.topology.node_table import NODES, PORTS
 from robnd.notices import note, warn
@@ -44,14 +46,14 @@ def graph_sheets(path: Path, mapping: InputMapping) -> dict[str, Sheet]:
         for node, data in nodes.items()
     }
     ports = list(
-        dict.fromkeys(key for data in nodes.values() for key in data if NODES.column(key) in PORTS)
+        dict.fromkeys(key for data in nodes.values() for key in data if NODES.meaning(key) in PORTS)
     )
     rows = [(Place(str(path), "attributes", "node"), ["name", "x", "y", *ports])]
     for node, name in names.items():
         values = *(places[node] or ("", "")), *map(nodes[node].get, ports)
         rows.append((Place(str(path), name, "node"), [name, *map(_cell, values)]))
     edges = _edges(graph, path)
-    if not any(LINKS.column(key) == "length" for *_, data in edges for key in data):
+    if not any(LINKS.meaning(key) == "length" for *_, data in edges for key in data):
         _add_lengths(edges, places, axes != _AXES[-1], path)
     found = {
         "nodes": Sheet(str(path), rows, is_typed=False),
@@ -125,7 +127,7 @@ def _with_usual_ends(edge: _Attributes) -> _Attributes:
     """They may go by any of their columns' names, such as "from" and "to"."""
     found = dict(edge)
     for end in (end for end in ENDS if end not in edge):
-        keys = [key for key in edge if LINKS.column(key) == end]
+        keys = [key for key in edge if LINKS.meaning(key) == end]
         if len(keys) != 1:
             raise InputError(f'an edge has no "{end}", but {", ".join(edge)}: rename one')
         found[end] = found.pop(keys[0])
@@ -183,9 +185,11 @@ def _edges(graph: Any, path: Path) -> list[tuple[Hashable, Hashable, _Attributes
         )
         if raw:  # the Internet Topology Zoo's, in bit/s
             place = Place(str(path), f"{a} – {b}", "edge")
-            speed, unit = str(number(raw, "LinkSpeedRaw", place) / 1e9), "G"
+            speed = str(number(raw, "LinkSpeedRaw", place) / 1e9)
+            unit = "G"
         if speed:
-            data["existing_capacity"], speeds = Exact(f"{speed} {unit}".strip()), speeds + 1
+            data["existing_capacity"] = Exact(f"{speed} {unit}".strip())
+            speeds = speeds + 1
     if speeds:
         note(f"{path}: LinkSpeed is what is installed on {speeds} of {len(edges)} links.")
     return edges
@@ -215,7 +219,7 @@ def _link_sheet(
     used = [
         key
         for key in keys
-        if LINKS.column(key) not in (None, *own) or (folded(key) in mapped and key not in own)
+        if LINKS.meaning(key) not in ("", *own) or (folded(key) in mapped and key not in own)
     ]
     labels = ({_cell(data.get(key)) for *_, data in edges} - {""} for key in (*_LABELS, "id"))
     unique = (

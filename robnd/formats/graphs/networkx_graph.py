@@ -9,8 +9,9 @@ import numpy as np
 from robnd.errors import InputError
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.graphs.graph_attributes import add_graph, pairs
-from robnd.formats.tables.table import Conventions
-from robnd.formats.text.values import Place, amount
+from robnd.formats.tables.conventions import Conventions
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import amount
 from robnd.formats.topology.group_table import risk_groups
 from robnd.notices import collected, note
 from robnd.problem.limits import refuse_many
@@ -69,7 +70,8 @@ def _from_matrix(rows: Any, nodes: list[Hashable]) -> list[tuple[Any, _Volumes]]
 
 def _network(graph: Any, demands: list[tuple[Any, _Volumes]]) -> Network:
     refuse_many("demand", len(demands), "The graph")
-    builder, shared = NetworkBuilder(), Conventions()
+    builder = NetworkBuilder()
+    shared = Conventions()
     memberships = add_graph(builder, graph, shared)
     for pair, volumes in demands:
         place = Place("The demands", repr(pair), "key")
@@ -80,11 +82,10 @@ def _network(graph: Any, demands: list[tuple[Any, _Volumes]]) -> Network:
         name = builder.free_name("demand", a, b)
         demand = Demand(name, a, b, first, later_volumes=forecast, is_named=False)
         builder.add_demand(demand, place)
-    network = builder.network(str(graph.name or "graph"))
-    network = replace(
-        network,
+    return replace(
+        builder.network(str(graph.name or "graph")),
         risk_groups=risk_groups(memberships),
         first_year=shared.first_year,
-        units=tuple(shared.units.names().items()),
+        units=shared.units.names(),
+        link_model="directed" if graph.is_directed() else "undirected",
     )
-    return replace(network, link_model="directed" if graph.is_directed() else "undirected")

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from robnd.errors import InputError, suggestion
+from robnd.formats.columns.column import key_of
 from robnd.formats.demands.forecast_cases import likeliest_case, names_a_case
-from robnd.formats.tables.layout import key_of
 from robnd.formats.tables.mapping import InputMapping
 from robnd.notices import note, warn
 
@@ -29,8 +29,10 @@ _NAMES = {
     "risk_groups": ["riskgroup", "srlg duct sharedriskgroup"],
 }
 _OUT_OF_DATE = {"old", "previou", "draft", "copy", "backup", "archive"}
-_YEAR = re.compile(r"(?:demands?|traffic|forecast|matrix|year)*(?:fy(\d\d)|(?:fy)?((?:19|20)\d\d))"
-                   r"(?:demands?|traffic|forecast|matrix)*")  # fmt: skip
+_YEAR = re.compile(
+    r"(?:demands?|traffic|forecast|matrix|year)*(?:fy(\d\d)|(?:fy)?((?:19|20)\d\d))"
+    r"(?:demands?|traffic|forecast|matrix)*"
+)
 
 
 class Found(NamedTuple):
@@ -79,7 +81,10 @@ def _match_by_names(names: list[str], found: Found, where: str, kind: str) -> No
             (t, n) for t, ranks in _NAMES.items() for n, s in enumerate(ranks) if word in s.split()
         )
         table, rank = next(places, ("", 0))
-        (ranked[table][rank] if table and table not in found.tables else found.unused).append(name)
+        if table and table not in found.tables:
+            ranked[table][rank].append(name)
+        else:
+            found.unused.append(name)
     for table, by_rank in ranked.items():
         best, *others = (by_rank[rank] for rank in sorted(by_rank))
         years = {_year(name): name for name in best if _year(name)}

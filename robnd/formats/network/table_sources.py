@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from robnd.errors import InputError
+from robnd.formats.columns.column import key_of
 from robnd.formats.graphs.graph_files import GRAPH_ENDINGS, graph_sheets
 from robnd.formats.network.table_names import Found, tables_among
-from robnd.formats.sheets.sheet import Score, Sheet, csv_sheet
+from robnd.formats.sheets.csv_files import CSV_ENDINGS, csv_sheet
+from robnd.formats.sheets.sheet import Score, Sheet, filled, text_of
 from robnd.formats.sheets.workbooks import Workbook
-from robnd.formats.tables.layout import key_of
 from robnd.formats.tables.mapping import InputMapping
-from robnd.formats.tables.table_parts import text_of
 from robnd.formats.topology.link_table import has_prices
-from robnd.formats.units.units_in_notes import states_a_unit
+from robnd.formats.units.statements import states_a_unit
 from robnd.notices import warn
 
 _BESIDE = "put demands.csv and modules.csv beside it"
@@ -38,7 +38,8 @@ def csv_folder(folder: Path, mapping: InputMapping, graph: Path | None = None) -
         files = sorted(file for file in folder.iterdir() if file.name[0] not in ".~")
     except OSError as error:
         raise InputError(f"Cannot read {folder} ({error.strerror}): check the path.") from None
-    tables, where = [f for f in files if f.suffix.lower() in (".csv", ".tsv")], f"{folder} has"
+    tables = [file for file in files if file.suffix.lower() in CSV_ENDINGS]
+    where = f"{folder} has"
     names = [file.stem for file in tables]
     found = tables_among(names, where, "table", mapping)
     name = graph.stem if graph else folder.resolve().name
@@ -58,14 +59,15 @@ def csv_folder(folder: Path, mapping: InputMapping, graph: Path | None = None) -
 
 def workbook(path: Path, mapping: InputMapping) -> TableSource:
     """A sheet that has only sentences is read as notes on all the others."""
-    book, where = Workbook(path), f"{path} has"
+    book = Workbook(path)
+    where = f"{path} has"
     top = cache(book.top)
     names = [name for name in book.names if top(name).rows]
     found = tables_among(names, where, "sheet", mapping, book.hidden)
     notes: list[str] = []
     for name in list(found.unused):
         rows = [cells for _, cells in top(name).rows]
-        is_prose = all(sum(map(bool, cells)) == 1 and " " in text_of(cells) for cells in rows)
+        is_prose = all(filled(cells) == 1 and " " in text_of(cells) for cells in rows)
         if is_prose or key_of(name) in _OF_NOTES:
             notes += map(text_of, rows)
         if is_prose and name in book.hidden and any(map(states_a_unit, map(text_of, rows))):

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from robnd.formats.sheets.sheet import Faulty, Rows, Sheet, cell_at, column_letter
-from robnd.formats.text.values import Place
+from robnd.formats.text.places import Place
 from robnd.notices import first_few, tolerated, warn
 
 _ERROR = re.compile(r"#(N/A|NV|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG)!)")
@@ -14,12 +14,12 @@ _ERROR = re.compile(r"#(N/A|NV|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|WERT|
 def check_cells(sheet: Sheet, header: Place, body: Rows, used: Collection[int]) -> None:
     """Refuse cells without a value, and warn of what counts though it is hidden or struck."""
     titles = next(cells for place, cells in sheet.rows if place == header)
-    refuse_faulty([(header, titles)], set(range(len(titles))) - sheet.ignored)
+    refuse_faulty([(header, titles)], set(range(len(titles))) - {*sheet.ignored, *sheet.mapped})
     refuse_faulty(body, used)
     look = sheet.look
     if look.is_hidden:
         _warn_that_it_counts(sheet, "the whole sheet is hidden", "name or ignore it")
-    unmapped = sorted(set(used) - sheet.mapped)
+    unmapped = sorted(set(used).difference(sheet.mapped))
     columns = {
         "hidden": [at for at in unmapped if any(at in span for span in look.hidden_columns)],
         "struck through": [at for at in unmapped if at in look.struck.get(header.line, ())],

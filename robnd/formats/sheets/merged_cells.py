@@ -4,7 +4,16 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 
-from robnd.formats.sheets.sheet import HEADER_ROWS, TOTAL, MergedRange, Rows, Score, Sheet, cell_at
+from robnd.formats.sheets.sheet import (
+    HEADER_ROWS,
+    MergedRange,
+    Rows,
+    Score,
+    Sheet,
+    cell_at,
+    filled,
+    is_row_of_totals,
+)
 
 
 def fill_merged(rows: Rows, ranges: Sequence[MergedRange]) -> dict[int | str, set[int]]:
@@ -30,11 +39,11 @@ def fill_merged(rows: Rows, ranges: Sequence[MergedRange]) -> dict[int | str, se
     repeats: dict[int | str, set[int]] = defaultdict(set)
     for covered, columns, value in spans:
         first_place, first_cells = covered[0]
-        if len(columns) > 1 and sum(map(bool, first_cells)) == 1:
+        if len(columns) > 1 and filled(first_cells) == 1:
             continue
         positions = in_use.intersection(columns)
         for place, cells in covered:
-            if not any(cells) or TOTAL.fullmatch(next(filter(None, cells))):
+            if not any(cells) or is_row_of_totals(cells):
                 continue
             cells += [""] * (max(positions) + 1 - len(cells))
             for at in positions:

@@ -1,16 +1,12 @@
-"""The cells of a table as they were saved, and how they are read from a CSV file."""
+"""The cells of a table as they were saved."""
 
-import csv
-import io
 import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
-from robnd.errors import InputError
-from robnd.formats.text.values import Place, read_text
-from robnd.problem.limits import refuse_many
+from robnd.formats.columns.column import Column
+from robnd.formats.text.places import Place
 
 MOST_CELLS = 2 * 10**7
 HEADER_ROWS = 50  # a title may stand above the header
@@ -64,8 +60,7 @@ class Sheet(NamedTuple):
     # What a mapping says of it:
     takes_a_mapping: bool = False  # traffic and plans do not
     header_at: int | None = None  # among `rows`
-    mapped: frozenset[int] = frozenset()  # the columns whose headers it has replaced
-    multiplied: frozenset[int] = frozenset()
+    mapped: Mapping[int, Column] = {}  # the columns that it names, by their positions
     ignored: frozenset[int] = frozenset()
     picked: frozenset[int] = frozenset()  # the columns by which it has picked rows
     left_out: Sequence[list[str]] = ()  # the cells of the rows that it does not take
@@ -86,44 +81,16 @@ def has_one_row_each(header: str) -> bool:
     return not re.search(r"(?i)\b(period|year|time|date)\b(?! ?\d)", header)
 
 
-def csv_sheet(path: Path, score: Score, each_row: str = "") -> Sheet:
-    """With the delimiter under which the best header shows. `each_row` may be a "link", say."""
-    text = read_text(path)
-    stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
+def is_row_of_totals(cells: list[str]) -> bool:
+    return bool(TOTAL.fullmatch(next(filter(None, cells))))
 
-    def scores(delimiter: str) -> list[int]:
-        lines = text[:200_000].split("\n")[:HEADER_ROWS]
-        top = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        try:
-            return [score(list(map(clean, row))) for row in top] or [0]
-        except csv.Error:
-            return [0]
 
-    def merit(delimiter: str) -> tuple[int, int]:
-        """Where no header shows, the most frequent one is taken."""
-        return (best := max(scores(delimiter))), 0 if best else text[:2000].count(delimiter)
+def filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
 
-    delimiter = max(stated[1] if stated and stated[1] != '"' else ";,\t|", key=merit)
-    if each_row:
-        top = scores(delimiter)
-        *_, header, body = f"{text}\n".split("\n", top.index(max(top)) + 1)
-        if has_one_row_each(header):
-            refuse_many(each_row, len(re.findall(r"(?m)^[^#\w\n]*\w", body)), str(path))
-    if text.count(delimiter) + text.count("\n") > MOST_CELLS:
-        raise InputError(f"{path} has over {MOST_CELLS:,} cells: is it the right file?")
-    # Spaces after a closing quote are harmless, but strict reading would refuse them.
-    text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            rows.append((Place(str(path), line), list(map(clean, cells))))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        place = Place(str(path), line)
-        raise place.error(f"a quote is out of place ({error}): is it cut short?") from None
-    sheet = sheet_of(str(path), rows[bool(stated) :])
-    return sheet._replace(delimiter=delimiter, ends_in_mid_line=not text.endswith("\n"))
+
+def text_of(cells: list[str]) -> str:
+    return " ".join(filter(None, cells))
 
 
 def clean(cell: str) -> str:

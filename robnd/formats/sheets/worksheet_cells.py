@@ -14,7 +14,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from robnd.errors import InputError
 from robnd.formats.sheets.cell_formats import shown_number
 from robnd.formats.sheets.sheet import MOST_CELLS, Faulty, Look, MergedRange, clean
-from robnd.formats.text.values import Place
+from robnd.formats.text.places import Place
 
 
 class WorksheetCells(WorkSheetParser):

@@ -26,11 +26,10 @@ PAPER_NETWORKS = {
     "france": PriceModel(2500, 200, 0),
 }
 _OTHERS = (
-    "abilene", "atlanta", "brain", "cost266", "dfn-bwin", "dfn-gwin", "di-yuan",
-    "giul39", "india35", "janos-us", "janos-us-ca", "newyork", "nobel-eu", "nobel-germany",
-    "nobel-us", "pdh", "polska", "sun", "ta1", "ta2", "zib54",
-)  # fmt: skip
-BUILT_IN = (*PAPER_NETWORKS, *_OTHERS, "tiny")
+    "abilene atlanta brain cost266 dfn-bwin dfn-gwin di-yuan giul39 india35 janos-us janos-us-ca "
+    "newyork nobel-eu nobel-germany nobel-us pdh polska sun ta1 ta2 zib54"
+)
+BUILT_IN = (*PAPER_NETWORKS, *_OTHERS.split(), "tiny")
 
 
 def built_in_network(name: str) -> Network:
@@ -61,7 +60,8 @@ def built_in_network(name: str) -> Network:
 
 def as_in_paper(network: Network, name: str) -> Network:
     """Keep only the module type that the paper's model has on this network, and no setup cost."""
-    capacity, links = PAPER_NETWORKS[name].capacity, []
+    capacity = PAPER_NETWORKS[name].capacity
+    links = []
     for link in network.links:
         offers = [module for module in link.modules if module.capacity == capacity]
         if not offers:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.builder import NetworkBuilder
-from robnd.formats.text.values import Place, amount, hop_limit, limit, number
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import amount, hop_limit, limit, number
 from robnd.problem.network import Demand, Link, Module, Network, Node
 
 _TOKEN = re.compile(r"[()]|[^\s()]+")
@@ -22,7 +23,8 @@ class _Tokens:
             if not words.lstrip().startswith("?")
             for token in _TOKEN.findall(words.partition("#")[0])
         )
-        self._file, self._line = file, 1
+        self._file = file
+        self._line = 1
         self.ahead: str
         self.ahead, self._ahead_line = next(self._stream, ("", 1))
 
@@ -78,7 +80,9 @@ class _Tokens:
 
 
 def read_native(text: str, file: str) -> Network:
-    tokens, builder, seen = _Tokens(text, file), NetworkBuilder(), set()
+    tokens = _Tokens(text, file)
+    builder = NetworkBuilder()
+    seen = set()
     readers = {"NODES": _node, "LINKS": _link, "DEMANDS": _demand, "ADMISSIBLE_PATHS": _paths}
     while tokens.ahead:
         section = tokens.word("the name of a section").upper()
@@ -98,7 +102,8 @@ def read_native(text: str, file: str) -> Network:
 
 
 def _node(tokens: _Tokens, builder: NetworkBuilder) -> None:
-    name, place = tokens.word("the name of a node"), tokens.place
+    name = tokens.word("the name of a node")
+    place = tokens.place
     what = f"a coordinate of node {name}"
     xy = []
     if tokens.ahead == "(":
@@ -110,7 +115,8 @@ def _node(tokens: _Tokens, builder: NetworkBuilder) -> None:
 
 
 def _link(tokens: _Tokens, builder: NetworkBuilder) -> None:
-    name, place = tokens.word("the name of a link"), tokens.place
+    name = tokens.word("the name of a link")
+    place = tokens.place
     source, target = tokens.ends(f"link {name}")
     existing = tokens.amount(f"the existing capacity of link {name}")
     builder.sunk_cost += tokens.amount(f"the cost of the existing capacity of link {name}")
@@ -128,7 +134,8 @@ def _link(tokens: _Tokens, builder: NetworkBuilder) -> None:
 
 
 def _demand(tokens: _Tokens, builder: NetworkBuilder) -> None:
-    name, place = tokens.word("the name of a demand"), tokens.place
+    name = tokens.word("the name of a demand")
+    place = tokens.place
     source, target = tokens.ends(f"demand {name}")
     unit = tokens.amount(f"the routing unit of demand {name}")
     value = tokens.amount(f"the value of demand {name}")
@@ -141,6 +148,7 @@ def _demand(tokens: _Tokens, builder: NetworkBuilder) -> None:
 def _paths(tokens: _Tokens, builder: NetworkBuilder) -> None:
     demand = tokens.word("the name of a demand")
     for _ in tokens.items(f"the paths of {demand}"):
-        name, place = tokens.word(f"the name of a path of {demand}"), tokens.place
+        name = tokens.word(f"the name of a path of {demand}")
+        place = tokens.place
         links = [tokens.word("a link") for _ in tokens.items(f"the links of path {name}")]
         builder.add_path(demand, links, place)

@@ -6,7 +6,8 @@ from typing import TypeVar
 
 from robnd.formats.builder import NetworkBuilder
 from robnd.formats.sndlib.xml_tree import Element, parse_xml
-from robnd.formats.text.values import Place, amount, hop_limit, limit, number
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import amount, hop_limit, limit, number
 from robnd.problem.network import Demand, Link, Module, Network, Node
 
 _Value = TypeVar("_Value")
@@ -16,7 +17,8 @@ class Record:
     """An element whose children are its fields."""
 
     def __init__(self, element: Element, *tags: str, what: str = "") -> None:
-        self._element, self.parts = element, element.parts(*tags)
+        self._element = element
+        self.parts = element.parts(*tags)
         self.what = what or f"{element.tag} {element.id}".rstrip()
 
     def text(self, tag: str) -> str:
@@ -43,7 +45,8 @@ def network_record(text: str, file: str) -> Record:
 
 
 def read_xml(text: str, file: str) -> Network:
-    builder, root = NetworkBuilder(), network_record(text, file)
+    builder = NetworkBuilder()
+    root = network_record(text, file)
     root.text("networkStructure")
     structure = Record(root.parts["networkStructure"], "nodes", "links")
     for element in structure.each("nodes", "node"):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from robnd.errors import suggestion
-from robnd.formats.text.values import Place
+from robnd.formats.text.places import Place
 
 _DEEPEST = 20
 
@@ -43,11 +43,13 @@ class Element:
 
 
 def parse_xml(text: str, file: str) -> Element:
-    parser, stack = expat.ParserCreate("utf-8"), [Element("", "", file, 1)]
+    parser = expat.ParserCreate("utf-8")
+    stack = [Element("", "", file, 1)]
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        name, line = attributes.get("id", "").strip(), parser.CurrentLineNumber + blank_lines
+        name = attributes.get("id", "").strip()
+        line = parser.CurrentLineNumber + blank_lines
         stack[-1].children.append(element := Element(tag.rpartition(":")[2], name, file, line))
         stack.append(element)
         if len(stack) > _DEEPEST:
@@ -65,8 +67,10 @@ def parse_xml(text: str, file: str) -> Element:
         place = Place(file, parser.CurrentLineNumber + blank_lines)
         raise place.error("a DOCTYPE and its entities are not read: remove it.")
 
-    parser.buffer_text, parser.StartDoctypeDeclHandler = True, refuse_doctype
-    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = refuse_doctype
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
     parser.CharacterDataHandler = characters
     try:
         parser.Parse(text.lstrip().encode(), True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from robnd.formats.tables.table import Row
 from robnd.formats.text.values import amount
-from robnd.formats.units.basis import refuse_price_per_end
+from robnd.formats.units.basis import refuse_price_per_end, split_basis
 
 _KM = 1e3
 
@@ -32,20 +32,23 @@ class Charge(NamedTuple):
         return self.amount * length * (unit.factor if unit else _KM) / self.metres
 
 
-def charge_in(row: Row, column: str, of: str) -> Charge:
-    measure = row.table.measures[column]
-    if not row.table.is_multiplied(column):
-        refuse_price_per_end(column, row[column], row.place)
-    times, metres = measure.basis_of(row[column])
-    value = row.value(column, amount, of)
+def charge_in(row: Row, meaning: str, of: str) -> Charge:
+    column = row.table.columns[meaning]
+    cell = row[meaning]
+    if not column.is_multiplied:
+        refuse_price_per_end(meaning, cell, row.place)
+    times, metres = (
+        column.basis if cell[-1:].isdigit() else column.basis.unless(split_basis(cell)[1])
+    )
+    value = row.value(meaning, amount, of)
     if math.isnan(times) and value:
         raise row.table.place.error(
-            f'"{measure.header}" does not say how often it is paid: add "per month" or "per year".'
+            f'"{column.header}" does not say how often it is paid: add "per month" or "per year".'
         )
     if times > 1:
-        text = f'"{measure.header}" is paid {times:g} times a year, and a period is a year.'
+        text = f'"{column.header}" is paid {times:g} times a year, and a period is a year.'
         row.table.shared.note_once(row.table.place, text)
-    return Charge(value and value * (times or 1), bool(times), metres, row, measure.header)
+    return Charge(value and value * (times or 1), bool(times), metres, row, column.header)
 
 
 def paid_once(row: Row, column: str, of: str) -> Charge:

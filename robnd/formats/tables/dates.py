@@ -6,14 +6,16 @@ year, and what ends within it does not.
 
 import re
 
-from robnd.formats.tables.table import Conventions, Row
-from robnd.formats.text.values import Place, amount
+from robnd.formats.columns.column import Column
+from robnd.formats.tables.conventions import Conventions
+from robnd.formats.tables.table import Row, Table
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import amount, is_blank
 from robnd.notices import warn
 from robnd.problem.scenario import Scenario
 
 EARLIEST_YEAR = 1900
 _ODD_LEAD_TIME = 3  # years
-_BLANK = "", "-", "–", "n/a", "none", "nan", "nat"
 _NOW = "now", "today", "live", "existing", "in service", "yes"
 _NEVER = "never", "open", "unlimited", "inf"
 _YEAR = re.compile(r"(?<!\d)(?:[fc]y ?)?((?:19|2\d)\d\d)(?!\d)|[fc]y ?(\d\d)(?!\d)")
@@ -47,8 +49,10 @@ def period_named(number: int, what: str, place: Place, shared: Conventions) -> i
 
 def period_in(row: Row, column: str, of: str, is_last: bool = False) -> int | None:
     """None if the cell sets no date. With `is_last`, the last period that it covers to the end."""
-    text, what, shared = row[column].casefold(), f"the {column} of {of}", row.table.shared
-    if text in _BLANK or text in (_NEVER if is_last else _NOW):
+    text = row[column].casefold()
+    what = f"the {column} of {of}"
+    shared = row.table.shared
+    if is_blank(text, "none", "nat") or text in (_NEVER if is_last else _NOW):
         return None
     if number := re.fullmatch(r"(?:period |year |[pty])?(\d{1,4})(?:\.0)?", text):
         return period_named(int(number[1]), what, row.place, shared)
@@ -59,25 +63,31 @@ def period_in(row: Row, column: str, of: str, is_last: bool = False) -> int | No
             f'{what} is "{row[column]}": write a year, a date or a period\'s number.'
         )
     period = period_named(int(year[1] or f"20{year[2]}"), what, row.place, shared)
-    ends_early = is_last and not _YEAR_END.fullmatch(part)
-    if ends_early:
+    if is_last and not _YEAR_END.fullmatch(part):
         shared.note_once(row.place, "what ends within a year is not counted on in that year.")
-    elif part and not is_last:
+        return period - 1
+    if part and not is_last:
         shared.note_once(row.place, "a date within a year counts for the whole of that year.")
-    return period - ends_early
+    return period
+
+
+def period_of_column(column: Column, table: Table) -> int:
+    return period_named(column.number, f'"{column.header}"', table.place, table.shared)
 
 
 def lead_time_in(row: Row, of: str) -> int:
     """In whole periods."""
-    what, header = f"the lead_time of {of}", row.table.header("lead_time").casefold()
+    what = f"the lead_time of {of}"
+    wording = row.table.columns["lead_time"].wording.casefold()
     number, unit = re.split(r" ?(?=[a-z])|$", row["lead_time"].casefold(), maxsplit=1)
     unit = unit or " ".join(
-        re.findall("[a-z]+", re.sub(r"lead|delivery|time|(?<![a-z])in(?![a-z])", "", header))
+        re.findall("[a-z]+", re.sub(r"lead|delivery|time|(?<![a-z])in(?![a-z])", "", wording))
     )
     per_year = next((n for words, n in _PER_YEAR.items() if re.fullmatch(words, unit or "y")), 0)
     if not (per_year and number):
         raise row.place.error(f'{what} is in "{unit}": give it in periods, years, months or weeks.')
-    years = amount(row.table.numerals.plain(number, what, row.place), what, row.place) / per_year
+    plain = row.table.numbers.numerals.plain(number, what, row.place)
+    years = amount(plain, what, row.place) / per_year
     if years and not unit:
         _doubt_bare_lead_time(years, what, row)
     if years % 1:
@@ -89,9 +99,10 @@ def lead_time_in(row: Row, of: str) -> int:
 def _doubt_bare_lead_time(years: float, what: str, row: Row) -> None:
     """robnd's own `lead_time` is in periods, but most people count in months or weeks."""
     shared = row.table.shared
-    header = row.table.header("lead_time")
+    column = row.table.columns["lead_time"]
+    header = column.header
     mend = f'add the unit to the header, as in "{header} (months)" or "{header} (years)".'
-    is_robnds_own = header == "lead_time" and not row.table.is_mapped("lead_time")
+    is_robnds_own = header == "lead_time" and not column.is_mapped
     is_odd = years >= max(_ODD_LEAD_TIME, shared.forecast_length or Scenario().periods)
     if is_odd and not is_robnds_own:
         raise row.place.error(f"{what} is {years:g}, which in years is too long to count: {mend}")

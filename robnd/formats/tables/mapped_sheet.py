@@ -1,25 +1,24 @@
 """Applies a table's mapping to its sheet."""
 
+import math
 import re
 
 from robnd.errors import InputError, suggestion
+from robnd.formats.columns.layout import Layout
 from robnd.formats.sheets.cell_checks import refuse_faulty
-from robnd.formats.sheets.sheet import TOTAL, Exact, Rows, Sheet, cell_at
-from robnd.formats.tables.layout import CHARGES, Layout
+from robnd.formats.sheets.sheet import Exact, Rows, Sheet, cell_at, filled, is_row_of_totals
+from robnd.formats.tables.mapped_columns import checked_unit, mapped_column
 from robnd.formats.tables.mapping import COLUMN_LETTER, NO_UNIT, TableMapping, folded
 from robnd.formats.tables.table_parts import may_be_note
-from robnd.formats.text.values import Place
-from robnd.formats.units.basis import refuse_price_per_end, split_basis
-from robnd.formats.units.quantities import quantity_of
-from robnd.formats.units.unit_names import unit_named
+from robnd.formats.text.places import Place
 from robnd.notices import first_few, note, warn
 
-_CHARGE = re.compile("|".join(CHARGES.values()))
+_MOST_ROWS_ABOVE = 1000  # of a header that has the mapping's names
 
 
 def mapped(sheet: Sheet, mapping: TableMapping, layout: Layout) -> Sheet:
-    """With the rows that it takes, and with robnd's own names and its units in the headers."""
-    units = mapping.units and tuple(_checked(u, sheet) for u in mapping.units if u != NO_UNIT)
+    """With the rows that the mapping takes, and the columns that it names."""
+    units = mapping.units and tuple(checked_unit(u, sheet) for u in mapping.units if u != NO_UNIT)
     sheet = _without_skipped_rows(sheet, mapping)._replace(takes_a_mapping=True, units=units)
     if mapping.sheet:  # it is meant, even if it is hidden
         sheet = sheet._replace(look=sheet.look._replace(is_hidden=False))
@@ -28,44 +27,43 @@ def mapped(sheet: Sheet, mapping: TableMapping, layout: Layout) -> Sheet:
     at = _header_at(sheet, mapping, layout)
     for name, values in mapping.where.items():
         sheet = _with_picked_rows(sheet, at, name, values)
-    place, header = sheet.rows[at]
-    ignored = frozenset(_position(name, sheet, at) for name in mapping.ignore)
-    positions = {column: _position(own.name, sheet, at) for column, own in mapping.columns.items()}
+    ignored = {_position(name, sheet, at) for name in mapping.ignore}
+    positions = {name: _position(own.name, sheet, at) for name, own in mapping.columns.items()}
     if len(set(positions.values())) < len(positions):
-        raise place.error("the mapping names one column twice: leave one of the two out.")
-    header += [""] * (max(positions.values(), default=0) + 1 - len(header))
-    factors = {positions[c]: own.times for c, own in mapping.columns.items() if own.times}
-    multipliers = {_multiply(sheet, at, *entry) for entry in factors.items()}
-    ignored |= multipliers - {*positions.values()}
-    for column, position in positions.items():
-        own = mapping.columns[column]
+        raise sheet.rows[at][0].error(
+            "the mapping names one column twice: leave one of the two out."
+        )
+    for name, own in mapping.columns.items():
         if not own.times:
-            refuse_price_per_end(column, f"{header[position]} {own.unit or ''}", place)
-        header[position] = _new_header(column, header[position], own.unit, layout, sheet)
-    return sheet._replace(
-        header_at=at,
-        mapped=frozenset(positions.values()),
-        multiplied=frozenset(factors),
-        ignored=ignored,
-    )
+            continue
+        factors = (
+            None if re.fullmatch(r"\d+(\.\d+)?", own.times) else _position(own.times, sheet, at)
+        )
+        if factors is not None and factors not in positions.values():
+            ignored.add(factors)
+        sheet = _multiplied(sheet, at, positions[name], own.times, factors)
+    columns = {
+        positions[name]: mapped_column(sheet, at, positions[name], name, own, layout)
+        for name, own in mapping.columns.items()
+    }
+    return sheet._replace(header_at=at, mapped=columns, ignored=frozenset(ignored))
 
 
 def _without_skipped_rows(sheet: Sheet, mapping: TableMapping) -> Sheet:
-    """The rows that stay are copies."""
+    if not (sheet.is_typed and (mapping.skip_rows or mapping.last_row)):
+        return sheet
     skipped = set(mapping.skip_rows)
     if "hidden" in skipped:
         skipped.update(sheet.look.hidden_rows)
 
     def is_skipped(place: Place, cells: list[str]) -> bool:
-        if not sheet.is_typed:
-            return False
         if "struck" in skipped and (struck := sheet.look.struck.get(place.line)):
             repeats = sheet.look.repeats.get(place.line, set())
             if all(at in struck | repeats for at, cell in enumerate(cells) if cell):
                 return True
-        return place.line in skipped or int(place.line) > (mapping.last_row or float("inf"))
+        return place.line in skipped or int(place.line) > (mapping.last_row or math.inf)
 
-    rows = [(place, list(cells)) for place, cells in sheet.rows if not is_skipped(place, cells)]
+    rows = [row for row in sheet.rows if not is_skipped(*row)]
     left_out = [cells for place, cells in sheet.rows if is_skipped(place, cells)]
     return sheet._replace(rows=rows, left_out=left_out)
 
@@ -87,10 +85,13 @@ def _with_picked_rows(sheet: Sheet, at: int, name: str, values: tuple[str, ...])
     for row in body:
         cells = row[1]
         is_kept = folded(cell_at(cells, position)) in wanted or may_be_note(cells)
-        (kept if is_kept else dropped).append(row)
+        if is_kept:
+            kept.append(row)
+        else:
+            dropped.append(row)
     note(f'{place}: by "{name}", the mapping leaves out {len(dropped):,} of {len(body):,} rows.')
     for blank, cells in dropped:
-        if not (cell_at(cells, position) or TOTAL.fullmatch(next(filter(None, cells)))):
+        if not (cell_at(cells, position) or is_row_of_totals(cells)):
             warn(f'{blank}: "{name}" is blank, so this row and any like it are left out.')
             break
     return sheet._replace(
@@ -106,7 +107,8 @@ def _header_at(sheet: Sheet, mapping: TableMapping, layout: Layout) -> int:
         raise InputError(f"{sheet.name} has nothing in the header_row that the mapping names.")
     if mapping.header_row:
         return lines.index(mapping.header_row)
-    scores = [mapping.score(layout.score)(cells) for _, cells in sheet.rows[:1000]]
+    score = mapping.score(layout.score)
+    scores = [score(cells) for _, cells in sheet.rows[:_MOST_ROWS_ABOVE]]
     return scores.index(max(scores))
 
 
@@ -126,65 +128,27 @@ def _position(name: str, sheet: Sheet, at: int) -> int:
     raise place.error(f'the mapping names the column "{name}", which the header lacks.{hint}')
 
 
-def _multiply(sheet: Sheet, at: int, position: int, times: str) -> int:
-    """Return the position of the column that has the factors, or −1 for a plain number."""
-    other = -1 if re.fullmatch(r"\d+(\.\d+)?", times) else _position(times, sheet, at)
+def _multiplied(sheet: Sheet, at: int, position: int, times: str, factors: int | None) -> Sheet:
+    """By the column at `factors`, or else by the number `times`."""
+    rows = sheet.rows[: at + 1]
     for place, cells in sheet.rows[at + 1 :]:
-        factor, cell = times if other < 0 else cell_at(cells, other), cell_at(cells, position)
-        if not cell or TOTAL.fullmatch(next(filter(None, cells))):
-            continue
-        figure = re.fullmatch(r"([^\d.,]*)(\d+(?:\.\d+)?)([^\d.,]*)", cell)
-        if not (figure and factor.replace(".", "", 1).isdigit()) or (
-            not isinstance(cell, Exact) and re.search(r"\.\d{3}\b", cell)
-        ):
-            if sum(map(bool, cells)) == 1:  # a note
-                continue
-            raise place.error(
-                f'the mapping multiplies "{cell}" by "{factor}": both must be plain numbers.'
-            )
-        product = f"{figure[1]}{float(figure[2]) * float(factor):.12g}{figure[3]}"
-        cells[position] = (type(cell) if isinstance(cell, Exact) else Exact)(product)
-    return other
+        if (cell := cell_at(cells, position)) and not is_row_of_totals(cells):
+            factor = times if factors is None else cell_at(cells, factors)
+            if product := _product(cell, factor):
+                cells = [*cells[:position], product, *cells[position + 1 :]]
+            elif filled(cells) > 1:  # or else it is a note
+                raise place.error(
+                    f'the mapping multiplies "{cell}" by "{factor}": both must be plain numbers.'
+                )
+        rows.append((place, cells))
+    return sheet._replace(rows=rows)
 
 
-def _new_header(column: str, old: str, unit: str | None, layout: Layout, sheet: Sheet) -> str:
-    meant = layout.column(column.replace("fee_per_km", "yearly_fee_per_km"))
-    if not meant:
-        names = ", ".join(c.replace("#", "2027") for c in (*layout.texts, *layout.numbers))
-        hint = suggestion(column, layout.names()) or f" Those are: {names}."
-        raise InputError(f'The mapping of {sheet.name} has "{column}", which is no column.{hint}')
-    if unit is None and layout.column(old) == meant:
-        return old
-    if meant == "lead_time":
-        spans = re.findall("(?i)(?:day|week|month|quarter|year)s?", old)
-        spans = spans or re.findall(r"[(\[](.*)[)\]]", old)  # to be refused if it is no span
-        span = unit or " ".join(spans)
-        return f"{meant} ({span})" if span else meant
-    if not quantity_of(meant) or unit == NO_UNIT:
-        return meant.replace("fee_per_km", "yearly_fee_per_km")
-    if unit:
-        stated = f"({_checked(unit, sheet)})"
-    else:  # whatever the old header says of its unit still holds
-        old = re.sub(r"[(\[]((?:FY|19|20)\d\d)[)\]]", r"\1", old).translate(
-            str.maketrans("[]", "()")
-        )
-        brackets = re.findall(r"\(.*\)", old)
-        stated = " ".join([*brackets, f"[was {re.sub(r'[(].*[)]', '', old).strip()}]"])
-    says, name = split_basis(stated)[1], split_basis(meant)[1]
-    if _CHARGE.match(meant) and any(says):  # its name must not say another basis as well
-        kept = " per year" * (name.times_a_year > 0 and not says.times_a_year)
-        kept += " per km" * (name.metres > 0 and not says.metres)
-        return f"{_CHARGE.sub('module_price', meant)} {stated}{kept}"
-    return f"{meant} {stated}"
-
-
-def _checked(unit: str, sheet: Sheet) -> str:
-    """A size such as 100G is what each one counts."""
-    unit = f"x{unit}" if re.fullmatch(r"[\d.]+ ?[KMGT][\w/]*", unit) else unit
-    bare = split_basis(unit)[0]
-    if bare and not unit_named(bare, is_money=True):
-        raise InputError(
-            f'The mapping of {sheet.name} has the unit "{unit}", which is not understood: write '
-            "one such as Gbit/s, 100G, kEUR, EUR per month, km or %."
-        )
-    return unit
+def _product(cell: str, factor: str) -> Exact | None:
+    """With any unit that the cell has. None unless both are plain numbers."""
+    figure = re.fullmatch(r"([^\d.,]*)(\d+(?:\.\d+)?)([^\d.,]*)", cell)
+    may_have_thousands = not isinstance(cell, Exact) and re.search(r"\.\d{3}\b", cell)
+    if not figure or may_have_thousands or not factor.replace(".", "", 1).isdigit():
+        return None
+    product = f"{figure[1]}{float(figure[2]) * float(factor):.12g}{figure[3]}"
+    return type(cell)(product) if isinstance(cell, Exact) else Exact(product)

@@ -9,9 +9,9 @@ import yaml
 from pydantic import PositiveInt, field_validator
 
 from robnd.errors import InputError
+from robnd.formats.columns.layout import REQUIRED
 from robnd.formats.sheets.sheet import Score, clean
-from robnd.formats.tables.layout import REQUIRED
-from robnd.formats.text.values import read_text
+from robnd.formats.text.files import read_text
 from robnd.schema import Schema
 
 NO_UNIT = "none"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from robnd.formats.sheets.sheet import Exact
-from robnd.formats.text.values import Place
+from robnd.formats.text.places import Place
 from robnd.formats.units.unit_names import split_cell
 
 _FORMS = {
@@ -19,10 +19,11 @@ _FORMS = {
 class Numerals:
     """Reads the numbers of one table. Those that fit one decimal mark alone settle the others."""
 
-    def __init__(self, cells: Iterable[str], delimiter: str) -> None:
-        self._delimiter, self._cells = delimiter, cells
+    def __init__(self, cells: Iterable[str], delimiter: str, siblings: list["Numerals"]) -> None:
+        self._delimiter = delimiter
+        self._cells = cells
         self._shown: set[str] | None = None
-        self.siblings: list[Numerals] = []  # the tables that were saved with it
+        self._siblings = siblings  # of the tables that were saved with it
 
     def plain(self, cell: str, what: str, place: Place, is_money: bool = False) -> str:
         """With a decimal point and no separators. What is no number comes back as it is."""
@@ -54,7 +55,7 @@ class Numerals:
         return self._shown
 
     def _evidence(self) -> set[str]:
-        alike = (other for other in self.siblings if other._delimiter == self._delimiter)
+        alike = (other for other in self._siblings if other._delimiter == self._delimiter)
         return self._own_evidence() or {mark for other in alike for mark in other._own_evidence()}
 
     def _custom(self, text: str) -> set[str]:

@@ -5,20 +5,29 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from robnd.errors import InputError
-from robnd.formats.sheets.sheet import HEADER_ROWS, TOTAL, Rows, Sheet, cell_at
-from robnd.formats.tables.layout import Layout
-from robnd.formats.text.values import Place
+from robnd.formats.columns.column import Column
+from robnd.formats.columns.layout import ENDS, Layout
+from robnd.formats.sheets.sheet import (
+    HEADER_ROWS,
+    TOTAL,
+    Rows,
+    Sheet,
+    cell_at,
+    filled,
+    is_row_of_totals,
+    text_of,
+)
+from robnd.formats.text.places import Place
+from robnd.formats.units.statements import states_a_unit
 from robnd.formats.units.unit_names import split_cell
-from robnd.formats.units.units_in_notes import states_a_unit
 from robnd.notices import note, warn
 
-_PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _MARKED_NOTE = re.compile(r"(?i)[*†]|\(\d\) |(notes?|nb|n\.b\.|source|remarks?):")
 
 
 class Parts(NamedTuple):
     place: Place
-    header: list[str]
+    columns: list[Column]  # one for each cell of the header
     body: Rows
     notes: list[str]  # the titles above the header, and the notes among and below the rows
     above: Sequence[list[str]] = ()  # the cells of those titles
@@ -26,23 +35,43 @@ class Parts(NamedTuple):
 
 def parts_of(sheet: Sheet, layout: Layout) -> Parts:
     at = header_at(sheet, layout)
-    (place, header), titles, below = sheet.rows[at], sheet.rows[:at], sheet.rows[at + 1 :]
+    place, header = sheet.rows[at]
+    columns = columns_at(sheet, at, layout)
     if not sheet.is_typed:
-        return Parts(place, header, below, [])
-    columns = {column: n for n, cell in enumerate(header) if (column := layout.column(cell))}
-    needed = [columns[column] for column in layout.required if column in columns]
-    body, notes = without_notes(below, can_be_alone=len(layout.required) < 2)
-    refuse_cut_short(sheet, body, len(header))
-    ends = [columns[column] for column in ("source", "target") if column in columns]
-    body = [row for row in body if not _is_skipped(*row, header, ends, row is body[-1])]
-    if sheet.header_at is None and len(needed) > 1:
-        _refuse_false_header(Parts(place, header, body, notes), titles, layout, columns)
-    for title_place, cells in titles:
-        if sum(map(bool, cells)) > 1:
-            note(f"{title_place}: {_quoted(cells)} stands above the header, and is no data.")
-    header = [cell.translate(_PLAIN_BRACKETS) for cell in header]
+        return Parts(place, columns, sheet.rows[at + 1 :], [])
+    body, notes = without_notes(sheet.rows[at + 1 :], can_be_alone=len(layout.required) < 2)
+    refuse_cut_short(sheet, body, len(columns))
+    ends = {column.meaning: column.position for column in columns if column.meaning in ENDS}
+    body = [row for row in body if not _is_skipped(*row, header, ends.values(), row is body[-1])]
+    titles = sheet.rows[:at]
     above = [cells for _, cells in titles]
-    return Parts(place, header, body, [*map(text_of, above), *notes], above)
+    parts = Parts(place, columns, body, [*map(text_of, above), *notes], above)
+    if sheet.header_at is None:
+        _refuse_false_header(parts, titles, layout)
+    for title_place, cells in titles:
+        if filled(cells) > 1:
+            note(f"{title_place}: {_quoted(cells)} stands above the header, and is no data.")
+    return parts
+
+
+def columns_at(sheet: Sheet, at: int, layout: Layout) -> list[Column]:
+    """As they are if that row is the header. A mapping may name one that has no header."""
+    header = sheet.rows[at][1]
+    if at != sheet.header_at:
+        return layout.columns(header)
+    last = max([*sheet.mapped, *sheet.ignored, *sheet.picked], default=0)
+    columns = layout.columns(header + [""] * (last + 1 - len(header)))
+    return [sheet.mapped.get(column.position, column) for column in columns]
+
+
+def first_header(sheet: Sheet, layout: Layout) -> list[Column]:
+    """The columns of the first row that has all the required ones, or else none."""
+    for at, (_, cells) in enumerate(sheet.rows[:HEADER_ROWS]):
+        if at == sheet.header_at or layout.is_header(cells):
+            columns = columns_at(sheet, at, layout)
+            if not layout.lacks({column.meaning for column in columns}):
+                return columns
+    return []
 
 
 def header_at(sheet: Sheet, layout: Layout) -> int:
@@ -55,7 +84,8 @@ def header_at(sheet: Sheet, layout: Layout) -> int:
             raise InputError(
                 f"{sheet.name} has no header: add one with {', '.join(layout.required)}."
             )
-        raise unknown_header(*sheet.rows[widest_row(sheet)], layout)
+        at = widest_row(sheet)
+        raise unknown_header(sheet.rows[at][0], columns_at(sheet, at, layout), layout)
     at = top.index(max(top))
     while layout.required == ("name",) and _is_title(sheet, top, at, layout):
         at += 1  # the title "Node" above the header "name"
@@ -64,12 +94,13 @@ def header_at(sheet: Sheet, layout: Layout) -> int:
 
 def widest_row(sheet: Sheet) -> int:
     """The first of those near the top, which is likely to be the header."""
-    widths = [sum(map(bool, cells)) for _, cells in sheet.rows[:HEADER_ROWS]]
+    widths = [filled(cells) for _, cells in sheet.rows[:HEADER_ROWS]]
     return widths.index(max(widths))
 
 
-def unknown_header(place: Place, cells: list[str], layout: Layout) -> InputError:
-    missing = layout.lacks(set(filter(None, map(layout.column, cells)))) or layout.required
+def unknown_header(place: Place, columns: list[Column], layout: Layout) -> InputError:
+    missing = layout.lacks({column.meaning for column in columns}) or layout.required
+    cells = [column.header for column in columns]
     return place.error(
         f'the header has no column "{missing[0]}", as it reads {_quoted(cells)}: add a header '
         "with that column, or say in a mapping which it is."
@@ -83,7 +114,8 @@ def without_notes(
 
     Where one cell `can_be_alone` in a row of data, a note must be marked or stand apart.
     """
-    body, notes = Rows(), []
+    body = Rows()
+    notes = []
     for place, cells in rows:
         text = next(filter(None, cells))
         is_apart = bool(body) and body[-1][0].line != int(place.line) - 1
@@ -111,24 +143,23 @@ def refuse_cut_short(sheet: Sheet, body: Rows, width: int) -> None:
         raise place.error(f"the file ends after {len(cells)} of {width} cells: is it cut short?")
 
 
-def text_of(cells: list[str]) -> str:
-    return " ".join(filter(None, cells))
-
-
-def _refuse_false_header(
-    parts: Parts, titles: Rows, layout: Layout, columns: dict[str, int]
-) -> None:
+def _refuse_false_header(parts: Parts, titles: Rows, layout: Layout) -> None:
     """The rows around a header must bear it out: it is unlike the data, and so are its titles."""
-    needed = [columns[column] for column in layout.required if column in columns]
-    names = [at for column, at in columns.items() if at in needed and layout.is_text(column)]
-    numbers = [at for column, at in columns.items() if not layout.is_text(column)]
+    columns = {column.meaning: column.position for column in parts.columns if column.meaning}
+    needed = [columns[meaning] for meaning in layout.required if meaning in columns]
+    if len(needed) < 2:
+        return
+    names = [at for meaning, at in columns.items() if at in needed and layout.is_text(meaning)]
+    numbers = [at for meaning, at in columns.items() if not layout.is_text(meaning)]
     known = {cell_at(cells, at) for _, cells in parts.body for at in names}
     full = [row for row in titles if all(cell_at(row[1], at) for at in needed)]
-    if len(columns) == len(needed) and not any(layout.column(c, False) for c in parts.header):
+    if len(columns) == len(needed) and all(column.is_guess for column in parts.columns):
         follows_a_row = bool(full) and full[-1][0].line == int(parts.place.line) - 1
-        if follows_a_row or any(parts.header[at] in known for at in names):
-            place, cells = full[0] if full else (parts.place, parts.header)
-            raise unknown_header(place, cells, layout)
+        if follows_a_row or any(parts.columns[at].header in known for at in names):
+            if not full:
+                raise unknown_header(parts.place, parts.columns, layout)
+            place, cells = full[0]
+            raise unknown_header(place, layout.columns(cells), layout)
     for place, cells in full:
         figures = [cell for at in numbers if (cell := cell_at(cells, at))]
         has_figures = bool(figures) and all(map(_is_figure, figures))
@@ -144,13 +175,13 @@ def _is_figure(cell: str) -> bool:
 
 
 def _is_skipped(
-    place: Place, cells: list[str], header: list[str], ends: list[int], is_last: bool
+    place: Place, cells: list[str], header: list[str], ends: Collection[int], is_last: bool
 ) -> bool:
     if cells[0].startswith("# "):
         warn(f"{place}: this row starts with #, and is skipped.")
         return True
     is_data = all(cell_at(cells, at) for at in ends) if ends else not is_last
-    if TOTAL.fullmatch(next(filter(None, cells))) and not is_data:
+    if is_row_of_totals(cells) and not is_data:
         note(f"{place}: this row of totals is skipped.")
         return True
     return cells == header
@@ -159,9 +190,9 @@ def _is_skipped(
 def _is_title(sheet: Sheet, scores: list[int], at: int, layout: Layout) -> bool:
     """A node that is called Site, say, is no header."""
     is_like_next = scores[at + 1 : at + 2] == [scores[at]]
-    return is_like_next and any(layout.column(cell, False) for cell in sheet.rows[at + 1][1])
+    return is_like_next and layout.has_usual_name(sheet.rows[at + 1][1])
 
 
 def _quoted(cells: list[str]) -> str:
     text = ", ".join(filter(None, cells))
-    return f'"{text[:100]}{"…" * (len(text) > 100)}"'
+    return f'"{text[:100]}…"' if len(text) > 100 else f'"{text}"'

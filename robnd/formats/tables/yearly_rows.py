@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 
-from robnd.formats.tables.dates import period_in, period_named
+from robnd.formats.tables.dates import period_in, period_of_column
 from robnd.formats.tables.table import Row, Table
 from robnd.notices import note, warn
 
@@ -15,7 +15,8 @@ class YearlyRows:
     """The rows of one link or module. Without a column of periods, there is one."""
 
     def __init__(self, rows: dict[int | None, Row]) -> None:
-        self._rows, self.first = rows, next(iter(rows.values()))
+        self._rows = rows
+        self.first = next(iter(rows.values()))
 
     def in_order(self) -> list[tuple[int, Row]]:
         """Each with its period. A row without one holds from the start."""
@@ -27,7 +28,7 @@ class YearlyRows:
         found, *others = [row for row in self._rows.values() if row[column]] or [self.first]
         for row in (row for row in others if row[column] != found[column]):
             raise row.place.error(
-                f'"{row.table.header(column)}" is not the same as on {found.place.word} '
+                f'"{row.table.columns[column].header}" is not the same as on {found.place.word} '
                 f"{found.place.line}, but cannot change over the years: give one value."
             )
         return found
@@ -40,9 +41,8 @@ class YearlyRows:
         table = self.first.table
         cells = [(period, row, stem) for period, row in self._rows.items() if row[stem]]
         for column in table.numbered(stem):
-            what, number = f'"{table.header(column)}"', int(column.rpartition("_")[2])
-            if number >= lowest and (row := self.stating(column))[column]:
-                cells.append((period_named(number, what, table.place, table.shared), row, column))
+            if column.number >= lowest and (row := self.stating(column.meaning))[column.meaning]:
+                cells.append((period_of_column(column, table), row, column.meaning))
         return cells
 
     def by_period(self, stem: str, lowest: int = 0) -> dict[int, Cell]:
@@ -55,10 +55,8 @@ class YearlyRows:
 def yearly_rows(table: Table, key: Callable[[Row], Hashable]) -> list[YearlyRows]:
     """Two rows with one key and one period are of two things."""
     if "period" in table.columns and not _goes_by_period(table, key):
-        warn(
-            f'{table.place}: "{table.header("period")}" is not used, as it has no year of the plan.'
-        )
-        del table.columns["period"]
+        header = table.columns.pop("period").header
+        warn(f'{table.place}: "{header}" is not used, as it has no year of the plan.')
     if "period" not in table.columns:
         return [YearlyRows({None: row}) for row in table]
     found: dict[Hashable, dict[int | None, Row]] = defaultdict(dict)

@@ -19,7 +19,8 @@ def look_alikes(names: Iterable[str]) -> Iterator[tuple[str, str]]:
 
 
 def _forms(name: str) -> set[str]:
-    plain, spelled_out = _plain(name.casefold()), _plain(name.casefold().translate(_UMLAUTS))
+    plain = _plain(name.casefold())
+    spelled_out = _plain(name.casefold().translate(_UMLAUTS))
     words = re.finditer(rf"[^\W\d_]{{{_SHORTEST},}}", plain[:60])
     shorter = (
         plain[:n] + plain[n + 1 :] for word in words for n in range(word.start(), word.end())

@@ -1,75 +1,17 @@
-"""Reading a text file however it was saved, and pointing at a place in it."""
+"""Reads the value of one cell or word."""
 
-import codecs
 import math
-import re
-import unicodedata
-from pathlib import Path
-from typing import NamedTuple
 
-from robnd.errors import InputError
-from robnd.notices import note
+from robnd.formats.text.places import Place
 
-MOST_BYTES = 2**28
-_YES, _NO = ("yes", "y", "true", "1", "1.0"), ("no", "n", "false", "0", "0.0")
+DASHES = "", "-", "–", "—"
+_YES = "yes", "y", "true", "1", "1.0"
+_NO = "no", "n", "false", "0", "0.0"
 
 
-class Place(NamedTuple):
-    file: str
-    line: int | str  # or the name of a part that has no line
-    word: str = "line"
-
-    def __str__(self) -> str:
-        return f"{self.file}, {self.word} {self.line}"
-
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self}: {message}")
-
-
-def read_bytes(path: Path) -> bytes:
-    try:
-        refuse_huge(str(path), path.stat().st_size)
-        with path.open("rb") as file:
-            raw = file.read(MOST_BYTES + 1)  # a pipe or a device has no size
-    except OSError as error:
-        raise InputError(f"Cannot read {path} ({error.strerror}): check the path.") from None
-    refuse_huge(str(path), len(raw))
-    return raw
-
-
-def refuse_huge(name: str, size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError(
-            f"{name} is over the limit of {MOST_BYTES >> 20} MB: is it the right file?"
-        )
-
-
-def read_text(path: Path) -> str:
-    return decoded(read_bytes(path), str(path))
-
-
-def decoded(raw: bytes, name: str) -> str:
-    """The text with plain line ends, and with one spelling for each accent."""
-    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", raw)
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in raw[:2]:
-        encodings = ["utf-16-be" if raw[0] == 0 else "utf-16-le"]
-    else:  # an editor leaves the declaration as it is when it saves as UTF-8
-        encodings = ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]
-    for encoding in encodings:
-        try:
-            text = raw.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
-        if "\0" not in text:
-            if encoding == "cp1252":
-                note(f"Reading {name} as Windows-1252. If names look wrong, save it as UTF-8.")
-            text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
-            return unicodedata.normalize("NFC", text.rstrip("\x1a"))
-    raise InputError(f"{name} is not text in a known encoding: save it as UTF-8.")
+def is_blank(cell: str, *more: str) -> bool:
+    """Whether it says that it has no value. A column may have `more` words for that."""
+    return cell.casefold() in (*DASHES, "n/a", "nan", *more)
 
 
 def amount(text: str, what: str, place: Place) -> float:

@@ -5,10 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from robnd.errors import suggestion
+from robnd.formats.columns.layout import LINK, Layout
 from robnd.formats.sheets.cell_checks import refuse_error_as_name
-from robnd.formats.tables.layout import LINK, Layout
 from robnd.formats.tables.table import Table
-from robnd.formats.text.values import Place
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import is_blank
 from robnd.notices import listed, tolerated, warn
 from robnd.problem.network import RiskGroup
 
@@ -21,7 +22,6 @@ GROUP_COLUMNS = {  # of the table of links
     "shared_risk_link_group duct ducts duct_id shared_duct conduit",
     "risk_group_#": "srlg# duct#",
 }
-_NO_GROUP = "", "-", "–", "n/a", "none", "no", "nan"
 _BETWEEN_NAMES = r" ?[;,|/+&] ?| and "
 
 Membership = tuple[str, str]  # a group and one of its links
@@ -42,7 +42,8 @@ def listed_memberships(
     table: Table, links: Collection[str], left_out: Collection[str]
 ) -> Iterator[Membership]:
     for row in table:
-        group, link = row["group"], row["link"]
+        group = row["group"]
+        link = row["link"]
         if link in left_out and link not in links:
             continue
         with tolerated():
@@ -59,7 +60,7 @@ def groups_in(cell: str, place: Place) -> list[str]:
     """A link's own list of groups, such as `7; 12`, `[7, 12]` or `7 12`."""
     refuse_error_as_name(cell, place)
     cell = cell.strip("[]{}() ")
-    if cell.casefold() in _NO_GROUP:
+    if is_blank(cell, "none", "no"):
         return []
     marks = r"[\s;,|/]" if re.fullmatch(r"[\d\s;,|/]+", cell) else "[;,|]"
     return list(filter(None, (name.strip(" '\"") for name in re.split(marks, cell))))

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 from robnd.formats.tables.dates import period_in
-from robnd.formats.tables.layout import key_of
 from robnd.formats.tables.table import Table
 from robnd.formats.tables.yearly_rows import YearlyRows
 from robnd.formats.text.values import amount, limit
@@ -29,15 +28,15 @@ INSTALLED = {
 
 def doubt_years_as_capacity(links: Table) -> None:
     """A column "Installed" may tell when a link was built."""
-    if "existing_capacity" not in links.columns:
+    column = links.columns.get("existing_capacity")
+    if not column or column.key != "installed":
         return
-    header = links.header("existing_capacity")
     cells = [cell for cell in links.cells("existing_capacity") if cell.strip("0-–")]
     are_years = all(map(_YEAR.fullmatch, cells)) and set(cells) - {"2000"}
-    if key_of(header) != "installed" or not are_years:
+    if not are_years:
         return
-    doubt = f'"{header}" has numbers such as {cells[0]}, which may be years'
-    if not links.is_mapped("existing_capacity"):
+    doubt = f'"{column.header}" has numbers such as {cells[0]}, which may be years'
+    if not column.is_mapped:
         raise links.place.error(
             f"{doubt}: have a mapping ignore it, or call it existing_capacity if it is that."
         )
@@ -95,8 +94,9 @@ def _dates_the_order(rows: YearlyRows, installed: dict[int, float]) -> bool:
     row = rows.first
     if not (installed.get(1) and row["available_from"]):
         return False
-    header = row.table.header("available_from")
-    if is_so := key_of(header) != "availablefrom":
-        text = f'on a link with capacity, "{header}" is read as the date of what is on order.'
-        row.table.shared.note_once(row.place, text)
-    return is_so
+    column = row.table.columns["available_from"]
+    if column.key == "availablefrom":
+        return False
+    text = f'on a link with capacity, "{column.header}" is read as the date of what is on order.'
+    row.table.shared.note_once(row.place, text)
+    return True

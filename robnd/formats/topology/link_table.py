@@ -7,23 +7,29 @@ from itertools import islice
 
 from robnd.errors import InputError, suggestion
 from robnd.formats.builder import NetworkBuilder
+from robnd.formats.columns.column import CHARGES, parsed_column
+from robnd.formats.columns.layout import ENDS, LINK, Layout
 from robnd.formats.sheets.cell_checks import refuse_error_as_name
 from robnd.formats.sheets.sheet import Sheet
 from robnd.formats.tables.charges import charge_in, paid_once
 from robnd.formats.tables.dates import EARLIEST_YEAR
-from robnd.formats.tables.layout import CHARGES, ENDS, LINK, Layout, key_of
-from robnd.formats.tables.status_words import STATUS, Status
-from robnd.formats.tables.table import Row, Table, cell_value
+from robnd.formats.tables.table import Row, Table
 from robnd.formats.tables.yearly_rows import YearlyRows, yearly_rows
 from robnd.formats.text.spelling import look_alikes
-from robnd.formats.text.values import amount
+from robnd.formats.text.values import amount, is_blank
 from robnd.formats.topology.group_table import GROUP_COLUMNS, Membership, groups_in
 from robnd.formats.topology.installed_capacity import (
     INSTALLED,
     doubt_years_as_capacity,
     with_installed_capacity,
 )
-from robnd.formats.topology.link_status import StatusColumn, with_changes_of_status
+from robnd.formats.topology.link_status import (
+    STATUS,
+    Status,
+    StatusColumn,
+    are_statuses,
+    with_changes_of_status,
+)
 from robnd.formats.topology.metric_column import METRIC, metric_in
 from robnd.formats.topology.module_table import (
     PRICES,
@@ -51,17 +57,18 @@ LINKS = Layout(
         "period": "year",
     },
     ("source", "target"),
+    bears_out={"status": are_statuses},
 )
-_NOT_OFFERED = "", "-", "–", "n/a"
 
 
 def has_prices(links: Sheet) -> bool:
-    columns = filter(None, map(LINKS.column, links.rows[0][1]))
-    return any(is_charge(column) or column.endswith((" price", " fee")) for column in columns)
+    _, header = links.rows[0]
+    return any(is_charge(column.meaning) or column.card for column in LINKS.columns(header))
 
 
 def add_ends_as_nodes(builder: NetworkBuilder, links: Table) -> None:
-    spelled, listed = {name.casefold(): name for name in builder.nodes}, set(builder.nodes)
+    spelled = {name.casefold(): name for name in builder.nodes}
+    listed = set(builder.nodes)
     for row in links:
         for end in (end for end in (row["source"], row["target"]) if end and end not in listed):
             with tolerated():
@@ -88,10 +95,10 @@ class LinkTable:
         doubt_years_as_capacity(table)
         _settle_years(table)
         _settle_plain_headers(table)
-        names = (re.fullmatch("(.*) (?:price|fee)", column) for column in table.columns)
-        self._cards = {  # those that have a column of prices. Each one's name is its capacity.
-            card: table.shared.measure("capacity", card, iter([card]), table.place)
-            for card in dict.fromkeys(found[1] for found in names if found)
+        cards = dict.fromkeys(column.card for column in table.columns.values() if column.card)
+        self._cards = {  # each one's name is its capacity
+            card: table.shared.measure(parsed_column(0, card, "capacity"), [card], table.place)
+            for card in cards
         }
         types = (
             re.fullmatch(r"(?:module_capacity|module_price|yearly_fee)(|_\d{1,3})", c)
@@ -111,7 +118,8 @@ class LinkTable:
                 "the links have no capacity: add module_capacity and module_price for what can be "
                 "bought, or a table of modules, and existing_capacity for what is there."
             )
-        offered, memberships = offers_by_link(modules), []
+        offered = offers_by_link(modules)
+        memberships = []
         for_all = [offer for offer, _ in offered.pop("", [])]
         group_columns = [column for column in table.columns if column.startswith("risk_group")]
         builder.left_out.update(map(_usual_name, table.left_out()))
@@ -144,7 +152,8 @@ class LinkTable:
         self, builder: NetworkBuilder, rows: YearlyRows, name: str, listed: Sequence[Offer]
     ) -> Link:
         """With its own modules, and then those that are `listed` for it elsewhere."""
-        of, first = f"link {name}", rows.first
+        of = f"link {name}"
+        first = rows.first
         delay, length = (
             row.value(c, amount, of) if (row := rows.stating(c))[c] else None
             for c in ("delay", "length")
@@ -155,9 +164,16 @@ class LinkTable:
         )
         modules = tuple(offer.on(name, length) for offer in (*self._own_offers(rows, of), *listed))
         link = Link(
-            name, first["source"], first["target"], modules, 0.0, setup, routing, delay, length,
+            name,
+            first["source"],
+            first["target"],
+            modules,
+            setup_cost=setup,
+            routing_cost=routing,
+            delay=delay,
+            length=length,
             is_named=bool(first["name"]),
-        )  # fmt: skip
+        )
         try:
             link = replace(link, metric=metric_in(rows.stating("metric"), of))
         except InputError as fault:
@@ -175,7 +191,8 @@ class LinkTable:
         return True
 
     def _own_offers(self, rows: YearlyRows, of: str) -> list[Offer]:
-        row, table = rows.first, self.table
+        row = rows.first
+        table = self.table
         found = [
             own_offer(rows, ending, of, EARLIEST_YEAR)
             for ending in self._endings
@@ -183,11 +200,10 @@ class LinkTable:
         ]
         for card, size in self._cards.items():
             columns = (f"{card} {word}" for word in ("price", "fee"))
-            if filled := [c for c in columns if row[c].casefold() not in _NOT_OFFERED]:
-                capacity = cell_value(
-                    card, amount, f"the size of {card}", table.place, table.numerals, size
-                )
-                found.append(Offer(Module(capacity, 0), charges_of(rows, filled, of)))
+            if offered := [column for column in columns if not is_blank(row[column])]:
+                what = f"the size of {card}"
+                capacity = table.numbers.value(card, size, amount, what, table.place)
+                found.append(Offer(Module(capacity, 0), charges_of(rows, offered, of)))
         return found
 
 
@@ -198,37 +214,46 @@ def _usual_name(row: Row) -> str:
 def _settle_years(links: Table) -> None:
     """A "Capacity 2027" is what is installed then, and no 2027th type of module."""
     for column in links.numbered("module_capacity"):
-        year, header = int(column.rpartition("_")[2]), links.header(column)
-        if year >= EARLIEST_YEAR:
-            if key_of(header).startswith("module") or f"existing_capacity_{year}" in links.columns:
-                raise links.place.error(
-                    f'"{header}" is unclear. What is installed then is existing_capacity_{year}, '
-                    "and a module that comes later has available_from in the table of modules."
-                )
-            links.shared.note_once(
-                links.place, "a capacity with a year is read as what is installed then."
+        if column.number < EARLIEST_YEAR:
+            continue
+        installed = f"existing_capacity_{column.number}"
+        if column.key.startswith("module") or installed in links.columns:
+            raise links.place.error(
+                f'"{column.header}" is unclear. What is installed then is {installed}, and a '
+                "module that comes later has available_from in the table of modules."
             )
-            links.rename(column, f"existing_capacity_{year}")
+        text = "a capacity with a year is read as what is installed then."
+        links.shared.note_once(links.place, text)
+        links.change_meaning(column.meaning, installed)
 
 
 def _settle_plain_headers(links: Table) -> None:
     """A "capacity" may be what is there, and a "cost" a routing metric."""
-    size = links.header("module_capacity") if "module_capacity" in links.columns else ""
-    prices = {
-        c: links.header(c) for c in links.columns if is_charge(c) and not re.search(r"_\d{1,3}$", c)
-    }
-    for column, price in prices.items():
-        if not size and not key_of(price).startswith("module"):
-            warn(f'{links.place}: "{price}" is not used, as no module_capacity stands beside it.')
-            del links.columns[column]
-    is_clear = re.match("module|card", key_of(size)) or links.is_mapped("module_capacity")
-    if not size or is_clear or "existing_capacity" in links.columns:
+    prices = [
+        column
+        for meaning, column in links.columns.items()
+        if is_charge(meaning) and not re.search(r"_\d{1,3}$", meaning)
+    ]
+    if not (size := links.columns.get("module_capacity")):
+        for price in (price for price in prices if not price.key.startswith("module")):
+            warn(
+                f'{links.place}: "{price.header}" is not used, as no module_capacity stands '
+                "beside it."
+            )
+            del links.columns[price.meaning]
         return
-    if price := next(iter(prices.values()), ""):
+    is_clear = size.key.startswith(("module", "card")) or size.is_mapped
+    if is_clear or "existing_capacity" in links.columns:
+        return
+    if prices:
         warn(
-            f'{links.place}: "{size}" and "{price}" are read as a module that can be bought, and '
-            f'its price. If "{size}" is installed already, call it existing_capacity.'
+            f'{links.place}: "{size.header}" and "{prices[0].header}" are read as a module that '
+            f'can be bought, and its price. If "{size.header}" is installed already, call it '
+            "existing_capacity."
         )
     else:
-        note(f'{links.place}: "{size}" has no price beside it, and is read as what is installed.')
-        links.rename("module_capacity", "existing_capacity")
+        note(
+            f'{links.place}: "{size.header}" has no price beside it, and is read as what is '
+            "installed."
+        )
+        links.change_meaning("module_capacity", "existing_capacity")

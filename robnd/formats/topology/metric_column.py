@@ -3,6 +3,7 @@
 import re
 
 from robnd.formats.tables.table import Row
+from robnd.formats.text.values import is_blank
 from robnd.problem.network import HIGHEST_METRIC
 
 METRIC = {
@@ -10,12 +11,11 @@ METRIC = {
     "isis_metric isis_cost link_metric"
 }
 OFF = "off"  # in place of a metric, for a link that takes no part
-_BLANK = "", "-", "–", "n/a", "nan"
 
 
 def metric_in(row: Row, of: str) -> int | None:
     """None if the cell is blank, and 0 if it is off."""
-    if (cell := row["metric"].casefold()) in _BLANK:
+    if is_blank(cell := row["metric"].casefold()):
         return None
     whole = re.fullmatch(r"(\d{1,8}|[1-9]\d{0,2}(?:[,. ]\d{3}){1,2})(?:[.,]00?)?", cell)
     metric = int(re.sub(r"\D", "", whole[1])) if whole else 0

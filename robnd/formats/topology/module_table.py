@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from typing import NamedTuple
 
+from robnd.formats.columns.column import ANY_CHARGE, CHARGES
+from robnd.formats.columns.layout import LINK, Layout
 from robnd.formats.tables.charges import Charge, charge_in
 from robnd.formats.tables.dates import lead_time_in, period_in
-from robnd.formats.tables.layout import CHARGES, LINK, Layout
 from robnd.formats.tables.table import Table
 from robnd.formats.tables.yearly_rows import YearlyRows, yearly_rows
 from robnd.formats.text.values import count, limit
@@ -37,7 +38,7 @@ MODULES = Layout(
         "ports": "slots ports_used ports_needed slots_used slots_needed",
     },
     ("module_capacity", "module_price"),
-    {"module_price": rf"({'|'.join(CHARGES.values())})(_\d+)?"},
+    {"module_price": rf"({ANY_CHARGE})(_\d+)?"},
 )
 
 
@@ -110,9 +111,12 @@ def is_charge(column: str) -> bool:
 
 
 def _listed_offer(rows: YearlyRows) -> Offer:
-    name, link = rows.first["name"], rows.first["link"]
+    name = rows.first["name"]
+    link = rows.first["link"]
     of = f"module {name}" if name else f"link {link}" if link else "a module"
-    offer, lead, ports = own_offer(rows, "", of), rows.stating("lead_time"), rows.stating("ports")
+    offer = own_offer(rows, "", of)
+    lead = rows.stating("lead_time")
+    ports = rows.stating("ports")
     module = offer.module._replace(
         name=name,
         available_from=max(1, period_in(rows.stating("available_from"), "available_from", of) or 1),

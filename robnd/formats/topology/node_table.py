@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
-from robnd.formats.sheets.sheet import HEADER_ROWS, Sheet, cell_at
+from robnd.formats.columns.layout import Layout
+from robnd.formats.sheets.sheet import HEADER_ROWS, Sheet, cell_at, filled
 from robnd.formats.tables.charges import paid_once, whole_amount
-from robnd.formats.tables.layout import Layout
 from robnd.formats.tables.table import Row
-from robnd.formats.text.values import Place, count, number
+from robnd.formats.tables.table_parts import columns_at
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import count, number
 from robnd.notices import note
 from robnd.problem.network import Node
 
@@ -30,25 +32,24 @@ def with_names_of_links(sheet: Sheet, ends: Collection[str]) -> Sheet:
     hits = Counter(n for _, cells in sheet.rows for n, cell in enumerate(cells) if cell in ends)
     if not hits:
         return sheet
-    best, at = max(hits, key=hits.__getitem__), sheet.header_at
+    best = max(hits, key=hits.__getitem__)
+    at = sheet.header_at
     if at is None:
         first = next(n for n, row in enumerate(sheet.rows) if cell_at(row[1], best) in ends)
         above = [cells for _, cells in sheet.rows[: min(first, HEADER_ROWS)]]
-        merits = [(NODES.score(cells), sum(map(bool, cells))) for cells in above]
+        merits = [(NODES.score(cells), filled(cells)) for cells in above]
         at = merits.index(max(merits)) if merits else None
-    if at is None or not (title := cell_at(header := sheet.rows[at][1], best)):
+    if at is None:
         return sheet
-    named = [
-        n
-        for names in (False, True)
-        for n, h in enumerate(header)
-        if NODES.column(h, names) == "name"
-    ]
-    if (named and hits[named[0]] == hits[best]) or (not named and sum(map(bool, header)) < 2):
+    columns = [column for column in columns_at(sheet, at, NODES) if column.header]
+    if not (chosen := next((column for column in columns if column.position == best), None)):
         return sheet
-    note(f'{sheet.rows[at][0]}: "{title}" names the sites, as the links use it.')
-    header[best] = "name"
-    return sheet._replace(header_at=at, mapped=sheet.mapped | {best})
+    named = sorted((c for c in columns if c.meaning == "name"), key=lambda c: c.is_guess)
+    if (named and hits[named[0].position] == hits[best]) or (not named and len(columns) < 2):
+        return sheet
+    note(f'{sheet.rows[at][0]}: "{chosen.header}" names the sites, as the links use it.')
+    chosen = replace(chosen, meaning="name", is_guess=False, is_mapped=True)
+    return sheet._replace(header_at=at, mapped={**sheet.mapped, best: chosen})
 
 
 def _count_or_shortage(text: str, what: str, place: Place) -> float:
@@ -58,7 +59,8 @@ def _count_or_shortage(text: str, what: str, place: Place) -> float:
 
 
 def node_in(row: Row) -> Node:
-    node, of = Node(row["name"]), f"node {row['name']}"
+    node = Node(row["name"])
+    of = f"node {row['name']}"
     if row["x"] or row["y"]:
         node = replace(node, position=(row.value("x", number, of), row.value("y", number, of)))
     if row["free_ports"].casefold() not in ("", "unlimited", "inf", "n/a"):

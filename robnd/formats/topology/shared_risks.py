@@ -25,7 +25,8 @@ def with_shared_risks(network: Network, has_failures: bool) -> Network:
 
 def _with_unnamed_parallels(network: Network) -> tuple[RiskGroup, ...]:
     """`A_B` means all unnamed links between A and B, unless some group tells them apart."""
-    parallel, links = defaultdict(list), {link.name: link for link in network.links}
+    parallel = defaultdict(list)
+    links = {link.name: link for link in network.links}
     for link in network.links:
         if not link.is_named:
             parallel[_ends(link, network)].append(link.name)
@@ -67,7 +68,8 @@ def _with_ways_back(
     network: Network, groups: tuple[RiskGroup, ...], has_failures: bool
 ) -> tuple[RiskGroup, ...]:
     """The two directions of one fibre are in the same groups, and are cut together."""
-    back, found = _ways_back(network), []
+    back = _ways_back(network)
+    found = []
     ends = {link.name: (link.source, link.target) for link in network.links}
     unpaired = {ends[name]: name for name in ends if name not in back}
     for group, names in groups:
@@ -122,7 +124,7 @@ def _warn_of_links_listed_both_ways(
     if not pairs:
         return
     which = "every link" if is_all else f"{len(pairs)} links" if pairs[1:] else "a link"
-    protection = ", and one may be the backup of the other" * has_failures
+    protection = ", and one may be the backup of the other" if has_failures else ""
     warn(
         f"{network.name} lists {which} in both directions, such as {' and '.join(pairs[0])}. "
         f"They count as two links that fail apart{protection}. If they are one fibre, remove one "

@@ -9,11 +9,11 @@ from statistics import fmean
 import numpy as np
 
 from robnd.errors import InputError, suggestion
-from robnd.formats.tables.table import Conventions
+from robnd.formats.tables.conventions import Conventions
 from robnd.formats.traffic.matrix_files import Entry, Track, matrices_in
 from robnd.formats.traffic.polls import refuse_skewed
 from robnd.formats.traffic.times import AGAIN, comes_twice, in_order
-from robnd.formats.traffic.traffic_tables import Poll, polls_in
+from robnd.formats.traffic.traffic_tables import TABLE_ENDINGS, Poll, polls_in
 from robnd.notices import note, warn
 from robnd.problem.uncertainty.fitting import Matrices
 
@@ -35,24 +35,27 @@ def read_traffic(
 
     A table that states its unit is converted to the network's `unit`, unless a `scale` does that.
     """
-    is_table = path.suffix.lower() in (".csv", ".tsv", ".parquet", ".xlsx", ".xlsm")
-    shared = Conventions(**{"traffic": unit} if unit and scale == 1 else {})
+    if path.suffix.lower() in TABLE_ENDINGS:
+        shared = Conventions(traffic_unit=unit if scale == 1 else None)
+        found = _matrices(polls_in(path, nodes, track, shared), path)
+    else:
+        found = matrices_in(path, track)
     numbers: dict[tuple[str, str], int] = {}
     unknown: dict[str, str] = {}
-    times, rows, gaps, has_loops = [], [], 0, False
-    for file, time, entries in (
-        _matrices(polls_in(path, nodes, track, shared), path)
-        if is_table
-        else matrices_in(path, track)
-    ):
+    times = []
+    rows = []
+    gaps = 0
+    has_loops = False
+    for file, time, entries in found:
         has_loops = has_loops or any(volume and a == b for a, b, volume in entries)
         entries = [entry for entry in entries if entry[2] and entry[0] != entry[1]]
         for pair in (entry[:2] for entry in entries):
             if pair not in numbers:
                 numbers[pair] = len(numbers)
                 unknown |= {end: file for end in pair if end not in nodes and end not in unknown}
-        gaps += not entries
-        if entries:
+        if not entries:
+            gaps += 1
+        else:
             times.append(time)
             columns = np.array([numbers[source, target] for source, target, _ in entries])
             rows.append((columns, np.array([volume for _, _, volume in entries])))
@@ -63,7 +66,8 @@ def read_traffic(
         raise InputError(f"{path} has no traffic: name SNDlib matrices (.xml or .txt), or a table.")
     if has_loops:
         note("Traffic from a node to itself takes no link, and is left out.")
-    volume, pairs = np.array([np.bincount(*row, len(numbers)) for row in rows]), sorted(numbers)
+    volume = np.array([np.bincount(*row, len(numbers)) for row in rows])
+    pairs = sorted(numbers)
     if (order := in_order(times)) is None:
         note(
             f'{path}: times such as "{times[0]}" are no dates, so the first is taken as the oldest.'
@@ -105,7 +109,8 @@ def _matrices(polls: Iterable[Poll], path: Path) -> Iterator[tuple[str, str, lis
             "that comes twice in it is read as two polls."
         )
     refuse_skewed(found, path)
-    means, blanks = {pair: fmean(volumes) for pair, volumes in readings.items()}, 0
+    means = {pair: fmean(volumes) for pair, volumes in readings.items()}
+    blanks = 0
     for time, volumes in found.items():
         missing = [pair for pair, volume in volumes.items() if math.isnan(volume)]
         is_gap = not any(volume > 0 for volume in volumes.values())

@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from robnd.errors import InputError
 from robnd.formats.sndlib.native_format import read_native
 from robnd.formats.sndlib.xml_format import demand_of, network_record
-from robnd.formats.text.values import decoded, read_bytes, refuse_huge
+from robnd.formats.text.files import decoded, read_bytes, refuse_huge
 from robnd.notices import warn
 
 _DAMAGE = OSError, EOFError, RuntimeError, tarfile.TarError, zipfile.BadZipFile, zlib.error

@@ -14,7 +14,8 @@ from robnd.formats.traffic.times import seconds_of
 from robnd.notices import warn
 
 _TIME_OF_DAY = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
-_ENOUGH_MATRICES, _ENOUGH_DAYS = 48, 2  # each half must have a whole day
+_ENOUGH_MATRICES = 48
+_ENOUGH_DAYS = 2  # each half must have a whole day
 
 
 def refuse_skewed(pairs_at: Mapping[str, Collection[tuple[str, str]]], path: Path) -> None:
@@ -22,7 +23,8 @@ def refuse_skewed(pairs_at: Mapping[str, Collection[tuple[str, str]]], path: Pat
 
     The sign is that pairs come back at a regular interval, and others turn up well within it.
     """
-    clock, seen = _clock(list(pairs_at)), defaultdict(list)
+    clock = _clock(list(pairs_at))
+    seen = defaultdict(list)
     times = sorted(clock, key=clock.__getitem__)
     for time in times:
         for pair in pairs_at[time]:

@@ -62,7 +62,7 @@ def _moment(time: str, order: str) -> datetime:
     time = _DAY_AND_MONTH.sub(order, time.removesuffix(AGAIN), count=1)
     if numeric := re.search(r"(\d{4}|\d\d)-(\d\d?)-(\d\d?)", time):  # in no other order
         year, month, day = map(int, numeric.groups())
-        date = datetime(year + 2000 * (year < 100), month, day)
+        date = datetime(year + 2000 if year < 100 else year, month, day)
         time = time.replace(numeric[0], f"{date:%Y-%m-%d}")
     elif not re.search(r"\d{4}[/.]\d\d?[/.]\d|[A-Za-z]{3}.*\d{4}(?!\d)", time):
         raise ValueError("it is no date")

@@ -10,17 +10,20 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
+from robnd.formats.columns.column import key_of, parsed_column
+from robnd.formats.columns.layout import ENDS, REQUIRED, VOLUME, Layout
 from robnd.formats.sheets.cell_checks import check_cells
-from robnd.formats.sheets.sheet import HEADER_ROWS, TOTAL, Exact, Score, Sheet, cell_at, csv_sheet
-from robnd.formats.sheets.workbooks import workbook_sheets
-from robnd.formats.tables.layout import ENDS, REQUIRED, VOLUME, Layout, key_of
-from robnd.formats.tables.table import Conventions, Row, Table, cell_value
-from robnd.formats.tables.table_parts import text_of, without_notes
-from robnd.formats.text.values import Place, amount
+from robnd.formats.sheets.csv_files import CSV_ENDINGS, csv_sheet
+from robnd.formats.sheets.sheet import HEADER_ROWS, TOTAL, Exact, Score, Sheet, cell_at, text_of
+from robnd.formats.sheets.workbooks import WORKBOOK_ENDINGS, workbook_sheets
+from robnd.formats.tables.conventions import Conventions
+from robnd.formats.tables.notes import Notes
+from robnd.formats.tables.table import Row, Table
+from robnd.formats.tables.table_parts import without_notes
+from robnd.formats.text.places import Place
+from robnd.formats.text.values import amount, is_blank
 from robnd.formats.traffic.matrix_files import Track
-from robnd.formats.units.quantities import unit_in_header
 from robnd.formats.units.unit_names import split_header
-from robnd.formats.units.units_in_notes import stated_unit
 from robnd.notices import note, warn
 
 _LAYOUT = Layout(
@@ -29,7 +32,8 @@ _LAYOUT = Layout(
     ("time", "source", "target", "volume"),
 )
 _BETWEEN_ENDS = re.compile(r" ?(?:-+>|=>|[-–>→_/:|]) ?| to | ")
-_BLANK = "", "-", "–", "n/a", "#n/a", "na", "nan", "null", "none", "u", "no data"
+_NO_READING = "#n/a", "na", "null", "none", "u", "no data"
+TABLE_ENDINGS = *CSV_ENDINGS, *WORKBOOK_ENDINGS, ".parquet"
 
 
 class Poll(NamedTuple):
@@ -46,12 +50,12 @@ def polls_in(
     def score(cells: list[str]) -> int:
         return max(_LAYOUT.score(cells), _is_wide_header(cells, nodes) * 4 * REQUIRED)
 
-    if path.suffix.lower() in (".csv", ".tsv"):
+    if path.suffix.lower() in CSV_ENDINGS:
         sheets = [csv_sheet(path, score)]
-    elif path.suffix.lower() == ".parquet":
-        sheets = [_parquet_sheet(path)]
-    else:
+    elif path.suffix.lower() in WORKBOOK_ENDINGS:
         sheets = _sheets_of_polls(path, score)
+    else:
+        sheets = [_parquet_sheet(path)]
     tables = [_polls(_with_one_time(sheet), nodes, shared) for sheet in sheets]
     rows = (row for table in tables for row in table)
     for row in track(rows, sum(len(sheet.rows) - 1 for sheet in sheets)):
@@ -88,8 +92,8 @@ def _polls(sheet: Sheet, nodes: Collection[str], shared: Conventions) -> Iterato
 
 
 def _poll_in(row: Row) -> list[Poll]:
-    is_blank = row["volume"].casefold() in _BLANK
-    volume = math.nan if is_blank else row.value("volume", amount, "this row")
+    has_reading = not is_blank(row["volume"], *_NO_READING)
+    volume = row.value("volume", amount, "this row") if has_reading else math.nan
     return [Poll(row.place, row["time"], row["source"], row["target"], volume)]
 
 
@@ -99,8 +103,9 @@ class _WideTable:
     def __init__(self, sheet: Sheet, at: int, nodes: Collection[str], shared: Conventions) -> None:
         place, header = sheet.rows[at]
         self._body, notes = without_notes(sheet.rows[at + 1 :], can_be_alone=True)
-        notes = [*(text_of(cells) for _, cells in sheet.rows[:at]), *notes]
-        self._time = next((n for n, c in enumerate(header) if _LAYOUT.column(c) == "time"), 0)
+        self._time = next((n for n, c in enumerate(header) if _LAYOUT.meaning(c) == "time"), 0)
+        titles = (text_of(cells) for _, cells in sheet.rows[:at])
+        stated = Notes(sheet, [*titles, *notes, header[self._time]], place)
         self._columns = {}
         for n, title in enumerate(header):
             if n == self._time or not any(cell_at(cells, n) for _, cells in self._body):
@@ -113,16 +118,15 @@ class _WideTable:
                     f'the column "{title}" names no two nodes of the network: write it as in '
                     '"Lyon > Paris", or remove it.'
                 )
-            title = f"volume {title.removeprefix(_name_in(title, nodes))}"
-            if not unit_in_header("volume", title):
-                unit = stated_unit("volume", sheet, [*notes, header[self._time]], place)
-                title += f" ({unit})" * bool(unit)
+            after_pair = f" {title.removeprefix(_name_in(title, nodes))}"
+            column = stated.with_unit(parsed_column(n, title, "volume", after_pair))
             cells = (cell_at(cells, n) for _, cells in self._body)
-            self._columns[n] = pair, shared.measure("volume", title, cells, place)
+            self._columns[n] = pair, shared.measure(column, cells, place)
         polls = [row for row in self._body if not TOTAL.fullmatch(cell_at(row[1], self._time))]
         check_cells(sheet, place, polls, [self._time, *self._columns])
         numbers = (cell_at(cells, n) for _, cells in self._body for n in self._columns)
-        self._numerals, self._width = shared.numerals(numbers, sheet.delimiter), len(header)
+        self._numbers = shared.numbers(numbers, sheet.delimiter)
+        self._width = len(header)
 
     def __iter__(self) -> Iterator[list[Poll]]:
         for place, cells in self._body:
@@ -135,9 +139,10 @@ class _WideTable:
                 continue
             found = []
             for n, ((source, target), measure) in self._columns.items():
-                volume, what = math.nan, f"the volume from {source} to {target}"
-                if (cell := cell_at(cells, n)).casefold() not in _BLANK:
-                    volume = cell_value(cell, amount, what, place, self._numerals, measure)
+                volume = math.nan
+                what = f"the volume from {source} to {target}"
+                if not is_blank(cell := cell_at(cells, n), *_NO_READING):
+                    volume = self._numbers.value(cell, measure, amount, what, place)
                 found.append(Poll(place, time, source, target, volume))
             yield found
 
@@ -167,11 +172,13 @@ def _with_one_time(sheet: Sheet) -> Sheet:
     """The date and the time of day may have a column each."""
     for row, (_, header) in enumerate(sheet.rows[:HEADER_ROWS]):
         if len(header) > 2 and {"date", "time"} <= set(keys := list(map(key_of, header))):
-            date, time = keys.index("date"), keys.index("time")
+            date = keys.index("date")
+            time = keys.index("time")
             for _, cells in sheet.rows[row + 1 :]:
                 if len(cells) > max(date, time):
                     day = cells[date].removesuffix(" 00:00:00")
-                    cells[time], cells[date] = f"{day} {cells[time]}".strip(), ""
+                    cells[time] = f"{day} {cells[time]}".strip()
+                    cells[date] = ""
             header[date] = ""
     return sheet
 

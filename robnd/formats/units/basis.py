@@ -5,15 +5,16 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from robnd.formats.text.values import Place
+from robnd.formats.text.places import Place
 from robnd.formats.units.unit_names import unit_named
 
 _PER = r"(?:/ ?|(?<![a-z])(?:per|pro|an?|each)[ _])"
 _TIMES = {
-    12: ("month|mo|mth|monat", r"monthly|pcm|p\.m\.|mrcs?"),
-    4: ("quarter|qtr", "quarterly"),
-    1: ("year|yr|annum|jahr|a|y", r"yearly|annual(?:ly)?|p\.? ?a\.?"),
+    12: ("month", "mo|mth|monat", r"monthly|pcm|p\.m\.|mrcs?"),
+    4: ("quarter", "qtr", "quarterly"),
+    1: ("year", "yr|annum|jahr|a|y", r"yearly|annual(?:ly)?|p\.? ?a\.?"),
 }
+_METRES = {"m": 1, "km": 1e3, "mile": 1609.344}
 _LENGTH = re.compile(
     rf"(?i){_PER}(?:route[ _-])?(km|kilomet(?:re|er)|mile|mi|met(?:re|er)|m)(?![a-z/])"
 )
@@ -32,19 +33,26 @@ class Basis(NamedTuple):
         """What the other says goes first."""
         return Basis(other.times_a_year or self.times_a_year, other.metres or self.metres)
 
+    def in_words(self) -> list[str]:
+        spans = (span for times, (span, *_) in _TIMES.items() if times == self.times_a_year)
+        lengths = (name for name, metres in _METRES.items() if metres == self.metres)
+        return [f"per {name}" for name in (*spans, *lengths)]
+
 
 @lru_cache(maxsize=1024)
 def split_basis(text: str) -> tuple[str, Basis]:
     """The text without those words, and what they say. MRC is a monthly fee."""
-    rest, basis = text, Basis()
-    for times, (nouns, adverbs) in _TIMES.items():
-        words = re.compile(rf"(?i)(?:{_PER}(?:{nouns})|(?<![a-z])(?:{adverbs}))(?![a-z])")
+    rest = text
+    basis = Basis()
+    for times, (span, nouns, adverbs) in _TIMES.items():
+        words = re.compile(rf"(?i)(?:{_PER}(?:{span}|{nouns})|(?<![a-z])(?:{adverbs}))(?![a-z])")
         if words.search(rest):
-            rest = words.sub(lambda found: "fee" * found[0].lower().startswith("mrc"), rest)
+            rest = words.sub(lambda found: "fee" if "mrc" in found[0].lower() else "", rest)
             basis = Basis(math.nan if basis.times_a_year else times)
     if found := _LENGTH.search(rest):
         unit = unit_named(found[1]) or unit_named(f"{found[1]}s")
-        rest, basis = rest.replace(found[0], ""), basis._replace(metres=unit.factor if unit else 0)
+        rest = rest.replace(found[0], "")
+        basis = basis._replace(metres=unit.factor if unit else 0)
     if not any(basis):
         return text, basis
     return type(text)(re.sub(r"[(\[] *[)\]]|[ ,]+(?=[)\]])", "", rest).strip(" _")), basis
@@ -60,11 +68,14 @@ def refuse_price_per_end(column: str, text: str, place: Place) -> None:
         )
 
 
-def basis_of_header(header: str) -> Basis:
-    """Some names say that a charge recurs, and not how often."""
+def basis_of_header(header: str, meaning: str = "") -> Basis:
+    """Some names say that a charge recurs, and not how often.
+
+    What the header says goes before what the `meaning` says that a mapping has given it.
+    """
     implied = (
         Basis(times)
         for words, times in _IMPLIED.items()
-        if re.search(rf"(?i)(?<![a-z])(?<!setup.)({words})s?(?![a-z])", header)
+        if re.search(rf"(?i)(?<![a-z])(?<!setup.)({words})s?(?![a-z])", f"{meaning}, {header}")
     )
-    return next(implied, Basis()).unless(split_basis(header)[1])
+    return next(implied, Basis()).unless(split_basis(meaning)[1]).unless(split_basis(header)[1])

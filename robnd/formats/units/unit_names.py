@@ -13,8 +13,13 @@ class Unit(NamedTuple):
     per: "Unit | None" = None  # as in EUR per Mbit/s
     size: float = 1  # how many of it each one counts, as in 100G waves
 
+    def in_words(self) -> list[str]:
+        name = self.name if self.size == 1 else f"x{self.size:g} {self.name}"
+        return [name, f"per {self.per.name}"] if self.per else [name]
 
-RATE, PERCENT = "bit/s", Unit("%", 0.01, "%")
+
+RATE = "bit/s"
+PERCENT = Unit("%", 0.01, "%")
 _PREFIXES = {"": 1, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15}
 _SIGNS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "$": "USD", "us$": "USD", "£": "GBP"}
 _CODES = "EUR USD GBP CHF JPY CNY INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR SGD HKD KRW"
@@ -86,17 +91,20 @@ def unit_named(text: str, is_money: bool = False) -> Unit | None:
     return _OTHERS.get(text.lower())
 
 
-def split_header(header: str, is_money: bool = False) -> tuple[str, Unit | None]:
-    """Its name, and the unit that stands in brackets or at its end."""
+def split_header(
+    header: str, is_money: bool = False, anywhere: bool = False
+) -> tuple[str, Unit | None]:
+    """Its name, and the unit that stands in brackets, or else at its end or `anywhere`."""
     if not is_money and (sized := SIZED.search(header)):
         name = re.sub(r"\( *\)|\[ *\]", "", header.replace(sized[0], " ")).strip()
         return name, unit_named(sized[0])
     if bracket := re.search(r"\((?:[^()]|\([^()]*\))*\)|\[[^]]*\]", header):
-        text, name = bracket[0][1:-1].removeprefix("in "), header.replace(bracket[0], " ").strip()
-        words = re.findall(r"[%€$£]|[^][(),_ ]{2,}", text)
-        units = (unit_named(part, is_money) for part in [text, *re.split("[,;]", text)])
-        unit = next(filter(None, chain(units, (unit_named(w.strip(".:")) for w in words))), None)
-        return (name, unit) if unit else split_header(name, is_money)
+        text = bracket[0][1:-1].removeprefix("in ")
+        name = header.replace(bracket[0], " ").strip()
+        unit = _first_unit([text, *re.split("[,;]", text)], text, is_money)
+        return (name, unit) if unit else split_header(name, is_money, anywhere)
+    if anywhere:
+        return header, _first_unit(re.split("[,;]", header)[1:], header, is_money)
     for gap in re.finditer(r"[ _,/]+(?:in[ _])?|(?<=\w)(?=%)|(?<=[a-z])(?=[KMG]b)", header):
         ending = header[gap.end() :]
         if (len(ending) > 1 or not ending.isalpha()) and (unit := unit_named(ending)):
@@ -113,6 +121,14 @@ def split_cell(cell: str, is_money: bool = False) -> tuple[str, Unit | None]:
         return cell, None
     unit = unit_named(f"{found[1]} {found[3]}", is_money)
     return (type(cell)(found[2]), unit) if unit else (cell, None)
+
+
+def _first_unit(phrases: list[str], text: str, is_money: bool) -> Unit | None:
+    """Among the phrases, or else among the words of the text."""
+    words = re.findall(r"[%€$£]|[^][(),_ ]{2,}", text)
+    in_phrases = (unit_named(phrase, is_money) for phrase in phrases)
+    in_words = (unit_named(word.strip(".:")) for word in words)
+    return next(filter(None, chain(in_phrases, in_words)), None)
 
 
 def _what_for(text: str) -> Unit | None:

@@ -57,7 +57,7 @@ def _of_table(table: str, sheets: list[SheetReading], given: TableMapping) -> It
     if read:
         yield from (f'    # {column}: "?"' for column in layout.lacks(used))
     if unused := [column.name for column in free if not column.meaning]:
-        more = (name for name in layout.examples() if name not in used or name.endswith("2027"))
+        more = (name for name in layout.examples() if name not in used)
         yield f"    # Further columns may be: {', '.join(more)}"
         yield f"  # ignore: {_written([*given.ignore, *unused])}"
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from experiments import study
 from experiments.measured_traffic import splits
-from robnd.analysis.by_rule import by_rule
-from robnd.analysis.replay import Replayer
+from robnd.analysis.replay.by_rule import by_rule
+from robnd.analysis.replay.replayer import Replayer
 from robnd.commands.terminal import run_command
 
 

@@ -4,8 +4,9 @@ from statistics import median
 from typing import Any
 
 from experiments import study
-from robnd.analysis.wording import money, saving
+from robnd.amounts import money
 from robnd.commands.terminal import run_command
+from robnd.report.words.comparisons import saving
 
 _FREE: dict[str, Any] = {"routing": "free", "uncertainty": "nominal"}
 _MODELS = {"free": _FREE} | {

@@ -5,7 +5,7 @@ from typing import Any
 
 from experiments import study
 from experiments.whole_problem import MODEL, parse
-from robnd.analysis.wording import money
+from robnd.amounts import money
 from robnd.commands.terminal import run_command
 
 _VARIANTS: dict[str, dict[str, Any]] = {

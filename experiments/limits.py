@@ -10,10 +10,9 @@ from pathlib import Path
 
 import robnd
 from experiments import study, whole_problem
+from robnd.amounts import money
 from robnd.analysis.spending import orders, spending
-from robnd.analysis.wording import money
 from robnd.commands.terminal import run_command
-from robnd.engine.resume.stored_plans import StoredPlans
 from robnd.errors import NoPlanError
 from robnd.mip.scheduling import scheduled
 from robnd.problem.building import build_instance
@@ -23,6 +22,7 @@ from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 from robnd.store.folder import holds_run
 from robnd.store.stored_instance import stored_instance
+from robnd.store.stored_plans import StoredPlans
 
 _SHARE, _SITES = 0.8, 3
 _HEADER = "Network", "Limit", "Cost without", "Gap without", "Same routes", "Cost", "Gap"

@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from experiments import study
-from robnd.analysis.wording import money
+from robnd.amounts import money
 from robnd.commands.terminal import run_command
 from robnd.problem.plan import gap
 

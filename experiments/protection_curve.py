@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from experiments import study
 from experiments.measured_traffic import Split, splits
-from robnd.analysis.by_rule import by_rule
-from robnd.analysis.replay import Replayer
+from robnd.analysis.replay.by_rule import by_rule
+from robnd.analysis.replay.replayer import Replayer
 from robnd.commands.terminal import run_command
 from robnd.store.stored_run import StoredRun
 

@@ -4,7 +4,7 @@ import copy
 from typing import Any
 
 from experiments import study
-from robnd.analysis.wording import money
+from robnd.amounts import money
 from robnd.commands.terminal import run_command
 
 VARIANTS: dict[str, dict[str, Any]] = {

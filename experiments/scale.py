@@ -13,8 +13,8 @@ from scipy.spatial import Delaunay, distance
 
 import robnd
 from experiments import study
-from robnd.analysis.wording import saving
 from robnd.commands.terminal import run_command
+from robnd.report.words.comparisons import saving
 
 _PERIODS = 10
 MODELS = {"candidates": [], "free": ["routing=free"], "shared": ["failures=links"]}

@@ -6,9 +6,10 @@ from typing import Any
 
 import robnd
 from experiments import backbones, study
-from robnd.analysis.wording import money, saving
+from robnd.amounts import money
 from robnd.commands.terminal import run_command
 from robnd.problem.plan import gap
+from robnd.report.words.comparisons import saving
 
 MODEL: dict[str, Any] = {"failures": "links", "growth": 1.3, "price_factor": 0.9}
 _EARLY = 1 / 6  # of the time limit

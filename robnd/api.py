@@ -12,7 +12,7 @@ from robnd.algorithms.by_name import new_run
 from robnd.analysis.check import Check, checked
 from robnd.engine.driver import drive
 from robnd.engine.given_start import given_plan, instance_for, start_from
-from robnd.engine.resume.restore import instance_to_resume, resume_from
+from robnd.engine.resuming import instance_to_resume, resume_from
 from robnd.errors import RobndError
 from robnd.formats.graph import Demands, read_graph
 from robnd.formats.loading import instance_of

@@ -1,1 +1,1 @@
-"""What is worked out from a stored plan: checks, replays, comparisons and exports."""
+"""What a plan does, in numbers."""

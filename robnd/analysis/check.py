@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 
 from robnd.analysis.check_limits import broken_limits_and_cost
-from robnd.analysis.verify_purchases import FITS
 from robnd.errors import InputError
 from robnd.notices import note
 from robnd.problem.arrays import Floats
@@ -18,6 +17,7 @@ from robnd.problem.loads.shares import Shares, state_loads
 from robnd.problem.measured.fitted_instance import widened_for
 from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.metrics import metrics_in_words
+from robnd.verify.purchase_audit import FITS
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from robnd.analysis.wording import bought, counted, money
+from robnd.amounts import bought, counted, money
 from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.given.routing import GivenRouting

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from robnd.analysis.stored_routes import Topology
-from robnd.analysis.verify_purchases import FITS
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares, lanes_down
 from robnd.problem.network import Demand
+from robnd.verify.purchase_audit import FITS
+from robnd.verify.topology import Topology
 
 
 def with_detours(

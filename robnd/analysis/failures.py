@@ -9,12 +9,12 @@ import pyarrow as pa
 from robnd.analysis.check import state_names
 from robnd.analysis.detours import with_detours
 from robnd.analysis.opened_run import opened
-from robnd.analysis.stored_routes import Topology
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import StateLoads, loads_in_period
 from robnd.problem.routing.failures import failures_of, listed_failures
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import checked_period, period_name
+from robnd.verify.topology import Topology
 
 _MOST_PAIRS = 300_000  # of a demand and a link: a few seconds of detours
 

@@ -7,11 +7,11 @@ import pyarrow as pa
 
 from robnd.analysis.check import lost_traffic
 from robnd.engine.results import LiveRun
-from robnd.engine.resume.stored_plans import StoredPlans
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
 from robnd.problem.plan import Plan
 from robnd.store.stored_instance import stored_instance
+from robnd.store.stored_plans import StoredPlans
 from robnd.store.stored_run import StoredRun
 
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from robnd.amounts import amount
 from robnd.analysis.check import state_names
 from robnd.analysis.opened_run import opened
-from robnd.analysis.stored_links import Record, existing, is_open
-from robnd.analysis.verify_purchases import FITS
-from robnd.analysis.wording import amount
 from robnd.store.stored_run import StoredRun
+from robnd.verify.purchase_audit import FITS
+from robnd.verify.stored_links import Record, existing, is_open
 
 _NAMED = 3  # of the largest demands
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.analysis.stored_links import has_ended
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
+from robnd.verify.stored_links import has_ended
 
 KINDS = "Modules", "Setup", "Fees", "Chassis", "Routing", "Reroutes"
 _OF_LOADS = {"Setup": "setup_cost", "Fees": "fees", "Routing": "routing_cost"}

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from robnd.analysis.check import checked
-from robnd.analysis.check_summary import CheckSummary
-from robnd.analysis.table_files import as_text, write_table
 from robnd.commands.job.composing import composed
 from robnd.commands.job.execution import introduction, read_instance
 from robnd.engine.given_start import given_plan
 from robnd.errors import InputError
+from robnd.export.table_files import write_table
 from robnd.notices import collected
+from robnd.report.text_tables import as_text
+from robnd.report.words.check import CheckSummary
 
 _PAGES, _TABLES = (".html", ".htm"), (".csv", ".parquet", ".md", ".tex")
 _MOST_LINKS, _MOST_LIMITS = 40, 20  # in the terminal
@@ -38,7 +39,7 @@ def main(arguments: Namespace) -> int:
     print(*_lines(summary), sep="\n")
     for path in arguments.out:
         if path.suffix.lower() in _PAGES:
-            from robnd.report.check_report import write_check_report
+            from robnd.report.pages.check_page import write_check_report
 
             write_check_report(summary, notices, path)
         else:

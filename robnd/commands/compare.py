@@ -4,11 +4,12 @@ import logging
 from argparse import Namespace
 from collections.abc import Sequence
 
-from robnd.analysis.compare import comparison, run_folders, traces_of
-from robnd.analysis.table_files import as_text, write_table
-from robnd.analysis.time_limit import late_plans_in_words
-from robnd.analysis.wording import counted
+from robnd.amounts import counted
+from robnd.analysis.statistics.compare import comparison, run_folders, traces_of
+from robnd.analysis.statistics.time_limit import late_plans_in_words
 from robnd.errors import InputError
+from robnd.export.table_files import write_table
+from robnd.report.text_tables import as_text
 from robnd.store.stored_run import StoredRun
 
 _log = logging.getLogger("robnd")
@@ -37,8 +38,8 @@ def main(arguments: Namespace) -> int:
 def _show_statistics(runs: Sequence[StoredRun], arguments: Namespace) -> None:
     from robnd.analysis.statistics.best_known import take_best_known
     from robnd.analysis.statistics.study import TARGET, Study
-    from robnd.analysis.statistics.tables import study_tables
-    from robnd.report.study_files import write_study
+    from robnd.export.study_files import write_study
+    from robnd.report.words.study_tables import study_tables
 
     study = Study(runs, TARGET if arguments.target is None else arguments.target)
     if study.left_out:

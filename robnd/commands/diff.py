@@ -3,10 +3,10 @@
 import logging
 from argparse import Namespace
 
-from robnd.analysis.diff import Diff
-from robnd.analysis.table_files import as_text
 from robnd.errors import InputError
-from robnd.report.diff_report import write_diff_report
+from robnd.report.pages.diff_page import write_diff_report
+from robnd.report.text_tables import as_text
+from robnd.report.words.diff import Diff
 from robnd.store.stored_run import read_run
 
 _log = logging.getLogger("robnd")

@@ -2,12 +2,12 @@
 
 from argparse import Namespace
 
-from robnd.analysis import export
-from robnd.analysis.budget import budget_cover, budget_sheets
-from robnd.analysis.next_input import NextInput
-from robnd.analysis.table_files import write_csv_folder
-from robnd.analysis.workbook import write_workbook
 from robnd.errors import InputError
+from robnd.export.budget_sheets import budget_cover, budget_sheets
+from robnd.export.next_input import NextInput
+from robnd.export.sndlib_solution import write_solution
+from robnd.export.table_files import write_csv_folder
+from robnd.export.workbook import write_workbook
 from robnd.store.locations import Location
 from robnd.store.stored_run import StoredRun, read_run
 from robnd.store.views import checked_period, period_labels
@@ -59,15 +59,17 @@ def _write(
         case "xlsx":
             write_workbook(sheets, path, budget_cover(result))
         case "sndlib":
-            export.write_solution(result, path, period)
+            write_solution(result, path, period)
         case "mps":
-            export.write_mps(result, path)
+            from robnd.export.mps import write_mps  # it loads a solver
+
+            write_mps(result, path)
         case "input":
             later = NextInput(result, period)
             write_workbook(later.sheets(), path)
             return later.remarks(str(path))
         case "segments":
-            from robnd.analysis.segments.export import SegmentExport  # it loads the kernels
+            from robnd.export.segments.policy_file import SegmentExport  # it loads the kernels
 
             every = range(1, result.summary["periods"] + 1)
             periods = every if arguments.period is None else [period]

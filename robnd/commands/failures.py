@@ -2,9 +2,10 @@
 
 from argparse import Namespace
 
+from robnd.amounts import counted
 from robnd.analysis.failures import Outages
-from robnd.analysis.table_files import as_text, write_table
-from robnd.analysis.wording import counted
+from robnd.export.table_files import write_table
+from robnd.report.text_tables import as_text
 from robnd.store.stored_run import read_run
 
 

@@ -7,14 +7,14 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from robnd.analysis.table_files import as_text, text_table
-from robnd.analysis.whole_files import replacing
-from robnd.analysis.wording import amount, counted
+from robnd.amounts import amount, counted
 from robnd.errors import InputError
 from robnd.formats.inspection import Inspection, SheetReading, inspect
 from robnd.formats.mapping_draft import mapping_draft
 from robnd.formats.units import quantity_of
 from robnd.problem.network import Network
+from robnd.report.text_tables import as_text, text_table
+from robnd.store.whole_files import replacing
 
 _MOST_FAULTS = 200
 

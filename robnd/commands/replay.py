@@ -7,13 +7,14 @@ from argparse import Namespace
 
 import pyarrow as pa
 
-from robnd.analysis.by_rule import by_rule
-from robnd.analysis.replay import Replay, Replayer
-from robnd.analysis.table_files import as_text, write_table
-from robnd.analysis.wording import money
+from robnd.amounts import money
+from robnd.analysis.replay.by_rule import by_rule
+from robnd.analysis.replay.replayer import Replay, Replayer
 from robnd.commands.job.progress import with_progress_bar
 from robnd.errors import InputError
+from robnd.export.table_files import write_table
 from robnd.formats.traffic import read_traffic
+from robnd.report.text_tables import as_text
 from robnd.report.write import leave_report
 from robnd.store import views
 from robnd.store.stored_run import StoredRun, read_run

@@ -8,12 +8,12 @@ from typing import Any
 
 import yaml
 
-from robnd.analysis.repetition import differences_in_words, has_same_plan, why_it_may_differ
 from robnd.commands.job.execution import run_single
 from robnd.commands.job.job import Job
 from robnd.commands.job.resuming import refuse_unnamed_parts
 from robnd.errors import InputError
 from robnd.problem.scenario import Scenario
+from robnd.report.words.repetition import differences_in_words, has_same_plan, why_it_may_differ
 from robnd.settings import Runtime
 from robnd.store.keys import flattened, nested
 from robnd.store.stored_run import read_run

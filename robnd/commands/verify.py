@@ -3,9 +3,9 @@
 import sys
 from argparse import Namespace
 
-from robnd.analysis.verify import faults
-from robnd.analysis.wording import money
+from robnd.amounts import money
 from robnd.store.stored_run import read_run
+from robnd.verify.faults import faults
 
 _MOST_FAULTS = 20
 

@@ -19,7 +19,7 @@ from robnd.problem.network import Network
 from robnd.problem.plan import Plan, evaluate, with_purchases, with_same_paths
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
-from robnd.store.stored_plan import stored_plan_rows
+from robnd.store.plan_rows import stored_plan_rows
 from robnd.store.stored_run import StoredRun, read_run
 from robnd.store.tables import instance_tables
 from robnd.store.unnamed_rows import unnamed_rows

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from robnd.errors import InputError
-from robnd.extend.routes import Route, route_checker
+from robnd.extend.path_checker import Route, route_checker
 from robnd.mip.scheduling import QUICKLY, scheduled
 from robnd.problem import plan as numbered
 from robnd.problem.instance import Instance

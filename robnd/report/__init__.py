@@ -1,1 +1,1 @@
-"""report.html for a run and for a sweep: one file that works offline."""
+"""What is said and shown of a plan: words, tables, plots and pages."""

@@ -2,7 +2,7 @@
 
 import logging
 
-from robnd.analysis.compare import run_folders
+from robnd.analysis.statistics.compare import run_folders
 from robnd.errors import InputError
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location
@@ -17,10 +17,10 @@ def write_report(
     """`run` is the one in that folder, if it is at hand."""
     try:
         if holds_run(folder):
-            from robnd.report.run_report import write_run_report
+            from robnd.report.pages.run_page import write_run_report
 
             return write_run_report(run or read_run(folder), folder, figures)
-        from robnd.report.sweep_report import write_sweep_report
+        from robnd.report.pages.sweep_page import write_sweep_report
 
         return write_sweep_report(run_folders([folder]), folder, figures)
     except OSError as error:

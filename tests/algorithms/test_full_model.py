@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
 from robnd.bounds import relaxation
 from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
 from robnd.errors import NoPlanError
@@ -20,6 +19,7 @@ from robnd.problem.periods.stages import stages
 from robnd.problem.plan import evaluate
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_instance import stored_instance
+from robnd.verify.faults import faults
 from tests import full_model, oracles
 from tests.examples import TUNING, network
 from tests.seeds import seeds

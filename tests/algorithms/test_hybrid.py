@@ -2,8 +2,8 @@ import pytest
 
 import robnd
 from robnd.algorithms.hybrid.time_shares import TimeShares
-from robnd.analysis.verify import faults
 from robnd.bounds.schedule import BoundSchedule
+from robnd.verify.faults import faults
 from tests import oracles
 from tests.examples import TUNING, small_instance
 

@@ -1,10 +1,10 @@
 import pytest
 
 import robnd
-from robnd.analysis.budget import budget_sheets
-from robnd.analysis.summary import summary_lines
-from robnd.analysis.verify import faults
 from robnd.errors import NoPlanError
+from robnd.export.budget_sheets import budget_sheets
+from robnd.report.summary import summary_lines
+from robnd.verify.faults import faults
 from tests.tables import INLINE, write_tables
 
 LINKS = "name,source,target,module_capacity,module_price ab,A,B,10,1 bc,B,C,10,1 ac,A,C,10,5"

@@ -5,12 +5,12 @@ import openpyxl
 import pytest
 
 import robnd
-from robnd.analysis.budget import budget_sheets
-from robnd.analysis.export import write_mps
-from robnd.analysis.summary import summary_lines
-from robnd.analysis.verify import faults
-from robnd.analysis.workbook import write_workbook
 from robnd.errors import NoPlanError
+from robnd.export.budget_sheets import budget_sheets
+from robnd.export.mps import write_mps
+from robnd.export.workbook import write_workbook
+from robnd.report.summary import summary_lines
+from robnd.verify.faults import faults
 from tests.analysis.test_verify import changed
 from tests.tables import INLINE, write_tables
 

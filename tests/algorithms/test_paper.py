@@ -1,7 +1,7 @@
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 
 
 def paper(**settings):

@@ -5,7 +5,7 @@ from collections import Counter
 
 import networkx as nx
 
-from robnd.analysis.segments.export import SegmentExport
+from robnd.export.segments.policy_file import SegmentExport
 
 
 def exported(result, folder, deepest=None):

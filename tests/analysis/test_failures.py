@@ -7,10 +7,10 @@ import pyarrow as pa
 import pytest
 
 import robnd
-from robnd.analysis.export import write_solution
-from robnd.analysis.summary import summary_lines
-from robnd.analysis.verify import faults
 from robnd.errors import NoPlanError
+from robnd.export.sndlib_solution import write_solution
+from robnd.report.summary import summary_lines
+from robnd.verify.faults import faults
 
 
 def ring(**keys):

@@ -6,8 +6,8 @@ import networkx as nx
 import pytest
 
 import robnd
-from robnd.analysis.by_rule import by_rule
-from robnd.analysis.summary import summary_lines
+from robnd.analysis.replay.by_rule import by_rule
+from robnd.report.summary import summary_lines
 
 
 def traffic(path, **volumes):

@@ -8,7 +8,7 @@ import networkx as nx
 import pytest
 
 import robnd
-from robnd.analysis.segments.export import SegmentExport
+from robnd.export.segments.policy_file import SegmentExport
 from tests.analysis.routers import Routers, exported
 from tests.seeds import seeds
 from tests.tables import write_tables

@@ -5,10 +5,10 @@ from dataclasses import replace
 import pytest
 
 import robnd
-from robnd.analysis import forwarding
-from robnd.analysis.check_summary import CheckSummary
-from robnd.analysis.overview import overview
-from robnd.analysis.summary import summary_lines
+from robnd.report.summary import summary_lines
+from robnd.report.words.check import CheckSummary
+from robnd.report.words.overview import overview
+from robnd.verify import forwarding
 from tests.tables import INLINE, write_tables
 
 BASELINE = robnd.Settings(algorithm="cheapest_path")

@@ -9,8 +9,8 @@ import robnd
 from robnd.analysis.statistics import measures
 from robnd.analysis.statistics.best_known import take_best_known
 from robnd.analysis.statistics.study import Study
-from robnd.analysis.statistics.tables import study_tables
-from robnd.report.study_files import write_study
+from robnd.export.study_files import write_study
+from robnd.report.words.study_tables import study_tables
 from robnd.store.tables import of_rows
 
 TRACE = [(1, 120), (2, 105), (6, 101), (8, 100)]

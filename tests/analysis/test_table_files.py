@@ -2,7 +2,7 @@ import pyarrow as pa
 import pytest
 
 from robnd import InputError
-from robnd.analysis.table_files import write_table
+from robnd.export.table_files import write_table
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import math
 import pytest
 
 import robnd.plots
-from robnd.analysis.compare import comparison
+from robnd.analysis.statistics.compare import comparison
 from robnd.analysis.statistics.study import Study
-from robnd.analysis.statistics.tables import run_table
+from robnd.report.words.study_tables import run_table
 from robnd.report.write import write_report
 from tests.analysis.traced import traced
 from tests.released.tools import tool

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pyarrow as pa
 import pytest
 
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 
 
 def changed(result, table, change):

@@ -8,7 +8,7 @@ import time
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.runtime.processes import RUN, Marked
 
 pytestmark = pytest.mark.slow

@@ -13,7 +13,7 @@ import time
 from contextlib import contextmanager
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 
 CASES = {
     "plain": {},

@@ -5,7 +5,6 @@ import pytest
 
 import robnd
 from robnd.algorithms.by_name import new_run
-from robnd.analysis.verify import faults
 from robnd.bounds import relaxation
 from robnd.bounds.on_modules.jobs import ModuleRoot
 from robnd.bounds.on_paths.jobs import RootCuts
@@ -14,6 +13,7 @@ from robnd.mip.job import MOST_FAILURES
 from robnd.mip.program import Solution
 from robnd.search.rins.on_candidates import ModRins, SizedRins
 from robnd.search.rins.on_found_paths import FoundPathsRins
+from robnd.verify.faults import faults
 from tests.examples import plan_costing
 
 KEYS = {"runtime": "inline", "solver": "highs", "ants": 2, "iterations": 12, "time_limit": None}

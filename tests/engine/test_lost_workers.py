@@ -7,9 +7,9 @@ import pytest
 
 import robnd
 from robnd.algorithms.by_name import new_run
-from robnd.analysis.verify import faults
 from robnd.engine.driver import drive
 from robnd.runtime.connect import Connection
+from robnd.verify.faults import faults
 
 pytestmark = pytest.mark.slow
 

@@ -8,9 +8,9 @@ import pytest
 
 import robnd
 from robnd.algorithms.by_name import new_run
-from robnd.analysis.verify import faults
 from robnd.engine.refit_bands import make_storable
 from robnd.problem.plan import evaluate, reroutes
+from robnd.verify.faults import faults
 from tests.examples import triangle
 
 PAIRS = list(itertools.permutations("ABCDE", 2))

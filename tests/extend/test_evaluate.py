@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.examples import instance, triangle
 from tests.proofs.instances import solved
 from tests.seeds import seeds

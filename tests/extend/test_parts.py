@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.examples import triangle
 
 EXAMPLES = Path(__file__).parents[2] / "examples/parts"

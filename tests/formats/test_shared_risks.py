@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 
 import robnd
-from robnd.analysis.summary import summary_lines
-from robnd.analysis.verify import faults
+from robnd.report.summary import summary_lines
+from robnd.verify.faults import faults
 from tests.tables import INLINE, write_tables
 
 CUT = {"periods": 1, "uncertainty": "nominal", "failures": "links"}

@@ -7,8 +7,8 @@ import pytest
 
 import robnd
 from robnd import InputError
-from robnd.analysis.wording import dearer_than_peaks
 from robnd.formats.traffic import read_traffic
+from robnd.report.words.comparisons import dearer_than_peaks
 
 MATRICES = {"t1": {"AB": 2, "BA": 1.5}, "t2": {}, "t3": {"AB": 4}}
 TABLE = "time,source,target,volume\nt3,A,B,4\nt1,B,A,1.5\nt1,A,B,2\nt2,A,B,0\n"

@@ -3,7 +3,7 @@
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.tables import write_tables
 
 

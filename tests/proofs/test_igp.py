@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.analysis.replay import Replayer
-from robnd.analysis.verify import faults
+from robnd.analysis.replay.replayer import Replayer
 from robnd.bounds.on_modules.jobs import ModuleRoot, ModuleTree
 from robnd.bounds.on_modules.module_model import ModuleModel
 from robnd.bounds.relaxation import relax
@@ -15,6 +14,7 @@ from robnd.bounds.ways import BoundProgress, ways_for
 from robnd.errors import NoPlanError
 from robnd.problem.periods.stages import stages
 from robnd.store.stored_instance import stored_instance
+from robnd.verify.faults import faults
 from tests.proofs.igp import under_igp
 from tests.proofs.test_proofs import LIMITS, TUNING, cuts_on_modules, is_at_most, least_sides
 from tests.seeds import seeds

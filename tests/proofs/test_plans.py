@@ -5,14 +5,14 @@ import math
 import pytest
 
 import robnd
-from robnd.analysis.budget import budget_sheets
-from robnd.analysis.next_input import NextInput
 from robnd.analysis.reasons import reasons
-from robnd.analysis.replay import Replayer
-from robnd.analysis.verify import faults
-from robnd.analysis.workbook import write_workbook
+from robnd.analysis.replay.replayer import Replayer
 from robnd.errors import NoPlanError
+from robnd.export.budget_sheets import budget_sheets
+from robnd.export.next_input import NextInput
+from robnd.export.workbook import write_workbook
 from robnd.store.stored_instance import stored_instance
+from robnd.verify.faults import faults
 from tests.proofs.instances import solved
 from tests.proofs.oracle import names
 from tests.seeds import seeds

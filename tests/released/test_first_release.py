@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.released.tools import assert_opens_whole, enter_copy, tool
 
 pytestmark = pytest.mark.slow

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import robnd
 from robnd import cli
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.released.tools import assert_goes_on, assert_opens_whole, enter_copy, tool
 
 pytestmark = pytest.mark.slow

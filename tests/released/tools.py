@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 
 import robnd
 from robnd import cli
-from robnd.analysis.verify import faults
 from robnd.store.schemas import SCHEMAS
+from robnd.verify.faults import faults
 
 
 def enter_copy(name, tmp_path, monkeypatch):

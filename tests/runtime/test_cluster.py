@@ -12,7 +12,7 @@ from types import SimpleNamespace
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.runtime.processes import RUN, Marked, assert_loopback_only, needs_strace, traced
 
 pytestmark = pytest.mark.slow

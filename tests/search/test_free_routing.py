@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.plan import evaluate
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, ColonyInput
+from robnd.verify.faults import faults
 from tests import oracles
 from tests.examples import instance, plan_costing, triangle
 

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.loads.any_paths import link_needs
 from robnd.problem.periods.stages import stages
@@ -18,6 +17,7 @@ from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, leve
 from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.trimming.trimmer import Trimmer, TrimmingTask
 from robnd.search.working_plan import PeriodRange, WorkingPlan
+from robnd.verify.faults import faults
 from tests.examples import TUNING
 from tests.proofs.instances import solved
 

@@ -15,7 +15,7 @@ import pytest
 from pyarrow.fs import S3FileSystem
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.runtime.processes import RUN, Marked, needs_strace, traced
 
 WEED = shutil.which("weed", path=f"{os.environ['PATH']}{os.pathsep}{sys.prefix}/seaweedfs/bin")

@@ -3,9 +3,9 @@
 import logging
 from pathlib import Path
 
+from robnd.amounts import money
 from robnd.analysis.statistics.measures import excess
 from robnd.analysis.statistics.study import Study
-from robnd.analysis.wording import money
 from robnd.formats.columns import Layout
 from robnd.formats.sheets import csv_sheet
 from robnd.formats.table import Row, Table

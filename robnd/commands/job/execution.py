@@ -13,7 +13,6 @@ from rich.console import Console
 
 from robnd import signals
 from robnd.algorithms.by_name import new_run
-from robnd.analysis.summary import summary_lines
 from robnd.commands.job.config import Config
 from robnd.commands.job.job import Job
 from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
@@ -26,13 +25,12 @@ from robnd.engine.given_start import (
     start_from,
     take_start,
 )
-from robnd.engine.resume.restore import (
+from robnd.engine.resuming import (
     finish_from,
     instance_to_resume,
     refuse_changed_instance,
     resume_from,
 )
-from robnd.engine.resume.stored_plans import StoredPlans
 from robnd.errors import InputError, RobndError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
@@ -41,10 +39,12 @@ from robnd.notices import collected, held_back, note
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.instance import Instance
 from robnd.problem.scenario import FROM_THE_INPUT, Scenario
+from robnd.report.summary import summary_lines
 from robnd.runtime.connect import Connection
 from robnd.store import folder
 from robnd.store.locations import Location
 from robnd.store.stored_instance import stored_instance
+from robnd.store.stored_plans import StoredPlans
 from robnd.store.stored_run import StoredRun, read_run
 
 _log = logging.getLogger("robnd")

@@ -10,7 +10,7 @@ from rich.progress import track
 from rich.spinner import Spinner
 from rich.text import Text
 
-from robnd.analysis.wording import money
+from robnd.amounts import money
 from robnd.engine.state import Progress
 from robnd.problem.plan import gap
 

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from robnd import signals
-from robnd.analysis.table_files import as_text
-from robnd.analysis.wording import money
+from robnd.amounts import money
 from robnd.commands.job.execution import Deliver, run_or_finish
 from robnd.commands.job.job import Job
 from robnd.commands.job.storing import RunWriter
 from robnd.errors import RobndError
+from robnd.report.text_tables import as_text
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 from robnd.store.keys import labels

@@ -13,16 +13,16 @@ from typing import Any
 import yaml
 
 from robnd.analysis.statistics.study import Study
-from robnd.analysis.statistics.tables import study_tables
-from robnd.analysis.table_files import as_text
-from robnd.analysis.whole_files import replacing
 from robnd.commands.job.composing import composed
 from robnd.commands.job.job import Job
 from robnd.errors import InputError
+from robnd.report.text_tables import as_text
+from robnd.report.words.study_tables import study_tables
 from robnd.runtime.connect import Connection
 from robnd.settings import NOT_TUNED, Settings
 from robnd.store.folder import claimed
 from robnd.store.keys import flattened, nested
+from robnd.store.whole_files import replacing
 
 
 def main(arguments: Namespace) -> int:

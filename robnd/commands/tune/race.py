@@ -21,8 +21,7 @@ from optuna.storages.journal import JournalFileBackend
 from optuna.trial import TrialState
 
 from robnd.analysis.statistics.measures import excess
-from robnd.analysis.time_limit import LATE, within_time_limit
-from robnd.analysis.whole_files import replacing
+from robnd.analysis.statistics.time_limit import LATE, within_time_limit
 from robnd.commands.job.execution import run_or_finish
 from robnd.commands.job.job import Job
 from robnd.commands.job.storing import RunWriter
@@ -30,6 +29,7 @@ from robnd.commands.tune.ranges import Values, with_values
 from robnd.errors import InputError, RobndError
 from robnd.runtime.connect import Connection
 from robnd.store.stored_run import StoredRun
+from robnd.store.whole_files import replacing
 
 _DROPPING_P = 0.1  # the p-value at which values are dropped
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from robnd.analysis.statistics.study import TARGET, Study
-from robnd.analysis.statistics.tables import time_to_target
 from robnd.report.plots.style import SERIES, axes, label, legend_above
+from robnd.report.words.study_tables import time_to_target
 from robnd.store.stored_run import StoredRun
 
 _DASHES = "-", "--", "-.", ":"

@@ -12,7 +12,7 @@ from statistics import fmean
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from robnd.analysis.time_limit import LATE, within_time_limit
+from robnd.analysis.statistics.time_limit import LATE, within_time_limit
 from robnd.errors import InputError, suggestion
 from robnd.report.plots.charts import curves
 from robnd.report.plots.style import BLUE, GREY, SERIES, amounts, axes, label, legend_above

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 
 LINKS = """name,source,target,latency,module_capacity,module_price
 direct,A,C,2,10,9

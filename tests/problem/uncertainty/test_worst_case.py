@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.analysis.replay import Replayer
-from robnd.analysis.verify import faults
+from robnd.analysis.replay.replayer import Replayer
 from robnd.bounds.on_paths.jobs import RootCuts
 from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
@@ -24,6 +23,7 @@ from robnd.problem.periods.stages import stages
 from robnd.problem.routing.routes import usage_of
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_instance import stored_instance
+from robnd.verify.faults import faults
 from tests import oracles
 from tests.examples import TUNING, network, triangle
 

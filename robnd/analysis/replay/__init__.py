@@ -1,0 +1,1 @@
+"""Sends measured or random traffic through a plan."""

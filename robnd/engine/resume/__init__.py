@@ -1,1 +1,0 @@
-"""From a run folder back to the state of its run."""

@@ -1,0 +1,1 @@
+"""Sentences and text tables, which the terminal, the pages and the workbook share."""

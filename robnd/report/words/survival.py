@@ -1,0 +1,127 @@
+"""Which failures a stored plan survives, and what the worst of the others does, in words."""
+
+from collections import Counter
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from robnd.amounts import counted, exact_percent, percent
+from robnd.analysis.check import is_overflow, lost_traffic
+from robnd.analysis.failures import Outages, is_quick_to_try
+from robnd.analysis.losses import losses
+from robnd.analysis.opened_run import opened
+from robnd.notices import listed
+from robnd.problem.instance import Instance
+from robnd.problem.routing.failures import listed_failures
+from robnd.store import views
+from robnd.store.stored_run import StoredRun
+
+_KINDS = {"link": "link", "node": "node", "group": "risk group"}
+
+
+def survival_in_words(result: StoredRun) -> str:
+    summary = result.summary
+    if summary["failures"] == "none":
+        return "It is not made to survive a failure, so a cut link may lose traffic."
+    kinds = ["link"]
+    if summary["failures"] == "nodes":
+        kinds.append("site")
+    if len(result.tables["risk_groups"]):
+        kinds.append("group of links that fail together")
+    limit = limit_in_words(summary["max_failure_utilisation"])
+    worst = worst_unavoidable_loss(result)
+    verb = "It is made for" if worst else "It survives"
+    what = listed(kinds, "or")
+    found = [f"{verb} the failure of any one {what}: traffic takes another way, and {limit}."]
+    if worst:
+        found.append(f"But some traffic has no other way: {worst}.")
+    if summary["failures"] == "nodes":
+        found.append("A site that fails loses its own traffic.")
+    if exempt := exempt_demands(result):
+        found.append(
+            f"It leaves out {counted(len(exempt), 'demand')} that the input marks as unprotected."
+        )
+    return " ".join(found)
+
+
+def limit_in_words(share: float) -> str:
+    if share == 1:
+        return "no link overflows"
+    return f"no link is more than {exact_percent(share)} full"
+
+
+def exempt_demands(result: StoredRun) -> list[str]:
+    """Those that the input marks as unprotected, if the plan protects any."""
+    if result.summary["failures"] == "none":
+        return []
+    return [name for name, *_, protected in views.rows(result, "limits") if not protected]
+
+
+def unavoidable_losses(result: StoredRun) -> pa.Table:
+    """The lost traffic of the demands that the plan is to protect."""
+    lost = opened(result).lost
+    exempt = pa.array(exempt_demands(result), pa.string())
+    return lost.filter(pc.invert(pc.is_in(lost["demand"], exempt)))
+
+
+def worst_unavoidable_loss(result: StoredRun) -> str:
+    """Of all periods. Empty if there is none."""
+    if result.summary["failures"] == "none":
+        return ""
+    instance = opened(result).instance
+    if not (found := losses(instance, unavoidable_losses(result))):
+        return ""
+    worst = found[0]
+    which = f"the failure of {worst.failure}"
+    if (failures := len({loss.failure for loss in found})) > 1:
+        which = f"the worst of {failures:,} such failures, that of {worst.failure},"
+    cause = "under these metrics" if instance.has_fixed_metrics else "whatever is bought"
+    return (
+        f"{which} cuts off {counted(worst.demands, 'demand')} with {percent(worst.share)} of the "
+        f"traffic in {views.period_name(result, worst.period)}, {cause}"
+    )
+
+
+def cuts_in_words(result: StoredRun, outages: Outages | None = None) -> str:
+    """Of the period with the worst loss. A plan that is not made for them is tried in its last.
+
+    `outages` are those of the last period, if they are at hand. Empty if it would take long.
+    """
+    if not is_quick_to_try(result):
+        return ""
+    run = opened(result)
+    if run.instance.has_failures:
+        return _losses_in_words(run.instance, run.lost)
+    outages = outages or Outages(result)
+    lost = lost_traffic(outages.instance, {outages.period - 1: outages.shares})
+    overloads = "" if outages.takes_detours else _overloads_in_words(outages)
+    return _losses_in_words(outages.instance, lost) + overloads
+
+
+def _losses_in_words(instance: Instance, lost: pa.Table) -> str:
+    failures = listed_failures(instance.network, instance.scenario.failures)
+    kinds = Counter(failure.kind for failure in failures)
+    of_all = counted(len(failures), "link failure")
+    if len(kinds) > 1:
+        each = ", ".join(counted(count, _KINDS[kind]) for kind, count in kinds.items())
+        of_all = f"{len(failures):,} failures ({each})"
+    if not (found := losses(instance, lost)):
+        last = instance.network.period_name(instance.scenario.periods)
+        own = ", apart from a failed node's own" if "node" in kinds else ""
+        return f"none of {of_all} loses traffic in {last}{own}"
+    worst = found[0]
+    losing = sum(loss.period == worst.period for loss in found)
+    verb = "loses" if losing == 1 else "lose"
+    when = instance.network.period_name(worst.period)
+    return (
+        f"{losing} of {of_all} {verb} traffic in {when}, at worst {worst.share:.1%} "
+        f"({worst.failure})"
+    )
+
+
+def _overloads_in_words(outages: Outages) -> str:
+    """The IGP moves traffic to the shortest paths that are left, whether or not it fits there."""
+    count = int(is_overflow(outages.loads.nominal, outages.capacity).any(axis=1).sum())
+    if not count:
+        return ""
+    return f"; in {counted(count, 'failure')}, the forecast traffic overloads a link"

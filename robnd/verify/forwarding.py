@@ -1,0 +1,140 @@
+"""Where a stored plan sends each demand in each state, worked out without the search's code."""
+
+import heapq
+import math
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from functools import cache, cached_property, lru_cache
+
+from robnd.store.stored_run import StoredRun
+from robnd.store.views import rows
+from robnd.verify.topology import Carried, Lane, Route, Topology, crossing
+
+Shares = dict[Lane, float]  # of one demand; none if it is lost
+Down = frozenset[str]  # links
+NOTHING: Down = frozenset()
+
+
+class Forwarding(ABC):
+    """In one period."""
+
+    def __init__(self, topology: Topology, period: int) -> None:
+        self.topology, self.routes = topology, topology.routes(period)
+
+    @abstractmethod
+    def shares(self, route: Route, down: Down = NOTHING) -> Shares: ...
+
+    @abstractmethod
+    def links(self, route: Route, down: Down = NOTHING) -> list[str]:
+        """Those that deliver its traffic, from its source on."""
+
+    @cached_property
+    def carried(self) -> Carried:
+        """Without a failure."""
+        found: Carried = defaultdict(dict)
+        for name, route in self.routes.items():
+            for lane, share in self.shares(route).items():
+                found[lane][name] = route.volume * share
+        return found
+
+    def hit(self, down: Down) -> list[str]:
+        """The demands whose traffic usually takes one of these links."""
+        return list(dict.fromkeys(name for link in sorted(down) for name in self._users[link]))
+
+    def changed(self, down: Down) -> Carried:
+        """The lanes that carry other traffic than without a failure."""
+        found: Carried = {}
+        for name in self.hit(down):
+            route = self.routes[name]
+            before, now = self.shares(route), self.shares(route, down)
+            for lane, _ in before.items() ^ now.items():
+                if lane not in found:
+                    found[lane] = dict(self.carried[lane])
+                found[lane].pop(name, None)
+                if lane in now:
+                    found[lane][name] = route.volume * now[lane]
+        return found
+
+    @cached_property
+    def _users(self) -> dict[str, list[str]]:
+        found = defaultdict[str, list[str]](list)
+        for (link, _), volumes in self.carried.items():
+            found[link] += volumes
+        return found
+
+
+def forwarding(result: StoredRun, topology: Topology, period: int) -> Forwarding:
+    if result.summary["routing"] == "igp":
+        return _ByIgp(result, topology, period)
+    return _OnPaths(topology, period)
+
+
+class _OnPaths(Forwarding):
+    def shares(self, route: Route, down: Down = NOTHING) -> Shares:
+        paths = route.paths if self.topology.has_dedicated_backups else [self.links(route, down)]
+        return dict.fromkeys(self.topology.lanes(route.source, *paths), 1.0)
+
+    def links(self, route: Route, down: Down = NOTHING) -> list[str]:
+        return route.path_in(down) or []
+
+    @cached_property
+    def _users(self) -> dict[str, list[str]]:
+        return crossing(self.routes)
+
+
+class _ByIgp(Forwarding):
+    def __init__(self, result: StoredRun, topology: Topology, period: int) -> None:
+        super().__init__(topology, period)
+        absent = topology.offers.out_of_use[period]
+        metrics = ((link, metric) for link, metric in rows(result, "metrics") if metric)
+        self._paths = shortest_paths(topology, tuple(m for m in metrics if m[0] not in absent))
+
+    def shares(self, route: Route, down: Down = NOTHING) -> Shares:
+        return self._paths.shares(route.source, route.target, down)
+
+    def links(self, route: Route, down: Down = NOTHING) -> list[str]:
+        return [link for link, _ in self.shares(route, down)]
+
+
+NextHops = dict[str, list[tuple[str, Lane]]]  # by node, the farthest from the target first
+
+
+class ShortestPaths:
+    """Under the metrics of the links that take part."""
+
+    def __init__(self, topology: Topology, metrics: dict[str, int]) -> None:
+        self._into: dict[str, list[tuple[str, Lane, int]]] = defaultdict(list)
+        for tail, arcs in topology.arcs.items():
+            for head, lane in (arc for arc in arcs if arc[1][0] in metrics):
+                self._into[head].append((tail, lane, metrics[lane[0]]))
+        self.next_hops, self.shares = cache(self._next_hops), cache(self._shares)
+
+    def _next_hops(self, target: str, down: Down) -> NextHops:
+        distance, found, queue = {target: 0}, dict[str, list](), [(0, target)]
+        leading_on: NextHops = {target: []}
+        while queue:
+            here, node = heapq.heappop(queue)
+            if node in found:
+                continue
+            found[node] = leading_on[node]
+            for tail, lane, metric in self._into[node]:
+                if lane[0] not in down and here + metric <= distance.get(tail, math.inf):
+                    if here + metric < distance.get(tail, math.inf):
+                        distance[tail], leading_on[tail] = here + metric, []
+                        heapq.heappush(queue, (here + metric, tail))
+                    leading_on[tail].append((node, lane))
+        return dict(reversed(found.items()))
+
+    def _shares(self, source: str, target: str, down: Down) -> Shares:
+        waiting, found = {source: 1.0}, dict[Lane, float]()
+        for node, hops in self.next_hops(target, down).items():
+            for head, lane in hops if node in waiting else ():
+                found[lane] = waiting[node] / len(hops)
+                waiting[head] = waiting.get(head, 0.0) + found[lane]
+        return found
+
+
+@lru_cache(maxsize=1)
+def shortest_paths(topology: Topology, metrics: tuple[tuple[str, int], ...]) -> ShortestPaths:
+    """Periods that have the same links share them."""
+    return ShortestPaths(topology, dict(metrics))

@@ -33,9 +33,9 @@ def exact_percent(share: float) -> str:
 
 def signed(amount: float, like: float) -> str:
     """A difference. Rounding error is none."""
-    return (
-        f"{'+-'[int(amount < 0)]}{money(abs(amount), like)}" if abs(amount) > 1e-12 * like else "0"
-    )
+    if abs(amount) <= 1e-12 * like:
+        return "0"
+    return f"{'-' if amount < 0 else '+'}{money(abs(amount), like)}"
 
 
 def bought(number: int | None, capacity: float | None, name: str | None = None) -> str:
@@ -46,4 +46,4 @@ def bought(number: int | None, capacity: float | None, name: str | None = None) 
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"1 {thing}" if count == 1 else f"{count:,} {thing}s"

@@ -26,7 +26,8 @@ def main() -> None:
 
 def _run_tool() -> int:
     arguments = _parsed(sys.argv[1:] or ["--help"])
-    module = arguments.tool + ".command" * (arguments.tool in ("submit", "tune"))
+    is_package = arguments.tool in ("submit", "tune")
+    module = f"{arguments.tool}.command" if is_package else arguments.tool
     return import_module(f"robnd.commands.{module}").main(arguments)
 
 

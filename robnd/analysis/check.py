@@ -1,23 +1,22 @@
 """Judges a plan, or the network as it stands, on any forecast."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
 from robnd.analysis.check_limits import broken_limits_and_cost
+from robnd.analysis.losses import lost_traffic
+from robnd.analysis.overflow import allowed_shares, is_overflow, state_names
 from robnd.errors import InputError
 from robnd.notices import note
 from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.given.routing import given_routing
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, state_loads
+from robnd.problem.loads.shares import state_loads
 from robnd.problem.measured.fitted_instance import widened_for
-from robnd.problem.routing.failures import listed_failures
 from robnd.problem.routing.metrics import metrics_in_words
-from robnd.verify.purchase_audit import FITS
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,21 +63,6 @@ def checked(instance: Instance, plan: GivenPlan) -> Check:
     return Check(fits, cost, overflows, lost, broken, headroom, _loads=loads, _capacity=capacity)
 
 
-def state_names(instance: Instance) -> list[str | None]:
-    return [None, *map(str, listed_failures(instance.network, instance.scenario.failures))]
-
-
-def allowed_shares(instance: Instance) -> Floats:
-    """[states] of the capacity that a worst case may fill."""
-    scenario, failures = instance.scenario, len(instance.failures.down_start) - 1
-    return np.array([scenario.max_utilisation] + [scenario.failure_utilisation] * failures)
-
-
-def is_overflow(loads: Floats, room: Floats) -> np.ndarray:
-    """Beyond what rounding can explain."""
-    return loads > room * FITS + 1e-12 * loads.max()
-
-
 def _overflows(
     instance: Instance, loads: Floats, capacity: Floats, is_over: np.ndarray
 ) -> pa.Table:
@@ -92,37 +76,5 @@ def _overflows(
             "load": load,
             "capacity": has,
             "utilisation": np.divide(load, has, out=np.full(len(load), np.inf), where=has > 0),
-        }
-    )
-
-
-def lost_traffic(instance: Instance, by_period: Mapping[int, Shares]) -> pa.Table:
-    """As `Check.lost`. A loss is avoidable if a run with the same keys would have prevented it.
-
-    What a failed node sends or receives is left out, as nothing could carry it.
-    """
-    names, demands, parts = state_names(instance), instance.demands, []
-    first_node = 1 + len(instance.catalogues) if instance.failures.of_nodes else len(names)
-    for period, shares in by_period.items():
-        volume, failures = instance.traffic.volume[period], instance.in_period(period).failures
-        state, demand = (values[shares.is_lost] for values in (shares.state, shares.demand))
-        is_own_end = (instance.admissible.ends[demand] == (state - first_node)[:, None]).any(axis=1)
-        state, demand = (values[~is_own_end & (volume[demand] > 0)] for values in (state, demand))
-        whose = np.repeat(np.arange(len(demands)), np.diff(failures.lost_start))
-        anyway = np.isin(
-            demand * np.int64(len(names)) + state, whose * len(names) + failures.lost_failure + 1
-        )
-        is_owed = failures.protected[demand] & ~anyway & (not instance.has_fixed_metrics)
-        parts.append(
-            (np.full(len(state), period + 1), state, demand, volume[demand], is_owed | (state == 0))
-        )
-    when, state, demand, volume, avoidable = map(np.concatenate, zip(*parts, strict=True))
-    return pa.table(
-        {
-            "period": when,
-            "failure": pa.array(names, pa.string()).take(state),
-            "demand": pa.array([demand.name for demand in demands]).take(demand),
-            "volume": volume,
-            "avoidable": avoidable,
         }
     )

@@ -1,20 +1,19 @@
 """What each failure does to one period of a stored plan."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pyarrow as pa
 
-from robnd.analysis.check import state_names
 from robnd.analysis.detours import with_detours
-from robnd.analysis.opened_run import opened
+from robnd.analysis.opened_run import opened, with_shared_backups
+from robnd.analysis.overflow import state_names
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import StateLoads, loads_in_period
 from robnd.problem.routing.failures import failures_of, listed_failures
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import checked_period, period_name
-from robnd.verify.topology import Topology
+from robnd.store.views import by_period, checked_period, period_name
 
 _MOST_PAIRS = 300_000  # of a demand and a link: a few seconds of detours
 
@@ -38,15 +37,11 @@ class Outages:
         self.instance = _with_failures(planned, "nodes" if nodes else "links")
         self.names = state_names(self.instance)
         self.volume = planned.traffic.volume[self.period - 1]
-        capacity = result.tables["loads"]["capacity"].to_numpy()
-        self.capacity = capacity.reshape(planned.scenario.periods, -1)[self.period - 1]
-        self.takes_detours = takes_detours(result)
-        # These are the ways that deliver the traffic, which an idle dedicated backup does not.
-        self.shares = self._run.plan.shares(_with_shared_backups(self.instance), self.period - 1)
+        self.capacity = by_period(result, "loads", "capacity")[self.period - 1]
+        self.takes_detours = len(result.tables["routing"]) > 0 and not planned.has_failures
+        self.shares = self._run.plan.shares(with_shared_backups(self.instance), self.period - 1)
         if self.takes_detours:
-            self.shares = with_detours(
-                Topology(result), self.instance, self.period - 1, self.shares, self.capacity
-            )
+            self.shares = with_detours(self.instance, self.period - 1, self.shares, self.capacity)
 
     @cached_property
     def is_moved(self) -> np.ndarray:
@@ -94,15 +89,12 @@ class Outages:
         return np.bincount(self.shares.state, per_row, len(self.names))[1:]
 
 
-def takes_detours(result: StoredRun) -> bool:
-    return result.summary["failures"] == "none" and result.summary["routing"] != "igp"
-
-
-def is_quick_to_try(result: StoredRun) -> bool:
-    """Whether a summary or a page has time for the failures. It has for those of the plan."""
-    demands = len(result.tables["demands"]) / result.summary["periods"]
-    pairs = demands * len(result.tables["links"])
-    return result.summary["failures"] != "none" or pairs <= _MOST_PAIRS
+@lru_cache(maxsize=1)
+def quick_outages(result: StoredRun) -> Outages | None:
+    """Of the last period, for a summary and a page. None where they have no time for detours."""
+    instance = opened(result).instance
+    pairs = len(instance.network.demands) * len(instance.network.links)
+    return Outages(result) if instance.has_failures or pairs <= _MOST_PAIRS else None
 
 
 def _with_failures(instance: Instance, kind: str) -> Instance:
@@ -115,9 +107,3 @@ def _with_failures(instance: Instance, kind: str) -> Instance:
         scenario=instance.scenario.model_copy(update={"failures": kind}),
         failures=failures_of(listed, instance.graph, ends, instance.failures.protected),
     )
-
-
-def _with_shared_backups(instance: Instance) -> Instance:
-    if instance.shares_backups:
-        return instance
-    return replace(instance, scenario=instance.scenario.model_copy(update={"backup": "shared"}))

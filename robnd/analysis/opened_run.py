@@ -1,18 +1,18 @@
 """A stored run as an instance and a plan, on which the one evaluation works."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import pyarrow as pa
+from scipy import sparse
 
-from robnd.analysis.check import lost_traffic
-from robnd.engine.results import LiveRun
+from robnd.analysis.losses import lost_traffic
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
 from robnd.problem.plan import Plan
 from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_plans import StoredPlans
-from robnd.store.stored_run import StoredRun
+from robnd.store.stored_run import LiveRun, StoredRun
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +23,23 @@ class OpenedRun:
     @cached_property
     def shares(self) -> list[Shares]:
         """For each period."""
-        periods = range(self.instance.scenario.periods)
-        return [self.plan.shares(self.instance, period) for period in periods]
+        return self._shares_in(self.instance)
+
+    @cached_property
+    def delivering_shares(self) -> list[sparse.csr_array]:
+        """For each period, [demands, lanes] without a failure and without any idle backup."""
+        shared = with_shared_backups(self.instance)
+        by_period = self.shares if shared is self.instance else self._shares_in(shared)
+        return [shares.in_state(0)[1] for shares in by_period]
 
     @cached_property
     def lost(self) -> pa.Table:
         """In the failures that the plan is made for."""
         return lost_traffic(self.instance, dict(enumerate(self.shares)))
+
+    def _shares_in(self, instance: Instance) -> list[Shares]:
+        periods = range(instance.scenario.periods)
+        return [self.plan.shares(instance, period) for period in periods]
 
 
 @lru_cache(maxsize=1)
@@ -39,3 +49,10 @@ def opened(result: StoredRun) -> OpenedRun:
         return OpenedRun(result.instance, result.plan)
     instance = stored_instance(result)
     return OpenedRun(instance, StoredPlans(result, instance).best())
+
+
+def with_shared_backups(instance: Instance) -> Instance:
+    """Its shares are the ways that deliver the traffic, which an idle dedicated backup does not."""
+    if instance.scenario.backup == "shared":
+        return instance
+    return replace(instance, scenario=instance.scenario.model_copy(update={"backup": "shared"}))

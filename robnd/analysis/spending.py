@@ -1,26 +1,27 @@
 """What a stored plan pays, when and for what, and what it orders."""
 
-from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from robnd.store import views
+from robnd.analysis.opened_run import opened
+from robnd.problem.plan import priced_reroutes
 from robnd.store.stored_run import StoredRun
-from robnd.verify.stored_links import has_ended
+from robnd.store.views import column, link_ends, rows
 
 KINDS = "Modules", "Setup", "Fees", "Chassis", "Routing", "Reroutes"
-_OF_LOADS = {"Setup": "setup_cost", "Fees": "fees", "Routing": "routing_cost"}
 
 
-class Purchase(NamedTuple):
+class Payment(NamedTuple):
     period: int  # in which it is paid
     kind: str  # one of KINDS
-    link: str | None
-    capacity: float | None  # of one module
-    number: int | None
     cost: float  # undiscounted
-    name: str | None = None  # of the module, or of the chassis's site
+    link: str | None = None
+    site: str | None = None  # of chassis
+    number: int | None = None
+    capacity: float | None = None  # of one module
+    module: str | None = None
 
 
 class Order(NamedTuple):
@@ -60,68 +61,100 @@ class Spending(NamedTuple):
         return bool((self.discount != 1).any())
 
 
-def purchases(result: StoredRun) -> list[Purchase]:
-    """All that is paid for, by period and link. Discounted, their costs add up to the plan's."""
-    loads = result.tables["loads"].select(["period", "link", *_OF_LOADS.values()]).to_pylist()
-    found = [
-        Purchase(row["period"], kind, row["link"], None, 1 if kind == "Setup" else None, cost)
-        for row in loads
-        for kind, column in _OF_LOADS.items()
-        if (cost := row[column])
-    ]
-    found += [
-        Purchase(paid, "Modules", link, capacity, number, cost, name)
-        for _, link, capacity, number, cost, paid, name, *_ in views.rows(result, "installs")
-    ]
-    found += [
-        Purchase(period, "Chassis", None, None, number, cost, site)
-        for period, site, number, cost in views.rows(result, "chassis")
-    ]
-    price, factor = result.summary["reroute_cost"], views.column(result, "periods", "price_factor")
-    moves = Counter(move.period for move in priced_reroutes(result)).items()
-    found += [Purchase(t, "Reroutes", None, None, n, n * price * factor[t - 1]) for t, n in moves]
-    return sorted(
-        found, key=lambda purchase: (purchase.period, purchase.link is None, purchase.link)
-    )
+def payments(result: StoredRun) -> list[Payment]:
+    """By period and link, with the penalties for reroutes. Discounted, they add up to the cost."""
+    found = [*_for_links(result), *_for_equipment(result), *_for_reroutes(result)]
+    return sorted(found, key=lambda payment: (payment.period, payment.link is None, payment.link))
 
 
-def priced_reroutes(result: StoredRun) -> list[views.Reroute]:
-    """A reroute off a link that has ended is free."""
-    if not result.summary["reroute_cost"]:
-        return []
-    links = {row["link"]: row for row in result.tables["links"].to_pylist()}
-    moves = views.reroutes(result)
-    return [m for m in moves if not any(has_ended(links[name], m.period) for name in m.before)]
+def _for_links(result: StoredRun) -> Iterator[Payment]:
+    for row in rows(result, "loads"):
+        if row.setup_cost:
+            yield Payment(row.period, "Setup", row.setup_cost, row.link, number=1)
+        if row.fees:
+            yield Payment(row.period, "Fees", row.fees, row.link)
+        if row.routing_cost:
+            yield Payment(row.period, "Routing", row.routing_cost, row.link)
 
 
-def costs_by_kind(result: StoredRun) -> np.ndarray:
+def _for_equipment(result: StoredRun) -> Iterator[Payment]:
+    for row in rows(result, "installs"):
+        modules = Payment(row.paid, "Modules", row.cost, row.link, number=row.count)
+        yield modules._replace(capacity=row.module_capacity, module=row.module)
+    for row in rows(result, "chassis"):
+        yield Payment(row.period, "Chassis", row.cost, site=row.node, number=row.count)
+
+
+def _for_reroutes(result: StoredRun) -> Iterator[Payment]:
+    price = result.summary["reroute_cost"]
+    if not (price and result.summary["reroutes"]):
+        return
+    run = opened(result)
+    paths = run.plan.paths(run.instance)
+    counts = priced_reroutes(run.instance, paths, run.plan.routing).sum(axis=1).tolist()
+    for row, count in zip(rows(result, "periods"), counts, strict=True):
+        if count:
+            yield Payment(row.period, "Reroutes", count * price * row.price_factor, number=count)
+
+
+def costs_by_kind(paid: list[Payment], periods: int) -> np.ndarray:
     """[periods, KINDS] undiscounted."""
-    found = np.zeros((result.summary["periods"], len(KINDS)))
-    for purchase in purchases(result):
-        found[purchase.period - 1, KINDS.index(purchase.kind)] += purchase.cost
+    found = np.zeros((periods, len(KINDS)))
+    for payment in paid:
+        found[payment.period - 1, KINDS.index(payment.kind)] += payment.cost
     return found
 
 
 def spending(result: StoredRun) -> Spending:
-    kinds = dict(zip(KINDS, costs_by_kind(result).T, strict=True))
+    costs = costs_by_kind(payments(result), result.summary["periods"])
+    kinds = dict(zip(KINDS, costs.T, strict=True))
     reroutes = kinds.pop("Reroutes")
     return Spending(
-        {kind: costs for kind, costs in kinds.items() if costs.any() or kind == "Modules"},
-        reroutes,
-        *(np.array(views.column(result, "periods", c), float) for c in ("budget", "discount")),
+        by_kind={kind: paid for kind, paid in kinds.items() if paid.any() or kind == "Modules"},
+        reroutes=reroutes,
+        budget=np.array(column(result, "periods", "budget"), float),
+        discount=np.array(column(result, "periods", "discount"), float),
     )
 
 
 def orders(result: StoredRun) -> list[Order]:
     """In the order in which they are placed."""
-    ends, factor = views.link_ends(result), views.column(result, "periods", "price_factor")
-    added = {row["node"]: row["chassis_ports"] for row in result.tables["nodes"].to_pylist()}
-    found = [
-        Order(t, t, "chassis", None, n, None, site, None, n * added[site], cost, 0.0)
-        for t, site, n, cost in views.rows(result, "chassis")
-    ]
-    found += [
-        Order(paid, t, name, size, n, link, *ends[link], n * ports, cost, n * fee * factor[t - 1])
-        for t, link, size, n, cost, paid, name, fee, ports in views.rows(result, "installs")
-    ]
-    return sorted(found, key=lambda order: order[:2])
+    found = [*_chassis_orders(result), *_module_orders(result)]
+    return sorted(found, key=lambda order: (order.paid, order.in_service))
+
+
+def _chassis_orders(result: StoredRun) -> Iterator[Order]:
+    ports = {row.node: row.chassis_ports for row in rows(result, "nodes")}
+    for row in rows(result, "chassis"):
+        yield Order(
+            paid=row.period,
+            in_service=row.period,
+            module="chassis",
+            capacity=None,
+            number=row.count,
+            link=None,
+            source=row.node,
+            target=None,
+            ports=row.count * ports[row.node],
+            cost=row.cost,
+            yearly_fee=0.0,
+        )
+
+
+def _module_orders(result: StoredRun) -> Iterator[Order]:
+    ends = link_ends(result)
+    factors = column(result, "periods", "price_factor")
+    for row in rows(result, "installs"):
+        yield Order(
+            paid=row.paid,
+            in_service=row.period,
+            module=row.module,
+            capacity=row.module_capacity,
+            number=row.count,
+            link=row.link,
+            source=ends[row.link][0],
+            target=ends[row.link][1],
+            ports=row.count * row.ports,
+            cost=row.cost,
+            yearly_fee=row.count * row.yearly_fee * factors[row.period - 1],
+        )

@@ -21,11 +21,12 @@ _MOST_LINKS, _MOST_LIMITS = 40, 20  # in the terminal
 
 
 def main(arguments: Namespace) -> int:
-    for path in (path for path in arguments.out if path.suffix.lower() not in _PAGES + _TABLES):
-        raise InputError(
-            f"Cannot tell the format of {path}: end it in .html for the page, or in "
-            f"{', '.join(_TABLES)} for the overflows."
-        )
+    for path in arguments.out:
+        if path.suffix.lower() not in _PAGES + _TABLES:
+            raise InputError(
+                f"Cannot tell the format of {path}: end it in .html for the page, or in "
+                f"{', '.join(_TABLES)} for the overflows."
+            )
     with tempfile.TemporaryDirectory() as scratch:
         request = composed(arguments.keys, Path(scratch, "check"))
     if request.sweep:

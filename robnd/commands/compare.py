@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from robnd.amounts import counted
 from robnd.analysis.statistics.compare import comparison, run_folders, traces_of
-from robnd.analysis.statistics.time_limit import late_plans_in_words
+from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.errors import InputError
 from robnd.export.table_files import write_table
 from robnd.report.text_tables import as_text
+from robnd.report.words.comparisons import late_plans_in_words
 from robnd.store.stored_run import StoredRun
 
 _log = logging.getLogger("robnd")
@@ -18,7 +19,7 @@ _log = logging.getLogger("robnd")
 def main(arguments: Namespace) -> int:
     if not (arguments.target is None or 0 <= arguments.target < 1):
         raise InputError("--target is a share of the best known cost, such as 0.01 for 1%.")
-    runs = list(traces_of(run_folders(arguments.folders)).values())
+    runs = list(map(within_time_limit, traces_of(run_folders(arguments.folders)).values()))
     table = comparison(runs)
     for path in arguments.out:
         write_table(table, path)

@@ -6,7 +6,7 @@ from argparse import Namespace
 from robnd.errors import InputError
 from robnd.report.pages.diff_page import write_diff_report
 from robnd.report.text_tables import as_text
-from robnd.report.words.diff import Diff
+from robnd.report.words.diff import DiffSummary
 from robnd.store.stored_run import read_run
 
 _log = logging.getLogger("robnd")
@@ -16,7 +16,7 @@ _PURCHASES = 10  # shown in the terminal
 def main(arguments: Namespace) -> int:
     if arguments.out and arguments.out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out names a page: end {arguments.out} in .html.")
-    diff = Diff(read_run(arguments.a), read_run(arguments.b))
+    diff = DiffSummary(read_run(arguments.a), read_run(arguments.b))
     purchases = diff.purchases()
     print(f"A is {arguments.a}, and B is {arguments.b}.\n{diff.answer()}")
     if changes := diff.input_changes():

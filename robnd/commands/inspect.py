@@ -47,7 +47,8 @@ def _lines(found: Inspection) -> Iterator[str]:
     for sheet in found.sheets:
         yield from _of_sheet(sheet, units)
     if found.network:
-        yield "Totals to check against your own" + ", without what has faults" * bool(found.faults)
+        but = ", without what has faults" if found.faults else ""
+        yield f"Totals to check against your own{but}"
         yield from (f"  {line}" for line in _totals(found.network, units))
     notes = [text for level, text in found.notices if level < logging.WARNING]
     doubts = [text for level, text in found.notices if level >= logging.WARNING]

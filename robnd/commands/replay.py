@@ -32,9 +32,8 @@ def main(arguments: Namespace) -> int:
         raise InputError("--failures and --headroom are for measured traffic: name TRAFFIC.")
     result = read_run(arguments.run)
     period = views.checked_period(result, arguments.period)
-    name, (table, summary) = (_measured if arguments.traffic else _sampled)(
-        result, period, arguments
-    )
+    replay = _measured if arguments.traffic else _sampled
+    name, (table, summary) = replay(result, period, arguments)
     summary = {"traffic": name, **summary}
 
     stem = re.sub(r"\W+", "-", f"{name[:100]} period {period}")
@@ -43,7 +42,7 @@ def main(arguments: Namespace) -> int:
         path.parent.mkdir(exist_ok=True)
         write_table(table.replace_schema_metadata({"robnd": json.dumps(summary)}), path)
         summary["table"] = str(path)
-        leave_report(arguments.run)
+        leave_report(arguments.run, result)
     except (OSError, InputError):
         _log.warning(f"Cannot write {path}, so the table is not kept.")
     print(
@@ -72,7 +71,9 @@ def _measured(result: StoredRun, period: int, arguments: Namespace) -> tuple[str
         share = replay(Replayer(run, period), matrices).summary["share_fit"]
         found.summary["rule"] = {"headroom": headroom, "cost": cost, "share_fit": share}
     name = arguments.traffic.resolve().name + (f" × {scale:g}" if scale != 1 else "")
-    return name + " in every failure" * arguments.failures, found
+    if arguments.failures:
+        name += " in every failure"
+    return name, found
 
 
 def _in_words(summary: dict, when: str) -> str:

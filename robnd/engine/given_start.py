@@ -34,8 +34,7 @@ def given_plan(instance: Instance, source: PlanSource | None) -> GivenPlan:
         return matched(instance, rows)
     named = _stated_names(instance.network)
     of_plan = [row for row in rows.unnamed if (row.kind, row.name) not in named]
-    alike = unnamed_rows(instance_tables(instance))
-    of_input = [row for row in alike if (row.kind, row.name) not in named]
+    of_input = unnamed_rows(instance_tables(instance))
     return matched(instance, rows._replace(unnamed=of_plan), of_input)
 
 

@@ -4,7 +4,6 @@ import copy
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -23,17 +22,9 @@ from robnd.problem.measured.self_check import self_check
 from robnd.problem.plan import Plan, gap, reroutes, with_same_paths
 from robnd.store.plan_tables import all_paths, plan_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
-from robnd.store.stored_run import StoredRun
+from robnd.store.stored_run import LiveRun, StoredRun
 from robnd.store.tables import Tables, instance_tables, of_rows
 from robnd.version import __version__
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class LiveRun(StoredRun):
-    """It still has what its tables were made from, which its summary and its report can use."""
-
-    instance: Instance
-    plan: Plan
 
 
 def result_of(state: RunState) -> StoredRun | None:

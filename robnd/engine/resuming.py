@@ -50,18 +50,18 @@ def instance_to_resume(instance: Instance, earlier: StoredRun | None) -> Instanc
     """
     instance = with_stored_widening(instance, earlier)
     if earlier and earlier.settings["plan"] and instance.has_fixed_metrics:  # they were the plan's
-        stored = dict(zip(*(column(earlier, "links", c) for c in ("link", "metric")), strict=True))
+        stored = {row.link: row.metric for row in rows(earlier, "links")}
         instance = with_stated_metrics(
             instance, [stored.get(e.name) for e in instance.network.links]
         )
     if earlier is None or earlier.summary["format_version"] == FORMAT_VERSION:
         return instance
     scenario = Scenario(**{key: earlier.settings[key] for key in Scenario.model_fields})
-    if _spelled_out(scenario) != _spelled_out(instance.scenario) or not _difference(
-        earlier, instance
-    ):
+    has_same_keys = _spelled_out(scenario) == _spelled_out(instance.scenario)
+    if not (has_same_keys and _difference(earlier, instance)):
         return instance
-    if _outline(as_it_was := stored_instance(earlier)) != _outline(instance):
+    as_it_was = stored_instance(earlier)
+    if _outline(as_it_was) != _outline(instance):
         return instance
     _log.warning("The input now reads otherwise. The run goes on with the instance that it stores.")
     return as_it_was
@@ -147,9 +147,12 @@ def _restore(state: RunState, result: StoredRun) -> None:
     plans = StoredPlans(result, instance)
     is_same = all(summary[k] == getattr(instance.scenario, k) for k in ("routing", "tune_metrics"))
     state.start = next(iter(plans.lines("start")), None)
-    state.plan = best if (best := plans.best()).is_robust or is_same else None
+    best = plans.best()
+    state.plan = best if best.is_robust or is_same else None
     state.colony_state = _colony_state(result, state, plans) if is_same else None
-    state.operators.add({name: Tally(*tally) for name, *tally in rows(result, "operators")})
+    state.operators.add(
+        {r.operator: Tally(r.calls, r.seconds, r.gain) for r in rows(result, "operators")}
+    )
     state.sub_mips = list(map(SubMip._make, rows(result, "rins")))
     state.trace = list(map(TraceRow._make, rows(result, "trace")))
     for key in _CARRIED:

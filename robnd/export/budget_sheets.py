@@ -1,47 +1,40 @@
 """A plan as the sheets of a budget, in the years and units of its input."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from robnd.amounts import bought
-from robnd.analysis.reasons import largest_in_words, reasons
-from robnd.analysis.spending import orders, purchases, spending
+from robnd.analysis.metrics import metrics_beside_given
+from robnd.analysis.reasons import reasons
+from robnd.analysis.routes import SiteFinder, reroutes
+from robnd.analysis.spending import orders, payments, spending
 from robnd.export.table_files import with_row_numbers_if_needed
 from robnd.export.workbook import Cover
 from robnd.formats.metric_column import OFF
 from robnd.problem.routing.named_paths import path_cell
 from robnd.report.text_tables import text_table
+from robnd.report.words.labels import period_word, with_unit
 from robnd.report.words.overview import overview
+from robnd.report.words.reasons import largest_in_words
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 from robnd.store.unnamed_rows import ambiguous_rows
-from robnd.verify.metric_audit import metrics_beside_given
-from robnd.verify.topology import Topology
 
 
 def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
-    sites = Topology(result).sites
-    stored = {name: result.tables[name] for name in ("installs", "loads")}
-    stored |= {"chassis": result.tables["chassis"]} if len(result.tables["chassis"]) else {}
-    stored |= {name: _with_sites(result.tables[name], sites) for name in ("routing", "backups")}
-    stored["reroutes"] = _reroutes(result, sites)
-    if views.period_word(result) == "year":
-        years = result.tables["periods"]["year"]
-        for name, table in stored.items():
-            stored[name] = table.append_column("year", years.take(pc.subtract(table["period"], 1)))
     sheets = {
         "spending": _spending(result),
         "purchases": _purchases(result),
         "summary": result.tables["summary"].drop_columns("settings"),
-        **stored,
+        **_plan_in_full(result),
         "orders": _orders(result),
         "reasons": _reasons(result),
     }
-    if result.summary["routing"] == "igp":
-        sheets["metrics"] = with_row_numbers_if_needed(_metrics(result))
+    if len(metrics := _metrics(result)):
+        sheets["metrics"] = with_row_numbers_if_needed(metrics)
     if len(unnamed := _unnamed(result)):
         sheets["unnamed"] = unnamed
     return sheets
@@ -49,8 +42,8 @@ def budget_sheets(result: StoredRun) -> dict[str, pa.Table]:
 
 def budget_cover(result: StoredRun) -> Cover:
     plan = overview(result)
-    amounts = (views.with_unit(name, result, "money") for name in ("Spending", "Budget"))
-    table = _table([views.period_word(result).title(), *amounts, "On what"], plan.years)
+    amounts = (with_unit(name, result, "money") for name in ("Spending", "Budget"))
+    table = _table([period_word(result).title(), *amounts, "On what"], plan.years)
     sheets = {
         "The other sheets": '"orders" lists what to order, where and when, and "reasons" why. '
         '"spending" and "purchases" have the amounts. The rest is the plan in full.'
@@ -58,9 +51,26 @@ def budget_cover(result: StoredRun) -> Cover:
     return Cover(plan.title, [plan.headline, *plan.warnings], table, plan.statements | sheets)
 
 
+def _plan_in_full(result: StoredRun) -> dict[str, pa.Table]:
+    finder = SiteFinder(result)
+    sheets = {name: result.tables[name] for name in ("installs", "loads")}
+    if len(result.tables["chassis"]):
+        sheets["chassis"] = result.tables["chassis"]
+    sheets |= {name: _with_sites(result, name, finder) for name in ("routing", "backups")}
+    sheets["reroutes"] = _reroutes(result, finder)
+    if not views.first_year(result):
+        return sheets
+    years = result.tables["periods"]["year"]
+    return {
+        name: table.append_column("year", years.take(pc.subtract(table["period"], 1)))
+        for name, table in sheets.items()
+    }
+
+
 def _spending(result: StoredRun) -> pa.Table:
     """Fees, chassis, the budget and the discount have columns where the plan has them."""
-    paid, nothing = spending(result), np.zeros(result.summary["periods"])
+    paid = spending(result)
+    nothing = np.zeros(result.summary["periods"])
     columns = dict.fromkeys(("modules", "setup"), nothing)
     columns |= {kind.lower(): costs for kind, costs in paid.by_kind.items()}
     columns |= {"routing": columns.get("routing", nothing), "reroutes": paid.reroutes}
@@ -70,80 +80,76 @@ def _spending(result: StoredRun) -> pa.Table:
             columns["total without reroutes"] = paid.total
         columns |= {"budget": paid.budget, "budget left": paid.budget - paid.total}
     if paid.is_discounted:
-        sums = {name: costs for name, costs in columns.items() if not name.startswith("budget")}
         columns |= {
             f"discounted {name}": costs * paid.discount
-            for name, costs in sums.items()
-            if costs.any()
+            for name, costs in columns.items()
+            if costs.any() and not name.startswith("budget")
         }
-    labels = [*map(str, views.period_labels(result)), "Total"]
-    with_sums = {
-        views.with_unit(name, result, "money"): pa.array(
-            np.append(costs, costs.sum()), from_pandas=True
-        )
-        for name, costs in columns.items()
-    }
-    return pa.table({views.period_word(result): labels} | with_sums)
+    sheet = {period_word(result): [*map(str, views.period_labels(result)), "Total"]}
+    for name, costs in columns.items():
+        with_sum = np.append(costs, costs.sum())
+        sheet[with_unit(name, result, "money")] = pa.array(with_sum, from_pandas=True)
+    return pa.table(sheet)
 
 
 def _purchases(result: StoredRun) -> pa.Table:
-    labels, ends = views.period_labels(result), views.link_ends(result)
-    header = [views.period_word(result), "kind", "link", "source", "target"]
-    header += [views.with_unit("module_capacity", result, "traffic"), "count"]
-    header += [views.with_unit("cost", result, "money"), "module"]
-    header += [views.with_unit("discounted cost", result, "money")]
+    labels = views.period_labels(result)
+    ends = views.link_ends(result)
     discount = views.column(result, "periods", "discount")
-    found = (
-        (
-            labels[period - 1], kind.lower(), link, *(ends[link] if link else (name, None)),
-            size, number, cost, link and name, cost * discount[period - 1],
-        )
-        for period, kind, link, size, number, cost, name in purchases(result)
-    )  # fmt: skip
-    table = _table(header, found)
-    if not any(table["module"].to_pylist()):
-        table = table.drop_columns("module")
-    return table if result.summary["discount_rate"] else table.drop_columns(header[-1])
+    paid = payments(result)
+    columns: dict[str, list] = {
+        period_word(result): [labels[p.period - 1] for p in paid],
+        "kind": [p.kind.lower() for p in paid],
+        "link": [p.link for p in paid],
+        "source": [ends[p.link][0] if p.link else p.site for p in paid],
+        "target": [ends[p.link][1] if p.link else None for p in paid],
+        with_unit("module_capacity", result, "traffic"): [p.capacity for p in paid],
+        "count": [p.number for p in paid],
+        with_unit("cost", result, "money"): [p.cost for p in paid],
+    }
+    if any(p.module for p in paid):
+        columns["module"] = [p.module for p in paid]
+    if result.summary["discount_rate"]:
+        discounted = [p.cost * discount[p.period - 1] for p in paid]
+        columns[with_unit("discounted cost", result, "money")] = discounted
+    return pa.table(columns)
 
 
 def _orders(result: StoredRun) -> pa.Table:
     labels = views.period_labels(result)
     header = ["order_in", "in_service_from", "module"]
-    header += [views.with_unit("module_capacity", result, "traffic")]
+    header += [with_unit("module_capacity", result, "traffic")]
     header += ["count", "link", "source", "target", "ports_at_each_end"]
-    header += [views.with_unit(name, result, "money") for name in ("cost", "yearly_fee")]
-    return _table(
-        header, ((labels[paid - 1], labels[t - 1], *rest) for paid, t, *rest in orders(result))
+    header += [with_unit(name, result, "money") for name in ("cost", "yearly_fee")]
+    labelled = (
+        order._replace(paid=labels[order.paid - 1], in_service=labels[order.in_service - 1])
+        for order in orders(result)
     )
+    return _table(header, labelled)
 
 
 def _reasons(result: StoredRun) -> pa.Table:
-    labels, found = views.period_labels(result), []
+    labels = views.period_labels(result)
     header = ["in_service_from", "link", "bought", "needed_in", "if_this_fails"]
-    header += [views.with_unit(name, result, "traffic") for name in ("load", "capacity_without")]
-    installs = views.rows(result, "installs")
-    for (period, link, size, number, _, _, name, *_), why in zip(
-        installs, reasons(result), strict=True
-    ):
-        head = labels[period - 1], link, bought(number, size, name)
-        needed = (
-            (labels[why.period - 1], why.failure or "nothing", why.load, why.capacity)
-            if why
-            else (None,) * 4
-        )
-        found.append((*head, *needed, why and largest_in_words(why)))
+    header += [with_unit(name, result, "traffic") for name in ("load", "capacity_without")]
+    found = []
+    for row, why in zip(views.rows(result, "installs"), reasons(result), strict=True):
+        need: tuple = (None,) * 5
+        if why:
+            failure = why.failure or "nothing"
+            need = labels[why.period - 1], failure, why.load, why.capacity, largest_in_words(why)
+        what = bought(row.count, row.module_capacity, row.module)
+        found.append((labels[row.period - 1], row.link, what, *need))
     return _table([*header, "largest_demands"], found)
 
 
 def _metrics(result: StoredRun) -> pa.Table:
     """Those that change come first."""
-    found = (
-        (e, new or OFF, old or OFF, "yes" if new != old else "no")
-        for e, old, new in metrics_beside_given(result)
-    )
-    return text_table(
-        ["link", "metric", "given", "changes"], sorted(found, key=lambda row: row[3] == "no")
-    )
+    found = [
+        (row.link, row.planned or OFF, row.given or OFF, "yes" if row.is_changed else "no")
+        for row in sorted(metrics_beside_given(result), key=lambda row: not row.is_changed)
+    ]
+    return text_table(["link", "metric", "given", "changes"], found)
 
 
 def _unnamed(result: StoredRun) -> pa.Table:
@@ -156,20 +162,19 @@ def _unnamed(result: StoredRun) -> pa.Table:
     return _table(["kind", "name", "source", "target", "trait", "value"], found)
 
 
-def _with_sites(table: pa.Table, sites: Callable[[str, list[str]], list[str]]) -> pa.Table:
-    paths = zip(table["demand"].to_pylist(), table["links"].to_pylist(), strict=True)
-    visited = pa.array([path_cell(sites(*path)) for path in paths], pa.string())
-    joined = pa.array(map(path_cell, table["links"].to_pylist()), pa.string())
-    return (
-        table.drop_columns("links").append_column("links", joined).append_column("sites", visited)
-    )
+def _with_sites(result: StoredRun, name: str, finder: SiteFinder) -> pa.Table:
+    paths = views.rows(result, name)
+    links = pa.array([path_cell(path.links) for path in paths], pa.string())
+    sites = pa.array([path_cell(finder.sites(p.demand, p.links)) for p in paths], pa.string())
+    table = result.tables[name].drop_columns("links")
+    return table.append_column("links", links).append_column("sites", sites)
 
 
-def _reroutes(result: StoredRun, sites: Callable[[str, list[str]], list[str]]) -> pa.Table:
-    found = (
-        (period, name, *map(path_cell, (old, new, sites(name, old), sites(name, new))))
-        for period, name, old, new in views.reroutes(result)
-    )
+def _reroutes(result: StoredRun, finder: SiteFinder) -> pa.Table:
+    found = []
+    for period, demand, before, after in reroutes(result):
+        ways = before, after, finder.sites(demand, before), finder.sites(demand, after)
+        found.append((period, demand, *map(path_cell, ways)))
     header = ["period", "demand", "links_before", "links_after", "sites_before", "sites_after"]
     table = _table(header, found)
     return table.set_column(0, "period", table["period"].cast(pa.int64()))

@@ -4,14 +4,16 @@ import logging
 import math
 import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
+from robnd.analysis.routes import Links
 from robnd.errors import InputError
 from robnd.store.locations import Location
+from robnd.store.plan_rows import stored_paths
+from robnd.store.stored_instance import stored_network
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import records
+from robnd.store.views import rows
 from robnd.store.whole_files import replacing
-from robnd.verify.stored_links import StoredLinks, existing, is_open
-from robnd.verify.topology import Topology, crossing
 
 _log = logging.getLogger("robnd")
 
@@ -20,50 +22,67 @@ def write_solution(result: StoredRun, path: Location, period: int) -> None:
     """What is in place in one period, existing capacity included, and that period's routing."""
     if result.summary["routing"] == "igp":
         raise InputError("--format sndlib writes paths, and routing=igp has none: use xlsx or csv.")
-    modules: dict[str, Counter[float]] = defaultdict(Counter)
-    links = StoredLinks(result).links
-    for name, row in links.items():
-        modules[name][existing(row, period)] = int(existing(row, period) > 0)
-    for row in result.tables["installs"].to_pylist():
-        is_in_place = row["period"] <= period and is_open(links[row["link"]], period)
-        modules[row["link"]][row["module_capacity"]] += row["count"] * is_in_place
-    demands = records(result, "demands", period)
-    flow = {row["demand"]: row["volume"] / row["routing_unit"] for row in demands if row["volume"]}
-    link, demand = _words(list(modules)), _words(list(flow))
+    modules = _modules_in_place(result, period)
+    demands = (row for row in rows(result, "demands") if row.period == period and row.volume)
+    flow = {row.demand: row.volume / row.routing_unit for row in demands}
+    link_word = _words(modules)
+    demand_word = _words(flow)
     lines = ["?SNDlib native format; type: solution; version: 1.0", f"# Period {period}", ""]
     lines.append("LINK-CONFIGURATIONS (")
     for name, counts in modules.items():
-        pairs = (f"{'UNLIMITED' if c == math.inf else c} {n} " for c, n in (+counts).items())
-        lines.append(f"  {link[name]} ( {''.join(pairs)})")
-    for state, paths in _routings(result, period, link).items():
+        pairs = (f"{'UNLIMITED' if c == math.inf else c} {n} " for c, n in counts.items())
+        lines.append(f"  {link_word[name]} ( {''.join(pairs)})")
+    for state, paths in _routings(result, period, link_word).items():
         lines += [")", "", f"ROUTINGS {state} ("]
-        for name, taken in paths.items():
+        for name, links in paths.items():
             if name in flow:
-                lines.append(
-                    f"  {demand[name]} ( {flow[name]} ( {' '.join(link[hop] for hop in taken)} ) )"
-                )
+                hops = " ".join(link_word[link] for link in links)
+                lines.append(f"  {demand_word[name]} ( {flow[name]} ( {hops} ) )")
     with replacing(path) as (draft,):
         draft.write_text("\n".join([*lines, ")", ""]), encoding="utf-8")
 
 
-def _routings(
-    result: StoredRun, period: int, word: dict[str, str]
-) -> dict[str, dict[str, list[str]]]:
+def _modules_in_place(result: StoredRun, period: int) -> dict[str, Counter[float]]:
+    """By link, how many it has of each capacity."""
+    links = {link.name: link for link in stored_network(result).links}
+    found = {name: Counter[float]() for name in links}
+    for name, link in links.items():
+        if existing := link.existing_in(period):
+            found[name][existing] = 1
+    for row in rows(result, "installs"):
+        if row.period <= period and links[row.link].is_open(period):
+            found[row.link][row.module_capacity] += row.count
+    return found
+
+
+def _routings(result: StoredRun, period: int, word: dict[str, str]) -> dict[str, dict[str, Links]]:
     """By SNDlib's state. A link's failure has one of its own where a further backup is taken."""
-    routes = Topology(result).routes(period)
-    states = {"NOS": {name: route.paths[0] for name, route in routes.items()}}
-    if first := {name: route.paths[1] for name, route in routes.items() if route.paths[1:]}:
-        states["DEFAULT_BACKUP"] = first
-    for link, hit in crossing(routes).items():
-        taken = {name: path for name in hit if (path := routes[name].path_in([link]))}
-        if any(path != first[name] for name, path in taken.items()):
-            states[word[link]] = {
-                name: path for name, route in routes.items() if (path := route.path_in([link]))
-            }
+    ranked = defaultdict(list)
+    for path in stored_paths(result):
+        if path.period == period:
+            ranked[path.demand].append(path.links)
+    states = {"NOS": {name: paths[0] for name, paths in ranked.items()}}
+    if first_backups := {name: paths[1] for name, paths in ranked.items() if len(paths) > 1}:
+        states["DEFAULT_BACKUP"] = first_backups
+    beyond_first_backup = {
+        link
+        for paths in ranked.values()
+        if len(paths) > 2
+        for link in paths[0]
+        if link in paths[1] and _first_without(link, paths)
+    }
+    for link in dict.fromkeys(link for paths in ranked.values() for link in paths[0]):
+        if link in beyond_first_backup:
+            taken = {name: _first_without(link, paths) for name, paths in ranked.items()}
+            states[word[link]] = {name: links for name, links in taken.items() if links}
     return states
 
 
-def _words(names: list[str]) -> dict[str, str]:
+def _first_without(link: str, paths: list[Links]) -> Links:
+    return next((path for path in paths if link not in path), ())
+
+
+def _words(names: Iterable[str]) -> dict[str, str]:
     words = {name: re.sub(r"[\s()#]|^\?", "_", name) for name in names}
     if clash := [word for word, count in Counter(words.values()).items() if count > 1]:
         raise InputError(f"Two names become {clash[0]} in SNDlib's format: rename one.")

@@ -12,10 +12,11 @@ from robnd.report.words.comparisons import (
     saving,
     self_check_in_words,
 )
-from robnd.report.words.igp import cost_under_igp, input_metrics, metrics_in_words
+from robnd.report.words.igp import cost_under_igp, input_metrics, metric_changes_in_words
+from robnd.report.words.labels import unit_after
 from robnd.report.words.survival import cuts_in_words, worst_unavoidable_loss
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import column, unit_after
+from robnd.store.views import column
 
 
 def summary_lines(result: StoredRun, folder: object) -> list[str]:
@@ -29,7 +30,7 @@ def summary_lines(result: StoredRun, folder: object) -> list[str]:
         "Gap": f"{summary['gap']:.2%}",
         "Saving": "" if follows_igp else _saving(result),
         "Under IGP": cost_under_igp(result),
-        "Metrics": metrics_in_words(result) if summary["tune_metrics"] else "",
+        "Metrics": metric_changes_in_words(result) if summary["tune_metrics"] else "",
         "Limits": cost_of_limits(result),
         "Directions": directions_in_words(column(result, "links", "link_model")[0]),
         "Reroutes": "" if follows_igp else f"{summary['reroutes']:,}",

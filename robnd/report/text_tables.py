@@ -14,11 +14,12 @@ def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str]
     rows = [[escape(shown(*cell)) for cell in row.items()] for row in table.to_pylist()]
     sides = ["left" if is_text(column) else "right" for column in table.columns]
     headers = list(map(escape, table.column_names))
-    return tabulate(rows, headers, style, disable_numparse=True, colalign=sides * bool(rows))
+    return tabulate(rows, headers, style, disable_numparse=True, colalign=sides if rows else None)
 
 
-def text_table(header: list[str], rows: Sequence[tuple]) -> pa.Table:
-    return pa.table({name: [str(row[n]) for row in rows] for n, name in enumerate(header)})
+def text_table(header: list[str], rows: Sequence[Sequence]) -> pa.Table:
+    columns = [pa.array([str(row[n]) for row in rows], pa.string()) for n in range(len(header))]
+    return pa.table(columns, header)
 
 
 def is_text(column: pa.ChunkedArray) -> bool:

@@ -4,25 +4,30 @@ The summary keeps its `format_version`, which thus tells what the run could have
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from robnd.store.schemas import SCHEMAS
-
-
-class Copy(NamedTuple):
-    """The value of a new column is that of this one."""
-
-    column: str
 
 
 class Additions(NamedTuple):
     """What one format has added to the one before."""
 
     tables: tuple[str, ...] = ()  # empty in an earlier folder
-    columns: Mapping[str, Mapping[str, Any]] = {}  # by table, each with its value there
+    columns: Mapping[str, Mapping[str, Any]] = {}  # by table: a value, or a function of the table
     settings: Mapping[str, Any] = {}  # each with the value that an earlier run had in effect
+
+
+def _looks_named(kind: str, table: pa.Table) -> pa.ChunkedArray:
+    """A name such as `A_B` or `A_B_2` has probably been made from the ends."""
+    of_ends = pc.binary_join_element_wise(table["source"], table["target"], "_")
+    stem = pc.replace_substring_regex(table[kind], r"_\d+$", "")
+    return pc.and_(pc.not_equal(table[kind], of_ends), pc.not_equal(stem, of_ends))
 
 
 _KEYS_OF_2 = {
@@ -63,7 +68,12 @@ ADDITIONS = {
         tables=("parts", "versions", "chassis", "metrics", "start"),
         columns={
             "summary": {"discount_rate": 0.0, "tune_metrics": False} | dict.fromkeys(_UNKNOWN_IN_2),
-            "installs": {"paid": Copy("period"), "module": None, "yearly_fee": 0.0, "ports": 1},
+            "installs": {
+                "paid": itemgetter("period"),
+                "module": None,
+                "yearly_fee": 0.0,
+                "ports": 1,
+            },
             "loads": {"fees": 0.0},
             "nodes": {"free_ports": None, "chassis_ports": 0, "chassis_price": 0.0},
             "links": {
@@ -94,7 +104,11 @@ ADDITIONS = {
         },
     ),
     4: Additions(
-        columns={"summary": dict.fromkeys(("igp_added_links", "igp_fault", "cheapest_path_fault"))}
+        columns={
+            "summary": dict.fromkeys(("igp_added_links", "igp_fault", "cheapest_path_fault")),
+            "links": {"is_named": partial(_looks_named, "link")},
+            "demands": {"is_named": partial(_looks_named, "demand")},
+        }
     ),
 }
 
@@ -105,8 +119,12 @@ def lacks_table(version: int, name: str) -> bool:
 
 def unknown_columns(version: int, name: str) -> list[str]:
     """Those that do not tell whether the instance of a folder of that format has changed."""
-    found = [*ADDITIONS[2].columns.get(name, {})] * (version < 2) + ["name"] * (name == "modules")
-    return found + ["metric"] * (name == "links" and version < 3)
+    found = {"modules": ["name"], "links": ["is_named"], "demands": ["is_named"]}.get(name, [])
+    if version < 2:
+        found += ADDITIONS[2].columns.get(name, {})
+    if version < 3 and name == "links":
+        found.append("metric")
+    return found
 
 
 def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:
@@ -115,11 +133,12 @@ def migrated_table(version: int, name: str, table: pa.Table) -> pa.Table:
             field = SCHEMAS[name].field(column)
             if column in table.column_names:
                 continue
-            if not isinstance(value, Copy):
+            if callable(value):
+                with suppress(KeyError):  # the reader names the column that is missing
+                    table = table.append_column(field, value(table))
+            else:
                 same = pa.repeat(pa.scalar(value, field.type), len(table))
                 table = table.append_column(field, same)
-            elif value.column in table.column_names:
-                table = table.append_column(field, table[value.column])
     known = [column for column in SCHEMAS[name].names if column in table.column_names]
     return table.select(known) if _since(version) else table
 

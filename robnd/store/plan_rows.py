@@ -1,28 +1,59 @@
 """A run folder's plan by its names, so that it can be set on any input."""
 
+from typing import NamedTuple
+
 from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, When
 from robnd.store.stored_run import StoredRun
 from robnd.store.unnamed_rows import ambiguous_rows
 from robnd.store.views import rows
 
 
+class StoredPath(NamedTuple):
+    period: int  # from 1
+    demand: str
+    rank: int  # 0 for the working path
+    links: tuple[str, ...]  # from the demand's source on
+
+
+def stored_paths(result: StoredRun) -> list[StoredPath]:
+    """The working paths, and then the backups. A plan under the IGP has none."""
+    working = [StoredPath(r.period, r.demand, 0, r.links) for r in rows(result, "routing")]
+    backups = [StoredPath(r.period, r.demand, r.rank, r.links) for r in rows(result, "backups")]
+    return working + backups
+
+
+def stored_metrics(result: StoredRun) -> dict[str, int]:
+    """By link, with 0 for one that takes no part. A plan on paths has none."""
+    return {row.link: row.metric or 0 for row in rows(result, "metrics")}
+
+
+def stored_purchases(result: StoredRun, name: str) -> PlanRows:
+    """The plan without its routing."""
+    when = _periods(result)
+    installs = [
+        InstallRow(
+            when[row.period],
+            row.link,
+            row.module_capacity,
+            row.count,
+            row.module or "",
+            row.cost,
+            terms=(row.period - row.paid, row.yearly_fee, row.ports),
+        )
+        for row in rows(result, "installs")
+    ]
+    chassis = [ChassisRow(when[row.period], row.node, row.count) for row in rows(result, "chassis")]
+    return PlanRows(name, installs, chassis or None)
+
+
 def stored_plan_rows(result: StoredRun, name: str) -> PlanRows:
-    when = {period: When(period, year) for period, _, year, *_ in rows(result, "periods")}
-    paths = [
-        PathRow(when[t], demand, 0, tuple(links)) for t, demand, links in rows(result, "routing")
-    ]
-    paths += [
-        PathRow(when[t], d, rank, tuple(links)) for t, d, rank, links in rows(result, "backups")
-    ]
-    return PlanRows(
-        name,
-        [
-            InstallRow(when[t], link, size, number, module or "", cost, (t - paid, *terms))
-            for t, link, size, number, cost, paid, module, *terms in rows(result, "installs")
-        ],
-        [ChassisRow(when[t], node, number) for t, node, number, _ in rows(result, "chassis")]
-        or None,
-        paths,
-        {link: metric or 0 for link, metric in rows(result, "metrics")} or None,
-        ambiguous_rows(result.tables),
+    when = _periods(result)
+    return stored_purchases(result, name)._replace(
+        paths=[PathRow(when[p.period], p.demand, p.rank, p.links) for p in stored_paths(result)],
+        metrics=stored_metrics(result) or None,
+        unnamed=ambiguous_rows(result.tables),
     )
+
+
+def _periods(result: StoredRun) -> dict[int, When]:
+    return {row.period: When(row.period, row.year) for row in rows(result, "periods")}

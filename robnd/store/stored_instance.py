@@ -1,8 +1,8 @@
 """Turns a run folder's tables back into its network and its instance."""
 
-import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,112 +14,157 @@ from robnd.problem.measured.fitted_instance import with_sizes
 from robnd.problem.network import BandRule, Changes, Demand, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import column, rows
+from robnd.store.views import by_period, column, first_year, rows, units
 
 
 def stored_instance(result: StoredRun, **changes: Any) -> Instance:
     """With `changes` to its scenario that leave the candidate paths as they are."""
     scenario = Scenario(**{key: result.settings[key] for key in Scenario.model_fields} | changes)
-    instance = build_instance(stored_network(result), scenario)
-    table, bands = result.tables["bands"], instance.bands
-    if table["share"].null_count or not len(table):  # format 1 has the sizes alone
-        return instance
-    shape = -1, *bands.size.shape[1:]
-    size, least, share, per_root = (
-        table[c].to_numpy().reshape(shape) for c in ("size", "count", "share", "per_root")
+    candidates = _lists((row.demand, row.links) for row in rows(result, "paths") if row.candidate)
+    network = replace(
+        stored_network(result),
+        demands=tuple(_demands(result, candidates)),
+        bands=tuple(_band_rules(result)),
     )
-    bands = bands._replace(size=ints(size), least=ints(least), share=floats(share))
-    return with_bands(instance, bands._replace(per_root=floats(per_root[0, 0])))
+    return _with_stored_sizes(build_instance(network, scenario), result)
 
 
 def stored_network(result: StoredRun) -> Network:
-    nodes = (
-        Node(name, None if x is None else (x, y), *ports)
-        for name, x, y, *ports in rows(result, "nodes")
-    )
-    groups = _lists(rows(result, "risk_groups"))
+    """Without its demands and its bands, which take long to read."""
+    groups = _lists((row.group, row.link) for row in rows(result, "risk_groups"))
+    periods = rows(result, "periods")
     return Network(
         name=result.summary["instance"],
-        nodes=tuple(nodes),
+        nodes=tuple(map(_node, rows(result, "nodes"))),
         links=tuple(_links(result)),
-        demands=tuple(_demands(result)),
+        demands=(),
         remark=result.summary["remark"],
         link_model=result.tables["links"]["link_model"][0].as_py(),
-        bands=tuple(_rules(result)),
         risk_groups=tuple(RiskGroup(name, tuple(links)) for name, links in groups.items()),
-        first_year=column(result, "periods", "year")[0],
-        budget=tuple((row[0], row[-1]) for row in rows(result, "periods") if row[-1] is not None),
-        units=tuple(rows(result, "units")),
+        first_year=first_year(result),
+        budget=tuple((row.period, row.budget) for row in periods if row.budget is not None),
+        units=tuple(units(result).items()),
         notices=tuple(column(result, "notices", "text")),
     )
+
+
+def stored_demands(result: StoredRun) -> dict[str, Demand]:
+    """By name, without their candidate paths."""
+    return {demand.name: demand for demand in _demands(result, {})}
 
 
 def with_stored_widening(instance: Instance, earlier: StoredRun | None) -> Instance:
     """A fitted set goes on from how far the earlier run has widened it."""
     if earlier is None or not instance.must_cover:
         return instance
-    table, least = earlier.tables["bands"], instance.bands.least[0]
+    table = earlier.tables["bands"]
+    least = instance.bands.least[0]
     stored = table["size" if table["count"].null_count else "count"].to_numpy()
     protection = earlier.settings["uncertainty"]["protection"]
-    if protection == instance.scenario.uncertainty.protection and stored.size == least.size:
-        return with_sizes(
-            instance, np.maximum(least, stored.reshape(least.shape)), instance.bands.per_root
-        )
-    return instance
+    if protection != instance.scenario.uncertainty.protection or stored.size != least.size:
+        return instance
+    sizes = np.maximum(least, stored.reshape(least.shape))
+    return with_sizes(instance, sizes, instance.bands.per_root)
+
+
+def _with_stored_sizes(instance: Instance, result: StoredRun) -> Instance:
+    table = result.tables["bands"]
+    if table["share"].null_count or not len(table):  # format 1 has the sizes alone
+        return instance
+
+    def stored(name: str) -> np.ndarray:
+        return table[name].to_numpy().reshape(-1, *instance.bands.size.shape[1:])
+
+    bands = instance.bands._replace(
+        size=ints(stored("size")),
+        least=ints(stored("count")),
+        share=floats(stored("share")),
+        per_root=floats(stored("per_root")[0, 0]),
+    )
+    return with_bands(instance, bands)
+
+
+def _node(row: Any) -> Node:
+    position = None if row.x is None else (row.x, row.y)
+    return Node(row.node, position, row.free_ports, row.chassis_ports, row.chassis_price)
 
 
 def _links(result: StoredRun) -> Iterator[Link]:
-    modules = _lists(
-        (link, Module(capacity, price, name or "", _changes(later), *terms))
-        for link, capacity, price, name, later, *terms in rows(result, "modules")
-    )
-    for row in result.tables["links"].to_pylist():
-        same = "source", "target", "existing", "setup_cost", "routing_cost", "delay", "length"
+    modules = _lists((row.link, _module(row)) for row in rows(result, "modules"))
+    for row in rows(result, "links"):
         yield Link(
-            row["link"],
-            modules=tuple(modules[row["link"]]),
-            existing_changes=_changes(row["later_existing"]),
-            max_capacity=np.inf if row["max_capacity"] is None else row["max_capacity"],
-            **{key: row[key] for key in (*same, "available_from", "available_until", "metric")},
+            row.link,
+            row.source,
+            row.target,
+            modules=tuple(modules[row.link]),
+            existing=row.existing,
+            setup_cost=row.setup_cost,
+            routing_cost=row.routing_cost,
+            delay=row.delay,
+            length=row.length,
+            is_named=row.is_named,
+            existing_changes=_changes(row.later_existing),
+            available_from=row.available_from,
+            available_until=row.available_until,
+            max_capacity=np.inf if row.max_capacity is None else row.max_capacity,
+            metric=row.metric,
         )
+
+
+def _module(row: Any) -> Module:
+    return Module(
+        row.capacity,
+        row.price,
+        row.name or "",
+        _changes(row.later_prices),
+        row.yearly_fee,
+        row.available_from,
+        row.lead_time,
+        row.ports,
+    )
 
 
 def _changes(later: list[float] | None) -> Changes:
     return tuple(enumerate(later or (), 2))
 
 
-def _demands(result: StoredRun) -> Iterator[Demand]:
-    """Each has its candidate paths, so that they come out the same again."""
-    candidates = _lists(_candidates(result))
-    listed = _lists((name, tuple(links)) for name, links in rows(result, "listed_paths"))
-    limits = {name: values for name, *values in rows(result, "limits")}
-    forecasts = _lists(
-        ((name, a, b, unit), volume) for _, name, a, b, volume, unit in rows(result, "demands")
-    )
-    for (name, source, target, unit), (first, *later) in forecasts.items():
-        hops, delay, current, protected = limits.get(name, (None, None, None, True))
+def _demands(result: StoredRun, candidates: dict[str, list]) -> Iterator[Demand]:
+    listed = _lists((row.demand, row.links) for row in rows(result, "listed_paths"))
+    limits = {row.demand: _limits(row) for row in rows(result, "limits")}
+    forecasts = by_period(result, "demands", "volume").T.tolist()
+    first_period = result.tables["demands"][: len(forecasts)].to_pylist()
+    for row, (volume, *later_volumes) in zip(first_period, forecasts, strict=True):
+        name = row["demand"]
         yield Demand(
-            name, source, target, first, hops, tuple(listed[name]), later_volumes=tuple(later),
-            routing_unit=unit, max_delay=delay, current_path=tuple(current or ()),
-            protected=protected, candidates=tuple(candidates[name]),
-        )  # fmt: skip
+            name,
+            row["source"],
+            row["target"],
+            volume,
+            paths=tuple(listed[name]),
+            later_volumes=tuple(later_volumes),
+            routing_unit=row["routing_unit"],
+            candidates=tuple(candidates.get(name, ())),
+            is_named=row["is_named"],
+            **limits.get(name, {}),
+        )
 
 
-def _candidates(result: StoredRun) -> Iterator[tuple[str, tuple[str, ...]]]:
-    """A large network has millions of hops, so each link's name is kept only once."""
-    for batch in result.tables["paths"].to_batches(max_chunksize=1000):
-        for row in batch.to_pylist():
-            if row["candidate"]:
-                yield row["demand"], tuple(map(sys.intern, row["links"]))
+def _limits(row: Any) -> dict[str, Any]:
+    return {
+        "max_hops": row.max_hops,
+        "max_delay": row.max_delay,
+        "current_path": tuple(row.current_path or ()),
+        "protected": row.protected,
+    }
 
 
-def _rules(result: StoredRun) -> Iterator[BandRule]:
-    for link, band, deviation, size, period, *_ in rows(result, "bands"):
-        yield BandRule(str(band), count=size, link=link, period=period)
-        if deviation is not None:
-            yield BandRule(str(band), deviation)
-    for demand, band, deviation, period in rows(result, "deviations"):
-        yield BandRule(str(band), deviation, demand=demand, period=period)
+def _band_rules(result: StoredRun) -> Iterator[BandRule]:
+    for row in rows(result, "bands"):
+        yield BandRule(str(row.band), count=row.size, link=row.link, period=row.period)
+        if row.deviation is not None:
+            yield BandRule(str(row.band), row.deviation)
+    for row in rows(result, "deviations"):
+        yield BandRule(str(row.band), row.deviation, demand=row.demand, period=row.period)
 
 
 def _lists(pairs: Iterable[tuple]) -> dict[Any, list]:

@@ -9,7 +9,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.network import directions
 from robnd.problem.plan import Plan, evaluate, plan_from, with_purchases
 from robnd.problem.routing.paths import Paths
-from robnd.store.plan_rows import stored_plan_rows
+from robnd.store.plan_rows import stored_paths, stored_purchases
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, rows
 
@@ -19,7 +19,7 @@ class StoredPlans:
         self._result, self._instance, self._pool = result, instance, instance.path_pool()
         paths = []
         if not instance.follows_igp:
-            paths = [(name, tuple(links)) for name, links, _ in rows(result, "paths")]
+            paths = [(row.demand, row.links) for row in rows(result, "paths")]
         try:
             self._numbers = np.append(self._pool.add(_as_lanes(instance, paths)), -1)
         except KeyError:
@@ -35,12 +35,12 @@ class StoredPlans:
         return with_purchases(instance, plan, *self._purchases()) if instance.limits else plan
 
     def _on_paths(self) -> Plan:
-        instance, backups = self._instance, rows(self._result, "backups")
-        routes = [(period, name, 0, links) for period, name, links in rows(self._result, "routing")]
-        ranks = 1 + max((rank for _, _, rank, _ in backups), default=0)
+        instance = self._instance
+        paths = stored_paths(self._result)
+        ranks = 1 + max((path.rank for path in paths), default=0)
         path_ids = np.full((instance.scenario.periods, len(instance.demands), ranks), -1)
-        for period, name, rank, links in routes + backups:
-            row = self._row.get((name, tuple(links)))
+        for period, name, rank, links in paths:
+            row = self._row.get((name, links))
             if row is None or not 0 < period <= len(path_ids):
                 raise damaged("backups" if rank else "routing")
             path_ids[period - 1, self._pool.paths.path_demand[self._numbers[row]], rank] = row
@@ -53,7 +53,7 @@ class StoredPlans:
 
     def _purchases(self) -> tuple[np.ndarray, np.ndarray | None]:
         """Under limits, they do not follow from the routing alone."""
-        stored = stored_plan_rows(self._result, "The stored run")._replace(paths=(), metrics=None)
+        stored = stored_purchases(self._result, "The stored run")
         given = matched(self._instance, stored)
         if given.purchases.sum() != sum(row.number for row in stored.installs):
             raise damaged("installs")

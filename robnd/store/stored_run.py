@@ -3,12 +3,16 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from robnd.store import folder
 from robnd.store.locations import Location, location
+
+if TYPE_CHECKING:
+    from robnd.problem.instance import Instance
+    from robnd.problem.plan import Plan
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +46,14 @@ class StoredRun:
                 folder.write(path, self.tables, self.settings)
             except OSError as error:
                 raise folder.WriteError(path, error) from None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LiveRun(StoredRun):
+    """It still has what its tables were made from, which its summary and its report can use."""
+
+    instance: "Instance"
+    plan: "Plan"
 
 
 def read_run(path: str | os.PathLike[str] | Location) -> StoredRun:

@@ -1,6 +1,6 @@
 """Turns an instance into tables of the run folder."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -27,6 +27,10 @@ def of_rows(name: str, rows: Iterable[tuple]) -> pa.Table:
     return of_columns(name, **dict(zip(SCHEMAS[name].names, columns, strict=True)))
 
 
+def of_records(name: str, records: list[dict[str, Any]]) -> pa.Table:
+    return pa.Table.from_pylist(records, SCHEMAS[name])
+
+
 @lru_cache(maxsize=2)
 def instance_tables(instance: Instance) -> Tables:
     network, routes, traffic = instance.network, instance.routes, instance.traffic
@@ -37,8 +41,6 @@ def instance_tables(instance: Instance) -> Tables:
             (n.name, *(n.position or (None, None)), n.free_ports, n.chassis_ports, n.chassis_price)
             for n in network.nodes
         ),
-        "links": (_link_row(instance, link) for link in network.links),
-        "modules": (_module_row(instance, link, m) for link in network.links for m in link.modules),
         "limits": (
             (d.name, d.max_hops, d.max_delay, d.current_path or None, d.protected)
             for d in network.demands
@@ -49,15 +51,30 @@ def instance_tables(instance: Instance) -> Tables:
         "periods": _period_rows(instance),
         "units": network.units,
         "notices": ((text,) for text in network.notices),
-        **_band_rows(instance),
+        "bands": _band_rows(instance),
+        "deviations": _deviation_rows(instance),
         "demands": (
-            (period, d.name, d.source, d.target, volume.get(d.name, 0.0), d.routing_unit)
+            (
+                period,
+                d.name,
+                d.source,
+                d.target,
+                volume.get(d.name, 0.0),
+                d.routing_unit,
+                d.is_named,
+            )
             for period, volume in enumerate(volumes, 1)
             for d in network.demands
         ),
     }
-    paths = path_table(instance, routes.paths, instance.admissible.is_candidate)
-    return {name: of_rows(name, table_rows) for name, table_rows in rows.items()} | {"paths": paths}
+    links = [_link_record(instance, link) for link in network.links]
+    modules = [_module_record(instance, link, m) for link in network.links for m in link.modules]
+    return {
+        **{name: of_rows(name, table_rows) for name, table_rows in rows.items()},
+        "links": of_records("links", links),
+        "modules": of_records("modules", modules),
+        "paths": path_table(instance, routes.paths, instance.admissible.is_candidate),
+    }
 
 
 def path_table(instance: Instance, paths: Paths, is_candidate: np.ndarray) -> pa.Table:
@@ -70,29 +87,29 @@ def path_table(instance: Instance, paths: Paths, is_candidate: np.ndarray) -> pa
     )
 
 
-def _link_row(instance: Instance, link: Link) -> tuple:
+def _link_record(instance: Instance, link: Link) -> dict[str, Any]:
     later = None
     if link.existing_changes:
         undated = replace(link, available_from=1, available_until=None)
         later = list(map(undated.existing_in, range(2, instance.scenario.periods + 1)))
-    return (
-        link.name, link.source, link.target, link.existing, link.setup_cost, link.routing_cost,
-        instance.network.link_model, instance.scenario.max_utilisation, link.delay, link.length,
-        later, link.available_from, link.available_until,
-        _limit(link.max_capacity), link.metric,
-    )  # fmt: skip
+    return vars(link) | {  # the other columns are called as the fields are
+        "link": link.name,
+        "link_model": instance.network.link_model,
+        "max_utilisation": instance.scenario.max_utilisation,
+        "later_existing": later,
+        "max_capacity": _limit(link.max_capacity),
+    }
 
 
-def _module_row(instance: Instance, link: Link, module: Module) -> tuple:
-    later = (
-        prices_by_period(module, instance.terms.price_factor)[1:].tolist()
-        if module.price_changes
-        else None
-    )
-    return (
-        link.name, module.capacity, module.price, module.name or None, later or None,
-        module.yearly_fee, module.available_from, module.lead_time, module.ports,
-    )  # fmt: skip
+def _module_record(instance: Instance, link: Link, module: Module) -> dict[str, Any]:
+    later = None
+    if module.price_changes:
+        later = prices_by_period(module, instance.terms.price_factor)[1:].tolist() or None
+    return module._asdict() | {
+        "link": link.name,
+        "name": module.name or None,
+        "later_prices": later,
+    }
 
 
 def _period_rows(instance: Instance) -> Iterable[tuple]:
@@ -106,35 +123,28 @@ def _limit(value: float) -> float | None:
     return None if value == np.inf else value
 
 
-def _band_rows(instance: Instance) -> dict[str, Iterable[tuple]]:
-    """A period of None stands for all. So does a deviation in `bands`, if there is just one."""
-    bands, links, demands = instance.bands, instance.network.links, instance.demands
+def _band_rows(instance: Instance) -> Iterator[tuple]:
+    """A period of None stands for all. A deviation stands here if all demands have the same."""
+    bands = instance.bands
     is_uniform = bands.deviation.shape[:2] == (1, 1)
-    for_all = bands.deviation[0, 0] if is_uniform else [None] * len(bands.downward)
+    for (period, link, band), size in np.ndenumerate(bands.size):
+        yield (
+            instance.network.links[link].name,
+            band + 1,
+            bands.deviation[0, 0, band] if is_uniform else None,
+            size,
+            period + 1 if len(bands.size) > 1 else None,
+            bands.least[period, link, band],
+            bands.share[period, link, band],
+            bands.per_root[band],
+        )
 
-    def entries(array: np.ndarray) -> Iterable[tuple]:
-        for (period, item, band), value in np.ndenumerate(array):
-            yield item, band, value.item(), period + 1 if len(array) > 1 else None
 
-    shape = len(bands.deviation), len(demands) * (not is_uniform), len(bands.downward)
-    return {
-        "bands": (
-            (
-                links[link].name,
-                band + 1,
-                for_all[band],
-                size,
-                period,
-                count,
-                share,
-                bands.per_root[band],
-            )
-            for (link, band, size, period), count, share in zip(
-                entries(bands.size), bands.least.flat, bands.share.flat, strict=True
-            )
-        ),
-        "deviations": (
-            (demands[demand].name, band + 1, deviation, period)
-            for demand, band, deviation, period in entries(np.broadcast_to(bands.deviation, shape))
-        ),
-    }
+def _deviation_rows(instance: Instance) -> Iterator[tuple]:
+    periods, width, bands = instance.bands.deviation.shape
+    if periods == width == 1:
+        return
+    deviations = np.broadcast_to(instance.bands.deviation, (periods, len(instance.demands), bands))
+    for (period, demand, band), deviation in np.ndenumerate(deviations):
+        when = period + 1 if periods > 1 else None
+        yield instance.demands[demand].name, band + 1, deviation, when

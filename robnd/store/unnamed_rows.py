@@ -4,7 +4,6 @@ Which of them gets which name follows from the order of the input's rows.
 """
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
@@ -19,7 +18,8 @@ _TABLES_ABOUT = {
     "link": ("links", "modules", "risk_groups"),
     "demand": ("demands", "limits", "listed_paths"),
 }
-_NO_TRAITS = "link", "demand", "source", "target", "period", "link_model", "max_utilisation"
+_IDENTITY = "link", "demand", "source", "target", "period", "is_named"
+_NO_TRAITS = *_IDENTITY, "link_model", "max_utilisation"
 
 
 def ambiguous_rows(tables: _Tables) -> list[UnnamedRow]:
@@ -40,13 +40,12 @@ def unnamed_rows(tables: _Tables) -> list[UnnamedRow]:
 
 
 def _named_after_ends(tables: _Tables) -> list[UnnamedRow]:
-    first_period = tables["demands"].filter(pc.equal(tables["demands"]["period"], 1))
-    rows = (
+    first_period = tables["demands"].filter(pc.field("period") == 1)
+    return [
         UnnamedRow(kind, row[kind], row["source"], row["target"], {})
         for kind, table in (("link", tables["links"]), ("demand", first_period))
-        for row in table.select([kind, "source", "target"]).to_pylist()
-    )
-    return [row for row in rows if row.plain_name in (row.name, re.sub(r"_\d+$", "", row.name))]
+        for row in table.filter(~pc.field("is_named")).to_pylist()
+    ]
 
 
 def _with_traits(rows: Collection[UnnamedRow], tables: _Tables) -> list[UnnamedRow]:

@@ -1,12 +1,12 @@
-"""A result's tables in the shapes that its readers need."""
+"""A stored run's tables in the shapes that their readers need."""
 
 import json
+from collections import namedtuple
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
@@ -14,6 +14,8 @@ from robnd.problem import network
 from robnd.store.locations import Location, files_under
 from robnd.store.schemas import SCHEMAS
 from robnd.store.stored_run import StoredRun
+
+_ROW_TYPES = {name: namedtuple("Row", schema.names) for name, schema in SCHEMAS.items()}
 
 
 class LinkLoads(NamedTuple):
@@ -28,98 +30,71 @@ class LinkLoads(NamedTuple):
         return self.worst_case / np.where(self.capacity > 0, self.capacity, np.inf)
 
 
-class Reroute(NamedTuple):
-    period: int
-    demand: str
-    before: list[str]
-    after: list[str]
-
-
 def column(result: StoredRun, table: str, name: str) -> list:
     values = result.tables[table][name]
     if values.type == pa.list_(pa.string()) and not values.null_count:
-        return _lists_of_names(values.combine_chunks())
+        return _paths(values.combine_chunks())
     return values.to_pylist()
 
 
-def _lists_of_names(lists: pa.ListArray) -> list[list[str]]:
+def _paths(lists: pa.ListArray) -> list[tuple[str, ...]]:
     """Each name is one object, as many paths repeat the names of few links."""
     encoded = lists.values.dictionary_encode()
     names = np.array(encoded.dictionary.to_pylist(), object)[encoded.indices.to_numpy()].tolist()
-    return [names[start:end] for start, end in pairwise(lists.offsets.to_pylist())]
+    return [tuple(names[start:end]) for start, end in pairwise(lists.offsets.to_pylist())]
 
 
-def rows(result: StoredRun, table: str) -> list[tuple]:
-    """With the columns in the order of the table's schema."""
-    return list(zip(*(column(result, table, name) for name in SCHEMAS[table].names), strict=True))
+def rows(result: StoredRun, table: str) -> list[Any]:
+    """Each has the table's columns as its attributes."""
+    names = SCHEMAS[table].names
+
+    return list(map(_ROW_TYPES[table], *(column(result, table, name) for name in names)))
 
 
-def records(result: StoredRun, table: str, period: int) -> list[dict[str, Any]]:
-    """The rows of one period."""
-    whole = result.tables[table]
-    return whole.filter(pc.equal(whole["period"], period)).to_pylist()
+def by_period(result: StoredRun, table: str, name: str) -> np.ndarray:
+    """[periods, items] of a table that has a row for each link, or each demand, in each period."""
+    return result.tables[table][name].to_numpy().reshape(len(result.tables["periods"]), -1)
 
 
 def link_ends(result: StoredRun) -> dict[str, tuple[str, str]]:
-    return {link: (source, target) for link, source, target, *_ in rows(result, "links")}
+    return {row.link: (row.source, row.target) for row in rows(result, "links")}
 
 
 def link_loads(result: StoredRun) -> LinkLoads:
-    table, periods = result.tables["loads"], result.summary["periods"]
-    columns = (table[name].to_numpy().reshape(periods, -1) for name in LinkLoads._fields)
-    nominal, worst, capacity = columns
+    nominal, worst, capacity = (by_period(result, "loads", name) for name in LinkLoads._fields)
     return LinkLoads(nominal, worst, np.where(np.isinf(capacity), worst.max(axis=0), capacity))
-
-
-def reroutes(result: StoredRun) -> list[Reroute]:
-    paths = {name: current for name, _, _, current, _ in rows(result, "limits") if current}
-    found = []
-    for period, demand, links in rows(result, "routing"):
-        if paths.setdefault(demand, links) != links:
-            found.append(Reroute(period, demand, paths[demand], links))
-            paths[demand] = links
-    return found
 
 
 def checked_period(result: StoredRun, period: int | None) -> int:
     """None is the last. It may be given by its year."""
-    last, years = result.summary["periods"], column(result, "periods", "year")
-    if period is not None and period in years:
-        return years.index(period) + 1
-    if period is not None and not 1 <= period <= last:
-        first, *_ = labels = period_labels(result)
-        raise InputError(
-            f"The plan has no period {period}: choose one from {first} to {labels[-1]}."
-        )
-    return period or last
+    labels = period_labels(result)
+    if period is None:
+        return len(labels)
+    if period in labels:
+        return labels.index(period) + 1
+    if 1 <= period <= len(labels):
+        return period
+    raise InputError(
+        f"The plan has no period {period}: choose one from {labels[0]} to {labels[-1]}."
+    )
 
 
 def period_labels(result: StoredRun) -> list[int]:
     """Their years, or else their numbers."""
-    return [year or period for period, _, year, *_ in rows(result, "periods")]
+    return [row.year or row.period for row in rows(result, "periods")]
+
+
+def first_year(result: StoredRun) -> int | None:
+    return result.tables["periods"]["year"][0].as_py()
 
 
 def period_name(result: StoredRun, period: int) -> str:
-    return network.period_name(period, result.tables["periods"]["year"][0].as_py())
-
-
-def period_word(result: StoredRun) -> str:
-    return "period" if result.tables["periods"]["year"].null_count else "year"
+    return network.period_name(period, first_year(result))
 
 
 def units(result: StoredRun) -> dict[str, str]:
     """Of traffic, money, delay and length, where the input has stated them."""
-    return dict(rows(result, "units"))
-
-
-def with_unit(text: str, result: StoredRun, quantity: str) -> str:
-    """For a header."""
-    return f"{text} ({unit})" if (unit := units(result).get(quantity)) else text
-
-
-def unit_after(result: StoredRun, quantity: str) -> str:
-    """To put behind a number."""
-    return f" {unit}" if (unit := units(result).get(quantity)) else ""
+    return {row.quantity: row.unit for row in rows(result, "units")}
 
 
 def kept_replays(folder: Location) -> list[tuple[dict[str, Any], pa.Table]]:

@@ -1,4 +1,4 @@
-"""Where a stored plan sends each demand in each state, worked out without the search's code."""
+"""Where a stored plan sends each demand in each state."""
 
 import heapq
 import math
@@ -7,10 +7,10 @@ from collections import defaultdict
 from functools import cache, cached_property, lru_cache
 
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import rows
-from robnd.verify.topology import Carried, Lane, Route, Topology, crossing
+from robnd.verify.stored_rows import records
+from robnd.verify.topology import Carried, Lane, Route, Topology
 
-Shares = dict[Lane, float]  # of one demand; none if it is lost
+LaneShares = dict[Lane, float]  # of one demand; none if it is lost
 Down = frozenset[str]  # links
 NOTHING: Down = frozenset()
 
@@ -22,11 +22,7 @@ class Forwarding(ABC):
         self.topology, self.routes = topology, topology.routes(period)
 
     @abstractmethod
-    def shares(self, route: Route, down: Down = NOTHING) -> Shares: ...
-
-    @abstractmethod
-    def links(self, route: Route, down: Down = NOTHING) -> list[str]:
-        """Those that deliver its traffic, from its source on."""
+    def shares(self, route: Route, down: Down = NOTHING) -> LaneShares: ...
 
     @cached_property
     def carried(self) -> Carried:
@@ -70,30 +66,24 @@ def forwarding(result: StoredRun, topology: Topology, period: int) -> Forwarding
 
 
 class _OnPaths(Forwarding):
-    def shares(self, route: Route, down: Down = NOTHING) -> Shares:
-        paths = route.paths if self.topology.has_dedicated_backups else [self.links(route, down)]
+    def shares(self, route: Route, down: Down = NOTHING) -> LaneShares:
+        paths = route.paths if self.topology.has_dedicated_backups else [route.path_in(down) or []]
         return dict.fromkeys(self.topology.lanes(route.source, *paths), 1.0)
-
-    def links(self, route: Route, down: Down = NOTHING) -> list[str]:
-        return route.path_in(down) or []
-
-    @cached_property
-    def _users(self) -> dict[str, list[str]]:
-        return crossing(self.routes)
 
 
 class _ByIgp(Forwarding):
     def __init__(self, result: StoredRun, topology: Topology, period: int) -> None:
         super().__init__(topology, period)
         absent = topology.offers.out_of_use[period]
-        metrics = ((link, metric) for link, metric in rows(result, "metrics") if metric)
-        self._paths = shortest_paths(topology, tuple(m for m in metrics if m[0] not in absent))
+        metrics = tuple(
+            (row["link"], row["metric"])
+            for row in records(result, "metrics")
+            if row["metric"] and row["link"] not in absent
+        )
+        self._paths = shortest_paths(topology, metrics)
 
-    def shares(self, route: Route, down: Down = NOTHING) -> Shares:
+    def shares(self, route: Route, down: Down = NOTHING) -> LaneShares:
         return self._paths.shares(route.source, route.target, down)
-
-    def links(self, route: Route, down: Down = NOTHING) -> list[str]:
-        return [link for link, _ in self.shares(route, down)]
 
 
 NextHops = dict[str, list[tuple[str, Lane]]]  # by node, the farthest from the target first
@@ -125,10 +115,12 @@ class ShortestPaths:
                     leading_on[tail].append((node, lane))
         return dict(reversed(found.items()))
 
-    def _shares(self, source: str, target: str, down: Down) -> Shares:
+    def _shares(self, source: str, target: str, down: Down) -> LaneShares:
         waiting, found = {source: 1.0}, dict[Lane, float]()
         for node, hops in self.next_hops(target, down).items():
-            for head, lane in hops if node in waiting else ():
+            if node not in waiting:
+                continue
+            for head, lane in hops:
                 found[lane] = waiting[node] / len(hops)
                 waiting[head] = waiting.get(head, 0.0) + found[lane]
         return found

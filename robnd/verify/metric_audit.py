@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import period_name, rows
 from robnd.verify.forwarding import forwarding
 from robnd.verify.stored_links import has_existing
+from robnd.verify.stored_rows import period_name, records
 from robnd.verify.topology import Topology
 
 _HIGHEST = 2**24 - 1
 
 
 def metric_faults(result: StoredRun, topology: Topology) -> Iterator[str]:
-    metrics, is_tuned = dict(rows(result, "metrics")), result.summary["tune_metrics"]
-    for name, given in given_metrics(topology).items():
-        if not 1 <= (1 if metrics[name] is None else metrics[name]) <= _HIGHEST:
+    metrics = {row["link"]: row["metric"] for row in records(result, "metrics")}
+    is_tuned = result.summary["tune_metrics"]
+    for name, given in _given_metrics(topology).items():
+        if metrics[name] is not None and not 1 <= metrics[name] <= _HIGHEST:
             yield f"link {name}: its metric of {metrics[name]} is out of range"
         elif metrics[name] != given and not is_tuned:
             yield f"link {name}: its metric is {metrics[name]}, and the given one {given}"
@@ -26,19 +27,14 @@ def metric_faults(result: StoredRun, topology: Topology) -> Iterator[str]:
                 yield f"demand {name}, {when}: the IGP has no way for it"
         absent = topology.offers.out_of_use[period]
         for failure, down in failures.items():
-            for name, route in ((name, ways.routes[name]) for name in ways.hit(down)):
+            for name in ways.hit(down):
+                route = ways.routes[name]
                 is_lost = route.volume and not ways.shares(route, down)
                 if is_lost and topology.joins(route, absent | down):
                     yield f"demand {name}, {when}: it has no path that survives {failure}"
 
 
-def metrics_beside_given(result: StoredRun) -> list[tuple[str, int | None, int | None]]:
-    """Each link with its given metric and the plan's."""
-    given = given_metrics(Topology(result))
-    return [(link, given[link], metric) for link, metric in rows(result, "metrics")]
-
-
-def given_metrics(topology: Topology) -> dict[str, int | None]:
+def _given_metrics(topology: Topology) -> dict[str, int | None]:
     """By link. None takes no part."""
     is_new, found = not any(map(has_existing, topology.links.values())), {}
     for name, link in topology.links.items():

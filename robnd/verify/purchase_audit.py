@@ -5,15 +5,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import period_name
 from robnd.verify.stored_links import (
-    Record,
     StoredLinks,
     ceiling,
     existing,
     has_existing,
     is_open,
 )
+from robnd.verify.stored_rows import Record, period_name, records
 
 FITS = 1 + 1e-9
 
@@ -25,16 +24,20 @@ def differ(a: float, b: float) -> bool:
 class PurchaseAudit:
     def __init__(self, result: StoredRun, offers: StoredLinks) -> None:
         self._result, self._offers = result, offers
-        self._factor = {row["period"]: row["price_factor"] for row in self._rows("periods")}
+        self._factor = {
+            row["period"]: row["price_factor"] for row in records(self._result, "periods")
+        }
         self._bought: dict[str, list[Record]] = defaultdict(list)  # by link
         self.paid: dict[int, float] = defaultdict(float)  # for modules and chassis, by period
 
     def faults(self) -> Iterator[str]:
-        for row in self._rows("installs"):
+        for row in records(self._result, "installs"):
             if fault := self._of_install(row):
                 yield f"link {row['link']}, {period_name(self._result, row['period'])}: {fault}"
         for name, link in self._offers.links.items():
-            for period in self._factor if link["max_capacity"] is not None else ():
+            if link["max_capacity"] is None:
+                continue
+            for period in self._factor:
                 if (has := self.of_link(link, period)["capacity"]) > ceiling(link) * FITS:
                     when = period_name(self._result, period)
                     yield f"link {name}, {when}: {has:g} is above its max_capacity"
@@ -44,12 +47,11 @@ class PurchaseAudit:
         """Its capacity then, and what is paid for it beside its modules."""
         in_service, factor = self._in_service(link, period), self._factor[period]
         first = min((row["paid"] for row in self._bought[link["link"]]), default=None)
+        bought = sum(row["count"] * row["module_capacity"] for row in in_service)
+        is_set_up_now = period == first and not has_existing(link)
         return {
-            "capacity": existing(link, period)
-            + sum(r["count"] * r["module_capacity"] for r in in_service),
-            "setup_cost": link["setup_cost"]
-            * factor
-            * (period == first and not has_existing(link)),
+            "capacity": existing(link, period) + bought,
+            "setup_cost": link["setup_cost"] * factor if is_set_up_now else 0.0,
             "fees": factor * sum(row["count"] * row["yearly_fee"] for row in in_service),
         }
 
@@ -77,19 +79,25 @@ class PurchaseAudit:
             (count * self._price(m, paid) for m in offers), key=lambda cost: abs(cost - row["cost"])
         )
         self.paid[paid] += cost
-        self._bought[row["link"]] += [row] * bool(count)
-        return f"modules cost {cost}, not {row['cost']}" * differ(cost, row["cost"])
+        if count:
+            self._bought[row["link"]].append(row)
+        return f"modules cost {cost}, not {row['cost']}" if differ(cost, row["cost"]) else ""
 
     def _price(self, module: Record, period: int) -> float:
         later = module["later_prices"]
         return later[period - 2] if later and period > 1 else module["price"] * self._factor[period]
 
     def _of_ports(self) -> Iterator[str]:
-        nodes, chassis = {row["node"]: row for row in self._rows("nodes")}, self._rows("chassis")
+        nodes, chassis = (
+            {row["node"]: row for row in records(self._result, "nodes")},
+            records(self._result, "chassis"),
+        )
         ports = {
             name: row["free_ports"] for name, row in nodes.items() if row["free_ports"] is not None
         }
-        for period, factor in sorted(self._factor.items()) if ports or chassis else ():
+        if not (ports or chassis):
+            return
+        for period, factor in sorted(self._factor.items()):
             when, taken = period_name(self._result, period), dict.fromkeys(nodes, 0)
             for row in (row for row in chassis if row["period"] == period):
                 name, count = row["node"], row["count"]
@@ -105,6 +113,3 @@ class PurchaseAudit:
                     )
             for name in (name for name in ports if taken[name] > ports[name]):
                 yield f"node {name}, {when}: its modules take {taken[name]} ports of {ports[name]}"
-
-    def _rows(self, table: str) -> list[Record]:
-        return self._result.tables[table].to_pylist()

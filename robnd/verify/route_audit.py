@@ -6,24 +6,36 @@ from functools import cache
 from itertools import chain
 
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import period_name, records, rows
+from robnd.verify.purchase_audit import FITS
 from robnd.verify.stored_links import is_open
+from robnd.verify.stored_rows import period_name, records
 from robnd.verify.topology import Route, Topology
 
-_FITS = 1 + 1e-9
+
+def left_paths(result: StoredRun) -> Iterator[tuple[int, list[str]]]:
+    """For each reroute, its period and the working path that the demand leaves."""
+    last = {row["demand"]: row["current_path"] for row in records(result, "limits")}
+    for period in range(1, result.summary["periods"] + 1):
+        for row in records(result, "routing", period):
+            before = last.get(row["demand"])
+            if before and before != row["links"]:
+                yield period, before
+            last[row["demand"]] = row["links"]
 
 
 class RouteAudit:
     def __init__(self, result: StoredRun, topology: Topology) -> None:
         self._result, self._topology, self._summary = result, topology, result.summary
-        self._limits = {row["demand"]: row for row in result.tables["limits"].to_pylist()}
+        self._limits = {row["demand"]: row for row in records(result, "limits")}
         self._candidates = {
-            (name, tuple(links)) for name, links, is_one in rows(result, "paths") if is_one
+            (row["demand"], tuple(row["links"]))
+            for row in records(result, "paths")
+            if row["candidate"]
         }
         self._listed = defaultdict(list)
         self._failures = topology.failures(self._summary["failures"])
-        for name, links in rows(result, "listed_paths"):
-            self._listed[name].append(links)
+        for row in records(result, "listed_paths"):
+            self._listed[row["demand"]].append(row["links"])
         self._failures_of = defaultdict(list)  # by link
         for failure, links in self._failures.items():
             for link in links:
@@ -82,13 +94,14 @@ class RouteAudit:
         most = [limits.get("max_delay")]
         if stretch := summary["max_stretch"]:
             most.append(stretch * self._least_delays(route.source)[route.target])
-        delay = sum(map(self._topology.delay, working))
-        is_late = any(limit is not None and delay > limit * _FITS for limit in most)
-        return f"its path has a delay of {delay:g}, which is over its limit" * is_late
+        delay = sum(self._topology.delays[link] for link in working)
+        if any(limit is not None and delay > limit * FITS for limit in most):
+            return f"its path has a delay of {delay:g}, which is over its limit"
+        return ""
 
     def _of_backups(self, name: str, route: Route, closed: frozenset[str], is_idle: bool) -> str:
         if is_idle or not (self._failures and self._limits.get(name, {}).get("protected", True)):
-            return "it has a backup, but is not protected" * (len(route.paths) > 1)
+            return "it has a backup, but is not protected" if len(route.paths) > 1 else ""
         hits = dict.fromkeys(
             failure for link in route.paths[0] for failure in self._failures_of[link]
         )
@@ -101,6 +114,6 @@ class RouteAudit:
         avoided = {
             link for failure, path in taken.items() if path for link in self._failures[failure]
         }
-        return "one backup would do" * (
-            len(route.paths) > 2 and self._topology.joins(route, closed | avoided)
-        )
+        if len(route.paths) > 2 and self._topology.joins(route, closed | avoided):
+            return "one backup would do"
+        return ""

@@ -1,4 +1,4 @@
-"""The uncertainty set of a run folder, read without the search's code."""
+"""The uncertainty set of a run folder."""
 
 import math
 from collections import defaultdict
@@ -21,10 +21,12 @@ class StoredBands:
         self.downward = {r["band"] for r in chain(rows, own) if (r["deviation"] or 0) < 0}
         self.candidates: dict[str, set[str]] = defaultdict(set)  # by link
         for row in result.tables["paths"].to_pylist():
-            for link in row["links"] * row["candidate"]:
+            if not row["candidate"]:
+                continue
+            for link in row["links"]:
                 self.candidates[link].add(row["demand"])
 
-    def size(self, link: str, band: int, period: int, demands: int = 0) -> int:
+    def _size(self, link: str, band: int, period: int, demands: int) -> int:
         """With that many demands on the link."""
         row = self._rows.get((link, band, period)) or self._rows[link, band, None]
         if demands <= len(self.candidates.get(link, ())) or band in self.downward:
@@ -32,14 +34,14 @@ class StoredBands:
         grown = max((row["share"] or 0) * demands, (row["per_root"] or 0) * math.sqrt(demands))
         return max(row["size"], min(demands, max(math.ceil(grown - 1e-9), row["count"] or 0)))
 
-    def deviation(self, demand: str, band: int, period: int) -> float:
+    def _deviation(self, demand: str, band: int, period: int) -> float:
         if not self._own:
             return self._for_all[band]
         return self._own[demand, band, period if (demand, band, period) in self._own else None]
 
     def worst_case(self, link: str, period: int, carried: Mapping[str, float]) -> float:
         """`carried` has demands and their volumes."""
-        sizes = (repeat(b, self.size(link, b, period, len(carried))) for b in self.bands)
+        sizes = (repeat(b, self._size(link, b, period, len(carried))) for b in self.bands)
         places, volumes = [*chain.from_iterable(sizes)], sorted(carried.values(), reverse=True)
         if not self._own and not self.downward:
             rises = sorted((self._for_all[band] for band in places), reverse=True)
@@ -48,7 +50,7 @@ class StoredBands:
         candidates = self.candidates.get(link, set())
         elsewhere = min(len(candidates - carried.keys()), must_fill.sum())
         by_band = [
-            [v * self.deviation(d, b, period) for b in self.bands] for d, v in carried.items()
+            [v * self._deviation(d, b, period) for b in self.bands] for d, v in carried.items()
         ]
         by_band += [[0.0] * len(self.bands)] * elsewhere
         gain = np.reshape(by_band, (-1, len(self.bands)))[:, np.searchsorted(self.bands, places)]

@@ -1,13 +1,11 @@
-"""What a run folder's links have and can have in each period, read without the search's code."""
+"""What a run folder's links have and can have in each period."""
 
 import math
 from collections import defaultdict
 from functools import cached_property
-from typing import Any
 
 from robnd.store.stored_run import StoredRun
-
-Record = dict[str, Any]
+from robnd.verify.stored_rows import Record, records
 
 
 def is_open(link: Record, period: int) -> bool:
@@ -19,8 +17,10 @@ def has_ended(link: Record, period: int) -> bool:
 
 
 def existing(link: Record, period: int) -> float:
+    if not is_open(link, period):
+        return 0.0
     later = link["later_existing"]
-    return (later[period - 2] if later and period > 1 else link["existing"]) * is_open(link, period)
+    return later[period - 2] if later and period > 1 else link["existing"]
 
 
 def has_existing(link: Record) -> bool:
@@ -34,7 +34,7 @@ def ceiling(link: Record) -> float:
 
 class StoredLinks:
     def __init__(self, result: StoredRun) -> None:
-        self.links = {row["link"]: row for row in result.tables["links"].to_pylist()}
+        self.links = {row["link"]: row for row in records(result, "links")}
         self._result, self._periods = result, range(1, result.summary["periods"] + 1)
         self._follows_igp = result.summary["routing"] == "igp"
 
@@ -42,7 +42,7 @@ class StoredLinks:
     def modules(self) -> dict[str, list[Record]]:
         """By link."""
         found = defaultdict(list)
-        for row in self._result.tables["modules"].to_pylist():
+        for row in records(self._result, "modules"):
             found[row["link"]].append(row)
         return found
 
@@ -60,8 +60,9 @@ class StoredLinks:
 
     def _arrival(self, link: Record) -> int:
         """A link whose first capacity is on order joins the IGP when that arrives."""
-        periods = self._periods if self._follows_igp else ()
-        return next((period for period in periods if existing(link, period)), 1)
+        if not self._follows_igp:
+            return 1
+        return next((period for period in self._periods if existing(link, period)), 1)
 
     def _first_purchase(self, link: Record) -> float:
         """The first period in which a module can be in service, and stay under the ceiling."""

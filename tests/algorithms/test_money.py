@@ -11,8 +11,8 @@ from robnd.export.mps import write_mps
 from robnd.export.workbook import write_workbook
 from robnd.report.summary import summary_lines
 from robnd.verify.faults import faults
-from tests.analysis.test_verify import changed
 from tests.tables import INLINE, write_tables
+from tests.verify.test_verify import changed
 
 ONE_LINK = {
     "links": "source,target,existing P,Q,100",

@@ -37,7 +37,7 @@ def test_the_network_as_it_stands_needs_no_prices_and_runs_out_when_its_igp_does
     assert check.headroom == pytest.approx([1, 0.25, -1 / 6])
 
 
-def test_it_says_the_first_year_of_each_link_in_its_worst_failure(load):
+def test_a_check_says_the_first_year_of_each_link_in_its_worst_failure(load):
     summary = CheckSummary(instance := load("links"), robnd.check(instance), False)
     assert summary.verdict() == (
         "The network as it stands runs out of capacity in 2028 on 2 links, and on 3 by 2029."

@@ -128,7 +128,7 @@ def test_a_loop_without_ants_ends_with_the_iterations(small):
     assert (solve(small, algorithm=offers).cost, turns) == (3, [False] * 3)
 
 
-def test_the_papers_colony_takes_an_ant_too():
+def test_the_papers_colony_takes_an_own_ant():
     result = solve(robnd.load_instance("polska", periods=2), algorithm="paper", ant=GREEDY)
     assert (faults(result), result.tables["ants"].num_rows) == ([], 6)
 

@@ -30,7 +30,7 @@ def test_a_folder_opens_whole_and_can_be_saved_again(run):
 
 
 @each_run
-def test_every_tool_takes_it(run, capsys):
+def test_every_tool_takes_a_released_folder(run, capsys):
     assert tool("verify", run) == tool("report", run) == tool("failures", run) == 0
     assert tool("replay", run, "traffic.csv", "--period", "2", "--scale", "0.5", "--json") == 0
     assert tool("replay", run, "--samples", "5", "--seed", "1", "--independent") == 0
@@ -40,7 +40,7 @@ def test_every_tool_takes_it(run, capsys):
     assert f"{COSTS[run]}" in capsys.readouterr().out
 
 
-def test_they_are_compared_and_the_old_replay_is_in_the_report():
+def test_released_folders_are_compared_and_the_old_replay_is_in_the_report():
     assert tool("compare", ".", "--out", "t.parquet") == tool("report", ".") == 0
     assert pq.read_table("t.parquet").num_rows == 3
     tool("report", "fitted", "--figures", "svg")
@@ -50,7 +50,7 @@ def test_they_are_compared_and_the_old_replay_is_in_the_report():
 @pytest.mark.parametrize(
     ("run", "has_input"), [("hybrid", True), ("paper", False), ("fitted", True)]
 )
-def test_a_run_goes_on_from_it(run, has_input, command):
+def test_a_run_goes_on_from_a_released_folder(run, has_input, command):
     if not has_input:
         shutil.rmtree("lake")
     done = command("robnd", "run", f"resume={run}", "iterations=1", "hydra.run.dir=next")
@@ -99,7 +99,7 @@ def test_every_public_name_of_the_first_release_takes_its_arguments():
         ("price_of_robustness", True, {}),
     ],
 )
-def test_every_plot_draws_them(plot, many, more):
+def test_every_plot_draws_the_released_runs(plot, many, more):
     results, ax = [robnd.load_result(run) for run in COSTS], Figure().subplots()
     assert getattr(robnd.plots, plot)(results if many else results[0], ax, **more).has_data()
 

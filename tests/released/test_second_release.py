@@ -39,7 +39,7 @@ def test_a_folder_opens_whole_and_can_be_saved_again(run):
 
 
 @each_run
-def test_every_tool_takes_it(run, capsys):
+def test_every_tool_takes_a_released_folder(run, capsys):
     assert tool("verify", run) == tool("report", run) == 0
     assert tool("failures", run, "--period", "2028", "--nodes", "--out", "cuts.parquet") == 0
     assert pq.read_table("cuts.parquet").num_rows == 7 + 5 + 1
@@ -53,7 +53,7 @@ def test_every_tool_takes_it(run, capsys):
     assert f"{COSTS[run]:.2f}" in capsys.readouterr().out
 
 
-def test_they_are_compared_and_the_old_replay_is_in_the_report():
+def test_released_folders_are_compared_and_the_old_replay_is_in_the_report():
     assert tool("compare", ".", "--out", "t.parquet") == tool("report", ".") == 0
     assert pq.read_table("t.parquet").num_rows == len(COSTS)
     tool("report", "fitted", "--figures", "svg")
@@ -70,7 +70,7 @@ def test_submit_takes_its_arguments():
     ("run", "has_input"),
     [("shared", True), ("dedicated", False), ("reroutes", False), ("fitted", True)],
 )
-def test_the_command_goes_on_from_it(run, has_input, command):
+def test_the_command_goes_on_from_a_released_folder(run, has_input, command):
     if not has_input:
         shutil.rmtree("valley")
     done = command("robnd", "run", f"resume={run}", "iterations=1", "hydra.run.dir=next")
@@ -79,7 +79,7 @@ def test_the_command_goes_on_from_it(run, has_input, command):
 
 
 @each_run
-def test_the_library_takes_every_stored_key_and_goes_on_from_it(run):
+def test_the_library_takes_every_stored_key_and_goes_on_from_a_released_folder(run):
     stored, before = json.loads(Path(run, "settings.json").read_text()), robnd.load_result(run)
     instance = robnd.load_instance(
         **stored["instance"], **{key: stored[key] for key in SCENARIO.split()}
@@ -102,7 +102,7 @@ def test_a_graph_takes_its_demands_in_three_forms():
 
 
 @pytest.mark.parametrize("plot", robnd.plots.__all__)
-def test_every_plot_draws_them(plot):
+def test_every_plot_draws_the_released_runs(plot):
     results, ax = [robnd.load_result(run) for run in COSTS], Figure().subplots()
     takes_many = plot in ("cost_by_setting", "convergences", "price_of_robustness") or plot in (
         "performance_profile",

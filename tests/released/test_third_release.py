@@ -63,7 +63,7 @@ def test_a_folder_opens_whole_and_can_be_saved_again(run):
 
 
 @each_run
-def test_every_tool_takes_it(run, capsys):
+def test_every_tool_takes_a_released_folder(run, capsys):
     assert tool("verify", run) == tool("report", run, "--figures", "svg") == 0
     assert tool("failures", run, "--period", "2028", "--nodes", "--out", "cuts.csv") == 0
     measured = "traffic.csv", "--period", "1", "--scale", "0.5", "--json"
@@ -90,7 +90,7 @@ def test_segment_lists_keep_their_keys_and_columns():
     assert head | {"preference", "role", "depth", "segments", "links"} <= set(columns)
 
 
-def test_they_are_compared_and_the_old_replay_is_in_the_report():
+def test_released_folders_are_compared_and_the_old_replay_is_in_the_report():
     Path("best.csv").write_text("instance,cost\ncoast,550\n")
     statistics = "--stats", "--stats-out", "paper", "--best-known", "best.csv", "--target", "0.1"
     assert tool("compare", *COSTS, "--out", "t.parquet", *statistics) == tool("report", ".") == 0
@@ -110,18 +110,18 @@ def test_a_length_that_was_cut_to_a_metric_of_16_bits_keeps_that_metric(command)
     assert_goes_on(before, robnd.load_result("next"))
 
 
-def test_its_input_is_inspected():
+def test_the_released_input_is_inspected():
     assert tool("inspect", "coast", "--mapping", "mapping.yaml", "--out", "draft.yaml") == 0
     assert "Finish" in Path("draft.yaml").read_text(encoding="utf-8")
 
 
-def test_the_command_checks_its_exported_plan(command):
+def test_the_command_checks_a_released_export(command):
     done = command("robnd", "check", *COAST, "plan=exported.xlsx", "--out", "check.html")
     assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("plan", ["money", "exported.xlsx"])
-def test_its_plan_is_checked_and_started_from(plan):
+def test_a_released_plan_is_checked_and_started_from(plan):
     instance = instance_of("money")
     check = robnd.check(instance, plan)
     assert check.fits
@@ -133,7 +133,7 @@ def test_its_plan_is_checked_and_started_from(plan):
 
 
 @pytest.mark.parametrize(("run", "has_input"), [("money", False), ("tuned", True), ("own", True)])
-def test_the_commands_go_on_from_it_and_repeat_it(run, has_input, command):
+def test_the_commands_go_on_from_a_released_folder_and_repeat_it(run, has_input, command):
     if not has_input:
         shutil.rmtree("coast")
     parts = PARTS if run == "own" else ()
@@ -145,7 +145,7 @@ def test_the_commands_go_on_from_it_and_repeat_it(run, has_input, command):
 
 
 @each_run
-def test_the_library_takes_every_stored_key_and_goes_on_from_it(run):
+def test_the_library_takes_every_stored_key_and_goes_on_from_a_released_folder(run):
     before = robnd.load_result(run)
     settings = robnd.Settings(**stored_keys(run, SEARCH) | {"iterations": 1})
     after = robnd.solve(instance_of(run), settings, resume=before)
@@ -168,7 +168,7 @@ def test_a_graph_takes_the_rules_of_money():
 
 
 @pytest.mark.parametrize("plot", ["convergence", "link_loads", "network_map", "spending"])
-def test_every_plot_of_one_run_draws_each(plot):
+def test_every_plot_of_one_run_draws_each_released_run(plot):
     for run in COSTS:
         assert getattr(robnd.plots, plot)(robnd.load_result(run), Figure().subplots()).has_data()
 
@@ -183,7 +183,7 @@ def test_every_plot_of_one_run_draws_each(plot):
         "times_to_target",
     ],
 )
-def test_every_plot_of_many_runs_draws_them(plot):
+def test_every_plot_of_many_runs_draws_the_released_runs(plot):
     results = [robnd.load_result(run) for run in COSTS]
     more = {"key": "failures"} if plot == "cost_by_setting" else {}
     assert getattr(robnd.plots, plot)(results, Figure().subplots(), **more).has_data()

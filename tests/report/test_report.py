@@ -84,7 +84,7 @@ def test_the_names_of_the_outermost_nodes_stay_on_the_map():
 
 
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium or Chrome")
-def test_in_a_browser_it_changes_period_and_finds_a_demand_offline(result, tmp_path):
+def test_in_a_browser_the_report_changes_period_and_finds_a_demand_offline(result, tmp_path):
     from playwright.sync_api import sync_playwright
 
     result.save(tmp_path)

@@ -72,9 +72,13 @@ def _make_bucket(address, server, folder):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
         system = S3FileSystem(
-            access_key=KEY, secret_key=SECRET, region="us-east-1", scheme="http",
-            endpoint_override=address, allow_bucket_creation=True,
-        )  # fmt: skip
+            access_key=KEY,
+            secret_key=SECRET,
+            region="us-east-1",
+            scheme="http",
+            endpoint_override=address,
+            allow_bucket_creation=True,
+        )
     patience = time.monotonic() + 120
     while True:
         assert server.driver.poll() is None, (folder / "log").read_text()

@@ -148,7 +148,7 @@ def test_storage_that_cannot_be_written_is_refused_before_the_search(storage, tm
     assert not (tmp_path / "run").exists()
 
 
-def test_a_folder_on_a_shared_disk_is_storage_too(tmp_path):
+def test_a_folder_on_a_shared_disk_serves_as_storage(tmp_path):
     run_single(job_with((tmp_path / "shared").as_uri(), tmp_path))
     assert "storage" not in robnd.load_result(tmp_path / "shared/run").settings
     assert (tmp_path / "shared/run/report.html").exists()

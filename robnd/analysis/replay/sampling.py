@@ -1,67 +1,79 @@
-"""Draws traffic scenarios from a stored uncertainty set."""
-
-from collections import defaultdict
-from itertools import chain
+"""Draws traffic scenarios from an instance's uncertainty set."""
 
 import numpy as np
+from scipy import sparse
 
-from robnd.store.stored_run import StoredRun
-from robnd.store.views import records
-from robnd.verify.forwarding import forwarding
-from robnd.verify.stored_bands import StoredBands
-from robnd.verify.topology import Topology
+from robnd.problem.instance import Instance
+from robnd.problem.loads.shares import Shares
+
+_NO_BAND = -1
+_LOWEST_VOLUME = -2
 
 
 class Sampler:
-    def __init__(self, result: StoredRun, period: int, seed: int) -> None:
-        stored = StoredBands(result)
-        volumes = {row["demand"]: row["volume"] for row in records(result, "demands", period)}
-        users = defaultdict(set, {link: set(names) for link, names in stored.candidates.items()})
-        ways = forwarding(result, Topology(result), period)
-        for name, route in ways.routes.items():
-            for taken in chain(ways.links(route), *route.paths):
-                users[taken].add(name)
-        self.demands = sorted(set().union(*users.values()))
-        number, links = {name: n for n, name in enumerate(self.demands)}, sorted(users)
-        self._volume = np.array([volumes[name] for name in self.demands])
-        self._on_link = [np.sort([number[d] for d in users[link]]) for link in links]
-        self._candidates = [
-            np.array(sorted(number[d] for d in stored.candidates.get(link, ())), int)
-            for link in links
-        ]
-        self._links_of: dict[int, list[int]] = defaultdict(list)
-        for link, demands in enumerate(self._on_link):
-            for demand in demands:
-                self._links_of[demand].append(link)
-        rises = [[stored.deviation(d, band, period) for band in stored.bands] for d in self.demands]
-        self._rise = np.array([[*row, 0] for row in rises])  # the last column is for no band
-        sizes = [[stored.size(link, band, period, 1) for link in links] for band in stored.bands]
-        self._size = np.reshape(sizes, (-1, len(links)))
-        self._downward = np.isin(stored.bands, list(stored.downward))
+    """It draws in the order of the names, so that sorting the input changes no scenario."""
+
+    def __init__(self, instance: Instance, period: int, taken: Shares, seed: int) -> None:
+        """A demand counts on the links of its candidates, and on those of its rows in `taken`."""
+        bands = instance.bands
+        demands = np.argsort([demand.name for demand in instance.demands])
+        links = np.argsort([link.name for link in instance.network.links])
+        uses = np.flatnonzero(instance.candidate_uses)
+        of_candidates = instance.routes.use_demand[uses], instance.routes.use_lane[uses]
+        is_candidate = _by_link(instance, *of_candidates)[demands][:, links]
+        rows, lanes = taken.rows.nonzero()
+        is_user = is_candidate + _by_link(instance, taken.demand[rows], lanes)[demands][:, links]
+        is_used = is_user.sum(axis=0) > 0
+        self._places = np.argsort(demands)
+        self._volume = instance.traffic.volume[period, demands]
+        self._candidates = [np.array(row, int) for row in is_candidate.T.tolil().rows]
+        self._links_of = is_user.tolil().rows
+        self._uses = is_user.nnz
+        rises = np.broadcast_to(bands.deviation_in(period), (len(demands), len(bands.downward)))
+        self._rise = np.pad(rises[demands], ((0, 0), (0, 1)))  # the last column is for no band
+        sizes = bands.sizes_for(period, np.ones(len(links), int))
+        self._size = sizes[links].T * is_used  # [bands, links]
+        self._downward = bands.downward
         self._random = np.random.default_rng(seed)
 
     def inside(self) -> np.ndarray:
         """[demands] a scenario that fills the bands, at their sizes for the candidates."""
-        held, random = np.full(len(self.demands), -1), self._random
-        for band in np.flatnonzero(self._downward):
-            for link, demands in enumerate(self._candidates):
-                missing = max(0, self._size[band, link] - (held[demands] == band).sum())
-                if len(free := demands[held[demands] == -1]) < missing:
-                    held[demands] = -2  # too few are left, so all take their lowest volume
-                else:
-                    held[random.permutation(free)[:missing]] = band
-        room = self._size.tolist()
-        for band in np.flatnonzero(~self._downward):
-            for demand in random.permutation(np.flatnonzero(held == -1)).tolist():
-                if all(room[band][link] for link in self._links_of[demand]):
-                    held[demand] = band
-                    for link in self._links_of[demand]:
-                        room[band][link] -= 1
-        rise = self._rise[np.arange(len(held)), np.maximum(held, -1)]
-        return self._volume * (1 + np.where(held == -2, self._rise.min(axis=1), rise))
+        held = np.full(len(self._volume), _NO_BAND)
+        for band in np.flatnonzero(self._downward).tolist():
+            self._fill_downward(held, band)
+        for band in np.flatnonzero(~self._downward).tolist():
+            self._fill_upward(held, band)
+        rise = self._rise[np.arange(len(held)), np.maximum(held, _NO_BAND)]
+        return self._scenario(np.where(held == _LOWEST_VOLUME, self._rise.min(axis=1), rise))
 
     def independent(self) -> np.ndarray:
         """[demands] each in a band as often as the sizes suggest, whatever the others do."""
-        odds = np.cumsum(self._size.sum(axis=1)) / sum(map(len, self._on_link))
-        held = np.searchsorted(odds, self._random.random(len(self.demands)))
-        return self._volume * (1 + self._rise[np.arange(len(held)), held])
+        odds = np.cumsum(self._size.sum(axis=1)) / self._uses
+        held = np.searchsorted(odds, self._random.random(len(self._volume)))
+        return self._scenario(self._rise[np.arange(len(held)), held])
+
+    def _fill_downward(self, held: np.ndarray, band: int) -> None:
+        for size, demands in zip(self._size[band], self._candidates, strict=True):
+            missing = max(0, size - (held[demands] == band).sum())
+            free = demands[held[demands] == _NO_BAND]
+            if len(free) < missing:
+                held[demands] = _LOWEST_VOLUME
+            else:
+                held[self._random.permutation(free)[:missing]] = band
+
+    def _fill_upward(self, held: np.ndarray, band: int) -> None:
+        room = self._size[band].tolist()
+        for demand in self._random.permutation(np.flatnonzero(held == _NO_BAND)).tolist():
+            if all(room[link] for link in self._links_of[demand]):
+                held[demand] = band
+                for link in self._links_of[demand]:
+                    room[link] -= 1
+
+    def _scenario(self, rise: np.ndarray) -> np.ndarray:
+        return (self._volume * (1 + rise))[self._places]
+
+
+def _by_link(instance: Instance, demands: np.ndarray, lanes: np.ndarray) -> sparse.csr_array:
+    """[demands, links] whether each is among these pairs."""
+    shape = len(instance.demands), len(instance.network.links)
+    return sparse.csr_array((np.ones(len(lanes), bool), (demands, lanes % shape[1])), shape)

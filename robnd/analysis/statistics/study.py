@@ -84,9 +84,11 @@ class Study:
 def _run(result: StoredRun, instance: str, variant: str) -> Run:
     """Plans from before fitted bands were last widened do not count."""
     summary, trace = result.summary, list[tuple[float, float]]()
-    for seconds, source, cost, _ in rows(result, "trace"):
-        trace = [] if source == "widening" else trace
-        trace += [] if cost is None else [(seconds, cost)]
+    for row in rows(result, "trace"):
+        if row.source == "widening":
+            trace.clear()
+        if row.cost is not None:
+            trace.append((row.seconds, row.cost))
     seconds, limit = (
         summary[key] and summary[key] + summary["earlier_seconds"]
         for key in ("seconds", "time_limit")
@@ -120,7 +122,7 @@ def _variant_names(settings: Sequence[Mapping], summaries: Sequence[Mapping]) ->
     for name, summary in zip(names, summaries, strict=True):
         digests[name].add(summary["parts_hash"])
     return [
-        name + f" parts_hash={summary['parts_hash']}" * (len(digests[name]) > 1)
+        f"{name} parts_hash={summary['parts_hash']}" if len(digests[name]) > 1 else name
         for name, summary in zip(names, summaries, strict=True)
     ]
 

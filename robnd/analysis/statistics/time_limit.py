@@ -1,12 +1,11 @@
 """What a comparison credits a run with: only what it has found within its time limit."""
 
 import math
-from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
 
-from robnd.amounts import counted
 from robnd.problem.plan import gap
 from robnd.store.stored_run import StoredRun
 
@@ -17,8 +16,16 @@ _SECONDS_TO_OFFER = 0.1  # a user's algorithm runs in the driver, and nothing st
 _FINISHING = "schedule", "fewer_reroutes"  # what every run does to its last plan
 
 
-def within_time_limit(run: StoredRun) -> StoredRun:
-    """Its summary and its trace as they stood at the limit."""
+@dataclass(frozen=True, eq=False, repr=False)
+class CreditedRun(StoredRun):
+    """Its summary and its trace are as they stood at the limit."""
+
+    has_late_plan: bool
+
+
+def within_time_limit(run: StoredRun) -> CreditedRun:
+    if isinstance(run, CreditedRun):
+        return run
     summary = run.summary
     own_limit = summary["time_limit"] or math.inf
     limit = summary["earlier_seconds"] + own_limit  # a resumed run's trace goes on from the last
@@ -33,16 +40,8 @@ def within_time_limit(run: StoredRun) -> StoredRun:
         "summary": pa.Table.from_pylist([summary], run.tables["summary"].schema),
         "trace": pa.Table.from_pylist(credited, trace.schema),
     }
-    return StoredRun({**run.tables, **tables}, run.settings)
-
-
-def late_plans_in_words(runs: Iterable[StoredRun]) -> str:
-    """Nothing if no run has lost a plan to its limit."""
-    pairs = ((run.summary, within_time_limit(run).summary) for run in runs)
-    late = sum(timely["status"] == LATE or timely["cost"] != own["cost"] for own, timely in pairs)
-    if not late:
-        return ""
-    return f"In {counted(late, 'run')}, the best plan came after the time limit and does not count."
+    has_late_plan = summary["status"] == LATE or summary["cost"] != run.cost
+    return CreditedRun({**run.tables, **tables}, run.settings, has_late_plan)
 
 
 def _credited(rows: list[dict[str, Any]], limit: float) -> list[dict[str, Any]]:

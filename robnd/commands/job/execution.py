@@ -89,9 +89,14 @@ def run_or_finish(job: Job, connection: Connection, writer: RunWriter, *, live: 
 
 
 def _search(
-    job: Job, connection: Connection, writer: RunWriter, own: StoredRun | None,
-    repeated: StoredRun | None, *, live: bool,
-) -> StoredRun:  # fmt: skip
+    job: Job,
+    connection: Connection,
+    writer: RunWriter,
+    own: StoredRun | None,
+    repeated: StoredRun | None,
+    *,
+    live: bool,
+) -> StoredRun:
     config = job.config
     earlier = own or (read_run(job.resumed) if job.resumed else None)
     instance, given = (stored_instance(repeated), None) if repeated else _posed(job, earlier)
@@ -104,12 +109,15 @@ def _search(
         include=set(FROM_THE_INPUT)
     )
     state.show = display = ProgressDisplay(Console(stderr=True, quiet=not live))
-    if earlier:
-        (finish_from if own else resume_from)(state, earlier)
+    if own:
+        finish_from(state, own)
+    elif earlier:
+        resume_from(state, earlier)
     if given:
         start_from(state, given)
-    for plan in StoredPlans(repeated, instance).lines("start") if repeated else ():
-        take_start(state, scheduled(instance, plan))
+    if repeated:
+        for plan in StoredPlans(repeated, instance).lines("start"):
+            take_start(state, scheduled(instance, plan))
     if live:
         print(introduction(instance), file=sys.stderr)
     with display:
@@ -147,7 +155,7 @@ def read_instance(job: Job) -> Instance:
             network = read_network(job.source)
         except InputError as error:
             is_of_a_row = re.search(r"(, sheet .*, row|\.csv, line) \d+:|mapping", str(error))
-            more = f" `{_inspect_command(job)}` lists all faults." * bool(is_of_a_row)
+            more = f" `{_inspect_command(job)}` lists all faults." if is_of_a_row else ""
             raise type(error)(f"{error}{more}") from None
     shown = sorted(held, key=lambda notice: -notice[0])[: _MOST_NOTICES - 1]
     for level, text in shown if len(held) > _MOST_NOTICES else held:

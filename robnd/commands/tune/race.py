@@ -36,9 +36,12 @@ _DROPPING_P = 0.1  # the p-value at which values are dropped
 
 class Race:
     def __init__(
-        self, cases: Sequence[Job], ranges: Mapping[str, BaseDistribution], out: Path,
+        self,
+        cases: Sequence[Job],
+        ranges: Mapping[str, BaseDistribution],
+        out: Path,
         connection: Connection,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self._cases = cases
         self._ranges = dict(ranges)
         self._out = out

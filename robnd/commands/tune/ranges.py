@@ -29,7 +29,9 @@ def read_ranges(words: Sequence[str], job: Job) -> dict[str, BaseDistribution]:
     ranges = {}
     for word in words:
         key, _, text = word.partition("=")
-        if (key := "algorithm.name" if key == "algorithm" else key) in ranges:
+        if key == "algorithm":
+            key = "algorithm.name"
+        if key in ranges:
             raise InputError(f"--key names {key} twice: give it one range.")
         _refuse_key(key)
         ranges[key] = _range(key, text, job)

@@ -74,6 +74,9 @@ class PolicyWriter:
         self._lists = ListWriter(instance, metrics)
         self._down_in = [set(np.flatnonzero(lane).tolist()) for lane in lanes_down(instance).T]
 
+    def is_for(self, path_ids: np.ndarray, metrics: np.ndarray) -> bool:
+        return np.array_equal(path_ids, self._path_ids) and np.array_equal(metrics, self._metrics)
+
     @cached_property
     def first_try(self) -> tuple[dict[int, Policy], Shares]:
         """The policies by demand, exact wherever that is not too deep, and where they send it."""

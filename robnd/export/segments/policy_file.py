@@ -4,6 +4,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 import pyarrow as pa
@@ -12,12 +13,14 @@ from robnd.analysis.opened_run import opened
 from robnd.errors import InputError
 from robnd.export.segments.policies import CandidatePath, Policy
 from robnd.export.segments.policy_finder import PolicyFinder
-from robnd.export.segments.remarks import assumed_metrics, policies_in_words, requirements
+from robnd.export.segments.remarks import policies_in_words, requirements
 from robnd.export.segments.segment_lists import Segment
 from robnd.export.table_files import write_table
+from robnd.problem.routing.metrics import lacking_a_metric, metric_of
 from robnd.problem.routing.named_paths import path_cell
 from robnd.store.locations import Location
 from robnd.store.stored_run import StoredRun
+from robnd.store.views import by_period
 from robnd.store.whole_files import replacing
 
 _PREFERENCE_STEP = 100
@@ -34,13 +37,13 @@ class SegmentExport:
         self._deepest = deepest
         self._instance = opened(result).instance
         self._network = self._instance.network
-        capacity = result.tables["loads"]["capacity"].to_numpy()
-        capacity = capacity.reshape(-1, len(self._network.links))
+        capacity = by_period(result, "loads", "capacity")
         finder = PolicyFinder(self._instance, opened(result).plan, deepest or math.inf)
         self._policies = {
             period: finder.in_period(period - 1, capacity[period - 1]) for period in periods
         }
-        self._has_capacity = capacity[[period - 1 for period in periods]].any(axis=0)
+        has_capacity = capacity[[period - 1 for period in periods]].max(axis=0) > 0
+        self._built_links = list(compress(self._network.links, has_capacity))
 
     def remarks(self) -> list[str]:
         counts = policies_in_words(self._instance, self._policies, self._deepest)
@@ -54,11 +57,11 @@ class SegmentExport:
             write_table(pa.Table.from_pylist(list(self._rows())), path, ".csv")
 
     def _needs(self) -> list[str]:
-        return requirements(self._instance, self._policies, self._has_capacity)
+        return requirements(self._instance, self._policies, self._built_links)
 
     def _write_json(self, path: Location) -> None:
         """With a line for each policy, so that a large file is never in memory as a whole."""
-        assumed = assumed_metrics(self._network, self._has_capacity)
+        assumed = {e.name: metric_of(None, e.length) for e in lacking_a_metric(self._built_links)}
         with replacing(path) as (draft,), draft.open("w", encoding="utf-8") as file:
             file.write(f'{{"needs_of_routers": {json.dumps(self._needs())},\n')
             file.write(f'"assumed_metrics": {json.dumps(assumed)},\n')

@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from robnd.analysis.check import allowed_shares, is_overflow, state_names
+from robnd.analysis.overflow import allowed_shares, is_overflow, state_names
 from robnd.errors import InputError, RobndError
 from robnd.export.segments.policies import Policy, PolicyWriter
 from robnd.problem.instance import Instance
@@ -18,6 +17,13 @@ from robnd.problem.routing.metrics import link_metrics
 _SAME_SHARE = 1e-9
 
 
+class _FirstTry(NamedTuple):
+    writer: PolicyWriter
+    planned: Shares
+    loads: np.ndarray  # [states, lanes] the worst cases under the writer's first policies
+    traffic: float  # the total for which those hold
+
+
 class PolicyFinder:
     def __init__(self, instance: Instance, plan: Plan, deepest: float) -> None:
         """A list of more than `deepest` segments is shortened as far as the loads allow."""
@@ -26,7 +32,7 @@ class PolicyFinder:
         self._paths = plan.paths(instance)
         self._metrics = link_metrics(instance.network.links)
         self._deepest = deepest
-        self._writer = lru_cache(maxsize=1)(self._new_writer)
+        self._last_try: _FirstTry | None = None
 
     def in_period(self, period: int, capacity: np.ndarray) -> list[Policy]:
         """A policy that is too deep begins as exact in no failure, and becomes so where it must.
@@ -37,13 +43,14 @@ class PolicyFinder:
         volume = instance.traffic.volume[period]
         if not volume.any():
             return []
-        path_ids = np.where(volume[:, None] > 0, self._plan.path_ids[period], -1).astype(int)
+        path_ids = np.where(volume[:, None] > 0, self._plan.path_ids[period], -1)
         self._refuse_links_without_segments(period, path_ids)
-        writer = self._writer(path_ids.tobytes(), (capacity > 0).tobytes())
-        planned = self._plan.shares(instance, period)
+        writer, planned, loads, _ = self._first_try(
+            period, path_ids, self._metrics * (capacity > 0)
+        )
         policies, shares = writer.first_try
         exact_in = defaultdict[int, set[int]](set)
-        while (excess := self._excess(period, shares, capacity)).any():
+        while (excess := self._excess(loads, capacity)).any():
             causes = _largest_causes(_detours(shares, planned, volume), excess)
             to_mend = [(state, d) for state, d in causes if state not in exact_in[d]]
             if not to_mend:
@@ -52,21 +59,34 @@ class PolicyFinder:
                 exact_in[demand].add(state)
             policies = policies | {d: writer.policy(d, exact_in[d]) for _, d in to_mend}
             shares = writer.forwarded(policies)
+            loads = loads_in_period(instance, period, shares).worst_case
         inexact = set(_detours(shares, planned, volume).demand.tolist())
         return [
             policy._replace(follows_plan=False) if demand in inexact else policy
             for demand, policy in policies.items()
         ]
 
-    def _new_writer(self, packed_paths: bytes, packed_links: bytes) -> PolicyWriter:
-        path_ids = np.frombuffer(packed_paths, int).reshape(len(self._instance.demands), -1)
-        metrics = self._metrics * np.frombuffer(packed_links, bool)
-        return PolicyWriter(self._instance, self._paths, path_ids, metrics, self._deepest)
+    def _first_try(self, period: int, path_ids: np.ndarray, metrics: np.ndarray) -> _FirstTry:
+        """A period that is like the last takes over what was worked out for that."""
+        instance = self._instance
+        traffic = instance.traffic.volume[period].sum()
+        last = self._last_try
+        if last and last.writer.is_for(path_ids, metrics):
+            if instance.grows_evenly:
+                return last._replace(loads=last.loads * (traffic / last.traffic), traffic=traffic)
+            writer = last.writer
+            planned = last.planned
+        else:
+            writer = PolicyWriter(instance, self._paths, path_ids, metrics, self._deepest)
+            planned = self._plan.shares(instance, period)
+        _, shares = writer.first_try
+        loads = loads_in_period(instance, period, shares).worst_case
+        self._last_try = _FirstTry(writer, planned, loads, traffic)
+        return self._last_try
 
-    def _excess(self, period: int, shares: Shares, capacity: np.ndarray) -> np.ndarray:
+    def _excess(self, loads: np.ndarray, capacity: np.ndarray) -> np.ndarray:
         """[states, lanes] by how much the worst case is above what it may fill."""
         instance = self._instance
-        loads = loads_in_period(instance, period, shares).worst_case
         room = np.outer(allowed_shares(instance), instance.on_lanes(capacity))
         return np.where(is_overflow(loads, room), loads - room, 0)
 

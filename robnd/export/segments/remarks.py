@@ -1,15 +1,12 @@
 """What there is to say of a plan's policies, and what they need of the routers."""
 
 from collections.abc import Iterator, Mapping
-from itertools import compress
-
-import numpy as np
 
 from robnd.amounts import counted
 from robnd.export.segments.policies import Policy
 from robnd.problem.instance import Instance
-from robnd.problem.network import Network
-from robnd.problem.routing.metrics import metric_of, missing_metrics_in_words
+from robnd.problem.network import Link
+from robnd.problem.routing.metrics import missing_metrics_in_words
 
 ByPeriod = Mapping[int, list[Policy]]  # periods count from 1
 
@@ -32,7 +29,8 @@ def policies_in_words(instance: Instance, by_period: ByPeriod, deepest: int | No
     return lines
 
 
-def requirements(instance: Instance, by_period: ByPeriod, has_capacity: np.ndarray) -> list[str]:
+def requirements(instance: Instance, by_period: ByPeriod, links: list[Link]) -> list[str]:
+    """The `links` are those that have capacity."""
     needed = [policy for policies in by_period.values() for policy in policies if policy.is_needed]
     lines = []
     if needed:
@@ -51,16 +49,9 @@ def requirements(instance: Instance, by_period: ByPeriod, has_capacity: np.ndarr
             "A policy with drop_upon_invalid must drop its traffic while it has no valid list, as "
             "the plan has no room for it then."
         )
-    links = list(compress(instance.network.links, has_capacity))
     if missing := missing_metrics_in_words(links):
         lines.append(f"{missing} The lists hold only if the routers have these metrics.")
     return lines
-
-
-def assumed_metrics(network: Network, has_capacity: np.ndarray) -> dict[str, int]:
-    """By link, where the input states none."""
-    links = compress(network.links, has_capacity)
-    return {link.name: metric_of(None, link.length) for link in links if link.metric is None}
 
 
 def _counts(policies: list[Policy]) -> str:

@@ -39,7 +39,7 @@ def matched(instance: Instance, rows: PlanRows, unnamed: Sequence[UnnamedRow] = 
     matcher = _Matcher(instance, rows, PlanNames(rows, unnamed))
     found = GivenPlan(*matcher.purchases(), matcher.chassis(), matcher.paths(), matcher.metrics())
     for cause, (example, *others) in matcher.left_out.items():
-        more = f" So are {len(others):,} more of that kind." * bool(others)
+        more = f" So are {len(others):,} more of that kind." if others else ""
         warn(f"{rows.name}: {cause}, and is left out: {example}{more}")
     return found
 
@@ -68,7 +68,8 @@ class _Matcher:
         for row in (row for row in self._rows.installs if row.number):
             period, when = self._period(row.when), row.when.year or f"period {row.when.period}"
             is_from_earlier = (row.when.period or 0) > period + 1  # the plan began before the input
-            if period < (row.terms[0] or 0) * is_from_earlier or period >= self._periods:
+            earliest = (row.terms[0] or 0) if is_from_earlier else 0
+            if not earliest <= period < self._periods:
                 self._leave_out("a purchase is outside the periods", f"{row.link} for {when}.")
             elif self._knows("link", row.link, self._link):
                 link = self._link[row.link]

@@ -1,14 +1,12 @@
 """What a sentence calls the input's metrics, which it may not have stated."""
 
-from itertools import compress
-
 from robnd.problem.network import Network
-from robnd.problem.routing.metrics import given_metrics
+from robnd.problem.routing.metrics import lacking_a_metric, links_in_igp
 
 
 def metrics_name(network: Network) -> str:
-    used = list(compress(network.links, given_metrics(network)))
-    lacking = [link for link in used if link.metric is None]
+    used = links_in_igp(network)
+    lacking = lacking_a_metric(used)
     if not lacking:
         return "the given metrics"
     if len(lacking) < len(used):

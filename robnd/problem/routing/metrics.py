@@ -33,13 +33,22 @@ def given_metrics(network: Network) -> Ints:
     return ints(link_metrics(links) * takes_part)
 
 
+def links_in_igp(network: Network) -> list[Link]:
+    return list(compress(network.links, given_metrics(network)))
+
+
+def lacking_a_metric(links: Sequence[Link]) -> list[Link]:
+    return [link for link in links if link.metric is None]
+
+
 def metrics_in_words(network: Network) -> str:
-    return missing_metrics_in_words(list(compress(network.links, given_metrics(network))))
+    return missing_metrics_in_words(links_in_igp(network))
 
 
 def missing_metrics_in_words(used: Sequence[Link]) -> str:
     """What has stood in for the metrics that these links lack, if they lack any."""
-    if not (lacking := [link for link in used if link.metric is None]):
+    lacking = lacking_a_metric(used)
+    if not lacking:
         return ""
     has_length = any(link.length is not None for link in lacking)
     instead = "its rounded length, or else 1" if has_length else "1"

@@ -5,21 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from robnd.analysis.check import allowed_shares, state_names
+from robnd.analysis.overflow import allowed_shares, state_names
 from robnd.report.pages.page import Page, short
 from robnd.report.plots import style
 from robnd.report.plots.network_map import draw_network, link_widths, scale_colours
 from robnd.report.words.check import CheckSummary
 from robnd.store.locations import Location
-from robnd.store.stored_run import StoredRun
-from robnd.store.tables import instance_tables
 
 _MOST_LOADS = 500_000  # beyond this, the page has no single failures to choose
 
 
 def write_check_report(summary: CheckSummary, notices: Sequence[str], path: Location) -> Location:
     page, network = Page(path.parent, None), summary.instance.network
-    tables, count = StoredRun(instance_tables(summary.instance), {}), len(network.links)
+    count = len(network.links)
     return page.write(
         "check.html",
         path,
@@ -28,7 +26,7 @@ def write_check_report(summary: CheckSummary, notices: Sequence[str], path: Loca
         word="Year" if network.first_year else "Period",
         notices=[*network.notices, *notices],
         map=page.figure(
-            "map", lambda ax: draw_network(tables, ax, [1] * count, [style.PALE] * count), (9, 6)
+            "map", lambda ax: draw_network(network, ax, [1] * count, [style.PALE] * count), (9, 6)
         ),
         data=_for_script(summary),
     )
@@ -45,6 +43,7 @@ def _for_script(summary: CheckSummary) -> dict[str, Any]:
     )
     shown = [0, *order.tolist()] if loads.size <= _MOST_LOADS else [0]
     first = summary.check.overflows["period"].to_numpy().min(initial=len(loads))
+    capacity = np.where(np.isinf(capacity), loads.max(), capacity)
     return {
         "nodes": [node.name for node in network.nodes],
         "links": [(link.name, link.source, link.target) for link in network.links],
@@ -58,7 +57,7 @@ def _for_script(summary: CheckSummary) -> dict[str, Any]:
             "state": worst.tolist(),
             "loads": short(np.take_along_axis(loads, worst[:, None], 1)[:, 0]),
         },
-        "capacity": short(capacity := np.where(np.isinf(capacity), loads.max(), capacity)),
+        "capacity": short(capacity),
         "widths": link_widths(capacity),
         "scale": scale_colours(),
     }

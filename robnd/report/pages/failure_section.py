@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from robnd.analysis.failures import Outages, is_quick_to_try, takes_detours
+from robnd.analysis.failures import Outages, quick_outages
 from robnd.analysis.opened_run import opened
 from robnd.notices import listed
-from robnd.problem.loads.shares import lanes_down, loads_in_period, path_shares
+from robnd.problem.loads.shares import Shares, lanes_down, loads_in_period
 from robnd.report.pages.page import short
 from robnd.report.pages.route_section import links_in_rows
 from robnd.report.words.survival import cuts_in_words, exempt_demands, unavoidable_losses
@@ -20,11 +20,11 @@ _MOST_ENTRIES = 500_000  # of a link on a way or in a state; beyond it, a page s
 
 def survival(result: StoredRun) -> dict[str, Any]:
     has_backups = result.summary["failures"] != "none"
-    outages = Outages(result) if is_quick_to_try(result) else None
+    outages = quick_outages(result)
     return {
-        "cuts": cuts_in_words(result, outages),
+        "cuts": cuts_in_words(result),
         "has_backups": has_backups,
-        "takes_detours": takes_detours(result),
+        "takes_detours": outages and outages.takes_detours,
         "spare": _spare(result) if has_backups else None,
         "causes": _cut_off(result),
         "exempt": exempt_demands(result),
@@ -46,17 +46,14 @@ def _cut_off(result: StoredRun) -> dict[str, list[str]]:
 
 def _spare(result: StoredRun) -> float:
     """The share of the last period's capacity that is there for failures."""
-    period, loads = result.summary["periods"], views.link_loads(result)
-    if result.summary["backup"] == "shared":
-        rows = views.records(result, "loads", period)
-        spare = sum(max(0.0, row["failure_load"] - row["worst_case"]) for row in rows)
-    else:
-        instance = opened(result).instance
-        plan = opened(result).plan
-        working = path_shares(instance, plan.paths(instance), plan.path_ids[-1, :, :1])
-        worst_case = loads_in_period(instance, period - 1, working).worst_case[0]
-        spare = loads.worst_case[-1].sum() - instance.busier_lane(worst_case).sum()
-    return spare / (loads.capacity[-1].sum() or 1)
+    run = opened(result)
+    loads = views.link_loads(result)
+    needed = np.maximum(loads.worst_case, views.by_period(result, "loads", "failure_load"))[-1]
+    demands = np.arange(len(run.instance.demands))
+    working = Shares.of(run.delivering_shares[-1], np.zeros_like(demands), demands)
+    unprotected = loads_in_period(run.instance, len(loads.capacity) - 1, working).worst_case[0]
+    spare = needed - run.instance.busier_lane(unprotected)
+    return spare.clip(0).sum() / (loads.capacity[-1].sum() or 1)
 
 
 def _states(outages: Outages) -> list[dict[str, Any]]:

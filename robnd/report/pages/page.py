@@ -62,7 +62,8 @@ class Page:
 
     def write(self, template: str, path: Location | None = None, /, **values: Any) -> Location:
         html = _TEMPLATES.get_template(template).render(version=__version__, **values)
-        with replacing(path := path or self._folder / "report.html") as (draft,):
+        path = path or self._folder / "report.html"
+        with replacing(path) as (draft,):
             draft.write_text(html, encoding="utf-8", errors="replace")
         return path
 
@@ -71,7 +72,7 @@ class Page:
         stem = re.sub(r"\W+", "-", name).encode()[:200].decode(errors="ignore")
         self._stems[stem.lower()] += 1
         number = self._stems[stem.lower()]
-        return f"{stem}{f'.{number}' * (number > 1)}.{self._figures}"
+        return f"{stem}.{number}.{self._figures}" if number > 1 else f"{stem}.{self._figures}"
 
 
 def short(values: np.ndarray) -> list[list[float]]:

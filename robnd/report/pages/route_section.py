@@ -1,76 +1,101 @@
-"""What a report says of the routes: their reroutes, and the longest detours."""
+"""What a run's page shows of the routes: their reroutes, the longest detours, and each demand's."""
 
 from collections import defaultdict
-from functools import cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from scipy import sparse
 
+from robnd.analysis.opened_run import opened
+from robnd.analysis.routes import (
+    Links,
+    SiteFinder,
+    least_delays,
+    reroutes,
+    stretches,
+    working_paths,
+)
 from robnd.problem.instance import Instance
-from robnd.store import views
+from robnd.report.pages.page import short
+from robnd.store.plan_rows import stored_paths
 from robnd.store.stored_run import StoredRun
-from robnd.verify.topology import Topology
 
-_DETOURS, _REROUTES = 10, 500  # rows shown; the latter for each period
-
-
-class Detour(NamedTuple):
-    stretch: float
-    demand: str
-    period: int
-    delay: float
-    least: float
-    path: list[str]
+_MOST_DETOURS = 10
+_MOST_REROUTES = 500  # for each period
 
 
 def links_in_rows(instance: Instance, rows: sparse.csr_array) -> list[list[int]]:
     """For each of the `rows` [any, lanes] of shares, the links that it takes, in no order."""
-    links = (rows.indices % len(instance.catalogues)).tolist()
+    links = (rows.indices % len(instance.network.links)).tolist()
     return [links[first:end] for first, end in pairwise(rows.indptr)]
 
 
-def routes(result: StoredRun) -> dict[str, Any]:
-    topology, links = Topology(result), result.tables["links"]
-    least_delays = cache(topology.least_delays)
-    longest: dict[str, Detour] = {}
+class RouteSection:
+    def __init__(self, result: StoredRun) -> None:
+        self._result = result
+        self._run = opened(result)
+        self._finder = SiteFinder(result)
+        self._least = least_delays(self._run.instance)
 
-    def sites(demand: str, path: list[str]) -> str:
-        return " → ".join(topology.sites(demand, path))
+    @property
+    def measure(self) -> str:
+        """What stands for a link's delay."""
+        links = self._run.instance.network.links
+        if any(link.delay is not None for link in links):
+            return "delay"
+        return "length" if any(link.length is not None for link in links) else "number of links"
 
-    ends = {
-        row["demand"]: (row["source"], row["target"]) for row in views.records(result, "demands", 1)
-    }
-    least = {name: least_delays(a).get(b, 0.0) for name, (a, b) in ends.items()}
-    delays = {link: topology.delay(link) for link in topology.links}
-    for period, name, path in views.rows(result, "routing"):
-        delay = sum(map(delays.__getitem__, path))
-        if (
-            least[name]
-            and delay > least[name] * 1.0001
-            and (name not in longest or delay >= longest[name].delay)
-        ):
-            longest[name] = Detour(delay / least[name], name, period, delay, least[name], path)
-    moves = defaultdict(list)
-    for move in views.reroutes(result):
-        moves[move.period].append(move)
-    has = (column for column in ("delay", "length") if links[column].null_count < len(links))
-    return {
-        "measure": next(has, "number of links"),
-        "delays": list(delays.values()),
-        "least": least,
-        "detours": [
-            (detour, sites(detour.demand, detour.path))
-            for detour in sorted(longest.values(), reverse=True)[:_DETOURS]
-        ],
-        "reroutes": {
-            period: (
-                len(moved),
-                [
-                    (m.demand, sites(m.demand, m.before), sites(m.demand, m.after))
-                    for m in moved[:_REROUTES]
-                ],
-            )
-            for period, moved in moves.items()
-        },
-    }
+    def detours(self) -> list[tuple]:
+        """Each with its sites."""
+        working = working_paths(self._result)
+        return [
+            (detour, self._sites(detour.demand, working[detour.period, detour.demand]))
+            for detour in stretches(self._result, self._least)[:_MOST_DETOURS]
+        ]
+
+    def reroutes(self) -> dict[int, tuple[int, list[tuple[str, str, str]]]]:
+        """By period, how many there are, and the first of them."""
+        by_period = defaultdict(list)
+        for reroute in reroutes(self._result):
+            by_period[reroute.period].append(reroute)
+        found = {}
+        for period, moves in by_period.items():
+            shown = [
+                (demand, self._sites(demand, before), self._sites(demand, after))
+                for _, demand, before, after in moves[:_MOST_REROUTES]
+            ]
+            found[period] = len(moves), shown
+        return found
+
+    def for_script(self) -> dict[str, Any]:
+        """Of the demands that have traffic. Links that are taken several times are stored once."""
+        instance = self._run.instance
+        numbers: dict[tuple[int, ...], int] = {}
+
+        def number_of(links: list[int]) -> int:
+            return numbers.setdefault(tuple(sorted(links)), len(numbers))
+
+        routing = [
+            list(map(number_of, links_in_rows(instance, rows)))
+            for rows in self._run.delivering_shares
+        ]
+        link_number = {link.name: n for n, link in enumerate(instance.network.links)}
+        demand_number = {demand.name: n for n, demand in enumerate(instance.demands)}
+        backups: list[dict[int, list[int]]] = [defaultdict(list) for _ in routing]
+        for path in stored_paths(self._result):
+            if path.rank:
+                backup = number_of([link_number[link] for link in path.links])
+                backups[path.period - 1][demand_number[path.demand]].append(backup)
+        return {
+            "measure": self.measure,
+            "delays": [link.transit for link in instance.network.links],
+            "least": self._least.tolist(),
+            "backups": backups,
+            "demands": [(demand.name, demand.source, demand.target) for demand in instance.demands],
+            "volume": short(instance.traffic.volume),
+            "paths": list(numbers),
+            "routing": routing,
+        }
+
+    def _sites(self, demand: str, links: Links) -> str:
+        return " → ".join(self._finder.sites(demand, links))

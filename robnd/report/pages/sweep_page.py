@@ -1,7 +1,7 @@
 """The report of a sweep, with a part for each problem that its runs have solved."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
@@ -13,12 +13,13 @@ from matplotlib.axes import Axes
 from robnd.amounts import money
 from robnd.analysis.statistics.compare import comparison, traces_of
 from robnd.analysis.statistics.study import Study
-from robnd.analysis.statistics.time_limit import late_plans_in_words, within_time_limit
+from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.problem.scenario import Scenario
 from robnd.report.pages.page import Page
 from robnd.report.pages.study_section import study_figures
 from robnd.report.plots import sweeps
 from robnd.report.text_tables import is_text, shown
+from robnd.report.words.comparisons import late_plans_in_words
 from robnd.report.words.study_tables import study_tables
 from robnd.store.keys import labels, told_apart
 from robnd.store.locations import Location, relative
@@ -50,7 +51,7 @@ def write_sweep_report(
     return page.write(
         "sweep.html",
         name=folder.resolve().name,
-        late=late_plans_in_words(results.values()),
+        late=late_plans_in_words(everything),
         header=table.column_names,
         texts=table.column_names.index("runs"),
         groups=[[shown(*cell) for cell in row.items()] for row in table.to_pylist()],
@@ -60,7 +61,7 @@ def write_sweep_report(
     )
 
 
-def _study(page: Page, results: list[StoredRun]) -> dict | None:
+def _study(page: Page, results: Sequence[StoredRun]) -> dict | None:
     """None unless there are variants to compare."""
     completed = [result for result in results if result.summary["status"] == "completed"]
     if not completed or not 1 < len((study := Study(completed)).variants) <= _MOST_VARIANTS:
@@ -72,7 +73,7 @@ def _study(page: Page, results: list[StoredRun]) -> dict | None:
     return {"tables": tables, "figures": study_figures(study, page)}
 
 
-def _parts(page: Page, results: list[StoredRun]) -> Iterator[_Part]:
+def _parts(page: Page, results: Sequence[StoredRun]) -> Iterator[_Part]:
     """For each network: its scenarios against each other, and then each scenario's runs."""
     networks = defaultdict(list)
     for result in results:
@@ -91,7 +92,7 @@ def _parts(page: Page, results: list[StoredRun]) -> Iterator[_Part]:
             yield _Part(title, _answer(alike), _drawn(page, title, plots, alike))
 
 
-def _by_problem(results: list[StoredRun]) -> dict[tuple[str, ...], list[StoredRun]]:
+def _by_problem(results: Sequence[StoredRun]) -> dict[tuple[str, ...], list[StoredRun]]:
     problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results]
     found, names = defaultdict(list), labels(problems)
     names = told_apart(names, [result.summary for result in results], "network_hash")
@@ -100,7 +101,7 @@ def _by_problem(results: list[StoredRun]) -> dict[tuple[str, ...], list[StoredRu
     return found
 
 
-def _answer(results: list[StoredRun]) -> str:
+def _answer(results: Sequence[StoredRun]) -> str:
     costs = defaultdict(list)
     for result, name in zip(results, sweeps.names_of(results), strict=True):
         costs[name].append(result.cost)
@@ -115,7 +116,7 @@ def _answer(results: list[StoredRun]) -> str:
     )
 
 
-def _cost_plots(results: list[StoredRun], keys: Collection[str]) -> dict[str, _Plot]:
+def _cost_plots(results: Sequence[StoredRun], keys: Collection[str]) -> dict[str, _Plot]:
     """For each key whose values some runs compare with all else equal, in few enough series."""
     plots: dict[str, _Plot] = {}
     for key in sweeps.swept_keys(results):
@@ -126,6 +127,6 @@ def _cost_plots(results: list[StoredRun], keys: Collection[str]) -> dict[str, _P
     return plots
 
 
-def _drawn(page: Page, title: str, plots: dict[str, _Plot], results: list[StoredRun]) -> dict:
+def _drawn(page: Page, title: str, plots: dict[str, _Plot], results: Sequence[StoredRun]) -> dict:
     size = 5, 3.5 + 0.14 * min(16, len(set(sweeps.names_of(results))))  # with room for the legend
     return {name: page.figure(f"{title} {name}", plot, size) for name, plot in plots.items()}

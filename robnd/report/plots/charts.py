@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from robnd.analysis.spending import spending as spending_of
 from robnd.report.plots import style
 from robnd.report.plots.style import amounts, axes, label, legend_above
+from robnd.report.words.labels import period_word, with_unit
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 
@@ -38,8 +39,8 @@ def spending(result: StoredRun, ax: Axes | None = None) -> Axes:
         ax.hlines(paid.budget, left, right, colors="black", linestyles="--", label="Budget")
         ax.set_ylim(0, 1.06 * max(np.nanmax(paid.budget), below.max()) or None)
     ax.set(
-        xlabel=views.period_word(result).title(),
-        ylabel=label(views.with_unit("Spending", result, "money")),
+        xlabel=period_word(result).title(),
+        ylabel=label(with_unit("Spending", result, "money")),
     )
     ax.set_xlim(periods[0] - 0.6, periods[-1] + 0.6)
     ax.xaxis.set_major_formatter("{x:.0f}")
@@ -65,7 +66,7 @@ def link_loads(
         ax.barh(range(len(links)), values[shown, links], color=colour, label=name)
     title = f"Load in {views.period_name(result, shown + 1)}"
     ax.set_yticks(range(len(links)), [label(names[link]) for link in links], fontsize=8)
-    ax.set(xlabel=views.with_unit(title, result, "traffic"), ymargin=0.01)
+    ax.set(xlabel=with_unit(title, result, "traffic"), ymargin=0.01)
     ax.xaxis.set_major_formatter(amounts())
     legend_above(ax, 3)
     return ax
@@ -100,7 +101,7 @@ def convergence(result: StoredRun, ax: Axes | None = None) -> Axes:
 def curves(result: StoredRun) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Seconds, cost and bound to the end of the run. What is not yet known is NaN."""
     end = result.summary["earlier_seconds"] + result.summary["seconds"]
-    steps = [(time, cost, bound) for time, _, cost, bound in views.rows(result, "trace")]
+    steps = [(row.seconds, row.cost, row.lower_bound) for row in views.rows(result, "trace")]
     seconds, cost, bound = np.array([*steps, (end, result.cost, result.lower_bound)], float).T
     return seconds, cost, np.where(bound > 0, bound, np.nan)
 
@@ -119,4 +120,4 @@ def replayed(table: pa.Table, ax: Axes | None = None) -> Axes:
 
 
 def _cost_label(result: StoredRun) -> str:
-    return label(views.with_unit("Cost", result, "money"))
+    return label(with_unit("Cost", result, "money"))

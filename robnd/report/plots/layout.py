@@ -1,19 +1,20 @@
 """Where the nodes of a map go, and which of their names fit."""
 
+from collections.abc import Sequence
+
 import networkx as nx
 import numpy as np
 
-from robnd.store.stored_run import StoredRun
-from robnd.store.views import column
+from robnd.problem.network import Node
 
 _FEW_NODES = 300  # beyond this, the better layout takes too long
 _HUBS = 15  # the nodes that are named on a large map
 _SIDES = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1.4), (0, -1.4), (1.2, 0), (-1.2, 0)])
 
 
-def positions(result: StoredRun, ends: np.ndarray) -> np.ndarray:
+def positions(nodes: Sequence[Node], ends: np.ndarray) -> np.ndarray:
     """[nodes, 2] their coordinates, or a layout where those are missing or mostly shared."""
-    places = np.array([column(result, "nodes", axis) for axis in "xy"], float).T
+    places = np.array([node.position or (np.nan, np.nan) for node in nodes], float)
     if np.isfinite(places).all() and len(np.unique(places, axis=0)) > 0.8 * len(places):
         if (np.abs(places) <= (180, 90)).all() and (places % 1).any():  # degrees
             places[:, 0] *= max(0.2, np.cos(np.radians(places[:, 1].mean())))

@@ -13,9 +13,11 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter
 
+from robnd.problem.network import Network
 from robnd.report.plots import layout
 from robnd.report.plots.style import PALE, axes, label
 from robnd.store import views
+from robnd.store.stored_instance import stored_network
 from robnd.store.stored_run import StoredRun
 
 _FONT = 8
@@ -37,15 +39,15 @@ def network_map(result: StoredRun, ax: Axes | None = None, period: int | None = 
     bar = ax.figure.colorbar(look.scale, ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01)
     bar.set_label("Worst-case utilisation")
     bar.ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    draw_network(result, ax, look.widths[shown], look.colours[shown])
+    draw_network(stored_network(result), ax, look.widths[shown], look.colours[shown])
     return ax
 
 
-def draw_network(result: StoredRun, ax: Axes, widths: list[float], colours: list[str]) -> None:
-    names = views.column(result, "nodes", "node")
+def draw_network(network: Network, ax: Axes, widths: list[float], colours: list[str]) -> None:
+    names = [node.name for node in network.nodes]
     number = {name: n for n, name in enumerate(names)}
-    ends = np.array([(number[a], number[b]) for a, b in views.link_ends(result).values()])
-    places = layout.positions(result, ends)
+    ends = np.array([(number[link.source], number[link.target]) for link in network.links])
+    places = layout.positions(network.nodes, ends)
     for link, curve in enumerate(_curves(places, ends)):
         stroke = {"edgecolor": colours[link], "linewidth": widths[link], "gid": f"link-{link}"}
         ax.add_artist(PathPatch(curve, fill=False, capstyle="round", **stroke))

@@ -45,9 +45,14 @@ def _rising_steps(values: dict[str, list[float]], ax: Axes | None, least_end: fl
         shares = [count / len(values[name]) for count in range(len(series) + 1)]
         colour, dashes = SERIES[number % len(SERIES)][0], _DASHES[number % len(_DASHES)]
         ax.step(
-            [0, *series, end], [*shares, shares[-1]], dashes, where="post", color=colour,
-            label=label(name, 60), clip_on=False,
-        )  # fmt: skip
+            [0, *series, end],
+            [*shares, shares[-1]],
+            dashes,
+            where="post",
+            color=colour,
+            label=label(name, 60),
+            clip_on=False,
+        )
     ax.set(xlim=(0, end), ylim=(0, 1.02))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     if len(values) <= len(SERIES):

@@ -45,7 +45,8 @@ def cost_by_setting(
         ax.vlines(at, list(map(min, costs.values())), list(map(max, costs.values())), colour)
         ax.plot(at, list(map(fmean, costs.values())), marker, color=colour, label=_entry(name))
     ax.set_xticks(range(len(places)), [label(value, 16) for value in places])
-    ax.tick_params("x", labelrotation=30 * (sum(len(value) + 2 for value in places) > 45))
+    is_crowded = sum(len(value) + 2 for value in places) > 45
+    ax.tick_params("x", labelrotation=30 if is_crowded else 0)
     ax.set(xlabel=label(key, 40), ylabel="Cost: mean and range", xlim=(-0.5, len(places) - 0.5))
     return _finished(ax, list(series))
 
@@ -100,7 +101,7 @@ def names_of(results: Sequence[StoredRun], *without: str) -> list[str]:
     return [" ".join(f"{k}={v}" for k, v in label.items() if k not in without) for label in found]
 
 
-def _in_time(results: Sequence[StoredRun]) -> list[StoredRun]:
+def _in_time(results: Sequence[StoredRun]) -> Sequence[StoredRun]:
     found = [run for run in map(within_time_limit, results) if run.summary["status"] != LATE]
     if not found:
         raise InputError("None of these runs had a plan within its time limit: give them longer.")

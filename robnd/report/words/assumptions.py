@@ -1,6 +1,4 @@
-"""What a plan was made for, in words. They come from its tables, whatever the settings were."""
-
-from collections import defaultdict
+"""What a plan was made for, in words. They come from its instance, whatever the settings were."""
 
 import numpy as np
 
@@ -8,73 +6,70 @@ from robnd.amounts import amount, counted, exact_percent
 from robnd.analysis.opened_run import opened
 from robnd.notices import listed
 from robnd.report.words.comparisons import directions_in_words, sentence
+from robnd.report.words.labels import period_word, unit_after
 from robnd.report.words.survival import limit_in_words
-from robnd.store import views
 from robnd.store.stored_run import StoredRun
+
+_MOST_BANDS = 4  # that a sentence spells out
 
 
 def assumptions_in_words(result: StoredRun) -> str:
     directions = sentence(directions_in_words(opened(result).instance.network.link_model))
-    return f"{forecast_in_words(result)} {protection_in_words(result)} {directions}".rstrip()
+    return f"{_forecast(result)} {_protection(result)} {directions}".rstrip()
 
 
-def forecast_in_words(result: StoredRun) -> str:
-    periods = result.summary["periods"]
-    traffic = result.tables["demands"]["volume"].to_numpy().reshape(periods, -1).sum(axis=1)
-    unit = views.unit_after(result, "traffic")
-    if periods == 1:
-        return f"The total traffic is {amount(traffic[0])}{unit}."
-    start, end = (views.period_name(result, period) for period in (1, periods))
-    first, last = (amount(total) + unit for total in traffic[[0, -1]])
-    change = views.column(result, "periods", "price_factor")[1] - 1
-    verb = "rise" if change > 0 else "fall"
-    prices = f"{verb} by {exact_percent(change)} per {views.period_word(result)}"
-    later = result.tables["modules"]["later_prices"]
-    others = ", except where the input lists them by period" * (later.null_count < len(later))
+def _forecast(result: StoredRun) -> str:
+    instance = opened(result).instance
+    network = instance.network
+    unit = unit_after(result, "traffic")
+    totals = [amount(total) + unit for total in instance.traffic.volume.sum(axis=1)]
+    if len(totals) == 1:
+        return f"The total traffic is {totals[0]}."
+    prices = "stay the same"
+    if change := instance.scenario.price_factor - 1:
+        verb = "rise" if change > 0 else "fall"
+        prices = f"{verb} by {exact_percent(change)} per {period_word(result)}"
+    if any(module.price_changes for link in network.links for module in link.modules):
+        prices += ", except where the input lists them by period"
     return (
-        f"The total traffic is {first} in {start} and {last} in {end}. "
-        f"Prices {prices if change else 'stay the same'}{others}."
+        f"The total traffic is {totals[0]} in {network.period_name(1)} and {totals[-1]} in "
+        f"{network.period_name(len(totals))}. Prices {prices}."
     )
 
 
-def protection_in_words(result: StoredRun) -> str:
-    sizes, deviations, shares = defaultdict(list), defaultdict(list), defaultdict(set)
+def _protection(result: StoredRun) -> str:
     instance = opened(result).instance
-    number = {link.name: n for n, link in enumerate(instance.network.links)}
+    bands = instance.bands
     _, usual = opened(result).shares[-1].in_state(0)
     on_link = instance.busier_lane((usual > 0).sum(axis=0))
-    by_period = [instance.bands.sizes_for(t, on_link) for t in range(instance.scenario.periods)]
-    for name, band, deviation, _, period, count, share, _ in views.rows(result, "bands"):
-        link = number[name]
-        if on_link[link] or instance.bands.candidates[link]:
-            sizes[band].append(int(by_period[(period or 1) - 1][link, band - 1]))
-            shares[band].add(None if count else share)
-        if deviation is not None:
-            deviations[band].append(deviation)
-    for _, band, deviation, _ in views.rows(result, "deviations"):
-        deviations[band].append(deviation)
-    bands = sorted(band for band, band_sizes in sizes.items() if any(band_sizes))
+    is_used = (on_link > 0) | (bands.candidates > 0)
+    sizes = np.array([bands.sizes_for(t, on_link) for t in range(len(bands.size))])[:, is_used]
+    shares = np.where(bands.least > 0, 0, bands.share)[:, is_used]
+    clauses = [
+        _clause(sizes[..., band], shares[..., band], bands.deviation[..., band])
+        for band in np.flatnonzero(sizes.any(axis=(0, 1)))
+    ]
     safe = limit_in_words(instance.scenario.max_utilisation).capitalize()
-    if not bands:
+    if not clauses:
         return f"{safe} under that traffic, but no room is kept for more."
-    if len(bands) > 4:
-        return f"{safe} under any deviation that the plan's {len(bands)} bands allow."
-    clauses = [_clause(sizes[band], shares[band], np.array(deviations[band])) for band in bands]
-    at_once = ", all at once" * (len(bands) > 1)
+    if len(clauses) > _MOST_BANDS:
+        return f"{safe} under any deviation that the plan's {len(clauses)} bands allow."
+    at_once = ", all at once" if len(clauses) > 1 else ""
     return f"{safe}, even if on that link {listed(clauses)}{at_once}."
 
 
-def _clause(sizes: list[int], shares: set[float | None], deviations: np.ndarray) -> str:
+def _clause(sizes: np.ndarray, shares: np.ndarray, deviations: np.ndarray) -> str:
     """A downward band is no allowance, but something that the plan counts on."""
-    falls, (share, *others) = deviations.min() < 0, shares
-    who, is_one = counted(max(sizes), "demand"), max(sizes) == 1
-    if share and not others:
+    who = counted(int(sizes.max()), "demand")
+    is_one = sizes.max() == 1
+    share = shares.max()
+    if share and not np.ptp(shares):
         who = "all demands" if share == 1 else f"{exact_percent(share)} of the demands"
         is_one = False
-    elif min(sizes) < max(sizes):
+    elif np.ptp(sizes):
         who += " (fewer on some links)"
     own = "the amount set for it" if is_one else "the amounts set for them"
-    by = own if np.ptp(deviations) else exact_percent(deviations[0])
-    if falls:
+    by = own if np.ptp(deviations) else exact_percent(deviations.max())
+    if deviations.min() < 0:
         return f"no more than {who} {'is' if is_one else 'are'} below the forecast by {by}"
     return f"{who} {'exceeds' if is_one else 'exceed'} the forecast by {by}"

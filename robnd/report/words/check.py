@@ -9,8 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from robnd.amounts import amount, counted, exact_percent, money
-from robnd.analysis.check import Check, allowed_shares, state_names
-from robnd.analysis.losses import Loss, losses
+from robnd.analysis.check import Check
+from robnd.analysis.losses import WorstLoss, worst_loss
+from robnd.analysis.overflow import allowed_shares, state_names
 from robnd.notices import listed
 from robnd.problem.instance import Instance
 from robnd.report.text_tables import text_table
@@ -41,7 +42,7 @@ class CheckSummary:
         if short := self._shortfalls():
             first, last = (self._network.period_name(t) for t in (short[0].period, periods))
             count = sum(found.period == short[0].period for found in short)
-            later = f", and on {len(short):,} by {last}" * (len(short) > count)
+            later = f", and on {len(short):,} by {last}" if len(short) > count else ""
             return f"{subject} runs out of capacity in {first} on {counted(count, 'link')}{later}."
         if check.lost["failure"].null_count:
             return f"{subject} has no way for some of the traffic."
@@ -91,7 +92,7 @@ class CheckSummary:
             zip(self.check.headroom, self.needed_shares(), strict=True)
         ):
             state, link = np.unravel_index(excess.argmax(), excess.shape)
-            cause = f" if {state_names(self.instance)[state]} fails" * bool(state)
+            cause = f" if {state_names(self.instance)[state]} fails" if state else ""
             limit = f"{self._network.links[link].name}{cause}" if math.isfinite(share) else "–"
             label = self._network.period_name(period + 1).removeprefix("period ")
             rows.append((label, amount(totals[period]), _more_or_less(share), limit))
@@ -127,9 +128,9 @@ class CheckSummary:
     def _without_way(self) -> Iterator[str]:
         """The worst period, with the links that one of its demands lacks."""
         lost = self.check.lost.filter(pc.field("failure").is_null())
-        if not len(lost):
+        worst = worst_loss(self.instance, lost)
+        if not worst:
             return
-        worst = losses(self.instance, lost)[0]
         yield (
             f"Even without a failure, there is no way for {_traffic(worst)} in "
             f"{self._network.period_name(worst.period)}."
@@ -148,13 +149,13 @@ class CheckSummary:
         }
         for is_avoidable, ending in endings.items():
             is_of_kind = pc.field("failure").is_valid() & (pc.field("avoidable") == is_avoidable)
-            if not (found := losses(self.instance, self.check.lost.filter(is_of_kind))):
+            worst = worst_loss(self.instance, self.check.lost.filter(is_of_kind))
+            if not worst:
                 continue
-            worst = found[0]
             which = f"The failure of {worst.failure}"
-            if (count := len({loss.failure for loss in found})) > 1:
+            if worst.losing_states > 1:
                 which = (
-                    f"Of {count:,} failures that lose traffic, the worst is that of "
+                    f"Of {worst.losing_states:,} failures that lose traffic, the worst is that of "
                     f"{worst.failure}. It"
                 )
             when = self._network.period_name(worst.period)
@@ -164,7 +165,7 @@ class CheckSummary:
         return f" ({unit})" if (unit := self._units.get("traffic")) else ""
 
 
-def _traffic(loss: Loss) -> str:
+def _traffic(loss: WorstLoss) -> str:
     return f"{counted(loss.demands, 'demand')} with {loss.share:.1%} of the traffic"
 
 
@@ -173,4 +174,6 @@ def _more_or_less(share: float) -> str:
     if math.isinf(share):
         return "any amount"
     percent = math.floor(100 * share + 1e-6)
-    return f"{percent}% more" if percent > 0 else f"{-percent}% less" if percent else "no more"
+    if not percent:
+        return "no more"
+    return f"{percent}% more" if percent > 0 else f"{-percent}% less"

@@ -1,9 +1,10 @@
-"""A run's figures in words."""
+"""How a plan compares with its rivals, and other clauses that several texts share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
-from robnd.amounts import money, percent
+from robnd.amounts import counted, money, percent
+from robnd.analysis.statistics.time_limit import CreditedRun
 from robnd.notices import listed
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column
@@ -66,7 +67,7 @@ def directions_in_words(link_model: str) -> str:
 def self_check_in_words(summary: Mapping[str, Any]) -> str:
     if not summary["check_matrices"]:
         return ""
-    states = " in every failure" * (summary["failures"] != "none")
+    states = "" if summary["failures"] == "none" else " in every failure"
     return (
         f"fitted on the earlier half, it carries {summary['check_carried']:.1%} of the later "
         f"{summary['check_matrices']:,} matrices{states}; link peak × "
@@ -76,3 +77,11 @@ def self_check_in_words(summary: Mapping[str, Any]) -> str:
 
 def baseline_name(summary: Mapping[str, Any]) -> str:
     return "cheapest-path routing" if summary["failures"] == "none" else "cheapest pairs of paths"
+
+
+def late_plans_in_words(runs: Iterable[CreditedRun]) -> str:
+    """Nothing if no run has lost a plan to its limit."""
+    late = sum(run.has_late_plan for run in runs)
+    if not late:
+        return ""
+    return f"In {counted(late, 'run')}, the best plan came after the time limit and does not count."

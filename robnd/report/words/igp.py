@@ -3,6 +3,7 @@
 import math
 
 from robnd.amounts import counted, money
+from robnd.analysis.metrics import metrics_beside_given
 from robnd.analysis.opened_run import opened
 from robnd.analysis.spending import spending
 from robnd.notices import listed
@@ -10,10 +11,10 @@ from robnd.problem.baseline import loses_traffic
 from robnd.problem.routing.metric_names import metrics_name
 from robnd.problem.routing.metrics import given_metrics
 from robnd.report.words.comparisons import fault_in_words, saving, sentence
+from robnd.report.words.labels import unit_after
 from robnd.report.words.survival import exempt_demands
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import rows, unit_after
-from robnd.verify.metric_audit import metrics_beside_given
+from robnd.store.views import rows
 
 _SAME_COST = 5e-4  # a smaller difference would show as 0.0%
 
@@ -24,7 +25,7 @@ def needs_of_routers(result: StoredRun) -> str:
     follows = (
         "Traffic follows the routers' own shortest paths (the IGP), and splits where they tie."
     )
-    return f"{follows} {sentence(metrics_in_words(result))}"
+    return f"{follows} {sentence(metric_changes_in_words(result))}"
 
 
 def input_metrics(result: StoredRun) -> str:
@@ -32,16 +33,16 @@ def input_metrics(result: StoredRun) -> str:
     return metrics_name(opened(result).instance.network)
 
 
-def metrics_in_words(result: StoredRun) -> str:
-    pairs = [(given, own) for _, given, own in metrics_beside_given(result) if given != own]
-    if not pairs:
+def metric_changes_in_words(result: StoredRun) -> str:
+    changed = [row for row in metrics_beside_given(result) if row.is_changed]
+    if not changed:
         return f"the plan keeps {input_metrics(result)}"
-    added = sum(given is None for given, _ in pairs)
+    added = sum(not row.given for row in changed)
     changes = []
     if added:
         changes.append(f"adds {counted(added, 'link')} to the IGP")
-    if len(pairs) > added:
-        changes.append(f"changes the metric of {counted(len(pairs) - added, 'link')}")
+    if len(changed) > added:
+        changes.append(f"changes the metric of {counted(len(changed) - added, 'link')}")
     return f"the plan {listed(changes)}{_gain_of_tuning(result)}"
 
 
@@ -108,5 +109,5 @@ def _has_limits_on_paths(result: StoredRun) -> bool:
     summary = result.summary
     if summary["max_stretch"] or summary["reroute_cost"] == math.inf:
         return True
-    limited = (hops or delay is not None for _, hops, delay, *_ in rows(result, "limits"))
+    limited = (row.max_hops or row.max_delay is not None for row in rows(result, "limits"))
     return any(limited) or bool(len(result.tables["listed_paths"]))

@@ -1,18 +1,28 @@
 """How the inputs of two runs differ in their traffic, their links and their prices."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from statistics import fmean
 
 from robnd.amounts import amount, counted, money
-from robnd.notices import listed
-from robnd.store import views
+from robnd.notices import first_few
+from robnd.problem.purchasing.terms import prices_by_period
+from robnd.report.words.labels import unit_after
+from robnd.store.stored_instance import stored_network
 from robnd.store.stored_run import StoredRun
+from robnd.store.views import by_period, link_ends
 
 Periods = Mapping[str, tuple[int, int]]  # by name, those that both plan: its number in A and in B
+_Prices = dict[str, dict[str, float]]  # by module and link
 _NAMED = 3  # examples of each kind of change
-_OF_LINKS = {"setup_cost": "setup cost", "routing_cost": "routing cost", "length": "length"}
-_OF_LINKS |= {"max_capacity": "ceiling", "metric": "metric", "delay": "delay"}
+_OF_LINKS = {
+    "setup_cost": "setup cost",
+    "routing_cost": "routing cost",
+    "length": "length",
+    "max_capacity": "ceiling",
+    "metric": "metric",
+    "delay": "delay",
+}
 
 
 def input_changes(a: StoredRun, b: StoredRun, periods: Periods) -> list[str]:
@@ -21,13 +31,11 @@ def input_changes(a: StoredRun, b: StoredRun, periods: Periods) -> list[str]:
 
 
 def _of_traffic(a: StoredRun, b: StoredRun, periods: Periods) -> Iterator[str]:
-    unit = views.unit_after(b, "traffic")
-    yield from _of_names("demand", *(set(views.column(run, "demands", "demand")) for run in (a, b)))
-    for when, numbers in periods.items():
-        old, new = (
-            {row["demand"]: row["volume"] for row in views.records(run, "demands", period)}
-            for run, period in zip((a, b), numbers, strict=True)
-        )
+    unit = unit_after(b, "traffic")
+    yield from _of_names("demand", _volumes(a, 1), _volumes(b, 1))
+    for when, (period_a, period_b) in periods.items():
+        old = _volumes(a, period_a)
+        new = _volumes(b, period_b)
         pairs = {name: (old.get(name, 0), new.get(name, 0)) for name in old | new}
         if changed := [name for name, pair in pairs.items() if _differ(*pair)]:
             most = max(changed, key=lambda name: abs(pairs[name][1] - pairs[name][0]))
@@ -38,72 +46,79 @@ def _of_traffic(a: StoredRun, b: StoredRun, periods: Periods) -> Iterator[str]:
             )
 
 
+def _volumes(run: StoredRun, period: int) -> dict[str, float]:
+    volumes = by_period(run, "demands", "volume")[period - 1].tolist()
+    names = run.tables["demands"]["demand"][: len(volumes)].to_pylist()
+    return dict(zip(names, volumes, strict=True))
+
+
 def _of_links(a: StoredRun, b: StoredRun, periods: Periods) -> Iterator[str]:
-    old, new = ({row["link"]: row for row in run.tables["links"].to_pylist()} for run in (a, b))
-    yield from _of_names("link", set(old), set(new))
-    common, unit = [name for name in new if name in old], views.unit_after(b, "traffic")
+    old, new = ({link.name: link for link in stored_network(run).links} for run in (a, b))
+    yield from _of_names("link", old, new)
+    common = [name for name in new if name in old]
+    unit = unit_after(b, "traffic")
     changes: dict[str, str] = {}
-    for when, (t, u) in periods.items():
+    for when, (period_a, period_b) in periods.items():
         for name in common:
-            if _differ(*(pair := (_existing(old[name], t), _existing(new[name], u)))):
+            pair = old[name].existing_in(period_a), new[name].existing_in(period_b)
+            if _differ(*pair):
                 changes.setdefault(name, f"{name} has {_change(*pair, unit)} in {when}")
     if changes:
-        some = "; ".join(list(changes.values())[:_NAMED]) + "; and so on" * (len(changes) > _NAMED)
+        some = "; ".join(list(changes.values())[:_NAMED])
+        if len(changes) > _NAMED:
+            some += "; and so on"
         yield f"The installed capacity differs on {counted(len(changes), 'link')}: {some}."
-    for column, words in _OF_LINKS.items():
-        if changed := [name for name in common if old[name][column] != new[name][column]]:
-            yield f"The {words} differs on {counted(len(changed), 'link')}: {_some(changed)}."
+    for field, words in _OF_LINKS.items():
+        changed = [e for e in common if getattr(old[e], field) != getattr(new[e], field)]
+        if changed:
+            some = first_few(changed, _NAMED)
+            yield f"The {words} differs on {counted(len(changed), 'link')}: {some}."
 
 
 def _of_prices(a: StoredRun, b: StoredRun, periods: Periods) -> Iterator[str]:
     """For each module, in the first period in which they differ."""
-    links, told = views.link_ends(a).keys() & views.link_ends(b), set[str]()
-    unit = views.unit_after(b, "money")
-    for number, (when, (t, u)) in enumerate(periods.items()):
-        old, new = _prices(a, t), _prices(b, u)
-        for module in sorted((old.keys() | new.keys()) - told):
-            before, now = (
-                {e: p for e, p in own[module].items() if e in links} for own in (old, new)
-            )
-            for run, only in ("A", before.keys() - now), ("B", now.keys() - before):
+    links = link_ends(a).keys() & link_ends(b)
+    prices_a, prices_b = (_prices(run, links) for run in (a, b))
+    unit = unit_after(b, "money")
+    told: set[str] = set()
+    for number, (when, (period_a, period_b)) in enumerate(periods.items()):
+        for module in sorted((prices_a[0].keys() | prices_b[0].keys()) - told):
+            old = prices_a[period_a - 1][module]
+            new = prices_b[period_b - 1][module]
+            for run, only in ("A", old.keys() - new), ("B", new.keys() - old):
                 if only and not number:
                     yield f"On {counted(len(only), 'link')}, only {run} offers {module}."
-            if changed := [e for e in now if e in before and _differ(before[e], now[e])]:
+            if changed := [link for link in new if link in old and _differ(old[link], new[link])]:
                 told.add(module)
-                was, is_now = (sum(own[e] for e in changed) / len(changed) for own in (before, now))
+                in_a, in_b = (fmean(prices[link] for link in changed) for prices in (old, new))
                 yield (
-                    f"In {when}, {module} costs {money(is_now)}{unit} in B against {money(was)} in "
+                    f"In {when}, {module} costs {money(in_b)}{unit} in B against {money(in_a)} in "
                     f"A, in the mean of {counted(len(changed), 'link')}."
                 )
 
 
-def _prices(run: StoredRun, period: int) -> dict[str, dict[str, float]]:
-    """By module and link, with one period's fee."""
-    factor = views.column(run, "periods", "price_factor")[period - 1]
-    found: dict[str, dict[str, float]] = defaultdict(dict)
-    for row in run.tables["modules"].to_pylist():
-        later = row["later_prices"]
-        price = later[period - 2] if later and period > 1 else row["price"] * factor
-        kind = f"{'lease' if row['yearly_fee'] else 'module'} of {amount(row['capacity'])}"
-        found[f"the {kind}{views.unit_after(run, 'traffic')}"][row["link"]] = (
-            price + row["yearly_fee"] * factor
-        )
+def _prices(run: StoredRun, links: Collection[str]) -> list[_Prices]:
+    """For each period, with that period's fee."""
+    factors = by_period(run, "periods", "price_factor").ravel()
+    unit = unit_after(run, "traffic")
+    found: list[_Prices] = [defaultdict(dict) for _ in factors]
+    for link in stored_network(run).links:
+        if link.name not in links:
+            continue
+        for module in link.modules:
+            kind = "lease" if module.yearly_fee else "module"
+            name = f"the {kind} of {amount(module.capacity)}{unit}"
+            prices = prices_by_period(module, factors) + module.yearly_fee * factors
+            for in_period, price in zip(found, prices.tolist(), strict=True):
+                in_period[name][link.name] = price
     return found
 
 
-def _of_names(kind: str, old: set[str], new: set[str]) -> Iterator[str]:
-    for run, only in ("A", old - new), ("B", new - old):
+def _of_names(kind: str, old: Collection[str], new: Collection[str]) -> Iterator[str]:
+    for run, only in ("A", {*old} - {*new}), ("B", {*new} - {*old}):
         if only:
-            yield f"Only {run} has the {kind}{'s' * (len(only) > 1)} {_some(sorted(only))}."
-
-
-def _existing(link: Mapping[str, Any], period: int) -> float:
-    later = link["later_existing"]
-    return later[period - 2] if later and period > 1 else link["existing"]
-
-
-def _some(names: list[str]) -> str:
-    return listed(names[:_NAMED] + [f"{len(names) - _NAMED:,} more"] * (len(names) > _NAMED))
+            what = kind if len(only) == 1 else f"{kind}s"
+            yield f"Only {run} has the {what} {first_few(sorted(only), _NAMED)}."
 
 
 def _change(old: float, new: float, unit: str) -> str:

@@ -3,15 +3,10 @@
 from robnd.amounts import money
 from robnd.notices import listed
 from robnd.store.keys import labels
+from robnd.store.plan_rows import stored_metrics, stored_paths
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import rows
 
-_PLAN = {
-    "routing": ["period", "demand", "links"],
-    "backups": ["period", "demand", "rank", "links"],
-    "metrics": ["link", "metric"],
-    "installs": ["period", "link", "module_capacity", "count"],
-}
 _IN_THE_SUMMARY = {
     "robnd": "robnd_version",
     "highspy": "highs_version",
@@ -21,11 +16,11 @@ _OF_NO_EFFECT = "runtime", "resume"
 
 
 def has_same_plan(before: StoredRun, now: StoredRun) -> bool:
-    return all(
-        before.tables[name].select(columns).to_pylist()
-        == now.tables[name].select(columns).to_pylist()
-        for name, columns in _PLAN.items()
-    )
+    return all(part(before) == part(now) for part in (stored_paths, stored_metrics, _installs))
+
+
+def _installs(run: StoredRun) -> list[tuple]:
+    return [(r.period, r.link, r.module_capacity, r.count) for r in rows(run, "installs")]
 
 
 def differences_in_words(before: StoredRun, now: StoredRun) -> list[str]:
@@ -35,10 +30,10 @@ def differences_in_words(before: StoredRun, now: StoredRun) -> list[str]:
         lines = [f"The plan differs: it costs {money(now.cost)}, against {money(before.cost)}."]
         lines += why_it_may_differ(before, now)
         lines += _suspected_parts(now)
-    digests = {name: digest for _, name, digest in rows(before, "parts")}
-    for kind, name, digest in rows(now, "parts"):
-        if digests.get(name, digest) != digest:
-            lines.append(f"The source of the {kind} {name} has changed.")
+    digests = {part.name: part.digest for part in rows(before, "parts")}
+    for part in rows(now, "parts"):
+        if digests.get(part.name, part.digest) != part.digest:
+            lines.append(f"The source of the {part.kind} {part.name} has changed.")
     return [*lines, _versions_in_words(before, now)]
 
 
@@ -67,7 +62,7 @@ def why_it_may_differ(before: StoredRun, now: StoredRun) -> list[str]:
 
 def _suspected_parts(now: StoredRun) -> list[str]:
     """They are no excuse, as a part is meant to repeat too."""
-    parts = [f"{kind} {name}" for kind, name, _ in rows(now, "parts")]
+    parts = [f"{part.kind} {part.name}" for part in rows(now, "parts")]
     if not parts:
         return []
     return [

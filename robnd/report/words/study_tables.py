@@ -1,7 +1,7 @@
 """A study's tables, as they would stand in a paper."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import combinations
 from statistics import fmean, median
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import pyarrow as pa
 from robnd.amounts import money
 from robnd.analysis.statistics import measures
 from robnd.analysis.statistics.study import Run, Study
+from robnd.report.text_tables import text_table
 
 _TOLERANCES = 0, 0.001, 0.005, 0.01, 0.02, 0.05
 
@@ -32,7 +33,7 @@ def study_tables(study: Study) -> dict[str, Captioned]:
         "times_to_target": Captioned(
             f"Median seconds until a plan is within {target} of the best known cost, and how "
             "many of the runs got there",
-            _table(
+            text_table(
                 ["instance", *study.variants], _by_cell(study, lambda runs: _time_cell(study, runs))
             ),
         ),
@@ -103,12 +104,12 @@ def paired_tests(study: Study) -> pa.Table:
         counts = map(str, (wins, ties, losses))
         lines.append([*pair, str(len(values)), mean, *figures, verdict, *counts])
     header = ["A", "B", "pairs", "difference", "p", "Holm's p", "verdict", "wins", "ties", "losses"]
-    return _table(header, lines)
+    return text_table(header, lines)
 
 
 def _costs(study: Study) -> pa.Table:
     lines = _by_cell(study, lambda runs: money(fmean(run.cost for run in runs)))
-    return _table(
+    return text_table(
         ["instance", "best known", *study.variants],
         [[name, money(study.best_known[name]), *cells] for name, *cells in lines],
     )
@@ -124,7 +125,9 @@ def _means(study: Study, measure: Callable[[Run], float]) -> pa.Table:
         f"{fmean(fmean(map(measure, runs)) for runs in cells):.3f}" if all(cells) else ""
         for cells in columns
     ]
-    return _table(["instance", *study.variants], lines + [["mean", *means]] * (len(lines) > 1))
+    if len(lines) > 1:
+        lines.append(["mean", *means])
+    return text_table(["instance", *study.variants], lines)
 
 
 def _time_cell(study: Study, runs: list[Run]) -> str:
@@ -139,7 +142,7 @@ def _profile(study: Study) -> pa.Table:
         [f"{100 * near:g}%", *(f"{100 * measures.profile_share(e, near):.0f}" for e in excesses)]
         for near in _TOLERANCES
     ]
-    return _table(["within", *study.variants], lines)
+    return text_table(["within", *study.variants], lines)
 
 
 def _by_cell(study: Study, cell: Callable[[list[Run]], str]) -> list[list[str]]:
@@ -147,8 +150,3 @@ def _by_cell(study: Study, cell: Callable[[list[Run]], str]) -> list[list[str]]:
         [name, *(cell(runs) if (runs := study.cell(name, v)) else "" for v in study.variants)]
         for name in study.instances
     ]
-
-
-def _table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> pa.Table:
-    columns = list(zip(*lines, strict=True)) or [()] * len(header)
-    return pa.table([pa.array(column, pa.string()) for column in columns], list(header))

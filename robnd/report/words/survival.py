@@ -6,10 +6,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from robnd.amounts import counted, exact_percent, percent
-from robnd.analysis.check import is_overflow, lost_traffic
-from robnd.analysis.failures import Outages, is_quick_to_try
-from robnd.analysis.losses import losses
+from robnd.analysis.failures import Outages, quick_outages
+from robnd.analysis.losses import lost_traffic, worst_loss
 from robnd.analysis.opened_run import opened
+from robnd.analysis.overflow import is_overflow
 from robnd.notices import listed
 from robnd.problem.instance import Instance
 from robnd.problem.routing.failures import listed_failures
@@ -54,7 +54,7 @@ def exempt_demands(result: StoredRun) -> list[str]:
     """Those that the input marks as unprotected, if the plan protects any."""
     if result.summary["failures"] == "none":
         return []
-    return [name for name, *_, protected in views.rows(result, "limits") if not protected]
+    return [row.demand for row in views.rows(result, "limits") if not row.protected]
 
 
 def unavoidable_losses(result: StoredRun) -> pa.Table:
@@ -69,12 +69,12 @@ def worst_unavoidable_loss(result: StoredRun) -> str:
     if result.summary["failures"] == "none":
         return ""
     instance = opened(result).instance
-    if not (found := losses(instance, unavoidable_losses(result))):
+    worst = worst_loss(instance, unavoidable_losses(result))
+    if not worst:
         return ""
-    worst = found[0]
     which = f"the failure of {worst.failure}"
-    if (failures := len({loss.failure for loss in found})) > 1:
-        which = f"the worst of {failures:,} such failures, that of {worst.failure},"
+    if worst.losing_states > 1:
+        which = f"the worst of {worst.losing_states:,} such failures, that of {worst.failure},"
     cause = "under these metrics" if instance.has_fixed_metrics else "whatever is bought"
     return (
         f"{which} cuts off {counted(worst.demands, 'demand')} with {percent(worst.share)} of the "
@@ -82,17 +82,17 @@ def worst_unavoidable_loss(result: StoredRun) -> str:
     )
 
 
-def cuts_in_words(result: StoredRun, outages: Outages | None = None) -> str:
+def cuts_in_words(result: StoredRun) -> str:
     """Of the period with the worst loss. A plan that is not made for them is tried in its last.
 
-    `outages` are those of the last period, if they are at hand. Empty if it would take long.
+    Empty if that would take long.
     """
-    if not is_quick_to_try(result):
-        return ""
     run = opened(result)
     if run.instance.has_failures:
         return _losses_in_words(run.instance, run.lost)
-    outages = outages or Outages(result)
+    outages = quick_outages(result)
+    if not outages:
+        return ""
     lost = lost_traffic(outages.instance, {outages.period - 1: outages.shares})
     overloads = "" if outages.takes_detours else _overloads_in_words(outages)
     return _losses_in_words(outages.instance, lost) + overloads
@@ -105,12 +105,12 @@ def _losses_in_words(instance: Instance, lost: pa.Table) -> str:
     if len(kinds) > 1:
         each = ", ".join(counted(count, _KINDS[kind]) for kind, count in kinds.items())
         of_all = f"{len(failures):,} failures ({each})"
-    if not (found := losses(instance, lost)):
+    worst = worst_loss(instance, lost)
+    if not worst:
         last = instance.network.period_name(instance.scenario.periods)
         own = ", apart from a failed node's own" if "node" in kinds else ""
         return f"none of {of_all} loses traffic in {last}{own}"
-    worst = found[0]
-    losing = sum(loss.period == worst.period for loss in found)
+    losing = worst.losing_states_then
     verb = "loses" if losing == 1 else "lose"
     when = instance.network.period_name(worst.period)
     return (

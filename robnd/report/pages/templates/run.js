@@ -96,7 +96,7 @@ function walk(demand, path) {
 
 function sites(demand, path) {
   const { nodes, links } = walk(demand, path);
-  return plan.is_split ? links.join(", ") : nodes.join(" → ");
+  return plan.has_paths ? nodes.join(" → ") : links.join(", ");
 }
 
 function describe(demand, path) {
@@ -104,7 +104,7 @@ function describe(demand, path) {
   const delay = (links) => number(links.reduce((sum, link) => sum + plan.delays[link], 0)) + unit;
   const links = walk(demand, path).links.join(", ");
   const volume = number(plan.volume[period()][demand]) + plan.units.traffic;
-  if (plan.is_split) return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} over its shortest paths, which take ${links}.`;
+  if (!plan.has_paths) return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} over its shortest paths, which take ${links}.`;
   const backups = (plan.backups[period()][demand] ?? []).map((backup) => ` Backup: ${sites(demand, plan.paths[backup])} (${plan.measure} ${delay(plan.paths[backup])}).`);
   return `In ${plan.periods[period()]}, ${plan.demands[demand][0]} carries ${volume} along ${sites(demand, path)} (over ${links}). Its ${plan.measure} is ${delay(path)}, and the least possible ${number(plan.least[demand])}${unit}.${backups.join("")}`;
 }

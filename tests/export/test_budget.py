@@ -12,7 +12,7 @@ from robnd.analysis.statistics.compare import comparison, traces_of
 from robnd.commands import diff as diff_command
 from robnd.commands import export as export_command
 from robnd.export import table_files
-from robnd.report.words.diff import Diff
+from robnd.report.words.diff import DiffSummary
 
 SITE = "=<b>C"
 LINKS = f"""name,from,to,100G price (EUR),setup,routing_cost
@@ -86,14 +86,14 @@ def test_a_workbook_that_cannot_be_written_gets_one_line(runs, command):
 
 
 def test_the_diff_says_what_surviving_a_cut_adds(runs, monkeypatch):
-    diff = Diff(*map(robnd.load_result, runs))  # the safe plan stays on today's route
+    diff = DiffSummary(*map(robnd.load_result, runs))  # the safe plan stays on today's route
     assert {"setting": "failures", "A": "none", "B": "links"} in diff.settings().to_pylist()
     assert diff.spending()["B − A"].to_pylist() == ["+47.20", "+48.50", "+95.70"]
     found = [(row["year"], row["link"], row["B"]) for row in diff.purchases().to_pylist()]
     assert sorted(found) == [
         (y, link, "1 × 100") for y in ("2027", "2028") for link in ("AC", "CB")
     ]
-    assert diff.more_capacity().tolist() == [0, 200, 200]
+    assert diff.diff.more_capacity().tolist() == [0, 200, 200]
     monkeypatch.setattr("sys.stdout", printed := io.StringIO())
     diff_command.main(Namespace(a=runs[0], b=runs[1], out=None))
     assert "B costs 95.70 EUR (326.6%) more than A" in printed.getvalue()
@@ -117,7 +117,7 @@ def test_the_diff_names_what_changed_in_the_input_of_a_later_year(runs, tmp_path
     (tmp_path / "net/links.csv").write_text(LINKS.replace("B,10", "B,12") + "AD,A,D,9,0,0\n")
     (tmp_path / "net/demands.csv").write_text("from,to,2028,2029\nA,B,180,190\n")
     instance = robnd.load_instance(path=tmp_path / "net", uncertainty="nominal", price_factor=1)
-    diff = Diff(robnd.load_result(runs[0]), robnd.solve(instance, CHEAPEST))
+    diff = DiffSummary(robnd.load_result(runs[0]), robnd.solve(instance, CHEAPEST))
     traffic, links, prices = diff.input_changes()
     assert traffic.startswith("In 2028, the traffic is 180 Gbit/s in B against 150 in A (+20.0%).")
     assert links == "Only B has the link AD."

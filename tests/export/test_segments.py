@@ -9,7 +9,7 @@ import pytest
 
 import robnd
 from robnd.export.segments.policy_file import SegmentExport
-from tests.analysis.routers import Routers, exported
+from tests.export.routers import Routers, exported
 from tests.seeds import seeds
 from tests.tables import write_tables
 
@@ -194,7 +194,7 @@ def test_a_link_outside_the_igp_has_no_segment(tmp_path):
         exported(result, tmp_path)
 
 
-def test_it_says_which_metrics_it_has_assumed(tmp_path):
+def test_the_segment_export_says_which_metrics_it_has_assumed(tmp_path):
     links = "name,source,target,metric,length,existing_capacity am,A,M,4,9,99 mb,M,B,,30.4,99"
     contents, remarks = exported(solved(tmp_path, links), tmp_path)
     assert contents["assumed_metrics"] == {"mb": 30}
@@ -212,7 +212,7 @@ def detour(tmp_path_factory):
     )
 
 
-def test_it_counts_the_policies_and_names_the_lists_that_are_too_deep(detour):
+def test_the_segment_export_counts_the_policies_and_names_the_lists_that_are_too_deep(detour):
     assert SegmentExport(detour, [1], 1).remarks()[:4] == [
         "In period 1, 1 of 3 demands needs a policy. The deepest list has 2 segments.",
         "Forwarded by these lists, the traffic fits every link. No failure is planned for.",

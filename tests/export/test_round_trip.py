@@ -132,7 +132,7 @@ def planned(tmp_path):
     return exports_of(robnd.solve(instance, CHEAPEST), tmp_path)[1]
 
 
-def test_unnamed_demands_are_known_after_a_new_forecast_too(planned, tmp_path):
+def test_unnamed_demands_are_known_after_a_new_forecast(planned, tmp_path):
     check = robnd.check(load(tmp_path / "net", "A,B,32, A,B,16,"), planned)
     overflows = [(row["link"], row["load"]) for row in check.overflows.to_pylist()]
     assert overflows == [("A_B", 16)]

@@ -1,0 +1,24 @@
+"""The states of an instance by name, and when a load overflows in one."""
+
+import numpy as np
+
+from robnd.problem.arrays import Floats
+from robnd.problem.instance import Instance
+from robnd.problem.routing.failures import listed_failures
+
+FITS = 1 + 1e-9  # a load may pass its capacity by this factor, which rounding can explain
+
+
+def state_names(instance: Instance) -> list[str | None]:
+    return [None, *map(str, listed_failures(instance.network, instance.scenario.failures))]
+
+
+def allowed_shares(instance: Instance) -> Floats:
+    """[states] of the capacity that a worst case may fill."""
+    scenario, failures = instance.scenario, len(instance.failures.down_start) - 1
+    return np.array([scenario.max_utilisation] + [scenario.failure_utilisation] * failures)
+
+
+def is_overflow(loads: Floats, room: Floats) -> np.ndarray:
+    """Beyond what rounding can explain."""
+    return loads > room * FITS + 1e-12 * loads.max()

@@ -13,7 +13,7 @@ from robnd.analysis.replay.replayer import Replay, Replayer
 from robnd.commands.job.progress import with_progress_bar
 from robnd.errors import InputError
 from robnd.export.table_files import write_table
-from robnd.formats.traffic import read_traffic
+from robnd.formats.traffic.matrices import read_traffic
 from robnd.report.text_tables import as_text
 from robnd.report.write import leave_report
 from robnd.store import views

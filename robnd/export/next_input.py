@@ -13,7 +13,7 @@ import pyarrow as pa
 from robnd.amounts import money
 from robnd.analysis.routes import working_paths
 from robnd.export.table_files import with_row_numbers_if_needed
-from robnd.formats.metric_column import OFF
+from robnd.formats.topology.metric_column import OFF
 from robnd.notices import listed
 from robnd.problem.network import Link, Module, Node
 from robnd.problem.purchasing.terms import prices_by_period

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from robnd.errors import InputError
 from robnd.formats.plan_tables import FORMULA
-from robnd.formats.table_parts import TOTAL
+from robnd.formats.sheets.sheet import TOTAL
 from robnd.report.text_tables import as_text
 from robnd.store.locations import Location
 from robnd.store.whole_files import replacing

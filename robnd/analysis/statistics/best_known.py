@@ -6,10 +6,10 @@ from pathlib import Path
 from robnd.amounts import money
 from robnd.analysis.statistics.measures import excess
 from robnd.analysis.statistics.study import Study
-from robnd.formats.columns import Layout
-from robnd.formats.sheets import csv_sheet
-from robnd.formats.table import Row, Table
-from robnd.formats.text import amount
+from robnd.formats.columns.layout import Layout
+from robnd.formats.sheets.csv_files import csv_sheet
+from robnd.formats.tables.table import Row, Table
+from robnd.formats.text.values import amount
 
 _log = logging.getLogger("robnd")
 _LAYOUT = Layout(

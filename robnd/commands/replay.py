@@ -7,13 +7,14 @@ from argparse import Namespace
 
 import pyarrow as pa
 
-from robnd.analysis.by_rule import by_rule
-from robnd.analysis.replay import Replay, Replayer
-from robnd.analysis.table_files import as_text, write_table
-from robnd.analysis.wording import money
+from robnd.amounts import money
+from robnd.analysis.replay.by_rule import by_rule
+from robnd.analysis.replay.replayer import Replay, Replayer
 from robnd.commands.job.progress import with_progress_bar
 from robnd.errors import InputError
+from robnd.export.table_files import write_table
 from robnd.formats.traffic.matrices import read_traffic
+from robnd.report.text_tables import as_text
 from robnd.report.write import leave_report
 from robnd.store import views
 from robnd.store.stored_run import StoredRun, read_run
@@ -31,9 +32,8 @@ def main(arguments: Namespace) -> int:
         raise InputError("--failures and --headroom are for measured traffic: name TRAFFIC.")
     result = read_run(arguments.run)
     period = views.checked_period(result, arguments.period)
-    name, (table, summary) = (_measured if arguments.traffic else _sampled)(
-        result, period, arguments
-    )
+    replay = _measured if arguments.traffic else _sampled
+    name, (table, summary) = replay(result, period, arguments)
     summary = {"traffic": name, **summary}
 
     stem = re.sub(r"\W+", "-", f"{name[:100]} period {period}")
@@ -42,7 +42,7 @@ def main(arguments: Namespace) -> int:
         path.parent.mkdir(exist_ok=True)
         write_table(table.replace_schema_metadata({"robnd": json.dumps(summary)}), path)
         summary["table"] = str(path)
-        leave_report(arguments.run)
+        leave_report(arguments.run, result)
     except (OSError, InputError):
         _log.warning(f"Cannot write {path}, so the table is not kept.")
     print(
@@ -71,7 +71,9 @@ def _measured(result: StoredRun, period: int, arguments: Namespace) -> tuple[str
         share = replay(Replayer(run, period), matrices).summary["share_fit"]
         found.summary["rule"] = {"headroom": headroom, "cost": cost, "share_fit": share}
     name = arguments.traffic.resolve().name + (f" × {scale:g}" if scale != 1 else "")
-    return name + " in every failure" * arguments.failures, found
+    if arguments.failures:
+        name += " in every failure"
+    return name, found
 
 
 def _in_words(summary: dict, when: str) -> str:

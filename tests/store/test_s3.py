@@ -15,7 +15,7 @@ import pytest
 from pyarrow.fs import S3FileSystem
 
 import robnd
-from robnd.analysis.verify import faults
+from robnd.verify.faults import faults
 from tests.runtime.processes import RUN, Marked, needs_strace, traced
 
 WEED = shutil.which("weed", path=f"{os.environ['PATH']}{os.pathsep}{sys.prefix}/seaweedfs/bin")
@@ -72,9 +72,13 @@ def _make_bucket(address, server, folder):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
         system = S3FileSystem(
-            access_key=KEY, secret_key=SECRET, region="us-east-1", scheme="http",
-            endpoint_override=address, allow_bucket_creation=True,
-        )  # fmt: skip
+            access_key=KEY,
+            secret_key=SECRET,
+            region="us-east-1",
+            scheme="http",
+            endpoint_override=address,
+            allow_bucket_creation=True,
+        )
     patience = time.monotonic() + 120
     while True:
         assert server.driver.poll() is None, (folder / "log").read_text()

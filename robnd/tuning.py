@@ -67,7 +67,6 @@ class ReroutingTuning(Constants):
     """Ruin and recreate. Temperatures are in first modules of the mean price, setup included."""
 
     anneals: bool = True
-    takes_proposals: bool = True
     work: int = 60_000  # the demands that an ant moves on a small network
     ruins: RuinShares = RuinShares()
     hot: float = 0.2  # at the start of the run

@@ -21,7 +21,7 @@ from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routings.igp.metric_routing import MetricRouting
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
-from robnd.store.stored_plan import stored_plan_rows
+from robnd.store.plan_rows import stored_plan_rows
 from robnd.store.stored_run import StoredRun, read_run
 from robnd.store.tables import instance_tables
 from robnd.store.unnamed_rows import unnamed_rows
@@ -36,8 +36,7 @@ def given_plan(instance: Instance, source: PlanSource | None) -> GivenPlan:
         return matched(instance, rows)
     named = _stated_names(instance.network)
     of_plan = [row for row in rows.unnamed if (row.kind, row.name) not in named]
-    alike = unnamed_rows(instance_tables(instance))
-    of_input = [row for row in alike if (row.kind, row.name) not in named]
+    of_input = unnamed_rows(instance_tables(instance))
     return matched(instance, rows._replace(unnamed=of_plan), of_input)
 
 

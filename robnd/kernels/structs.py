@@ -38,16 +38,15 @@ class Struct:
 
     @cached_property
     def _numba_type_(self) -> "StructType":
-        kinds = []
+        kinds = {}
         words = []
         for name, annotation in type(self).__annotations__.items():
-            kind, own_words = _laid_out(getattr(self, name), annotation)
-            kinds.append(kind)
+            kinds[name], own_words = _laid_out(getattr(self, name), annotation)
             words += own_words
         # If two threads come here at once, both must use the table that is kept.
         table = vars(self).setdefault("_table", np.array(words, np.int64))
         vars(self)["_address"] = table.ctypes.data
-        return _struct_type(type(self), tuple(kinds))
+        return _struct_type(type(self).__name__, tuple(kinds.items()))
 
 
 def record_type(**fields: Any) -> np.dtype:
@@ -81,8 +80,8 @@ def _array_type(dtype: np.dtype, dimensions: int) -> Any:
 
 
 @cache
-def _struct_type(cls: type, kinds: tuple) -> "StructType":
-    return StructType(cls.__name__, dict(zip(cls.__annotations__, kinds, strict=True)))
+def _struct_type(name: str, kinds: tuple) -> "StructType":
+    return StructType(name, dict(kinds))
 
 
 class StructType(types.Type):
@@ -100,7 +99,7 @@ extending.register_model(StructType)(extending.models.OpaqueModel)
 class _FieldTypes(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> Any:
+    def generic_resolve(self, struct: StructType, name: str) -> Any:  # type: ignore[override]
         return struct.kinds.get(name)
 
 

@@ -7,8 +7,8 @@ import pytest
 
 import robnd
 from robnd import InputError
-from robnd.analysis.wording import dearer_than_peaks
-from robnd.formats.traffic import read_traffic
+from robnd.formats.traffic.matrices import read_traffic
+from robnd.report.words.comparisons import dearer_than_peaks
 
 MATRICES = {"t1": {"AB": 2, "BA": 1.5}, "t2": {}, "t3": {"AB": 4}}
 TABLE = "time,source,target,volume\nt3,A,B,4\nt1,B,A,1.5\nt1,A,B,2\nt2,A,B,0\n"
@@ -54,7 +54,7 @@ def archive(kind):
     "make",
     [folder, lambda path: folder(path, native), table, parquet, archive("zip"), archive("gztar")],
 )
-def test_every_form_gives_the_same_matrices_with_the_gap_counted(make, tmp_path):
+def test_every_form_of_traffic_gives_the_same_matrices_with_the_gap_counted(make, tmp_path):
     times, pairs, volume, gaps = read_traffic(make(tmp_path), {"A", "B"}, scale=10)
     assert (times, pairs, gaps) == (["t1", "t3"], [("A", "B"), ("B", "A")], 1)
     assert volume.tolist() == [[20, 15], [40, 0]]

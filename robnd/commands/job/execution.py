@@ -1,7 +1,6 @@
 """One job: settings -> instance -> solve -> run folder."""
 
 import logging
-import re
 import shlex
 import sys
 from collections.abc import Callable
@@ -13,7 +12,6 @@ from rich.console import Console
 
 from robnd import signals
 from robnd.algorithms.by_name import new_run
-from robnd.analysis.summary import summary_lines
 from robnd.commands.job.config import Config
 from robnd.commands.job.job import Job
 from robnd.commands.job.progress import ProgressDisplay, with_progress_bar
@@ -26,14 +24,13 @@ from robnd.engine.given_start import (
     start_from,
     take_start,
 )
-from robnd.engine.resume.restore import (
+from robnd.engine.resuming import (
     finish_from,
     instance_to_resume,
     refuse_changed_instance,
     resume_from,
 )
-from robnd.engine.resume.stored_plans import StoredPlans
-from robnd.errors import InputError, RobndError
+from robnd.errors import InputError, RobndError, TableError
 from robnd.formats.loading import instance_of
 from robnd.formats.source import read_network
 from robnd.mip.scheduling import scheduled
@@ -41,10 +38,12 @@ from robnd.notices import collected, held_back, note
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.instance import Instance
 from robnd.problem.scenario import FROM_THE_INPUT, Scenario
+from robnd.report.summary import summary_lines
 from robnd.runtime.connect import Connection
 from robnd.store import folder
 from robnd.store.locations import Location
 from robnd.store.stored_instance import stored_instance
+from robnd.store.stored_plans import StoredPlans
 from robnd.store.stored_run import StoredRun, read_run
 
 _log = logging.getLogger("robnd")
@@ -89,9 +88,14 @@ def run_or_finish(job: Job, connection: Connection, writer: RunWriter, *, live: 
 
 
 def _search(
-    job: Job, connection: Connection, writer: RunWriter, own: StoredRun | None,
-    repeated: StoredRun | None, *, live: bool,
-) -> StoredRun:  # fmt: skip
+    job: Job,
+    connection: Connection,
+    writer: RunWriter,
+    own: StoredRun | None,
+    repeated: StoredRun | None,
+    *,
+    live: bool,
+) -> StoredRun:
     config = job.config
     earlier = own or (read_run(job.resumed) if job.resumed else None)
     instance, given = (stored_instance(repeated), None) if repeated else _posed(job, earlier)
@@ -104,12 +108,15 @@ def _search(
         include=set(FROM_THE_INPUT)
     )
     state.show = display = ProgressDisplay(Console(stderr=True, quiet=not live))
-    if earlier:
-        (finish_from if own else resume_from)(state, earlier)
+    if own:
+        finish_from(state, own)
+    elif earlier:
+        resume_from(state, earlier)
     if given:
         start_from(state, given)
-    for plan in StoredPlans(repeated, instance).lines("start") if repeated else ():
-        take_start(state, scheduled(instance, plan))
+    if repeated:
+        for plan in StoredPlans(repeated, instance).lines("start"):
+            take_start(state, scheduled(instance, plan))
     if live:
         print(introduction(instance), file=sys.stderr)
     with display:
@@ -145,10 +152,8 @@ def read_instance(job: Job) -> Instance:
     with held_back() as held:
         try:
             network = read_network(job.source)
-        except InputError as error:
-            is_of_a_row = re.search(r"(, sheet .*, row|\.csv, line) \d+:|mapping", str(error))
-            more = f" `{_inspect_command(job)}` lists all faults." * bool(is_of_a_row)
-            raise type(error)(f"{error}{more}") from None
+        except TableError as error:
+            raise InputError(f"{error} `{_inspect_command(job)}` lists all faults.") from None
     shown = sorted(held, key=lambda notice: -notice[0])[: _MOST_NOTICES - 1]
     for level, text in shown if len(held) > _MOST_NOTICES else held:
         _log.log(level, text)

@@ -53,8 +53,8 @@ def widened(instance: Instance, plan: Plan) -> Instance:
     """With the least larger bands whose worst case covers the measured loads; or itself."""
     if not instance.must_cover:
         return instance
-    shares = [plan.routing.shares(instance, period) for period in range(instance.scenario.periods)]
-    return widened_for(instance, shares, plan.loads)
+    shares = plan.routing.shares_by_period(instance)
+    return widened_for(instance, shares, plan.routing.loads)
 
 
 def widened_for(

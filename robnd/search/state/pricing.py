@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from robnd.kernels import helper
 from robnd.problem.arrays import Ints, index
 from robnd.problem.purchasing.capacity_steps import step_at
@@ -33,7 +31,7 @@ def price_lanes(moves: Moves, demand: int, failures: int) -> None:
             price = moves.prices[layer, lane]
             weight = weight_on(state, layer, lane, demand)
             if failures:
-                most = np.float32(-1e30)
+                most = -1e30
                 for at in range(index(failures)):
                     most = max(most, state.added[layer, lane, index(state.failures[at])])
                 added = max(record.most_added, most + weight)

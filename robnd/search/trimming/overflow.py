@@ -55,19 +55,20 @@ def usual_load(trimming: Trimming, lane: int) -> np.float32:
 
 
 @helper
-def highest_excess(trimming: Trimming, lane: int, capacity: float) -> np.float32:
+def highest_excess(trimming: Trimming, lane: int, capacity: np.float32) -> Any:
     """Over that capacity, in any state."""
     load = usual_load(trimming, lane)
     in_failure = load + np.float32(trimming.state.lanes[0, index(lane)].most_added)
-    size = np.float32(capacity)
-    return max(load - size * trimming.room[0], in_failure - size * trimming.room[1])
+    return max(load - capacity * trimming.room[0], in_failure - capacity * trimming.room[1])
 
 
 @helper
-def excess_in(trimming: Trimming, lane: int, at: int, load: np.float32, capacity: float) -> Any:
+def excess_in(
+    trimming: Trimming, lane: int, at: int, load: np.float32, capacity: np.float32
+) -> Any:
     """In the state `at`, with that `load` without a failure."""
     then = load + trimming.state.added[0, index(lane), index(at)]
-    return then - np.float32(capacity) * trimming.room[index(at)]
+    return then - capacity * trimming.room[index(at)]
 
 
 @helper
@@ -76,7 +77,7 @@ def overflows(trimming: Trimming, lane: int) -> bool:
 
 
 @helper
-def overflow_cost(trimming: Trimming, demand: int, lane: int, failures: int) -> np.float32:
+def overflow_cost(trimming: Trimming, demand: int, lane: int, failures: int) -> Any:
     """Of adding the demand in so many of `state.failures`, or in ALL_STATES."""
     capacity = trimming.lanes[index(lane)].capacity
     weight = np.float32(weight_on(trimming.state, 0, lane, demand))

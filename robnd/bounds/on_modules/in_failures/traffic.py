@@ -110,7 +110,7 @@ def _state_traffic(
     nodes, kept, (states, lanes) = len(instance.network.nodes), kept_paths(instance), is_up.shape
     on_kept = on_lanes(instance.routes.paths, kept[:, None], lanes)
     if kept.max() < 0:
-        case, stays = np.arange(states) > 0, np.zeros((2, len(kept)), bool)
+        case, stays = np.minimum(np.arange(states), 1), np.zeros((2, len(kept)), bool)
     else:
         case, stays = np.arange(states), (kept >= 0) & ((on_kept @ ~is_up.T).T == 0)
     moves = ~stays

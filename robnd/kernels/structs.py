@@ -134,5 +134,5 @@ def _read_field(context: Any, builder: Any, struct: StructType, table: Any, name
     strides = list(accumulate(shape[:0:-1], builder.mul, initial=size))[::-1]
     array = context.make_array(kind)(context, builder)
     data = word(0, entry.as_pointer())
-    context.populate_array(array, data, shape, strides, itemsize=size, meminfo=None)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
     return array._getvalue()

@@ -41,7 +41,7 @@ class PairShares:
         self.unplanned = np.flatnonzero((self._onward + self._back).sum(axis=1) == 0)
         self._by_igp = None
         if instance.follows_igp:
-            metrics = run.plan.routing * instance.usable[period]
+            metrics = run.plan.metrics * instance.usable[period]
             self._by_igp = shares_between(instance, metrics, self._ends)
 
     def in_state(self, state: int) -> sparse.csr_array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robnd.kernels import helper
+from robnd.kernels import helper, inlined
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, whole
 from robnd.problem.routing.admissible import Admissible
@@ -51,7 +51,7 @@ class DemandPaths(Struct):
         return path_ids
 
 
-@helper
+@inlined
 def path_of(paths: DemandPaths, demand: int, rank: int) -> Ints:
     return paths.lanes[demand, rank, : paths.hops[demand, rank]]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from robnd.kernels import helper
+from robnd.kernels import inlined
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Ints, ints, starts
 
@@ -48,7 +48,7 @@ class Paths(Struct):
 NO_PATHS = Paths(ints([]), ints([0]), ints([]))
 
 
-@helper
+@inlined
 def lanes_on(paths: Paths, path: int) -> Ints:
     """No lanes for the path −1."""
     return paths.hop_lane[paths.hop_start[max(path, 0)] : paths.hop_start[path + 1]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robnd.kernels import helper
+from robnd.kernels import helper, lean_kernel
 from robnd.problem.arrays import Floats, Ints, index, span, whole
 from robnd.problem.routing.graph import Graph, Scratch, pop, push
 
@@ -62,7 +62,7 @@ def along(per_lane: Floats, path: Ints, hops: int) -> float:
     return total
 
 
-@helper
+@lean_kernel
 def limited_path(
     graph: Graph, cost: Floats, ends: tuple, limits: tuple, scratch: Scratch, path: Ints
 ) -> int:

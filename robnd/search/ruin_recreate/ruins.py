@@ -88,7 +88,8 @@ def save_module(moves: Moves, layer: int, lane: int) -> bool:
         fullest = -1
         left = 0
         while moves.prices[layer, direction].need > low:
-            if (now := fullest_state(state, layer, direction)) != fullest:
+            now = fullest_state(state, layer, direction)
+            if now != fullest:
                 fullest = now
                 left = list_carried(state, direction, fullest)
             if not left or low < 0:

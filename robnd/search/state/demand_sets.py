@@ -1,5 +1,7 @@
 """Which demands are on a lane. A set has a bit for each demand, at its place by falling volume."""
 
+from typing import Any
+
 import numpy as np
 
 from robnd.kernels import helper
@@ -48,8 +50,9 @@ def list_users(state: RoutingState, lane: int, first: int, end: int) -> int:
 
 
 @helper
-def list_members(state: RoutingState, word: int, bits: np.uint64, count: int) -> int:
+def list_members(state: RoutingState, word: int, members: Any, count: int) -> int:
     """Of one word of a set, after the `count` that `state.demands` has. Return the new count."""
+    bits = np.uint64(members)  # a helper gets every integer with a sign
     while bits:
         lowest = bits & (~bits + np.uint64(1))
         place = 64 * word + _SHIFT[lowest * np.uint64(_DE_BRUIJN) >> np.uint64(58)]

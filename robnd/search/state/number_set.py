@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from robnd.kernels import helper
+from robnd.kernels import helper, inlined
 from robnd.kernels.structs import Struct, record
 from robnd.problem.arrays import Flags, Ints, index
 
@@ -19,7 +19,7 @@ class NumberSet(Struct):
         return cls(np.zeros(end, np.int32), np.zeros(end, bool), record(count=0))
 
 
-@helper
+@inlined
 def members_of(numbers: NumberSet) -> Ints:
     return numbers.members[: numbers.size.count]
 

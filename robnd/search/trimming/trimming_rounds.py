@@ -49,7 +49,8 @@ def _reroute_overflow(trimming: Trimming) -> bool:
         if lane < 0:
             return True
         has_gained = False
-        if count := list_carried(state, lane, _random_full_state(trimming, lane)):
+        count = list_carried(state, lane, _random_full_state(trimming, lane))
+        if count:
             demand = state.demands[int(random_fraction(random) ** _LARGE_DEMAND_BIAS * count)]
             is_backup = has_demand(state.users, 1, lane, state.volume_rank[demand])
             has_gained = reroute(trimming, demand, is_backup and random_fraction(random) < 0.5)

@@ -8,7 +8,7 @@ import numpy as np
 
 from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct
-from robnd.problem.arrays import Flags, Floats, Ints, index, span
+from robnd.problem.arrays import Flags, Floats, Ints, index, span, whole
 from robnd.problem.routing.backups import find_backups, path_of_pair
 from robnd.problem.routing.path_search import (
     PathSearch,
@@ -140,7 +140,7 @@ def _cheapest_paths(
             return -1
         least, hops[0] = along(cost, paths[1], count), write_path(paths[1, :count], paths[0])
     for path in span(search.own_start, demand):
-        lanes = lanes_on(search.own_paths, path)
+        lanes = lanes_on(search.own_paths, whole(path))
         if along(cost, lanes, len(lanes)) < least:
             least, hops[0] = along(cost, lanes, len(lanes)), write_path(lanes, paths[0])
     return source if is_listed else -1

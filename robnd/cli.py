@@ -80,7 +80,8 @@ def _parser() -> argparse.ArgumentParser:
 
 def _tool(tools: Any, example: str, summary: str) -> Any:
     """Add the tool that the example starts with. Return what adds an argument to it."""
-    description, epilog = f"{summary[0].upper()}{summary[1:]}.", f"Example: robnd {example}"
+    description = f"{summary[0].upper()}{summary[1:]}."
+    epilog = f"Example: robnd {example}"
     name = example.split()[0]
     return tools.add_parser(name, help=summary, description=description, epilog=epilog).add_argument
 

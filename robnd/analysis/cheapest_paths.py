@@ -1,43 +1,49 @@
 """Cheapest paths under costs that change from one search to the next, with nothing to compile."""
 
+import math
+
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from robnd.problem.arrays import Floats, Ints, ints
-from robnd.problem.routing.graph import Graph
+from robnd.problem.arrays import Floats, Ints
+from robnd.problem.instance import Instance
 
 
 class CheapestPaths:
     """A cost is [lanes], and endless for a lane that may not be taken."""
 
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
-        self._nodes = len(graph.arc_start) - 1
+    def __init__(self, instance: Instance) -> None:
+        graph = instance.graph
+        nodes = len(instance.network.nodes)
+        links = instance.network.links
         # A matrix cannot hold parallel arcs, so each arc is a vertex between its two nodes.
-        arcs = np.arange(len(graph.lane))
-        self._matrix = csr_array(
-            (
-                np.zeros(2 * len(arcs)),
-                ints(np.append(self._nodes + arcs, graph.head)),
-                ints(np.append(graph.arc_start, len(arcs) + 1 + arcs)),
-            ),
-            shape=(self._nodes + len(arcs),) * 2,
-        )
+        vertices = nodes + np.arange(len(graph.lane))
+        backward = np.append(graph.head, vertices), np.append(vertices, graph.tail)
+        shape = (nodes + len(vertices),) * 2
+        self._matrix = csr_array((np.zeros(2 * len(vertices)), backward), shape)
+        self._lanes = graph.lane[self._matrix.indices[: len(vertices)] - nodes]  # of its entries
+        self._leaving: list[list[tuple[int, int]]] = [[] for _ in range(nodes)]
+        for arc in np.argsort([links[link].name for link in graph.lane_link[graph.lane]]):
+            self._leaving[graph.tail[arc]].append((int(graph.lane[arc]), int(graph.head[arc])))
 
-    def costs_from(self, source: int, cost: Floats) -> Floats:
+    def costs_to(self, target: int, cost: Floats) -> Floats:
         """[nodes]."""
-        return self._search(source, cost)[0][: self._nodes]
+        self._matrix.data[: len(self._lanes)] = cost[self._lanes]
+        return csgraph.dijkstra(self._matrix, indices=target)[: len(self._leaving)]
 
     def lanes(self, ends: Ints, cost: Floats) -> list[int]:
-        """From the target back to the source. There are none if no way is left."""
-        source, target = ends
-        _, previous = self._search(source, cost)
+        """None if no way is left. Costs are above 0, and the links' names break ties."""
+        node, target = ends.tolist()
+        if self._is_shut_in(node, cost):
+            return []
+        away = self.costs_to(target, cost)
         found = []
-        while (vertex := previous[target]) >= 0:
-            found.append(int(self._graph.lane[vertex - self._nodes]))
-            target = previous[vertex]
+        while 0 < away[node] < math.inf:
+            onward = [cost[lane] + away[head] for lane, head in self._leaving[node]]
+            lane, node = self._leaving[node][onward.index(min(onward))]
+            found.append(lane)
         return found
 
-    def _search(self, source: int, cost: Floats) -> tuple[Floats, np.ndarray]:
-        self._matrix.data[: len(self._graph.lane)] = cost[self._graph.lane]
-        return csgraph.dijkstra(self._matrix, indices=source, return_predecessors=True)
+    def _is_shut_in(self, node: int, cost: Floats) -> bool:
+        """In a full network many are, and need no search."""
+        return all(cost[lane] == math.inf for lane, _ in self._leaving[node])

@@ -15,7 +15,7 @@ def with_detours(instance: Instance, period: int, shares: Shares, capacity: Floa
 
     `capacity` is [links].
     """
-    paths = CheapestPaths(instance.graph)
+    paths = CheapestPaths(instance)
     volume = instance.traffic.volume[period]
     _, usual = shares.in_state(0)
     limit = instance.on_lanes(capacity) * instance.scenario.failure_utilisation * FITS

@@ -63,12 +63,12 @@ def reroutes(result: StoredRun) -> list[Reroute]:
 
 def least_delays(instance: Instance) -> Floats:
     """[demands] over any path."""
-    paths = CheapestPaths(instance.graph)
+    paths = CheapestPaths(instance)
     sources, targets = instance.admissible.ends.T
     found = np.zeros(len(sources))
-    for source in np.unique(sources):
-        is_from_here = sources == source
-        found[is_from_here] = paths.costs_from(source, instance.graph.delay)[targets[is_from_here]]
+    for target in np.unique(targets):
+        ends_here = targets == target
+        found[ends_here] = paths.costs_to(target, instance.graph.delay)[sources[ends_here]]
     return found
 
 

@@ -16,8 +16,10 @@ from robnd.notices import collected
 from robnd.report.text_tables import as_text
 from robnd.report.words.check import CheckSummary
 
-_PAGES, _TABLES = (".html", ".htm"), (".csv", ".parquet", ".md", ".tex")
-_MOST_LINKS, _MOST_LIMITS = 40, 20  # in the terminal
+_PAGES = (".html", ".htm")
+_TABLES = (".csv", ".parquet", ".md", ".tex")
+_MOST_LINKS = 40  # in the terminal
+_MOST_LIMITS = 20  # in the terminal
 
 
 def main(arguments: Namespace) -> int:
@@ -52,7 +54,8 @@ def main(arguments: Namespace) -> int:
 
 
 def _lines(summary: CheckSummary) -> Iterator[str]:
-    broken, short = summary.check.broken_limits, summary.shortfalls()
+    broken = summary.check.broken_limits
+    short = summary.shortfalls()
     yield from (summary.verdict(), *summary.remarks(), *broken[:_MOST_LIMITS])
     if len(broken) > _MOST_LIMITS:
         yield f"It breaks {len(broken) - _MOST_LIMITS:,} more limits, which the page lists."

@@ -32,7 +32,8 @@ _ENDINGS = {"input": (".xlsx",), "segments": (".csv", ".json")}
 
 
 def main(arguments: Namespace) -> int:
-    result, kind = read_run(arguments.run), _format(arguments)
+    result = read_run(arguments.run)
+    kind = _format(arguments)
     second = min(2, result.summary["periods"]) if kind == "input" else None
     period = checked_period(result, second if arguments.period is None else arguments.period)
     name = _NAMES[kind].format(period=period, label=period_labels(result)[period - 1])
@@ -80,7 +81,9 @@ def _write(
 
 
 def _format(arguments: Namespace) -> str:
-    kind, out, has_period = arguments.format, arguments.out, arguments.period is not None
+    kind = arguments.format
+    out = arguments.out
+    has_period = arguments.period is not None
     if arguments.max_segments is not None:
         if kind not in (None, "segments") or arguments.max_segments < 1:
             raise InputError("--max-segments is a number from 1, and is for --format segments.")

@@ -61,7 +61,8 @@ def _sampled(result: StoredRun, period: int, arguments: Namespace) -> tuple[str,
 
 def _measured(result: StoredRun, period: int, arguments: Namespace) -> tuple[str, Replay]:
     """Beside the rule of thumb, if the run has measured peaks."""
-    nodes, unit = set(views.column(result, "nodes", "node")), views.units(result).get("traffic")
+    nodes = set(views.column(result, "nodes", "node"))
+    unit = views.units(result).get("traffic")
     scale = arguments.scale or result.settings["uncertainty"]["scale"]
     matrices = read_traffic(arguments.traffic, nodes, scale, with_progress_bar, unit)
     replay = Replayer.in_failures if arguments.failures else Replayer.measured

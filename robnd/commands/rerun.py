@@ -20,7 +20,8 @@ from robnd.store.stored_run import read_run
 
 
 def main(arguments: Namespace) -> int:
-    earlier, typed = read_run(arguments.run), _typed(arguments.keys)
+    earlier = read_run(arguments.run)
+    typed = _typed(arguments.keys)
     stored: dict[str, Any] = dict(earlier.settings, resume=None)
     if "runtime.name" in typed or stored["runtime"]["name"] == "cluster":  # it may be long gone
         stored["runtime"] = Runtime().model_dump()

@@ -25,7 +25,8 @@ class _Notices(logging.Handler):
 
 def run_command(command: Callable[[], int]) -> NoReturn:
     logger = logging.getLogger("robnd")
-    logger.handlers, logger.propagate = [_Notices()], False
+    logger.handlers = [_Notices()]
+    logger.propagate = False
     logger.setLevel(logging.INFO)
     signals.listen()
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -79,7 +79,8 @@ def _difference(result: StoredRun, instance: Instance) -> str:
     """Free routing may follow a run on the candidates, whose plans it admits. So may tuning
     follow given metrics.
     """
-    scenario, version = instance.scenario, result.summary["format_version"]
+    scenario = instance.scenario
+    version = result.summary["format_version"]
     routing = result.summary["routing"]
     if routing != scenario.routing and (routing, scenario.routing) != ("candidates", "free"):
         return f"it had routing={routing}"
@@ -90,7 +91,8 @@ def _difference(result: StoredRun, instance: Instance) -> str:
         if getattr(before, key) != getattr(scenario, key):
             return f"it had {key}={getattr(before, key)}"
     for name in _GIVEN:
-        stored, now = result.tables[name], instance_tables(instance)[name]
+        stored = result.tables[name]
+        now = instance_tables(instance)[name]
         if name == "nodes":  # their places may change
             stored, now = (
                 t.filter(t["free_ports"].is_valid()).drop_columns(["x", "y"]) for t in (stored, now)
@@ -130,17 +132,20 @@ def resume_from(state: RunState, result: StoredRun) -> None:
 def finish_from(state: RunState, result: StoredRun) -> None:
     """Go on with an unfinished run. A solver's call that was cut short is not charged."""
     _restore(state, result)
-    settings, limit = state.settings, state.clock.limit
+    settings = state.settings
+    limit = state.clock.limit
     spent = min(
         result.summary["seconds"], state.algorithm.seconds_before_last_call(settings, limit)
     )
-    state.clock, latest = Clock(limit, spent), state.earlier_seconds + spent
+    state.clock = Clock(limit, spent)
+    latest = state.earlier_seconds + spent
     state.trace = [row._replace(seconds=min(row.seconds, latest)) for row in state.trace]
 
 
 def _restore(state: RunState, result: StoredRun) -> None:
     """The state after the last whole iteration, with the best plan and bound of all."""
-    instance, summary = state.instance, result.summary
+    instance = state.instance
+    summary = result.summary
     refuse_changed_instance(result, instance)
     ants = map(AntRow._make, rows(result, "ants"))
     state.ants = AntLog(ant for ant in ants if ant.iteration <= summary["iterations"])
@@ -160,22 +165,23 @@ def _restore(state: RunState, result: StoredRun) -> None:
     if is_same:
         state.lower_bound = min(summary["lower_bound"], best.cost)
     else:  # a bound for the candidates or for given metrics does not hold for all
-        state.relaxation, state.trace = None, [row._replace(lower_bound=0.0) for row in state.trace]
+        state.relaxation = None
+        state.trace = [row._replace(lower_bound=0.0) for row in state.trace]
 
 
 def _colony_state(result: StoredRun, state: RunState, plans: StoredPlans) -> ColonyState | None:
     """Trails mean something else to each algorithm, so another one starts its own."""
-    settings, instance = state.settings, state.instance
-    trails, periods = column(result, "trails", "trails"), instance.scenario.periods
+    settings = state.settings
+    instance = state.instance
+    trails = column(result, "trails", "trails")
+    periods = instance.scenario.periods
     actors = state.algorithm.actors(instance)
     if not (trails and actors) or result.summary["algorithm"] != settings.algorithm.name:
         return None
     if list(map(len, trails)) != [actors.colony.trail_count(instance)] * periods:
         raise damaged("trails")
-    elite, ants = (
-        plans.lines("elite"),
-        state.ants.rows[-(settings.algorithm.psi or settings.ants) :],
-    )
+    elite = plans.lines("elite")
+    ants = state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
     recent = tuple(instance.prices.penalty if ant.cost is None else ant.cost for ant in ants)
     return ColonyState(
         floats(trails), recent, min(elite, key=lambda plan: plan.rank, default=None), elite

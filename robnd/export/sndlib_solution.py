@@ -12,7 +12,7 @@ from robnd.store.locations import Location
 from robnd.store.plan_rows import stored_paths
 from robnd.store.stored_instance import stored_network
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import rows
+from robnd.store.views import in_period, rows
 from robnd.store.whole_files import replacing
 
 _log = logging.getLogger("robnd")
@@ -23,8 +23,8 @@ def write_solution(result: StoredRun, path: Location, period: int) -> None:
     if result.summary["routing"] == "igp":
         raise InputError("--format sndlib writes paths, and routing=igp has none: use xlsx or csv.")
     modules = _modules_in_place(result, period)
-    demands = (row for row in rows(result, "demands") if row.period == period and row.volume)
-    flow = {row.demand: row.volume / row.routing_unit for row in demands}
+    then = in_period(result, period, "demands", "routing", "backups")
+    flow = {r.demand: r.volume / r.routing_unit for r in rows(then, "demands") if r.volume}
     link_word = _words(modules)
     demand_word = _words(flow)
     lines = ["?SNDlib native format; type: solution; version: 1.0", f"# Period {period}", ""]
@@ -32,7 +32,7 @@ def write_solution(result: StoredRun, path: Location, period: int) -> None:
     for name, counts in modules.items():
         pairs = (f"{'UNLIMITED' if c == math.inf else c} {n} " for c, n in counts.items())
         lines.append(f"  {link_word[name]} ( {''.join(pairs)})")
-    for state, paths in _routings(result, period, link_word).items():
+    for state, paths in _routings(then, link_word).items():
         lines += [")", "", f"ROUTINGS {state} ("]
         for name, links in paths.items():
             if name in flow:
@@ -55,12 +55,11 @@ def _modules_in_place(result: StoredRun, period: int) -> dict[str, Counter[float
     return found
 
 
-def _routings(result: StoredRun, period: int, word: dict[str, str]) -> dict[str, dict[str, Links]]:
+def _routings(then: StoredRun, word: dict[str, str]) -> dict[str, dict[str, Links]]:
     """By SNDlib's state. A link's failure has one of its own where a further backup is taken."""
     ranked = defaultdict(list)
-    for path in stored_paths(result):
-        if path.period == period:
-            ranked[path.demand].append(path.links)
+    for path in stored_paths(then):
+        ranked[path.demand].append(path.links)
     states = {"NOS": {name: paths[0] for name, paths in ranked.items()}}
     if first_backups := {name: paths[1] for name, paths in ranked.items() if len(paths) > 1}:
         states["DEFAULT_BACKUP"] = first_backups

@@ -14,7 +14,8 @@ from robnd.errors import InputError
 from robnd.store.locations import Location
 from robnd.store.whole_files import replacing
 
-_WIDEST, _MEASURED_ROWS = 60, 200
+_WIDEST = 60
+_MEASURED_ROWS = 200
 _COVER_WIDTHS = 30, 18, 18, 70
 _HEADER_FILL = "DDE8F0"
 
@@ -35,7 +36,8 @@ def write_workbook(
 
     if long := [name for name, table in tables.items() if len(table) >= 2**20]:
         raise InputError(f"The table {long[0]} is too long for a sheet: use --format csv.")
-    book, packed = Workbook(write_only=True), io.BytesIO()
+    book = Workbook(write_only=True)
+    packed = io.BytesIO()
     with replacing(path) as (draft,), draft.open("wb") as file:
         try:
             if first:
@@ -54,7 +56,8 @@ def write_workbook(
 def _fill(sheet: Any, table: pa.Table) -> None:
     from openpyxl.utils import get_column_letter
 
-    sheet.freeze_panes, formats = "A2", []
+    sheet.freeze_panes = "A2"
+    formats = []
     for number, (title, values) in enumerate(table[:_MEASURED_ROWS].to_pydict().items(), 1):
         shown = (
             f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in (title, *values)
@@ -71,12 +74,15 @@ def _fill(sheet: Any, table: pa.Table) -> None:
 def _fill_cover(sheet: Any, cover: Cover) -> None:
     from openpyxl.styles import Alignment
 
-    top, rows = Alignment("left", "top", wrap_text=True, indent=1), list[list[Any]]()
+    top = Alignment("left", "top", wrap_text=True, indent=1)
+    rows = list[list[Any]]()
 
     def across(cells: list[Any], text: str, is_bold: bool = False, size: int = 11) -> None:
         """The text fills the rest of its row, which must be told its height."""
-        cell, row = _cell(sheet, text), len(rows) + 1
-        cell.alignment, cell.font = top, _font(is_bold, size)
+        cell = _cell(sheet, text)
+        row = len(rows) + 1
+        cell.alignment = top
+        cell.font = _font(is_bold, size)
         sheet.merged_cells.add(f"{'ABCD'[len(cells)]}{row}:D{row}")
         lines = math.ceil(1.1 * len(text) / sum(_COVER_WIDTHS[len(cells) :]))
         sheet.row_dimensions[row].height = 1.4 * size * lines + 6
@@ -93,7 +99,8 @@ def _fill_cover(sheet: Any, cover: Cover) -> None:
     rows.append([])
     for heading, text in cover.statements.items():
         label = _cell(sheet, heading)
-        label.font, label.alignment = _font(is_bold=True), top
+        label.font = _font(is_bold=True)
+        label.alignment = top
         across([label], text)
     for letter, width in zip("ABCD", _COVER_WIDTHS, strict=True):
         sheet.column_dimensions[letter].width = width
@@ -131,7 +138,8 @@ def _heading(sheet: Any, title: str, table: pa.Table) -> Any:
     from openpyxl.styles import Alignment, PatternFill
 
     cell = _cell(sheet, title)
-    cell.font, cell.fill = _font(is_bold=True), PatternFill("solid", fgColor=_HEADER_FILL)
+    cell.font = _font(is_bold=True)
+    cell.fill = PatternFill("solid", fgColor=_HEADER_FILL)
     if not pa.types.is_string(table[title].type):
         cell.alignment = Alignment(horizontal="right")
     return cell
@@ -153,4 +161,5 @@ def _number_format(column: pa.ChunkedArray) -> str:
 
 def _fit_to_page(sheet: Any) -> None:
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0

@@ -25,7 +25,8 @@ class RouteChecker:
     """For the instance of one period."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._arrays = instance, instance.arrays
+        self._instance = instance
+        self._arrays = instance.arrays
         self._link_ends = self._arrays.link_ends.tolist()
         self._checked = lru_cache(_REMEMBERED)(self._check)
 
@@ -56,7 +57,9 @@ class RouteChecker:
         return Route(demand, (lanes, *(found or ())), "backup" if found is None else None)
 
     def _lanes(self, demand: int, path: Path) -> Path:
-        arrays, links, lanes = self._arrays, len(self._link_ends), []
+        arrays = self._arrays
+        links = len(self._link_ends)
+        lanes = []
         source, target = arrays.demand_ends[demand].tolist()
         nodes = [source]
         for link in map(index, path):
@@ -74,7 +77,8 @@ class RouteChecker:
         return tuple(lanes)
 
     def _is_admissible(self, demand: int, path: Path) -> bool:
-        limits, delay = self._instance.admissible, self._instance.graph.delay[list(path)].sum()
+        limits = self._instance.admissible
+        delay = self._instance.graph.delay[list(path)].sum()
         is_within = (
             len(path) <= limits.max_hops[demand] and delay <= limits.max_delay[demand] * DELAY_FIT
         )

@@ -20,7 +20,8 @@ from robnd.store.views import column
 
 
 def summary_lines(result: StoredRun, folder: object) -> list[str]:
-    summary, currency = result.summary, unit_after(result, "money")
+    summary = result.summary
+    currency = unit_after(result, "money")
     follows_igp = summary["routing"] == "igp"
     is_completed = summary["status"] == "completed"
     lines = {

@@ -35,7 +35,9 @@ from robnd.store.migrations import (
 )
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 
-_SUMMARY, _SETTINGS, _ARCHIVE = "summary.parquet", "settings.json", "checkpoint.zip"
+_SUMMARY = "summary.parquet"
+_SETTINGS = "settings.json"
+_ARCHIVE = "checkpoint.zip"
 _SIGNS_OF_A_RUN = _SUMMARY, f"{_SUMMARY}.new", _ARCHIVE
 _FILES = [*(f"{name}.parquet" for name in SCHEMAS if name != "summary"), _SETTINGS, _SUMMARY]
 
@@ -203,7 +205,8 @@ class _Files:
     """Those of a run folder, as its last whole write has left them."""
 
     def __init__(self, folder: Location) -> None:
-        self._folder, self._archive = folder, None
+        self._folder = folder
+        self._archive = None
         self._is_moving = exists(folder / f"{_SUMMARY}.new")
         if exists(folder / _ARCHIVE):
             self._archive = self.parsed(_ARCHIVE, "ZIP", lambda c: zipfile.ZipFile(io.BytesIO(c)))
@@ -219,7 +222,8 @@ class _Files:
         return table
 
     def parsed(self, name: str, kind: str, parse: Callable[[bytes], Any]) -> Any:
-        path, new = self._folder / name, self._folder / f"{name}.new"
+        path = self._folder / name
+        new = self._folder / f"{name}.new"
         try:
             if self._archive:
                 return parse(self._archive.read(name))

@@ -48,7 +48,8 @@ def told_apart(
 ) -> list[dict[str, str]]:
     """The labels, with the hash of the network or of the parts where like runs differ in it."""
     for key in hashes or ("network_hash", "parts_hash"):
-        kinds, digests = [tuple(label.values()) for label in found], [s[key] for s in summaries]
+        kinds = [tuple(label.values()) for label in found]
+        digests = [s[key] for s in summaries]
         if len(set(zip(kinds, digests, strict=True))) > len(set(kinds)):
             found = [label | {key: d or "null"} for label, d in zip(found, digests, strict=True)]
     return found

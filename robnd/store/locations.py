@@ -22,7 +22,8 @@ _GCS_RETRY_SECONDS = 15  # its client would try for 15 minutes, even after a fai
 class StorageError(InputError, OSError):
     def __init__(self, where: object, reason: str) -> None:
         super().__init__(where, reason)
-        self.errno, self.strerror = errno.EIO, reason
+        self.errno = errno.EIO
+        self.strerror = reason
 
     def __str__(self) -> str:
         return f"Cannot use {self.args[0]} ({self.strerror}): check the URI and the credentials."

@@ -1,11 +1,12 @@
 """A run folder's plan by its names, so that it can be set on any input."""
 
+from itertools import repeat
 from typing import NamedTuple
 
 from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, When
 from robnd.store.stored_run import StoredRun
 from robnd.store.unnamed_rows import ambiguous_rows
-from robnd.store.views import rows
+from robnd.store.views import column, rows
 
 
 class StoredPath(NamedTuple):
@@ -17,9 +18,10 @@ class StoredPath(NamedTuple):
 
 def stored_paths(result: StoredRun) -> list[StoredPath]:
     """The working paths, and then the backups. A plan under the IGP has none."""
-    working = [StoredPath(r.period, r.demand, 0, r.links) for r in rows(result, "routing")]
-    backups = [StoredPath(r.period, r.demand, r.rank, r.links) for r in rows(result, "backups")]
-    return working + backups
+    periods, demands, links = (column(result, "routing", c) for c in ("period", "demand", "links"))
+    working = map(StoredPath, periods, demands, repeat(0), links)
+    backups = map(StoredPath, *(column(result, "backups", c) for c in StoredPath._fields))
+    return [*working, *backups]
 
 
 def stored_metrics(result: StoredRun) -> dict[str, int]:

@@ -4,9 +4,13 @@ import pyarrow as pa
 
 FORMAT_VERSION = 4
 
-_TEXT, _WHOLE, _REAL = pa.string(), pa.int64(), pa.float64()
+_TEXT = pa.string()
+_WHOLE = pa.int64()
+_REAL = pa.float64()
 _FLAG = pa.bool_()
-_PATH, _NUMBERS, _AMOUNTS = pa.list_(_TEXT), pa.list_(pa.int32()), pa.list_(_REAL)
+_PATH = pa.list_(_TEXT)
+_NUMBERS = pa.list_(pa.int32())
+_AMOUNTS = pa.list_(_REAL)
 
 
 def _columns(**types: pa.DataType) -> pa.Schema:

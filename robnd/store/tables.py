@@ -33,7 +33,9 @@ def of_records(name: str, records: list[dict[str, Any]]) -> pa.Table:
 
 @lru_cache(maxsize=2)
 def instance_tables(instance: Instance) -> Tables:
-    network, routes, traffic = instance.network, instance.routes, instance.traffic
+    network = instance.network
+    routes = instance.routes
+    traffic = instance.traffic
     demand_names = [demand.name for demand in instance.demands]
     volumes = (dict(zip(demand_names, row, strict=True)) for row in traffic.volume.tolist())
     rows = {
@@ -113,7 +115,8 @@ def _module_record(instance: Instance, link: Link, module: Module) -> dict[str, 
 
 
 def _period_rows(instance: Instance) -> Iterable[tuple]:
-    terms, first_year = instance.terms, instance.network.first_year
+    terms = instance.terms
+    first_year = instance.network.first_year
     for period, budget in enumerate(budget_by_period(instance.network, instance.scenario)):
         year = first_year and first_year + period
         yield period + 1, terms.price_factor[period], year, terms.discount[period], _limit(budget)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from robnd.errors import InputError
@@ -49,6 +50,12 @@ def rows(result: StoredRun, table: str) -> list[Any]:
     names = SCHEMAS[table].names
 
     return list(map(_ROW_TYPES[table], *(column(result, table, name) for name in names)))
+
+
+def in_period(result: StoredRun, period: int, *tables: str) -> StoredRun:
+    """With no other period's rows in these tables."""
+    cut = {name: result.tables[name].filter(pc.field("period") == period) for name in tables}
+    return StoredRun({**result.tables, **cut}, result.settings)
 
 
 def by_period(result: StoredRun, table: str, name: str) -> np.ndarray:

@@ -19,7 +19,8 @@ class Forwarding(ABC):
     """In one period."""
 
     def __init__(self, topology: Topology, period: int) -> None:
-        self.topology, self.routes = topology, topology.routes(period)
+        self.topology = topology
+        self.routes = topology.routes(period)
 
     @abstractmethod
     def shares(self, route: Route, down: Down = NOTHING) -> LaneShares: ...
@@ -42,7 +43,8 @@ class Forwarding(ABC):
         found: Carried = {}
         for name in self.hit(down):
             route = self.routes[name]
-            before, now = self.shares(route), self.shares(route, down)
+            before = self.shares(route)
+            now = self.shares(route, down)
             for lane, _ in before.items() ^ now.items():
                 if lane not in found:
                     found[lane] = dict(self.carried[lane])
@@ -97,10 +99,13 @@ class ShortestPaths:
         for tail, arcs in topology.arcs.items():
             for head, lane in (arc for arc in arcs if arc[1][0] in metrics):
                 self._into[head].append((tail, lane, metrics[lane[0]]))
-        self.next_hops, self.shares = cache(self._next_hops), cache(self._shares)
+        self.next_hops = cache(self._next_hops)
+        self.shares = cache(self._shares)
 
     def _next_hops(self, target: str, down: Down) -> NextHops:
-        distance, found, queue = {target: 0}, dict[str, list](), [(0, target)]
+        distance = {target: 0}
+        found = dict[str, list]()
+        queue = [(0, target)]
         leading_on: NextHops = {target: []}
         while queue:
             here, node = heapq.heappop(queue)
@@ -110,13 +115,15 @@ class ShortestPaths:
             for tail, lane, metric in self._into[node]:
                 if lane[0] not in down and here + metric <= distance.get(tail, math.inf):
                     if here + metric < distance.get(tail, math.inf):
-                        distance[tail], leading_on[tail] = here + metric, []
+                        distance[tail] = here + metric
+                        leading_on[tail] = []
                         heapq.heappush(queue, (here + metric, tail))
                     leading_on[tail].append((node, lane))
         return dict(reversed(found.items()))
 
     def _shares(self, source: str, target: str, down: Down) -> LaneShares:
-        waiting, found = {source: 1.0}, dict[Lane, float]()
+        waiting = {source: 1.0}
+        found = dict[Lane, float]()
         for node, hops in self.next_hops(target, down).items():
             if node not in waiting:
                 continue

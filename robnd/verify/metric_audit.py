@@ -21,7 +21,8 @@ def metric_faults(result: StoredRun, topology: Topology) -> Iterator[str]:
             yield f"link {name}: its metric is {metrics[name]}, and the given one {given}"
     failures = topology.failures(result.summary["failures"] if is_tuned else "none")
     for period in topology.offers.out_of_use:
-        ways, when = forwarding(result, topology, period), period_name(result, period)
+        ways = forwarding(result, topology, period)
+        when = period_name(result, period)
         for name, route in ways.routes.items():
             if route.volume and not ways.shares(route):
                 yield f"demand {name}, {when}: the IGP has no way for it"
@@ -36,7 +37,8 @@ def metric_faults(result: StoredRun, topology: Topology) -> Iterator[str]:
 
 def _given_metrics(topology: Topology) -> dict[str, int | None]:
     """By link. None takes no part."""
-    is_new, found = not any(map(has_existing, topology.links.values())), {}
+    is_new = not any(map(has_existing, topology.links.values()))
+    found = {}
     for name, link in topology.links.items():
         is_wanted = (is_new or link["metric"]) and topology.offers.modules[name]
         found[name] = (_link_metric(link) or None) if is_wanted or has_existing(link) else None

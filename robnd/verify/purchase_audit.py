@@ -23,7 +23,8 @@ def differ(a: float, b: float) -> bool:
 
 class PurchaseAudit:
     def __init__(self, result: StoredRun, offers: StoredLinks) -> None:
-        self._result, self._offers = result, offers
+        self._result = result
+        self._offers = offers
         self._factor = {
             row["period"]: row["price_factor"] for row in records(self._result, "periods")
         }
@@ -45,7 +46,8 @@ class PurchaseAudit:
 
     def of_link(self, link: Record, period: int) -> dict[str, float]:
         """Its capacity then, and what is paid for it beside its modules."""
-        in_service, factor = self._in_service(link, period), self._factor[period]
+        in_service = self._in_service(link, period)
+        factor = self._factor[period]
         first = min((row["paid"] for row in self._bought[link["link"]]), default=None)
         bought = sum(row["count"] * row["module_capacity"] for row in in_service)
         is_set_up_now = period == first and not has_existing(link)
@@ -61,7 +63,9 @@ class PurchaseAudit:
         ]
 
     def _of_install(self, row: Record) -> str:
-        period, paid, count = row["period"], row["paid"], row["count"]
+        period = row["period"]
+        paid = row["paid"]
+        count = row["count"]
         offers = [
             module
             for module in self._offers.modules[row["link"]]
@@ -88,19 +92,19 @@ class PurchaseAudit:
         return later[period - 2] if later and period > 1 else module["price"] * self._factor[period]
 
     def _of_ports(self) -> Iterator[str]:
-        nodes, chassis = (
-            {row["node"]: row for row in records(self._result, "nodes")},
-            records(self._result, "chassis"),
-        )
+        nodes = {row["node"]: row for row in records(self._result, "nodes")}
+        chassis = records(self._result, "chassis")
         ports = {
             name: row["free_ports"] for name, row in nodes.items() if row["free_ports"] is not None
         }
         if not (ports or chassis):
             return
         for period, factor in sorted(self._factor.items()):
-            when, taken = period_name(self._result, period), dict.fromkeys(nodes, 0)
+            when = period_name(self._result, period)
+            taken = dict.fromkeys(nodes, 0)
             for row in (row for row in chassis if row["period"] == period):
-                name, count = row["node"], row["count"]
+                name = row["node"]
+                count = row["count"]
                 cost = count * nodes[name]["chassis_price"] * factor
                 if count < 0 or differ(cost, row["cost"]):
                     yield f"node {name}, {when}: {count} chassis cannot be had for {row['cost']}"

@@ -25,7 +25,9 @@ def left_paths(result: StoredRun) -> Iterator[tuple[int, list[str]]]:
 
 class RouteAudit:
     def __init__(self, result: StoredRun, topology: Topology) -> None:
-        self._result, self._topology, self._summary = result, topology, result.summary
+        self._result = result
+        self._topology = topology
+        self._summary = result.summary
         self._limits = {row["demand"]: row for row in records(result, "limits")}
         self._candidates = {
             (row["demand"], tuple(row["links"]))
@@ -45,7 +47,8 @@ class RouteAudit:
 
     def faults(self, period: int) -> Iterator[str]:
         routed = Counter(row["demand"] for row in records(self._result, "routing", period))
-        routes, when = self._topology.routes(period), period_name(self._result, period)
+        routes = self._topology.routes(period)
+        when = period_name(self._result, period)
         for name, count in routed.items():
             if count > 1 or name not in routes:
                 yield f"demand {name}, {when}: routed twice, or not a demand"
@@ -53,9 +56,11 @@ class RouteAudit:
             if row["volume"] and row["demand"] not in routed:
                 yield f"demand {row['demand']}, {when}: not routed"
         out_of_use = self._topology.offers.out_of_use
-        closed, has_dates = out_of_use[period], any(out_of_use.values())
+        closed = out_of_use[period]
+        has_dates = any(out_of_use.values())
         # A candidate may take a link that has no capacity yet, if a downward band leaves no load.
-        is_free, links = self._result.summary["routing"] == "free", self._topology.links
+        is_free = self._result.summary["routing"] == "free"
+        links = self._topology.links
         barred = {link for link in closed if is_free or not is_open(links[link], period)}
         for name, route in routes.items():
             is_idle = has_dates and not route.volume  # then its path may be any, with no backup
@@ -71,7 +76,9 @@ class RouteAudit:
                     yield f"demand {name}, {when}: {fault}"
 
     def _of_paths(self, name: str, route: Route) -> str:
-        working, limits, summary = route.paths[0], self._limits.get(name, {}), self._summary
+        working = route.paths[0]
+        limits = self._limits.get(name, {})
+        summary = self._summary
         is_today = working == limits.get("current_path")
         if (
             summary["routing"] != "free"

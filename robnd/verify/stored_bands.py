@@ -42,7 +42,8 @@ class StoredBands:
     def worst_case(self, link: str, period: int, carried: Mapping[str, float]) -> float:
         """`carried` has demands and their volumes."""
         sizes = (repeat(b, self._size(link, b, period, len(carried))) for b in self.bands)
-        places, volumes = [*chain.from_iterable(sizes)], sorted(carried.values(), reverse=True)
+        places = [*chain.from_iterable(sizes)]
+        volumes = sorted(carried.values(), reverse=True)
         if not self._own and not self.downward:
             rises = sorted((self._for_all[band] for band in places), reverse=True)
             return sum(volumes) + sum(v * rise for v, rise in zip(volumes, rises, strict=False))

@@ -35,7 +35,8 @@ def ceiling(link: Record) -> float:
 class StoredLinks:
     def __init__(self, result: StoredRun) -> None:
         self.links = {row["link"]: row for row in records(result, "links")}
-        self._result, self._periods = result, range(1, result.summary["periods"] + 1)
+        self._result = result
+        self._periods = range(1, result.summary["periods"] + 1)
         self._follows_igp = result.summary["routing"] == "igp"
 
     @cached_property

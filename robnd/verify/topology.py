@@ -26,7 +26,8 @@ class Route(NamedTuple):
 
 class Topology:
     def __init__(self, result: StoredRun) -> None:
-        self._result, self.offers = result, StoredLinks(result)
+        self._result = result
+        self.offers = StoredLinks(result)
         self.links = self.offers.links
         self.delays = {name: _delay(link) for name, link in self.links.items()}
         self.has_dedicated_backups = result.summary["backup"] == "dedicated"

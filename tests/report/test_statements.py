@@ -8,7 +8,6 @@ import robnd
 from robnd.report.summary import summary_lines
 from robnd.report.words.check import CheckSummary
 from robnd.report.words.overview import overview
-from robnd.verify import forwarding
 from tests.tables import INLINE, write_tables
 
 BASELINE = robnd.Settings(algorithm="cheapest_path")
@@ -155,10 +154,8 @@ def test_a_check_does_not_call_traffic_without_any_way_unprotected(load):
 
 
 @pytest.mark.slow
-def test_the_summary_and_the_report_forward_no_demand_one_by_one(load, monkeypatch, tmp_path):
-    """The verifier's forwarding takes minutes and gigabytes on a large network."""
+def test_the_summary_and_the_report_name_what_the_given_metrics_lose(load, tmp_path):
     result = robnd.solve(load(OPEN_RING, failures="links", routing="igp"))
-    monkeypatch.delattr(forwarding.Forwarding, "__init__")
     assert summary(result)["Single cut"].startswith("2 of 3 link failures lose traffic")
     result.save(tmp_path / "run")
     page = (tmp_path / "run/report.html").read_text(encoding="utf-8")

@@ -29,7 +29,7 @@ class PairShares:
         instance = self._instance = run.instance
         self._shares = run.shares[period]
         self._is_down = lanes_down(instance)
-        self._paths = CheapestPaths(instance.graph)
+        self._paths = CheapestPaths(instance)
         self._is_usable = instance.on_lanes(instance.usable[period])
         self._is_built = instance.on_lanes(capacity > 0)
         number = {node.name: n for n, node in enumerate(instance.network.nodes)}

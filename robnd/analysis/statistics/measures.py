@@ -70,7 +70,8 @@ def _without_ties(differences: Sequence[float]) -> list[float]:
 
 def holm(p_values: Sequence[float]) -> list[float]:
     """Corrected for the number of tests, in the same order."""
-    order, corrected = np.argsort(p_values), np.zeros(len(p_values))
+    order = np.argsort(p_values)
+    corrected = np.zeros(len(p_values))
     scaled = np.sort(p_values) * np.arange(len(p_values), 0, -1)
     corrected[order] = np.minimum(1, np.maximum.accumulate(scaled))
     return corrected.tolist()

@@ -39,12 +39,14 @@ class Study:
             raise InputError(
                 "None of these runs is completed with a plan in time: finish them first."
             )
-        settings, summaries = settings_to_compare(done), [result.summary for result in done]
+        settings = settings_to_compare(done)
+        summaries = [result.summary for result in done]
         instances = _instance_names(settings, summaries)
         variants = _variant_names(settings, summaries)
         self.runs = list(map(_run, done, instances, variants))
         self.instances = dict(zip(instances, summaries, strict=True))  # each with a run's summary
-        self.variants, self.target = list(dict.fromkeys(variants)), target
+        self.variants = list(dict.fromkeys(variants))
+        self.target = target
         self.left_out = len(results) - len(done)
         self._cells: dict[tuple[str, str], list[Run]] = defaultdict(list)
         self.best_known: dict[str, float] = dict.fromkeys(instances, math.inf)
@@ -77,13 +79,15 @@ class Study:
         gaps: dict[str, dict[tuple, list[float]]] = defaultdict(lambda: defaultdict(list))
         for run in self.runs:
             gaps[run.variant][run.instance, run.seed].append(min(self.gap(run), 1e6))
-        a, b = gaps[first], gaps[second]
+        a = gaps[first]
+        b = gaps[second]
         return [fmean(a[pair]) - fmean(b[pair]) for pair in a if pair in b]
 
 
 def _run(result: StoredRun, instance: str, variant: str) -> Run:
     """Plans from before fitted bands were last widened do not count."""
-    summary, trace = result.summary, list[tuple[float, float]]()
+    summary = result.summary
+    trace = list[tuple[float, float]]()
     for row in rows(result, "trace"):
         if row.source == "widening":
             trace.clear()

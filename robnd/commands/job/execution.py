@@ -125,7 +125,8 @@ def _search(
 
 def introduction(instance: Instance) -> str:
     """The default growth is steep, and must not go unnoticed."""
-    text, growth = f"{instance!r}.", instance.scenario.growth
+    text = f"{instance!r}."
+    growth = instance.scenario.growth
     follows = [d.growth is None and d.later_volumes is None for d in instance.demands]
     if any(follows) and instance.scenario.periods > 1:
         who = "Demands" if all(follows) else "Demands without a forecast of their own"
@@ -135,7 +136,8 @@ def introduction(instance: Instance) -> str:
 
 def _posed(job: Job, earlier: StoredRun | None) -> tuple[Instance, GivenPlan | None]:
     """With the plan to start from, unless the earlier run has had it."""
-    instance, config = instance_to_resume(_instance(job, earlier), earlier), job.config
+    instance = instance_to_resume(_instance(job, earlier), earlier)
+    config = job.config
     if not job.plan or (earlier and earlier.settings["plan"] == config.plan):
         return instance, None
     given = given_plan(instance, job.plan)

@@ -19,9 +19,11 @@ _PLAIN_INTERVAL = 5  # seconds between the lines of one phase in a pipe
 
 class ProgressDisplay:
     def __init__(self, console: Console) -> None:
-        self._console, self._spinner = console, Spinner("dots")
+        self._console = console
+        self._spinner = Spinner("dots")
         self._live = Live(self._spinner, console=console, transient=True)
-        self._phase, self._shown = "", 0.0
+        self._phase = ""
+        self._shown = 0.0
 
     def __enter__(self) -> Self:
         if self._console.is_interactive:
@@ -35,7 +37,8 @@ class ProgressDisplay:
         interval = 0.1 if self._console.is_interactive else _PLAIN_INTERVAL
         if progress.phase == self._phase and time.monotonic() < self._shown + interval:
             return
-        self._phase, self._shown = progress.phase, time.monotonic()
+        self._phase = progress.phase
+        self._shown = time.monotonic()
         if self._console.is_interactive:
             self._spinner.update(text=Text(_in_words(progress)))
         else:

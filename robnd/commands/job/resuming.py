@@ -20,7 +20,8 @@ def with_resumed_settings(values: dict[str, Any], typed: Collection[str]) -> dic
         return values
     _, stored = read_head(location(str(values["resume"])))
     default = Config(uncertainty=Uncertainty(bands=tuple(Uncertainty().listed_bands())))
-    usual, given = flattened(default.model_dump(mode="json")), _checked(values)
+    usual = flattened(default.model_dump(mode="json"))
+    given = _checked(values)
     before = flattened(stored)
     merged = dict(before)
     was_submitted = before.get("runtime.name") == "cluster" and not before.get("runtime.address")

@@ -21,7 +21,8 @@ class RunWriter:
     """Storage that fails costs a warning, as the local folder has all."""
 
     def __init__(self, job: Job) -> None:
-        self._local, self._stored = job.folder, job.stored_folder
+        self._local = job.folder
+        self._stored = job.stored_folder
         self._has_failed = False
         self._upload: threading.Thread | None = None  # of a checkpoint
         self._written: StoredRun | None = None  # the last in the local folder

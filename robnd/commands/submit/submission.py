@@ -22,7 +22,8 @@ from robnd.store import folder
 
 class Submission:
     def __init__(self, address: str, name: str | None, out: Path) -> None:
-        self._address, self._out = address, out
+        self._address = address
+        self._out = out
         self._name = name or f"robnd-{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:6]}"
         with folder.claimed(out):
             self._api = JobsApi(address)

@@ -16,7 +16,8 @@ from robnd.report.write import leave_report
 from robnd.store import folder
 from robnd.store.stored_run import read_run
 
-_MARK, _LINE = "robnd-data ", 60_000
+_MARK = "robnd-data "
+_LINE = 60_000
 _sending = threading.Lock()
 
 
@@ -43,7 +44,8 @@ class Receiver:
     """Stores the folders in a log under `out`, and prints the rest."""
 
     def __init__(self, out: Path) -> None:
-        self._out, self._open_line = out, ""
+        self._out = out
+        self._open_line = ""
         self._parts: list[str] = []
         self.status: int | None = None  # the job's exit status, if it got that far
         self.folders: list[Path] = []
@@ -62,7 +64,8 @@ class Receiver:
     def _open(self, part: str = "", folder: str | None = None, status: int | None = None) -> None:
         self._parts.append(part)
         if folder is not None:
-            parts, self._parts = self._parts, []
+            parts = self._parts
+            self._parts = []
             self._store(base64.b64decode("".join(parts)), self._out / folder)
         if status is not None:
             self.status = status

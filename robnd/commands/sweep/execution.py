@@ -29,7 +29,8 @@ class Outcome(NamedTuple):
 
 class Sweep:
     def __init__(self, jobs: list[Job], deliver: Deliver = lambda _: None) -> None:
-        self._jobs, self._deliver = jobs, deliver
+        self._jobs = jobs
+        self._deliver = deliver
         self._labels = labels([job.values for job in jobs])
         self._outcomes = [Outcome()] * len(jobs)
 
@@ -58,7 +59,8 @@ class Sweep:
 
     def _run_job(self, number: int, connection: Connection, *, live: bool) -> None:
         signals.check()
-        job, name = self._jobs[number], self._name(number)
+        job = self._jobs[number]
+        name = self._name(number)
         print(f"[{number + 1}/{len(self._jobs)}] {name}", file=sys.stderr)
         writer = None
         try:
@@ -70,7 +72,8 @@ class Sweep:
             if not isinstance(error, RobndError):
                 traceback.print_exc()
                 error = RobndError(f"{type(error).__name__}: {error}")
-            self._outcomes[number], news = Outcome("failed", error=error), f"failed. {error}"
+            self._outcomes[number] = Outcome("failed", error=error)
+            news = f"failed. {error}"
         print(f"{name}: {news}", file=sys.stderr)
         with signals.shielded():
             self._deliver(job.folder)

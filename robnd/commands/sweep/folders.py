@@ -50,7 +50,8 @@ def with_folders(jobs: list[Job], sweep: Path, storage: Location | None = None) 
     for path, identity in held.items():
         stored.setdefault(identity, []).append(path)
 
-    found, taken = [], set(held)
+    found = []
+    taken = set(held)
     for job in jobs:
         own = None
         with suppress(InputError):  # the job will say what is wrong

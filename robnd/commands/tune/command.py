@@ -33,7 +33,8 @@ def main(arguments: Namespace) -> int:
 
     if min(arguments.trials, arguments.check_seeds) < 1:
         raise InputError("--trials and --check-seeds must be at least 1.")
-    cases, out = _cases(arguments.overrides), arguments.out.resolve()
+    cases = _cases(arguments.overrides)
+    out = arguments.out.resolve()
     ranges = read_ranges(arguments.keys, cases[0])
     runtimes = [case.config.runtime for case in cases] * (1 + arguments.trials)  # of all runs
     with claimed(out), Connection(runtimes) as connection:
@@ -52,7 +53,8 @@ def main(arguments: Namespace) -> int:
             print("To go on, give the same command again.", file=sys.stderr)
             raise
     if results:
-        tables, seeds = study_tables(Study(results)), sorted({case.config.seed for case in fresh})
+        tables = study_tables(Study(results))
+        seeds = sorted({case.config.seed for case in fresh})
         print(f"Here it is beside the start, on seeds that it has not seen: {str(seeds)[1:-1]}.")
         for caption, table in (tables[name] for name in ("costs", "gaps", "tests")):
             print(f"\n{caption}\n\n{as_text(table)}")
@@ -73,7 +75,8 @@ def _cases(overrides: Sequence[str]) -> list[Job]:
 
 
 def _with_new_seeds(cases: Sequence[Job], count: int) -> list[Job]:
-    first, seed = max(case.config.seed for case in cases) + 1, {"seed": 0}
+    first = max(case.config.seed for case in cases) + 1
+    seed = {"seed": 0}
     instances = {case.config.model_copy(update=seed): case for case in cases}.values()
     return [
         replace(case, values=case.values | {"seed": new})

@@ -82,7 +82,9 @@ class Race:
 
     def _score(self, trial: optuna.Trial, start_costs: list[float]) -> tuple[float, str]:
         """The mean change in cost. On the cases that it skips, it counts as the best does."""
-        best, count, changes = self._best(), len(self._cases), dict[int, float]()
+        best = self._best()
+        count = len(self._cases)
+        changes = dict[int, float]()
         for case in random.Random(trial.number).sample(range(count), count):
             run = self._in_time(self._cases[case], trial.params)
             cost = math.inf if run.summary["status"] == LATE else run.cost

@@ -53,20 +53,25 @@ class _Matcher:
     """It calls everything as the plan does."""
 
     def __init__(self, instance: Instance, rows: PlanRows, plan_names: PlanNames) -> None:
-        self._instance, self._rows, self._network = instance, rows, instance.network
+        self._instance = instance
+        self._rows = rows
+        self._network = instance.network
         self._renamed = plan_names.renamed
         self._periods = instance.scenario.periods
         links = list(map(self._renamed, self._network.links))
         self._link = {link.name: n for n, link in enumerate(links)}
         self._names = PathNames(links)
-        self._path, self._unknown = cache(self._links_of), set[tuple[str, str]]()
+        self._path = cache(self._links_of)
+        self._unknown = set[tuple[str, str]]()
         self.left_out: dict[str, dict[str, None]] = defaultdict(dict)
 
     def purchases(self) -> tuple[Counts, list[tuple[int, InstallRow]], Floats]:
         counts = np.zeros((self._periods, *self._instance.price_table.size.shape), np.int64)
-        others, added = [], np.zeros(counts.shape[:2])
+        others = []
+        added = np.zeros(counts.shape[:2])
         for row in (row for row in self._rows.installs if row.number):
-            period, when = self._period(row.when), row.when.year or f"period {row.when.period}"
+            period = self._period(row.when)
+            when = row.when.year or f"period {row.when.period}"
             is_from_earlier = (row.when.period or 0) > period + 1  # the plan began before the input
             earliest = (row.terms[0] or 0) if is_from_earlier else 0
             if not earliest <= period < self._periods:
@@ -135,7 +140,8 @@ class _Matcher:
         costs = instance.price_table.cost[link, :, period]
 
         def unlikeness(kind: int) -> tuple:
-            module, price = types[kind], row.number * instance.terms.price[link, kind, period]
+            module = types[kind]
+            price = row.number * instance.terms.price[link, kind, period]
             terms = module.lead_time, module.yearly_fee, module.ports
             other_terms = sum(a not in (None, b) for a, b in zip(row.terms, terms, strict=True))
             other_price = row.cost is not None and not math.isclose(price, row.cost)
@@ -158,7 +164,8 @@ class _Matcher:
             return ()
 
     def _links_of(self, demand: Demand, links: str | tuple[str, ...], sites: str) -> Path:
-        names, visited = self._names, parted(sites, self._names.sites) if sites else []
+        names = self._names
+        visited = parted(sites, self._names.sites) if sites else []
         if isinstance(links, tuple):
             path = names.of_links(demand, links)
         else:

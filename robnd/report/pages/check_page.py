@@ -16,7 +16,8 @@ _MOST_LOADS = 500_000  # beyond this, the page has no single failures to choose
 
 
 def write_check_report(summary: CheckSummary, notices: Sequence[str], path: Location) -> Location:
-    page, network = Page(path.parent, None), summary.instance.network
+    page = Page(path.parent, None)
+    network = summary.instance.network
     count = len(network.links)
     return page.write(
         "check.html",
@@ -34,8 +35,11 @@ def write_check_report(summary: CheckSummary, notices: Sequence[str], path: Loca
 
 def _for_script(summary: CheckSummary) -> dict[str, Any]:
     """The failures come worst first."""
-    instance, network = summary.instance, summary.instance.network
-    loads, capacity, names = summary.check._loads, summary.check._capacity, state_names(instance)
+    instance = summary.instance
+    network = summary.instance.network
+    loads = summary.check._loads
+    capacity = summary.check._capacity
+    names = state_names(instance)
     down = [[], *instance.arrays.failures]
     worst = summary.needed_shares().argmax(axis=1)
     order = 1 + np.argsort(

@@ -38,7 +38,8 @@ _TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 class Page:
     def __init__(self, folder: Location, figures: str | None) -> None:
         """With `figures`, each is also saved in that format."""
-        self._folder, self._figures = folder, figures
+        self._folder = folder
+        self._figures = figures
         self._stems: Counter[str] = Counter()
 
     def figure(

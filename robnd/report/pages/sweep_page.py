@@ -25,7 +25,8 @@ from robnd.store.keys import labels, told_apart
 from robnd.store.locations import Location, relative
 from robnd.store.stored_run import StoredRun
 
-_MOST_SERIES, _MOST_VARIANTS = 8, 16
+_MOST_SERIES = 8
+_MOST_VARIANTS = 16
 _PROBLEM = {"instance", *Scenario.model_fields} - {"uncertainty"}
 _Plot = Callable[[Axes], object]
 
@@ -39,7 +40,8 @@ class _Part(NamedTuple):
 def write_sweep_report(
     runs: list[Location], folder: Location, figures: str | None = None
 ) -> Location:
-    page, results = Page(folder, figures), traces_of(runs)
+    page = Page(folder, figures)
+    results = traces_of(runs)
     everything = list(map(within_time_limit, results.values()))
     table = comparison(everything)
     if table["spread"].null_count == len(table):
@@ -84,7 +86,8 @@ def _parts(page: Page, results: Sequence[StoredRun]) -> Iterator[_Part]:
         if len(problems) > 1 and (plots := _cost_plots(runs, _PROBLEM)):
             yield _Part(network, "", _drawn(page, network, plots, runs))
         for differs, alike in problems.items():
-            title, keys = ", ".join([network, *differs]), sweeps.swept_keys(alike)
+            title = ", ".join([network, *differs])
+            keys = sweeps.swept_keys(alike)
             plots = _cost_plots(alike, keys)
             if any(key.startswith("uncertainty") for key in keys):
                 plots["The price of robustness"] = partial(sweeps.price_of_robustness, alike)
@@ -94,7 +97,8 @@ def _parts(page: Page, results: Sequence[StoredRun]) -> Iterator[_Part]:
 
 def _by_problem(results: Sequence[StoredRun]) -> dict[tuple[str, ...], list[StoredRun]]:
     problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results]
-    found, names = defaultdict(list), labels(problems)
+    found = defaultdict(list)
+    names = labels(problems)
     names = told_apart(names, [result.summary for result in results], "network_hash")
     for result, differs in zip(results, names, strict=True):
         found[tuple(f"{key}={value}" for key, value in sorted(differs.items()))].append(result)
@@ -106,7 +110,8 @@ def _answer(results: Sequence[StoredRun]) -> str:
     for result, name in zip(results, sweeps.names_of(results), strict=True):
         costs[name].append(result.cost)
     ranked = sorted((fmean(values), name) for name, values in costs.items())
-    (least, cheapest), (most, dearest) = ranked[0], ranked[-1]
+    (least, cheapest) = ranked[0]
+    (most, dearest) = ranked[-1]
     if most <= least * (1 + 1e-9):
         return f"The mean cost is {money(fmean(result.cost for result in results))}."
     more = f"{most / least - 1:.2%} more" if least else money(most)

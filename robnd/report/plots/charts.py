@@ -29,13 +29,16 @@ _FINDERS = {
 
 def spending(result: StoredRun, ax: Axes | None = None) -> Axes:
     """What is paid in each period, undiscounted, against its budget."""
-    ax, paid = axes(ax), spending_of(result)
-    periods, below = views.period_labels(result), np.zeros(result.summary["periods"])
+    ax = axes(ax)
+    paid = spending_of(result)
+    periods = views.period_labels(result)
+    below = np.zeros(result.summary["periods"])
     for (kind, costs), (colour, _) in zip(paid.by_kind.items(), style.SERIES, strict=False):
         ax.bar(periods, costs, bottom=below, color=colour, label=kind)
         below = below + costs
     if paid.has_budget:
-        left, right = np.subtract(periods, 0.5), np.add(periods, 0.5)
+        left = np.subtract(periods, 0.5)
+        right = np.add(periods, 0.5)
         ax.hlines(paid.budget, left, right, colors="black", linestyles="--", label="Budget")
         ax.set_ylim(0, 1.06 * max(np.nanmax(paid.budget), below.max()) or None)
     ax.set(
@@ -54,8 +57,10 @@ def link_loads(
     result: StoredRun, ax: Axes | None = None, period: int | None = None, most: int = 25
 ) -> Axes:
     """Nominal load, worst case and capacity of the `most` largest links."""
-    ax, shown = axes(ax, 5.4, 5.4), views.checked_period(result, period) - 1
-    loads, names = views.link_loads(result), views.column(result, "links", "link")
+    ax = axes(ax, 5.4, 5.4)
+    shown = views.checked_period(result, period) - 1
+    loads = views.link_loads(result)
+    names = views.column(result, "links", "link")
     links = np.argsort(-loads.capacity[shown], kind="stable")[:most][::-1]
     bars = (
         (loads.capacity, style.PALE, "Capacity"),
@@ -74,7 +79,8 @@ def link_loads(
 
 def convergence(result: StoredRun, ax: Axes | None = None) -> Axes:
     """Cost and lower bound over time, marked by what found each gain."""
-    ax, (seconds, cost, bound) = axes(ax), curves(result)
+    ax = axes(ax)
+    (seconds, cost, bound) = curves(result)
     ax.step(seconds, cost, where="post", color="black", linewidth=1, label="Cost")
     ax.step(seconds, bound, "--", where="post", color=style.GREY, linewidth=1, label="Bound")
     sources = np.array([*views.column(result, "trace", "source"), ""])
@@ -108,7 +114,9 @@ def curves(result: StoredRun) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def replayed(table: pa.Table, ax: Axes | None = None) -> Axes:
     """How full the fullest link is under each matrix of a replay."""
-    ax, utilisation, fits = axes(ax), table["utilisation"].to_numpy(), np.array(table["fits"])
+    ax = axes(ax)
+    utilisation = table["utilisation"].to_numpy()
+    fits = np.array(table["fits"])
     number = np.arange(len(fits)) + 1
     ax.plot(number[fits], utilisation[fits], ".", color=style.BLUE, markersize=4, label="Fits")
     ax.plot(number[~fits], utilisation[~fits], "x", color=style.RED, label="Overflows")

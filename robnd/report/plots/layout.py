@@ -35,15 +35,19 @@ def label_sides(
 
     `frame` has the lower left and the upper right corner. All lengths are in points.
     """
-    centres, halves, found = list(points), [np.full(2, 2.5)] * len(points), {}
+    centres = list(points)
+    halves = [np.full(2, 2.5)] * len(points)
+    found = {}
     order = np.argsort(-np.bincount(ends.ravel(), minlength=len(points)))
     for node in order[: len(order) if len(order) < 100 else _HUBS]:
-        taken, reach = np.array(centres), np.array(halves) + sizes[node] / 2
+        taken = np.array(centres)
+        reach = np.array(halves) + sizes[node] / 2
         others = points[ends[(ends == node).any(axis=1)].sum(axis=1) - node] - points[node]
         along = _unit(_SIDES) @ _unit(others).T  # the side furthest from its links goes first
         for side in _SIDES[np.argsort(along.max(axis=1, initial=-1))]:
             offset = np.multiply(side, sizes[node] / 2 + 3)
-            centre, half = points[node] + offset, sizes[node] / 2
+            centre = points[node] + offset
+            half = sizes[node] / 2
             is_inside = (frame[0] <= centre - half).all() and (centre + half <= frame[1]).all()
             if is_inside and not (np.abs(taken - centre) < reach).all(axis=1).any():
                 found[int(node)] = offset[0], offset[1]

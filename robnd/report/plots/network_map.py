@@ -34,7 +34,8 @@ class Strokes(NamedTuple):
 
 def network_map(result: StoredRun, ax: Axes | None = None, period: int | None = None) -> Axes:
     """Links are as wide as their capacity, and as dark as their worst case fills it."""
-    ax, shown = axes(ax, 8, 6), views.checked_period(result, period) - 1
+    ax = axes(ax, 8, 6)
+    shown = views.checked_period(result, period) - 1
     look = strokes(views.link_loads(result))
     bar = ax.figure.colorbar(look.scale, ax=ax, location="bottom", shrink=0.5, aspect=30, pad=0.01)
     bar.set_label("Worst-case utilisation")
@@ -51,7 +52,8 @@ def draw_network(network: Network, ax: Axes, widths: list[float], colours: list[
     for link, curve in enumerate(_curves(places, ends)):
         stroke = {"edgecolor": colours[link], "linewidth": widths[link], "gid": f"link-{link}"}
         ax.add_artist(PathPatch(curve, fill=False, capstyle="round", **stroke))
-    (x, y), size = places.T, 22 if len(names) < 100 else 8
+    (x, y) = places.T
+    size = 22 if len(names) < 100 else 8
     ax.scatter(x, y, size, "white", edgecolors="black", linewidths=0.8, zorder=3, gid="nodes")
     ax.margins(0.12, 0.07)
     ax.set_aspect("equal", "datalim")
@@ -84,7 +86,8 @@ def _curves(places: np.ndarray, ends: np.ndarray) -> Iterator[Path]:
     """One for each link. Parallel links bend apart."""
     drawn: Counter[tuple[int, ...]] = Counter()
     for pair in map(tuple, np.sort(ends)):
-        (a, b), nth = places[list(pair)], drawn[pair]
+        (a, b) = places[list(pair)]
+        nth = drawn[pair]
         drawn[pair] += 1
         bend = 0.14 * (-1) ** nth * ((nth + 1) // 2)
         middle = (a + b) / 2 + bend * (b - a)[::-1] * (1, -1)
@@ -95,7 +98,8 @@ def _name_nodes(ax: Axes, names: list[str], places: np.ndarray, ends: np.ndarray
     figure = ax.get_figure(root=True)
     assert figure is not None
     figure.draw_without_rendering()  # settles the scale
-    points, labels = ax.transData.transform(places) * 72 / figure.dpi, [label(n, 16) for n in names]
+    points = ax.transData.transform(places) * 72 / figure.dpi
+    labels = [label(n, 16) for n in names]
     sizes = np.array([(0.66 * _FONT * len(text) + 3, _FONT + 3) for text in labels])
     box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
     frame = ax.bbox.get_points() * 72 / figure.dpi

@@ -40,10 +40,12 @@ def times_to_target(
 def _rising_steps(values: dict[str, list[float]], ax: Axes | None, least_end: float) -> Axes:
     """The share of each series that is at most x."""
     finite = {name: sorted(filter(math.isfinite, series)) for name, series in values.items()}
-    ax, end = axes(ax), max([least_end, *(1.2 * x for series in finite.values() for x in series)])
+    ax = axes(ax)
+    end = max([least_end, *(1.2 * x for series in finite.values() for x in series)])
     for number, (name, series) in enumerate(finite.items()):
         shares = [count / len(values[name]) for count in range(len(series) + 1)]
-        colour, dashes = SERIES[number % len(SERIES)][0], _DASHES[number % len(_DASHES)]
+        colour = SERIES[number % len(SERIES)][0]
+        dashes = _DASHES[number % len(_DASHES)]
         ax.step(
             [0, *series, end],
             [*shares, shares[-1]],

@@ -6,10 +6,16 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, Formatter
 
-BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
-RED, SKY, PINK = "#D55E00", "#56B4E9", "#CC79A7"
-GREY, PALE = "#555555", "#CCCCCC"
-_COLOURS, _MARKERS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, "black", GREY), "os^DvPX*"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+SKY = "#56B4E9"
+PINK = "#CC79A7"
+GREY = "#555555"
+PALE = "#CCCCCC"
+_COLOURS = (BLUE, ORANGE, GREEN, RED, SKY, PINK, "black", GREY)
+_MARKERS = "os^DvPX*"
 SERIES = [(_COLOURS[n % 8], _MARKERS[(n + n // 8) % 8]) for n in range(16)]
 
 

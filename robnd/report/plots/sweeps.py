@@ -29,7 +29,8 @@ def cost_by_setting(
     """
     results = _in_time(results)
     key = key or next(iter(swept_keys(results)), "seed")
-    ax, values = axes(ax), [typed_settings(result.settings).get(key, "") for result in results]
+    ax = axes(ax)
+    values = [typed_settings(result.settings).get(key, "") for result in results]
     if not any(values):
         hint = suggestion(key, typed_settings(results[0].settings))
         raise InputError(f'"{key}" is not a setting.{hint}')
@@ -54,7 +55,8 @@ def cost_by_setting(
 def convergences(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
     """Each run's cost over time. Seeds of one setting share a colour."""
     results = _in_time(results)
-    ax, names = axes(ax), names_of(results)
+    ax = axes(ax)
+    names = names_of(results)
     kinds = list(dict.fromkeys(names))
     for number, (result, name) in enumerate(zip(results, names, strict=True)):
         colour, marker = SERIES[kinds.index(name) % len(SERIES)]
@@ -70,7 +72,8 @@ def convergences(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
 def price_of_robustness(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
     """What each protection costs above the cheapest one, with the range over the runs."""
     results = _in_time(results)
-    ax, costs = axes(ax), defaultdict(list)
+    ax = axes(ax)
+    costs = defaultdict(list)
     named = labels([{"uncertainty": result.settings["uncertainty"]} for result in results])
     for result, name in zip(results, named, strict=True):
         costs[", ".join(name.values()) or result.summary["uncertainty"]].append(result.cost)

@@ -32,12 +32,16 @@ class Shortfall(NamedTuple):
 
 class CheckSummary:
     def __init__(self, instance: Instance, check: Check, has_plan: bool) -> None:
-        self.instance, self.check, self._has_plan = instance, check, has_plan
-        self._network, self._units = instance.network, dict(instance.network.units)
+        self.instance = instance
+        self.check = check
+        self._has_plan = has_plan
+        self._network = instance.network
+        self._units = dict(instance.network.units)
         self._word = "year" if self._network.first_year else "period"
 
     def verdict(self) -> str:
-        check, periods = self.check, self.instance.scenario.periods
+        check = self.check
+        periods = self.instance.scenario.periods
         subject = "The plan" if self._has_plan else "The network as it stands"
         if short := self._shortfalls():
             first, last = (self._network.period_name(t) for t in (short[0].period, periods))
@@ -70,7 +74,9 @@ class CheckSummary:
 
     def shortfalls(self) -> pa.Table:
         """The earliest first, and then the fullest."""
-        links, names, unit = self._network.links, state_names(self.instance), self._unit()
+        links = self._network.links
+        names = state_names(self.instance)
+        unit = self._unit()
         header = ["link", "ends", "runs out in", "if this fails", "full"]
         header += [f"load{unit}", f"capacity{unit}", f"missing{unit}"]
         rows = [
@@ -87,7 +93,8 @@ class CheckSummary:
         return text_table(header, rows)
 
     def headroom(self) -> pa.Table:
-        totals, rows = self.instance.traffic.volume.sum(axis=1), []
+        totals = self.instance.traffic.volume.sum(axis=1)
+        rows = []
         for period, (share, excess) in enumerate(
             zip(self.check.headroom, self.needed_shares(), strict=True)
         ):
@@ -100,16 +107,20 @@ class CheckSummary:
 
     def needed_shares(self) -> np.ndarray:
         """[periods, states, links] of the capacity. Above 1, the link overflows."""
-        loads, capacity = self.check._loads, self.check._capacity[:, None]
+        loads = self.check._loads
+        capacity = self.check._capacity[:, None]
         return loads / allowed_shares(self.instance)[:, None] / np.maximum(capacity, 1e-30)
 
     def _shortfalls(self) -> list[Shortfall]:
         number = {link.name: n for n, link in enumerate(self._network.links)}
         firsts = self.check.overflows.group_by("link").aggregate([("period", "min")]).to_pylist()
-        needed, shares, found = self.needed_shares(), allowed_shares(self.instance), []
+        needed = self.needed_shares()
+        shares = allowed_shares(self.instance)
+        found = []
         for link, period in ((number[row["link"]], row["period_min"] - 1) for row in firsts):
             state = int(needed[period, :, link].argmax())
-            load, has = self.check._loads[period, state, link], self.check._capacity[period, link]
+            load = self.check._loads[period, state, link]
+            has = self.check._capacity[period, link]
             found.append(Shortfall(period + 1, link, state, load, has, load / shares[state] - has))
         return sorted(
             found, key=lambda s: (s.period, -needed[s.period - 1, s.state, s.link], s.link)

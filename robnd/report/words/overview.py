@@ -34,7 +34,8 @@ class Overview(NamedTuple):
 
 
 def overview(result: StoredRun) -> Overview:
-    summary, paid = result.summary, spending(result)
+    summary = result.summary
+    paid = spending(result)
     by_period: list[list[Payment]] = [[] for _ in paid.total]
     for payment in payments(result):
         by_period[payment.period - 1].append(payment)
@@ -57,7 +58,8 @@ def overview(result: StoredRun) -> Overview:
 
 
 def _headline(result: StoredRun, years: list[Year]) -> str:
-    total, unit = sum(year.spending for year in years), unit_after(result, "money")
+    total = sum(year.spending for year in years)
+    unit = unit_after(result, "money")
     first, last = (views.period_name(result, period) for period in (1, len(years)))
     if not total:
         return f"Nothing needs to be spent up to {last}."
@@ -89,8 +91,10 @@ def _payments_in_words(paid: list[Payment], unit: str) -> str:
 
 
 def _room_to_save(result: StoredRun) -> str:
-    summary, unit = result.summary, unit_after(result, "money")
-    rival, counts = "plan for this input", []
+    summary = result.summary
+    unit = unit_after(result, "money")
+    rival = "plan for this input"
+    counts = []
     if summary["routing"] == "candidates":
         rival = f"plan on the same candidate paths (paths={summary['paths']})"
     elif summary["routing"] == "igp" and not summary["tune_metrics"]:

@@ -39,7 +39,9 @@ def differences_in_words(before: StoredRun, now: StoredRun) -> list[str]:
 
 def why_it_may_differ(before: StoredRun, now: StoredRun) -> list[str]:
     """Empty if the same code should have given the same plan."""
-    summary, settings, found = before.summary, before.settings, []
+    summary = before.summary
+    settings = before.settings
+    found = []
     changed = [
         key for key in labels([settings, now.settings])[0] if not key.startswith(_OF_NO_EFFECT)
     ]
@@ -73,7 +75,8 @@ def _suspected_parts(now: StoredRun) -> list[str]:
 
 def _versions_in_words(before: StoredRun, now: StoredRun) -> str:
     stored = {package: before.summary[column] for package, column in _IN_THE_SUMMARY.items()}
-    stored, installed = dict(rows(before, "versions")) or stored, dict(rows(now, "versions"))
+    stored = dict(rows(before, "versions")) or stored
+    installed = dict(rows(now, "versions"))
     changes = [
         f"{package} was {version or 'missing'} and is {installed.get(package) or 'missing'}"
         for package, version in stored.items()

@@ -88,7 +88,8 @@ def paired_tests(study: Study) -> pa.Table:
         for pair, values in differences.items()
         if len(values) >= fewest
     }
-    corrected, lines = dict(zip(p_values, measures.holm(list(p_values.values())), strict=True)), []
+    corrected = dict(zip(p_values, measures.holm(list(p_values.values())), strict=True))
+    lines = []
     for pair, values in differences.items():
         wins, ties, losses = measures.wins_ties_and_losses(values)
         figures = ["", ""]

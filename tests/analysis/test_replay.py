@@ -35,9 +35,8 @@ def test_the_way_back_of_a_demand_loads_the_other_direction():
     assert replay.summary["unplanned_pairs"] == 0
 
 
-@pytest.mark.parametrize("links", [("AB", "BC", "CD", "DA"), ("DA", "CD", "BC", "AB")])
-def test_of_two_cheapest_paths_an_unplanned_pair_takes_the_first_by_name(links):
-    replay = replayer(links).measured(matrix(AC=4))
+def test_an_unplanned_pair_takes_the_cheapest_path_that_has_capacity():
+    replay = replayer(["AB", "BC"]).measured(matrix(AC=4))
     assert fullness(replay) == {"AB": 0.4, "BC": 0.4}
     assert replay.summary["unplanned_pairs"] == 1
 

@@ -2,15 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
 
 from robnd.analysis.cheapest_paths import CheapestPaths
 from robnd.analysis.opened_run import OpenedRun
+from robnd.errors import InputError
 from robnd.problem.arrays import Floats, ints
 from robnd.problem.igp.shares import shares_between
 from robnd.problem.loads.shares import Shares, lanes_down
+from robnd.problem.network import Demand
+from robnd.problem.routing.candidates import PathFinder
 
 _NO_VOLUME = 1e-30  # so that demands without any share their pair's traffic equally
 
@@ -26,8 +32,10 @@ class PairShares:
         self, run: OpenedRun, period: int, capacity: Floats, pairs: Sequence[tuple[str, str]]
     ) -> None:
         """`capacity` is [links]."""
-        instance = self._instance = run.instance
+        instance = run.instance
+        self._instance = instance
         self._shares = run.shares[period]
+        self._pairs = pairs
         self._is_down = lanes_down(instance)
         self._paths = CheapestPaths(instance)
         self._is_usable = instance.on_lanes(instance.usable[period])
@@ -76,14 +84,18 @@ class PairShares:
 
     def _on_cheapest_paths(self, state: int) -> sparse.csr_array:
         """[pairs, lanes] of the unplanned pairs."""
-        cost = np.where(self._is_built & ~self._is_down[state], self._instance.unit_costs, np.inf)
-        pairs: list[int] = []
-        lanes: list[int] = []
-        for pair in self.unplanned.tolist():
-            taken = self._paths.lanes(self._ends[pair], cost)
-            pairs += [pair] * len(taken)
-            lanes += taken
-        return sparse.csr_array((np.ones(len(lanes)), (pairs, lanes)), (len(self._ends), len(cost)))
+        network = self._instance.network
+        is_left = self._is_built & ~self._is_down[state]
+        found = sparse.lil_array((len(self._pairs), len(is_left)))
+        if len(self.unplanned) and is_left.any():
+            finder = PathFinder(replace(network, links=tuple(compress(network.links, is_left))), 1)
+            lanes_left = np.flatnonzero(is_left)
+            for pair in self.unplanned.tolist():
+                with suppress(InputError):  # there is no such path
+                    (path,) = finder.candidates(Demand("", *self._pairs[pair], 1))
+                    found.rows[pair] = sorted(lanes_left[list(path)].tolist())
+                    found.data[pair] = [1.0] * len(path)
+        return found.tocsr()
 
 
 def _rows_in(shares: Shares, state: int) -> sparse.csr_array:

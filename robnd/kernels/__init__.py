@@ -45,7 +45,7 @@ def allocating_helper(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """Compile `function` into each kernel that calls it. Unlike a helper, it may return an array."""
+    """Compile `function` into each kernel that calls it. Only so can it return an array."""
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 

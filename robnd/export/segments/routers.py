@@ -86,7 +86,7 @@ class _Lists:
 def _shares_of_segments(instance: Instance, metrics: np.ndarray, to_nodes: list[Segment]) -> Shares:
     """As if each were a demand: first an adjacency segment for each lane, and then these."""
     lanes = len(instance.ends)
-    state, down = ~instance.states.is_up.nonzero()
+    state, down = np.nonzero(~instance.states.is_up)
     ends = ints([(segment.tail, segment.head) for segment in to_nodes]).reshape(-1, 2)
     by_igp = shares_between(instance, metrics, ends)
     rows = [sparse.eye_array(lanes), sparse.csr_array((len(down), lanes)), by_igp.rows]

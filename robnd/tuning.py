@@ -2,12 +2,13 @@
 plan is robust or its bound valid. One set serves all networks, and it travels with the settings.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import reduce
 from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from robnd.retired import without_retired_constants
 from robnd.schema import Schema
 
 Chance = Annotated[float, Field(ge=0, le=1)]
@@ -66,7 +67,7 @@ class RuinShares(Constants):
 class ReroutingTuning(Constants):
     """Ruin and recreate. Temperatures are in first modules of the mean price, setup included."""
 
-    anneals: bool = True
+    anneals: bool = True  # over the paths that have been found, where links are full
     work: int = 60_000  # the demands that an ant moves on a small network
     ruins: RuinShares = RuinShares()
     hot: float = 0.2  # at the start of the run
@@ -80,8 +81,7 @@ class TrimmingTuning(Constants):
     """Costs are overflows: a unit of volume too many on one lane in one state costs its weight."""
 
     steps: Count = 25_000  # of an ant, each of which reroutes about two demands
-    # These two go from the start of the run to its end:
-    ruin_effort: float = 1.7  # of an ant's, for that
+    ruin_effort: float = 1.7  # of an ant's, for the ruin and recreate before it
     look_ahead_chance: Chance = 0.6  # that the busiest stage counts what earlier periods will buy
     steps_per_round: int = 100  # between two changes of capacity
     path_cost: float = 0.5  # of a unit of volume on a link of the mean price
@@ -102,14 +102,12 @@ class MetricTuning(Constants):
     temperature: tuple[float, float] = (0.1, 0.01)  # in mean costs of a link
     blur: tuple[float, float] = (0.1, 0.02)  # the share of a need over which its cost is averaged
     steps_per_link: Amount = 20  # of one ant
-    # A step's work is the square of the number of nodes, and ten times that with failures:
 
 
 class LimitTuning(Constants):
     """The prices with which the search feels the budget and the ports, and the work on both."""
 
-    # At their whole dual values, prices are flat, and no early period's routes would matter.
-    shares_ports: bool = True
+    shares_ports: bool = True  # whether the ports of a full site are shared out among its links
     port_sharing: float = 0.9  # the chance that a robust plan's links keep to shares of the ports
     cutting_back: Chance = 0.4  # that one link of a plan that breaks a limit loses capacity
     binding_from: float = 0.005  # the share of the cost from which the bound counts the limits
@@ -290,6 +288,11 @@ class Tuning(Constants):
     lagrangian: LagrangianTuning = LagrangianTuning()
     head_start: HeadStartTuning = HeadStartTuning()
     time_shares: TimeShareTuning = TimeShareTuning()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _ignore_retired(cls, values: Any) -> Any:
+        return without_retired_constants(values) if isinstance(values, Mapping) else values
 
     def with_only(self, operators: Collection[str]) -> Self:
         """The other built-in operators get no work."""

@@ -7,10 +7,10 @@ from robnd.engine.algorithm import Algorithm
 from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
 from robnd.engine.state import RunState
-from robnd.engine.workers.actors import ActorClasses
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError
 from robnd.problem.instance import Instance
+from robnd.search.ants.kinds import ActorClasses
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.colony import Colony
 from robnd.search.rins.on_candidates import ModRins

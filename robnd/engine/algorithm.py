@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 
 from robnd.engine.state import RunState
-from robnd.engine.workers.actors import ActorClasses
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.problem.instance import Instance
+from robnd.search.ants.kinds import ActorClasses
 from robnd.settings import Settings
 
 

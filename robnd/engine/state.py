@@ -17,6 +17,7 @@ from robnd.mip.job import Capacities, JobResult, SubMip, is_strict
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, gap
 from robnd.runtime.backend import Core
+from robnd.search.ants.kinds import ActorClasses
 from robnd.search.ants.own_ant import OwnAnt
 from robnd.search.colony.colony import ColonyState
 from robnd.search.colony.messages import AntReport, ColonyInput
@@ -25,7 +26,6 @@ from robnd.settings import Settings
 
 if TYPE_CHECKING:
     from robnd.engine.algorithm import Algorithm
-    from robnd.engine.workers.actors import ActorClasses
 
 _log = logging.getLogger("robnd")
 
@@ -86,7 +86,7 @@ class RunState:
         assert found is not None
         return found
 
-    def actor_classes(self) -> "ActorClasses | None":
+    def actor_classes(self) -> ActorClasses | None:
         classes = self.algorithm.actors(self.instance)
         return classes._replace(ant=OwnAnt) if classes and self.settings.ant else classes
 

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
+from itertools import compress, pairwise
 
 import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
-from robnd.problem.instance_arrays import InstanceArrays, arrays_of
+from robnd.problem.instance_arrays import InstanceArrays, split_rows
 from robnd.problem.network import Demand, Network
 from robnd.problem.purchasing.capacity_steps import CapacitySteps, capacity_steps_of
 from robnd.problem.purchasing.catalogue import Catalogue
@@ -18,6 +18,7 @@ from robnd.problem.purchasing.shared_limits import SharedLimits
 from robnd.problem.purchasing.terms import Terms, most_bought
 from robnd.problem.routing.admissible import Admissible
 from robnd.problem.routing.graph import Graph, graph_of, scratch_for
+from robnd.problem.routing.metrics import given_metrics
 from robnd.problem.routing.path_search import PathSearch
 from robnd.problem.routing.paths import PathIndex, PathPool
 from robnd.problem.routing.routes import Routes, sum_along_paths, touching
@@ -66,7 +67,26 @@ class Instance:
 
     @cached_property
     def arrays(self) -> InstanceArrays:
-        return arrays_of(self)
+        network, routes, table = self.network, self.routes, self.price_table
+        links, usable = len(network.links), self.scenario.max_utilisation
+        paths = split_rows(routes.hop_lane % links, routes.hop_start)
+        return InstanceArrays(
+            nodes=tuple(node.name for node in network.nodes),
+            links=tuple(link.name for link in network.links),
+            demands=tuple(demand.name for demand in self.demands),
+            link_model=network.link_model,
+            is_free=self.is_free,
+            link_ends=self.ends[:links].copy(),
+            demand_ends=self.admissible.ends.copy(),
+            volume=self.traffic.volume.copy(),
+            candidates=tuple(paths[a:b] for a, b in pairwise(routes.path_start.tolist())),
+            existing=table.existing.T / usable,
+            module_capacity=table.size / usable,
+            module_cost=table.cost.transpose(2, 0, 1).copy(),
+            unit_price=np.array([link.unit_price for link in network.links]),
+            failures=split_rows(self.states.down_link, self.states.down_start[1:]),
+            metrics=given_metrics(replace(network, metric_fault="")),
+        )
 
     def on_lanes(self, per_link: np.ndarray) -> np.ndarray:
         return np.concatenate([per_link] * (len(self.ends) // len(per_link)))

@@ -1,15 +1,9 @@
 """What a user's own operator or ant may read of an instance. All of it is public."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
-
-from robnd.problem.routing.metrics import given_metrics
-
-if TYPE_CHECKING:
-    from robnd.problem.instance import Instance
 
 Path = tuple[int, ...]  # the numbers of its links, from the demand's source to its target
 
@@ -38,29 +32,6 @@ class InstanceArrays:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
-
-
-def arrays_of(instance: "Instance") -> InstanceArrays:
-    network, routes, table = instance.network, instance.routes, instance.price_table
-    links, usable = len(network.links), instance.scenario.max_utilisation
-    paths = split_rows(routes.hop_lane % links, routes.hop_start)
-    return InstanceArrays(
-        nodes=tuple(node.name for node in network.nodes),
-        links=tuple(link.name for link in network.links),
-        demands=tuple(demand.name for demand in instance.demands),
-        link_model=network.link_model,
-        is_free=instance.is_free,
-        link_ends=instance.ends[:links].copy(),
-        demand_ends=instance.admissible.ends.copy(),
-        volume=instance.traffic.volume.copy(),
-        candidates=tuple(paths[a:b] for a, b in pairwise(routes.path_start.tolist())),
-        existing=table.existing.T / usable,
-        module_capacity=table.size / usable,
-        module_cost=table.cost.transpose(2, 0, 1).copy(),
-        unit_price=np.array([link.unit_price for link in network.links]),
-        failures=split_rows(instance.states.down_link, instance.states.down_start[1:]),
-        metrics=given_metrics(replace(network, metric_fault="")),
-    )
 
 
 def split_rows(values: np.ndarray, starts: np.ndarray) -> tuple[tuple[int, ...], ...]:

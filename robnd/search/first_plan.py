@@ -16,7 +16,7 @@ from robnd.problem.periods.period_costs import own_costs
 from robnd.problem.periods.stages import sole_stage
 from robnd.problem.plan import Plan, plan_on_candidates
 from robnd.search.annealing.annealer import Annealer
-from robnd.search.ants.kinds import search_for
+from robnd.search.ants.kinds import actors_for
 from robnd.search.ants.local_search import LocalSearch
 from robnd.search.colony.messages import AntInput, Lines
 from robnd.search.no_plan import no_plan_error, overflowing_states, refuse_plain_causes
@@ -71,7 +71,7 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
 
 def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[Plan, bool]:
     """Without a robust plan, the best that makes no forbidden reroute."""
-    ant = search_for(instance).ant(instance, settings.model_copy(update={"operators": None}))
+    ant = actors_for(instance).ant(instance, settings.model_copy(update={"operators": None}))
     odds = floats(np.full((instance.scenario.periods, len(instance.catalogues)), 0.5))
     best = allowed = cheapest_path_plan(instance)
     lines: Lines = {}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robnd.kernels import kernel
+from robnd.kernels import lean_kernel
 from robnd.problem.arrays import Flags, Floats, Ints
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import is_papers_case
@@ -30,20 +30,22 @@ def random_region(instance: Instance, random: np.random.Generator) -> Flags:
     smallest, largest = _SMALLEST_REGION, _LARGEST_REGION
     share = smallest * (largest / smallest) ** random.random()
     ends = instance.ends[: len(instance.catalogues)]
-    return instance.on_lanes(_grow_region(ends, random.random(max(2, round(share * len(ends))))))
+    region = np.zeros(len(ends), bool)
+    is_reached = np.zeros(len(instance.network.nodes), bool)
+    draws = random.random(max(2, round(share * len(ends))))
+    _grow_region(ends, draws, region, is_reached, np.empty(len(ends), np.int32))
+    return instance.on_lanes(region)
 
 
-@kernel
-def _grow_region(ends: Ints, draws: Floats) -> Flags:
-    region, reached = np.zeros(len(ends), np.bool_), np.zeros(ends.max() + 1, np.bool_)
-    border = np.empty(len(ends), np.int32)
+@lean_kernel
+def _grow_region(ends: Ints, draws: Floats, region: Flags, is_reached: Flags, border: Ints) -> None:
+    """Each draw adds one of the links on its border."""
     for step, draw in enumerate(draws):
         found = 0
         for link in range(len(ends)):
             border[found] = link
-            touches = step == 0 or reached[ends[link, 0]] or reached[ends[link, 1]]
+            touches = step == 0 or is_reached[ends[link, 0]] or is_reached[ends[link, 1]]
             found += touches and not region[link]
         if found:
             link = border[int(draw * found)]
-            region[link] = reached[ends[link, 0]] = reached[ends[link, 1]] = True
-    return region
+            region[link] = is_reached[ends[link, 0]] = is_reached[ends[link, 1]] = True

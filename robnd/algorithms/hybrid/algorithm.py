@@ -6,11 +6,11 @@ from robnd.engine.algorithm import Algorithm
 from robnd.engine.search import Search
 from robnd.engine.start import find_first_plan, solve_relaxation
 from robnd.engine.state import RunState
-from robnd.engine.workers.actors import ActorClasses
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.mip.compact_model import load_model_kernels
 from robnd.problem.instance import Instance
-from robnd.search.ants.kinds import search_for
+from robnd.problem.routings.kinds import routing_kind
+from robnd.search.ants.kinds import ActorClasses, actors_for
 from robnd.search.rins.schedule import load_rins_kernels
 from robnd.settings import Settings
 
@@ -34,12 +34,11 @@ class Hybrid(Algorithm):
         search.run_ants()
 
     def actors(self, instance: Instance) -> ActorClasses:
-        search = search_for(instance)
-        return ActorClasses(search.ant, search.colony)
+        return actors_for(instance)
 
     def load_kernels(self, instance: Instance, settings: Settings) -> None:
         load_model_kernels(instance, settings.tuning)
         if settings.bounding.enabled:
             load_bound_kernels(instance, settings)
-        if settings.rins.enabled and search_for(instance).has_rins:
+        if settings.rins.enabled and routing_kind(instance.scenario).has_compact_model:
             load_rins_kernels(instance)

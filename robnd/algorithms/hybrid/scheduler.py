@@ -9,7 +9,7 @@ from robnd.bounds.schedule import BoundSchedule
 from robnd.engine.state import RunState
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.periods.stages import stages
-from robnd.search.ants.kinds import search_for
+from robnd.problem.routings.kinds import routing_kind
 from robnd.search.rins.schedule import RinsSchedule
 from robnd.search.rins.within_limits import WithinLimits
 
@@ -21,7 +21,7 @@ class HybridScheduler:
     def __init__(self, state: RunState, relaxation: Relaxation) -> None:
         instance, settings = state.instance, state.settings
         self._state = state
-        can_have_rins = search_for(instance).has_rins
+        can_have_rins = routing_kind(instance.scenario).has_compact_model
         has_backups = instance.shares_backups and can_have_rins
         self._shares = TimeShares(settings.tuning.time_shares, has_backups)
         if state.workers > 1:

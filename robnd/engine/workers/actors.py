@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter, deque
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from robnd.bounds.relaxation import Relaxation
 from robnd.engine.state import RunState
@@ -11,17 +11,11 @@ from robnd.extend.parts import Parts
 from robnd.mip.job import ExactJob
 from robnd.problem.instance import Instance
 from robnd.runtime.backend import Actor, Backend, Core, Future, Lost
-from robnd.search.colony.ant import Ant
-from robnd.search.colony.colony import Colony
+from robnd.search.ants.kinds import ActorClasses
 
 POLL = 0.1  # seconds between looks at the clock
 LIVES = 4  # an actor or a job that dies this often in a row is given up
 _STRAGGLERS = 30  # seconds for which a run that could begin waits for its other cores
-
-
-class ActorClasses(NamedTuple):
-    ant: type[Ant]
-    colony: type[Colony]
 
 
 class Actors:

@@ -12,7 +12,6 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from robnd.kernels import kernel
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.network import Module
 
@@ -92,25 +91,23 @@ def _size_of(utilisation: float, most: float, module: Module) -> float:
     return most if module.capacity == math.inf else module.capacity * utilisation
 
 
-@kernel
 def _useful_mixes(size: Floats, price: Floats, most: float) -> Floats:
     """By rising price, each mix that carries more than a cheaper one with best modules added."""
-    mixes, found = np.zeros((MOST_MIXES + 1, len(size))), 1
-    carries, costs = np.zeros(len(mixes)), np.zeros(len(mixes))
-    queue = [(price[kind], -size[kind], 0, kind) for kind in range(1, len(size))]
-    heapq.heapify(queue)
+    mixes = np.zeros((MOST_MIXES + 1, len(size)))
+    carries = np.zeros(len(mixes))
+    costs = np.zeros(len(mixes))
+    found = 1
+    queue = sorted((price[kind], -size[kind], 0, kind) for kind in range(1, len(size)))
     while queue and found < len(mixes):
         cost, minus_size, parent, added = heapq.heappop(queue)
-        for other in range(found):
-            best = np.floor((cost - costs[other]) / price[0] + 1e-12)
-            if carries[other] + best * size[0] >= min(most, -minus_size):
-                break
-        else:
-            carries[found], costs[found] = -minus_size, cost
-            for kind in range(len(size)):
-                mixes[found, kind] = mixes[parent, kind]
-            mixes[found, added] += 1
-            for kind in range(1, len(size)):
-                heapq.heappush(queue, (cost + price[kind], minus_size - size[kind], found, kind))
-            found += 1
+        best = np.floor((cost - costs[:found]) / price[0] + 1e-12)
+        if (carries[:found] + best * size[0]).max() >= min(most, -minus_size):
+            continue
+        carries[found] = -minus_size
+        costs[found] = cost
+        mixes[found] = mixes[parent]
+        mixes[found, added] += 1
+        for kind in range(1, len(size)):
+            heapq.heappush(queue, (cost + price[kind], minus_size - size[kind], found, kind))
+        found += 1
     return mixes[:found]

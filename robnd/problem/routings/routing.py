@@ -17,7 +17,7 @@ from robnd.problem.violation import Violation
 class Routing(ABC):
     keeps_demands_whole: ClassVar[bool]  # a bound may then count on that
     has_reroutes: ClassVar[bool]  # whether leaving a path counts as one, today's path too
-    has_compact_model: ClassVar[bool]
+    has_compact_model: ClassVar[bool]  # of which mod-RINS solves parts
 
     @staticmethod
     @abstractmethod

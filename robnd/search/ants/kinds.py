@@ -15,20 +15,18 @@ from robnd.search.colony.ant import Ant
 from robnd.search.colony.colony import Colony
 
 
-class SearchKind(NamedTuple):
+class ActorClasses(NamedTuple):
     ant: type[Ant]
     colony: type[Colony]
-    has_rins: bool = True
 
 
-_ON_CANDIDATES = SearchKind(HybridAnt, HybridColony)
 _BY_ROUTING = {
-    PathRouting: SearchKind(FreeAnt, FreeColony),
-    MetricRouting: SearchKind(MetricAnt, MetricColony, has_rins=False),
+    PathRouting: ActorClasses(FreeAnt, FreeColony),
+    MetricRouting: ActorClasses(MetricAnt, MetricColony),
 }
 
 
-def search_for(instance: Instance) -> SearchKind:
+def actors_for(instance: Instance) -> ActorClasses:
     if not instance.needs_rerouting:
-        return _ON_CANDIDATES
+        return ActorClasses(HybridAnt, HybridColony)
     return _BY_ROUTING[routing_kind(instance.scenario)]

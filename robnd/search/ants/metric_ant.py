@@ -106,4 +106,5 @@ def _without_idle_links(instance: Instance, metrics: np.ndarray) -> Plan:
 
 
 def _step_work(instance: Instance) -> float:
+    """A failure redoes only some nodes, so all of them together take about ten times as long."""
     return len(instance.network.nodes) ** 2 * (1 + 9 * instance.has_failures)

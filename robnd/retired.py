@@ -1,0 +1,63 @@
+"""The constants and operators of earlier releases. They are accepted, and have no effect."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from robnd.notices import warn
+
+RETIRED_OPERATORS = ()
+_CONSTANTS = {  # by their group under `tuning`
+    "annealing": (
+        "frozen_ramp cold_ramp hot_linear_cost_share cold_linear_cost_share passes_per_step "
+        "fewest_steps most_steps most_rise_in_chain chain_breadth frozen_odds few_paths "
+        "most_doublings"
+    ),
+    "ants": (
+        "pass_effort many_paths detour least_appeal smallest_region largest_region "
+        "least_effort_weight"
+    ),
+    "rerouting": (
+        "least_effort many_demands hot_linear_cost_share late_linear_cost_share "
+        "cold_linear_cost_share cold_work_share allowed_rise low_idle_share high_idle_share "
+        "exploring exploring_shared stable_until reroute_effort mates most_rise_in_chain "
+        "idle_backup_cost_share pair_search_chance backup_only_chance pairs pair_noise ranks"
+    ),
+    "trimming": (
+        "steps_per_demand most_demands least_movable effort_power ruin_chance effort_after_ruin "
+        "proposal_effort look_ahead few_demands large_demand_bias other_moves refresh_chance "
+        "settling margin_power backup_cost_share margin_weight backup_only_chance path_noise "
+        "level_noise weight_memory most_fixed_rounds"
+    ),
+    "colony": (
+        "line_demands ants_per_line least_iterations fewest_lines_from most_trail_plans "
+        "trail_scale"
+    ),
+    "metrics": (
+        "usual spread switch pair ant_work line_work"
+    ),
+    "limits": (
+        "highest_budget_price dual_share budget_response first_port_price port_growth "
+        "port_response highest_port_price schedule_gap schedule_nodes schedule_seconds"
+    ),
+    "rins": (
+        "least_size growth shrinkage least_links solver_share node_separation_share gap "
+        "joint_chance rise_factors"
+    ),
+    "time_shares": (
+        "after_idle_rins half_life"
+    ),
+}
+
+
+def without_retired_constants(values: Mapping[str, Any], group: str = "") -> dict[str, Any]:
+    """`values` are those of `tuning`, or of that group in it."""
+    kept = {}
+    for name, value in values.items():
+        key = f"{group}.{name}" if group else str(name)
+        if name in _CONSTANTS.get(group, "").split():
+            warn(f"tuning.{key} is no longer a setting, and has no effect: leave it out.")
+        elif isinstance(value, Mapping):
+            kept[name] = without_retired_constants(value, key)
+        else:
+            kept[name] = value
+    return kept

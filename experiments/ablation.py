@@ -55,10 +55,7 @@ _RUINS = {
 }
 _SEARCH = {
     "anneal_all": (_tuning("ants", first_effort=0), "paper"),
-    "crossover": (_tuning("ants", crossover=0), "paper"),
     "reheat_region": (_tuning("ants", reheat_region=0), "paper"),
-    "close_link": (_tuning("ants", close_link=0), "sndlib"),
-    "gather_parallel": (_tuning("ants", gather_parallel=0), "sndlib"),
     "chains of moves": (_tuning("annealing", chain_depth=0), "paper"),
     "annealing over found paths": (_tuning("rerouting", anneals=False), "sndlib"),
     **_RUINS,

@@ -1,11 +1,16 @@
-"""The constants and operators of earlier releases. They are accepted, and have no effect."""
+"""The constants and operators of earlier releases. They are accepted with a warning."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from robnd.notices import warn
 
-RETIRED_OPERATORS = ()
+_OPERATORS = {  # and those that take their place
+    "close_link": "reheat_region",
+    "gather_parallel": "reheat_region",
+    "crossover": "reheat_region",
+    "empty_node": "empty_link",
+}
 _CONSTANTS = {  # by their group under `tuning`
     "annealing": (
         "frozen_ramp cold_ramp hot_linear_cost_share cold_linear_cost_share passes_per_step "
@@ -13,8 +18,8 @@ _CONSTANTS = {  # by their group under `tuning`
         "most_doublings"
     ),
     "ants": (
-        "pass_effort many_paths detour least_appeal smallest_region largest_region "
-        "least_effort_weight"
+        "pass_effort many_paths close_link gather_parallel crossover detour least_appeal "
+        "smallest_region largest_region least_effort_weight"
     ),
     "rerouting": (
         "least_effort many_demands hot_linear_cost_share late_linear_cost_share "
@@ -22,6 +27,7 @@ _CONSTANTS = {  # by their group under `tuning`
         "exploring exploring_shared stable_until reroute_effort mates most_rise_in_chain "
         "idle_backup_cost_share pair_search_chance backup_only_chance pairs pair_noise ranks"
     ),
+    "rerouting.ruins": ("empty_node"),
     "trimming": (
         "steps_per_demand most_demands least_movable effort_power ruin_chance effort_after_ruin "
         "proposal_effort look_ahead few_demands large_demand_bias other_moves refresh_chance "
@@ -29,12 +35,9 @@ _CONSTANTS = {  # by their group under `tuning`
         "level_noise weight_memory most_fixed_rounds"
     ),
     "colony": (
-        "line_demands ants_per_line least_iterations fewest_lines_from most_trail_plans "
-        "trail_scale"
+        "line_demands ants_per_line least_iterations fewest_lines_from most_trail_plans trail_scale"
     ),
-    "metrics": (
-        "usual spread switch pair ant_work line_work"
-    ),
+    "metrics": ("usual spread switch pair ant_work line_work"),
     "limits": (
         "highest_budget_price dual_share budget_response first_port_price port_growth "
         "port_response highest_port_price schedule_gap schedule_nodes schedule_seconds"
@@ -43,10 +46,16 @@ _CONSTANTS = {  # by their group under `tuning`
         "least_size growth shrinkage least_links solver_share node_separation_share gap "
         "joint_chance rise_factors"
     ),
-    "time_shares": (
-        "after_idle_rins half_life"
-    ),
+    "time_shares": ("after_idle_rins half_life"),
 }
+
+
+def successor_of(operator: Any) -> Any:
+    """Itself, unless it is the name of a retired one."""
+    if not (isinstance(operator, str) and operator in _OPERATORS):
+        return operator
+    warn(f"The operator {operator} no longer exists, and {_OPERATORS[operator]} takes its place.")
+    return _OPERATORS[operator]
 
 
 def without_retired_constants(values: Mapping[str, Any], group: str = "") -> dict[str, Any]:

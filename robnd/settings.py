@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from robnd.part_names import DEFAULT, PartOrName, is_own, name_of, spelled_out
+from robnd.retired import successor_of
 from robnd.schema import Schema
 from robnd.tuning import OPERATOR_SHARES, Tuning
 
@@ -80,6 +81,7 @@ class Settings(Schema):
     @classmethod
     def _known_operators(cls, given: Any) -> tuple[PartOrName, ...] | None:
         listed = list(given) if isinstance(given, list | tuple) else [given or DEFAULT]
+        listed = list(map(successor_of, listed))
         known = DEFAULT, *OPERATOR_SHARES
         found = tuple(spelled_out(_part(operator), "operator", known) for operator in listed)
         return None if found == (DEFAULT,) else found

@@ -46,10 +46,7 @@ class AntTuning(Constants):
     first_effort: Count = 500  # of an ant without a parent
     later_effort: int = 300
     round_effort: int = 35  # of one operator's call
-    close_link: Chance = 0.2  # the share of rounds that begin by closing a link with a setup cost
-    gather_parallel: Chance = 0.25  # the share that gather the traffic of parallel links
-    crossover: Chance = 0.3  # the share of the others that begin with the mate's paths
-    reheat_region: Chance = 1.0  # unless it is 0, this takes the rounds that are left
+    reheat_region: Chance = 1.0  # at 0, no region is annealed anew
     own_calls: int = 10  # of each of the user's operators, on each ant's plan
 
 
@@ -60,7 +57,6 @@ class RuinShares(Constants):
     save_module: Amount = 0.2
     chain: Amount = 0.25
     few_demands: Amount = 0.15
-    empty_node: Amount = 0.05
     shortcut: Amount = 0.1
 
 
@@ -68,6 +64,7 @@ class ReroutingTuning(Constants):
     """Ruin and recreate. Temperatures are in first modules of the mean price, setup included."""
 
     anneals: bool = True  # over the paths that have been found, where links are full
+    takes_proposals: bool = True  # the modules of the bound's models, to route within
     work: int = 60_000  # the demands that an ant moves on a small network
     ruins: RuinShares = RuinShares()
     hot: float = 0.2  # at the start of the run
@@ -305,10 +302,7 @@ class Tuning(Constants):
 
 OPERATOR_SHARES = {  # for each built-in operator, the constant that gives it work
     "anneal_all": "ants.first_effort",
-    **{
-        name: f"ants.{name}"
-        for name in ("close_link", "gather_parallel", "crossover", "reheat_region")
-    },
+    "reheat_region": "ants.reheat_region",
     **{name: f"rerouting.ruins.{name}" for name in RuinShares.model_fields},
     "cross_plans": "rerouting.crossing",
     "trim_capacity": "trimming.steps",

@@ -7,7 +7,7 @@ its arrays alive, and a kernel gets the address of a table of their addresses an
 
 import dataclasses
 import zlib
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from itertools import accumulate
 from typing import Any, dataclass_transform
 
@@ -132,9 +132,12 @@ def _read_field(context: Any, builder: Any, struct: StructType, table: Any, name
     shape = [word(1 + axis, _WORD) for axis in range(kind.ndim)]
     size = _WORD(context.get_abi_sizeof(entry))
     strides = list(accumulate(shape[:0:-1], builder.mul, initial=size))[::-1]
-    array = context.make_array(kind)(context, builder)
-    data = word(0, entry.as_pointer())
-    context.populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None
-    )
-    return array._getvalue()
+    place = context.data_model_manager[kind].get_field_position
+    array = context.get_constant_null(kind)  # it has no owner, so no reference is counted
+    array = builder.insert_value(array, word(0, entry.as_pointer()), place("data"))
+    array = builder.insert_value(array, size, place("itemsize"))
+    array = builder.insert_value(array, reduce(builder.mul, shape), place("nitems"))
+    for axis in range(kind.ndim):
+        array = builder.insert_value(array, shape[axis], [place("shape"), axis])
+        array = builder.insert_value(array, strides[axis], [place("strides"), axis])
+    return array

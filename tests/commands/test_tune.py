@@ -16,9 +16,9 @@ JOB = Job({"instance": {"name": "tiny"}}, None)
 
 
 def test_a_range_is_of_whole_numbers_where_the_key_is():
-    words = "ants=4..64:log", "tuning.ants.crossover=0..1", "algorithm=hybrid,paper"
-    ants, crossover, algorithm = read_ranges(words, JOB).values()
-    assert (type(ants.low), ants.log, type(crossover.high)) == (int, True, float)
+    words = "ants=4..64:log", "tuning.rerouting.crossing=0..1", "algorithm=hybrid,paper"
+    ants, crossing, algorithm = read_ranges(words, JOB).values()
+    assert (type(ants.low), ants.log, type(crossing.high)) == (int, True, float)
     assert algorithm.choices == ("hybrid", "paper")
 
 
@@ -30,8 +30,8 @@ def test_a_range_is_of_whole_numbers_where_the_key_is():
         ("time_limit=1..2", "cannot be tuned"),
         ("ants=9..2", "lower first"),
         ("ants=4", "several single values"),
-        ("tuning.ants.crossover=0..1:log", "both above 0"),
-        ("tuning.ants.crossover=0..2", "less than or equal to 1"),
+        ("tuning.rerouting.crossing=0..1:log", "both above 0"),
+        ("tuning.rerouting.crossing=0..2", "less than or equal to 1"),
         ("tuning.annealing.cooling=0..1", "above 0"),
     ],
 )

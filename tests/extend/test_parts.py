@@ -62,7 +62,7 @@ def test_each_example_alone_beats_cheapest_paths_in_every_model(keys, parts):
 @pytest.mark.parametrize(
     ("keys", "names"),
     [
-        ({}, ["crossover"]),
+        ({}, ["reheat_region"]),
         ({"routing": "free"}, ["chain"]),
         ({"failures": "links"}, ["trim_capacity"]),
     ],

@@ -67,9 +67,10 @@ class HybridScheduler:
 
     def _bound_job_done(self, job: ExactJob, result: JobResult) -> None:
         state, bounds = self._state, self._bounds
+        takes_proposals = state.settings.tuning.rerouting.takes_proposals
         if not self._has_rins:  # so that the plan follows from the seed alone
             result = result._replace(plan=None)
-        elif result.capacity and stages(state.instance)[0].period in result.capacity:
+        elif takes_proposals and stages(state.instance)[0].period in (result.capacity or ()):
             state.proposal = result.capacity
         state.record_result(result)
         bounds.finish(job, result, state.best)

@@ -11,11 +11,11 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import effort_shares, is_nested, stages
 from robnd.problem.plan import Plan
+from robnd.search.ants.local_search import ANNEALING_OPERATORS
 from robnd.search.ants.range_search import RangeSearch
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.messages import AntInput
 from robnd.search.colony.tallies import Tallies
-from robnd.search.operators.built_in import annealing_operators
 from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 from robnd.tuning import RuinShares
@@ -33,7 +33,7 @@ _RUIN_CHANCE = 1.0, 0.7  # that trimming follows ruin and recreate, at first and
 class FreeAnt(Ant):
     @staticmethod
     def built_in_operators(instance: Instance) -> set[str]:
-        packing = {"trim_capacity"} if instance.shares_backups else annealing_operators(instance)
+        packing = {"trim_capacity"} if instance.shares_backups else ANNEALING_OPERATORS
         return {*RuinShares.model_fields, "cross_plans", *packing}
 
     def _kernel_loaders(self) -> list[Callable[[], object]]:

@@ -9,21 +9,26 @@ from robnd.problem.periods.period_costs import stage_costs
 from robnd.problem.periods.stages import effort_shares, is_nested, stages
 from robnd.problem.plan import Plan
 from robnd.search.annealing.annealer import Annealer
-from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
+from robnd.search.ants.local_search import (
+    ANNEALING_OPERATORS,
+    LocalSearch,
+    effort_factor_for_size,
+    path_odds,
+)
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput
 from robnd.search.neighbourhoods import path_appeal_by_detour
-from robnd.search.operators.built_in import annealing_operators, operators_for
 
 
 class HybridAnt(Ant):
-    built_in_operators = staticmethod(annealing_operators)
+    @staticmethod
+    def built_in_operators(instance: Instance) -> set[str]:
+        return set(ANNEALING_OPERATORS)
 
     def set_instance(self, instance: Instance) -> None:
         super().set_instance(instance)
-        self._stages, tuning = stages(instance), self._settings.tuning
-        self._operators = operators_for(instance, tuning.ants)
+        self._stages = stages(instance)
         self._shares = effort_factor_for_size(instance) * effort_shares(instance)
         self._attractiveness = [
             path_appeal_by_detour(instance, stage.period) for stage in self._stages
@@ -56,15 +61,13 @@ class HybridAnt(Ant):
             odds = path_odds(
                 instance.routes, ant_input.trails[period], eta, self._settings.algorithm.alpha
             )
-            search = LocalSearch(annealer, odds, self._operators, self._tallies)
+            search = LocalSearch(annealer, odds, self._tallies)
             if parent and mate:
                 starts = [parent.path_routing.working[period]]
                 if busier is not None:
                     starts += [mate.path_routing.working[period], busier]
                 start = min(starts, key=annealer.stage_cost_of)
-                busier = search.improve(
-                    start, mate.path_routing.working[period], tuning.ants.later_effort * share
-                )
+                busier = search.improve(start, tuning.ants.later_effort * share)
             else:
                 start = ints(routing[period]) if busier is None else busier
                 found = search.from_scratch(start, tuning.ants.first_effort * share)

@@ -1,73 +1,84 @@
-"""An ant's local search on one stage: operators take turns, and what is no dearer is kept."""
+"""An ant's local search on one stage's paths: annealing, first of all and then of regions."""
 
 import time
-from collections.abc import Sequence
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, Ints
+from robnd.problem.arrays import Flags, Floats, Ints
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import is_papers_case
-from robnd.problem.routing.routes import Routes
+from robnd.problem.routing.routes import Routes, touching
 from robnd.search.annealing.annealer import Annealer, RoundStart, tries_of_each_path
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.neighbourhoods import random_region
-from robnd.search.operators.operator import Operator, OperatorInput
 
+ANNEALING_OPERATORS = frozenset({"anneal_all", "reheat_region"})
 _MANY_PATHS = 15_000  # beyond this, an ant's work stops growing with the instance
-_TRAIL_SCALE = 4  # few paths have a trail, and many are short detours
+_FEW_PATHS = 400  # with no more, there are rounds to spare for long detours and for more heat
 
 
 class LocalSearch:
-    def __init__(
-        self,
-        annealer: Annealer,
-        odds: Floats,
-        operators: Sequence[Operator],
-        tallies: Tallies | None = None,
-    ) -> None:
-        self._annealer, self._odds, self._operators = annealer, odds, operators
+    def __init__(self, annealer: Annealer, odds: Floats, tallies: Tallies | None = None) -> None:
+        """`odds` [paths] says how much each deserves a try."""
+        self._annealer = annealer
+        self._tuning = annealer.tuning
+        self._odds = odds
         self._tallies = Tallies() if tallies is None else tallies
 
     def from_scratch(self, paths: Ints, effort: float) -> Ints:
         """Anneal the whole network at once."""
         if not effort:
             return paths
-        annealer, tuning, began = self._annealer, self._annealer.tuning.annealing, time.monotonic()
-        ramp = np.full(len(annealer.instance.ends), tuning.hot_ramp)
-        heat = tuning.first_temperature * annealer.temperature_factor
-        work = int(effort * len(self._odds))
-        found = annealer.anneal(paths, RoundStart(tries_of_each_path(self._odds), ramp, heat, work))
-        self._tally(
-            "anneal_all", began, annealer.stage_cost_of(paths) - annealer.stage_cost_of(found)
+        annealer = self._annealer
+        began = time.monotonic()
+        round_start = RoundStart(
+            tries_per_path=tries_of_each_path(self._odds),
+            ramp_widths=np.full(len(annealer.instance.ends), self._tuning.annealing.hot_ramp),
+            temperature=self._tuning.annealing.first_temperature * annealer.temperature_factor,
+            paths_to_price=int(effort * len(self._odds)),
         )
+        found = annealer.anneal(paths, round_start)
+        gain = annealer.stage_cost_of(paths) - annealer.stage_cost_of(found)
+        self._tally("anneal_all", began, gain)
         return found
 
-    def improve(self, paths: Ints, mate: Ints, effort: float) -> Ints:
-        """A routing that is no dearer. The `mate` is another good one, to borrow paths from."""
-        if not self._operators:
+    def improve(self, paths: Ints, effort: float) -> Ints:
+        """Anneal random regions anew, and keep what is no dearer."""
+        if not self._tuning.ants.reheat_region:
             return paths
         annealer = self._annealer
         cost = annealer.stage_cost_of(paths)
-        for _ in range(int(effort / annealer.tuning.ants.round_effort + annealer.random.random())):
+        for _ in range(int(effort / self._tuning.ants.round_effort + annealer.random.random())):
             if (began := time.monotonic()) > annealer.deadline:
                 break
             region = random_region(annealer.instance, annealer.random)
-            name, found = self._apply_an_operator(
-                OperatorInput(annealer, self._odds, paths, mate, region)
-            )
+            found = annealer.anneal(paths, self._reheating(region))
             new_cost = annealer.stage_cost_of(found)
-            self._tally(name, began, cost - new_cost)
+            self._tally("reheat_region", began, cost - new_cost)
             if new_cost <= cost:
-                paths, cost = found, new_cost
+                paths = found
+                cost = new_cost
         return paths
 
-    def _apply_an_operator(self, at: OperatorInput) -> tuple[str, Ints]:
-        for name, chance, apply in self._operators:
-            is_drawn = chance == 1 or at.annealer.random.random() < chance
-            if is_drawn and (found := apply(at)) is not None:
-                return name, found
-        return name, at.current_paths
+    def _reheating(self, region: Flags) -> RoundStart:
+        """Outside the `region` [lanes], ramps stay steep and demands get fewer tries."""
+        annealer = self._annealer
+        routes = annealer.instance.routes
+        tuning = self._tuning.annealing
+        touches = touching(routes, region)
+        is_near = np.logical_or.reduceat(touches, routes.path_start[:-1])[routes.path_demand]
+        odds = self._odds
+        most_doublings = 1
+        if len(odds) <= _FEW_PATHS:
+            odds = odds ** (1 - annealer.random.random())
+            most_doublings = 5
+        heat = annealer.temperature_factor * 2 ** annealer.random.uniform(-1, most_doublings)
+        return RoundStart(
+            tries_per_path=tries_of_each_path(odds * np.where(is_near, 1, 0.25)),
+            ramp_widths=np.where(region, tuning.hot_ramp, 0.05),
+            temperature=tuning.round_temperature * heat,
+            paths_to_price=self._tuning.ants.round_effort * len(odds),
+        )
 
     def _tally(self, name: str, began: float, gain: float) -> None:
         self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
@@ -75,7 +86,7 @@ class LocalSearch:
 
 def path_odds(routes: Routes, trails: Floats, appeal: Floats, alpha: float) -> Floats:
     """α τ + (1 − α) η. No path is offered more than its demand's others together."""
-    odds = alpha * _TRAIL_SCALE * np.sqrt(trails) + (1 - alpha) * appeal
+    odds = alpha * 4 * np.sqrt(trails) + (1 - alpha) * appeal  # few paths have a trail
     total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
     return np.minimum(odds, total - odds)
 

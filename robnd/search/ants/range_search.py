@@ -12,7 +12,6 @@ from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
-from robnd.search.operators.built_in import operators_for
 from robnd.search.path_subset import path_subset
 from robnd.search.ruin_recreate.rerouter import Cooling, Rerouter
 from robnd.search.working_plan import PeriodRange, RangeRouting
@@ -169,14 +168,12 @@ class RangeSearch:
         trails = np.bincount(routings.ravel(), minlength=count) / len(routings)
         appeal = path_appeal_by_detour(small, 0)
         odds = path_odds(small.routes, trails, appeal, 0.5)
-        search = LocalSearch(annealer, odds, operators_for(small, tuning.ants), self._tallies)
+        search = LocalSearch(annealer, odds, self._tallies)
         effort *= effort_factor_for_size(small)
         if is_first:
             found = search.from_scratch(routings[0], tuning.ants.first_effort * effort)
         else:
-            found = search.improve(
-                routings[0], routings[min(1, len(others))], tuning.ants.later_effort * effort
-            )
+            found = search.improve(routings[0], tuning.ants.later_effort * effort)
         return (
             start
             if np.array_equal(found, routings[0])

@@ -15,14 +15,14 @@ from robnd.search.state.moves import Moves
 from robnd.search.state.moving import bias_link, take_out
 from robnd.tuning import RuinShares
 
-LINK, MODULE, FEW, NODE, SHORTCUT = range(5)
+LINK, MODULE, FEW, SHORTCUT = range(4)
 _DRAWS = 3  # of that many lanes, a ruin takes the most promising
 _BARRED = 1e30
 
 
 class Ruin(NamedTuple):
-    """It takes out all demands on a LINK, enough to save a MODULE, a FEW, those at a NODE, or those
-    that pass both ends of a link that is offered as a SHORTCUT.
+    """It takes out all demands on a LINK, enough to save a MODULE, a FEW, or those that pass
+    both ends of a link that is offered as a SHORTCUT.
     """
 
     share_of_work: float
@@ -44,7 +44,6 @@ def ruins_for(shares: RuinShares) -> dict[str, Ruin]:
         "save_module": Ruin(shares.save_module, MODULE, most_free_links=1, most_extra_demands=8),
         "chain": Ruin(shares.chain, MODULE, most_free_links=1, most_further_modules=3),
         "few_demands": Ruin(shares.few_demands, FEW, most_extra_demands=6),
-        "empty_node": Ruin(shares.empty_node, NODE, most_free_links=3),
         "shortcut": Ruin(shares.shortcut, SHORTCUT, most_further_modules=2),
     }
     return {name: ruin for name, ruin in ruins.items() if ruin.share_of_work}
@@ -66,9 +65,6 @@ def apply_ruin(moves: Moves, ruin: Any, link_trails: Floats) -> None:
         bias_link(moves, lane, 1.0, _BARRED)
         _take_all(moves, lane)
         _take_all(moves, moves.prices[0, lane].other_lane)
-    elif ruin.removal_kind == NODE:
-        bias_link(moves, lane, 1.0, _BARRED)
-        _take_passing(moves, graph.tail[arc], graph.tail[arc])
     else:
         bias_link(moves, lane, 0.0, 0.0)
         _take_passing(moves, graph.tail[arc], graph.head[arc])

@@ -10,7 +10,6 @@ from robnd.search.annealing.annealer import Annealer, RoundStart
 from robnd.search.annealing.move_list import draw_moves
 from robnd.search.ants.local_search import LocalSearch
 from robnd.search.neighbourhoods import random_region
-from robnd.search.operators.built_in import operators_for
 from tests import oracles
 from tests.examples import TUNING, instance, small_instance
 
@@ -53,9 +52,8 @@ def test_the_local_search_reaches_a_stages_optimum_from_anywhere(seed):
     search = LocalSearch(
         annealer(problem),
         np.ones(len(problem.routes.path_demand)),
-        operators_for(problem, TUNING.ants),
     )
-    assert np.dot(prices, oracles.needs(problem, 0, search.improve(start, start, 2000))) == best
+    assert np.dot(prices, oracles.needs(problem, 0, search.improve(start, 2000))) == best
 
 
 def test_a_links_exits_are_the_offered_paths_that_avoid_it(tiny):

@@ -80,7 +80,7 @@ def _moves_in_failures(
     """By state: each state and demand whose working path is down, and its path then, or −1."""
     is_path = path_ids >= 0
     taken = paths.take(path_ids[is_path])
-    lane_is_down = np.packbits(~instance.states.is_up.T, axis=1, bitorder="little")
+    lane_is_down = instance.states.down_bits
     is_down = np.zeros((*path_ids.shape, lane_is_down.shape[1]), np.uint8)  # a bit for each state
     is_down[is_path] = np.bitwise_or.reduceat(lane_is_down[taken.hop_lane], taken.hop_start[:-1])
     state, demand = np.unpackbits(is_down[:, 0].T, axis=0, bitorder="little").nonzero()

@@ -1,1 +1,0 @@
-"""The operators of the local search, one to a file."""

@@ -14,7 +14,7 @@ from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.given.routing import given_routing
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import state_loads
+from robnd.problem.loads.evaluation import in_all_periods, lane_loads, state_loads
 from robnd.problem.measured.fitted_instance import widened_for
 from robnd.problem.routing.metrics import metrics_in_words
 
@@ -49,7 +49,7 @@ def checked(instance: Instance, plan: GivenPlan) -> Check:
         instance = widened_for(
             instance,
             routing.shares,
-            lambda wider: [loads.by_lane() for loads in state_loads(wider, routing.shares)],
+            lambda wider: in_all_periods(wider, routing.shares, lane_loads),
         )
     by_period = state_loads(instance, routing.shares)
     loads = instance.busier_lane(np.array([period_loads.worst_case for period_loads in by_period]))

@@ -7,7 +7,7 @@ from robnd.analysis.cheapest_paths import CheapestPaths
 from robnd.analysis.overflow import FITS
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, lanes_down
+from robnd.problem.loads.shares import Shares
 
 
 def with_detours(instance: Instance, period: int, shares: Shares, capacity: Floats) -> Shares:
@@ -22,7 +22,7 @@ def with_detours(instance: Instance, period: int, shares: Shares, capacity: Floa
     spare = limit - volume @ usual
     rows: list[int] = []
     lanes: list[int] = []
-    for state, is_down in enumerate(lanes_down(instance)[1:], 1):
+    for state, is_down in enumerate(~instance.states.is_up[1:], 1):
         own_rows = np.flatnonzero(shares.state == state)
         hit = shares.demand[own_rows]
         room = np.where(is_down, -np.inf, spare + volume[hit] @ usual[hit])

@@ -1,6 +1,5 @@
 """What each failure does to one period of a stored plan."""
 
-from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,9 +8,7 @@ import pyarrow as pa
 from robnd.analysis.detours import with_detours
 from robnd.analysis.opened_run import opened, with_shared_backups
 from robnd.analysis.overflow import state_names
-from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import StateLoads, loads_in_period
-from robnd.problem.routing.failures import failures_of, listed_failures
+from robnd.problem.loads.evaluation import StateLoads, loads_in_every_state
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import by_period, checked_period, period_name
 
@@ -34,12 +31,14 @@ class Outages:
         planned = self._run.instance
         if nodes is None:
             nodes = planned.scenario.failures == "nodes"
-        self.instance = _with_failures(planned, "nodes" if nodes else "links")
+        self.instance = planned.with_failures("nodes" if nodes else "links")
         self.names = state_names(self.instance)
         self.volume = planned.traffic.volume[self.period - 1]
         self.capacity = by_period(result, "loads", "capacity")[self.period - 1]
         self.takes_detours = len(result.tables["routing"]) > 0 and not planned.has_failures
-        self.shares = self._run.plan.shares(with_shared_backups(self.instance), self.period - 1)
+        self.shares = self._run.plan.routing.shares(
+            with_shared_backups(self.instance), self.period - 1
+        )
         if self.takes_detours:
             self.shares = with_detours(self.instance, self.period - 1, self.shares, self.capacity)
 
@@ -58,8 +57,8 @@ class Outages:
         """[states, links] of the busier direction."""
         shares = self.shares
         if not (self.takes_detours or self.instance.shares_backups):
-            shares = self._run.plan.shares(self.instance, self.period - 1)
-        by_lane = loads_in_period(self.instance, self.period - 1, shares)
+            shares = self._run.plan.routing.shares(self.instance, self.period - 1)
+        by_lane = loads_in_every_state(self.instance, self.period - 1, shares)
         return StateLoads(*map(self.instance.busier_lane, by_lane))
 
     def utilisation(self, loads: np.ndarray) -> np.ndarray:
@@ -95,15 +94,3 @@ def quick_outages(result: StoredRun) -> Outages | None:
     instance = opened(result).instance
     pairs = len(instance.network.demands) * len(instance.network.links)
     return Outages(result) if instance.has_failures or pairs <= _MOST_PAIRS else None
-
-
-def _with_failures(instance: Instance, kind: str) -> Instance:
-    if kind == instance.scenario.failures:
-        return instance
-    listed = listed_failures(instance.network, kind)
-    ends = instance.admissible.ends
-    return replace(
-        instance,
-        scenario=instance.scenario.model_copy(update={"failures": kind}),
-        failures=failures_of(listed, instance.graph, ends, instance.failures.protected),
-    )

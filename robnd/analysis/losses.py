@@ -28,15 +28,15 @@ def lost_traffic(instance: Instance, by_period: Mapping[int, Shares]) -> pa.Tabl
     What a failed node sends or receives is left out, as nothing could carry it.
     """
     names, demands, parts = state_names(instance), instance.demands, []
-    first_node = 1 + len(instance.catalogues) if instance.failures.of_nodes else len(names)
+    first_node = 1 + len(instance.catalogues) if instance.states.nodes_fail else len(names)
     for period, shares in by_period.items():
-        volume, failures = instance.traffic.volume[period], instance.in_period(period).failures
+        volume, failures = instance.traffic.volume[period], instance.in_period(period).states
         state, demand = (values[shares.is_lost] for values in (shares.state, shares.demand))
         is_own_end = (instance.admissible.ends[demand] == (state - first_node)[:, None]).any(axis=1)
         state, demand = (values[~is_own_end & (volume[demand] > 0)] for values in (state, demand))
         whose = np.repeat(np.arange(len(demands)), np.diff(failures.lost_start))
         anyway = np.isin(
-            demand * np.int64(len(names)) + state, whose * len(names) + failures.lost_failure + 1
+            demand * np.int64(len(names)) + state, whose * len(names) + failures.lost_state
         )
         is_owed = failures.protected[demand] & ~anyway & (not instance.has_fixed_metrics)
         parts.append(

@@ -39,7 +39,7 @@ class OpenedRun:
 
     def _shares_in(self, instance: Instance) -> list[Shares]:
         periods = range(instance.scenario.periods)
-        return [self.plan.shares(instance, period) for period in periods]
+        return [self.plan.routing.shares(instance, period) for period in periods]
 
 
 @lru_cache(maxsize=1)

@@ -4,19 +4,18 @@ import numpy as np
 
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
-from robnd.problem.routing.failures import listed_failures
+from robnd.problem.routing.states import listed_states
 
 FITS = 1 + 1e-9  # a load may pass its capacity by this factor, which rounding can explain
 
 
 def state_names(instance: Instance) -> list[str | None]:
-    return [None, *map(str, listed_failures(instance.network, instance.scenario.failures))]
+    return [None, *map(str, listed_states(instance.network, instance.scenario.failures)[1:])]
 
 
 def allowed_shares(instance: Instance) -> Floats:
     """[states] of the capacity that a worst case may fill."""
-    scenario, failures = instance.scenario, len(instance.failures.down_start) - 1
-    return np.array([scenario.max_utilisation] + [scenario.failure_utilisation] * failures)
+    return instance.states.utilisation
 
 
 def is_overflow(loads: Floats, room: Floats) -> np.ndarray:

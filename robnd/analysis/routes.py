@@ -7,7 +7,6 @@ import numpy as np
 
 from robnd.analysis.cheapest_paths import CheapestPaths
 from robnd.analysis.opened_run import opened
-from robnd.problem import plan as evaluation
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.routing.named_paths import PathNames
@@ -54,7 +53,7 @@ def reroutes(result: StoredRun) -> list[Reroute]:
     run = opened(result)
     working = working_paths(result)
     found = []
-    for period, number in np.argwhere(evaluation.reroutes(run.instance, run.plan.routing)).tolist():
+    for period, number in np.argwhere(run.plan.routing.reroutes(run.instance)).tolist():
         demand = run.instance.demands[number]
         before = working[period, demand.name] if period else demand.current_path
         found.append(Reroute(period + 1, demand.name, before, working[period + 1, demand.name]))

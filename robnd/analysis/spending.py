@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.analysis.opened_run import opened
-from robnd.problem.plan import priced_reroutes
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, link_ends, rows
 
@@ -90,8 +89,7 @@ def _for_reroutes(result: StoredRun) -> Iterator[Payment]:
     if not (price and result.summary["reroutes"]):
         return
     run = opened(result)
-    paths = run.plan.paths(run.instance)
-    counts = priced_reroutes(run.instance, paths, run.plan.routing).sum(axis=1).tolist()
+    counts = run.plan.routing.paid_reroutes(run.instance).sum(axis=1).tolist()
     for row, count in zip(rows(result, "periods"), counts, strict=True):
         if count:
             yield Payment(row.period, "Reroutes", count * price * row.price_factor, number=count)

@@ -13,10 +13,11 @@ from robnd.analysis.cheapest_paths import CheapestPaths
 from robnd.analysis.opened_run import OpenedRun
 from robnd.errors import InputError
 from robnd.problem.arrays import Floats, ints
-from robnd.problem.igp.shares import shares_between
-from robnd.problem.loads.shares import Shares, lanes_down
+from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Demand
 from robnd.problem.routing.candidates import PathFinder
+from robnd.problem.routings.igp.igp_shares import shares_between
+from robnd.problem.routings.igp.metric_routing import MetricRouting
 
 _NO_VOLUME = 1e-30  # so that demands without any share their pair's traffic equally
 
@@ -36,7 +37,7 @@ class PairShares:
         self._instance = instance
         self._shares = run.shares[period]
         self._pairs = pairs
-        self._is_down = lanes_down(instance)
+        self._is_down = ~instance.states.is_up
         self._paths = CheapestPaths(instance)
         self._is_usable = instance.on_lanes(instance.usable[period])
         self._is_built = instance.on_lanes(capacity > 0)
@@ -48,8 +49,8 @@ class PairShares:
         self._back = self._parts(period, self._ends[:, ::-1]) * may_go_back[:, None]
         self.unplanned = np.flatnonzero((self._onward + self._back).sum(axis=1) == 0)
         self._by_igp = None
-        if instance.follows_igp:
-            metrics = run.plan.routing * instance.usable[period]
+        if isinstance(run.plan.routing, MetricRouting):
+            metrics = run.plan.routing.metrics * instance.usable[period]
             self._by_igp = shares_between(instance, metrics, self._ends)
 
     def in_state(self, state: int) -> sparse.csr_array:

@@ -14,7 +14,7 @@ import numpy as np
 from robnd.export.segments.routers import forwarded
 from robnd.export.segments.segment_lists import ListWriter, Segment, SegmentList
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, lanes_down
+from robnd.problem.loads.shares import Shares
 from robnd.problem.routing.paths import Paths
 
 
@@ -72,7 +72,7 @@ class PolicyWriter:
         self._metrics = metrics
         self._deepest = deepest
         self._lists = ListWriter(instance, metrics)
-        self._down_in = [set(np.flatnonzero(lane).tolist()) for lane in lanes_down(instance).T]
+        self._down_in = [set(np.flatnonzero(lane).tolist()) for lane in ~instance.states.is_up.T]
 
     def is_for(self, path_ids: np.ndarray, metrics: np.ndarray) -> bool:
         return np.array_equal(path_ids, self._path_ids) and np.array_equal(metrics, self._metrics)
@@ -93,7 +93,7 @@ class PolicyWriter:
         """Where a list would be too deep, the policy is exact only in these states."""
         instance = self._instance
         source = int(instance.admissible.ends[demand, 0])
-        drops = instance.has_failures and not instance.failures.protected[demand]
+        drops = instance.has_failures and not instance.states.protected[demand]
         paths = [self._paths.lanes(path).tolist() for path in self._path_ids[demand] if path >= 0]
         found = []
         for rank, (lanes, use) in enumerate(zip(paths, self._uses(paths, drops), strict=True)):

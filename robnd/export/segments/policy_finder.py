@@ -10,7 +10,8 @@ from robnd.analysis.overflow import allowed_shares, is_overflow, state_names
 from robnd.errors import InputError, RobndError
 from robnd.export.segments.policies import Policy, PolicyWriter
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, loads_in_period
+from robnd.problem.loads.evaluation import loads_in_every_state
+from robnd.problem.loads.shares import Shares
 from robnd.problem.plan import Plan
 from robnd.problem.routing.metrics import link_metrics
 
@@ -29,7 +30,7 @@ class PolicyFinder:
         """A list of more than `deepest` segments is shortened as far as the loads allow."""
         self._instance = instance
         self._plan = plan
-        self._paths = plan.paths(instance)
+        self._paths = plan.path_routing.paths(instance)
         self._metrics = link_metrics(instance.network.links)
         self._deepest = deepest
         self._last_try: _FirstTry | None = None
@@ -43,7 +44,7 @@ class PolicyFinder:
         volume = instance.traffic.volume[period]
         if not volume.any():
             return []
-        path_ids = np.where(volume[:, None] > 0, self._plan.path_ids[period], -1)
+        path_ids = np.where(volume[:, None] > 0, self._plan.path_routing.ids[period], -1)
         self._refuse_links_without_segments(period, path_ids)
         writer, planned, loads, _ = self._first_try(
             period, path_ids, self._metrics * (capacity > 0)
@@ -59,7 +60,7 @@ class PolicyFinder:
                 exact_in[demand].add(state)
             policies = policies | {d: writer.policy(d, exact_in[d]) for _, d in to_mend}
             shares = writer.forwarded(policies)
-            loads = loads_in_period(instance, period, shares).worst_case
+            loads = loads_in_every_state(instance, period, shares).worst_case
         inexact = set(_detours(shares, planned, volume).demand.tolist())
         return [
             policy._replace(follows_plan=False) if demand in inexact else policy
@@ -78,9 +79,9 @@ class PolicyFinder:
             planned = last.planned
         else:
             writer = PolicyWriter(instance, self._paths, path_ids, metrics, self._deepest)
-            planned = self._plan.shares(instance, period)
+            planned = self._plan.routing.shares(instance, period)
         _, shares = writer.first_try
-        loads = loads_in_period(instance, period, shares).worst_case
+        loads = loads_in_every_state(instance, period, shares).worst_case
         self._last_try = _FirstTry(writer, planned, loads, traffic)
         return self._last_try
 

@@ -13,9 +13,9 @@ from scipy import sparse
 
 from robnd.export.segments.segment_lists import Segment, SegmentList
 from robnd.problem.arrays import ints, starts
-from robnd.problem.igp.shares import shares_between
 from robnd.problem.instance import Instance
-from robnd.problem.loads.shares import Shares, lanes_down
+from robnd.problem.loads.shares import Shares
+from robnd.problem.routings.igp.igp_shares import shares_between
 
 
 def forwarded(
@@ -86,7 +86,7 @@ class _Lists:
 def _shares_of_segments(instance: Instance, metrics: np.ndarray, to_nodes: list[Segment]) -> Shares:
     """As if each were a demand: first an adjacency segment for each lane, and then these."""
     lanes = len(instance.ends)
-    state, down = lanes_down(instance).nonzero()
+    state, down = (~instance.states.is_up).nonzero()
     ends = ints([(segment.tail, segment.head) for segment in to_nodes]).reshape(-1, 2)
     by_igp = shares_between(instance, metrics, ends)
     rows = [sparse.eye_array(lanes), sparse.csr_array((len(down), lanes)), by_igp.rows]

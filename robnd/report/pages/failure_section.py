@@ -8,7 +8,8 @@ import numpy as np
 from robnd.analysis.failures import Outages, quick_outages
 from robnd.analysis.opened_run import opened
 from robnd.notices import listed
-from robnd.problem.loads.shares import Shares, lanes_down, loads_in_period
+from robnd.problem.loads.evaluation import loads_in_every_state
+from robnd.problem.loads.shares import Shares
 from robnd.report.pages.page import short
 from robnd.report.pages.route_section import links_in_rows
 from robnd.report.words.survival import cuts_in_words, exempt_demands, unavoidable_losses
@@ -51,7 +52,7 @@ def _spare(result: StoredRun) -> float:
     needed = np.maximum(loads.worst_case, views.by_period(result, "loads", "failure_load"))[-1]
     demands = np.arange(len(run.instance.demands))
     working = Shares.of(run.delivering_shares[-1], np.zeros_like(demands), demands)
-    unprotected = loads_in_period(run.instance, len(loads.capacity) - 1, working).worst_case[0]
+    unprotected = loads_in_every_state(run.instance, len(loads.capacity) - 1, working).worst_case[0]
     spare = needed - run.instance.busier_lane(unprotected)
     return spare.clip(0).sum() / (loads.capacity[-1].sum() or 1)
 
@@ -62,7 +63,7 @@ def _states(outages: Outages) -> list[dict[str, Any]]:
     if shares.rows.nnz + len(outages.names) * len(outages.capacity) > _MOST_ENTRIES:
         return []
     taken = links_in_rows(outages.instance, shares.rows)
-    is_down = outages.instance.busier_lane(lanes_down(outages.instance))
+    is_down = outages.instance.busier_lane(~outages.instance.states.is_up)
     loads = np.stack(outages.loads, axis=2)
     is_changed = (loads != loads[0]).any(axis=2) & ~is_down
     states = []

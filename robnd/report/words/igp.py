@@ -7,9 +7,9 @@ from robnd.analysis.metrics import metrics_beside_given
 from robnd.analysis.opened_run import opened
 from robnd.analysis.spending import spending
 from robnd.notices import listed
-from robnd.problem.baseline import loses_traffic
 from robnd.problem.routing.metric_names import metrics_name
 from robnd.problem.routing.metrics import given_metrics
+from robnd.problem.routings.igp.metric_routing import MetricRouting
 from robnd.report.words.comparisons import fault_in_words, saving, sentence
 from robnd.report.words.labels import unit_after
 from robnd.report.words.survival import exempt_demands
@@ -51,7 +51,7 @@ def _gain_of_tuning(result: StoredRun) -> str:
     instance = opened(result).instance
     rival = input_metrics(result)
     but = ""
-    if loses_traffic(instance, given_metrics(instance.network)):
+    if MetricRouting(given_metrics(instance.network)).violations(instance):
         but = f", as {rival} would lose traffic"
         rival = "adding only the links that prevent it"
     if (share := saving(result.summary)) is None:

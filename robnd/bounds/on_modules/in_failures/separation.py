@@ -68,6 +68,8 @@ class MetricSeparator:
         self, point: Floats, deadline: float, walks: int = 0, length_steps: int = 0
     ) -> ModuleCuts:
         """From the pool, from so many `walks`, and from so many steps on each state's lengths."""
+        walks *= self._tuning.walk_cuts
+        length_steps *= self._tuning.length_cuts
         supplied = self._modules_at(point)
         tight = self._metrics_by_rising_slack(supplied)[: self._tuning.tried_from_pool]
         cuts, depths = self._violated_roundings(tight, supplied, len(point))
@@ -192,7 +194,7 @@ class MetricSeparator:
         starts = self._random.permutation(starts)[: count - count // 4]
         around = self._random_cut_sets(max(count // 4, min(count - len(starts), count // 2), 1))
         largest = around * (self._existing + bought) * self._random.uniform(0.7, 1, around.shape)
-        states = np.r_[largest.argmax(axis=1) % len(supplied.size), metrics.states[starts]]
+        states = np.r_[1 + largest.argmax(axis=1) % len(supplied.size), metrics.states[starts]]
         walks = LengthWalks(
             np.vstack([around, metrics.lengths[starts]], dtype=float), states.astype(np.int32),
             np.zeros(len(states)), tuning.walk_steps, tuning.longest, tuning.slack_weight,

@@ -4,7 +4,7 @@ import os
 
 import pyarrow as pa
 
-from robnd.analysis.failures import Outages
+from robnd.analysis.outages import Outages
 from robnd.report.write import leave_report
 from robnd.store import folder
 from robnd.store.locations import location

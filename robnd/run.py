@@ -62,7 +62,7 @@ def read_request(arguments: list[str], out: Path | None = None) -> "Request":
     @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
     def note_job(config: DictConfig) -> None:
         from robnd.commands.job.job import Job
-        from robnd.commands.job.resuming import with_resumed_settings
+        from robnd.commands.job.resumed_settings import with_resumed_settings
 
         nonlocal sweep, has_launcher
         launch = HydraConfig.get()

@@ -7,11 +7,11 @@ import pyarrow as pa
 
 from robnd.analysis.check_limits import broken_limits_and_cost
 from robnd.analysis.losses import lost_traffic
-from robnd.analysis.overflow import allowed_shares, is_overflow, state_names
+from robnd.analysis.state_limits import is_overflow, state_names
 from robnd.errors import InputError
 from robnd.notices import note
 from robnd.problem.arrays import Floats
-from robnd.problem.given.matching import GivenPlan
+from robnd.problem.given.matching import GivenPlan, capacity_in_place
 from robnd.problem.given.routing import given_routing
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import in_all_periods, lane_loads, state_loads
@@ -37,9 +37,8 @@ class Check:
 
 
 def checked(instance: Instance, plan: GivenPlan) -> Check:
-    network, periods = instance.network, range(1, instance.scenario.periods + 1)
-    existing = [[link.existing_in(period) for link in network.links] for period in periods]
-    capacity = np.where(instance.terms.is_open.T, plan.added.cumsum(axis=0), 0) + existing
+    network = instance.network
+    capacity = capacity_in_place(instance, plan.added)
     routing = given_routing(instance, plan, capacity > 0)
     if routing.uses_igp and plan.metrics is None and not instance.follows_igp:
         if network.metric_fault:
@@ -53,7 +52,7 @@ def checked(instance: Instance, plan: GivenPlan) -> Check:
         )
     by_period = state_loads(instance, routing.shares)
     loads = instance.busier_lane(np.array([period_loads.worst_case for period_loads in by_period]))
-    room = capacity[:, None] * allowed_shares(instance)[:, None]
+    room = capacity[:, None] * instance.states.utilisation[:, None]
     overflows = _overflows(instance, loads, capacity, is_overflow(loads, room))
     lost = lost_traffic(instance, dict(enumerate(routing.shares)))
     broken, cost = broken_limits_and_cost(instance, plan, routing, by_period)
@@ -67,7 +66,8 @@ def _overflows(
     instance: Instance, loads: Floats, capacity: Floats, is_over: np.ndarray
 ) -> pa.Table:
     period, link, state = is_over.transpose(0, 2, 1).nonzero()
-    load, has = loads[period, state, link], capacity[period, link]
+    load = loads[period, state, link]
+    has = capacity[period, link]
     return pa.table(
         {
             "period": period + 1,

@@ -34,7 +34,8 @@ def broken_limits_and_cost(
         chassis, more, _ = under_limits(
             instance, instance.limits, plan.purchases, plan.chassis, fees
         )
-        broken, cost = [*_of_budget_and_ports(instance, plan, chassis, fees), *broken], cost + more
+        broken = [*_of_budget_and_ports(instance, plan, chassis, fees), *broken]
+        cost = cost + more
     if any(link.modules for link in instance.network.links):
         broken += [
             f"{row.when.place}{bought(row.number, row.capacity, row.module)} cannot be had for "
@@ -60,7 +61,8 @@ def _of_budget_and_ports(
     instance: Instance, plan: GivenPlan, chassis: np.ndarray, fees: list[float]
 ) -> Iterator[str]:
     assert instance.limits
-    limits, network = instance.limits, instance.network
+    limits = instance.limits
+    network = instance.network
     spent = spending(limits, instance.terms, plan.purchases, chassis, np.array(fees))
     unit = f" {dict(network.units).get('money', '')}".rstrip()
     for period in np.flatnonzero(spent > limits.budget * KEPT).tolist():
@@ -68,10 +70,8 @@ def _of_budget_and_ports(
             f"In {network.period_name(period + 1)}, the plan spends {money(spent[period])}{unit}, "
             f"and the budget is {money(limits.budget[period])}{unit}."
         )
-    taken, ports = (
-        ports_taken(limits, instance.terms, plan.purchases),
-        ports_in_place(limits, chassis),
-    )
+    taken = ports_taken(limits, instance.terms, plan.purchases)
+    ports = ports_in_place(limits, chassis)
     for node in np.flatnonzero((taken > ports).any(axis=0)).tolist():
         period = int((taken > ports)[:, node].argmax())
         yield (
@@ -83,24 +83,28 @@ def _of_budget_and_ports(
 
 def _of_paths(instance: Instance, plan: GivenPlan, routing: GivenRouting) -> Iterator[str]:
     """Each demand's first fault. A plan may keep today's path, whatever the limits."""
-    limits, links = instance.admissible, instance.network.links
+    limits = instance.admissible
+    links = instance.network.links
     is_listed = np.array([bool(demand.paths) for demand in instance.demands])
     is_bound = np.isfinite(limits.max_delay) | (limits.max_hops < len(instance.network.nodes))
     left = set(np.flatnonzero(is_bound | is_listed).tolist())
-    for period, path_ids in enumerate(routing.path_ids[..., 0] if left else ()):
-        when, longest = (
-            instance.network.period_name(period + 1),
-            _LongestPaths(instance, routing, period),
-        )
+    if not left:
+        return
+    for period, path_ids in enumerate(routing.path_ids[..., 0]):
+        when = instance.network.period_name(period + 1)
+        longest = _LongestPaths(instance, routing, period)
         for number in sorted(left):
-            demand, path = instance.demands[number], path_ids[number]
+            demand = instance.demands[number]
+            path = path_ids[number]
             is_kept = path == limits.current[number] and 0 in plan.paths[period].get(number, {})
             if is_kept or not instance.traffic.volume[period, number]:
                 continue
             lanes = routing.paths.lanes(path).tolist() if path >= 0 else []
-            hops, delay = (
-                (len(lanes), instance.graph.delay[lanes].sum()) if path >= 0 else longest.of(number)
-            )
+            if lanes:
+                hops: float = len(lanes)
+                delay = instance.graph.delay[lanes].sum()
+            else:
+                hops, delay = longest.of(number)
             names = tuple(links[lane % len(links)].name for lane in lanes)
             if delay > limits.max_delay[number] * DELAY_FIT:
                 fault = f"has a delay of {delay:g}, and its limit is {limits.max_delay[number]:g}"
@@ -118,7 +122,8 @@ class _LongestPaths:
     """Of those over which the IGP splits a demand."""
 
     def __init__(self, instance: Instance, routing: GivenRouting, period: int) -> None:
-        metrics, self._instance = routing.metrics[period], instance
+        metrics = routing.metrics[period]
+        self._instance = instance
         self._away: Floats = distances(
             graph_of(instance.network, metrics > 0), instance.on_lanes(metrics * 1.0)
         )
@@ -126,8 +131,10 @@ class _LongestPaths:
 
     def of(self, demand: int) -> tuple[float, float]:
         """The most hops, and the most delay."""
-        instance, (source, target) = self._instance, self._instance.admissible.ends[demand]
-        away, longest = self._away[target], defaultdict[int, np.ndarray](lambda: np.zeros(2))
+        instance = self._instance
+        (source, target) = self._instance.admissible.ends[demand]
+        away = self._away[target]
+        longest = defaultdict[int, np.ndarray](lambda: np.zeros(2))
         lanes = self._rows.indices[self._rows.indptr[demand] : self._rows.indptr[demand + 1]]
         for lane in sorted(lanes, key=lambda lane: away[instance.ends[lane]].max()):
             nearer, farther = sorted(instance.ends[lane], key=away.__getitem__)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from robnd.analysis.cheapest_paths import CheapestPaths
-from robnd.analysis.overflow import FITS
+from robnd.analysis.state_limits import FITS
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares

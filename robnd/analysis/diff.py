@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.analysis.routes import Links, working_paths
 from robnd.analysis.spending import KINDS, Payment, costs_by_kind, payments
+from robnd.analysis.working_paths import Links, working_paths
 from robnd.errors import InputError
 from robnd.store import views
 from robnd.store.stored_run import StoredRun

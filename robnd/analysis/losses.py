@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from robnd.analysis.overflow import state_names
+from robnd.analysis.state_limits import state_names
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
 
@@ -27,10 +27,13 @@ def lost_traffic(instance: Instance, by_period: Mapping[int, Shares]) -> pa.Tabl
 
     What a failed node sends or receives is left out, as nothing could carry it.
     """
-    names, demands, parts = state_names(instance), instance.demands, []
+    names = state_names(instance)
+    demands = instance.demands
+    parts = []
     first_node = 1 + len(instance.catalogues) if instance.states.nodes_fail else len(names)
     for period, shares in by_period.items():
-        volume, failures = instance.traffic.volume[period], instance.in_period(period).states
+        volume = instance.traffic.volume[period]
+        failures = instance.in_period(period).states
         state, demand = (values[shares.is_lost] for values in (shares.state, shares.demand))
         is_own_end = (instance.admissible.ends[demand] == (state - first_node)[:, None]).any(axis=1)
         state, demand = (values[~is_own_end & (volume[demand] > 0)] for values in (state, demand))

@@ -23,23 +23,21 @@ class OpenedRun:
     @cached_property
     def shares(self) -> list[Shares]:
         """For each period."""
-        return self._shares_in(self.instance)
+        return self.plan.routing.shares_by_period(self.instance)
 
     @cached_property
     def delivering_shares(self) -> list[sparse.csr_array]:
         """For each period, [demands, lanes] without a failure and without any idle backup."""
         shared = with_shared_backups(self.instance)
-        by_period = self.shares if shared is self.instance else self._shares_in(shared)
+        by_period = (
+            self.shares if shared is self.instance else self.plan.routing.shares_by_period(shared)
+        )
         return [shares.in_state(0)[1] for shares in by_period]
 
     @cached_property
     def lost(self) -> pa.Table:
         """In the failures that the plan is made for."""
         return lost_traffic(self.instance, dict(enumerate(self.shares)))
-
-    def _shares_in(self, instance: Instance) -> list[Shares]:
-        periods = range(instance.scenario.periods)
-        return [self.plan.routing.shares(instance, period) for period in periods]
 
 
 @lru_cache(maxsize=1)

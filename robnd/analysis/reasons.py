@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from robnd.analysis.opened_run import opened
-from robnd.analysis.overflow import FITS, state_names
+from robnd.analysis.state_limits import FITS, state_names
 from robnd.problem.network import Link
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import rows

@@ -14,7 +14,7 @@ from robnd.errors import InputError
 from robnd.export.table_files import write_table
 from robnd.notices import collected
 from robnd.report.text_tables import as_text
-from robnd.report.words.check import CheckSummary
+from robnd.report.words.check_summary import CheckSummary
 
 _PAGES = (".html", ".htm")
 _TABLES = (".csv", ".parquet", ".md", ".tex")

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 
 from robnd.amounts import counted
-from robnd.analysis.statistics.compare import comparison, run_folders, traces_of
+from robnd.analysis.statistics.comparison import comparison, run_folders, traces_of
 from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.errors import InputError
 from robnd.export.table_files import write_table

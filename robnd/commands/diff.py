@@ -6,7 +6,7 @@ from argparse import Namespace
 from robnd.errors import InputError
 from robnd.report.pages.diff_page import write_diff_report
 from robnd.report.text_tables import as_text
-from robnd.report.words.diff import DiffSummary
+from robnd.report.words.diff_summary import DiffSummary
 from robnd.store.stored_run import read_run
 
 _log = logging.getLogger("robnd")

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from robnd.amounts import counted
-from robnd.analysis.failures import Outages
+from robnd.analysis.outages import Outages
 from robnd.export.table_files import write_table
 from robnd.report.text_tables import as_text
 from robnd.store.stored_run import read_run

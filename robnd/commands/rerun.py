@@ -10,7 +10,7 @@ import yaml
 
 from robnd.commands.job.execution import run_single
 from robnd.commands.job.job import Job
-from robnd.commands.job.resuming import refuse_unnamed_parts
+from robnd.commands.job.resumed_settings import refuse_unnamed_parts
 from robnd.errors import InputError
 from robnd.problem.scenario import Scenario
 from robnd.report.words.repetition import differences_in_words, has_same_plan, why_it_may_differ

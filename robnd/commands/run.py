@@ -2,9 +2,9 @@
 
 from robnd.commands.job.execution import run_single
 from robnd.commands.job.job import Request
-from robnd.commands.sweep.execution import Sweep
 from robnd.commands.sweep.folders import sweep_folders
 from robnd.commands.sweep.launched import Launch, LaunchedSweep
+from robnd.commands.sweep.running import Sweep
 
 
 def execute(request: Request, launch: Launch) -> int:

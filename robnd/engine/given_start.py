@@ -19,6 +19,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.network import Network
 from robnd.problem.plan import Plan, evaluate
 from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.routings.routing import Routing
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
 from robnd.store.plan_rows import stored_plan_rows
@@ -80,13 +81,10 @@ def instance_for(instance: Instance, given: GivenPlan) -> Instance:
 
 def start_from(state: RunState, given: GivenPlan) -> None:
     instance = state.instance
-    if instance.follows_igp:
-        metrics = instance.arrays.metrics if given.metrics is None else given.metrics
-        plan = evaluate(instance, MetricRouting(ints(metrics * instance.usable.any(axis=0))))
-    else:
-        plan = _on_paths(instance, given)
-    own = evaluate(instance, plan.routing, given.purchases, given.chassis)
-    take_start(state, own if own.beats(plan := scheduled(instance, plan)) else plan)
+    routing = _metrics(instance, given) if instance.follows_igp else _paths(instance, given)
+    as_given = evaluate(instance, routing, given.purchases, given.chassis)
+    bought_anew = scheduled(instance, evaluate(instance, routing))
+    take_start(state, as_given if as_given.beats(bought_anew) else bought_anew)
 
 
 def take_start(state: RunState, plan: Plan) -> None:
@@ -96,14 +94,24 @@ def take_start(state: RunState, plan: Plan) -> None:
         warn("No purchases make the routes of the plan fit, so the search starts without it.")
 
 
-def _on_paths(instance: Instance, given: GivenPlan) -> Plan:
+def _metrics(instance: Instance, given: GivenPlan) -> Routing:
+    metrics = instance.arrays.metrics if given.metrics is None else given.metrics
+    return MetricRouting(ints(metrics * instance.usable.any(axis=0)))
+
+
+def _paths(instance: Instance, given: GivenPlan) -> Routing:
     """A demand that has no path, or one that it may not take, gets today's or the cheapest."""
     cheapest = public_plan(instance, cheapest_path_plan(instance)).routing
-    options, first = instance.arrays.candidates, instance.routes.path_start
-    routing, backups, chosen = [], [], set()
+    options = instance.arrays.candidates
+    first = instance.routes.path_start
+    routing = []
+    backups = []
+    chosen = set()
     for period, own in enumerate(given.paths):
-        is_idle, usable = instance.traffic.volume[period] == 0, instance.usable[period]
-        paths, spare = list(cheapest[period]), list[tuple]([()] * len(options))
+        is_idle = instance.traffic.volume[period] == 0
+        usable = instance.usable[period]
+        paths = list(cheapest[period])
+        spare = list[tuple]([()] * len(options))
         for demand, today in enumerate(instance.admissible.current.tolist()):
             ranks = own.get(demand, {})
             path = ranks.get(0) or (options[demand][today - first[demand]] if today >= 0 else ())
@@ -117,7 +125,8 @@ def _on_paths(instance: Instance, given: GivenPlan) -> Plan:
     plan = numbered_plan(instance.without_limits, routing, None, backups)
     if barred := [found for found in plan.violations if found.rule in ("path", "backup")]:
         for _, period, demand, _ in barred:
-            routing[period][demand], backups[period][demand] = cheapest[period][demand], ()
+            routing[period][demand] = cheapest[period][demand]
+            backups[period][demand] = ()
             chosen.add(demand)
         plan = numbered_plan(instance.without_limits, routing, None, backups)
     if chosen:
@@ -125,4 +134,4 @@ def _on_paths(instance: Instance, given: GivenPlan) -> Plan:
             f"The plan has no path that is allowed for {len(chosen):,} of {len(options):,} "
             "demands, which start on their cheapest."
         )
-    return evaluate(instance, plan.routing)
+    return plan.routing

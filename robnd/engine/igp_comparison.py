@@ -47,7 +47,8 @@ def igp_comparison(instance: Instance) -> IgpComparison | None:
         cost = plan.cost
     is_worse = np.zeros(len(instance.demands), bool)
     for period, volume in enumerate(instance.traffic.volume):
-        shares, failures = plan.routing.shares(igp, period), instance.in_period(period).states
+        shares = plan.routing.shares(igp, period)
+        failures = instance.in_period(period).states
         losses = np.bincount(shares.demand[shares.is_lost], minlength=len(volume))
         is_worse |= (losses > np.diff(failures.lost_start)) & failures.protected & (volume > 0)
     added = np.count_nonzero(plan.metrics > given_metrics(instance.network))
@@ -62,7 +63,8 @@ def fault_of(plan: Plan) -> str | None:
 def _work(instance: Instance) -> float:
     hops = len(instance.routes.hop_lane) / len(instance.routes.path_demand)
     periods = 1 if instance.grows_evenly else instance.scenario.periods
-    nodes, states = len(instance.network.nodes), instance.states.count
+    nodes = len(instance.network.nodes)
+    states = instance.states.count
     loads = len(instance.demands) * hops * periods * (1 if instance.is_proportional else _SLOWER)
     paths = len(instance.demands) * (nodes + len(instance.ends))
     # Each link that might be added is tried on its own.

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -19,26 +19,32 @@ from robnd.problem.instance import Instance
 from robnd.problem.measured.peak_cost import peak_cost
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.measured.self_check import self_check
-from robnd.problem.plan import Plan, evaluate, gap
-from robnd.store.plan_tables import all_paths, plan_tables
+from robnd.problem.plan import evaluate, gap
+from robnd.store.capacity_tables import capacity_tables
+from robnd.store.routing_tables import routing_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 from robnd.store.stored_run import LiveRun, StoredRun
-from robnd.store.tables import Tables, instance_tables, of_rows
+from robnd.store.tables import instance_tables, of_rows
 from robnd.version import __version__
 
 
 def result_of(state: RunState) -> StoredRun | None:
     """None while there is no robust plan. Any one thread may ask while the run goes on."""
     state = copy.copy(state)
-    instance, state.plan = state.instance, state.plan or baseline(state.instance)
+    instance = state.instance
+    state.plan = state.plan or baseline(state.instance)
     if state.plan is None:
         return None
     resolved = state.resolved or _settings_of(state)
+    colony = state.colony_state
+    elite = colony.elite if colony else ()
+    start = [state.start] if state.start else []
     tables = {
         "summary": _summary(state, resolved),
         **instance_tables(instance),
-        **plan_tables(instance, state.plan),
-        **_search_tables(state),
+        **capacity_tables(instance, state.plan),
+        **routing_tables(instance, state.plan, elite=elite, start=start),
+        "trails": of_rows("trails", enumerate(colony.trails if colony else (), 1)),
         "link_peaks": of_rows("link_peaks", _link_peaks(state)),
         "ants": state.ants.table(),
         "operators": of_rows(
@@ -63,7 +69,9 @@ def _settings_of(state: RunState) -> dict[str, Any]:
 
 
 def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
-    instance, settings, cost = state.instance, state.settings, state.best.cost
+    instance = state.instance
+    settings = state.settings
+    cost = state.best.cost
     bound = min(state.lower_bound, cost)
     row = {
         "format_version": FORMAT_VERSION,
@@ -80,7 +88,6 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "gap": gap(cost, bound),
         "relaxation": state.relaxation,
         "ant_cost": state.ants.least_cost(),
-        "cheapest_path_cost": cheapest.cost if (cheapest := baseline(instance)) else None,
         "cheapest_path_fault": fault_of(scheduled_baseline(instance)),
         "seconds": state.clock.elapsed,
         "startup_seconds": state.clock.startup,
@@ -103,61 +110,42 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "settings": json.dumps(resolved),
         "network_hash": _network_hash(instance),
         "discount_rate": instance.scenario.discount_rate,
-        "cost_without_limits": instance.limits
-        and evaluate(instance.without_limits, state.best.routing).cost,
         "parts_hash": state.parts.digest,
         **instance.scenario.model_dump(
             include={"routing", "tune_metrics", "failures", "backup", "reroute_cost", "max_stretch"}
         ),
-        "max_failure_utilisation": instance.scenario.failure_utilisation
-        if instance.has_failures
-        else None,
         "reroutes": int(state.best.routing.reroutes(instance).sum()),
     }
+    if cheapest := baseline(instance):
+        row["cheapest_path_cost"] = cheapest.cost
+    if instance.limits:
+        row["cost_without_limits"] = evaluate(instance.without_limits, state.best.routing).cost
+    if instance.has_failures:
+        row["max_failure_utilisation"] = instance.scenario.failure_utilisation
     if state.status == "completed":
         row["peak_cost"] = peak_cost(instance, state.best)
-    if state.status == "completed" and (check := self_check(instance, state.best)):
-        row |= check._asdict()
-    if state.status == "completed" and (under_igp := igp_comparison(instance)):
-        row |= under_igp._asdict()
+        if check := self_check(instance, state.best):
+            row |= check._asdict()
+        if under_igp := igp_comparison(instance):
+            row |= under_igp._asdict()
     return pa.Table.from_pylist([row], SCHEMAS["summary"])
 
 
 def _link_peaks(state: RunState) -> list[tuple[int, str, float]]:
     """A run that is stopped has no time for them."""
-    instance, links = state.instance, state.instance.network.links
+    instance = state.instance
+    links = state.instance.network.links
     if instance.measured is None or state.status != "completed":
         return []
     peaks = np.ndenumerate(link_peaks(instance, instance.measured))
     return [(period + 1, links[link].name, peak) for (period, link), peak in peaks]
 
 
-def _search_tables(state: RunState) -> Tables:
-    """With the table of paths, which has those of the best plan, the elite and the start."""
-    instance, colony, pool = state.instance, state.colony_state, state.instance.path_pool()
-    if not instance.follows_igp:
-        pool.add(state.best.path_routing.found)
-
-    def rows_of(plans: Iterable[Plan]) -> Iterator[tuple]:
-        for line, plan in enumerate(plans):
-            if instance.follows_igp:
-                yield line, 1, plan.metrics, []
-                continue
-            for period, path_ids in enumerate(plan.path_routing.ids_in(pool), 1):
-                yield line, period, path_ids[:, 0], path_ids[:, 1:].ravel()
-
-    tables = {
-        "trails": of_rows("trails", enumerate(colony.trails if colony else (), 1)),
-        "elite": of_rows("elite", rows_of(colony.elite if colony else ())),
-        "start": of_rows("start", rows_of([state.start] if state.start else [])),
-    }
-    return tables | {"paths": all_paths(instance, pool.added)}
-
-
 @lru_cache(maxsize=4)
 def _network_hash(instance: Instance) -> str:
     """Of the same numbers in every release, so that runs of two releases can be compared."""
-    prices, mixes = instance.prices, []
+    prices = instance.prices
+    mixes = []
     for catalogue in instance.catalogues:
         smallest = np.where(catalogue.mixes > 0, catalogue.size, np.inf).min(axis=1, initial=np.inf)
         totals = catalogue.mixes @ catalogue.size, catalogue.mixes @ catalogue.price

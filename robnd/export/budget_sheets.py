@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from robnd.amounts import bought
-from robnd.analysis.metrics import metrics_beside_given
+from robnd.analysis.metric_changes import metrics_beside_given
 from robnd.analysis.reasons import reasons
-from robnd.analysis.routes import SiteFinder, reroutes
 from robnd.analysis.spending import orders, payments, spending
+from robnd.analysis.working_paths import SiteFinder, reroutes
 from robnd.export.table_files import with_row_numbers_if_needed
 from robnd.export.workbook import Cover
 from robnd.formats.topology.metric_column import OFF
@@ -18,7 +18,7 @@ from robnd.problem.routing.named_paths import path_cell
 from robnd.report.text_tables import text_table
 from robnd.report.words.labels import period_word, with_unit
 from robnd.report.words.overview import overview
-from robnd.report.words.reasons import largest_in_words
+from robnd.report.words.reason_table import largest_in_words
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 from robnd.store.unnamed_rows import ambiguous_rows

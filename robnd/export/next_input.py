@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 
 from robnd.amounts import money
-from robnd.analysis.routes import working_paths
+from robnd.analysis.working_paths import working_paths
 from robnd.export.table_files import with_row_numbers_if_needed
 from robnd.formats.topology.metric_column import OFF
 from robnd.notices import listed

@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from robnd.analysis.routes import Links
+from robnd.analysis.working_paths import Links
 from robnd.errors import InputError
 from robnd.store.locations import Location
 from robnd.store.plan_rows import stored_paths

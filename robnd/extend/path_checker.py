@@ -15,28 +15,28 @@ from robnd.problem.routings.explicit.backup_choice import backup_choice
 _REMEMBERED = 2**17  # routes
 
 
-class Route(NamedTuple):
+class CheckedPaths(NamedTuple):
     demand: int
     lanes: tuple[Path, ...]  # of the working path, and then of the backups
     broken_rule: Literal["path", "backup"] | None
 
 
-class RouteChecker:
+class PathChecker:
     """For the instance of one period."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._arrays = instance.arrays
         self._link_ends = self._arrays.link_ends.tolist()
-        self._checked = lru_cache(_REMEMBERED)(self._check)
+        self._remembered = lru_cache(_REMEMBERED)(self._check)
 
-    def route(self, demand: int, working: Any, backups: Any) -> Route:
+    def checked(self, demand: int, working: Any, backups: Any) -> CheckedPaths:
         try:
             if not isinstance(working, tuple):
                 working = self._as_path(demand, working)
             if not isinstance(backups, tuple):
                 backups = tuple(self._as_path(demand, path) for path in backups or ())
-            return self._checked(demand, working, backups)
+            return self._remembered(demand, working, backups)
         except (TypeError, IndexError):
             raise InputError(
                 f"Demand {self._arrays.demands[demand]} has the path {working!r:.60} and the "
@@ -49,12 +49,12 @@ class RouteChecker:
             return tuple(map(index, given))
         return self._arrays.candidates[demand][index(given)]
 
-    def _check(self, demand: int, working: Path, backups: tuple[Path, ...]) -> Route:
+    def _check(self, demand: int, working: Path, backups: tuple[Path, ...]) -> CheckedPaths:
         lanes, *given = (self._lanes(demand, path) for path in (working, *backups))
         found = backup_choice(self._instance).backups(demand, lanes, tuple(given))
         if not self._is_admissible(demand, working):
-            return Route(demand, (lanes, *(found or ())), "path")
-        return Route(demand, (lanes, *(found or ())), "backup" if found is None else None)
+            return CheckedPaths(demand, (lanes, *(found or ())), "path")
+        return CheckedPaths(demand, (lanes, *(found or ())), "backup" if found is None else None)
 
     def _lanes(self, demand: int, path: Path) -> Path:
         arrays = self._arrays
@@ -88,5 +88,5 @@ class RouteChecker:
 
 
 @lru_cache(maxsize=16)
-def route_checker(instance: Instance) -> RouteChecker:
-    return RouteChecker(instance)
+def path_checker(instance: Instance) -> PathChecker:
+    return PathChecker(instance)

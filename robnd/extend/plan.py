@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from robnd.errors import InputError
-from robnd.extend.path_checker import Route, route_checker
+from robnd.extend.path_checker import CheckedPaths, path_checker
 from robnd.mip.scheduling import QUICKLY, scheduled
 from robnd.problem import plan as numbered
 from robnd.problem.arrays import ints
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
 from robnd.problem.loads.evaluation import link_needs
@@ -20,6 +21,7 @@ from robnd.problem.purchasing.purchases import capacities
 from robnd.problem.routing.paths import Paths, paths_of
 from robnd.problem.routings.explicit.path_routing import PathRouting
 from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.routings.routing import Routing
 from robnd.problem.violation import Violation
 
 
@@ -27,9 +29,7 @@ from robnd.problem.violation import Violation
 class Plan:
     """Make it with `robnd.evaluate`."""
 
-    routing: tuple[
-        Any, ...
-    ]  # [periods][demands] the working path, or under the IGP [links] metrics
+    routing: tuple[Any, ...]  # [periods][demands] working paths, or under the IGP [links] metrics
     backups: tuple[tuple[tuple[Path, ...], ...], ...]  # [periods][demands] none or more paths
     purchases: np.ndarray  # [periods, links, types] the modules that enter service
     cost: float
@@ -59,70 +59,92 @@ def evaluate(
 
 
 def numbered_plan(instance: Instance, routing: Any, purchases: Any, backups: Any) -> numbered.Plan:
+    own: Routing
+    broken: list[Violation] = []
     if instance.follows_igp:
-        return _with_metrics(instance, routing, purchases)
+        own = _metric_routing(instance, routing)
+    else:
+        own, broken = _path_routing(instance, routing, backups)
+    counts = _counts(instance, purchases)
+    plan = numbered.evaluate(instance, own, counts)
+    plan = replace(plan, violations=(*plan.violations, *broken))
+    return scheduled(instance, plan, QUICKLY) if counts is None else plan
+
+
+def _path_routing(
+    instance: Instance, routing: Any, backups: Any
+) -> tuple[PathRouting, list[Violation]]:
+    """With the paths that a demand may not take, or that leave it no backup."""
     periods, demands = instance.traffic.volume.shape
     if backups is None:
         backups = [[()] * demands] * periods
     _refuse_other_shape("routing", routing, periods, demands)
     _refuse_other_shape("backups", backups, periods, demands)
-    rows, row_of = dict[Route, int](), np.empty((periods, demands), int)
+    rows: dict[CheckedPaths, int] = {}
+    row_of = np.empty((periods, demands), int)
     for period, paths in enumerate(zip(routing, backups, strict=True)):
-        routes = map(route_checker(instance.in_period(period)).route, range(demands), *paths)
+        routes = map(path_checker(instance.in_period(period)).checked, range(demands), *paths)
         row_of[period] = [rows.setdefault(route, len(rows)) for route in routes]
     found, path_ids = _numbered_paths(instance, list(rows))
-    path_ids, counts = path_ids[row_of], _counts(instance, purchases)
-    plan = numbered.evaluate(instance, PathRouting(ints(path_ids), found), counts)
-    broken = (
+    broken = [
         Violation(route.broken_rule, period, route.demand, 1.0)
         for route, row in rows.items()
         if route.broken_rule
         for period in np.flatnonzero(row_of[:, route.demand] == row).tolist()
-    )
-    plan = replace(plan, violations=(*plan.violations, *broken))
-    return scheduled(instance, plan, QUICKLY) if counts is None else plan
+    ]
+    return PathRouting(ints(path_ids[row_of]), found), broken
 
 
-def _with_metrics(instance: Instance, given: Any, purchases: Any) -> numbered.Plan:
-    metrics, links = np.asarray(given), len(instance.catalogues)
+def _metric_routing(instance: Instance, given: Any) -> MetricRouting:
+    metrics = np.asarray(given)
+    links = len(instance.catalogues)
     is_sound = metrics.shape == (links,) and metrics.dtype.kind in "iuf"
     if not (is_sound and np.array_equal(metrics, np.rint(metrics).clip(0, HIGHEST_METRIC))):
         raise InputError(
             f"With routing=igp, the routing is {links} metrics, one for each link: a whole number "
             f"up to {HIGHEST_METRIC:,}, or 0 for a link that takes no part."
         )
-    metrics, counts = metrics * instance.usable.any(axis=0), _counts(instance, purchases)
-    plan = numbered.evaluate(instance, MetricRouting(ints(metrics)), counts)
-    return scheduled(instance, plan, QUICKLY) if counts is None else plan
+    return MetricRouting(ints(metrics * instance.usable.any(axis=0)))
 
 
 def public_plan(instance: Instance, plan: numbered.Plan) -> Plan:
+    if isinstance(plan.routing, MetricRouting):
+        routing = tuple(plan.routing.metrics.tolist())
+        backups: tuple = ()
+    else:
+        routing, backups = _paths_by_links(instance, plan.path_routing)
     usable = instance.scenario.max_utilisation
+    needed = np.array([link_needs(instance, loads) for loads in plan.routing.loads(instance)])
     return Plan(
-        *((tuple(plan.metrics.tolist()), ()) if instance.follows_igp else _paths(instance, plan)),
+        routing,
+        backups,
         purchases=plan.purchases.copy(),
         cost=plan.cost,
         violations=plan.violations,
-        needed=np.array([link_needs(instance, loads) for loads in plan.routing.loads(instance)])
-        / usable,
+        needed=needed / usable,
         capacity=capacities(instance.price_table, plan.purchases) / usable,
     )
 
 
-def _paths(instance: Instance, plan: numbered.Plan) -> tuple[tuple, tuple]:
-    """The working paths and the backups, by their links."""
-    taken, place = np.unique(plan.path_routing.ids, return_inverse=True)
-    some = plan.path_routing.paths(instance).take(taken[taken >= 0])
-    links = ((),) * int(taken[0] < 0) + split_rows(
-        some.hop_lane % len(instance.catalogues), some.hop_start
-    )
-    place = place.reshape(plan.path_routing.ids.shape)
-    routing = tuple(tuple(map(links.__getitem__, row)) for row in place[..., 0].tolist())
+def _paths_by_links(instance: Instance, routing: PathRouting) -> tuple[tuple, tuple]:
+    """The working paths and the backups."""
+    taken, place = np.unique(routing.ids, return_inverse=True)
+    some = routing.paths(instance).take(taken[taken >= 0])
+    links = split_rows(some.hop_lane % len(instance.catalogues), some.hop_start)
+    if taken[0] < 0:
+        links = ((), *links)
+    place = place.reshape(routing.ids.shape)
+    working = tuple(tuple(map(links.__getitem__, row)) for row in place[..., 0].tolist())
     backups = (
         [tuple(filter(None, map(links.__getitem__, ranks))) if ranks else () for ranks in row]
         for row in place[..., 1:].tolist()
     )
-    return routing, tuple(map(tuple, backups))
+    return working, tuple(map(tuple, backups))
+
+
+def load_plan_kernels(like: Instance) -> None:
+    small = miniature(like)
+    evaluate(small, public_plan(small, cheapest_path_plan(small)).routing)
 
 
 def priced_anew(instance: Instance, plan: object) -> numbered.Plan | None:
@@ -133,18 +155,13 @@ def priced_anew(instance: Instance, plan: object) -> numbered.Plan | None:
     return None if any(rule in ("path", "backup") for rule, *_ in found.violations) else found
 
 
-def load_plan_kernels(like: Instance) -> None:
-    small = miniature(like)
-    first_candidates = np.zeros(small.traffic.volume.shape, int)
-    evaluate(small, small.arrays.metrics if small.follows_igp else first_candidates)
-
-
-def _numbered_paths(instance: Instance, routes: Sequence[Route]) -> tuple[Paths, np.ndarray]:
+def _numbered_paths(instance: Instance, routes: Sequence[CheckedPaths]) -> tuple[Paths, np.ndarray]:
     """The paths that the instance does not have, and [routes, ranks] the numbers of all."""
     counts = np.array([len(route.lanes) for route in routes])
     lanes = [path for route in routes for path in route.lanes]
     paths = paths_of(np.repeat([route.demand for route in routes], counts), lanes)
-    pool, ranks = instance.path_pool(), max(counts.max(), 1 + instance.has_failures)
+    pool = instance.path_pool()
+    ranks = max(counts.max(), 1 + instance.has_failures)
     path_ids = np.full((len(routes), ranks), -1)
     path_ids[np.arange(ranks) < counts[:, None]] = pool.add(paths)
     return pool.release(path_ids)
@@ -165,7 +182,8 @@ def _refuse_other_shape(name: str, rows: Any, periods: int, demands: int) -> Non
 def _counts(instance: Instance, purchases: Any) -> np.ndarray | None:
     if purchases is None:
         return None
-    counts, cost = np.asarray(purchases), instance.arrays.module_cost
+    counts = np.asarray(purchases)
+    cost = instance.arrays.module_cost
     is_sound = counts.shape == cost.shape and counts.dtype.kind in "iuf"
     if not is_sound or (counts < 0).any() or (counts % 1).any() or counts[np.isinf(cost)].any():
         raise InputError(

@@ -2,7 +2,7 @@
 
 import logging
 
-from robnd.analysis.statistics.compare import run_folders
+from robnd.analysis.statistics.comparison import run_folders
 from robnd.errors import InputError
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location

@@ -1,112 +1,121 @@
-"""The plans in a run folder, as plans of an instance."""
+"""The plans in a run folder, as plans of an instance. Only here does loading differ by routing."""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from robnd.errors import InputError
-from robnd.problem.arrays import ints, starts
+from robnd.problem.arrays import ints
 from robnd.problem.given.matching import matched
+from robnd.problem.given.routing import path_lanes
 from robnd.problem.instance import Instance
-from robnd.problem.network import directions
-from robnd.problem.plan import Plan, evaluate, plan_from
-from robnd.problem.routing.paths import Paths
+from robnd.problem.plan import Plan, evaluate
+from robnd.problem.routing.paths import paths_of
+from robnd.problem.routings.explicit.path_routing import PathRouting
 from robnd.problem.routings.igp.metric_routing import MetricRouting
-from robnd.store.plan_rows import stored_paths, stored_purchases
+from robnd.store.plan_rows import stored_metrics, stored_paths, stored_purchases
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, rows
 
 
 class StoredPlans:
     def __init__(self, result: StoredRun, instance: Instance) -> None:
-        self._result, self._instance, self._pool = result, instance, instance.path_pool()
-        paths = []
-        if not instance.follows_igp:
-            paths = [(row.demand, row.links) for row in rows(result, "paths")]
-        try:
-            self._numbers = np.append(self._pool.add(_as_lanes(instance, paths)), -1)
-        except KeyError:
-            raise damaged("paths") from None
-        self._row = {path: row for row, path in enumerate(paths)}
+        self._result = result
+        self._instance = instance
+        reader = _MetricReader if len(result.tables["metrics"]) else _PathReader
+        self._reader = reader(result, instance)
 
     def best(self) -> Plan:
-        instance, metrics = self._instance, column(self._result, "metrics", "metric")
-        if instance.follows_igp:
-            plan = self._with_metrics([metric or 0 for metric in metrics], "metrics")
-        else:
-            plan = self._on_paths()
-        return evaluate(instance, plan.routing, *self._purchases()) if instance.limits else plan
-
-    def _on_paths(self) -> Plan:
+        """Under limits, its purchases do not follow from its routing alone."""
         instance = self._instance
-        paths = stored_paths(self._result)
-        ranks = 1 + max((path.rank for path in paths), default=0)
-        path_ids = np.full((instance.scenario.periods, len(instance.demands), ranks), -1)
-        for period, name, rank, links in paths:
-            row = self._row.get((name, links))
-            if row is None or not 0 < period <= len(path_ids):
-                raise damaged("backups" if rank else "routing")
-            path_ids[period - 1, self._pool.paths.path_demand[self._numbers[row]], rank] = row
-        return self._plan(path_ids, "routing")
-
-    def _with_metrics(self, metrics: list[int], table: str) -> Plan:
-        if len(metrics) != len(self._instance.catalogues) or min(metrics) < 0:
-            raise damaged(table)
-        return evaluate(self._instance, MetricRouting(ints(metrics)))
-
-    def _purchases(self) -> tuple[np.ndarray, np.ndarray | None]:
-        """Under limits, they do not follow from the routing alone."""
+        if not instance.limits:
+            return evaluate(instance, self._reader.best())
         stored = stored_purchases(self._result, "The stored run")
-        given = matched(self._instance, stored)
+        given = matched(instance, stored)
         if given.purchases.sum() != sum(row.number for row in stored.installs):
             raise damaged("installs")
-        return given.purchases, given.chassis
+        return evaluate(instance, self._reader.best(), given.purchases, given.chassis)
 
     def lines(self, table: str) -> tuple[Plan, ...]:
         """Those of the elite, or the start."""
-        periods, stored = self._instance.scenario.periods, rows(self._result, table)
-        if self._instance.follows_igp:
-            return tuple(self._with_metrics(metrics, table) for _, _, metrics, _ in stored)
-        try:
-            path_ids = [
-                np.column_stack([paths, np.reshape(backups or [], (len(paths), -1))])
-                for _, _, paths, backups in stored
-            ]
-            lines = [
-                np.array(path_ids[first : first + periods], int)
-                for first in range(0, len(path_ids), periods)
-            ]
-        except ValueError:
-            raise damaged(table) from None
-        return tuple(self._plan(line, table) for line in lines)
-
-    def _plan(self, rows: np.ndarray, table: str) -> Plan:
-        instance = self._instance
-        shape = (self._instance.scenario.periods, len(self._instance.demands))
-        if (
-            rows.shape[:2] != shape
-            or rows[..., 0].min() < 0
-            or rows.max() >= len(self._numbers) - 1
-        ):
-            raise damaged(table)
-        path_ids = self._numbers[rows]
-        is_its_own = self._pool.paths.path_demand[path_ids] == np.arange(shape[1])[:, None]
-        is_allowed = instance.is_free or path_ids.max() < len(instance.routes.path_demand)
-        if not (is_allowed and (is_its_own | (path_ids < 0)).all()):
-            raise damaged(table)
-        return plan_from(instance, self._pool, path_ids)
+        return tuple(evaluate(self._instance, routing) for routing in self._reader.lines(table))
 
 
 def damaged(table: str) -> InputError:
     return InputError(f"The stored {table}.parquet does not fit its instance: restore it.")
 
 
-def _as_lanes(instance: Instance, paths: list[tuple[str, tuple[str, ...]]]) -> Paths:
-    links = {link.name: (n, link) for n, link in enumerate(instance.network.links)}
-    demands = {demand.name: (n, demand) for n, demand in enumerate(instance.demands)}
-    back, lanes = len(instance.ends) - len(links), []
-    for name, path in paths:
-        leads_back = directions(demands[name][1].source, (links[link][1] for link in path))
-        lanes += [
-            links[link][0] + back * is_back for link, is_back in zip(path, leads_back, strict=True)
-        ]
-    lengths = [len(path) for _, path in paths]
-    return Paths(ints([demands[name][0] for name, _ in paths]), starts(lengths), ints(lanes))
+class _MetricReader:
+    def __init__(self, result: StoredRun, instance: Instance) -> None:
+        self._result = result
+        self._links = len(instance.network.links)
+
+    def best(self) -> MetricRouting:
+        return self._routing(list(stored_metrics(self._result).values()), "metrics")
+
+    def lines(self, table: str) -> Iterator[MetricRouting]:
+        return (self._routing(row.paths, table) for row in rows(self._result, table))
+
+    def _routing(self, metrics: list[int], table: str) -> MetricRouting:
+        if len(metrics) != self._links or min(metrics) < 0:
+            raise damaged(table)
+        return MetricRouting(ints(metrics))
+
+
+class _PathReader:
+    def __init__(self, result: StoredRun, instance: Instance) -> None:
+        self._result = result
+        self._instance = instance
+        self._pool = instance.path_pool()
+        self._demand = {demand.name: n for n, demand in enumerate(instance.demands)}
+        link = {link.name: n for n, link in enumerate(instance.network.links)}
+        names = column(result, "paths", "demand")
+        paths = list(zip(names, column(result, "paths", "links"), strict=True))
+        try:
+            demands = ints([self._demand[name] for name in names])
+            lanes = (
+                path_lanes(instance, self._demand[name], [link[hop] for hop in hops])
+                for name, hops in paths
+            )
+            numbers = self._pool.add(paths_of(demands, list(lanes)))
+        except KeyError:
+            raise damaged("paths") from None
+        self._numbers = np.append(numbers, -1)  # in the pool, of each row and of row −1
+        self._row = {path: row for row, path in enumerate(paths)}
+
+    def best(self) -> PathRouting:
+        paths = stored_paths(self._result)
+        ranks = 1 + max((path.rank for path in paths), default=0)
+        taken = np.full((*self._instance.traffic.volume.shape, ranks), -1)
+        for path in paths:
+            row = self._row.get((path.demand, path.links))
+            if row is None or not 0 < path.period <= len(taken):
+                raise damaged("backups" if path.rank else "routing")
+            taken[path.period - 1, self._demand[path.demand], path.rank] = row
+        return self._routing(taken, "routing")
+
+    def lines(self, table: str) -> Iterator[PathRouting]:
+        periods = self._instance.scenario.periods
+        stored = rows(self._result, table)
+        for first in range(0, len(stored), periods):
+            line = stored[first : first + periods]
+            try:
+                working = np.array([row.paths for row in line], int)
+                backups = np.array([row.backups or [] for row in line], int)
+                taken = np.dstack([working, backups.reshape(*working.shape, -1)])
+            except ValueError:
+                raise damaged(table) from None
+            yield self._routing(taken, table)
+
+    def _routing(self, taken: np.ndarray, table: str) -> PathRouting:
+        """`taken` [periods, demands, ranks] has rows of the table of paths, or −1."""
+        instance = self._instance
+        is_whole = taken.shape[:2] == instance.traffic.volume.shape and taken[..., 0].min() >= 0
+        if not is_whole or taken.max() >= len(self._numbers) - 1:
+            raise damaged(table)
+        path_ids = self._numbers[taken]
+        is_its_own = self._pool.paths.path_demand[path_ids] == np.arange(taken.shape[1])[:, None]
+        is_allowed = instance.is_free or path_ids.max() < len(instance.routes.path_demand)
+        if not (is_allowed and (is_its_own | (path_ids < 0)).all()):
+            raise damaged(table)
+        return PathRouting.from_pool(instance, self._pool, path_ids)

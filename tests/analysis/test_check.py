@@ -9,7 +9,7 @@ from robnd.export.budget_sheets import budget_sheets
 from robnd.export.next_input import NextInput
 from robnd.export.table_files import write_csv_folder
 from robnd.export.workbook import write_workbook
-from robnd.report.words.check import CheckSummary
+from robnd.report.words.check_summary import CheckSummary
 from tests.tables import INLINE, write_tables
 
 LINKS = "name,source,target,existing_capacity ab,A,B,100 bc,B,C,100 ac,A,C,100"

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import robnd.plots
-from robnd.analysis.statistics.compare import comparison
+from robnd.analysis.statistics.comparison import comparison
 from robnd.analysis.statistics.study import Study
 from robnd.report.words.study_tables import run_table
 from robnd.report.write import write_report

@@ -6,7 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import robnd
-from robnd.analysis.statistics.compare import comparison, run_folders, traces_of
+from robnd.analysis.statistics.comparison import comparison, run_folders, traces_of
 from robnd.run import read_request
 from robnd.store import folder
 from tests.runtime.processes import RUN, Marked

@@ -8,11 +8,11 @@ import openpyxl
 import pytest
 
 import robnd
-from robnd.analysis.statistics.compare import comparison, traces_of
+from robnd.analysis.statistics.comparison import comparison, traces_of
 from robnd.commands import diff as diff_command
 from robnd.commands import export as export_command
 from robnd.export import table_files
-from robnd.report.words.diff import DiffSummary
+from robnd.report.words.diff_summary import DiffSummary
 
 SITE = "=<b>C"
 LINKS = f"""name,from,to,100G price (EUR),setup,routing_cost

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.analysis.failures import Outages
+from robnd.analysis.outages import Outages
 from robnd.problem.loads.evaluation import state_loads
 from robnd.problem.routings.igp.igp_shares import igp_shares
 from robnd.search.metrics.nominal_needs import NominalNeeds

@@ -6,7 +6,7 @@ import pytest
 
 import robnd
 from robnd.report.summary import summary_lines
-from robnd.report.words.check import CheckSummary
+from robnd.report.words.check_summary import CheckSummary
 from robnd.report.words.overview import overview
 from tests.tables import INLINE, write_tables
 

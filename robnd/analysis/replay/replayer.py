@@ -7,9 +7,9 @@ import pyarrow as pa
 from scipy import sparse
 
 from robnd.analysis.opened_run import opened
-from robnd.analysis.overflow import FITS, state_names
 from robnd.analysis.replay.pair_shares import PairShares
 from robnd.analysis.replay.sampling import Sampler
+from robnd.analysis.state_limits import FITS, state_names
 from robnd.errors import InputError
 from robnd.problem.arrays import Floats
 from robnd.problem.loads.shares import Shares

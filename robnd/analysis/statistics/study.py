@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from robnd.analysis.statistics.compare import settings_to_compare
+from robnd.analysis.statistics.comparison import settings_to_compare
 from robnd.analysis.statistics.measures import Trace, excess
 from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.errors import InputError

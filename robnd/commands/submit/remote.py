@@ -10,8 +10,8 @@ from robnd import signals
 from robnd.commands.job.execution import run_single
 from robnd.commands.job.job import Job, Request
 from robnd.commands.submit import archive, transfer
-from robnd.commands.sweep.execution import Sweep
 from robnd.commands.sweep.folders import sweep_folders
+from robnd.commands.sweep.running import Sweep
 from robnd.commands.terminal import run_command
 from robnd.errors import RobndError
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from robnd import signals
 from robnd.commands.job.job import Job
-from robnd.commands.sweep.execution import Outcome, Sweep
+from robnd.commands.sweep.running import Outcome, Sweep
 from robnd.errors import RobndError
 from robnd.runtime.connect import Connection
 

@@ -38,7 +38,7 @@ class SegmentExport:
         self._instance = opened(result).instance
         self._network = self._instance.network
         capacity = by_period(result, "loads", "capacity")
-        finder = PolicyFinder(self._instance, opened(result).plan, deepest or math.inf)
+        finder = PolicyFinder(self._instance, opened(result).plan.path_routing, deepest or math.inf)
         self._policies = {
             period: finder.in_period(period - 1, capacity[period - 1]) for period in periods
         }

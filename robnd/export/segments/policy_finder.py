@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.analysis.overflow import allowed_shares, is_overflow, state_names
+from robnd.analysis.state_limits import is_overflow, state_names
 from robnd.errors import InputError, RobndError
 from robnd.export.segments.policies import Policy, PolicyWriter
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import loads_in_every_state
 from robnd.problem.loads.shares import Shares
-from robnd.problem.plan import Plan
 from robnd.problem.routing.metrics import link_metrics
+from robnd.problem.routings.explicit.path_routing import PathRouting
 
 _SAME_SHARE = 1e-9
 
@@ -26,11 +26,11 @@ class _FirstTry(NamedTuple):
 
 
 class PolicyFinder:
-    def __init__(self, instance: Instance, plan: Plan, deepest: float) -> None:
+    def __init__(self, instance: Instance, routing: PathRouting, deepest: float) -> None:
         """A list of more than `deepest` segments is shortened as far as the loads allow."""
         self._instance = instance
-        self._plan = plan
-        self._paths = plan.path_routing.paths(instance)
+        self._routing = routing
+        self._paths = routing.paths(instance)
         self._metrics = link_metrics(instance.network.links)
         self._deepest = deepest
         self._last_try: _FirstTry | None = None
@@ -44,7 +44,7 @@ class PolicyFinder:
         volume = instance.traffic.volume[period]
         if not volume.any():
             return []
-        path_ids = np.where(volume[:, None] > 0, self._plan.path_routing.ids[period], -1)
+        path_ids = np.where(volume[:, None] > 0, self._routing.ids[period], -1)
         self._refuse_links_without_segments(period, path_ids)
         writer, planned, loads, _ = self._first_try(
             period, path_ids, self._metrics * (capacity > 0)
@@ -79,7 +79,7 @@ class PolicyFinder:
             planned = last.planned
         else:
             writer = PolicyWriter(instance, self._paths, path_ids, metrics, self._deepest)
-            planned = self._plan.routing.shares(instance, period)
+            planned = self._routing.shares(instance, period)
         _, shares = writer.first_try
         loads = loads_in_every_state(instance, period, shares).worst_case
         self._last_try = _FirstTry(writer, planned, loads, traffic)
@@ -88,7 +88,7 @@ class PolicyFinder:
     def _excess(self, loads: np.ndarray, capacity: np.ndarray) -> np.ndarray:
         """[states, lanes] by how much the worst case is above what it may fill."""
         instance = self._instance
-        room = np.outer(allowed_shares(instance), instance.on_lanes(capacity))
+        room = np.outer(instance.states.utilisation, instance.on_lanes(capacity))
         return np.where(is_overflow(loads, room), loads - room, 0)
 
     def _overflow(self, period: int, excess: np.ndarray) -> RobndError:

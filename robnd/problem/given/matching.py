@@ -49,6 +49,13 @@ def with_stated_metrics(instance: Instance, metrics: Sequence[int | None]) -> In
     return replace(instance, network=replace(instance.network, links=tuple(links)))
 
 
+def capacity_in_place(instance: Instance, added: Floats) -> Floats:
+    """[periods, links] in full, with the capacity `added` [periods, links] that enters service."""
+    links = instance.network.links
+    existing = [[link.existing_in(period + 1) for link in links] for period in range(len(added))]
+    return np.where(instance.terms.is_open.T, added.cumsum(axis=0), 0) + existing
+
+
 class _Matcher:
     """It calls everything as the plan does."""
 

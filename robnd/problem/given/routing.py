@@ -1,5 +1,6 @@
 """Where such a plan sends each demand: on its paths, else on today's, and else by the IGP."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -9,7 +10,6 @@ from scipy import sparse
 
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.instance import Instance
-from robnd.problem.instance_arrays import Path
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import directions
 from robnd.problem.routing.graph import graph_of
@@ -37,20 +37,22 @@ def given_routing(instance: Instance, plan: GivenPlan, has_capacity: np.ndarray)
     )
 
     @cache
-    def by_igp(packed: bytes) -> Shares:
-        return igp_shares(on_all_links, np.frombuffer(packed, metrics.dtype))
+    def by_igp(in_period: tuple[int, ...]) -> Shares:
+        return igp_shares(on_all_links, np.array(in_period))
 
-    found, uses_igp = list[Shares](), False
+    found = list[Shares]()
+    uses_igp = False
     for period, own in enumerate(path_ids):
         if period and all(
             np.array_equal(*rows[period - 1 : period + 1]) for rows in (path_ids, metrics)
         ):
             found.append(found[-1])
             continue
-        shares, has_none = path_shares(instance, paths, own), own[:, 0] < 0
+        shares = path_shares(instance, paths, own)
+        has_none = own[:, 0] < 0
         falls_back = shares.is_lost & (shares.state > 0) & instance.states.protected[shares.demand]
         if has_none.any() or falls_back.any():
-            shares = _merged(shares, by_igp(metrics[period].tobytes()), has_none, falls_back)
+            shares = _merged(shares, by_igp(tuple(metrics[period].tolist())), has_none, falls_back)
             uses_igp |= bool(has_none.any()) or shares.is_lost.sum() < falls_back.sum()
         found.append(shares)
     return GivenRouting(paths, path_ids, metrics, found, uses_igp)
@@ -58,7 +60,8 @@ def given_routing(instance: Instance, plan: GivenPlan, has_capacity: np.ndarray)
 
 def _merged(own: Shares, igp: Shares, has_none: np.ndarray, falls_back: np.ndarray) -> Shares:
     """The IGP's rows for the demands that have no path, and for the rows that fall back on it."""
-    kept, whole = ~(falls_back | has_none[own.demand]), has_none[igp.demand]
+    kept = ~(falls_back | has_none[own.demand])
+    whole = has_none[igp.demand]
     instead = igp.row_numbers(own.state[falls_back], own.demand[falls_back])
     return Shares.of(
         sparse.vstack([own.rows[kept], igp.rows[instead], igp.rows[whole]], "csr"),
@@ -86,7 +89,8 @@ def _numbered(instance: Instance, plan: GivenPlan) -> tuple[Paths, np.ndarray]:
         if path
     ]
     numbers = {key: n for n, key in enumerate(dict.fromkeys((row[1], row[3]) for row in listed))}
-    pool, lanes = instance.path_pool(), [_lanes(instance, *key) for key in numbers]
+    pool = instance.path_pool()
+    lanes = [path_lanes(instance, *key) for key in numbers]
     added = pool.add(paths_of(np.array([demand for demand, _ in numbers], int), lanes))
     ranks = 1 + max((rank for _, _, rank, _ in listed), default=0)
     path_ids = np.full((*instance.traffic.volume.shape, ranks), -1)
@@ -102,7 +106,10 @@ def _numbered(instance: Instance, plan: GivenPlan) -> tuple[Paths, np.ndarray]:
     return pool.paths, np.take_along_axis(path_ids, order, 2)
 
 
-def _lanes(instance: Instance, demand: int, path: Path) -> list[int]:
-    links, back = instance.network.links, len(instance.ends) - len(instance.catalogues)
+def path_lanes(instance: Instance, demand: int, path: Sequence[int]) -> list[int]:
+    links = instance.network.links
+    back = len(instance.ends) - len(instance.catalogues)
+    if not back:  # both directions are one lane
+        return list(path)
     leads_back = directions(instance.demands[demand].source, (links[link] for link in path))
     return [link + back * is_back for link, is_back in zip(path, leads_back, strict=True)]

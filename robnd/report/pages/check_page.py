@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from robnd.analysis.overflow import allowed_shares, state_names
+from robnd.analysis.state_limits import state_names
 from robnd.report.pages.page import Page, short
 from robnd.report.plots import style
 from robnd.report.plots.network_map import draw_network, link_widths, scale_colours
-from robnd.report.words.check import CheckSummary
+from robnd.report.words.check_summary import CheckSummary
 from robnd.store.locations import Location
 
 _MOST_LOADS = 500_000  # beyond this, the page has no single failures to choose
@@ -55,7 +55,7 @@ def _for_script(summary: CheckSummary) -> dict[str, Any]:
         "first": int(first) - 1,
         "unit": dict(network.units).get("traffic", ""),
         "names": names,
-        "allowed": allowed_shares(instance).tolist(),
+        "allowed": instance.states.utilisation.tolist(),
         "states": [{"state": s, "down": down[s], "loads": short(loads[:, s])} for s in shown],
         "worst": {
             "state": worst.tolist(),

@@ -10,7 +10,7 @@ from robnd.problem.network import Network
 from robnd.report.pages.page import Page
 from robnd.report.plots import style
 from robnd.report.plots.network_map import draw_network
-from robnd.report.words.diff import DiffSummary
+from robnd.report.words.diff_summary import DiffSummary
 from robnd.report.words.labels import unit_after
 from robnd.store.locations import Location
 from robnd.store.stored_instance import stored_network

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from robnd.analysis.failures import Outages, quick_outages
 from robnd.analysis.opened_run import opened
+from robnd.analysis.outages import Outages, quick_outages
 from robnd.notices import listed
 from robnd.problem.loads.evaluation import loads_in_every_state
 from robnd.problem.loads.shares import Shares

@@ -7,7 +7,7 @@ from typing import Any
 from scipy import sparse
 
 from robnd.analysis.opened_run import opened
-from robnd.analysis.routes import (
+from robnd.analysis.working_paths import (
     Links,
     SiteFinder,
     least_delays,

@@ -8,7 +8,7 @@ import pyarrow as pa
 from matplotlib.axes import Axes
 
 from robnd.amounts import bought
-from robnd.analysis.metrics import metrics_beside_given
+from robnd.analysis.metric_changes import metrics_beside_given
 from robnd.analysis.opened_run import opened
 from robnd.analysis.spending import orders, payments, spending
 from robnd.problem.scenario import FITTING
@@ -23,7 +23,7 @@ from robnd.report.words.comparisons import fault_in_words, saving, self_check_in
 from robnd.report.words.igp import cost_under_igp, input_metrics
 from robnd.report.words.labels import period_word, unit_after, with_unit
 from robnd.report.words.overview import overview
-from robnd.report.words.reasons import reason_table
+from robnd.report.words.reason_table import reason_table
 from robnd.store import views
 from robnd.store.keys import typed_settings
 from robnd.store.locations import Location

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from robnd.amounts import money
-from robnd.analysis.statistics.compare import comparison, traces_of
+from robnd.analysis.statistics.comparison import comparison, traces_of
 from robnd.analysis.statistics.study import Study
 from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.problem.scenario import Scenario

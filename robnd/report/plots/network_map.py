@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import PercentFormatter
 
 from robnd.problem.network import Network
-from robnd.report.plots import layout
+from robnd.report.plots import map_layout
 from robnd.report.plots.style import PALE, axes, label
 from robnd.store import views
 from robnd.store.stored_instance import stored_network
@@ -48,7 +48,7 @@ def draw_network(network: Network, ax: Axes, widths: list[float], colours: list[
     names = [node.name for node in network.nodes]
     number = {name: n for n, name in enumerate(names)}
     ends = np.array([(number[link.source], number[link.target]) for link in network.links])
-    places = layout.positions(network.nodes, ends)
+    places = map_layout.positions(network.nodes, ends)
     for link, curve in enumerate(_curves(places, ends)):
         stroke = {"edgecolor": colours[link], "linewidth": widths[link], "gid": f"link-{link}"}
         ax.add_artist(PathPatch(curve, fill=False, capstyle="round", **stroke))
@@ -103,6 +103,6 @@ def _name_nodes(ax: Axes, names: list[str], places: np.ndarray, ends: np.ndarray
     sizes = np.array([(0.66 * _FONT * len(text) + 3, _FONT + 3) for text in labels])
     box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
     frame = ax.bbox.get_points() * 72 / figure.dpi
-    for node, offset in layout.label_sides(points, sizes, ends, frame).items():
+    for node, offset in map_layout.label_sides(points, sizes, ends, frame).items():
         text = ax.annotate(labels[node], places[node], offset, textcoords="offset points", bbox=box)
         text.set(fontsize=_FONT, ha="center", va="center", in_layout=False)

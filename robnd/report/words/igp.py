@@ -3,7 +3,7 @@
 import math
 
 from robnd.amounts import counted, money
-from robnd.analysis.metrics import metrics_beside_given
+from robnd.analysis.metric_changes import metrics_beside_given
 from robnd.analysis.opened_run import opened
 from robnd.analysis.spending import spending
 from robnd.notices import listed

@@ -6,10 +6,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from robnd.amounts import counted, exact_percent, percent
-from robnd.analysis.failures import Outages, quick_outages
 from robnd.analysis.losses import lost_traffic, worst_loss
 from robnd.analysis.opened_run import opened
-from robnd.analysis.overflow import is_overflow
+from robnd.analysis.outages import Outages, quick_outages
+from robnd.analysis.state_limits import is_overflow
 from robnd.notices import listed
 from robnd.problem.instance import Instance
 from robnd.problem.routing.states import listed_states

@@ -13,11 +13,6 @@ def state_names(instance: Instance) -> list[str | None]:
     return [None, *map(str, listed_states(instance.network, instance.scenario.failures)[1:])]
 
 
-def allowed_shares(instance: Instance) -> Floats:
-    """[states] of the capacity that a worst case may fill."""
-    return instance.states.utilisation
-
-
 def is_overflow(loads: Floats, room: Floats) -> np.ndarray:
     """Beyond what rounding can explain."""
     return loads > room * FITS + 1e-12 * loads.max()

@@ -5,9 +5,9 @@ import pyarrow as pa
 
 from robnd.amounts import bought, money, signed
 from robnd.analysis.diff import Diff
-from robnd.analysis.routes import SiteFinder
 from robnd.analysis.spending import KINDS, Payment
-from robnd.analysis.statistics.compare import comparable
+from robnd.analysis.statistics.comparison import comparable
+from robnd.analysis.working_paths import SiteFinder
 from robnd.problem.network import period_name
 from robnd.report.text_tables import text_table
 from robnd.report.words.input_changes import input_changes

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from robnd.amounts import amount, counted, exact_percent, money
 from robnd.analysis.check import Check
 from robnd.analysis.losses import WorstLoss, worst_loss
-from robnd.analysis.overflow import allowed_shares, state_names
+from robnd.analysis.state_limits import state_names
 from robnd.notices import listed
 from robnd.problem.instance import Instance
 from robnd.report.text_tables import text_table
@@ -109,13 +109,13 @@ class CheckSummary:
         """[periods, states, links] of the capacity. Above 1, the link overflows."""
         loads = self.check._loads
         capacity = self.check._capacity[:, None]
-        return loads / allowed_shares(self.instance)[:, None] / np.maximum(capacity, 1e-30)
+        return loads / self.instance.states.utilisation[:, None] / np.maximum(capacity, 1e-30)
 
     def _shortfalls(self) -> list[Shortfall]:
         number = {link.name: n for n, link in enumerate(self._network.links)}
         firsts = self.check.overflows.group_by("link").aggregate([("period", "min")]).to_pylist()
         needed = self.needed_shares()
-        shares = allowed_shares(self.instance)
+        shares = self.instance.states.utilisation
         found = []
         for link, period in ((number[row["link"]], row["period_min"] - 1) for row in firsts):
             state = int(needed[period, :, link].argmax())

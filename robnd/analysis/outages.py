@@ -7,8 +7,9 @@ import pyarrow as pa
 
 from robnd.analysis.detours import with_detours
 from robnd.analysis.opened_run import opened, with_shared_backups
-from robnd.analysis.overflow import state_names
+from robnd.analysis.state_limits import state_names
 from robnd.problem.loads.evaluation import StateLoads, loads_in_every_state
+from robnd.problem.routings.explicit.path_routing import PathRouting
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import by_period, checked_period, period_name
 
@@ -27,18 +28,17 @@ class Outages:
         """`nodes` fail too if that is asked for, or by default if the plan is made for it."""
         self.period = checked_period(result, period)
         self.when = period_name(result, self.period)
-        self._run = opened(result)
-        planned = self._run.instance
+        planned = opened(result).instance
+        routing = opened(result).plan.routing
+        self._routing = routing
         if nodes is None:
             nodes = planned.scenario.failures == "nodes"
         self.instance = planned.with_failures("nodes" if nodes else "links")
         self.names = state_names(self.instance)
         self.volume = planned.traffic.volume[self.period - 1]
         self.capacity = by_period(result, "loads", "capacity")[self.period - 1]
-        self.takes_detours = len(result.tables["routing"]) > 0 and not planned.has_failures
-        self.shares = self._run.plan.routing.shares(
-            with_shared_backups(self.instance), self.period - 1
-        )
+        self.takes_detours = isinstance(routing, PathRouting) and not planned.has_failures
+        self.shares = routing.shares(with_shared_backups(self.instance), self.period - 1)
         if self.takes_detours:
             self.shares = with_detours(self.instance, self.period - 1, self.shares, self.capacity)
 
@@ -57,7 +57,7 @@ class Outages:
         """[states, links] of the busier direction."""
         shares = self.shares
         if not (self.takes_detours or self.instance.shares_backups):
-            shares = self._run.plan.routing.shares(self.instance, self.period - 1)
+            shares = self._routing.shares(self.instance, self.period - 1)
         by_lane = loads_in_every_state(self.instance, self.period - 1, shares)
         return StateLoads(*map(self.instance.busier_lane, by_lane))
 

@@ -25,9 +25,9 @@ _MOST_REROUTES = 500  # for each period
 
 
 def links_in_rows(instance: Instance, rows: sparse.csr_array) -> list[list[int]]:
-    """For each of the `rows` [any, lanes] of shares, the links that it takes, in no order."""
+    """For each of the `rows` [any, lanes] of shares, the links that it takes, by their numbers."""
     links = (rows.indices % len(instance.network.links)).tolist()
-    return [links[first:end] for first, end in pairwise(rows.indptr)]
+    return [sorted(links[first:end]) for first, end in pairwise(rows.indptr)]
 
 
 class RouteSection:

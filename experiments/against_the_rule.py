@@ -14,7 +14,7 @@ from robnd.commands.terminal import run_command
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("traffic", type=Path, help="see docs/traffic.md for what it must hold")
+    parser.add_argument("traffic", type=Path, help="see docs/benchmarks.md for what it must hold")
     parser.add_argument("sndlib", type=Path, help="a folder with germany50.txt and geant.txt")
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     parser.add_argument("--time-limit", type=float, default=3)

@@ -33,7 +33,7 @@ def plans(split: Split, seconds: float) -> Iterator[tuple[str, float | str, floa
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="see docs/traffic.md for what it must hold")
+    parser.add_argument("folder", type=Path, help="see docs/benchmarks.md for what it must hold")
     parser.add_argument("--time-limit", type=float, default=3)
     parser.add_argument("--out", type=Path, default=Path("outputs/protection_curve"))
     arguments = parser.parse_args()

@@ -1,3 +1,5 @@
+import math
+
 import networkx as nx
 import numpy as np
 import pyarrow.parquet as pq
@@ -5,16 +7,14 @@ import pytest
 
 import robnd
 from experiments import (
+    ablation,
     against_the_rule,
     any_path,
     backbones,
-    free_parts,
     limits,
     paper_table,
-    parts,
     protection_curve,
     reroutes,
-    whole_parts,
     whole_problem,
 )
 from experiments.measured_traffic import Split
@@ -24,21 +24,18 @@ from robnd.problem.uncertainty.fitting import Matrices
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("experiment", [paper_table, parts])
-def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(
-    experiment, native_file, tmp_path, monkeypatch
-):
+def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(native_file, tmp_path, monkeypatch):
     out = tmp_path / "out"
     words = [native_file().parent, "--out", out, "--periods", 2, "--time-limit", 0.05]
 
     def run(*seeds):
         more = ["--runtime", "inline", "--seeds", *seeds]
         monkeypatch.setattr("sys.argv", ["study", *map(str, words + more)])
-        experiment.main()
+        paper_table.main()
         return pq.read_table(out / "runs.parquet").to_pylist()
 
     first, both = run(0), run(0, 1)
-    assert [row["variant"] for row in first] == list(experiment.VARIANTS)
+    assert [row["variant"] for row in first] == list(paper_table.VARIANTS)
     assert (both[:5], len(both)) == (first, 10)  # the same seconds too, so not run again
     assert "| net | 2 |" in (out / "table.md").read_text(encoding="utf-8")
 
@@ -47,10 +44,8 @@ def test_a_study_writes_its_tables_and_goes_on_where_it_stopped(
     ("experiment", "cells"),
     [
         (any_path, 6),
-        (free_parts, 4),
         (reroutes, 5),
         (whole_problem, 4),
-        (whole_parts, 4),
         (limits, 6),
     ],
 )
@@ -96,3 +91,27 @@ def test_the_whole_problem_needs_no_files_and_takes_further_keys(tmp_path, monke
     whole_problem.main()
     (run,) = pq.read_table(tmp_path / "runs.parquet").to_pylist()
     assert (run["failures"], run["periods"], run["growth"]) == ("links", 5, 1.1)
+
+
+def test_the_ablation_gives_the_mean_loss_without_a_part_and_its_standard_error(
+    tmp_path, monkeypatch
+):
+    def run_case(case, _):
+        loss = 3 * case.variant.endswith("chains of moves")
+        return {"cost": math.exp((loss + case.seed) / 100)}
+
+    monkeypatch.setattr(ablation.study, "run_case", run_case)
+    words = ["--paper", tmp_path, "--trials", "search", "--out", tmp_path]
+    monkeypatch.setattr("sys.argv", ["study", *map(str, words)])
+    ablation.main()
+    table = (tmp_path / "search.md").read_text(encoding="utf-8")
+    error = math.sqrt(2 / 3 / 3)  # of two means over three seeds and three networks
+    assert f"| chains of moves | +3.00 ± {error:.2f} |" in table
+    assert f"| anneal_all | +0.00 ± {error:.2f} |" in table
+
+
+@pytest.mark.parametrize("trial", ablation.TRIALS.values(), ids=ablation.TRIALS)
+def test_each_switch_of_the_ablation_changes_a_setting_that_exists(trial, caplog):
+    for keys, _ in trial.parts.values():
+        assert robnd.Settings(**keys) != robnd.Settings()
+    assert not caplog.text

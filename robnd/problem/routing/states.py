@@ -56,11 +56,6 @@ class States(Struct):
         is_up[self.lane_state, np.repeat(np.arange(lanes), np.diff(self.lane_start))] = False
         return flags(is_up)
 
-    @cached_property
-    def down_bits(self) -> np.ndarray:
-        """[lanes, bytes] a bit for each state, which is set where the lane is down."""
-        return np.packbits(np.ascontiguousarray(~self.is_up.T), axis=1, bitorder="little")
-
 
 def listed_states(network: Network, failures: str) -> list[State]:
     """`failures` is the scenario's key."""

@@ -5,32 +5,36 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from robnd.problem.arrays import ints, starts
+from robnd.kernels import helper, lean_kernel
+from robnd.kernels.structs import Struct
+from robnd.problem.arrays import Ints, index, ints, starts
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import LaneLoads, lane_loads
 from robnd.problem.loads.shares import Shares
-from robnd.problem.routing.paths import Paths, on_lanes
+from robnd.problem.routing.paths import Paths, lanes_on, on_lanes
+from robnd.problem.routing.states import NO_FAILURE, States, failures_on, is_up
 
 
 def path_shares(instance: Instance, paths: Paths, path_ids: np.ndarray) -> Shares:
     """`path_ids` is [demands, ranks]. Dedicated backups carry their demand in every state."""
-    state, demand, taken = _moves_in_failures(instance, paths, path_ids)
-    if instance.shares_backups:
-        rows = _rows_of(instance, paths, np.append(path_ids[:, 0], taken))
-    else:
-        is_lost = taken < 0
-        state = state[is_lost]
-        demand = demand[is_lost]
-        nowhere = _rows_of(instance, paths, taken[is_lost])
-        rows = sparse.vstack([_usual_rows(instance, paths, path_ids), nowhere], "csr")
-    return _shares(rows, state, demand)
+    shares = _on_one_path(instance, paths, path_ids)
+    if instance.shares_backups or not instance.has_failures:
+        return shares
+    usual = loading_shares(instance, paths, path_ids)
+    is_lost = shares.is_lost & (shares.state != NO_FAILURE)
+    return Shares(
+        sparse.vstack([usual.rows, shares.rows[np.flatnonzero(is_lost)]], "csr"),
+        ints(np.append(usual.state, shares.state[is_lost])),
+        ints(np.append(usual.demand, shares.demand[is_lost])),
+    )
 
 
 def loading_shares(instance: Instance, paths: Paths, path_ids: np.ndarray) -> Shares:
-    """As `path_shares`. But without shared backups, what a failure loses still takes its room."""
-    if instance.shares_backups:
-        return path_shares(instance, paths, path_ids)
-    return _shares(_usual_rows(instance, paths, path_ids), ints([]), ints([]))
+    """As `path_shares`. But with dedicated backups, what a failure loses still takes its room."""
+    if instance.shares_backups or not instance.has_failures:
+        return _on_one_path(instance, paths, path_ids)
+    demands = np.arange(len(path_ids))
+    return Shares(on_lanes(paths, path_ids, len(instance.ends)), ints(0 * demands), ints(demands))
 
 
 def loads_on_paths(
@@ -53,39 +57,56 @@ def once_for_alike(
     return found
 
 
-def _shares(rows: sparse.csr_array, state: np.ndarray, demand: np.ndarray) -> Shares:
-    """`state` and `demand` are those of the rows that follow the ones without a failure."""
-    usual = np.arange(rows.shape[0] - len(state))
-    return Shares(rows, ints(np.append(0 * usual, state)), ints(np.append(usual, demand)))
+class _Rows(Struct):
+    """Where `demand` is empty, the rows and their entries are only counted."""
+
+    next_row: Ints  # [states]
+    next_entry: Ints  # [states]
+    demand: Ints  # [rows]
+    start: Ints  # [rows + 1]
+    lane: Ints  # [entries]
 
 
-def _usual_rows(instance: Instance, paths: Paths, path_ids: np.ndarray) -> sparse.csr_array:
-    if instance.has_failures:
-        return on_lanes(paths, path_ids, len(instance.ends))
-    return _rows_of(instance, paths, path_ids[:, 0])
+def _on_one_path(instance: Instance, paths: Paths, path_ids: np.ndarray) -> Shares:
+    states = instance.states
+    given = states, paths, ints(path_ids), np.empty(states.count + 1, np.int32)
+    row_counts, entry_counts = np.zeros((2, states.count), np.int32)
+    _write_rows(*given, _Rows(row_counts, entry_counts, *np.empty((3, 0), np.int32)))
+    rows = _Rows(
+        next_row=starts(row_counts).copy(),
+        next_entry=starts(entry_counts).copy(),
+        demand=np.empty(row_counts.sum(), np.int32),
+        start=np.zeros(row_counts.sum() + 1, np.int32),
+        lane=np.empty(entry_counts.sum(), np.int32),
+    )
+    _write_rows(*given, rows)
+    entries = np.ones(len(rows.lane)), rows.lane, rows.start
+    matrix = sparse.csr_array(entries, (len(rows.demand), len(instance.ends)))
+    return Shares(matrix, ints(np.repeat(np.arange(states.count), row_counts)), rows.demand)
 
 
-def _rows_of(instance: Instance, paths: Paths, numbers: np.ndarray) -> sparse.csr_array:
-    """[paths, lanes] with an empty row for −1."""
-    taken = paths.take(numbers[numbers >= 0])
-    hops = np.zeros(len(numbers), np.int32)
-    hops[numbers >= 0] = np.diff(taken.hop_start)
-    entries = np.ones(len(taken.hop_lane)), taken.hop_lane.copy(), starts(hops).copy()
-    return sparse.csr_array(entries, (len(numbers), len(instance.ends)))
+@lean_kernel
+def _write_rows(states: States, paths: Paths, path_ids: Ints, failures: Ints, rows: _Rows) -> None:
+    for demand in range(len(path_ids)):
+        working = lanes_on(paths, path_ids[demand, 0])
+        _add_row(rows, NO_FAILURE, demand, working)
+        for at in range(failures_on(states, working, failures)):
+            taken = working[:0]
+            for rank in range(path_ids.shape[1] - 1, 0, -1):
+                backup = lanes_on(paths, path_ids[demand, rank])
+                if len(backup) and is_up(states, failures[at], backup):
+                    taken = backup
+            _add_row(rows, failures[at], demand, taken)
 
 
-def _moves_in_failures(
-    instance: Instance, paths: Paths, path_ids: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """By state: each state and demand whose working path is down, and its path then, or −1."""
-    is_path = path_ids >= 0
-    taken = paths.take(path_ids[is_path])
-    lane_is_down = instance.states.down_bits
-    is_down = np.zeros((*path_ids.shape, lane_is_down.shape[1]), np.uint8)  # a bit for each state
-    is_down[is_path] = np.bitwise_or.reduceat(lane_is_down[taken.hop_lane], taken.hop_start[:-1])
-    state, demand = np.unpackbits(is_down[:, 0].T, axis=0, bitorder="little").nonzero()
-    found = np.full(len(demand), -1)
-    for rank in range(path_ids.shape[1] - 1, 0, -1):
-        is_up = is_down[demand, rank, state // 8] >> state % 8 & 1 == 0
-        found = np.where(is_up & is_path[demand, rank], path_ids[demand, rank], found)
-    return state, demand, found
+@helper
+def _add_row(rows: _Rows, state: int, demand: int, path: Ints) -> None:
+    row = rows.next_row[state]
+    first = rows.next_entry[state]
+    rows.next_row[state] += 1
+    rows.next_entry[state] += len(path)
+    if len(rows.demand):
+        rows.demand[row] = demand
+        rows.start[row + 1] = first + len(path)
+        for hop in range(len(path)):
+            rows.lane[index(first + hop)] = path[hop]

@@ -79,13 +79,11 @@ _BOUND = {
     "routing LP": (_tuning("module_bound", routing_lp=False), "sndlib"),
     "Lagrangian bound": (_tuning("lagrangian", most_uses=0), "sndlib"),
     "Lagrangian tree": (_tuning("lagrangian", branches=False), "sndlib"),
-    "tree with flows": (_tuning("module_bound", most_flows=0), "sndlib"),
     "shared-out prices": (_tuning("failure_bound", shares_prices_out=False), _SHARED),
     "steps on lengths": (_tuning("failure_bound", length_cuts=False), _SHARED),
     "walks to whole lengths": (_tuning("failure_bound", walk_cuts=False), _SHARED),
     "a scenario for each cut": (_tuning("failure_bound", band_scenarios=False), _SHARED),
     "tree of a stage": (_tuning("bounding", stage_tree=False), f"paper {_ANY_PATH}"),
-    "tree with large demands": (_tuning("failure_bound", wide_gap=1), _SHARED),
     "tree of all stages": (_tuning("bounding", joint_tree=False), _SHARED),
 }
 _FOR_THE_BOUND = {"ants": 0.15, "rins": 0.01, "bounds": 0.84}

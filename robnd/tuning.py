@@ -128,124 +128,50 @@ class RinsTuning(Constants):
 
 
 class BoundTuning(Constants):
-    rounding_cuts: bool = True
-    metric_cuts: bool = True
-    stage_tree: bool = True
-    joint_tree: bool = True
-    root_time: float = 0.1  # the share of the run for the cuts of a stage of weight 1
+    """A flag switches a part of the bound off. A time is a first job's share of the run."""
+
+    rounding_cuts: bool = True  # on single links, on the candidate paths
+    metric_cuts: bool = True  # rounded metric inequalities, on the candidate paths
+    stage_tree: bool = True  # branch-and-cut on each stage
+    joint_tree: bool = True  # and on the modules of all stages together
+    root_time: float = 0.1  # for the cuts of a stage of weight 1
     tree_time: float = 0.25  # and for its branch-and-cut
     small_time: float = 0.4  # for a small model as a whole, which alone can close the gap
-    root_gain: float = 0.3  # the share of a stage's gap that cuts tend to close
-    tree_gain: float = 0.1
-    repeated_gain: float = 0.3  # the part of that which is left for a job's second turn
-    share_power: float = 0.35  # a stage's time follows its weight, to this power
-    longer: float = 2.5  # a tree starts afresh, so the next must get much more time
     most_paths: Count = 50_000  # beyond this, a solver does not finish even the root
     few_flows: Count = 1500  # variables of a whole model over all paths that counts as small
     most_flows: Count = 50_000  # and of one that is tried at all
     most_uses: Count = 60_000  # a larger relaxation takes minutes, and is estimated
-    small_demand: float = 0.1  # in modules; to split a smaller one loses little
-    most_rounds: int = 60  # of cuts
-    stall_rounds: int = 4  # stop when these add `stall_gain` of the whole gain
-    stall_gain: float = 0.02
-    least_gain: float = 0.005  # of a stage's gap; after a tree that gains less, it gives way
 
 
 class ModuleBoundTuning(Constants):
-    """The bound over all paths."""
+    """The bound over all paths. Flags and times are as in `BoundTuning`."""
 
-    partition_cuts: bool = True
-    connectivity_cuts: bool = True
-    routing_lp: bool = True
-    root_time: float = 0.3  # these two as in `BoundTuning`
+    partition_cuts: bool = True  # from the traffic between the parts of a partition
+    connectivity_cuts: bool = True  # from having to join the sites at all
+    routing_lp: bool = True  # whose duals give lengths at the root
+    root_time: float = 0.3
     tree_time: float = 0.6
-    alone: float = 0.25  # the share of a root's time in which the modules are cut without routing
-    alone_when_shared: float = 0.6
-    shared_stall_spans: int = 2  # and so many times the rounds must then have stalled
-    groups: int = 600  # of demands, each with a row in the LP
-    scenario_work: int = 3 * 10**7  # demands × lanes × rounds, in the search for a bad scenario
-    walks: int = 100  # through the partitions, for each module size
-    checking: int = 400_000  # the work for the true right sides of their cuts
-    cuts_per_round: int = 60
-    root_rounds: int = 8  # of new columns, between two rounds of cuts
-    exact_rounds: int = 25  # of new columns, to cut off one point
-    stall_rounds: int = 4  # stop when these add `stall_gain` of the bound
-    stall_gain: float = 3e-4
-    most_flows: Count = 15_000  # sources × arcs, for a tree with flows
-    built: float = 0.35  # a link that a solution builds further than this is proposed to the ants
-    kept_per_link: int = 6  # cuts
-    most_rows: int = 1900  # of a tree's program, if that leaves each stage enough cuts
-    cuts_per_node: int = 15  # of a tree, for each stage
-    tree_gap: float = 1e-7  # at which a tree ends
 
 
 class FailureBoundTuning(Constants):
-    """The cuts for shared backups. Steps on lengths are shares of a length."""
+    """The bound with shared backups. Flags and times are as in `BoundTuning`."""
 
-    shares_prices_out: bool = True
-    length_cuts: bool = True
-    walk_cuts: bool = True
-    band_scenarios: bool = True
-    root_seconds: float = 0.5  # of a first job on a small network
-    root_time: float = 0.4  # the most of the run that it gets on a large one
-    small_work: float = 6e7  # failures × nodes³, about, that add as much again
-    least_root_gain: float = 0.1  # of the stage's gap; after cuts that gain less, a tree follows
-    tree_time: float = 0.4  # as in `BoundTuning`
-    large_time: float = 0.35  # for the tree in which the largest demands are whole
-    wide_gap: float = 0.2  # of a stage's cost, below which that tree gains nothing
+    shares_prices_out: bool = True  # among the states, for the first cuts
+    length_cuts: bool = True  # from steps that lengthen the overfilled lanes
+    walk_cuts: bool = True  # from a local search for small whole lengths
+    band_scenarios: bool = True  # each cut gets a scenario that is made for it
+    root_time: float = 0.4  # at most: on a small network, the first job takes half a second
+    tree_time: float = 0.4
     joint_time: float = 0.4  # for the tree of all stages together
-    ascent_share: float = 0.7  # the most of a first job's time in which prices are shared out
-    ascent_steps: int = 150
-    ascent_step_sizes: tuple[float, float] = (0.6, 0.05)  # from and to
-    rising_demands: tuple[int, int] = (150, 2500)  # half of them are tried in bands, within these
-    nearness: float = 0.7  # these two as in `BandedDemands`
-    least_rise_gain: float = 0.2
-    length_steps: int = 20  # at the root
-    length_step_sizes: tuple[float, float] = (0.25, 0.03)
-    least_first_length: float = 0.03  # of the longest
-    near_ratio: float = 0.97  # of traffic to capacity, from which a state's lengths are rounded
-    rounds_between_steps: int = 4  # at the root
-    rounds_between_partitions: int = 3
-    # The walks and the steps of each search for a cut at a solution, of a tree and of mod-RINS:
-    solution_searches: tuple[tuple[int, int], ...] = ((0, 0), (20, 0), (20, 40), (60, 200))
-    rins_searches: tuple[tuple[int, int], ...] = ((0, 0), (10, 25))
-    walks: int = 60  # in a round at the root
-    node_walks: int = 20
-    walk_steps: int = 60
-    longest: float = 6  # these three as in `Walks`
-    slack_weight: float = 0.5
-    temperature: float = 0.08
-    pool_size: int = 1500  # metric inequalities
-    tried_from_pool: int = 400  # the tightest
-    cuts_per_round: int = 100
-    # The demands whose volumes count as large ones:
-    large_ranks: Annotated[tuple[Count, ...], Field(min_length=1)] = (0, 1, 3)
-    large_share: float = 0.3  # of a link's mean capacity, below which no volume does
 
 
 class LagrangianTuning(Constants):
-    """Steps are shares of a price, at a step size of 1."""
+    """Flags and times are as in `BoundTuning`."""
 
-    branches: bool = True
-    time: float = 0.25  # the share of the run for its first job on a stage of weight 1
-    root_time: float = 0.15  # and for the cuts before it
-    behind: float = 0.002  # if it is further below the cuts' bound, it does not branch
-    least_gain: float = 0.1  # if it closes this share of the stage's gap, it goes on
-    own_step: float = 0.15  # of one demand's price on one lane
-    lane_step: float = 0.1  # of all prices on a lane together
-    cut_step: float = 0.02
-    momentum: float = 0.85
-    smoothing: float = 0.02  # in first modules, within which purchases count as equally good
-    lowest_price: float = 1e-3  # of the usual one
-    highest_price: float = 1e7  # times the lowest
-    steps: int = 1200  # before any branching, if the time allows
-    batch: int = 5  # between two looks at the clock
-    last_step_size: float = 0.03
-    separating: float = 0.15  # the most of that time that goes to new cuts
-    node_step_sizes: tuple[float, float, int] = (0.6, 0.05, 50)  # from, to, and how many steps
-    memory: int = 200_000_000  # bytes of open nodes
+    branches: bool = True  # on what the links buy
+    time: float = 0.25
+    root_time: float = 0.15  # for the cuts before it
     most_uses: Count = 400_000  # demands × lanes, beyond which a step takes too long
-    most_purchases: int = 200_000  # of all links
 
 
 class HeadStartTuning(Constants):

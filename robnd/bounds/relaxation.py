@@ -1,11 +1,12 @@
 """The linear relaxation of the robust model: the first trails and the first lower bound."""
 
 import time
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from robnd.bounds.on_modules.estimate import quick_stage_bounds
+from robnd.bounds.on_modules.estimate import PricedLengths, quick_bound
 from robnd.errors import RobndError
 from robnd.mip import solvers
 from robnd.mip.job import failure_notice
@@ -16,7 +17,6 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.loads.candidate_paths import worst_scenario
 from robnd.problem.periods.stages import Stage, stages
-from robnd.problem.purchasing.price_table import least_unit_costs
 from robnd.problem.routing.routes import cheapest_of, usage_of
 from robnd.problem.routings.explicit.cheapest_paths import kept_paths
 from robnd.settings import Settings
@@ -38,31 +38,17 @@ def relax(instance: Instance, settings: Settings, seconds: float = np.inf) -> Re
     Where all volumes grow at one rate and cost is in proportion to load, one LP scales to the
     others. Those capacities never shrink, so the sum is then the LP of the whole model.
     """
-    staged, prices, deadline = stages(instance), instance.prices, time.monotonic() + seconds
-    if instance.is_free:
-        by_stage = floats(
-            quick_stage_bounds(instance, staged, seconds, settings.tuning.module_bound)
-        )
-        return Relaxation(float(by_stage.sum()), by_stage, floats([]), is_exact=False)
-    first = _relax_stage(instance, staged[0], settings, seconds)
-    in_proportion = (
-        instance.is_regular
-        and prices.size.all()
-        and not (instance.price_table.existing.any() or prices.setup.any())
-    )
-    if in_proportion and not instance.has_fees and instance.grows_evenly:
+    staged = stages(instance)
+    solved = staged[:1] if _is_in_proportion(instance) else staged
+    parts = _relax_stages(instance, solved, settings, seconds)
+    by_stage = np.array([part.bound for part in parts])
+    if len(solved) < len(staged):
         total = instance.traffic.volume.sum(axis=1)
         sizes = np.array([stage.weight * total[stage.period] for stage in staged])
-        parts, by_stage = [first], first.bound * sizes / sizes[0]
-    else:
-        parts = [first]
-        for stage in staged[1:]:
-            left = deadline - time.monotonic() if parts[-1].is_exact else 0
-            parts.append(_relax_stage(instance, stage, settings, left))
-        by_stage = np.array([part.bound for part in parts])
-    exact = all(part.is_exact for part in parts)
-    return first._replace(
-        bound=float(by_stage.sum()), bound_by_stage=floats(by_stage), is_exact=exact
+        by_stage = by_stage * sizes / sizes[0]
+    is_exact = all(part.is_exact for part in parts)
+    return parts[0]._replace(
+        bound=float(by_stage.sum()), bound_by_stage=floats(by_stage), is_exact=is_exact
     )
 
 
@@ -82,15 +68,42 @@ def relax_or_do_without(instance: Instance, settings: Settings, seconds: float) 
     except RobndError:
         raise
     except Exception as error:
-        routes, nothing = instance.routes, floats(np.zeros(len(stages(instance))))
+        routes = instance.routes
+        nothing = floats(np.zeros(len(stages(instance))))
         shares = floats(1 / np.diff(routes.path_start)[routes.path_demand])
         return Relaxation(0.0, nothing, shares, False, failure_notice("relaxation", error))
+
+
+def _is_in_proportion(instance: Instance) -> bool:
+    """Whether one stage's value tells the others'."""
+    if instance.has_fees or instance.price_table.existing.any():
+        return False
+    if not (instance.is_regular and instance.grows_evenly):
+        return False
+    if instance.is_free:
+        return not instance.scenario.reroute_cost
+    return bool(instance.prices.size.all() and not instance.prices.setup.any())
+
+
+def _relax_stages(
+    instance: Instance, staged: Sequence[Stage], settings: Settings, seconds: float
+) -> list[Relaxation]:
+    if instance.is_free:
+        bounds = [quick_bound(instance, stage, seconds / len(staged))[0] for stage in staged]
+        return [Relaxation(bound, floats([bound]), floats([]), is_exact=False) for bound in bounds]
+    deadline = time.monotonic() + seconds
+    parts = []
+    for stage in staged:
+        parts.append(_relax_stage(instance, stage, settings, seconds))
+        seconds = deadline - time.monotonic() if parts[-1].is_exact else 0
+    return parts
 
 
 def _relax_stage(
     instance: Instance, stage: Stage, settings: Settings, seconds: float
 ) -> Relaxation:
-    notice, solved = "", None
+    notice = ""
+    solved = None
     if len(instance.routes.use_lane) <= settings.tuning.bounding.most_uses and seconds > 0:
         model = sole_stage_model(instance, stage)
         solution, _, notice = solvers.solve(
@@ -109,10 +122,12 @@ def _estimate_stage(instance: Instance, stage: Stage) -> tuple[float, Floats]:
     then over the cheapest paths, and its cost is a bound. Routing, scenario and lengths each answer
     the others' past answers (fictitious play).
     """
-    routes, prices, period = instance.routes, instance.prices, stage.period
-    full = instance.on_lanes(least_unit_costs(instance.price_table, stage.period, stage.periods))
-    existing, ways = instance.on_lanes(instance.existing(period)), len(full) // len(prices.size)
-    shares, best, length = np.zeros(len(routes.path_demand)), 0.0, full * (existing == 0) / ways
+    routes = instance.routes
+    period = stage.period
+    priced = PricedLengths(instance, stage)
+    length = priced.first()
+    shares = np.zeros(len(routes.path_demand))
+    best = 0.0
     load = np.array(instance.traffic.volume[period, routes.use_demand])
     if instance.bands.downward.any():  # the nominal volumes are then no scenario of the set
         load = worst_scenario(instance, period, np.ones(len(load)))
@@ -120,12 +135,11 @@ def _estimate_stage(instance: Instance, stage: Stage) -> tuple[float, Floats]:
         on_hops = (load * length[routes.use_lane])[routes.hop_use]
         price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + instance.path_fees(period)
         paths = cheapest_of(routes, price)
-        best = max(best, price[paths].sum() - length @ existing)
+        best = max(best, price[paths].sum() - length @ priced.existing)
         shares *= 1 - 1 / game
         shares[paths] += 1 / game
         usage = floats(usage_of(routes, shares))
         load += (worst_scenario(instance, period, usage) - load) / game
-        carried = np.bincount(routes.use_lane, usage * load, len(full))
-        is_busier = (np.arange(ways)[:, None] == carried.reshape(ways, -1).argmax(axis=0)).ravel()
-        length += (full * is_busier * (carried >= existing) - length) / game
+        carried = np.bincount(routes.use_lane, usage * load, len(length))
+        length += (priced.best_for(carried) - length) / game
     return best, shares

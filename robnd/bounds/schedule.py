@@ -9,9 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from robnd.bounds.on_modules.traffic import reroute_fee
+from robnd.bounds.methods import (
+    LONGER,
+    BoundMethod,
+    BoundProgress,
+    JointTree,
+    SolverTree,
+    WholeTree,
+    methods_for,
+)
+from robnd.bounds.on_modules.stage_traffic import reroute_fee
 from robnd.bounds.relaxation import Relaxation
-from robnd.bounds.ways import BoundProgress, JointTree, SolverTree, Way, WholeTree, ways_for
 from robnd.mip.compact_model import model_size
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.instance import Instance
@@ -24,27 +32,30 @@ from robnd.problem.purchasing.price_table import holding_costs
 from robnd.settings import Settings
 
 TOLERANCE = 1e-6  # relative: a solver's bound may pass the optimum by this
+_REPEATED_GAIN = 0.3  # the part of its expected gain that is left for a method's later jobs
 _loaded: set[tuple] = set()  # the kinds of instance whose kernels this process has
 
 
 class BoundSchedule:
     def __init__(self, instance: Instance, settings: Settings, relaxation: Relaxation) -> None:
-        self._instance, self._tuning, self._stages = instance, settings.tuning, stages(instance)
-        self._by_stage = [BoundProgress(bound) for bound in relaxation.bound_by_stage]
-        by_stage = dict(zip(self._stages, self._by_stage, strict=True))
-        self._ways = [ways_for(instance, settings, *pair) for pair in by_stage.items()]
+        self._instance = instance
+        self._tuning = tuning = settings.tuning
+        self._by_stage = [
+            BoundProgress((stage,), bound)
+            for stage, bound in zip(stages(instance), relaxation.bound_by_stage, strict=True)
+        ]
+        self._methods = [methods_for(instance, settings, progress) for progress in self._by_stage]
         weights = effort_weights(instance)
         self._stage_shares = weights / weights.sum()
-        size, few, most = model_size(instance, settings.tuning)
-        self._overall = BoundProgress()
-        self._joint = JointTree(self._overall, settings, by_stage)
-        self._whole = WholeTree(self._overall, settings)
-        self._is_small, self._whole.is_done = size <= few, size > most
-        self._whole.time_share = (
-            self._tuning.bounding.small_time if self._is_small else self._tuning.bounding.root_time
-        )
+        self._overall = BoundProgress(tuple(stages(instance)))
+        self._joint = JointTree(self._overall, settings, self._by_stage)
+        size, few, most = model_size(instance, tuning)
+        self._is_small = size <= few
+        time_share = tuning.bounding.small_time if self._is_small else tuning.bounding.root_time
+        self._whole = WholeTree(self._overall, settings, time_share)
+        self._whole.is_done = size > most
         self._best: Plan | None = None
-        self._running: dict[int, tuple[Way, float]] = {}
+        self._running: dict[int, tuple[BoundMethod, float]] = {}
         self.has_dropped_a_bound = self.has_proven_no_plan = False
 
     @property
@@ -59,92 +70,101 @@ class BoundSchedule:
     def next_job(self, best: Plan, horizon: float, left: float) -> ExactJob | None:
         """`horizon` is the length of the whole run, of which so many seconds are `left`."""
         self._note_stage_costs(best)
-        whole, options = self._whole, []
+        whole = self._whole
+        options = []
         if self._is_small and not (whole.turns or whole.running):
             return self._start_first_job([whole], horizon, left)
-        if self._joint.keeps_limits and (job := self._job_for_limits(best, horizon, left)):
+        if self._joint.keeps_budget_and_ports and (
+            job := self._job_for_budget_and_ports(best, horizon, left)
+        ):
             return job
-        for ways, share in zip(self._ways, self._stage_shares, strict=True):
-            way = _next_of(ways)
-            if way and (
-                seconds := self._seconds_for_job(way, way.wanted_seconds(horizon, share), left)
+        for methods, share in zip(self._methods, self._stage_shares, strict=True):
+            method = _next_of(methods)
+            if method and (
+                seconds := _seconds_for_job(method, method.wanted_seconds(horizon, share), left)
             ):
-                gain = way.expected_gain * (self._tuning.bounding.repeated_gain if way.turns else 1)
-                options.append((gain * way.progress.gap / seconds, way, seconds))
+                gain = method.expected_gain * (_REPEATED_GAIN if method.turns else 1)
+                options.append((gain * method.progress.gap / seconds, method, seconds))
         if options:
             return self._start_job(*max(options, key=lambda option: option[0])[1:])
-        if not any(map(_next_of, self._ways)):
+        if not any(map(_next_of, self._methods)):
             return self._start_first_job([self._joint, whole], horizon, left)
         return None
 
     def finish(self, job: ExactJob, result: JobResult, best: Plan) -> None:
-        way, seconds = self._running.pop(id(job))
-        way.running, way.failures = way.running - 1, way.failures + result.has_failed
+        method, seconds = self._running.pop(id(job))
+        method.running -= 1
         self._note_stage_costs(best)
-        if not result.has_failed:
-            way.record_result(result, seconds)
-            way.turns += 1
-            self.has_proven_no_plan |= result.is_infeasible and way.progress is self._overall
-            way.progress.bound = max(way.progress.bound, result.bound)
-            way.progress.is_exhausted |= result.solved and not isinstance(way, SolverTree)
+        if result.has_failed:
+            method.failures += 1
+        else:
+            method.record_result(result, seconds)
+            method.turns += 1
+            self.has_proven_no_plan |= result.is_infeasible and method.progress is self._overall
+            method.progress.bound = max(method.progress.bound, result.bound)
+            method.progress.is_exhausted |= result.solved and not isinstance(method, SolverTree)
         for progress in *self._by_stage, self._overall:
             if exceeds_known_cost(progress.bound, progress.best_plan_cost):
-                progress.bound, progress.is_exhausted, self.has_dropped_a_bound = 0.0, True, True
+                progress.bound = 0.0
+                progress.is_exhausted = True
+                self.has_dropped_a_bound = True
 
-    def _job_for_limits(self, best: Plan, horizon: float, left: float) -> ExactJob | None:
-        """Only a model of all stages knows the limits, and it needs each stage's cuts.
+    def _job_for_budget_and_ports(self, best: Plan, horizon: float, left: float) -> ExactJob | None:
+        """Only a model of all stages knows them, and it needs each stage's cuts.
 
         While no plan keeps them, it takes turns with the stages up to the period that breaks one.
         """
-        tuning, tree = self._tuning.limits, self._joint if self._instance.is_free else self._whole
+        tuning = self._tuning.limits
+        tree = self._joint if self._instance.is_free else self._whole
         if best.is_robust and (tree.turns or left > tuning.bound_from * horizon):
             return None
         last = max((found.period for found in best.violations), default=-1)
-        for stage, ways in zip(self._stages[::-1], self._ways[::-1], strict=True):
-            is_behind = stage.period <= last and sum(way.turns for way in ways) <= 1 + tree.turns
-            if (is_behind or not ways[0].progress.cuts) and (way := _next_of(ways)):
-                seconds = self._seconds_for_job(way, way.wanted_seconds(horizon, 0.02), left)
+        for progress, methods in zip(self._by_stage[::-1], self._methods[::-1], strict=True):
+            turns = sum(method.turns for method in methods)
+            is_behind = progress.stage.period <= last and turns <= 1 + tree.turns
+            if (is_behind or not progress.cuts) and (method := _next_of(methods)):
+                seconds = _seconds_for_job(method, method.wanted_seconds(horizon, 0.02), left)
                 if seconds:
-                    return self._start_job(way, seconds)
+                    return self._start_job(method, seconds)
         first = (tuning.bound_time if best.is_robust else tuning.proof_time) * horizon
-        seconds = tree.is_due and self._seconds_for_job(tree, first, left)
+        seconds = tree.is_due and _seconds_for_job(tree, first, left)
         return self._start_job(tree, seconds) if seconds else None
 
-    def _start_first_job(self, ways: list[Way], horizon: float, left: float) -> ExactJob | None:
-        way = _next_of(ways)
-        seconds = way and self._seconds_for_job(way, way.wanted_seconds(horizon, 1), left)
-        return self._start_job(way, seconds) if way and seconds else None
+    def _start_first_job(
+        self, methods: list[BoundMethod], horizon: float, left: float
+    ) -> ExactJob | None:
+        method = _next_of(methods)
+        seconds = method and _seconds_for_job(method, method.wanted_seconds(horizon, 1), left)
+        return self._start_job(method, seconds) if method and seconds else None
 
-    def _start_job(self, way: Way, seconds: float) -> ExactJob:
-        job, way.running = way.next_job(seconds), way.running + 1
-        self._running[id(job)] = way, seconds
+    def _start_job(self, method: BoundMethod, seconds: float) -> ExactJob:
+        job = method.next_job(seconds)
+        method.running += 1
+        self._running[id(job)] = method, seconds
         return job
-
-    def _seconds_for_job(self, way: Way, first: float, left: float) -> float:
-        """For its next job, or 0 if it should have none."""
-        seconds = min(max(first, self._tuning.bounding.longer * way.last_seconds), left)
-        return 0.0 if way.running or seconds < 1.5 * way.last_seconds else seconds
 
     def _note_stage_costs(self, best: Plan) -> None:
         """Work out the best plan's cost in each stage on its own."""
         if best is not self._best:
-            instance, self._best = self._instance, best
+            instance = self._instance
+            self._best = best
             self._overall.best_plan_cost = best.cost if best.is_robust else math.inf
             by_period = best.routing.loads(instance)
-            for stage, progress in zip(self._stages, self._by_stage, strict=True):
-                progress.best_plan_cost = _cost_in_stage(
-                    instance, best, stage, by_period[stage.period]
-                )
-            if instance.limits and not self._joint.keeps_limits:
+            for progress in self._by_stage:
+                loads = by_period[progress.stage.period]
+                progress.best_plan_cost = _cost_in_stage(instance, best, progress.stage, loads)
+            if instance.limits and not self._joint.keeps_budget_and_ports:
                 free = evaluate(instance.without_limits, best.routing)
-                tuning, price = self._tuning.limits, max(best.limit_prices, default=0)
+                tuning = self._tuning.limits
+                price = max(best.limit_prices, default=0)
                 binds = not best.is_robust or best.cost > free.cost * (1 + tuning.binding_from)
-                self._joint.keeps_limits = binds or price > tuning.binding_price
+                self._joint.keeps_budget_and_ports = binds or price > tuning.binding_price
 
 
 def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoads) -> float:
     """No less than the stage's optimum."""
-    own, table = instance.in_period(stage.period), instance.price_table
+    own = instance.in_period(stage.period)
+    table = instance.price_table
     cost = routing_cost(instance, stage.period, loads.nominal)
     if instance.is_regular:
         cost += own_costs(instance, stage).capacity_charge(link_needs(instance, loads))
@@ -155,19 +175,26 @@ def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoad
         )
         cost += (modules * in_place).sum() + setup @ in_place.any(axis=1)
     has_today = own.admissible.current >= 0
-    moved = has_today.any() and np.count_nonzero(
-        has_today & (plan.path_routing.working[stage.period] != own.admissible.current)
-    )
-    return cost + (moved and moved * reroute_fee(own, stage.period))
+    if has_today.any():
+        is_moved = plan.path_routing.working[stage.period] != own.admissible.current
+        if moved := np.count_nonzero(has_today & is_moved):
+            cost += moved * reroute_fee(own, stage.period)
+    return cost
 
 
-def _next_of(ways: list[Way]) -> Way | None:
+def _seconds_for_job(method: BoundMethod, first: float, left: float) -> float:
+    """For its next job, or 0 if it should have none."""
+    seconds = min(max(first, LONGER * method.last_seconds), left)
+    return 0.0 if method.running or seconds < 1.5 * method.last_seconds else seconds
+
+
+def _next_of(methods: list[BoundMethod]) -> BoundMethod | None:
     """The one that is running, or else the first that is due."""
-    if ways[0].progress.is_exhausted:
+    if methods[0].progress.is_exhausted:
         return None
-    return next((way for way in ways if way.running), None) or next(
-        (way for way in ways if way.is_due), None
-    )
+    running = [method for method in methods if method.running]
+    due = [method for method in methods if method.is_due]
+    return next(iter(running + due), None)
 
 
 def exceeds_known_cost(bound: float, known_cost: float) -> bool:
@@ -175,11 +202,11 @@ def exceeds_known_cost(bound: float, known_cost: float) -> bool:
 
 
 def load_bound_kernels(instance: Instance, settings: Settings) -> None:
-    """Runs those of its ways that are compiled, on an instance that takes no time."""
+    """Runs those of its methods that are compiled, on an instance that takes no time."""
     small = miniature(instance)
-    ways = ways_for(instance, settings, stages(small)[0], BoundProgress())
-    compiled = [way for way in ways[::-1] if not isinstance(way, SolverTree)]
+    methods = methods_for(instance, settings, BoundProgress((stages(small)[0],)))
+    compiled = [method for method in methods[::-1] if not isinstance(method, SolverTree)]
     if (key := (small, *map(type, compiled))) not in _loaded:
-        for way, seconds in zip(compiled, (1e6, 0), strict=False):
-            way.record_result(way.next_job(seconds).run(small), seconds)
+        for method, seconds in zip(compiled, (1e6, 0), strict=False):
+            method.record_result(method.next_job(seconds).run(small), seconds)
         _loaded.add(key)

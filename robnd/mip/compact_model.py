@@ -35,12 +35,12 @@ class CompactModel(NamedTuple):
 class WholeMip:
     """It gets no start, with which HiGHS proves no bound."""
 
-    limits: SolverLimits
+    solver_limits: SolverLimits
     solver_name: SolverName
     may_exceed: bool = False  # it seeks the least excess over the budget and the ports
 
     def run(self, instance: Instance) -> JobResult:
-        deadline = time.monotonic() + self.limits.seconds
+        deadline = time.monotonic() + self.solver_limits.seconds
         result = self._solve(instance, compact_model(instance, self.may_exceed), deadline)
         is_open = result.solved and not (result.is_infeasible or self._is_met(result))
         if is_open and may_understate(instance):
@@ -54,10 +54,13 @@ class WholeMip:
         """Whether the solution's plan is as good as the model has said."""
         if not (result.plan and result.plan.is_robust):
             return False
-        return self.may_exceed or result.plan.cost * (1 - self.limits.gap - 1e-6) <= result.bound
+        return (
+            self.may_exceed
+            or result.plan.cost * (1 - self.solver_limits.gap - 1e-6) <= result.bound
+        )
 
     def _solve(self, instance: Instance, model: CompactModel, deadline: float) -> JobResult:
-        limits = replace(self.limits, seconds=deadline - time.monotonic())
+        limits = replace(self.solver_limits, seconds=deadline - time.monotonic())
         solution, _, notice = solvers.solve(model.program, limits, self.solver_name)
         plan = None if solution.values is None else model.plan(solution.values)
         return JobResult(

@@ -34,7 +34,8 @@ class _Demand(NamedTuple):
 
 def net_outflow(instance: Instance) -> sparse.csr_array:
     """[nodes, arcs]."""
-    graph, nodes = instance.graph, len(instance.network.nodes)
+    graph = instance.graph
+    nodes = len(instance.network.nodes)
     return (picker(graph.tail, nodes) - picker(graph.head, nodes)).T.tocsr()
 
 
@@ -90,7 +91,9 @@ class FlowModel:
     ) -> None:
         self._is_strict = is_strict
         self._several_backups = instance.admissible.several_backups & (not is_strict)
-        self._instance, self._builder, graph = instance, ProgramBuilder(), instance.graph
+        self._instance = instance
+        self._builder = ProgramBuilder()
+        graph = instance.graph
         self._outflow = net_outflow(instance)
         self._on_lane = picker(graph.lane, len(instance.ends)).T.tocsr()
         self._down = ~instance.states.is_up[:, graph.lane]  # [states, arcs]
@@ -108,7 +111,9 @@ class FlowModel:
 
     def plan(self, values: Floats) -> Plan | None:
         """None if a working path has no backup, which a flow with a loop beside it can hide."""
-        instance, pool, path_ids = self._instance, self._instance.path_pool(), []
+        instance = self._instance
+        pool = self._instance.path_pool()
+        path_ids = []
         for period, demands in enumerate(self._periods):
             rows = [
                 self._paths(period, number, variables, values)
@@ -122,18 +127,23 @@ class FlowModel:
     def _paths(
         self, period: int, number: int, demand: _Demand, values: Floats
     ) -> tuple[np.ndarray, np.ndarray]:
-        instance, graph = self._instance, self._instance.graph
-        nodes, (node, target) = len(instance.network.nodes), instance.admissible.ends[number]
+        instance = self._instance
+        graph = self._instance.graph
+        nodes = len(instance.network.nodes)
+        node, target = instance.admissible.ends[number]
         ranks = 1 + instance.has_failures * (
             nodes if instance.admissible.several_backups.any() else 1
         )
-        lanes, hops = np.zeros((ranks, nodes), np.int32), np.zeros(ranks, np.int32)
+        lanes = np.zeros((ranks, nodes), np.int32)
+        hops = np.zeros(ranks, np.int32)
         leaves = {graph.tail[arc]: arc for arc in np.flatnonzero(values[demand.working] > 0.5)}
         while node != target:
-            lanes[0, hops[0]], node = graph.lane[leaves[node]], graph.head[leaves[node]]
+            lanes[0, hops[0]] = graph.lane[leaves[node]]
+            node = graph.head[leaves[node]]
             hops[0] += 1
         if instance.has_failures:
-            used, is_working = np.zeros(len(instance.ends)), values[demand.working] > 0.5
+            used = np.zeros(len(instance.ends))
+            is_working = values[demand.working] > 0.5
             for failure, backup in demand.backups.items():
                 if is_working[self._down[failure]].any():  # the other flows cost the model nothing
                     used += self._on_lane @ values[backup]
@@ -148,7 +158,8 @@ class FlowModel:
         )
 
     def _add_demand(self, period: int, number: int) -> _Demand:
-        instance, lanes = self._instance, len(self._instance.ends)
+        instance = self._instance
+        lanes = len(self._instance.ends)
         fees = self._lane_fees(period)
         normal = self._builder.columns(
             "on", fees * instance.traffic.volume[period, number], 1, integer=False
@@ -187,7 +198,9 @@ class FlowModel:
 
     def _working_path(self, period: int, number: int) -> np.ndarray:
         """It is one of the demand's own paths, or else within its limits."""
-        instance, admissible, builder = self._instance, self._instance.admissible, self._builder
+        instance = self._instance
+        admissible = self._instance.admissible
+        builder = self._builder
         flow = self._flow("path", period, number)
         graph = instance.graph
         current = admissible.current[number]
@@ -229,7 +242,8 @@ class FlowModel:
 
     def _flow(self, name: str, period: int, number: int) -> np.ndarray:
         """One unit, which enters and leaves each node once at most."""
-        graph, sent = self._instance.graph, np.zeros(len(self._instance.network.nodes))
+        graph = self._instance.graph
+        sent = np.zeros(len(self._instance.network.nodes))
         source, target = self._instance.admissible.ends[number]
         sent[[source, target]] = 1, -1
         allowed = (graph.head != source) & (graph.tail != target)
@@ -280,12 +294,14 @@ class FlowModel:
 
     def _arcs_of(self, number: int, path: int) -> np.ndarray:
         """[arcs] 1 on those of one of the demand's own paths. 2 on all if it takes a dead link."""
-        graph, found = self._instance.graph, np.zeros(len(self._instance.graph.lane))
+        graph = self._instance.graph
+        found = np.zeros(len(self._instance.graph.lane))
         node = self._instance.admissible.ends[number, 0]
         for lane in self._instance.routes.paths.lanes(path):
             if not len(arc := np.flatnonzero((graph.lane == lane) & (graph.tail == node))):
                 return found + 2
-            found[arc], node = 1, graph.head[arc[0]]
+            found[arc] = 1
+            node = graph.head[arc[0]]
         return found
 
     def _rows(self, *terms: tuple[Any, np.ndarray], **sides: Any) -> None:

@@ -55,7 +55,8 @@ def _fill(model: Any, program: Program, limits: SolverLimits) -> Any:
     model.Params.TimeLimit = min(max(limits.seconds, 1e-3), GRB.INFINITY)
     model.Params.MIPGap = limits.gap
     if limits.bound_only:
-        model.Params.Heuristics, model.Params.MIPFocus = 0, 3
+        model.Params.Heuristics = 0
+        model.Params.MIPFocus = 3
     if limits.nodes is not None:
         model.Params.NodeLimit = limits.nodes
     if limits.start is not None:
@@ -106,8 +107,10 @@ class _Separation:
     """The callback that adds rows. Gurobi would only print an exception, so it is kept."""
 
     def __init__(self, variables: list, limits: SolverLimits) -> None:
-        self._variables, self._limits = variables, limits
-        self._began, self._node_seconds = time.monotonic(), 0.0
+        self._variables = variables
+        self._limits = limits
+        self._began = time.monotonic()
+        self._node_seconds = 0.0
         self.bound = -math.inf
         self.error: Exception | None = None
 

@@ -17,7 +17,8 @@ from robnd.watch import watch
 
 _Model = highspy.HighsModelStatus
 _LIMITS = (_Model.kTimeLimit, _Model.kSolutionLimit, _Model.kInterrupt)
-_DUAL, _PRIMAL = 1, 4
+_DUAL = 1
+_PRIMAL = 4
 _FIRST_GAP = 0.005  # while solutions are still cut off
 _HEURISTICS = [
     f"mip_heuristic_run_{name}"
@@ -30,7 +31,8 @@ class _Progress:
 
     def __init__(self, highs: highspy.Highs) -> None:
         self.values: Floats | None = None
-        self.bound, self.cancelled = -math.inf, False
+        self.bound = -math.inf
+        self.cancelled = False
         highs.cbMipImprovingSolution.subscribe(self._improved)
         highs.cbMipInterrupt.subscribe(self._polled)
 
@@ -57,7 +59,8 @@ def solve(program: Program, limits: SolverLimits) -> Solution:
 def _cut_and_solve(program: Program, limits: SolverLimits) -> Solution:
     """HiGHS takes no rows while it runs, so it starts anew with those that a solution violates."""
     assert limits.separate
-    deadline, gap = time.monotonic() + limits.seconds, max(limits.gap, _FIRST_GAP)
+    deadline = time.monotonic() + limits.seconds
+    gap = max(limits.gap, _FIRST_GAP)
     found = Solution("limit", None, -math.inf)
     while (left := deadline - time.monotonic()) > 0:
         solution = _solve(program, replace(limits, seconds=left, gap=gap, bound_only=False))
@@ -89,7 +92,8 @@ def _solve(program: Program, limits: SolverLimits) -> Solution:
     if not watch(lambda: _check(highs.run()), progress.cancel, limits.seconds):
         return Solution("limit", progress.values, progress.bound)
 
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     if status == _Model.kInfeasible:
         return Solution("infeasible", None, math.inf)
     if status != _Model.kOptimal and status not in _LIMITS:
@@ -107,14 +111,16 @@ class GrowingLp:
     """A linear program that gains rows and columns, and is solved again from its last basis."""
 
     def __init__(self, program: Program) -> None:
-        self.cost_unit, self._offset = program.cost_unit, program.offset
+        self.cost_unit = program.cost_unit
+        self._offset = program.offset
         self._highs = _load(replace(program.relaxed(), cost=program.cost / self.cost_unit))
         _set(self._highs, presolve="off")
         self._has_new_columns = self._has_new_rows = False
 
     def add_rows(self, matrix: sparse.csr_array, upper: Floats) -> None:
         matrix, lower, upper = weakened_rows(matrix, np.full(len(upper), -np.inf), upper)
-        starts, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        starts = matrix.indptr.astype(np.int32)
+        columns = matrix.indices.astype(np.int32)
         self._has_new_rows = True
         entries = matrix.nnz, starts, columns, matrix.data
         _check(self._highs.addRows(len(upper), lower, upper, *entries))
@@ -147,7 +153,8 @@ class GrowingLp:
         _set(highs, time_limit=highs.getRunTime() + seconds)  # it counts across runs
         if not watch(highs.run, lambda: None, seconds) or highs.getModelStatus() != _Model.kOptimal:
             return None
-        solution, value = highs.getSolution(), highs.getInfo().objective_function_value
+        solution = highs.getSolution()
+        value = highs.getInfo().objective_function_value
         return LpOptimum(
             value * self.cost_unit + self._offset,
             np.maximum(solution.col_value, 0),  # it may be below by the tolerance
@@ -165,17 +172,28 @@ def write_mps(program: Program, path: Path) -> None:
 
 
 def _load(program: Program) -> highspy.Highs:
-    highs, matrix = highspy.Highs(), program.matrix
+    highs = highspy.Highs()
+    matrix = program.matrix
     _set(highs, output_flag=False, threads=1)
     _check(
         highs.passModel(
-            matrix.shape[1], matrix.shape[0], matrix.nnz,
-            int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
-            program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
-            matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
+            matrix.shape[1],
+            matrix.shape[0],
+            matrix.nnz,
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+            program.cost,
+            program.lower,
+            program.upper,
+            program.row_lower,
+            program.row_upper,
+            matrix.indptr.astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
             program.integer.astype(np.int32),
         )
-    )  # fmt: skip
+    )
     return highs
 
 

@@ -22,7 +22,9 @@ class Overflow(NamedTuple):
 def least_overflow(
     instance: Instance, period: int, routing: np.ndarray, seconds: float, solver: SolverName
 ) -> Overflow:
-    prices, routes, builder = instance.prices, instance.routes, ProgramBuilder()
+    prices = instance.prices
+    routes = instance.routes
+    builder = ProgramBuilder()
     existing = instance.on_lanes(instance.most_capacity[period] / prices.unit)
     fixed = np.isfinite(existing)
     excess = builder.columns("overflow", np.ones(fixed.sum()), integer=False)

@@ -75,14 +75,16 @@ class Model:
 
 def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) -> Model:
     """All periods at once, over the `allowed` moves, [periods, paths]."""
-    builder, choices = ProgramBuilder(), []
+    builder = ProgramBuilder()
+    choices = []
     supplies = SupplyOverTime(builder, instance, may_exceed)
     price = instance.scenario.reroute_cost
     today = instance.admissible.current[instance.routes.path_demand]
     leaves = (today >= 0) & (today != np.arange(len(today)))
     allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
     for period in range(instance.scenario.periods):
-        supply, fees = supplies.add_period(period), instance.path_fees(period)
+        supply = supplies.add_period(period)
+        fees = instance.path_fees(period)
         choice = add_choice(
             builder, instance.routes, period, allowed[period], fees + (0 if period else leaving)
         )
@@ -99,7 +101,8 @@ def _add_reroutes(
     builder: ProgramBuilder, instance: Instance, before: PathVariables, choice: PathVariables
 ) -> None:
     """Both periods allow the same paths."""
-    price, same = instance.scenario.reroute_cost, diagonal(np.ones(len(choice.x)))
+    price = instance.scenario.reroute_cost
+    same = diagonal(np.ones(len(choice.x)))
     cost, most = (0, 0) if price == np.inf else (price * instance.prices.factor[choice.period], 1)
     joins = builder.columns("joins", np.full(len(choice.x), cost), most, integer=False)
     builder.rows((same, joins), (-same, choice.x), (same, before.x), lower=0)
@@ -107,7 +110,9 @@ def _add_reroutes(
 
 def sole_stage_model(instance: Instance, stage: Stage) -> Model:
     """One stage on its own, over all candidate paths."""
-    builder, period, routes = ProgramBuilder(), stage.period, instance.routes
+    builder = ProgramBuilder()
+    period = stage.period
+    routes = instance.routes
     supply = add_supply(builder, instance, period, stage.periods)
     allowed = np.ones(len(routes.path_demand), bool)
     choice = add_choice(builder, routes, period, allowed, instance.path_fees(period))
@@ -152,7 +157,8 @@ def _add_linear_capacity(
     supply: Supply,
     load: LinearLoad,
 ) -> None:
-    lane, unit = instance.routes.use_lane, instance.on_lanes(instance.prices.unit)
+    lane = instance.routes.use_lane
+    unit = instance.on_lanes(instance.prices.unit)
     weights = picker(lane, len(unit), load.weight / unit[lane]).T
     builder.rows(
         (weights @ choice.on_lane, choice.x),
@@ -196,11 +202,14 @@ def add_worst_case(
     second and each further demand on the lane brings.
     """
     period, demand, lane, is_candidate, usage, x, fixed = carried
-    lanes, unit = len(instance.ends), instance.on_lanes(instance.prices.unit)
-    volume, on_lane = instance.traffic.volume[period], picker(lane, lanes)
+    lanes = len(instance.ends)
+    unit = instance.on_lanes(instance.prices.unit)
+    volume = instance.traffic.volume[period]
+    on_lane = picker(lane, lanes)
     size = volume[demand] / unit[lane]
     terms = [(on_lane.T @ diagonal(size) @ usage, x), (-supply.capacity, supply.variables)]
-    bands, same = instance.bands, diagonal(np.ones(lanes))
+    bands = instance.bands
+    same = diagonal(np.ones(lanes))
     if len(bands.downward):
         z = builder.columns("z", np.zeros(len(lane)), integer=False)
         terms.append((on_lane.T, z))

@@ -101,7 +101,8 @@ class ProgramBuilder:
         self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._blocks: list[tuple[str, int]] = []
         self._width = self.height = 0
-        self.offset, self.prefix = 0.0, ""
+        self.offset = 0.0
+        self.prefix = ""
 
     def columns(
         self, name: str, cost: ArrayLike, upper: ArrayLike = np.inf, *, integer: bool
@@ -109,7 +110,8 @@ class ProgramBuilder:
         """Add a variable from 0 up for each entry of `cost`, and return their numbers."""
         self._columns.append(np.stack(np.broadcast_arrays(cost, 0.0, upper, float(integer))))
         self._blocks.append((self.prefix + name, np.size(cost)))
-        first, self._width = self._width, self._width + np.size(cost)
+        first = self._width
+        self._width = self._width + np.size(cost)
         return np.arange(first, self._width)
 
     def rows(

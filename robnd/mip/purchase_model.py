@@ -30,12 +30,18 @@ class PurchaseModel:
         self, builder: ProgramBuilder, instance: Instance, most: Floats, may_exceed: bool = False
     ) -> None:
         """No link needs to buy more than its `most`."""
-        self._builder, self._instance, self._may_exceed = builder, instance, may_exceed
-        table, self._useful = instance.price_table, useful_types(instance)
-        self.link, self.size = self._useful.nonzero()[0], table.size[self._useful]  # [types]
-        cost, self._lead = table.cost[self._useful].T, instance.terms.lead_time[self._useful]
+        self._builder = builder
+        self._instance = instance
+        self._may_exceed = may_exceed
+        table = instance.price_table
+        self._useful = useful_types(instance)
+        self.link = self._useful.nonzero()[0]
+        self.size = table.size[self._useful]  # [types]
+        cost = table.cost[self._useful].T
+        self._lead = instance.terms.lead_time[self._useful]
         self._upper = np.where(np.isfinite(cost), np.ceil(most[self.link] / self.size), 0)
-        builder.prefix, self._periods = "", np.arange(len(cost))
+        builder.prefix = ""
+        self._periods = np.arange(len(cost))
         bought = builder.columns(
             "bought", np.nan_to_num(cost, posinf=0).ravel(), self._upper.ravel(), integer=True
         )
@@ -74,12 +80,15 @@ class PurchaseModel:
             self._builder.rows((matrix, variables), (-diagonal(np.ones(len(own))), own), lower=0)
 
     def add_budget(self, period: int, routing: RoutingCost) -> None:
-        instance, terms, limits = self._instance, self._instance.terms, self._instance.limits
+        instance = self._instance
+        terms = self._instance.terms
+        limits = self._instance.limits
         if not limits or limits.budget[period] == np.inf:
             return
         is_paid = self._periods[:, None] - self._lead == period
         in_service = (self._periods[:, None] <= period) & terms.is_open[self.link, period]
-        factor, unit = terms.price_factor[period], limit_units(instance, limits)[0][period]
+        factor = terms.price_factor[period]
+        unit = limit_units(instance, limits)[0][period]
         price = np.nan_to_num(terms.price[self._useful].T, posinf=0)
         paid = price * is_paid + terms.fee[self._useful] * in_service * factor
         parts = [
@@ -134,7 +143,8 @@ class PurchaseModel:
         period, kind = np.nonzero((self._upper > 0) & np.isin(self.link, self.with_setup))
         place = np.searchsorted(self.with_setup, self.link[kind])
         paid = (period - self._lead[kind]) * len(self.with_setup) + place
-        orders, bought = picker(paid, self._setup.size), self.bought[period, kind]
+        orders = picker(paid, self._setup.size)
+        bought = self.bought[period, kind]
         by_then = sparse.kron(np.tri(periods), sparse.eye_array(len(self.with_setup)), "csr")
         most = diagonal(self._upper[period, kind]) @ orders @ by_then
         builder.rows(
@@ -154,7 +164,9 @@ class PurchaseModel:
         )
 
     def _add_ports(self, limits: SharedLimits) -> None:
-        instance, sites, nodes = self._instance, self._sites, len(limits.free_ports)
+        instance = self._instance
+        sites = self._sites
+        nodes = len(limits.free_ports)
         cost = np.outer(instance.prices.factor, limits.chassis_price[sites])
         upper = np.tile(np.where(limits.chassis_ports[sites] > 0, np.inf, 0), len(cost))
         chassis = self._builder.columns("chassis", cost.ravel(), upper, integer=True)
@@ -178,7 +190,9 @@ class SupplyOverTime:
     def __init__(
         self, builder: ProgramBuilder, instance: Instance, may_exceed: bool = False
     ) -> None:
-        self._builder, self._instance, self._before = builder, instance, np.zeros(0, int)
+        self._builder = builder
+        self._instance = instance
+        self._before = np.zeros(0, int)
         self._purchases = None  # without limits, a regular link buys when that is cheapest
         if instance.limits or not instance.is_regular:
             self._purchases = PurchaseModel(builder, instance, instance.prices.most, may_exceed)

@@ -36,7 +36,8 @@ def proven_schedule(
     needs_chassis = plan.chassis is not None and plan.chassis.any()
     if not (plan.breaks_only_limits or (plan.is_robust and needs_chassis)):
         return plan, plan.cost
-    loads, bound = plan.routing.needs_and_fees(instance), 0.0
+    loads = plan.routing.needs_and_fees(instance)
+    bound = 0.0
     for may_exceed in False, True:
         model, program = _model_for(instance, *loads, may_exceed)
         solution = solvers.solve(model.with_objective(program), limits, solver).solution
@@ -51,7 +52,8 @@ def proven_schedule(
 def budget_prices(instance: Instance, plan: Plan, highest: float) -> Floats:
     """[periods] what one more unit of budget would save these routes, if modules could be split."""
     assert instance.limits
-    found, units = np.zeros(len(plan.purchases)), limit_units(instance, instance.limits)[0]
+    found = np.zeros(len(plan.purchases))
+    units = limit_units(instance, instance.limits)[0]
     if np.isfinite(instance.limits.budget).any():
         loads = plan.routing.needs_and_fees(instance)
         model, program = _model_for(instance, *loads, may_exceed=True)

@@ -37,7 +37,8 @@ def solve(program: Program, limits: SolverLimits, solver: SolverName) -> Answer:
 
 def _solve(program: Program, limits: SolverLimits, solver: SolverName) -> Answer:
     """Adapters load on first use."""
-    began, notice = time.monotonic(), ""
+    began = time.monotonic()
+    notice = ""
     scaled = replace(program, cost=program.cost / program.cost_unit)
     limits = replace(limits, cutoff=(limits.cutoff - program.offset) / program.cost_unit)
     if separate := limits.separate:

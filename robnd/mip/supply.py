@@ -30,7 +30,8 @@ def add_supply(
     builder: ProgramBuilder, instance: Instance, period: int, held: Sequence[int]
 ) -> Supply:
     """What is in place in `period`, at the cost of holding it through the periods in `held`."""
-    table, is_useful = instance.price_table, useful_types(instance)
+    table = instance.price_table
+    is_useful = useful_types(instance)
     modules, setup = (holding_costs(c, table.last_open, held) for c in (table.cost, table.setup))
     is_in_service = can_be_in_place(table, period)[is_useful]
     terms = instance.catalogues, instance.terms.room[:, period], is_in_service
@@ -38,11 +39,18 @@ def add_supply(
 
 
 def _add_variables(
-    builder: ProgramBuilder, instance: Instance, period: int, catalogues: Sequence[Catalogue],
-    room: Floats, is_in_service: np.ndarray | bool, module_cost: Floats, setup_cost: Floats,
-) -> Supply:  # fmt: skip
+    builder: ProgramBuilder,
+    instance: Instance,
+    period: int,
+    catalogues: Sequence[Catalogue],
+    room: Floats,
+    is_in_service: np.ndarray | bool,
+    module_cost: Floats,
+    setup_cost: Floats,
+) -> Supply:
     """`is_in_service` and `module_cost` are for the types of all `catalogues` in turn."""
-    prices, links = instance.prices, len(catalogues)
+    prices = instance.prices
+    links = len(catalogues)
     of_module = np.repeat(np.arange(links), [len(catalogue.modules) for catalogue in catalogues])
     size = np.concatenate([catalogue.size for catalogue in catalogues])
     price = np.concatenate([catalogue.price for catalogue in catalogues])
@@ -64,7 +72,8 @@ def _add_variables(
         (to_setup.T, modules[with_setup]), (diagonal(-np.ones(len(opened))), opened), lower=0
     )
 
-    link, to_lanes = np.append(of_module, of_setup), instance.on_lanes(np.arange(links))
+    link = np.append(of_module, of_setup)
+    to_lanes = instance.on_lanes(np.arange(links))
 
     def by_link(*values: np.ndarray) -> sparse.csr_array:
         matrix = picker(link, links, np.concatenate(values)).T.tocsr()
@@ -102,7 +111,8 @@ def useful_types(instance: Instance) -> np.ndarray:
 
 def add_stage_supply(builder: ProgramBuilder, instance: Instance, costs: PeriodCosts) -> Supply:
     """At the search's prices for one period, given the others."""
-    weight, catalogues = costs.weight * (costs.floor == 0), costs.catalogues
+    weight = costs.weight * (costs.floor == 0)
+    catalogues = costs.catalogues
     module_cost = np.concatenate([w * c.price for w, c in zip(weight, catalogues, strict=True)])
     setup_cost = weight * instance.prices.setup
     terms = catalogues, costs.room, True

@@ -12,7 +12,8 @@ from scipy import sparse
 from robnd.mip.program import Program, Rows
 from robnd.problem.arrays import Floats
 
-_LEAST_IN_LP, _LEAST_IN_MIP = 1e-6, 1e-5  # of the largest entry in a row: ten times the tolerance
+_LEAST_IN_LP = 1e-6
+_LEAST_IN_MIP = 1e-5  # of the largest entry in a row: ten times the tolerance
 _LEAST_COST = 1e-8  # of the largest
 
 
@@ -43,7 +44,8 @@ def weakened_rows(
     sides = np.where(np.isfinite(upper), upper, np.where(np.isfinite(lower), lower, 0))
     largest = np.abs(sides) / 10
     np.maximum.at(largest, row, np.abs(matrix.data))
-    least, sign = share * np.maximum(largest, 1), np.where(np.isfinite(upper), 1, -1)
+    least = share * np.maximum(largest, 1)
+    sign = np.where(np.isfinite(upper), 1, -1)
 
     def moved(values: Floats, least: Floats, sign: np.ndarray) -> Floats:
         is_small = (np.abs(values) < least) & (values != 0)

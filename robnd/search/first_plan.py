@@ -96,7 +96,7 @@ def _ask_solver(
     instance: Instance, best: Plan, settings: Settings, seconds: float
 ) -> tuple[Plan, bool]:
     for period, failure, _ in overflowing_states(instance, best)[-1:]:
-        if is_proven_short(instance, period, failure, seconds / 2, settings.tuning.module_bound):
+        if is_proven_short(instance, period, failure, seconds / 2):
             return best, True
     return _by_whole_model(instance, best, settings, seconds / 2)
 

@@ -7,7 +7,7 @@ import pytest
 
 import robnd
 from robnd.bounds import relaxation
-from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
+from robnd.bounds.on_paths.path_jobs import BranchAndCut, RootCuts
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
 from robnd.problem.baseline import cheapest_path_plan
@@ -53,7 +53,7 @@ def test_each_bound_holds_when_the_solver_stops_after_one_node():
         by_root = by_tree = 0
         for stage in stages(problem):
             root = RootCuts(stage, np.inf, TUNING.bounding).run(problem)
-            tree = BranchAndCut(stage, root.cuts, one_node, solver, TUNING.bounding).run(problem)
+            tree = BranchAndCut(stage, root.cuts, one_node, solver).run(problem)
             by_root, by_tree = by_root + root.bound, by_tree + tree.bound
         whole = WholeMip(one_node, solver).run(problem)
         assert max(by_root, by_tree, whole.bound) <= optimum * TOLERANCE

@@ -9,7 +9,7 @@ import pytest
 
 import robnd
 from robnd.bounds import relaxation
-from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
+from robnd.bounds.on_paths.path_jobs import BranchAndCut, RootCuts
 from robnd.errors import NoPlanError
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
@@ -69,7 +69,7 @@ def test_no_bound_is_above_the_optimum_and_the_mip_meets_it():
             continue
         roots = [RootCuts(stage, np.inf, TUNING.bounding).run(problem) for stage in stages(problem)]
         trees = [
-            BranchAndCut(stage, root.cuts, SolverLimits(), solver, TUNING.bounding).run(problem)
+            BranchAndCut(stage, root.cuts, SolverLimits(), solver).run(problem)
             for stage, root in zip(stages(problem), roots, strict=True)
         ]
         bounds = [sum(part.bound for part in parts) for parts in (roots, trees)]

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from robnd.bounds.on_paths.jobs import RootCuts
+from robnd.bounds.on_paths.path_jobs import RootCuts
 from robnd.problem.periods.stages import sole_stage
 from robnd.problem.routing.routes import usage_of
 from tests import oracles
@@ -26,5 +26,5 @@ def test_no_cut_excludes_a_robust_plan(seed):
         modules = np.array(oracles.needs(problem, 1, paths))
         assert (
             cuts.use_coefficients @ usage + cuts.supply_coefficients @ modules
-            <= cuts.upper_limits + 1e-9
+            <= cuts.right_sides + 1e-9
         ).all()

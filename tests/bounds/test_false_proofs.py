@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.bounds.on_modules.jobs import ModuleRoot, ModuleTree
+from robnd.bounds.on_modules.module_jobs import ModuleRoot, ModuleTree
 from robnd.mip import highs, solvers
 from robnd.mip.program import ProgramBuilder, Solution, SolverLimits, diagonal
 from robnd.problem.periods.stages import stages

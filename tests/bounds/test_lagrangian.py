@@ -9,15 +9,14 @@ from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.periods.stages import stages
 from robnd.problem.scenario import Scenario
-from robnd.tuning import LagrangianTuning, ModuleBoundTuning
 
 
 def without_cuts(links, demands):
     nodes = tuple(map(Node, sorted({end for link in links for end in (link.source, link.target)})))
     scenario = Scenario.model_validate({"periods": 1, "routing": "free", "uncertainty": "nominal"})
     instance = build_instance(Network("small", nodes, links, demands), scenario)
-    model = ModuleModel(instance, stages(instance)[0], ModuleBoundTuning())
-    lagrangian = Lagrangian(model, model.no_cuts, LagrangianTuning())
+    model = ModuleModel(instance, stages(instance)[0])
+    lagrangian = Lagrangian(model, model.no_cuts)
     lagrangian.ascend(lambda *_: model.no_cuts, math.inf)
     return lagrangian
 

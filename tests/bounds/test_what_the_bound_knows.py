@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import robnd
-from robnd.bounds.on_modules.jobs import ModuleRoot, ModuleTree
+from robnd.bounds.on_modules.module_jobs import ModuleRoot, ModuleTree
 from robnd.bounds.relaxation import relax
 from robnd.mip.program import SolverLimits
 from robnd.problem.building import build_instance
@@ -20,9 +20,9 @@ LINKS = "name,source,target,existing_capacity,module_capacity,module_price"
 SOLVERS = pytest.mark.parametrize("solver", ["highs", "auto"])
 
 
-def tree_bound(instance, staged, solver, **options):
+def tree_bound(instance, staged, solver):
     cuts = tuple(ModuleRoot(stage, 60, TUNING).run(instance).cuts for stage in staged)
-    tree = ModuleTree(tuple(staged), cuts, SolverLimits(60), solver, TUNING, **options)
+    tree = ModuleTree(tuple(staged), cuts, SolverLimits(60), solver, TUNING)
     return tree.run(instance).bound
 
 
@@ -40,20 +40,6 @@ def test_a_card_that_suits_only_the_first_year_counts_in_the_second(solver, tmp_
     apart = sum(tree_bound(instance, [stage], solver) for stage in stages(instance))
     assert apart == pytest.approx(0.5 * 6 + 0.5 * 8)
     assert tree_bound(instance, stages(instance), solver) == pytest.approx(8)
-
-
-@SOLVERS
-def test_a_demand_is_whole_under_shared_backups(solver, tmp_path):
-    """Split, it needs one module on each of three links. Whole, it needs two on each of two."""
-    path = write_tables(
-        tmp_path,
-        links=LINKS + "".join(f" {name},P,Q,0,10,1" for name in "abc"),
-        demands="source,target,volume P,Q,20",
-    )
-    instance = robnd.load_instance(path=path, failures="links", periods=1, uncertainty="nominal")
-    assert tree_bound(instance, stages(instance), solver) == pytest.approx(3)
-    whole = tree_bound(instance, stages(instance), solver, keeps_large_demands_whole=True)
-    assert whole == pytest.approx(4)
 
 
 def detoured(folder, **keys):

@@ -6,8 +6,8 @@ import pytest
 import robnd
 from robnd.algorithms.by_name import new_run
 from robnd.bounds import relaxation
-from robnd.bounds.on_modules.jobs import ModuleRoot
-from robnd.bounds.on_paths.jobs import RootCuts
+from robnd.bounds.on_modules.module_jobs import ModuleRoot
+from robnd.bounds.on_paths.path_jobs import RootCuts
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.job import MOST_FAILURES
 from robnd.mip.program import Solution

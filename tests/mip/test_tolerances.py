@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import robnd
-from robnd.bounds.on_modules.jobs import FlowTree, LagrangianTree, ModuleRoot
-from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
+from robnd.bounds.on_modules.module_jobs import LagrangianTree, ModuleRoot, ModuleTree
+from robnd.bounds.on_paths.path_jobs import BranchAndCut, RootCuts
 from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
@@ -54,26 +54,20 @@ def test_no_bound_is_above_the_optimum_when_numbers_span_ten_powers_of_ten(solve
         found = [relax(problem, robnd.Settings(solver=solver)).bound, root.bound]
         found.append(WholeMip(SolverLimits(5), solver).run(problem).bound)
         if root.cuts:
-            found.append(
-                BranchAndCut(stage, root.cuts, SolverLimits(5), solver, TUNING.bounding)
-                .run(problem)
-                .bound
-            )
+            found.append(BranchAndCut(stage, root.cuts, SolverLimits(5), solver).run(problem).bound)
         assert max(found) <= optimum * (1 + 1e-6), seed
 
 
-def test_nor_is_a_bound_over_all_paths():
+def test_no_bound_over_all_paths_is_above_the_optimum_when_numbers_span_ten_powers_of_ten():
     for seed in SEEDS[::2]:
         problem = wide_instance(seed, "free")
         routings = itertools.product(*oracles.candidates(problem))
         optimum = min(plan_on_candidates(problem, np.array([paths])).cost for paths in routings)
         (stage,) = stages(problem)
         root = ModuleRoot(stage, 60, TUNING).run(problem)
-        jobs = (
-            [FlowTree(stage, root.cuts, SolverLimits(5), "highs", TUNING.module_bound)]
-            if root.cuts
-            else []
-        )
+        jobs = []
+        if root.cuts:
+            jobs.append(ModuleTree((stage,), (root.cuts,), SolverLimits(5), "highs", TUNING))
         if root.cuts and LagrangianTree.suits(problem, TUNING):
             jobs.append(LagrangianTree(stage, root.cuts, 0.1, TUNING))
         found = [root, *(job.run(problem) for job in jobs)]

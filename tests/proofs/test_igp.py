@@ -7,10 +7,10 @@ import pytest
 
 import robnd
 from robnd.analysis.replay.replayer import Replayer
-from robnd.bounds.on_modules.jobs import ModuleRoot, ModuleTree
+from robnd.bounds.methods import BoundProgress, methods_for
+from robnd.bounds.on_modules.module_jobs import ModuleRoot, ModuleTree
 from robnd.bounds.on_modules.module_model import ModuleModel
 from robnd.bounds.relaxation import relax
-from robnd.bounds.ways import BoundProgress, ways_for
 from robnd.errors import NoPlanError
 from robnd.problem.periods.stages import stages
 from robnd.store.stored_instance import stored_instance
@@ -45,26 +45,24 @@ def test_given_metrics_cost_what_their_shortest_paths_need():
 
 
 @pytest.mark.slow
-def test_each_way_and_each_cut_alone_holds_for_traffic_that_splits():
+def test_each_method_and_each_cut_alone_holds_for_traffic_that_splits():
     for seed, instance, oracle in feasible(30):
         staged, roots = stages(instance), []
         optima = list(map(oracle.stage_optimum, staged))
         assert all(map(is_at_most, relax(instance, SETTINGS).bound_by_stage, optima)), seed
         for stage, least in zip(staged, optima, strict=True):
             roots.append(ModuleRoot(stage, 60, TUNING).run(instance))
-            progress = BoundProgress(best_plan_cost=math.inf, cuts=roots[-1].cuts)
-            for way in ways_for(instance, SETTINGS, stage, progress):
-                assert is_at_most(way.next_job(1).run(instance).bound, least), (seed, way)
-            model = ModuleModel(instance, stage, TUNING.module_bound)
+            progress = BoundProgress((stage,), best_plan_cost=math.inf, cuts=roots[-1].cuts)
+            for method in methods_for(instance, SETTINGS, progress):
+                assert is_at_most(method.next_job(1).run(instance).bound, least), (seed, method)
+            model = ModuleModel(instance, stage)
             for name, (counts, totals) in cuts_on_modules(model, np.random.default_rng(0)).items():
                 for needs, fees in oracle.stage_plans(stage):
                     sides = least_sides(oracle, stage.period, counts[:, :-1], needs)
                     sides = sides + counts[:, -1] * fees / model.cost[-1]
                     assert (sides >= totals - 1e-6).all(), (seed, name)
         cuts, bounds = tuple(root.cuts for root in roots), tuple(root.bound for root in roots)
-        joint = ModuleTree(
-            staged, cuts, LIMITS, "highs", TUNING, bounds, False, bool(instance.limits)
-        )
+        joint = ModuleTree(staged, cuts, LIMITS, "highs", TUNING, bounds, bool(instance.limits))
         assert is_at_most(joint.run(instance).bound, oracle.optimum()), seed
 
 

@@ -1,11 +1,10 @@
 """No bound is above the optimum, and no cut removes a robust plan.
 
-Each way of bounding runs alone, as the whole model would close such a gap before they are asked.
+Each method of bounding runs alone, as the whole model would close such a gap before they are asked.
 """
 
 import itertools
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,12 +12,12 @@ import pytest
 import robnd
 from robnd.bounds.on_modules.connectivity import connectivity_cuts
 from robnd.bounds.on_modules.estimate import quick_bound
-from robnd.bounds.on_modules.jobs import FlowTree, LagrangianTree, ModuleRoot, ModuleTree
+from robnd.bounds.on_modules.module_jobs import LagrangianTree, ModuleRoot, ModuleTree
 from robnd.bounds.on_modules.module_model import ModuleModel, best_roundings
 from robnd.bounds.on_modules.shortage import is_proven_short
+from robnd.bounds.on_modules.stage_traffic import StageTraffic
 from robnd.bounds.on_modules.stages_model import separator_for
-from robnd.bounds.on_modules.traffic import StageTraffic
-from robnd.bounds.on_paths.jobs import BranchAndCut, RootCuts
+from robnd.bounds.on_paths.path_jobs import BranchAndCut, RootCuts
 from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
@@ -42,28 +41,21 @@ def is_at_most(bound, optimum):
 
 
 def stage_bounds(instance, stage, solver):
-    """By the name of each way that takes the instance."""
-    tuning = TUNING.module_bound
+    """By the name of each method that takes the instance."""
     root = ModuleRoot(stage, 60, TUNING).run(instance)
     jobs = {"module tree": ModuleTree((stage,), (root.cuts,), LIMITS, solver, TUNING)}
-    found = {"estimate": quick_bound(instance, stage, 60, tuning)[0], "module cuts": root.bound}
-    if instance.shares_backups:
-        tree = replace(jobs["module tree"], keeps_large_demands_whole=True)
-        if bound := tree.run(instance).bound:
-            found["large demands"] = bound
-    if FlowTree.suits(instance, tuning):
-        jobs["flow tree"] = FlowTree(stage, root.cuts, LIMITS, solver, tuning)
+    found = {"estimate": quick_bound(instance, stage, 60)[0], "module cuts": root.bound}
     if LagrangianTree.suits(instance, TUNING):
         jobs["lagrangian"] = LagrangianTree(stage, root.cuts, 0.05, TUNING)
     if not instance.is_free:
         root = RootCuts(stage, 60, TUNING.bounding).run(instance)
         found["path cuts"] = root.bound
-        jobs["path tree"] = BranchAndCut(stage, root.cuts, LIMITS, solver, TUNING.bounding)
+        jobs["path tree"] = BranchAndCut(stage, root.cuts, LIMITS, solver)
     return found | {name: job.run(instance).bound for name, job in jobs.items()}
 
 
 @pytest.mark.slow
-def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
+def test_each_method_alone_stays_below_each_stages_optimum_and_comes_near_it():
     shares = {}
     for seed, instance, oracle, optimum in feasible():
         solver = ("highs", "auto")[seed // 2 % 2]
@@ -73,11 +65,11 @@ def test_each_way_alone_stays_below_each_stages_optimum_and_comes_near_it():
             relaxation = relax(instance, robnd.Settings(solver=solver), seconds)
             assert all(map(is_at_most, relaxation.bound_by_stage, optima)), seed
         for stage, least in zip(stages(instance), optima, strict=True):
-            for way, bound in stage_bounds(instance, stage, solver).items():
-                assert is_at_most(bound, least), (seed, way)
-                shares.setdefault(way, []).append(bound / least if least else 1)
-    medians = {way: np.median(values) for way, values in shares.items()}
-    assert len(medians) == 8
+            for method, bound in stage_bounds(instance, stage, solver).items():
+                assert is_at_most(bound, least), (seed, method)
+                shares.setdefault(method, []).append(bound / least if least else 1)
+    medians = {method: np.median(values) for method, values in shares.items()}
+    assert len(medians) == 6
     assert medians.pop("estimate") > 0.3
     assert min(medians.values()) > 0.8
 
@@ -93,7 +85,9 @@ def test_the_stages_together_stay_below_the_optimum_and_no_lower_than_apart():
         assert is_at_most(joint, optimum), seed
         assert is_at_most(0.999 * sum(bounds), joint), seed
         if instance.limits:
-            job = ModuleTree(tuple(staged), cuts, LIMITS, solver, TUNING, bounds, keeps_limits=True)
+            job = ModuleTree(
+                tuple(staged), cuts, LIMITS, solver, TUNING, bounds, keeps_budget_and_ports=True
+            )
             result = job.run(instance)
             assert not result.is_infeasible, seed
             assert is_at_most(result.bound, optimum), seed
@@ -121,7 +115,7 @@ def test_no_shortage_is_proven_where_there_is_a_plan():
     for seed, instance, _, _ in feasible():
         for period in range(instance.scenario.periods):
             failure = seed % instance.states.count
-            assert not is_proven_short(instance, period, failure, 60, TUNING.module_bound), seed
+            assert not is_proven_short(instance, period, failure, 60), seed
 
 
 def least_sides(oracle, period, counts, needs):
@@ -155,7 +149,7 @@ def cuts_on_modules(model, random):
     return {
         "metric": metric,
         "rounded": best_roundings(metric, point),
-        "priced": model.cost_covering_cut(quick_bound(instance, model.stage, 60, model.tuning)[1]),
+        "priced": model.cost_covering_cut(quick_bound(instance, model.stage, 60)[1]),
         "connectivity": connectivity_cuts(model, 0 * point, parts, random),
         "separated": separator.quick_cuts(point, math.inf),
         "first": separator.first_cuts(math.inf),
@@ -171,7 +165,7 @@ def test_no_cut_on_the_modules_removes_a_robust_plan():
     binding = set()
     for seed, instance, oracle, _ in feasible():
         for stage in stages(instance):
-            model = ModuleModel(instance, stage, TUNING.module_bound)
+            model = ModuleModel(instance, stage)
             families = cuts_on_modules(model, np.random.default_rng(seed))
             for needs, fees in oracle.stage_plans(stage):
                 for name, (counts, least) in families.items():
@@ -187,7 +181,7 @@ def test_the_scenario_behind_those_cuts_is_never_above_the_worst_case_of_any_dem
         links, demands = instance.network.links, range(len(instance.demands))
         subsets = [on for count in demands for on in itertools.combinations(demands, count + 1)]
         for stage, lane in itertools.product(stages(instance), range(len(instance.ends))):
-            traffic = StageTraffic(instance, stage.period, TUNING.module_bound)
+            traffic = StageTraffic(instance, stage.period)
             loads = traffic.scenario_loads(np.array(demands), np.full(len(demands), lane))
             loads = loads / instance.load_weight(0)
             for on in subsets:
@@ -212,7 +206,7 @@ def test_no_cut_on_the_paths_removes_a_robust_plan():
                     oracle, stage.period, -cuts.supply_coefficients.toarray(), needs
                 )
                 sides = cuts.use_coefficients @ usage_of(routes, is_taken) + most
-                assert (sides <= cuts.upper_limits + 1e-6).all(), seed
+                assert (sides <= cuts.right_sides + 1e-6).all(), seed
     assert cut_count > len(SEEDS) / 10
 
 

@@ -17,7 +17,8 @@ def connectivity_cuts(
 
     To the `partitions` [any, nodes] come those that arise as the best built links are shrunk.
     """
-    instance, links = model.instance, len(model.instance.catalogues)
+    instance = model.instance
+    links = len(model.instance.catalogues)
     ends = instance.ends[:links]
     has_module = model.supply.has_module[:links]
     exists = instance.existing(model.stage.period) > 0
@@ -27,20 +28,23 @@ def connectivity_cuts(
     )
     crosses = parts[:, ends[:, 0]] != parts[:, ends[:, 1]]
     count = np.array([len(set(row)) for row in parts.tolist()])
-    shortfall = np.maximum(count - 1, count * instance.has_failures) - crosses @ built
+    shortfall = (count if instance.has_failures else count - 1) - crosses @ built
     _, first = np.unique(crosses @ random.random(links), return_index=True)
     depth = shortfall[first] / np.sqrt(1 + crosses[first].sum(axis=1))
     best = first[np.argsort(-depth)[: max(40, len(instance.network.nodes))]]
     best = best[shortfall[best] > 1e-3]
     least = np.array([_links_needed(model, parts[row], crosses[row]) for row in best])
     counts = np.column_stack([(crosses[best] & ~exists) @ has_module, np.zeros(len(best))])
-    return ModuleCuts(counts, least - (crosses[best] & exists).sum(axis=1))
+    cuts = ModuleCuts(counts, least - (crosses[best] & exists).sum(axis=1))
+    return cuts.subset(counts.any(axis=1))
 
 
 def _links_needed(model: ModuleModel, part: np.ndarray, crosses: np.ndarray) -> int:
     """With failures, a part that a demand must still leave after any cut has two links."""
-    instance, nodes = model.instance, part.max() + 1
-    (a, b), has_load = part[instance.admissible.ends].T, model.traffic.is_surely_loading
+    instance = model.instance
+    nodes = part.max() + 1
+    a, b = part[instance.admissible.ends].T
+    has_load = model.traffic.is_surely_loading
     joined = csr_array((np.ones(has_load.sum()), (a[has_load], b[has_load])), (nodes, nodes))
     forest = nodes - csgraph.connected_components(joined, directed=False)[0]
     if not instance.has_failures:
@@ -57,7 +61,8 @@ def _partitions_by_merging(
     ends: np.ndarray, built: Floats, nodes: int, random: np.random.Generator
 ) -> Iterator[np.ndarray]:
     """After each merger: all parts, and the new part against the rest."""
-    part, joined = np.arange(nodes), DisjointSet(range(nodes))
+    part = np.arange(nodes)
+    joined = DisjointSet(range(nodes))
     yield from (part, *np.eye(nodes, dtype=int))
     for link in np.argsort(-built - 0.2 * random.random() * random.random(len(built))):
         a, b = ends[link].tolist()

@@ -75,7 +75,8 @@ def find_distances(search: DistanceSearch) -> None:
     cost = search.costs[1]
     factor = search.costs[2]
     for lane in range(len(cost)):
-        usual[lane], factor[lane] = query.lane_length[lane] + query.lane_fee[lane], 1.0
+        usual[lane] = query.lane_length[lane] + query.lane_fee[lane]
+        factor[lane] = 1.0
     set_on_down_lanes(states, query.state, usual, np.inf)
     for lane in range(len(cost)):
         cost[lane] = usual[lane]
@@ -87,8 +88,9 @@ def find_distances(search: DistanceSearch) -> None:
             lane = index(scenario.lane[entry])
             factor[lane] = scenario.volume_factor[entry]
             cost[lane] += query.lane_length[lane] * (factor[lane] - 1)
-        for lane in range(len(cost) if len(query.demand_lane_surcharge) else 0):
-            cost[lane] += query.demand_lane_surcharge[demand, lane]
+        if len(query.demand_lane_surcharge):
+            for lane in range(len(cost)):
+                cost[lane] += query.demand_lane_surcharge[demand, lane]
         is_special = len(entries) > 0 or len(query.demand_lane_surcharge) > 0
         tree = _cheapest_paths(query, cost, demand, -1 if is_special else tree, paths, hops)
         tree = -1 if is_special else tree
@@ -108,8 +110,10 @@ def find_distances(search: DistanceSearch) -> None:
                     )
                     if len(found.takes_lane):
                         found.takes_lane[demand, lane] = True
-        for lane in range(len(cost) if is_special else 0):
-            cost[lane], factor[lane] = usual[lane], 1.0
+        if is_special:
+            for lane in range(len(cost)):
+                cost[lane] = usual[lane]
+                factor[lane] = 1.0
 
 
 @helper
@@ -138,11 +142,13 @@ def _cheapest_paths(
         count = cheapest_within_limits(search, cost, demand, paths[1])
         if count < 0:
             return -1
-        least, hops[0] = along(cost, paths[1], count), write_path(paths[1, :count], paths[0])
+        least = along(cost, paths[1], count)
+        hops[0] = write_path(paths[1, :count], paths[0])
     for path in span(search.own_start, demand):
         lanes = lanes_on(search.own_paths, whole(path))
         if along(cost, lanes, len(lanes)) < least:
-            least, hops[0] = along(cost, lanes, len(lanes)), write_path(lanes, paths[0])
+            least = along(cost, lanes, len(lanes))
+            hops[0] = write_path(lanes, paths[0])
     return source if is_listed else -1
 
 

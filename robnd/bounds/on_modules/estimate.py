@@ -1,57 +1,52 @@
 """A first bound over all paths, without a solver: no unit of load is carried below its price."""
 
 import time
-from collections.abc import Sequence
 
 import numpy as np
 
-from robnd.bounds.on_modules.traffic import StageTraffic
+from robnd.bounds.on_modules.stage_traffic import StageTraffic
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
 from robnd.problem.purchasing.price_table import least_unit_costs
 from robnd.problem.routing.states import NO_FAILURE
-from robnd.tuning import ModuleBoundTuning
 
 _GAMES = 20
 
 
-def quick_stage_bounds(
-    instance: Instance, staged: Sequence[Stage], seconds: float, tuning: ModuleBoundTuning
-) -> list[float]:
-    """Where cost is in proportion to a traffic that grows evenly, one stage tells the others."""
-    total = instance.traffic.volume.sum(axis=1)
-    has_fees = instance.has_fees or instance.scenario.reroute_cost
-    if (
-        instance.price_table.existing.any()
-        or has_fees
-        or not (instance.grows_evenly and instance.is_regular)
-    ):
-        return [quick_bound(instance, stage, seconds / len(staged), tuning)[0] for stage in staged]
-    sizes = [stage.weight * total[stage.period] for stage in staged]
-    first = quick_bound(instance, staged[0], seconds, tuning)[0]
-    return [first * size / sizes[0] for size in sizes]
+class PricedLengths:
+    """Lengths [lanes] that come to no more than each link's price of a unit of capacity."""
+
+    def __init__(self, instance: Instance, stage: Stage) -> None:
+        by_link = least_unit_costs(instance.price_table, stage.period, stage.periods)
+        self._price = instance.on_lanes(by_link)
+        self.existing = instance.on_lanes(instance.existing(stage.period))
+        self.directions = len(self._price) // len(by_link)
+
+    def first(self) -> Floats:
+        return self._price * (self.existing == 0) / self.directions
+
+    def best_for(self, load: Floats) -> Floats:
+        """The whole price on each link's busier lane, unless that has capacity left."""
+        busier = load.reshape(self.directions, -1).argmax(axis=0)
+        is_busier = (np.arange(self.directions)[:, None] == busier).ravel()
+        return self._price * is_busier * (load >= self.existing)
 
 
-def quick_bound(
-    instance: Instance, stage: Stage, seconds: float, tuning: ModuleBoundTuning
-) -> tuple[float, Floats]:
+def quick_bound(instance: Instance, stage: Stage, seconds: float) -> tuple[float, Floats]:
     """With the length of each lane. One that has capacity left gets less than its price."""
-    traffic = StageTraffic(instance, stage.period, tuning)
-    prices = instance.prices
+    traffic = StageTraffic(instance, stage.period)
     deadline = time.monotonic() + seconds
-    full = instance.on_lanes(least_unit_costs(instance.price_table, stage.period, stage.periods))
-    existing = instance.on_lanes(instance.existing(stage.period))
-    ways = len(full) // len(prices.size)
-    length = full * (existing == 0) / ways
-    best, carried = (0.0, length), np.zeros(len(full))
+    priced = PricedLengths(instance, stage)
+    length = priced.first()
+    best = 0.0, length
+    carried = np.zeros(len(length))
     for game in range(1, _GAMES + 1):
         found = traffic.distances(length * instance.load_weight(NO_FAILURE), fees=True)
-        if (value := traffic.volume @ found.distance - length @ existing) > best[0]:
+        if (value := traffic.volume @ found.distance - length @ priced.existing) > best[0]:
             best = float(value), length
-        if (ways == 1 and not existing.any()) or time.monotonic() > deadline:
+        if (priced.directions == 1 and not priced.existing.any()) or time.monotonic() > deadline:
             break
         carried += (found.group_load.sum(axis=0) - carried) / game
-        is_busier = (np.arange(ways)[:, None] == carried.reshape(ways, -1).argmax(axis=0)).ravel()
-        length = length + (full * is_busier * (carried >= existing) - length) / (game + 1)
+        length = length + (priced.best_for(carried) - length) / (game + 1)
     return best

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from robnd.bounds.on_modules.traffic import StageTraffic
+from robnd.bounds.on_modules.stage_traffic import StageTraffic
 from robnd.bounds.rounding import mixed_integer_rounding
 from robnd.mip.program import Program, ProgramBuilder, diagonal
 from robnd.mip.supply import Supply, add_supply
@@ -13,9 +13,9 @@ from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
 from robnd.problem.routing.states import NO_FAILURE
-from robnd.tuning import ModuleBoundTuning
 
 _SAFETY = 1 - 1e-8
+_BUILT = 0.35  # a link that a solution builds further than this is proposed to the ants
 
 
 class ModuleCuts(NamedTuple):
@@ -45,14 +45,17 @@ class ModuleCuts(NamedTuple):
 
 
 class ModuleModel:
-    def __init__(self, instance: Instance, stage: Stage, tuning: ModuleBoundTuning) -> None:
+    def __init__(self, instance: Instance, stage: Stage) -> None:
         self.instance = instance = instance.in_period(stage.period)
-        self.stage, self.tuning = stage, tuning
-        self.traffic = StageTraffic(instance, stage.period, tuning)
+        self.stage = stage
+        self.traffic = StageTraffic(instance, stage.period)
         builder, self.supply = self.builder_with_variables()
-        self.cost, unit = builder.program().cost, instance.on_lanes(instance.prices.unit)
+        self.cost = builder.program().cost
+        unit = instance.on_lanes(instance.prices.unit)
         self.capacity = sparse.csr_array(diagonal(unit) @ self.supply.capacity)  # [lanes, supply's]
-        self.existing, self.unit = self.supply.existing * unit, unit
+        self.existing = self.supply.existing * unit
+        self.unit = unit
+        self.cuts_worth_keeping = 6 * len(instance.catalogues)
         self.no_cuts = ModuleCuts(np.zeros((0, len(self.cost))), np.zeros(0))
 
     def builder_with_variables(self) -> tuple[ProgramBuilder, Supply]:
@@ -67,16 +70,13 @@ class ModuleModel:
         builder.columns("routing", [unit], integer=False)
         return supply
 
-    def builder_with(self, cuts: ModuleCuts) -> ProgramBuilder:
+    def program(self, cuts: ModuleCuts) -> Program:
         builder, _ = self.builder_with_variables()
         builder.rows(
             (sparse.csr_array(cuts.coefficients), np.arange(len(self.cost))),
             lower=cuts.least_totals,
         )
-        return builder
-
-    def program(self, cuts: ModuleCuts) -> Program:
-        return self.builder_with(cuts).program()
+        return builder.program()
 
     def capacities(self, point: Floats) -> Floats:
         """[lanes]."""
@@ -85,20 +85,18 @@ class ModuleModel:
     def built_capacities(self, point: Floats) -> Floats:
         """[links] the capacities, of those that are built for the most part."""
         links = len(self.instance.catalogues)
-        is_built = self.supply.has_module[:links] @ point[:-1] > self.tuning.built
+        is_built = self.supply.has_module[:links] @ point[:-1] > _BUILT
         return np.where(is_built, self.capacities(point)[:links], 0) * (1 - 1e-6)
 
     def tightest(self, cuts: ModuleCuts, point: Floats) -> ModuleCuts:
-        """As many as are worth keeping."""
-        most = self.tuning.kept_per_link * len(self.instance.catalogues)
-        return cuts.subset(np.argsort(-cuts.violation_depths(point))[:most])
+        return cuts.subset(np.argsort(-cuts.violation_depths(point))[: self.cuts_worth_keeping])
 
     def cost_covering_cut(self, length: Floats) -> ModuleCuts:
         """Σ length · capacity and the routing cost together cover the cheapest paths."""
         traffic = self.traffic
         found = traffic.distances(length * self.instance.load_weight(NO_FAILURE), fees=True)
         least = traffic.volume @ found.distance * _SAFETY - length @ self.existing
-        counts = np.append(length @ self.capacity, self.cost[-1] * traffic.has_fees)
+        counts = np.append(length @ self.capacity, self.cost[-1] if traffic.has_fees else 0.0)
         return _scaled_cuts(counts[None], np.array([least]))
 
     def metric_cuts(self, lengths: Floats, states: np.ndarray) -> ModuleCuts:

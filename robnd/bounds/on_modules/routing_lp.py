@@ -22,9 +22,13 @@ _CONVERGED = 2e-5
 
 class RoutingLp:
     def __init__(self, model: ModuleModel, state: int = NO_FAILURE) -> None:
-        self._model, self._state, self._width = model, state, len(model.cost)
+        self._model = model
+        self._state = state
+        self._width = len(model.cost)
         builder, supply = model.builder_with_variables()
-        prices, lanes, groups = model.instance.prices, len(model.unit), model.traffic.groups
+        prices = model.instance.prices
+        lanes = len(model.unit)
+        groups = model.traffic.groups
         usual = model.cost[-1] * (1 + (prices.setup.mean() / (prices.step.mean() or 1)))
         overflow = builder.columns("overflow", np.full(lanes, _OVERFLOW * usual), integer=False)
         self._first_row = builder.height
@@ -35,7 +39,8 @@ class RoutingLp:
         )
         builder.rows((-sparse.eye_array(1), np.array([self._width - 1])), upper=0)  # the fees
         builder.rows((sparse.csr_array((groups, 0)), np.zeros(0, int)), lower=1, upper=1)
-        self._lp, self._height = growing_lp(builder.program()), builder.height
+        self._lp = growing_lp(builder.program())
+        self._height = builder.height
 
         self.lengths = model.instance.on_lanes(unit_prices(prices)) * model.stage.weight
         self._add_routings(self.lengths, np.full(groups, np.inf))
@@ -49,7 +54,9 @@ class RoutingLp:
 
     def solve(self, deadline: float, rounds: int = 200) -> tuple[float, Floats] | None:
         """About its value, and the model's variables. `lengths` then has the best ones."""
-        best, found, lanes = -np.inf, None, len(self._model.unit)
+        best = -np.inf
+        found = None
+        lanes = len(self._model.unit)
         for _ in range(rounds):
             if not (optimum := self._lp.solve(deadline - time.monotonic())):
                 break
@@ -57,7 +64,8 @@ class RoutingLp:
             lengths = np.maximum(-prices[:lanes], 0) / self._model.unit
             value = optimum.value + self._add_routings(lengths, prices[lanes + 1 :])
             if value > best:
-                best, self.lengths = value, lengths
+                best = value
+                self.lengths = lengths
             found = optimum.value, optimum.values[: self._width]
             if optimum.value - best <= _CONVERGED * optimum.value:
                 break
@@ -65,7 +73,9 @@ class RoutingLp:
 
     def _add_routings(self, lengths: Floats, worth: Floats) -> float:
         """Those that cost less than their groups are `worth`. Return by how much, negated."""
-        model, traffic, state = self._model, self._model.traffic, self._state
+        model = self._model
+        traffic = self._model.traffic
+        state = self._state
         weight = model.instance.load_weight(state)
         found = traffic.distances(lengths * weight, state, fees=state == NO_FAILURE)
         gain = np.minimum(np.bincount(traffic.group, traffic.volume * found.distance) - worth, 0)

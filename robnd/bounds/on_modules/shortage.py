@@ -10,25 +10,24 @@ from robnd.mip.program import SolverError
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
 from robnd.problem.routing.states import NO_FAILURE
-from robnd.tuning import ModuleBoundTuning
 
 _PROVEN = 1 + 1e-6
 
 
-def is_proven_short(
-    instance: Instance, period: int, failure: int, seconds: float, tuning: ModuleBoundTuning
-) -> bool:
+def is_proven_short(instance: Instance, period: int, failure: int, seconds: float) -> bool:
     """It tries the state without a failure, and this one. Modules are free, and overflow is not."""
-    most, deadline = instance.on_lanes(instance.most_capacity[period]), time.monotonic() + seconds
+    most = instance.on_lanes(instance.most_capacity[period])
+    deadline = time.monotonic() + seconds
     fixed = np.isfinite(most)
-    model, states = ModuleModel(instance, Stage(period, 0, ()), tuning), {NO_FAILURE, failure}
+    model = ModuleModel(instance, Stage(period, 0, ()))
+    states = {NO_FAILURE, failure}
     if instance.has_failures:
-        states |= set(
-            (1 + np.flatnonzero(np.isfinite(instance.most_capacity[period]))[:20]).tolist()
-        )
+        fixed_links = np.flatnonzero(np.isfinite(instance.most_capacity[period]))
+        states |= set((1 + fixed_links[:20]).tolist())
     for state in sorted(states):
         try:
-            (lp := RoutingLp(model, state)).solve(deadline)
+            lp = RoutingLp(model, state)
+            lp.solve(deadline)
         except SolverError:
             continue
         length = lp.lengths * fixed * instance.states.is_up[state]

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from robnd.bounds.on_modules.in_failures.large_demands import add_large_demands, large_volumes
-from robnd.bounds.on_modules.in_failures.separation import LikelyNeeds, MetricSeparator
-from robnd.bounds.on_modules.in_failures.stage_separator import FailureSeparator, first_cuts_found
+from robnd.bounds.on_modules.in_failures.failure_separator import FailureSeparator
+from robnd.bounds.on_modules.in_failures.inequality_separator import LikelyNeeds
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
-from robnd.bounds.on_modules.separation import Separator
+from robnd.bounds.on_modules.separator import Separator
 from robnd.mip.program import Program, ProgramBuilder, Rows
 from robnd.mip.purchase_model import PurchaseModel, RoutingCost
 from robnd.mip.supply import supply_values
@@ -21,40 +20,50 @@ from robnd.problem.periods.stages import Stage
 from robnd.problem.purchasing.purchases import Counts
 from robnd.tuning import Tuning
 
+_MOST_ROWS = 1900  # of a tree's program, if that leaves each stage enough cuts
+_CUTS_PER_NODE = 15  # of a tree, for each stage
+
 
 class StageCuts(NamedTuple):
     """What one job on a stage leaves for the next."""
 
     rows: ModuleCuts
-    metrics: Any = None  # for its separator
+    inequalities: Any = None  # for its separator
     point: Floats | None = None  # [variables] its last solution
 
 
 def separator_for(
-    model: ModuleModel, random: np.random.Generator, tuning: Tuning, metrics: Any = None,
+    model: ModuleModel,
+    random: np.random.Generator,
+    tuning: Tuning,
+    inequalities: Any = None,
     likely_needs: LikelyNeeds | None = None,
-) -> Separator:  # fmt: skip
+) -> Separator:
     if model.instance.shares_backups:
-        return FailureSeparator(model, random, tuning.failure_bound, metrics, likely_needs)
-    return Separator(model, random)
+        return FailureSeparator(model, random, tuning, inequalities, likely_needs)
+    return Separator(model, random, tuning.module_bound)
 
 
 class StagesModel:
     """Each stage has the variables of its `ModuleModel`, in turn."""
 
     def __init__(
-        self, instance: Instance, staged: Sequence[Stage], earlier: Sequence[StageCuts],
-        random: np.random.Generator, tuning: Tuning, likely_by_stage: Sequence[LikelyNeeds] = (),
-    ) -> None:  # fmt: skip
-        self.models = [ModuleModel(instance, stage, tuning.module_bound) for stage in staged]
+        self,
+        instance: Instance,
+        staged: Sequence[Stage],
+        earlier: Sequence[StageCuts],
+        random: np.random.Generator,
+        tuning: Tuning,
+        likely_by_stage: Sequence[LikelyNeeds] = (),
+    ) -> None:
+        self.models = [ModuleModel(instance, stage) for stage in staged]
         self._separators = [
-            separator_for(model, random, tuning, cuts.metrics, likely_needs)
+            separator_for(model, random, tuning, cuts.inequalities, likely_needs)
             for model, cuts, likely_needs in zip_longest(self.models, earlier, likely_by_stage)
         ]
-        self._cuts, self._random, self._tuning = list(earlier), random, tuning
+        self._cuts = list(earlier)
         self._builder = ProgramBuilder()
-        self._large: list[MetricSeparator] = []
-        self._has_limits = False
+        self._has_purchases = False
         width = len(self.models[0].cost)
         self.variables = np.arange(len(staged) * width).reshape(-1, width)  # [stages, variables]
         for model in self.models:
@@ -65,17 +74,7 @@ class StagesModel:
                 (same, self.variables[before, :-1]), (-same, self.variables[after, :-1]), upper=0
             )
 
-    def keep_large_demands_whole(self) -> bool:
-        """In the first stage. Tell whether it has any."""
-        model, point, tuning = self.models[0], self._cuts[0].point, self._tuning.failure_bound
-        usual = 0.0 if point is None else model.capacities(point).mean()
-        self._large = [
-            add_large_demands(self._builder, model, 0, *large, self._random, tuning)
-            for large in large_volumes(model.instance, model.stage.period, usual, tuning)
-        ]
-        return bool(self._large)
-
-    def add_limits(self, instance: Instance) -> None:
+    def add_budget_and_ports(self, instance: Instance) -> None:
         """What the stages have in place must be bought within the budget and the ports."""
         purchases = PurchaseModel(self._builder, instance, instance.prices.most)
         routing = dict.fromkeys(range(instance.scenario.periods), RoutingCost(0.0))
@@ -85,7 +84,7 @@ class StagesModel:
                 routing[model.stage.period] = RoutingCost(0.0, model.cost[-1:], variables[-1:])
         for period, routing_cost in routing.items():
             purchases.add_budget(period, routing_cost)
-        self._has_limits = True
+        self._has_purchases = True
 
     def add_least_costs(self, bounds: Sequence[float]) -> None:
         """What each stage is known to cost on its own."""
@@ -96,13 +95,13 @@ class StagesModel:
 
     def program(self) -> Program:
         """With as many of each stage's cuts as there is room for, which come tightest first."""
-        left = max(0, self._tuning.module_bound.most_rows - self._builder.height)
+        left = max(0, _MOST_ROWS - self._builder.height)
         room = left // len(self.models)
         for cuts, variables in zip(self._cuts, self.variables, strict=True):
             counts, least = cuts.rows.subset(slice(max(room, len(variables))))
             self._builder.rows((sparse.csr_array(counts), variables), lower=least)
         program = self._builder.program()
-        if self._has_limits:  # the purchases are paid for instead
+        if self._has_purchases:  # those are paid for instead
             program.cost[self.variables[:, :-1]] = 0
         return program
 
@@ -113,19 +112,13 @@ class StagesModel:
             zip(self._separators, self.variables, strict=True)
         ):
             find = separator.solution_cuts if is_solution else separator.node_cuts
-            cuts, known = find(point[variables], deadline), self._cuts[number]
-            cuts = cuts.subset(slice(self._tuning.module_bound.cuts_per_node))
+            cuts = find(point[variables], deadline)
+            known = self._cuts[number]
+            cuts = cuts.subset(slice(_CUTS_PER_NODE))
             self._cuts[number] = known._replace(rows=known.rows.joined(cuts))
             counts = np.zeros((len(cuts.least_totals), len(point)))
             counts[:, variables] = cuts.coefficients
             found = found.joined(ModuleCuts(counts, cuts.least_totals))
-        tuning = self._tuning.failure_bound
-        for large in self._large:
-            if is_solution:
-                cuts = first_cuts_found(large, point, deadline, tuning.solution_searches)
-            else:
-                cuts = large.cuts(point, deadline, tuning.node_walks // 2)
-            found = found.joined(cuts.subset(slice(self._tuning.module_bound.cuts_per_node)))
         return Rows(sparse.csr_array(found.coefficients), found.least_totals)
 
     def stage_cuts(self, point: Floats | None) -> tuple[StageCuts, ...]:
@@ -137,7 +130,7 @@ class StagesModel:
             last = cuts.point if point is None else point[variables]
             if last is not None:
                 cuts = StageCuts(
-                    model.tightest(cuts.rows, last), separator.metrics_near(last), last
+                    model.tightest(cuts.rows, last), separator.inequalities_near(last), last
                 )
             found.append(cuts)
         return tuple(found)
@@ -149,7 +142,8 @@ class StagesModel:
 
     def point_of(self, purchases: Counts) -> Floats:
         """[variables] with no routing cost."""
-        instance, in_place = self.models[0].instance, purchases.cumsum(axis=0)
+        instance = self.models[0].instance
+        in_place = purchases.cumsum(axis=0)
         counts = (in_place[model.stage.period] for model in self.models)
         return np.concatenate([np.append(supply_values(instance, count), 0) for count in counts])
 

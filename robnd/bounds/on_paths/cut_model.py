@@ -24,7 +24,10 @@ from robnd.problem.loads.linear import underestimate
 from robnd.problem.periods.stages import Stage
 from robnd.tuning import BoundTuning
 
-_LEAST_EXCESS, _KEPT_PER_LANE, _METRIC_CUTS_PER_ROUND = 1e-3, 3, 30
+_LEAST_EXCESS = 1e-3
+_KEPT_PER_LANE = 3
+_METRIC_CUTS_PER_ROUND = 30
+_MOST_ROUNDS = 60
 _METRIC, _ROUNDING = -1, -2
 _NEARLY_TIGHT = {_METRIC: 0.3, _ROUNDING: 1e-3}  # in modules
 
@@ -34,7 +37,7 @@ class Cuts(NamedTuple):
 
     use_coefficients: sparse.csr_array  # [cuts, uses]
     supply_coefficients: sparse.csr_array  # [cuts, variables]
-    upper_limits: Floats  # [cuts]
+    right_sides: Floats  # [cuts]
     lane_or_kind: np.ndarray  # [cuts] the lane whose load it states, or a negative kind
 
     def subset(self, rows: np.ndarray) -> "Cuts":
@@ -44,16 +47,21 @@ class Cuts(NamedTuple):
         return Cuts(
             sparse.vstack([self.use_coefficients, other.use_coefficients], "csr"),
             sparse.vstack([self.supply_coefficients, other.supply_coefficients], "csr"),
-            np.append(self.upper_limits, other.upper_limits),
+            np.append(self.right_sides, other.right_sides),
             np.append(self.lane_or_kind, other.lane_or_kind),
         )
+
+    def slack(self, usage: Floats, in_place: Floats) -> Floats:
+        left = self.use_coefficients @ usage + self.supply_coefficients @ in_place
+        return self.right_sides - left
 
 
 class CutModel:
     """Its first variables are the supply's, and the others the paths."""
 
     def __init__(self, instance: Instance, stage: Stage) -> None:
-        self._instance, self._stage = instance, stage
+        self._instance = instance
+        self._stage = stage
         _, self._supply, self._choice = self._builder_with_variables()
 
     def with_cuts(self, cuts: Cuts) -> Model:
@@ -66,39 +74,42 @@ class CutModel:
         self, seconds: float, random: np.random.Generator, tuning: BoundTuning
     ) -> tuple[float, Cuts | None]:
         """Add violated cuts to the LP until it stalls. Return its value and any cuts to keep."""
-        deadline, routes = time.monotonic() + seconds, self._instance.routes
+        deadline = time.monotonic() + seconds
+        routes = self._instance.routes
         first = np.isin(np.arange(len(routes.path_demand)), routes.path_start)
         kept = cuts = self._load_cuts(
             self._highest_load_estimates(self._usage(first[self._choice.free]))
         )
-        lp, values = growing_lp(self.with_cuts(cuts).program), [0.0]
-        while len(values) <= tuning.most_rounds and (
-            found := lp.solve(deadline - time.monotonic())
-        ):
+        lp = growing_lp(self.with_cuts(cuts).program)
+        values = [0.0]
+        while len(values) <= _MOST_ROUNDS and (found := lp.solve(deadline - time.monotonic())):
             values.append(found.value)
             in_place = found.values[self._supply.variables]
             usage = self._usage(found.values[self._choice.x])
-            load = self._mean_load(cuts, np.abs(found.duals[-len(cuts.upper_limits) :]))
-            slack = (
-                cuts.upper_limits
-                - cuts.use_coefficients @ usage
-                - cuts.supply_coefficients @ in_place
-            )
+            load = self._mean_load(cuts, np.abs(found.duals[-len(cuts.right_sides) :]))
+            slack = cuts.slack(usage, in_place)
             kept = self._load_cuts(load).joined(cuts.subset(_worth_keeping(cuts, slack)))
-            if _has_stalled(values, tuning) or not len(in_place):
+            if _has_stalled(values) or not len(in_place):
                 break
-            new = self._violated_cuts(usage, in_place, tuning)
+            weight = self._highest_load_estimates(usage)
+            new = self._load_cuts(weight)
+            new = new.subset(np.flatnonzero(new.slack(usage, in_place) < -_LEAST_EXCESS))
+            if tuning.rounding_cuts:
+                new = new.joined(self._rounding_cuts(weight, usage, in_place))
             if tuning.metric_cuts:
                 new = new.joined(self._metric_cuts(load, in_place, random))
-            if not len(new.upper_limits):
+            if not len(new.right_sides):
                 break
             lp.add_rows(*self._cuts_as_rows(new))
             cuts = cuts.joined(new)
         return max(values), kept if len(values) > 1 else None
 
     def _builder_with_variables(self) -> tuple[ProgramBuilder, Supply, PathVariables]:
-        builder, instance, period = ProgramBuilder(), self._instance, self._stage.period
-        routes, supply = instance.routes, add_supply(builder, instance, period, self._stage.periods)
+        builder = ProgramBuilder()
+        instance = self._instance
+        period = self._stage.period
+        routes = instance.routes
+        supply = add_supply(builder, instance, period, self._stage.periods)
         everything = np.ones(len(routes.path_demand), bool)
         return (
             builder,
@@ -110,20 +121,22 @@ class CutModel:
         matrix = sparse.hstack(
             [cuts.supply_coefficients, cuts.use_coefficients @ self._choice.on_lane], "csr"
         )
-        return matrix, cuts.upper_limits - cuts.use_coefficients @ self._choice.fixed_on_lane
+        return matrix, cuts.right_sides - cuts.use_coefficients @ self._choice.fixed_on_lane
 
     def _usage(self, x: np.ndarray) -> Floats:
         return self._choice.on_lane @ x.astype(float) + self._choice.fixed_on_lane
 
     def _highest_load_estimates(self, usage: Floats) -> Floats:
         """[uses] for each lane, the estimate of its load that is highest at `usage`."""
-        instance, routes = self._instance, self._instance.routes
+        instance = self._instance
+        routes = self._instance.routes
         weight = underestimate(instance, self._stage.period, usage)
         return weight / instance.on_lanes(instance.prices.unit)[routes.use_lane]
 
     def _load_cuts(self, load: Floats) -> Cuts:
         """The cuts which say that this load, [uses], fits on each lane."""
-        supply, lanes = self._supply, len(self._supply.existing)
+        supply = self._supply
+        lanes = len(self._supply.existing)
         uses = picker(self._instance.routes.use_lane, lanes, load).T.tocsr()
         return Cuts(uses, -supply.capacity, supply.existing, np.arange(lanes))
 
@@ -133,28 +146,21 @@ class CutModel:
         on_lane = np.bincount(np.maximum(cuts.lane_or_kind, 0), reliance)
         return (reliance @ cuts.use_coefficients) / on_lane[self._instance.routes.use_lane]
 
-    def _violated_cuts(self, usage: Floats, in_place: Floats, tuning: BoundTuning) -> Cuts:
-        weight = self._highest_load_estimates(usage)
-        cuts = self._load_cuts(weight)
-        excess = (
-            cuts.use_coefficients @ usage + cuts.supply_coefficients @ in_place - cuts.upper_limits
-        )
-        cuts = cuts.subset(np.flatnonzero(excess > _LEAST_EXCESS))
-        if not tuning.rounding_cuts:
-            return cuts
+    def _rounding_cuts(self, weight: Floats, usage: Floats, in_place: Floats) -> Cuts:
         rows = list(
             rounding_cuts(self._instance.routes.use_lane, self._supply, weight, usage, in_place)
         )
         if not rows:
-            return cuts
+            return self._load_cuts(weight).subset(np.zeros(0, int))
         uses, weights, variables, counts, upper = zip(*rows, strict=True)
         left = row_matrix(uses, weights, len(usage))
         right = row_matrix(variables, counts, len(in_place))
-        return cuts.joined(Cuts(left, -right, np.array(upper), np.full(len(rows), _ROUNDING)))
+        return Cuts(left, -right, np.array(upper), np.full(len(rows), _ROUNDING))
 
     def _metric_cuts(self, load: Floats, in_place: Floats, random: np.random.Generator) -> Cuts:
         counts, least = metric_cuts(self._instance, self._supply, load, in_place, random)
-        counts, least = counts[:_METRIC_CUTS_PER_ROUND], least[:_METRIC_CUTS_PER_ROUND]
+        counts = counts[:_METRIC_CUTS_PER_ROUND]
+        least = least[:_METRIC_CUTS_PER_ROUND]
         nothing = sparse.csr_array((len(least), len(load)))
         return Cuts(nothing, sparse.csr_array(-counts), -least, np.full(len(least), _METRIC))
 
@@ -169,9 +175,6 @@ def _worth_keeping(cuts: Cuts, slack: Floats) -> np.ndarray:
     return order[keep]
 
 
-def _has_stalled(values: list[float], tuning: BoundTuning) -> bool:
-    if len(values) < tuning.stall_rounds + 3:
-        return False
-    return values[-1] - values[-1 - tuning.stall_rounds] <= tuning.stall_gain * (
-        values[-1] - values[2]
-    )
+def _has_stalled(values: list[float]) -> bool:
+    """Whether the last four rounds have added next to nothing to the gain since the second."""
+    return len(values) >= 7 and values[-1] - values[-5] <= 0.02 * (values[-1] - values[2])

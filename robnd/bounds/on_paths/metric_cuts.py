@@ -7,24 +7,27 @@ of a partition of the nodes, this is a cut-set or partition inequality. Where a 
 module types or existing capacity, the rounding is mixed-integer rounding.
 """
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from robnd.bounds.random_partition import grow_partition
-from robnd.bounds.rounding import mixed_integer_rounding
-from robnd.kernels import inlined, kernel
+from robnd.bounds.rounding import SAFETY, mixed_integer_rounding
+from robnd.kernels import helper, lean_kernel
+from robnd.kernels.structs import Struct, record
 from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats, Ints, index, ints, span, starts
 from robnd.problem.instance import Instance
+from robnd.problem.random_stream import random_index, random_stream
 from robnd.problem.routing.routes import Routes
 
-_WALKS, _NODE_STEPS, _LINK_STEPS = 150, 25, 60
+_WALKS = 150
+_NODE_STEPS = 25
+_LINK_STEPS = 60
 _LEAST_VIOLATION = 0.02  # in modules
-_SAFETY = 1e-6  # taken off a distance before it is rounded up
 
 
-class _Graph(NamedTuple):
+class _Graph(Struct):
     ends: Ints  # [lanes, 2]
     hop_start: Ints  # [lanes + 1] the hops over each link
     hop_path: Ints  # [hops] in that order
@@ -37,11 +40,13 @@ class _Graph(NamedTuple):
     one_way: bool  # a lane counts only in the direction that it leads
 
 
-class _Metric(NamedTuple):
+class _Walk(Struct):
     length: Floats  # [lanes] μ
     path: Floats  # [paths] their lengths, weighted by load
     shortest: Floats  # [demands]
-    sides: Floats  # Σ μ · modules, and Σ shortest − Σ μ · existing
+    sides: Any  # a record: `have` is Σ μ · modules, and `need` is Σ shortest − Σ μ · existing
+    part: Ints  # [nodes]
+    random: np.ndarray
 
 
 def metric_cuts(
@@ -51,16 +56,19 @@ def metric_cuts(
 
     `load` [uses] must never overstate a lane's worst case.
     """
-    routes, capacity, cuts = instance.routes, supply.capacity, []
+    routes = instance.routes
+    capacity = supply.capacity
+    cuts = []
     largest = capacity.max(axis=1).toarray().ravel()
     largest = np.where(largest, largest, 1)
     for size in np.unique([np.ones(len(largest)), largest], axis=0):  # round to either module
-        in_modules, existing = load / size[routes.use_lane], supply.existing / size
+        in_modules = load / size[routes.use_lane]
+        existing = supply.existing / size
         graph = _graph(instance, in_modules, capacity @ in_place / size, existing)
-        lengths = np.unique(
-            [_search_metric(graph, s) for s in random.integers(2**31, size=_WALKS)], axis=0
+        lengths = _tight_lengths(graph, random)
+        needed = (
+            np.array([_distance(routes, in_modules, mu) for mu in lengths]) - lengths @ existing
         )
-        needed = np.array([distance(routes, in_modules, mu) for mu in lengths]) - lengths @ existing
         counts, _, least = mixed_integer_rounding(lengths / size @ capacity, needed)
         cuts.append((counts, least))
     counts, least = map(np.concatenate, zip(*cuts, strict=True))
@@ -72,8 +80,10 @@ def metric_cuts(
 
 
 def _graph(instance: Instance, load: Floats, modules: Floats, existing: Floats) -> _Graph:
-    routes, lanes = instance.routes, len(modules)
-    by_lane, uses = np.argsort(routes.hop_lane), np.argsort(routes.use_lane)
+    routes = instance.routes
+    lanes = len(modules)
+    by_lane = np.argsort(routes.hop_lane)
+    uses = np.argsort(routes.use_lane)
     hop_path = np.repeat(np.arange(len(routes.path_demand)), np.diff(routes.hop_start))
     return _Graph(
         instance.ends,
@@ -89,78 +99,113 @@ def _graph(instance: Instance, load: Floats, modules: Floats, existing: Floats) 
     )
 
 
-def distance(routes: Routes, load: Floats, length: Floats) -> float:
+def _distance(routes: Routes, load: Floats, length: Floats) -> float:
     """The least that any routing makes of Σ length · load over the links."""
     paths = np.add.reduceat((load * length[routes.use_lane])[routes.hop_use], routes.hop_start[:-1])
     return np.minimum.reduceat(paths, routes.path_start[:-1]).sum()
 
 
-@kernel
-def _search_metric(graph: _Graph, seed: int) -> Floats:
-    """Climb from a random partition, moving nodes and then lengths. Return the best metric."""
-    np.random.seed(seed)
-    links, paths, demands = len(graph.ends), graph.path_start[-1], len(graph.path_start) - 1
-    metric = _Metric(np.zeros(links), np.zeros(paths), np.zeros(demands), np.zeros(2))
-    part = np.empty(graph.ends.max() + 1, np.int32)
-    grow_partition(graph.ends, part, np.random.randint(2, 5))
-    _set_partition(graph, metric, part)
-    best, most, score = metric.length.copy(), _violation(metric), _search_score(metric)
+def _tight_lengths(graph: _Graph, random: np.random.Generator) -> Floats:
+    """[any, lanes] the best of each walk."""
+    walk = _Walk(
+        length=np.zeros(len(graph.ends)),
+        path=np.zeros(graph.path_start[-1]),
+        shortest=np.zeros(len(graph.path_start) - 1),
+        sides=record(have=0.0, need=0.0),
+        part=np.zeros(graph.ends.max() + 1, np.int32),
+        random=random_stream(random),
+    )
+    found = np.zeros((_WALKS, len(graph.ends)))
+    for best in found:
+        for values in walk.length, walk.path, walk.shortest, walk.sides:
+            values.fill(0)
+        _climb(graph, walk, best)
+    return np.unique(found, axis=0)
+
+
+@lean_kernel
+def _climb(graph: _Graph, walk: _Walk, best: Floats) -> None:
+    """From a random partition, move nodes and then lengths. Write the best lengths to `best`."""
+    part = walk.part
+    random = walk.random
+    grow_partition(graph.ends, part, 2 + random_index(random, 3), random)
+    _set_partition(graph, walk)
+    most = _keep_if_better(walk, best, -np.inf)
+    score = _search_score(walk)
     for step in range(_NODE_STEPS + _LINK_STEPS):
-        link, side = np.random.randint(0, links), np.random.randint(0, 2)
-        for _ in range(links if step < _NODE_STEPS else 0):
-            if metric.length[link]:
-                break
-            link = np.random.randint(0, links)
-        node, length = graph.ends[link, side], metric.length[link]
+        moves_node = step < _NODE_STEPS
+        lane = _random_lane(walk, moves_node)
+        side = random_index(random, 2)
+        node = graph.ends[lane, side]
+        length = walk.length[lane]
         was = part[node]
-        if step < _NODE_STEPS:
-            part[node] = part[graph.ends[link, 1 - side]]
-            _set_partition(graph, metric, part)
+        if moves_node:
+            part[node] = part[graph.ends[lane, 1 - side]]
+            _set_partition(graph, walk)
         else:
-            _set_length(graph, metric, link, length - 1 if length and side else length + 1)
-        if _violation(metric) > most:
-            best, most = metric.length.copy(), _violation(metric)
-        if _search_score(metric) >= score and metric.sides[1] > _SAFETY:
-            score = _search_score(metric)
-        elif step < _NODE_STEPS:
+            _set_length(graph, walk, lane, length - 1 if length and side else length + 1)
+        most = _keep_if_better(walk, best, most)
+        if _search_score(walk) >= score and walk.sides.need > SAFETY:
+            score = _search_score(walk)
+        elif moves_node:
             part[node] = was
-            _set_partition(graph, metric, part)
+            _set_partition(graph, walk)
         else:
-            _set_length(graph, metric, link, length)
-    return best
+            _set_length(graph, walk, lane, length)
 
 
-@inlined
-def _violation(metric: _Metric) -> float:
-    return np.ceil(metric.sides[1] - _SAFETY) - metric.sides[0]
+@helper
+def _random_lane(walk: _Walk, with_length: bool) -> int:
+    lane = 0
+    for _ in range(len(walk.length)):
+        lane = random_index(walk.random, len(walk.length))
+        if walk.length[lane] or not with_length:
+            break
+    return lane
 
 
-@inlined
-def _search_score(metric: _Metric) -> float:
-    """A metric that is tight before rounding has violated ones near it."""
-    return _violation(metric) - (metric.sides[0] - metric.sides[1])
+@helper
+def _keep_if_better(walk: _Walk, best: Floats, most: float) -> float:
+    """Return the violation of `best`, which has been `most`."""
+    if _violation(walk) > most:
+        for lane in range(len(best)):
+            best[lane] = walk.length[lane]
+    return max(most, _violation(walk))
 
 
-@kernel
-def _set_partition(graph: _Graph, metric: _Metric, part: Ints) -> None:
-    for link in range(len(graph.ends)):
-        a, b = part[graph.ends[link, 0]], part[graph.ends[link, 1]]
+@helper
+def _violation(walk: _Walk) -> float:
+    return np.ceil(walk.sides.need - SAFETY) - walk.sides.have
+
+
+@helper
+def _search_score(walk: _Walk) -> float:
+    """Lengths that are tight before rounding have violated ones near them."""
+    return _violation(walk) - (walk.sides.have - walk.sides.need)
+
+
+@helper
+def _set_partition(graph: _Graph, walk: _Walk) -> None:
+    for lane in range(len(graph.ends)):
+        a, b = walk.part[graph.ends[lane, 0]], walk.part[graph.ends[lane, 1]]
         length = 1.0 if a > b or (a < b and not graph.one_way) else 0.0
-        if length != metric.length[link]:
-            _set_length(graph, metric, link, length)
+        if length != walk.length[lane]:
+            _set_length(graph, walk, lane, length)
 
 
-@kernel
-def _set_length(graph: _Graph, metric: _Metric, link: int, length: float) -> None:
-    change, gain = length - metric.length[link], 0.0
-    metric.length[link] = length
-    for hop in span(graph.hop_start, link):
-        metric.path[index(graph.hop_path[hop])] += change * graph.hop_load[hop]
-    for use in span(graph.use_start, link):
-        demand, shortest = index(graph.use_demand[use]), np.inf
+@helper
+def _set_length(graph: _Graph, walk: _Walk, lane: int, length: float) -> None:
+    change = length - walk.length[lane]
+    walk.length[lane] = length
+    for hop in span(graph.hop_start, lane):
+        walk.path[index(graph.hop_path[hop])] += change * graph.hop_load[hop]
+    gain = 0.0
+    for use in span(graph.use_start, lane):
+        demand = index(graph.use_demand[use])
+        shortest = np.inf
         for path in span(graph.path_start, demand):
-            shortest = min(shortest, metric.path[path])
-        gain += shortest - metric.shortest[demand]
-        metric.shortest[demand] = shortest
-    metric.sides[0] += change * graph.modules[link]
-    metric.sides[1] += gain - change * graph.existing[link]
+            shortest = min(shortest, walk.path[path])
+        gain += shortest - walk.shortest[demand]
+        walk.shortest[demand] = shortest
+    walk.sides.have += change * graph.modules[lane]
+    walk.sides.need += gain - change * graph.existing[lane]

@@ -9,7 +9,9 @@ from robnd.bounds.rounding import mixed_integer_rounding
 from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats
 
-_LEAST_VIOLATION, _GATES_PER_LANE, _DIVISORS = 0.02, 12, 3
+_LEAST_VIOLATION = 0.02
+_GATES_PER_LANE = 12
+_DIVISORS = 3
 
 
 class LaneCut(NamedTuple):
@@ -39,9 +41,12 @@ def rounding_cuts(
                 np.array([use]), np.ones(1), module_columns, np.ones(len(module_columns)), 0.0
             )
 
+        if not len(uses):
+            continue
         variables, sizes = _row_of(supply.capacity, lane)
-        load, unused = np.cumsum(weight[uses]), np.cumsum(weight[uses] * (1 - usage[uses]))
-        for divisor in _spread_sample(sizes) if len(uses) else ():
+        load = np.cumsum(weight[uses])
+        unused = np.cumsum(weight[uses] * (1 - usage[uses]))
+        for divisor in _spread_sample(sizes):
             # If the first k uses were made in full, their load would need whole modules.
             counts, rest, least = mixed_integer_rounding(
                 sizes / divisor, (load - existing) / divisor

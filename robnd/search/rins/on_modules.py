@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from robnd.bounds.on_modules.in_failures.separation import LikelyNeeds
-from robnd.bounds.on_modules.jobs import ModuleRoot
+from robnd.bounds.on_modules.in_failures.inequality_separator import LikelyNeeds
+from robnd.bounds.on_modules.module_jobs import ModuleRoot
 from robnd.bounds.on_modules.stages_model import StageCuts, StagesModel
 from robnd.mip.job import JobResult
 from robnd.mip.program import Program, SolverLimits

@@ -11,7 +11,7 @@ import pytest
 
 import robnd
 from robnd.analysis.replay.replayer import Replayer
-from robnd.bounds.on_paths.jobs import RootCuts
+from robnd.bounds.on_paths.path_jobs import RootCuts
 from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits

@@ -61,7 +61,9 @@ def find_all_distances(
     graph: Graph, states: States, pairs: AllPairs, lengths: Floats, scale: float, state: int
 ) -> None:
     """Under the `lengths` times `scale`, which are cut down to whole numbers."""
-    length, distance, row = pairs.length, pairs.distance, pairs.row
+    length = pairs.length
+    distance = pairs.distance
+    row = pairs.row
     nodes, width = index(distance.shape[0]), index(distance.shape[1])
     for lane in range(index(len(length))):
         length[lane] = lengths[lane] * scale
@@ -89,12 +91,14 @@ def total_distance(
 ) -> float:
     """About Σ volume · distance, over the traffic that has a way, with the state's weight."""
     find_all_distances(traffic.graph, traffic.states, pairs, lengths, scale, state)
-    volume, total = traffic.volume[traffic.case[state]], np.float32(0)
+    volume = traffic.volume[traffic.case[state]]
+    total = np.float32(0)
     for node in range(index(len(volume))):
         for other in range(index(volume.shape[1])):
             distance = pairs.distance[node, other]
             total += volume[node, other] * np.float32(np.int32(distance * (distance < NO_WAY)))
-    kept, kept_load = 0.0, traffic.kept_load[traffic.case[state]]
+    kept = 0.0
+    kept_load = traffic.kept_load[traffic.case[state]]
     for lane in range(index(len(lengths))):
         kept += kept_load[lane] * lengths[lane]
     return (total / scale + kept) * traffic.weight[state]
@@ -114,23 +118,29 @@ def load_shortest_paths(traffic: StateTraffic, pairs: AllPairs, state: int, load
         for target in range(width):
             next_arc[node, target] = 0
         for arc in span(graph.arc_start, node):
-            first, head = length[index(graph.lane[arc])], index(graph.head[arc])
-            for target in range(width if first < NO_WAY else index(0)):
+            first = length[index(graph.lane[arc])]
+            head = index(graph.head[arc])
+            if first >= NO_WAY:
+                continue
+            for target in range(width):
                 is_tight = np.int32(first + distance[head, target]) == distance[node, target]
                 next_arc[node, target] = max(next_arc[node, target], np.int32(is_tight * (arc + 1)))
-    volume, weight = traffic.volume[traffic.case[state]], traffic.weight[state]
+    volume = traffic.volume[traffic.case[state]]
+    weight = traffic.weight[state]
     for lane in range(len(load)):
         load[lane] = traffic.kept_load[traffic.case[state], lane] * weight
     for target in range(nodes):
         for node in range(nodes):
-            passing[node], waiting[node] = volume[node, target] * weight, 0
+            passing[node] = volume[node, target] * weight
+            waiting[node] = 0
         for node in range(nodes):
             if next_arc[node, target]:
                 waiting[index(graph.head[index(next_arc[node, target] - 1)])] += 1
         for start in range(nodes):
             node = start
             while not waiting[node] and next_arc[node, target]:
-                arc, waiting[node] = index(next_arc[node, target] - 1), -1
+                arc = index(next_arc[node, target] - 1)
+                waiting[node] = -1
                 head = index(graph.head[arc])
                 load[index(graph.lane[arc])] += passing[node]
                 passing[head] += passing[node]

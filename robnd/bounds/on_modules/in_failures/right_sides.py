@@ -13,6 +13,9 @@ from robnd.problem.routing.paths import Paths, lanes_on
 from robnd.problem.routing.shortest import spread
 from robnd.problem.routing.states import States, is_up
 
+_NEARNESS = 0.7  # a lane is near if its detour is below this share of the demand's rise
+_LEAST_GAIN = 0.2  # the share of its rise without which a demand is not worth a band's room
+
 
 class BandedDemands(Struct):
     """By falling volume."""
@@ -25,8 +28,6 @@ class BandedDemands(Struct):
     deviation: Floats  # [demands, bands] all upward
     band_end: Ints  # [lanes, bands] the demands that this band and those before it hold
     most_demands_in_bands: int  # no more demands than the largest so many are tried in a band
-    nearness: float  # a lane is near if its detour is below this share of the demand's rise
-    least_gain: float  # the share of its rise without which a demand is not worth a band's room
 
 
 class RisenDemands(Struct):
@@ -57,8 +58,11 @@ def find_least_totals(
         find_all_distances(graph, table, pairs, lengths[cut], 1.0, state)
         count = 0
         for arc, lane in enumerate(graph.lane):
-            scenario.risen_count[lane], scenario.risen_length[lane] = 0, pairs.length[lane]
-            scenario.long_arcs[count], count = arc, count + (0 < pairs.length[lane] < NO_WAY)
+            scenario.risen_count[lane] = 0
+            scenario.risen_length[lane] = pairs.length[lane]
+            if 0 < pairs.length[lane] < NO_WAY:
+                scenario.long_arcs[count] = arc
+                count += 1
         scenario.long_arcs[-1] = count
         for demand, volume in enumerate(demands.volume):
             kept = lanes_on(demands.paths, demands.kept_path[demand])
@@ -102,25 +106,31 @@ def _put_demand_in_bands(
 ) -> float:
     """Put the demand in bands if that is worth it, and return how much longer its way then is."""
     source, target = whole(demands.ends[demand, 0]), whole(demands.ends[demand, 1])
-    length, distance, risen = pairs.length, pairs.distance, scenario.risen_length
+    length = pairs.length
+    distance = pairs.distance
+    risen = scenario.risen_length
     least = distance[source, target]
     arcs = scenario.long_arcs[: scenario.long_arcs[-1]]
     highest = 0.0
-    near = least * (1 + demands.nearness * demands.deviation[demand, 0])
+    near = least * (1 + _NEARNESS * demands.deviation[demand, 0])
     for arc in arcs:
-        lane, tail, head = index(graph.lane[arc]), index(graph.tail[arc]), index(graph.head[arc])
+        lane = index(graph.lane[arc])
+        tail = index(graph.tail[arc])
+        head = index(graph.head[arc])
         if distance[source, tail] + length[lane] + distance[head, target] <= near:
             deviation = _deviation_on_lane(demands, scenario, demand, lane)
-            risen[lane], highest = length[lane] * (1 + deviation), max(highest, deviation)
+            risen[lane] = length[lane] * (1 + deviation)
+            highest = max(highest, deviation)
     if not highest:
         return 0.0
     for node in range(len(scratch.guess)):
         scratch.guess[node] = distance[node, target]
     spread(graph, risen, source, target, scratch)
     rise = scratch.distance[target] - least if scratch.heap[0] == target else 0.0
-    is_worth_it = rise > demands.least_gain * highest * least
+    is_worth_it = rise > _LEAST_GAIN * highest * least
     for arc in arcs:
         lane = index(graph.lane[arc])
-        scenario.risen_count[lane] += is_worth_it and risen[lane] != length[lane]
+        if is_worth_it and risen[lane] != length[lane]:
+            scenario.risen_count[lane] += 1
         risen[lane] = length[lane]
-    return rise * is_worth_it
+    return rise if is_worth_it else 0.0

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +9,7 @@ from scipy import sparse
 from robnd.bounds.on_modules.module_model import ModuleModel
 from robnd.errors import TooLargeError
 from robnd.kernels import helper
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import (
     Floats,
     Ints,
@@ -29,7 +29,7 @@ _ROOM = 1 + 1e-8  # a load that fits within the tolerance fits here too
 _LEAST_PRICE = 1e-10  # as a share of the highest
 
 
-class Knapsacks(NamedTuple):
+class Knapsacks(Struct):
     """A link's *purchases* are the cheapest for some load, by rising capacity from none."""
 
     purchase_start: Ints  # [links + 1] its purchases
@@ -39,7 +39,7 @@ class Knapsacks(NamedTuple):
     heaviest_weight: Floats  # [lanes]
 
 
-class KnapsackState(NamedTuple):
+class KnapsackState(Struct):
     """The room to work in, and the answer."""
 
     demand_order: Ints  # [lanes, demands] by falling pay per unit of weight
@@ -64,7 +64,9 @@ def _most_modules_of_best_type(instance: Instance) -> Floats:
 
 def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
     """With the model's variables in each purchase, [purchases, variables]."""
-    instance, lanes, demands = model.instance, len(model.unit), len(model.traffic.volume)
+    instance = model.instance
+    lanes = len(model.unit)
+    demands = len(model.traffic.volume)
     counts = list(_purchases(model))
     start = starts(list(map(len, counts)))
     opens = [np.arange(len(rows))[:, None] > 0 for rows in counts]
@@ -92,7 +94,9 @@ def knapsacks_of(model: ModuleModel) -> tuple[Knapsacks, sparse.csr_array]:
 
 def _purchases(model: ModuleModel) -> Iterator[Floats]:
     """[purchases, types] for each link. An irregular one has prices of its own in each stage."""
-    instance, stage, table = model.instance, model.stage, model.instance.price_table
+    instance = model.instance
+    stage = model.stage
+    table = model.instance.price_table
     holding = holding_costs(table.cost, table.last_open, stage.periods)
     # A module that costs this stage nothing must not hide the smaller purchases, or that of none.
     holding = np.maximum(holding, _LEAST_PRICE * (holding.max() or 1))
@@ -144,7 +148,8 @@ def least_net_cost(
     for lane in lanes:
         _sort_by_pay_per_weight(knapsacks, packed, price, lane)
         _subtract_earnings(knapsacks, packed, price, lane, allowed)
-    least, total = np.inf, 0.0
+    least = np.inf
+    total = 0.0
     for purchase in range(allowed[0], allowed[1]):
         least = min(least, packed.purchase_net_cost[purchase])
     for purchase in span(knapsacks.purchase_start, link):
@@ -170,7 +175,11 @@ def _subtract_earnings(
     knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int, allowed: Ints
 ) -> None:
     """Take what each purchase earns on the lane off its cost. One goes on where the last ended."""
-    order, weight, at, used, earned = packed.demand_order[lane], knapsacks.weight[lane], 0, 0.0, 0.0
+    order = packed.demand_order[lane]
+    weight = knapsacks.weight[lane]
+    at = 0
+    used = 0.0
+    earned = 0.0
     for purchase in range(allowed[0], allowed[1]):
         room = knapsacks.capacity[purchase]
         if room < knapsacks.heaviest_weight[lane]:
@@ -218,7 +227,8 @@ def _most_earnings(
 def _sort_by_pay_per_weight(
     knapsacks: Knapsacks, packed: KnapsackState, price: Floats, lane: int
 ) -> None:
-    order, key = packed.demand_order[lane], packed.pay_per_weight
+    order = packed.demand_order[lane]
+    key = packed.pay_per_weight
     for at in range(len(order)):
         demand = index(order[at])
         weight = knapsacks.weight[lane, demand]

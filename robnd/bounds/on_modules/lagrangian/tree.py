@@ -4,23 +4,32 @@ import heapq
 import itertools
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from robnd.bounds.on_modules.lagrangian.ascent import (
+from robnd.bounds.on_modules.lagrangian.knapsacks import knapsack_state_for, knapsacks_of
+from robnd.bounds.on_modules.lagrangian.subgradient import (
     AscentState,
     LagrangianModel,
     SparseRows,
-    StepRule,
     ascend,
 )
-from robnd.bounds.on_modules.lagrangian.knapsacks import knapsack_state_for, knapsacks_of
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
+from robnd.kernels.structs import record
 from robnd.problem.arrays import Floats, Ints, floats, ints
 from robnd.problem.purchasing.prices import unit_prices
-from robnd.tuning import LagrangianTuning
+
+_LOWEST_PRICE = 1e-3  # of the usual one
+_HIGHEST_PRICE = 1e7  # times the lowest
+_STEPS = 1200  # before any branching, if the time allows
+_BATCH = 5  # the steps between two looks at the clock
+_LAST_STEP_SIZE = 0.03
+_NODE_STEP_SIZES = np.geomspace(0.6, 0.05, 50).reshape(-1, _BATCH)
+_SEPARATING = 0.15  # the most of the time before branching that goes to new cuts
+_NODE_MEMORY = 200_000_000  # bytes
 
 
 class _Node(NamedTuple):
@@ -33,25 +42,28 @@ class _Node(NamedTuple):
 
 
 class Lagrangian:
-    def __init__(self, model: ModuleModel, cuts: ModuleCuts, tuning: LagrangianTuning) -> None:
-        self._tuning = tuning
-        self._model, prices, lanes = model, model.instance.prices, len(model.unit)
+    def __init__(self, model: ModuleModel, cuts: ModuleCuts) -> None:
+        self._model = model
+        prices = model.instance.prices
+        lanes = len(model.unit)
         self._knapsacks, self._bought = knapsacks_of(model)
         first = model.stage.weight * (prices.step + prices.setup)
         self._first = floats(np.where(first > 0, first, first.mean() or model.cost[-1]))
         usual_load = model.traffic.distances(np.ones(lanes)).group_load.sum() / lanes or 1
         unit = np.maximum(model.stage.weight * unit_prices(prices), self._first / usual_load)
         unit = model.instance.on_lanes(np.where(prices.size > 0, unit, np.median(unit)))
-        self._floor = floats(self._tuning.lowest_price * unit)
+        self._floor = floats(_LOWEST_PRICE * unit)
         self._price = np.tile(unit / 2, (len(model.traffic.volume), 1))
         self._search = model.traffic.distance_search(
             np.zeros(lanes), fees=True, surcharge=self._price, traced=True
         )
-        self._packing, start = knapsack_state_for(self._knapsacks), self._knapsacks.purchase_start
+        self._packing = knapsack_state_for(self._knapsacks)
+        start = self._knapsacks.purchase_start
         self._everything = ints(np.column_stack([start[:-1], start[1:]]))
         self._link = np.repeat(np.arange(len(first)), np.diff(start))
         self._ascent: AscentState
-        self._numbers, self.bound = itertools.count(), 0.0
+        self._numbers = itertools.count()
+        self.bound = 0.0
         self._build_model(cuts, np.zeros(len(cuts.least_totals)))
 
     @property
@@ -61,29 +73,24 @@ class Lagrangian:
 
     def ascend(self, separate: Callable[[Floats, float], ModuleCuts], deadline: float) -> None:
         """Ever smaller steps, with new cuts now and then."""
-        began, done, separating = time.monotonic(), 0.0, 0.0
+        began = time.monotonic()
+        done = 0.0
+        separating = 0.0
         for batch in itertools.count(1):
-            step_sizes = floats(np.full(self._tuning.batch, self._tuning.last_step_size**done))
+            step_sizes = floats(np.full(_BATCH, _LAST_STEP_SIZE**done))
             self.bound = max(self.bound, self._take_steps(self._everything, step_sizes))
             spent = time.monotonic() - began
-            done = max(
-                batch * len(step_sizes) / self._tuning.steps, spent / max(deadline - began, 1e-9)
-            )
+            done = max(batch * len(step_sizes) / _STEPS, spent / max(deadline - began, 1e-9))
             if done >= 1:
                 return
-            if (
-                0.2 < done < 0.8
-                and batch % 10 == 0
-                and separating < self._tuning.separating * spent
-            ):
+            if 0.2 < done < 0.8 and batch % 10 == 0 and separating < _SEPARATING * spent:
                 self._renew_cuts(separate(self.mean_variable_values, deadline))
                 separating += time.monotonic() - began - spent
 
     def branch(self, deadline: float, enough: float) -> None:
         """Split a link's purchases in the node with the least bound, until that is `enough`."""
         nodes = [self._new_tree_node(self.bound, self._everything)]
-        step_sizes = floats(np.geomspace(*self._tuning.node_step_sizes))
-        most = self._tuning.memory // (nodes[0].price.nbytes + nodes[0].multiplier.nbytes + 1000)
+        most = _NODE_MEMORY // (nodes[0].price.nbytes + nodes[0].multiplier.nbytes + 1000)
         while len(nodes) < most and nodes[0].split and nodes[0].bound < enough:
             node = heapq.heappop(nodes)
             for side in range(2):
@@ -91,12 +98,10 @@ class Lagrangian:
                 allowed[self._link[node.split], side] = node.split
                 self._restart_ascent(node, allowed)
                 bound = node.bound
-                for some in np.split(
-                    step_sizes, range(self._tuning.batch, len(step_sizes), self._tuning.batch)
-                ):
+                for step_sizes in _NODE_STEP_SIZES:
                     if time.monotonic() > deadline:
                         return
-                    bound = max(bound, self._take_steps(ints(allowed), some))
+                    bound = max(bound, self._take_steps(ints(allowed), floats(step_sizes)))
                 heapq.heappush(nodes, self._new_tree_node(bound, allowed))
             self.bound = nodes[0].bound
 
@@ -114,7 +119,7 @@ class Lagrangian:
         split = np.clip(first + np.searchsorted(above[first:end], 0), first + 1, end - 1)
         is_undecided = spread.max() > 1e-6 * bound
         saved = self._price.astype(np.float32), self._ascent.cut_multipliers.copy()
-        return _Node(bound, next(self._numbers), allowed, *saved, int(split) * is_undecided)
+        return _Node(bound, next(self._numbers), allowed, *saved, int(split) if is_undecided else 0)
 
     def _restart_ascent(self, node: _Node, allowed: Ints) -> None:
         """A demand that no longer fits a lane is priced off it at once."""
@@ -122,7 +127,8 @@ class Lagrangian:
         self._price[:] = np.where(
             most < self._knapsacks.weight.T, self._relaxed.highest_price, node.price
         )
-        self._ascent.cut_multipliers[:], self._ascent.step_count[:] = node.multiplier, 0
+        self._ascent.cut_multipliers[:] = node.multiplier
+        self._ascent.taken.steps = 0
         for moments in (
             self._ascent.demand_price_moments,
             self._ascent.lane_price_moments,
@@ -138,31 +144,38 @@ class Lagrangian:
         multiplier = np.append(old.cut_multipliers[kept], np.zeros(len(new.least_totals)))
         self._build_model(self._cuts.subset(kept).joined(new), multiplier)
         moments = self._ascent.cut_moments
-        moments[1], moments[:, : kept.sum()] = 0.1, old.cut_moments[:, kept]
-        self._ascent = old._replace(
-            cut_multipliers=self._ascent.cut_multipliers, cut_moments=moments
+        moments[1] = 0.1
+        moments[:, : kept.sum()] = old.cut_moments[:, kept]
+        self._ascent = replace(
+            old, cut_multipliers=self._ascent.cut_multipliers, cut_moments=moments
         )
 
     def _build_model(self, cuts: ModuleCuts, multiplier: Floats) -> None:
         """The paths pay the routing cost, so cuts that have it are left out."""
         usable = (cuts.coefficients[:, -1] == 0) & (cuts.coefficients > 0).any(axis=1)
         self._cuts = counts, least = cuts.subset(usable)
-        cost, lanes = self._model.cost, len(self._floor)
+        cost = self._model.cost
+        lanes = len(self._floor)
         scale = np.divide(cost, counts, out=np.full(counts.shape, np.inf), where=counts > 0).min(
             axis=1
         )
-        steps = StepRule(*(float(getattr(self._tuning, name)) for name in StepRule._fields))
         self._relaxed = LagrangianModel(
-            self._knapsacks, _sparse_rows(self._bought), floats(cost), self._first, self._floor,
-            float(self._tuning.highest_price * self._floor.max()),
-            _sparse_rows(sparse.csr_array(counts)), floats(least), floats(scale), steps,
-        )  # fmt: skip
+            self._knapsacks,
+            _sparse_rows(self._bought),
+            floats(cost),
+            self._first,
+            self._floor,
+            float(_HIGHEST_PRICE * self._floor.max()),
+            _sparse_rows(sparse.csr_array(counts)),
+            floats(least),
+            floats(scale),
+        )
         self._ascent = AscentState(
             cut_multipliers=multiplier[usable],
             demand_price_moments=np.zeros((2, self._price.size)),
             lane_price_moments=np.zeros((2, lanes)),
             cut_moments=np.zeros((2, len(least))),
-            step_count=np.zeros(1, np.int32),
+            taken=record(steps=0),
             reduced_costs=np.zeros(len(cost)),
             variable_values=np.zeros(len(cost)),
             lane_price_step=np.zeros(lanes),

@@ -13,6 +13,8 @@ from robnd.problem.periods.stages import Stage
 from robnd.settings import SolverName
 from robnd.tuning import BoundTuning
 
+_SMALL_DEMAND = 0.1  # in modules; to split a smaller one loses little
+
 
 @dataclass(frozen=True)
 class RootCuts:
@@ -39,18 +41,18 @@ class BranchAndCut:
 
     stage: Stage
     earlier_cuts: Cuts
-    limits: SolverLimits
+    solver_limits: SolverLimits
     solver_name: SolverName
-    tuning: BoundTuning
 
     def run(self, instance: Instance) -> JobResult:
         model = CutModel(instance, self.stage).with_cuts(self.earlier_cuts)
-        choice, integer = model.choices[0], model.program.integer.copy()
+        choice = model.choices[0]
+        integer = model.program.integer.copy()
         demands = instance.routes.path_demand[choice.free]
         volume = instance.traffic.volume[self.stage.period, demands]
-        integer[choice.x] = volume > self.tuning.small_demand * np.median(instance.prices.unit)
+        integer[choice.x] = volume > _SMALL_DEMAND * np.median(instance.prices.unit)
         program = replace(model.program, integer=integer)
-        solution, _, notice = solvers.solve(program, self.limits, self.solver_name)
+        solution, _, notice = solvers.solve(program, self.solver_limits, self.solver_name)
         solved = solution.status != "limit"
         return JobResult(
             "branch_and_cut", notice=notice, bound=solution.finite_bound, solved=solved

@@ -5,20 +5,27 @@ then take their cheapest paths and links buy what earns most, all on their own. 
 A price rises where the demand takes the lane and the link does not carry it, and falls conversely.
 """
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from robnd.bounds.on_modules.distances import DistanceSearch, find_distances
 from robnd.bounds.on_modules.lagrangian.knapsacks import Knapsacks, KnapsackState, least_net_cost
 from robnd.kernels import helper, lean_kernel
+from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, index, span
 
+# Steps are shares of a price, at a step size of 1.
+_OWN_STEP = 0.15  # of one demand's price on one lane
+_LANE_STEP = 0.1  # of all prices on a lane together
+_CUT_STEP = 0.02
+_SMOOTHING = 0.02  # in first modules, within which purchases count as equally good
+_MOMENTUM = 0.85
 _MEMORY = 0.95  # of a slope's usual size
 _SAFETY = 1e-9  # of the sums that cancel
 
 
-class SparseRows(NamedTuple):
+class SparseRows(Struct):
     """A sparse matrix over the model's variables."""
 
     start: Ints  # [rows + 1]
@@ -26,17 +33,7 @@ class SparseRows(NamedTuple):
     value: Floats  # [entries]
 
 
-class StepRule(NamedTuple):
-    """As in `LagrangianTuning`."""
-
-    own_step: float
-    lane_step: float
-    cut_step: float
-    momentum: float
-    smoothing: float
-
-
-class LagrangianModel(NamedTuple):
+class LagrangianModel(Struct):
     knapsacks: Knapsacks
     variables_of_purchase: SparseRows  # by purchase
     variable_cost: Floats  # [variables]
@@ -46,10 +43,9 @@ class LagrangianModel(NamedTuple):
     cuts: SparseRows
     cut_right_sides: Floats  # [cuts]
     multiplier_scale: Floats  # [cuts] the multiplier that would make some module free
-    step_rule: StepRule
 
 
-class AscentState(NamedTuple):
+class AscentState(Struct):
     """Beside the prices, which are the query's surcharges. Moments are a slope's moving mean, and
     that of its square.
     """
@@ -58,7 +54,7 @@ class AscentState(NamedTuple):
     demand_price_moments: Floats  # [2, demands × lanes]
     lane_price_moments: Floats  # [2, lanes]
     cut_moments: Floats  # [2, cuts]
-    step_count: Ints  # [1] since the trends began
+    taken: Any  # a record of the `steps` since the moments began
     reduced_costs: Floats  # [variables] their costs, less what the cuts pay
     variable_values: Floats  # [variables]
     lane_price_step: Floats  # [lanes]
@@ -81,8 +77,8 @@ def ascend(
     best = -np.inf
     for step_size in step_sizes:
         best = max(best, _lagrangian_value(relaxed, search, packed, ascent, allowed, step_size))
-        ascent.step_count[0] += 1
-        bias_correction = 1 / (1 - _MEMORY ** ascent.step_count[0])
+        ascent.taken.steps += 1
+        bias_correction = 1 / (1 - _MEMORY**ascent.taken.steps)
         _move_prices(relaxed, search, packed, ascent, step_size, bias_correction)
         _move_multipliers(relaxed, packed, ascent, step_size, bias_correction)
     return best
@@ -97,7 +93,9 @@ def _lagrangian_value(
     allowed: Ints,
     step_size: float,
 ) -> float:
-    found, cuts, paid = search.found, relaxed.cuts, 0.0
+    found = search.found
+    cuts = relaxed.cuts
+    paid = 0.0
     for demand in range(len(found.distance)):
         found.distance[demand] = 0.0
         for lane in range(found.takes_lane.shape[1]):
@@ -120,7 +118,7 @@ def _lagrangian_value(
             packed.purchase_net_cost[purchase] = _row_times(
                 relaxed.variables_of_purchase, purchase, ascent.reduced_costs
             )
-        leeway = relaxed.step_rule.smoothing * step_size * relaxed.first_module_cost[link]
+        leeway = _SMOOTHING * step_size * relaxed.first_module_cost[link]
         net = least_net_cost(
             relaxed.knapsacks,
             packed,
@@ -156,21 +154,20 @@ def _move_prices(
             rise[lane] += short * volume * price[demand, lane]
     for lane in range(lanes):
         slope = rise[lane] / relaxed.first_module_cost[lane % len(relaxed.first_module_cost)]
-        rise[lane] = relaxed.step_rule.lane_step * _step_direction(
-            relaxed.step_rule, ascent.lane_price_moments, lane, slope, bias_correction, 1e-8
+        rise[lane] = _LANE_STEP * _step_direction(
+            ascent.lane_price_moments, lane, slope, bias_correction, 1e-8
         )
     for demand in range(demands):
         for lane in range(lanes):
             short = takes[demand, lane] - packed.carried_share[demand, lane]
             own = _step_direction(
-                relaxed.step_rule,
                 ascent.demand_price_moments,
                 index(demand * lanes + lane),
                 short,
                 bias_correction,
                 0.01,
             )
-            step = step_size * (rise[lane] + relaxed.step_rule.own_step * own)
+            step = step_size * (rise[lane] + _OWN_STEP * own)
             moved = price[demand, lane] * (1 + step + step * step / 2)
             price[demand, lane] = min(max(moved, relaxed.lowest_price[lane]), relaxed.highest_price)
 
@@ -197,10 +194,8 @@ def _move_multipliers(
         short = least - _row_times(relaxed.cuts, cut, ascent.variable_values)
         step = (
             step_size
-            * relaxed.step_rule.cut_step
-            * _step_direction(
-                relaxed.step_rule, ascent.cut_moments, cut, short, bias_correction, 1e-4
-            )
+            * _CUT_STEP
+            * _step_direction(ascent.cut_moments, cut, short, bias_correction, 1e-4)
         )
         ascent.cut_multipliers[cut] = max(
             0.0, ascent.cut_multipliers[cut] + step * relaxed.multiplier_scale[cut]
@@ -209,10 +204,10 @@ def _move_multipliers(
 
 @helper
 def _step_direction(
-    rule: StepRule, moments: Floats, at: int, slope: float, bias_correction: float, least: float
+    moments: Floats, at: int, slope: float, bias_correction: float, least: float
 ) -> float:
     """About 1 where the slope stays positive, whatever its size, as in the Adam method."""
-    moments[0, at] += (1 - rule.momentum) * (slope - moments[0, at]) + 1e-100  # never subnormal
+    moments[0, at] += (1 - _MOMENTUM) * (slope - moments[0, at]) + 1e-100  # never subnormal
     moments[1, at] += (1 - _MEMORY) * (slope * slope - moments[1, at]) + 1e-100
     return (moments[0, at] + 0.2 * slope) / np.sqrt(moments[1, at] * bias_correction + least)
 

@@ -19,40 +19,37 @@ from robnd.problem.periods.stages import stages
 from robnd.problem.purchasing.prices import factor_weights
 from robnd.problem.routing.states import NO_FAILURE, States, listed_states, states_of
 from robnd.problem.uncertainty.assignment import Assignment, worst_deviations
-from robnd.tuning import ModuleBoundTuning
 
 _TINY = 1e-11  # of the longest lane: added to each, as pairs need lengths above 0
+_SCENARIO_WORK = 3 * 10**7  # demands × lanes × rounds, in the search for a bad scenario
 
 
 class StageTraffic:
     def __init__(
-        self,
-        instance: Instance,
-        period: int,
-        tuning: ModuleBoundTuning,
-        scenario: BandScenario | None = None,
+        self, instance: Instance, period: int, scenario: BandScenario | None = None
     ) -> None:
         self.instance = instance = instance.in_period(period)
         self.period = period
-        self.volume, count = floats(instance.traffic.volume[period]), len(instance.demands)
+        self.volume = floats(instance.traffic.volume[period])
+        count = len(instance.demands)
         self.in_pairs = instance.has_failures and not instance.shares_backups
         self.fee = floats(
             instance.on_lanes(instance.prices.routing) * instance.prices.factor[period]
         )
         self.reroute_fee = reroute_fee(instance, period)
         self.has_fees = instance.has_fees or 0 < self.reroute_fee < np.inf
-        self.groups = min(count, tuning.groups // (8 if instance.shares_backups else 1))
+        self.groups = min(count, 75 if instance.shares_backups else 600)  # the LP's rows
         self._by_source = ints(np.argsort(instance.admissible.ends[:, 0], kind="stable"))
         self.group = ints(np.argsort(self._by_source) * self.groups // count)
         if instance.is_of_one_period:  # a demand without volume may have no way then
             self._by_source = ints(self._by_source[self.volume[self._by_source] > 0])
         self._nominal = BandScenario(starts(np.zeros(count)), ints([]), floats([]))
-        self._given_scenario, self._tuning = scenario, tuning
+        self._given_scenario = scenario
         self._search = instance.path_search()
 
     @cached_property
     def _scenario(self) -> BandScenario:
-        return self._given_scenario or _bad_scenario(self.instance, self.period, self._tuning)
+        return self._given_scenario or _bad_scenario(self.instance, self.period)
 
     @property
     def is_surely_loading(self) -> Flags:
@@ -86,9 +83,12 @@ class StageTraffic:
         traced: bool = False,
     ) -> DistanceSearch:
         """Without a failure, dedicated backups travel too."""
-        instance, lanes, nodes = self.instance, len(length), len(self.instance.network.nodes)
+        instance = self.instance
+        lanes = len(length)
+        nodes = len(self.instance.network.nodes)
         surcharge = np.zeros((0, lanes)) if surcharge is None else surcharge
-        fee, scenario = self.fee * fees, self._nominal if nominal else self._scenario
+        fee = self.fee if fees else np.zeros(lanes)
+        scenario = self._nominal if nominal else self._scenario
         tiny = _TINY * ((length + fee).max() + surcharge.max(initial=0) or 1)
         in_pairs = self.in_pairs and state == NO_FAILURE
         search = self._search
@@ -108,14 +108,15 @@ class StageTraffic:
             self.reroute_fee if fees or self.reroute_fee == np.inf else 0.0,
         )
         zeros = np.zeros(len(self.volume)), np.zeros((self.groups, lanes)), np.zeros(self.groups)
-        found = Distances(*zeros, np.zeros((len(self.volume) * traced, lanes), bool))
+        found = Distances(*zeros, np.zeros((len(self.volume) if traced else 0, lanes), bool))
         work = np.empty((2, nodes), np.int32), np.zeros(2, np.int32)
         excess = 2 * nodes * tiny * scenario.volume_factor.max(initial=1)
         return DistanceSearch(query, np.empty((3, lanes)), *work, found, float(excess))
 
     def least_length_times_capacity(self, length: Floats, state: int = NO_FAILURE) -> float:
         """What no plan has less of in Σ length · capacity, over the lanes that are up."""
-        bands, least = self.instance.bands, 0.0
+        bands = self.instance.bands
+        least = 0.0
         if len(bands.downward):
             least = float(self.volume @ self.distances(length, state).distance)
         if not bands.downward.any():
@@ -136,10 +137,12 @@ class StageTraffic:
         """Under proportional bands: either each band's share of every load rises, or the largest
         demands that meet a lane with a length do, as many as the smallest band there holds.
         """
-        instance, bands = self.instance, self.instance.bands
+        instance = self.instance
+        bands = self.instance.bands
         if not (instance.is_proportional and len(bands.downward) and length.any()):
             return 0.0
-        deviation, links = bands.deviation[0, 0], np.flatnonzero(length) % len(instance.catalogues)
+        deviation = bands.deviation[0, 0]
+        links = np.flatnonzero(length) % len(instance.catalogues)
         shares = np.diff(np.minimum(np.cumsum(bands.share[0, links].min(axis=0)), 1), prepend=0)
         largest = -np.sort(-self.volume[distance > 0])
         rises = np.repeat(
@@ -172,20 +175,22 @@ def _without_groups(instance: Instance) -> States:
     return states_of(kept, instance.scenario, instance.graph, ends, instance.states.protected)
 
 
-def _bad_scenario(instance: Instance, period: int, tuning: ModuleBoundTuning) -> BandScenario:
+def _bad_scenario(instance: Instance, period: int) -> BandScenario:
     is_same = instance.bands.is_steady and not instance.is_of_one_period
     period = stages(instance)[0].period if is_same else period
-    return _fictitious_play(instance, period, tuning)
+    return _fictitious_play(instance, period)
 
 
 @lru_cache(maxsize=8)
-def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning) -> BandScenario:
+def _fictitious_play(instance: Instance, period: int) -> BandScenario:
     """The routing and the scenario each answer the other's past answers."""
-    routes, lanes, count = instance.routes, len(instance.ends), len(instance.demands)
+    routes = instance.routes
+    lanes = len(instance.ends)
+    count = len(instance.demands)
     if not len(instance.bands.downward):
         return BandScenario(starts(np.zeros(count)), ints([]), floats([]))
     price = np.nan_to_num(instance.unit_costs, posinf=0)
-    nominal = StageTraffic(instance, period, tuning).distances(price, nominal=True, traced=True)
+    nominal = StageTraffic(instance, period).distances(price, nominal=True, traced=True)
     own = routes.use_demand.astype(np.int64) * lanes + routes.use_lane
     # A candidate of a link fills a downward band in both directions, so it needs both entries.
     candidates = own[instance.candidate_uses]
@@ -199,9 +204,9 @@ def _fictitious_play(instance: Instance, period: int, tuning: ModuleBoundTuning)
         starts(np.bincount(demand, minlength=count)), ints(lane), floats(np.ones(len(lane)))
     )
     usage, factor = np.zeros((2, len(lane)))
-    games = int(np.clip(tuning.scenario_work // (count * lanes), 6, 25))
+    games = int(np.clip(_SCENARIO_WORK // (count * lanes), 6, 25))
     for game in range(1, games + 1):
-        paths = StageTraffic(instance, period, tuning, scenario).distances(price, traced=True)
+        paths = StageTraffic(instance, period, scenario).distances(price, traced=True)
         usage += (paths.takes_lane[demand, lane] - usage) / game
         rises = _worst_rises(instance, period, demand, lane, is_candidate, usage)
         factor += (1 + rises - factor) / game
@@ -218,12 +223,15 @@ def _worst_rises(
     usage: Floats,
 ) -> Floats:
     """[entries] as fractions of the volume, in the scenario that is worst for `usage`."""
-    bands, volume = instance.bands, instance.traffic.volume[period, demand]
+    bands = instance.bands
+    volume = instance.traffic.volume[period, demand]
     sizes = instance.on_lanes(instance.bands.least_sizes(period, len(instance.demands)))
     weight = np.maximum(usage, 1e-3) * volume
-    order, start = np.lexsort((-weight, lane)), starts(np.bincount(lane, minlength=len(sizes)))
+    order = np.lexsort((-weight, lane))
+    start = starts(np.bincount(lane, minlength=len(sizes)))
     if instance.is_proportional:
-        rank, rises = np.arange(len(lane)) - start[lane[order]], np.empty(len(lane))
+        rank = np.arange(len(lane)) - start[lane[order]]
+        rises = np.empty(len(lane))
         band = (rank[:, None] >= np.cumsum(sizes, axis=1)[lane[order]]).sum(axis=1)
         rises[order] = np.append(bands.deviation[0, 0], 0)[band]
         return rises

@@ -8,12 +8,11 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from robnd.bounds.on_modules.flows import program_with_flows
 from robnd.bounds.on_modules.lagrangian.knapsacks import purchase_count
 from robnd.bounds.on_modules.lagrangian.tree import Lagrangian
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.bounds.on_modules.routing_lp import RoutingLp
-from robnd.bounds.on_modules.separation import Separator
+from robnd.bounds.on_modules.separator import Separator
 from robnd.bounds.on_modules.stages_model import StageCuts, StagesModel, separator_for
 from robnd.mip import solvers
 from robnd.mip.job import JobResult
@@ -21,7 +20,10 @@ from robnd.mip.program import SolverError, SolverLimits
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
 from robnd.settings import SolverName
-from robnd.tuning import ModuleBoundTuning, Tuning
+from robnd.tuning import Tuning
+
+_COLUMN_ROUNDS = 8  # in the routing LP, between two rounds of cuts
+_MOST_PURCHASES = 200_000  # of all links, in the Lagrangian bound
 
 
 @dataclass(frozen=True)
@@ -40,30 +42,28 @@ class ModuleRoot:
             return JobResult("cuts", solved=True)
 
     def _run(self, instance: Instance, deadline: float) -> JobResult:
-        model = ModuleModel(instance, self.stage, self.tuning.module_bound)
+        model = ModuleModel(instance, self.stage)
         earlier = self.earlier_cuts
         random = np.random.default_rng(len(earlier.rows.least_totals) if earlier else 1)
-        separator = separator_for(model, random, self.tuning, earlier and earlier.metrics)
+        separator = separator_for(model, random, self.tuning, earlier and earlier.inequalities)
         cuts = earlier.rows if earlier else separator.first_cuts(deadline)
-        share = model.tuning.alone_when_shared if instance.shares_backups else model.tuning.alone
-        share = share if separator.needs_routing_lp else 1
-        cuts, has_stalled = _cut_modules_alone(
-            model, separator, cuts, deadline - (1 - share) * self.time_limit
-        )
         if separator.needs_routing_lp:
+            with_routing = (0.4 if instance.shares_backups else 0.75) * self.time_limit
+            cuts, _ = _cut_modules_alone(model, separator, cuts, deadline - with_routing)
             cuts, has_stalled = _cut_with_routing(model, separator, cuts, deadline)
-        limits = SolverLimits(max(1.0, self.time_limit / 4))
-        solution = solvers.solve(model.program(cuts).relaxed(), limits, "highs").solution
+        else:
+            cuts, has_stalled = _cut_modules_alone(model, separator, cuts, deadline)
+        until = SolverLimits(max(1.0, self.time_limit / 4))
+        solution = solvers.solve(model.program(cuts).relaxed(), until, "highs").solution
         if (point := solution.values) is None or solution.status != "optimal":
             return JobResult("cuts", solved=solution.status == "infeasible")
+        capacity = {self.stage.period: model.built_capacities(point)}
         return JobResult(
             "cuts",
             bound=solution.bound,
-            cuts=StageCuts(model.tightest(cuts, point), separator.metrics_near(point), point),
+            cuts=StageCuts(model.tightest(cuts, point), separator.inequalities_near(point), point),
             has_stalled=has_stalled,
-            capacity=None
-            if instance.shares_backups
-            else {self.stage.period: model.built_capacities(point)},
+            capacity=None if instance.shares_backups else capacity,
         )
 
 
@@ -84,14 +84,15 @@ class LagrangianTree:
         return (
             not instance.shares_backups
             and len(instance.demands) * len(instance.ends) <= tuning.lagrangian.most_uses
-            and purchase_count(instance) <= tuning.lagrangian.most_purchases
+            and purchase_count(instance) <= _MOST_PURCHASES
         )
 
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.time_limit
-        model = ModuleModel(instance, self.stage, self.tuning.module_bound)
-        lagrangian = Lagrangian(model, self.earlier_cuts.rows, self.tuning.lagrangian)
-        lagrangian.ascend(Separator(model, np.random.default_rng(0)).quick_cuts, deadline)
+        model = ModuleModel(instance, self.stage)
+        lagrangian = Lagrangian(model, self.earlier_cuts.rows)
+        separator = Separator(model, np.random.default_rng(0), self.tuning.module_bound)
+        lagrangian.ascend(separator.quick_cuts, deadline)
         capacity = {self.stage.period: model.built_capacities(lagrangian.mean_variable_values)}
         if self.tuning.lagrangian.branches and lagrangian.bound >= self.least_bound_to_branch:
             lagrangian.branch(deadline, self.known_cost * (1 - 1e-7))
@@ -104,71 +105,36 @@ class ModuleTree:
 
     stages: tuple[Stage, ...]
     earlier_cuts: tuple[StageCuts, ...]
-    limits: SolverLimits
+    solver_limits: SolverLimits
     solver_name: SolverName
     tuning: Tuning
     stage_bounds: tuple[float, ...] = ()  # if known
-    keeps_large_demands_whole: bool = False
-    keeps_limits: bool = False  # for all stages together
+    keeps_budget_and_ports: bool = False  # for all stages together
 
     def run(self, instance: Instance) -> JobResult:
-        deadline, random = time.monotonic() + self.limits.seconds, np.random.default_rng(0)
+        deadline = time.monotonic() + self.solver_limits.seconds
+        random = np.random.default_rng(0)
         model = StagesModel(instance, self.stages, self.earlier_cuts, random, self.tuning)
-        if self.keeps_large_demands_whole and not model.keep_large_demands_whole():
-            return JobResult("branch_and_cut", solved=True)
-        if self.keeps_limits:
-            model.add_limits(instance)
+        if self.keeps_budget_and_ports:
+            model.add_budget_and_ports(instance)
         if self.stage_bounds:
             model.add_least_costs(self.stage_bounds)
-        limits = replace(
-            self.limits,
+        until = replace(
+            self.solver_limits,
             seconds=deadline - time.monotonic(),
             separate=partial(model.separate, deadline=deadline),
         )
-        solution, _, notice = solvers.solve(model.program(), limits, self.solver_name)
-        cuts, point = model.stage_cuts(solution.values), solution.values
+        solution, _, notice = solvers.solve(model.program(), until, self.solver_name)
+        cuts = model.stage_cuts(solution.values)
+        point = solution.values
         return JobResult(
             "branch_and_cut",
             notice=notice,
             bound=solution.finite_bound,
             solved=solution.status != "limit" and time.monotonic() < deadline,
-            is_infeasible=solution.status == "infeasible" and limits.cutoff == math.inf,
+            is_infeasible=solution.status == "infeasible" and until.cutoff == math.inf,
             cuts=cuts[0] if len(cuts) == 1 else None,
             capacity=None if point is None else model.capacities(point),
-        )
-
-
-@dataclass(frozen=True)
-class FlowTree:
-    """Whole modules under the cuts, with flows in which a solver finds cuts of its own."""
-
-    stage: Stage
-    earlier_cuts: StageCuts
-    limits: SolverLimits
-    solver_name: SolverName
-    tuning: ModuleBoundTuning
-
-    @staticmethod
-    def suits(instance: Instance, tuning: ModuleBoundTuning) -> bool:
-        sources = len(np.unique(instance.admissible.ends[:, 0]))
-        return sources * len(instance.graph.lane) <= tuning.most_flows and not instance.has_failures
-
-    def run(self, instance: Instance) -> JobResult:
-        model = ModuleModel(instance, self.stage, self.tuning)
-        solution, _, notice = solvers.solve(
-            program_with_flows(model, self.earlier_cuts.rows), self.limits, self.solver_name
-        )
-        capacity = (
-            None
-            if solution.values is None
-            else {self.stage.period: model.built_capacities(solution.values[: len(model.cost)])}
-        )
-        return JobResult(
-            "branch_and_cut",
-            notice=notice,
-            bound=solution.finite_bound,
-            solved=solution.status != "limit",
-            capacity=capacity,
         )
 
 
@@ -179,14 +145,14 @@ def _cut_modules_alone(
 
     Also tell whether they have stalled.
     """
-    lp, values = solvers.growing_lp(model.program(cuts)), []
-    spans = model.tuning.shared_stall_spans if model.instance.shares_backups else 1
+    lp = solvers.growing_lp(model.program(cuts))
+    values = []
     while optimum := lp.solve(deadline - time.monotonic()):
         values.append(optimum.value)
         new = separator.quick_cuts(optimum.values, deadline)
-        if _is_flat(values, model.tuning, spans) or not (len(new.least_totals) or spans > 1):
+        if _has_stalled(model, values, new):
             return model.tightest(cuts, optimum.values), time.monotonic() < deadline
-        if len(cuts.least_totals) > 2 * model.tuning.kept_per_link * len(model.instance.catalogues):
+        if len(cuts.least_totals) > 2 * model.cuts_worth_keeping:
             cuts = model.tightest(cuts, optimum.values)
             lp = solvers.growing_lp(model.program(cuts))
         lp.add_rows(sparse.csr_array(-new.coefficients), -new.least_totals)
@@ -200,14 +166,12 @@ def _cut_with_routing(
     """Also tell whether the rounds have stalled."""
     lp = RoutingLp(model)
     lp.add_cuts(cuts)
-    values, has_stalled = [], False
-    spans = model.tuning.shared_stall_spans if model.instance.shares_backups else 1
-    while not has_stalled and (solved := lp.solve(deadline, model.tuning.root_rounds)):
+    values = []
+    has_stalled = False
+    while not has_stalled and (solved := lp.solve(deadline, _COLUMN_ROUNDS)):
         values.append(solved[0])
         new = separator.quick_cuts(solved[1], deadline)
-        has_stalled = _is_flat(values, model.tuning, spans) or not (
-            len(new.least_totals) or spans > 1
-        )
+        has_stalled = _has_stalled(model, values, new)
         lp.add_cuts(new)
         cuts = cuts.joined(new, model.cost_covering_cut(lp.lengths))
     if has_stalled and lp.solve(deadline):
@@ -215,8 +179,9 @@ def _cut_with_routing(
     return cuts, has_stalled
 
 
-def _is_flat(values: list[float], tuning: ModuleBoundTuning, spans: int = 1) -> bool:
-    rounds = spans * tuning.stall_rounds
-    return (
-        len(values) > rounds and values[-1] - values[-1 - rounds] <= tuning.stall_gain * values[-1]
-    )
+def _has_stalled(model: ModuleModel, values: list[float], new: ModuleCuts) -> bool:
+    """With shared backups the rounds take turns in what they seek, so one may well find nothing."""
+    if not (len(new.least_totals) or model.instance.shares_backups):
+        return True
+    rounds = 8 if model.instance.shares_backups else 4
+    return len(values) > rounds and values[-1] - values[-1 - rounds] <= 3e-4 * values[-1]

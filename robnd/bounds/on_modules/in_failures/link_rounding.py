@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from robnd.bounds.rounding import rounded_load, rounded_size
 from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, index
 
-_SAFETY = 1e-6  # taken off a need, in divisors, before it is rounded up
+_rounded_load = helper(rounded_load)
+_rounded_size = helper(rounded_size)
 
 
 class ModulesInPlace(Struct):
@@ -25,21 +27,25 @@ def round_to_divisor(
 
     Return its right side, its left side at the point, and the sum of its squares.
     """
-    load = need / divisor * (1 - 1e-9) - _SAFETY
-    least, kinds = np.ceil(load), index(point.size.shape[1])
-    per_rest, total, squares = 1 / max(load - least + 1, 1e-12), 0.0, 1e-12
-    for link in range(index(len(length) if least > 0 else 0)):
+    rest, least = _rounded_load(need / divisor)
+    kinds = index(point.size.shape[1])
+    total = 0.0
+    squares = 1e-12
+    if least <= 0:
+        return least, total, squares
+    for link in range(index(len(length))):
         if length[link]:
-            own, scale = 0.0, length[link] / divisor
+            own = 0.0
+            scale = length[link] / divisor
             for kind in range(kinds):
-                share = point.size[link, kind] * scale
-                count = np.floor(share) + min(1.0, (share - np.floor(share)) * per_rest)
-                row[link, kind] = min(count, least)
+                row[link, kind] = min(_rounded_size(point.size[link, kind] * scale, rest), least)
                 own += row[link, kind] * point.in_place[link, kind]
             # A link that is not set up has no module, and one that is could do all alone.
-            row[link, kinds] = least if least * point.in_place[link, kinds] < own - 1e-9 else 0.0
-            for kind in range(kinds if row[link, kinds] else index(0)):
-                row[link, kind] = 0.0
+            row[link, kinds] = 0.0
+            if least * point.in_place[link, kinds] < own - 1e-9:
+                row[link, kinds] = least
+                for kind in range(kinds):
+                    row[link, kind] = 0.0
             total += min(own, least * point.in_place[link, kinds])
             for kind in range(kinds + 1):
                 squares += row[link, kind] ** 2
@@ -54,17 +60,21 @@ def round_deepest(
     has each row's right side and how far it cuts the point off.
     """
     for cut, need in enumerate(needs):
-        length, largest = lengths[cut], 1e-300
+        length = lengths[cut]
+        largest = 1e-300
         for link in range(len(length)):
             for size in point.size[link]:
                 largest = max(largest, length[link] * size)
-        best, found[cut, 1] = need, -np.inf
+        best = need
+        found[cut, 1] = -np.inf
         for choice in range(2 * len(point.divisors) + 3):
             if choice < 2 * len(point.divisors):
                 divisor = point.divisors[choice // 2] * (1 + choice % 2)
             else:
                 divisor = (need, largest, best)[choice - 2 * len(point.divisors)]
             least, total, squares = round_to_divisor(point, length, need, divisor, rows[cut])
-            found[cut, 0], depth = least, (least - total) / np.sqrt(squares)
+            found[cut, 0] = least
+            depth = (least - total) / np.sqrt(squares)
             if least > 0 and depth > found[cut, 1]:
-                best, found[cut, 1] = divisor, depth
+                best = divisor
+                found[cut, 1] = depth

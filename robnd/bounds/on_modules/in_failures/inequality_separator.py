@@ -7,11 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from robnd.bounds.on_modules.in_failures.metric_pool import MetricPool, Metrics
-from robnd.bounds.on_modules.in_failures.rounding import ModulesInPlace, round_deepest
-from robnd.bounds.on_modules.in_failures.traffic import FailureTraffic
-from robnd.bounds.on_modules.in_failures.whole_lengths import LengthWalks, walk_to_cuts
-from robnd.bounds.on_modules.module_model import ModuleCuts
+from robnd.bounds.on_modules.in_failures.failure_traffic import FailureTraffic
+from robnd.bounds.on_modules.in_failures.inequality_pool import Inequalities, InequalityPool
+from robnd.bounds.on_modules.in_failures.length_walks import (
+    LONGEST_WHOLE,
+    LengthWalks,
+    walk_to_cuts,
+)
+from robnd.bounds.on_modules.in_failures.link_rounding import ModulesInPlace, round_deepest
+from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.random_stream import random_stream
@@ -21,6 +25,10 @@ from robnd.tuning import FailureBoundTuning
 FINE_LENGTH = 1000  # of the longest lane, where lengths are not meant to be small
 _NO_SETUP = 1e30
 _MOST_DIVISORS = 3
+_POOL_SIZE = 1500
+_TRIED_FROM_POOL = 400  # the tightest
+_CUTS_PER_ROUND = 100
+_NEAR_RATIO = 0.97  # of traffic to capacity, from which a state's lengths are rounded
 
 
 class LinkVariables(NamedTuple):
@@ -31,15 +39,17 @@ class LinkVariables(NamedTuple):
     existing: Floats  # [links]
 
     @classmethod
-    def of(
-        cls, capacity: sparse.csr_array, is_setup: sparse.csr_array, existing: Floats
-    ) -> "LinkVariables":
-        """From two matrices [links, variables]."""
+    def of(cls, model: ModuleModel) -> "LinkVariables":
+        existing = model.existing[: len(model.instance.catalogues)]
+        capacity = model.capacity[: len(existing)]
+        is_setup = model.supply.has_module[: len(existing)] * (capacity.sum(axis=0) == 0)
         counts = np.diff(capacity.indptr)
         is_there = np.arange(max(1, counts.max())) < counts[:, None]
-        number, size = np.full((len(counts), is_there.shape[1] + 1), -1), np.zeros(is_there.shape)
-        number[:, :-1][is_there], size[is_there] = capacity.indices, capacity.data
-        links, variables = is_setup.nonzero()
+        number = np.full((len(counts), is_there.shape[1] + 1), -1)
+        size = np.zeros(is_there.shape)
+        number[:, :-1][is_there] = capacity.indices
+        size[is_there] = capacity.data
+        links, variables = sparse.csr_array(is_setup).nonzero()
         number[links, -1] = variables
         return cls(number, floats(size), floats(existing))
 
@@ -51,14 +61,22 @@ class LikelyNeeds(NamedTuple):
     enough: Floats  # [lanes] capacities that are known to do, so that no cut excludes them
 
 
-class MetricSeparator:
+class InequalitySeparator:
     def __init__(
-        self, traffic: FailureTraffic, variables: LinkVariables, random: np.random.Generator,
-        tuning: FailureBoundTuning, metrics: Metrics | None = None,
-        likely_needs: LikelyNeeds | None = None,
-    ) -> None:  # fmt: skip
-        self.pool, self._traffic, self._variables = MetricPool(traffic, metrics), traffic, variables
-        self._random, self._tuning, self._likely_needs = random, tuning, likely_needs
+        self,
+        traffic: FailureTraffic,
+        variables: LinkVariables,
+        random: np.random.Generator,
+        tuning: FailureBoundTuning,
+        inequalities: Inequalities | None,
+        likely_needs: LikelyNeeds | None,
+    ) -> None:
+        self.pool = InequalityPool(traffic, inequalities)
+        self._traffic = traffic
+        self._variables = variables
+        self._random = random
+        self._tuning = tuning
+        self._likely_needs = likely_needs
         self._instance = traffic.instance
         self._existing = floats(self._instance.on_lanes(variables.existing))
         self._lengths = np.zeros(traffic.is_up.shape)  # by state, the last that showed it most
@@ -68,25 +86,23 @@ class MetricSeparator:
         self, point: Floats, deadline: float, walks: int = 0, length_steps: int = 0
     ) -> ModuleCuts:
         """From the pool, from so many `walks`, and from so many steps on each state's lengths."""
-        walks *= self._tuning.walk_cuts
-        length_steps *= self._tuning.length_cuts
         supplied = self._modules_at(point)
-        tight = self._metrics_by_rising_slack(supplied)[: self._tuning.tried_from_pool]
+        tight = self._by_rising_slack(supplied)[:_TRIED_FROM_POOL]
         cuts, depths = self._violated_roundings(tight, supplied, len(point))
-        new = (
-            self._metrics_by_steps(supplied, length_steps, deadline) if length_steps else tight[:0]
-        )
-        if walks and time.monotonic() < deadline:
+        new = tight[:0]
+        if length_steps and self._tuning.length_cuts:
+            new = self._found_by_steps(supplied, length_steps, deadline)
+        if walks and self._tuning.walk_cuts and time.monotonic() < deadline:
             starts = np.r_[tight[np.argsort(-depths)][: 2 * walks], new]
-            new = np.r_[new, self._metrics_by_walks(supplied, starts, walks)]
+            new = np.r_[new, self._found_by_walks(supplied, starts, walks)]
         cuts = cuts.joined(self._violated_roundings(new, supplied, len(point))[0])
-        if len(self.pool.metrics.states) > 2 * self._tuning.pool_size:
-            self.pool.keep(self.tightest_metrics(point))
-        return cuts.most_violated(point, self._tuning.cuts_per_round, 1e-3)
+        if len(self.pool.inequalities.states) > 2 * _POOL_SIZE:
+            self.pool.keep(self.tightest(point))
+        return cuts.most_violated(point, _CUTS_PER_ROUND, 1e-3)
 
-    def tightest_metrics(self, point: Floats) -> Metrics:
-        order = self._metrics_by_rising_slack(self._modules_at(point))
-        return self.pool.metrics.subset(order[: self._tuning.pool_size])
+    def tightest(self, point: Floats) -> Inequalities:
+        order = self._by_rising_slack(self._modules_at(point))
+        return self.pool.inequalities.subset(order[:_POOL_SIZE])
 
     def unrounded(self, numbers: np.ndarray, width: int) -> ModuleCuts:
         lengths, needs = self._lengths_by_link(numbers)
@@ -114,8 +130,9 @@ class MetricSeparator:
 
     def _lengths_by_link(self, numbers: np.ndarray | slice) -> tuple[Floats, Floats]:
         """Their lengths [cuts, links], and what they need beyond the existing capacity."""
-        lengths, _, totals = (column[numbers] for column in self.pool.metrics)
-        links, least = len(self._variables.existing), totals[:, 1]
+        lengths, _, totals = (column[numbers] for column in self.pool.inequalities)
+        links = len(self._variables.existing)
+        least = totals[:, 1]
         if self._likely_needs:
             likely = np.minimum(
                 totals[:, 0] * self._likely_needs.rise, lengths @ self._likely_needs.enough
@@ -126,7 +143,7 @@ class MetricSeparator:
         )
         return lengths, least - lengths @ self._variables.existing
 
-    def _metrics_by_rising_slack(self, supplied: ModulesInPlace) -> np.ndarray:
+    def _by_rising_slack(self, supplied: ModulesInPlace) -> np.ndarray:
         """The numbers of those that need any module, by rising slack."""
         lengths, needs = self._lengths_by_link(slice(None))
         slack = lengths @ self._bought_capacity(supplied)[: lengths.shape[1]] - needs
@@ -146,36 +163,35 @@ class MetricSeparator:
         return self._as_cuts(rows[is_cut], least[is_cut], width), depths
 
     def _as_cuts(self, rows: Floats, least: Floats, width: int) -> ModuleCuts:
-        number, coefficients = self._variables.number, np.zeros((len(rows), width))
+        number = self._variables.number
+        coefficients = np.zeros((len(rows), width))
         coefficients[:, number[number >= 0]] = rows[:, number >= 0]
         return ModuleCuts(coefficients, least)
 
     def _band_factor(self) -> float:
         """The factor that the bands tend to put on the traffic."""
-        nominal, least = self.pool.metrics.totals[-300:].T
+        nominal, least = self.pool.inequalities.totals[-300:].T
         ratios = least[nominal > 0] / nominal[nominal > 0]
         least = self._likely_needs.rise if self._likely_needs else 0.01
         return max(least, float(np.median(ratios)) if len(ratios) else 1.0)
 
-    def _metrics_by_steps(
-        self, supplied: ModulesInPlace, steps: int, deadline: float
-    ) -> np.ndarray:
+    def _found_by_steps(self, supplied: ModulesInPlace, steps: int, deadline: float) -> np.ndarray:
         """Lanes that the shortest paths overload get longer, until too little capacity shows."""
-        tuning, states = self._tuning, np.roll(self._traffic.states, -self._next_state)
+        states = np.roll(self._traffic.states, -self._next_state)
         capacity = self._existing + self._bought_capacity(supplied) + 1e-3 * supplied.divisors[0]
         if not self._lengths.any():
             self._lengths[:] = (capacity + 0.1 * capacity.mean()) ** -0.5
-        step_sizes, found = np.geomspace(*tuning.length_step_sizes, steps), []
+        step_sizes = np.geomspace(0.25, 0.03, steps)
+        found = []
         for some in np.array_split(states, -(-len(states) // 16)):
             start = self._lengths[some]
-            start = np.maximum(
-                start, tuning.least_first_length * start.max(axis=1, keepdims=True) + 1e-9
-            )
+            start = np.maximum(start, 0.03 * start.max(axis=1, keepdims=True) + 1e-9)
             lengths, _, ratios = self._traffic.lengthened(
-                some, start, capacity / self._band_factor(), step_sizes, tuning.near_ratio
+                some, start, capacity / self._band_factor(), step_sizes, _NEAR_RATIO
             )
             lengths = self._lengths[some] = lengths / (lengths.max(axis=1, keepdims=True) + 1e-300)
-            is_near, is_short = ratios > tuning.near_ratio, ratios > 0.99
+            is_near = ratios > _NEAR_RATIO
+            is_short = ratios > 0.99
             fine = np.where(lengths > 0.02, lengths, 0) * FINE_LENGTH
             found.append(self.pool.add(fine[is_short], some[is_short]))
             for longest in self._random.choice([1, 2, 3, 4, 6], 2, replace=False):
@@ -185,23 +201,28 @@ class MetricSeparator:
                 break
         return np.concatenate(found)
 
-    def _metrics_by_walks(
+    def _found_by_walks(
         self, supplied: ModulesInPlace, starts: np.ndarray, count: int
     ) -> np.ndarray:
         """From the links around some regions, and from the `starts` that have small lengths."""
-        tuning, metrics, bought = self._tuning, self.pool.metrics, self._bought_capacity(supplied)
-        starts = starts[metrics.lengths[starts].max(axis=1, initial=0) <= 2 * tuning.longest]
+        inequalities = self.pool.inequalities
+        bought = self._bought_capacity(supplied)
+        starts = starts[inequalities.lengths[starts].max(axis=1, initial=0) <= 2 * LONGEST_WHOLE]
         starts = self._random.permutation(starts)[: count - count // 4]
         around = self._random_cut_sets(max(count // 4, min(count - len(starts), count // 2), 1))
         largest = around * (self._existing + bought) * self._random.uniform(0.7, 1, around.shape)
-        states = np.r_[1 + largest.argmax(axis=1) % len(supplied.size), metrics.states[starts]]
+        states = np.r_[1 + largest.argmax(axis=1) % len(supplied.size), inequalities.states[starts]]
         walks = LengthWalks(
-            np.vstack([around, metrics.lengths[starts]], dtype=float), states.astype(np.int32),
-            np.zeros(len(states)), tuning.walk_steps, tuning.longest, tuning.slack_weight,
-            tuning.temperature, self._band_factor(), self._existing, floats(bought),
-            np.zeros((3, len(bought))), np.zeros(supplied.in_place.shape),
-            random_stream(self._random),
-        )  # fmt: skip
+            lengths=np.vstack([around, inequalities.lengths[starts]], dtype=float),
+            states=states.astype(np.int32),
+            scores=np.zeros(len(states)),
+            rise=self._band_factor(),
+            existing=self._existing,
+            bought=floats(bought),
+            lane_rows=np.zeros((3, len(bought))),
+            link_rows=np.zeros(supplied.in_place.shape),
+            random_state=random_stream(self._random),
+        )
         walk_to_cuts(self._traffic.by_state, self._traffic.pairs, supplied, walks)
         return self.pool.add(
             walks.lengths[walks.scores > -0.01], walks.states[walks.scores > -0.01]
@@ -209,7 +230,8 @@ class MetricSeparator:
 
     def _random_cut_sets(self, count: int) -> np.ndarray:
         """[count, lanes] those that leave or enter the nodes near a random one."""
-        hops, random = _hop_counts(self._instance), self._random
+        hops = _hop_counts(self._instance)
+        random = self._random
         away = hops[random.integers(len(hops), size=count)] * random.lognormal(
             0, 0.15, (count, len(hops))
         )

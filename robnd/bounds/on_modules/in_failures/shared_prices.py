@@ -9,26 +9,31 @@ import time
 
 import numpy as np
 
-from robnd.bounds.on_modules.in_failures.traffic import FailureTraffic
+from robnd.bounds.on_modules.in_failures.failure_traffic import FailureTraffic
 from robnd.problem.arrays import Floats
-from robnd.tuning import FailureBoundTuning
 
+_STEPS = 150
+_FIRST_STEP = 0.6
+_LAST_STEP = 0.05
 _MEMORY = 0.8  # of the loads, and of a slope's usual size
 _LEAST_SHARE = 0.01  # of an even one, so that it can rise again
 
 
 def shared_out_prices(
-    traffic: FailureTraffic, price: Floats, existing: Floats, deadline: float,
-    tuning: FailureBoundTuning,
-) -> Floats:  # fmt: skip
+    traffic: FailureTraffic, price: Floats, existing: Floats, deadline: float
+) -> Floats:
     """[states, lanes] from each link's `price` of a unit, and its `existing` capacity."""
     states, lanes = traffic.is_up.shape
-    links, began, done = len(price), time.monotonic(), 0.0
+    links = len(price)
+    began = time.monotonic()
+    done = 0.0
     is_in = np.vstack([traffic.is_up.reshape(-1, links), existing > 0])
-    share, usual_load, usual_slope = is_in * 1.0, 0.0, 0.0
+    share = is_in * 1.0
+    usual_load = 0.0
+    usual_slope = 0.0
     share[-1] *= states / 4
-    mean_share, (first, last) = np.zeros_like(share), tuning.ascent_step_sizes
-    for step in range(1, tuning.ascent_steps + 1):
+    mean_share = np.zeros_like(share)
+    for step in range(1, _STEPS + 1):
         share /= share.sum(axis=0)
         mean_share += (share - mean_share) * min(1, 7 / (step + 6))
         if done >= 1:
@@ -42,9 +47,9 @@ def shared_out_prices(
         mean = (share * load).sum(axis=0)
         slope = (load - mean) / np.maximum(mean, 0.1 * mean.mean() + 1e-300)
         usual_slope += (slope**2 - usual_slope) * fading
-        change = first * (last / first) ** done * slope / (np.sqrt(usual_slope) + 0.02)
-        share = np.maximum(share * np.exp(change), _LEAST_SHARE / states) * is_in
-        done = max(
-            step / tuning.ascent_steps, (time.monotonic() - began) / max(deadline - began, 1e-9)
+        change = (
+            _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** done * slope / (np.sqrt(usual_slope) + 0.02)
         )
+        share = np.maximum(share * np.exp(change), _LEAST_SHARE / states) * is_in
+        done = max(step / _STEPS, (time.monotonic() - began) / max(deadline - began, 1e-9))
     return (mean_share[:-1] * price).reshape(states, lanes)

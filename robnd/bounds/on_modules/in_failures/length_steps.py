@@ -32,21 +32,29 @@ def lengthen_full_lanes(
     that shape become a mean of the routings along them. The last rows are room to work in. A state
     is left early once that mean fills no lane beyond the share `enough`.
     """
-    length, load = lengths[-1], loads[-1]
+    length = lengths[-1]
+    load = loads[-1]
     for row, state in enumerate(states):
-        best, mean_load, ratios[row] = lengths[row], loads[row], 0.0
+        best = lengths[row]
+        mean_load = loads[row]
+        ratios[row] = 0.0
         for lane in range(len(length)):
-            length[lane], mean_load[lane] = max(best[lane], SHORTEST), 0.0
+            length[lane] = max(best[lane], SHORTEST)
+            mean_load[lane] = 0.0
         for step, step_size in enumerate(step_sizes):
             set_on_down_lanes(traffic.states, state, length, 0.0)
-            total, supplied = total_distance(traffic, pairs, length, LONGEST, state), 1e-300
+            total = total_distance(traffic, pairs, length, LONGEST, state)
+            supplied = 1e-300
             load_shortest_paths(traffic, pairs, state, load)
             for lane in range(len(length)):
                 supplied += length[lane] * capacity[lane]
-            ratio, longest, fullest = total / supplied, 1e-300, 0.0
-            for lane in range(len(length) if ratio > ratios[row] else 0):
-                best[lane] = length[lane]
-            ratios[row] = max(ratios[row], ratio)
+            ratio = total / supplied
+            longest = 1e-300
+            fullest = 0.0
+            if ratio > ratios[row]:
+                ratios[row] = ratio
+                for lane in range(len(length)):
+                    best[lane] = length[lane]
             for lane in range(len(length)):
                 mean_load[lane] += (load[lane] - mean_load[lane]) * 2 / (step + 2)
                 fullest = max(fullest, mean_load[lane] / capacity[lane])

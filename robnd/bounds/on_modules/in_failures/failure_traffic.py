@@ -9,19 +9,18 @@ from robnd.bounds.on_modules.in_failures.all_pairs import (
     all_pairs_for,
     padded_node_count,
 )
-from robnd.bounds.on_modules.in_failures.lengths import lengthen_full_lanes
+from robnd.bounds.on_modules.in_failures.length_steps import lengthen_full_lanes
 from robnd.bounds.on_modules.in_failures.right_sides import (
     BandedDemands,
     RisenDemands,
     find_least_totals,
 )
-from robnd.bounds.on_modules.traffic import StageTraffic
+from robnd.bounds.on_modules.stage_traffic import StageTraffic
 from robnd.problem.arrays import Floats, Ints, flags, floats, ints
 from robnd.problem.instance import Instance
 from robnd.problem.routing.graph import scratch_for
 from robnd.problem.routing.paths import on_lanes
 from robnd.problem.routings.explicit.cheapest_paths import kept_paths
-from robnd.tuning import FailureBoundTuning
 
 _SAFETY = 1 - 1e-8
 
@@ -35,29 +34,26 @@ class ShortestPathLoads(NamedTuple):
 
 
 class FailureTraffic:
-    def __init__(
-        self,
-        instance: Instance,
-        volume: Floats,
-        weight: Floats,
-        tuning: FailureBoundTuning,
-        banded: StageTraffic | None = None,
-    ) -> None:
-        """A load needs `weight` [states] of the capacity. The bands are those of `banded`."""
-        self.instance, self._banded = instance, banded
+    def __init__(self, traffic: StageTraffic, with_band_scenarios: bool) -> None:
+        self.instance = instance = traffic.instance
         self.is_up = instance.states.is_up
         self.states = ints(np.arange(instance.states.count))
-        self.by_state = _state_traffic(instance, volume, self.is_up, weight)
-        self.pairs, self._scratch = all_pairs_for(instance.graph), scratch_for(instance.graph)
-        self._demands = _banded_demands(instance, volume, banded, tuning)
+        self.by_state = _state_traffic(instance, traffic.volume)
+        self.pairs = all_pairs_for(instance.graph)
+        self._traffic = traffic
+        self._scratch = scratch_for(instance.graph)
+        self._demands = _banded_demands(traffic, with_band_scenarios)
 
     def least_totals(self, lengths: Floats, states: Ints) -> Floats:
         """[cuts, 2] about Σ volume · distance, and what no plan has less of in Σ length · capacity.
 
         The `lengths` [cuts, lanes] are whole numbers, and 0 on the lanes that are down.
         """
-        instance, graph, totals = self.instance, self.instance.graph, np.zeros((len(states), 2))
-        lanes, arcs = len(graph.lane_link), np.zeros(len(graph.lane) + 2, np.int32)
+        instance = self.instance
+        graph = self.instance.graph
+        totals = np.zeros((len(states), 2))
+        lanes = len(graph.lane_link)
+        arcs = np.zeros(len(graph.lane) + 2, np.int32)
         scenario = RisenDemands(np.zeros(lanes, np.int32), np.zeros(lanes), arcs)
         find_least_totals(
             graph,
@@ -71,10 +67,10 @@ class FailureTraffic:
             totals,
         )
         nominal, rise = totals.T * self.by_state.weight[states]
-        if self._banded and instance.bands.downward.any():
-            least = list(map(self._banded.least_length_times_capacity, lengths, states))
+        if instance.bands.downward.any():
+            least = list(map(self._traffic.least_length_times_capacity, lengths, states))
         else:
-            least = nominal + np.maximum(rise, nominal * self._least_rise)
+            least = nominal + np.maximum(rise, nominal * instance.bands.least_relative_rise)
         return np.column_stack([nominal, np.multiply(least, _SAFETY)])
 
     def lengthened(
@@ -84,7 +80,8 @@ class FailureTraffic:
         lengths = np.vstack(
             [lengths / lengths.max(axis=1, keepdims=True, initial=1e-300), capacity]
         )
-        loads, ratios = np.zeros_like(lengths), np.zeros(len(states))
+        loads = np.zeros_like(lengths)
+        ratios = np.zeros(len(states))
         lengthen_full_lanes(
             self.by_state,
             self.pairs,
@@ -98,39 +95,45 @@ class FailureTraffic:
         )
         return ShortestPathLoads(lengths[:-1], loads[:-1], ratios)
 
-    @property
-    def _least_rise(self) -> float:
-        return self.instance.bands.least_relative_rise if self._banded else 0.0
 
-
-def _state_traffic(
-    instance: Instance, volume: Floats, is_up: np.ndarray, weight: Floats
-) -> StateTraffic:
+def _state_traffic(instance: Instance, volume: Floats) -> StateTraffic:
     """A demand that must keep its working path may go any way only where that is down."""
-    nodes, kept, (states, lanes) = len(instance.network.nodes), kept_paths(instance), is_up.shape
+    is_up = instance.states.is_up
+    nodes = len(instance.network.nodes)
+    kept = kept_paths(instance)
+    states, lanes = is_up.shape
     on_kept = on_lanes(instance.routes.paths, kept[:, None], lanes)
     if kept.max() < 0:
-        case, stays = np.minimum(np.arange(states), 1), np.zeros((2, len(kept)), bool)
+        case = np.minimum(np.arange(states), 1)
+        stays = np.zeros((2, len(kept)), bool)
     else:
-        case, stays = np.arange(states), (kept >= 0) & ((on_kept @ ~is_up.T).T == 0)
+        case = np.arange(states)
+        stays = (kept >= 0) & ((on_kept @ ~is_up.T).T == 0)
     moves = ~stays
     moves[1:] &= instance.states.protected
     matrices = np.zeros((len(stays), nodes, padded_node_count(nodes)), np.float32)
     for matrix, is_moving in zip(matrices, moves, strict=True):
         np.add.at(matrix, tuple(instance.admissible.ends.T), volume * is_moving)
     kept_load = floats((on_kept.T @ (stays * volume).T).T)
-    return StateTraffic(instance.graph, instance.states, ints(case), matrices, kept_load, weight)
+    return StateTraffic(
+        instance.graph, instance.states, ints(case), matrices, kept_load, instance.states.weight
+    )
 
 
-def _banded_demands(
-    instance: Instance, volume: Floats, banded: StageTraffic | None, tuning: FailureBoundTuning
-) -> BandedDemands:
-    order, bands = np.argsort(-volume, kind="stable"), instance.bands
-    deviation, sizes = np.zeros((len(order), 0)), np.zeros((len(instance.catalogues), 0))
-    if banded and not bands.downward.any():
-        deviation = bands.deviation_in(banded.period)
+def _banded_demands(traffic: StageTraffic, with_band_scenarios: bool) -> BandedDemands:
+    instance = traffic.instance
+    volume = traffic.volume
+    order = np.argsort(-volume, kind="stable")
+    bands = instance.bands
+    deviation = np.zeros((len(order), 0))
+    sizes = np.zeros((len(instance.catalogues), 0))
+    if not bands.downward.any():
+        deviation = bands.deviation_in(traffic.period)
         deviation = deviation[order % len(deviation)]
-        sizes = bands.least_sizes(banded.period, len(order))
+        sizes = bands.least_sizes(traffic.period, len(order))
+    in_bands = 0
+    if with_band_scenarios and deviation.size:
+        in_bands = int(np.clip(len(order) // 2, 150, 2500))
     return BandedDemands(
         ends=ints(instance.admissible.ends[order]),
         volume=floats(volume[order]),
@@ -139,10 +142,5 @@ def _banded_demands(
         paths=instance.routes.paths,
         deviation=floats(deviation),
         band_end=ints(instance.on_lanes(np.cumsum(sizes, axis=1))),
-        most_demands_in_bands=min(
-            max(tuning.rising_demands), max(min(tuning.rising_demands), len(order) // 2)
-        )
-        * bool(deviation.size and tuning.band_scenarios),
-        nearness=tuning.nearness,
-        least_gain=tuning.least_rise_gain,
+        most_demands_in_bands=in_bands,
     )

@@ -4,45 +4,49 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robnd.bounds.on_modules.in_failures.traffic import FailureTraffic
+from robnd.bounds.on_modules.in_failures.failure_traffic import FailureTraffic
 from robnd.problem.arrays import Floats, Ints
 
 
-class Metrics(NamedTuple):
+class Inequalities(NamedTuple):
     lengths: np.ndarray  # [cuts, lanes] whole numbers, and 0 on a lane that is down
     states: Ints  # [cuts]
     totals: Floats  # [cuts, 2] as `FailureTraffic.least_totals` has them
 
-    def subset(self, rows: np.ndarray) -> "Metrics":
-        return Metrics(*(column[rows] for column in self))
+    def subset(self, rows: np.ndarray) -> "Inequalities":
+        return Inequalities(*(column[rows] for column in self))
 
-    def joined(self, other: "Metrics") -> "Metrics":
+    def joined(self, other: "Inequalities") -> "Inequalities":
         columns: list[tuple[np.ndarray, np.ndarray]] = list(zip(self, other, strict=True))
-        return Metrics._make(map(np.concatenate, columns))
+        return Inequalities._make(map(np.concatenate, columns))
 
 
-class MetricPool:
-    def __init__(self, traffic: FailureTraffic, metrics: Metrics | None) -> None:
+class InequalityPool:
+    def __init__(self, traffic: FailureTraffic, inequalities: Inequalities | None) -> None:
         self._traffic = traffic
         none = np.zeros((0, traffic.is_up.shape[1]), np.int16), np.zeros(0, np.int32)
-        self.keep(metrics or Metrics(*none, np.zeros((0, 2))))
+        self.keep(inequalities or Inequalities(*none, np.zeros((0, 2))))
 
-    def keep(self, metrics: Metrics) -> None:
+    def keep(self, inequalities: Inequalities) -> None:
         """These alone."""
-        self.metrics = metrics
-        self._numbers = {key: n for n, key in enumerate(_keys(metrics.lengths, metrics.states))}
+        self.inequalities = inequalities
+        self._numbers = {
+            key: n for n, key in enumerate(_keys(inequalities.lengths, inequalities.states))
+        }
 
     def add(self, lengths: np.ndarray, states: np.ndarray) -> np.ndarray:
         """Return their numbers in the pool, each once."""
         lengths = (np.round(lengths) * self._traffic.is_up[states]).astype(np.int16)
-        keys, new = _keys(lengths, states), []
+        keys = _keys(lengths, states)
+        new = []
         for row, key in enumerate(keys):
             if key not in self._numbers:
                 self._numbers[key] = len(self._numbers)
                 new.append(row)
-        lengths, states = lengths[new], states[new].astype(np.int32)
-        self.metrics = self.metrics.joined(
-            Metrics(lengths, states, self._traffic.least_totals(lengths, states))
+        lengths = lengths[new]
+        states = states[new].astype(np.int32)
+        self.inequalities = self.inequalities.joined(
+            Inequalities(lengths, states, self._traffic.least_totals(lengths, states))
         )
         return np.unique([self._numbers[key] for key in keys]).astype(int)
 

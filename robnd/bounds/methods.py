@@ -65,7 +65,7 @@ class BoundMethod(ABC):
         return not self.is_done and self.failures < MOST_FAILURES
 
     def wanted_seconds(self, horizon: float, stage_share: float) -> float:
-        """In a run of that length. A light stage is as hard as a heavy one, so time falls slowly."""
+        """In a run of that length. A minor stage is no easier, so its time falls slowly."""
         return self.time_share * horizon * stage_share**0.35
 
     @abstractmethod
@@ -96,7 +96,7 @@ class ModuleCutting(Cutting):
 
 
 class FailureCutting(ModuleCutting):
-    """With shared backups the cuts hardly ever stall, so jobs start short and end on small gains."""
+    """With shared backups. A short first job makes the bound rise early."""
 
     def __init__(self, progress: BoundProgress, settings: Settings, instance: Instance) -> None:
         super().__init__(progress, settings, settings.tuning.failure_bound.root_time)
@@ -161,11 +161,13 @@ class StageTree(SolverTree):
         progress = self.progress
         settings = self.settings
         if isinstance(progress.cuts, StageCuts):
-            until = _module_tree_limits(seconds, progress)
+            solver_limits = _module_tree_limits(seconds, progress)
             cuts = (progress.cuts,)
-            return ModuleTree(progress.stages, cuts, until, settings.solver, settings.tuning)
-        until = SolverLimits(seconds, bound_only=True)
-        return BranchAndCut(progress.stage, progress.cuts, until, settings.solver)
+            return ModuleTree(
+                progress.stages, cuts, solver_limits, settings.solver, settings.tuning
+            )
+        solver_limits = SolverLimits(seconds, bound_only=True)
+        return BranchAndCut(progress.stage, progress.cuts, solver_limits, settings.solver)
 
 
 class JointTree(SolverTree):

@@ -5,7 +5,7 @@ to give, their modules are bounded together. The whole model comes last, or at o
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,11 @@ _REPEATED_GAIN = 0.3  # the part of its expected gain that is left for a method'
 _loaded: set[tuple] = set()  # the kinds of instance whose kernels this process has
 
 
+class _Turn(NamedTuple):
+    method: BoundMethod
+    seconds: float
+
+
 class BoundSchedule:
     def __init__(self, instance: Instance, settings: Settings, relaxation: Relaxation) -> None:
         self._instance = instance
@@ -55,7 +60,7 @@ class BoundSchedule:
         self._whole = WholeTree(self._overall, settings, time_share)
         self._whole.is_done = size > most
         self._best: Plan | None = None
-        self._running: dict[int, tuple[BoundMethod, float]] = {}
+        self._running: dict[int, _Turn] = {}
         self.has_dropped_a_bound = self.has_proven_no_plan = False
 
     @property
@@ -71,25 +76,19 @@ class BoundSchedule:
         """`horizon` is the length of the whole run, of which so many seconds are `left`."""
         self._note_stage_costs(best)
         whole = self._whole
-        options = []
         if self._is_small and not (whole.turns or whole.running):
-            return self._start_first_job([whole], horizon, left)
+            return self._start(_next_turn([whole], horizon, left))
         if self._joint.keeps_budget_and_ports and (
-            job := self._job_for_budget_and_ports(best, horizon, left)
+            turn := self._turn_for_budget_and_ports(best, horizon, left)
         ):
-            return job
-        for methods, share in zip(self._methods, self._stage_shares, strict=True):
-            method = _next_of(methods)
-            if method and (
-                seconds := _seconds_for_job(method, method.wanted_seconds(horizon, share), left)
-            ):
-                gain = method.expected_gain * (_REPEATED_GAIN if method.turns else 1)
-                options.append((gain * method.progress.gap / seconds, method, seconds))
-        if options:
-            return self._start_job(*max(options, key=lambda option: option[0])[1:])
+            return self._start(turn)
         if not any(map(_next_of, self._methods)):
-            return self._start_first_job([self._joint, whole], horizon, left)
-        return None
+            return self._start(_next_turn([self._joint, whole], horizon, left))
+        turns = [
+            _next_turn(methods, horizon, left, share)
+            for methods, share in zip(self._methods, self._stage_shares, strict=True)
+        ]
+        return self._start(max(filter(None, turns), key=_gain_per_second, default=None))
 
     def finish(self, job: ExactJob, result: JobResult, best: Plan) -> None:
         method, seconds = self._running.pop(id(job))
@@ -109,7 +108,7 @@ class BoundSchedule:
                 progress.is_exhausted = True
                 self.has_dropped_a_bound = True
 
-    def _job_for_budget_and_ports(self, best: Plan, horizon: float, left: float) -> ExactJob | None:
+    def _turn_for_budget_and_ports(self, best: Plan, horizon: float, left: float) -> _Turn | None:
         """Only a model of all stages knows them, and it needs each stage's cuts.
 
         While no plan keeps them, it takes turns with the stages up to the period that breaks one.
@@ -122,25 +121,18 @@ class BoundSchedule:
         for progress, methods in zip(self._by_stage[::-1], self._methods[::-1], strict=True):
             turns = sum(method.turns for method in methods)
             is_behind = progress.stage.period <= last and turns <= 1 + tree.turns
-            if (is_behind or not progress.cuts) and (method := _next_of(methods)):
-                seconds = _seconds_for_job(method, method.wanted_seconds(horizon, 0.02), left)
-                if seconds:
-                    return self._start_job(method, seconds)
-        first = (tuning.bound_time if best.is_robust else tuning.proof_time) * horizon
-        seconds = tree.is_due and _seconds_for_job(tree, first, left)
-        return self._start_job(tree, seconds) if seconds else None
+            turn = _next_turn(methods, horizon, left, stage_share=0.02)
+            if turn and (is_behind or not progress.cuts):
+                return turn
+        share = tuning.bound_time if best.is_robust else tuning.proof_time
+        return _turn_of(tree, share * horizon, left) if tree.is_due else None
 
-    def _start_first_job(
-        self, methods: list[BoundMethod], horizon: float, left: float
-    ) -> ExactJob | None:
-        method = _next_of(methods)
-        seconds = method and _seconds_for_job(method, method.wanted_seconds(horizon, 1), left)
-        return self._start_job(method, seconds) if method and seconds else None
-
-    def _start_job(self, method: BoundMethod, seconds: float) -> ExactJob:
-        job = method.next_job(seconds)
-        method.running += 1
-        self._running[id(job)] = method, seconds
+    def _start(self, turn: _Turn | None) -> ExactJob | None:
+        if not turn:
+            return None
+        job = turn.method.next_job(turn.seconds)
+        turn.method.running += 1
+        self._running[id(job)] = turn
         return job
 
     def _note_stage_costs(self, best: Plan) -> None:
@@ -182,10 +174,24 @@ def _cost_in_stage(instance: Instance, plan: Plan, stage: Stage, loads: LaneLoad
     return cost
 
 
-def _seconds_for_job(method: BoundMethod, first: float, left: float) -> float:
-    """For its next job, or 0 if it should have none."""
-    seconds = min(max(first, LONGER * method.last_seconds), left)
-    return 0.0 if method.running or seconds < 1.5 * method.last_seconds else seconds
+def _gain_per_second(turn: _Turn) -> float:
+    gain = turn.method.expected_gain * turn.method.progress.gap / turn.seconds
+    return _REPEATED_GAIN * gain if turn.method.turns else gain
+
+
+def _next_turn(
+    methods: list[BoundMethod], horizon: float, left: float, stage_share: float = 1
+) -> _Turn | None:
+    method = _next_of(methods)
+    return _turn_of(method, method.wanted_seconds(horizon, stage_share), left) if method else None
+
+
+def _turn_of(method: BoundMethod, wanted: float, left: float) -> _Turn | None:
+    """None while it runs, or if too little time is left to get further than before."""
+    seconds = min(max(wanted, LONGER * method.last_seconds), left)
+    if method.running or not seconds or seconds < 1.5 * method.last_seconds:
+        return None
+    return _Turn(method, seconds)
 
 
 def _next_of(methods: list[BoundMethod]) -> BoundMethod | None:

@@ -60,8 +60,8 @@ class WholeMip:
         )
 
     def _solve(self, instance: Instance, model: CompactModel, deadline: float) -> JobResult:
-        limits = replace(self.solver_limits, seconds=deadline - time.monotonic())
-        solution, _, notice = solvers.solve(model.program, limits, self.solver_name)
+        solver_limits = replace(self.solver_limits, seconds=deadline - time.monotonic())
+        solution, _, notice = solvers.solve(model.program, solver_limits, self.solver_name)
         plan = None if solution.values is None else model.plan(solution.values)
         return JobResult(
             "mip",

@@ -32,7 +32,7 @@ class _Demand(NamedTuple):
     carried: np.ndarray  # [states, lanes] whether it is on the lane
 
 
-def net_outflow(instance: Instance) -> sparse.csr_array:
+def _net_outflow(instance: Instance) -> sparse.csr_array:
     """[nodes, arcs]."""
     graph = instance.graph
     nodes = len(instance.network.nodes)
@@ -94,7 +94,7 @@ class FlowModel:
         self._instance = instance
         self._builder = ProgramBuilder()
         graph = instance.graph
-        self._outflow = net_outflow(instance)
+        self._outflow = _net_outflow(instance)
         self._on_lane = picker(graph.lane, len(instance.ends)).T.tocsr()
         self._down = ~instance.states.is_up[:, graph.lane]  # [states, arcs]
         self._periods: list[list[_Demand]] = []
@@ -199,16 +199,16 @@ class FlowModel:
     def _working_path(self, period: int, number: int) -> np.ndarray:
         """It is one of the demand's own paths, or else within its limits."""
         instance = self._instance
-        admissible = self._instance.admissible
+        admissible = instance.admissible
         builder = self._builder
         flow = self._flow("path", period, number)
         graph = instance.graph
         current = admissible.current[number]
-        own = (
-            range(*instance.routes.path_start[number : number + 2])
-            if admissible.is_listed[number]
-            else [current] * int(current >= 0)
-        )
+        own = []
+        if admissible.is_listed[number]:
+            own = list(range(*instance.routes.path_start[number : number + 2]))
+        elif current >= 0:
+            own = [current]
         arcs = (
             np.array([self._arcs_of(number, path) for path in own]).reshape(len(own), len(flow)).T
         )
@@ -237,7 +237,7 @@ class FlowModel:
                     changes = (sign, flow), (-sign, before)
                     self._rows((1, moves.repeat(len(flow))), *changes, is_free, lower=0)
             else:
-                self._rows((1, moves), (1, takes[[list(own).index(current)]]), lower=1)
+                self._rows((1, moves), (1, takes[[own.index(current)]]), lower=1)
         return flow
 
     def _flow(self, name: str, period: int, number: int) -> np.ndarray:

@@ -47,49 +47,56 @@ class _Progress:
         event.interrupt(self.cancelled)
 
 
-def solve(program: Program, limits: SolverLimits) -> Solution:
+def solve(program: Program, solver_limits: SolverLimits) -> Solution:
     solution = (
-        _solve(program, limits) if limits.separate is None else _cut_and_solve(program, limits)
+        _solve(program, solver_limits)
+        if solver_limits.separate is None
+        else _cut_and_solve(program, solver_limits)
     )
     # HiGHS completes a start by a MIP with its variables fixed, and reports that MIP's bounds
     # through the same callbacks and fields as its own.
-    return solution if limits.start is None else replace(solution, bound=-math.inf)
+    return solution if solver_limits.start is None else replace(solution, bound=-math.inf)
 
 
-def _cut_and_solve(program: Program, limits: SolverLimits) -> Solution:
+def _cut_and_solve(program: Program, solver_limits: SolverLimits) -> Solution:
     """HiGHS takes no rows while it runs, so it starts anew with those that a solution violates."""
-    assert limits.separate
-    deadline = time.monotonic() + limits.seconds
-    gap = max(limits.gap, _FIRST_GAP)
+    assert solver_limits.separate
+    deadline = time.monotonic() + solver_limits.seconds
+    gap = max(solver_limits.gap, _FIRST_GAP)
     found = Solution("limit", None, -math.inf)
     while (left := deadline - time.monotonic()) > 0:
-        solution = _solve(program, replace(limits, seconds=left, gap=gap, bound_only=False))
+        solution = _solve(program, replace(solver_limits, seconds=left, gap=gap, bound_only=False))
         values = found.values if solution.values is None else solution.values
         found = Solution("limit", values, max(found.bound, solution.bound))
         if solution.values is None or solution.status != "optimal":
             return replace(found, status=solution.status)
-        rows = limits.separate(np.maximum(solution.values, 0), True)
+        rows = solver_limits.separate(np.maximum(solution.values, 0), True)
         if len(rows.lower):
             program = program.with_rows(rows)
-        elif gap == limits.gap:
+        elif gap == solver_limits.gap:
             return replace(found, status="optimal")
         else:
-            gap = limits.gap
+            gap = solver_limits.gap
     return found
 
 
-def _solve(program: Program, limits: SolverLimits) -> Solution:
+def _solve(program: Program, solver_limits: SolverLimits) -> Solution:
     highs = _load(program)
-    _set(highs, time_limit=max(limits.seconds, 1e-3), mip_rel_gap=limits.gap, mip_abs_gap=0.0)
-    if limits.bound_only:
+    _set(
+        highs,
+        time_limit=max(solver_limits.seconds, 1e-3),
+        mip_rel_gap=solver_limits.gap,
+        mip_abs_gap=0.0,
+    )
+    if solver_limits.bound_only:
         _set(highs, mip_heuristic_effort=0.0, **dict.fromkeys(_HEURISTICS, False))
-    if limits.nodes is not None:
-        _set(highs, mip_max_nodes=limits.nodes)
-    if limits.start is not None:
-        known = np.flatnonzero(~np.isnan(limits.start)).astype(np.int32)
-        _check(highs.setSolution(len(known), known, limits.start[known]))
+    if solver_limits.nodes is not None:
+        _set(highs, mip_max_nodes=solver_limits.nodes)
+    if solver_limits.start is not None:
+        known = np.flatnonzero(~np.isnan(solver_limits.start)).astype(np.int32)
+        _check(highs.setSolution(len(known), known, solver_limits.start[known]))
     progress = _Progress(highs)
-    if not watch(lambda: _check(highs.run()), progress.cancel, limits.seconds):
+    if not watch(lambda: _check(highs.run()), progress.cancel, solver_limits.seconds):
         return Solution("limit", progress.values, progress.bound)
 
     status = highs.getModelStatus()

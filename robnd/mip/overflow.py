@@ -35,7 +35,7 @@ def least_overflow(
     supply = Supply(excess, elastic, existing, has_module=elastic, price=elastic, link=link)
     add_robust_capacity(builder, instance, choice, supply)
     model = Model(builder.program(), routes, [choice])
-    limits = SolverLimits(seconds, gap=0.9)  # any bound above 0 will do
-    solution = solvers.solve(model.program, limits, solver).solution
+    solver_limits = SolverLimits(seconds, gap=0.9)  # any bound above 0 will do
+    solution = solvers.solve(model.program, solver_limits, solver).solution
     found = routing if solution.values is None else model.routing(solution.values, routing)
     return Overflow(found, solution.bound > _PROVEN)

@@ -23,14 +23,17 @@ _SCHEDULE_SECONDS = 2  # under a time limit
 
 
 def scheduled(
-    instance: Instance, plan: Plan, limits: SolverLimits = THOROUGHLY, solver: SolverName = "highs"
+    instance: Instance,
+    plan: Plan,
+    solver_limits: SolverLimits = THOROUGHLY,
+    solver: SolverName = "highs",
 ) -> Plan:
     """`plan` has each link's cheapest purchases. They stand if they need no chassis and fit."""
-    return proven_schedule(instance, plan, limits, solver)[0]
+    return proven_schedule(instance, plan, solver_limits, solver)[0]
 
 
 def proven_schedule(
-    instance: Instance, plan: Plan, limits: SolverLimits, solver: SolverName = "highs"
+    instance: Instance, plan: Plan, solver_limits: SolverLimits, solver: SolverName = "highs"
 ) -> tuple[Plan, float]:
     """With a cost that no robust plan on these routes is below."""
     needs_chassis = plan.chassis is not None and plan.chassis.any()
@@ -40,7 +43,7 @@ def proven_schedule(
     bound = 0.0
     for may_exceed in False, True:
         model, program = _model_for(instance, *loads, may_exceed)
-        solution = solvers.solve(model.with_objective(program), limits, solver).solution
+        solution = solvers.solve(model.with_objective(program), solver_limits, solver).solution
         if not may_exceed:
             bound = math.inf if solution.status == "infeasible" else solution.bound + sum(loads[1])
         if solution.values is not None:

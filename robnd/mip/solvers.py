@@ -23,31 +23,37 @@ class Answer(NamedTuple):
     notice: str = ""  # why Gurobi was passed over, or that the solver has failed
 
 
-def solve(program: Program, limits: SolverLimits, solver: SolverName) -> Answer:
+def solve(program: Program, solver_limits: SolverLimits, solver: SolverName) -> Answer:
     """With Gurobi where it may and can, else with HiGHS. A failure finds and proves nothing.
 
     A call with a start is after a plan alone, which is priced afterwards.
     """
     try:
-        return _solve(weakened(program) if limits.start is None else program, limits, solver)
+        return _solve(
+            weakened(program) if solver_limits.start is None else program, solver_limits, solver
+        )
     except (SolverError, MemoryError) as error:
         notice = f"A solver's call has failed ({error or 'no memory'}). The run goes on without it."
         return Answer(Solution("limit", None, -math.inf), solver, notice)
 
 
-def _solve(program: Program, limits: SolverLimits, solver: SolverName) -> Answer:
+def _solve(program: Program, solver_limits: SolverLimits, solver: SolverName) -> Answer:
     """Adapters load on first use."""
     began = time.monotonic()
     notice = ""
     scaled = replace(program, cost=program.cost / program.cost_unit)
-    limits = replace(limits, cutoff=(limits.cutoff - program.offset) / program.cost_unit)
-    if separate := limits.separate:
-        limits = replace(limits, separate=lambda *asked: weakened_cuts(separate(*asked)))
+    solver_limits = replace(
+        solver_limits, cutoff=(solver_limits.cutoff - program.offset) / program.cost_unit
+    )
+    if separate := solver_limits.separate:
+        solver_limits = replace(
+            solver_limits, separate=lambda *asked: weakened_cuts(separate(*asked))
+        )
     if solver != "highs":
         from robnd.mip import gurobi
 
         try:
-            return Answer(_as_asked(gurobi.solve(scaled, limits), program), "gurobi")
+            return Answer(_as_asked(gurobi.solve(scaled, solver_limits), program), "gurobi")
         except SolverUnavailable as reason:
             if solver == "gurobi" and isinstance(reason, LicenceLost):
                 raise SolverError(reason) from None
@@ -58,8 +64,10 @@ def _solve(program: Program, limits: SolverLimits, solver: SolverName) -> Answer
             notice = f"Using HiGHS, as {reason}."
     from robnd.mip import highs
 
-    limits = replace(limits, seconds=limits.seconds - (time.monotonic() - began))
-    return Answer(_as_asked(highs.solve(scaled, limits), program), "highs", notice)
+    solver_limits = replace(
+        solver_limits, seconds=solver_limits.seconds - (time.monotonic() - began)
+    )
+    return Answer(_as_asked(highs.solve(scaled, solver_limits), program), "highs", notice)
 
 
 def growing_lp(program: Program) -> "GrowingLp":

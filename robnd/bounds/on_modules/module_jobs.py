@@ -53,8 +53,8 @@ class ModuleRoot:
             cuts, has_stalled = _cut_with_routing(model, separator, cuts, deadline)
         else:
             cuts, has_stalled = _cut_modules_alone(model, separator, cuts, deadline)
-        until = SolverLimits(max(1.0, self.time_limit / 4))
-        solution = solvers.solve(model.program(cuts).relaxed(), until, "highs").solution
+        solver_limits = SolverLimits(max(1.0, self.time_limit / 4))
+        solution = solvers.solve(model.program(cuts).relaxed(), solver_limits, "highs").solution
         if (point := solution.values) is None or solution.status != "optimal":
             return JobResult("cuts", solved=solution.status == "infeasible")
         capacity = {self.stage.period: model.built_capacities(point)}
@@ -119,12 +119,12 @@ class ModuleTree:
             model.add_budget_and_ports(instance)
         if self.stage_bounds:
             model.add_least_costs(self.stage_bounds)
-        until = replace(
+        solver_limits = replace(
             self.solver_limits,
             seconds=deadline - time.monotonic(),
             separate=partial(model.separate, deadline=deadline),
         )
-        solution, _, notice = solvers.solve(model.program(), until, self.solver_name)
+        solution, _, notice = solvers.solve(model.program(), solver_limits, self.solver_name)
         cuts = model.stage_cuts(solution.values)
         point = solution.values
         return JobResult(
@@ -132,7 +132,7 @@ class ModuleTree:
             notice=notice,
             bound=solution.finite_bound,
             solved=solution.status != "limit" and time.monotonic() < deadline,
-            is_infeasible=solution.status == "infeasible" and until.cutoff == math.inf,
+            is_infeasible=solution.status == "infeasible" and solver_limits.cutoff == math.inf,
             cuts=cuts[0] if len(cuts) == 1 else None,
             capacity=None if point is None else model.capacities(point),
         )

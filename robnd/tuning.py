@@ -156,8 +156,6 @@ class ModuleBoundTuning(Constants):
 class FailureBoundTuning(Constants):
     """The bound with shared backups. Flags and times are as in `BoundTuning`."""
 
-    shares_prices_out: bool = True  # among the states, for the first cuts
-    length_cuts: bool = True  # from steps that lengthen the overfilled lanes
     walk_cuts: bool = True  # from a local search for small whole lengths
     band_scenarios: bool = True  # each cut gets a scenario that is made for it
     root_time: float = 0.4  # at most: on a small network, the first job takes half a second

@@ -29,9 +29,9 @@ def solve(program: Program, solver_limits: SolverLimits, solver: SolverName) -> 
     A call with a start is after a plan alone, which is priced afterwards.
     """
     try:
-        return _solve(
-            weakened(program) if solver_limits.start is None else program, solver_limits, solver
-        )
+        if solver_limits.start is None:
+            program = weakened(program)
+        return _solve(program, solver_limits, solver)
     except (SolverError, MemoryError) as error:
         notice = f"A solver's call has failed ({error or 'no memory'}). The run goes on without it."
         return Answer(Solution("limit", None, -math.inf), solver, notice)

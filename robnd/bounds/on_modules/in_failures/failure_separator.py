@@ -4,24 +4,19 @@ import time
 
 import numpy as np
 
-from robnd.bounds.on_modules.in_failures.failure_traffic import FailureTraffic
 from robnd.bounds.on_modules.in_failures.inequality_pool import Inequalities
 from robnd.bounds.on_modules.in_failures.inequality_separator import (
-    FINE_LENGTH,
     InequalitySeparator,
     LikelyNeeds,
-    LinkVariables,
 )
-from robnd.bounds.on_modules.in_failures.shared_prices import shared_out_prices
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.bounds.on_modules.separator import Separator
 from robnd.problem.arrays import Floats
-from robnd.problem.purchasing.price_table import least_unit_costs
 from robnd.tuning import Tuning
 
-# The walks and the steps on lengths of each search for a cut at a solution, until one finds any:
-_SEARCHES_FOR_BOUND = (0, 0), (20, 0), (20, 40), (60, 200)
-_SEARCHES_FOR_RINS = (0, 0), (10, 25)
+# The walks of each search for a cut at a solution, until one finds any:
+_WALKS_FOR_BOUND = 0, 20, 20, 60
+_WALKS_FOR_RINS = 0, 10
 
 
 class FailureSeparator(Separator):
@@ -36,12 +31,10 @@ class FailureSeparator(Separator):
         likely_needs: LikelyNeeds | None = None,
     ) -> None:
         super().__init__(model, random, tuning.module_bound)
-        self._tuning = tuning.failure_bound
         self._rounds = 0
         self._is_for_bound = likely_needs is None
-        self._traffic = FailureTraffic(model.traffic, self._tuning.band_scenarios)
         self._in_states = InequalitySeparator(
-            self._traffic, LinkVariables.of(model), random, self._tuning, inequalities, likely_needs
+            model, random, tuning.failure_bound, inequalities, likely_needs
         )
 
     @property
@@ -54,28 +47,10 @@ class FailureSeparator(Separator):
         sees_more = self._model.traffic.has_fees or bool(is_limited or has_hop_limits)
         return sees_more and super().needs_routing_lp
 
-    def first_cuts(self, deadline: float) -> ModuleCuts:
-        model = self._model
-        traffic = self._traffic
-        if not self._tuning.shares_prices_out:
-            return super().first_cuts(deadline)
-        price = least_unit_costs(
-            model.instance.price_table, model.stage.period, model.stage.periods
-        )
-        price = np.where(price > 0, price, price.mean() or 1.0)
-        until = time.monotonic() + 0.7 * (deadline - time.monotonic())
-        lengths = shared_out_prices(traffic, price, model.existing[: len(price)], until)
-        lengths *= 8 * FINE_LENGTH / (lengths.max(axis=1, keepdims=True) + 1e-300)
-        cuts = self._in_states.unrounded(
-            self._in_states.pool.add(lengths, traffic.states), len(model.cost)
-        )
-        return cuts.joined(super().first_cuts(deadline)) if self.needs_routing_lp else cuts
-
     def quick_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
-        """The slower searches take turns."""
+        """Every third round also has the inherited cuts."""
         self._rounds += 1
-        steps = 20 if self._rounds % 4 == 0 else 0
-        cuts = self._in_states.cuts(point, deadline, walks=60, length_steps=steps)
+        cuts = self._in_states.cuts(point, deadline, walks=60)
         if self._rounds % 3 == 1:
             cuts = cuts.joined(super().quick_cuts(point, deadline))
         return cuts
@@ -84,8 +59,8 @@ class FailureSeparator(Separator):
         return self._in_states.cuts(point, deadline, walks=20)
 
     def solution_cuts(self, point: Floats, deadline: float) -> ModuleCuts:
-        for walks, steps in _SEARCHES_FOR_BOUND if self._is_for_bound else _SEARCHES_FOR_RINS:
-            cuts = self._in_states.cuts(point, deadline, walks, steps)
+        for walks in _WALKS_FOR_BOUND if self._is_for_bound else _WALKS_FOR_RINS:
+            cuts = self._in_states.cuts(point, deadline, walks)
             if len(cuts.least_totals) or time.monotonic() > deadline:
                 break
         if self._is_for_bound and self._model.traffic.has_fees and not len(cuts.least_totals):

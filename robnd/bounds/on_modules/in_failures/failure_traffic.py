@@ -1,7 +1,5 @@
 """One period's traffic in every state, and what it needs of the lanes under given lengths."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from robnd.bounds.on_modules.in_failures.all_pairs import (
@@ -9,7 +7,6 @@ from robnd.bounds.on_modules.in_failures.all_pairs import (
     all_pairs_for,
     padded_node_count,
 )
-from robnd.bounds.on_modules.in_failures.length_steps import lengthen_full_lanes
 from robnd.bounds.on_modules.in_failures.right_sides import (
     BandedDemands,
     RisenDemands,
@@ -25,19 +22,10 @@ from robnd.problem.routings.explicit.cheapest_paths import kept_paths
 _SAFETY = 1 - 1e-8
 
 
-class ShortestPathLoads(NamedTuple):
-    """By state."""
-
-    lengths: Floats  # [states, lanes]
-    loads: Floats  # [states, lanes]
-    ratios: Floats  # [states] of Σ volume · distance to Σ length · capacity
-
-
 class FailureTraffic:
     def __init__(self, traffic: StageTraffic, with_band_scenarios: bool) -> None:
         self.instance = instance = traffic.instance
         self.is_up = instance.states.is_up
-        self.states = ints(np.arange(instance.states.count))
         self.by_state = _state_traffic(instance, traffic.volume)
         self.pairs = all_pairs_for(instance.graph)
         self._traffic = traffic
@@ -72,28 +60,6 @@ class FailureTraffic:
         else:
             least = nominal + np.maximum(rise, nominal * instance.bands.least_relative_rise)
         return np.column_stack([nominal, np.multiply(least, _SAFETY)])
-
-    def lengthened(
-        self, states: Ints, lengths: Floats, capacity: Floats, step_sizes: Floats, enough: float = 0
-    ) -> ShortestPathLoads:
-        """As `lengthen_full_lanes` leaves them."""
-        lengths = np.vstack(
-            [lengths / lengths.max(axis=1, keepdims=True, initial=1e-300), capacity]
-        )
-        loads = np.zeros_like(lengths)
-        ratios = np.zeros(len(states))
-        lengthen_full_lanes(
-            self.by_state,
-            self.pairs,
-            ints(states),
-            floats(capacity),
-            floats(step_sizes),
-            lengths,
-            loads,
-            ratios,
-            float(enough),
-        )
-        return ShortestPathLoads(lengths[:-1], loads[:-1], ratios)
 
 
 def _state_traffic(instance: Instance, volume: Floats) -> StateTraffic:

@@ -10,7 +10,6 @@ from scipy import sparse
 from robnd.bounds.on_modules.in_failures.failure_traffic import FailureTraffic
 from robnd.bounds.on_modules.in_failures.inequality_pool import Inequalities, InequalityPool
 from robnd.bounds.on_modules.in_failures.length_walks import (
-    LONGEST_WHOLE,
     LengthWalks,
     walk_to_cuts,
 )
@@ -22,13 +21,11 @@ from robnd.problem.random_stream import random_stream
 from robnd.problem.routing.shortest import distances
 from robnd.tuning import FailureBoundTuning
 
-FINE_LENGTH = 1000  # of the longest lane, where lengths are not meant to be small
 _NO_SETUP = 1e30
 _MOST_DIVISORS = 3
 _POOL_SIZE = 1500
 _TRIED_FROM_POOL = 400  # the tightest
 _CUTS_PER_ROUND = 100
-_NEAR_RATIO = 0.97  # of traffic to capacity, from which a state's lengths are rounded
 
 
 class LinkVariables(NamedTuple):
@@ -64,55 +61,36 @@ class LikelyNeeds(NamedTuple):
 class InequalitySeparator:
     def __init__(
         self,
-        traffic: FailureTraffic,
-        variables: LinkVariables,
+        model: ModuleModel,
         random: np.random.Generator,
         tuning: FailureBoundTuning,
         inequalities: Inequalities | None,
         likely_needs: LikelyNeeds | None,
     ) -> None:
-        self.pool = InequalityPool(traffic, inequalities)
-        self._traffic = traffic
-        self._variables = variables
+        self._instance = model.instance
+        self._traffic = FailureTraffic(model.traffic, tuning.band_scenarios)
+        self._pool = InequalityPool(self._traffic, inequalities)
+        self._variables = LinkVariables.of(model)
+        self._existing = floats(model.existing)
         self._random = random
         self._tuning = tuning
         self._likely_needs = likely_needs
-        self._instance = traffic.instance
-        self._existing = floats(self._instance.on_lanes(variables.existing))
-        self._lengths = np.zeros(traffic.is_up.shape)  # by state, the last that showed it most
-        self._next_state = 0
 
-    def cuts(
-        self, point: Floats, deadline: float, walks: int = 0, length_steps: int = 0
-    ) -> ModuleCuts:
-        """From the pool, from so many `walks`, and from so many steps on each state's lengths."""
+    def cuts(self, point: Floats, deadline: float, walks: int) -> ModuleCuts:
+        """From the pool, and from so many `walks`."""
         supplied = self._modules_at(point)
         tight = self._by_rising_slack(supplied)[:_TRIED_FROM_POOL]
         cuts, depths = self._violated_roundings(tight, supplied, len(point))
-        new = tight[:0]
-        if length_steps and self._tuning.length_cuts:
-            new = self._found_by_steps(supplied, length_steps, deadline)
         if walks and self._tuning.walk_cuts and time.monotonic() < deadline:
-            starts = np.r_[tight[np.argsort(-depths)][: 2 * walks], new]
-            new = np.r_[new, self._found_by_walks(supplied, starts, walks)]
-        cuts = cuts.joined(self._violated_roundings(new, supplied, len(point))[0])
-        if len(self.pool.inequalities.states) > 2 * _POOL_SIZE:
-            self.pool.keep(self.tightest(point))
+            new = self._found_by_walks(supplied, tight[np.argsort(-depths)][: 2 * walks], walks)
+            cuts = cuts.joined(self._violated_roundings(new, supplied, len(point))[0])
+        if len(self._pool.inequalities.states) > 2 * _POOL_SIZE:
+            self._pool.keep(self.tightest(point))
         return cuts.most_violated(point, _CUTS_PER_ROUND, 1e-3)
 
     def tightest(self, point: Floats) -> Inequalities:
         order = self._by_rising_slack(self._modules_at(point))
-        return self.pool.inequalities.subset(order[:_POOL_SIZE])
-
-    def unrounded(self, numbers: np.ndarray, width: int) -> ModuleCuts:
-        lengths, needs = self._lengths_by_link(numbers)
-        rows = np.zeros((len(numbers), *self._variables.number.shape))
-        rows[..., :-1] = lengths[..., None] * self._variables.size
-        largest = rows.max(axis=(1, 2), initial=0)
-        cuts = self._as_cuts(
-            rows / (largest + 1e-300)[:, None, None], needs / (largest + 1e-300), width
-        )
-        return cuts.subset((needs > 0) & (largest > 0))
+        return self._pool.inequalities.subset(order[:_POOL_SIZE])
 
     def _modules_at(self, point: Floats) -> ModulesInPlace:
         number, size, _ = self._variables
@@ -130,7 +108,7 @@ class InequalitySeparator:
 
     def _lengths_by_link(self, numbers: np.ndarray | slice) -> tuple[Floats, Floats]:
         """Their lengths [cuts, links], and what they need beyond the existing capacity."""
-        lengths, _, totals = (column[numbers] for column in self.pool.inequalities)
+        lengths, _, totals = (column[numbers] for column in self._pool.inequalities)
         links = len(self._variables.existing)
         least = totals[:, 1]
         if self._likely_needs:
@@ -160,54 +138,24 @@ class InequalitySeparator:
         round_deepest(supplied, lengths, np.maximum(needs, 1e-300), rows, found)
         least, depths = found.T
         is_cut = (depths > 1e-4) & (needs > 1e-9 * supplied.divisors[0]) & rows.any(axis=(1, 2))
-        return self._as_cuts(rows[is_cut], least[is_cut], width), depths
-
-    def _as_cuts(self, rows: Floats, least: Floats, width: int) -> ModuleCuts:
         number = self._variables.number
-        coefficients = np.zeros((len(rows), width))
-        coefficients[:, number[number >= 0]] = rows[:, number >= 0]
-        return ModuleCuts(coefficients, least)
+        coefficients = np.zeros((is_cut.sum(), width))
+        coefficients[:, number[number >= 0]] = rows[is_cut][:, number >= 0]
+        return ModuleCuts(coefficients, least[is_cut]), depths
 
     def _band_factor(self) -> float:
         """The factor that the bands tend to put on the traffic."""
-        nominal, least = self.pool.inequalities.totals[-300:].T
+        nominal, least = self._pool.inequalities.totals[-300:].T
         ratios = least[nominal > 0] / nominal[nominal > 0]
         least = self._likely_needs.rise if self._likely_needs else 0.01
         return max(least, float(np.median(ratios)) if len(ratios) else 1.0)
 
-    def _found_by_steps(self, supplied: ModulesInPlace, steps: int, deadline: float) -> np.ndarray:
-        """Lanes that the shortest paths overload get longer, until too little capacity shows."""
-        states = np.roll(self._traffic.states, -self._next_state)
-        capacity = self._existing + self._bought_capacity(supplied) + 1e-3 * supplied.divisors[0]
-        if not self._lengths.any():
-            self._lengths[:] = (capacity + 0.1 * capacity.mean()) ** -0.5
-        step_sizes = np.geomspace(0.25, 0.03, steps)
-        found = []
-        for some in np.array_split(states, -(-len(states) // 16)):
-            start = self._lengths[some]
-            start = np.maximum(start, 0.03 * start.max(axis=1, keepdims=True) + 1e-9)
-            lengths, _, ratios = self._traffic.lengthened(
-                some, start, capacity / self._band_factor(), step_sizes, _NEAR_RATIO
-            )
-            lengths = self._lengths[some] = lengths / (lengths.max(axis=1, keepdims=True) + 1e-300)
-            is_near = ratios > _NEAR_RATIO
-            is_short = ratios > 0.99
-            fine = np.where(lengths > 0.02, lengths, 0) * FINE_LENGTH
-            found.append(self.pool.add(fine[is_short], some[is_short]))
-            for longest in self._random.choice([1, 2, 3, 4, 6], 2, replace=False):
-                found.append(self.pool.add(lengths[is_near] * longest, some[is_near]))
-            self._next_state += len(some)
-            if time.monotonic() > deadline:
-                break
-        return np.concatenate(found)
-
     def _found_by_walks(
         self, supplied: ModulesInPlace, starts: np.ndarray, count: int
     ) -> np.ndarray:
-        """From the links around some regions, and from the `starts` that have small lengths."""
-        inequalities = self.pool.inequalities
+        """From the links around some regions, and from the `starts` in the pool."""
+        inequalities = self._pool.inequalities
         bought = self._bought_capacity(supplied)
-        starts = starts[inequalities.lengths[starts].max(axis=1, initial=0) <= 2 * LONGEST_WHOLE]
         starts = self._random.permutation(starts)[: count - count // 4]
         around = self._random_cut_sets(max(count // 4, min(count - len(starts), count // 2), 1))
         largest = around * (self._existing + bought) * self._random.uniform(0.7, 1, around.shape)
@@ -224,7 +172,7 @@ class InequalitySeparator:
             random_state=random_stream(self._random),
         )
         walk_to_cuts(self._traffic.by_state, self._traffic.pairs, supplied, walks)
-        return self.pool.add(
+        return self._pool.add(
             walks.lengths[walks.scores > -0.01], walks.states[walks.scores > -0.01]
         )
 

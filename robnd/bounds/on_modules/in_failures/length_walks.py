@@ -17,7 +17,7 @@ from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, index, span, whole
 from robnd.problem.random_stream import random_fraction, random_index
 
-LONGEST_WHOLE = 6.0  # of the lengths
+_LONGEST = 6.0  # of the lengths
 _STEPS = 60  # of a walk
 _SLACK_WEIGHT = 0.5  # how much a walk keeps to inequalities that are tight before rounding
 _TEMPERATURE = 0.08
@@ -49,7 +49,7 @@ def walk_to_cuts(
         state = tried_state = whole(walks.states[walk])
         standing = walks.scores[walk] = -np.inf
         for _ in range(_STEPS):
-            total = total_distance(traffic, pairs, tried, 1.0, tried_state)
+            total = total_distance(traffic, pairs, tried, tried_state)
             _shorten_to_distances(traffic, pairs, tried)
             score, slack = _violation_and_slack(point, walks, pairs, tried, total * walks.rise)
             if score > walks.scores[walk]:
@@ -78,7 +78,7 @@ def _shorten_to_distances(traffic: StateTraffic, pairs: AllPairs, length: Floats
     for arc in range(index(len(graph.lane))):
         lane = index(graph.lane[arc])
         distance = pairs.distance[index(graph.tail[arc]), index(graph.head[arc])]
-        length[lane] = min(length[lane], distance, LONGEST_WHOLE)
+        length[lane] = min(length[lane], distance, _LONGEST)
 
 
 @helper

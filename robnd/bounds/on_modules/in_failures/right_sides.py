@@ -55,7 +55,7 @@ def find_least_totals(
     The `lengths` [cuts, lanes] are whole numbers.
     """
     for cut, state in enumerate(states):
-        find_all_distances(graph, table, pairs, lengths[cut], 1.0, state)
+        find_all_distances(graph, table, pairs, lengths[cut], state)
         count = 0
         for arc, lane in enumerate(graph.lane):
             scenario.risen_count[lane] = 0

@@ -141,5 +141,5 @@ def _estimate_stage(instance: Instance, stage: Stage) -> tuple[float, Floats]:
         usage = floats(usage_of(routes, shares))
         load += (worst_scenario(instance, period, usage) - load) / game
         carried = np.bincount(routes.use_lane, usage * load, len(length))
-        length += (priced.best_for(carried) - length) / game
+        length += (priced.best_for(floats(carried)) - length) / game
     return best, shares

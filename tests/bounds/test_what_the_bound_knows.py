@@ -11,6 +11,7 @@ from robnd.bounds.relaxation import relax
 from robnd.mip.program import SolverLimits
 from robnd.problem.building import build_instance
 from robnd.problem.periods.stages import stages
+from robnd.tuning import Tuning
 from tests.examples import TUNING
 from tests.proofs.instances import solved
 from tests.seeds import seeds
@@ -40,6 +41,32 @@ def test_a_card_that_suits_only_the_first_year_counts_in_the_second(solver, tmp_
     apart = sum(tree_bound(instance, [stage], solver) for stage in stages(instance))
     assert apart == pytest.approx(0.5 * 6 + 0.5 * 8)
     assert tree_bound(instance, stages(instance), solver) == pytest.approx(8)
+
+
+@pytest.mark.parametrize(
+    ("failures", "group", "part", "optimum"),
+    [
+        ("none", "module_bound", "partition_cuts", 2),
+        ("none", "module_bound", "connectivity_cuts", 2),
+        ("none", "module_bound", "routing_lp", 2),
+        ("links", "failure_bound", "walk_cuts", 4),
+        ("links", "failure_bound", "band_scenarios", 4),
+    ],
+)
+def test_a_bound_without_one_part_lies_between_the_lp_and_the_optimum(
+    failures, group, part, optimum, tmp_path
+):
+    """A volume of 15 needs two modules, and with failures two on each link."""
+    path = write_tables(
+        tmp_path,
+        links=f"{LINKS} a,P,Q,0,10,1 b,P,Q,0,10,1",
+        demands="source,target,volume P,Q,15",
+    )
+    instance = robnd.load_instance(
+        path=path, routing="free", failures=failures, periods=1, uncertainty="nominal"
+    )
+    root = ModuleRoot(stages(instance)[0], 60, Tuning(**{group: {part: False}})).run(instance)
+    assert 0.749 * optimum < root.bound < 1.000001 * optimum
 
 
 def detoured(folder, **keys):

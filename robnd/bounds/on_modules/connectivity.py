@@ -36,7 +36,7 @@ def connectivity_cuts(
     least = np.array([_links_needed(model, parts[row], crosses[row]) for row in best])
     counts = np.column_stack([(crosses[best] & ~exists) @ has_module, np.zeros(len(best))])
     cuts = ModuleCuts(counts, least - (crosses[best] & exists).sum(axis=1))
-    return cuts.subset(counts.any(axis=1))
+    return cuts.subset(np.flatnonzero(counts.any(axis=1)))
 
 
 def _links_needed(model: ModuleModel, part: np.ndarray, crosses: np.ndarray) -> int:

@@ -58,7 +58,7 @@ class Separator:
         if len(parts) and time.monotonic() < deadline:
             a, b = parts[:, model.instance.ends[:, 0]], parts[:, model.instance.ends[:, 1]]
             lengths = a > b if self._is_one_way else a != b
-            cuts = cuts.joined(best_roundings(model.metric_cuts(lengths * 1.0, states), point))
+            cuts = cuts.joined(best_roundings(model.metric_cuts(floats(lengths), states), point))
         return cuts.most_violated(point, max(60, nodes), 1e-3)
 
     def node_cuts(self, point: Floats, deadline: float) -> ModuleCuts:

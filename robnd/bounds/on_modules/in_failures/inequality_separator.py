@@ -9,10 +9,7 @@ from scipy import sparse
 
 from robnd.bounds.on_modules.in_failures.failure_traffic import FailureTraffic
 from robnd.bounds.on_modules.in_failures.inequality_pool import Inequalities, InequalityPool
-from robnd.bounds.on_modules.in_failures.length_walks import (
-    LengthWalks,
-    walk_to_cuts,
-)
+from robnd.bounds.on_modules.in_failures.length_walks import LengthWalks, walk_to_cuts
 from robnd.bounds.on_modules.in_failures.link_rounding import ModulesInPlace, round_deepest
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.problem.arrays import Floats, floats
@@ -161,7 +158,7 @@ class InequalitySeparator:
         largest = around * (self._existing + bought) * self._random.uniform(0.7, 1, around.shape)
         states = np.r_[1 + largest.argmax(axis=1) % len(supplied.size), inequalities.states[starts]]
         walks = LengthWalks(
-            lengths=np.vstack([around, inequalities.lengths[starts]], dtype=float),
+            lengths=np.ascontiguousarray(np.vstack([around, inequalities.lengths[starts]]), float),
             states=states.astype(np.int32),
             scores=np.zeros(len(states)),
             rise=self._band_factor(),

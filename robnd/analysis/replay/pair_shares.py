@@ -17,6 +17,7 @@ from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Demand
 from robnd.problem.routing.candidates import PathFinder
 from robnd.problem.routings.igp.igp_shares import shares_between
+from robnd.problem.routings.igp.metric_routing import MetricRouting
 
 _NO_VOLUME = 1e-30  # so that demands without any share their pair's traffic equally
 
@@ -48,8 +49,8 @@ class PairShares:
         self._back = self._parts(period, self._ends[:, ::-1]) * may_go_back[:, None]
         self.unplanned = np.flatnonzero((self._onward + self._back).sum(axis=1) == 0)
         self._by_igp = None
-        if instance.follows_igp:
-            metrics = run.plan.metrics * instance.usable[period]
+        if isinstance(run.plan.routing, MetricRouting):
+            metrics = run.plan.routing.metrics * instance.usable[period]
             self._by_igp = shares_between(instance, metrics, self._ends)
 
     def in_state(self, state: int) -> sparse.csr_array:

@@ -22,7 +22,9 @@ class Overflow(NamedTuple):
 def least_overflow(
     instance: Instance, period: int, routing: np.ndarray, seconds: float, solver: SolverName
 ) -> Overflow:
-    prices, routes, builder = instance.prices, instance.routes, ProgramBuilder()
+    prices = instance.prices
+    routes = instance.routes
+    builder = ProgramBuilder()
     existing = instance.on_lanes(instance.most_capacity[period] / prices.unit)
     fixed = np.isfinite(existing)
     excess = builder.columns("overflow", np.ones(fixed.sum()), integer=False)
@@ -33,7 +35,7 @@ def least_overflow(
     supply = Supply(excess, elastic, existing, has_module=elastic, price=elastic, link=link)
     add_robust_capacity(builder, instance, choice, supply)
     model = Model(builder.program(), routes, [choice])
-    limits = SolverLimits(seconds, gap=0.9)  # any bound above 0 will do
-    solution = solvers.solve(model.program, limits, solver).solution
+    solver_limits = SolverLimits(seconds, gap=0.9)  # any bound above 0 will do
+    solution = solvers.solve(model.program, solver_limits, solver).solution
     found = routing if solution.values is None else model.routing(solution.values, routing)
     return Overflow(found, solution.bound > _PROVEN)

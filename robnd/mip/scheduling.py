@@ -23,23 +23,27 @@ _SCHEDULE_SECONDS = 2  # under a time limit
 
 
 def scheduled(
-    instance: Instance, plan: Plan, limits: SolverLimits = THOROUGHLY, solver: SolverName = "highs"
+    instance: Instance,
+    plan: Plan,
+    solver_limits: SolverLimits = THOROUGHLY,
+    solver: SolverName = "highs",
 ) -> Plan:
     """`plan` has each link's cheapest purchases. They stand if they need no chassis and fit."""
-    return proven_schedule(instance, plan, limits, solver)[0]
+    return proven_schedule(instance, plan, solver_limits, solver)[0]
 
 
 def proven_schedule(
-    instance: Instance, plan: Plan, limits: SolverLimits, solver: SolverName = "highs"
+    instance: Instance, plan: Plan, solver_limits: SolverLimits, solver: SolverName = "highs"
 ) -> tuple[Plan, float]:
     """With a cost that no robust plan on these routes is below."""
     needs_chassis = plan.chassis is not None and plan.chassis.any()
     if not (plan.breaks_only_limits or (plan.is_robust and needs_chassis)):
         return plan, plan.cost
-    loads, bound = plan.routing.needs_and_fees(instance), 0.0
+    loads = plan.routing.needs_and_fees(instance)
+    bound = 0.0
     for may_exceed in False, True:
         model, program = _model_for(instance, *loads, may_exceed)
-        solution = solvers.solve(model.with_objective(program), limits, solver).solution
+        solution = solvers.solve(model.with_objective(program), solver_limits, solver).solution
         if not may_exceed:
             bound = math.inf if solution.status == "infeasible" else solution.bound + sum(loads[1])
         if solution.values is not None:
@@ -51,7 +55,8 @@ def proven_schedule(
 def budget_prices(instance: Instance, plan: Plan, highest: float) -> Floats:
     """[periods] what one more unit of budget would save these routes, if modules could be split."""
     assert instance.limits
-    found, units = np.zeros(len(plan.purchases)), limit_units(instance, instance.limits)[0]
+    found = np.zeros(len(plan.purchases))
+    units = limit_units(instance, instance.limits)[0]
     if np.isfinite(instance.limits.budget).any():
         loads = plan.routing.needs_and_fees(instance)
         model, program = _model_for(instance, *loads, may_exceed=True)

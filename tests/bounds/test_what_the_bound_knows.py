@@ -6,11 +6,12 @@ from dataclasses import replace
 import pytest
 
 import robnd
-from robnd.bounds.on_modules.jobs import ModuleRoot, ModuleTree
+from robnd.bounds.on_modules.module_jobs import ModuleRoot, ModuleTree
 from robnd.bounds.relaxation import relax
 from robnd.mip.program import SolverLimits
 from robnd.problem.building import build_instance
 from robnd.problem.periods.stages import stages
+from robnd.tuning import Tuning
 from tests.examples import TUNING
 from tests.proofs.instances import solved
 from tests.seeds import seeds
@@ -20,9 +21,9 @@ LINKS = "name,source,target,existing_capacity,module_capacity,module_price"
 SOLVERS = pytest.mark.parametrize("solver", ["highs", "auto"])
 
 
-def tree_bound(instance, staged, solver, **options):
+def tree_bound(instance, staged, solver):
     cuts = tuple(ModuleRoot(stage, 60, TUNING).run(instance).cuts for stage in staged)
-    tree = ModuleTree(tuple(staged), cuts, SolverLimits(60), solver, TUNING, **options)
+    tree = ModuleTree(tuple(staged), cuts, SolverLimits(60), solver, TUNING)
     return tree.run(instance).bound
 
 
@@ -42,18 +43,30 @@ def test_a_card_that_suits_only_the_first_year_counts_in_the_second(solver, tmp_
     assert tree_bound(instance, stages(instance), solver) == pytest.approx(8)
 
 
-@SOLVERS
-def test_a_demand_is_whole_under_shared_backups(solver, tmp_path):
-    """Split, it needs one module on each of three links. Whole, it needs two on each of two."""
+@pytest.mark.parametrize(
+    ("failures", "group", "part", "optimum"),
+    [
+        ("none", "module_bound", "partition_cuts", 2),
+        ("none", "module_bound", "connectivity_cuts", 2),
+        ("none", "module_bound", "routing_lp", 2),
+        ("links", "failure_bound", "walk_cuts", 4),
+        ("links", "failure_bound", "band_scenarios", 4),
+    ],
+)
+def test_a_bound_without_one_part_lies_between_the_lp_and_the_optimum(
+    failures, group, part, optimum, tmp_path
+):
+    """A volume of 15 needs two modules, and with failures two on each link."""
     path = write_tables(
         tmp_path,
-        links=LINKS + "".join(f" {name},P,Q,0,10,1" for name in "abc"),
-        demands="source,target,volume P,Q,20",
+        links=f"{LINKS} a,P,Q,0,10,1 b,P,Q,0,10,1",
+        demands="source,target,volume P,Q,15",
     )
-    instance = robnd.load_instance(path=path, failures="links", periods=1, uncertainty="nominal")
-    assert tree_bound(instance, stages(instance), solver) == pytest.approx(3)
-    whole = tree_bound(instance, stages(instance), solver, keeps_large_demands_whole=True)
-    assert whole == pytest.approx(4)
+    instance = robnd.load_instance(
+        path=path, routing="free", failures=failures, periods=1, uncertainty="nominal"
+    )
+    root = ModuleRoot(stages(instance)[0], 60, Tuning(**{group: {part: False}})).run(instance)
+    assert 0.749 * optimum < root.bound < 1.000001 * optimum
 
 
 def detoured(folder, **keys):

@@ -46,6 +46,27 @@ _CONSTANTS = {  # by their group under `tuning`
         "least_size growth shrinkage least_links solver_share node_separation_share gap "
         "joint_chance rise_factors"
     ),
+    "bounding": (
+        "root_gain tree_gain repeated_gain share_power longer small_demand most_rounds "
+        "stall_rounds stall_gain least_gain"
+    ),
+    "module_bound": (
+        "alone alone_when_shared shared_stall_spans groups scenario_work walks checking "
+        "cuts_per_round root_rounds exact_rounds stall_rounds stall_gain most_flows built "
+        "kept_per_link most_rows cuts_per_node tree_gap"
+    ),
+    "failure_bound": (
+        "root_seconds small_work least_root_gain large_time wide_gap ascent_share ascent_steps "
+        "ascent_step_sizes rising_demands nearness least_rise_gain length_steps length_step_sizes "
+        "least_first_length near_ratio rounds_between_steps rounds_between_partitions "
+        "solution_searches rins_searches walks node_walks walk_steps longest slack_weight "
+        "temperature pool_size tried_from_pool cuts_per_round large_ranks large_share"
+    ),
+    "lagrangian": (
+        "behind least_gain own_step lane_step cut_step momentum smoothing lowest_price "
+        "highest_price steps batch last_step_size separating node_step_sizes memory "
+        "most_purchases"
+    ),
     "time_shares": ("after_idle_rins half_life"),
 }
 

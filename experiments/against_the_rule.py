@@ -19,11 +19,14 @@ def main() -> int:
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     parser.add_argument("--time-limit", type=float, default=3)
     parser.add_argument("--out", type=Path, default=Path("outputs/against_the_rule"))
-    arguments, rows, total = parser.parse_args(), [], np.zeros(3, int)
+    arguments = parser.parse_args()
+    rows = []
+    total = np.zeros(3, int)
     arguments.out.mkdir(parents=True, exist_ok=True)
     for split in splits(arguments.traffic, arguments.sndlib):
         plans = [split.solve(arguments.time_limit, seed, name="fitted") for seed in arguments.seeds]
-        rules, peak = list(map(by_rule, plans)), split.solve(arguments.time_limit, name="peak")
+        rules = list(map(by_rule, plans))
+        peak = split.solve(arguments.time_limit, name="peak")
         cost = np.mean([plan.cost for plan in plans]) / peak.cost
         figures = f"{cost:.0%}", f"{np.mean([rule.headroom for rule in rules]):.2f}"
         for name, matrices in split.judged.items():

@@ -21,18 +21,23 @@ class PlainAnt:
 
     def __init__(self, instance: robnd.Instance, probabilities: np.ndarray) -> None:
         routes = instance.routes
-        self.probabilities, self.path_start = probabilities.tolist(), routes.path_start.tolist()
+        self.probabilities = probabilities.tolist()
+        self.path_start = routes.path_start.tolist()
         self.links = [routes.hop_lane[a:b].tolist() for a, b in pairwise(routes.hop_start)]
         traffic = instance.traffic
-        self.volume, self.order = traffic.volume.tolist(), traffic.by_volume.tolist()
-        self.rank_start, self.rise = traffic.rank_start.tolist(), traffic.rise.tolist()
+        self.volume = traffic.volume.tolist()
+        self.order = traffic.by_volume.tolist()
+        self.rank_start = traffic.rank_start.tolist()
+        self.rise = traffic.rise.tolist()
         prices = instance.prices.size, instance.prices.price, instance.prices.factor
         self.capacity, self.price, self.factor = (array.tolist() for array in prices)
 
     def cost(self, random: np.random.Generator) -> float:
-        periods, demands = len(self.order), len(self.order[0])
+        periods = len(self.order)
+        demands = len(self.order[0])
         draws = DRAW_UNIT * (random_draws(random, periods * demands) + 0.5)
-        owned, cost = [0] * len(self.price), 0
+        owned = [0] * len(self.price)
+        cost = 0
         for period, period_draws in enumerate(draws.reshape(periods, -1).tolist()):
             loads = self._worst_case(period, self._walk(period, period_draws))
             for link, load in enumerate(loads):
@@ -52,7 +57,8 @@ class PlainAnt:
         return paths
 
     def _worst_case(self, period: int, paths: dict[int, int]) -> list[float]:
-        loads, rank = [0.0] * len(self.price), self.rank_start.copy()
+        loads = [0.0] * len(self.price)
+        rank = self.rank_start.copy()
         for demand, path in paths.items():
             volume = self.volume[period][demand]
             for link in self.links[path]:

@@ -10,12 +10,21 @@ from robnd.formats.sndlib.built_in_networks import built_in_network
 from robnd.problem.network import Network
 
 NETWORKS = (
-    "abilene", "polska", "nobel-germany", "geant", "nobel-eu", "janos-us", "cost266", "germany50"
-)  # fmt: skip
+    "abilene",
+    "polska",
+    "nobel-germany",
+    "geant",
+    "nobel-eu",
+    "janos-us",
+    "cost266",
+    "germany50",
+)
 _MEAN_LOAD = 200  # Gbit/s on a link in the first period, if all traffic takes its shortest path
 _DARK_SHARE = 0.25  # of the links
-_SMALL_CARD, _LARGE_CARD = 100, 400  # Gbit/s
-_CARD_PRICE, _PRICE_PER_KM = 8000, 10  # of the small card
+_SMALL_CARD = 100
+_LARGE_CARD = 400  # Gbit/s
+_CARD_PRICE = 8000
+_PRICE_PER_KM = 10  # of the small card
 _LARGE_CARD_FACTOR = 2.8
 _SETUP_PER_KM = 70
 
@@ -34,10 +43,13 @@ def _backbone(network: Network) -> str:
     )
     scale = _MEAN_LOAD * len(network.links) / sum(_loads(graph, network).values())
     lit = _lit_part(graph)
-    loads, links = _loads(lit, network), []
+    loads = _loads(lit, network)
+    links = []
     for link in network.links:
         ends = link.source, link.target
-        km, existing, setup = graph.edges[ends]["km"], 0, 0
+        km = graph.edges[ends]["km"]
+        existing = 0
+        setup = 0
         if lit.has_edge(*ends):
             cards = math.ceil(scale * loads[frozenset(ends)] / _SMALL_CARD)
             existing = _SMALL_CARD * max(1, cards)
@@ -56,7 +68,8 @@ def _backbone(network: Network) -> str:
 
 def _lit_part(graph: nx.Graph) -> nx.Graph:
     """The longest links stay dark, as long as that makes no other link a bridge."""
-    lit, bridges = graph.copy(), len(list(nx.bridges(graph)))
+    lit = graph.copy()
+    bridges = len(list(nx.bridges(graph)))
     for source, target, km in sorted(graph.edges(data="km"), key=lambda edge: -edge[2]):
         if len(lit.edges) <= (1 - _DARK_SHARE) * len(graph.edges):
             break

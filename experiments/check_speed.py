@@ -19,7 +19,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         backbones.write_backbones(folder := Path(scratch), ["germany50"])
         head, demands = (folder / "germany50.txt").read_text(encoding="utf-8").split("DEMANDS (")
-        listed, lines = re.findall(r"(\S+) (\(.*\)) 1 (\S+)", demands), []
+        listed = re.findall(r"(\S+) (\(.*\)) 1 (\S+)", demands)
+        lines = []
         for parts in 1, 10:
             split = [  # into parts of different sizes, which add up to the whole
                 f"{name}_{n} {ends} 1 {float(volume) * (2 * n + 1) / parts**2} UNLIMITED"

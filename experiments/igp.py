@@ -17,7 +17,8 @@ _VARIANTS: dict[str, dict[str, Any]] = {
 
 def main() -> int:
     arguments = parse(study.parser(__doc__, "igp", [5]))
-    rows, variants = study.run_study(arguments, _VARIANTS, True), arguments.variants or [*_VARIANTS]
+    rows = study.run_study(arguments, _VARIANTS, True)
+    variants = arguments.variants or [*_VARIANTS]
     lines = []
     for network in dict.fromkeys(row["network"] for row in rows):
         cells = []

@@ -24,14 +24,16 @@ from robnd.store.folder import holds_run
 from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_plans import StoredPlans
 
-_SHARE, _SITES = 0.8, 3
+_SHARE = 0.8
+_SITES = 3
 _HEADER = "Network", "Limit", "Cost without", "Gap without", "Same routes", "Cost", "Gap"
 
 
 def main() -> int:
     arguments = whole_problem.parse(study.parser(__doc__, "limits", [5]))
     arguments.out.mkdir(parents=True, exist_ok=True)
-    unlimited, lines = study.run_study(arguments, {"hybrid": whole_problem.MODEL}, True), []
+    unlimited = study.run_study(arguments, {"hybrid": whole_problem.MODEL}, True)
+    lines = []
     with Connection([runtime := Runtime(name=arguments.runtime)]) as connection:
         connection.backend(runtime)
         for row in unlimited:

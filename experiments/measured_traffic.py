@@ -46,7 +46,8 @@ def splits(traffic: Path, sndlib: Path) -> Iterator[Split]:
         matrices = _read(traffic / folder, network)
         network = _with_small_modules(network, matrices)
         is_first = np.arange(len(matrices.times)) < len(matrices.times) // 2
-        first, second = _part(matrices, is_first), _part(matrices, ~is_first)
+        first = _part(matrices, is_first)
+        second = _part(matrices, ~is_first)
         yield Split(f"{name}, first half", network, first, {"second half": second})
         yield Split(f"{name}, second half", network, second, {"first half": first})
 
@@ -57,7 +58,8 @@ def _read(path: Path, network: Network) -> Matrices:
 
 def _part(matrices: Matrices, chosen: np.ndarray) -> Matrices:
     seen = matrices.volume[chosen].any(axis=0)
-    times, pairs = compress(matrices.times, chosen), compress(matrices.pairs, seen)
+    times = compress(matrices.times, chosen)
+    pairs = compress(matrices.pairs, seen)
     return Matrices(list(times), list(pairs), matrices.volume[chosen][:, seen])
 
 

@@ -20,7 +20,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 def main() -> int:
     arguments = study.parser(__doc__, "paper_table", [5, 7, 10]).parse_args()
-    variants, lines = arguments.variants or list(VARIANTS), []
+    variants = arguments.variants or list(VARIANTS)
+    lines = []
     rows = sorted(study.run_study(arguments, VARIANTS), key=_instance)
     for instance, group in groupby(rows, _instance):
         runs = list(group)

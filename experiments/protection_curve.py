@@ -14,7 +14,8 @@ from robnd.analysis.replay.replayer import Replayer
 from robnd.commands.terminal import run_command
 from robnd.store.stored_run import StoredRun
 
-_PROTECTIONS, _HEADROOMS = (0.3, 0.45, 0.5, 0.6, 0.7), (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8)
+_PROTECTIONS = (0.3, 0.45, 0.5, 0.6, 0.7)
+_HEADROOMS = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8)
 _FITS: dict[str, dict[str, Any]] = {"Γ-robust": {"levels": [1], "surprise": 0}, "multiband": {}}
 _STYLES = {"every peak": "ks", "rule of thumb": "x:C2", "Γ-robust": "^--C1", "multiband": "o-C0"}
 
@@ -40,7 +41,8 @@ def main() -> int:
     arguments.out.mkdir(parents=True, exist_ok=True)
     split = next(splits(arguments.folder, arguments.folder))
     found = list(plans(split, arguments.time_limit))
-    figure, rows = Figure((9, 3.6), layout="constrained"), []
+    figure = Figure((9, 3.6), layout="constrained")
+    rows = []
     for ax, (name, matrices) in zip(figure.subplots(1, 2), split.judged.items(), strict=True):
         points = [
             (

@@ -17,10 +17,12 @@ VARIANTS: dict[str, dict[str, Any]] = {
 def main() -> int:
     parser = study.parser(__doc__, "reroutes", [5])
     parser.set_defaults(time_limit=20, networks=["germany50", "norway", "geant"])
-    arguments, lines = parser.parse_args(), []
+    arguments = parser.parse_args()
+    lines = []
     for network in arguments.networks:
         own = copy.copy(arguments)
-        own.networks, own.variants = [network], None
+        own.networks = [network]
+        own.variants = None
         runs = study.run_study(own, VARIANTS)
         _, free, stable = runs
         # At this price, the plan with all its reroutes and the one without any cost about the same.

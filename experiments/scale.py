@@ -22,7 +22,8 @@ MODELS = {"candidates": [], "free": ["routing=free"], "shared": ["failures=links
 
 def write_network(path: Path, share: float) -> None:
     """A planar network with `share` of 20,000 demands. The full size has 200 nodes, 400 links."""
-    random, nodes = np.random.default_rng(0), round(200 * share**0.5)
+    random = np.random.default_rng(0)
+    nodes = round(200 * share**0.5)
     places = random.uniform(0, 1000, (nodes, 2))
     length = distance.squareform(distance.pdist(places))
     sides = np.sort(Delaunay(places).simplices[:, [0, 1, 1, 2, 0, 2]].reshape(-1, 2))
@@ -58,7 +59,8 @@ def watch_run(
         *more,
     ]
     words = [sys.executable, "-m", "robnd.run", "instance=file", f"periods={_PERIODS}", *keys]
-    began, peak = time.monotonic(), 0
+    began = time.monotonic()
+    peak = 0
     with subprocess.Popen(words) as run:
         while run.poll() is None:
             with contextlib.suppress(psutil.Error):
@@ -72,7 +74,8 @@ def watch_run(
 
 
 def measure(model: str, share: float, out: Path, time_limit: float) -> list[object]:
-    network, folder = out / f"generated-{share:g}.txt", out / f"{model}-{share:g}"
+    network = out / f"generated-{share:g}.txt"
+    folder = out / f"{model}-{share:g}"
     write_network(network, share)
     seconds, peak = watch_run(network, folder, time_limit, MODELS[model])
     result = robnd.load_result(folder)

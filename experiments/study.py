@@ -42,9 +42,13 @@ def parser(description: str | None, name: str, periods: list[int]) -> argparse.A
     found.add_argument("--seeds", nargs="+", type=int, default=[0])
     found.add_argument("--variants", nargs="+", help="default: all")
     found.add_argument(
-        "--set", nargs="+", type=_assignment, default=[], metavar="KEY=VALUE",
+        "--set",
+        nargs="+",
+        type=_assignment,
+        default=[],
+        metavar="KEY=VALUE",
         help="further keys of load_instance or Settings, for all runs",
-    )  # fmt: skip
+    )
     found.add_argument("--time-limit", type=float, default=60)
     found.add_argument("--out", type=Path, default=Path("outputs", name), help="go on here")
     found.add_argument("--runtime", choices=["local", "inline"], default="local")

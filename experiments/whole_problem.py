@@ -27,7 +27,8 @@ def parse(parser: argparse.ArgumentParser) -> argparse.Namespace:
 
 def main() -> int:
     arguments = parse(study.parser(__doc__, "whole_problem", [5]))
-    rows, early = study.run_study(arguments, {"hybrid": MODEL}, True), _EARLY * arguments.time_limit
+    rows = study.run_study(arguments, {"hybrid": MODEL}, True)
+    early = _EARLY * arguments.time_limit
     figures = [(saving(row) or 0, _gap_after(row, early), row["gap"]) for row in rows]
     lines = [
         [row["network"], money(row["cost"]), *(f"{figure:.1%}" for figure in own)]

@@ -12,7 +12,8 @@ from robnd.commands.terminal import run_command
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
 
-_MEDIAN_SLEEP, _SPREAD = 0.25, 0.8  # seconds, and the deviation of their logarithm
+_MEDIAN_SLEEP = 0.25
+_SPREAD = 0.8  # seconds, and the deviation of their logarithm
 _MODELS = {"candidates": "candidates", "any path": "free"}
 
 
@@ -30,7 +31,8 @@ def figures(instance: robnd.Instance, workers: int, **keys: object) -> list[str]
     keys |= {"runtime": {"workers": workers}, **study.ANTS_ONLY}
     result = robnd.solve(instance, robnd.Settings.model_validate(keys))
     relaxed = next(row for row in result.tables["trace"].to_pylist() if row["lower_bound"])
-    times, took = result.tables["ants"]["seconds"], result.summary["seconds"] - relaxed["seconds"]
+    times = result.tables["ants"]["seconds"]
+    took = result.summary["seconds"] - relaxed["seconds"]
     busy = times.to_numpy().sum() / (result.summary["workers"] * took)
     return [f"{len(times) / took:.1f}", f"{busy:.1%}"]
 
@@ -40,8 +42,10 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--workers", type=int, default=32, help="for the sleeping ant")
     parser.add_argument("--out", type=Path, default=Path("outputs/workers"))
-    arguments, rows = parser.parse_args(), []
-    many, limit = arguments.workers, {"time_limit": arguments.time_limit}
+    arguments = parser.parse_args()
+    rows = []
+    many = arguments.workers
+    limit = {"time_limit": arguments.time_limit}
     with Connection([runtime := Runtime(workers=many)]) as connection:
         connection.backend(runtime)
         for workers in 1, 2:
@@ -51,7 +55,8 @@ def main() -> int:
             instance = robnd.load_instance("polska", routing=routing)
             found = figures(instance, many, ant=sleeping_ant, **limit)
             rows.append(["sleeping", model, "time limit", many, 16, *found])
-        instance, keys = robnd.load_instance("polska"), {"ants": 4 * many, "iterations": 10**6}
+        instance = robnd.load_instance("polska")
+        keys = {"ants": 4 * many, "iterations": 10**6}
         found = figures(instance, many, ant=sleeping_ant, **limit | keys)
         rows.append(["sleeping", "candidates", "iterations", many, keys["ants"], *found])
     arguments.out.mkdir(parents=True, exist_ok=True)

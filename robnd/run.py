@@ -57,7 +57,9 @@ def main() -> int:
 
 def read_request(arguments: list[str], out: Path | None = None) -> "Request":
     """Hydra only composes the jobs. They run afterwards, so that they can share one Ray."""
-    jobs, sweep, has_launcher = [], None, False
+    jobs = []
+    sweep = None
+    has_launcher = False
 
     @hydra.main(config_path=str(_CONF), config_name="config", version_base="1.3")
     def note_job(config: DictConfig) -> None:

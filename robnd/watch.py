@@ -14,7 +14,8 @@ _abandoned: list[threading.Event] = []
 @signals.deferred()
 def watch(solve: Callable[[], object], cancel: Callable[[], object], seconds: float) -> bool:
     """Run `solve`, and tell whether it has returned. One that overruns is cancelled and left."""
-    done, errors = threading.Event(), []
+    done = threading.Event()
+    errors = []
 
     def run() -> None:
         try:

@@ -8,7 +8,7 @@ import numpy as np
 from robnd.problem.building import build_instance
 from robnd.problem.network import Demand, Link, Module, Network, Node
 from robnd.problem.plan import Plan
-from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routing.explicit.path_routing import PathRouting
 from robnd.problem.scenario import Scenario
 from robnd.tuning import Tuning
 

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from robnd.problem.routing.routes import lanes_of
+from robnd.problem.graph.own_paths import lanes_of
 
 
 @cache

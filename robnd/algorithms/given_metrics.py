@@ -17,7 +17,8 @@ class GivenMetrics(Algorithm):
     needs_workers = False
 
     def run(self, state: RunState, workers: Dispatcher) -> None:
-        instance, plan = state.instance, cheapest_path_plan(state.instance)
+        instance = state.instance
+        plan = cheapest_path_plan(state.instance)
         if not (plan.is_robust or plan.breaks_only_limits):
             raise given_metrics_error(instance, plan)
         state.record_plan(scheduled_baseline(instance), "cheapest_path")

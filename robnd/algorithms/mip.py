@@ -17,7 +17,8 @@ class Mip(Algorithm):
         solve_relaxation(state)
 
         state.enter("MIP")
-        gap, solver = max(state.settings.target_gap, SolverLimits.gap), state.settings.solver
+        gap = max(state.settings.target_gap, SolverLimits.gap)
+        solver = state.settings.solver
         result = workers.run(lambda: WholeMip(SolverLimits(state.clock.left, gap=gap), solver))
         state.is_proven_impossible = result.is_infeasible
         state.record_bound(result.bound, result.source)

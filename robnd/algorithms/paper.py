@@ -24,7 +24,8 @@ class Paper(Algorithm):
     keeps_own_cost = True
 
     def run(self, state: RunState, workers: Dispatcher) -> None:
-        rins, clock = state.settings.rins, state.clock
+        rins = state.settings.rins
+        clock = state.clock
         reserve = min(rins_seconds(state.settings), 0.9 * clock.left) if rins.enabled else 0
 
         if not state.instance.prices.size.all():  # the ants may never fit the fixed links
@@ -66,7 +67,8 @@ def _mod_rins(state: RunState, relaxation: Relaxation) -> ModRins:
 
 def _rules_of_money(instance: Instance) -> dict[str, bool]:
     """By name, whether it has each that the paper's model lacks."""
-    links, limits = instance.network.links, instance.limits
+    links = instance.network.links
+    limits = instance.limits
     modules = [module for link in links for module in link.modules]
     return {
         "a budget": limits is not None and limits.budget.min() < math.inf,

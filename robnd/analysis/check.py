@@ -13,10 +13,10 @@ from robnd.notices import note
 from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan, capacity_in_place
 from robnd.problem.given.routing import given_routing
+from robnd.problem.graph.metrics import metrics_in_words
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import in_all_periods, lane_loads, state_loads
 from robnd.problem.measured.fitted_instance import widened_for
-from robnd.problem.routing.metrics import metrics_in_words
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,13 +9,13 @@ from robnd.amounts import bought, counted, money
 from robnd.problem.arrays import Floats
 from robnd.problem.given.matching import GivenPlan
 from robnd.problem.given.routing import GivenRouting
+from robnd.problem.graph.arcs import graph_of
+from robnd.problem.graph.shortest import DELAY_FIT, distances
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import StateLoads, routing_cost
 from robnd.problem.plan import priced, under_limits
 from robnd.problem.purchasing.shared_limits import KEPT, ports_in_place, ports_taken, spending
-from robnd.problem.routing.graph import graph_of
-from robnd.problem.routing.shortest import DELAY_FIT, distances
-from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routing.explicit.path_routing import PathRouting
 from robnd.problem.violation import Violation
 
 

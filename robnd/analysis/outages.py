@@ -9,7 +9,7 @@ from robnd.analysis.detours import with_detours
 from robnd.analysis.opened_run import opened, with_shared_backups
 from robnd.analysis.state_limits import state_names
 from robnd.problem.loads.evaluation import StateLoads, loads_in_every_state
-from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routing.explicit.path_routing import PathRouting
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import by_period, checked_period, period_name
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.states import listed_states
 from robnd.problem.instance import Instance
-from robnd.problem.routing.states import listed_states
 
 FITS = 1 + 1e-9  # a load may pass its capacity by this factor, which rounding can explain
 

@@ -17,7 +17,7 @@ from robnd.mip.job import MOST_FAILURES, ExactJob, JobResult
 from robnd.mip.program import SolverLimits
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.kinds import routing_kind
 from robnd.settings import Settings
 
 LONGER = 2.5  # a tree starts afresh, so the next must get much more time

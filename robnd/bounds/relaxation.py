@@ -14,11 +14,11 @@ from robnd.mip.path_model import sole_stage_model
 from robnd.mip.program import SolverLimits
 from robnd.problem.arrays import Floats, floats
 from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.graph.own_paths import cheapest_of, usage_of
 from robnd.problem.instance import Instance
 from robnd.problem.loads.candidate_paths import worst_scenario
 from robnd.problem.periods.stages import Stage, stages
-from robnd.problem.routing.routes import cheapest_of, usage_of
-from robnd.problem.routings.explicit.cheapest_paths import kept_paths
+from robnd.problem.routing.explicit.cheapest_paths import kept_paths
 from robnd.settings import Settings
 
 _GAMES = 25

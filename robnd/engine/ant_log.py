@@ -20,7 +20,9 @@ class AntRow(NamedTuple):
 
 class AntLog:
     def __init__(self, rows: Iterable[AntRow] = ()) -> None:
-        self.rows, self._table, self._outdated = list(rows), of_rows("ants", []), 0
+        self.rows = list(rows)
+        self._table = of_rows("ants", [])
+        self._outdated = 0
         self._reported: set[tuple] = set()  # an iteration's ants come twice if it is redone
 
     def add(self, rows: Iterable[AntRow]) -> None:

@@ -5,7 +5,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-_FIRST, _LONGEST = 0.5, 15  # seconds between checkpoints; they double
+_FIRST = 0.5
+_LONGEST = 15  # seconds between checkpoints; they double
 _log = logging.getLogger("robnd")
 
 

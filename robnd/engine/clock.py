@@ -10,7 +10,8 @@ class Clock:
     """Starts when the workers are ready. What comes before is start-up."""
 
     def __init__(self, limit: float | None, spent: float = 0.0) -> None:
-        self.limit, self._spent = limit or math.inf, spent
+        self.limit = limit or math.inf
+        self._spent = spent
         self.made = time.monotonic()
         self._started = self._stopped = math.inf
 

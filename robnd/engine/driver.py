@@ -67,7 +67,8 @@ def drive(
                 state.record_plan(baseline(state.instance), "cheapest_path")
             if state.plan is None or (isinstance(error, InputError) and not state.iterations):
                 raise
-            state.status, failure = "interrupted", error
+            state.status = "interrupted"
+            failure = error
         with signals.shielded():
             state.clock.stop()
             if state.status != "completed":
@@ -82,7 +83,8 @@ def drive(
 
 
 def _check_parts(state: RunState) -> None:
-    settings, classes = state.settings, state.actor_classes()
+    settings = state.settings
+    classes = state.actor_classes()
     if not classes:
         for key in (key for key in ("ant", "operators") if getattr(settings, key) is not None):
             raise InputError(
@@ -99,9 +101,12 @@ def _check_parts(state: RunState) -> None:
 
 
 def _start_workers(
-    state: RunState, head_start: HeadStart, runtime: Runtime, connection: Connection,
+    state: RunState,
+    head_start: HeadStart,
+    runtime: Runtime,
+    connection: Connection,
     stack: ExitStack,
-) -> Dispatcher | None:  # fmt: skip
+) -> Dispatcher | None:
     """None if the instance has been solved meanwhile."""
     head_start.wait_if_tiny()
     if head_start.has_solved():
@@ -125,7 +130,8 @@ def _start_workers(
 
 
 def _warn_of_idle_workers(settings: Settings, has_ants: bool, cores: int) -> None:
-    runtime, ants = settings.runtime, settings.ants
+    runtime = settings.runtime
+    ants = settings.ants
     if runtime.name == "cluster" and cores < (runtime.workers or 0):
         _log.warning(f"Only {cores} of the {runtime.workers} workers have a core.")
     if has_ants and ants < cores:

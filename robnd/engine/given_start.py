@@ -18,8 +18,8 @@ from robnd.problem.given.rows import PlanRows
 from robnd.problem.instance import Instance
 from robnd.problem.network import Network
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routings.igp.metric_routing import MetricRouting
-from robnd.problem.routings.routing import Routing
+from robnd.problem.routing.base import Routing
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
 from robnd.store.plan_rows import stored_plan_rows

@@ -34,9 +34,11 @@ class HeadStart:
     """Ray must start in the main thread, so this has a thread and a state of its own."""
 
     def __init__(self, state: RunState, ray_is_due: bool) -> None:
-        self._state, self.classes = state, state.actor_classes()
+        self._state = state
+        self.classes = state.actor_classes()
         self.warm_up = Guarded(WarmUp(state.algorithm.load_kernels, state.settings))
-        instance, settings = state.instance, state.settings
+        instance = state.instance
+        settings = state.settings
         tuning = settings.tuning.head_start
         self._has_baseline = threading.Event()
         self._moves = len(instance.routes.path_demand) * instance.scenario.periods
@@ -54,13 +56,15 @@ class HeadStart:
             settings.model_copy(update={"time_limit": min(tuning.seconds, state.clock.limit)}),
             state.algorithm,
         )
-        self._own.said, self._compiled = state.said, threading.Event()
+        self._own.said = state.said
+        self._compiled = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     def wait_if_tiny(self) -> None:
         """Such an instance is mostly solved before Ray could have started."""
-        instance, tuning = self._state.instance, self._state.settings.tuning.head_start
+        instance = self._state.instance
+        tuning = self._state.settings.tuning.head_start
         flows = len(instance.demands) * len(instance.ends) * instance.scenario.periods
         is_tiny = (flows if instance.is_free else self._moves) <= tuning.few_moves
         if self._searches and is_tiny and self._compiled.wait(_LOADING):
@@ -93,7 +97,8 @@ class HeadStart:
         self._state.record_bound(self._own.lower_bound, "head_start")
 
     def _run(self) -> None:
-        state, backend = self._own, InlineBackend()
+        state = self._own
+        backend = InlineBackend()
         with suppress(KeyboardInterrupt, RobndError):  # the run itself will meet them too
             try:
                 baseline(state.instance)  # worked out before the clock starts, and kept

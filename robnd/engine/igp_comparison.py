@@ -12,10 +12,10 @@ import numpy as np
 from robnd.mip.scheduling import THOROUGHLY, scheduled
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import as_igp
+from robnd.problem.graph.metrics import given_metrics
 from robnd.problem.instance import Instance
 from robnd.problem.measured.fitted_instance import widened
 from robnd.problem.plan import Plan
-from robnd.problem.routing.metrics import given_metrics
 
 _MOST_WORK = 1e8  # states × periods × the demands on all links: a few seconds
 _SLOWER = 60  # so much longer takes a worst case where the bands are not proportional

@@ -18,12 +18,14 @@ from robnd.search.broken_limits import limit_error
 from robnd.search.needless_reroutes import without_needless_reroutes
 
 _ROUNDS = 0.15, 0.3, 0.5  # the shares of the run after which the plan is replayed
-_SHARE_TO_TIDY, _LEAST_TO_TIDY = 0.05, 6  # of the time limit, and seconds, to undo reroutes
+_SHARE_TO_TIDY = 0.05
+_LEAST_TO_TIDY = 6  # of the time limit, and seconds, to undo reroutes
 Loop = Callable[[RunState, Dispatcher], None]
 
 
 def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
-    settings, whole = state.settings, state.clock.limit
+    settings = state.settings
+    whole = state.clock.limit
     shares = [*_ROUNDS] if state.instance.must_cover else []
     while True:
         share = shares.pop(0) if shares else 1
@@ -46,9 +48,11 @@ def run_in_rounds(loop: Loop, state: RunState, workers: Dispatcher) -> None:
 
 def make_storable(state: RunState, seconds: float = math.inf) -> bool:
     """Undo needless reroutes, and widen fitted bands. Tell whether they had to be widened."""
-    has_widened, may_save = False, not state.algorithm.keeps_own_cost
+    has_widened = False
+    may_save = not state.algorithm.keeps_own_cost
     while state.plan:
-        began, limits = time.monotonic(), replace(THOROUGHLY, seconds=seconds / 2)
+        began = time.monotonic()
+        limits = replace(THOROUGHLY, seconds=seconds / 2)
         if state.instance.limits:
             plan = scheduled(state.instance, evaluate(state.instance, state.plan.routing), limits)
             state.record_plan(plan, "schedule")
@@ -61,6 +65,7 @@ def make_storable(state: RunState, seconds: float = math.inf) -> bool:
             break
         plan = scheduled(wider, evaluate(wider, state.plan.routing), limits)
         cheapest = scheduled_baseline(wider)
-        plan, has_widened = cheapest if cheapest.beats(plan) else plan, True
+        plan = cheapest if cheapest.beats(plan) else plan
+        has_widened = True
         state.start_over(wider, plan if plan.is_robust else None)
     return has_widened

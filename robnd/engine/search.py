@@ -15,7 +15,8 @@ class Search:
     """A run in progress."""
 
     def __init__(self, state: RunState, workers: Dispatcher) -> None:
-        self._state, self._workers = state, workers
+        self._state = state
+        self._workers = workers
         self.instance: Instance = state.instance
         self.settings: Settings = state.settings
         self.rng = np.random.default_rng([state.settings.seed, state.iterations])
@@ -54,7 +55,8 @@ class Search:
     def run_ants(self, *, seconds: float = math.inf, iterations: float = math.inf) -> None:
         """Let the colony work on all workers for so long, or until the run is over."""
         state = self._state
-        last, end = state.iterations + iterations, state.clock.elapsed + seconds
+        last = state.iterations + iterations
+        end = state.clock.elapsed + seconds
         while state.has_iterations_left() and state.iterations < last:
             self._workers.iterate(state.iterations + 1)
             if state.is_over() or state.clock.elapsed >= end:

@@ -17,7 +17,8 @@ _SURE_EXCESS = 1e-4  # as a share of a limit: far above the solver's tolerances
 
 def find_first_plan(state: RunState) -> None:
     """It is cheapest-path routing wherever that fits. It may break the budget or the ports."""
-    instance, settings = state.instance, _here(state.settings)
+    instance = state.instance
+    settings = _here(state.settings)
     state.record_plan(scheduled_baseline(instance), "cheapest_path")
     seconds = state.clock.left if settings.time_limit else _WITHOUT_LIMIT
     if not (state.plan or state.nearest):

@@ -116,7 +116,8 @@ class RunState:
         ants_best = self.colony_state.best if self.colony_state else None
         is_older = self.earlier_seconds or self.start
         is_new = self.plan and (self.plan.beats(ants_best) if ants_best else is_older)
-        proposal, self.proposal = self.proposal, None
+        proposal = self.proposal
+        self.proposal = None
         return ColonyInput(self.share_done(), self.plan if is_new else None, self.workers, proposal)
 
     def enter(self, phase: str) -> None:
@@ -191,7 +192,8 @@ class RunState:
         self.record_plan(colony_state.best, "ants")
         if self.plan and colony_state.best and not self.plan.beats(colony_state.best):
             self.plan = colony_state.best  # of equal plans, the colony's is the same on every run
-        self.iterations, self.colony_state = iteration, colony_state
+        self.iterations = iteration
+        self.colony_state = colony_state
         self.ants.end_iteration()
 
     @signals.deferred()
@@ -202,7 +204,10 @@ class RunState:
 
     def start_over(self, instance: Instance, plan: Plan | None) -> None:
         """The bands have been widened, so every cost that the colony knows is out of date."""
-        self.instance, self.colony_state, self.relaxation, self.nearest = instance, None, None, None
+        self.instance = instance
+        self.colony_state = None
+        self.relaxation = None
+        self.nearest = None
         self.ants.outdate()
         self._advance(plan, "widening")
 

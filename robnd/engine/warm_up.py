@@ -10,7 +10,7 @@ from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
 from robnd.problem.plan import evaluate
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.kinds import routing_kind
 from robnd.search.needless_reroutes import without_needless_reroutes
 from robnd.settings import Settings
 

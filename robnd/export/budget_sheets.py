@@ -14,7 +14,7 @@ from robnd.analysis.working_paths import SiteFinder, reroutes
 from robnd.export.table_files import with_row_numbers_if_needed
 from robnd.export.workbook import Cover
 from robnd.formats.topology.metric_column import OFF
-from robnd.problem.routing.named_paths import path_cell
+from robnd.problem.graph.named_paths import path_cell
 from robnd.report.text_tables import text_table
 from robnd.report.words.labels import period_word, with_unit
 from robnd.report.words.overview import overview

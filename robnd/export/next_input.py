@@ -15,9 +15,9 @@ from robnd.analysis.working_paths import working_paths
 from robnd.export.table_files import with_row_numbers_if_needed
 from robnd.formats.topology.metric_column import OFF
 from robnd.notices import listed
+from robnd.problem.graph.named_paths import path_cell
 from robnd.problem.network import Link, Module, Node
 from robnd.problem.purchasing.terms import prices_by_period
-from robnd.problem.routing.named_paths import path_cell
 from robnd.problem.scenario import Scenario
 from robnd.report.words.labels import unit_after, with_unit
 from robnd.store.keys import typed_settings

@@ -27,16 +27,19 @@ class _Stopped(BaseException):
 
 class PartCaller:
     def __init__(self, part: Part, time_limit: float | None) -> None:
-        self.part, self._function = part, part.load()
+        self.part = part
+        self._function = part.load()
         self.notice = ""
-        self._longest, self._half_of_run = 0.0, (time_limit or math.inf) / 2
+        self._longest = 0.0
+        self._half_of_run = (time_limit or math.inf) / 2
 
     @signals.deferred()
     def call(
         self, arguments: tuple, deadline: float, check: Callable[[Any], _Result]
     ) -> _Result | None:
         """What `check` makes of its result, or None if it was merely too slow for the deadline."""
-        began, result = time.monotonic(), Future[Any]()
+        began = time.monotonic()
+        result = Future[Any]()
 
         def run() -> None:
             try:

@@ -43,7 +43,8 @@ class Part:
     def _imported(self) -> Any:
         assert self.source
         place, _, attribute = self.name.rpartition(":")
-        folder, name = self.source.make_importable(), _module_of(place)
+        folder = self.source.make_importable()
+        name = _module_of(place)
         try:
             found = import_module(name)
         except (Exception, SystemExit) as error:
@@ -99,7 +100,9 @@ def _find(kind: str, part: PartOrName, folders: Sequence[Path]) -> Part:
 
 def _of_object(kind: str, given: Callable[..., Any]) -> Part:
     """One that its module has under its name gets the digest that the name would."""
-    definition, source, texts = definition_of(given), None, []
+    definition = definition_of(given)
+    source = None
+    texts = []
     module = sys.modules.get(definition.__module__)
     file = Path(getattr(module, "__file__", None) or "").resolve()
     if file.is_file():
@@ -119,7 +122,8 @@ def _state_of(given: Any) -> Any:
     if isinstance(given, functools.partial):
         return _state_of(given.func), given.args, given.keywords
     if inspect.isfunction(given):
-        code, cells = given.__code__, given.__closure__ or ()
+        code = given.__code__
+        cells = given.__closure__ or ()
         values = given.__defaults__, given.__kwdefaults__, [cell.cell_contents for cell in cells]
         return code.co_code, code.co_consts, code.co_names, values
     methods = vars(given if isinstance(given, type) else type(given)).values()

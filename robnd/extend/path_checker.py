@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from robnd.errors import InputError
+from robnd.problem.graph.shortest import DELAY_FIT
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path
-from robnd.problem.routing.shortest import DELAY_FIT
-from robnd.problem.routings.explicit.backup_choice import backup_choice
+from robnd.problem.routing.explicit.backup_choice import backup_choice
 
 _REMEMBERED = 2**17  # routes
 

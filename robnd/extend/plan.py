@@ -12,16 +12,16 @@ from robnd.mip.scheduling import QUICKLY, scheduled
 from robnd.problem import plan as numbered
 from robnd.problem.arrays import ints
 from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.graph.paths import Paths, paths_of
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path, split_rows
 from robnd.problem.loads.evaluation import link_needs
 from robnd.problem.miniature import miniature
 from robnd.problem.network import HIGHEST_METRIC
 from robnd.problem.purchasing.purchases import capacities
-from robnd.problem.routing.paths import Paths, paths_of
-from robnd.problem.routings.explicit.path_routing import PathRouting
-from robnd.problem.routings.igp.metric_routing import MetricRouting
-from robnd.problem.routings.routing import Routing
+from robnd.problem.routing.base import Routing
+from robnd.problem.routing.explicit.path_routing import PathRouting
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.problem.violation import Violation
 
 

@@ -76,10 +76,13 @@ def find_source_files(module: str, folders: Sequence[Path]) -> SourceFiles | Non
 
 
 def source_files_in(folder: Path, module: str) -> SourceFiles:
-    files, waiting, package = dict[str, bytes](), [module], module.partition(".")[0]
+    files = dict[str, bytes]()
+    waiting = [module]
+    package = module.partition(".")[0]
     while waiting:
         name = waiting.pop()
-        top, outer = name.partition(".")[0], name.rpartition(".")[0]
+        top = name.partition(".")[0]
+        outer = name.rpartition(".")[0]
         is_its_own = top == package or not (top == "robnd" or _is_installed(folder))
         waiting += filter(None, [outer])
         if is_its_own and (file := _file_of(name, folder)) and file not in files:

@@ -23,6 +23,6 @@ def frames_of(stack: Iterable[traceback.FrameSummary]) -> str:
         if not Path(frame.filename).as_posix().startswith(_NOT_THE_USERS)
         and not frame.filename.endswith(("threading.py", "importlib/__init__.py"))
     ]
-    return "".join(
-        ["Traceback (most recent call last):\n"] * bool(own) + traceback.format_list(own)
-    )
+    if not own:
+        return ""
+    return "".join(["Traceback (most recent call last):\n", *traceback.format_list(own)])

@@ -7,9 +7,9 @@ from dataclasses import replace
 from robnd.errors import InputError, suggestion
 from robnd.formats.text.places import Place
 from robnd.notices import note, warn
-from robnd.problem.limits import MOST, MOST_MODULE_TYPES
+from robnd.problem.extremes import MOST, MOST_MODULE_TYPES
+from robnd.problem.graph.named_paths import PathNames, left_out_hint, parted
 from robnd.problem.network import Demand, Link, Network, Node
-from robnd.problem.routing.named_paths import PathNames, left_out_hint, parted
 
 
 class NetworkBuilder:

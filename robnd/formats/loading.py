@@ -15,10 +15,10 @@ from robnd.formats.traffic.matrix_files import Track
 from robnd.formats.traffic.polls import warn_of_short_traffic
 from robnd.notices import collected, note, warn
 from robnd.problem.building import build_instance
+from robnd.problem.graph.metrics import metrics_in_words
 from robnd.problem.instance import Instance
 from robnd.problem.measured.fitted_instance import measured_instance
 from robnd.problem.network import BandRule, Network
-from robnd.problem.routing.metrics import metrics_in_words
 from robnd.problem.scenario import Scenario
 
 

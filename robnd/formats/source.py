@@ -28,7 +28,7 @@ from robnd.formats.sndlib.xml_format import read_xml
 from robnd.formats.tables.mapping import is_inline, read_mapping
 from robnd.formats.text.files import decoded, read_bytes
 from robnd.notices import collected
-from robnd.problem.limits import refuse_many
+from robnd.problem.extremes import refuse_many
 from robnd.problem.network import LinkModel, Network
 from robnd.schema import Schema
 

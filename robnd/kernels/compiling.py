@@ -20,7 +20,9 @@ def watch_compiling(compiled: Any) -> None:
     compile_or_load = compiled.compile
 
     def watched(signature: Any) -> Any:
-        began, collects, before = time.monotonic(), gc.isenabled(), _account.seconds.copy()
+        began = time.monotonic()
+        collects = gc.isenabled()
+        before = _account.seconds.copy()
         gc.disable()  # it takes a tenth of the time, and finds next to nothing
         try:
             return compile_or_load(signature)
@@ -34,7 +36,8 @@ def watch_compiling(compiled: Any) -> None:
 
 def compiling_notice() -> str:
     """What to say of the kernels that this thread has compiled since it last asked, if any."""
-    seconds, _account.seconds = _account.seconds, {}
+    seconds = _account.seconds
+    _account.seconds = {}
     if not (names := [name for name, taken in seconds.items() if taken >= _NOTICED]):
         return ""
     took = f"{sum(seconds.values()):.1f} s of the time limit"

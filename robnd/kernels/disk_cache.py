@@ -81,7 +81,8 @@ class _Cache(FunctionCache):
 
 @cache
 def _digest(file: Path) -> str:
-    found, waiting = {file}, [file]
+    found = {file}
+    waiting = [file]
     while waiting:
         new = _read(waiting.pop())[1] - found
         found |= new
@@ -92,7 +93,8 @@ def _digest(file: Path) -> str:
 @cache
 def _read(file: Path) -> tuple[bytes, frozenset[Path]]:
     """A file's digest, and the files of robnd that it imports."""
-    text, imported = file.read_bytes(), set()
+    text = file.read_bytes()
+    imported = set()
     for module, names in _IMPORT.findall(text):
         place = _ROOT.joinpath(*module.decode().split("."))
         inside = (place / name.decode() for name in re.findall(rb"\w+", names))

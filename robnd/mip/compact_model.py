@@ -17,8 +17,8 @@ from robnd.mip.scheduling import THOROUGHLY, scheduled
 from robnd.problem.arrays import Floats
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, plan_on_candidates
-from robnd.problem.routings.explicit.cheapest_paths import cheapest_own_paths
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.explicit.cheapest_paths import cheapest_own_paths
+from robnd.problem.routing.kinds import routing_kind
 from robnd.settings import SolverName
 from robnd.tuning import Tuning
 

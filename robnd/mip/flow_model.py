@@ -16,12 +16,12 @@ from robnd.mip.program import ProgramBuilder, diagonal, picker
 from robnd.mip.purchase_model import RoutingCost, SupplyOverTime
 from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.pairs import backups_for
+from robnd.problem.graph.path_search import DemandPaths
+from robnd.problem.graph.shortest import DELAY_FIT
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
 from robnd.problem.plan import Plan, plan_from
-from robnd.problem.routing.pairs import backups_for
-from robnd.problem.routing.path_search import DemandPaths
-from robnd.problem.routing.shortest import DELAY_FIT
 
 
 class _Demand(NamedTuple):

@@ -16,11 +16,11 @@ from robnd.mip.program import Program, ProgramBuilder, diagonal, picker
 from robnd.mip.purchase_model import RoutingCost, SupplyOverTime
 from robnd.mip.supply import Supply, add_stage_supply, add_supply
 from robnd.problem.arrays import Flags, Floats
+from robnd.problem.graph.own_paths import OwnPaths, cheapest_of
 from robnd.problem.instance import Instance
 from robnd.problem.loads.linear import LinearLoad
 from robnd.problem.periods.period_costs import PeriodCosts
 from robnd.problem.periods.stages import Stage
-from robnd.problem.routing.routes import Routes, cheapest_of
 
 
 class PathVariables(NamedTuple):
@@ -49,7 +49,7 @@ class LaneUses(NamedTuple):
 @dataclass(frozen=True)
 class Model:
     program: Program
-    routes: Routes
+    routes: OwnPaths
     choices: list[PathVariables]
 
     def start(self, routing: np.ndarray) -> Floats:
@@ -133,7 +133,7 @@ def stage_model(instance: Instance, allowed: Flags, costs: PeriodCosts, load: Li
 
 
 def add_choice(
-    builder: ProgramBuilder, routes: Routes, period: int, allowed: Flags, fees: Floats
+    builder: ProgramBuilder, routes: OwnPaths, period: int, allowed: Flags, fees: Floats
 ) -> PathVariables:
     options = np.add.reduceat(allowed, routes.path_start[:-1], dtype=int)[routes.path_demand]
     free = np.flatnonzero(allowed & (options > 1))

@@ -30,11 +30,15 @@ def sort_by_falling_key(items: Ints, keys: Floats) -> None:
     while gap > 1:
         gap = max(1, gap * 4 // 11)
         for last in range(gap, len(items)):
-            item, key, at = items[last], keys[last], last
+            item = items[last]
+            key = keys[last]
+            at = last
             while at >= gap and keys[index(at - gap)] < key:
-                items[index(at)], keys[index(at)] = items[index(at - gap)], keys[index(at - gap)]
+                items[index(at)] = items[index(at - gap)]
+                keys[index(at)] = keys[index(at - gap)]
                 at -= gap
-            items[index(at)], keys[index(at)] = item, key
+            items[index(at)] = item
+            keys[index(at)] = key
 
 
 def floats(values: ArrayLike) -> Floats:

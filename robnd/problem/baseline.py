@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.kinds import routing_kind
 
 
 @lru_cache(maxsize=4)

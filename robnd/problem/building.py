@@ -6,17 +6,17 @@ import numpy as np
 
 from robnd.errors import InputError
 from robnd.problem.arrays import Floats, Ints, flags, floats, ints
+from robnd.problem.extremes import refuse_extremes, refuse_tiny_modules
+from robnd.problem.graph.admissible import admissible_paths
+from robnd.problem.graph.arcs import graph_of
+from robnd.problem.graph.own_paths import OwnPaths
+from robnd.problem.graph.states import listed_states, states_of
 from robnd.problem.instance import Instance, demand_link_pairs, traffic_with
-from robnd.problem.limits import refuse_extremes, refuse_tiny_modules
 from robnd.problem.network import Demand, Network
 from robnd.problem.purchasing.offers import offers_of
 from robnd.problem.purchasing.shared_limits import shared_limits_of
 from robnd.problem.purchasing.terms import terms_of
-from robnd.problem.routing.admissible import admissible_paths
-from robnd.problem.routing.graph import graph_of
-from robnd.problem.routing.routes import Routes
-from robnd.problem.routing.states import listed_states, states_of
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.kinds import routing_kind
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands, bands_of
 
@@ -33,12 +33,14 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
         raise InputError(f"{network.name} has no {missing}, so there is nothing to plan: {mend}.")
     refuse_tiny_modules(network, volume.sum(axis=1).max())
     active = np.flatnonzero(volume.any(axis=0))
-    demands, ends = tuple(network.demands[demand] for demand in active), _lane_ends(network)
+    demands = tuple(network.demands[demand] for demand in active)
+    ends = _lane_ends(network)
     usable = _usable_links(network, scenario)
     routes, admissible = admissible_paths(
         network, demands, scenario, len(ends), usable, kind.has_reroutes
     )
-    graph, links = graph_of(network), len(network.links)
+    graph = graph_of(network)
+    links = len(network.links)
 
     _, pairs = demand_link_pairs(routes, admissible, links)
     rules = scenario.uncertainty.rules() if network.bands is None else network.bands
@@ -83,7 +85,8 @@ def _within_horizon(network: Network, periods: int) -> Network:
 
 def _usable_links(network: Network, scenario: Scenario) -> np.ndarray:
     """[periods, links]."""
-    links, ones = network.links, np.ones(scenario.periods)
+    links = network.links
+    ones = np.ones(scenario.periods)
     terms = terms_of(links, [link.modules for link in links], 1, np.inf, ones, ones)
     can_be_had = np.isfinite(np.minimum.accumulate(terms.price, axis=2)).any(axis=1) & terms.is_open
     exists = [
@@ -97,12 +100,14 @@ def _usable_links(network: Network, scenario: Scenario) -> np.ndarray:
 
 def as_igp(instance: Instance) -> Instance:
     """The same input under the IGP with tuning, without the rules that need explicit paths."""
-    network, admissible = instance.network, instance.admissible
+    network = instance.network
+    admissible = instance.admissible
     explicit = {"backup": "shared", "reroute_cost": 0.0, "max_stretch": None}
     scenario = instance.scenario.model_copy(
         update={"routing": "igp", "tune_metrics": True, **explicit}
     )
-    volume, lanes = instance.traffic.volume, len(instance.ends)
+    volume = instance.traffic.volume
+    lanes = len(instance.ends)
     most = _highest_loads(instance.routes, volume, instance.bands, scenario, lanes)
     return replace(
         instance,
@@ -114,7 +119,7 @@ def as_igp(instance: Instance) -> Instance:
 
 
 def _highest_loads(
-    routes: Routes, volume: Floats, bands: Bands, scenario: Scenario, lanes: int
+    routes: OwnPaths, volume: Floats, bands: Bands, scenario: Scenario, lanes: int
 ) -> Floats:
     """[lanes] that no plan exceeds."""
     peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)

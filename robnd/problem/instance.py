@@ -7,6 +7,13 @@ from itertools import compress, pairwise
 import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
+from robnd.problem.graph.admissible import Admissible
+from robnd.problem.graph.arcs import Graph, graph_of, scratch_for
+from robnd.problem.graph.metrics import given_metrics
+from robnd.problem.graph.own_paths import OwnPaths, sum_along_paths, touching
+from robnd.problem.graph.path_search import PathSearch
+from robnd.problem.graph.paths import PathIndex, PathPool
+from robnd.problem.graph.states import States, listed_states, states_of
 from robnd.problem.instance_arrays import InstanceArrays, split_rows
 from robnd.problem.network import Demand, Network
 from robnd.problem.purchasing.capacity_steps import CapacitySteps, capacity_steps_of
@@ -16,13 +23,6 @@ from robnd.problem.purchasing.prices import Prices
 from robnd.problem.purchasing.purchases import Market, Purchases, cheapest_purchases
 from robnd.problem.purchasing.shared_limits import SharedLimits
 from robnd.problem.purchasing.terms import Terms, most_bought
-from robnd.problem.routing.admissible import Admissible
-from robnd.problem.routing.graph import Graph, graph_of, scratch_for
-from robnd.problem.routing.metrics import given_metrics
-from robnd.problem.routing.path_search import PathSearch
-from robnd.problem.routing.paths import PathIndex, PathPool
-from robnd.problem.routing.routes import Routes, sum_along_paths, touching
-from robnd.problem.routing.states import States, listed_states, states_of
 from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands
 from robnd.problem.uncertainty.fitting import COVERING
@@ -39,7 +39,7 @@ class Instance:
     scenario: Scenario
     demands: tuple[Demand, ...]  # those that have volume, in the order of the arrays
     ends: Ints  # [lanes, 2] the numbers of the nodes that each leads from and to
-    routes: Routes
+    routes: OwnPaths
     traffic: Traffic
     price_table: PriceTable
     prices: Prices
@@ -67,8 +67,11 @@ class Instance:
 
     @cached_property
     def arrays(self) -> InstanceArrays:
-        network, routes, table = self.network, self.routes, self.price_table
-        links, usable = len(network.links), self.scenario.max_utilisation
+        network = self.network
+        routes = self.routes
+        table = self.price_table
+        links = len(network.links)
+        usable = self.scenario.max_utilisation
         paths = split_rows(routes.hop_lane % links, routes.hop_start)
         return InstanceArrays(
             nodes=tuple(node.name for node in network.nodes),
@@ -197,7 +200,8 @@ class Instance:
         return self._offers_in(period)[1]
 
     def _offers_in(self, period: int) -> tuple[tuple[Catalogue, ...], CapacitySteps]:
-        existing, room = self.existing(period), self.terms.room[:, period]
+        existing = self.existing(period)
+        room = self.terms.room[:, period]
         if (key := existing.tobytes() if self.is_regular else period) not in self._offers:
             catalogues = list(self.catalogues)
             can_be_had = can_be_in_place(self.price_table, period)
@@ -322,13 +326,13 @@ def with_bands(instance: Instance, bands: Bands) -> Instance:
     return replace(instance, bands=bands, traffic=traffic)
 
 
-def traffic_with(routes: Routes, volume: Floats, bands: Bands, lanes: int) -> Traffic:
+def traffic_with(routes: OwnPaths, volume: Floats, bands: Bands, lanes: int) -> Traffic:
     count = len(bands.downward) if bands.is_proportional else 0
     sizes = np.tile(bands.size[0, :, :count], (lanes // len(bands.candidates), 1))
     return traffic_of(routes, volume, bands.deviation[0, 0, :count].tolist(), ints(sizes))
 
 
-def demand_link_pairs(routes: Routes, admissible: Admissible, links: int) -> tuple:
+def demand_link_pairs(routes: OwnPaths, admissible: Admissible, links: int) -> tuple:
     """A number for the demand and the link of each use, and those numbers of the candidates."""
     pairs = routes.use_demand.astype(np.int64) * links + routes.use_lane % links
     on_candidates = np.repeat(admissible.is_candidate, np.diff(routes.hop_start))

@@ -22,7 +22,8 @@ def miniature(like: Instance) -> Instance:
 def _miniature(
     plain: bool, mixed: bool, proportional: bool, regular: bool, dated: bool, **keys: object
 ) -> Instance:
-    modules, setup = (Module(2.0, 1.0), Module(3.0, 1.2))[: 1 + mixed], 0.0 if plain else 0.1
+    modules = (Module(2.0, 1.0), Module(3.0, 1.2))[: 1 + mixed]
+    setup = 0.0 if plain else 0.1
     ends = "AB", "BC", "CA", "AD", "DB"  # so that a demand has a choice of pairs
     links = tuple(Link(name, name[0], name[1], modules, setup_cost=setup) for name in ends)
     if not regular:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.paths import PathPool
 from robnd.problem.instance import Instance
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import Counts, Purchases, capacities, given_purchases
@@ -16,10 +17,9 @@ from robnd.problem.purchasing.shared_limits import (
     ports_taken,
     spending,
 )
-from robnd.problem.routing.paths import PathPool
-from robnd.problem.routings.explicit.path_routing import PathRouting
-from robnd.problem.routings.igp.metric_routing import MetricRouting
-from robnd.problem.routings.routing import Routing
+from robnd.problem.routing.base import Routing
+from robnd.problem.routing.explicit.path_routing import PathRouting
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.problem.violation import Violation
 
 SAME_COST = 1e-10  # relative
@@ -142,7 +142,8 @@ def under_limits(
     fees: list[float],
 ) -> tuple[np.ndarray, float, tuple[Violation, ...]]:
     """The chassis, their cost, and for each limit that is broken the period in which it is most."""
-    taken, broken = ports_taken(limits, instance.terms, count), []
+    taken = ports_taken(limits, instance.terms, count)
+    broken = []
     chassis = cheapest_chassis(limits, instance.terms, taken) if chassis is None else chassis
     spent = spending(limits, instance.terms, count, chassis, np.array(fees))
     over = np.where(spent > limits.budget * KEPT, spent - limits.budget, 0)

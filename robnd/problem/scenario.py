@@ -132,7 +132,8 @@ class Scenario(Schema):
     def _with_implied_values(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        failures, groups = values.get("failures") or "none", values.get("risk_groups")
+        failures = values.get("failures") or "none"
+        groups = values.get("risk_groups")
         routing = values.get("routing") or (None if failures == "none" else "free")
         groups = os.fspath(groups) if isinstance(groups, os.PathLike) else groups
         values = values | {"failures": failures, "routing": routing, "risk_groups": groups}

@@ -20,7 +20,8 @@ _log = logging.getLogger("robnd")
 @contextmanager
 def joined_cluster(address: str | None) -> Iterator[None]:
     """Be a driver of the cluster for the block. A connection that is open already is used."""
-    address, values = address or os.environ.get("RAY_ADDRESS") or "auto", client_environment()
+    address = address or os.environ.get("RAY_ADDRESS") or "auto"
+    values = client_environment()
     if "://" in address:
         raise InputError(
             f"runtime.address={address} is a URL: give the head node's HOST:PORT (6379 by "

@@ -40,7 +40,8 @@ class CorePool:
 
     def _pick(self, runtime: Runtime) -> list[Core]:
         """One core that may solve, and the others evenly from all nodes; none if they are lent."""
-        machines, resource = [m for m in self._machines() if m.cores], runtime.solver_resource
+        machines = [m for m in self._machines() if m.cores]
+        resource = runtime.solver_resource
         if not machines:
             raise RobndError("The cluster has no node with a CPU: add one.")
         solves = {m.node: resource is None or resource in m.resources for m in machines}

@@ -49,7 +49,8 @@ def _on(core: Core) -> NodeAffinitySchedulingStrategy:
 class RayBackend:
     def __init__(self, free: dict[str, int] | None = None) -> None:
         """`free` has the cores to use on each node, where others hold the rest."""
-        self._free, self._pool = free or {}, CorePool(self._machines)
+        self._free = free or {}
+        self._pool = CorePool(self._machines)
 
     def size(self) -> int:
         return sum(machine.cores for machine in self._machines())

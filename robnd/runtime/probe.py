@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 from robnd.errors import InputError
 from robnd.watch import watch
 
-_TO_OPEN, _TO_ANSWER = 6, 15  # seconds
+_TO_OPEN = 6
+_TO_ANSWER = 15  # seconds
 _Answer = TypeVar("_Answer")
 
 
@@ -25,7 +26,8 @@ def knock(address: str) -> str:
     """Open HOST:PORT or a URL and close it again. Return the IP address that answered."""
     try:
         parts = urlsplit(address if "://" in address else f"//{address}")
-        host, port = parts.hostname, parts.port or {"http": 80, "https": 443}.get(parts.scheme)
+        host = parts.hostname
+        port = parts.port or {"http": 80, "https": 443}.get(parts.scheme)
     except ValueError:
         host = port = None
     if not host or not port:

@@ -8,10 +8,10 @@ import numpy as np
 from robnd.errors import NoPlanError
 from robnd.notices import listed
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.metric_names import metrics_name
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.shared_limits import KEPT, ports_taken, spending
-from robnd.problem.routing.metric_names import metrics_name
 from robnd.search.no_plan import advice
 
 

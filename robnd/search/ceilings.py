@@ -58,7 +58,8 @@ def _shared_out(
     ports: Floats, ends: np.ndarray, taken: Floats, random: np.random.Generator
 ) -> Floats:
     """[links] the ports that are `taken` go first, and then one at a time, all at random."""
-    left, shares = ports.copy(), np.where(np.isinf(ports[ends]).all(axis=1), np.inf, 0.0)
+    left = ports.copy()
+    shares = np.where(np.isinf(ports[ends]).all(axis=1), np.inf, 0.0)
     wanted = np.repeat(np.arange(len(ends)), np.where(np.isinf(shares), 0, taken).astype(int))
     others = np.repeat(np.flatnonzero(shares == 0), _MOST_NEW_PORTS)
     for link in (*random.permutation(wanted), *random.permutation(others)):

@@ -23,7 +23,8 @@ from robnd.search.no_plan import no_plan_error, overflowing_states, refuse_plain
 from robnd.settings import Settings
 
 _EFFORTS = 30, 300
-_ANTS_BEFORE_SOLVER, _MOST_ANTS = 6, 300
+_ANTS_BEFORE_SOLVER = 6
+_MOST_ANTS = 300
 
 
 def first_plan(instance: Instance, settings: Settings, seconds: float) -> Plan:
@@ -46,7 +47,8 @@ def first_plan(instance: Instance, settings: Settings, seconds: float) -> Plan:
 def _period_by_period(instance: Instance, settings: Settings, deadline: float) -> tuple[Plan, bool]:
     """On the candidate paths, whether one period fits does not depend on the others."""
     routing = np.array(cheapest_path_plan(instance).path_routing.working)
-    random, odds = np.random.default_rng(settings.seed), np.ones(len(instance.routes.path_demand))
+    random = np.random.default_rng(settings.seed)
+    odds = np.ones(len(instance.routes.path_demand))
 
     def overflows(period: int) -> bool:
         return any(

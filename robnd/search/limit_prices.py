@@ -51,7 +51,8 @@ def next_prices(
 
 
 def _of_periods_and_sites(instance: Instance, prices: LimitPrices) -> list[Floats]:
-    periods, nodes = instance.scenario.periods, len(instance.network.nodes)
+    periods = instance.scenario.periods
+    nodes = len(instance.network.nodes)
     return np.split(np.array(prices or [0.0] * (periods + nodes)), [periods])
 
 
@@ -70,7 +71,8 @@ def _port_steps(instance: Instance, steering: Instance, steered: Plan, scheduled
 @lru_cache(maxsize=8)
 def _with_prices(instance: Instance, limit_prices: LimitPrices, ceilings: Ceilings) -> Instance:
     assert instance.limits
-    limits, prices = instance.limits, instance.prices
+    limits = instance.limits
+    prices = instance.prices
     of_periods, of_sites = _of_periods_and_sites(instance, limit_prices)
     has_chassis = limits.chassis_ports > 0  # a port there is never worth more than its share of one
     most = limits.chassis_price / np.where(has_chassis, limits.chassis_ports, 1)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.notices import first_few
+from robnd.problem.graph.arcs import graph_of
+from robnd.problem.graph.shortest import distances
 from robnd.problem.instance import Instance
 from robnd.problem.network import Link, Module, Network
-from robnd.problem.routing.graph import graph_of
-from robnd.problem.routing.shortest import distances
 
 
 class Obstacle(NamedTuple):

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats, ints
+from robnd.problem.graph.path_search import DemandPaths
+from robnd.problem.graph.paths import with_ranks
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import period_bands
 from robnd.problem.plan import Plan, evaluate, plan_from
 from robnd.problem.purchasing.purchases import Market, capacities
-from robnd.problem.routing.path_search import DemandPaths
-from robnd.problem.routing.paths import with_ranks
-from robnd.problem.routings.explicit.cheapest_paths import pairs_under
-from robnd.problem.routings.explicit.dated_paths import fitted_to_period
-from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routing.explicit.cheapest_paths import pairs_under
+from robnd.problem.routing.explicit.dated_paths import fitted_to_period
+from robnd.problem.routing.explicit.path_routing import PathRouting
 from robnd.search.state.free_moves import NEED_RANGE, Offer, take_free_moves
 from robnd.search.state.starting import state_of
 

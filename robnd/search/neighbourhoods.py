@@ -4,10 +4,10 @@ import numpy as np
 
 from robnd.kernels import lean_kernel
 from robnd.problem.arrays import Flags, Floats, Ints
+from robnd.problem.graph.own_paths import sum_along_paths
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import is_papers_case
 from robnd.problem.purchasing.prices import unit_prices
-from robnd.problem.routing.routes import sum_along_paths
 
 _LEAST_APPEAL = 0.03  # where capacity exists or comes in bulk, a long detour may be free
 _SMALLEST_REGION = 0.05  # as a share of the links
@@ -17,7 +17,8 @@ _DETOUR = 0.22  # in modules of the mean price: this much more divides an appeal
 
 def path_appeal_by_detour(instance: Instance, period: int) -> Floats:
     """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
-    routes, prices = instance.routes, instance.prices
+    routes = instance.routes
+    prices = instance.prices
     price = sum_along_paths(routes, instance.on_lanes(unit_prices(prices))) + instance.fees
     detour = price - np.minimum.reduceat(price, routes.path_start[:-1])[routes.path_demand]
     extra = detour * instance.traffic.volume[period, routes.path_demand]
@@ -27,7 +28,8 @@ def path_appeal_by_detour(instance: Instance, period: int) -> Floats:
 
 def random_region(instance: Instance, random: np.random.Generator) -> Flags:
     """[lanes] a connected part of the network."""
-    smallest, largest = _SMALLEST_REGION, _LARGEST_REGION
+    smallest = _SMALLEST_REGION
+    largest = _LARGEST_REGION
     share = smallest * (largest / smallest) ** random.random()
     ends = instance.ends[: len(instance.catalogues)]
     region = np.zeros(len(ends), bool)

@@ -6,18 +6,18 @@ import numpy as np
 
 from robnd.errors import NoPlanError
 from robnd.problem.arrays import Flags, Floats
+from robnd.problem.graph.metric_names import metrics_name
+from robnd.problem.graph.own_paths import touching
+from robnd.problem.graph.paths import on_lanes
+from robnd.problem.graph.shortest import distances
+from robnd.problem.graph.states import NO_FAILURE, listed_states
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import lane_needs
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import capacities
-from robnd.problem.routing.metric_names import metrics_name
-from robnd.problem.routing.paths import on_lanes
-from robnd.problem.routing.routes import touching
-from robnd.problem.routing.shortest import distances
-from robnd.problem.routing.states import NO_FAILURE, listed_states
-from robnd.problem.routings.explicit.cheapest_paths import kept_paths
-from robnd.problem.routings.explicit.path_shares import loads_on_paths
+from robnd.problem.routing.explicit.cheapest_paths import kept_paths
+from robnd.problem.routing.explicit.path_shares import loads_on_paths
 from robnd.search.link_obstacles import missing_links, obstacles
 
 _MOST_DEMANDS = 10  # of those on a link that overflows, so many of the largest are tried alone
@@ -67,7 +67,8 @@ def refuse_plain_causes(instance: Instance, plan: Plan) -> None:
             plan.path_routing.working[period, :, None],
             len(is_over),
         )
-        by_volume, volume = instance.traffic.by_volume[period], instance.traffic.volume[period]
+        by_volume = instance.traffic.by_volume[period]
+        volume = instance.traffic.volume[period]
         for demand in by_volume[(lanes @ is_over * volume > 0)[by_volume]][:_MOST_DEMANDS]:
             _refuse_oversized_demand(instance, period, demand)
 
@@ -122,7 +123,8 @@ def overflow_in_words(instance: Instance, plan: Plan) -> tuple[str, list[str]]:
 
 def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]:
     """For each period that has any: the state that overfills a fixed link most."""
-    found, falls_short = [], np.zeros(instance.usable.shape, bool)
+    found = []
+    falls_short = np.zeros(instance.usable.shape, bool)
     in_place = instance.on_lanes(capacities(instance.price_table, plan.purchases).T).T
     # Under a ceiling, earlier modules may be in the way.
     for rule, period, link, _ in plan.violations:
@@ -155,7 +157,8 @@ def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
 
 
 def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> None:
-    routes, demand = instance.routes, instance.demands[number]
+    routes = instance.routes
+    demand = instance.demands[number]
     is_small = _load_alone(instance, period, number) * FIT > _most_capacity(instance, period)
     source, target = instance.admissible.ends[number]
     away = distances(instance.in_period(period).graph, np.where(is_small, np.inf, 1.0))
@@ -182,7 +185,8 @@ def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> No
 
 def _load_alone(instance: Instance, period: int, demand: int) -> Floats:
     """[lanes] no worst case with this demand in it is lower."""
-    bands, deviations = instance.bands, instance.bands.deviation_in(period)
+    bands = instance.bands
+    deviations = instance.bands.deviation_in(period)
     deviation = deviations[demand % len(deviations)]
     rise = (deviation * (bands.sizes_for(period, np.ones_like(bands.candidates)) > 0)).max(
         axis=1, initial=0
@@ -195,7 +199,8 @@ def _fixed_alternatives(
     instance: Instance, period: int, paths: np.ndarray, links: list[int]
 ) -> list[int]:
     """The other fixed links that the demands on these could take, the most wanted first."""
-    routes, is_over = instance.routes, np.bincount(links, minlength=len(instance.catalogues)) > 0
+    routes = instance.routes
+    is_over = np.bincount(links, minlength=len(instance.catalogues)) > 0
     is_stuck = touching(routes, instance.on_lanes(is_over))[paths]
     wanted = np.bincount(routes.use_lane % len(is_over), is_stuck[routes.use_demand], len(is_over))
     others = np.flatnonzero((wanted > 0) & np.isfinite(instance.most_capacity[period]) & ~is_over)

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Ints, flags, floats, ints
+from robnd.problem.graph.own_paths import routes_of, sum_along_paths, touching
+from robnd.problem.graph.paths import Paths, on_lanes, with_ranks
 from robnd.problem.instance import Instance, traffic_with
 from robnd.problem.periods.period_costs import PeriodCosts
-from robnd.problem.routing.paths import Paths, on_lanes, with_ranks
-from robnd.problem.routing.routes import routes_of, sum_along_paths, touching
-from robnd.problem.routings.explicit.cheapest_paths import kept_paths, pairs_under
+from robnd.problem.routing.explicit.cheapest_paths import kept_paths, pairs_under
 from robnd.search.working_plan import PeriodRange, RangeRouting
 
 _PAIRS = 10  # for annealing, each demand gets its cheapest pair under so many prices
@@ -34,7 +34,9 @@ def path_subset(
     period_range: PeriodRange, start: RangeRouting, others: list[np.ndarray]
 ) -> PathSubset:
     """Over the paths of `start` and the `others` [demands, ranks], and the cheapest few."""
-    instance, count, ranks = period_range.instance, len(start.path_ids), start.path_ids.shape[1]
+    instance = period_range.instance
+    count = len(start.path_ids)
+    ranks = start.path_ids.shape[1]
     routings = np.where(period_range.movable[:, None], [start.path_ids, *others], start.path_ids)
     options = np.vstack([*routings, with_ranks(_own_paths_or_pairs(period_range), ranks)])
     paths = period_range.working_plan.pool.paths
@@ -43,7 +45,8 @@ def path_subset(
     fees = period_range.reroute_prices @ ((neighbours >= 0) & (neighbours != options[:, 0]))
     is_unfit = (fees >= instance.prices.penalty) | ~period_range.movable[demand]
     is_unfit[:count] = False
-    options[is_unfit], fees[is_unfit] = start.path_ids[demand[is_unfit]], fees[demand[is_unfit]]
+    options[is_unfit] = start.path_ids[demand[is_unfit]]
+    fees[is_unfit] = fees[demand[is_unfit]]
 
     lanes = on_lanes(paths, options, len(instance.ends))
     whole = Paths(demand, ints(lanes.indptr), ints(lanes.indices))
@@ -52,7 +55,8 @@ def path_subset(
     )
     _, first, which = np.unique(prints, return_index=True, return_inverse=True)
     order = np.lexsort((first, demand[first]))
-    kept, number = first[order], np.argsort(order)[which]
+    kept = first[order]
+    number = np.argsort(order)[which]
     small = _one_period(period_range, start, whole.take(kept))
     routing_costs = sum_along_paths(small.routes, instance.on_lanes(instance.prices.routing))
     fees = floats(fees[kept] + routing_costs * period_range.routed_volume[demand[kept]])
@@ -77,7 +81,9 @@ def _own_paths_or_pairs(period_range: PeriodRange) -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def _cheap_pairs(instance: Instance) -> tuple[Paths, np.ndarray]:
-    pool, random, price = instance.path_pool(), np.random.default_rng(0), instance.unit_costs
+    pool = instance.path_pool()
+    random = np.random.default_rng(0)
+    price = instance.unit_costs
     noise = np.linspace(0, _PAIR_NOISE, _PAIRS)
     prices = (price * random.lognormal(0, spread, len(price)) for spread in noise)
     found = [pairs_under(instance, noisy, pool, kept_paths(instance)) for noisy in prices]
@@ -89,7 +95,9 @@ def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) ->
     instance = period_range.instance
     period = period_range.layers[-1]
     lanes = len(period_range.instance.ends)
-    bands, routes, upward = instance.bands, routes_of(paths, lanes), ~instance.bands.downward
+    bands = instance.bands
+    routes = routes_of(paths, lanes)
+    upward = ~instance.bands.downward
     carried = instance.busier_lane(start.loads[period].carried)
     size = ints(bands.sizes_for(period, np.maximum(carried + 1, 1))[None][..., upward])
     uses = np.bincount(routes.use_lane, minlength=lanes)

@@ -7,6 +7,8 @@ import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints, floats, ints
 from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.graph.own_paths import touching
+from robnd.problem.graph.paths import with_ranks
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import LaneLoads, link_needs, needs_and_fees, routing_cost
 from robnd.problem.periods.period_costs import (
@@ -18,11 +20,9 @@ from robnd.problem.periods.period_costs import (
 )
 from robnd.problem.periods.stages import Stage, covering_stages, sole_stage, stages
 from robnd.problem.plan import Plan, penalised, plan_from, priced
-from robnd.problem.routing.paths import with_ranks
-from robnd.problem.routing.routes import touching
-from robnd.problem.routings.explicit.dated_paths import fitted_to_period, with_idle_demands_at_rest
-from robnd.problem.routings.explicit.path_routing import PathRouting
-from robnd.problem.routings.explicit.path_shares import loads_on_paths
+from robnd.problem.routing.explicit.dated_paths import fitted_to_period, with_idle_demands_at_rest
+from robnd.problem.routing.explicit.path_routing import PathRouting
+from robnd.problem.routing.explicit.path_shares import loads_on_paths
 from robnd.tuning import Tuning
 
 _RANKS = 4  # the paths of a demand that may need several backups
@@ -38,7 +38,9 @@ class RangeRouting(NamedTuple):
 
 class WorkingPlan:
     def __init__(self, instance: Instance, plan: Plan, tuning: Tuning) -> None:
-        self.instance, self.pool, self.tuning = instance, instance.path_pool(), tuning
+        self.instance = instance
+        self.pool = instance.path_pool()
+        self.tuning = tuning
         self._ranks = plan.path_routing.ids.shape[2]
         if instance.has_failures and instance.admissible.several_backups.any():
             self._ranks = max(self._ranks, _RANKS)
@@ -76,7 +78,7 @@ class WorkingPlan:
 
     def fitted(self, path_ids: Ints, periods: range) -> Ints:
         """`path_ids`, where those that do not suit these periods' links give way to the present."""
-        for period in periods if self.instance.has_dates else ():
+        for period in periods:
             given = path_ids[period], self.path_ids[period]
             path_ids[period] = fitted_to_period(self.instance, period, self.pool, *given)
         return with_idle_demands_at_rest(self.instance, path_ids)
@@ -91,13 +93,16 @@ class PeriodRange:
     def __init__(
         self, working_plan: WorkingPlan, periods: range, layer_costs: Sequence[PeriodCosts]
     ) -> None:
-        self.working_plan, self.periods, self.layer_costs = working_plan, periods, layer_costs
+        self.working_plan = working_plan
+        self.periods = periods
+        self.layer_costs = layer_costs
         self.instance = instance = working_plan.instance
         self.layers = [costs.period for costs in layer_costs]
         working = working_plan.path_ids[periods, :, 0]
         self._is_steady: Flags = (working == working[0]).all(axis=0)
         self.search_the_links_of(self.layers[-1])
-        factor, volume = instance.prices.factor, instance.traffic.volume
+        factor = instance.prices.factor
+        volume = instance.traffic.volume
         self.routed_volume = floats(factor[periods] @ volume[periods])  # [demands] for fees
         self.neighbours = np.full((2, len(self.movable)), -1, np.int32)  # as in `Moves`
         self.reroute_prices = np.zeros(2)
@@ -106,13 +111,16 @@ class PeriodRange:
 
     def search_the_links_of(self, period: int) -> None:
         """Where links come and go, new paths are sought in one period's graph."""
-        self.searched, self.movable = self.instance.in_period(period), self._is_steady
+        self.searched = self.instance.in_period(period)
+        self.movable = self._is_steady
         if self.instance.has_dates:
             self.movable = self.movable & (self.instance.traffic.volume[period] > 0)
 
     def _find_neighbours(self) -> None:
         """A reroute off a link that has ended has no price, so that demand has none."""
-        instance, plan, periods = self.instance, self.working_plan, self.periods
+        instance = self.instance
+        plan = self.working_plan
+        periods = self.periods
         working = np.vstack([instance.admissible.current, plan.path_ids[..., 0]])  # from today on
         for side, period in enumerate((periods.start, periods.stop)):
             if period < len(plan.path_ids):
@@ -141,7 +149,8 @@ class PeriodRange:
     @classmethod
     def of_periods(cls, working_plan: WorkingPlan, periods: range) -> "PeriodRange":
         """Given all others."""
-        instance, layer_costs = working_plan.instance, []
+        instance = working_plan.instance
+        layer_costs = []
         given = {
             t: working_plan.needs(t) for t in range(len(working_plan.path_ids)) if t not in periods
         }
@@ -162,7 +171,8 @@ class PeriodRange:
 
     def current_routing(self) -> RangeRouting:
         path_ids = self.working_plan.path_ids[self.layers[-1]]
-        before, after = self.working_plan.path_ids, self.path_ids_with(path_ids)
+        before = self.working_plan.path_ids
+        after = self.path_ids_with(path_ids)
         if (before[self.periods] != after[self.periods]).any():
             return self.priced_routing(path_ids)  # backups differ between the periods
         return self._with_cost(
@@ -170,7 +180,8 @@ class PeriodRange:
         )
 
     def priced_routing(self, path_ids: np.ndarray) -> RangeRouting:
-        instance, all_path_ids = self.instance, self.path_ids_with(path_ids)
+        instance = self.instance
+        all_path_ids = self.path_ids_with(path_ids)
         paths = self.working_plan.pool.paths
         total = instance.traffic.volume.sum(axis=1)
         top = self.layers[-1]

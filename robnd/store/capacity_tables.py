@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from robnd.problem.given.matching import capacity_in_place
+from robnd.problem.graph.states import listed_states
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import LaneLoads
 from robnd.problem.network import Module
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.purchasing.purchases import first_orders
-from robnd.problem.routing.states import listed_states
 from robnd.store.tables import Tables, of_columns, of_records, of_rows
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
+from robnd.problem.graph.paths import PathPool
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
-from robnd.problem.routing.paths import PathPool
-from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.store.tables import Tables, instance_tables, of_columns, of_rows, path_table
 
 

@@ -8,11 +8,11 @@ from robnd.errors import InputError
 from robnd.problem.arrays import ints
 from robnd.problem.given.matching import matched
 from robnd.problem.given.routing import path_lanes
+from robnd.problem.graph.paths import paths_of
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routing.paths import paths_of
-from robnd.problem.routings.explicit.path_routing import PathRouting
-from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.routing.explicit.path_routing import PathRouting
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.store.plan_rows import stored_metrics, stored_paths, stored_purchases
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import column, rows

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from robnd.problem.graph.paths import Paths
 from robnd.problem.instance import Instance
 from robnd.problem.network import Link, Module
 from robnd.problem.purchasing.shared_limits import budget_by_period
 from robnd.problem.purchasing.terms import prices_by_period
-from robnd.problem.routing.paths import Paths
 from robnd.store.schemas import SCHEMAS
 
 Tables = dict[str, pa.Table]

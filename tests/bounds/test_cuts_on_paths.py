@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from robnd.bounds.on_paths.path_jobs import RootCuts
+from robnd.problem.graph.own_paths import usage_of
 from robnd.problem.periods.stages import sole_stage
-from robnd.problem.routing.routes import usage_of
 from tests import oracles
 from tests.examples import TUNING, instance, small_instance
 

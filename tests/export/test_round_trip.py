@@ -14,7 +14,7 @@ from robnd.export.budget_sheets import budget_sheets
 from robnd.export.next_input import NextInput
 from robnd.export.table_files import write_csv_folder
 from robnd.export.workbook import write_workbook
-from robnd.problem.routing.named_paths import parted, path_cell
+from robnd.problem.graph.named_paths import parted, path_cell
 from tests.seeds import seeds
 from tests.tables import write_tables
 

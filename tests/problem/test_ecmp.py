@@ -9,7 +9,7 @@ import pytest
 import robnd
 from robnd.analysis.outages import Outages
 from robnd.problem.loads.evaluation import state_loads
-from robnd.problem.routings.igp.igp_shares import igp_shares
+from robnd.problem.routing.igp.igp_shares import igp_shares
 from robnd.search.metrics.nominal_needs import NominalNeeds
 
 

@@ -9,7 +9,7 @@ import robnd
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.loads.candidate_paths import loads
 from robnd.problem.plan import evaluate, plan_on_candidates
-from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routing.explicit.path_routing import PathRouting
 from robnd.problem.uncertainty.sorting import nominal_loads
 from tests import oracles
 from tests.examples import instance, small_instance, triangle

@@ -21,8 +21,8 @@ from robnd.bounds.on_paths.path_jobs import BranchAndCut, RootCuts
 from robnd.bounds.relaxation import relax
 from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
+from robnd.problem.graph.own_paths import usage_of
 from robnd.problem.periods.stages import stages
-from robnd.problem.routing.routes import usage_of
 from robnd.tuning import Tuning
 from tests.proofs.instances import solved
 from tests.proofs.oracle import names

@@ -5,7 +5,7 @@ import pytest
 
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.loads.evaluation import lane_needs, loads_in_every_state
-from robnd.problem.routings.explicit.path_shares import loading_shares
+from robnd.problem.routing.explicit.path_shares import loading_shares
 from robnd.search.ruin_recreate.rounds import RoundSeries, run_rounds
 from robnd.search.ruin_recreate.ruins import RUIN, ruins_for
 from robnd.search.state.number_set import NumberSet

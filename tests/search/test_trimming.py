@@ -8,9 +8,9 @@ import pytest
 
 import robnd
 from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.graph.paths import with_ranks
 from robnd.problem.loads.evaluation import link_needs
 from robnd.problem.periods.stages import stages
-from robnd.problem.routing.paths import with_ranks
 from robnd.search.colony.tallies import Tallies
 from robnd.search.rins.on_modules import ModuleRins
 from robnd.search.trimming.capacity_levels import capacity_levels, cost_at, levels_for

@@ -9,7 +9,7 @@ from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.mip.compact_model import load_model_kernels
 from robnd.problem.instance import Instance
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.kinds import routing_kind
 from robnd.search.ants.kinds import ActorClasses, actors_for
 from robnd.search.rins.schedule import load_rins_kernels
 from robnd.settings import Settings

@@ -9,7 +9,7 @@ from robnd.bounds.schedule import BoundSchedule
 from robnd.engine.state import RunState
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.periods.stages import stages
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.kinds import routing_kind
 from robnd.search.rins.schedule import RinsSchedule
 from robnd.search.rins.within_limits import WithinLimits
 
@@ -19,7 +19,8 @@ _SHORTEST = 0.1
 
 class HybridScheduler:
     def __init__(self, state: RunState, relaxation: Relaxation) -> None:
-        instance, settings = state.instance, state.settings
+        instance = state.instance
+        settings = state.settings
         self._state = state
         can_have_rins = routing_kind(instance.scenario).has_compact_model
         has_backups = instance.shares_backups and can_have_rins
@@ -32,7 +33,9 @@ class HybridScheduler:
         self._running: dict[int, str] = {}
 
     def next_job(self) -> ExactJob | None:
-        state, settings, clock = self._state, self._state.settings, self._state.clock
+        state = self._state
+        settings = self._state.settings
+        clock = self._state.clock
         # A job's time is a share of the run's, which must be guessed if iterations may end it.
         horizon = min(clock.limit, max(5.0, 2 * clock.elapsed) if settings.iterations else math.inf)
         left = min(clock.left - _HAND_IN, settings.patience or math.inf)
@@ -53,7 +56,8 @@ class HybridScheduler:
         return None
 
     def job_done(self, job: Any, result: JobResult, seconds: float) -> None:
-        kind, before = self._running.pop(id(job)), self._unproven()
+        kind = self._running.pop(id(job))
+        before = self._unproven()
         if kind == "rins":
             self._rins.finish(job.job if isinstance(job, WithinLimits) else job, result)
             self._state.record_result(result)
@@ -66,7 +70,8 @@ class HybridScheduler:
         self._shares.charge("ants", seconds, gain if self._state.iterations else 0.0)
 
     def _bound_job_done(self, job: ExactJob, result: JobResult) -> None:
-        state, bounds = self._state, self._bounds
+        state = self._state
+        bounds = self._bounds
         takes_proposals = state.settings.tuning.rerouting.takes_proposals
         if not self._has_rins:  # so that the plan follows from the seed alone
             result = result._replace(plan=None)

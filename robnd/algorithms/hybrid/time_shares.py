@@ -41,7 +41,8 @@ class TimeShares:
 
     def charge(self, kind: str, seconds: float, gain: float) -> None:
         """Book finished work, and by how much it has narrowed the gap."""
-        account, fading = self._accounts[kind], 0.5 ** (seconds / _HALF_LIFE)
+        account = self._accounts[kind]
+        fading = 0.5 ** (seconds / _HALF_LIFE)
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
         account.credit -= seconds

@@ -13,11 +13,11 @@ from robnd.analysis.cheapest_paths import CheapestPaths
 from robnd.analysis.opened_run import OpenedRun
 from robnd.errors import InputError
 from robnd.problem.arrays import Floats, ints
+from robnd.problem.graph.candidates import PathFinder
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Demand
-from robnd.problem.routing.candidates import PathFinder
-from robnd.problem.routings.igp.igp_shares import shares_between
-from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.routing.igp.igp_shares import shares_between
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 
 _NO_VOLUME = 1e-30  # so that demands without any share their pair's traffic equally
 

@@ -9,17 +9,17 @@ import numpy as np
 from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, index, span, whole
-from robnd.problem.routing.backups import find_backups, path_of_pair
-from robnd.problem.routing.path_search import (
+from robnd.problem.graph.backups import find_backups, path_of_pair
+from robnd.problem.graph.path_search import (
     PathSearch,
     cheapest_within_limits,
     ends_of,
     is_within_limits,
     write_path,
 )
-from robnd.problem.routing.paths import lanes_on
-from robnd.problem.routing.shortest import along, spread, trace_back
-from robnd.problem.routing.states import is_lost, set_on_down_lanes
+from robnd.problem.graph.paths import lanes_on
+from robnd.problem.graph.shortest import along, spread, trace_back
+from robnd.problem.graph.states import is_lost, set_on_down_lanes
 
 
 class BandScenario(Struct):

@@ -6,10 +6,10 @@ import numpy as np
 
 from robnd.bounds.on_modules.stage_traffic import StageTraffic
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.states import NO_FAILURE
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
 from robnd.problem.purchasing.price_table import least_unit_costs
-from robnd.problem.routing.states import NO_FAILURE
 
 _GAMES = 20
 

@@ -10,9 +10,9 @@ from robnd.bounds.rounding import mixed_integer_rounding
 from robnd.mip.program import Program, ProgramBuilder, diagonal
 from robnd.mip.supply import Supply, add_supply
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.states import NO_FAILURE
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
-from robnd.problem.routing.states import NO_FAILURE
 
 _SAFETY = 1 - 1e-8
 _BUILT = 0.35  # a link that a solution builds further than this is proposed to the ants

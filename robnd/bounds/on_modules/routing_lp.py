@@ -13,8 +13,8 @@ from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.mip.program import diagonal, picker
 from robnd.mip.solvers import growing_lp
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.states import NO_FAILURE
 from robnd.problem.purchasing.prices import unit_prices
-from robnd.problem.routing.states import NO_FAILURE
 
 _OVERFLOW = 30  # its price, in first modules of the mean price
 _CONVERGED = 2e-5

@@ -11,7 +11,7 @@ from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel, best_r
 from robnd.bounds.on_modules.partitions import PartitionInput, PartitionWalks, tight_partitions
 from robnd.bounds.on_modules.routing_lp import RoutingLp
 from robnd.problem.arrays import Floats, floats
-from robnd.problem.routing.states import NO_FAILURE
+from robnd.problem.graph.states import NO_FAILURE
 from robnd.tuning import ModuleBoundTuning
 
 _EXACT_ROUNDS = 25  # of new columns, to cut off one point

@@ -7,9 +7,9 @@ import numpy as np
 from robnd.bounds.on_modules.module_model import ModuleModel
 from robnd.bounds.on_modules.routing_lp import RoutingLp
 from robnd.mip.program import SolverError
+from robnd.problem.graph.states import NO_FAILURE
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import Stage
-from robnd.problem.routing.states import NO_FAILURE
 
 _PROVEN = 1 + 1e-6
 

@@ -14,10 +14,10 @@ from robnd.bounds.on_modules.distances import (
     find_distances,
 )
 from robnd.problem.arrays import Flags, Floats, flags, floats, ints, starts
+from robnd.problem.graph.states import NO_FAILURE, States, listed_states, states_of
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import stages
 from robnd.problem.purchasing.prices import factor_weights
-from robnd.problem.routing.states import NO_FAILURE, States, listed_states, states_of
 from robnd.problem.uncertainty.assignment import Assignment, worst_deviations
 
 _TINY = 1e-11  # of the longest lane: added to each, as pairs need lengths above 0

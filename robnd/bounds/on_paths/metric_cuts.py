@@ -17,9 +17,9 @@ from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct, record
 from robnd.mip.supply import Supply
 from robnd.problem.arrays import Floats, Ints, index, ints, span, starts
+from robnd.problem.graph.own_paths import OwnPaths
 from robnd.problem.instance import Instance
 from robnd.problem.random_stream import random_index, random_stream
-from robnd.problem.routing.routes import Routes
 
 _WALKS = 150
 _NODE_STEPS = 25
@@ -99,7 +99,7 @@ def _graph(instance: Instance, load: Floats, modules: Floats, existing: Floats) 
     )
 
 
-def _distance(routes: Routes, load: Floats, length: Floats) -> float:
+def _distance(routes: OwnPaths, load: Floats, length: Floats) -> float:
     """The least that any routing makes of Σ length · load over the links."""
     paths = np.add.reduceat((load * length[routes.use_lane])[routes.hop_use], routes.hop_start[:-1])
     return np.minimum.reduceat(paths, routes.path_start[:-1]).sum()

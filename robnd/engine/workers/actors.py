@@ -20,7 +20,9 @@ _STRAGGLERS = 30  # seconds for which a run that could begin waits for its other
 
 class Actors:
     def __init__(self, backend: Backend, state: RunState) -> None:
-        self.backend, self.settings, self.state = backend, state.settings, state
+        self.backend = backend
+        self.settings = state.settings
+        self.state = state
         self.instance = backend.share(state.instance)
         self._parts = Parts(part for part in state.parts if part.kind != "algorithm")
         self.colony: Actor = None

@@ -48,7 +48,9 @@ class Dispatcher:
     _iteration: Iteration  # the latest
 
     def __init__(self, actors: Actors) -> None:
-        self.actors, self._backend, self._state = actors, actors.backend, actors.state
+        self.actors = actors
+        self._backend = actors.backend
+        self._state = actors.state
         self.scheduler: Scheduler | None = None
         self._batches: dict[Future, _Work] = {}
         self._jobs: dict[Future, _Work] = {}
@@ -62,7 +64,9 @@ class Dispatcher:
 
     def iterate(self, number: int) -> None:
         """One iteration: the ants build their plans and report, then the colony learns."""
-        actors, state, colony_input = self.actors, self._state, self._state.colony_input()
+        actors = self.actors
+        state = self._state
+        colony_input = self._state.colony_input()
         while not state.clock.overdue:
             with self._colony_may_die():
                 ant_input = self._backend.call(
@@ -129,7 +133,9 @@ class Dispatcher:
             self.actors.replace_colony()
 
     def _hand_out(self, ant_input: Future) -> None:
-        iteration, clock, idle = self._iteration, self._state.clock, self.actors.idle
+        iteration = self._iteration
+        clock = self._state.clock
+        idle = self.actors.idle
         while not clock.overdue:
             while self._start_job():
                 pass
@@ -148,7 +154,8 @@ class Dispatcher:
 
     def _start_job(self) -> bool:
         """Half of the cores and one more leave the ants, at most."""
-        core, has_room = self._solving_core(), len(self._jobs) <= len(self.actors.cores) // 2
+        core = self._solving_core()
+        has_room = len(self._jobs) <= len(self.actors.cores) // 2
         if core and has_room and self.scheduler and (job := self.scheduler.next_job()):
             self._launch(job, core)
             return True
@@ -162,10 +169,12 @@ class Dispatcher:
         return future
 
     def _send_batch(self, ant_input: Future) -> bool:
-        actors, iteration = self.actors, self._iteration
+        actors = self.actors
+        iteration = self._iteration
         busy_lines = (work.task.line for work in self._batches.values())
         if ants := iteration.next_batch(len(actors.cores), self._ant_seconds, busy_lines):
-            core, newer = actors.idle.popleft(), iteration.newer_lines(ants)
+            core = actors.idle.popleft()
+            newer = iteration.newer_lines(ants)
             work = _Work(core, _Batch(iteration, ants), time.monotonic())
             arguments = ant_input, ants, self._state.clock.left, newer
             self._batches[self._backend.call(actors.ants[core], "build_plans", *arguments)] = work

@@ -19,7 +19,9 @@ class Iteration:
     """Under a time limit alone, it *overlaps* with the next, which begins once a core is idle."""
 
     def __init__(self, ant_input: AntInput, settings: Settings, time_limit: float) -> None:
-        self.ant_input, self._settings, self._time_limit = ant_input, settings, time_limit
+        self.ant_input = ant_input
+        self._settings = settings
+        self._time_limit = time_limit
         self.overlaps = settings.iterations is None
         self._lines = dict(ant_input.lines)
         # The ants that no core has yet, or the first one of each chain.
@@ -40,12 +42,14 @@ class Iteration:
 
     def newer_lines(self, ants: list[int]) -> Lines:
         """Those of these ants that have gone on since the iteration began."""
-        lines, first = map(self.ant_input.line_of, ants), self.ant_input.lines
+        lines = map(self.ant_input.line_of, ants)
+        first = self.ant_input.lines
         return {n: self._lines[n] for n in lines if n in first and self._lines[n] is not first[n]}
 
     def take_report(self, report: AntReport) -> None:
-        for built in report.built if self.overlaps else ():
-            built.enter_into(self._lines)
+        if self.overlaps:
+            for built in report.built:
+                built.enter_into(self._lines)
 
     def put_back(self, ants: list[int]) -> None:
         self.waiting.extend(ants[:1] if self.ant_input.is_chained else ants)
@@ -60,7 +64,8 @@ class Iteration:
 
     def _next_chain(self, cores: int, ant_seconds: float, busy: Counter[int]) -> list[int]:
         """Several cores work on one line only if the lines are too few for all."""
-        count, line_of = len(self._lines), self.ant_input.line_of
+        count = len(self._lines)
+        line_of = self.ant_input.line_of
         first = min(self.waiting, key=lambda ant: busy[line_of(ant)], default=None)
         if first is None or busy[line_of(first)] >= math.ceil(cores / count):
             return []

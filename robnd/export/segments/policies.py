@@ -13,9 +13,9 @@ import numpy as np
 
 from robnd.export.segments.routers import forwarded
 from robnd.export.segments.segment_lists import ListWriter, Segment, SegmentList
+from robnd.problem.graph.paths import Paths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
-from robnd.problem.routing.paths import Paths
 
 
 class CandidatePath(NamedTuple):

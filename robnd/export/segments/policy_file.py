@@ -16,8 +16,8 @@ from robnd.export.segments.policy_finder import PolicyFinder
 from robnd.export.segments.remarks import policies_in_words, requirements
 from robnd.export.segments.segment_lists import Segment
 from robnd.export.table_files import write_table
-from robnd.problem.routing.metrics import lacking_a_metric, metric_of
-from robnd.problem.routing.named_paths import path_cell
+from robnd.problem.graph.metrics import lacking_a_metric, metric_of
+from robnd.problem.graph.named_paths import path_cell
 from robnd.store.locations import Location
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import by_period

@@ -9,11 +9,11 @@ import numpy as np
 from robnd.analysis.state_limits import is_overflow, state_names
 from robnd.errors import InputError, RobndError
 from robnd.export.segments.policies import Policy, PolicyWriter
+from robnd.problem.graph.metrics import link_metrics
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import loads_in_every_state
 from robnd.problem.loads.shares import Shares
-from robnd.problem.routing.metrics import link_metrics
-from robnd.problem.routings.explicit.path_routing import PathRouting
+from robnd.problem.routing.explicit.path_routing import PathRouting
 
 _SAME_SHARE = 1e-9
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from robnd.amounts import counted
 from robnd.export.segments.policies import Policy
+from robnd.problem.graph.metrics import missing_metrics_in_words
 from robnd.problem.instance import Instance
 from robnd.problem.network import Link
-from robnd.problem.routing.metrics import missing_metrics_in_words
 
 ByPeriod = Mapping[int, list[Policy]]  # periods count from 1
 

@@ -15,7 +15,7 @@ from robnd.export.segments.segment_lists import Segment, SegmentList
 from robnd.problem.arrays import ints, starts
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
-from robnd.problem.routings.igp.igp_shares import shares_between
+from robnd.problem.routing.igp.igp_shares import shares_between
 
 
 def forwarded(

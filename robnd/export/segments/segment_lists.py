@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from robnd.problem.graph.shortest import distances
 from robnd.problem.instance import Instance
-from robnd.problem.routing.shortest import distances
 
 _NO_LANE = -1
 

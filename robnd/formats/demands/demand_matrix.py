@@ -13,7 +13,7 @@ from robnd.formats.tables.table_parts import refuse_cut_short, without_notes
 from robnd.formats.text.places import Place
 from robnd.formats.text.values import DASHES, amount
 from robnd.notices import note, tolerated, warn
-from robnd.problem.limits import refuse_many
+from robnd.problem.extremes import refuse_many
 from robnd.problem.network import Demand
 
 _SOURCES = "from", "source", "sources", "origin", "ingress"

@@ -20,7 +20,7 @@ from robnd.formats.text.values import number
 from robnd.formats.topology.link_table import LINKS
 from robnd.formats.topology.node_table import NODES, PORTS
 from robnd.notices import note, warn
-from robnd.problem.limits import refuse_many
+from robnd.problem.extremes import refuse_many
 
 _Attributes = dict[str, Any]
 _AXES = ("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")

@@ -14,7 +14,7 @@ from robnd.formats.text.places import Place
 from robnd.formats.text.values import amount
 from robnd.formats.topology.group_table import risk_groups
 from robnd.notices import collected, note
-from robnd.problem.limits import refuse_many
+from robnd.problem.extremes import refuse_many
 from robnd.problem.network import Demand, Network
 
 _Volumes = float | Sequence[float]

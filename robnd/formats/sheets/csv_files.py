@@ -17,7 +17,7 @@ from robnd.formats.sheets.sheet import (
 )
 from robnd.formats.text.files import read_text
 from robnd.formats.text.places import Place
-from robnd.problem.limits import refuse_many
+from robnd.problem.extremes import refuse_many
 
 CSV_ENDINGS = ".csv", ".tsv"
 

@@ -15,7 +15,7 @@ from robnd.errors import InputError
 from robnd.formats.sheets.merged_cells import fill_merged, with_one_header
 from robnd.formats.sheets.sheet import HEADER_ROWS, Score, Sheet, has_one_row_each, sheet_of
 from robnd.formats.text.files import read_bytes, refuse_huge
-from robnd.problem.limits import MOST, refuse_many
+from robnd.problem.extremes import MOST, refuse_many
 
 if TYPE_CHECKING:
     from robnd.formats.sheets.worksheet_cells import WorksheetCells

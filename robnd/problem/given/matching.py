@@ -13,13 +13,13 @@ from robnd.notices import warn
 from robnd.problem.arrays import Floats
 from robnd.problem.given.names import PlanNames
 from robnd.problem.given.rows import InstallRow, PathRow, PlanRows, UnnamedRow, When
+from robnd.problem.graph.metrics import given_metrics
+from robnd.problem.graph.named_paths import PathNames, parted
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import Path
 from robnd.problem.network import Demand, directions
 from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.purchasing.purchases import Counts
-from robnd.problem.routing.metrics import given_metrics
-from robnd.problem.routing.named_paths import PathNames, parted
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ import numpy as np
 from scipy import sparse
 
 from robnd.problem.given.matching import GivenPlan
+from robnd.problem.graph.arcs import graph_of
+from robnd.problem.graph.metrics import given_metrics, has_arrived, link_metrics
+from robnd.problem.graph.own_paths import touching
+from robnd.problem.graph.paths import Paths, paths_of
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import directions
-from robnd.problem.routing.graph import graph_of
-from robnd.problem.routing.metrics import given_metrics, has_arrived, link_metrics
-from robnd.problem.routing.paths import Paths, paths_of
-from robnd.problem.routing.routes import touching
-from robnd.problem.routings.explicit.path_shares import path_shares
-from robnd.problem.routings.igp.igp_shares import igp_shares
+from robnd.problem.routing.explicit.path_shares import path_shares
+from robnd.problem.routing.igp.igp_shares import igp_shares
 
 
 class GivenRouting(NamedTuple):

@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats, ints
+from robnd.problem.graph.own_paths import usage_of
 from robnd.problem.instance import Instance
-from robnd.problem.routing.routes import usage_of
 from robnd.problem.uncertainty.assignment import Assignment, worst_deviations
 from robnd.problem.uncertainty.sorting import (
     all_worst_case_loads,

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, ints, starts
+from robnd.problem.graph.states import NO_FAILURE
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
 from robnd.problem.loads.worst_cases import (
@@ -16,7 +17,6 @@ from robnd.problem.loads.worst_cases import (
     ShareRows,
     fill_in_loads,
 )
-from robnd.problem.routing.states import NO_FAILURE
 from robnd.problem.uncertainty.lane_worst_case import CandidateLinks, PeriodBands
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from robnd.kernels import kernel
 from robnd.problem.arrays import Floats, Ints, index, ints, span
+from robnd.problem.graph.own_paths import OwnPaths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.candidate_paths import assignment_of, usage_of_paths, worst_scenario
-from robnd.problem.routing.routes import Routes
 from robnd.problem.uncertainty.assignment import worst_deviations
 from robnd.problem.uncertainty.sorting import Traffic
 
@@ -39,7 +39,8 @@ def overestimate(instance: Instance, period: int, paths: np.ndarray) -> LinearLo
 
 def underestimate(instance: Instance, period: int, usage: Floats) -> Floats:
     """[uses] weights that never add up to more than a worst case, and are high at `usage`."""
-    routes, traffic = instance.routes, instance.traffic
+    routes = instance.routes
+    traffic = instance.traffic
     if not instance.is_proportional:
         return worst_scenario(instance, period, np.maximum(usage, 1e-6))
     order = np.lexsort((-traffic.volume[period, routes.use_demand], -usage.round(6)))
@@ -48,7 +49,7 @@ def underestimate(instance: Instance, period: int, usage: Floats) -> Floats:
 
 @kernel
 def _sorted_overestimate(
-    routes: Routes, traffic: Traffic, period: int, paths: Ints
+    routes: OwnPaths, traffic: Traffic, period: int, paths: Ints
 ) -> tuple[Floats, Floats]:
     """Exact for the routing `paths`, and never below the worst case of any other.
 
@@ -58,7 +59,8 @@ def _sorted_overestimate(
     """
     threshold = _thresholds(routes, traffic, period, paths)
     lanes, bands = threshold.shape
-    base, weight = np.zeros(lanes), np.empty(len(routes.use_lane))
+    base = np.zeros(lanes)
+    weight = np.empty(len(routes.use_lane))
     for use in range(len(weight)):
         weight[use] = traffic.volume[period, index(routes.use_demand[use])]
     for band in range(bands):
@@ -72,10 +74,11 @@ def _sorted_overestimate(
 
 
 @kernel
-def _thresholds(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:
+def _thresholds(routes: OwnPaths, traffic: Traffic, period: int, paths: Ints) -> Floats:
     """[lanes, bands] midway between the last volume inside the band and the first one beyond."""
     lanes, bands = traffic.band_end.shape
-    ranked, filled = np.empty(len(routes.use_lane)), traffic.rank_start.astype(index)
+    ranked = np.empty(len(routes.use_lane))
+    filled = traffic.rank_start.astype(index)
     for demand in traffic.by_volume[period]:
         volume = traffic.volume[period, demand]
         for hop in span(routes.hop_start, paths[demand]):
@@ -95,7 +98,7 @@ def _thresholds(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> F
 
 
 @kernel
-def _sorted_underestimate(routes: Routes, traffic: Traffic, period: int, order: Ints) -> Floats:
+def _sorted_underestimate(routes: OwnPaths, traffic: Traffic, period: int, order: Ints) -> Floats:
     """[uses] weights whose sum is never above the worst case of any set of demands on a lane.
 
     Each use weighs what it adds to the worst case of those before it in `order`. The worst case
@@ -105,7 +108,8 @@ def _sorted_underestimate(routes: Routes, traffic: Traffic, period: int, order: 
     weight = np.empty(len(order))
     for use in range(len(weight)):
         weight[use] = traffic.volume[period, routes.use_demand[use]]
-    volume, bands = weight.copy(), len(traffic.deviation)
+    volume = weight.copy()
+    bands = len(traffic.deviation)
     for band in range(bands):
         step = traffic.deviation[band] - (traffic.deviation[band + 1] if band + 1 < bands else 0.0)
         largest = [[0.0] * size for size in traffic.band_end[:, band]]  # a heap per lane

@@ -25,7 +25,8 @@ from robnd.problem.uncertainty.fitting import (
 
 
 def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) -> Instance:
-    uncertainty, volume = scenario.uncertainty, matrices.volume
+    uncertainty = scenario.uncertainty
+    volume = matrices.volume
     nominal = volume.max(axis=0) if uncertainty.name == "peak" else volume.mean(axis=0)
     if network.demands:
         note(f"The demands come from the traffic, in place of those of {network.name}.")
@@ -42,7 +43,8 @@ def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) 
 
 def refitted(instance: Instance, volume: Floats) -> Instance:
     """A fitted instance as it would be for other matrices, in which some demands may be silent."""
-    before, uncertainty = instance.traffic.volume, instance.scenario.uncertainty
+    before = instance.traffic.volume
+    uncertainty = instance.scenario.uncertainty
     volume = np.maximum(volume, 1e-6 * before[0])
     bands = instance.bands._replace(deviation=floats(fitted_deviations(volume, uncertainty)[None]))
     traffic = replace(instance.traffic, volume=floats(before / before[0] * volume.mean(axis=0)))
@@ -62,7 +64,8 @@ def widened_for(
 ) -> Instance:
     """As `widened`, for a routing that is known by its shares."""
     assert instance.measured is not None
-    volume, band = instance.traffic.volume, peak_band(instance.scenario.uncertainty)
+    volume = instance.traffic.volume
+    band = peak_band(instance.scenario.uncertainty)
     peaks = [
         (instance.measured * (now / volume[0]) @ shares.in_state(0)[1]).max(axis=0)
         for now, shares in zip(volume, by_period, strict=True)
@@ -78,7 +81,8 @@ def widened_for(
 
 def with_sizes(instance: Instance, least: np.ndarray, per_root: np.ndarray) -> Instance:
     """`least` is [links, bands]."""
-    size, least = np.minimum(least, instance.bands.candidates[:, None]), np.minimum(least, 2**30)
+    size = np.minimum(least, instance.bands.candidates[:, None])
+    least = np.minimum(least, 2**30)
     bands = instance.bands._replace(
         size=ints(size[None]), least=ints(least[None]), per_root=floats(per_root)
     )
@@ -87,8 +91,10 @@ def with_sizes(instance: Instance, least: np.ndarray, per_root: np.ndarray) -> I
 
 def _sized(instance: Instance, peaks: np.ndarray | int = 0) -> Instance:
     """The band at the peaks holds at least `peaks` [links], and each one below it twice as many."""
-    uncertainty, candidates = instance.scenario.uncertainty, instance.bands.candidates[:, None]
-    per_root, band = sizes_per_root(uncertainty), peak_band(uncertainty)
+    uncertainty = instance.scenario.uncertainty
+    candidates = instance.bands.candidates[:, None]
+    per_root = sizes_per_root(uncertainty)
+    band = peak_band(uncertainty)
     least = np.ceil(np.minimum(per_root * np.sqrt(candidates), candidates))
     doubled = np.outer(np.maximum(least[:, band], peaks), 2.0 ** np.arange(len(per_root) - band))
     least[:, :band] = uncertainty.protection > 0
@@ -100,7 +106,8 @@ def _demands(network: Network, pairs: list[tuple[str, str]], nominal: Floats) ->
     """A pair that the network has keeps its name, and both ways its limits, paths and growth."""
     own = {(demand.source, demand.target): demand for demand in network.demands}
     known = dict(own)
-    found, names = [], {known[pair].name for pair in pairs if pair in known}
+    found = []
+    names = {known[pair].name for pair in pairs if pair in known}
     for pair, volume in zip(pairs, nominal.tolist(), strict=True):
         if pair not in known:
             name = "_".join(pair)

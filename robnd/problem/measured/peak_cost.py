@@ -12,7 +12,8 @@ def peak_cost(instance: Instance, plan: Plan) -> float | None:
     """On the plan's paths or the cheapest. None if the bands are not fitted, or neither fits."""
     if instance.measured is None or instance.scenario.uncertainty.name != "fitted":
         return None
-    volume, bands = instance.traffic.volume, instance.bands
+    volume = instance.traffic.volume
+    bands = instance.bands
     peaks = replace(instance.traffic, volume=floats(volume / volume[0] * instance.measured.max(0)))
     at_peaks = with_bands(
         replace(instance, traffic=peaks), bands._replace(deviation=floats(0 * bands.deviation))

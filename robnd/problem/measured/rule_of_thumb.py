@@ -14,7 +14,9 @@ _MOST_HEADROOM = 20.0
 class Rule:
     def __init__(self, instance: Instance, peaks: Floats) -> None:
         """`peaks` are the `link_peaks`."""
-        self.plan, self._instance, self._peaks = cheapest_path_plan(instance), instance, peaks
+        self.plan = cheapest_path_plan(instance)
+        self._instance = instance
+        self._peaks = peaks
         bought = given_purchases(instance.price_table, instance.terms, self.plan.purchases)
         self._running_costs = max(0.0, self.plan.cost - bought.cost)
 
@@ -28,7 +30,8 @@ class Rule:
 
     def headroom_at(self, cost: float) -> float:
         """The most that this buys."""
-        low, high = 0.0, _MOST_HEADROOM
+        low = 0.0
+        high = _MOST_HEADROOM
         for _ in range(30):
             middle = (low + high) / 2
             low, high = (middle, high) if self.cost(middle) <= cost * (1 + 1e-9) else (low, middle)

@@ -22,11 +22,13 @@ class SelfCheck(NamedTuple):
 
 def self_check(instance: Instance, plan: Plan) -> SelfCheck | None:
     """The plan's routing gets the capacity that a fit on the earlier half calls for."""
-    measured, is_fitted = instance.measured, instance.scenario.uncertainty.name == "fitted"
+    measured = instance.measured
+    is_fitted = instance.scenario.uncertainty.name == "fitted"
     if measured is None or not is_fitted or len(measured) < FEWEST_MATRICES:
         return None
     half = (len(measured) + 1) // 2
-    fit, later = widened(refitted(instance, measured[:half]), plan), measured[half:]
+    fit = widened(refitted(instance, measured[:half]), plan)
+    later = measured[half:]
     plan = evaluate(fit.without_limits, plan.routing)
     if not plan.is_robust:  # a link that cannot be extended
         return None

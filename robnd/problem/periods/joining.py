@@ -15,7 +15,8 @@ def plan_of_stages(instance: Instance, routing: np.ndarray) -> Plan:
 
     A stage copies the next one too if that is cheaper, as when the next has just lost a module.
     """
-    staged, cover = [stage.period for stage in stages(instance)], covering_stages(instance)
+    staged = [stage.period for stage in stages(instance)]
+    cover = covering_stages(instance)
     routing = np.array(routing)
     worst_case = loads(instance, routing[cover])
     kept = np.zeros_like(worst_case)  # the loads of the stages settled so far
@@ -31,5 +32,6 @@ def plan_of_stages(instance: Instance, routing: np.ndarray) -> Plan:
         cost_if_copied = cost(period, routing[busier])
         kept[period] = worst_case[period]
         if cost_if_copied < cost(period, routing[period]):
-            routing[period], kept[period] = routing[busier], copied
+            routing[period] = routing[busier]
+            kept[period] = copied
     return plan_on_candidates(instance, routing[cover])

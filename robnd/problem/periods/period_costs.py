@@ -42,7 +42,8 @@ class PeriodCosts(NamedTuple):
 
 def own_costs(instance: Instance, stage: Stage) -> PeriodCosts:
     """For a stage on its own. The least charges of all stages add up to a lower bound."""
-    period, none = stage.period, np.zeros(len(instance.catalogues))
+    period = stage.period
+    none = np.zeros(len(instance.catalogues))
     return PeriodCosts(
         period,
         instance.catalogues_in(period),
@@ -61,7 +62,8 @@ def link_weights(instance: Instance, period: int, held: Sequence[int]) -> Floats
 
     A link that cannot be extended pays the whole penalty, and one with a ceiling some of it.
     """
-    weight, most = instance.prices.holding[list(held)].sum(axis=0), instance.most_capacity[period]
+    weight = instance.prices.holding[list(held)].sum(axis=0)
+    most = instance.most_capacity[period]
     weight = np.where(np.isfinite(most), np.maximum(weight, _LEAST_WITH_CEILING), weight)
     return np.where(_is_extendable(instance, period), weight, 1.0)
 
@@ -91,14 +93,16 @@ def fixed_periods(instance: Instance, stage: Stage, fix_all_periods: bool) -> li
 
 def costs_given(instance: Instance, period: int, given: Mapping[int, Floats]) -> PeriodCosts:
     """`given` has what other periods need of each link."""
-    holding, extendable = instance.prices.holding, _is_extendable(instance, period)
+    holding = instance.prices.holding
+    extendable = _is_extendable(instance, period)
     needs = np.zeros(holding.shape)
     for other, other_needs in given.items():
         needs[other] = other_needs
     # As a load in this period that takes the same purchases:
     needs += (instance.existing(period) - instance.price_table.existing.T) * (needs > 0)
     needs = np.minimum(needs, instance.most_capacity[period])
-    in_place, found = np.maximum.accumulate(needs), own_costs(instance, Stage(period, 0, ()))
+    in_place = np.maximum.accumulate(needs)
+    found = own_costs(instance, Stage(period, 0, ()))
     following = min((other for other in given if other > period), default=len(holding))
 
     if following < len(holding):

@@ -43,7 +43,8 @@ def is_nested(instance: Instance) -> bool:
 @lru_cache(maxsize=4)
 def is_papers_case(instance: Instance) -> bool:
     """The paper's case: one lane and one module type on each link, and no other cost."""
-    prices, one_lane = instance.prices, len(instance.ends) == len(instance.catalogues)
+    prices = instance.prices
+    one_lane = len(instance.ends) == len(instance.catalogues)
     extras = (
         not instance.is_regular
         or len(prices.mixed)
@@ -81,7 +82,8 @@ def covering_stages(instance: Instance) -> Ints:
 
 def covers(instance: Instance, period: int, other: int) -> bool:
     """Whether no routing loads a lane more in the `other` period."""
-    volume, bands = instance.traffic.volume, instance.bands
+    volume = instance.traffic.volume
+    bands = instance.bands
     sizes = bands.size_in, bands.least_in, bands.share_in
     same_sizes = all(np.array_equal(size(other), size(period)) for size in sizes)
     no_higher = (bands.deviation_in(other) <= bands.deviation_in(period)).all()
@@ -101,9 +103,12 @@ def _keeps_supply(instance: Instance, period: int, other: int) -> bool:
 
 @lru_cache(maxsize=16)
 def _staging(instance: Instance) -> _Staging:
-    traffic, weights = instance.traffic, instance.prices.weights
-    total, cover = traffic.volume.sum(axis=1), np.arange(len(weights))
-    borne, peak = np.zeros(len(weights)), 0  # the busiest period so far bears each weight
+    traffic = instance.traffic
+    weights = instance.prices.weights
+    total = traffic.volume.sum(axis=1)
+    cover = np.arange(len(weights))
+    borne = np.zeros(len(weights))
+    peak = 0  # the busiest period so far bears each weight
     held: dict[int, tuple[int, ...]] = defaultdict(tuple)
     for period, weight in enumerate(weights):
         if not _pays_for_paths(instance) and _stands_in(instance, peak, period):

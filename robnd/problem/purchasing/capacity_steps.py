@@ -53,21 +53,26 @@ def capacity_steps_of(
     prices: Prices, catalogues: Sequence[Catalogue], existing: Floats, room: Floats
 ) -> CapacitySteps:
     """No more than `room` [links] may be bought, and each step beyond costs the penalty."""
-    step_ranges, rows = np.zeros(len(catalogues), STEP_RANGE), []
+    step_ranges = np.zeros(len(catalogues), STEP_RANGE)
+    rows = []
     for link, catalogue in enumerate(catalogues):
         if catalogue.modules and room[link] == np.inf:
             steps = _steps(catalogue) / (prices.unit[link], 1)
-            size, each = catalogue.size[0] / prices.unit[link], catalogue.price[0]
+            size = catalogue.size[0] / prices.unit[link]
+            each = catalogue.price[0]
         else:
-            size, each = _OVERFLOW_STEP, prices.penalty
+            size = _OVERFLOW_STEP
+            each = prices.penalty
             steps = _steps_within(catalogue, room[link]) / (prices.unit[link], 1)
             steps = np.vstack([steps, steps[-1] + np.outer(range(1, 4), (size, each))])
         steps[1:, 1] += prices.setup[link]
         rows.append(steps)
         step_ranges[link] = 0, 0, steps[-1, 0], size, each, 0, 0
-    step_ranges["existing"], step_ranges["most"] = existing / prices.unit, prices.most / prices.unit
+    step_ranges["existing"] = existing / prices.unit
+    step_ranges["most"] = prices.most / prices.unit
     bounds = starts(list(map(len, rows)))
-    step_ranges["first"], step_ranges["last"] = bounds[:-1], bounds[1:] - 1
+    step_ranges["first"] = bounds[:-1]
+    step_ranges["last"] = bounds[1:] - 1
     step_ranges.flags.writeable = False
     return CapacitySteps(step_ranges, floats(np.concatenate(rows)), prices.unit)
 
@@ -78,8 +83,10 @@ def step_at(step_range: Any, steps: Floats, load: float) -> tuple[float, float, 
     if load <= step_range.existing:
         return -1e100, step_range.existing, 0.0, 0.0
     repeats = max(0.0, np.ceil((load - step_range.existing - step_range.top) / step_range.size))
-    start, paid = step_range.existing + repeats * step_range.size, repeats * step_range.each
-    below, above = step_range.first, step_range.last
+    start = step_range.existing + repeats * step_range.size
+    paid = repeats * step_range.each
+    below = step_range.first
+    above = step_range.last
     while above - below > 1:
         middle = index((below + above) >> 1)
         if start + steps[middle, 0] < load:
@@ -110,7 +117,8 @@ def _steps(catalogue: Catalogue) -> Floats:
     """Far enough that the last best module's width repeats for ever."""
     repeats = np.ceil((catalogue.mixes @ catalogue.size).max() / catalogue.size[0]) + 3
     counts = catalogue.purchases(repeats)
-    size, price = counts @ catalogue.size, counts @ catalogue.price
+    size = counts @ catalogue.size
+    price = counts @ catalogue.price
     last = np.searchsorted(size, (repeats - 1) * catalogue.size[0] * FIT)
     return floats(np.column_stack([size, price])[: last + 1])
 

@@ -68,7 +68,8 @@ def catalogue_of(
     keeps_all: bool = False,
 ) -> Catalogue:
     """`offers` has each type's price. Where more than the price counts, it `keeps_all` types."""
-    size_of, price_of = partial(_size_of, utilisation, most), dict(offers)
+    size_of = partial(_size_of, utilisation, most)
+    price_of = dict(offers)
     ranked = sorted(price_of, key=lambda m: (price_of[m] / size_of(m), -m.capacity))
     size = floats(list(map(size_of, ranked)))
     price = floats(list(map(price_of.__getitem__, ranked)))

@@ -23,22 +23,32 @@ def buy_on_any_terms(
     those with one first order, a way is kept if it has more capacity than all cheaper ones. Under
     a ceiling, less capacity can be better, so it is kept if it has another.
     """
-    periods, size, setup = len(needs), table.size[link], table.setup[link]
-    top, grain = 0.0, np.inf
+    periods = len(needs)
+    size = table.size[link]
+    setup = table.setup[link]
+    top = 0.0
+    grain = np.inf
     for period in range(periods):
         top = max(top, needs[period] * FIT - table.existing[link, period])
     for one in size:
         grain = min(grain, one * _SAME if one else np.inf)
-    has_ceiling, falls_short = terms.room[link, 0] < np.inf, False
+    has_ceiling = terms.room[link, 0] < np.inf
+    falls_short = False
     # Each has its cost, minus its capacity, its first order, the way before, and the last module:
-    ways, alive = [(0.0, -0.0, periods, -1, 0, 0)], [0]
+    ways = [(0.0, -0.0, periods, -1, 0, 0)]
+    alive = [0]
     for period in range(periods):
         heap = [(ways[way][0], ways[way][1], ways[way][2], way, -1, period) for way in alive]
         heapq.heapify(heap)
-        highest, seen, alive = np.full(periods + 1, -1.0), {(-1, -1.0)}, alive[:0]
+        highest = np.full(periods + 1, -1.0)
+        seen = {(-1, -1.0)}
+        alive = alive[:0]
         while heap:
             found = heapq.heappop(heap)
-            cost, owned, first, number = found[0], -found[1], found[2], found[3]
+            cost = found[0]
+            owned = -found[1]
+            first = found[2]
+            number = found[3]
             key = first, np.rint(owned / grain)
             if key in seen if has_ceiling else owned <= highest[first]:
                 continue
@@ -48,8 +58,11 @@ def buy_on_any_terms(
                 number = len(ways)
                 ways.append(found)
             alive.append(number)
-            for kind in range(len(size) if owned < top else 0):
-                paid, more = cost + table.cost[link, kind, period], owned + size[kind]
+            if owned >= top:
+                continue
+            for kind in range(len(size)):
+                paid = cost + table.cost[link, kind, period]
+                more = owned + size[kind]
                 if paid < np.inf and more * (1 - _SAME) <= terms.room[link, period]:
                     order = min(first, period - terms.lead_time[link, kind]) if setup[0] else first
                     heapq.heappush(heap, (paid, -more, order, number, kind, period))
@@ -57,11 +70,13 @@ def buy_on_any_terms(
         most = highest.max() * terms.is_open[link, period]
         falls_short |= short > most
         alive = [way for way in alive if -ways[way][1] >= min(short, most)]
-    least, best = np.inf, 0
+    least = np.inf
+    best = 0
     for way in alive:
         cost, first = ways[way][0], ways[way][2]
         if (cost + setup[first] if first < periods else cost) < least:
-            least, best = cost + setup[first] if first < periods else cost, way
+            least = cost + setup[first] if first < periods else cost
+            best = way
     while best:
         _, _, _, best, kind, period = ways[best]
         count[period, kind] += 1

@@ -22,15 +22,21 @@ class Offers(NamedTuple):
 
 
 def offers_of(
-    network: Network, scenario: Scenario, most: Floats, demands: int,
-    period_prices: Floats | float = 0.0, port_prices: Floats | float = 0.0,
-) -> Offers:  # fmt: skip
+    network: Network,
+    scenario: Scenario,
+    most: Floats,
+    demands: int,
+    period_prices: Floats | float = 0.0,
+    port_prices: Floats | float = 0.0,
+) -> Offers:
     """No link's load is above its `most`.
 
     To steer a search, each unit that a period spends may count `period_prices` more, and each
     port of a link may cost `port_prices`.
     """
-    links, periods, usable = network.links, np.arange(scenario.periods), scenario.max_utilisation
+    links = network.links
+    periods = np.arange(scenario.periods)
+    usable = scenario.max_utilisation
     price_factor = floats(scenario.price_factor**periods)
     discount = floats((1 + scenario.discount_rate) ** -periods + period_prices)
     lowest = np.minimum.accumulate(price_factor * discount)

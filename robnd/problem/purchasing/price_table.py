@@ -30,9 +30,11 @@ class PriceTable(NamedTuple):
 def price_table(
     links: Sequence[Link], catalogues: Sequence[Catalogue], terms: Terms, cost: Floats
 ) -> PriceTable:
-    types, periods = list(map(module_types, links, catalogues)), np.arange(cost.shape[2])
+    types = list(map(module_types, links, catalogues))
+    periods = np.arange(cost.shape[2])
     mix_start = starts([len(catalogue.mixes) for catalogue in catalogues])
-    size, mixes = np.zeros(cost.shape[:2]), np.zeros((mix_start[-1], cost.shape[1]))
+    size = np.zeros(cost.shape[:2])
+    mixes = np.zeros((mix_start[-1], cost.shape[1]))
     existing = np.zeros(terms.room.shape)
     for number, (link, catalogue) in enumerate(zip(links, catalogues, strict=True)):
         size[number, : len(types[number])] = list(map(catalogue.size_of, types[number]))

@@ -34,24 +34,32 @@ class Prices(NamedTuple):
 
 
 def prices_of(
-    links: Sequence[Link], catalogues: Sequence[Catalogue], table: PriceTable, terms: Terms,
-    most: Floats, reroutes: float,
-) -> Prices:  # fmt: skip
+    links: Sequence[Link],
+    catalogues: Sequence[Catalogue],
+    table: PriceTable,
+    terms: Terms,
+    most: Floats,
+    reroutes: float,
+) -> Prices:
     """`reroutes` is what it costs to move every demand once."""
-    factor, existing = terms.price_factor * terms.discount, table.existing.max(axis=1)
+    factor = terms.price_factor * terms.discount
+    existing = table.existing.max(axis=1)
     size, price, unit, step = np.zeros((4, len(links)))
     for link, catalogue in enumerate(catalogues):
         if catalogue.modules:
             cheapest = np.argmin(catalogue.price)
-            size[link], price[link] = catalogue.size[0], catalogue.price[0]
-            unit[link], step[link] = catalogue.size[cheapest], catalogue.price[cheapest]
+            size[link] = catalogue.size[0]
+            price[link] = catalogue.price[0]
+            unit[link] = catalogue.size[cheapest]
+            step[link] = catalogue.price[cheapest]
             if catalogue.modules[cheapest].capacity == np.inf:
                 unit[link] = most[link]
     setup = np.array([link.due_setup_cost for link in links])
     routing = np.array([link.routing_cost for link in links])
     unit = np.where(unit > 0, unit, np.minimum(existing, most))
     modules = np.divide(most, size, out=np.zeros(len(links)), where=size > 0) + 1
-    holding, highest = _holding(catalogues, table, terms, factor), price * factor[0]
+    holding = _holding(catalogues, table, terms, factor)
+    highest = price * factor[0]
     each = np.nan_to_num(table.cost, posinf=0).max(axis=2) / np.where(table.size > 0, table.size, 1)
     highest = np.where(terms.is_irregular, each.max(axis=1) * size, highest)
     weights = factor_weights(factor)

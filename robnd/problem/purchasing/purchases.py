@@ -85,8 +85,10 @@ def _buy(
 ) -> tuple:
     """Without `links`, the columns of `needs` are all links in turn."""
     periods, cases = needs.shape
-    count, costs = np.zeros((periods, cases, table.size.shape[1]), np.int64), np.empty(cases)
-    total, any_short = 0.0, False
+    count = np.zeros((periods, cases, table.size.shape[1]), np.int64)
+    costs = np.empty(cases)
+    total = 0.0
+    any_short = False
     for case in range(cases):
         link = links[case] if len(links) else case
         if terms is not None and terms.is_irregular[link]:
@@ -95,7 +97,8 @@ def _buy(
             cost, falls_short = _single_type(table, needs[:, case], link, count[:, case])
             if mixed is not None and table.mix_start[link + 1] - table.mix_start[link] > 1:
                 cost += _mixed_types(table, needs[:, case], link, count[:, case])
-        costs[case], total = np.inf if falls_short else cost, total + cost
+        costs[case] = np.inf if falls_short else cost
+        total = total + cost
         any_short |= falls_short
     return count, costs, total, any_short
 
@@ -103,16 +106,21 @@ def _buy(
 @inlined
 def _single_type(table: PriceTable, needs: Floats, link: int, count: Counts) -> tuple:
     """The cost of the link's setup, and of its modules if they are of one type."""
-    cost, owned, is_set_up, size = 0.0, 0.0, False, table.size[link, 0]
+    cost = 0.0
+    owned = 0.0
+    is_set_up = False
+    size = table.size[link, 0]
     is_single = table.mix_start[link + 1] - table.mix_start[link] == 1
     for period in range(len(needs)):
         short = needs[period] * FIT - table.existing[link, period]
         if short > 0 and size:
             when = table.cheapest_period[link, 0, period]
-            cost, is_set_up = cost + table.setup[link, when] * (not is_set_up), True
+            cost = cost + table.setup[link, when] * (not is_set_up)
+            is_set_up = True
             added = max(0.0, np.ceil(short / size) - owned) * is_single
             count[when, 0] += np.int64(added)
-            owned, cost = owned + added, cost + added * table.cost[link, 0, when]
+            owned = owned + added
+            cost = cost + added * table.cost[link, 0, when]
         is_set_up |= short > 0
     return cost, is_set_up and not size
 
@@ -122,9 +130,11 @@ def _mixed_types(table: PriceTable, needs: Floats, link: int, count: Counts) -> 
     """A large module bought early can be cheapest, so each period keeps every way of buying that
     no other beats in both cost and capacity. A module that can wait is never bought.
     """
-    size, when = table.size[link], table.cheapest_period[link]
+    size = table.size[link]
+    when = table.cheapest_period[link]
     mixes = table.mixes[table.mix_start[link] : table.mix_start[link + 1]]
-    ways, first = [(0.0, 0.0, 0, 0, 0.0)], 0
+    ways = [(0.0, 0.0, 0, 0, 0.0)]
+    first = 0
     for period in range(len(needs)):
         found = ways[:0]  # a heap of (cost, −capacity, the way before, mix, best modules)
         best_cost = table.cost[link, 0, when[0, period]]
@@ -154,7 +164,9 @@ def _mixed_types(table: PriceTable, needs: Floats, link: int, count: Counts) -> 
 @inlined
 def _mix_in(table: PriceTable, link: int, mix: Floats, period: int) -> tuple[float, float, float]:
     """Its size, its cost, and the size of its smallest module."""
-    size, cost, smallest = 0.0, 0.0, np.inf
+    size = 0.0
+    cost = 0.0
+    smallest = np.inf
     for kind in range(1, len(mix)):
         if mix[kind]:
             size += mix[kind] * table.size[link, kind]

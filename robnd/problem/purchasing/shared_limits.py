@@ -29,7 +29,8 @@ class SharedLimits(NamedTuple):
 
 
 def shared_limits_of(network: Network, scenario: Scenario, ends: Ints) -> SharedLimits | None:
-    budget, nodes = budget_by_period(network, scenario), network.nodes
+    budget = budget_by_period(network, scenario)
+    nodes = network.nodes
     free_ports = [np.inf if node.free_ports is None else node.free_ports for node in nodes]
     if np.isinf(budget).all() and np.isinf(free_ports).all():
         return None
@@ -45,7 +46,8 @@ def shared_limits_of(network: Network, scenario: Scenario, ends: Ints) -> Shared
 
 def budget_by_period(network: Network, scenario: Scenario) -> Floats:
     """[periods] the key's, or else the table's."""
-    given, periods = scenario.budget, range(1, scenario.periods + 1)
+    given = scenario.budget
+    periods = range(1, scenario.periods + 1)
     if isinstance(given, tuple) and len(given) != len(periods):
         raise InputError(
             f"budget lists {len(given)} amounts for {len(periods)} periods: give one amount for "
@@ -95,7 +97,8 @@ def cheapest_chassis(limits: SharedLimits, terms: Terms, taken: Floats) -> np.nd
     """[periods, nodes] each is bought in the cheapest period up to the one that needs it."""
     short = np.maximum(np.maximum.accumulate(taken) - limits.free_ports, 0)
     needed = np.ceil(short / np.where(limits.chassis_ports > 0, limits.chassis_ports, np.inf))
-    factor, found = terms.price_factor * terms.discount, np.zeros(taken.shape, np.int64)
+    factor = terms.price_factor * terms.discount
+    found = np.zeros(taken.shape, np.int64)
     is_cheapest = factor == np.minimum.accumulate(factor)
     when = np.maximum.accumulate(is_cheapest * np.arange(len(factor)))
     np.add.at(found, when, np.diff(needed, axis=0, prepend=0).astype(np.int64))

@@ -36,13 +36,20 @@ class Terms(NamedTuple):
 
 
 def terms_of(
-    links: Sequence[Link], types: Sequence[Sequence[Module]], usable: float, most: float,
-    price_factor: Floats, discount: Floats,
-) -> Terms:  # fmt: skip
+    links: Sequence[Link],
+    types: Sequence[Sequence[Module]],
+    usable: float,
+    most: float,
+    price_factor: Floats,
+    discount: Floats,
+) -> Terms:
     """A load may fill the share `usable` of a capacity, and none is above `most`."""
-    periods, shape = range(1, len(discount) + 1), (len(links), max(1, *map(len, types)))
-    price, (lead_time, fee, ports) = np.full((*shape, len(periods)), np.inf), np.zeros((3, *shape))
-    is_open, room = np.ones((len(links), len(periods)), bool), np.full(price[:, 0].shape, np.inf)
+    periods = range(1, len(discount) + 1)
+    shape = (len(links), max(1, *map(len, types)))
+    price = np.full((*shape, len(periods)), np.inf)
+    lead_time, fee, ports = np.zeros((3, *shape))
+    is_open = np.ones((len(links), len(periods)), bool)
+    room = np.full(price[:, 0].shape, np.inf)
     for number, (link, modules) in enumerate(zip(links, types, strict=True)):
         if link.has_dates:
             is_open[number] = list(map(link.is_open, periods))
@@ -52,7 +59,8 @@ def terms_of(
             fits = module.capacity * (1 - 1e-9) <= room[number]
             fits &= is_open[number] & (module.capacity <= link.max_capacity)
             price[number, kind, fits] = _service_prices(module, price_factor)[fits]
-            lead_time[number, kind], fee[number, kind] = module.lead_time, module.yearly_fee
+            lead_time[number, kind] = module.lead_time
+            fee[number, kind] = module.yearly_fee
             ports[number, kind] = module.ports
     is_irregular = [
         link.has_dates
@@ -60,10 +68,16 @@ def terms_of(
         for link in links
     ]
     return Terms(
-        floats(price), ints(lead_time), floats(fee), floats(ports), flags(is_open),
-        floats(room * usable), price_factor, discount,
+        floats(price),
+        ints(lead_time),
+        floats(fee),
+        floats(ports),
+        flags(is_open),
+        floats(room * usable),
+        price_factor,
+        discount,
         flags(is_irregular | np.isfinite(room[:, 0])),
-    )  # fmt: skip
+    )
 
 
 def prices_by_period(module: Module, price_factor: Floats) -> Floats:

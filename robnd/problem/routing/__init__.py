@@ -1,1 +1,1 @@
-"""Paths: the candidates, and how sets of them are laid out as arrays."""
+"""The two kinds of routing, explicit paths and the IGP. Each gives shares."""

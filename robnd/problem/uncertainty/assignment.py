@@ -28,7 +28,8 @@ class Assignment(NamedTuple):
 @kernel
 def worst_deviations(problem: Assignment, usage: Floats) -> tuple:
     """Each use's deviation [uses] in the scenario that is worst for `usage`, and the duals w."""
-    found, duals = np.zeros(len(usage)), np.zeros(problem.size.shape)
+    found = np.zeros(len(usage))
+    duals = np.zeros(problem.size.shape)
     bands = len(problem.downward)
     for lane in range(len(duals)):
         # Candidates that are elsewhere fill the downward bands for free. A few stand for them all.
@@ -47,7 +48,9 @@ def worst_deviations(problem: Assignment, usage: Floats) -> tuple:
                 wanted -= usage[use] <= 0
         gain = np.zeros((len(items), bands + 1))  # the last column is for being in no band
         for item, use in enumerate(items):
-            for band in range(bands if use >= 0 else 0):
+            if use < 0:
+                continue
+            for band in range(bands):
                 is_barred = problem.downward[band] and not problem.is_candidate[use]
                 gain[item, band] = (
                     -np.inf if is_barred else usage[use] * problem.deviation[use, band]
@@ -63,8 +66,10 @@ def worst_deviations(problem: Assignment, usage: Floats) -> tuple:
 def assign(gain: Floats, size: Ints, downward: Flags, duals: Floats) -> Ints:
     """[items] the band of each. Fills in `duals`. A gain of −∞ bars an item from a band."""
     none = len(size)
-    bins, tolerance = none + 1, 0.0
-    held, room = np.full(len(gain), none, np.int32), size.copy()
+    bins = none + 1
+    tolerance = 0.0
+    held = np.full(len(gain), none, np.int32)
+    room = size.copy()
     queues = [[(0.0, 0)][:0] for _ in range(bins * bins)]  # of the moves from one bin to another
     for band in range(none):
         for item in range(len(gain)):
@@ -72,7 +77,9 @@ def assign(gain: Floats, size: Ints, downward: Flags, duals: Floats) -> Ints:
                 queues[none * bins + band].append((-gain[item, band], item))
                 tolerance = max(tolerance, 1e-13 * abs(gain[item, band]))
         heapq.heapify(queues[none * bins + band])
-    step, length, before = np.empty((bins, bins)), np.empty(bins), np.empty(bins, np.int32)
+    step = np.empty((bins, bins))
+    length = np.empty(bins)
+    before = np.empty(bins, np.int32)
     movers = np.empty(bins, np.int64)
     while True:
         for a in range(bins):
@@ -83,10 +90,12 @@ def assign(gain: Floats, size: Ints, downward: Flags, duals: Floats) -> Ints:
                     heapq.heappop(queue)
                 step[a, b] = -queue[0][0] if queue else -np.inf
         _lengthen(step, length, before, tolerance)
-        end, best = -1, (False, tolerance)
+        end = -1
+        best = (False, tolerance)
         for band in range(none):  # a downward band must be filled, at any loss
             if room[band] and length[band] > -np.inf and (downward[band], length[band]) > best:
-                end, best = band, (downward[band], length[band])
+                end = band
+                best = (downward[band], length[band])
         if end < 0:
             break
         room[end] -= 1
@@ -121,4 +130,5 @@ def _lengthen(step: Floats, length: Floats, before: Ints, tolerance: float) -> N
         for a in range(len(length)):
             for b in range(len(length) - 1):
                 if length[a] + step[a, b] > length[b] + tolerance:
-                    length[b], before[b] = length[a] + step[a, b], a
+                    length[b] = length[a] + step[a, b]
+                    before[b] = a

@@ -66,7 +66,8 @@ class Bands(NamedTuple):
 
     def sizes_for(self, period: int, on_link: np.ndarray) -> np.ndarray:
         """[links, bands] θ with that many demands on each link."""
-        k, size = on_link[:, None], self.size_in(period)
+        k = on_link[:, None]
+        size = self.size_in(period)
         grown = np.ceil(np.maximum(self.share_in(period) * k, self.per_root * np.sqrt(k)) - 1e-9)
         grown = np.minimum(np.maximum(grown, self.least_in(period)), k).astype(int)
         return np.where(
@@ -96,7 +97,8 @@ def bands_of(
             deviation[when, _pick(rule, "demand", demands), band] = rule.deviation
         if rule.share is not None or rule.count is not None:
             where = _pick(rule, "link", links)
-            counts[when, where, band], shares[when, where, band] = rule.count or 0, rule.share or 0
+            counts[when, where, band] = rule.count or 0
+            shares[when, where, band] = rule.share or 0
 
     size = np.maximum(counts, np.ceil(shares * candidates[:, None] - 1e-9))  # 0.1 * 30 is above 3
     deviation = deviation[:, active] if width > 1 else deviation

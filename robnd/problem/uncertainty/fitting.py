@@ -23,7 +23,8 @@ class Matrices(NamedTuple):
 
 def fitted_deviations(volume: Floats, uncertainty: Uncertainty) -> Floats:
     """[demands, bands] as fractions of the mean, the highest band first."""
-    mean, levels = volume.mean(axis=0), sorted(set(uncertainty.levels), reverse=True)
+    mean = volume.mean(axis=0)
+    levels = sorted(set(uncertainty.levels), reverse=True)
     rises = [np.quantile(volume, level, axis=0) - mean for level in levels]
     if peak_band(uncertainty):  # a quiet demand may yet burst as others have
         rises.insert(0, np.maximum(rises[0], np.quantile(rises[0], _surprise(uncertainty))))

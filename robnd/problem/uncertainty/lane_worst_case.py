@@ -57,7 +57,8 @@ def _rise(
 
 @helper
 def _size(bands: PeriodBands, link: int, band: int, demands: int) -> int:
-    size, k = whole(bands.size[link, band]), max(demands, 1)
+    size = whole(bands.size[link, band])
+    k = max(demands, 1)
     if k > bands.candidates[link] and not bands.downward[band]:
         grown = max(bands.share[link, band] * k, bands.per_root[band] * np.sqrt(k))
         size = max(size, whole(min(k, max(np.ceil(grown - 1e-9), bands.least[link, band]))))
@@ -67,12 +68,15 @@ def _size(bands: PeriodBands, link: int, band: int, demands: int) -> int:
 @helper
 def _by_sorting(bands: PeriodBands, link: int, volumes: Floats, duals: Floats) -> float:
     """A band's dual follows from a volume between its last demand's and the next one's."""
-    rise, at, deviation = 0.0, 0, bands.deviation[0]
+    rise = 0.0
+    at = 0
+    deviation = bands.deviation[0]
     for band in range(len(deviation)):
         end = at + _size(bands, link, band, len(volumes))
         for volume in volumes[at:end]:
             rise += deviation[band] * volume
-        at, duals[band] = end, 0.0 if end else 1e30
+        at = end
+        duals[band] = 0.0 if end else 1e30
         if 0 < end < len(volumes):
             duals[band] = (volumes[end - 1] + volumes[end]) / 2
     below = below_dual = 0.0
@@ -92,11 +96,14 @@ def _by_assignment(
     duals: Floats,
 ) -> float:
     """Candidates that are elsewhere fill the downward bands for free."""
-    count, sizes, must_fill = len(duals), np.empty(len(duals), np.int32), 0
+    count = len(duals)
+    sizes = np.empty(len(duals), np.int32)
+    must_fill = 0
     for band in range(count):
         sizes[band] = _size(bands, link, band, len(demands))
         must_fill += sizes[band] * bands.downward[band]
-    gain, elsewhere = np.zeros((len(demands) + must_fill, count + 1)), bands.candidates[link]
+    gain = np.zeros((len(demands) + must_fill, count + 1))
+    elsewhere = bands.candidates[link]
     for item, demand in enumerate(demands):
         is_candidate = False
         for entry in span(own.start, demand):
@@ -105,7 +112,8 @@ def _by_assignment(
         for band in range(count):
             rise = volumes[item] * bands.deviation[demand % len(bands.deviation), band]
             gain[item, band] = -np.inf if bands.downward[band] and not is_candidate else rise
-    gain, total = gain[: len(demands) + min(must_fill, elsewhere)], 0.0
+    gain = gain[: len(demands) + min(must_fill, elsewhere)]
+    total = 0.0
     for item, band in enumerate(assign(gain, sizes, bands.downward, duals)):
         total += gain[item, band]
     return total

@@ -8,7 +8,7 @@ import numpy as np
 from robnd.kernels import kernel
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, floats, index, ints, starts
-from robnd.problem.routing.routes import Routes
+from robnd.problem.graph.own_paths import OwnPaths
 
 
 class Traffic(Struct):
@@ -27,13 +27,14 @@ class Traffic(Struct):
         return ints(np.argsort(self.by_volume, axis=1))
 
 
-def traffic_of(routes: Routes, volume: Floats, deviation: list[float], sizes: Ints) -> Traffic:
+def traffic_of(routes: OwnPaths, volume: Floats, deviation: list[float], sizes: Ints) -> Traffic:
     """From the falling deviations and their `sizes` [lanes, bands].
 
     Deviations are proportional to volumes, so in the worst case on a lane the largest demands
     take the highest bands.
     """
-    band_end, uses = np.cumsum(sizes, axis=1), np.bincount(routes.use_lane, minlength=len(sizes))
+    band_end = np.cumsum(sizes, axis=1)
+    uses = np.bincount(routes.use_lane, minlength=len(sizes))
     factors = 1 + np.append(deviation, 0)
     rise = [
         factors[np.searchsorted(ends, np.arange(candidates), side="right")]
@@ -50,14 +51,14 @@ def traffic_of(routes: Routes, volume: Floats, deviation: list[float], sizes: In
 
 
 @kernel
-def worst_case_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:
+def worst_case_loads(routes: OwnPaths, traffic: Traffic, period: int, paths: Ints) -> Floats:
     """[lanes] under one period's routing, `paths`."""
     jumps = np.zeros(len(routes.use_lane), np.int64)
     return _add_up(routes, traffic, period, paths, jumps)
 
 
 @kernel
-def all_worst_case_loads(routes: Routes, traffic: Traffic, routing: Ints) -> Floats:
+def all_worst_case_loads(routes: OwnPaths, traffic: Traffic, routing: Ints) -> Floats:
     """[periods, lanes]."""
     found = np.empty((len(routing), len(traffic.band_end)))
     jumps = np.zeros(len(routes.use_lane), np.int64)
@@ -67,14 +68,14 @@ def all_worst_case_loads(routes: Routes, traffic: Traffic, routing: Ints) -> Flo
     return found
 
 
-def nominal_loads(routes: Routes, traffic: Traffic, period: int, paths: Ints) -> Floats:
+def nominal_loads(routes: OwnPaths, traffic: Traffic, period: int, paths: Ints) -> Floats:
     """[lanes] under one period's routing, `paths`."""
     on_path = np.bincount(paths, traffic.volume[period], len(routes.path_demand))
     on_hop = np.repeat(on_path, np.diff(routes.hop_start))
     return floats(np.bincount(routes.hop_lane, on_hop, len(traffic.band_end)))
 
 
-def sorted_scenario(routes: Routes, traffic: Traffic, period: int, usage: Floats) -> Floats:
+def sorted_scenario(routes: OwnPaths, traffic: Traffic, period: int, usage: Floats) -> Floats:
     """[uses] the volumes in the scenario that loads each lane most, with uses `usage` in part."""
     volume = traffic.volume[period, routes.use_demand]
     ranked = np.lexsort((-volume, -usage * volume, routes.use_lane))
@@ -84,7 +85,7 @@ def sorted_scenario(routes: Routes, traffic: Traffic, period: int, usage: Floats
 
 @kernel
 def _add_up(
-    routes: Routes, traffic: Traffic, period: int, paths: Ints, jumps: np.ndarray
+    routes: OwnPaths, traffic: Traffic, period: int, paths: Ints, jumps: np.ndarray
 ) -> Floats:
     """Goes through the hops of all paths, by falling volume, in one loop.
 
@@ -96,13 +97,18 @@ def _add_up(
     cursor: Any = 0
     for demand in traffic.by_volume[period]:
         path = index(paths[index(demand)])
-        first, last = routes.hop_start[path], routes.hop_start[path + index(1)]
+        first = routes.hop_start[path]
+        last = routes.hop_start[path + index(1)]
         jumps[steps] = (np.int64(demand) << 32) + first - cursor
-        steps, cursor = steps + np.uint64(last - first), (np.int64(demand) << 32) + last
-    loads, rank = np.zeros(len(traffic.band_end)), traffic.rank_start.astype(index)
-    volume, cursor = traffic.volume[period], -1
+        steps = steps + np.uint64(last - first)
+        cursor = (np.int64(demand) << 32) + last
+    loads = np.zeros(len(traffic.band_end))
+    rank = traffic.rank_start.astype(index)
+    volume = traffic.volume[period]
+    cursor = -1
     for step in range(steps):
-        cursor, jumps[step] = cursor + 1 + jumps[step], 0
+        cursor = cursor + 1 + jumps[step]
+        jumps[step] = 0
         lane = index(routes.hop_lane[index(cursor)])
         loads[lane] += volume[index(cursor >> 32)] * traffic.rise[rank[lane]]
         rank[lane] += 1

@@ -7,9 +7,9 @@ from robnd.analysis.metric_changes import metrics_beside_given
 from robnd.analysis.opened_run import opened
 from robnd.analysis.spending import spending
 from robnd.notices import listed
-from robnd.problem.routing.metric_names import metrics_name
-from robnd.problem.routing.metrics import given_metrics
-from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.graph.metric_names import metrics_name
+from robnd.problem.graph.metrics import given_metrics
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.report.words.comparisons import fault_in_words, saving, sentence
 from robnd.report.words.labels import unit_after
 from robnd.report.words.survival import exempt_demands

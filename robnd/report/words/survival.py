@@ -11,8 +11,8 @@ from robnd.analysis.opened_run import opened
 from robnd.analysis.outages import Outages, quick_outages
 from robnd.analysis.state_limits import is_overflow
 from robnd.notices import listed
+from robnd.problem.graph.states import listed_states
 from robnd.problem.instance import Instance
-from robnd.problem.routing.states import listed_states
 from robnd.store import views
 from robnd.store.stored_run import StoredRun
 

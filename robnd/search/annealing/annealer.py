@@ -9,11 +9,11 @@ import numpy as np
 
 from robnd.kernels import kernel
 from robnd.problem.arrays import Floats, Ints, index, ints, span
+from robnd.problem.graph.own_paths import OwnPaths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.linear import LinearLoad, overestimate
 from robnd.problem.periods.period_costs import PeriodCosts
 from robnd.problem.purchasing.price_table import FIT
-from robnd.problem.routing.routes import Routes
 from robnd.search.annealing.move_list import draw_moves
 from robnd.search.annealing.moves import ALLOWED_RISE_COUNT, Acceptance, state_from, try_moves
 from robnd.search.annealing.ramps import Ramps
@@ -54,12 +54,15 @@ class Annealer:
     def anneal(self, start: Ints, round_start: RoundStart) -> Ints:
         if time.monotonic() > self.deadline:
             return start
-        instance, routes, paths = self.instance, self.instance.routes, np.array(start)
+        instance = self.instance
+        routes = self.instance.routes
+        paths = np.array(start)
         moves = draw_moves(routes, len(instance.ends), round_start.tries_per_path, self.random)
         if not len(moves.paths_to_try):
             return start
         tuning = self.tuning.annealing
-        ramps, unit = self._ramps, instance.on_lanes(instance.prices.unit)
+        ramps = self._ramps
+        unit = instance.on_lanes(instance.prices.unit)
         allowed_rises = (
             self.random.standard_exponential(ALLOWED_RISE_COUNT)
             * ramps.scale
@@ -96,7 +99,8 @@ class Annealer:
     @cached_property
     def temperature_factor(self) -> float:
         """A factor on the heat, as larger demands need more."""
-        volume, capacity = self.instance.traffic.volume, self.instance.prices.unit
+        volume = self.instance.traffic.volume
+        capacity = self.instance.prices.unit
         return 1 + 4 * min(1.0, np.median(volume[self.period_costs.period]) / np.median(capacity))
 
     @cached_property
@@ -109,7 +113,7 @@ def tries_of_each_path(odds: Floats) -> Floats:
 
 
 @kernel
-def _in_units(routes: Routes, linear: LinearLoad, unit: Floats, paths: Ints) -> tuple:
+def _in_units(routes: OwnPaths, linear: LinearLoad, unit: Floats, paths: Ints) -> tuple:
     """The lanes' loads under `paths`, and the uses' shifts."""
     load, shift = linear
     scale = FIT / unit

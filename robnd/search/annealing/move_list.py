@@ -6,7 +6,7 @@ import numpy as np
 
 from robnd.kernels import kernel
 from robnd.problem.arrays import Floats, Ints, index, span
-from robnd.problem.routing.routes import Routes
+from robnd.problem.graph.own_paths import OwnPaths
 
 
 class MoveList(NamedTuple):
@@ -16,7 +16,7 @@ class MoveList(NamedTuple):
     exit_use: Ints  # [exits] the use that the path ends
 
 
-def draw_moves(routes: Routes, lanes: int, odds: Floats, random: np.random.Generator) -> MoveList:
+def draw_moves(routes: OwnPaths, lanes: int, odds: Floats, random: np.random.Generator) -> MoveList:
     """Offer each path `odds` times on average."""
     copies = (odds + random.random(len(odds))).astype(np.int32)
     offered = np.flatnonzero(copies).astype(np.int32)
@@ -25,17 +25,21 @@ def draw_moves(routes: Routes, lanes: int, odds: Floats, random: np.random.Gener
 
 
 @kernel
-def _exits(routes: Routes, lanes: int, offered: Ints) -> tuple:
+def _exits(routes: OwnPaths, lanes: int, offered: Ints) -> tuple:
     room = 0
     for path in offered:
         room += len(span(routes.use_start, routes.path_demand[path]))
-    paths, uses, found = np.empty(room, np.int32), np.empty(room, np.int32), 0
-    made_by, start = np.full(len(routes.use_lane), -1, np.int32), np.zeros(lanes + 2, np.int32)
+    paths = np.empty(room, np.int32)
+    uses = np.empty(room, np.int32)
+    found = 0
+    made_by = np.full(len(routes.use_lane), -1, np.int32)
+    start = np.zeros(lanes + 2, np.int32)
     for path in offered:
         for hop in span(routes.hop_start, path):
             made_by[index(routes.hop_use[hop])] = path
         for use in span(routes.use_start, routes.path_demand[path]):
-            paths[found], uses[found] = path, use
+            paths[found] = path
+            uses[found] = use
             found += made_by[use] != path
             start[index(routes.use_lane[use] + 2)] += made_by[use] != path
     for lane in range(lanes + 1):
@@ -43,6 +47,7 @@ def _exits(routes: Routes, lanes: int, offered: Ints) -> tuple:
     exit_path, exit_use = np.empty(found, np.int32), np.empty(found, np.int32)
     for entry in range(found):
         slot = index(routes.use_lane[index(uses[entry])] + 1)
-        exit_path[index(start[slot])], exit_use[index(start[slot])] = paths[entry], uses[entry]
+        exit_path[index(start[slot])] = paths[entry]
+        exit_use[index(start[slot])] = uses[entry]
         start[slot] += 1
     return start[:-1], exit_path, exit_use

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from robnd.kernels import inlined, lean_kernel
 from robnd.problem.arrays import Floats, Ints, index, span
-from robnd.problem.routing.routes import Routes
+from robnd.problem.graph.own_paths import OwnPaths
 from robnd.search.annealing.move_list import MoveList
 from robnd.search.annealing.ramps import Ramps, StepCosts, path_fee, ramp_cost, reprice
 
@@ -42,7 +42,7 @@ def state_from(paths: Ints, ramps: Ramps, shift: Floats, depth: int) -> Annealin
 
 @lean_kernel
 def try_moves(
-    routes: Routes,
+    routes: OwnPaths,
     state: AnnealingState,
     moves: MoveList,
     acceptance: Acceptance,
@@ -54,7 +54,9 @@ def try_moves(
         reprice(state.lane_records, lane, state.step_costs)
     at = turn % len(moves.paths_to_try)
     while work > 0:
-        turn, work, at = turn + 1, work - 1, at + 1 if at + 1 < len(moves.paths_to_try) else 0
+        turn = turn + 1
+        work = work - 1
+        at = at + 1 if at + 1 < len(moves.paths_to_try) else 0
         new = moves.paths_to_try[index(at)]
         old = state.current_paths[index(routes.path_demand[index(new)])]
         if new != old:
@@ -67,7 +69,7 @@ def try_moves(
 
 @lean_kernel
 def _try_chain(
-    routes: Routes, state: AnnealingState, moves: MoveList, acceptance: Acceptance, first: tuple
+    routes: OwnPaths, state: AnnealingState, moves: MoveList, acceptance: Acceptance, first: tuple
 ) -> int:
     """Make a move that is too dear, and relieve the lane that it overfills. Return the work."""
     path, change, turn = first
@@ -82,7 +84,8 @@ def _try_chain(
         path, relief, priced = _best_exit(
             routes, state, moves, lane, demand, turn, acceptance.exits_per_chain_step
         )
-        change, work = change + relief, work + priced + 2
+        change = change + relief
+        work = work + priced + 2
         if change <= acceptance.allowed_cost_rises[turn & (ALLOWED_RISE_COUNT - 1)]:
             _move_to_path(routes, state, path)
             return work
@@ -93,7 +96,7 @@ def _try_chain(
 
 @inlined
 def _best_exit(
-    routes: Routes,
+    routes: OwnPaths,
     state: AnnealingState,
     moves: MoveList,
     lane: int,
@@ -102,8 +105,11 @@ def _best_exit(
     breadth: int,
 ) -> tuple:
     """The cheapest of some moves that take a demand other than `mover` off `lane`."""
-    first, last = moves.exit_start[lane], moves.exit_start[lane + 1]
-    best, lowest, priced = np.int32(-1), 1e300, 0
+    first = moves.exit_start[lane]
+    last = moves.exit_start[lane + 1]
+    best = np.int32(-1)
+    lowest = 1e300
+    priced = 0
     at = first + turn * 7919 % max(1, last - first)
     for _ in range(min(last - first, 4 * breadth)):
         at = at + 1 if at + 1 < last else first
@@ -115,7 +121,8 @@ def _best_exit(
                     routes, state, state.current_paths[demand]
                 )
                 if change < lowest:
-                    best, lowest = path, change
+                    best = path
+                    lowest = change
                 priced += 1
                 if priced == breadth:
                     break
@@ -123,7 +130,7 @@ def _best_exit(
 
 
 @inlined
-def _path_cost(routes: Routes, state: AnnealingState, path: int) -> float:
+def _path_cost(routes: OwnPaths, state: AnnealingState, path: int) -> float:
     """What a path's demand would cost on it, or does cost, with all others where they are."""
     cost = path_fee(path, state.step_costs)
     for hop in span(routes.hop_start, path):
@@ -134,22 +141,26 @@ def _path_cost(routes: Routes, state: AnnealingState, path: int) -> float:
 
 
 @lean_kernel
-def _move_to_path(routes: Routes, state: AnnealingState, path: int) -> int:
+def _move_to_path(routes: OwnPaths, state: AnnealingState, path: int) -> int:
     """Put a demand on `path`. Return the lane whose cost rose most beyond its due, or -1."""
-    demand, worst, most = index(routes.path_demand[index(path)]), -1, 0.0
+    demand = index(routes.path_demand[index(path)])
+    worst = -1
+    most = 0.0
     left = span(routes.hop_start, state.current_paths[demand])
     for hop in left:
         use = index(routes.hop_use[hop])
         state.lane_records[index(routes.hop_lane[hop])].load += state.load_shift[use]
         state.load_shift[use] = -state.load_shift[use]
     for hop in span(routes.hop_start, path):
-        lane, use = state.lane_records[index(routes.hop_lane[hop])], index(routes.hop_use[hop])
+        lane = state.lane_records[index(routes.hop_lane[hop])]
+        use = index(routes.hop_use[hop])
         lane.load += state.load_shift[use]
         before = lane.cost
         reprice(state.lane_records, lane, state.step_costs)
         waste = lane.cost - before - lane.price * np.floor(state.load_shift[use])
         if waste > most:
-            worst, most = routes.hop_lane[hop], waste
+            worst = routes.hop_lane[hop]
+            most = waste
         state.load_shift[use] = -state.load_shift[use]
     for hop in left:
         lane = state.lane_records[index(routes.hop_lane[hop])]

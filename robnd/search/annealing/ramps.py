@@ -44,9 +44,12 @@ class Ramps:
     """The lanes' records for one tariff."""
 
     def __init__(self, instance: Instance, costs: PeriodCosts) -> None:
-        prices, on_lanes = instance.prices, instance.on_lanes
-        self._fixed, self._penalty = on_lanes(prices.size == 0), prices.penalty
-        self._weight, self._step = on_lanes(costs.weight), on_lanes(prices.step)
+        prices = instance.prices
+        on_lanes = instance.on_lanes
+        self._fixed = on_lanes(prices.size == 0)
+        self._penalty = prices.penalty
+        self._weight = on_lanes(costs.weight)
+        self._step = on_lanes(prices.step)
         self._slope = on_lanes(costs.weight * unit_prices(prices) * prices.unit)
         typical = np.maximum(costs.weight, 0.02 * costs.surcharge) * prices.step
         self.scale = typical.mean() or costs.fees.mean() or 1.0  # of what a move changes
@@ -61,8 +64,10 @@ class Ramps:
             return
         for name in STEP_RANGE.names or ():
             lanes[name] = on_lanes(costs.capacity_steps.step_ranges[name])
-        lanes["ceiling"], lanes["surcharge"] = on_lanes(ceiling), on_lanes(costs.surcharge)
-        lanes["floor"], links = on_lanes(costs.floor), len(prices.size)
+        lanes["ceiling"] = on_lanes(ceiling)
+        lanes["surcharge"] = on_lanes(costs.surcharge)
+        lanes["floor"] = on_lanes(costs.floor)
+        links = len(prices.size)
         lanes["other_lane"] = np.roll(np.arange(len(lanes)), links) if len(lanes) > links else -1
 
     def set_for_cooling_step(
@@ -70,7 +75,8 @@ class Ramps:
     ) -> None:
         """Set the records for one step of cooling. A `heat` of 0 is the last."""
         lanes = self.lanes
-        lanes["load"], lanes["steepness"] = load, 1 / ramp
+        lanes["load"] = load
+        lanes["steepness"] = 1 / ramp
         lanes["price"] = self._weight * self._step * (1 - linear_cost_share)
         lanes["linear_price"] = self._slope * linear_cost_share
         if self.step_costs:
@@ -82,7 +88,8 @@ class Ramps:
             lanes["other_load"] = np.where(lanes["other_lane"] < 0, 0, load[lanes["other_lane"]])
             lanes["high"] = lanes["low"] = 0  # the slopes are out of date
             if not heat:
-                lanes["weight"], lanes["linear_price"] = self._weight, 0
+                lanes["weight"] = self._weight
+                lanes["linear_price"] = 0
 
 
 @helper
@@ -93,7 +100,11 @@ def ramp_cost(lane: Any, load: float, step_costs: StepCosts | None) -> float:
         excess = max(0.0, modules - lane.ceiling)
         return lane.price * modules + lane.surcharge * excess + lane.linear_price * load
     need = max(load, lane.other_load)
-    low, high, base, rise, slope = lane.low, lane.high, lane.base, lane.rise, lane.slope
+    low = lane.low
+    high = lane.high
+    base = lane.base
+    rise = lane.rise
+    slope = lane.slope
     if not low < need <= high:  # most moves stay on the step that the lane is on
         low, high, base, rise, slope = _ramp_at(lane, step_costs.steps, need)
     capacity_cost = base + rise * min(1.0, (need - low) * slope)

@@ -37,11 +37,14 @@ class FreeAnt(Ant):
         return {*RuinShares.model_fields, "cross_plans", *packing}
 
     def _kernel_loaders(self) -> list[Callable[[], object]]:
-        instance, random, tallies = self._instance, np.random.default_rng(0), Tallies()
+        instance = self._instance
+        random = np.random.default_rng(0)
+        tallies = Tallies()
         plan = WorkingPlan(instance, cheapest_path_plan(instance), self._settings.tuning)
         last = PeriodRange.of_one(plan, instance.scenario.periods - 1)
         search = RangeSearch(last, np.ones(len(instance.catalogues)), random, tallies, np.inf)
-        start, effort = last.current_routing(), 0.01
+        start = last.current_routing()
+        effort = 0.01
         loaders: list[Callable[[], object]] = [
             partial(search.cross_with_mate, start, start.path_ids, effort)
         ]
@@ -86,7 +89,8 @@ class _AntWork:
     starts_from_baseline: bool  # the plan is the baseline
 
     def __post_init__(self) -> None:
-        self.has_explored, self._instance = False, self.working_plan.instance
+        self.has_explored = False
+        self._instance = self.working_plan.instance
         self._tuning = self.working_plan.tuning.rerouting
         self._mates: list[np.ndarray] = []
         self._link_odds = np.full(self.ant_input.trails.shape, 0.5)
@@ -101,7 +105,9 @@ class _AntWork:
         ]
 
     def stage_by_stage(self, effort: float = 1) -> None:
-        instance, working_plan, busier = self._instance, self.working_plan, None
+        instance = self._instance
+        working_plan = self.working_plan
+        busier = None
         # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
         fix_all_periods = (
             not self.starts_from_baseline and not is_nested(instance) and self.random.random() < 0.5
@@ -122,8 +128,10 @@ class _AntWork:
 
     def with_trimming(self) -> None:
         """Ruin and recreate looks for other links, and trimming packs the traffic."""
-        working_plan, random = self.working_plan, self.random
-        tuning, progress = working_plan.tuning.trimming, self.ant_input.share_of_run_done
+        working_plan = self.working_plan
+        random = self.random
+        tuning = working_plan.tuning.trimming
+        progress = self.ant_input.share_of_run_done
         trimming = PeriodTrimming(working_plan, random, self.tallies, self.deadline)
         if proposed := self.ant_input.proposed_capacity:
             self.has_explored = len(self.ant_input.lines) > 2
@@ -138,9 +146,12 @@ class _AntWork:
 
     def with_priced_reroutes(self) -> None:
         """First one routing for all periods, and then the reroutes that are worth their price."""
-        instance, working_plan, random = self._instance, self.working_plan, self.random
+        instance = self._instance
+        working_plan = self.working_plan
+        random = self.random
         progress = self.ant_input.share_of_run_done
-        periods, may_reroute = len(working_plan.path_ids), instance.scenario.reroute_cost < np.inf
+        periods = len(working_plan.path_ids)
+        may_reroute = instance.scenario.reroute_cost < np.inf
         # A run of so many iterations may be too short to leave the reroutes for later.
         is_late = progress > _STABLE_UNTIL
         if may_reroute and not is_late:
@@ -163,7 +174,9 @@ class _AntWork:
             found = trimming.trim_range(period_range, found, 0.6)
         period_range.keep_routing(found)
         may_reroute |= instance.has_dates  # some reroutes are free, and some are forced
-        for _ in range(periods if may_reroute and periods > 1 else 0):
+        if not may_reroute or periods == 1:
+            return
+        for _ in range(periods):
             first = random.integers(periods)
             spans = range(first, first + 1), range(first + 1), range(first, periods)
             period_range = PeriodRange.of_periods(working_plan, spans[random.integers(3)])
@@ -178,7 +191,8 @@ class _AntWork:
     def _search_busiest(
         self, period_range: PeriodRange, start: RangeRouting, effort: float
     ) -> RangeRouting:
-        search, random = self._range_search(period_range), self.random
+        search = self._range_search(period_range)
+        random = self.random
         if self.starts_from_baseline:
             start = search.route_all_anew(start)
             if search.relative_idle_share(start) < 1 or random.random() > _EXPLORING[1]:

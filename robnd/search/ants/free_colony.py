@@ -24,7 +24,8 @@ class FreeColony(Colony):
         return len(instance.catalogues)
 
     def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
-        (progress, better, workers, proposal), settings = colony_input, self._settings
+        progress, better, workers, proposal = colony_input
+        settings = self._settings
         count = self._line_count(progress, workers)
         if better and not self._lines:
             self._add_line(better)
@@ -54,7 +55,9 @@ class FreeColony(Colony):
 
         A run of so many `iterations` must not depend on its workers.
         """
-        settings, tuning, fewest = self._settings, self._settings.tuning.colony, workers
+        settings = self._settings
+        tuning = self._settings.tuning.colony
+        fewest = workers
         if settings.iterations:
             fewest = math.ceil(settings.ants / _ANTS_PER_LINE)
         elif settings.algorithm.cooperate:
@@ -64,7 +67,8 @@ class FreeColony(Colony):
 
     def _first_lines(self) -> float:
         """A large instance has fewer."""
-        instance, tuning = self._instance, self._settings.tuning.colony
+        instance = self._instance
+        tuning = self._settings.tuning.colony
         affordable = _LINE_DEMANDS / len(instance.demands) / (1 + 3 * instance.shares_backups)
         return min(tuning.first_lines, affordable)
 
@@ -82,11 +86,13 @@ class FreeColony(Colony):
             built.enter_into(self._lines)
         ranked = self._plans_for_trails(reported)
         used = np.average(list(map(self._links_used, ranked)), 0, np.arange(len(ranked)) + 1)
-        trails, weight = self._state.trails, len(reported) / (len(reported) + 4 * self._psi)
+        trails = self._state.trails
+        weight = len(reported) / (len(reported) + 4 * self._psi)
         return self._state._replace(trails=trails + (used - trails) * weight, elite=self._elite())
 
     def _links_used(self, plan: Plan) -> np.ndarray:
         """[links] in any period."""
-        paths, links = plan.path_routing.paths(self._instance), len(self._instance.catalogues)
+        paths = plan.path_routing.paths(self._instance)
+        links = len(self._instance.catalogues)
         path_ids = np.flatnonzero(np.bincount(plan.path_routing.ids.ravel() + 1)[1:])
         return np.bincount(paths.take(path_ids).hop_lane % links, minlength=links) > 0

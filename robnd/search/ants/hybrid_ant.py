@@ -37,7 +37,9 @@ class HybridAnt(Ant):
     def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
-        instance, parents, tuning = self._instance, ant_input.parents, self._settings.tuning
+        instance = self._instance
+        parents = ant_input.parents
+        tuning = self._settings.tuning
         mate = parents[random.integers(len(parents))] if parents else None
         if not self._settings.algorithm.cooperate:
             mate = parent

@@ -13,7 +13,8 @@ from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
 
 class HybridColony(Colony):
     def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
-        settings, progress = self._settings, colony_input.share_of_run_done
+        settings = self._settings
+        progress = colony_input.share_of_run_done
         if settings.algorithm.cooperate:
             most = min(settings.ants, settings.tuning.colony.most_lines)
             self._keep_best_lines(round(most ** (1 - progress)))
@@ -29,7 +30,8 @@ class HybridColony(Colony):
         return np.tile(shares, (self._instance.scenario.periods, 1))
 
     def _state_after(self, reported: list[BuiltPlan]) -> ColonyState:
-        trails, most = self._state.trails, self._settings.tuning.colony.most_lines
+        trails = self._state.trails
+        most = self._settings.tuning.colony.most_lines
         for built in reported:
             built.enter_into(self._lines)
         if self._settings.algorithm.cooperate:
@@ -41,7 +43,8 @@ class HybridColony(Colony):
     def _trails_after(self, trails: Floats, reported: list[BuiltPlan]) -> Floats:
         """A moving average, over ψ plans, of the moves made. Cheaper plans weigh more."""
         ranked = self._plans_for_trails(reported)
-        usage, periods = np.zeros_like(trails), np.arange(len(trails))[:, None]
+        usage = np.zeros_like(trails)
+        periods = np.arange(len(trails))[:, None]
         for rank, plan in enumerate(ranked, 1):
             usage[periods, plan.path_routing.working] += rank
         usage /= len(ranked) * (len(ranked) + 1) / 2

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from robnd.problem.instance import Instance
-from robnd.problem.routings.explicit.path_routing import PathRouting
-from robnd.problem.routings.igp.metric_routing import MetricRouting
-from robnd.problem.routings.kinds import routing_kind
+from robnd.problem.routing.explicit.path_routing import PathRouting
+from robnd.problem.routing.igp.metric_routing import MetricRouting
+from robnd.problem.routing.kinds import routing_kind
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony
 from robnd.search.ants.hybrid_ant import HybridAnt

@@ -5,9 +5,9 @@ import time
 import numpy as np
 
 from robnd.problem.arrays import Flags, Floats, Ints
+from robnd.problem.graph.own_paths import OwnPaths, touching
 from robnd.problem.instance import Instance
 from robnd.problem.periods.stages import is_papers_case
-from robnd.problem.routing.routes import Routes, touching
 from robnd.search.annealing.annealer import Annealer, RoundStart, tries_of_each_path
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.neighbourhoods import random_region
@@ -84,7 +84,7 @@ class LocalSearch:
         self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
 
 
-def path_odds(routes: Routes, trails: Floats, appeal: Floats, alpha: float) -> Floats:
+def path_odds(routes: OwnPaths, trails: Floats, appeal: Floats, alpha: float) -> Floats:
     """α τ + (1 − α) η. No path is offered more than its demand's others together."""
     odds = alpha * 4 * np.sqrt(trails) + (1 - alpha) * appeal  # few paths have a trail
     total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]

@@ -11,7 +11,7 @@ from robnd.problem.arrays import ints
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routings.igp.metric_routing import MetricRouting
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.search.ants.free_colony import FreeColony
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.messages import AntInput
@@ -43,7 +43,8 @@ class MetricAnt(Ant):
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
         """The best plan that it meets if that beats all lines, and else its last."""
-        instance, began = self._instance, time.monotonic()
+        instance = self._instance
+        began = time.monotonic()
         start = parent or cheapest_path_plan(instance)
         met, last = self._anneal(start, ant_input, random, deadline)
         plan = _without_idle_links(instance, met)
@@ -57,12 +58,16 @@ class MetricAnt(Ant):
         self, start: Plan, ant_input: AntInput, random: np.random.Generator, deadline: float
     ) -> tuple[np.ndarray, np.ndarray]:
         """The metrics with the least estimate, and the last ones."""
-        instance, settings, tuning = self._instance, self._settings, self._settings.tuning.metrics
-        costs, progress = _costs_of(instance), ant_input.share_of_run_done
+        instance = self._instance
+        settings = self._settings
+        tuning = self._settings.tuning.metrics
+        costs = _costs_of(instance)
+        progress = ant_input.share_of_run_done
         costs.agree_with(start)
         trust = settings.algorithm.alpha * settings.algorithm.cooperate
         moves = MetricMoves(instance, 0.5 + trust * (ant_input.trails[-1] - 0.5), random, tuning)
-        (hot, cold), (wide, narrow) = tuning.temperature, tuning.blur
+        hot, cold = tuning.temperature
+        wide, narrow = tuning.blur
         link_cost = (start.cost or instance.prices.step.sum()) / np.count_nonzero(start.metrics)
         temperature = link_cost * hot * (cold / hot) ** progress
         blur = wide * (narrow / wide) ** progress
@@ -72,16 +77,19 @@ class MetricAnt(Ant):
         for _ in range(self._steps()):
             found = costs.of(trial := moves.changed(metrics), blur)
             if found.cost < least:
-                best, least = trial, found.cost
+                best = trial
+                least = found.cost
             if found.blurred <= current + temperature * random.exponential():
-                metrics, current = trial, found.blurred
+                metrics = trial
+                current = found.blurred
             if time.monotonic() > deadline:
                 break
         return best, metrics
 
     def _steps(self) -> int:
         """Fewer where each takes longer."""
-        instance, tuning = self._instance, self._settings.tuning.metrics
+        instance = self._instance
+        tuning = self._settings.tuning.metrics
         steps = min(
             tuning.steps_per_link * len(instance.catalogues), _ANT_WORK / _step_work(instance)
         )

@@ -8,9 +8,9 @@ import numpy as np
 
 from robnd.extend import plan as public
 from robnd.mip.scheduling import scheduled_baseline
+from robnd.problem.graph.own_paths import sum_along_paths
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
-from robnd.problem.routing.routes import sum_along_paths
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.messages import AntInput
 from robnd.search.colony.trails import FLOOR, normalised_per_demand
@@ -22,7 +22,9 @@ class ColonyView:
     def __init__(
         self, instance: Instance, ant_input: AntInput, parent: Plan | None, deadline: float
     ) -> None:
-        self._instance, self._input, self._parent = instance, ant_input, parent
+        self._instance = instance
+        self._input = ant_input
+        self._parent = parent
         self._deadline = deadline
         self.iteration = ant_input.iteration
         self.progress = ant_input.share_of_run_done  # from 0 to 1
@@ -49,7 +51,8 @@ class ColonyView:
     @cached_property
     def _path_trails(self) -> np.ndarray:
         """Where the trails lie on the links, a path has the product of its links'."""
-        instance, trails = self._instance, np.maximum(self._input.trails, FLOOR)
+        instance = self._instance
+        trails = np.maximum(self._input.trails, FLOOR)
         if self._input.has_link_trails:
             logs = [sum_along_paths(instance.routes, instance.on_lanes(np.log(t))) for t in trails]
             trails = np.exp(np.maximum(logs, -500))
@@ -64,7 +67,8 @@ class OwnAnt(Ant):
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
         """If it has none in time, or one with paths that are not allowed, the parent goes on."""
-        instance, (ant,) = self._instance, self._own("ant")
+        instance = self._instance
+        (ant,) = self._own("ant")
         colony = ColonyView(instance, ant_input, parent, deadline)
         found = ant.call(
             (instance, colony, random), deadline, partial(public.priced_anew, instance)

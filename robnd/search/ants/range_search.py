@@ -61,7 +61,8 @@ class RangeSearch:
 
     def explore(self, start: RangeRouting, progress: float, effort: float) -> RangeRouting:
         """Ruin and recreate at the run's temperature, and then cold. It may end a little dearer."""
-        random, size = self._random, min(1.0, _MANY_DEMANDS / len(start.path_ids))
+        random = self._random
+        size = min(1.0, _MANY_DEMANDS / len(start.path_ids))
         idle = min(1.0, self.relative_idle_share(start))
         tuning = self._tuning
         hottest = tuning.hot_shared if self._range.instance.shares_backups else tuning.hot
@@ -84,7 +85,9 @@ class RangeSearch:
         self, start: RangeRouting, capacity: Floats, effort: float
     ) -> RangeRouting:
         """Route all demands anew as if `capacity` [links] were paid for, and then pay for it."""
-        period_range, began, free = self._range, time.monotonic(), copy.copy(self._range)
+        period_range = self._range
+        began = time.monotonic()
+        free = copy.copy(self._range)
         *earlier, last = period_range.layer_costs
         floor = np.maximum(
             last.floor,
@@ -92,7 +95,8 @@ class RangeSearch:
         )
         free.layer_costs = [*earlier, last._replace(floor=floor)]
         rerouter = Rerouter(free, np.ones(len(capacity)), self._random, Tallies())
-        heat, work = 8 * self._tuning.cold, self._work * effort
+        heat = 8 * self._tuning.cold
+        work = self._work * effort
         found, _ = rerouter.run(start, Cooling(heat, heat / 4, _LATE_LINEAR_COST_SHARE, work, True))
         found = self._cool_down(period_range.priced_routing(found.path_ids), 4 * heat, work)
         self._tallies.add(
@@ -102,7 +106,9 @@ class RangeSearch:
 
     def cross_with_mate(self, start: RangeRouting, mate: np.ndarray, effort: float) -> RangeRouting:
         """Give the demands between some sites the `mate`'s paths, and mend the rest around them."""
-        period_range, began, instance = self._range, time.monotonic(), self._range.instance
+        period_range = self._range
+        began = time.monotonic()
+        instance = self._range.instance
         sites = np.unique(instance.ends[random_region(instance, self._random)])
         inside = np.isin(instance.admissible.ends, sites).any(axis=1, keepdims=True)
         crossed = period_range.priced_routing(np.where(inside, mate, start.path_ids))
@@ -126,7 +132,8 @@ class RangeSearch:
         self, start: RangeRouting, others: list[np.ndarray], effort: float, is_first: bool = False
     ) -> RangeRouting:
         """A routing that is no dearer. The `others` [demands, ranks] have paths to borrow."""
-        period_range, found = self._range, start
+        period_range = self._range
+        found = start
         if (
             self._tuning.anneals
             and not period_range.instance.shares_backups
@@ -142,8 +149,10 @@ class RangeSearch:
         """0 if what is paid for the busiest layer is nearly all used. From 1 on, so much of it is
         idle that the task is to choose the links.
         """
-        instance, costs = self._range.instance, self._range.layer_costs[-1]
-        needs, prices = link_needs(instance, routing.loads[costs.period]), instance.prices
+        instance = self._range.instance
+        costs = self._range.layer_costs[-1]
+        needs = link_needs(instance, routing.loads[costs.period])
+        prices = instance.prices
         paid = costs.capacity_steps.capacity_cost(needs).sum()
         used = unit_prices(prices) @ np.maximum(needs - instance.existing(costs.period), 0)
         idle = 1 - used / paid if paid else 0.0

@@ -34,7 +34,8 @@ class Ant:
         if settings.operators is not None and DEFAULT not in settings.operators:
             tuning = settings.tuning.with_only(list(map(name_of, settings.operators)))
             settings = settings.model_copy(update={"tuning": tuning})
-        self._settings, self._parts = settings, parts
+        self._settings = settings
+        self._parts = parts
         self.set_instance(instance)
 
     @staticmethod
@@ -64,15 +65,19 @@ class Ant:
 
         `newer` has the lines that have gone on since the colony has written `ant_input`.
         """
-        self._tallies, start = Tallies(), time.monotonic()
+        self._tallies = Tallies()
+        start = time.monotonic()
         deadline = start + seconds
-        lines, built = {**ant_input.lines, **(newer or {})}, list[BuiltPlan]()
-        operators, failure = self._own("operator") * self._settings.tuning.ants.own_calls, ""
+        lines = {**ant_input.lines, **(newer or {})}
+        built = list[BuiltPlan]()
+        operators = self._own("operator") * self._settings.tuning.ants.own_calls
+        failure = ""
         for ant in ants:
             if failure or ((began := time.monotonic()) > deadline and built):
                 break
             random = np.random.default_rng([self._settings.seed, ant_input.iteration, ant])
-            parent, plans = lines.get(line := ant_input.line_of(ant)), list[Plan]()
+            parent = lines.get(line := ant_input.line_of(ant))
+            plans = list[Plan]()
             own_input = _input_of(ant, ant_input, began - start)
             try:
                 plans.append(self._within_limits(own_input, parent, random, deadline))
@@ -95,7 +100,8 @@ class Ant:
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
         """Build a plan under the prices of the budget and the ports, and schedule its purchases."""
-        instance, tuning = self._instance, self._settings.tuning.limits
+        instance = self._instance
+        tuning = self._settings.tuning.limits
         if not instance.limits:
             return self._build_plan(ant_input, parent, random, deadline)
         prices = parent.limit_prices if parent else ()
@@ -108,7 +114,8 @@ class Ant:
             steered = self._build_plan(ant_input, start, random, deadline)
         finally:
             self.set_instance(instance)
-        plan, progress = evaluate(instance, steered.routing), ant_input.share_of_run_done
+        plan = evaluate(instance, steered.routing)
+        progress = ant_input.share_of_run_done
         plan = quickly_scheduled(instance, plan, self._settings, progress)
         prices = next_prices(instance, prices, steering, steered, plan)
         has_kept_paths = steered is start or not ant_input.is_chained

@@ -43,7 +43,8 @@ class Colony:
 
     def start(self, shares: Floats, bound: float, colony_state: ColonyState | None = None) -> None:
         """Start from the relaxation's shares and value, or go on from an earlier `colony_state`."""
-        self._first, self._bound = self._first_trails(shares), bound
+        self._first = self._first_trails(shares)
+        self._bound = bound
         self._state = colony_state or ColonyState(self._first)
         self._lines: Lines = dict(enumerate(self._state.elite))
 
@@ -73,7 +74,8 @@ class Colony:
 
     def learn(self) -> ColonyState:
         """End the iteration. Plans count in the ants' order, whichever was reported first."""
-        reported, self._reported = [built for _, built in sorted(self._reported.items())], {}
+        reported = [built for _, built in sorted(self._reported.items())]
+        self._reported = {}
         if reported:
             best = self._state.best
             for built in reported:
@@ -99,7 +101,8 @@ class Colony:
         return first_trails(shares, self._instance.scenario.periods)
 
     def _state_after(self, reported: list[BuiltPlan]) -> ColonyState:
-        plans, recent = [built.plan for built in reported], self._state.recent_costs
+        plans = [built.plan for built in reported]
+        recent = self._state.recent_costs
         costs = tuple(penalised(self._instance, plan.cost, plan.violations) for plan in plans)
         average = fmean(recent or costs)
         trails = updated_trails(

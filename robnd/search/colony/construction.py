@@ -27,12 +27,16 @@ def construct_routing(
 def _walk(path_start: Ints, order: Ints, probabilities: Floats, draws: np.ndarray) -> Ints:
     routing = np.empty(order.shape, np.int32)
     for period in range(len(order)):
-        odds, paths = probabilities[period], routing[period]
+        odds = probabilities[period]
+        paths = routing[period]
         for step, demand in enumerate(order[period]):
-            path, last = index(path_start[index(demand)]), index(path_start[index(demand + 1)] - 1)
-            rest, chosen = (draws[period, step] + 0.5) * DRAW_UNIT, path
+            path = index(path_start[index(demand)])
+            last = index(path_start[index(demand + 1)] - 1)
+            rest = (draws[period, step] + 0.5) * DRAW_UNIT
+            chosen = path
             while path < last:
                 rest -= odds[path]
-                chosen, path = index(chosen + (rest >= 0)), index(path + 1)
+                chosen = index(chosen + (rest >= 0))
+                path = index(path + 1)
             paths[index(demand)] = chosen
     return routing

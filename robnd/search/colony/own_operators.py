@@ -14,9 +14,13 @@ from robnd.search.colony.tallies import Tallies, Tally
 
 
 def improvements(
-    instance: Instance, plan: Plan, operators: Sequence[PartCaller], random: np.random.Generator,
-    tallies: Tallies, deadline: float,
-) -> Iterator[Plan]:  # fmt: skip
+    instance: Instance,
+    plan: Plan,
+    operators: Sequence[PartCaller],
+    random: np.random.Generator,
+    tallies: Tallies,
+    deadline: float,
+) -> Iterator[Plan]:
     """Call each in turn, and give every plan that is no worse than the one before."""
     if not operators:
         return
@@ -25,9 +29,12 @@ def improvements(
         if (began := time.monotonic()) > deadline:
             return
         check = partial(_priced_if_promising, instance, shown)
-        found, gain = operator.call((instance, shown, random), deadline, check), 0.0
+        found = operator.call((instance, shown, random), deadline, check)
+        gain = 0.0
         if found and not plan.beats(found):
-            gain, plan, shown = plan.cost - found.cost, found, public.public_plan(instance, found)
+            gain = plan.cost - found.cost
+            plan = found
+            shown = public.public_plan(instance, found)
             yield plan
         tallies.add({operator.part.name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
 

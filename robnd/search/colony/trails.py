@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from robnd.problem.arrays import Floats, Ints, floats
+from robnd.problem.graph.own_paths import OwnPaths, sum_along_paths
 from robnd.problem.instance import Instance
-from robnd.problem.routing.routes import Routes, sum_along_paths
 
 FLOOR = 0.01  # under every trail, so that each move can still be made and can still gain
 
@@ -23,7 +23,7 @@ def attractiveness(instance: Instance) -> Floats:
     return normalised_per_demand(instance.routes, 1 / np.maximum(price, 1e-12 * (price.max() or 1)))
 
 
-def move_probabilities(routes: Routes, trails: Floats, eta: Floats, alpha: float) -> Floats:
+def move_probabilities(routes: OwnPaths, trails: Floats, eta: Floats, alpha: float) -> Floats:
     """[periods, paths]: α τ + (1 − α) η, with τ and η each summing to 1 per demand."""
     return floats(alpha * normalised_per_demand(routes, trails) + (1 - alpha) * eta)
 
@@ -41,7 +41,7 @@ def updated_trails(
     return np.maximum(trails + first * merit, FLOOR)
 
 
-def normalised_per_demand(routes: Routes, weights: Floats) -> Floats:
+def normalised_per_demand(routes: OwnPaths, weights: Floats) -> Floats:
     """Scale weights on paths to sum to 1 for each demand."""
     totals = np.add.reduceat(weights, routes.path_start[:-1], axis=-1)
     return weights / totals[..., routes.path_demand]

@@ -22,7 +22,8 @@ class _LikePeriods:
     """Periods that have the same links. Their traffic is taken to be one matrix, scaled."""
 
     def __init__(self, instance: Instance, periods: list[int]) -> None:
-        volume, self.periods = instance.traffic.volume, periods
+        volume = instance.traffic.volume
+        self.periods = periods
         peak = volume[periods].max(axis=0)
         self.profile = np.zeros(len(volume))
         self.profile[periods] = volume[periods].sum(axis=1) / peak.sum()
@@ -49,14 +50,16 @@ class MetricCosts:
         )
         for group in self._groups:
             if found := group.needs.under(plan.metrics):
-                busiest, is_used = group.profile.argmax(), found[0] > 0
+                busiest = group.profile.argmax()
+                is_used = found[0] > 0
                 rises = true[busiest, is_used] / (found[0][is_used] * group.profile[busiest])
                 group.rise[:] = np.median(rises)
                 group.rise[is_used] = rises
 
     def of(self, metrics: np.ndarray, blur: float) -> Estimate:
         """Endless if they lose traffic."""
-        costs, fees = np.zeros((2, len(metrics))), 0.0
+        costs = np.zeros((2, len(metrics)))
+        fees = 0.0
         for group in self._groups:
             if not (found := group.needs.under(metrics)):
                 return Estimate(np.inf, np.inf)

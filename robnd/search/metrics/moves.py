@@ -13,16 +13,23 @@ _PAIR_CHANCE = 0.3  # that it changes two metrics at one node
 
 class MetricMoves:
     def __init__(
-        self, instance: Instance, link_odds: np.ndarray, random: np.random.Generator,
+        self,
+        instance: Instance,
+        link_odds: np.ndarray,
+        random: np.random.Generator,
         tuning: MetricTuning,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`link_odds` [links] says how likely a good plan is to use each."""
-        self._odds, self._random, self._tuning = np.clip(link_odds, 0.05, 0.95), random, tuning
-        self._usable, self._ends = instance.usable.any(axis=0), instance.ends[: len(link_odds)]
+        self._odds = np.clip(link_odds, 0.05, 0.95)
+        self._random = random
+        self._tuning = tuning
+        self._usable = instance.usable.any(axis=0)
+        self._ends = instance.ends[: len(link_odds)]
 
     def in_range(self, metrics: np.ndarray) -> np.ndarray:
         """Scaled, unless they are in the range that the moves keep to, with room between them."""
-        used, tuning = metrics[metrics > 0], self._tuning
+        used = metrics[metrics > 0]
+        tuning = self._tuning
         if used.max() <= tuning.highest and np.median(used) >= _USUAL_METRIC / 3:
             return np.array(metrics)
         return self._rounded(metrics * _USUAL_METRIC / np.median(used)) * (metrics > 0)
@@ -31,7 +38,8 @@ class MetricMoves:
         metrics = metrics.copy()
         random = self._random
         is_on = metrics > 0
-        link, kind = self._pick(is_on), random.random()
+        link = self._pick(is_on)
+        kind = random.random()
         if kind < _SWITCH_CHANCE:
             self._switch(metrics)
         elif kind < _SWITCH_CHANCE + _PAIR_CHANCE:
@@ -48,7 +56,9 @@ class MetricMoves:
 
     def _switch(self, metrics: np.ndarray) -> None:
         """Take a link out or put one in, or both at one node."""
-        is_on, near, kind = metrics > 0, self._usable, self._random.integers(3)
+        is_on = metrics > 0
+        near = self._usable
+        kind = self._random.integers(3)
         if kind and (off := self._usable & ~is_on).any():
             link = self._pick(off * self._odds)
             metrics[link] = self._rounded(

@@ -4,9 +4,9 @@ import numpy as np
 
 from robnd.kernels import lean_kernel
 from robnd.problem.arrays import Floats, floats, index
+from robnd.problem.graph.states import States
 from robnd.problem.instance import Instance
-from robnd.problem.routing.states import States
-from robnd.problem.routings.igp.ecmp import (
+from robnd.problem.routing.igp.ecmp import (
     Ecmp,
     carries_traffic,
     ecmp_over,
@@ -24,10 +24,13 @@ class NominalNeeds:
     """Without the bands, all traffic to one target can be forwarded at once."""
 
     def __init__(self, instance: Instance, volume: Floats, usable: np.ndarray) -> None:
-        self._instance, self._usable, self._ecmp = instance, usable, ecmp_over(instance.graph)
+        self._instance = instance
+        self._usable = usable
+        self._ecmp = ecmp_over(instance.graph)
         matrix = np.zeros((len(instance.network.nodes),) * 2)
         np.add.at(matrix, tuple(instance.admissible.ends.T[::-1]), volume)
-        self._matrix, self._least = floats(matrix), _ROUNDING * volume.sum()
+        self._matrix = floats(matrix)
+        self._least = _ROUNDING * volume.sum()
         self._loads = np.zeros((instance.states.count + 1, len(instance.ends)))
         self._lost_anyway = self._forward(np.ones(len(usable)))
 
@@ -79,5 +82,6 @@ def _forward_all(ecmp: Ecmp, states: States, matrix: Floats, loads: Floats) -> i
             forward(ecmp, ecmp.usual, reached, loads[failure])
             forget_failure(ecmp, states, failure, hits)
         for lane in range(len(own)):
-            loads[0, lane], own[lane] = loads[0, lane] + own[lane], 0.0
+            loads[0, lane] = loads[0, lane] + own[lane]
+            own[lane] = 0.0
     return lost

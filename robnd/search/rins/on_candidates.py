@@ -9,19 +9,19 @@ from robnd.mip.job import JobResult
 from robnd.mip.path_model import Model, stage_model, whole_model
 from robnd.mip.program import SolverLimits
 from robnd.problem.arrays import Flags, Floats
+from robnd.problem.graph.own_paths import OwnPaths, sum_along_paths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.linear import overestimate
 from robnd.problem.periods.joining import plan_of_stages
 from robnd.problem.periods.period_costs import stage_costs
 from robnd.problem.periods.stages import Stage, effort_weights, stages
 from robnd.problem.plan import Plan, plan_on_candidates
-from robnd.problem.routing.routes import Routes, sum_along_paths
 from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
 from robnd.search.rins.sub_mip import solve_sub_mip
 from robnd.settings import Settings, SolverName
 
 
-def unfixed_paths(routes: Routes, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
+def unfixed_paths(routes: OwnPaths, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
     """[paths] those that the ε rule leaves possible, in one period routed over `paths`."""
     is_taken = np.zeros(len(shares), bool)
     is_taken[paths] = True
@@ -40,7 +40,8 @@ class ModRins:
 
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.time_limit
-        routes, routing = instance.routes, self.plan.path_routing.working
+        routes = instance.routes
+        routing = self.plan.path_routing.working
         allowed = np.array(
             [
                 unfixed_paths(routes, p, self.relaxation_shares, self.settings.rins.epsilon)
@@ -56,9 +57,11 @@ class ModRins:
                 instance, self.plan, model, self.time_limit, self.settings.solver
             )
 
-        found, staged = JobResult("rins", self.plan), stages(instance)
+        found = JobResult("rins", self.plan)
+        staged = stages(instance)
         for done, stage in enumerate(staged):
-            plan, left = found.plan or self.plan, deadline - time.monotonic()
+            plan = found.plan or self.plan
+            left = deadline - time.monotonic()
             if left <= 0:
                 break
             effort_weight = np.sqrt(effort_weights(instance)[done:])
@@ -72,7 +75,8 @@ class ModRins:
                 left * effort_weight[0] / effort_weight.sum(),
                 self.settings.solver,
             )
-            sub_mips, notice = found.sub_mips + step.sub_mips, found.notice or step.notice
+            sub_mips = found.sub_mips + step.sub_mips
+            notice = found.notice or step.notice
             found = JobResult("rins", step.plan, sub_mips, notice)
         return found
 
@@ -98,7 +102,8 @@ class SizedRins:
         return improve_by_sub_mip(instance, self.plan, model, self.time_limit, self.settings.solver)
 
     def allowed_paths(self, instance: Instance) -> Flags:
-        period, random = self.stage.period, np.random.default_rng(self.seed)
+        period = self.stage.period
+        random = np.random.default_rng(self.seed)
         return neighbourhood_paths(
             instance,
             period,

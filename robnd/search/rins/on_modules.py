@@ -46,10 +46,12 @@ class ModuleRins:
     settings: Settings
 
     def run(self, instance: Instance) -> JobResult:
-        began, random = time.monotonic(), np.random.default_rng(self.seed)
+        began = time.monotonic()
+        random = np.random.default_rng(self.seed)
         if not all(cuts := self._cuts(instance)):
             return JobResult("rins")
-        tuning, model = self.settings.tuning, self._model(instance, cuts, random)
+        tuning = self.settings.tuning
+        model = self._model(instance, cuts, random)
         program = self._with_fixed_links(instance, model, cuts[0], random)
         seconds = _SOLVER_SHARE * self.time_limit
         limits = SolverLimits(
@@ -90,8 +92,10 @@ class ModuleRins:
     def _with_fixed_links(
         self, instance: Instance, model: StagesModel, cuts: StageCuts, random: np.random.Generator
     ) -> Program:
-        program, own = model.program(), model.point_of(self.plan.purchases)
-        busiest, links = model.models[0], len(instance.catalogues)
+        program = model.program()
+        own = model.point_of(self.plan.purchases)
+        busiest = model.models[0]
+        links = len(instance.catalogues)
         assert cuts.point is not None
         apart = busiest.capacities(own[model.variables[0]]) - busiest.capacities(cuts.point)
         differs = np.abs(apart[:links]) > self.settings.rins.epsilon * instance.prices.unit

@@ -30,9 +30,13 @@ _LEAST_LINKS = 6
 class RinsSchedule:
     def __init__(self, instance: Instance, settings: Settings, shares: Floats) -> None:
         """`shares` [paths] are the relaxation's."""
-        self._instance, self._settings, self._shares = instance, settings, shares
-        self._random, self._tuning = np.random.default_rng(settings.seed), settings.tuning.rins
-        self._stages, self._failures = stages(instance), 0
+        self._instance = instance
+        self._settings = settings
+        self._shares = shares
+        self._random = np.random.default_rng(settings.seed)
+        self._tuning = settings.tuning.rins
+        self._stages = stages(instance)
+        self._failures = 0
         self._sizes = dict.fromkeys(self._stages, float(self._tuning.first_size))
         self._open_links = float(self._tuning.first_links)
         self._own_cuts: Sequence[Any] = [None] * len(self._stages)
@@ -46,10 +50,12 @@ class RinsSchedule:
         left: float,
     ) -> RinsJob | None:
         """`bounds_cuts` has what the bound's jobs have left for each stage."""
-        instance, settings = self._instance, self._settings
+        instance = self._instance
+        settings = self._settings
         if not colony or self._failures >= MOST_FAILURES:
             return None
-        seed, most = int(self._random.integers(2**63)), min(rins_seconds(settings), left)
+        seed = int(self._random.integers(2**63))
+        most = min(rins_seconds(settings), left)
         if instance.shares_backups:
             if len(instance.demands) > MOST_DEMANDS:  # it ends by trimming
                 return None

@@ -19,7 +19,8 @@ def solve_sub_mip(
     plans_of: Callable[[Floats], Iterable[Plan]],
 ) -> JobResult:
     """The best of `plan` and of the `plans_of` the solution, at the costs that `evaluate` gives."""
-    began, best = time.monotonic(), plan
+    began = time.monotonic()
+    best = plan
     solution, used, notice = solvers.solve(program, limits, solver)
     for other in () if solution.values is None else plans_of(solution.values):
         best = other if other.beats(best) else best

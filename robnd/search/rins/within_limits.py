@@ -16,7 +16,8 @@ class WithinLimits:
     def run(self, instance: Instance) -> JobResult:
         before: Plan = self.job.plan
         start = evaluate(instance.without_limits, before.routing)
-        result, best = replace(self.job, plan=start).run(instance.without_limits), before
+        result = replace(self.job, plan=start).run(instance.without_limits)
+        best = before
         if result.plan and result.plan.beats(start):
             found = evaluate(instance, result.plan.routing)
             found = quickly_scheduled(instance, found, self.job.settings)

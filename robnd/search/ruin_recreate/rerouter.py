@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Floats, floats
-from robnd.problem.routing.path_search import DemandPaths
+from robnd.problem.graph.path_search import DemandPaths
 from robnd.search.colony.tallies import Tallies, Tally
 from robnd.search.ruin_recreate.rounds import RoundSeries, run_rounds
 from robnd.search.ruin_recreate.ruins import RUIN, ruins_for

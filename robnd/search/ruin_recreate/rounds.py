@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, sort_by_falling_key, whole
+from robnd.problem.graph.path_search import DemandPaths, copy_paths
 from robnd.problem.random_stream import random_fraction
-from robnd.problem.routing.path_search import DemandPaths, copy_paths
 from robnd.search.ruin_recreate.ruins import apply_ruin, save_module, saving_per_unit
 from robnd.search.state.cheapest_move import find_cheapest_paths, has_backups, least_path_cost
 from robnd.search.state.moves import Moves

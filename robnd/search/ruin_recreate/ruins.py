@@ -7,8 +7,8 @@ import numpy as np
 from robnd.kernels import helper
 from robnd.kernels.structs import record_type
 from robnd.problem.arrays import Floats, index, span
+from robnd.problem.graph.arcs import Graph
 from robnd.problem.random_stream import random_fraction, random_index
-from robnd.problem.routing.graph import Graph
 from robnd.search.state.demand_sets import list_carried, list_members, list_users
 from robnd.search.state.loads import fullest_state
 from robnd.search.state.moves import Moves

@@ -4,18 +4,18 @@ import numpy as np
 
 from robnd.kernels import helper
 from robnd.problem.arrays import index, span
-from robnd.problem.random_stream import random_fraction
-from robnd.problem.routing.backups import find_backups, path_of_pair
-from robnd.problem.routing.path_search import (
+from robnd.problem.graph.backups import find_backups, path_of_pair
+from robnd.problem.graph.path_search import (
     cheapest_within_limits,
     copy_paths,
     ends_of,
     is_within_limits,
     write_path,
 )
-from robnd.problem.routing.paths import lanes_on
-from robnd.problem.routing.shortest import NO_PATH, along, shortest_path
-from robnd.problem.routing.states import failures_to_survive
+from robnd.problem.graph.paths import lanes_on
+from robnd.problem.graph.shortest import NO_PATH, along, shortest_path
+from robnd.problem.graph.states import failures_to_survive
+from robnd.problem.random_stream import random_fraction
 from robnd.search.state.moves import Moves
 from robnd.search.state.pricing import IDLE_BACKUP_SHARE, price_lanes, reroute_cost
 
@@ -100,8 +100,10 @@ def _working_path(moves: Moves, demand: int, as_pair: bool) -> int:
         least = along(cost, path, hops) + reroute_cost(moves, demand, path[:hops])
 
     # The paths that a search cannot find, or that it does not know to spare a reroute:
-    has_own = is_listed or search.admissible.current[demand] >= 0
-    for option in range(-2, len(span(search.own_start, demand)) if has_own else 0):
+    own_paths = 0
+    if is_listed or search.admissible.current[demand] >= 0:
+        own_paths = len(span(search.own_start, demand))
+    for option in range(-2, own_paths):  # the first two are those of the neighbouring periods
         other = (
             moves.neighbours[option, demand] if option < 0 else search.own_start[demand] + option
         )

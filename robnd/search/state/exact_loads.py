@@ -4,8 +4,8 @@ import numpy as np
 
 from robnd.kernels import allocating_helper
 from robnd.problem.arrays import Floats
+from robnd.problem.graph.states import NO_FAILURE
 from robnd.problem.purchasing.price_table import FIT
-from robnd.problem.routing.states import NO_FAILURE
 from robnd.problem.uncertainty.lane_worst_case import PeriodBands, lane_worst_case
 from robnd.search.state.demand_sets import is_changed_by, list_carried
 from robnd.search.state.loads import add_up_anew, fullest_state

@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from robnd.kernels import allocating_helper, helper, kernel
 from robnd.kernels.structs import Struct, record_type
 from robnd.problem.arrays import Floats, Ints
+from robnd.problem.graph.path_search import DemandPaths, copy_paths, path_of
 from robnd.problem.purchasing.price_table import PriceTable
 from robnd.problem.purchasing.purchases import link_cost
 from robnd.problem.purchasing.terms import Terms
-from robnd.problem.routing.path_search import DemandPaths, copy_paths, path_of
 from robnd.problem.uncertainty.lane_worst_case import PeriodBands
 from robnd.search.state.exact_loads import exact_need
 from robnd.search.state.loads import OFF, ON, shift_demand
@@ -17,7 +17,8 @@ from robnd.search.state.routing_state import RoutingState
 
 # A link's need is only known to lie in a range, until the ends of that differ in what they cost.
 NEED_RANGE = record_type(low=float, high=float, cost=float)
-_LEAVES, _JOINS = 1, 2
+_LEAVES = 1
+_JOINS = 2
 
 
 class Offer(Struct):

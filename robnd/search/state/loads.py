@@ -6,12 +6,13 @@ import numpy as np
 
 from robnd.kernels import helper, lean_kernel
 from robnd.problem.arrays import index, whole
-from robnd.problem.routing.path_search import path_of
-from robnd.problem.routing.states import failures_on, is_lost, is_up
+from robnd.problem.graph.path_search import path_of
+from robnd.problem.graph.states import failures_on, is_lost, is_up
 from robnd.search.state.demand_sets import has_demand, list_users, set_demand
 from robnd.search.state.routing_state import RoutingState
 
-ON, OFF = 1, -1
+ON = 1
+OFF = -1
 
 
 @lean_kernel

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from robnd.kernels.structs import Struct, record_type
 from robnd.problem.arrays import Flags, Floats, Ints, Singles
-from robnd.problem.routing.path_search import DemandPaths
-from robnd.problem.routing.paths import Paths
+from robnd.problem.graph.path_search import DemandPaths
+from robnd.problem.graph.paths import Paths
 from robnd.search.state.number_set import NumberSet
 from robnd.search.state.routing_state import RoutingState
 

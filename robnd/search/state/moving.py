@@ -2,7 +2,7 @@
 
 from robnd.kernels import helper
 from robnd.problem.arrays import index
-from robnd.problem.routing.path_search import copy_paths, path_of
+from robnd.problem.graph.path_search import copy_paths, path_of
 from robnd.search.state.loads import OFF, ON, shift_demand
 from robnd.search.state.moves import Moves
 from robnd.search.state.number_set import add_number, clear_numbers, members_of

@@ -4,8 +4,8 @@ from typing import Any
 
 from robnd.kernels import helper
 from robnd.problem.arrays import Ints, index
+from robnd.problem.graph.paths import lanes_on
 from robnd.problem.purchasing.capacity_steps import step_at
-from robnd.problem.routing.paths import lanes_on
 from robnd.search.state.loads import weight_on
 from robnd.search.state.moves import Moves
 from robnd.search.state.routing_state import ROUNDING, RoutingState

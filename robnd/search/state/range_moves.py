@@ -6,10 +6,10 @@ import numpy as np
 
 from robnd.kernels.structs import record
 from robnd.problem.arrays import Floats, floats
+from robnd.problem.graph.shortest import distances
 from robnd.problem.instance import Instance
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.prices import unit_prices
-from robnd.problem.routing.shortest import distances
 from robnd.search.state.moves import LANE_PRICE, Moves, Undo
 from robnd.search.state.number_set import NumberSet
 from robnd.search.state.starting import state_of

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from robnd.kernels.structs import Struct, record_type
 from robnd.problem.arrays import Floats, Ints, Singles
-from robnd.problem.routing.path_search import DemandPaths, PathSearch
+from robnd.problem.graph.path_search import DemandPaths, PathSearch
 
 DemandSets = NDArray[np.uint64]  # one bit for each demand, by falling volume
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from robnd.problem.graph.path_search import DemandPaths
+from robnd.problem.graph.paths import Paths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import LaneLoads, lane_needs
 from robnd.problem.random_stream import random_stream
-from robnd.problem.routing.path_search import DemandPaths
-from robnd.problem.routing.paths import Paths
 from robnd.search.state.loads import put_all_on
 from robnd.search.state.routing_state import LANE, RoutingState
 

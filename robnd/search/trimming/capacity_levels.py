@@ -8,7 +8,8 @@ from robnd.problem.instance import Instance
 from robnd.problem.purchasing.price_table import FIT
 from robnd.problem.purchasing.purchases import link_costs
 
-_BELOW, _ABOVE = 9, 6  # levels, beside the one that a link is on
+_BELOW = 9
+_ABOVE = 6  # levels, beside the one that a link is on
 
 
 class CapacityLevels(Struct):

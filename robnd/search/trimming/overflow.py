@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from robnd.kernels import helper
 from robnd.kernels.structs import Struct, record_type
 from robnd.problem.arrays import Flags, Floats, Ints, Singles, index
-from robnd.problem.routing.path_search import DemandPaths
+from robnd.problem.graph.path_search import DemandPaths
 from robnd.search.state.loads import weight_on
 from robnd.search.state.routing_state import RoutingState
 from robnd.search.trimming.capacity_levels import CapacityLevels

@@ -31,7 +31,8 @@ _EFFORT_POWER = 1.1, 0.5  # on a stage's weight, at the start of the run and at 
 
 def can_trim(working_plan: WorkingPlan) -> bool:
     """Trimming is for shared backups, and cannot move a demand that has several."""
-    instance, tuning = working_plan.instance, working_plan.tuning.trimming
+    instance = working_plan.instance
+    tuning = working_plan.tuning.trimming
     if not (instance.shares_backups and tuning.steps) or len(instance.demands) > MOST_DEMANDS:
         return False
     movable = np.mean((working_plan.path_ids[:, :, 2:] < 0).all(axis=2))
@@ -48,8 +49,10 @@ class PeriodTrimming:
     deadline: float
 
     def __post_init__(self) -> None:
-        instance, tuning = self.working_plan.instance, self.working_plan.tuning.trimming
-        self._instance, self._tuning = instance, tuning
+        instance = self.working_plan.instance
+        tuning = self.working_plan.tuning.trimming
+        self._instance = instance
+        self._tuning = tuning
         self._steps = max(tuning.steps, _STEPS_PER_DEMAND * len(instance.demands))
 
     def trim_stages(self, effort: float, progress: float, looks_ahead: bool) -> None:
@@ -74,8 +77,11 @@ class PeriodTrimming:
         """Where reroutes have a price. No working path changes that spares one now."""
         if not period_range.movable.all():
             return start
-        instance, period, began = self._instance, period_range.layers[-1], time.monotonic()
-        needs, shares = self._needs(), self._traffic_shares(period, period_range.periods)
+        instance = self._instance
+        period = period_range.layers[-1]
+        began = time.monotonic()
+        needs = self._needs()
+        shares = self._traffic_shares(period, period_range.periods)
         needs[period] = link_needs(instance, start.loads[period])
         levels = capacity_levels(instance, period, needs, shares, np.zeros(len(needs), bool))
         task = TrimmingTask(
@@ -105,11 +111,16 @@ class PeriodTrimming:
         return dict(zip(stages(self._instance), steps, strict=True))
 
     def _trim_stage(
-        self, stage: Stage, steps: float, proposed: Capacities, busier: Ints | None,
+        self,
+        stage: Stage,
+        steps: float,
+        proposed: Capacities,
+        busier: Ints | None,
         looks_ahead: bool,
-    ) -> Ints:  # fmt: skip
+    ) -> Ints:
         """Return its routing. That of the `busier` stage is the other one to beat."""
-        period, began = stage.period, time.monotonic()
+        period = stage.period
+        began = time.monotonic()
         period_range = PeriodRange.of_one(self.working_plan, period)
         needs = self._first_needs(stage, proposed)
         levels = self._levels(period, needs, looks_ahead)
@@ -144,7 +155,9 @@ class PeriodTrimming:
 
     def _first_needs(self, stage: Stage, proposed: Capacities) -> Floats:
         """[periods, links] the stage starts with no more than a later, busier one has in place."""
-        instance, period, needs = self._instance, stage.period, self._needs()
+        instance = self._instance
+        period = stage.period
+        needs = self._needs()
         busier = stages(instance)[: stages(instance).index(stage)]
         if later := min((other.period for other in busier if other.period > period), default=0):
             bought = instance.cheapest_purchases(needs * (np.arange(len(needs)) >= later)[:, None])
@@ -173,7 +186,8 @@ class PeriodTrimming:
     def _routing_cost_at_levels(
         self, levels: CapacityLevels, period: int, routing: RangeRouting
     ) -> float:
-        instance, loads = self._instance, routing.loads[period]
+        instance = self._instance
+        loads = routing.loads[period]
         return cost_at(levels, link_needs(instance, loads)) + routing_cost(
             instance, period, loads.nominal
         )

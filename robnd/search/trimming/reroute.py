@@ -4,12 +4,12 @@ import numpy as np
 
 from robnd.kernels import helper
 from robnd.problem.arrays import Ints, index, span
+from robnd.problem.graph.arcs import pop, push
+from robnd.problem.graph.path_search import ends_of, is_within_limits, path_of, write_path
+from robnd.problem.graph.paths import lanes_on
+from robnd.problem.graph.shortest import NO_PATH, trace_back
+from robnd.problem.graph.states import failures_on, failures_to_survive, set_on_down_lanes
 from robnd.problem.random_stream import random_fraction, random_index
-from robnd.problem.routing.graph import pop, push
-from robnd.problem.routing.path_search import ends_of, is_within_limits, path_of, write_path
-from robnd.problem.routing.paths import lanes_on
-from robnd.problem.routing.shortest import NO_PATH, trace_back
-from robnd.problem.routing.states import failures_on, failures_to_survive, set_on_down_lanes
 from robnd.search.state.loads import OFF, ON, shift_demand
 from robnd.search.trimming.overflow import ALL_STATES, Trimming, overflow_cost
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from robnd.kernels.structs import record
 from robnd.problem.arrays import Flags, Floats, Ints, floats
+from robnd.problem.graph.path_search import DemandPaths
+from robnd.problem.graph.paths import PathPool
+from robnd.problem.graph.shortest import distances
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import period_bands
 from robnd.problem.purchasing.prices import unit_prices
-from robnd.problem.routing.path_search import DemandPaths
-from robnd.problem.routing.paths import PathPool
-from robnd.problem.routing.shortest import distances
 from robnd.search.state.routing_state import ROUNDING, RoutingState
 from robnd.search.state.starting import state_of
 from robnd.search.trimming.capacity_levels import CapacityLevels

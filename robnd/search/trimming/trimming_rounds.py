@@ -8,8 +8,8 @@ import numpy as np
 
 from robnd.kernels import helper, kernel
 from robnd.problem.arrays import index
+from robnd.problem.graph.path_search import copy_paths
 from robnd.problem.random_stream import random_fraction, random_index
-from robnd.problem.routing.path_search import copy_paths
 from robnd.problem.uncertainty.lane_worst_case import PeriodBands
 from robnd.search.state.demand_sets import has_demand, list_carried
 from robnd.search.state.exact_loads import renew_duals

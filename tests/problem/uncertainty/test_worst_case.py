@@ -17,10 +17,10 @@ from robnd.mip.compact_model import WholeMip
 from robnd.mip.program import SolverLimits
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.building import build_instance
+from robnd.problem.graph.own_paths import usage_of
 from robnd.problem.loads.candidate_paths import lane_loads, period_loads
 from robnd.problem.loads.linear import overestimate, underestimate
 from robnd.problem.periods.stages import stages
-from robnd.problem.routing.routes import usage_of
 from robnd.problem.scenario import Scenario
 from robnd.store.stored_instance import stored_instance
 from robnd.verify.faults import faults

@@ -9,8 +9,8 @@ import numpy as np
 from robnd.kernels import helper
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, Singles, index, span
-from robnd.problem.routing.graph import Graph
-from robnd.problem.routing.states import States, set_on_down_lanes
+from robnd.problem.graph.arcs import Graph
+from robnd.problem.graph.states import States, set_on_down_lanes
 
 NO_WAY = 2**30 - 1  # the length of a lane that is down; twice that still fits 32 bits
 

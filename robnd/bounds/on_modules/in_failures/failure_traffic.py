@@ -14,10 +14,10 @@ from robnd.bounds.on_modules.in_failures.right_sides import (
 )
 from robnd.bounds.on_modules.stage_traffic import StageTraffic
 from robnd.problem.arrays import Floats, Ints, flags, floats, ints
+from robnd.problem.graph.arcs import scratch_for
+from robnd.problem.graph.paths import on_lanes
 from robnd.problem.instance import Instance
-from robnd.problem.routing.graph import scratch_for
-from robnd.problem.routing.paths import on_lanes
-from robnd.problem.routings.explicit.cheapest_paths import kept_paths
+from robnd.problem.routing.explicit.cheapest_paths import kept_paths
 
 _SAFETY = 1 - 1e-8
 

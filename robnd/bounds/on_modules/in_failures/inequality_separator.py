@@ -13,9 +13,9 @@ from robnd.bounds.on_modules.in_failures.length_walks import LengthWalks, walk_t
 from robnd.bounds.on_modules.in_failures.link_rounding import ModulesInPlace, round_deepest
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
 from robnd.problem.arrays import Floats, floats
+from robnd.problem.graph.shortest import distances
 from robnd.problem.instance import Instance
 from robnd.problem.random_stream import random_stream
-from robnd.problem.routing.shortest import distances
 from robnd.tuning import FailureBoundTuning
 
 _NO_SETUP = 1e30

@@ -8,10 +8,10 @@ from robnd.bounds.on_modules.in_failures.all_pairs import NO_WAY, AllPairs, find
 from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, index, whole
-from robnd.problem.routing.graph import Graph, Scratch
-from robnd.problem.routing.paths import Paths, lanes_on
-from robnd.problem.routing.shortest import spread
-from robnd.problem.routing.states import States, is_up
+from robnd.problem.graph.arcs import Graph, Scratch
+from robnd.problem.graph.paths import Paths, lanes_on
+from robnd.problem.graph.shortest import spread
+from robnd.problem.graph.states import States, is_up
 
 _NEARNESS = 0.7  # a lane is near if its detour is below this share of the demand's rise
 _LEAST_GAIN = 0.2  # the share of its rise without which a demand is not worth a band's room

@@ -1,7 +1,7 @@
 """What a sentence calls the input's metrics, which it may not have stated."""
 
+from robnd.problem.graph.metrics import lacking_a_metric, links_in_igp
 from robnd.problem.network import Network
-from robnd.problem.routing.metrics import lacking_a_metric, links_in_igp
 
 
 def metrics_name(network: Network) -> str:

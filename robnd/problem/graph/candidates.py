@@ -10,10 +10,10 @@ from scipy.sparse import csgraph, csr_array
 
 from robnd.errors import InputError
 from robnd.problem.arrays import floats, ints, starts
+from robnd.problem.graph.arcs import Graph, graph_of, scratch_for
+from robnd.problem.graph.named_paths import left_out_hint
+from robnd.problem.graph.shortest import DELAY_FIT, NO_ROOM, distances, limited_path
 from robnd.problem.network import Demand, Network, directions
-from robnd.problem.routing.graph import Graph, graph_of, scratch_for
-from robnd.problem.routing.named_paths import left_out_hint
-from robnd.problem.routing.shortest import DELAY_FIT, NO_ROOM, distances, limited_path
 
 Path = tuple[int, ...]  # lane numbers, from source to target
 _TIE = 1e-9
@@ -21,10 +21,12 @@ _TIE = 1e-9
 
 class PathFinder:
     def __init__(self, network: Network, count: int, stretch: float | None = None) -> None:
-        self._count, self._stretch = count, stretch
+        self._count = count
+        self._stretch = stretch
         self._node = {node.name: i for i, node in enumerate(network.nodes)}
         self._link = {link.name: e for e, link in enumerate(network.links)}
-        self._network, links = network, len(network.links)
+        self._network = network
+        links = len(network.links)
         self._price = [link.unit_price for link in network.links] * 2
         self._transit = [link.transit for link in network.links] * 2
         ends = np.array([(self._node[e.source], self._node[e.target]) for e in network.links])
@@ -42,7 +44,8 @@ class PathFinder:
         """The demand's candidate paths, cheapest first."""
         if demand.candidates:
             return [self.lanes(demand, path) for path in demand.candidates]
-        source, target = self._node[demand.source], self._node[demand.target]
+        source = self._node[demand.source]
+        target = self._node[demand.target]
         if demand.paths:
             found = self.listed(demand)
         else:
@@ -109,7 +112,8 @@ class PathFinder:
         return min(map(self._delay, within), default=math.inf)
 
     def lanes(self, demand: Demand, names: tuple[str, ...]) -> Path:
-        lanes, links = [], self._network.links
+        lanes = []
+        links = self._network.links
         path = [links[self._link[name]] for name in names]
         for link, leads_back in zip(path, directions(demand.source, path), strict=True):
             if leads_back and self._network.link_model == "directed":
@@ -125,7 +129,8 @@ class PathFinder:
 
     def _ranked(self, paths: list[Path]) -> list[Path]:
         """By price, and in the given order where prices tie."""
-        keyed, level = [], -math.inf
+        keyed = []
+        level = -math.inf
         for price, place in sorted((self._cost(path), i) for i, path in enumerate(paths)):
             if price - level > _TIE * price:
                 level = price
@@ -134,7 +139,9 @@ class PathFinder:
 
     def _matrix(self) -> tuple[csr_array, dict[tuple[int, int], int]]:
         """The graph, where a parallel arc passes through a node of its own, and each arc's link."""
-        size, weights, lane_into = len(self._node), {}, {}
+        size = len(self._node)
+        weights = {}
+        lane_into = {}
         arcs = zip(self._tail.tolist(), self._head.tolist(), self._arc_lane.tolist(), strict=True)
         for (tail, head, link), price in zip(arcs, self._arc_price, strict=True):
             if (tail, head) in weights:
@@ -151,7 +158,8 @@ class PathFinder:
         _, trees = csgraph.yen(self._graph, source, target, self._count, return_predecessors=True)
         found = []
         for before in trees:
-            steps, at = [], target
+            steps = []
+            at = target
             while at != source:
                 steps.append((int(before[at]), at))
                 at = steps[-1][0]
@@ -183,7 +191,8 @@ class PathFinder:
     ) -> Path:
         if delay == math.inf:
             return self._cheapest(source, target, hops, prices)
-        arcs, limits = np.empty(len(self._node), np.int32), (hops, float(delay))
+        arcs = np.empty(len(self._node), np.int32)
+        limits = (hops, float(delay))
         while True:
             count = limited_path(
                 self._arcs, prices.copy(), (int(source), target), limits, self._scratch, arcs
@@ -196,7 +205,8 @@ class PathFinder:
         """Each arc is a lane of its own."""
         order = np.argsort(self._tail, kind="stable")
         by_node = starts(np.bincount(self._tail, minlength=len(self._node)))
-        ends, delays = (ints(self._tail[order]), ints(self._head[order])), np.array(self._transit)
+        ends = (ints(self._tail[order]), ints(self._head[order]))
+        delays = np.array(self._transit)
         return Graph(
             by_node, *ends, ints(order), ints(self._arc_lane), floats(delays[self._arc_lane])
         )
@@ -214,5 +224,6 @@ class PathFinder:
             hops = int(np.argmin(left[: hops + 1, source]))  # the fewest hops, so never a loop
             onward = prices + left[hops - 1, self._head]
             arcs.append(int(np.argmin(np.where(self._tail == source, onward, np.inf))))
-            source, hops = self._head[arcs[-1]], hops - 1
+            source = self._head[arcs[-1]]
+            hops = hops - 1
         return tuple(arcs)

@@ -8,11 +8,11 @@ from scipy import sparse
 from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Ints, index, ints, starts
+from robnd.problem.graph.paths import Paths, lanes_on, on_lanes
+from robnd.problem.graph.states import NO_FAILURE, States, failures_on, is_up
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import LaneLoads, lane_loads
 from robnd.problem.loads.shares import Shares
-from robnd.problem.routing.paths import Paths, lanes_on, on_lanes
-from robnd.problem.routing.states import NO_FAILURE, States, failures_on, is_up
 
 
 def path_shares(instance: Instance, paths: Paths, path_ids: np.ndarray) -> Shares:

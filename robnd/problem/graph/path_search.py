@@ -5,11 +5,11 @@ import numpy as np
 from robnd.kernels import helper, inlined
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, whole
-from robnd.problem.routing.admissible import Admissible
-from robnd.problem.routing.graph import Graph, Scratch
-from robnd.problem.routing.paths import PathPool, Paths, paths_in_rows
-from robnd.problem.routing.shortest import DELAY_FIT, along, limited_path
-from robnd.problem.routing.states import States
+from robnd.problem.graph.admissible import Admissible
+from robnd.problem.graph.arcs import Graph, Scratch
+from robnd.problem.graph.paths import PathPool, Paths, paths_in_rows
+from robnd.problem.graph.shortest import DELAY_FIT, along, limited_path
+from robnd.problem.graph.states import States
 
 
 class PathSearch(Struct):

@@ -10,14 +10,14 @@ import numpy as np
 from robnd.errors import InputError
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, ints
+from robnd.problem.graph.candidates import Path, PathFinder
+from robnd.problem.graph.own_paths import OwnPaths, flatten
 from robnd.problem.network import Demand, Network
-from robnd.problem.routing.candidates import Path, PathFinder
-from robnd.problem.routing.routes import Routes, flatten
 from robnd.problem.scenario import Scenario
 
 
 class Admissible(Struct):
-    """A demand may take its paths in `Routes`, and unless it is listed any within its limits."""
+    """A demand may take its paths in `OwnPaths`, and unless it is listed any within its limits."""
 
     ends: Ints  # [demands, 2] the numbers of its source and its target
     max_hops: Ints  # [demands]
@@ -35,7 +35,7 @@ def admissible_paths(
     lanes: int,
     usable: np.ndarray,
     counts_today: bool,
-) -> tuple[Routes, Admissible]:
+) -> tuple[OwnPaths, Admissible]:
     """A demand's candidates come first, and then any other path that the input names for it.
 
     With free routing it gets one more for each period in which all those take a link that is not
@@ -43,7 +43,8 @@ def admissible_paths(
     """
     finder = PathFinder(network, scenario.paths, scenario.max_stretch)
     is_free = scenario.routing != "candidates"
-    options, current = [], []
+    options = []
+    current = []
     dated = {row.tobytes(): row for row in usable if is_free and (row != usable.any(axis=0)).any()}
     by_period = [(np.tile(row, 2), _UsablePaths(network, row, finder)) for row in dated.values()]
     is_candidate: list[bool] = []
@@ -78,7 +79,8 @@ def admissible_paths(
 
 class _UsablePaths:
     def __init__(self, network: Network, usable: np.ndarray, whole: PathFinder) -> None:
-        self._links, self._whole = tuple(compress(network.links, usable)), whole
+        self._links = tuple(compress(network.links, usable))
+        self._whole = whole
         self._finder = PathFinder(replace(network, links=self._links), 1) if self._links else None
 
     def first_within(self, demand: Demand, max_delay: float) -> list[Path]:

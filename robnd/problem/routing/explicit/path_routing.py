@@ -7,16 +7,16 @@ import numpy as np
 
 from robnd.errors import InputError
 from robnd.problem.arrays import Floats, Ints, ints
+from robnd.problem.graph.own_paths import touching
+from robnd.problem.graph.paths import NO_PATHS, PathPool, Paths, with_ranks
 from robnd.problem.instance import Instance
 from robnd.problem.loads import candidate_paths
 from robnd.problem.loads.evaluation import LaneLoads, in_all_periods, lane_loads
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Network
-from robnd.problem.routing.paths import NO_PATHS, PathPool, Paths, with_ranks
-from robnd.problem.routing.routes import touching
-from robnd.problem.routings.explicit.cheapest_paths import cheapest_path_ids
-from robnd.problem.routings.explicit.path_shares import loading_shares, once_for_alike, path_shares
-from robnd.problem.routings.routing import Routing
+from robnd.problem.routing.base import Routing
+from robnd.problem.routing.explicit.cheapest_paths import cheapest_path_ids
+from robnd.problem.routing.explicit.path_shares import loading_shares, once_for_alike, path_shares
 from robnd.problem.scenario import Scenario
 from robnd.problem.violation import Violation
 

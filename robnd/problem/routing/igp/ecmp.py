@@ -8,8 +8,8 @@ import numpy as np
 from robnd.kernels import helper
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, index, ints, span, starts
-from robnd.problem.routing.graph import Graph, pop, push
-from robnd.problem.routing.states import States
+from robnd.problem.graph.arcs import Graph, pop, push
+from robnd.problem.graph.states import States
 
 
 class Arcs(Struct):
@@ -51,7 +51,8 @@ class Ecmp(Struct):
 
 
 def ecmp_over(graph: Graph) -> Ecmp:
-    nodes, count = len(graph.arc_start) - 1, len(graph.lane)
+    nodes = len(graph.arc_start) - 1
+    count = len(graph.lane)
     link = ints(graph.lane_link[graph.lane])
 
     def grouped(keys: Ints, groups: int) -> tuple[Ints, Ints]:
@@ -94,7 +95,8 @@ def find_next_hops(ecmp: Ecmp, target: int) -> int:
     """Fill in `usual`, and return how many nodes reach the target."""
     usual = ecmp.usual
     for node in range(len(usual.distance)):
-        usual.distance[node], usual.is_known[node] = np.inf, False
+        usual.distance[node] = np.inf
+        usual.is_known[node] = False
     usual.distance[target] = 0.0
     reached = _settle(ecmp, usual, push(ecmp.keys, ecmp.heap, 0, 0.0, target))
     for node in range(len(usual.distance)):
@@ -117,7 +119,11 @@ def repair(ecmp: Ecmp, states: States, failure: int) -> tuple[int, int]:
     """Fill in `hit` and `repaired`. Return how many nodes are hit, and how many of those still
     reach the target. `forget_failure` must follow.
     """
-    arcs, repaired, hits, looked_at, size = ecmp.arcs, ecmp.repaired, 0, 0, 0
+    arcs = ecmp.arcs
+    repaired = ecmp.repaired
+    hits = 0
+    looked_at = 0
+    size = 0
     for entry in span(states.down_start, failure):
         for at in span(arcs.link_start, states.down_link[entry]):
             ecmp.metric_now[index(arcs.link_arc[at])] = np.inf
@@ -127,11 +133,13 @@ def repair(ecmp: Ecmp, states: States, failure: int) -> tuple[int, int]:
             hits = _hit_if_it_leads_on(ecmp, index(arcs.into_arc[at]), hits)
         looked_at += 1
     for place in range(hits):
-        node, least = index(ecmp.hit[index(place)]), np.inf
+        node = index(ecmp.hit[index(place)])
+        least = np.inf
         for arc in span(arcs.start, node):
             least = min(least, ecmp.metric_now[arc] + repaired.distance[index(arcs.head[arc])])
         if least < np.inf:
-            repaired.distance[node], size = least, push(ecmp.keys, ecmp.heap, size, least, node)
+            repaired.distance[node] = least
+            size = push(ecmp.keys, ecmp.heap, size, least, node)
     return hits, _settle(ecmp, repaired, size)
 
 
@@ -143,17 +151,20 @@ def forget_failure(ecmp: Ecmp, states: States, failure: int, hits: int) -> None:
             ecmp.metric_now[arc] = ecmp.metric[arc]
     for place in range(hits):
         node = index(ecmp.hit[index(place)])
-        ecmp.repaired.distance[node], ecmp.repaired.is_known[node] = ecmp.usual.distance[node], True
+        ecmp.repaired.distance[node] = ecmp.usual.distance[node]
+        ecmp.repaired.is_known[node] = True
 
 
 @helper
 def forward(ecmp: Ecmp, hops: NextHops, reached: int, load: Floats) -> None:
     """Pass on the `flow` that waits at the nodes of `hops`, and add it to the `load` [lanes]."""
-    arcs, flow = ecmp.arcs, ecmp.flow
+    arcs = ecmp.arcs
+    flow = ecmp.flow
     for place in range(reached - 1, -1, -1):
         node = index(hops.nearest_first[index(place)])
         if flow[node]:
-            first, share = index(arcs.start[node]), flow[node] / max(1, hops.ways[node])
+            first = index(arcs.start[node])
+            share = flow[node] / max(1, hops.ways[node])
             for at in range(first, index(first + hops.ways[node])):
                 arc = index(hops.arc[index(at)])
                 load[index(arcs.lane[arc])] += share
@@ -164,33 +175,43 @@ def forward(ecmp: Ecmp, hops: NextHops, reached: int, load: Floats) -> None:
 @helper
 def _hit_if_it_leads_on(ecmp: Ecmp, arc: int, hits: int) -> int:
     """Add the arc's tail to `hit`, once, if the arc is on a shortest path."""
-    tail, distance = index(ecmp.arcs.tail[arc]), ecmp.usual.distance
+    tail = index(ecmp.arcs.tail[arc])
+    distance = ecmp.usual.distance
     through = ecmp.metric[arc] + distance[index(ecmp.arcs.head[arc])]
     if not (through == distance[tail] < np.inf and ecmp.repaired.is_known[tail]):
         return hits
     ecmp.hit[index(hits)] = tail
-    ecmp.repaired.distance[tail], ecmp.repaired.is_known[tail] = np.inf, False
+    ecmp.repaired.distance[tail] = np.inf
+    ecmp.repaired.is_known[tail] = False
     return hits + 1
 
 
 @helper
 def _settle(ecmp: Ecmp, hops: NextHops, size: int) -> int:
     """Dijkstra's method, from a heap of that size. Return how many nodes it has reached."""
-    arcs, distance, reached = ecmp.arcs, hops.distance, 0
+    arcs = ecmp.arcs
+    distance = hops.distance
+    reached = 0
     while size:
         node = index(ecmp.heap[0])
         size = pop(ecmp.keys, ecmp.heap, size)
         if hops.is_known[node]:
             continue
-        hops.is_known[node], hops.nearest_first[index(reached)] = True, node
-        here, first, count, reached = distance[node], arcs.start[node], 0, reached + 1
+        hops.is_known[node] = True
+        hops.nearest_first[index(reached)] = node
+        here = distance[node]
+        first = arcs.start[node]
+        count = 0
+        reached = reached + 1
         for arc in span(arcs.start, node):
             hops.arc[index(first + count)] = arc
             count += ecmp.metric_now[arc] + distance[index(arcs.head[arc])] == here
         hops.ways[node] = count
         for at in span(arcs.into_start, node):
             into = index(arcs.into_arc[at])
-            tail, there = index(arcs.tail[into]), here + ecmp.metric_now[into]
+            tail = index(arcs.tail[into])
+            there = here + ecmp.metric_now[into]
             if there < distance[tail]:
-                distance[tail], size = there, push(ecmp.keys, ecmp.heap, size, there, tail)
+                distance[tail] = there
+                size = push(ecmp.keys, ecmp.heap, size, there, tail)
     return reached

@@ -4,8 +4,8 @@ import numpy as np
 
 from robnd.kernels import lean_kernel
 from robnd.problem.arrays import Floats, Ints, span
-from robnd.problem.routing.backups import find_backups, path_of_pair
-from robnd.problem.routing.path_search import (
+from robnd.problem.graph.backups import find_backups, path_of_pair
+from robnd.problem.graph.path_search import (
     DemandPaths,
     PathSearch,
     copy_paths,
@@ -13,8 +13,8 @@ from robnd.problem.routing.path_search import (
     is_within_limits,
     write_path,
 )
-from robnd.problem.routing.paths import lanes_on
-from robnd.problem.routing.shortest import NO_ROOM, along, shortest_path
+from robnd.problem.graph.paths import lanes_on
+from robnd.problem.graph.shortest import NO_ROOM, along, shortest_path
 
 _SEVERAL_BACKUPS = 1e6  # on their cost: a working path that one backup protects goes first
 

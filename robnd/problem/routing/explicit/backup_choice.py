@@ -4,10 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from robnd.problem.graph.candidates import Path
+from robnd.problem.graph.pairs import backups_for
 from robnd.problem.instance import Instance
 from robnd.problem.instance_arrays import split_rows
-from robnd.problem.routing.candidates import Path
-from robnd.problem.routing.pairs import backups_for
 
 _REMEMBERED = 2**16  # answers
 
@@ -43,10 +43,12 @@ class BackupChoice:
         return {failure for lane in lanes for failure in self._failures_of[lane]}
 
     def _cheapest(self, demand: int, working: Path) -> tuple[Path, ...] | None:
-        instance, ranks = self._instance, len(self._hit_by(working)) + 2
+        instance = self._instance
+        ranks = len(self._hit_by(working)) + 2
         lanes = np.zeros((ranks, len(instance.network.nodes)), np.int32)
         hops = np.zeros(ranks, np.int32)
-        lanes[0, : len(working)], hops[0] = working, len(working)
+        lanes[0, : len(working)] = working
+        hops[0] = len(working)
         count = backups_for(instance.path_search(), instance.unit_costs.copy(), demand, lanes, hops)
         found = (tuple(lanes[rank, : hops[rank]].tolist()) for rank in range(1, count + 1))
         return tuple(found) if count >= 0 else None

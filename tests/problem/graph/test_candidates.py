@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from robnd import InputError
-from robnd.problem.routing.candidates import PathFinder
+from robnd.problem.graph.candidates import PathFinder
 from tests.examples import network
 
 

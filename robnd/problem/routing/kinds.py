@@ -1,8 +1,8 @@
 """Which kind of routing a scenario has."""
 
-from robnd.problem.routings.explicit.path_routing import PathRouting
-from robnd.problem.routings.igp.metric_routing import MetricRouting
-from robnd.problem.routings.routing import Routing
+from robnd.problem.routing.base import Routing
+from robnd.problem.routing.explicit.path_routing import PathRouting
+from robnd.problem.routing.igp.metric_routing import MetricRouting
 from robnd.problem.scenario import Scenario
 
 _KINDS: dict[str, type[Routing]] = {

@@ -9,7 +9,8 @@ from robnd.problem.scenario import Scenario
 MOST = {"node": 10_000, "link": 50_000, "demand": 1_000_000}
 MOST_MODULE_TYPES = 200
 _MOST_MOVES = 10**8
-_MOST_FREE_NODES, _MOST_FREE_LINKS = 2000, 4000
+_MOST_FREE_NODES = 2000
+_MOST_FREE_LINKS = 4000
 _MOST_MODULES = 1e9  # beyond this, one module is lost in a solver's tolerance
 
 

@@ -36,7 +36,8 @@ class PathNames:
         self._between[link.target][link.source].append(link)
 
     def in_cell(self, demand: Demand, cell: str) -> tuple[str, ...]:
-        links, sites = parted(cell, self.links), parted(cell, self._between)
+        links = parted(cell, self.links)
+        sites = parted(cell, self._between)
         ends = {sites[0], sites[-1]} if sites else set()
         if ends == {demand.source, demand.target} and not self._joins_either_way(links, demand):
             return self.of_sites(demand, sites)
@@ -114,9 +115,11 @@ def parted(cell: str, known: Collection[str]) -> list[str]:
 def _as_typed(cell: str, known: Collection[str]) -> list[str]:
     """A `known` name may itself hold the mark that parts them."""
     pieces = re.split(f"({_MARK})" if re.search(_MARK, cell) else "( )", cell)
-    found, first = list[str](), 0
+    found = list[str]()
+    first = 0
     while first < len(pieces):
         names = (("".join(pieces[first:end]), end) for end in range(len(pieces), first, -2))
         name, end = next((n for n in names if n[0] in known), (pieces[first], first + 1))
-        found, first = [*found, name], end + 1
+        found = [*found, name]
+        first = end + 1
     return found

@@ -21,8 +21,10 @@ class Graph(Struct):
 
 def graph_of(network: Network, usable: np.ndarray | None = None) -> Graph:
     """Of the `usable` [links], which by default are those that have capacity or modules."""
-    number, count = {node.name: n for n, node in enumerate(network.nodes)}, len(network.links)
-    ways, arcs = 1 + (network.link_model == "bidirected"), []
+    number = {node.name: n for n, node in enumerate(network.nodes)}
+    count = len(network.links)
+    ways = 1 + (network.link_model == "bidirected")
+    arcs = []
     for lane, link in enumerate(network.links):
         if link.is_usable if usable is None else usable[lane]:
             arcs.append((number[link.source], number[link.target], lane))
@@ -53,7 +55,8 @@ class Scratch(Struct):
 
 
 def scratch_for(graph: Graph, labels: int = 0) -> Scratch:
-    nodes, lanes = len(graph.arc_start) - 1, len(graph.lane_link)
+    nodes = len(graph.arc_start) - 1
+    lanes = len(graph.lane_link)
     labels = max(labels, 12 * (nodes + len(graph.lane)) + lanes)
 
     return Scratch(
@@ -76,21 +79,29 @@ def push(keys: Floats, heap: Ints, size: int, key: float, label: int) -> int:
         above = index((at - 1) >> 1)
         if keys[above] <= key:
             break
-        keys[at], heap[at], at = keys[above], heap[above], above
-    keys[at], heap[at] = key, label
+        keys[at] = keys[above]
+        heap[at] = heap[above]
+        at = above
+    keys[at] = key
+    heap[at] = label
     return size + 1
 
 
 @helper
 def pop(keys: Floats, heap: Ints, size: int) -> int:
     """Remove the heap's first label, and return its new size."""
-    size, at = size - 1, index(0)
-    key, label = keys[index(size)], heap[index(size)]
+    size = size - 1
+    at = index(0)
+    key = keys[index(size)]
+    label = heap[index(size)]
     while 2 * at + 1 < size:
         below = index(2 * at + 1)
         below = index(below + (keys[index(below + 1)] < keys[below]))
         if keys[below] >= key:
             break
-        keys[at], heap[at], at = keys[below], heap[below], below
-    keys[at], heap[at] = key, label
+        keys[at] = keys[below]
+        heap[at] = heap[below]
+        at = below
+    keys[at] = key
+    heap[at] = label
     return size

@@ -4,10 +4,10 @@ import numpy as np
 
 from robnd.kernels import helper
 from robnd.problem.arrays import Floats, Ints, index, span, whole
-from robnd.problem.routing.graph import pop, push
-from robnd.problem.routing.path_search import PathSearch, ends_of, write_path
-from robnd.problem.routing.shortest import NO_PATH, NO_ROOM, shortest_path, spread, trace_back
-from robnd.problem.routing.states import (
+from robnd.problem.graph.arcs import pop, push
+from robnd.problem.graph.path_search import PathSearch, ends_of, write_path
+from robnd.problem.graph.shortest import NO_PATH, NO_ROOM, shortest_path, spread, trace_back
+from robnd.problem.graph.states import (
     States,
     failures_to_survive,
     is_lost,
@@ -28,10 +28,12 @@ def path_of_pair(search: PathSearch, cost: Floats, demand: int, path: Ints) -> i
     scratch = search.scratch
     source, target = ends_of(search, demand)
     spread(graph, cost, source, target, scratch)
-    hops, nodes = trace_back(graph, source, target, scratch, path), len(scratch.guess)
+    hops = trace_back(graph, source, target, scratch, path)
+    nodes = len(scratch.guess)
     if hops < 0:
         return hops
-    into, potential = scratch.mark[:nodes], scratch.distance[2 * nodes : 3 * nodes]
+    into = scratch.mark[:nodes]
+    potential = scratch.distance[2 * nodes : 3 * nodes]
     for node in range(nodes):
         into[node] = -1
         potential[node] = min(
@@ -45,7 +47,9 @@ def path_of_pair(search: PathSearch, cost: Floats, demand: int, path: Ints) -> i
     if scratch.distance[2 * target] == np.inf:
         return hops
 
-    in_pair, is_changed, side = scratch.cost, False, 2 * target
+    in_pair = scratch.cost
+    is_changed = False
+    side = 2 * target
     for lane in range(len(in_pair)):
         in_pair[lane] = np.inf
     for hop in range(hops):
@@ -55,7 +59,8 @@ def path_of_pair(search: PathSearch, cost: Floats, demand: int, path: Ints) -> i
         if arc >= 0:
             in_pair[graph.lane[arc]] = cost[graph.lane[arc]]
         else:
-            in_pair[graph.lane[~arc]], is_changed = np.inf, True
+            in_pair[graph.lane[~arc]] = np.inf
+            is_changed = True
         side = scratch.parent[side]
     return shortest_path(graph, in_pair, source, target, scratch, path) if is_changed else hops
 
@@ -72,27 +77,36 @@ def _second_path(search: PathSearch, cost: Floats, demand: int) -> None:
     scratch = search.scratch
     source, target = ends_of(search, demand)
     nodes = len(scratch.guess)
-    into, potential = scratch.mark[:nodes], scratch.distance[2 * nodes : 3 * nodes]
-    distance, keys, heap = scratch.distance, scratch.keys, scratch.heap
+    into = scratch.mark[:nodes]
+    potential = scratch.distance[2 * nodes : 3 * nodes]
+    distance = scratch.distance
+    keys = scratch.keys
+    heap = scratch.heap
     for side in range(2 * nodes):
         distance[side] = np.inf
-    distance[2 * source], size = 0.0, push(keys, heap, 0, 0.0, 2 * source)
+    distance[2 * source] = 0.0
+    size = push(keys, heap, 0, 0.0, 2 * source)
     while size and heap[0] != 2 * target:
-        here, side = keys[0], heap[0]
-        size, node = pop(keys, heap, size), index(side >> 1)
+        here = keys[0]
+        side = heap[0]
+        size = pop(keys, heap, size)
+        node = index(side >> 1)
         if here > distance[side]:
             continue
         back = into[node]
         if back >= 0:
             other = 2 * graph.tail[back] + states.nodes_fail
             if here < distance[other]:
-                distance[other], scratch.arc[other], scratch.parent[other] = here, ~back, side
+                distance[other] = here
+                scratch.arc[other] = ~back
+                scratch.parent[other] = side
                 size = push(keys, heap, size, here, other)
             must_turn = states.nodes_fail and not side & 1
             if must_turn and not is_lost(states, node_failure(states, node), demand):
                 continue
         for arc in span(graph.arc_start, node):
-            head, lane = index(graph.head[arc]), index(graph.lane[arc])
+            head = index(graph.head[arc])
+            lane = index(graph.lane[arc])
             link = graph.lane_link[lane]
             if into[head] == arc and not is_lost(states, link_failure(link), demand):
                 continue
@@ -127,7 +141,8 @@ def find_backups(
 
     rank = 0
     while count:
-        rank, avoided = rank + 1, 0
+        rank = rank + 1
+        avoided = 0
         if rank == len(hops):
             return NO_ROOM
         for at in range(count):
@@ -136,7 +151,8 @@ def find_backups(
             if found == NO_ROOM:
                 return NO_ROOM
             if found > 0:
-                hops[rank], avoided = found, avoided + 1
+                hops[rank] = found
+                avoided = avoided + 1
         count -= avoided
         for at in range(count):
             left[at] = left[at + avoided]
@@ -157,7 +173,8 @@ def _without_spare_backups(
             is_needed |= not survivors
         if not is_needed:
             hops[rank] = write_path(paths[last, : hops[last]], paths[rank])
-            hops[last], last = 0, last - 1
+            hops[last] = 0
+            last = last - 1
     return last
 
 

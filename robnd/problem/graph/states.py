@@ -9,8 +9,8 @@ from scipy.sparse import csgraph, csr_array
 from robnd.kernels import helper
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Floats, Ints, flags, floats, index, ints, span, starts
+from robnd.problem.graph.arcs import Graph
 from robnd.problem.network import Network
-from robnd.problem.routing.graph import Graph
 from robnd.problem.scenario import Scenario
 
 NO_FAILURE = 0  # the number of that state

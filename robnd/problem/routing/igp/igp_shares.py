@@ -6,10 +6,10 @@ from scipy import sparse
 from robnd.kernels import helper, lean_kernel
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Floats, Ints, ints, span, starts, whole
+from robnd.problem.graph.states import States
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
-from robnd.problem.routing.states import States
-from robnd.problem.routings.igp.ecmp import (
+from robnd.problem.routing.igp.ecmp import (
     Ecmp,
     carries_traffic,
     ecmp_over,
@@ -48,7 +48,8 @@ def shares_between(instance: Instance, metrics: np.ndarray, ends: Ints) -> Share
     ecmp = ecmp_over(instance.graph)
     source, target = ends.T
     set_metrics(ecmp, metrics)
-    order, lanes = np.argsort(target, kind="stable"), len(instance.ends)
+    order = np.argsort(target, kind="stable")
+    lanes = len(instance.ends)
     by_target = starts(np.bincount(target, minlength=len(ecmp.flow)))
     demands = _Demands(by_target, ints(order), ints(source[order]))
     room = np.array([8, 64]) * len(order)
@@ -85,7 +86,8 @@ def _find_rows(ecmp: Ecmp, states: States, demands: _Demands, rows: _Rows) -> No
                 continue
             hits, repaired = repair(ecmp, states, failure)
             for at in span(demands.start, target):
-                source, is_hit = demands.source[at], False
+                source = demands.source[at]
+                is_hit = False
                 for place in range(hits):
                     is_hit |= ecmp.hit[place] == source
                 if is_hit:
@@ -102,9 +104,14 @@ def _add_row(rows: _Rows, state: int, demand: int) -> None:
     for lane, share in enumerate(rows.of_demand):
         if share > 0:
             if entry < len(rows.lane):
-                rows.lane[entry], rows.share[entry] = lane, share
+                rows.lane[entry] = lane
+                rows.share[entry] = share
             rows.of_target[lane] += share * (state == 0)
-            rows.of_demand[lane], entry = 0.0, entry + 1
+            rows.of_demand[lane] = 0.0
+            entry = entry + 1
     if row < len(rows.head):
-        rows.head[row, 0], rows.head[row, 1], rows.head[row, 2] = state, demand, entry
-    rows.counts[0], rows.counts[1] = row + 1, entry
+        rows.head[row, 0] = state
+        rows.head[row, 1] = demand
+        rows.head[row, 2] = entry
+    rows.counts[0] = row + 1
+    rows.counts[1] = entry

@@ -7,19 +7,19 @@ from typing import Self
 import numpy as np
 
 from robnd.problem.arrays import Ints, ints
-from robnd.problem.instance import Instance
-from robnd.problem.loads.evaluation import LaneLoads, in_all_periods, lane_loads
-from robnd.problem.loads.shares import Shares
-from robnd.problem.network import Network
-from robnd.problem.routing.metrics import (
+from robnd.problem.graph.metrics import (
     given_metrics,
     has_arrived,
     link_metrics,
     refuse_explicit_rules,
 )
-from robnd.problem.routing.states import NO_FAILURE
-from robnd.problem.routings.igp.igp_shares import igp_shares
-from robnd.problem.routings.routing import Routing
+from robnd.problem.graph.states import NO_FAILURE
+from robnd.problem.instance import Instance
+from robnd.problem.loads.evaluation import LaneLoads, in_all_periods, lane_loads
+from robnd.problem.loads.shares import Shares
+from robnd.problem.network import Network
+from robnd.problem.routing.base import Routing
+from robnd.problem.routing.igp.igp_shares import igp_shares
 from robnd.problem.scenario import Scenario
 from robnd.problem.violation import Violation
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from robnd.kernels import helper, lean_kernel
 from robnd.problem.arrays import Floats, Ints, index, span, whole
-from robnd.problem.routing.graph import Graph, Scratch, pop, push
+from robnd.problem.graph.arcs import Graph, Scratch, pop, push
 
 NO_PATH, NO_ROOM = -1, -2  # in place of a path's number of hops
 DELAY_FIT = 1 + 1e-9  # rounding must not break a limit
@@ -13,19 +13,27 @@ DELAY_FIT = 1 + 1e-9  # rounding must not break a limit
 @helper
 def spread(graph: Graph, cost: Floats, source: int, target: int, scratch: Scratch) -> None:
     """Set the nodes' distances until `target` has its own (A*), or with −1 all of them."""
-    distance, keys, heap, guess = scratch.distance, scratch.keys, scratch.heap, scratch.guess
+    distance = scratch.distance
+    keys = scratch.keys
+    heap = scratch.heap
+    guess = scratch.guess
     for node in range(len(guess)):
         distance[node] = np.inf
-    distance[source], size = 0.0, push(keys, heap, 0, guess[source], source)
+    distance[source] = 0.0
+    size = push(keys, heap, 0, guess[source], source)
     while size and heap[0] != target and size + len(graph.lane) < len(heap):
-        key, node = keys[0], index(heap[0])
-        size, here = pop(keys, heap, size), distance[node]
+        key = keys[0]
+        node = index(heap[0])
+        size = pop(keys, heap, size)
+        here = distance[node]
         if key > here + guess[node]:
             continue
         for arc in span(graph.arc_start, node):
-            head, there = index(graph.head[arc]), here + cost[index(graph.lane[arc])]
+            head = index(graph.head[arc])
+            there = here + cost[index(graph.lane[arc])]
             if there < distance[head]:
-                distance[head], scratch.arc[head] = there, arc
+                distance[head] = there
+                scratch.arc[head] = arc
                 size = push(keys, heap, size, there + guess[head], head)
 
 
@@ -43,12 +51,15 @@ def trace_back(graph: Graph, source: int, target: int, scratch: Scratch, path: I
     """As `shortest_path`, after `spread`."""
     if scratch.distance[target] == np.inf:
         return NO_PATH
-    hops, node = 0, whole(target)
+    hops = 0
+    node = whole(target)
     while node != source:
         if hops == len(path):
             return NO_ROOM
         arc = index(scratch.arc[index(node)])
-        path[hops], hops, node = graph.lane[arc], hops + 1, graph.tail[arc]
+        path[hops] = graph.lane[arc]
+        hops = hops + 1
+        node = graph.tail[arc]
     for hop in range(hops // 2):
         path[hop], path[hops - 1 - hop] = path[hops - 1 - hop], path[hop]
     return hops
@@ -71,15 +82,21 @@ def limited_path(
     Each node keeps the partial paths that no other beats in cost, hops and delay at once. They
     are settled by rising cost, so those that a node has already are no dearer.
     """
-    (source, target), (most_hops, most_delay), room = ends, limits, len(scratch.arc)
-    paid, delay = scratch.distance[:room], scratch.distance[room:]
+    source, target = ends
+    most_hops, most_delay = limits
+    room = len(scratch.arc)
+    paid = scratch.distance[:room]
+    delay = scratch.distance[room:]
     hops = scratch.mark[:room]
     older = scratch.mark[room : 2 * room]
     newest = scratch.mark[2 * room :]
     counts_hops = most_hops < len(scratch.guess) - 1
     for node in range(len(scratch.guess)):
         newest[node] = -1
-    paid[0], delay[0], hops[0], labels = 0.0, 0.0, 0, 1
+    paid[0] = 0.0
+    delay[0] = 0.0
+    hops[0] = 0
+    labels = 1
     size = push(scratch.keys, scratch.heap, 0, 0.0, 0)
     while size:
         label = scratch.heap[0]
@@ -88,7 +105,8 @@ def limited_path(
         if node == target:
             count = hops[label]
             for hop in range(count - 1 if count <= len(path) else -1, -1, -1):
-                path[hop], label = graph.lane[scratch.arc[label]], scratch.parent[label]
+                path[hop] = graph.lane[scratch.arc[label]]
+                label = scratch.parent[label]
             return count if count <= len(path) else NO_ROOM
         other = newest[node]
         while other >= 0 and (
@@ -97,7 +115,8 @@ def limited_path(
             other = older[other]
         if other >= 0 or hops[label] == most_hops:
             continue
-        older[label], newest[node] = newest[node], label
+        older[label] = newest[node]
+        newest[node] = label
         for arc in span(graph.arc_start, node):
             lane = graph.lane[arc]
             if cost[lane] < np.inf and delay[label] + graph.delay[lane] <= most_delay * DELAY_FIT:
@@ -109,7 +128,8 @@ def limited_path(
                 scratch.arc[labels] = arc
                 scratch.parent[labels] = label
                 key = paid[labels] + scratch.guess[graph.head[arc]]
-                size, labels = push(scratch.keys, scratch.heap, size, key, labels), labels + 1
+                size = push(scratch.keys, scratch.heap, size, key, labels)
+                labels = labels + 1
     return NO_PATH
 
 
@@ -117,7 +137,8 @@ def distances(graph: Graph, cost: Floats) -> Floats:
     """[targets, nodes] the least cost from each node to each target."""
     from scipy.sparse import csgraph, csr_array
 
-    nodes, order = len(graph.arc_start) - 1, np.argsort(cost[graph.lane], kind="stable")
+    nodes = len(graph.arc_start) - 1
+    order = np.argsort(cost[graph.lane], kind="stable")
     _, first = np.unique(
         (graph.head.astype(np.int64) * nodes + graph.tail)[order], return_index=True
     )

@@ -104,7 +104,9 @@ class PathPool:
     """An instance's own paths, and after them those that are added."""
 
     def __init__(self, own: Paths, own_index: PathIndex) -> None:
-        self.paths, self._own, self._own_index = own, len(own.path_demand), own_index
+        self.paths = own
+        self._own = len(own.path_demand)
+        self._own_index = own_index
         self._fingerprints = np.zeros(0, np.uint64)
 
     @property
@@ -125,13 +127,15 @@ class PathPool:
 
     def adopt(self, found: Paths, numbers: np.ndarray) -> np.ndarray:
         """`numbers` count through the own paths and then `found`. Return them as this pool's."""
-        numbers, is_found = np.array(numbers, np.int32), numbers >= self._own
+        numbers = np.array(numbers, np.int32)
+        is_found = numbers >= self._own
         numbers[is_found] = self.add(found)[numbers[is_found] - self._own]
         return numbers
 
     def release(self, numbers: np.ndarray) -> tuple[Paths, np.ndarray]:
         """The reverse of `adopt`, with no more paths than `numbers` name."""
-        numbers, is_found = np.array(numbers, np.int32), numbers >= self._own
+        numbers = np.array(numbers, np.int32)
+        is_found = numbers >= self._own
         used, which = np.unique(numbers[is_found], return_inverse=True)
         numbers[is_found] = self._own + which
         return self.paths.take(used), numbers

@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 
 from robnd.problem.arrays import Ints
+from robnd.problem.graph.own_paths import touching
+from robnd.problem.graph.paths import PathPool, paths_of
 from robnd.problem.instance import Instance
-from robnd.problem.routing.paths import PathPool, paths_of
-from robnd.problem.routing.routes import touching
-from robnd.problem.routings.explicit.backup_choice import backup_choice
+from robnd.problem.routing.explicit.backup_choice import backup_choice
 
 
 def fitted_to_period(
@@ -20,7 +20,8 @@ def fitted_to_period(
     """
     if not instance.has_dates:
         return path_ids
-    own, is_live = instance.in_period(period), instance.traffic.volume[period] > 0
+    own = instance.in_period(period)
+    is_live = instance.traffic.volume[period] > 0
     is_dead = np.append(touching(pool.paths, np.isinf(own.unit_costs)), False)
     falls_back = (is_live & is_dead[path_ids[:, 0]]) | (path_ids[:, 0] < 0)
     found = np.where(falls_back[:, None], fallback, path_ids)
@@ -40,7 +41,8 @@ def with_idle_demands_at_rest(instance: Instance, path_ids: Ints) -> Ints:
     is_live = instance.traffic.volume > 0
     if not (instance.has_dates and instance.scenario.reroute_cost) or is_live.all():
         return path_ids
-    found, today = path_ids.copy(), instance.admissible.current
+    found = path_ids.copy()
+    today = instance.admissible.current
     first = path_ids[is_live.argmax(axis=0), np.arange(len(today)), 0]
     before = np.where(today >= 0, today, first)
     for paths, has_volume in zip(found[..., 0], is_live, strict=True):
@@ -51,7 +53,8 @@ def with_idle_demands_at_rest(instance: Instance, path_ids: Ints) -> Ints:
 def _mend_backups(
     own: Instance, pool: PathPool, path_ids: Ints, demands: list[int], fallback: Ints
 ) -> None:
-    paths, choice = pool.paths, backup_choice(own)
+    paths = pool.paths
+    choice = backup_choice(own)
     new: dict[tuple[int, int], tuple[int, ...]] = {}
     for demand in demands:
         working, *given = (

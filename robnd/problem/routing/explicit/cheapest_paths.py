@@ -3,13 +3,13 @@
 import numpy as np
 
 from robnd.problem.arrays import Floats, ints
+from robnd.problem.graph.own_paths import cheapest_of, touching
+from robnd.problem.graph.pairs import cheapest_pairs
+from robnd.problem.graph.path_search import DemandPaths
+from robnd.problem.graph.paths import PathPool, with_ranks
+from robnd.problem.graph.shortest import distances
 from robnd.problem.instance import Instance
-from robnd.problem.routing.pairs import cheapest_pairs
-from robnd.problem.routing.path_search import DemandPaths
-from robnd.problem.routing.paths import PathPool, with_ranks
-from robnd.problem.routing.routes import cheapest_of, touching
-from robnd.problem.routing.shortest import distances
-from robnd.problem.routings.explicit.dated_paths import fitted_to_period, with_idle_demands_at_rest
+from robnd.problem.routing.explicit.dated_paths import fitted_to_period, with_idle_demands_at_rest
 
 
 def cheapest_path_ids(instance: Instance, pool: PathPool) -> np.ndarray:

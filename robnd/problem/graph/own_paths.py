@@ -8,11 +8,11 @@ import numpy as np
 
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Flags, Ints, ints, starts
-from robnd.problem.routing.candidates import Path
-from robnd.problem.routing.paths import Paths, paths_of
+from robnd.problem.graph.candidates import Path
+from robnd.problem.graph.paths import Paths, paths_of
 
 
-class Routes(Struct):
+class OwnPaths(Struct):
     """A *lane* is what a load is measured on: a link, or one direction of a bidirected link.
 
     The lanes that lead back are numbered after all links. A *hop* is one lane of one path, and a
@@ -33,19 +33,19 @@ class Routes(Struct):
         return Paths(self.path_demand, self.hop_start, self.hop_lane)
 
 
-def flatten(options: Sequence[Sequence[Path]], lanes: int) -> Routes:
+def flatten(options: Sequence[Sequence[Path]], lanes: int) -> OwnPaths:
     """Lay out each demand's paths."""
     paths = list(chain.from_iterable(options))
     path_demand = ints(np.repeat(np.arange(len(options)), list(map(len, options))))
     return routes_of(paths_of(path_demand, paths), lanes)
 
 
-def routes_of(paths: Paths, lanes: int) -> Routes:
+def routes_of(paths: Paths, lanes: int) -> OwnPaths:
     """The paths are in the order of their demands, each of which has one at least."""
     hop_demand = np.repeat(paths.path_demand.astype(np.int64), np.diff(paths.hop_start))
     uses, hop_use = np.unique(hop_demand * lanes + paths.hop_lane, return_inverse=True)
     use_demand, use_lane = np.divmod(uses, lanes)
-    return Routes(
+    return OwnPaths(
         starts(np.bincount(paths.path_demand)),
         paths.path_demand,
         paths.hop_start,
@@ -57,24 +57,24 @@ def routes_of(paths: Paths, lanes: int) -> Routes:
     )
 
 
-def lanes_of(routes: Routes, path: int) -> Ints:
+def lanes_of(routes: OwnPaths, path: int) -> Ints:
     return routes.hop_lane[routes.hop_start[path] : routes.hop_start[path + 1]]
 
 
-def sum_along_paths(routes: Routes, per_lane: np.ndarray) -> np.ndarray:
+def sum_along_paths(routes: OwnPaths, per_lane: np.ndarray) -> np.ndarray:
     return np.add.reduceat(per_lane[routes.hop_lane], routes.hop_start[:-1])
 
 
-def touching(routes: Routes | Paths, lanes: Flags) -> Flags:
+def touching(routes: OwnPaths | Paths, lanes: Flags) -> Flags:
     """[paths] those that take one of the `lanes`."""
     return np.logical_or.reduceat(lanes[routes.hop_lane], routes.hop_start[:-1])
 
 
-def cheapest_of(routes: Routes, per_path: np.ndarray) -> np.ndarray:
+def cheapest_of(routes: OwnPaths, per_path: np.ndarray) -> np.ndarray:
     """[demands] each one's first path with the lowest value."""
     return np.lexsort((per_path, routes.path_demand))[routes.path_start[:-1]]
 
 
-def usage_of(routes: Routes, shares: np.ndarray) -> np.ndarray:
+def usage_of(routes: OwnPaths, shares: np.ndarray) -> np.ndarray:
     """[uses] the share of the demand that takes the link, from the shares of the paths."""
     return np.bincount(routes.hop_use, np.repeat(shares, np.diff(routes.hop_start)))

@@ -1,0 +1,1 @@
+"""The network as arcs, its states, and the paths over it."""

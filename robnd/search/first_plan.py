@@ -61,7 +61,7 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
         annealer = Annealer(instance, costs, random, halfway, settings.tuning)
         for effort in _EFFORTS:
             if overflows(period):
-                found = LocalSearch(annealer, odds, ()).from_scratch(routing[period], effort)
+                found = LocalSearch(annealer, odds).from_scratch(routing[period], effort)
                 routing[period] = min(found, routing[period], key=annealer.stage_cost_of)
         if overflows(period):
             left = max(1.0, deadline - time.monotonic())

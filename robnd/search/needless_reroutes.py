@@ -100,12 +100,13 @@ class _PathCopying:
         rise = state.band_rises[0].max(axis=1, initial=0)
         bands = len(instance.bands.downward)
         growth = 0 if instance.keeps_to_candidates else bands * rise.max()
+        swing = (state.volume[0] + rise + growth) * max(1, instance.failure_weight)
         return Offer(
             state=state,
             period=period,
             paths=paths,
             gain=gain,
-            swing=(state.volume[0] + rise + growth) * max(1, instance.failure_weight),
+            swing=swing * (1 + 1e-9),  # rounding must leave no load on a link that is emptied
             fee_volume=state.volume[0] * instance.prices.factor[period],
             may_save=self._may_save,
             needs=self._needs,

@@ -11,7 +11,7 @@ import robnd
 from robnd import InputError
 from robnd.formats.source import Source, read_network
 from robnd.formats.traffic.matrices import read_traffic
-from robnd.problem import limits
+from robnd.problem import extremes
 from robnd.problem.network import Module
 
 LINKS = "source,target,module_capacity,module_price\nP,Q,100,7\nQ,R,100,7\n"
@@ -194,7 +194,7 @@ def test_a_deviation_may_be_in_per_cent_and_a_huge_one_gets_a_warning(tmp_path):
 
 
 def test_too_many_rows_are_refused_before_any_is_read(tmp_path, monkeypatch):
-    monkeypatch.setitem(limits.MOST, "demand", 2)
+    monkeypatch.setitem(extremes.MOST, "demand", 2)
     assert len(network(tmp_path, demands=f"A title\n{DEMANDS}\n,,\nP,Q,1\n").demands) == 2
     with pytest.raises(InputError, match="has 3 demands, and the limit is 2"):
         network(tmp_path, demands=f"{DEMANDS}P,Q,wrong\nQ,R,1\n")
@@ -205,7 +205,7 @@ def test_a_sheet_with_too_many_rows_is_refused_before_any_is_read(tmp_path, monk
     for row in ["source", "target", "volume"], ["P", "Q", 1], ["P", "R", "wrong"], ["Q", "R", 1]:
         book.active.append(row)
     book.save(path := tmp_path / "net.xlsx")
-    monkeypatch.setitem(limits.MOST, "demand", 2)
+    monkeypatch.setitem(extremes.MOST, "demand", 2)
     with pytest.raises(InputError, match="3 rows below its first, and the limit is 2"):
         read_network(Source(name="file", path=str(path)))
 

@@ -15,7 +15,7 @@ from robnd.formats.inspection import inspect
 from robnd.formats.mapping_draft import mapping_draft
 from robnd.formats.sheets.cell_formats import shown_number
 from robnd.formats.source import Source, read_network
-from robnd.problem import limits
+from robnd.problem import extremes
 
 SHEETS = {
     "Links": [["From", "To", "Installed (Gbps)"], ["P", "Q", 200], ["Q", "R", 300]],
@@ -225,7 +225,7 @@ def test_output_into_a_closed_pipe_ends_quietly(tmp_path):
 
 
 def test_too_many_links_are_refused_before_any_is_read(tmp_path, monkeypatch):
-    monkeypatch.setitem(limits.MOST, "link", 2)
+    monkeypatch.setitem(extremes.MOST, "link", 2)
     with pytest.raises(InputError, match="has 3 links, and the limit is 2"):
         read(saved(tmp_path, Links=[["A title"], *SHEETS["Links"], ["P", "R", "wrong"]]))
 

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from robnd.engine.state import RunState
-from robnd.engine.warm_up import WarmUp, undo_reroutes_once
+from robnd.engine.warm_up import WarmUp, load_closing_kernels
 from robnd.engine.workers.actors import POLL, Actors
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import RobndError
@@ -103,7 +103,7 @@ class HeadStart:
             try:
                 baseline(state.instance)  # worked out before the clock starts, and kept
                 self._has_baseline.set()
-                undo_reroutes_once(state.instance)  # it shares much code with the baseline
+                load_closing_kernels(state.instance)  # it shares much code with the baseline
                 if self.classes:
                     self.classes.ant(state.instance, state.settings).warm_up()
                 state.say(self.warm_up.run(state.instance).notice)

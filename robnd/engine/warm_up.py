@@ -25,15 +25,16 @@ class WarmUp:
     def run(self, instance: Instance) -> JobResult:
         relax(miniature(instance), self.settings.model_copy(update={"solver": "highs"}), 0)
         self.load_kernels(instance, self.settings)
-        undo_reroutes_once(instance)
+        load_closing_kernels(instance)
         compiling_notice()
         return JobResult("warm-up")
 
 
-def undo_reroutes_once(like: Instance) -> None:
-    """The driver does so when a run ends, which after Ctrl-C must be quick."""
+def load_closing_kernels(like: Instance) -> None:
+    """Those that undo reroutes and work out the stored loads. After Ctrl-C, that must be quick."""
     small = miniature(like)
     plan = cheapest_path_plan(small)
+    plan.routing.loads(small)
     may_reroute = like.scenario.periods > 1 or like.admissible.current.max() >= 0
     if may_reroute and routing_kind(like.scenario).has_reroutes:
         path_ids = plan.path_routing.ids.copy()

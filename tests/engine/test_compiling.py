@@ -31,4 +31,4 @@ def test_every_kernel_is_loaded_before_the_clock_starts(keys):
 
 @pytest.mark.slow
 def test_a_kernel_that_is_not_loaded_by_then_is_named():
-    assert "_search_metric" in said("", "Hybrid.load_kernels = lambda *_: None")
+    assert "_sorted_underestimate" in said("", "Hybrid.load_kernels = lambda *_: None")

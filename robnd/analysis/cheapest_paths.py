@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from robnd.problem.arrays import Floats, Ints
+from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.instance import Instance
 
 
@@ -18,7 +18,7 @@ class CheapestPaths:
         links = instance.network.links
         # A matrix cannot hold parallel arcs, so each arc is a vertex between its two nodes.
         vertices = nodes + np.arange(len(graph.lane))
-        backward = np.append(graph.head, vertices), np.append(vertices, graph.tail)
+        backward = ints(np.append(graph.head, vertices)), ints(np.append(vertices, graph.tail))
         shape = (nodes + len(vertices),) * 2
         self._matrix = csr_array((np.zeros(2 * len(vertices)), backward), shape)
         self._lanes = graph.lane[self._matrix.indices[: len(vertices)] - nodes]  # of its entries

@@ -25,8 +25,8 @@ _SCALARS: dict[object, Any] = {int: types.int64, float: types.float64, bool: typ
 class Struct:
     """A frozen dataclass of numbers, contiguous arrays, other structs and None.
 
-    A kernel may write to the arrays, but can neither make a struct nor return one. A number that
-    changes goes into a `record`.
+    A kernel can write to the arrays, even to frozen ones, but can neither make a struct nor return
+    one. A number that changes goes into a `record`.
     """
 
     def __init_subclass__(cls) -> None:

@@ -39,7 +39,8 @@ def without_needless_reroutes(
     found = plan_from(instance, copying.pool, copying.path_ids)
     if instance.limits:  # a period's routing costs may have risen, to spare a dearer reroute
         found = evaluate(instance, found.routing, plan.purchases, plan.chassis)
-    return found if found.is_robust else plan
+    is_no_dearer = found.cost <= plan.cost * (1 + 1e-9)  # the search rounds the loads of failures
+    return found if found.is_robust and is_no_dearer else plan
 
 
 class _PathCopying:

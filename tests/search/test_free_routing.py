@@ -125,3 +125,17 @@ def test_traffic_gathers_on_one_of_two_parallel_links(routing):
 def test_patience_ends_a_run_whose_gap_stays():
     settings = robnd.Settings(**ANTS_ALONE | {"iterations": 10**6}, time_limit=None, patience=0.05)
     assert robnd.solve(wheel(routing="free"), settings).summary["iterations"] < 10**4
+
+
+def test_a_shortcut_is_found_for_demands_that_end_at_its_head_on_directed_links():
+    graph = nx.DiGraph()
+    graph.add_edges_from(["AB", "BC"], modules=[(1, 1)])
+    graph.add_edge("A", "C", modules=[(100, 1)], setup_cost=1)
+    problem = robnd.from_networkx(
+        graph, {("A", "C"): 10}, periods=1, routing="free", uncertainty="nominal"
+    )
+    around = [path for path in range(2) if len(problem.routes.paths.lanes(path)) == 2]
+    ant = FreeAnt(problem, robnd.Settings(operators=["shortcut"]))
+    ant_input = AntInput(1, np.full((1, 3), 0.5), {0: plan_on_candidates(problem, [around])})
+    assert ant_input.lines[0].cost == 2 * 10
+    assert ant.build_plans(ant_input, [0], np.inf).built[0].plan.cost == 1 + 1

@@ -169,7 +169,10 @@ def _offer_a_link(moves: Moves, arc: int, link_trails: Floats) -> None:
 @helper
 def _take_few(moves: Moves, lane: int, wanted: int) -> None:
     state = moves.state
-    count = list_users(state, lane, 0, len(state.users))
+    count = 0
+    for at in range(list_users(state, lane, 0, len(state.users))):
+        state.demands[count] = state.demands[at]
+        count += moves.movable[state.demands[at]]
     for _ in range(min(wanted, count)):
         take_out(moves, state.demands[random_index(state.random, count)])
 
@@ -186,15 +189,17 @@ def _take_passing(moves: Moves, node: int, other: int) -> None:
     state = moves.state
     count = 0
     for word in range(index(state.users.shape[2])):
-        both = _passing(moves, node, word) & _passing(moves, other, word)
-        count = list_members(state, word, both, count)
-    for at in range(count):
-        take_out(moves, state.demands[at])
+        count = list_members(state, word, _passing(moves, node, word), count)
+    for demand in state.demands[:count]:
+        place = state.volume_rank[demand]
+        passes = _passing(moves, other, place >> 6) >> np.uint64(place & 63) & np.uint64(1)
+        if passes or state.search.admissible.ends[demand, 1] == other:
+            take_out(moves, demand)
 
 
 @helper
 def _passing(moves: Moves, node: int, word: int) -> np.uint64:
-    """One word of the set of the demands that have a path at the node."""
+    """One word of the set of the demands that have a path on a link that leaves the node."""
     graph = moves.state.search.graph
     bits = np.uint64(0)
     for arc in span(graph.arc_start, node):

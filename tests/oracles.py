@@ -7,14 +7,12 @@ from functools import cache
 
 import numpy as np
 
-from robnd.problem.graph.own_paths import lanes_of
-
 
 @cache
 def candidates(instance):
     """Per demand, {path number: its links}."""
     return [
-        {path: lanes_of(instance.routes, path).tolist() for path in range(first, last)}
+        {path: instance.routes.paths.lanes(path).tolist() for path in range(first, last)}
         for first, last in itertools.pairwise(instance.routes.path_start)
     ]
 

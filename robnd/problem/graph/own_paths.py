@@ -57,10 +57,6 @@ def routes_of(paths: Paths, lanes: int) -> OwnPaths:
     )
 
 
-def lanes_of(routes: OwnPaths, path: int) -> Ints:
-    return routes.hop_lane[routes.hop_start[path] : routes.hop_start[path + 1]]
-
-
 def sum_along_paths(routes: OwnPaths, per_lane: np.ndarray) -> np.ndarray:
     return np.add.reduceat(per_lane[routes.hop_lane], routes.hop_start[:-1])
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from robnd.algorithms.cheapest_path import CheapestPath
-from robnd.algorithms.given_metrics import GivenMetrics
+from robnd.algorithms.given_routes import GivenRoutes
 from robnd.algorithms.hybrid.algorithm import Hybrid
 from robnd.algorithms.mip import Mip
 from robnd.algorithms.own import OwnAlgorithm
@@ -14,6 +14,7 @@ from robnd.engine.state import RunState
 from robnd.extend.parts import find_parts
 from robnd.part_names import name_of
 from robnd.problem.instance import Instance
+from robnd.problem.routing.kinds import routing_kind
 from robnd.search.no_plan import refuse_cut_off_demands
 from robnd.settings import Settings, with_names_alone
 
@@ -31,6 +32,7 @@ def new_run(instance: Instance, settings: Settings, code_folders: Sequence[Path]
     for part in parts:
         part.load()  # so that a fault shows before anything starts
     algorithm = _BUILT_IN.get(name_of(settings.algorithm.name), OwnAlgorithm)()
-    if instance.has_fixed_metrics and not isinstance(algorithm, Paper):
-        algorithm = GivenMetrics()
+    is_chosen = routing_kind(instance.scenario).is_chosen(instance.scenario)
+    if not (is_chosen or isinstance(algorithm, Paper)):
+        algorithm = GivenRoutes()
     return RunState(instance, with_names_alone(settings), algorithm, parts=parts)

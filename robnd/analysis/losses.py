@@ -9,6 +9,7 @@ import pyarrow as pa
 from robnd.analysis.state_limits import state_names
 from robnd.problem.instance import Instance
 from robnd.problem.loads.shares import Shares
+from robnd.problem.routing.kinds import routing_kind
 
 
 class WorstLoss(NamedTuple):
@@ -29,6 +30,7 @@ def lost_traffic(instance: Instance, by_period: Mapping[int, Shares]) -> pa.Tabl
     """
     names = state_names(instance)
     demands = instance.demands
+    is_chosen = routing_kind(instance.scenario).is_chosen(instance.scenario)
     parts = []
     first_node = 1 + len(instance.catalogues) if instance.states.nodes_fail else len(names)
     for period, shares in by_period.items():
@@ -41,7 +43,7 @@ def lost_traffic(instance: Instance, by_period: Mapping[int, Shares]) -> pa.Tabl
         anyway = np.isin(
             demand * np.int64(len(names)) + state, whose * len(names) + failures.lost_state
         )
-        is_owed = failures.protected[demand] & ~anyway & (not instance.has_fixed_metrics)
+        is_owed = failures.protected[demand] & ~anyway & is_chosen
         parts.append(
             (np.full(len(state), period + 1), state, demand, volume[demand], is_owed | (state == 0))
         )

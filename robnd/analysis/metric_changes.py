@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from robnd.analysis.opened_run import opened
 from robnd.problem.graph.metrics import given_metrics
-from robnd.store.plan_rows import stored_metrics
+from robnd.store.metric_tables import stored_metrics
 from robnd.store.stored_run import StoredRun
 
 

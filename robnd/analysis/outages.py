@@ -9,7 +9,6 @@ from robnd.analysis.detours import with_detours
 from robnd.analysis.opened_run import opened, with_shared_backups
 from robnd.analysis.state_limits import state_names
 from robnd.problem.loads.evaluation import StateLoads, loads_in_every_state
-from robnd.problem.routing.explicit.path_routing import PathRouting
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import by_period, checked_period, period_name
 
@@ -37,7 +36,7 @@ class Outages:
         self.names = state_names(self.instance)
         self.volume = planned.traffic.volume[self.period - 1]
         self.capacity = by_period(result, "loads", "capacity")[self.period - 1]
-        self.takes_detours = isinstance(routing, PathRouting) and not planned.has_failures
+        self.takes_detours = not (routing.reconverges or planned.has_failures)
         self.shares = routing.shares(with_shared_backups(self.instance), self.period - 1)
         if self.takes_detours:
             self.shares = with_detours(self.instance, self.period - 1, self.shares, self.capacity)

@@ -7,19 +7,15 @@ import numpy as np
 
 from robnd.engine.state import RunState
 from robnd.errors import InputError
-from robnd.extend.plan import numbered_plan, public_plan
 from robnd.formats.plan_tables import read_plan_tables
 from robnd.mip.scheduling import scheduled
 from robnd.notices import note, warn
-from robnd.problem.arrays import ints
-from robnd.problem.baseline import cheapest_path_plan
-from robnd.problem.given.matching import GivenPlan, matched, with_stated_metrics
+from robnd.problem.given.matching import GivenPlan, matched
 from robnd.problem.given.rows import PlanRows
 from robnd.problem.instance import Instance
 from robnd.problem.network import Network
 from robnd.problem.plan import Plan, evaluate
-from robnd.problem.routing.base import Routing
-from robnd.problem.routing.igp.metric_routing import MetricRouting
+from robnd.problem.routing.kinds import routing_kind
 from robnd.store.folder import holds_run
 from robnd.store.locations import Location, location
 from robnd.store.plan_rows import stored_plan_rows
@@ -71,17 +67,17 @@ def instance_for(instance: Instance, given: GivenPlan) -> Instance:
         raise InputError("The plan to start from has metrics and no paths: add routing=igp.")
     if any(given.paths) and instance.follows_igp:
         raise InputError("routing=igp cannot start from a plan on explicit paths: leave plan out.")
-    if given.metrics is None or not instance.has_fixed_metrics:
+    if given.metrics is None or np.array_equal(given.metrics, instance.arrays.metrics):
         return instance
-    if np.array_equal(given.metrics, instance.arrays.metrics):
-        return instance
-    note("The metrics are those of the plan, in place of the input's.")
-    return with_stated_metrics(instance, given.metrics.tolist())
+    found = routing_kind(instance.scenario).with_plans_metrics(instance, given.metrics.tolist())
+    if found is not instance:
+        note("The metrics are those of the plan, in place of the input's.")
+    return found
 
 
 def start_from(state: RunState, given: GivenPlan) -> None:
     instance = state.instance
-    routing = _metrics(instance, given) if instance.follows_igp else _paths(instance, given)
+    routing = routing_kind(instance.scenario).from_given(instance, given.paths, given.metrics)
     as_given = evaluate(instance, routing, given.purchases, given.chassis)
     bought_anew = scheduled(instance, evaluate(instance, routing))
     take_start(state, as_given if as_given.beats(bought_anew) else bought_anew)
@@ -92,46 +88,3 @@ def take_start(state: RunState, plan: Plan) -> None:
     state.record_plan(plan, "plan")
     if not (plan.is_robust or plan.breaks_only_limits):
         warn("No purchases make the routes of the plan fit, so the search starts without it.")
-
-
-def _metrics(instance: Instance, given: GivenPlan) -> Routing:
-    metrics = instance.arrays.metrics if given.metrics is None else given.metrics
-    return MetricRouting(ints(metrics * instance.usable.any(axis=0)))
-
-
-def _paths(instance: Instance, given: GivenPlan) -> Routing:
-    """A demand that has no path, or one that it may not take, gets today's or the cheapest."""
-    cheapest = public_plan(instance, cheapest_path_plan(instance)).routing
-    options = instance.arrays.candidates
-    first = instance.routes.path_start
-    routing = []
-    backups = []
-    chosen = set()
-    for period, own in enumerate(given.paths):
-        is_idle = instance.traffic.volume[period] == 0
-        usable = instance.usable[period]
-        paths = list(cheapest[period])
-        spare = list[tuple]([()] * len(options))
-        for demand, today in enumerate(instance.admissible.current.tolist()):
-            ranks = own.get(demand, {})
-            path = ranks.get(0) or (options[demand][today - first[demand]] if today >= 0 else ())
-            if path and (is_idle[demand] or not instance.has_dates or usable[list(path)].all()):
-                paths[demand] = path
-                spare[demand] = tuple(ranks[rank] for rank in sorted(ranks) if rank)
-            else:
-                chosen.add(demand)
-        routing.append(paths)
-        backups.append(spare)
-    plan = numbered_plan(instance.without_limits, routing, None, backups)
-    if barred := [found for found in plan.violations if found.rule in ("path", "backup")]:
-        for _, period, demand, _ in barred:
-            routing[period][demand] = cheapest[period][demand]
-            backups[period][demand] = ()
-            chosen.add(demand)
-        plan = numbered_plan(instance.without_limits, routing, None, backups)
-    if chosen:
-        note(
-            f"The plan has no path that is allowed for {len(chosen):,} of {len(options):,} "
-            "demands, which start on their cheapest."
-        )
-    return plan.routing

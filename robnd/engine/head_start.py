@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from robnd.engine.state import RunState
-from robnd.engine.warm_up import WarmUp, load_closing_kernels
+from robnd.engine.warm_up import WarmUp, load_closing_kernels, load_comparison_kernels
 from robnd.engine.workers.actors import POLL, Actors
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import RobndError
@@ -106,6 +106,7 @@ class HeadStart:
                 load_closing_kernels(state.instance)  # it shares much code with the baseline
                 if self.classes:
                     self.classes.ant(state.instance, state.settings).warm_up()
+                load_comparison_kernels(state.instance)
                 state.say(self.warm_up.run(state.instance).notice)
             finally:
                 self._compiled.set()

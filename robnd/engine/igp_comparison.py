@@ -31,10 +31,13 @@ class IgpComparison(NamedTuple):
     igp_fault: str | None
 
 
-def igp_comparison(instance: Instance) -> IgpComparison | None:
-    """None where it would take long."""
-    if instance.follows_igp or instance.network.metric_fault or _work(instance) > _MOST_WORK:
-        return None
+def can_be_compared(instance: Instance) -> bool:
+    """Not the IGP with itself, nor with faulty metrics, nor where it would take long."""
+    is_barred = instance.follows_igp or instance.network.metric_fault
+    return not is_barred and _work(instance) <= _MOST_WORK
+
+
+def igp_comparison(instance: Instance) -> IgpComparison:
     igp = as_igp(instance)
     igp = widened(igp, cheapest_path_plan(igp))
     cheapest = cheapest_path_plan(igp)

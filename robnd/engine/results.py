@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from robnd.engine.igp_comparison import fault_of, igp_comparison
+from robnd.engine.igp_comparison import can_be_compared, fault_of, igp_comparison
 from robnd.engine.state import RunState
 from robnd.engine.versions import installed_versions
 from robnd.mip.scheduling import baseline, scheduled_baseline
@@ -20,9 +20,10 @@ from robnd.problem.measured.peak_cost import peak_cost
 from robnd.problem.measured.rule_of_thumb import link_peaks
 from robnd.problem.measured.self_check import self_check
 from robnd.problem.plan import evaluate, gap
+from robnd.problem.routing.kinds import routing_kind
 from robnd.store.capacity_tables import capacity_tables
-from robnd.store.routing_tables import routing_tables
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
+from robnd.store.stored_plans import routing_tables
 from robnd.store.stored_run import LiveRun, StoredRun
 from robnd.store.tables import instance_tables, of_rows
 from robnd.version import __version__
@@ -126,8 +127,8 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         row["peak_cost"] = peak_cost(instance, state.best)
         if check := self_check(instance, state.best):
             row |= check._asdict()
-        if under_igp := igp_comparison(instance):
-            row |= under_igp._asdict()
+        if can_be_compared(instance):
+            row |= igp_comparison(instance)._asdict()
     return pa.Table.from_pylist([row], SCHEMAS["summary"])
 
 
@@ -159,7 +160,6 @@ def _network_hash(instance: Instance) -> str:
         arrays.append(instance.limits.budget)
     if instance.limits and np.isfinite(instance.limits.free_ports).any():
         arrays += instance.terms.ports, *instance.limits[-3:]
-    if instance.follows_igp:
-        arrays.append(instance.arrays.metrics)
+    arrays += routing_kind(instance.scenario).own_input(instance)
     content = b"".join(array.astype("float32").tobytes() for array in arrays)
     return hashlib.sha256(content).hexdigest()[:8]

@@ -11,18 +11,18 @@ from robnd.engine.state import RunState, TraceRow
 from robnd.errors import InputError
 from robnd.mip.job import SubMip
 from robnd.problem.arrays import floats
-from robnd.problem.given.matching import with_stated_metrics
 from robnd.problem.instance import Instance
+from robnd.problem.routing.kinds import routing_kind
 from robnd.problem.scenario import Scenario
 from robnd.search.colony.colony import ColonyState
 from robnd.search.colony.tallies import Tally
 from robnd.store.migrations import lacks_table, unknown_columns
 from robnd.store.schemas import FORMAT_VERSION
 from robnd.store.stored_instance import stored_instance, with_stored_widening
-from robnd.store.stored_plans import StoredPlans, damaged
+from robnd.store.stored_plans import StoredPlans
 from robnd.store.stored_run import StoredRun
 from robnd.store.tables import instance_tables
-from robnd.store.views import column, rows
+from robnd.store.views import column, damaged, rows
 
 _log = logging.getLogger("robnd")
 _CARRIED = "relaxation", "iterations", "earlier_iterations", "earlier_seconds"
@@ -49,11 +49,10 @@ def instance_to_resume(instance: Instance, earlier: StoredRun | None) -> Instanc
     have come to be read or fitted in another way.
     """
     instance = with_stored_widening(instance, earlier)
-    if earlier and earlier.settings["plan"] and instance.has_fixed_metrics:  # they were the plan's
+    if earlier and earlier.settings["plan"]:
         stored = {row.link: row.metric for row in rows(earlier, "links")}
-        instance = with_stated_metrics(
-            instance, [stored.get(e.name) for e in instance.network.links]
-        )
+        metrics = [stored.get(link.name) for link in instance.network.links]
+        instance = routing_kind(instance.scenario).with_plans_metrics(instance, metrics)
     if earlier is None or earlier.summary["format_version"] == FORMAT_VERSION:
         return instance
     scenario = Scenario(**{key: earlier.settings[key] for key in Scenario.model_fields})

@@ -3,7 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from robnd.bounds.relaxation import relax
+from robnd.engine.igp_comparison import can_be_compared, igp_comparison
 from robnd.kernels.compiling import compiling_notice
 from robnd.mip.job import JobResult
 from robnd.problem.baseline import cheapest_path_plan
@@ -23,11 +26,19 @@ class WarmUp:
     settings: Settings
 
     def run(self, instance: Instance) -> JobResult:
-        relax(miniature(instance), self.settings.model_copy(update={"solver": "highs"}), 0)
+        """Buying comes first: it needs no paths, so it compiles while others look for those."""
+        small = miniature(instance)
+        small.cheapest_purchases(np.zeros(small.usable.shape))
+        relax(small, self.settings.model_copy(update={"solver": "highs"}), 0)
         self.load_kernels(instance, self.settings)
         load_closing_kernels(instance)
         compiling_notice()
         return JobResult("warm-up")
+
+
+def load_comparison_kernels(like: Instance) -> None:
+    if can_be_compared(like):
+        igp_comparison(miniature(like))
 
 
 def load_closing_kernels(like: Instance) -> None:

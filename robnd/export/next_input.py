@@ -21,7 +21,7 @@ from robnd.problem.purchasing.terms import prices_by_period
 from robnd.problem.scenario import Scenario
 from robnd.report.words.labels import unit_after, with_unit
 from robnd.store.keys import typed_settings
-from robnd.store.plan_rows import stored_metrics
+from robnd.store.metric_tables import stored_metrics
 from robnd.store.stored_instance import stored_demands, stored_network
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import by_period, column, rows

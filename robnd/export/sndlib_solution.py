@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from robnd.analysis.working_paths import Links
 from robnd.errors import InputError
 from robnd.store.locations import Location
-from robnd.store.plan_rows import stored_paths
+from robnd.store.path_tables import stored_paths
 from robnd.store.stored_instance import stored_network
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import in_period, rows

@@ -1,32 +1,11 @@
 """A run folder's plan by its names, so that it can be set on any input."""
 
-from itertools import repeat
-from typing import NamedTuple
-
 from robnd.problem.given.rows import ChassisRow, InstallRow, PathRow, PlanRows, When
+from robnd.store.metric_tables import stored_metrics
+from robnd.store.path_tables import stored_paths
 from robnd.store.stored_run import StoredRun
 from robnd.store.unnamed_rows import ambiguous_rows
-from robnd.store.views import column, rows
-
-
-class StoredPath(NamedTuple):
-    period: int  # from 1
-    demand: str
-    rank: int  # 0 for the working path
-    links: tuple[str, ...]  # from the demand's source on
-
-
-def stored_paths(result: StoredRun) -> list[StoredPath]:
-    """The working paths, and then the backups. A plan under the IGP has none."""
-    periods, demands, links = (column(result, "routing", c) for c in ("period", "demand", "links"))
-    working = map(StoredPath, periods, demands, repeat(0), links)
-    backups = map(StoredPath, *(column(result, "backups", c) for c in StoredPath._fields))
-    return [*working, *backups]
-
-
-def stored_metrics(result: StoredRun) -> dict[str, int]:
-    """By link, with 0 for one that takes no part. A plan on paths has none."""
-    return {row.link: row.metric or 0 for row in rows(result, "metrics")}
+from robnd.store.views import rows
 
 
 def stored_purchases(result: StoredRun, name: str) -> PlanRows:

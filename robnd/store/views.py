@@ -31,6 +31,10 @@ class LinkLoads(NamedTuple):
         return self.worst_case / np.where(self.capacity > 0, self.capacity, np.inf)
 
 
+def damaged(table: str) -> InputError:
+    return InputError(f"The stored {table}.parquet does not fit its instance: restore it.")
+
+
 def column(result: StoredRun, table: str, name: str) -> list:
     values = result.tables[table][name]
     if values.type == pa.list_(pa.string()) and not values.null_count:

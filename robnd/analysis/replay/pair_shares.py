@@ -16,8 +16,6 @@ from robnd.problem.arrays import Floats, ints
 from robnd.problem.graph.candidates import PathFinder
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Demand
-from robnd.problem.routing.igp.igp_shares import shares_between
-from robnd.problem.routing.igp.metric_routing import MetricRouting
 
 _NO_VOLUME = 1e-30  # so that demands without any share their pair's traffic equally
 
@@ -48,15 +46,12 @@ class PairShares:
         may_go_back = ~has_own & (instance.network.link_model != "directed")
         self._back = self._parts(period, self._ends[:, ::-1]) * may_go_back[:, None]
         self.unplanned = np.flatnonzero((self._onward + self._back).sum(axis=1) == 0)
-        self._by_igp = None
-        if isinstance(run.plan.routing, MetricRouting):
-            metrics = run.plan.routing.metrics * instance.usable[period]
-            self._by_igp = shares_between(instance, metrics, self._ends)
+        self._of_any_pair = run.plan.routing.shares_between(instance, period, self._ends)
 
     def in_state(self, state: int) -> sparse.csr_array:
         """[pairs, lanes]."""
-        if self._by_igp:
-            return _rows_in(self._by_igp, state)
+        if self._of_any_pair:
+            return _rows_in(self._of_any_pair, state)
         rows = _rows_in(self._shares, state)
         opposite_lanes = np.roll(np.arange(rows.shape[1]), len(self._instance.network.links))
         planned = self._onward @ rows + (self._back @ rows)[:, opposite_lanes]

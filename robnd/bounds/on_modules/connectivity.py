@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph, csr_array
 
 from robnd.bounds.on_modules.module_model import ModuleCuts, ModuleModel
@@ -62,10 +61,9 @@ def _partitions_by_merging(
 ) -> Iterator[np.ndarray]:
     """After each merger: all parts, and the new part against the rest."""
     part = np.arange(nodes)
-    joined = DisjointSet(range(nodes))
     yield from (part, *np.eye(nodes, dtype=int))
     for link in np.argsort(-built - 0.2 * random.random() * random.random(len(built))):
         a, b = ends[link].tolist()
-        if joined.merge(a, b):
+        if part[a] != part[b]:
             part = np.where(part == part[a], part[b], part)
             yield from (part, (part == part[b]).astype(int))

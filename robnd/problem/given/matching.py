@@ -20,6 +20,7 @@ from robnd.problem.instance_arrays import Path
 from robnd.problem.network import Demand, directions
 from robnd.problem.purchasing.price_table import module_types
 from robnd.problem.purchasing.purchases import Counts
+from robnd.problem.routing.base import GivenPaths
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class GivenPlan:
     not_on_offer: list[tuple[int, InstallRow]]  # each with its period
     added: Floats  # [periods, links] the capacity of both kinds that enters service
     chassis: np.ndarray | None
-    paths: list[dict[int, dict[int, Path]]]  # [periods] by demand and rank
+    paths: GivenPaths
     metrics: np.ndarray | None
 
 
@@ -42,11 +43,6 @@ def matched(instance: Instance, rows: PlanRows, unnamed: Sequence[UnnamedRow] = 
         more = f" So are {len(others):,} more of that kind." if others else ""
         warn(f"{rows.name}: {cause}, and is left out: {example}{more}")
     return found
-
-
-def with_stated_metrics(instance: Instance, metrics: Sequence[int | None]) -> Instance:
-    links = (replace(e, metric=m) for e, m in zip(instance.network.links, metrics, strict=True))
-    return replace(instance, network=replace(instance.network, links=tuple(links)))
 
 
 def capacity_in_place(instance: Instance, added: Floats) -> Floats:

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from robnd.notices import note
 from robnd.problem.given.rows import PlanRows, UnnamedRow
@@ -53,6 +52,8 @@ def _pairs(
     of_plan: Sequence[UnnamedRow], of_input: Sequence[UnnamedRow]
 ) -> Iterator[tuple[UnnamedRow, UnnamedRow]]:
     """Among the rows with the same ends, so that all pairs together differ least."""
+    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
     present = _by_ends(of_input)
     for ends, before in _by_ends(of_plan).items():
         if now := present.get(ends):

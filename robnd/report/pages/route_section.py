@@ -17,7 +17,7 @@ from robnd.analysis.working_paths import (
 )
 from robnd.problem.instance import Instance
 from robnd.report.pages.page import short
-from robnd.store.plan_rows import stored_paths
+from robnd.store.path_tables import stored_paths
 from robnd.store.stored_run import StoredRun
 
 _MOST_DETOURS = 10

@@ -3,7 +3,8 @@
 from robnd.amounts import money
 from robnd.notices import listed
 from robnd.store.keys import labels
-from robnd.store.plan_rows import stored_metrics, stored_paths
+from robnd.store.metric_tables import stored_metrics
+from robnd.store.path_tables import stored_paths
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import rows
 

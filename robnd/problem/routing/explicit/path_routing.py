@@ -1,11 +1,12 @@
 """A working path and its backups, for each demand in each period."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from robnd.errors import InputError
+from robnd.notices import note
 from robnd.problem.arrays import Floats, Ints, ints
 from robnd.problem.graph.own_paths import touching
 from robnd.problem.graph.paths import NO_PATHS, PathPool, Paths, with_ranks
@@ -14,7 +15,8 @@ from robnd.problem.loads import candidate_paths
 from robnd.problem.loads.evaluation import LaneLoads, in_all_periods, lane_loads
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Network
-from robnd.problem.routing.base import Routing
+from robnd.problem.routing.base import GivenPaths, Routing
+from robnd.problem.routing.explicit.by_links import numbered_paths, paths_by_links, with_given_paths
 from robnd.problem.routing.explicit.cheapest_paths import cheapest_path_ids
 from robnd.problem.routing.explicit.path_shares import loading_shares, once_for_alike, path_shares
 from robnd.problem.scenario import Scenario
@@ -31,6 +33,7 @@ class PathRouting(Routing):
     keeps_demands_whole = True
     has_reroutes = True
     has_compact_model = True
+    reconverges = False
 
     @classmethod
     def on_candidates(cls, working: np.ndarray) -> Self:
@@ -49,6 +52,34 @@ class PathRouting(Routing):
         """Cheapest paths, or cheapest pairs of paths."""
         pool = instance.path_pool()
         return cls.from_pool(instance, pool, cheapest_path_ids(instance, pool))
+
+    @classmethod
+    def from_given(cls, instance: Instance, paths: GivenPaths, metrics: np.ndarray | None) -> Self:
+        """A demand that has no path, or one that it may not take, gets today's or the cheapest."""
+        cheapest, _ = cls.without_search(instance).as_public(instance)
+        working, backups, left_out = with_given_paths(instance, cheapest, paths)
+        found, barred = cls.from_public(instance, working, backups)
+        for _, period, demand, _ in barred:
+            working[period][demand] = cheapest[period][demand]
+            backups[period][demand] = ()
+            left_out.add(demand)
+        if left_out:
+            note(
+                f"The plan has no path that is allowed for {len(left_out):,} of "
+                f"{len(instance.demands):,} demands, which start on their cheapest."
+            )
+        return cls.from_public(instance, working, backups)[0] if barred else found
+
+    @classmethod
+    def from_public(
+        cls, instance: Instance, routing: Any, backups: Any
+    ) -> tuple[Self, list[Violation]]:
+        pool = instance.path_pool()
+        ids, barred = numbered_paths(instance, pool, routing, backups)
+        return cls.from_pool(instance, pool, ids), barred
+
+    def as_public(self, instance: Instance) -> tuple[tuple, tuple]:
+        return paths_by_links(instance, self.paths(instance), self.ids)
 
     @staticmethod
     def refuse(network: Network, scenario: Scenario) -> None:

@@ -1,11 +1,13 @@
 """A metric for each link, from which the IGP finds every demand's paths."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+from robnd.errors import InputError
 from robnd.problem.arrays import Ints, ints
 from robnd.problem.graph.metrics import (
     given_metrics,
@@ -17,9 +19,9 @@ from robnd.problem.graph.states import NO_FAILURE
 from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import LaneLoads, in_all_periods, lane_loads
 from robnd.problem.loads.shares import Shares
-from robnd.problem.network import Network
-from robnd.problem.routing.base import Routing
-from robnd.problem.routing.igp.igp_shares import igp_shares
+from robnd.problem.network import HIGHEST_METRIC, Network
+from robnd.problem.routing.base import GivenPaths, Routing
+from robnd.problem.routing.igp.igp_shares import igp_shares, shares_between
 from robnd.problem.scenario import Scenario
 from robnd.problem.violation import Violation
 
@@ -31,6 +33,7 @@ class MetricRouting(Routing):
     keeps_demands_whole = False
     has_reroutes = False
     has_compact_model = False
+    reconverges = True
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, MetricRouting) and np.array_equal(self.metrics, other.metrics)
@@ -53,6 +56,45 @@ class MetricRouting(Routing):
                 found = fewer
         return found
 
+    @classmethod
+    def from_given(cls, instance: Instance, paths: GivenPaths, metrics: np.ndarray | None) -> Self:
+        stated = instance.arrays.metrics if metrics is None else metrics
+        return cls(ints(stated * instance.usable.any(axis=0)))
+
+    @classmethod
+    def from_public(
+        cls, instance: Instance, routing: Any, backups: Any
+    ) -> tuple[Self, list[Violation]]:
+        metrics = np.asarray(routing)
+        links = len(instance.catalogues)
+        is_sound = metrics.shape == (links,) and metrics.dtype.kind in "iuf"
+        if not (is_sound and np.array_equal(metrics, np.rint(metrics).clip(0, HIGHEST_METRIC))):
+            raise InputError(
+                f"With routing=igp, the routing is {links} metrics, one for each link: a whole "
+                f"number up to {HIGHEST_METRIC:,}, or 0 for a link that takes no part."
+            )
+        return cls.from_given(instance, [], metrics), []
+
+    def as_public(self, instance: Instance) -> tuple[tuple, tuple]:
+        return tuple(self.metrics.tolist()), ()
+
+    @staticmethod
+    def is_chosen(scenario: Scenario) -> bool:
+        return scenario.tune_metrics
+
+    @staticmethod
+    def own_input(instance: Instance) -> list[np.ndarray]:
+        return [instance.arrays.metrics]
+
+    @staticmethod
+    def with_plans_metrics(instance: Instance, metrics: Sequence[int | None]) -> Instance:
+        """They take the place of the input's, unless they are to be tuned."""
+        if instance.scenario.tune_metrics:
+            return instance
+        stated = zip(instance.network.links, metrics, strict=True)
+        links = tuple(replace(link, metric=metric) for link, metric in stated)
+        return replace(instance, network=replace(instance.network, links=links))
+
     @staticmethod
     def refuse(network: Network, scenario: Scenario) -> None:
         refuse_explicit_rules(network, scenario)
@@ -63,6 +105,9 @@ class MetricRouting(Routing):
 
     def shares_by_period(self, instance: Instance) -> list[Shares]:
         return _shares_by_period(instance, self)
+
+    def shares_between(self, instance: Instance, period: int, ends: Ints) -> Shares:
+        return shares_between(instance, self.metrics * instance.usable[period], ends)
 
     def loads(self, instance: Instance) -> list[LaneLoads]:
         return _loads(instance, self)

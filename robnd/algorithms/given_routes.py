@@ -1,4 +1,4 @@
-"""Under the IGP with given metrics, the routes are fixed and only the purchases are chosen."""
+"""Where the input fixes the routes, as given metrics do, only the purchases are chosen."""
 
 from robnd.engine.algorithm import Algorithm
 from robnd.engine.state import RunState
@@ -13,7 +13,7 @@ from robnd.search.no_plan import given_metrics_error
 from robnd.settings import Settings, own_parts
 
 
-class GivenMetrics(Algorithm):
+class GivenRoutes(Algorithm):
     needs_workers = False
 
     def run(self, state: RunState, workers: Dispatcher) -> None:

@@ -19,8 +19,8 @@ class Family:
     model: Keys
     periods: int
     networks: tuple[str, ...]
-    seconds: float  # of a run for the search
-    bound_seconds: float  # and of one for the bound
+    seconds: float  # of a run of the ants alone
+    whole_seconds: float  # and of one that also works on the bound
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,7 @@ def main() -> int:
     for name in FAMILIES:
         parser.add_argument(f"--{name}", type=Path, metavar="FOLDER", help="of those networks")
     parser.add_argument("--trials", nargs="+", choices=TRIALS, default=list(TRIALS))
+    parser.add_argument("--parts", nargs="+", help="as the table names them; default: all")
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     parser.add_argument("--out", type=Path, default=Path("outputs", "ablation"), help="go on here")
     arguments = parser.parse_args()
@@ -113,6 +114,7 @@ def _losses(name: str, family: str, arguments: argparse.Namespace) -> dict[str, 
     """For each part, by how many per cent the figure is worse without it, ± the standard error."""
     trial = TRIALS[name]
     parts = {part: keys for part, (keys, used) in trial.parts.items() if family in used.split()}
+    parts = {part: parts[part] for part in arguments.parts or parts if part in parts}
     # A bound hardly depends on the seed, so its spread is measured with all parts alone.
     seeds = arguments.seeds[:1] if name == "bound" else arguments.seeds
     whole = _figures(name, family, "all", {}, arguments.seeds, arguments)
@@ -145,7 +147,7 @@ def _figures(
     settings["tuning"] = trial.keys.get("tuning", {}) | keys.get("tuning", {})
     options = argparse.Namespace(
         folder=getattr(arguments, family),
-        time_limit=own.bound_seconds if name == "bound" else own.seconds,
+        time_limit=own.seconds if name == "search" else own.whole_seconds,
         out=arguments.out,
         runtime="inline",
         set=[],

@@ -26,11 +26,14 @@ from robnd.store.stored_plans import StoredPlans
 
 _SHARE = 0.8
 _SITES = 3
+_PARTS = "shares_ports", "cutting_back"
 _HEADER = "Network", "Limit", "Cost without", "Gap without", "Same routes", "Cost", "Gap"
 
 
 def main() -> int:
-    arguments = whole_problem.parse(study.parser(__doc__, "limits", [5]))
+    parser = study.parser(__doc__, "limits", [5])
+    parser.add_argument("--without", choices=_PARTS, help="a part of the search within limits")
+    arguments = whole_problem.parse(parser)
     arguments.out.mkdir(parents=True, exist_ok=True)
     unlimited = study.run_study(arguments, {"hybrid": whole_problem.MODEL}, True)
     lines = []
@@ -39,7 +42,8 @@ def main() -> int:
         for row in unlimited:
             free = robnd.load_result(row["folder"])
             for name, instance in limited_instances(free):
-                cells = _cells(free, instance, f"{row['folder']}-{name}", arguments)
+                folder = "-".join(filter(None, (row["folder"], name, arguments.without)))
+                cells = _cells(free, instance, folder, arguments)
                 lines.append([row["network"], name, money(free.cost), f"{free.gap:.1%}", *cells])
     return study.publish(arguments.out, _HEADER, lines)
 
@@ -66,7 +70,10 @@ def _cells(
     first = money(same.cost) if same.is_robust else "do not fit"
     if not holds_run(Path(folder)):
         settings = robnd.Settings(
-            seed=free.summary["seed"], time_limit=arguments.time_limit, runtime=arguments.runtime
+            seed=free.summary["seed"],
+            time_limit=arguments.time_limit,
+            runtime=arguments.runtime,
+            tuning={"limits": {arguments.without: 0} if arguments.without else {}},
         )
         try:
             result = robnd.solve(instance, settings)

@@ -45,6 +45,9 @@ def test_a_mapped_column_has_the_mappings_unit_or_else_its_headers(header, unit,
         ("yearly_fee", "Miete", "EUR per km", 0, 70),
         ("price_per_km", "Preis", "EUR", 70, 0),
         ("fee_per_km", "Miete", "none", 0, 70),
+        ("price per month", "Miete", None, 0, 84),
+        ("price per month", "Miete", "EUR", 0, 84),
+        ("price per month", "Miete pro Jahr", None, 0, 7),
     ],
 )
 def test_a_mapped_price_recurs_or_goes_by_length(meaning, header, unit, price, fee, folder):
@@ -52,6 +55,31 @@ def test_a_mapped_price_recurs_or_goes_by_length(meaning, header, unit, price, f
     found = folder(mapping, modules=[f"capacity,{header}", "10,7"])
     (module,) = found.network.links[0].modules
     assert (module.price, module.yearly_fee) == (price, fee)
+
+
+def test_a_mappings_key_gives_its_unit_to_a_column_that_has_none(folder):
+    mapping = {"demands": {"columns": {"volume_mbps": "Verkehr"}}}
+    found = folder(mapping, demands="source,target,Verkehr P,Q,8")
+    assert found.network.demands[0].volume == pytest.approx(0.008)
+
+
+@pytest.mark.parametrize(
+    ("lines", "mapping", "price", "fee"),
+    [
+        (["capacity,Preis k EUR"], {"columns": {"module_price": "Preis k EUR"}}, 7000, 0),
+        (["capacity,price (net k EUR)"], {}, 7000, 0),
+        (["capacity,price"], {"units": ["EUR per month"]}, 0, 84),
+        (["capacity,price"], {"units": ["kEUR per month"]}, 0, 84000),
+        (["Prices in kEUR per month", "capacity,price"], {}, 0, 84000),
+    ],
+)
+def test_no_word_of_a_prices_unit_is_dropped(lines, mapping, price, fee, folder):
+    links = "name,source,target,setup_cost(EUR) pq,P,Q,5"
+    found = folder({"modules": mapping}, links=links, modules=[*lines, "10,7"])
+    (link,) = found.network.links
+    in_euros = 5 / link.setup_cost
+    (module,) = link.modules
+    assert (module.price * in_euros, module.yearly_fee * in_euros) == pytest.approx((price, fee))
 
 
 def test_a_fee_per_km_that_does_not_say_how_often_is_not_taken_as_paid_once(folder):

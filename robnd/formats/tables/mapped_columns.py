@@ -27,6 +27,8 @@ def mapped_column(
         raise InputError(f'The mapping of {sheet.name} has "{name}", which is no column.{hint}')
     if own.unit is not None or column.meaning != meaning:
         column = _with_meaning(column, meaning, own.unit, sheet)
+    if name != meaning:
+        column = _with_unit_of_key(column, layout.column(position, name))
     return replace(
         column,
         header=column.header or own.name,
@@ -63,6 +65,12 @@ def _with_meaning(column: Column, meaning: str, unit: str | None, sheet: Sheet) 
     if unit == NO_UNIT and meaning.startswith("fee_per_km"):
         basis = basis._replace(times_a_year=1)
     return replace(column, meaning=meaning_under(basis, meaning), basis=basis)
+
+
+def _with_unit_of_key(column: Column, key: Column) -> Column:
+    """A key such as "price per month" or volume_gbps says what the wording leaves open."""
+    basis = column.basis.unless(split_basis(key.wording)[1]).unless(split_basis(column.wording)[1])
+    return replace(column, unit=column.unit or key.unit, basis=basis)
 
 
 def _span_in(header: str) -> str:

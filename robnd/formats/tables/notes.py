@@ -8,7 +8,7 @@ from itertools import filterfalse
 from robnd.formats.columns.column import Column
 from robnd.formats.sheets.sheet import Sheet, cell_at
 from robnd.formats.text.places import Place
-from robnd.formats.units.basis import basis_of_header, refuse_price_per_end
+from robnd.formats.units.basis import basis_of_header, refuse_price_per_end, split_basis
 from robnd.formats.units.statements import (
     Statement,
     clauses_on_prices,
@@ -51,9 +51,10 @@ class Notes:
     def with_basis(self, columns: list[Column]) -> list[Column]:
         """The prices among them, if a note says "per month" or the like and no header does."""
         prices = [c for c in columns if c.quantity == "money" and not c.meaning.startswith("limit")]
-        if self._sheet.units is not None or any(any(column.basis) for column in prices):
-            return []
-        if not (words := stated_basis([*self._own, *self._sheet.comments])):
+        words = stated_basis([*self._own, *self._sheet.comments])
+        if self._sheet.units is not None:
+            words = " ".join(unit for unit in self._sheet.units if any(split_basis(unit)[1]))
+        if not words or any(any(column.basis) for column in prices):
             return []
         if prices[1:] and not all(column.meaning[0].isdigit() for column in prices):
             raise self._place.error(

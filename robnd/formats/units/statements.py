@@ -94,7 +94,7 @@ def _of_sentence(sentence: str) -> Iterator[Statement]:
         if sized := re.search(rf"(?i:\bin|\bof|=) ({SIZED.pattern})", clause):
             found.append(Statement("traffic", subject, sized[1], sentence))
             continue
-        for quantity, words in _units_in(clause):
+        for quantity, words in _units_in(split_basis(clause)[0]):
             own_subject = subject if quantity == "traffic" else ""
             found.append(Statement(quantity, own_subject, words, sentence))
             if quantity == "money":

@@ -2,7 +2,7 @@
 
 import re
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 
@@ -123,11 +123,13 @@ def split_cell(cell: str, is_money: bool = False) -> tuple[str, Unit | None]:
 
 
 def _first_unit(phrases: list[str], text: str, is_money: bool) -> Unit | None:
-    """Among the phrases, or else among the words of the text."""
+    """Among the phrases, or else among the words of the text. "k EUR" is one word."""
     words = re.findall(r"[%€$£]|[^][(),_ ]{2,}", text)
     in_phrases = (unit_named(phrase, is_money) for phrase in phrases)
+    pairs = map(" ".join, pairwise(re.findall(r"[^][(),_ ]+", text)))
+    multiples = (unit for unit in map(_money, pairs) if unit and unit.base and unit.factor > 1)
     in_words = (unit_named(word.strip(".:")) for word in words)
-    return next(filter(None, chain(in_phrases, in_words)), None)
+    return next(filter(None, chain(in_phrases, multiples, in_words)), None)
 
 
 def _what_for(text: str) -> Unit | None:

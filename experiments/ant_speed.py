@@ -20,10 +20,10 @@ class PlainAnt:
     """The compiled ant's steps on Python lists, which Python indexes faster than arrays."""
 
     def __init__(self, instance: robnd.Instance, probabilities: np.ndarray) -> None:
-        routes = instance.routes
+        own_paths = instance.own_paths
         self.probabilities = probabilities.tolist()
-        self.path_start = routes.path_start.tolist()
-        self.links = [routes.hop_lane[a:b].tolist() for a, b in pairwise(routes.hop_start)]
+        self.path_start = own_paths.path_start.tolist()
+        self.links = [own_paths.hop_lane[a:b].tolist() for a, b in pairwise(own_paths.hop_start)]
         traffic = instance.traffic
         self.volume = traffic.volume.tolist()
         self.order = traffic.by_volume.tolist()
@@ -84,7 +84,7 @@ def main() -> None:
     trails = first_trails(
         relax(instance, robnd.Settings(solver="highs")).path_shares, instance.scenario.periods
     )
-    probabilities = move_probabilities(instance.routes, trails, attractiveness(instance), 0.5)
+    probabilities = move_probabilities(instance.own_paths, trails, attractiveness(instance), 0.5)
 
     def compiled(random: np.random.Generator) -> float:
         return plan_on_candidates(instance, construct_routing(instance, probabilities, random)).cost

@@ -12,8 +12,8 @@ import numpy as np
 def candidates(instance):
     """Per demand, {path number: its links}."""
     return [
-        {path: instance.routes.paths.lanes(path).tolist() for path in range(first, last)}
-        for first, last in itertools.pairwise(instance.routes.path_start)
+        {path: instance.own_paths.paths.lanes(path).tolist() for path in range(first, last)}
+        for first, last in itertools.pairwise(instance.own_paths.path_start)
     ]
 
 
@@ -84,6 +84,6 @@ def optimum(instance):
 
 
 def random_routing(instance, seed):
-    start = instance.routes.path_start
+    start = instance.own_paths.path_start
     shape = instance.scenario.periods, len(start) - 1
     return np.random.default_rng(seed).integers(start[:-1], start[1:], shape)

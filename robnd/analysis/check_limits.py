@@ -24,7 +24,7 @@ def broken_limits_and_cost(
 ) -> tuple[list[str], float | None]:
     """An input without any prices has no offers to break."""
     fees = [routing_cost(instance, t, loads.nominal[0]) for t, loads in enumerate(by_period)]
-    own = len(instance.routes.path_demand)
+    own = len(instance.own_paths.path_demand)
     found = routing.paths.take(np.arange(own, len(routing.paths.path_demand)))
     on_paths = PathRouting(routing.path_ids, found)
     no_needs = np.zeros(plan.added.shape)

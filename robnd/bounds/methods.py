@@ -218,7 +218,7 @@ def methods_for(
     are_whole = routing_kind(instance.scenario).keeps_demands_whole
     tree_time = tuning.module_bound.tree_time
     methods: list[BoundMethod]
-    if not instance.is_free and len(instance.routes.path_demand) <= tuning.bounding.most_paths:
+    if not instance.is_free and len(instance.own_paths.path_demand) <= tuning.bounding.most_paths:
         methods = [PathCutting(progress, settings, tuning.bounding.root_time)]
         tree_time = tuning.bounding.tree_time
     elif instance.shares_backups:

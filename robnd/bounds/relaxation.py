@@ -68,9 +68,9 @@ def relax_or_do_without(instance: Instance, settings: Settings, seconds: float) 
     except RobndError:
         raise
     except Exception as error:
-        routes = instance.routes
+        own_paths = instance.own_paths
         nothing = floats(np.zeros(len(stages(instance))))
-        shares = floats(1 / np.diff(routes.path_start)[routes.path_demand])
+        shares = floats(1 / np.diff(own_paths.path_start)[own_paths.path_demand])
         return Relaxation(0.0, nothing, shares, False, failure_notice("relaxation", error))
 
 
@@ -104,7 +104,7 @@ def _relax_stage(
 ) -> Relaxation:
     notice = ""
     solved = None
-    if len(instance.routes.use_lane) <= settings.tuning.bounding.most_uses and seconds > 0:
+    if len(instance.own_paths.use_lane) <= settings.tuning.bounding.most_uses and seconds > 0:
         model = sole_stage_model(instance, stage)
         solution, _, notice = solvers.solve(
             model.program.relaxed(), SolverLimits(seconds), settings.solver
@@ -122,24 +122,24 @@ def _estimate_stage(instance: Instance, stage: Stage) -> tuple[float, Floats]:
     then over the cheapest paths, and its cost is a bound. Routing, scenario and lengths each answer
     the others' past answers (fictitious play).
     """
-    routes = instance.routes
+    own_paths = instance.own_paths
     period = stage.period
     priced = PricedLengths(instance, stage)
     length = priced.first()
-    shares = np.zeros(len(routes.path_demand))
+    shares = np.zeros(len(own_paths.path_demand))
     best = 0.0
-    load = np.array(instance.traffic.volume[period, routes.use_demand])
+    load = np.array(instance.traffic.volume[period, own_paths.use_demand])
     if instance.bands.downward.any():  # the nominal volumes are then no scenario of the set
         load = worst_scenario(instance, period, np.ones(len(load)))
     for game in range(1, _GAMES + 1):
-        on_hops = (load * length[routes.use_lane])[routes.hop_use]
-        price = np.add.reduceat(on_hops, routes.hop_start[:-1]) + instance.path_fees(period)
-        paths = cheapest_of(routes, price)
+        on_hops = (load * length[own_paths.use_lane])[own_paths.hop_use]
+        price = np.add.reduceat(on_hops, own_paths.hop_start[:-1]) + instance.path_fees(period)
+        paths = cheapest_of(own_paths, price)
         best = max(best, price[paths].sum() - length @ priced.existing)
         shares *= 1 - 1 / game
         shares[paths] += 1 / game
-        usage = floats(usage_of(routes, shares))
+        usage = floats(usage_of(own_paths, shares))
         load += (worst_scenario(instance, period, usage) - load) / game
-        carried = np.bincount(routes.use_lane, usage * load, len(length))
+        carried = np.bincount(own_paths.use_lane, usage * load, len(length))
         length += (priced.best_for(floats(carried)) - length) / game
     return best, shares

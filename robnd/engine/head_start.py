@@ -41,7 +41,7 @@ class HeadStart:
         settings = state.settings
         tuning = settings.tuning.head_start
         self._has_baseline = threading.Event()
-        self._moves = len(instance.routes.path_demand) * instance.scenario.periods
+        self._moves = len(instance.own_paths.path_demand) * instance.scenario.periods
         may_search = state.algorithm.may_start_early and not (
             settings.iterations or state.plan or state.parts
         )

@@ -64,7 +64,7 @@ def fault_of(plan: Plan) -> str | None:
 
 
 def _work(instance: Instance) -> float:
-    hops = len(instance.routes.hop_lane) / len(instance.routes.path_demand)
+    hops = len(instance.own_paths.hop_lane) / len(instance.own_paths.path_demand)
     periods = 1 if instance.grows_evenly else instance.scenario.periods
     nodes = len(instance.network.nodes)
     states = instance.states.count

@@ -151,7 +151,12 @@ def _network_hash(instance: Instance) -> str:
         smallest = np.where(catalogue.mixes > 0, catalogue.size, np.inf).min(axis=1, initial=np.inf)
         totals = catalogue.mixes @ catalogue.size, catalogue.mixes @ catalogue.price
         mixes.append(np.column_stack([*totals, smallest]))
-    arrays = [instance.traffic.volume, floats(instance.routes.hop_lane), prices.size, prices.price]
+    arrays = [
+        instance.traffic.volume,
+        floats(instance.own_paths.hop_lane),
+        prices.size,
+        prices.price,
+    ]
     arrays += *mixes, instance.existing(0), prices.setup, prices.routing
     if not instance.is_regular or np.ptp(instance.price_table.existing, axis=1).any():
         terms = instance.terms

@@ -78,7 +78,7 @@ def compact_model(instance: Instance, may_exceed: bool = False) -> CompactModel:
         refuse_large_model(instance)
         flows = FlowModel(instance, may_exceed=may_exceed)
         return CompactModel(flows.program, flows.plan)
-    allowed = np.ones((instance.scenario.periods, len(instance.routes.path_demand)), bool)
+    allowed = np.ones((instance.scenario.periods, len(instance.own_paths.path_demand)), bool)
     paths = whole_model(instance, allowed, may_exceed)
     others = np.tile(cheapest_own_paths(instance), (len(allowed), 1))
     return CompactModel(
@@ -112,5 +112,5 @@ def model_size(instance: Instance, tuning: Tuning) -> tuple[int, int, int]:
         return 1, 0, 0
     if instance.is_free:
         return variable_count(instance), tuning.bounding.few_flows, tuning.bounding.most_flows
-    choices = len(instance.routes.path_demand) - len(instance.demands)
+    choices = len(instance.own_paths.path_demand) - len(instance.demands)
     return choices * instance.scenario.periods, tuning.rins.few_moves, tuning.bounding.most_paths

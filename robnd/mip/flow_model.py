@@ -206,7 +206,7 @@ class FlowModel:
         current = admissible.current[number]
         own = []
         if admissible.is_listed[number]:
-            own = list(range(*instance.routes.path_start[number : number + 2]))
+            own = list(range(*instance.own_paths.path_start[number : number + 2]))
         elif current >= 0:
             own = [current]
         arcs = (
@@ -265,10 +265,12 @@ class FlowModel:
         instance = self._instance
         lanes = len(self._instance.ends)
         links = len(self._instance.catalogues)
-        routes = instance.routes
+        own_paths = instance.own_paths
         carried = np.array([variables.carried for variables in self._periods[period]])
         demand, lane = np.divmod(np.arange(len(carried) * lanes), lanes)
-        candidates = (routes.use_demand * links + routes.use_lane % links)[instance.candidate_uses]
+        candidates = (own_paths.use_demand * links + own_paths.use_lane % links)[
+            instance.candidate_uses
+        ]
         is_candidate = np.isin(demand * links + lane % links, candidates)
         same = diagonal(np.ones(len(lane)))
         sizes = instance.bands.least_sizes(period, len(instance.demands))
@@ -297,7 +299,7 @@ class FlowModel:
         graph = self._instance.graph
         found = np.zeros(len(self._instance.graph.lane))
         node = self._instance.admissible.ends[number, 0]
-        for lane in self._instance.routes.paths.lanes(path):
+        for lane in self._instance.own_paths.paths.lanes(path):
             if not len(arc := np.flatnonzero((graph.lane == lane) & (graph.tail == node))):
                 return found + 2
             found[arc] = 1

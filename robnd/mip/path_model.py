@@ -49,7 +49,7 @@ class LaneUses(NamedTuple):
 @dataclass(frozen=True)
 class Model:
     program: Program
-    routes: OwnPaths
+    own_paths: OwnPaths
     choices: list[PathVariables]
 
     def start(self, routing: np.ndarray) -> Floats:
@@ -69,7 +69,7 @@ class Model:
         """The solution's routing in the model's periods, and `others` in the rest."""
         routing = np.array(others)
         for choice in self.choices:
-            routing[choice.period] = cheapest_of(self.routes, -self.shares(choice, values))
+            routing[choice.period] = cheapest_of(self.own_paths, -self.shares(choice, values))
         return routing
 
 
@@ -79,14 +79,14 @@ def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) ->
     choices = []
     supplies = SupplyOverTime(builder, instance, may_exceed)
     price = instance.scenario.reroute_cost
-    today = instance.admissible.current[instance.routes.path_demand]
+    today = instance.admissible.current[instance.own_paths.path_demand]
     leaves = (today >= 0) & (today != np.arange(len(today)))
     allowed, leaving = (allowed & ~leaves, 0) if price == np.inf else (allowed, price * leaves)
     for period in range(instance.scenario.periods):
         supply = supplies.add_period(period)
         fees = instance.path_fees(period)
         choice = add_choice(
-            builder, instance.routes, period, allowed[period], fees + (0 if period else leaving)
+            builder, instance.own_paths, period, allowed[period], fees + (0 if period else leaving)
         )
         add_robust_capacity(builder, instance, choice, supply)
         fixed = fees @ choice.allowed - fees[choice.free].sum()
@@ -94,7 +94,7 @@ def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) ->
         choices.append(choice)
         if price and period:
             _add_reroutes(builder, instance, *choices[-2:])
-    return Model(supplies.program(), instance.routes, choices)
+    return Model(supplies.program(), instance.own_paths, choices)
 
 
 def _add_reroutes(
@@ -112,12 +112,12 @@ def sole_stage_model(instance: Instance, stage: Stage) -> Model:
     """One stage on its own, over all candidate paths."""
     builder = ProgramBuilder()
     period = stage.period
-    routes = instance.routes
+    own_paths = instance.own_paths
     supply = add_supply(builder, instance, period, stage.periods)
-    allowed = np.ones(len(routes.path_demand), bool)
-    choice = add_choice(builder, routes, period, allowed, instance.path_fees(period))
+    allowed = np.ones(len(own_paths.path_demand), bool)
+    choice = add_choice(builder, own_paths, period, allowed, instance.path_fees(period))
     add_robust_capacity(builder, instance, choice, supply)
-    return Model(builder.program(), routes, [choice])
+    return Model(builder.program(), own_paths, [choice])
 
 
 def stage_model(instance: Instance, allowed: Flags, costs: PeriodCosts, load: LinearLoad) -> Model:
@@ -127,24 +127,24 @@ def stage_model(instance: Instance, allowed: Flags, costs: PeriodCosts, load: Li
     """
     builder = ProgramBuilder()
     supply = add_stage_supply(builder, instance, costs)
-    choice = add_choice(builder, instance.routes, costs.period, allowed, costs.fees)
+    choice = add_choice(builder, instance.own_paths, costs.period, allowed, costs.fees)
     _add_linear_capacity(builder, instance, choice, supply, load)
-    return Model(builder.program(), instance.routes, [choice])
+    return Model(builder.program(), instance.own_paths, [choice])
 
 
 def add_choice(
-    builder: ProgramBuilder, routes: OwnPaths, period: int, allowed: Flags, fees: Floats
+    builder: ProgramBuilder, own_paths: OwnPaths, period: int, allowed: Flags, fees: Floats
 ) -> PathVariables:
-    options = np.add.reduceat(allowed, routes.path_start[:-1], dtype=int)[routes.path_demand]
+    options = np.add.reduceat(allowed, own_paths.path_start[:-1], dtype=int)[own_paths.path_demand]
     free = np.flatnonzero(allowed & (options > 1))
-    least = np.minimum.reduceat(np.where(allowed, fees, np.inf), routes.path_start[:-1])
+    least = np.minimum.reduceat(np.where(allowed, fees, np.inf), own_paths.path_start[:-1])
     builder.offset += least.sum()
-    x = builder.columns("path", (fees - least[routes.path_demand])[free], 1, integer=True)
-    demands, row = np.unique(routes.path_demand[free], return_inverse=True)
+    x = builder.columns("path", (fees - least[own_paths.path_demand])[free], 1, integer=True)
+    demands, row = np.unique(own_paths.path_demand[free], return_inverse=True)
     builder.rows((picker(row, len(demands)).T, x), lower=1, upper=1)
     makes = sparse.csr_array(
-        (np.ones(len(routes.hop_use)), routes.hop_use, routes.hop_start),
-        (len(allowed), len(routes.use_lane)),
+        (np.ones(len(own_paths.hop_use)), own_paths.hop_use, own_paths.hop_start),
+        (len(allowed), len(own_paths.use_lane)),
     )
     fixed = (allowed & (options == 1)).astype(float)
     return PathVariables(period, allowed, free, x, makes[free].T.tocsr(), makes.T @ fixed)
@@ -157,7 +157,7 @@ def _add_linear_capacity(
     supply: Supply,
     load: LinearLoad,
 ) -> None:
-    lane = instance.routes.use_lane
+    lane = instance.own_paths.use_lane
     unit = instance.on_lanes(instance.prices.unit)
     weights = picker(lane, len(unit), load.weight / unit[lane]).T
     builder.rows(
@@ -170,11 +170,11 @@ def _add_linear_capacity(
 def add_robust_capacity(
     builder: ProgramBuilder, instance: Instance, choice: PathVariables, supply: Supply
 ) -> None:
-    routes = instance.routes
+    own_paths = instance.own_paths
     possible = choice.on_lane.sum(axis=1) + choice.fixed_on_lane > 0
-    uses = np.flatnonzero(possible & np.isfinite(supply.existing)[routes.use_lane])
-    demand = routes.use_demand[uses]
-    lane = routes.use_lane[uses]
+    uses = np.flatnonzero(possible & np.isfinite(supply.existing)[own_paths.use_lane])
+    demand = own_paths.use_demand[uses]
+    lane = own_paths.use_lane[uses]
     is_candidate = instance.candidate_uses[uses]
     carried = LaneUses(
         choice.period,

@@ -36,20 +36,22 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
     demands = tuple(network.demands[demand] for demand in active)
     ends = _lane_ends(network)
     usable = _usable_links(network, scenario)
-    routes, admissible = admissible_paths(
+    own_paths, admissible = admissible_paths(
         network, demands, scenario, len(ends), usable, kind.has_reroutes
     )
     graph = graph_of(network)
     links = len(network.links)
 
-    _, pairs = demand_link_pairs(routes, admissible, links)
+    _, pairs = demand_link_pairs(own_paths, admissible, links)
     rules = scenario.uncertainty.rules() if network.bands is None else network.bands
     candidates = ints(np.bincount(pairs % links, minlength=links))
     bands = bands_of(rules, network, active, candidates, scenario.periods)
     volume = volume[:, active]
-    traffic = traffic_with(routes, volume, bands, len(ends))
+    traffic = traffic_with(own_paths, volume, bands, len(ends))
 
-    most = _highest_loads(routes, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
+    most = (
+        _highest_loads(own_paths, volume, bands, scenario, len(ends)).reshape(-1, links).max(axis=0)
+    )
     offers = offers_of(network, scenario, most, len(demands))
     limits = shared_limits_of(network, scenario, ends)
     listed = listed_states(network, scenario.failures)
@@ -59,7 +61,7 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
         scenario=scenario,
         demands=demands,
         ends=ends,
-        routes=routes,
+        own_paths=own_paths,
         traffic=traffic,
         bands=bands,
         admissible=admissible,
@@ -108,7 +110,7 @@ def as_igp(instance: Instance) -> Instance:
     )
     volume = instance.traffic.volume
     lanes = len(instance.ends)
-    most = _highest_loads(instance.routes, volume, instance.bands, scenario, lanes)
+    most = _highest_loads(instance.own_paths, volume, instance.bands, scenario, lanes)
     return replace(
         instance,
         scenario=scenario,
@@ -119,12 +121,12 @@ def as_igp(instance: Instance) -> Instance:
 
 
 def _highest_loads(
-    routes: OwnPaths, volume: Floats, bands: Bands, scenario: Scenario, lanes: int
+    own_paths: OwnPaths, volume: Floats, bands: Bands, scenario: Scenario, lanes: int
 ) -> Floats:
     """[lanes] that no plan exceeds."""
     peak = (volume * (1 + bands.deviation.max(axis=2, initial=0))).max(axis=0)
     if scenario.routing == "candidates":
-        return floats(np.bincount(routes.use_lane, peak[routes.use_demand], lanes))
+        return floats(np.bincount(own_paths.use_lane, peak[own_paths.use_demand], lanes))
     return np.full(
         lanes, peak.sum() * max(1, scenario.max_utilisation / scenario.failure_utilisation)
     )

@@ -39,7 +39,7 @@ class Instance:
     scenario: Scenario
     demands: tuple[Demand, ...]  # those that have volume, in the order of the arrays
     ends: Ints  # [lanes, 2] the numbers of the nodes that each leads from and to
-    routes: OwnPaths
+    own_paths: OwnPaths
     traffic: Traffic
     price_table: PriceTable
     prices: Prices
@@ -68,11 +68,11 @@ class Instance:
     @cached_property
     def arrays(self) -> InstanceArrays:
         network = self.network
-        routes = self.routes
+        own_paths = self.own_paths
         table = self.price_table
         links = len(network.links)
         usable = self.scenario.max_utilisation
-        paths = split_rows(routes.hop_lane % links, routes.hop_start)
+        paths = split_rows(own_paths.hop_lane % links, own_paths.hop_start)
         return InstanceArrays(
             nodes=tuple(node.name for node in network.nodes),
             links=tuple(link.name for link in network.links),
@@ -82,7 +82,7 @@ class Instance:
             link_ends=self.ends[:links].copy(),
             demand_ends=self.admissible.ends.copy(),
             volume=self.traffic.volume.copy(),
-            candidates=tuple(paths[a:b] for a, b in pairwise(routes.path_start.tolist())),
+            candidates=tuple(paths[a:b] for a, b in pairwise(own_paths.path_start.tolist())),
             existing=table.existing.T / usable,
             module_capacity=table.size / usable,
             module_cost=table.cost.transpose(2, 0, 1).copy(),
@@ -150,7 +150,7 @@ class Instance:
         is_live = self.traffic.volume[period] > 0
         current = self.admissible.current
         current = ints(
-            np.where(touching(self.routes, self.has_ended(period))[current], -1, current)
+            np.where(touching(self.own_paths, self.has_ended(period))[current], -1, current)
         )
         key = self.usable[period].tobytes(), is_live.tobytes(), current.tobytes()
         if key not in self._by_period:
@@ -229,11 +229,11 @@ class Instance:
     @cached_property
     def fees(self) -> Floats:
         """[paths] the routing cost of one unit."""
-        return sum_along_paths(self.routes, self.on_lanes(self.prices.routing))
+        return sum_along_paths(self.own_paths, self.on_lanes(self.prices.routing))
 
     def path_fees(self, period: int) -> Floats:
         """[paths] the routing cost of each, for its demand's volume."""
-        volume = self.traffic.volume[period, self.routes.path_demand]
+        volume = self.traffic.volume[period, self.own_paths.path_demand]
         return self.prices.factor[period] * self.fees * volume
 
     @cached_property
@@ -298,15 +298,15 @@ class Instance:
     def candidate_uses(self) -> Flags:
         """[uses] whether a candidate of the demand takes the link, in either direction."""
         return flags(
-            np.isin(*demand_link_pairs(self.routes, self.admissible, len(self.catalogues)))
+            np.isin(*demand_link_pairs(self.own_paths, self.admissible, len(self.catalogues)))
         )
 
     @cached_property
     def _path_index(self) -> PathIndex:
-        return PathIndex.of(self.routes.paths.fingerprints())
+        return PathIndex.of(self.own_paths.paths.fingerprints())
 
     def path_pool(self) -> PathPool:
-        return PathPool(self.routes.paths, self._path_index)
+        return PathPool(self.own_paths.paths, self._path_index)
 
     def path_search(self) -> PathSearch:
         """With new room to work in."""
@@ -314,26 +314,26 @@ class Instance:
             graph=self.graph,
             states=self.states,
             admissible=self.admissible,
-            own_paths=self.routes.paths,
-            own_start=self.routes.path_start,
+            own_paths=self.own_paths.paths,
+            own_start=self.own_paths.path_start,
             scratch=scratch_for(self.graph),
         )
 
 
 def with_bands(instance: Instance, bands: Bands) -> Instance:
     """Their deviations may be no higher than before."""
-    traffic = traffic_with(instance.routes, instance.traffic.volume, bands, len(instance.ends))
+    traffic = traffic_with(instance.own_paths, instance.traffic.volume, bands, len(instance.ends))
     return replace(instance, bands=bands, traffic=traffic)
 
 
-def traffic_with(routes: OwnPaths, volume: Floats, bands: Bands, lanes: int) -> Traffic:
+def traffic_with(own_paths: OwnPaths, volume: Floats, bands: Bands, lanes: int) -> Traffic:
     count = len(bands.downward) if bands.is_proportional else 0
     sizes = np.tile(bands.size[0, :, :count], (lanes // len(bands.candidates), 1))
-    return traffic_of(routes, volume, bands.deviation[0, 0, :count].tolist(), ints(sizes))
+    return traffic_of(own_paths, volume, bands.deviation[0, 0, :count].tolist(), ints(sizes))
 
 
-def demand_link_pairs(routes: OwnPaths, admissible: Admissible, links: int) -> tuple:
+def demand_link_pairs(own_paths: OwnPaths, admissible: Admissible, links: int) -> tuple:
     """A number for the demand and the link of each use, and those numbers of the candidates."""
-    pairs = routes.use_demand.astype(np.int64) * links + routes.use_lane % links
-    on_candidates = np.repeat(admissible.is_candidate, np.diff(routes.hop_start))
-    return pairs, np.unique(pairs[routes.hop_use[on_candidates]])
+    pairs = own_paths.use_demand.astype(np.int64) * links + own_paths.use_lane % links
+    on_candidates = np.repeat(admissible.is_candidate, np.diff(own_paths.hop_start))
+    return pairs, np.unique(pairs[own_paths.hop_use[on_candidates]])

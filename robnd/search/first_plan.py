@@ -48,7 +48,7 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
     """On the candidate paths, whether one period fits does not depend on the others."""
     routing = np.array(cheapest_path_plan(instance).path_routing.working)
     random = np.random.default_rng(settings.seed)
-    odds = np.ones(len(instance.routes.path_demand))
+    odds = np.ones(len(instance.own_paths.path_demand))
 
     def overflows(period: int) -> bool:
         return any(

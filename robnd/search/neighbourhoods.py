@@ -17,11 +17,11 @@ _DETOUR = 0.22  # in modules of the mean price: this much more divides an appeal
 
 def path_appeal_by_detour(instance: Instance, period: int) -> Floats:
     """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
-    routes = instance.routes
+    own_paths = instance.own_paths
     prices = instance.prices
-    price = sum_along_paths(routes, instance.on_lanes(unit_prices(prices))) + instance.fees
-    detour = price - np.minimum.reduceat(price, routes.path_start[:-1])[routes.path_demand]
-    extra = detour * instance.traffic.volume[period, routes.path_demand]
+    price = sum_along_paths(own_paths, instance.on_lanes(unit_prices(prices))) + instance.fees
+    detour = price - np.minimum.reduceat(price, own_paths.path_start[:-1])[own_paths.path_demand]
+    extra = detour * instance.traffic.volume[period, own_paths.path_demand]
     appeal = np.exp(-extra / (_DETOUR * (prices.step.mean() or 1)))
     return appeal if is_papers_case(instance) else np.maximum(appeal, _LEAST_APPEAL)
 

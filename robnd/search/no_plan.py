@@ -146,7 +146,7 @@ def overflowing_states(instance: Instance, plan: Plan) -> list[OverflowingState]
 
 def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
     kept = kept_paths(instance.in_period(period))[:, None]
-    loads = loads_on_paths(instance, period, instance.routes.paths, kept).worst_case
+    loads = loads_on_paths(instance, period, instance.own_paths.paths, kept).worst_case
     if links := _links_of(instance, loads * FIT > _most_capacity(instance, period)):
         full = obstacles(instance, period, links)
         raise NoPlanError(
@@ -157,18 +157,20 @@ def _refuse_overfull_kept_routes(instance: Instance, period: int) -> None:
 
 
 def _refuse_oversized_demand(instance: Instance, period: int, number: int) -> None:
-    routes = instance.routes
+    own_paths = instance.own_paths
     demand = instance.demands[number]
     is_small = _load_alone(instance, period, number) * FIT > _most_capacity(instance, period)
     source, target = instance.admissible.ends[number]
     away = distances(instance.in_period(period).graph, np.where(is_small, np.inf, 1.0))
     if np.isfinite(away[target, source]):
-        own = slice(*routes.path_start[number : number + 2])
-        if instance.is_free or not touching(routes, is_small)[own].all():
+        own = slice(*own_paths.path_start[number : number + 2])
+        if instance.is_free or not touching(own_paths, is_small)[own].all():
             return
         scope = "candidate path"
         mends = ["allow more candidates with paths=N"]
-        is_small &= np.isin(np.arange(len(is_small)), routes.use_lane[routes.use_demand == number])
+        is_small &= np.isin(
+            np.arange(len(is_small)), own_paths.use_lane[own_paths.use_demand == number]
+        )
     else:
         scope = "path"
         mends = []
@@ -199,10 +201,12 @@ def _fixed_alternatives(
     instance: Instance, period: int, paths: np.ndarray, links: list[int]
 ) -> list[int]:
     """The other fixed links that the demands on these could take, the most wanted first."""
-    routes = instance.routes
+    own_paths = instance.own_paths
     is_over = np.bincount(links, minlength=len(instance.catalogues)) > 0
-    is_stuck = touching(routes, instance.on_lanes(is_over))[paths]
-    wanted = np.bincount(routes.use_lane % len(is_over), is_stuck[routes.use_demand], len(is_over))
+    is_stuck = touching(own_paths, instance.on_lanes(is_over))[paths]
+    wanted = np.bincount(
+        own_paths.use_lane % len(is_over), is_stuck[own_paths.use_demand], len(is_over)
+    )
     others = np.flatnonzero((wanted > 0) & np.isfinite(instance.most_capacity[period]) & ~is_over)
     return others[np.argsort(-wanted[others])].tolist()
 

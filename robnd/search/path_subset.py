@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from robnd.problem.arrays import Ints, flags, floats, ints
-from robnd.problem.graph.own_paths import routes_of, sum_along_paths, touching
+from robnd.problem.graph.own_paths import own_paths_of, sum_along_paths, touching
 from robnd.problem.graph.paths import Paths, on_lanes, with_ranks
 from robnd.problem.instance import Instance, traffic_with
 from robnd.problem.periods.period_costs import PeriodCosts
@@ -58,7 +58,7 @@ def path_subset(
     kept = first[order]
     number = np.argsort(order)[which]
     small = _one_period(period_range, start, whole.take(kept))
-    routing_costs = sum_along_paths(small.routes, instance.on_lanes(instance.prices.routing))
+    routing_costs = sum_along_paths(small.own_paths, instance.on_lanes(instance.prices.routing))
     fees = floats(fees[kept] + routing_costs * period_range.routed_volume[demand[kept]])
     numbers = ints(number[: len(routings) * count].reshape(-1, count))
     return PathSubset(
@@ -73,7 +73,7 @@ def _own_paths_or_pairs(period_range: PeriodRange) -> np.ndarray:
     """[options, ranks] the instance's own paths, or with failures some cheap pairs."""
     if not period_range.instance.has_failures:
         is_dead = np.isinf(period_range.searched.unit_costs) & period_range.instance.is_free
-        own = np.flatnonzero(~touching(period_range.instance.routes, is_dead))
+        own = np.flatnonzero(~touching(period_range.instance.own_paths, is_dead))
         return np.append(own, period_range.neighbours[period_range.neighbours >= 0])[:, None]
     pairs = period_range.working_plan.pool.adopt(*_cheap_pairs(period_range.searched))
     return pairs[(pairs[:, period_range.working_plan.path_ids.shape[2] :] < 0).all(axis=1)]
@@ -96,11 +96,11 @@ def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) ->
     period = period_range.layers[-1]
     lanes = len(period_range.instance.ends)
     bands = instance.bands
-    routes = routes_of(paths, lanes)
+    own_paths = own_paths_of(paths, lanes)
     upward = ~instance.bands.downward
     carried = instance.busier_lane(start.loads[period].carried)
     size = ints(bands.sizes_for(period, np.maximum(carried + 1, 1))[None][..., upward])
-    uses = np.bincount(routes.use_lane, minlength=lanes)
+    uses = np.bincount(own_paths.use_lane, minlength=lanes)
     bands = bands._replace(
         deviation=floats(bands.deviation_in(period)[None][..., upward]),
         size=size,
@@ -115,8 +115,8 @@ def _one_period(period_range: PeriodRange, start: RangeRouting, paths: Paths) ->
     return replace(
         instance.with_failures("none"),
         scenario=instance.scenario.model_copy(update=keys),
-        routes=routes,
-        traffic=traffic_with(routes, volume, bands, lanes),
+        own_paths=own_paths,
+        traffic=traffic_with(own_paths, volume, bands, lanes),
         prices=instance.prices._replace(factor=floats([1]), weights=floats([1])),
         price_table=instance.price_table._replace(
             existing=floats(instance.existing(period)[:, None])

@@ -100,7 +100,7 @@ class PathTables:
             raise damaged(table)
         path_ids = self._numbers[taken]
         is_its_own = self._pool.paths.path_demand[path_ids] == np.arange(taken.shape[1])[:, None]
-        is_allowed = instance.is_free or path_ids.max() < len(instance.routes.path_demand)
+        is_allowed = instance.is_free or path_ids.max() < len(instance.own_paths.path_demand)
         if not (is_allowed and (is_its_own | (path_ids < 0)).all()):
             raise damaged(table)
         return PathRouting.from_pool(instance, self._pool, path_ids)

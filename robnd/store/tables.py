@@ -34,7 +34,7 @@ def of_records(name: str, records: list[dict[str, Any]]) -> pa.Table:
 @lru_cache(maxsize=2)
 def instance_tables(instance: Instance) -> Tables:
     network = instance.network
-    routes = instance.routes
+    own_paths = instance.own_paths
     traffic = instance.traffic
     demand_names = [demand.name for demand in instance.demands]
     volumes = (dict(zip(demand_names, row, strict=True)) for row in traffic.volume.tolist())
@@ -75,7 +75,7 @@ def instance_tables(instance: Instance) -> Tables:
         **{name: of_rows(name, table_rows) for name, table_rows in rows.items()},
         "links": of_records("links", links),
         "modules": of_records("modules", modules),
-        "paths": path_table(instance, routes.paths, instance.admissible.is_candidate),
+        "paths": path_table(instance, own_paths.paths, instance.admissible.is_candidate),
     }
 
 

@@ -22,7 +22,9 @@ def test_no_cut_excludes_a_robust_plan(seed):
     problem = small_instance(seed)
     cuts = RootCuts(sole_stage(problem, 1), np.inf, TUNING.bounding).run(problem).cuts
     for paths in itertools.product(*oracles.candidates(problem)):
-        usage = usage_of(problem.routes, np.isin(range(len(problem.routes.path_demand)), paths))
+        usage = usage_of(
+            problem.own_paths, np.isin(range(len(problem.own_paths.path_demand)), paths)
+        )
         modules = np.array(oracles.needs(problem, 1, paths))
         assert (
             cuts.use_coefficients @ usage + cuts.supply_coefficients @ modules

@@ -16,7 +16,7 @@ from tests.mip.paper_model import paper_optimum
 
 
 def full_model(problem):
-    shape = problem.scenario.periods, len(problem.routes.path_demand)
+    shape = problem.scenario.periods, len(problem.own_paths.path_demand)
     return whole_model(problem, np.ones(shape, bool))
 
 

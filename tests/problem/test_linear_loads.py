@@ -10,10 +10,10 @@ from tests.examples import small_instance
 
 
 def estimated(problem, load, paths):
-    routes, found = problem.routes, load.base.copy()
+    own_paths, found = problem.own_paths, load.base.copy()
     for path in paths:
-        hops = slice(*routes.hop_start[path : path + 2])
-        found[routes.hop_lane[hops]] += load.weight[routes.hop_use[hops]]
+        hops = slice(*own_paths.hop_start[path : path + 2])
+        found[own_paths.hop_lane[hops]] += load.weight[own_paths.hop_use[hops]]
     return found
 
 

@@ -37,7 +37,7 @@ def test_a_routing_costs_what_its_needs_cost(seed):
 def test_the_largest_demand_takes_the_highest_band():
     problem = triangle(periods=1)
     routing = cheapest_path_plan(problem).path_routing.working
-    nominal = nominal_loads(problem.routes, problem.traffic, 0, routing[0])
+    nominal = nominal_loads(problem.own_paths, problem.traffic, 0, routing[0])
     worst_case = loads(problem, routing)[0]
     assert nominal.tolist() == [12, 8, 0]
     assert worst_case == pytest.approx([8 * 1.1 + 4 * 1.05, 8 * 1.1, 0])

@@ -25,7 +25,7 @@ def test_only_periods_that_can_cost_anything_are_stages(growth, price_factor, ex
 
 def test_a_module_above_the_next_stages_pays_for_those_stages_too():
     problem = triangle(periods=2, growth=2, price_factor=0.75, uncertainty="nominal")
-    over_b = [problem.routes.path_start[:-1]] * 2  # loads of 24, 16 and 0 in period 2
+    over_b = [problem.own_paths.path_start[:-1]] * 2  # loads of 24, 16 and 0 in period 2
     found = stage_costs(problem, stages(problem)[1], over_b)
     assert found.weight.tolist() == [0.25] * 3
     assert found.ceiling.tolist() == [3, 2, 0]

@@ -36,11 +36,11 @@ def names(path):
 class Oracle:
     def __init__(self, instance):
         self.instance, self.network, self.scenario = instance, instance.network, instance.scenario
-        links, routes = self.network.links, instance.routes
+        links, own_paths = self.network.links, instance.own_paths
         self.candidates = [set() for _ in instance.demands]
         for path in instance.admissible.is_candidate.nonzero()[0]:
-            taken = tuple(links[lane % len(links)].name for lane in routes.paths.lanes(path))
-            self.candidates[routes.path_demand[path]].add(taken)
+            taken = tuple(links[lane % len(links)].name for lane in own_paths.paths.lanes(path))
+            self.candidates[own_paths.path_demand[path]].add(taken)
         self.failures = [{e.name} for e in links] + [set(g.links) for g in self.network.risk_groups]
         for node in self.network.nodes if self.scenario.failures == "nodes" else ():
             self.failures.append({e.name for e in links if node.name in (e.source, e.target)})

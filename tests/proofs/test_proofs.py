@@ -192,10 +192,10 @@ def test_the_scenario_behind_those_cuts_is_never_above_the_worst_case_of_any_dem
 def test_no_cut_on_the_paths_removes_a_robust_plan():
     cut_count = 0
     for seed, instance, oracle, _ in (case for case in feasible() if not case[1].is_free):
-        routes, links = instance.routes, instance.network.links
+        own_paths, links = instance.own_paths, instance.network.links
         paths = [
-            (demand, tuple(links[lane % len(links)].name for lane in routes.paths.lanes(path)))
-            for path, demand in enumerate(routes.path_demand)
+            (demand, tuple(links[lane % len(links)].name for lane in own_paths.paths.lanes(path)))
+            for path, demand in enumerate(own_paths.path_demand)
         ]
         for stage in stages(instance):
             cuts = RootCuts(stage, 60, TUNING.bounding).run(instance).cuts
@@ -205,7 +205,7 @@ def test_no_cut_on_the_paths_removes_a_robust_plan():
                 most = -least_sides(
                     oracle, stage.period, -cuts.supply_coefficients.toarray(), needs
                 )
-                sides = cuts.use_coefficients @ usage_of(routes, is_taken) + most
+                sides = cuts.use_coefficients @ usage_of(own_paths, is_taken) + most
                 assert (sides <= cuts.right_sides + 1e-6).all(), seed
     assert cut_count > len(SEEDS) / 10
 

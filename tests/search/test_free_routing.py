@@ -134,7 +134,7 @@ def test_a_shortcut_is_found_for_demands_that_end_at_its_head_on_directed_links(
     problem = robnd.from_networkx(
         graph, {("A", "C"): 10}, periods=1, routing="free", uncertainty="nominal"
     )
-    around = [path for path in range(2) if len(problem.routes.paths.lanes(path)) == 2]
+    around = [path for path in range(2) if len(problem.own_paths.paths.lanes(path)) == 2]
     ant = FreeAnt(problem, robnd.Settings(operators=["shortcut"]))
     ant_input = AntInput(1, np.full((1, 3), 0.5), {0: plan_on_candidates(problem, [around])})
     assert ant_input.lines[0].cost == 2 * 10

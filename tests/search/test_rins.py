@@ -28,8 +28,8 @@ from tests.examples import instance, small_instance, triangle
     ],
 )
 def test_the_epsilon_rule_for_a_demand_on_its_first_path(shares, epsilon, possible):
-    routes = instance({"AB": 1, "AB2": 2, "AB3": 3}, {"AB": 1}).routes
-    assert unfixed_paths(routes, np.array([0]), np.array(shares), epsilon).tolist() == possible
+    own_paths = instance({"AB": 1, "AB2": 2, "AB3": 3}, {"AB": 1}).own_paths
+    assert unfixed_paths(own_paths, np.array([0]), np.array(shares), epsilon).tolist() == possible
 
 
 def test_a_sub_mip_has_no_variable_for_a_fixed_move():

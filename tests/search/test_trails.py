@@ -28,7 +28,7 @@ def test_a_free_path_attracts_all():
 
 def test_the_move_probability_mixes_trail_and_attractiveness():
     problem, trails = triangle(periods=1), np.array([[3.0, 1, 1, 1]])
-    found = move_probabilities(problem.routes, trails, attractiveness(problem), alpha=0.2)
+    found = move_probabilities(problem.own_paths, trails, attractiveness(problem), alpha=0.2)
     assert found[0] == pytest.approx([0.15 + 0.48, 0.05 + 0.32, 0.1 + 0.64, 0.1 + 0.16])
 
 

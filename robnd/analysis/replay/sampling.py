@@ -19,7 +19,7 @@ class Sampler:
         demands = np.argsort([demand.name for demand in instance.demands])
         links = np.argsort([link.name for link in instance.network.links])
         uses = np.flatnonzero(instance.candidate_uses)
-        of_candidates = instance.routes.use_demand[uses], instance.routes.use_lane[uses]
+        of_candidates = instance.own_paths.use_demand[uses], instance.own_paths.use_lane[uses]
         is_candidate = _by_link(instance, *of_candidates)[demands][:, links]
         rows, lanes = taken.rows.nonzero()
         is_user = is_candidate + _by_link(instance, taken.demand[rows], lanes)[demands][:, links]

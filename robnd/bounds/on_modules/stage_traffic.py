@@ -184,14 +184,14 @@ def _bad_scenario(instance: Instance, period: int) -> BandScenario:
 @lru_cache(maxsize=8)
 def _fictitious_play(instance: Instance, period: int) -> BandScenario:
     """The routing and the scenario each answer the other's past answers."""
-    routes = instance.routes
+    own_paths = instance.own_paths
     lanes = len(instance.ends)
     count = len(instance.demands)
     if not len(instance.bands.downward):
         return BandScenario(starts(np.zeros(count)), ints([]), floats([]))
     price = np.nan_to_num(instance.unit_costs, posinf=0)
     nominal = StageTraffic(instance, period).distances(price, nominal=True, traced=True)
-    own = routes.use_demand.astype(np.int64) * lanes + routes.use_lane
+    own = own_paths.use_demand.astype(np.int64) * lanes + own_paths.use_lane
     # A candidate of a link fills a downward band in both directions, so it needs both entries.
     candidates = own[instance.candidate_uses]
     candidates = np.union1d(

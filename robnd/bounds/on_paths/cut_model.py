@@ -68,15 +68,15 @@ class CutModel:
         builder, _, choice = self._builder_with_variables()
         matrix, upper = self._cuts_as_rows(cuts)
         builder.rows((matrix, np.arange(matrix.shape[1])), upper=upper)
-        return Model(builder.program(), self._instance.routes, [choice])
+        return Model(builder.program(), self._instance.own_paths, [choice])
 
     def separate(
         self, seconds: float, random: np.random.Generator, tuning: BoundTuning
     ) -> tuple[float, Cuts | None]:
         """Add violated cuts to the LP until it stalls. Return its value and any cuts to keep."""
         deadline = time.monotonic() + seconds
-        routes = self._instance.routes
-        first = np.isin(np.arange(len(routes.path_demand)), routes.path_start)
+        own_paths = self._instance.own_paths
+        first = np.isin(np.arange(len(own_paths.path_demand)), own_paths.path_start)
         kept = cuts = self._load_cuts(
             self._highest_load_estimates(self._usage(first[self._choice.free]))
         )
@@ -108,13 +108,13 @@ class CutModel:
         builder = ProgramBuilder()
         instance = self._instance
         period = self._stage.period
-        routes = instance.routes
+        own_paths = instance.own_paths
         supply = add_supply(builder, instance, period, self._stage.periods)
-        everything = np.ones(len(routes.path_demand), bool)
+        everything = np.ones(len(own_paths.path_demand), bool)
         return (
             builder,
             supply,
-            add_choice(builder, routes, period, everything, instance.path_fees(period)),
+            add_choice(builder, own_paths, period, everything, instance.path_fees(period)),
         )
 
     def _cuts_as_rows(self, cuts: Cuts) -> tuple[sparse.csr_array, Floats]:
@@ -129,26 +129,26 @@ class CutModel:
     def _highest_load_estimates(self, usage: Floats) -> Floats:
         """[uses] for each lane, the estimate of its load that is highest at `usage`."""
         instance = self._instance
-        routes = self._instance.routes
+        own_paths = self._instance.own_paths
         weight = underestimate(instance, self._stage.period, usage)
-        return weight / instance.on_lanes(instance.prices.unit)[routes.use_lane]
+        return weight / instance.on_lanes(instance.prices.unit)[own_paths.use_lane]
 
     def _load_cuts(self, load: Floats) -> Cuts:
         """The cuts which say that this load, [uses], fits on each lane."""
         supply = self._supply
         lanes = len(self._supply.existing)
-        uses = picker(self._instance.routes.use_lane, lanes, load).T.tocsr()
+        uses = picker(self._instance.own_paths.use_lane, lanes, load).T.tocsr()
         return Cuts(uses, -supply.capacity, supply.existing, np.arange(lanes))
 
     def _mean_load(self, cuts: Cuts, duals: Floats) -> Floats:
         """[uses] each lane's estimates, averaged by how much the LP leans on them."""
         reliance = (duals + 1e-9 * (duals.max() or 1)) * (cuts.lane_or_kind >= 0)
         on_lane = np.bincount(np.maximum(cuts.lane_or_kind, 0), reliance)
-        return (reliance @ cuts.use_coefficients) / on_lane[self._instance.routes.use_lane]
+        return (reliance @ cuts.use_coefficients) / on_lane[self._instance.own_paths.use_lane]
 
     def _rounding_cuts(self, weight: Floats, usage: Floats, in_place: Floats) -> Cuts:
         rows = list(
-            rounding_cuts(self._instance.routes.use_lane, self._supply, weight, usage, in_place)
+            rounding_cuts(self._instance.own_paths.use_lane, self._supply, weight, usage, in_place)
         )
         if not rows:
             return self._load_cuts(weight).subset(np.zeros(0, int))

@@ -56,18 +56,18 @@ def metric_cuts(
 
     `load` [uses] must never overstate a lane's worst case.
     """
-    routes = instance.routes
+    own_paths = instance.own_paths
     capacity = supply.capacity
     cuts = []
     largest = capacity.max(axis=1).toarray().ravel()
     largest = np.where(largest, largest, 1)
     for size in np.unique([np.ones(len(largest)), largest], axis=0):  # round to either module
-        in_modules = load / size[routes.use_lane]
+        in_modules = load / size[own_paths.use_lane]
         existing = supply.existing / size
         graph = _graph(instance, in_modules, capacity @ in_place / size, existing)
         lengths = _tight_lengths(graph, random)
         needed = (
-            np.array([_distance(routes, in_modules, mu) for mu in lengths]) - lengths @ existing
+            np.array([_distance(own_paths, in_modules, mu) for mu in lengths]) - lengths @ existing
         )
         counts, _, least = mixed_integer_rounding(lengths / size @ capacity, needed)
         cuts.append((counts, least))
@@ -80,29 +80,31 @@ def metric_cuts(
 
 
 def _graph(instance: Instance, load: Floats, modules: Floats, existing: Floats) -> _Graph:
-    routes = instance.routes
+    own_paths = instance.own_paths
     lanes = len(modules)
-    by_lane = np.argsort(routes.hop_lane)
-    uses = np.argsort(routes.use_lane)
-    hop_path = np.repeat(np.arange(len(routes.path_demand)), np.diff(routes.hop_start))
+    by_lane = np.argsort(own_paths.hop_lane)
+    uses = np.argsort(own_paths.use_lane)
+    hop_path = np.repeat(np.arange(len(own_paths.path_demand)), np.diff(own_paths.hop_start))
     return _Graph(
         instance.ends,
-        starts(np.bincount(routes.hop_lane, minlength=lanes)),
+        starts(np.bincount(own_paths.hop_lane, minlength=lanes)),
         ints(hop_path[by_lane]),
-        load[routes.hop_use[by_lane]],
-        starts(np.bincount(routes.use_lane, minlength=lanes)),
-        ints(routes.use_demand[uses]),
-        routes.path_start,
+        load[own_paths.hop_use[by_lane]],
+        starts(np.bincount(own_paths.use_lane, minlength=lanes)),
+        ints(own_paths.use_demand[uses]),
+        own_paths.path_start,
         modules,
         existing,
         instance.network.link_model != "undirected",
     )
 
 
-def _distance(routes: OwnPaths, load: Floats, length: Floats) -> float:
+def _distance(own_paths: OwnPaths, load: Floats, length: Floats) -> float:
     """The least that any routing makes of Σ length · load over the links."""
-    paths = np.add.reduceat((load * length[routes.use_lane])[routes.hop_use], routes.hop_start[:-1])
-    return np.minimum.reduceat(paths, routes.path_start[:-1]).sum()
+    paths = np.add.reduceat(
+        (load * length[own_paths.use_lane])[own_paths.hop_use], own_paths.hop_start[:-1]
+    )
+    return np.minimum.reduceat(paths, own_paths.path_start[:-1]).sum()
 
 
 def _tight_lengths(graph: _Graph, random: np.random.Generator) -> Floats:

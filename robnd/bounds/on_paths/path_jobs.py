@@ -48,7 +48,7 @@ class BranchAndCut:
         model = CutModel(instance, self.stage).with_cuts(self.earlier_cuts)
         choice = model.choices[0]
         integer = model.program.integer.copy()
-        demands = instance.routes.path_demand[choice.free]
+        demands = instance.own_paths.path_demand[choice.free]
         volume = instance.traffic.volume[self.stage.period, demands]
         integer[choice.x] = volume > _SMALL_DEMAND * np.median(instance.prices.unit)
         program = replace(model.program, integer=integer)

@@ -37,10 +37,10 @@ def flatten(options: Sequence[Sequence[Path]], lanes: int) -> OwnPaths:
     """Lay out each demand's paths."""
     paths = list(chain.from_iterable(options))
     path_demand = ints(np.repeat(np.arange(len(options)), list(map(len, options))))
-    return routes_of(paths_of(path_demand, paths), lanes)
+    return own_paths_of(paths_of(path_demand, paths), lanes)
 
 
-def routes_of(paths: Paths, lanes: int) -> OwnPaths:
+def own_paths_of(paths: Paths, lanes: int) -> OwnPaths:
     """The paths are in the order of their demands, each of which has one at least."""
     hop_demand = np.repeat(paths.path_demand.astype(np.int64), np.diff(paths.hop_start))
     uses, hop_use = np.unique(hop_demand * lanes + paths.hop_lane, return_inverse=True)
@@ -57,20 +57,20 @@ def routes_of(paths: Paths, lanes: int) -> OwnPaths:
     )
 
 
-def sum_along_paths(routes: OwnPaths, per_lane: np.ndarray) -> np.ndarray:
-    return np.add.reduceat(per_lane[routes.hop_lane], routes.hop_start[:-1])
+def sum_along_paths(own_paths: OwnPaths, per_lane: np.ndarray) -> np.ndarray:
+    return np.add.reduceat(per_lane[own_paths.hop_lane], own_paths.hop_start[:-1])
 
 
-def touching(routes: OwnPaths | Paths, lanes: Flags) -> Flags:
+def touching(own_paths: OwnPaths | Paths, lanes: Flags) -> Flags:
     """[paths] those that take one of the `lanes`."""
-    return np.logical_or.reduceat(lanes[routes.hop_lane], routes.hop_start[:-1])
+    return np.logical_or.reduceat(lanes[own_paths.hop_lane], own_paths.hop_start[:-1])
 
 
-def cheapest_of(routes: OwnPaths, per_path: np.ndarray) -> np.ndarray:
+def cheapest_of(own_paths: OwnPaths, per_path: np.ndarray) -> np.ndarray:
     """[demands] each one's first path with the lowest value."""
-    return np.lexsort((per_path, routes.path_demand))[routes.path_start[:-1]]
+    return np.lexsort((per_path, own_paths.path_demand))[own_paths.path_start[:-1]]
 
 
-def usage_of(routes: OwnPaths, shares: np.ndarray) -> np.ndarray:
+def usage_of(own_paths: OwnPaths, shares: np.ndarray) -> np.ndarray:
     """[uses] the share of the demand that takes the link, from the shares of the paths."""
-    return np.bincount(routes.hop_use, np.repeat(shares, np.diff(routes.hop_start)))
+    return np.bincount(own_paths.hop_use, np.repeat(shares, np.diff(own_paths.hop_start)))

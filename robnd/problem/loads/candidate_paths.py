@@ -18,7 +18,7 @@ from robnd.problem.uncertainty.sorting import (
 def loads(instance: Instance, routing: np.ndarray) -> Floats:
     """[periods, links]."""
     if instance.is_proportional:
-        per_lane = all_worst_case_loads(instance.routes, instance.traffic, ints(routing))
+        per_lane = all_worst_case_loads(instance.own_paths, instance.traffic, ints(routing))
         return instance.busier_lane(per_lane)
     return np.array([period_loads(instance, *row) for row in enumerate(routing)])
 
@@ -31,29 +31,29 @@ def period_loads(instance: Instance, period: int, paths: np.ndarray) -> Floats:
 def lane_loads(instance: Instance, period: int, paths: np.ndarray) -> Floats:
     """[lanes]."""
     if instance.is_proportional:
-        return worst_case_loads(instance.routes, instance.traffic, period, ints(paths))
+        return worst_case_loads(instance.own_paths, instance.traffic, period, ints(paths))
     usage = usage_of_paths(instance, paths)
     carried = usage * worst_scenario(instance, period, usage)
-    return floats(np.bincount(instance.routes.use_lane, carried, len(instance.ends)))
+    return floats(np.bincount(instance.own_paths.use_lane, carried, len(instance.ends)))
 
 
 def worst_scenario(instance: Instance, period: int, usage: Floats) -> Floats:
     """[uses] the volumes that load each lane most, with the uses `usage` in part."""
     if instance.is_proportional:
-        return sorted_scenario(instance.routes, instance.traffic, period, usage)
+        return sorted_scenario(instance.own_paths, instance.traffic, period, usage)
     deviation, _ = worst_deviations(assignment_of(instance, period), floats(usage))
-    return instance.traffic.volume[period, instance.routes.use_demand] + deviation
+    return instance.traffic.volume[period, instance.own_paths.use_demand] + deviation
 
 
 def use_deviations(instance: Instance, period: int) -> Floats:
     """[uses, bands] as volumes."""
     by_demand = instance.traffic.volume[period, :, None] * instance.bands.deviation_in(period)
-    return by_demand[instance.routes.use_demand]
+    return by_demand[instance.own_paths.use_demand]
 
 
 def usage_of_paths(instance: Instance, paths: np.ndarray) -> Floats:
-    is_taken = np.bincount(paths, minlength=len(instance.routes.path_demand))
-    return floats(usage_of(instance.routes, is_taken))
+    is_taken = np.bincount(paths, minlength=len(instance.own_paths.path_demand))
+    return floats(usage_of(instance.own_paths, is_taken))
 
 
 @lru_cache(maxsize=16)
@@ -61,7 +61,7 @@ def assignment_of(instance: Instance, period: int) -> Assignment:
     bands = instance.bands
     return Assignment(
         instance.traffic.rank_start,
-        ints(np.argsort(instance.routes.use_lane, kind="stable")),
+        ints(np.argsort(instance.own_paths.use_lane, kind="stable")),
         instance.candidate_uses,
         use_deviations(instance, period),
         ints(instance.on_lanes(bands.size_in(period))),

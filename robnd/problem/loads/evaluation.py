@@ -132,10 +132,12 @@ def period_bands(instance: Instance, period: int) -> PeriodBands:
 @lru_cache(maxsize=4)
 def _candidate_links(instance: Instance) -> CandidateLinks:
     """Only a downward band asks for them."""
-    routes = instance.routes
+    own_paths = instance.own_paths
     wanted = instance.candidate_uses & instance.bands.downward.any()
-    counts = np.bincount(routes.use_demand[wanted], minlength=len(instance.demands))
-    return CandidateLinks(starts(counts), ints(routes.use_lane[wanted] % len(instance.catalogues)))
+    counts = np.bincount(own_paths.use_demand[wanted], minlength=len(instance.demands))
+    return CandidateLinks(
+        starts(counts), ints(own_paths.use_lane[wanted] % len(instance.catalogues))
+    )
 
 
 def _load_table(instance: Instance, period: int, shares: Shares, in_every_state: bool) -> LoadTable:

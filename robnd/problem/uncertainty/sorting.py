@@ -27,14 +27,14 @@ class Traffic(Struct):
         return ints(np.argsort(self.by_volume, axis=1))
 
 
-def traffic_of(routes: OwnPaths, volume: Floats, deviation: list[float], sizes: Ints) -> Traffic:
+def traffic_of(own_paths: OwnPaths, volume: Floats, deviation: list[float], sizes: Ints) -> Traffic:
     """From the falling deviations and their `sizes` [lanes, bands].
 
     Deviations are proportional to volumes, so in the worst case on a lane the largest demands
     take the highest bands.
     """
     band_end = np.cumsum(sizes, axis=1)
-    uses = np.bincount(routes.use_lane, minlength=len(sizes))
+    uses = np.bincount(own_paths.use_lane, minlength=len(sizes))
     factors = 1 + np.append(deviation, 0)
     rise = [
         factors[np.searchsorted(ends, np.arange(candidates), side="right")]
@@ -51,41 +51,41 @@ def traffic_of(routes: OwnPaths, volume: Floats, deviation: list[float], sizes: 
 
 
 @kernel
-def worst_case_loads(routes: OwnPaths, traffic: Traffic, period: int, paths: Ints) -> Floats:
+def worst_case_loads(own_paths: OwnPaths, traffic: Traffic, period: int, paths: Ints) -> Floats:
     """[lanes] under one period's routing, `paths`."""
-    jumps = np.zeros(len(routes.use_lane), np.int64)
-    return _add_up(routes, traffic, period, paths, jumps)
+    jumps = np.zeros(len(own_paths.use_lane), np.int64)
+    return _add_up(own_paths, traffic, period, paths, jumps)
 
 
 @kernel
-def all_worst_case_loads(routes: OwnPaths, traffic: Traffic, routing: Ints) -> Floats:
+def all_worst_case_loads(own_paths: OwnPaths, traffic: Traffic, routing: Ints) -> Floats:
     """[periods, lanes]."""
     found = np.empty((len(routing), len(traffic.band_end)))
-    jumps = np.zeros(len(routes.use_lane), np.int64)
+    jumps = np.zeros(len(own_paths.use_lane), np.int64)
     for period in range(len(routing)):
-        for lane, load in enumerate(_add_up(routes, traffic, period, routing[period], jumps)):
+        for lane, load in enumerate(_add_up(own_paths, traffic, period, routing[period], jumps)):
             found[period, lane] = load
     return found
 
 
-def nominal_loads(routes: OwnPaths, traffic: Traffic, period: int, paths: Ints) -> Floats:
+def nominal_loads(own_paths: OwnPaths, traffic: Traffic, period: int, paths: Ints) -> Floats:
     """[lanes] under one period's routing, `paths`."""
-    on_path = np.bincount(paths, traffic.volume[period], len(routes.path_demand))
-    on_hop = np.repeat(on_path, np.diff(routes.hop_start))
-    return floats(np.bincount(routes.hop_lane, on_hop, len(traffic.band_end)))
+    on_path = np.bincount(paths, traffic.volume[period], len(own_paths.path_demand))
+    on_hop = np.repeat(on_path, np.diff(own_paths.hop_start))
+    return floats(np.bincount(own_paths.hop_lane, on_hop, len(traffic.band_end)))
 
 
-def sorted_scenario(routes: OwnPaths, traffic: Traffic, period: int, usage: Floats) -> Floats:
+def sorted_scenario(own_paths: OwnPaths, traffic: Traffic, period: int, usage: Floats) -> Floats:
     """[uses] the volumes in the scenario that loads each lane most, with uses `usage` in part."""
-    volume = traffic.volume[period, routes.use_demand]
-    ranked = np.lexsort((-volume, -usage * volume, routes.use_lane))
+    volume = traffic.volume[period, own_paths.use_demand]
+    ranked = np.lexsort((-volume, -usage * volume, own_paths.use_lane))
     volume[ranked] *= traffic.rise
     return volume
 
 
 @kernel
 def _add_up(
-    routes: OwnPaths, traffic: Traffic, period: int, paths: Ints, jumps: np.ndarray
+    own_paths: OwnPaths, traffic: Traffic, period: int, paths: Ints, jumps: np.ndarray
 ) -> Floats:
     """Goes through the hops of all paths, by falling volume, in one loop.
 
@@ -97,8 +97,8 @@ def _add_up(
     cursor: Any = 0
     for demand in traffic.by_volume[period]:
         path = index(paths[index(demand)])
-        first = routes.hop_start[path]
-        last = routes.hop_start[path + index(1)]
+        first = own_paths.hop_start[path]
+        last = own_paths.hop_start[path + index(1)]
         jumps[steps] = (np.int64(demand) << 32) + first - cursor
         steps = steps + np.uint64(last - first)
         cursor = (np.int64(demand) << 32) + last
@@ -109,7 +109,7 @@ def _add_up(
     for step in range(steps):
         cursor = cursor + 1 + jumps[step]
         jumps[step] = 0
-        lane = index(routes.hop_lane[index(cursor)])
+        lane = index(own_paths.hop_lane[index(cursor)])
         loads[lane] += volume[index(cursor >> 32)] * traffic.rise[rank[lane]]
         rank[lane] += 1
     return loads

@@ -55,9 +55,9 @@ class Annealer:
         if time.monotonic() > self.deadline:
             return start
         instance = self.instance
-        routes = self.instance.routes
+        own_paths = self.instance.own_paths
         paths = np.array(start)
-        moves = draw_moves(routes, len(instance.ends), round_start.tries_per_path, self.random)
+        moves = draw_moves(own_paths, len(instance.ends), round_start.tries_per_path, self.random)
         if not len(moves.paths_to_try):
             return start
         tuning = self.tuning.annealing
@@ -75,7 +75,7 @@ class Annealer:
             if time.monotonic() > self.deadline:
                 break
             linear = overestimate(instance, self.period_costs.period, ints(paths))
-            load, shift = _in_units(routes, linear, unit, paths)
+            load, shift = _in_units(own_paths, linear, unit, paths)
             ramp = round_start.ramp_widths**heat * _COLD_RAMP ** (1 - heat) if heat else _LAST_RAMP
             ramps.set_for_cooling_step(
                 heat,
@@ -87,7 +87,7 @@ class Annealer:
             turn = int(self.random.integers(2**30))
             cooled = allowed_rises * tuning.cooling ** (1 - heat)
             try_moves(
-                routes,
+                own_paths,
                 state,
                 moves,
                 Acceptance(cooled, chain_limit, _CHAIN_BREADTH),
@@ -113,16 +113,16 @@ def tries_of_each_path(odds: Floats) -> Floats:
 
 
 @kernel
-def _in_units(routes: OwnPaths, linear: LinearLoad, unit: Floats, paths: Ints) -> tuple:
+def _in_units(own_paths: OwnPaths, linear: LinearLoad, unit: Floats, paths: Ints) -> tuple:
     """The lanes' loads under `paths`, and the uses' shifts."""
     load, shift = linear
     scale = FIT / unit
     for use in range(len(shift)):
-        shift[use] *= scale[index(routes.use_lane[use])]
+        shift[use] *= scale[index(own_paths.use_lane[use])]
     load *= scale
     for path in paths:
-        for hop in span(routes.hop_start, path):
-            use = index(routes.hop_use[hop])
-            load[index(routes.hop_lane[hop])] += shift[use]
+        for hop in span(own_paths.hop_start, path):
+            use = index(own_paths.hop_use[hop])
+            load[index(own_paths.hop_lane[hop])] += shift[use]
             shift[use] = -shift[use]
     return load, shift

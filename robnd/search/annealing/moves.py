@@ -42,7 +42,7 @@ def state_from(paths: Ints, ramps: Ramps, shift: Floats, depth: int) -> Annealin
 
 @lean_kernel
 def try_moves(
-    routes: OwnPaths,
+    own_paths: OwnPaths,
     state: AnnealingState,
     moves: MoveList,
     acceptance: Acceptance,
@@ -58,45 +58,49 @@ def try_moves(
         work = work - 1
         at = at + 1 if at + 1 < len(moves.paths_to_try) else 0
         new = moves.paths_to_try[index(at)]
-        old = state.current_paths[index(routes.path_demand[index(new)])]
+        old = state.current_paths[index(own_paths.path_demand[index(new)])]
         if new != old:
-            change = _path_cost(routes, state, new) - _path_cost(routes, state, old)
+            change = _path_cost(own_paths, state, new) - _path_cost(own_paths, state, old)
             if change <= acceptance.allowed_cost_rises[turn & (ALLOWED_RISE_COUNT - 1)]:
-                _move_to_path(routes, state, new)
+                _move_to_path(own_paths, state, new)
             elif change < acceptance.most_rise_in_chain:
-                work -= _try_chain(routes, state, moves, acceptance, (new, change, turn))
+                work -= _try_chain(own_paths, state, moves, acceptance, (new, change, turn))
 
 
 @lean_kernel
 def _try_chain(
-    routes: OwnPaths, state: AnnealingState, moves: MoveList, acceptance: Acceptance, first: tuple
+    own_paths: OwnPaths,
+    state: AnnealingState,
+    moves: MoveList,
+    acceptance: Acceptance,
+    first: tuple,
 ) -> int:
     """Make a move that is too dear, and relieve the lane that it overfills. Return the work."""
     path, change, turn = first
     depth = work = 0
     while depth < len(state.paths_left) and change < acceptance.most_rise_in_chain:
-        demand = routes.path_demand[index(path)]
+        demand = own_paths.path_demand[index(path)]
         state.paths_left[depth] = state.current_paths[index(demand)]
-        lane = _move_to_path(routes, state, path)
+        lane = _move_to_path(own_paths, state, path)
         depth += 1
         if lane < 0:
             break
         path, relief, priced = _best_exit(
-            routes, state, moves, lane, demand, turn, acceptance.exits_per_chain_step
+            own_paths, state, moves, lane, demand, turn, acceptance.exits_per_chain_step
         )
         change = change + relief
         work = work + priced + 2
         if change <= acceptance.allowed_cost_rises[turn & (ALLOWED_RISE_COUNT - 1)]:
-            _move_to_path(routes, state, path)
+            _move_to_path(own_paths, state, path)
             return work
     for back in range(depth - 1, -1, -1):
-        _move_to_path(routes, state, state.paths_left[back])
+        _move_to_path(own_paths, state, state.paths_left[back])
     return work
 
 
 @inlined
 def _best_exit(
-    routes: OwnPaths,
+    own_paths: OwnPaths,
     state: AnnealingState,
     moves: MoveList,
     lane: int,
@@ -115,10 +119,10 @@ def _best_exit(
         at = at + 1 if at + 1 < last else first
         if state.load_shift[index(moves.exit_use[index(at)])] < 0:
             path = moves.exit_path[index(at)]
-            demand = index(routes.path_demand[index(path)])
+            demand = index(own_paths.path_demand[index(path)])
             if demand != mover:
-                change = _path_cost(routes, state, path) - _path_cost(
-                    routes, state, state.current_paths[demand]
+                change = _path_cost(own_paths, state, path) - _path_cost(
+                    own_paths, state, state.current_paths[demand]
                 )
                 if change < lowest:
                     best = path
@@ -130,40 +134,40 @@ def _best_exit(
 
 
 @inlined
-def _path_cost(routes: OwnPaths, state: AnnealingState, path: int) -> float:
+def _path_cost(own_paths: OwnPaths, state: AnnealingState, path: int) -> float:
     """What a path's demand would cost on it, or does cost, with all others where they are."""
     cost = path_fee(path, state.step_costs)
-    for hop in span(routes.hop_start, path):
-        lane = state.lane_records[index(routes.hop_lane[hop])]
-        load = lane.load + state.load_shift[index(routes.hop_use[hop])]
+    for hop in span(own_paths.hop_start, path):
+        lane = state.lane_records[index(own_paths.hop_lane[hop])]
+        load = lane.load + state.load_shift[index(own_paths.hop_use[hop])]
         cost += abs(ramp_cost(lane, load, state.step_costs) - lane.cost)
     return cost
 
 
 @lean_kernel
-def _move_to_path(routes: OwnPaths, state: AnnealingState, path: int) -> int:
+def _move_to_path(own_paths: OwnPaths, state: AnnealingState, path: int) -> int:
     """Put a demand on `path`. Return the lane whose cost rose most beyond its due, or -1."""
-    demand = index(routes.path_demand[index(path)])
+    demand = index(own_paths.path_demand[index(path)])
     worst = -1
     most = 0.0
-    left = span(routes.hop_start, state.current_paths[demand])
+    left = span(own_paths.hop_start, state.current_paths[demand])
     for hop in left:
-        use = index(routes.hop_use[hop])
-        state.lane_records[index(routes.hop_lane[hop])].load += state.load_shift[use]
+        use = index(own_paths.hop_use[hop])
+        state.lane_records[index(own_paths.hop_lane[hop])].load += state.load_shift[use]
         state.load_shift[use] = -state.load_shift[use]
-    for hop in span(routes.hop_start, path):
-        lane = state.lane_records[index(routes.hop_lane[hop])]
-        use = index(routes.hop_use[hop])
+    for hop in span(own_paths.hop_start, path):
+        lane = state.lane_records[index(own_paths.hop_lane[hop])]
+        use = index(own_paths.hop_use[hop])
         lane.load += state.load_shift[use]
         before = lane.cost
         reprice(state.lane_records, lane, state.step_costs)
         waste = lane.cost - before - lane.price * np.floor(state.load_shift[use])
         if waste > most:
-            worst = routes.hop_lane[hop]
+            worst = own_paths.hop_lane[hop]
             most = waste
         state.load_shift[use] = -state.load_shift[use]
     for hop in left:
-        lane = state.lane_records[index(routes.hop_lane[hop])]
+        lane = state.lane_records[index(own_paths.hop_lane[hop])]
         reprice(state.lane_records, lane, state.step_costs)
     state.current_paths[demand] = path
     return worst

@@ -61,7 +61,7 @@ class HybridAnt(Ant):
                 tuning,
             )
             odds = path_odds(
-                instance.routes, ant_input.trails[period], eta, self._settings.algorithm.alpha
+                instance.own_paths, ant_input.trails[period], eta, self._settings.algorithm.alpha
             )
             search = LocalSearch(annealer, odds, self._tallies)
             if parent and mate:

@@ -63,10 +63,10 @@ class LocalSearch:
     def _reheating(self, region: Flags) -> RoundStart:
         """Outside the `region` [lanes], ramps stay steep and demands get fewer tries."""
         annealer = self._annealer
-        routes = annealer.instance.routes
+        own_paths = annealer.instance.own_paths
         tuning = self._tuning.annealing
-        touches = touching(routes, region)
-        is_near = np.logical_or.reduceat(touches, routes.path_start[:-1])[routes.path_demand]
+        touches = touching(own_paths, region)
+        is_near = np.logical_or.reduceat(touches, own_paths.path_start[:-1])[own_paths.path_demand]
         odds = self._odds
         most_doublings = 1
         if len(odds) <= _FEW_PATHS:
@@ -84,14 +84,14 @@ class LocalSearch:
         self._tallies.add({name: Tally(1, time.monotonic() - began, max(gain, 0.0))})
 
 
-def path_odds(routes: OwnPaths, trails: Floats, appeal: Floats, alpha: float) -> Floats:
+def path_odds(own_paths: OwnPaths, trails: Floats, appeal: Floats, alpha: float) -> Floats:
     """α τ + (1 − α) η. No path is offered more than its demand's others together."""
     odds = alpha * 4 * np.sqrt(trails) + (1 - alpha) * appeal  # few paths have a trail
-    total = np.add.reduceat(odds, routes.path_start[:-1])[routes.path_demand]
+    total = np.add.reduceat(odds, own_paths.path_start[:-1])[own_paths.path_demand]
     return np.minimum(odds, total - odds)
 
 
 def effort_factor_for_size(instance: Instance) -> float:
     """On a large instance, an ant's work stops growing."""
     many = _MANY_PATHS / (1 if is_papers_case(instance) else 3)  # its moves take longer
-    return min(1.0, many / len(instance.routes.path_demand))
+    return min(1.0, many / len(instance.own_paths.path_demand))

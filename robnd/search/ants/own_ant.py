@@ -45,7 +45,7 @@ class ColonyView:
 
     def trail(self, period: int, demand: int) -> np.ndarray:
         """[the demand's candidates] the pheromone on each, above 0 and summing to 1."""
-        first, end = self._instance.routes.path_start[demand : demand + 2]
+        first, end = self._instance.own_paths.path_start[demand : demand + 2]
         return self._path_trails[period, first:end].copy()
 
     @cached_property
@@ -54,9 +54,11 @@ class ColonyView:
         instance = self._instance
         trails = np.maximum(self._input.trails, FLOOR)
         if self._input.has_link_trails:
-            logs = [sum_along_paths(instance.routes, instance.on_lanes(np.log(t))) for t in trails]
+            logs = [
+                sum_along_paths(instance.own_paths, instance.on_lanes(np.log(t))) for t in trails
+            ]
             trails = np.exp(np.maximum(logs, -500))
-        return normalised_per_demand(instance.routes, trails)
+        return normalised_per_demand(instance.own_paths, trails)
 
 
 class OwnAnt(Ant):

@@ -176,7 +176,7 @@ class RangeSearch:
         count = len(path_ids)
         trails = np.bincount(routings.ravel(), minlength=count) / len(routings)
         appeal = path_appeal_by_detour(small, 0)
-        odds = path_odds(small.routes, trails, appeal, 0.5)
+        odds = path_odds(small.own_paths, trails, appeal, 0.5)
         search = LocalSearch(annealer, odds, self._tallies)
         effort *= effort_factor_for_size(small)
         if is_first:

@@ -135,7 +135,7 @@ class Ant:
         return [self._build_two_generations]
 
     def _build_two_generations(self) -> None:
-        shape = self._instance.scenario.periods, len(self._instance.routes.path_demand)
+        shape = self._instance.scenario.periods, len(self._instance.own_paths.path_demand)
         ones = floats(np.ones(shape))
         ant_input = AntInput(0, ones, move_probabilities=ones)
         (first,) = self.build_plans(ant_input, range(1), np.inf).built

@@ -50,14 +50,14 @@ class Colony:
 
     @staticmethod
     def trail_count(instance: Instance) -> int:
-        return len(instance.routes.path_demand)
+        return len(instance.own_paths.path_demand)
 
     def ping(self) -> None:
         """A sign of life."""
 
     def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
         probabilities = move_probabilities(
-            self._instance.routes,
+            self._instance.own_paths,
             self._state.trails,
             self._attractiveness,
             self._settings.algorithm.alpha,

@@ -20,7 +20,7 @@ def construct_routing(
     """A routing, built through the periods in order and the demands by falling volume."""
     order = instance.traffic.by_volume
     draws = random_draws(random, order.size).reshape(order.shape)
-    return _walk(instance.routes.path_start, order, probabilities, draws)
+    return _walk(instance.own_paths.path_start, order, probabilities, draws)
 
 
 @kernel

@@ -19,13 +19,15 @@ def first_trails(shares: Floats, periods: int) -> Floats:
 def attractiveness(instance: Instance) -> Floats:
     """η, [paths]: inverse to the path's price. A free path draws all of its demand's."""
     unit_prices = np.array([link.unit_price for link in instance.network.links])
-    price = sum_along_paths(instance.routes, instance.on_lanes(unit_prices))
-    return normalised_per_demand(instance.routes, 1 / np.maximum(price, 1e-12 * (price.max() or 1)))
+    price = sum_along_paths(instance.own_paths, instance.on_lanes(unit_prices))
+    return normalised_per_demand(
+        instance.own_paths, 1 / np.maximum(price, 1e-12 * (price.max() or 1))
+    )
 
 
-def move_probabilities(routes: OwnPaths, trails: Floats, eta: Floats, alpha: float) -> Floats:
+def move_probabilities(own_paths: OwnPaths, trails: Floats, eta: Floats, alpha: float) -> Floats:
     """[periods, paths]: α τ + (1 − α) η, with τ and η each summing to 1 per demand."""
-    return floats(alpha * normalised_per_demand(routes, trails) + (1 - alpha) * eta)
+    return floats(alpha * normalised_per_demand(own_paths, trails) + (1 - alpha) * eta)
 
 
 def updated_trails(
@@ -41,7 +43,7 @@ def updated_trails(
     return np.maximum(trails + first * merit, FLOOR)
 
 
-def normalised_per_demand(routes: OwnPaths, weights: Floats) -> Floats:
+def normalised_per_demand(own_paths: OwnPaths, weights: Floats) -> Floats:
     """Scale weights on paths to sum to 1 for each demand."""
-    totals = np.add.reduceat(weights, routes.path_start[:-1], axis=-1)
-    return weights / totals[..., routes.path_demand]
+    totals = np.add.reduceat(weights, own_paths.path_start[:-1], axis=-1)
+    return weights / totals[..., own_paths.path_demand]

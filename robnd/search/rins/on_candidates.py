@@ -21,11 +21,11 @@ from robnd.search.rins.sub_mip import solve_sub_mip
 from robnd.settings import Settings, SolverName
 
 
-def unfixed_paths(routes: OwnPaths, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
+def unfixed_paths(own_paths: OwnPaths, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
     """[paths] those that the ε rule leaves possible, in one period routed over `paths`."""
     is_taken = np.zeros(len(shares), bool)
     is_taken[paths] = True
-    demand_is_fixed = (shares[paths] >= 1 - epsilon)[routes.path_demand]
+    demand_is_fixed = (shares[paths] >= 1 - epsilon)[own_paths.path_demand]
     return is_taken | ((shares > epsilon) & ~demand_is_fixed)
 
 
@@ -40,11 +40,11 @@ class ModRins:
 
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.time_limit
-        routes = instance.routes
+        own_paths = instance.own_paths
         routing = self.plan.path_routing.working
         allowed = np.array(
             [
-                unfixed_paths(routes, p, self.relaxation_shares, self.settings.rins.epsilon)
+                unfixed_paths(own_paths, p, self.relaxation_shares, self.settings.rins.epsilon)
                 for p in routing
             ]
         )
@@ -125,10 +125,10 @@ def neighbourhood_paths(
     random: np.random.Generator,
 ) -> Flags:
     """[paths] those that are taken, and `size` more."""
-    routes = instance.routes
-    unfixed = unfixed_paths(routes, paths, guide, settings.rins.epsilon)
-    inside = sum_along_paths(routes, random_region(instance, random).astype(int))
-    differs = inside + inside[paths][routes.path_demand] > 0
+    own_paths = instance.own_paths
+    unfixed = unfixed_paths(own_paths, paths, guide, settings.rins.epsilon)
+    inside = sum_along_paths(own_paths, random_region(instance, random).astype(int))
+    differs = inside + inside[paths][own_paths.path_demand] > 0
     merit = (unfixed + path_appeal_by_detour(instance, period)) * (0.1 + differs)
     merit *= random.random(len(merit))
     merit[paths] = np.inf

@@ -83,7 +83,7 @@ class RinsSchedule:
             self._open_links = max(links, _LEAST_LINKS)
             self._own_cuts = result.cuts or self._own_cuts
         else:
-            size = min(self._sizes[job.stage] * factor, 2 * len(instance.routes.path_demand))
+            size = min(self._sizes[job.stage] * factor, 2 * len(instance.own_paths.path_demand))
             self._sizes[job.stage] = max(size, _LEAST_SIZE)
         self._failures += result.has_failed
 
@@ -94,7 +94,7 @@ def load_rins_kernels(instance: Instance) -> None:
 
 @cache
 def _run_once(small: Instance) -> None:
-    shares = np.zeros(len(small.routes.path_demand))
+    shares = np.zeros(len(small.own_paths.path_demand))
     colony = ColonyState(np.tile(shares, (small.scenario.periods, 1)))
     schedule = RinsSchedule(small, Settings(solver="highs"), shares)
     if job := schedule.next_job(

@@ -97,6 +97,6 @@ def test_the_candidates_are_the_cheapest_paths_within_the_limit(seed):
     ]
     most = 1.8 * min(delay for _, delay in every)
     instance = robnd.from_networkx(graph, {(0, 6): 1}, max_stretch=1.8)
-    routes, price = instance.routes, instance.prices.price
-    found = [price[routes.paths.lanes(path)].sum() for path in range(len(routes.path_demand))]
+    own_paths, price = instance.own_paths, instance.prices.price
+    found = [price[own_paths.paths.lanes(path)].sum() for path in range(len(own_paths.path_demand))]
     assert found == sorted(price for price, delay in every if delay <= most)[:5]

@@ -106,7 +106,7 @@ case, worst = cache(Case), cache(Case.worst)
 
 
 def usage(instance, paths):
-    return usage_of(instance.routes, np.isin(range(len(instance.routes.path_demand)), paths))
+    return usage_of(instance.own_paths, np.isin(range(len(instance.own_paths.path_demand)), paths))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -118,7 +118,7 @@ def test_the_worst_case_equals_enumeration_and_lies_between_its_estimates(seed):
     for paths in drawn.routings:
         expected = drawn.loads(1, paths)
         high, low = (
-            np.bincount(problem.routes.use_lane, w * usage(problem, paths), len(expected))
+            np.bincount(problem.own_paths.use_lane, w * usage(problem, paths), len(expected))
             for w in (over.weight, under)
         )
         assert lane_loads(problem, 1, np.array(paths)) == pytest.approx(expected)

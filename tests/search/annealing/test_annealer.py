@@ -27,7 +27,7 @@ def annealer(problem, costs=None):
 def frozen(problem):
     """A round without heat or ramps, in which only a gain is accepted."""
     links = np.ones(len(problem.network.links))
-    return RoundStart(np.ones(len(problem.routes.path_demand)), 1e-6 * links, 0.0, 2000)
+    return RoundStart(np.ones(len(problem.own_paths.path_demand)), 1e-6 * links, 0.0, 2000)
 
 
 def test_a_chain_makes_a_swap_that_no_single_move_allows():
@@ -51,15 +51,15 @@ def test_the_local_search_reaches_a_stages_optimum_from_anywhere(seed):
     start = ints(oracles.random_routing(problem, seed)[0])
     search = LocalSearch(
         annealer(problem),
-        np.ones(len(problem.routes.path_demand)),
+        np.ones(len(problem.own_paths.path_demand)),
     )
     assert np.dot(prices, oracles.needs(problem, 0, search.improve(start, 2000))) == best
 
 
 def test_a_links_exits_are_the_offered_paths_that_avoid_it(tiny):
-    routes, links = tiny.routes, len(tiny.network.links)
-    odds = np.arange(len(routes.path_demand)) % 3.0
-    moves = draw_moves(routes, links, odds, np.random.default_rng(0))
+    own_paths, links = tiny.own_paths, len(tiny.network.links)
+    odds = np.arange(len(own_paths.path_demand)) % 3.0
+    moves = draw_moves(own_paths, links, odds, np.random.default_rng(0))
     assert np.bincount(moves.paths_to_try, minlength=len(odds)).tolist() == odds.tolist()
     for link, (first, last) in enumerate(itertools.pairwise(moves.exit_start)):
         users = [c for c in oracles.candidates(tiny) if any(link in p for p in c.values())]

@@ -68,7 +68,7 @@ def _state_traffic(instance: Instance, volume: Floats) -> StateTraffic:
     nodes = len(instance.network.nodes)
     kept = kept_paths(instance)
     states, lanes = is_up.shape
-    on_kept = on_lanes(instance.routes.paths, kept[:, None], lanes)
+    on_kept = on_lanes(instance.own_paths.paths, kept[:, None], lanes)
     if kept.max() < 0:
         case = np.minimum(np.arange(states), 1)
         stays = np.zeros((2, len(kept)), bool)
@@ -105,7 +105,7 @@ def _banded_demands(traffic: StageTraffic, with_band_scenarios: bool) -> BandedD
         volume=floats(volume[order]),
         is_protected=flags(instance.states.protected[order]),
         kept_path=ints(kept_paths(instance)[order]),
-        paths=instance.routes.paths,
+        paths=instance.own_paths.paths,
         deviation=floats(deviation),
         band_end=ints(instance.on_lanes(np.cumsum(sizes, axis=1))),
         most_demands_in_bands=in_bands,

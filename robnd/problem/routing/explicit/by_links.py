@@ -61,7 +61,7 @@ def with_given_paths(
     Those have no path that is open, neither a given one nor today's.
     """
     options = instance.arrays.candidates
-    first = instance.routes.path_start
+    first = instance.own_paths.path_start
     working = [list(paths) for paths in fallback]
     backups = [list[tuple]([()] * len(options)) for _ in fallback]
     left_out = set()

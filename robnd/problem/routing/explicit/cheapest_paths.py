@@ -27,10 +27,10 @@ def cheapest_path_ids(instance: Instance, pool: PathPool) -> np.ndarray:
 
 def cheapest_own_paths(instance: Instance) -> np.ndarray:
     """[demands] where reroutes are forbidden, today's paths stay."""
-    routes = instance.routes
-    paths = routes.path_start[:-1]
+    own_paths = instance.own_paths
+    paths = own_paths.path_start[:-1]
     if instance.is_free:
-        paths = cheapest_of(routes, touching(routes, np.isinf(instance.unit_costs)))
+        paths = cheapest_of(own_paths, touching(own_paths, np.isinf(instance.unit_costs)))
     kept = kept_paths(instance)
     return np.where(kept >= 0, kept, paths)
 
@@ -48,7 +48,7 @@ def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndar
     if not instance.usable.all():  # a demand may have no way then
         source, target = instance.admissible.ends.T
         is_cut_off = np.isinf(distances(instance.graph, instance.graph.delay)[target, source])
-        kept = np.where(is_cut_off & (kept < 0), instance.routes.path_start[:-1], kept)
+        kept = np.where(is_cut_off & (kept < 0), instance.own_paths.path_start[:-1], kept)
     search = instance.path_search()
     ranks = 2
     most_hops = 24

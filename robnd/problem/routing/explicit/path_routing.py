@@ -96,7 +96,7 @@ class PathRouting(Routing):
         return self.ids[..., 0]
 
     def paths(self, instance: Instance) -> Paths:
-        return instance.routes.paths.joined(self.found)
+        return instance.own_paths.paths.joined(self.found)
 
     def ids_in(self, pool: PathPool) -> Ints:
         """As numbers of `pool`, which gets the paths that it lacks."""

@@ -62,7 +62,6 @@ _SEARCH = {
     "cross_plans": (_tuning("rerouting", crossing=0), _ANY_PATH),
     "more heat where capacity is idle": (_tuning("rerouting", hotter=(1, 1)), _ANY_PATH),
     "trim_capacity": (_tuning("trimming", steps=0), _SHARED),
-    "trimming looks ahead": (_tuning("trimming", look_ahead_chance=0), _SHARED),
 }
 _TOGETHER = {
     "mod-RINS": ({"rins": {"enabled": False}}, f"paper {_ANY_PATH}"),
@@ -99,6 +98,7 @@ def main() -> int:
         parser.add_argument(f"--{name}", type=Path, metavar="FOLDER", help="of those networks")
     parser.add_argument("--trials", nargs="+", choices=TRIALS, default=list(TRIALS))
     parser.add_argument("--parts", nargs="+", help="as the table names them; default: all")
+    parser.add_argument("--networks", nargs="+", help="in place of a family's own")
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     parser.add_argument("--out", type=Path, default=Path("outputs", "ablation"), help="go on here")
     arguments = parser.parse_args()
@@ -106,6 +106,7 @@ def main() -> int:
     for trial in arguments.trials:
         columns = [_losses(trial, family, arguments) for family in families]
         rows = [[part, *(cells.get(part, "") for cells in columns)] for part in TRIALS[trial].parts]
+        rows = [row for row in rows if any(row[1:])]
         study.publish(arguments.out, ["Without", *families], rows, trial)
     return 0
 
@@ -158,7 +159,8 @@ def _figures(
         row = study.run_case(case, options)
         return 100 * math.log(row[trial.figure]) if row else math.nan
 
-    return [[figure(network, seed) for seed in seeds] for network in own.networks]
+    networks = arguments.networks or own.networks
+    return [[figure(network, seed) for seed in seeds] for network in networks]
 
 
 if __name__ == "__main__":

@@ -30,9 +30,9 @@ _CONSTANTS = {  # by their group under `tuning`
     "rerouting.ruins": ("empty_node"),
     "trimming": (
         "steps_per_demand most_demands least_movable effort_power ruin_chance effort_after_ruin "
-        "proposal_effort look_ahead few_demands large_demand_bias other_moves refresh_chance "
-        "settling margin_power backup_cost_share margin_weight backup_only_chance path_noise "
-        "level_noise weight_memory most_fixed_rounds"
+        "proposal_effort look_ahead_chance look_ahead few_demands large_demand_bias other_moves "
+        "refresh_chance settling margin_power backup_cost_share margin_weight backup_only_chance "
+        "path_noise level_noise weight_memory most_fixed_rounds"
     ),
     "colony": (
         "line_demands ants_per_line least_iterations fewest_lines_from most_trail_plans trail_scale"

@@ -79,7 +79,6 @@ class TrimmingTuning(Constants):
 
     steps: Count = 25_000  # of an ant, each of which reroutes about two demands
     ruin_effort: float = 1.7  # of an ant's, for the ruin and recreate before it
-    look_ahead_chance: Chance = 0.6  # that the busiest stage counts what earlier periods will buy
     steps_per_round: int = 100  # between two changes of capacity
     path_cost: float = 0.5  # of a unit of volume on a link of the mean price
     margin: float = 2.0  # in mean volumes: so near its capacity, a lane begins to cost

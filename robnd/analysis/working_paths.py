@@ -10,8 +10,9 @@ from robnd.analysis.opened_run import opened
 from robnd.problem.arrays import Floats
 from robnd.problem.graph.named_paths import PathNames
 from robnd.problem.instance import Instance
+from robnd.store.demand_tables import stored_demands
 from robnd.store.path_tables import stored_paths
-from robnd.store.stored_instance import stored_demands, stored_network
+from robnd.store.stored_instance import stored_network
 from robnd.store.stored_run import StoredRun
 
 Links = tuple[str, ...]  # from a demand's source to its target

@@ -20,6 +20,7 @@ from robnd.report.words.labels import period_word, with_unit
 from robnd.report.words.overview import overview
 from robnd.report.words.reason_table import largest_in_words
 from robnd.store import views
+from robnd.store.path_tables import stored_paths
 from robnd.store.stored_run import StoredRun
 from robnd.store.unnamed_rows import ambiguous_rows
 
@@ -163,7 +164,7 @@ def _unnamed(result: StoredRun) -> pa.Table:
 
 
 def _with_sites(result: StoredRun, name: str, finder: SiteFinder) -> pa.Table:
-    paths = views.rows(result, name)
+    paths = [path for path in stored_paths(result) if bool(path.rank) == (name == "backups")]
     links = pa.array([path_cell(path.links) for path in paths], pa.string())
     sites = pa.array([path_cell(finder.sites(p.demand, p.links)) for p in paths], pa.string())
     table = result.tables[name].drop_columns("links")

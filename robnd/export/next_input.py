@@ -20,9 +20,10 @@ from robnd.problem.network import Link, Module, Node
 from robnd.problem.purchasing.terms import prices_by_period
 from robnd.problem.scenario import Scenario
 from robnd.report.words.labels import unit_after, with_unit
+from robnd.store.demand_tables import stored_demands
 from robnd.store.keys import typed_settings
 from robnd.store.metric_tables import stored_metrics
-from robnd.store.stored_instance import stored_demands, stored_network
+from robnd.store.stored_instance import stored_network
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import by_period, column, rows
 

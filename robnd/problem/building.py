@@ -21,7 +21,10 @@ from robnd.problem.scenario import Scenario
 from robnd.problem.uncertainty.bands import Bands, bands_of
 
 
-def build_instance(network: Network, scenario: Scenario) -> Instance:
+def build_instance(
+    network: Network, scenario: Scenario, measured: np.ndarray | None = None
+) -> Instance:
+    """`measured` [matrices, demands] is the traffic that the network's demands come from."""
     refuse_extremes(network, scenario)
     kind = routing_kind(scenario)
     kind.refuse(network, scenario)
@@ -71,6 +74,7 @@ def build_instance(network: Network, scenario: Scenario) -> Instance:
         usable=flags(usable),
         **offers._asdict(),
         may_merge_periods=not (limits or offers.terms.is_irregular.any()),
+        measured=None if measured is None else floats(measured[:, active]),
     )
 
 

@@ -1,7 +1,6 @@
 """Turns a run folder's tables back into its network and its instance."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,19 +10,19 @@ from robnd.problem.arrays import floats, ints
 from robnd.problem.building import build_instance
 from robnd.problem.instance import Instance, with_bands
 from robnd.problem.measured.fitted_instance import with_sizes
-from robnd.problem.network import BandRule, Changes, Demand, Link, Module, Network, Node, RiskGroup
+from robnd.problem.network import BandRule, Changes, Link, Module, Network, Node, RiskGroup
 from robnd.problem.scenario import Scenario
+from robnd.store.demand_tables import stored_demands
 from robnd.store.stored_run import StoredRun
-from robnd.store.views import by_period, column, first_year, rows, units
+from robnd.store.views import column, first_year, grouped, rows, units
 
 
 def stored_instance(result: StoredRun, **changes: Any) -> Instance:
     """With `changes` to its scenario that leave the candidate paths as they are."""
     scenario = Scenario(**{key: result.settings[key] for key in Scenario.model_fields} | changes)
-    candidates = _lists((row.demand, row.links) for row in rows(result, "paths") if row.candidate)
     network = replace(
         stored_network(result),
-        demands=tuple(_demands(result, candidates)),
+        demands=tuple(stored_demands(result, with_candidates=True).values()),
         bands=tuple(_band_rules(result)),
     )
     return _with_stored_sizes(build_instance(network, scenario), result)
@@ -31,7 +30,7 @@ def stored_instance(result: StoredRun, **changes: Any) -> Instance:
 
 def stored_network(result: StoredRun) -> Network:
     """Without its demands and its bands, which take long to read."""
-    groups = _lists((row.group, row.link) for row in rows(result, "risk_groups"))
+    groups = grouped((row.group, row.link) for row in rows(result, "risk_groups"))
     periods = rows(result, "periods")
     return Network(
         name=result.summary["instance"],
@@ -46,11 +45,6 @@ def stored_network(result: StoredRun) -> Network:
         units=tuple(units(result).items()),
         notices=tuple(column(result, "notices", "text")),
     )
-
-
-def stored_demands(result: StoredRun) -> dict[str, Demand]:
-    """By name, without their candidate paths."""
-    return {demand.name: demand for demand in _demands(result, {})}
 
 
 def with_stored_widening(instance: Instance, earlier: StoredRun | None) -> Instance:
@@ -90,7 +84,7 @@ def _node(row: Any) -> Node:
 
 
 def _links(result: StoredRun) -> Iterator[Link]:
-    modules = _lists((row.link, _module(row)) for row in rows(result, "modules"))
+    modules = grouped((row.link, _module(row)) for row in rows(result, "modules"))
     for row in rows(result, "links"):
         yield Link(
             row.link,
@@ -128,36 +122,6 @@ def _changes(later: list[float] | None) -> Changes:
     return tuple(enumerate(later or (), 2))
 
 
-def _demands(result: StoredRun, candidates: dict[str, list]) -> Iterator[Demand]:
-    listed = _lists((row.demand, row.links) for row in rows(result, "listed_paths"))
-    limits = {row.demand: _limits(row) for row in rows(result, "limits")}
-    forecasts = by_period(result, "demands", "volume").T.tolist()
-    first_period = result.tables["demands"][: len(forecasts)].to_pylist()
-    for row, (volume, *later_volumes) in zip(first_period, forecasts, strict=True):
-        name = row["demand"]
-        yield Demand(
-            name,
-            row["source"],
-            row["target"],
-            volume,
-            paths=tuple(listed[name]),
-            later_volumes=tuple(later_volumes),
-            routing_unit=row["routing_unit"],
-            candidates=tuple(candidates.get(name, ())),
-            is_named=row["is_named"],
-            **limits.get(name, {}),
-        )
-
-
-def _limits(row: Any) -> dict[str, Any]:
-    return {
-        "max_hops": row.max_hops,
-        "max_delay": row.max_delay,
-        "current_path": tuple(row.current_path or ()),
-        "protected": row.protected,
-    }
-
-
 def _band_rules(result: StoredRun) -> Iterator[BandRule]:
     for row in rows(result, "bands"):
         yield BandRule(str(row.band), count=row.size, link=row.link, period=row.period)
@@ -165,10 +129,3 @@ def _band_rules(result: StoredRun) -> Iterator[BandRule]:
             yield BandRule(str(row.band), row.deviation)
     for row in rows(result, "deviations"):
         yield BandRule(str(row.band), row.deviation, demand=row.demand, period=row.period)
-
-
-def _lists(pairs: Iterable[tuple]) -> dict[Any, list]:
-    found = defaultdict(list)
-    for key, value in pairs:
-        found[key].append(value)
-    return found

@@ -13,6 +13,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.network import Link, Module
 from robnd.problem.purchasing.shared_limits import budget_by_period
 from robnd.problem.purchasing.terms import prices_by_period
+from robnd.store.demand_tables import demand_rows
 from robnd.store.schemas import SCHEMAS
 
 Tables = dict[str, pa.Table]
@@ -35,39 +36,18 @@ def of_records(name: str, records: list[dict[str, Any]]) -> pa.Table:
 def instance_tables(instance: Instance) -> Tables:
     network = instance.network
     own_paths = instance.own_paths
-    traffic = instance.traffic
-    demand_names = [demand.name for demand in instance.demands]
-    volumes = (dict(zip(demand_names, row, strict=True)) for row in traffic.volume.tolist())
     rows = {
+        **demand_rows(instance),
         "nodes": (
             (n.name, *(n.position or (None, None)), n.free_ports, n.chassis_ports, n.chassis_price)
             for n in network.nodes
         ),
-        "limits": (
-            (d.name, d.max_hops, d.max_delay, d.current_path or None, d.protected)
-            for d in network.demands
-            if d.max_hops or d.max_delay is not None or d.current_path or not d.protected
-        ),
-        "listed_paths": ((d.name, path) for d in network.demands for path in d.paths),
         "risk_groups": ((name, link) for name, links in network.risk_groups for link in links),
         "periods": _period_rows(instance),
         "units": network.units,
         "notices": ((text,) for text in network.notices),
         "bands": _band_rows(instance),
         "deviations": _deviation_rows(instance),
-        "demands": (
-            (
-                period,
-                d.name,
-                d.source,
-                d.target,
-                volume.get(d.name, 0.0),
-                d.routing_unit,
-                d.is_named,
-            )
-            for period, volume in enumerate(volumes, 1)
-            for d in network.demands
-        ),
     }
     links = [_link_record(instance, link) for link in network.links]
     modules = [_module_record(instance, link, m) for link in network.links for m in link.modules]

@@ -1,7 +1,8 @@
 """A stored run's tables in the shapes that their readers need."""
 
 import json
-from collections import namedtuple
+from collections import defaultdict, namedtuple
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -35,6 +36,13 @@ def damaged(table: str) -> InputError:
     return InputError(f"The stored {table}.parquet does not fit its instance: restore it.")
 
 
+def grouped(pairs: Iterable[tuple]) -> dict[Any, list]:
+    found = defaultdict(list)
+    for key, value in pairs:
+        found[key].append(value)
+    return found
+
+
 def column(result: StoredRun, table: str, name: str) -> list:
     values = result.tables[table][name]
     if values.type == pa.list_(pa.string()) and not values.null_count:
@@ -52,7 +60,6 @@ def _paths(lists: pa.ListArray) -> list[tuple[str, ...]]:
 def rows(result: StoredRun, table: str) -> list[Any]:
     """Each has the table's columns as its attributes."""
     names = SCHEMAS[table].names
-
     return list(map(_ROW_TYPES[table], *(column(result, table, name) for name in names)))
 
 

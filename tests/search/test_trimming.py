@@ -79,10 +79,9 @@ def test_what_trimming_finds_is_below_its_target_by_the_exact_loads(keys):
     assert found[:5, 0].tolist() == plan.path_ids[0, :5, 0].tolist()
 
 
-@pytest.mark.parametrize("looks_ahead", [False, True])
-def test_trimming_takes_away_all_links_but_a_ring(looks_ahead):
+def test_trimming_takes_away_all_links_but_a_ring():
     trimming = trimming_of(meshed())
-    trimming.trim_stages(0.2, 0.5, looks_ahead)
+    trimming.trim_stages(0.2, 0.5)
     assert trimming.working_plan.plan().cost == 5 * 10
 
 

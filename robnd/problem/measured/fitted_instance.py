@@ -34,10 +34,9 @@ def measured_instance(network: Network, scenario: Scenario, matrices: Matrices) 
     if uncertainty.name == "peak" and uncertainty.is_preset and network.bands is None:
         network = replace(network, bands=())
     if uncertainty.name != "fitted":
-        return replace(build_instance(network, scenario), measured=floats(volume))
+        return build_instance(network, scenario, volume)
     rules = fitted_rules(network.demands, fitted_deviations(volume, uncertainty))
-    instance = build_instance(replace(network, bands=tuple(rules)), scenario)
-    instance = _sized(replace(instance, measured=floats(volume)))
+    instance = _sized(build_instance(replace(network, bands=tuple(rules)), scenario, volume))
     return widened(instance, cheapest_path_plan(instance))
 
 

@@ -140,9 +140,9 @@ class _AntWork:
         ruin_chance = np.interp(progress, (0, 1), _RUIN_CHANCE)
         if self.starts_from_baseline or random.random() < ruin_chance:
             self.stage_by_stage(tuning.ruin_effort)
-            trimming.trim_stages(_EFFORT_AFTER_RUIN, progress, looks_ahead=False)
+            trimming.trim_stages(_EFFORT_AFTER_RUIN, progress)
         else:
-            trimming.trim_stages(1, progress, random.random() < tuning.look_ahead_chance)
+            trimming.trim_stages(1, progress)
 
     def with_priced_reroutes(self) -> None:
         """First one routing for all periods, and then the reroutes that are worth their price."""

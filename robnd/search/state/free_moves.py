@@ -11,8 +11,7 @@ from robnd.problem.purchasing.price_table import PriceTable
 from robnd.problem.purchasing.purchases import link_cost
 from robnd.problem.purchasing.terms import Terms
 from robnd.problem.uncertainty.lane_worst_case import PeriodBands
-from robnd.search.state.exact_loads import exact_need
-from robnd.search.state.loads import OFF, ON, shift_demand
+from robnd.search.state.loads import OFF, ON, exact_need, shift_demand
 from robnd.search.state.routing_state import RoutingState
 
 # A link's need is only known to lie in a range, until the ends of that differ in what they cost.

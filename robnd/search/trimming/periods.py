@@ -25,7 +25,6 @@ MOST_DEMANDS = 5000  # with more, ruin and recreate gains more in the same time
 _STEPS_PER_DEMAND = 5  # if that is more
 _LEAST_MOVABLE = 0.5  # the share of the demands that must have one backup at most
 _PROPOSAL_EFFORT = 2  # for routing within a sub-MIP's capacities
-_LOOK_AHEAD = 0.8, 1.0  # the range of a factor on earlier periods' shares
 _EFFORT_POWER = 1.1, 0.5  # on a stage's weight, at the start of the run and at its end
 
 
@@ -55,21 +54,20 @@ class PeriodTrimming:
         self._tuning = tuning
         self._steps = max(tuning.steps, _STEPS_PER_DEMAND * len(instance.demands))
 
-    def trim_stages(self, effort: float, progress: float, looks_ahead: bool) -> None:
+    def trim_stages(self, effort: float, progress: float) -> None:
         """The busiest first, which gets most of the effort while `progress` is near 0.
 
-        If it `looks_ahead`, the quieter stages are taken to need their share of the busiest one's
-        capacity. Otherwise they keep what they need now, or what is left to them.
+        The quieter stages keep what they need now, or what is left to them.
         """
         busier = None
         for stage, steps in self._steps_by_stage(effort, progress).items():
-            busier = self._trim_stage(stage, steps, {}, busier, looks_ahead and busier is None)
+            busier = self._trim_stage(stage, steps, {}, busier)
 
     def route_within(self, proposed: Capacities) -> None:
         """Start from those capacities, and add what the paths turn out to need."""
         busier = None
         for stage, steps in self._steps_by_stage(_PROPOSAL_EFFORT, 0.7).items():
-            busier = self._trim_stage(stage, steps, proposed, busier, looks_ahead=False)
+            busier = self._trim_stage(stage, steps, proposed, busier)
 
     def trim_range(
         self, period_range: PeriodRange, start: RangeRouting, effort: float
@@ -111,19 +109,14 @@ class PeriodTrimming:
         return dict(zip(stages(self._instance), steps, strict=True))
 
     def _trim_stage(
-        self,
-        stage: Stage,
-        steps: float,
-        proposed: Capacities,
-        busier: Ints | None,
-        looks_ahead: bool,
+        self, stage: Stage, steps: float, proposed: Capacities, busier: Ints | None
     ) -> Ints:
         """Return its routing. That of the `busier` stage is the other one to beat."""
         period = stage.period
         began = time.monotonic()
         period_range = PeriodRange.of_one(self.working_plan, period)
         needs = self._first_needs(stage, proposed)
-        levels = self._levels(period, needs, looks_ahead)
+        levels = self._levels(period, needs)
         cost_of = partial(self._routing_cost_at_levels, levels, period)
         own = best = period_range.current_routing()
         if busier is not None and not np.array_equal(busier, own.path_ids):
@@ -168,15 +161,14 @@ class PeriodTrimming:
                 needs[other] = np.maximum(capacity, instance.existing(other))
         return needs
 
-    def _levels(self, period: int, needs: Floats, looks_ahead: bool) -> CapacityLevels:
+    def _levels(self, period: int, needs: Floats) -> CapacityLevels:
         covered = [other for other in range(period) if covers(self._instance, period, other)]
-        shares = self._traffic_shares(period, covered if looks_ahead else [])
-        shares[:period] *= self.random.uniform(*_LOOK_AHEAD)
+        shares = self._traffic_shares(period, range(0))
         is_covered = np.isin(np.arange(len(needs)), covered)
         needs = np.minimum(needs, self._instance.most_capacity)  # as if a violation were mended
         return capacity_levels(self._instance, period, needs, shares, is_covered)
 
-    def _traffic_shares(self, period: int, others: range | list[int]) -> Floats:
+    def _traffic_shares(self, period: int, others: range) -> Floats:
         """[periods] of the traffic in `period`; 0 but for that and the `others`."""
         total = self._instance.traffic.volume.sum(axis=1)
         shares = np.isin(np.arange(len(total)), others) * total / (total[period] or 1)

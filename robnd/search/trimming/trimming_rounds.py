@@ -12,7 +12,7 @@ from robnd.problem.graph.path_search import copy_paths
 from robnd.problem.random_stream import random_fraction, random_index
 from robnd.problem.uncertainty.lane_worst_case import PeriodBands
 from robnd.search.state.demand_sets import has_demand, list_carried
-from robnd.search.state.exact_loads import renew_duals
+from robnd.search.state.loads import renew_duals
 from robnd.search.trimming.levels import change_level, lower_to_fit, lower_to_target, total_cost
 from robnd.search.trimming.overflow import Trimming, excess_in, overflows, usual_load
 from robnd.search.trimming.reroute import reroute

@@ -54,7 +54,7 @@ seed: 0
 runtime:
   workers: null  # null is all free cores
   address: null  # HOST:PORT of a cluster's head node
-tuning: {}  # the constants of robnd/tuning.py, as in tuning.rerouting.crossing=0.5
+tuning: {}  # the constants of robnd/tuning.py, as in tuning.rerouting.hot=0.1
 plan: null  # a run folder, or an exported plan, to start from or to check
 resume: null  # a run folder to go on from
 storage: null  # a URI such as s3://bucket/runs, where run folders go as well

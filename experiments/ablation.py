@@ -59,7 +59,6 @@ _SEARCH = {
     "chains of moves": (_tuning("annealing", chain_depth=0), "paper"),
     "annealing over found paths": (_tuning("rerouting", anneals=False), "sndlib"),
     **_RUINS,
-    "cross_plans": (_tuning("rerouting", crossing=0), _ANY_PATH),
     "more heat where capacity is idle": (_tuning("rerouting", hotter=(1, 1)), _ANY_PATH),
     "trim_capacity": (_tuning("trimming", steps=0), _SHARED),
 }

@@ -9,7 +9,9 @@ _OPERATORS = {  # and those that take their place
     "close_link": "reheat_region",
     "gather_parallel": "reheat_region",
     "crossover": "reheat_region",
-    "empty_node": "empty_link",
+    "empty_node": "save_module",
+    "empty_link": "save_module",
+    "cross_plans": "few_demands",
 }
 _CONSTANTS = {  # by their group under `tuning`
     "annealing": (
@@ -24,10 +26,10 @@ _CONSTANTS = {  # by their group under `tuning`
     "rerouting": (
         "least_effort many_demands hot_linear_cost_share late_linear_cost_share "
         "cold_linear_cost_share cold_work_share allowed_rise low_idle_share high_idle_share "
-        "exploring exploring_shared stable_until reroute_effort mates most_rise_in_chain "
+        "exploring exploring_shared crossing stable_until reroute_effort mates most_rise_in_chain "
         "idle_backup_cost_share pair_search_chance backup_only_chance pairs pair_noise ranks"
     ),
-    "rerouting.ruins": ("empty_node"),
+    "rerouting.ruins": "empty_link empty_node",
     "trimming": (
         "steps_per_demand most_demands least_movable effort_power ruin_chance effort_after_ruin "
         "proposal_effort look_ahead_chance look_ahead few_demands large_demand_bias other_moves "
@@ -37,7 +39,7 @@ _CONSTANTS = {  # by their group under `tuning`
     "colony": (
         "line_demands ants_per_line least_iterations fewest_lines_from most_trail_plans trail_scale"
     ),
-    "metrics": ("usual spread switch pair ant_work line_work"),
+    "metrics": "usual spread switch pair ant_work line_work",
     "limits": (
         "highest_budget_price dual_share budget_response first_port_price port_growth "
         "port_response highest_port_price schedule_gap schedule_nodes schedule_seconds"
@@ -67,7 +69,7 @@ _CONSTANTS = {  # by their group under `tuning`
         "highest_price steps batch last_step_size separating node_step_sizes memory "
         "most_purchases"
     ),
-    "time_shares": ("after_idle_rins half_life"),
+    "time_shares": "after_idle_rins half_life",
 }
 
 
@@ -79,15 +81,20 @@ def successor_of(operator: Any) -> Any:
     return _OPERATORS[operator]
 
 
-def without_retired_constants(values: Mapping[str, Any], group: str = "") -> dict[str, Any]:
-    """`values` are those of `tuning`, or of that group in it."""
+def is_retired(key: str) -> bool:
+    """Such as tuning.ants.crossover. If it is, that gets a warning."""
+    group, _, name = key.partition("tuning.")[2].rpartition(".")
+    if is_gone := name in _CONSTANTS.get(group, "").split():
+        warn(f"{key} is no longer a setting, and has no effect: leave it out.")
+    return is_gone
+
+
+def without_retired_constants(values: Mapping[str, Any], group: str = "tuning") -> dict[str, Any]:
+    """`values` are those of that group."""
     kept = {}
     for name, value in values.items():
-        key = f"{group}.{name}" if group else str(name)
-        if name in _CONSTANTS.get(group, "").split():
-            warn(f"tuning.{key} is no longer a setting, and has no effect: leave it out.")
-        elif isinstance(value, Mapping):
-            kept[name] = without_retired_constants(value, key)
-        else:
-            kept[name] = value
+        key = f"{group}.{name}"
+        if not is_retired(key):
+            is_group = isinstance(value, Mapping)
+            kept[name] = without_retired_constants(value, key) if is_group else value
     return kept

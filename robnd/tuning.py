@@ -51,9 +51,8 @@ class AntTuning(Constants):
 
 
 class RuinShares(Constants):
-    """Each ruin's share of the work."""
+    """The ruins share the work in these proportions."""
 
-    empty_link: Amount = 0.25
     save_module: Amount = 0.2
     chain: Amount = 0.25
     few_demands: Amount = 0.15
@@ -71,7 +70,6 @@ class ReroutingTuning(Constants):
     hot_shared: float = 0.1  # the same with shared backups
     cold: float = 0.005  # at its end
     hotter: tuple[float, float] = (2, 10)  # on `hot` and `cold`, where so much is idle
-    crossing: Chance = 0.25  # the share of those that cross two plans instead
 
 
 class TrimmingTuning(Constants):
@@ -227,7 +225,6 @@ OPERATOR_SHARES = {  # for each built-in operator, the constant that gives it wo
     "anneal_all": "ants.first_effort",
     "reheat_region": "ants.reheat_region",
     **{name: f"rerouting.ruins.{name}" for name in RuinShares.model_fields},
-    "cross_plans": "rerouting.crossing",
     "trim_capacity": "trimming.steps",
     "anneal_metrics": "metrics.steps_per_link",
 }

@@ -70,7 +70,7 @@ def test_a_sweep_runs_an_edited_part_anew_and_compare_keeps_it_apart(command, mi
 
 
 def test_a_failing_part_ends_with_status_1_and_a_stored_plan(command, mine, tmp_path):
-    keys = "operators=mine:fails", "tuning.rerouting.crossing=0.5", "hydra.run.dir=run"
+    keys = "operators=mine:fails", "tuning.rerouting.hot=0.5", "hydra.run.dir=run"
     done = command("robnd", "run", *mine, *QUICK, *keys)
     assert done.returncode == 1
     assert re.search(
@@ -79,5 +79,5 @@ def test_a_failing_part_ends_with_status_1_and_a_stored_plan(command, mine, tmp_
     result = robnd.load_result(tmp_path / "run")
     assert (result.summary["status"], result.settings["tuning"]) == (
         "interrupted",
-        {"rerouting": {"crossing": 0.5}},
+        {"rerouting": {"hot": 0.5}},
     )

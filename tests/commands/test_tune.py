@@ -16,10 +16,15 @@ JOB = Job({"instance": {"name": "tiny"}}, None)
 
 
 def test_a_range_is_of_whole_numbers_where_the_key_is():
-    words = "ants=4..64:log", "tuning.rerouting.crossing=0..1", "algorithm=hybrid,paper"
-    ants, crossing, algorithm = read_ranges(words, JOB).values()
-    assert (type(ants.low), ants.log, type(crossing.high)) == (int, True, float)
+    words = "ants=4..64:log", "tuning.ants.reheat_region=0..1", "algorithm=hybrid,paper"
+    ants, chance, algorithm = read_ranges(words, JOB).values()
+    assert (type(ants.low), ants.log, type(chance.high)) == (int, True, float)
     assert algorithm.choices == ("hybrid", "paper")
+
+
+def test_a_retired_constant_is_left_out_of_the_ranges(caplog):
+    assert list(read_ranges(["tuning.ants.crossover=0..1", "ants=4..8"], JOB)) == ["ants"]
+    assert "tuning.ants.crossover is no longer a setting" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -29,9 +34,10 @@ def test_a_range_is_of_whole_numbers_where_the_key_is():
         ("growth=1..2", "cannot be tuned"),
         ("time_limit=1..2", "cannot be tuned"),
         ("ants=9..2", "lower first"),
+        ("tuning.ants.crossover=0..1", "No --key is left"),
         ("ants=4", "several single values"),
-        ("tuning.rerouting.crossing=0..1:log", "both above 0"),
-        ("tuning.rerouting.crossing=0..2", "less than or equal to 1"),
+        ("tuning.ants.reheat_region=0..1:log", "both above 0"),
+        ("tuning.ants.reheat_region=0..2", "less than or equal to 1"),
         ("tuning.annealing.cooling=0..1", "above 0"),
     ],
 )

@@ -16,6 +16,7 @@ from optuna.distributions import (
 from robnd.commands.job.config import Config
 from robnd.commands.job.job import Job
 from robnd.errors import InputError, suggestion
+from robnd.retired import is_retired
 from robnd.schema import dotted_keys
 from robnd.settings import NOT_TUNED, Settings
 from robnd.store.keys import flattened, nested
@@ -33,8 +34,11 @@ def read_ranges(words: Sequence[str], job: Job) -> dict[str, BaseDistribution]:
             key = "algorithm.name"
         if key in ranges:
             raise InputError(f"--key names {key} twice: give it one range.")
-        _refuse_key(key)
-        ranges[key] = _range(key, text, job)
+        if not is_retired(key):
+            _refuse_key(key)
+            ranges[key] = _range(key, text, job)
+    if not ranges:
+        raise InputError("No --key is left to tune: name one that steers the search, such as ants.")
     return ranges
 
 

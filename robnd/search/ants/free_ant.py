@@ -34,7 +34,7 @@ class FreeAnt(Ant):
     @staticmethod
     def built_in_operators(instance: Instance) -> set[str]:
         packing = {"trim_capacity"} if instance.shares_backups else ANNEALING_OPERATORS
-        return {*RuinShares.model_fields, "cross_plans", *packing}
+        return {*RuinShares.model_fields, *packing}
 
     def _kernel_loaders(self) -> list[Callable[[], object]]:
         instance = self._instance
@@ -45,9 +45,7 @@ class FreeAnt(Ant):
         search = RangeSearch(last, np.ones(len(instance.catalogues)), random, tallies, np.inf)
         start = last.current_routing()
         effort = 0.01
-        loaders: list[Callable[[], object]] = [
-            partial(search.cross_with_mate, start, start.path_ids, effort)
-        ]
+        loaders: list[Callable[[], object]] = [partial(search.explore, start, 0, effort)]
         if instance.shares_backups:
             trimming = PeriodTrimming(plan, random, tallies, np.inf)
             return [*loaders, partial(trimming.trim_range, last, start, effort)]
@@ -91,7 +89,6 @@ class _AntWork:
     def __post_init__(self) -> None:
         self.has_explored = False
         self._instance = self.working_plan.instance
-        self._tuning = self.working_plan.tuning.rerouting
         self._mates: list[np.ndarray] = []
         self._link_odds = np.full(self.ant_input.trails.shape, 0.5)
 
@@ -208,8 +205,6 @@ class _AntWork:
             chance = np.clip(search.relative_idle_share(start), *_EXPLORING)
         if random.random() > chance:
             return search.refine(start, self._mates_routings(period_range), effort)
-        if self._mates and random.random() < self._tuning.crossing:
-            return search.cross_with_mate(start, self._mates_routings(period_range)[0], effort)
         self.has_explored = True
         return search.explore(start, self.ant_input.share_of_run_done, effort)
 

@@ -11,7 +11,7 @@ from robnd.problem.purchasing.prices import unit_prices
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
 from robnd.search.colony.tallies import Tallies, Tally
-from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
+from robnd.search.neighbourhoods import path_appeal_by_detour
 from robnd.search.path_subset import path_subset
 from robnd.search.ruin_recreate.rerouter import Cooling, Rerouter
 from robnd.search.working_plan import PeriodRange, RangeRouting
@@ -103,30 +103,6 @@ class RangeSearch:
             {"proposal": Tally(1, time.monotonic() - began, max(0.0, start.cost - found.cost))}
         )
         return found
-
-    def cross_with_mate(self, start: RangeRouting, mate: np.ndarray, effort: float) -> RangeRouting:
-        """Give the demands between some sites the `mate`'s paths, and mend the rest around them."""
-        period_range = self._range
-        began = time.monotonic()
-        instance = self._range.instance
-        sites = np.unique(instance.ends[random_region(instance, self._random)])
-        inside = np.isin(instance.admissible.ends, sites).any(axis=1, keepdims=True)
-        crossed = period_range.priced_routing(np.where(inside, mate, start.path_ids))
-        linear_cost_share = self._random.uniform(_COLD_LINEAR_COST_SHARE, _LATE_LINEAR_COST_SHARE)
-        heat = 4 * self._tuning.cold
-        self._tallies.add({"cross_plans": Tally(1, time.monotonic() - began)})
-        hot, best = self._rerouter.run(
-            crossed,
-            Cooling(
-                4 * heat,
-                heat,
-                linear_cost_share,
-                self._work * effort * (1 - _COLD_WORK_SHARE),
-            ),
-        )
-        found = _cheaper(best, self._cool_down(hot, heat, self._work * effort * _COLD_WORK_SHARE))
-        self._tallies.add({"cross_plans": Tally(cost_saved=max(0.0, start.cost - found.cost))})
-        return _cheaper(start, found)
 
     def refine(
         self, start: RangeRouting, others: list[np.ndarray], effort: float, is_first: bool = False

@@ -15,14 +15,13 @@ from robnd.search.state.moves import Moves
 from robnd.search.state.moving import bias_link, take_out
 from robnd.tuning import RuinShares
 
-LINK, MODULE, FEW, SHORTCUT = range(4)
+MODULE, FEW, SHORTCUT = range(3)
 _DRAWS = 3  # of that many lanes, a ruin takes the most promising
-_BARRED = 1e30
 
 
 class Ruin(NamedTuple):
-    """It takes out all demands on a LINK, enough to save a MODULE, a FEW, or those that pass
-    both ends of a link that is offered as a SHORTCUT.
+    """It takes out enough demands to save a MODULE, a FEW, or those that pass both ends of a link
+    that is offered as a SHORTCUT.
     """
 
     share_of_work: float
@@ -40,7 +39,6 @@ RUIN = record_type(**Ruin.__annotations__)
 
 def ruins_for(shares: RuinShares) -> dict[str, Ruin]:
     ruins = {
-        "empty_link": Ruin(shares.empty_link, LINK, most_free_links=3),
         "save_module": Ruin(shares.save_module, MODULE, most_free_links=1, most_extra_demands=8),
         "chain": Ruin(shares.chain, MODULE, most_free_links=1, most_further_modules=3),
         "few_demands": Ruin(shares.few_demands, FEW, most_extra_demands=6),
@@ -61,12 +59,8 @@ def apply_ruin(moves: Moves, ruin: Any, link_trails: Floats) -> None:
         save_module(moves, layer, lane)
     elif ruin.removal_kind == FEW:
         _take_few(moves, lane, 1 + random_index(random, 4))
-    elif ruin.removal_kind == LINK:
-        bias_link(moves, lane, 1.0, _BARRED)
-        _take_all(moves, lane)
-        _take_all(moves, moves.prices[0, lane].other_lane)
     else:
-        bias_link(moves, lane, 0.0, 0.0)
+        bias_link(moves, lane, 0.0)
         _take_passing(moves, graph.tail[arc], graph.head[arc])
     for _ in range(random_index(random, ruin.most_extra_demands + 1)):
         _take_few(moves, graph.lane[_arc_near(graph, random, arc)], 1)
@@ -79,7 +73,7 @@ def save_module(moves: Moves, layer: int, lane: int) -> bool:
     """Take out just enough demands, and keep them from buying it again. Tell whether that works."""
     state = moves.state
     low = moves.prices[layer, lane].step_bottom
-    bias_link(moves, lane, 1e6, 0.0)
+    bias_link(moves, lane, 1e6)
     for direction in lane, moves.prices[0, lane].other_lane:
         fullest = -1
         left = 0
@@ -117,15 +111,12 @@ def _pick_arc(moves: Moves, removal_kind: int, layer: int, link_trails: Floats) 
         lane = graph.lane[arc]
         paths = moves.state.lanes[layer, lane].paths
         price = moves.prices[layer, lane]
-        trail = link_trails[graph.lane_link[lane]]
         if removal_kind == SHORTCUT:
-            score = trail * (0.1 if paths else 1)
+            score = link_trails[graph.lane_link[lane]] * (0.1 if paths else 1)
         elif not paths:
             continue
         elif removal_kind == MODULE:
             score = saving_per_unit(price) * np.sqrt(price.need - price.step_bottom)
-        elif removal_kind == LINK:
-            score = (1.2 - trail) * price.cost / paths
         else:
             score = 1.0
         score *= random_fraction(random)
@@ -162,7 +153,7 @@ def _offer_a_link(moves: Moves, arc: int, link_trails: Floats) -> None:
             lane = graph.lane[random_index(random, len(graph.lane))]
         is_drawn = random_fraction(random) < link_trails[graph.lane_link[lane]]
         if is_drawn and not moves.undo.changed_lanes.is_member[lane]:
-            bias_link(moves, lane, 0.1 * random_fraction(random), 0.0)
+            bias_link(moves, lane, 0.1 * random_fraction(random))
             return
 
 
@@ -175,12 +166,6 @@ def _take_few(moves: Moves, lane: int, wanted: int) -> None:
         count += moves.movable[state.demands[at]]
     for _ in range(min(wanted, count)):
         take_out(moves, state.demands[random_index(state.random, count)])
-
-
-@helper
-def _take_all(moves: Moves, lane: int) -> None:
-    for at in range(list_users(moves.state, lane, 0, len(moves.state.users))):
-        take_out(moves, moves.state.demands[at])
 
 
 @helper

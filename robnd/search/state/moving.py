@@ -24,20 +24,18 @@ def put_back(moves: Moves, demand: int) -> None:
 
 
 @helper
-def bias_link(moves: Moves, lane: int, factor: float, penalty: float) -> None:
+def bias_link(moves: Moves, lane: int, factor: float) -> None:
     """Until the open moves end, paths are chosen as if the link had other prices."""
     _remember_link(moves, lane)
     price = moves.prices[0, lane]
     other = moves.prices[0, price.other_lane]
     price.factor = other.factor = factor
-    price.penalty = other.penalty = price.penalty + penalty
 
 
 @helper
 def keep_moves(moves: Moves) -> None:
     for lane in members_of(moves.undo.changed_lanes):
         moves.prices[0, lane].factor = moves.undo.prices[0, lane].factor
-        moves.prices[0, lane].penalty = moves.undo.prices[0, lane].penalty
     _close(moves)
 
 

@@ -36,10 +36,8 @@ def load_instance(
     """A built-in network by `name`, or the network at `path`, under a scenario.
 
     A `mapping`, or its file, says which sheet and column of the tables is what.
-    The scenario's keys are those of the command line: `periods`, `paths`, `growth`,
-    `price_factor`, `max_utilisation`, `uncertainty`, `routing`, `tune_metrics`, `max_stretch`,
-    `reroute_cost`, `failures`, `backup`, `risk_groups`, `max_failure_utilisation`, `budget` and
-    `discount_rate`.
+    The scenario's keys are those of the command line, such as `periods`, `growth` and `failures`.
+    docs/settings.md lists them under "What to plan".
     """
     checked = Scenario(**scenario)
     given: Any = os.fspath(mapping) if isinstance(mapping, os.PathLike) else mapping

@@ -23,6 +23,7 @@ from robnd.settings import Runtime
 from robnd.store.folder import holds_run
 from robnd.store.stored_instance import stored_instance
 from robnd.store.stored_plans import StoredPlans
+from robnd.tuning import Tuning
 
 _SHARE = 0.8
 _SITES = 3
@@ -69,11 +70,12 @@ def _cells(
     same = scheduled(instance, evaluate(instance, routes.routing))
     first = money(same.cost) if same.is_robust else "do not fit"
     if not holds_run(Path(folder)):
+        switched_off = {arguments.without: 0} if arguments.without else {}
         settings = robnd.Settings(
             seed=free.summary["seed"],
             time_limit=arguments.time_limit,
             runtime=arguments.runtime,
-            tuning={"limits": {arguments.without: 0} if arguments.without else {}},
+            tuning=Tuning.model_validate({"limits": switched_off}),
         )
         try:
             result = robnd.solve(instance, settings)

@@ -5,9 +5,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from robnd.kernels.compilers import HelperCompiler, KernelCompiler
 from robnd.kernels.compiling import watch_compiling
 from robnd.kernels.disk_cache import add_disk_cache
-from robnd.kernels.link_only import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable)
 _LEAN: dict[str, Any] = {"_nrt": False, "fastmath": {"nnan", "nsz", "contract", "reassoc"}}
@@ -15,9 +15,14 @@ _INNER: dict[str, Any] = {
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
     "error_model": "numpy",
-    "pipeline_class": LinkOnlyCompiler,
+    "pipeline_class": HelperCompiler,
 }
-_OUTER: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OUTER: dict[str, Any] = {
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "pipeline_class": KernelCompiler,
+}
 
 
 def kernel(function: Function) -> Function:

@@ -1,5 +1,6 @@
-"""The cache of compiled code, on a small package that has robnd's `kernels`."""
+"""The compiled code and its cache, on a small package that has robnd's `kernels`."""
 
+import math
 import shutil
 import subprocess
 import sys
@@ -28,6 +29,28 @@ try:
     outer()
 except Exception:
     print(outer._cache.lock.is_locked)
+"""
+ALLOCATING = """import numpy as np
+from numba.core.runtime import rtsys
+from robnd.kernels import allocating_helper, helper, kernel
+@helper
+def total(values):
+    found = 0
+    for value in values:
+        found += value
+    return found
+@allocating_helper
+def sum_below(end):
+    return total(np.arange(end))
+@kernel
+def outer(ends):
+    found = 0
+    for end in range(ends):
+        found += sum_below(end)
+    return found
+found = outer(100)
+memory = rtsys.get_allocation_stats()
+print(found, memory.alloc >= 100, memory.alloc - memory.free)
 """
 
 
@@ -70,3 +93,9 @@ def test_compiling_that_fails_leaves_no_lock_behind(package):
     (package / "inner.py").write_text(INNER.format("object()"))
     (package / "outer.py").write_text(FAILING)
     assert run(package).stdout == "False\n"
+
+
+def test_a_chain_of_helpers_is_right_and_frees_its_arrays_also_from_the_cache(package):
+    (package / "outer.py").write_text(ALLOCATING)
+    outputs = [run(package, NUMBA_NRT_STATS="1").stdout for _ in range(2)]
+    assert outputs == [f"{math.comb(100, 3)} True 0\n"] * 2

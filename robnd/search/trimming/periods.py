@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from robnd.mip.job import Capacities
-from robnd.problem.arrays import Floats, Ints
+from robnd.problem.arrays import Floats, Ints, floats
 from robnd.problem.loads.evaluation import link_needs, routing_cost
 from robnd.problem.periods.stages import Stage, covering_stages, covers, effort_weights, stages
 from robnd.problem.purchasing.purchases import capacities
@@ -163,7 +163,7 @@ class PeriodTrimming:
 
     def _levels(self, period: int, needs: Floats) -> CapacityLevels:
         covered = [other for other in range(period) if covers(self._instance, period, other)]
-        shares = self._traffic_shares(period, range(0))
+        shares = floats(np.arange(len(needs)) == period)
         is_covered = np.isin(np.arange(len(needs)), covered)
         needs = np.minimum(needs, self._instance.most_capacity)  # as if a violation were mended
         return capacity_levels(self._instance, period, needs, shares, is_covered)

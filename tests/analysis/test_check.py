@@ -103,8 +103,9 @@ def test_the_slowest_of_the_igps_paths_counts_against_a_limit_on_delay(load):
 
 @pytest.fixture
 def planned(load):
+    """On the direct links. A search may end with other routes that cost the same."""
     instance = load("links", {"price_factor": 0.5}, modules=MODULES)
-    return instance, robnd.solve(instance, INLINE)
+    return instance, robnd.solve(instance, robnd.Settings(algorithm="cheapest_path"))
 
 
 def edited(result, path, sheet, **cells):

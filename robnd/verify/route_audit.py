@@ -61,7 +61,9 @@ class RouteAudit:
         # A candidate may take a link that has no capacity yet, if a downward band leaves no load.
         is_free = self._result.summary["routing"] == "free"
         links = self._topology.links
-        barred = {link for link in closed if is_free or not is_open(links[link], period)}
+        barred = {link for link in closed if not is_open(links[link], period)}
+        if is_free:
+            barred |= closed | self._topology.offers.without_capacity
         for name, route in routes.items():
             is_idle = has_dates and not route.volume  # then its path may be any, with no backup
             if (key := (name, closed, is_idle, *map(tuple, route.paths))) not in self._checked:

@@ -48,11 +48,19 @@ class StoredLinks:
         return found
 
     @cached_property
+    def without_capacity(self) -> frozenset[str]:
+        """The links that have neither modules nor capacity."""
+        links = self.links.items()
+        return frozenset(
+            name for name, link in links if not (self.modules[name] or has_existing(link))
+        )
+
+    @cached_property
     def out_of_use(self) -> dict[int, frozenset[str]]:
         """By period, the links that have modules or capacity, but can carry nothing then."""
         found: dict[int, set[str]] = {period: set() for period in self._periods}
         for name, link in self.links.items():
-            if self.modules[name] or has_existing(link):
+            if name not in self.without_capacity:
                 first = max(self._first_purchase(link), self._arrival(link))
                 for period in self._periods:
                     if not (existing(link, period) or (first <= period and is_open(link, period))):

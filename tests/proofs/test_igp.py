@@ -27,6 +27,16 @@ def feasible(count):
     return (case for case in cases if case[2].optimum() < math.inf)
 
 
+def tuned(instance):
+    """Under a tight budget, the first iterations may find no plan. That must be no proof."""
+    try:
+        return robnd.solve(instance, SETTINGS)
+    except NoPlanError as error:
+        if "it is not proven that none does" not in str(error):
+            raise
+    return robnd.solve(instance, SETTINGS.model_copy(update={"iterations": 12}))
+
+
 def test_given_metrics_cost_what_their_shortest_paths_need():
     splits = 0
     for seed in seeds(40):
@@ -70,7 +80,7 @@ def test_each_method_and_each_cut_alone_holds_for_traffic_that_splits():
 def test_tuning_mostly_meets_the_best_small_metrics_and_stores_a_plan_that_stands_alone():
     meets = []
     for seed, instance, oracle in feasible(30):
-        result = robnd.solve(instance, SETTINGS)
+        result = tuned(instance)
         metrics = tuple(metric or 0 for metric in result.tables["metrics"]["metric"].to_pylist())
         assert result.cost == pytest.approx(oracle.cost_of(metrics)), seed
         assert is_at_most(result.lower_bound, oracle.optimum()), seed

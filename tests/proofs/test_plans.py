@@ -16,6 +16,7 @@ from robnd.verify.faults import faults
 from tests.proofs.instances import solved
 from tests.proofs.oracle import names
 from tests.seeds import seeds
+from tests.verify.test_verify import changed
 
 SETTINGS = robnd.Settings(
     runtime="inline", ants=4, iterations=4, time_limit=None, tuning={"rerouting": {"work": 1500}}
@@ -25,7 +26,7 @@ SETTINGS = robnd.Settings(
 @pytest.mark.slow
 def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone(tmp_path):
     wrong = []
-    for seed in *seeds(60), 891, 1175:  # in those, a downward band takes a demand's whole load
+    for seed in *seeds(60), 322, 891, 1175:  # in those, a downward band takes a whole load
         instance, oracle, optimum = solved(seed)
         if optimum == math.inf:
             with pytest.raises(NoPlanError, match="period"):
@@ -46,6 +47,16 @@ def test_the_hybrid_finds_the_optimum_and_stores_it_so_that_it_stands_alone(tmp_
         assert_that_its_exported_input_is_the_same_problem(instance, result, tmp_path, seed)
         wrong += [seed] * bool(result.cost > optimum * (1 + 1e-6))
     assert wrong == []
+
+
+def test_a_free_path_takes_no_link_without_capacity_even_if_a_band_takes_its_whole_load():
+    instance, _, optimum = solved(322)  # the only candidates of D0 and D2 take L1, which has none
+    on_candidates = robnd.evaluate(instance, [[0, 0, 0]])
+    assert [found[:3] for found in on_candidates.violations] == [("path", 0, 0), ("path", 0, 2)]
+    result = robnd.solve(instance, robnd.Settings(algorithm="cheapest_path"))
+    assert result.cost == pytest.approx(optimum)
+    over_l1 = changed(result, "routing", lambda row: [row | {"links": ["L1", "L4", "L3"]}])
+    assert "it takes link L1, which can have no capacity" in " ".join(faults(over_l1))
 
 
 def assert_that_it_is_a_plan_for_check_and_for_a_start(instance, result, folder, seed):

@@ -63,6 +63,11 @@ def pairs_under(instance: Instance, price: Floats, pool: PathPool, kept: np.ndar
 
 def _cheapest_in(own: Instance, pool: PathPool) -> np.ndarray:
     """[demands, ranks] for the instance of one period."""
+    kept = kept_paths(own)
     if not own.has_failures:
-        return ints(cheapest_own_paths(own)[:, None])
-    return pairs_under(own, own.unit_costs, pool, kept_paths(own))
+        paths = cheapest_own_paths(own)
+        is_closed = touching(own.own_paths, np.isinf(own.unit_costs))[paths]
+        if not (own.is_free and is_closed.any()):
+            return ints(paths[:, None])
+        kept = np.where(is_closed, kept, paths)  # those have no open path of their own
+    return pairs_under(own, own.unit_costs, pool, kept)

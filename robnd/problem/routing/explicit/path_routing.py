@@ -136,7 +136,7 @@ class PathRouting(Routing):
 
     def violations(self, instance: Instance) -> tuple[Violation, ...]:
         found: list[Violation] = []
-        if instance.has_dates:
+        if instance.is_free and not instance.usable.all():
             places = np.argwhere(self._is_on_closed_link(instance)).tolist()
             found += [Violation("path", period, demand, 1.0) for period, demand in places]
         if instance.scenario.reroute_cost == np.inf:

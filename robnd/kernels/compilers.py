@@ -2,7 +2,7 @@
 
 numba optimises each function together with all that it calls, and makes machine code of that, at
 every level of a chain of calls. Only the outermost result ever runs, so here a helper gets neither.
-A kernel is optimised once, and its loops are not unrolled, which made none of them faster.
+A kernel is optimised once. Its loops are not unrolled, as it runs no faster if they are.
 """
 
 from typing import Any

@@ -38,6 +38,10 @@ algorithm:
   psi: null  # null is the number of ants
 ant: null  # your own, as module:attribute
 operators: null  # a list of built-in names and of module:attribute; null is those that suit
+colony: null  # your own, as module:Class
+neighbourhood: null  # your own for mod-RINS, as module:function
+params: {}  # keyword arguments for your own parts, as in +params.rho=0.1
+label: null  # the variant's name in tables and figures
 ants: 16
 rins:
   enabled: true

@@ -10,10 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 import robnd
-from robnd.bounds.relaxation import relax
-from robnd.problem.plan import plan_on_candidates
-from robnd.search.colony.construction import DRAW_UNIT, construct_routing, random_draws
-from robnd.search.colony.trails import attractiveness, first_trails, move_probabilities
+from robnd.algorithms.paper.parts import PaperAnt
+from robnd.search.colony.construction import DRAW_UNIT, draw_choices, random_draws
 
 
 class PlainAnt:
@@ -81,15 +79,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", nargs="?", default="pioro40")
     instance = robnd.load_instance(parser.parse_args().network)
-    trails = first_trails(
-        relax(instance, robnd.Settings(solver="highs")).path_shares, instance.scenario.periods
-    )
-    probabilities = move_probabilities(instance.own_paths, trails, attractiveness(instance), 0.5)
+    ant = PaperAnt(alpha=0)
+    ant.prepare(instance)
+    odds = np.tile(ant.eta, (instance.scenario.periods, 1, 1))
 
     def compiled(random: np.random.Generator) -> float:
-        return plan_on_candidates(instance, construct_routing(instance, probabilities, random)).cost
+        return robnd.evaluate(instance, draw_choices(instance, odds, random)).cost
 
-    plain = PlainAnt(instance, probabilities).cost
+    plain = PlainAnt(instance, instance.own_paths.by_path(odds)).cost
     if not math.isclose(compiled(np.random.default_rng(1)), plain(np.random.default_rng(1))):
         raise SystemExit("The two ants disagree, so their times cannot be compared.")
     fast, slow = seconds_per_call(compiled, plain)

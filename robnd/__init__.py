@@ -14,12 +14,14 @@ if TYPE_CHECKING:
     from robnd.problem.instance import Instance
     from robnd.result import Result, load_result
     from robnd.search.ants.own_ant import ColonyView
+    from robnd.search.state.public_moves import Moves
     from robnd.settings import Settings
 
 __all__ = [
     "ColonyView",
     "InputError",
     "Instance",
+    "Moves",
     "Plan",
     "Result",
     "RobndError",
@@ -39,6 +41,7 @@ __all__ = [
 _HOMES = {
     "ColonyView": "robnd.search.ants.own_ant",
     "Instance": "robnd.problem.instance",
+    "Moves": "robnd.search.state.public_moves",
     "Plan": "robnd.extend.plan",
     "Search": "robnd.engine.search",
     "check": "robnd.api",

@@ -1,4 +1,4 @@
-"""How a user's own operator, ant or algorithm is named: `module:attribute`. Nothing is imported."""
+"""How a user's own part is named: `module:attribute`. Nothing is imported."""
 
 import functools
 from collections.abc import Callable, Collection
@@ -8,7 +8,7 @@ from typing import Any
 from robnd.errors import suggestion
 
 PartOrName = str | Callable[..., Any]
-DEFAULT = "default"  # the built-in ant, or the built-in operators that suit the instance
+DEFAULT = "default"  # the built-in part, or the built-in operators that suit the instance
 
 
 def is_own(part: PartOrName | None) -> bool:
@@ -31,7 +31,8 @@ def definition_of(part: Callable[..., Any]) -> Any:
 
 def installed_parts(kind: str) -> dict[str, str]:
     """The entry points of a kind, such as `robnd.ants`, each as `module:attribute`."""
-    return {point.name: point.value for point in metadata.entry_points(group=f"robnd.{kind}s")}
+    group = "robnd.colonies" if kind == "colony" else f"robnd.{kind}s"
+    return {point.name: point.value for point in metadata.entry_points(group=group)}
 
 
 def spelled_out(part: PartOrName, kind: str, built_in: Collection[str]) -> PartOrName:

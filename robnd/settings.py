@@ -1,8 +1,17 @@
 """How to search. What to plan for is in `robnd.problem.scenario`."""
 
+import math
+from numbers import Integral, Real
 from typing import Any, Literal, Self
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import (
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from robnd.part_names import DEFAULT, PartOrName, is_own, name_of, spelled_out
 from robnd.retired import successor_of
@@ -11,7 +20,8 @@ from robnd.tuning import OPERATOR_SHARES, Tuning
 
 SolverName = Literal["auto", "gurobi", "highs"]
 # What a search is given, and not how it works:
-NOT_TUNED = "seed", "time_limit", "iterations", "runtime"
+NOT_TUNED = "seed", "time_limit", "iterations", "runtime", "label"
+SINGLE_PARTS = "ant", "colony", "neighbourhood"  # each is a key, and a kind of part
 _ALGORITHMS = "hybrid", "paper", "mip", "cheapest_path"
 
 
@@ -54,12 +64,29 @@ class Runtime(Schema):
         return self
 
 
+class Params(Schema):
+    """The keyword arguments of the user's own parts. One that is null is left out."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _single_values(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {name: _param(name, value) for name, value in given.items() if value is not None}
+
+
 class Settings(Schema):
     """The command line's search keys. A group may be given by name: `runtime="inline"`."""
 
     algorithm: AlgorithmSettings = AlgorithmSettings()
     ant: PartOrName | None = None
     operators: tuple[PartOrName, ...] | None = None
+    colony: PartOrName | None = None
+    neighbourhood: PartOrName | None = None
+    params: Params = Params()
+    label: str | None = Field(default=None, min_length=1)  # the variant's name in tables
     ants: int = Field(default=16, ge=1, le=1_000_000)
     rins: RinsSettings = RinsSettings()
     bounding: BoundingSettings = BoundingSettings()
@@ -72,10 +99,12 @@ class Settings(Schema):
     runtime: Runtime = Runtime()
     tuning: Tuning = Tuning()
 
-    @field_validator("ant", mode="before")
+    @field_validator(*SINGLE_PARTS, mode="before")
     @classmethod
-    def _known_ant(cls, ant: Any) -> PartOrName | None:
-        return None if ant in (None, DEFAULT) else spelled_out(_part(ant), "ant", [DEFAULT])
+    def _known_part(cls, part: Any, info: ValidationInfo) -> PartOrName | None:
+        if part in (None, DEFAULT):
+            return None
+        return spelled_out(_part(part), str(info.field_name), [DEFAULT])
 
     @field_validator("operators", mode="before")
     @classmethod
@@ -86,7 +115,7 @@ class Settings(Schema):
         found = tuple(spelled_out(_part(operator), "operator", known) for operator in listed)
         return None if found == (DEFAULT,) else found
 
-    @field_serializer("ant", "operators")
+    @field_serializer(*SINGLE_PARTS, "operators")
     def _by_name(self, value: Any) -> Any:
         return list(map(name_of, value)) if isinstance(value, tuple) else value and name_of(value)
 
@@ -103,7 +132,8 @@ class Settings(Schema):
 
 def own_parts(settings: Settings) -> list[tuple[str, PartOrName]]:
     """The kind of each part that is the user's own, and the part."""
-    listed = [("algorithm", settings.algorithm.name), ("ant", settings.ant)]
+    listed = [("algorithm", settings.algorithm.name)]
+    listed += [(kind, getattr(settings, kind)) for kind in SINGLE_PARTS]
     listed += [("operator", operator) for operator in settings.operators or ()]
     return [(kind, part) for kind, part in listed if part and is_own(part)]
 
@@ -117,6 +147,16 @@ def _part(value: Any) -> PartOrName:
     if not (isinstance(value, str) or callable(value)):
         raise ValueError("it should be a name, or in Python a function")
     return value
+
+
+def _param(name: str, value: Any) -> bool | int | float | str:
+    if isinstance(value, bool | str):
+        return value
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real) and math.isfinite(value):
+        return float(value)
+    raise ValueError(f"{name} should be one finite number, word or flag")
 
 
 def rins_seconds(settings: Settings) -> float:

@@ -1,5 +1,5 @@
 # @package _global_
-# The paper's table: its ants (ant_cost), those with mod-RINS (cost), and the MIP.
+# The paper's table: its ants, those with mod-RINS, and the MIP. The sweep prints it at its end.
 ants: 3
 hydra:
   mode: MULTIRUN

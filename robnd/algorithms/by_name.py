@@ -8,7 +8,7 @@ from robnd.algorithms.given_routes import GivenRoutes
 from robnd.algorithms.hybrid.algorithm import Hybrid
 from robnd.algorithms.mip import Mip
 from robnd.algorithms.own import OwnAlgorithm
-from robnd.algorithms.paper import Paper
+from robnd.algorithms.paper.algorithm import Paper
 from robnd.engine.algorithm import Algorithm
 from robnd.engine.state import RunState
 from robnd.extend.parts import find_parts
@@ -29,8 +29,7 @@ _BUILT_IN: dict[str, type[Algorithm]] = {
 def new_run(instance: Instance, settings: Settings, code_folders: Sequence[Path] = ()) -> RunState:
     refuse_cut_off_demands(instance)
     parts = find_parts(settings, code_folders)
-    for part in parts:
-        part.load()  # so that a fault shows before anything starts
+    parts.check(settings.params.model_dump())
     algorithm = _BUILT_IN.get(name_of(settings.algorithm.name), OwnAlgorithm)()
     is_chosen = routing_kind(instance.scenario).is_chosen(instance.scenario)
     if not (is_chosen or isinstance(algorithm, Paper)):

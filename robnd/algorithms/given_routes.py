@@ -31,6 +31,6 @@ class GivenRoutes(Algorithm):
     def refuse(self, instance: Instance, settings: Settings) -> None:
         if own_parts(settings) or settings.operators:
             raise InputError(
-                "With routing=igp and given metrics there is nothing for an ant, an operator or an "
-                "algorithm of your own to search: add tune_metrics=true."
+                "With routing=igp and given metrics there is nothing for a part of your own to "
+                "search: add tune_metrics=true."
             )

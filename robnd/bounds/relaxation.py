@@ -90,7 +90,9 @@ def _relax_stages(
 ) -> list[Relaxation]:
     if instance.is_free:
         bounds = [quick_bound(instance, stage, seconds / len(staged))[0] for stage in staged]
-        return [Relaxation(bound, floats([bound]), floats([]), is_exact=False) for bound in bounds]
+        shares = np.zeros(len(instance.own_paths.path_demand))
+        shares[instance.own_paths.path_start[:-1]] = 1  # there is no LP, so the cheapest has all
+        return [Relaxation(bound, floats([bound]), floats(shares), False) for bound in bounds]
     deadline = time.monotonic() + seconds
     parts = []
     for stage in staged:

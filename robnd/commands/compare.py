@@ -2,14 +2,14 @@
 
 import logging
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from robnd.amounts import counted
-from robnd.analysis.statistics.comparison import comparison, run_folders, traces_of
+from robnd.analysis.statistics.comparison import cheapest_cells, comparison, run_folders, traces_of
 from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.errors import InputError
 from robnd.export.table_files import write_table
-from robnd.report.text_tables import as_text
+from robnd.report.text_tables import Captioned, as_text
 from robnd.report.words.comparisons import late_plans_in_words
 from robnd.store.stored_run import StoredRun
 
@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> int:
     runs = list(map(within_time_limit, traces_of(run_folders(arguments.folders)).values()))
     table = comparison(runs)
     for path in arguments.out:
-        write_table(table, path)
+        write_table(table, path, bold=cheapest_cells(table))
     print(as_text(table))
     if late := late_plans_in_words(runs):
         _log.warning(late)
@@ -33,7 +33,28 @@ def main(arguments: Namespace) -> int:
         or arguments.target is not None
     ):
         _show_statistics(runs, arguments)
+    else:
+        print_papers_table(runs)
     return 0
+
+
+def sets_paper_beside_mip(algorithms: Iterable[object]) -> bool:
+    return {"paper", "mip"} <= set(algorithms)
+
+
+def print_papers_table(runs: Sequence[StoredRun]) -> None:
+    done = [run for run in map(within_time_limit, runs) if run.summary["status"] == "completed"]
+    if sets_paper_beside_mip(run.summary["algorithm"] for run in done):
+        from robnd.analysis.statistics.study import Study
+        from robnd.report.words.papers_table import papers_table
+
+        _print_tables(papers_table(Study(done)).values())
+
+
+def _print_tables(tables: Iterable[Captioned]) -> None:
+    for caption, table, _ in tables:
+        if len(table):
+            print(f"\n{caption}\n\n{as_text(table)}")
 
 
 def _show_statistics(runs: Sequence[StoredRun], arguments: Namespace) -> None:
@@ -49,9 +70,7 @@ def _show_statistics(runs: Sequence[StoredRun], arguments: Namespace) -> None:
         )
     if arguments.best_known:
         take_best_known(study, arguments.best_known)
-    for caption, table in study_tables(study).values():
-        if len(table):
-            print(f"\n{caption}\n\n{as_text(table)}")
+    _print_tables(study_tables(study).values())
     if arguments.stats_out:
         write_study(study, arguments.stats_out)
         print(f"\nThe tables and figures are in {arguments.stats_out}")

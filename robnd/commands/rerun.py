@@ -40,7 +40,7 @@ def _typed(words: Sequence[str]) -> dict[str, Any]:
     """By dotted key."""
     found = {}
     for word in words:
-        key, is_given, text = word.partition("=")
+        key, is_given, text = word.lstrip("+").partition("=")
         if key.partition(".")[0] in ("instance", "resume", "plan", *Scenario.model_fields):
             raise InputError(
                 f"A rerun keeps the stored instance: leave out {word}, or use robnd run."
@@ -49,7 +49,7 @@ def _typed(words: Sequence[str]) -> dict[str, Any]:
             value = yaml.safe_load(text)
         except yaml.YAMLError:
             is_given = ""
-        if not is_given or key in ("rins", "bounding", "tuning"):
+        if not is_given or key in ("rins", "bounding", "tuning", "params"):
             raise InputError(f"Cannot read {word}: write key=value, as in rins.enabled=false.")
         found[f"{key}.name" if key in ("algorithm", "runtime") else key] = value
     return found

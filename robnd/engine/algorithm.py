@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
+from robnd.extend.parts import Part
 from robnd.problem.instance import Instance
 from robnd.search.ants.kinds import ActorClasses
 from robnd.settings import Settings
@@ -26,6 +27,10 @@ class Algorithm(ABC):
     def actors(self, instance: Instance) -> ActorClasses | None:
         """Its ant and its colony, if it has any."""
         return None
+
+    def parts(self, settings: Settings) -> list[Part]:
+        """Those that it is made of. One of the user's takes the place of its kind."""
+        return []
 
     def load_kernels(self, instance: Instance, settings: Settings) -> None:  # noqa: B027
         """Those of its exact jobs, so that the clock does not pay for them."""

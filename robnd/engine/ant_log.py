@@ -6,6 +6,8 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from robnd.runtime.backend import Core
+from robnd.search.colony.messages import BuiltPlan
 from robnd.store.tables import of_rows
 
 
@@ -16,6 +18,13 @@ class AntRow(NamedTuple):
     node: str
     cost: float | None  # None if its plan is not robust
     seconds: float
+    cpu_seconds: float | None
+
+    @classmethod
+    def of(cls, built: BuiltPlan, core: Core) -> "AntRow":
+        cost = built.plan.cost if built.plan.is_robust else None
+        seconds = built.seconds, built.cpu_seconds
+        return cls(built.iteration, built.ant, core.worker, core.node, cost, *seconds)
 
 
 class AntLog:

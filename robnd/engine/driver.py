@@ -17,7 +17,8 @@ from robnd.kernels.compiling import compiling_notice
 from robnd.mip.scheduling import baseline
 from robnd.part_names import DEFAULT, is_own, name_of
 from robnd.runtime.connect import Connection
-from robnd.settings import Runtime, Settings
+from robnd.search.rins.own_neighbourhood import refuse_own_neighbourhood
+from robnd.settings import SINGLE_PARTS, Runtime, Settings
 from robnd.store.stored_run import StoredRun
 
 _log = logging.getLogger("robnd")
@@ -86,12 +87,16 @@ def _check_parts(state: RunState) -> None:
     settings = state.settings
     classes = state.actor_classes()
     if not classes:
-        for key in (key for key in ("ant", "operators") if getattr(settings, key) is not None):
+        for key in (
+            key for key in (*SINGLE_PARTS, "operators") if getattr(settings, key) is not None
+        ):
             raise InputError(
                 f"algorithm={settings.algorithm.name} has no ants, and does not take {key}: leave "
                 "that out, or use algorithm=hybrid."
             )
         return
+    if settings.neighbourhood:
+        refuse_own_neighbourhood(state.instance, settings)
     suited = {DEFAULT, *classes.ant.built_in_operators(state.instance)}
     for name in map(name_of, settings.operators or ()):
         if not (is_own(name) or name in suited):
@@ -124,6 +129,8 @@ def _start_workers(
     head_start.wait_for_kernels()
     if head_start.has_solved():
         return None
+    for kind in "algorithm", "neighbourhood":
+        state.caller(kind)
     actors.wait_until_ready()
     head_start.hand_over()
     return stack.enter_context(Dispatcher(actors))

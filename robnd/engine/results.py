@@ -22,6 +22,7 @@ from robnd.problem.measured.self_check import self_check
 from robnd.problem.plan import evaluate, gap
 from robnd.problem.routing.kinds import routing_kind
 from robnd.store.capacity_tables import capacity_tables
+from robnd.store.colony_table import colony_table
 from robnd.store.schemas import FORMAT_VERSION, SCHEMAS
 from robnd.store.stored_plans import routing_tables
 from robnd.store.stored_run import LiveRun, StoredRun
@@ -45,7 +46,8 @@ def result_of(state: RunState) -> StoredRun | None:
         **instance_tables(instance),
         **capacity_tables(instance, state.plan),
         **routing_tables(instance, state.plan, elite=elite, start=start),
-        "trails": of_rows("trails", enumerate(colony.trails if colony else (), 1)),
+        "trails": of_rows("trails", enumerate(colony.trails.values if colony else (), 1)),
+        "colony": colony_table(colony.arrays if colony else {}),
         "link_peaks": of_rows("link_peaks", _link_peaks(state)),
         "ants": state.ants.table(),
         "operators": of_rows(
@@ -111,6 +113,7 @@ def _summary(state: RunState, resolved: Mapping[str, Any]) -> pa.Table:
         "settings": json.dumps(resolved),
         "network_hash": _network_hash(instance),
         "discount_rate": instance.scenario.discount_rate,
+        "label": settings.label,
         "parts_hash": state.parts.digest,
         **instance.scenario.model_dump(
             include={"routing", "tune_metrics", "failures", "backup", "reroute_cost", "max_stretch"}

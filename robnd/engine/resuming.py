@@ -10,12 +10,14 @@ from robnd.engine.clock import Clock
 from robnd.engine.state import RunState, TraceRow
 from robnd.errors import InputError
 from robnd.mip.job import SubMip
-from robnd.problem.arrays import floats
+from robnd.problem.arrays import Floats, floats
 from robnd.problem.instance import Instance
 from robnd.problem.routing.kinds import routing_kind
 from robnd.problem.scenario import Scenario
 from robnd.search.colony.colony import ColonyState
 from robnd.search.colony.tallies import Tally
+from robnd.search.colony.trails import Trails
+from robnd.store.colony_table import stored_arrays
 from robnd.store.migrations import lacks_table, unknown_columns
 from robnd.store.schemas import FORMAT_VERSION
 from robnd.store.stored_instance import stored_instance, with_stored_widening
@@ -169,22 +171,33 @@ def _restore(state: RunState, result: StoredRun) -> None:
 
 
 def _colony_state(result: StoredRun, state: RunState, plans: StoredPlans) -> ColonyState | None:
-    """Trails mean something else to each algorithm, so another one starts its own."""
-    settings = state.settings
+    """Trails mean something else to each algorithm and each colony, so another starts its own."""
     instance = state.instance
     trails = column(result, "trails", "trails")
-    periods = instance.scenario.periods
     actors = state.algorithm.actors(instance)
-    if not (trails and actors) or result.summary["algorithm"] != settings.algorithm.name:
+    colonies = [(row.name, row.digest) for row in rows(result, "parts") if row.kind == "colony"]
+    if colonies != [(part.name, part.digest) for part in state.parts.of_kind("colony")]:
         return None
-    if list(map(len, trails)) != [actors.colony.trail_count(instance)] * periods:
+    if not (trails and actors) or result.summary["algorithm"] != state.settings.algorithm.name:
+        return None
+    on_links = actors.colony.has_link_trails
+    count = len(instance.catalogues if on_links else instance.own_paths.path_demand)
+    if not colonies and list(map(len, trails)) != [count] * instance.scenario.periods:
         raise damaged("trails")
     elite = plans.lines("elite")
-    ants = state.ants.rows[-(settings.algorithm.psi or settings.ants) :]
-    recent = tuple(instance.prices.penalty if ant.cost is None else ant.cost for ant in ants)
-    return ColonyState(
-        floats(trails), recent, min(elite, key=lambda plan: plan.rank, default=None), elite
-    )
+    best = min(elite, key=lambda plan: plan.rank, default=None)
+    arrays = stored_arrays(result)
+    if result.summary["format_version"] < 4 and result.summary["algorithm"] == "paper":
+        arrays = _arrays_of_papers_colony(state, floats(trails))
+    return ColonyState(Trails(floats(trails), on_links), best, elite, arrays)
+
+
+def _arrays_of_papers_colony(state: RunState, trails: Floats) -> dict[str, np.ndarray]:
+    """Before format 4, they follow from other tables."""
+    instance = state.instance
+    ants = state.ants.rows[-(state.settings.algorithm.psi or state.settings.ants) :]
+    recent = [instance.prices.penalty if ant.cost is None else ant.cost for ant in ants]
+    return {"trails": instance.own_paths.by_demand(trails), "recent": np.array(recent)}
 
 
 def _same(stored: pa.Table, now: pa.Table) -> bool:

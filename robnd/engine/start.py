@@ -2,10 +2,12 @@
 
 from robnd.bounds.relaxation import Relaxation, cost_with_fixed_routes, relax_or_do_without
 from robnd.engine.state import RunState
+from robnd.extend import relaxation as public
 from robnd.mip.compact_model import WholeMip, model_size
 from robnd.mip.job import Guarded
 from robnd.mip.program import SolverLimits
 from robnd.mip.scheduling import quickly_scheduled, scheduled_baseline
+from robnd.problem.arrays import floats
 from robnd.problem.plan import evaluate
 from robnd.search.broken_limits import excess_of, limit_error
 from robnd.search.first_plan import first_plan
@@ -49,6 +51,11 @@ def solve_relaxation(state: RunState) -> Relaxation:
     state.record_relaxation(relaxation)
     state.record_bound(cost_with_fixed_routes(state.instance), "relaxation")
     return relaxation
+
+
+def shown_to_parts(state: RunState, relaxation: Relaxation) -> public.Relaxation:
+    shares = state.instance.own_paths.by_demand(relaxation.path_shares)
+    return public.Relaxation(relaxation.bound, floats(shares))
 
 
 def _here(settings: Settings) -> Settings:

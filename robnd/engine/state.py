@@ -12,6 +12,7 @@ from robnd.bounds.schedule import TOLERANCE, exceeds_known_cost
 from robnd.engine.ant_log import AntLog, AntRow
 from robnd.engine.clock import Clock
 from robnd.errors import PartError
+from robnd.extend.calling import PartCaller
 from robnd.extend.parts import NO_PARTS, Parts
 from robnd.mip.job import Capacities, JobResult, SubMip, is_strict
 from robnd.problem.instance import Instance
@@ -74,6 +75,7 @@ class RunState:
     sub_mips: list[SubMip] = field(default_factory=list)
     trace: list[TraceRow] = field(default_factory=list)
     said: set[str] = field(default_factory=set)
+    _callers: dict[str, PartCaller] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.clock = Clock(self.settings.time_limit)
@@ -89,6 +91,18 @@ class RunState:
     def actor_classes(self) -> ActorClasses | None:
         classes = self.algorithm.actors(self.instance)
         return classes._replace(ant=OwnAnt) if classes and self.settings.ant else classes
+
+    def all_parts(self) -> Parts:
+        """The user's own, and the algorithm's of the other kinds."""
+        return self.parts.with_built_in(self.algorithm.parts(self.settings))
+
+    def caller(self, kind: str) -> PartCaller | None:
+        """Of a part that runs in the driver. It is prepared when it is first asked for."""
+        for part in self.all_parts().of_kind(kind):
+            if kind not in self._callers:
+                self._callers[kind] = PartCaller(part, self.settings.time_limit)
+                self._callers[kind].prepare(self.instance)
+        return self._callers.get(kind)
 
     def has_iterations_left(self) -> bool:
         return self.iterations < self.earlier_iterations + self.iteration_limit
@@ -172,12 +186,7 @@ class RunState:
     @signals.deferred()
     def record_ants(self, report: AntReport, core: Core) -> float:
         """Return by how much the best plan has become cheaper."""
-        self.ants.add(
-            AntRow(
-                iteration, ant, core.worker, core.node, plan.cost if plan.is_robust else None, took
-            )
-            for iteration, ant, _, plan, took, _ in report.built
-        )
+        self.ants.add(AntRow.of(built, core) for built in report.built)
         self.operators.add(report.operator_tallies)
         self.say(report.notice)
         before = self.plan

@@ -14,7 +14,7 @@ from robnd.store.whole_files import replacing
 
 
 def write_mps(result: StoredRun, path: Location) -> None:
-    program, _ = compact_model(stored_instance(result))
+    program, _ = compact_model(stored_instance(result), keeps_fixed=True)
     with replacing(path) as (draft,), tempfile.TemporaryDirectory() as scratch:
         model = Path(scratch, "model.mps")  # HiGHS takes the format from the ending
         highs.write_mps(program, model)

@@ -5,40 +5,70 @@ import hashlib
 import inspect
 import re
 import sys
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from robnd.errors import InputError, suggestion
+from robnd.extend.keywords import Keywords, keywords_of
 from robnd.extend.source_files import SourceFiles, find_source_files, source_files_in
 from robnd.extend.tracebacks import traceback_of
 from robnd.part_names import PartOrName, definition_of, name_of
 from robnd.settings import Settings, own_parts
 
+_ARGUMENTS = {"algorithm": 1, "ant": 3, "operator": 3, "neighbourhood": 4}  # that robnd gives
+_COLONY_METHODS = "start", "learn"
+
 
 @dataclass(frozen=True)
 class Part:
-    kind: str  # operator, ant or algorithm
+    kind: str  # a colony, or one of `_ARGUMENTS`
     name: str
     digest: str
     source: SourceFiles | None  # None for one that a notebook defines
     given: Callable[..., Any] | None = None  # the object itself, if the user has handed it in
+    params: Mapping[str, Any] = field(default_factory=dict)  # of the run; it takes some of them
+
+    @classmethod
+    def built_in(cls, kind: str, given: Any) -> "Part":
+        return cls(kind, name_of(given), "", None, given)
+
+    @property
+    def is_built_in(self) -> bool:
+        return not self.digest
 
     def __str__(self) -> str:
         return f"The {self.kind} {self.name}"
 
-    def load(self) -> Callable[..., Any]:
-        """A class is called without arguments, for an object that is the part."""
+    def load(self) -> Any:
+        """A class is called with its params alone, for an object that is the part."""
         found = self.given or self._imported()
-        try:
-            found = found() if isinstance(found, type) else found
-        except Exception as error:
-            raise InputError(f"{self} cannot be made:\n{traceback_of(error)}") from None
-        if not callable(found):
+        if isinstance(found, type):
+            try:
+                found = found(**keywords_of(found).among(self.params))
+            except Exception as error:
+                raise InputError(f"{self} cannot be made:\n{traceback_of(error)}") from None
+        if self.kind == "colony":
+            if not all(hasattr(found, method) for method in _COLONY_METHODS):
+                raise InputError(
+                    f"{self} should be a class with the methods start(instance, relaxation) and "
+                    "learn(plans)."
+                )
+        elif not callable(found):
             raise InputError(f"{self} cannot be called: make it a function.")
         return found
+
+    def keywords_of_call(self, loaded: Any) -> Keywords:
+        """A colony is not called, and gets its params when it is made."""
+        return keywords_of(loaded, _ARGUMENTS[self.kind]) if self.kind != "colony" else Keywords()
+
+    def keywords(self) -> list[Keywords]:
+        """Those of its call, and of its class if it is one."""
+        named = self.given or self._imported()
+        of_class = [keywords_of(named)] if isinstance(named, type) else []
+        return [*of_class, self.keywords_of_call(self.load())]
 
     def _imported(self) -> Any:
         assert self.source
@@ -67,8 +97,28 @@ class Part:
 class Parts(tuple[Part, ...]):
     """The user's own in one run."""
 
-    def of_kind(self, kind: str) -> list[Part]:
-        return [part for part in self if part.kind == kind]
+    def of_kind(self, *kinds: str) -> "Parts":
+        return Parts(part for part in self if part.kind in kinds)
+
+    def with_built_in(self, built_in: Sequence[Part]) -> "Parts":
+        """With those of the kinds that the user has not named."""
+        return Parts([*self, *(part for part in built_in if not self.of_kind(part.kind))])
+
+    def defaults(self) -> dict[str, Any]:
+        """Of the keyword arguments that they take."""
+        keywords = [own for part in self for own in part.keywords()]
+        return {name: value for own in keywords for name, value in own.defaults.items()}
+
+    def check(self, params: Iterable[str]) -> None:
+        """Import them, so that a fault shows before anything starts. Each param needs a taker."""
+        keywords = [own for part in self for own in part.keywords()]
+        known = [name for own in keywords for name in own.defaults]
+        for name in params:
+            if not any(own.takes(name) for own in keywords):
+                hint = suggestion(name, known) or " Leave it out, or set it to null."
+                raise InputError(
+                    f"params.{name} is a keyword argument of none of your own parts.{hint}"
+                )
 
     @property
     def digest(self) -> str | None:
@@ -80,7 +130,8 @@ NO_PARTS = Parts()
 
 def find_parts(settings: Settings, folders: Sequence[Path] = ()) -> Parts:
     """Files are sought in `folders`, in the current folder, and then as Python does."""
-    return Parts(_find(kind, part, [*folders, Path()]) for kind, part in own_parts(settings))
+    found = (_find(kind, part, [*folders, Path()]) for kind, part in own_parts(settings))
+    return Parts(replace(part, params=settings.params.model_dump()) for part in found)
 
 
 def _find(kind: str, part: PartOrName, folders: Sequence[Path]) -> Part:

@@ -73,13 +73,15 @@ class WholeMip:
         )
 
 
-def compact_model(instance: Instance, may_exceed: bool = False) -> CompactModel:
+def compact_model(
+    instance: Instance, may_exceed: bool = False, keeps_fixed: bool = False
+) -> CompactModel:
     if instance.is_free:
         refuse_large_model(instance)
         flows = FlowModel(instance, may_exceed=may_exceed)
         return CompactModel(flows.program, flows.plan)
     allowed = np.ones((instance.scenario.periods, len(instance.own_paths.path_demand)), bool)
-    paths = whole_model(instance, allowed, may_exceed)
+    paths = whole_model(instance, allowed, may_exceed, keeps_fixed)
     others = np.tile(cheapest_own_paths(instance), (len(allowed), 1))
     return CompactModel(
         paths.program, lambda values: plan_on_candidates(instance, paths.routing(values, others))

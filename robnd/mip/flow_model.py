@@ -175,7 +175,7 @@ class FlowModel:
             survives = states.protected[number] and failure not in lost
             if survives:
                 if not backups or self._several_backups[number]:
-                    backup = self._flow("backup", period, number)
+                    backup = self._flow("backup", period, number, b=len(backups))
                 backups[failure] = backup
                 self._rows((1, backup[down]), (1, hit.repeat(down.sum())), upper=1)
             on = (
@@ -201,7 +201,7 @@ class FlowModel:
         instance = self._instance
         admissible = instance.admissible
         builder = self._builder
-        flow = self._flow("path", period, number)
+        flow = self._flow("working", period, number)
         graph = instance.graph
         current = admissible.current[number]
         own = []
@@ -240,7 +240,7 @@ class FlowModel:
                 self._rows((1, moves), (1, takes[[own.index(current)]]), lower=1)
         return flow
 
-    def _flow(self, name: str, period: int, number: int) -> np.ndarray:
+    def _flow(self, name: str, period: int, number: int, **keys: int) -> np.ndarray:
         """One unit, which enters and leaves each node once at most."""
         graph = self._instance.graph
         sent = np.zeros(len(self._instance.network.nodes))
@@ -249,7 +249,14 @@ class FlowModel:
         allowed = (graph.head != source) & (graph.tail != target)
         if self._instance.traffic.volume[period, number]:
             allowed &= self._instance.usable[period, graph.lane_link[graph.lane]]
-        flow = self._builder.columns(name, np.zeros(len(graph.lane)), allowed, integer=True)
+        places: dict[str, Any] = {
+            "t": period,
+            "d": number,
+            **keys,
+            "l": graph.lane_link[graph.lane],
+            "n": graph.tail,
+        }
+        flow = self._builder.columns(name, np.zeros(len(allowed)), allowed, integer=True, **places)
         self._rows((self._outflow, flow), lower=sent, upper=sent)
         self._rows((picker(graph.tail, len(sent)).T, flow), upper=1)
         return flow

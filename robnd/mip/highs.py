@@ -10,7 +10,14 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from robnd.mip.program import LpOptimum, Program, Solution, SolverError, SolverLimits
+from robnd.mip.program import (
+    LpOptimum,
+    Program,
+    Solution,
+    SolverError,
+    SolverLimits,
+    variable_names,
+)
 from robnd.mip.tolerances import weakened_rows
 from robnd.problem.arrays import Floats
 from robnd.watch import watch
@@ -172,8 +179,7 @@ class GrowingLp:
 def write_mps(program: Program, path: Path) -> None:
     highs = _load(program)
     _check(highs.changeObjectiveOffset(program.offset))
-    names = (f"{name}_{n}" for name, count in program.blocks for n in range(count))
-    for column, name in enumerate(names):
+    for column, name in enumerate(variable_names(program)):
         highs.passColName(column, name)
     _check(highs.writeModel(str(path)))
 

@@ -6,13 +6,14 @@ Capacity variables count the modules in place, not those bought.
 Loads are measured in the unit of their link.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-from robnd.mip.program import Program, ProgramBuilder, diagonal, picker
+from robnd.mip.program import Program, ProgramBuilder, Rows, diagonal, picker, row_matrix
 from robnd.mip.purchase_model import RoutingCost, SupplyOverTime
 from robnd.mip.supply import Supply, add_stage_supply, add_supply
 from robnd.problem.arrays import Flags, Floats
@@ -59,6 +60,15 @@ class Model:
             values[choice.x] = np.isin(choice.free, routing[choice.period])
         return values
 
+    def near(self, routing: np.ndarray, most_changes: int | None) -> "Model":
+        """At most so many demands leave their paths in `routing`, in each period."""
+        if most_changes is None:
+            return self
+        kept = [choice.x[np.isin(choice.free, routing[choice.period])] for choice in self.choices]
+        matrix = row_matrix(kept, [np.ones(len(x)) for x in kept], len(self.program.cost))
+        least = np.array([len(x) - most_changes for x in kept], float)
+        return replace(self, program=self.program.with_rows(Rows(matrix, least)))
+
     def shares(self, choice: PathVariables, values: Floats) -> Floats:
         """[paths] the share of its demand that each path carries."""
         shares = choice.allowed.astype(float)
@@ -73,8 +83,13 @@ class Model:
         return routing
 
 
-def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) -> Model:
-    """All periods at once, over the `allowed` moves, [periods, paths]."""
+def whole_model(
+    instance: Instance, allowed: Flags, may_exceed: bool = False, keeps_fixed: bool = False
+) -> Model:
+    """All periods at once, over the `allowed` moves, [periods, paths].
+
+    If it `keeps_fixed`, a demand without a choice has a variable too.
+    """
     builder = ProgramBuilder()
     choices = []
     supplies = SupplyOverTime(builder, instance, may_exceed)
@@ -85,8 +100,9 @@ def whole_model(instance: Instance, allowed: Flags, may_exceed: bool = False) ->
     for period in range(instance.scenario.periods):
         supply = supplies.add_period(period)
         fees = instance.path_fees(period)
+        costs = fees + (0 if period else leaving)
         choice = add_choice(
-            builder, instance.own_paths, period, allowed[period], fees + (0 if period else leaving)
+            builder, instance.own_paths, period, allowed[period], costs, keeps_fixed
         )
         add_robust_capacity(builder, instance, choice, supply)
         fixed = fees @ choice.allowed - fees[choice.free].sum()
@@ -133,20 +149,32 @@ def stage_model(instance: Instance, allowed: Flags, costs: PeriodCosts, load: Li
 
 
 def add_choice(
-    builder: ProgramBuilder, own_paths: OwnPaths, period: int, allowed: Flags, fees: Floats
+    builder: ProgramBuilder,
+    own_paths: OwnPaths,
+    period: int,
+    allowed: Flags,
+    fees: Floats,
+    keeps_fixed: bool = False,
 ) -> PathVariables:
     options = np.add.reduceat(allowed, own_paths.path_start[:-1], dtype=int)[own_paths.path_demand]
-    free = np.flatnonzero(allowed & (options > 1))
+    is_fixed = allowed & (options == 1) & (not keeps_fixed)
+    free = np.flatnonzero(allowed & ~is_fixed)
     least = np.minimum.reduceat(np.where(allowed, fees, np.inf), own_paths.path_start[:-1])
     builder.offset += least.sum()
-    x = builder.columns("path", (fees - least[own_paths.path_demand])[free], 1, integer=True)
-    demands, row = np.unique(own_paths.path_demand[free], return_inverse=True)
+    demand = own_paths.path_demand[free]
+    keys: dict[str, ArrayLike] = {
+        "t": period,
+        "d": demand,
+        "c": free - own_paths.path_start[demand],
+    }
+    x = builder.columns("path", fees[free] - least[demand], 1, integer=True, **keys)
+    demands, row = np.unique(demand, return_inverse=True)
     builder.rows((picker(row, len(demands)).T, x), lower=1, upper=1)
     makes = sparse.csr_array(
         (np.ones(len(own_paths.hop_use)), own_paths.hop_use, own_paths.hop_start),
         (len(allowed), len(own_paths.use_lane)),
     )
-    fixed = (allowed & (options == 1)).astype(float)
+    fixed = is_fixed.astype(float)
     return PathVariables(period, allowed, free, x, makes[free].T.tocsr(), makes.T @ fixed)
 
 

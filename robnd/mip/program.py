@@ -1,7 +1,7 @@
 """A mixed-integer program as sparse arrays that any solver takes, and what a solver returns."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -26,7 +26,7 @@ class Program:
     row_lower: Floats
     row_upper: Floats
     offset: float = 0.0  # a constant cost, which the solvers do not see
-    blocks: tuple[tuple[str, int], ...] = ()  # the name and size of each run of variables
+    blocks: tuple["Block", ...] = ()  # of the variables, in turn
 
     @property
     def cost_unit(self) -> float:
@@ -43,6 +43,24 @@ class Program:
 
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
+
+
+class Block(NamedTuple):
+    """A run of variables of one kind."""
+
+    name: str
+    size: int
+    keys: dict[str, ArrayLike]  # by a letter, the number that each has of a period, link or such
+
+
+def variable_names(program: Program) -> Iterator[str]:
+    """Such as path_t0_d12_c3. A variable without keys has its own number."""
+    first = 0
+    for name, size, keys in program.blocks:
+        keys = keys or {"": np.arange(first, first + size)}
+        for numbers in zip(*(np.broadcast_to(own, size) for own in keys.values()), strict=True):
+            yield "_".join([name, *map("{}{}".format, keys, numbers)])
+        first += size
 
 
 class Rows(NamedTuple):
@@ -99,17 +117,25 @@ class ProgramBuilder:
         self._columns: list[np.ndarray] = []
         self._rows: list[np.ndarray] = []
         self._entries: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
-        self._blocks: list[tuple[str, int]] = []
+        self._blocks: list[Block] = []
         self._width = self.height = 0
         self.offset = 0.0
-        self.prefix = ""
 
     def columns(
-        self, name: str, cost: ArrayLike, upper: ArrayLike = np.inf, *, integer: bool
+        self,
+        name: str,
+        cost: ArrayLike,
+        upper: ArrayLike = np.inf,
+        *,
+        integer: bool,
+        **keys: ArrayLike,
     ) -> np.ndarray:
-        """Add a variable from 0 up for each entry of `cost`, and return their numbers."""
+        """Add a variable from 0 up for each entry of `cost`, and return their numbers.
+
+        The `keys` go into their names.
+        """
         self._columns.append(np.stack(np.broadcast_arrays(cost, 0.0, upper, float(integer))))
-        self._blocks.append((self.prefix + name, np.size(cost)))
+        self._blocks.append(Block(name, np.size(cost), keys))
         first = self._width
         self._width = self._width + np.size(cost)
         return np.arange(first, self._width)

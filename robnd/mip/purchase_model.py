@@ -40,10 +40,14 @@ class PurchaseModel:
         cost = table.cost[self._useful].T
         self._lead = instance.terms.lead_time[self._useful]
         self._upper = np.where(np.isfinite(cost), np.ceil(most[self.link] / self.size), 0)
-        builder.prefix = ""
         self._periods = np.arange(len(cost))
+        keys = np.nonzero(np.broadcast_to(self._useful, (len(cost), *self._useful.shape)))
         bought = builder.columns(
-            "bought", np.nan_to_num(cost, posinf=0).ravel(), self._upper.ravel(), integer=True
+            "bought",
+            np.nan_to_num(cost, posinf=0).ravel(),
+            self._upper.ravel(),
+            integer=True,
+            **dict(zip("tlm", keys, strict=True)),
         )
         self.bought = bought.reshape(cost.shape)  # [periods, types] by when they enter service
         self.budget_rows: dict[int, int] = {}  # by period
@@ -198,7 +202,6 @@ class SupplyOverTime:
             self._purchases = PurchaseModel(builder, instance, instance.prices.most, may_exceed)
 
     def add_period(self, period: int) -> Supply:
-        self._builder.prefix = f"t{period + 1}_"
         supply = add_supply(
             self._builder, self._instance, period, [] if self._purchases else [period]
         )

@@ -57,8 +57,11 @@ def _add_variables(
     of_setup = np.flatnonzero(prices.setup)
     has_ended = period > instance.price_table.last_open  # its modules stay, and carry nothing
     upper = np.where(is_in_service | has_ended[of_module], np.inf, 0)
-    modules = builder.columns("modules", module_cost, upper, integer=True)
-    opened = builder.columns("open", setup_cost[of_setup], 1, integer=True)
+    kind = np.arange(len(of_module)) - np.searchsorted(of_module, of_module)
+    modules = builder.columns(
+        "modules", module_cost, upper, integer=True, t=period, l=of_module, m=kind
+    )
+    opened = builder.columns("open", setup_cost[of_setup], 1, integer=True, t=period, l=of_setup)
 
     with_setup = np.flatnonzero(prices.setup[of_module])
     to_setup = picker(np.searchsorted(of_setup, of_module[with_setup]), len(opened))

@@ -73,6 +73,11 @@ class Instance:
         links = len(network.links)
         usable = self.scenario.max_utilisation
         paths = split_rows(own_paths.hop_lane % links, own_paths.hop_start)
+        unit_price = np.array([link.unit_price for link in network.links])
+        path_price = sum_along_paths(own_paths, self.on_lanes(unit_price))
+        periods = self.scenario.periods
+        bands = len(self.bands.downward)
+        deviation = np.broadcast_to(self.bands.deviation, (periods, len(self.demands), bands))
         return InstanceArrays(
             nodes=tuple(node.name for node in network.nodes),
             links=tuple(link.name for link in network.links),
@@ -86,9 +91,12 @@ class Instance:
             existing=table.existing.T / usable,
             module_capacity=table.size / usable,
             module_cost=table.cost.transpose(2, 0, 1).copy(),
-            unit_price=np.array([link.unit_price for link in network.links]),
+            unit_price=unit_price,
             failures=split_rows(self.states.down_link, self.states.down_start[1:]),
             metrics=given_metrics(replace(network, metric_fault="")),
+            candidate_price=own_paths.by_demand(path_price, np.inf),
+            band_deviation=deviation.copy(),
+            band_size=np.broadcast_to(self.bands.size, (periods, links, bands)).copy(),
         )
 
     def on_lanes(self, per_link: np.ndarray) -> np.ndarray:

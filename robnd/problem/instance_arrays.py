@@ -1,4 +1,4 @@
-"""What a user's own operator or ant may read of an instance. All of it is public."""
+"""What a user's own part may read of an instance. All of it is public."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -27,6 +27,9 @@ class InstanceArrays:
     unit_price: np.ndarray  # [links] the least price of carrying one unit
     failures: tuple[tuple[int, ...], ...]  # the links that each takes down
     metrics: np.ndarray  # [links] the given ones of the IGP; 0 for a link that takes no part
+    candidate_price: np.ndarray  # [demands, candidates] the sum of `unit_price`; ∞ beyond the last
+    band_deviation: np.ndarray  # [periods, demands, bands] δ, as a share of the volume
+    band_size: np.ndarray  # [periods, links, bands] θ, with no more demands than candidates
 
     def __post_init__(self) -> None:
         for value in vars(self).values():

@@ -1,17 +1,36 @@
 """Tables as a reader sees them."""
 
+import math
 import re
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 from tabulate import tabulate
 
 from robnd.amounts import money
+from robnd.analysis.statistics.lowest import lowest
+
+Cells = Collection[tuple[int, str]]  # each by the number of its row and the name of its column
 
 
-def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str] = str) -> str:
-    rows = [[escape(shown(*cell)) for cell in row.items()] for row in table.to_pylist()]
+class Captioned(NamedTuple):
+    caption: str
+    table: pa.Table
+    best: Cells = ()  # to be set in bold
+
+
+def as_text(
+    table: pa.Table,
+    style: str = "simple",
+    escape: Callable[[str], str] = str,
+    templates: Mapping[tuple[int, str], str] | None = None,
+) -> str:
+    """A cell that has one of the `templates` is put in its `%s`."""
+    rows = [
+        [(templates or {}).get((number, key), "%s") % escape(shown(key, row[key])) for key in row]
+        for number, row in enumerate(table.to_pylist())
+    ]
     sides = ["left" if is_text(column) else "right" for column in table.columns]
     headers = list(map(escape, table.column_names))
     return tabulate(rows, headers, style, disable_numparse=True, colalign=sides if rows else None)
@@ -20,6 +39,19 @@ def as_text(table: pa.Table, style: str = "simple", escape: Callable[[str], str]
 def text_table(header: list[str], rows: Sequence[Sequence]) -> pa.Table:
     columns = [pa.array([str(row[n]) for row in rows], pa.string()) for n in range(len(header))]
     return pa.table(columns, header)
+
+
+def best_in_rows(table: pa.Table, columns: Sequence[str], is_highest: bool = False) -> Cells:
+    """Of a `text_table`, by the number that each cell begins with, so that equals look it."""
+    found = []
+    for number, row in enumerate(table.to_pylist()):
+        values = {}
+        for column in filter(row.get, columns):
+            start = re.match(r"-?[\d,]+(\.\d+)?", row[column])
+            value = float(start[0].replace(",", "")) if start else math.inf
+            values[number, column] = -value if is_highest else value
+        found += lowest(values)
+    return found
 
 
 def is_text(column: pa.ChunkedArray) -> bool:

@@ -9,7 +9,6 @@ from robnd.mip.compact_model import WholeMip, model_size
 from robnd.mip.job import Guarded
 from robnd.mip.overflow import least_overflow
 from robnd.mip.program import SolverLimits
-from robnd.problem.arrays import floats
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.periods.period_costs import own_costs
@@ -19,6 +18,7 @@ from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.kinds import actors_for
 from robnd.search.ants.local_search import LocalSearch
 from robnd.search.colony.messages import AntInput, Lines
+from robnd.search.colony.trails import Trails
 from robnd.search.no_plan import no_plan_error, overflowing_states, refuse_plain_causes
 from robnd.settings import Settings
 
@@ -74,12 +74,12 @@ def _period_by_period(instance: Instance, settings: Settings, deadline: float) -
 def _by_ants(instance: Instance, settings: Settings, deadline: float) -> tuple[Plan, bool]:
     """Without a robust plan, the best that makes no forbidden reroute."""
     ant = actors_for(instance).ant(instance, settings.model_copy(update={"operators": None}))
-    odds = floats(np.full((instance.scenario.periods, len(instance.catalogues)), 0.5))
+    trails = Trails.even(instance)
     best = allowed = cheapest_path_plan(instance)
     lines: Lines = {}
     for turn in range(_MOST_ANTS):
         left = max(1.0, deadline - time.monotonic())
-        ant_input = AntInput(0, odds, lines, share_of_run_done=turn % 5 / 4)
+        ant_input = AntInput(0, trails, lines, share_of_run_done=turn % 5 / 4)
         plan = ant.build_plans(ant_input, [turn], left).built[0].plan
         best = plan if plan.beats(best) else best
         if plan.beats(allowed) and all(found.rule == "capacity" for found in plan.violations):

@@ -15,6 +15,15 @@ _LARGEST_REGION = 0.8
 _DETOUR = 0.22  # in modules of the mean price: this much more divides an appeal by e
 
 
+def unfixed_moves(choices: Ints, shares: Floats, epsilon: float) -> Flags:
+    """[…, demands, candidates] those that the paper's ε rule leaves open beside a plan's `choices`.
+
+    It fixes a demand whose choice has nearly all of its `shares`, and bars a path with nearly none.
+    """
+    is_fixed = shares[np.arange(len(shares)), choices] >= 1 - epsilon
+    return (shares > epsilon) & ~is_fixed[..., None]
+
+
 def path_appeal_by_detour(instance: Instance, period: int) -> Floats:
     """[paths] 1 for a demand's cheapest path, and falling with what a detour costs more."""
     own_paths = instance.own_paths

@@ -71,6 +71,18 @@ class WorkingPlan:
             self.loads = self.routing_of(self.path_ids).loads(self.instance)
         return differs
 
+    def let_follow(self, period: int) -> bool:
+        """Each stage that is quieter than this one takes the routing of the next busier, if that is
+        cheaper. Tell whether there is any.
+        """
+        staged = stages(self.instance)
+        quieter = staged[[stage.period for stage in staged].index(period) + 1 :]
+        for stage in quieter:
+            period_range = PeriodRange.of_stage(self, stage, fix_all_periods=False)
+            period_range.keep_routing(period_range.own_or(self.path_ids[period]))
+            period = stage.period
+        return bool(quieter)
+
     def plan(self) -> Plan:
         """The periods that are no stages copy the one that covers them."""
         copied = self.path_ids[covering_stages(self.instance)]
@@ -178,6 +190,13 @@ class PeriodRange:
         return self._with_cost(
             path_ids, {period: self.working_plan.loads[period] for period in self.periods}
         )
+
+    def own_or(self, path_ids: np.ndarray) -> RangeRouting:
+        """The current routing, unless that of these paths is as cheap."""
+        own = self.current_routing()
+        if np.array_equal(path_ids, own.path_ids):
+            return own
+        return min(self.priced_routing(path_ids), own, key=lambda routing: routing.cost)
 
     def priced_routing(self, path_ids: np.ndarray) -> RangeRouting:
         instance = self.instance

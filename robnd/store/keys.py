@@ -28,7 +28,7 @@ def typed_settings(settings: Mapping[str, Any]) -> dict[str, str]:
     return {key.removesuffix(".name"): _typed(value) for key, value in flattened(settings).items()}
 
 
-def labels(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
+def differences(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
     """For each run's settings, those that tell it from the others, as a user would type them."""
     flat = list(map(typed_settings, runs))
 
@@ -43,15 +43,31 @@ def labels(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
     return [{key: run.get(key, "null") for key in keys} for run in flat]
 
 
+def beyond_labels(runs: Sequence[Mapping[str, Any]]) -> list[dict[str, str]]:
+    """As `differences`. A run with a label has that, and what tells it from others that have it."""
+    found = differences([{**run, "label": None} for run in runs])
+    for label in {run.get("label") for run in runs} - {None}:
+        alike = [number for number, run in enumerate(runs) if run.get("label") == label]
+        for number, own in zip(alike, differences([runs[n] for n in alike]), strict=True):
+            found[number] = {"label": _typed(label), **own}
+    return found
+
+
+def name_from(values: Mapping[str, str], but: Mapping[str, Any] | None = None) -> str:
+    """A run's name from the keys that tell it from others, unless they have the value in `but`."""
+    told = {key: value for key, value in values.items() if value != (but or {}).get(key)}
+    return " ".join(value if key == "label" else f"{key}={value}" for key, value in told.items())
+
+
 def told_apart(
     found: list[dict[str, str]], summaries: Sequence[Mapping[str, Any]], *hashes: str
 ) -> list[dict[str, str]]:
-    """The labels, with the hash of the network or of the parts where like runs differ in it."""
+    """With the hash of the network or of the parts, where like runs differ in it."""
     for key in hashes or ("network_hash", "parts_hash"):
-        kinds = [tuple(label.values()) for label in found]
+        kinds = [tuple(own.items()) for own in found]
         digests = [s[key] for s in summaries]
         if len(set(zip(kinds, digests, strict=True))) > len(set(kinds)):
-            found = [label | {key: d or "null"} for label, d in zip(found, digests, strict=True)]
+            found = [own | {key: d or "null"} for own, d in zip(found, digests, strict=True)]
     return found
 
 

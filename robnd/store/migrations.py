@@ -41,6 +41,7 @@ _KEYS_OF_2 = {
 _NARROW_METRIC = 65_535
 _SELF_CHECK = "check_matrices", "check_carried", "rule_carried", "rule_headroom"
 _UNKNOWN_IN_2 = "parts_hash", "cost_without_limits", "igp_cost", "igp_lost_demands", "peak_cost"
+_UNKNOWN_IN_3 = "igp_added_links", "igp_fault", "cheapest_path_fault", "label"
 ADDITIONS = {
     2: Additions(
         tables=(
@@ -104,11 +105,14 @@ ADDITIONS = {
         },
     ),
     4: Additions(
+        tables=("colony",),
         columns={
-            "summary": dict.fromkeys(("igp_added_links", "igp_fault", "cheapest_path_fault")),
+            "summary": dict.fromkeys(_UNKNOWN_IN_3),
+            "ants": {"cpu_seconds": None},
             "links": {"is_named": partial(_looks_named, "link")},
             "demands": {"is_named": partial(_looks_named, "demand")},
-        }
+        },
+        settings={"colony": None, "neighbourhood": None, "params": {}, "label": None},
     ),
 }
 

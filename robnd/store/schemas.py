@@ -75,6 +75,7 @@ SCHEMAS = {
         igp_added_links=_WHOLE,
         igp_fault=_TEXT,
         cheapest_path_fault=_TEXT,
+        label=_TEXT,
     ),
     "routing": _columns(period=_WHOLE, demand=_TEXT, links=_PATH),
     "backups": _columns(period=_WHOLE, demand=_TEXT, rank=_WHOLE, links=_PATH),
@@ -168,7 +169,13 @@ SCHEMAS = {
     "deviations": _columns(demand=_TEXT, band=_WHOLE, deviation=_REAL, period=_WHOLE),
     "link_peaks": _columns(period=_WHOLE, link=_TEXT, peak=_REAL),
     "ants": _columns(
-        iteration=_WHOLE, ant=_WHOLE, worker=_WHOLE, node=_TEXT, cost=_REAL, seconds=_REAL
+        iteration=_WHOLE,
+        ant=_WHOLE,
+        worker=_WHOLE,
+        node=_TEXT,
+        cost=_REAL,
+        seconds=_REAL,
+        cpu_seconds=_REAL,
     ),
     "rins": _columns(
         solver=_TEXT,
@@ -183,6 +190,7 @@ SCHEMAS = {
     "versions": _columns(package=_TEXT, version=_TEXT),
     "trace": _columns(seconds=_REAL, source=_TEXT, cost=_REAL, lower_bound=_REAL),
     "trails": _columns(period=_WHOLE, trails=pa.list_(_REAL)),
+    "colony": _columns(name=_TEXT, type=_TEXT, shape=_NUMBERS, data=pa.binary()),
     "elite": _columns(line=_WHOLE, period=_WHOLE, paths=_NUMBERS, backups=_NUMBERS),
     "start": _columns(line=_WHOLE, period=_WHOLE, paths=_NUMBERS, backups=_NUMBERS),
 }

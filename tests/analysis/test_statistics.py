@@ -1,6 +1,7 @@
 """The statistics of made-up traces, against values that are worked out by hand."""
 
 import math
+import re
 
 import pyarrow as pa
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import robnd
 from robnd.analysis.statistics import measures
 from robnd.analysis.statistics.best_known import take_best_known
+from robnd.analysis.statistics.comparison import cheapest_cells, comparison
 from robnd.analysis.statistics.study import Study
 from robnd.export.study_files import write_study
 from robnd.report.words.study_tables import study_tables
@@ -21,10 +23,13 @@ def made_up(tiny_result):
     def run(instance, trace, seed=0, status="completed", parts_hash=None, **settings):
         figures = {"instance": instance, "seed": seed, "cost": trace[-1][1], "time_limit": 10.0}
         figures |= {"status": status, "parts_hash": parts_hash}
+        own = robnd.Settings(seed=seed, **settings)
+        figures |= {"algorithm": own.algorithm.name, "label": own.label}
         summary = pa.Table.from_pylist([tiny_result.summary | figures])
         rows = of_rows("trace", [(seconds, "ants", cost, 0) for seconds, cost in trace])
-        usual = robnd.Settings(seed=seed, **settings).model_dump(mode="json")
-        return robnd.Result({"summary": summary, "trace": rows}, tiny_result.settings | usual)
+        usual = own.model_dump(mode="json")
+        tables = {**tiny_result.tables, "summary": summary, "trace": rows}
+        return robnd.Result(tables, tiny_result.settings | usual)
 
     return run
 
@@ -149,4 +154,55 @@ def test_every_table_goes_to_latex_with_names_as_text_and_each_figure_to_pdf(mad
     assert r"a\_1 \& \$b\%" in text
     assert r"operators=[default,my\_ops:f]" in text
     assert len(list(tmp_path.glob("*.tex"))) == 6
-    assert [file.read_bytes()[:4] for file in tmp_path.glob("figures/*.pdf")] == [b"%PDF"] * 2
+    figures = [file.read_bytes() for file in tmp_path.glob("figures/*.pdf")]
+    assert [figure[:4] for figure in figures] == [b"%PDF"] * 3
+    assert all(b"/FontFile2" in figure and b"/Type3" not in figure for figure in figures)
+
+
+def test_a_variant_goes_by_its_label_and_by_what_differs_under_that_label(made_up):
+    runs = [
+        made_up("east", TRACE),
+        made_up("east", TRACE, label="Tabu", ant="my:ant", ants=3, params={"tenure": 5}),
+        made_up("east", TRACE, label="Tabu", ant="my:ant", ants=3, params={"tenure": 9}),
+        made_up("east", TRACE, label="ANTS", algorithm="paper"),
+    ]
+    names = ["default", "Tabu params.tenure=5", "Tabu params.tenure=9", "ANTS"]
+    assert Study(runs).variants == names
+    assert comparison(runs[1:]).select(["label", "params.tenure"]).to_pydict() == {
+        "label": ["Tabu", "Tabu", "ANTS"],
+        "params.tenure": ["5", "9", "null"],
+    }
+    assert "ant" not in comparison(runs[1:]).column_names
+
+
+def test_the_best_value_of_each_instance_is_bold(made_up, tmp_path):
+    costs = {("east", "a"): 1100, ("east", "b"): 990, ("west", "a"): 7, ("west", "b"): 7}
+    runs = [made_up(name, [(1, cost)], label=label) for (name, label), cost in costs.items()]
+    write_study(Study(runs), tmp_path)
+    bold = re.findall(r"\\textbf\{(.*?)\}", (tmp_path / "costs.tex").read_text())
+    assert bold == ["990.00", "7.00", "7.00"]
+    assert {row for row, _ in cheapest_cells(comparison(runs))} == {1, 2, 3}
+
+
+def test_convergence_is_the_median_of_the_seeds_in_a_band_of_their_range(made_up):
+    traces = [(1, 130), (3, 100)], [(2, 120)], [(0, 150), (4, 90)]
+    ax = robnd.plots.convergences([made_up("east", own, n) for n, own in enumerate(traces)])
+    (line,) = ax.lines
+    assert line.get_xydata().tolist() == [[2, 130], [3, 120], [4, 100]]
+    (band,) = ax.collections
+    assert {(2, 120), (2, 150), (4, 90), (4, 120)} <= set(map(tuple, band.get_paths()[0].vertices))
+
+
+def test_the_papers_table_has_the_sizes_the_costs_and_both_gaps():
+    problem = robnd.load_instance("tiny", periods=2)
+    paper, mip = (
+        robnd.solve(problem, robnd.Settings(algorithm=name, runtime="inline", iterations=1))
+        for name in ("paper", "mip")
+    )
+    (row,) = study_tables(Study([paper, mip]))["paper"].table.to_pylist()
+    arrays = problem.arrays
+    sizes = [len(arrays.nodes), len(arrays.links), len(arrays.demands), 2]
+    figures = [paper.summary["ant_cost"], paper.cost, 100 * paper.gap, mip.cost, 0]
+    assert list(row)[5:] == ["c*(ACO)", "c*(ACO+RINS)", "gapAR%", "c*(IP)", "gapIP%"]
+    shown = [float(cell.replace(",", "")) for cell in list(row.values())[1:]]
+    assert shown == pytest.approx([*sizes, *figures], abs=0.006)

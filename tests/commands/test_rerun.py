@@ -53,7 +53,7 @@ def test_a_rerun_says_why_its_plan_differs_and_which_versions_do(stored, capsys,
 
 def test_a_rerun_that_should_have_repeated_and_has_not_fails(stored, monkeypatch):
     stored({"periods": 3}, algorithm="paper")
-    monkeypatch.setattr("robnd.search.colony.trails.FLOOR", 5.0)
+    monkeypatch.setattr("robnd.algorithms.paper.parts.FLOOR", 5.0)
     assert tool("rerun", "run") == 1
 
 

@@ -1,5 +1,7 @@
 import csv
+import runpy
 from argparse import Namespace
+from pathlib import Path
 
 import highspy
 import openpyxl
@@ -7,6 +9,9 @@ import pytest
 
 import robnd
 from robnd.commands import export as export_command
+from tests.examples import instance
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @pytest.fixture
@@ -50,6 +55,29 @@ def test_a_solution_has_one_periods_modules_and_flows_in_routing_units(run):
     text = export(run, "plan.txt", 1).read_text(encoding="utf-8")
     for line in "L1 ( 10.0 1 )", "=L2 ( 2.0 1 10.0 1 )", "L3 ( )", "D1 ( 4.5 ( L1 ) )":
         assert f"  {line}\n" in text
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [{}, {"paths": 1}, {"routing": "free"}, {"failures": "links", "backup": "dedicated"}],
+    ids=str,
+)
+def test_a_solution_of_the_mps_file_can_be_read_back(keys, tmp_path):
+    links = {"AB": 1, "BC": 2, "AC": 4, "CD": 1, "DA": 2}
+    problem = instance(links, {"AC": 8, "BA": 4, "DB": 3}, periods=2, **keys)
+    result = robnd.solve(problem, robnd.Settings(algorithm="mip", runtime="inline"))
+    result.save(tmp_path, report=False)
+    highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)
+    highs.readModel(str(export(tmp_path, "model.mps")))
+    highs.run()
+    solution = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
+    assert len(solution) == highs.getNumCol()
+    plan = runpy.run_path(str(EXAMPLES / "read_solution.py"))["plan_of"](problem, solution)
+    assert plan.is_robust
+    assert plan.cost == pytest.approx(result.cost)
+    in_place = [round(solution[f"modules_t1_l{link}_m0"]) for link in range(5)]
+    assert in_place == plan.purchases.sum(axis=0)[:, 0].tolist()
 
 
 def test_another_solver_finds_the_same_optimum_in_the_mps_file(run):

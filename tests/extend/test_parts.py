@@ -16,6 +16,7 @@ from tests.examples import triangle
 
 EXAMPLES = Path(__file__).parents[2] / "examples/parts"
 DRAIN, GREEDY = f"{EXAMPLES}/drain.py:drain_link", f"{EXAMPLES}/greedy.py:greedy_ant"
+TABU = f"{EXAMPLES}/tabu.py:tabu_ant"
 ALONE = {"runtime": "inline", "rins": {"enabled": False}, "bounding": {"enabled": False}}
 COUNTED = ALONE | {"ants": 2, "iterations": 3, "time_limit": None}
 MODELS = [
@@ -48,7 +49,9 @@ def small():
 @pytest.mark.slow
 @pytest.mark.parametrize("keys", MODELS, ids=str)
 @pytest.mark.parametrize(
-    "parts", [{"operators": [DRAIN]}, {"ant": GREEDY}], ids=["operator", "ant"]
+    "parts",
+    [{"operators": [DRAIN]}, {"ant": GREEDY}, {"ant": TABU, "params": {"steps": 20, "sample": 20}}],
+    ids=["operator", "ant", "tabu"],
 )
 def test_each_example_alone_beats_cheapest_paths_in_every_model(keys, parts):
     problem = robnd.load_instance("polska", periods=2, **keys)

@@ -10,6 +10,7 @@ from robnd.problem.plan import plan_on_candidates
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.ants.free_colony import FreeColony
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, ColonyInput
+from robnd.search.colony.trails import Trails
 from robnd.verify.faults import faults
 from tests import oracles
 from tests.examples import instance, plan_costing, triangle
@@ -66,7 +67,7 @@ def test_the_bound_over_all_paths_knows_that_the_sites_must_be_joined():
 
 def test_a_plan_holds_no_more_paths_than_it_takes():
     problem = wheel(routing="free")
-    ant, odds = FreeAnt(problem, robnd.Settings(**ANTS_ALONE)), np.full((2, 15), 0.5)
+    ant, odds = FreeAnt(problem, robnd.Settings(**ANTS_ALONE)), Trails.even(problem)
     for built in ant.build_plans(AntInput(1, odds, {0: None}, True), range(12), np.inf).built:
         plan = built.plan
         assert len(plan.path_routing.found.path_demand) == len(
@@ -81,7 +82,7 @@ def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
         [1000.0 * ("3" in (link.source, link.target)) for link in problem.network.links]
     )
     ant_input = AntInput(
-        1, np.full((1, 15), 0.5), {0: cheapest_path_plan(problem)}, proposed_capacity={0: star}
+        1, Trails.even(problem), {0: cheapest_path_plan(problem)}, proposed_capacity={0: star}
     )
     plan = FreeAnt(problem, settings).build_plans(ant_input, [0], np.inf).built[0].plan
     assert set(plan.path_routing.paths(problem).take(plan.path_routing.working[0]).hop_lane) == set(
@@ -91,12 +92,12 @@ def test_an_ant_starts_from_the_modules_that_a_bound_proposes():
 
 def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
     colony = FreeColony(triangle(periods=1, routing="free"), robnd.Settings(ants=2))
-    colony.start(None, 0)
+    colony.start(None)
     colony.start_iteration(1, ColonyInput())
     plans = [plan_costing(10, (0, 2)), plan_costing(20, (1, 2))]
     colony.take_report(AntReport([BuiltPlan(1, n, n, plan) for n, plan in enumerate(plans)]))
     used = np.array([1, 2 / 3, 1 / 3])  # AB, BC and AC, where the cheaper plan counts twice
-    assert colony.learn().trails[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
+    assert colony.learn().trails.values[0] == pytest.approx(0.5 + (used - 0.5) * 2 / (2 + 8))
     assert [plan.cost for plan in colony.start_iteration(2, ColonyInput(0.9)).parents] == [10]
 
 
@@ -136,6 +137,6 @@ def test_a_shortcut_is_found_for_demands_that_end_at_its_head_on_directed_links(
     )
     around = [path for path in range(2) if len(problem.own_paths.paths.lanes(path)) == 2]
     ant = FreeAnt(problem, robnd.Settings(operators=["shortcut"]))
-    ant_input = AntInput(1, np.full((1, 3), 0.5), {0: plan_on_candidates(problem, [around])})
+    ant_input = AntInput(1, Trails.even(problem), {0: plan_on_candidates(problem, [around])})
     assert ant_input.lines[0].cost == 2 * 10
     assert ant.build_plans(ant_input, [0], np.inf).built[0].plan.cost == 1 + 1

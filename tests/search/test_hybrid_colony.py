@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from robnd import Settings
+from robnd.extend.relaxation import Relaxation
 from robnd.search.ants.hybrid_colony import HybridColony
 from robnd.search.colony.messages import AntReport, BuiltPlan, ColonyInput
 from tests.examples import plan_costing, triangle
@@ -9,7 +10,7 @@ from tests.examples import plan_costing, triangle
 
 def after(*iterations, **algorithm):
     colony = HybridColony(triangle(periods=1), Settings(ants=2, algorithm=algorithm))
-    colony.start(np.array([1.0, 0, 1, 0]), 1)
+    colony.start(Relaxation(1, np.array([[1.0, 0], [1, 0]])))
     for plans in iterations:
         colony.take_report(AntReport([BuiltPlan(1, n, n, plan) for n, plan in enumerate(plans)]))
         colony.learn()
@@ -44,7 +45,7 @@ def test_the_trails_move_towards_the_plans_and_most_towards_the_cheapest():
     colony = after(
         [plan_costing(10, (1, 2)), plan_costing(20, (0, 3))]
     )  # weights 2/3 and 1/3, and half the way
-    assert colony.start_iteration(2, ColonyInput()).trails[0] == pytest.approx(
+    assert colony.start_iteration(2, ColonyInput()).trails.values[0] == pytest.approx(
         [2 / 3, 1 / 3, 5 / 6, 1 / 6]
     )
 
@@ -52,7 +53,7 @@ def test_the_trails_move_towards_the_plans_and_most_towards_the_cheapest():
 def test_independent_ants_keep_their_own_plans_and_the_first_trails():
     colony = after([plan_costing(20, (1, 3)), plan_costing(10, (1, 3))], cooperate=False)
     assert parents(colony, progress=1) == [20, 10]
-    assert colony.start_iteration(2, ColonyInput()).trails.tolist() == [[1, 0, 1, 0]]
+    assert colony.start_iteration(2, ColonyInput()).trails.values.tolist() == [[1, 0, 1, 0]]
 
 
 def test_a_late_plan_goes_to_its_own_line_though_the_lines_have_been_ranked_anew():

@@ -11,25 +11,34 @@ from robnd.mip.program import Solution
 from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.periods.stages import stages
 from robnd.problem.plan import plan_on_candidates
+from robnd.search.neighbourhoods import unfixed_moves
 from robnd.search.rins import on_candidates as rins
-from robnd.search.rins.on_candidates import ModRins, SizedRins, unfixed_paths
+from robnd.search.rins.on_candidates import ModRins, SizedRins
+from robnd.search.rins.own_neighbourhood import Neighbourhood
 from tests import oracles
-from tests.examples import instance, small_instance, triangle
+from tests.examples import small_instance, triangle
 
 
 @pytest.mark.parametrize(
     ("shares", "epsilon", "possible"),
     [
-        ([0.9, 0.1, 0], 0.1, [1, 0, 0]),
+        ([0.9, 0.1, 0], 0.1, [0, 0, 0]),
         ([0.85, 0.1, 0.05], 0.1, [1, 0, 0]),
         ([0.8, 0.15, 0.05], 0.1, [1, 1, 0]),
-        ([0, 0, 1], 0.1, [1, 0, 1]),
+        ([0, 0, 1], 0.1, [0, 0, 1]),
         ([0.9, 0.1, 0], 0, [1, 1, 0]),
     ],
 )
 def test_the_epsilon_rule_for_a_demand_on_its_first_path(shares, epsilon, possible):
-    own_paths = instance({"AB": 1, "AB2": 2, "AB3": 3}, {"AB": 1}).own_paths
-    assert unfixed_paths(own_paths, np.array([0]), np.array(shares), epsilon).tolist() == possible
+    assert unfixed_moves(np.array([0]), np.array([shares]), epsilon).tolist() == [possible]
+
+
+def by_epsilon_rule(problem, plan):
+    own_paths = problem.own_paths
+    shares = own_paths.by_demand(relax(problem, robnd.Settings()).path_shares)
+    return Neighbourhood(
+        own_paths.by_path(unfixed_moves(plan.routing.choices(problem), shares, 0.1))
+    )
 
 
 def test_a_sub_mip_has_no_variable_for_a_fixed_move():
@@ -51,7 +60,9 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
         }
         for period, paths in enumerate(plan.path_routing.working)
     ]
-    found = ModRins(plan, shares, 60, robnd.Settings(solver="highs")).run(problem)
+    found = ModRins(plan, by_epsilon_rule(problem, plan), 60, robnd.Settings(solver="highs")).run(
+        problem
+    )
     assert found.plan.cost <= oracles.cheapest(problem, per_period) + 1e-9
     assert found.plan.cost == pytest.approx(oracles.cost(problem, found.plan.path_routing.working))
 
@@ -59,9 +70,7 @@ def test_mod_rins_finds_the_best_plan_of_its_neighbourhood(seed):
 def test_a_large_neighbourhood_is_solved_stage_by_stage(tiny):
     settings = robnd.Settings(tuning={"rins": {"few_moves": 0}})
     plan = plan_on_candidates(tiny, oracles.random_routing(tiny, 0))
-    found = ModRins(plan, relax(tiny, robnd.Settings(solver="auto")).path_shares, 60, settings).run(
-        tiny
-    )
+    found = ModRins(plan, by_epsilon_rule(tiny, plan), 60, settings).run(tiny)
     assert len(found.sub_mips) == 5
     assert found.plan.cost == found.sub_mips[-1].cost_after < plan.cost
 

@@ -4,7 +4,7 @@ from robnd.algorithms.hybrid.scheduler import HybridScheduler
 from robnd.bounds.schedule import load_bound_kernels
 from robnd.engine.algorithm import Algorithm
 from robnd.engine.search import Search
-from robnd.engine.start import find_first_plan, solve_relaxation
+from robnd.engine.start import find_first_plan, shown_to_parts, solve_relaxation
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.mip.compact_model import load_model_kernels
@@ -21,7 +21,7 @@ class Hybrid(Algorithm):
     def run(self, state: RunState, workers: Dispatcher) -> None:
         find_first_plan(state)
         relaxation = solve_relaxation(state)
-        workers.actors.start_colony(relaxation)
+        workers.actors.start_colony(shown_to_parts(state, relaxation))
         workers.scheduler = HybridScheduler(state, relaxation)
 
         state.enter("search")

@@ -6,6 +6,7 @@ from typing import Any
 from robnd.algorithms.hybrid.time_shares import TimeShares
 from robnd.bounds.relaxation import Relaxation
 from robnd.bounds.schedule import BoundSchedule
+from robnd.engine.start import shown_to_parts
 from robnd.engine.state import RunState
 from robnd.mip.job import ExactJob, JobResult
 from robnd.problem.periods.stages import stages
@@ -27,7 +28,8 @@ class HybridScheduler:
         self._shares = TimeShares(settings.tuning.time_shares, has_backups)
         if state.workers > 1:
             self._shares.put_first("bounds")
-        self._rins = RinsSchedule(instance, settings, relaxation.path_shares)
+        shown = shown_to_parts(state, relaxation)
+        self._rins = RinsSchedule(instance, settings, shown, state.caller("neighbourhood"))
         self._has_rins = settings.rins.enabled and can_have_rins
         self._bounds = BoundSchedule(instance, settings, relaxation)
         self._running: dict[int, str] = {}

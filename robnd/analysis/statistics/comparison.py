@@ -9,11 +9,12 @@ from typing import Any
 
 import pyarrow as pa
 
+from robnd.analysis.statistics.lowest import lowest
 from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.errors import InputError
-from robnd.problem.scenario import Uncertainty
+from robnd.problem.scenario import Scenario, Uncertainty
 from robnd.store import folder
-from robnd.store.keys import labels, told_apart
+from robnd.store.keys import beyond_labels, differences, told_apart
 from robnd.store.locations import Location
 from robnd.store.stored_run import StoredRun
 
@@ -36,11 +37,16 @@ def run_folders(places: Iterable[Location]) -> list[Location]:
 
 
 def traces_of(runs: Iterable[Location]) -> dict[Location, StoredRun]:
-    """Those that can be read, each with its summary and its trace."""
+    """Those that can be read, each with its summary and its trace.
+
+    One of the paper's algorithm also has the tables that give its sizes.
+    """
     results = {}
     for run in runs:
         try:
             results[run] = StoredRun(*folder.read(run, ["trace"]))
+            if results[run].summary["algorithm"] == "paper":
+                results[run] = StoredRun(*folder.read(run, ["trace", "nodes", "links", "demands"]))
         except InputError as error:
             _log.warning(f"Leaving out {run}. {error}")
     if not results:
@@ -55,14 +61,31 @@ def comparison(runs: Sequence[StoredRun]) -> pa.Table:
         values | {"seed": None, "status": summary["status"]}
         for values, summary in zip(settings_to_compare(runs), summaries, strict=True)
     ]
-    found = told_apart(labels(settings), summaries)
+    told = {key for own in beyond_labels(settings) for key in own}
+    found = []
+    for own, summary in zip(differences(settings), summaries, strict=True):
+        own.pop("label", None)
+        values = {"label": summary["label"] or "", **own}
+        found.append({key: value for key, value in values.items() if key in told})
+    found = told_apart(found, summaries)
     groups = defaultdict(list)
-    for summary, label in zip(summaries, found, strict=True):
-        groups[tuple(({"instance": summary["instance"]} | label).items())].append(summary)
-    rows = [dict(label) | _figures(group) for label, group in groups.items()]
+    for summary, own in zip(summaries, found, strict=True):
+        groups[tuple(({"instance": summary["instance"]} | own).items())].append(summary)
+    rows = [dict(own) | _figures(group) for own, group in groups.items()]
     table = pa.Table.from_pylist(rows)
     spread = table.schema.get_field_index("spread")
     return table.set_column(spread, "spread", table["spread"].cast(pa.float64()))
+
+
+def cheapest_cells(table: pa.Table) -> set[tuple[int, str]]:
+    """Of a `comparison`: the lowest `best` and `mean` among the rows of each instance."""
+    of_instance = {"instance", "network_hash", *Scenario.model_fields}
+    keys = [key for key in table.column_names if key.partition(".")[0] in of_instance]
+    rivals = defaultdict[tuple, dict](dict)
+    for number, row in enumerate(table.to_pylist()):
+        for figure in "best", "mean":
+            rivals[figure, *map(row.get, keys)][number, figure] = row[figure]
+    return {cell for costs in rivals.values() for cell in lowest(costs)}
 
 
 def settings_to_compare(runs: Sequence[StoredRun]) -> list[dict[str, Any]]:

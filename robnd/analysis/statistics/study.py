@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from robnd.analysis.statistics.comparison import settings_to_compare
 from robnd.analysis.statistics.measures import Trace, excess
@@ -12,7 +12,7 @@ from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.errors import InputError
 from robnd.problem.scenario import Scenario
 from robnd.settings import Settings
-from robnd.store.keys import labels, told_apart, typed_settings
+from robnd.store.keys import beyond_labels, differences, name_from, told_apart, typed_settings
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import rows
 
@@ -27,6 +27,7 @@ class Run(NamedTuple):
     trace: Trace
     seconds: float
     time_limit: float | None
+    result: StoredRun
 
 
 class Study:
@@ -43,7 +44,7 @@ class Study:
         summaries = [result.summary for result in done]
         instances = _instance_names(settings, summaries)
         variants = _variant_names(settings, summaries)
-        self.runs = list(map(_run, done, instances, variants))
+        self.runs = list(map(run_of, done, instances, variants))
         self.instances = dict(zip(instances, summaries, strict=True))  # each with a run's summary
         self.variants = list(dict.fromkeys(variants))
         self.target = target
@@ -74,7 +75,7 @@ class Study:
             found.append(excess(means.get(variant, math.inf), min(means.values())))
         return found
 
-    def differences(self, first: str, second: str) -> list[float]:
+    def gap_differences(self, first: str, second: str) -> list[float]:
         """Of their gaps, for each instance and seed that both have."""
         gaps: dict[str, dict[tuple, list[float]]] = defaultdict(lambda: defaultdict(list))
         for run in self.runs:
@@ -84,7 +85,7 @@ class Study:
         return [fmean(a[pair]) - fmean(b[pair]) for pair in a if pair in b]
 
 
-def _run(result: StoredRun, instance: str, variant: str) -> Run:
+def run_of(result: StoredRun, instance: str, variant: str) -> Run:
     """Plans from before fitted bands were last widened do not count."""
     summary = result.summary
     trace = list[tuple[float, float]]()
@@ -98,7 +99,7 @@ def _run(result: StoredRun, instance: str, variant: str) -> Run:
         for key in ("seconds", "time_limit")
     )
     trace.append((max([seconds, *(at for at, _ in trace)]), result.cost))
-    return Run(instance, variant, summary["seed"], result.cost, trace, seconds, limit)
+    return Run(instance, variant, summary["seed"], result.cost, trace, seconds, limit, result)
 
 
 def _instance_names(settings: Sequence[Mapping], summaries: Sequence[Mapping]) -> list[str]:
@@ -106,22 +107,19 @@ def _instance_names(settings: Sequence[Mapping], summaries: Sequence[Mapping]) -
         {key: values.get(key) for key in ("instance", *Scenario.model_fields)}
         for values in settings
     ]
-    found = told_apart(labels(problems), summaries, "network_hash")
+    found = told_apart(differences(problems), summaries, "network_hash")
     return [
-        " ".join([summary["instance"], *_words(label, but={"instance": label.get("instance")})])
-        for label, summary in zip(found, summaries, strict=True)
+        f"{summary['instance']} {name_from(own, but={'instance': own.get('instance')})}".rstrip()
+        for own, summary in zip(found, summaries, strict=True)
     ]
 
 
 def _variant_names(settings: Sequence[Mapping], summaries: Sequence[Mapping]) -> list[str]:
-    """By the keys in which the runs differ, as far as those are not at their defaults."""
+    """By their labels, and by the keys in which they differ beyond those and the defaults."""
     keys = [key for key in (*Settings.model_fields, "resume") if key != "seed"]
     usual = typed_settings(Settings().model_dump(mode="json") | {"resume": False})
-    found = labels([{key: values.get(key) for key in keys} for values in settings])
-    names = [
-        " ".join(_words(label, but=dict.fromkeys(label, "null") | usual)) or "default"
-        for label in found
-    ]
+    found = beyond_labels([{key: values.get(key) for key in keys} for values in settings])
+    names = [name_from(own, but=dict.fromkeys(own, "null") | usual) or "default" for own in found]
     digests = defaultdict(set)
     for name, summary in zip(names, summaries, strict=True):
         digests[name].add(summary["parts_hash"])
@@ -129,7 +127,3 @@ def _variant_names(settings: Sequence[Mapping], summaries: Sequence[Mapping]) ->
         f"{name} parts_hash={summary['parts_hash']}" if len(digests[name]) > 1 else name
         for name, summary in zip(names, summaries, strict=True)
     ]
-
-
-def _words(label: Mapping[str, str], but: Mapping[str, Any]) -> list[str]:
-    return [f"{key}={value}" for key, value in label.items() if value != but.get(key)]

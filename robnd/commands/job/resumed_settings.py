@@ -5,13 +5,14 @@ from typing import Any
 
 from robnd.commands.job.config import Config
 from robnd.errors import InputError
+from robnd.part_names import DEFAULT
 from robnd.problem.scenario import Uncertainty
-from robnd.settings import Settings, own_parts
+from robnd.settings import SINGLE_PARTS, Settings, own_parts
 from robnd.store.folder import read_head
 from robnd.store.keys import flattened, nested, typed_settings
 from robnd.store.locations import location
 
-_WITHOUT_PARTS = {"algorithm": "hybrid", "ant": "default", "operators": "default"}
+_WITHOUT_PARTS = {"algorithm": "hybrid"} | dict.fromkeys((*SINGLE_PARTS, "operators"), DEFAULT)
 
 
 def with_resumed_settings(values: dict[str, Any], typed: Collection[str]) -> dict[str, Any]:
@@ -56,5 +57,5 @@ def _checked(values: dict[str, Any]) -> dict[str, Any]:
     """Flat, and with the defaults filled in. Whether the keys suit each other shows later."""
     ends: dict[str, Any] = {"time_limit": 1, "runtime": {}}
     flat = flattened(Config(**values | ends).model_dump(mode="json"))
-    as_typed = {key: values[key] for key in (*ends, "tuning") if key in values}
+    as_typed = {key: values[key] for key in (*ends, "tuning", "params") if key in values}
     return flat | flattened(as_typed)  # with the constants that are set back to their defaults

@@ -8,6 +8,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from robnd.analysis.statistics.comparison import traces_of
+from robnd.commands.compare import print_papers_table, sets_paper_beside_mip
 from robnd.commands.job.config import Config
 from robnd.commands.job.execution import show_report
 from robnd.commands.job.job import Job
@@ -32,6 +34,8 @@ def sweep_folders(jobs: list[Job], sweep: Path, storage: Location | None) -> Ite
         print(f"Sweep folder: {places[-1]}", flush=True)
         yield (jobs := with_folders(jobs, sweep, storage))
         if any(holds_run(job.folder) for job in jobs):
+            if sets_paper_beside_mip(job.config.algorithm.name for job in jobs if job.is_valid):
+                print_papers_table(list(traces_of(runs_under(sweep)).values()))
             for place in places[::-1]:
                 show_report(leave_report(place))
 

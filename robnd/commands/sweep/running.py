@@ -17,7 +17,7 @@ from robnd.errors import RobndError
 from robnd.report.text_tables import as_text
 from robnd.runtime.connect import Connection
 from robnd.settings import Runtime
-from robnd.store.keys import labels
+from robnd.store.keys import differences
 
 
 class Outcome(NamedTuple):
@@ -31,7 +31,7 @@ class Sweep:
     def __init__(self, jobs: list[Job], deliver: Deliver = lambda _: None) -> None:
         self._jobs = jobs
         self._deliver = deliver
-        self._labels = labels([job.values for job in jobs])
+        self._differences = differences([job.values for job in jobs])
         self._outcomes = [Outcome()] * len(jobs)
 
     def run(self) -> int:
@@ -82,11 +82,11 @@ class Sweep:
             writer.leave_report()
 
     def _name(self, number: int) -> str:
-        keys = " ".join(f"{key}={value}" for key, value in self._labels[number].items())
+        keys = " ".join(f"{key}={value}" for key, value in self._differences[number].items())
         return f"Job {self._jobs[number].folder.name}" + (f" ({keys})" if keys else "")
 
     def _print_table(self) -> None:
-        jobs = zip(self._jobs, self._labels, self._outcomes, strict=True)
+        jobs = zip(self._jobs, self._differences, self._outcomes, strict=True)
         rows: list[dict[str, Any]] = [
             {"job": job.folder.name, **label, "status": status, "cost": cost, "gap": gap}
             for job, label, (status, cost, gap, _) in jobs

@@ -56,7 +56,7 @@ def main(arguments: Namespace) -> int:
         tables = study_tables(Study(results))
         seeds = sorted({case.config.seed for case in fresh})
         print(f"Here it is beside the start, on seeds that it has not seen: {str(seeds)[1:-1]}.")
-        for caption, table in (tables[name] for name in ("costs", "gaps", "tests")):
+        for caption, table, _ in (tables[name] for name in ("costs", "gaps", "tests")):
             print(f"\n{caption}\n\n{as_text(table)}")
     print(
         f"\nTo use it: robnd run --config-dir {shlex.quote(str(arguments.out))} --config-name best"

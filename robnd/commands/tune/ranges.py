@@ -22,6 +22,7 @@ from robnd.settings import NOT_TUNED, Settings
 from robnd.store.keys import flattened, nested
 
 Values = dict[str, Any]  # by dotted key
+_PARAMS = "params."
 _RANGE = re.compile(r"([^,]+?)\.\.([^,:]+)(:log)?")
 
 
@@ -29,13 +30,13 @@ def read_ranges(words: Sequence[str], job: Job) -> dict[str, BaseDistribution]:
     """Each end and each choice must suit the `job`."""
     ranges = {}
     for word in words:
-        key, _, text = word.partition("=")
+        key, _, text = word.lstrip("+").partition("=")
         if key == "algorithm":
             key = "algorithm.name"
         if key in ranges:
             raise InputError(f"--key names {key} twice: give it one range.")
         if not is_retired(key):
-            _refuse_key(key)
+            _refuse_key(key, job)
             ranges[key] = _range(key, text, job)
     if not ranges:
         raise InputError("No --key is left to tune: name one that steers the search, such as ants.")
@@ -50,9 +51,13 @@ def current_value(config: Config, key: str) -> Any:
     return reduce(getattr, key.split("."), config)
 
 
-def _refuse_key(key: str) -> None:
+def _refuse_key(key: str, job: Job) -> None:
+    if key.startswith(_PARAMS):
+        job.parts.check([key.removeprefix(_PARAMS)])
+        return
     known = dotted_keys(Settings)
-    leaves = [name for name in known if not any(other.startswith(f"{name}.") for other in known)]
+    groups = {"params", *(name.rpartition(".")[0] for name in known)}
+    leaves = [name for name in known if name not in groups]
     if key.partition(".")[0] in NOT_TUNED or (key in dotted_keys(Config) and key not in leaves):
         raise InputError(
             f"{key} cannot be tuned: name one key that steers the search, such as ants."
@@ -80,5 +85,13 @@ def _range(key: str, text: str, job: Job) -> BaseDistribution:
     read = [current_value(Config(**with_values(job, {key: value})), key) for value in typed]
     if not ends:
         return CategoricalDistribution(typed)
+    if key.startswith(_PARAMS) and _is_whole_param(key.removeprefix(_PARAMS), typed, job):
+        read = list(map(int, typed))
     kind: Any = IntDistribution if isinstance(read[0], int) else FloatDistribution
     return kind(*read, log=bool(ends[3]))
+
+
+def _is_whole_param(name: str, ends: list[float], job: Job) -> bool:
+    """If the ends of its range are, and its value at the start is no decimal."""
+    start = (job.parts.defaults() | job.config.params.model_dump()).get(name)
+    return all(end.is_integer() for end in ends) and not isinstance(start, float)

@@ -4,10 +4,9 @@ import time
 from collections import Counter, deque
 from typing import Any, Self
 
-from robnd.bounds.relaxation import Relaxation
 from robnd.engine.state import RunState
 from robnd.errors import RobndError
-from robnd.extend.parts import Parts
+from robnd.extend.relaxation import Relaxation
 from robnd.mip.job import ExactJob
 from robnd.problem.instance import Instance
 from robnd.runtime.backend import Actor, Backend, Core, Future, Lost
@@ -24,7 +23,7 @@ class Actors:
         self.settings = state.settings
         self.state = state
         self.instance = backend.share(state.instance)
-        self._parts = Parts(part for part in state.parts if part.kind != "algorithm")
+        self._parts = state.all_parts()
         self.colony: Actor = None
         self.ants: dict[Core, Actor] = {}
         self.cores: list[Core] = []
@@ -44,7 +43,7 @@ class Actors:
         self.cores = list(cores)
         if classes:
             self._classes = classes
-            self.colony = self.backend.spawn(classes.colony, None, self.instance, self.settings)
+            self._spawn_colony()
             for core in cores:
                 self._spawn_ant(core)
         else:
@@ -68,6 +67,8 @@ class Actors:
                 patience = min(patience, time.monotonic() + _STRAGGLERS)
             self.state.tick()
         self._survives(self._solver)
+        if self.colony:
+            self._survives(self._colony_warm_up)
 
     def renew(self, instance: Instance) -> None:
         """Go on with another instance. An actor that has died is noticed at its next work."""
@@ -105,13 +106,13 @@ class Actors:
     def start_colony(self, relaxation: Relaxation) -> None:
         """Give the colony its first trails, or the state that the run has."""
         self._relaxation = relaxation
-        arguments = relaxation.path_shares, relaxation.bound, self.state.colony_state
+        arguments = relaxation, self.state.colony_state
         if not self._survives(self.backend.call(self.colony, "start", *arguments)):
             self.replace_colony()
 
-    def ask_colony(self, method: str) -> Any:
+    def ask_colony(self, method: str, *arguments: object) -> Any:
         """Raises `Lost`."""
-        answer = self.answer(self.backend.call(self.colony, method))
+        answer = self.answer(self.backend.call(self.colony, method, *arguments))
         self._deaths[None] = 0
         return answer
 
@@ -127,11 +128,16 @@ class Actors:
             raise RobndError("The pheromone actor keeps dying. Check this machine's memory.")
         self.state.say("The pheromone actor has died, and goes on from the last iteration.")
         self.backend.dismiss(self.colony)
-        self.colony = self.backend.spawn(self._classes.colony, None, self.instance, self.settings)
+        self._spawn_colony()
         self.start_colony(self._relaxation)
 
+    def _spawn_colony(self) -> None:
+        given = self.instance, self.settings, self._parts.of_kind("colony")
+        self.colony = self.backend.spawn(self._classes.colony, None, *given)
+        self._colony_warm_up = self.backend.call(self.colony, "warm_up")
+
     def _spawn_ant(self, core: Core) -> None:
-        given = self.instance, self.settings, self._parts
+        given = self.instance, self.settings, self._parts.of_kind("ant", "operator")
         self.ants[core] = self.backend.spawn(self._classes.ant, core, *given)
 
     def _start_ant(self, core: Core) -> None:

@@ -77,7 +77,7 @@ class Dispatcher:
                 )
                 self._hand_out(ant_input)
                 state.proposal = state.proposal or self._iteration.untried_proposal
-                state.record_iteration(number, actors.ask_colony("learn"))
+                self._let_colony_learn(number)
                 return
 
     def wait_for_ants(self) -> None:
@@ -86,9 +86,7 @@ class Dispatcher:
             with self._colony_may_die():
                 while self._batches and not self._state.clock.overdue:
                     self._collect()
-                self._state.record_iteration(
-                    self._state.iterations, self.actors.ask_colony("learn")
-                )
+                self._let_colony_learn(self._state.iterations)
         if self._batches and self._state.parts:
             names = ", ".join(part.name for part in self._state.parts)
             _log.warning(f"An ant that runs {names} has not come back by the time limit.")
@@ -121,6 +119,10 @@ class Dispatcher:
     def wait_for_jobs(self) -> None:
         while self._jobs and not self._state.clock.overdue:
             self._collect()
+
+    def _let_colony_learn(self, iteration: int) -> None:
+        colony_state = self.actors.ask_colony("learn", self._state.clock.left)
+        self._state.record_iteration(iteration, colony_state)
 
     @contextmanager
     def _colony_may_die(self) -> Iterator[None]:

@@ -1,5 +1,6 @@
 """A fixed set of paths for each demand, as flat arrays."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
@@ -31,6 +32,34 @@ class OwnPaths(Struct):
     @cached_property
     def paths(self) -> Paths:
         return Paths(self.path_demand, self.hop_start, self.hop_lane)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """[demands] of their paths."""
+        return ints(np.diff(self.path_start))
+
+    @cached_property
+    def table_shape(self) -> tuple[int, int]:
+        """Of a table with a row for each demand, and a column for each of its paths."""
+        return len(self.counts), int(self.counts.max())
+
+    @cached_property
+    def _places(self) -> np.ndarray:
+        """[paths] in that table."""
+        return np.flatnonzero(np.arange(self.table_shape[1]) < self.counts[:, None])
+
+    def by_demand(self, per_path: np.ndarray, fill: float = 0) -> np.ndarray:
+        """[…, demands, candidates] from […, paths], with `fill` where a demand has fewer."""
+        table = np.full((*per_path.shape[:-1], *self.table_shape), fill, per_path.dtype)
+        for row, own in zip(
+            table.reshape(-1, math.prod(self.table_shape)), np.atleast_2d(per_path), strict=True
+        ):
+            row[self._places] = own
+        return table
+
+    def by_path(self, table: np.ndarray) -> np.ndarray:
+        """The reverse of `by_demand`."""
+        return table.reshape(*table.shape[:-2], -1).take(self._places, axis=-1)
 
 
 def flatten(options: Sequence[Sequence[Path]], lanes: int) -> OwnPaths:

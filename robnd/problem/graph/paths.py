@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from robnd.kernels import inlined
+from robnd.kernels import helper, inlined
 from robnd.kernels.structs import Struct
 from robnd.problem.arrays import Ints, ints, starts
 
@@ -52,6 +52,14 @@ NO_PATHS = Paths(ints([]), ints([0]), ints([]))
 def lanes_on(paths: Paths, path: int) -> Ints:
     """No lanes for the path −1."""
     return paths.hop_lane[paths.hop_start[max(path, 0)] : paths.hop_start[path + 1]]
+
+
+@helper
+def are_same(lanes: Ints, other: Ints) -> bool:
+    is_same = len(lanes) == len(other)
+    for hop in range(min(len(lanes), len(other))):
+        is_same &= lanes[hop] == other[hop]
+    return is_same
 
 
 def paths_of(demands: np.ndarray, lanes: Sequence[Sequence[int]]) -> Paths:

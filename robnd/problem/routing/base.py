@@ -93,6 +93,10 @@ class Routing(ABC):
         """[periods, links] the loads to carry, and each period's routing cost."""
         return needs_and_fees(instance, self.loads(instance))
 
+    def choices(self, instance: Instance) -> np.ndarray:
+        """[periods, demands] the number of each working path among its candidates, or −1."""
+        return np.full(instance.traffic.volume.shape, -1)
+
     def reroutes(self, instance: Instance) -> np.ndarray:
         """[periods, demands] whether the working path differs from the one before, or today's."""
         return np.zeros(instance.traffic.volume.shape, bool)

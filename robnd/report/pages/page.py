@@ -24,6 +24,7 @@ from robnd.version import __version__
 
 _drawing = threading.Lock()  # matplotlib's settings are global, and jobs may end side by side
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+_TRUE_TYPE: Any = {"pdf.fonttype": 42}  # publishers refuse Type 3, which is the default
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
@@ -57,7 +58,8 @@ class Page:
                 figure.savefig(text, format="svg", metadata=_NO_METADATA)
             if self._figures and is_saved:
                 (self._folder / "figures").mkdir(exist_ok=True)
-                with replacing(self._folder / "figures" / self._file_name(name)) as (draft,):
+                file = self._folder / "figures" / self._file_name(name)
+                with replacing(file) as (draft,), matplotlib.rc_context(_TRUE_TYPE):
                     figure.savefig(draft, format=self._figures, dpi=200)
         return Markup("<svg" + text.getvalue().partition("<svg")[2])
 

@@ -17,5 +17,10 @@ def study_figures(study: Study, page: Page) -> dict[str, Markup]:
         "Performance profile": partial(performance_profile, study),
         "Time to target": partial(times_to_target, study),
     }
-    size = 5, 3.3 + 0.18 * min(16, len(study.variants))  # with room for the legend
+    size = figure_size(study)
     return {name: page.figure(name.lower(), plot, size) for name, plot in plots.items()}
+
+
+def figure_size(study: Study) -> tuple[float, float]:
+    """With room for the legend."""
+    return 5, 3.3 + 0.18 * min(16, len(study.variants))

@@ -21,7 +21,7 @@ from robnd.report.plots import sweeps
 from robnd.report.text_tables import is_text, shown
 from robnd.report.words.comparisons import late_plans_in_words
 from robnd.report.words.study_tables import study_tables
-from robnd.store.keys import labels, told_apart
+from robnd.store.keys import differences, told_apart
 from robnd.store.locations import Location, relative
 from robnd.store.stored_run import StoredRun
 
@@ -69,8 +69,8 @@ def _study(page: Page, results: Sequence[StoredRun]) -> dict | None:
     if not completed or not 1 < len((study := Study(completed)).variants) <= _MOST_VARIANTS:
         return None
     tables = [
-        (caption, table.column_names, list(map(is_text, table.columns)), table.to_pylist())
-        for caption, table in study_tables(study).values()
+        (caption, table.column_names, list(map(is_text, table.columns)), table.to_pylist(), best)
+        for caption, table, best in study_tables(study).values()
     ]
     return {"tables": tables, "figures": study_figures(study, page)}
 
@@ -98,7 +98,7 @@ def _parts(page: Page, results: Sequence[StoredRun]) -> Iterator[_Part]:
 def _by_problem(results: Sequence[StoredRun]) -> dict[tuple[str, ...], list[StoredRun]]:
     problems = [{key: result.settings.get(key) for key in _PROBLEM} for result in results]
     found = defaultdict(list)
-    names = labels(problems)
+    names = differences(problems)
     names = told_apart(names, [result.summary for result in results], "network_hash")
     for result, differs in zip(results, names, strict=True):
         found[tuple(f"{key}={value}" for key, value in sorted(differs.items()))].append(result)

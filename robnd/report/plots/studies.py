@@ -3,13 +3,23 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from robnd.analysis.statistics.study import TARGET, Study
-from robnd.report.plots.style import SERIES, axes, label, legend_above
+from robnd.analysis.statistics.measures import Trace
+from robnd.analysis.statistics.study import TARGET, Run, Study
+from robnd.report.plots.style import (
+    SERIES,
+    axes,
+    label,
+    legend_above,
+    legend_entry,
+    with_costs_and_legend,
+)
 from robnd.report.words.study_tables import time_to_target
 from robnd.store.stored_run import StoredRun
+from robnd.store.views import grouped
 
 _DASHES = "-", "--", "-.", ":"
 
@@ -35,6 +45,31 @@ def times_to_target(
     ax = _rising_steps(times, ax, max(run.seconds for run in study.runs) or 1)
     ax.set(xlabel="Seconds", ylabel=f"Runs within {100 * study.target:g}% of the best known")
     return ax
+
+
+def median_costs(runs: Sequence[Run], ax: Axes | None = None) -> Axes:
+    """For each variant, the median cost over time, in a band from its best run to its worst."""
+    ax = axes(ax)
+    variants = grouped((run.variant, run.trace) for run in runs)
+    for number, (name, traces) in enumerate(variants.items()):
+        seconds, costs = _costs_over_time(traces)
+        colour, marker = SERIES[number % len(SERIES)]
+        ax.fill_between(
+            seconds, costs.min(0), costs.max(0), step="post", color=colour, alpha=0.2, linewidth=0
+        )
+        (line,) = ax.step(seconds, np.median(costs, 0), where="post", color=colour, linewidth=1.2)
+        line.set(marker=marker, markevery=[-1], label=legend_entry(name))
+    ax.set(xlabel="Seconds", ylabel="Cost: median and range")
+    return with_costs_and_legend(ax, list(variants))
+
+
+def _costs_over_time(traces: list[Trace]) -> tuple[np.ndarray, np.ndarray]:
+    """The seconds at which any run changes, from when all have a plan, and [runs, those] costs."""
+    steps = [np.transpose(trace) for trace in traces]
+    seconds = np.unique(np.concatenate([at for at, _ in steps]))
+    seconds = seconds[seconds >= max(at[0] for at, _ in steps)]
+    costs = [cost[np.searchsorted(at, seconds, "right") - 1] for at, cost in steps]
+    return seconds, np.array(costs)
 
 
 def _rising_steps(values: dict[str, list[float]], ax: Axes | None, least_end: float) -> Axes:

@@ -1,6 +1,7 @@
 """What the plots share. The colours are Okabe and Ito's, for colour-blind readers."""
 
 import re
+import textwrap
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -43,3 +44,15 @@ def legend_above(ax: Axes, columns: int) -> None:
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
     place["fontsize"] = 8 if len(ax.get_legend_handles_labels()[1]) > 9 else None
     ax.legend(ncols=columns, frameon=False, columnspacing=1, handletextpad=0.4, **place)
+
+
+def legend_entry(name: str) -> str:
+    """For a legend: on as many lines as its settings need."""
+    return textwrap.fill(" ".join(label(part, 44) for part in name.split(" ")), 44)
+
+
+def with_costs_and_legend(ax: Axes, names: list[str]) -> Axes:
+    ax.yaxis.set_major_formatter(amounts())
+    if 1 < len(names) <= len(SERIES):
+        legend_above(ax, max(1, 46 // (max(map(len, names)) + 4)))
+    return ax

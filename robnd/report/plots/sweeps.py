@@ -3,7 +3,6 @@
 They show what each run has found within its time limit.
 """
 
-import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,11 +11,20 @@ from statistics import fmean
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from robnd.analysis.statistics.study import run_of
 from robnd.analysis.statistics.time_limit import LATE, within_time_limit
 from robnd.errors import InputError, suggestion
-from robnd.report.plots.charts import curves
-from robnd.report.plots.style import BLUE, GREY, SERIES, amounts, axes, label, legend_above
-from robnd.store.keys import labels, told_apart, typed_settings
+from robnd.report.plots.studies import median_costs
+from robnd.report.plots.style import (
+    BLUE,
+    GREY,
+    SERIES,
+    axes,
+    label,
+    legend_entry,
+    with_costs_and_legend,
+)
+from robnd.store.keys import beyond_labels, differences, name_from, told_apart, typed_settings
 from robnd.store.stored_run import StoredRun
 
 
@@ -44,29 +52,21 @@ def cost_by_setting(
         colour, marker = SERIES[number % len(SERIES)]
         at = [place + 0.5 * (number + 0.5) / len(series) - 0.25 for place in costs]
         ax.vlines(at, list(map(min, costs.values())), list(map(max, costs.values())), colour)
-        ax.plot(at, list(map(fmean, costs.values())), marker, color=colour, label=_entry(name))
+        ax.plot(
+            at, list(map(fmean, costs.values())), marker, color=colour, label=legend_entry(name)
+        )
     ax.set_xticks(range(len(places)), [label(value, 16) for value in places])
     is_crowded = sum(len(value) + 2 for value in places) > 45
     ax.tick_params("x", labelrotation=30 if is_crowded else 0)
     ax.set(xlabel=label(key, 40), ylabel="Cost: mean and range", xlim=(-0.5, len(places) - 0.5))
-    return _finished(ax, list(series))
+    return with_costs_and_legend(ax, list(series))
 
 
 def convergences(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
-    """Each run's cost over time. Seeds of one setting share a colour."""
+    """The cost over time: for the seeds of each setting, their median and their range."""
     results = _in_time(results)
-    ax = axes(ax)
-    names = names_of(results)
-    kinds = list(dict.fromkeys(names))
-    for number, (result, name) in enumerate(zip(results, names, strict=True)):
-        colour, marker = SERIES[kinds.index(name) % len(SERIES)]
-        seconds, cost, _ = curves(result)
-        (line,) = ax.step(seconds, cost, where="post", color=colour, linewidth=1)
-        line.set(marker=marker, markevery=[-1])
-        if names.index(name) == number:
-            line.set_label(_entry(name))
-    ax.set(xlabel="Seconds", ylabel="Cost")
-    return _finished(ax, kinds)
+    named = zip(results, names_of(results), strict=True)
+    return median_costs([run_of(result, "", name) for result, name in named], ax)
 
 
 def price_of_robustness(results: Sequence[StoredRun], ax: Axes | None = None) -> Axes:
@@ -74,7 +74,7 @@ def price_of_robustness(results: Sequence[StoredRun], ax: Axes | None = None) ->
     results = _in_time(results)
     ax = axes(ax)
     costs = defaultdict(list)
-    named = labels([{"uncertainty": result.settings["uncertainty"]} for result in results])
+    named = differences([{"uncertainty": result.settings["uncertainty"]} for result in results])
     for result, name in zip(results, named, strict=True):
         costs[", ".join(name.values()) or result.summary["uncertainty"]].append(result.cost)
     ranked = sorted(costs.items(), key=lambda item: fmean(item[1]))
@@ -93,15 +93,14 @@ def price_of_robustness(results: Sequence[StoredRun], ax: Axes | None = None) ->
 
 
 def swept_keys(results: Sequence[StoredRun]) -> list[str]:
-    return [key for key in labels([result.settings for result in results])[0] if key != "seed"]
+    return [key for key in differences([result.settings for result in results])[0] if key != "seed"]
 
 
 def names_of(results: Sequence[StoredRun], *without: str) -> list[str]:
     """The settings that tell each run from the others, but for its seed."""
-    found = labels([result.settings for result in results])
-    found = [{key: value for key, value in label.items() if key != "seed"} for label in found]
+    found = beyond_labels([{**result.settings, "seed": None} for result in results])
     found = told_apart(found, [result.summary for result in results], "parts_hash")
-    return [" ".join(f"{k}={v}" for k, v in label.items() if k not in without) for label in found]
+    return [name_from({key: own[key] for key in own if key not in without}) for own in found]
 
 
 def _in_time(results: Sequence[StoredRun]) -> Sequence[StoredRun]:
@@ -109,15 +108,3 @@ def _in_time(results: Sequence[StoredRun]) -> Sequence[StoredRun]:
     if not found:
         raise InputError("None of these runs had a plan within its time limit: give them longer.")
     return found
-
-
-def _entry(name: str) -> str:
-    """For a legend: on as many lines as its settings need."""
-    return textwrap.fill(" ".join(label(part, 44) for part in name.split(" ")), 44)
-
-
-def _finished(ax: Axes, names: list[str]) -> Axes:
-    ax.yaxis.set_major_formatter(amounts())
-    if 1 < len(names) <= len(SERIES):
-        legend_above(ax, max(1, 46 // (max(map(len, names)) + 4)))
-    return ax

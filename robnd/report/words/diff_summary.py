@@ -12,7 +12,7 @@ from robnd.problem.network import period_name
 from robnd.report.text_tables import text_table
 from robnd.report.words.input_changes import input_changes
 from robnd.report.words.labels import unit_after
-from robnd.store.keys import labels, told_apart
+from robnd.store.keys import differences, told_apart
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import link_ends
 
@@ -51,7 +51,7 @@ class DiffSummary:
         runs = self.diff.runs
         summaries = [run.summary for run in runs]
         settings = comparable([{**run.settings, "resume": None} for run in runs], summaries)
-        a, b = told_apart(labels(settings), summaries)
+        a, b = told_apart(differences(settings), summaries)
         return text_table(["setting", "A", "B"], [(key, a[key], b[key]) for key in a])
 
     def spending(self) -> pa.Table:

@@ -2,7 +2,7 @@
 
 from robnd.amounts import money
 from robnd.notices import listed
-from robnd.store.keys import labels
+from robnd.store.keys import differences
 from robnd.store.metric_tables import stored_metrics
 from robnd.store.path_tables import stored_paths
 from robnd.store.stored_run import StoredRun
@@ -13,7 +13,7 @@ _IN_THE_SUMMARY = {
     "highspy": "highs_version",
     "gurobipy": "gurobi_version",
 }
-_OF_NO_EFFECT = "runtime", "resume"
+_OF_NO_EFFECT = "runtime", "resume", "label"
 
 
 def has_same_plan(before: StoredRun, now: StoredRun) -> bool:
@@ -44,7 +44,7 @@ def why_it_may_differ(before: StoredRun, now: StoredRun) -> list[str]:
     settings = before.settings
     found = []
     changed = [
-        key for key in labels([settings, now.settings])[0] if not key.startswith(_OF_NO_EFFECT)
+        key for key in differences([settings, now.settings])[0] if not key.startswith(_OF_NO_EFFECT)
     ]
     if changed:
         found.append(f"It has other settings: {', '.join(changed)}.")

@@ -4,54 +4,54 @@ import math
 from collections.abc import Callable
 from itertools import combinations
 from statistics import fmean, median
-from typing import NamedTuple
 
 import pyarrow as pa
 
 from robnd.amounts import money
 from robnd.analysis.statistics import measures
 from robnd.analysis.statistics.study import Run, Study
-from robnd.report.text_tables import text_table
+from robnd.report.text_tables import Captioned, best_in_rows, text_table
+from robnd.report.words.papers_table import papers_table
 
 _TOLERANCES = 0, 0.001, 0.005, 0.01, 0.02, 0.05
-
-
-class Captioned(NamedTuple):
-    caption: str
-    table: pa.Table
 
 
 def study_tables(study: Study) -> dict[str, Captioned]:
     """By the names of their files."""
     target = f"{100 * study.target:g}%"
-    return {
-        "costs": Captioned("Mean cost over the seeds", _costs(study)),
-        "gaps": Captioned(
+    times = _by_cell(study, lambda runs: _time_cell(study, runs))
+    side_by_side = {
+        "costs": ("Mean cost over the seeds", _costs(study)),
+        "gaps": (
             "Mean gap to the best known cost, in per cent",
             _means(study, lambda run: 100 * study.gap(run)),
         ),
-        "times_to_target": Captioned(
+        "times_to_target": (
             f"Median seconds until a plan is within {target} of the best known cost, and how "
             "many of the runs got there",
-            text_table(
-                ["instance", *study.variants], _by_cell(study, lambda runs: _time_cell(study, runs))
-            ),
+            text_table(["instance", *study.variants], times),
         ),
-        "primal_integrals": Captioned(
+        "primal_integrals": (
             "Mean primal integral, from 0 (the best known plan at once) to 10 (none within 10%)",
             _means(study, lambda run: primal_integral(study, run)),
         ),
-        "profile": Captioned(
-            "Performance profile: on how many per cent of the instances the mean cost is so near "
-            "that of the best variant",
-            _profile(study),
-        ),
-        "tests": Captioned(
-            "Wilcoxon's signed-rank tests on the gaps, paired by instance and seed, with Holm's "
-            "correction. The difference is A less B, in points, and A wins where it is cheaper",
-            paired_tests(study),
-        ),
     }
+    found = {
+        name: Captioned(caption, table, best_in_rows(table, study.variants))
+        for name, (caption, table) in side_by_side.items()
+    }
+    found["profile"] = Captioned(
+        "Performance profile: on how many per cent of the instances the mean cost is so near "
+        "that of the best variant",
+        profile := _profile(study),
+        best_in_rows(profile, study.variants, is_highest=True),
+    )
+    found["tests"] = Captioned(
+        "Wilcoxon's signed-rank tests on the gaps, paired by instance and seed, with Holm's "
+        "correction. The difference is A less B, in points, and A wins where it is cheaper",
+        paired_tests(study),
+    )
+    return found | papers_table(study)
 
 
 def run_table(study: Study) -> pa.Table:
@@ -81,7 +81,7 @@ def primal_integral(study: Study, run: Run) -> float:
 
 
 def paired_tests(study: Study) -> pa.Table:
-    differences = {pair: study.differences(*pair) for pair in combinations(study.variants, 2)}
+    differences = {pair: study.gap_differences(*pair) for pair in combinations(study.variants, 2)}
     fewest = measures.fewest_pairs(sum(map(bool, differences.values())))
     p_values = {
         pair: measures.paired_p_value(values)

@@ -16,6 +16,7 @@ from robnd.search.ants.range_search import RangeSearch
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.messages import AntInput
 from robnd.search.colony.tallies import Tallies
+from robnd.search.colony.trails import Trails
 from robnd.search.trimming.periods import PeriodTrimming, can_trim
 from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 from robnd.tuning import RuinShares
@@ -90,12 +91,13 @@ class _AntWork:
         self.has_explored = False
         self._instance = self.working_plan.instance
         self._mates: list[np.ndarray] = []
-        self._link_odds = np.full(self.ant_input.trails.shape, 0.5)
+        self._link_odds = Trails.even(self._instance).values
 
     def learn_from_colony(self, alpha: float) -> None:
         """Learn from the colony: which links its plans use, and the paths of some of them."""
         parents = self.ant_input.parents
-        self._link_odds = alpha * self.ant_input.trails + (1 - alpha) * self._link_odds
+        trails = self.ant_input.trails.on_links(self._instance)
+        self._link_odds = alpha * trails + (1 - alpha) * self._link_odds
         self._mates = [
             self.working_plan.adopt(parents[n])
             for n in self.random.permutation(len(parents))[:_MATES]
@@ -111,15 +113,12 @@ class _AntWork:
         )
         for stage, share in zip(stages(instance), effort_shares(instance), strict=True):
             period_range = PeriodRange.of_stage(working_plan, stage, fix_all_periods)
-            found = period_range.current_routing()
             if busier is None:
-                found = self._search_busiest(period_range, found, effort * share)
+                start = period_range.current_routing()
+                found = self._search_busiest(period_range, start, effort * share)
             else:
-                if not np.array_equal(busier, found.path_ids):
-                    found = min(
-                        period_range.priced_routing(busier), found, key=lambda routing: routing.cost
-                    )
-                found = self._search_quieter(period_range, found, effort * share)
+                start = period_range.own_or(busier)
+                found = self._search_quieter(period_range, start, effort * share)
             period_range.keep_routing(found)
             busier = found.path_ids
 

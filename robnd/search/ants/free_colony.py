@@ -5,11 +5,10 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, floats
-from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
-from robnd.search.colony.colony import Colony, ColonyState
+from robnd.search.colony.colony import Colony
 from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
+from robnd.search.colony.trails import Trails
 
 _LINE_DEMANDS = 8000  # a large instance has fewer: this over its demands
 _ANTS_PER_LINE = 8  # in the end, where the number of workers may not count
@@ -17,11 +16,8 @@ _FEWEST_LINES_FROM = 0.85  # the share of the run after which the fewest are lef
 
 
 class FreeColony(Colony):
+    has_link_trails = True
     _last_line = -1
-
-    @staticmethod
-    def trail_count(instance: Instance) -> int:
-        return len(instance.catalogues)
 
     def start_iteration(self, iteration: int, colony_input: ColonyInput) -> AntInput:
         progress, better, workers, proposal = colony_input
@@ -41,13 +37,13 @@ class FreeColony(Colony):
         self._state = self._state._replace(elite=self._elite())
         return AntInput(
             iteration,
-            floats(self._state.trails),
+            self._state.trails,
             dict(self._lines),
             is_chained=True,
-            has_link_trails=True,
             share_of_run_done=progress,
             share_of_run_per_second=0.0 if settings.iterations else 1 / (settings.time_limit or 1),
             proposed_capacity=proposal,
+            relaxation=self._relaxation,
         )
 
     def _line_count(self, progress: float, workers: int) -> int:
@@ -77,18 +73,20 @@ class FreeColony(Colony):
         self._last_line = max([self._last_line, *self._lines]) + 1
         self._lines[self._last_line] = plan
 
-    def _first_trails(self, shares: Floats) -> Floats:
-        return np.full((self._instance.scenario.periods, self.trail_count(self._instance)), 0.5)
-
-    def _state_after(self, reported: list[BuiltPlan]) -> ColonyState:
-        """A trail is the moving share of the plans that use the link."""
+    def _enter(self, reported: list[BuiltPlan]) -> None:
         for built in reported:
             built.enter_into(self._lines)
-        ranked = self._plans_for_trails(reported)
+
+    def _first_trails(self) -> Trails:
+        return Trails.even(self._instance)
+
+    def _trails_after(self, plans: list[Plan]) -> Trails:
+        """A trail is the moving share of the plans that use the link."""
+        ranked = self._plans_for_trails(plans)
         used = np.average(list(map(self._links_used, ranked)), 0, np.arange(len(ranked)) + 1)
-        trails = self._state.trails
-        weight = len(reported) / (len(reported) + 4 * self._psi)
-        return self._state._replace(trails=trails + (used - trails) * weight, elite=self._elite())
+        trails = self._state.trails.values
+        weight = len(plans) / (len(plans) + 4 * self._psi)
+        return Trails(trails + (used - trails) * weight, lie_on_links=True)
 
     def _links_used(self, plan: Plan) -> np.ndarray:
         """[links] in any period."""

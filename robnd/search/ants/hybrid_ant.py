@@ -1,5 +1,7 @@
 """The hybrid's ant: it improves a plan by local search, stage by stage, before it reports."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from robnd.problem.arrays import ints
@@ -16,8 +18,9 @@ from robnd.search.ants.local_search import (
     path_odds,
 )
 from robnd.search.colony.ant import Ant
-from robnd.search.colony.construction import construct_routing
+from robnd.search.colony.construction import draw_choices
 from robnd.search.colony.messages import AntInput
+from robnd.search.colony.trails import Trails
 from robnd.search.neighbourhoods import path_appeal_by_detour
 
 
@@ -34,6 +37,14 @@ class HybridAnt(Ant):
             path_appeal_by_detour(instance, stage.period) for stage in self._stages
         ]
 
+    def _kernel_loaders(self) -> list[Callable[[], object]]:
+        return [self._build_two_generations]
+
+    def _build_two_generations(self) -> None:
+        ant_input = AntInput(0, Trails.even(self._instance))
+        (first,) = self.build_plans(ant_input, range(1), np.inf).built
+        self.build_plans(ant_input._replace(lines={0: first.plan}), range(1), np.inf)
+
     def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
@@ -43,11 +54,13 @@ class HybridAnt(Ant):
         mate = parents[random.integers(len(parents))] if parents else None
         if not self._settings.algorithm.cooperate:
             mate = parent
-        routing = np.array(
-            parent.path_routing.working
-            if parent
-            else construct_routing(instance, ant_input.trails, random)
-        )
+        own_paths = instance.own_paths
+        trails = ant_input.trails.on_paths(instance)
+        if parent:
+            routing = np.array(parent.path_routing.working)
+        else:
+            choices = draw_choices(instance, own_paths.by_demand(trails), random)
+            routing = own_paths.path_start[:-1] + choices
         # Where stages do not cover each other, fixing all is exact, and fixing fewer explores.
         busier = None
         fix_all_periods = bool(parent) and not is_nested(instance) and random.random() < 0.5
@@ -60,9 +73,7 @@ class HybridAnt(Ant):
                 deadline,
                 tuning,
             )
-            odds = path_odds(
-                instance.own_paths, ant_input.trails[period], eta, self._settings.algorithm.alpha
-            )
+            odds = path_odds(own_paths, trails[period], eta, self._settings.algorithm.alpha)
             search = LocalSearch(annealer, odds, self._tallies)
             if parent and mate:
                 starts = [parent.path_routing.working[period]]

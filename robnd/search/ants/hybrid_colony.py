@@ -6,9 +6,10 @@ lines stay apart, and the worst of them end as the run goes on.
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, floats
-from robnd.search.colony.colony import Colony, ColonyState
+from robnd.problem.plan import Plan
+from robnd.search.colony.colony import Colony
 from robnd.search.colony.messages import AntInput, BuiltPlan, ColonyInput
+from robnd.search.colony.trails import Trails
 
 
 class HybridColony(Colony):
@@ -23,29 +24,28 @@ class HybridColony(Colony):
             if better.beats(self._lines[leader := min(ranks, key=ranks.__getitem__)]):
                 self._lines[leader] = better
         self._state = self._state._replace(elite=self._elite())
-        trails = floats(self._state.trails)
-        return AntInput(iteration, trails, dict(self._lines), share_of_run_done=progress)
+        return super().start_iteration(iteration, colony_input)._replace(lines=dict(self._lines))
 
-    def _first_trails(self, shares: Floats) -> Floats:
-        return np.tile(shares, (self._instance.scenario.periods, 1))
-
-    def _state_after(self, reported: list[BuiltPlan]) -> ColonyState:
-        trails = self._state.trails
+    def _enter(self, reported: list[BuiltPlan]) -> None:
         most = self._settings.tuning.colony.most_lines
         for built in reported:
             built.enter_into(self._lines)
-        if self._settings.algorithm.cooperate:
-            trails = self._trails_after(trails, reported)
-            if len(self._lines) > most:
-                self._keep_best_lines(most)
-        return self._state._replace(trails=trails, elite=self._elite())
+        if self._settings.algorithm.cooperate and len(self._lines) > most:
+            self._keep_best_lines(most)
 
-    def _trails_after(self, trails: Floats, reported: list[BuiltPlan]) -> Floats:
+    def _first_trails(self) -> Trails:
+        shares = self._instance.own_paths.by_path(self._relaxation.shares)
+        return Trails(np.tile(shares, (self._instance.scenario.periods, 1)))
+
+    def _trails_after(self, plans: list[Plan]) -> Trails:
         """A moving average, over ψ plans, of the moves made. Cheaper plans weigh more."""
-        ranked = self._plans_for_trails(reported)
+        if not self._settings.algorithm.cooperate:
+            return self._state.trails
+        trails = self._state.trails.values
+        ranked = self._plans_for_trails(plans)
         usage = np.zeros_like(trails)
         periods = np.arange(len(trails))[:, None]
         for rank, plan in enumerate(ranked, 1):
             usage[periods, plan.path_routing.working] += rank
         usage /= len(ranked) * (len(ranked) + 1) / 2
-        return trails + (usage - trails) * len(reported) / (len(reported) + self._psi)
+        return Trails(trails + (usage - trails) * len(plans) / (len(plans) + self._psi))

@@ -16,6 +16,7 @@ from robnd.search.ants.free_colony import FreeColony
 from robnd.search.colony.ant import Ant
 from robnd.search.colony.messages import AntInput
 from robnd.search.colony.tallies import Tally
+from robnd.search.colony.trails import Trails
 from robnd.search.metrics.estimate import MetricCosts
 from robnd.search.metrics.moves import MetricMoves
 
@@ -33,7 +34,7 @@ class MetricAnt(Ant):
         return {_OPERATOR}
 
     def _kernel_loaders(self) -> list[Callable[[], object]]:
-        ant_input = AntInput(0, np.ones((1, len(self._instance.catalogues))))
+        ant_input = AntInput(0, Trails.even(self._instance))
         return [
             partial(MetricCosts, self._instance),
             partial(self.build_plans, ant_input, [0], math.inf),
@@ -65,7 +66,8 @@ class MetricAnt(Ant):
         progress = ant_input.share_of_run_done
         costs.agree_with(start)
         trust = settings.algorithm.alpha * settings.algorithm.cooperate
-        moves = MetricMoves(instance, 0.5 + trust * (ant_input.trails[-1] - 0.5), random, tuning)
+        trails = ant_input.trails.on_links(instance)[-1]
+        moves = MetricMoves(instance, 0.5 + trust * (trails - 0.5), random, tuning)
         hot, cold = tuning.temperature
         wide, narrow = tuning.blur
         link_cost = (start.cost or instance.prices.step.sum()) / np.count_nonzero(start.metrics)

@@ -1,19 +1,22 @@
-"""Runs the user's own ant, and shows it the colony."""
+"""Runs an ant that is a part, the user's own or the paper's, and shows it the colony."""
 
 import time
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from robnd.extend import plan as public
+from robnd.extend.relaxation import Relaxation
 from robnd.mip.scheduling import scheduled_baseline
-from robnd.problem.graph.own_paths import sum_along_paths
+from robnd.problem.arrays import Floats, floats
+from robnd.problem.baseline import cheapest_path_plan
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
 from robnd.search.colony.ant import Ant
+from robnd.search.colony.construction import draw_choices
 from robnd.search.colony.messages import AntInput
-from robnd.search.colony.trails import FLOOR, normalised_per_demand
+from robnd.search.colony.trails import Trails
 
 
 class ColonyView:
@@ -43,27 +46,34 @@ class ColonyView:
         """The plans of all lines."""
         return tuple(public.public_plan(self._instance, plan) for plan in self._input.parents)
 
-    def trail(self, period: int, demand: int) -> np.ndarray:
-        """[the demand's candidates] the pheromone on each, above 0 and summing to 1."""
-        first, end = self._instance.own_paths.path_start[demand : demand + 2]
-        return self._path_trails[period, first:end].copy()
+    @property
+    def relaxation(self) -> Relaxation:
+        assert self._input.relaxation
+        return self._input.relaxation
 
-    @cached_property
-    def _path_trails(self) -> np.ndarray:
-        """Where the trails lie on the links, a path has the product of its links'."""
-        instance = self._instance
-        trails = np.maximum(self._input.trails, FLOOR)
-        if self._input.has_link_trails:
-            logs = [
-                sum_along_paths(instance.own_paths, instance.on_lanes(np.log(t))) for t in trails
-            ]
-            trails = np.exp(np.maximum(logs, -500))
-        return normalised_per_demand(instance.own_paths, trails)
+    @property
+    def trails(self) -> np.ndarray:
+        """[periods, demands, candidates] the pheromone: above 0, and summing to 1 for a demand."""
+        return _trails_by_demand(self._instance, self._input.trails)
+
+    def trail(self, period: int, demand: int) -> np.ndarray:
+        """[the demand's candidates] its part of `trails`."""
+        return self.trails[period, demand, : self._instance.own_paths.counts[demand]].copy()
+
+
+@lru_cache(maxsize=1)
+def _trails_by_demand(instance: Instance, trails: Trails) -> Floats:
+    """The ants of a batch share them."""
+    return floats(instance.own_paths.by_demand(trails.on_paths(instance, trails.floor)))
 
 
 class OwnAnt(Ant):
     def _kernel_loaders(self) -> list[Callable[[], object]]:
-        return []
+        """Those of the paper's ant."""
+        instance = self._instance
+        odds = np.ones((instance.scenario.periods, *instance.own_paths.table_shape))
+        draw = partial(draw_choices, instance, odds, np.random.default_rng(0))
+        return [draw, partial(cheapest_path_plan, instance)]
 
     def _within_limits(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float

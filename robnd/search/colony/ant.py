@@ -14,21 +14,20 @@ from robnd.extend.plan import load_plan_kernels
 from robnd.kernels.compiling import compiling_notice
 from robnd.mip.scheduling import quickly_scheduled, scheduled_baseline
 from robnd.part_names import DEFAULT, name_of
-from robnd.problem.arrays import floats
 from robnd.problem.instance import Instance
 from robnd.problem.miniature import miniature
-from robnd.problem.plan import Plan, evaluate, plan_on_candidates
+from robnd.problem.plan import Plan, evaluate
 from robnd.search.ceilings import link_ceilings
-from robnd.search.colony.construction import construct_routing
 from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, Lines
 from robnd.search.colony.own_operators import improvements
 from robnd.search.colony.tallies import Tallies
 from robnd.search.limit_prices import next_prices, steering_instance
+from robnd.search.state.public_moves import load_move_kernels
 from robnd.settings import Settings
 
 
 class Ant:
-    """The paper's ant. One of these per core builds its share of each iteration's plans."""
+    """One of these per core builds its share of each iteration's plans."""
 
     def __init__(self, instance: Instance, settings: Settings, parts: Parts = NO_PARTS) -> None:
         if settings.operators is not None and DEFAULT not in settings.operators:
@@ -54,8 +53,11 @@ class Ant:
         loaders = type(self)(miniature(self._instance), self._settings)._kernel_loaders()
         for load in loaders[::-1] if is_reversed else loaders:
             load()
-        if self._callers:
+        if any(not caller.part.is_built_in for caller in self._callers):
             load_plan_kernels(self._instance)
+            load_move_kernels(self._instance)
+        for caller in self._callers:
+            caller.prepare(self._instance)
         compiling_notice()
 
     def build_plans(
@@ -75,6 +77,7 @@ class Ant:
         for ant in ants:
             if failure or ((began := time.monotonic()) > deadline and built):
                 break
+            cpu_began = time.process_time()
             random = np.random.default_rng([self._settings.seed, ant_input.iteration, ant])
             parent = lines.get(line := ant_input.line_of(ant))
             plans = list[Plan]()
@@ -91,7 +94,8 @@ class Ant:
             replaced = parent.cost if parent and ant_input.is_chained else None
             for plan in plans[-1:]:
                 took = time.monotonic() - began
-                built.append(BuiltPlan(ant_input.iteration, ant, line, plan, took, replaced))
+                cpu = time.process_time() - cpu_began
+                built.append(BuiltPlan(ant_input.iteration, ant, line, plan, took, replaced, cpu))
                 lines |= {line: plan} if ant_input.is_chained else {}
         notices = compiling_notice(), *(caller.notice for caller in self._callers)
         return AntReport(built, self._tallies, " ".join(filter(None, notices)), failure)
@@ -132,21 +136,12 @@ class Ant:
 
     def _kernel_loaders(self) -> list[Callable[[], object]]:
         """Together, they call every kernel that an ant may need."""
-        return [self._build_two_generations]
-
-    def _build_two_generations(self) -> None:
-        shape = self._instance.scenario.periods, len(self._instance.own_paths.path_demand)
-        ones = floats(np.ones(shape))
-        ant_input = AntInput(0, ones, move_probabilities=ones)
-        (first,) = self.build_plans(ant_input, range(1), np.inf).built
-        self.build_plans(ant_input._replace(lines={0: first.plan}), range(1), np.inf)
+        return []
 
     def _build_plan(
         self, ant_input: AntInput, parent: Plan | None, random: np.random.Generator, deadline: float
     ) -> Plan:
-        assert ant_input.move_probabilities is not None
-        routing = construct_routing(self._instance, ant_input.move_probabilities, random)
-        return plan_on_candidates(self._instance, routing)
+        raise NotImplementedError
 
 
 def _input_of(ant: int, ant_input: AntInput, seconds_since: float) -> AntInput:

@@ -14,29 +14,25 @@ def random_draws(random: np.random.Generator, count: int) -> np.ndarray:
     return random.bit_generator.random_raw((count + 3) // 4).view(np.uint16)[:count]
 
 
-def construct_routing(
-    instance: Instance, probabilities: Floats, random: np.random.Generator
-) -> Ints:
-    """A routing, built through the periods in order and the demands by falling volume."""
+def draw_choices(instance: Instance, odds: Floats, random: np.random.Generator) -> Ints:
+    """[periods, demands] a candidate for each, by its `odds` [periods, demands, candidates].
+
+    It goes through the periods in order, and through the demands by falling volume.
+    """
     order = instance.traffic.by_volume
     draws = random_draws(random, order.size).reshape(order.shape)
-    return _walk(instance.own_paths.path_start, order, probabilities, draws)
+    return _walk(instance.own_paths.counts, order, odds, draws)
 
 
 @kernel
-def _walk(path_start: Ints, order: Ints, probabilities: Floats, draws: np.ndarray) -> Ints:
-    routing = np.empty(order.shape, np.int32)
+def _walk(counts: Ints, order: Ints, odds: Floats, draws: np.ndarray) -> Ints:
+    choices = np.zeros(order.shape, np.int32)
     for period in range(len(order)):
-        odds = probabilities[period]
-        paths = routing[period]
         for step, demand in enumerate(order[period]):
-            path = index(path_start[index(demand)])
-            last = index(path_start[index(demand + 1)] - 1)
             rest = (draws[period, step] + 0.5) * DRAW_UNIT
-            chosen = path
-            while path < last:
-                rest -= odds[path]
-                chosen = index(chosen + (rest >= 0))
-                path = index(path + 1)
-            paths[index(demand)] = chosen
-    return routing
+            chosen = 0
+            for candidate in range(index(counts[index(demand)] - 1)):
+                rest -= odds[period, index(demand), candidate]
+                chosen += rest >= 0
+            choices[period, index(demand)] = chosen
+    return choices

@@ -6,10 +6,11 @@ A *line* is a plan with its descendants.
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from robnd.extend.relaxation import Relaxation
 from robnd.mip.job import Capacities
-from robnd.problem.arrays import Floats
 from robnd.problem.plan import Plan
 from robnd.search.colony.tallies import Tally
+from robnd.search.colony.trails import Trails
 
 Lines = dict[int, Plan | None]  # by its number, the plan that each line goes on from, if any
 
@@ -27,14 +28,13 @@ class AntInput(NamedTuple):
     """All that an ant knows of the colony in one iteration."""
 
     iteration: int
-    trails: Floats  # τ, [periods, paths] or [periods, links]
+    trails: Trails
     lines: Mapping[int, Plan | None] = {}  # the ants take them in turn
     is_chained: bool = False  # an ant goes on from the ant before it in its line, even if dearer
-    has_link_trails: bool = False
     share_of_run_done: float = 0.0
     share_of_run_per_second: float = 0.0
     proposed_capacity: Capacities | None = None  # for the last line to route within
-    move_probabilities: Floats | None = None  # [periods, paths] the paper's mix of τ and η
+    relaxation: Relaxation | None = None
 
     @property
     def parents(self) -> tuple[Plan, ...]:
@@ -52,6 +52,7 @@ class BuiltPlan(NamedTuple):
     plan: Plan
     seconds: float = 0.0
     replaced_cost: float | None = None  # of its parent, if it replaces that whatever it costs
+    cpu_seconds: float = 0.0
 
     def enter_into(self, lines: Lines) -> None:
         """It may come late, when its line has gone on without it or has ended."""

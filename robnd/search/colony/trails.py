@@ -1,49 +1,50 @@
-"""The pheromone trails and the move probabilities of ANTS. A move is a path in a period."""
+"""The pheromone, as it lies on the candidate paths or on the links."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
-from robnd.problem.arrays import Floats, Ints, floats
+from robnd.problem.arrays import Floats
 from robnd.problem.graph.own_paths import OwnPaths, sum_along_paths
 from robnd.problem.instance import Instance
 
-FLOOR = 0.01  # under every trail, so that each move can still be made and can still gain
+TINY = 1e-200
 
 
-def first_trails(shares: Floats, periods: int) -> Floats:
-    """τ(0), [periods, paths], from the relaxation's shares."""
-    return np.tile(np.maximum(shares, FLOOR), (periods, 1))
+@dataclass(frozen=True, eq=False)
+class Trails:
+    """Each ant takes them where it needs them, wherever the colony keeps them."""
+
+    values: Floats  # τ, [periods, paths], or [periods, links] from 0 to 1
+    lie_on_links: bool = False
+    floor: float = 0.01  # under those that a user's ant sees, so that it can still make any move
+
+    @classmethod
+    def even(cls, instance: Instance) -> "Trails":
+        """On the links, and with nothing learnt."""
+        return cls(np.full(instance.usable.shape, 0.5), lie_on_links=True)
+
+    def on_paths(self, instance: Instance, floor: float = TINY) -> Floats:
+        """[periods, paths] summing to 1 for each demand. A path has the product of its links'."""
+        own_paths = instance.own_paths
+        values = np.maximum(self.values, floor)
+        if self.lie_on_links:
+            logs = [sum_along_paths(own_paths, instance.on_lanes(np.log(row))) for row in values]
+            values = np.exp(np.maximum(logs, -500))
+        return _normalised_per_demand(own_paths, values)
+
+    def on_links(self, instance: Instance) -> Floats:
+        """[periods, links] from 0 to 1. A link has the highest of the paths that take it."""
+        if self.lie_on_links:
+            return self.values
+        own_paths = instance.own_paths
+        found = np.zeros((len(self.values), len(instance.catalogues)))
+        for row, shares in zip(found, self.on_paths(instance), strict=True):
+            on_hops = np.repeat(shares, np.diff(own_paths.hop_start))
+            np.maximum.at(row, own_paths.hop_lane % len(row), on_hops)
+        return found
 
 
-def attractiveness(instance: Instance) -> Floats:
-    """η, [paths]: inverse to the path's price. A free path draws all of its demand's."""
-    unit_prices = np.array([link.unit_price for link in instance.network.links])
-    price = sum_along_paths(instance.own_paths, instance.on_lanes(unit_prices))
-    return normalised_per_demand(
-        instance.own_paths, 1 / np.maximum(price, 1e-12 * (price.max() or 1))
-    )
-
-
-def move_probabilities(own_paths: OwnPaths, trails: Floats, eta: Floats, alpha: float) -> Floats:
-    """[periods, paths]: α τ + (1 − α) η, with τ and η each summing to 1 per demand."""
-    return floats(alpha * normalised_per_demand(own_paths, trails) + (1 - alpha) * eta)
-
-
-def updated_trails(
-    trails: Floats, first: Floats, plans: Iterable[tuple[Ints, float]], average: float, bound: float
-) -> Floats:
-    """A routing of cost z adds τ(0) · (1 − (z − LB) / (z̄ − LB)) to each of its moves."""
-    if average - bound <= 1e-9 * average:
-        return trails
-    merit = np.zeros_like(trails)
-    periods = np.arange(len(trails))[:, None]
-    for routing, cost in plans:
-        merit[periods, routing] += 1 - (cost - bound) / (average - bound)
-    return np.maximum(trails + first * merit, FLOOR)
-
-
-def normalised_per_demand(own_paths: OwnPaths, weights: Floats) -> Floats:
-    """Scale weights on paths to sum to 1 for each demand."""
+def _normalised_per_demand(own_paths: OwnPaths, weights: Floats) -> Floats:
     totals = np.add.reduceat(weights, own_paths.path_start[:-1], axis=-1)
-    return weights / totals[..., own_paths.path_demand]
+    return weights / np.repeat(totals, own_paths.counts, axis=-1)

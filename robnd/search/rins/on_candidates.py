@@ -9,52 +9,36 @@ from robnd.mip.job import JobResult
 from robnd.mip.path_model import Model, stage_model, whole_model
 from robnd.mip.program import SolverLimits
 from robnd.problem.arrays import Flags, Floats
-from robnd.problem.graph.own_paths import OwnPaths, sum_along_paths
+from robnd.problem.graph.own_paths import sum_along_paths
 from robnd.problem.instance import Instance
 from robnd.problem.loads.linear import overestimate
 from robnd.problem.periods.joining import plan_of_stages
 from robnd.problem.periods.period_costs import stage_costs
 from robnd.problem.periods.stages import Stage, effort_weights, stages
 from robnd.problem.plan import Plan, plan_on_candidates
-from robnd.search.neighbourhoods import path_appeal_by_detour, random_region
+from robnd.search.neighbourhoods import path_appeal_by_detour, random_region, unfixed_moves
+from robnd.search.rins.own_neighbourhood import Neighbourhood
 from robnd.search.rins.sub_mip import solve_sub_mip
 from robnd.settings import Settings, SolverName
 
 
-def unfixed_paths(own_paths: OwnPaths, paths: np.ndarray, shares: Floats, epsilon: float) -> Flags:
-    """[paths] those that the ε rule leaves possible, in one period routed over `paths`."""
-    is_taken = np.zeros(len(shares), bool)
-    is_taken[paths] = True
-    demand_is_fixed = (shares[paths] >= 1 - epsilon)[own_paths.path_demand]
-    return is_taken | ((shares > epsilon) & ~demand_is_fixed)
-
-
 @dataclass(frozen=True)
 class ModRins:
-    """One call of the paper's mod-RINS on a plan."""
+    """One call of the paper's mod-RINS on a plan, in all periods."""
 
     plan: Plan
-    relaxation_shares: Floats  # [paths] the relaxation's
+    neighbourhood: Neighbourhood
     time_limit: float
     settings: Settings
 
     def run(self, instance: Instance) -> JobResult:
         deadline = time.monotonic() + self.time_limit
-        own_paths = instance.own_paths
         routing = self.plan.path_routing.working
-        allowed = np.array(
-            [
-                unfixed_paths(own_paths, p, self.relaxation_shares, self.settings.rins.epsilon)
-                for p in routing
-            ]
-        )
-        if (
-            allowed.sum() - self.plan.path_routing.working.size
-            <= self.settings.tuning.rins.few_moves
-        ):
-            model = whole_model(instance, allowed)
-            return improve_by_sub_mip(
-                instance, self.plan, model, self.time_limit, self.settings.solver
+        allowed = self.neighbourhood.is_open.copy()
+        np.put_along_axis(allowed, routing, True, axis=1)
+        if allowed.sum() - routing.size <= self.settings.tuning.rins.few_moves:
+            return self._improve(
+                instance, self.plan, whole_model(instance, allowed), self.time_limit
             )
 
         found = JobResult("rins", self.plan)
@@ -68,17 +52,16 @@ class ModRins:
             # The stage may have taken over the next one's routing, which must stay possible.
             allowed[stage.period, plan.path_routing.working[stage.period]] = True
             model = stage_sub_mip(instance, plan, stage, allowed[stage.period])
-            step = improve_by_sub_mip(
-                instance,
-                plan,
-                model,
-                left * effort_weight[0] / effort_weight.sum(),
-                self.settings.solver,
-            )
+            seconds = left * effort_weight[0] / effort_weight.sum()
+            step = self._improve(instance, plan, model, seconds)
             sub_mips = found.sub_mips + step.sub_mips
             notice = found.notice or step.notice
             found = JobResult("rins", step.plan, sub_mips, notice)
         return found
+
+    def _improve(self, instance: Instance, plan: Plan, model: Model, seconds: float) -> JobResult:
+        model = model.near(plan.path_routing.working, self.neighbourhood.most_changes)
+        return improve_by_sub_mip(instance, plan, model, seconds, self.settings.solver)
 
 
 @dataclass(frozen=True)
@@ -126,7 +109,10 @@ def neighbourhood_paths(
 ) -> Flags:
     """[paths] those that are taken, and `size` more."""
     own_paths = instance.own_paths
-    unfixed = unfixed_paths(own_paths, paths, guide, settings.rins.epsilon)
+    choices = paths - own_paths.path_start[:-1]
+    unfixed = own_paths.by_path(
+        unfixed_moves(choices, own_paths.by_demand(guide), settings.rins.epsilon)
+    )
     inside = sum_along_paths(own_paths, random_region(instance, random).astype(int))
     differs = inside + inside[paths][own_paths.path_demand] > 0
     merit = (unfixed + path_appeal_by_detour(instance, period)) * (0.1 + differs)

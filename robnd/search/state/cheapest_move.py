@@ -26,8 +26,6 @@ _PAIR_CHANCE = 0.2  # that a working path with a shared backup is sought as one 
 def find_cheapest_paths(moves: Moves, demand: int, keeps_working: bool) -> None:
     """Write them to `state.paths`. If no sound ones are found, it keeps those that it had."""
     state = moves.state
-    search = state.search
-    paths = state.paths.lanes[demand]
     hops = state.paths.hops[demand]
     is_protected = has_backups(moves, demand)
     as_pair = is_protected and (
@@ -37,19 +35,35 @@ def find_cheapest_paths(moves: Moves, demand: int, keeps_working: bool) -> None:
         if not keeps_working:
             _set_costs(moves, demand, 0)
             hops[0] = _working_path(moves, demand, as_pair)
-        if hops[0] > 0:
-            if not is_protected:
-                return
-            if state.shares_backups:
-                working = paths[0, : hops[0]]
-                failures = failures_to_survive(search.states, demand, working, state.failures)
-                _set_costs(moves, demand, failures)
-            several = search.admissible.several_backups[demand]
-            if find_backups(search, moves.lane_costs, demand, paths, hops, several) >= 0:
-                return
+        if hops[0] > 0 and (not is_protected or _find_backups(moves, demand)):
+            return
         as_pair = is_protected
         keeps_working = False
     copy_paths(moves.undo.paths, demand, state.paths, demand)
+
+
+@helper
+def find_cheapest_backups(moves: Moves, demand: int) -> bool:
+    """For the working path that `state.paths` has. Tell whether it has the backups it needs."""
+    if not has_backups(moves, demand):
+        return True
+    if not moves.state.shares_backups:
+        _set_costs(moves, demand, 0)
+    return _find_backups(moves, demand)
+
+
+@helper
+def _find_backups(moves: Moves, demand: int) -> bool:
+    """Dedicated ones pay the lanes' costs that have been set for the working path."""
+    state = moves.state
+    search = state.search
+    paths = state.paths.lanes[demand]
+    hops = state.paths.hops[demand]
+    if state.shares_backups:
+        failures = failures_to_survive(search.states, demand, paths[0, : hops[0]], state.failures)
+        _set_costs(moves, demand, failures)
+    several = search.admissible.several_backups[demand]
+    return find_backups(search, moves.lane_costs, demand, paths, hops, several) >= 0
 
 
 @helper

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from robnd.kernels import helper
+from robnd.kernels import helper, inlined
 from robnd.problem.arrays import Ints, index
-from robnd.problem.graph.paths import lanes_on
+from robnd.problem.graph.path_search import path_of
+from robnd.problem.graph.paths import are_same, lanes_on
 from robnd.problem.purchasing.capacity_steps import step_at
-from robnd.search.state.loads import weight_on
+from robnd.search.state.loads import OFF, ON, weight_on
 from robnd.search.state.moves import Moves
 from robnd.search.state.routing_state import ROUNDING, RoutingState
 
@@ -50,6 +51,55 @@ def price_lanes(moves: Moves, demand: int, failures: int) -> None:
 
 
 @helper
+def price_switch(moves: Moves, demand: int, path: Ints, signs: Ints) -> float:
+    """With slopes, of sending a demand without backups over `path`. It changes nothing.
+
+    `signs` [lanes] is room to work in, which is 0 before and after.
+    """
+    before = path_of(moves.state.paths, demand, 0)
+    for lane in before:
+        signs[index(lane)] = OFF
+    for lane in path:
+        signs[index(lane)] += ON
+    cost = reroute_cost(moves, demand, path) - reroute_cost(moves, demand, before)
+    for hop in range(index(len(before) + len(path))):
+        lane = before[hop] if hop < len(before) else path[index(hop - len(before))]
+        if signs[index(lane)]:
+            cost += _price_link(moves, demand, lane, signs)
+    return cost
+
+
+@inlined
+def _price_link(moves: Moves, demand: int, lane: int, signs: Ints) -> float:
+    """As the demand joins or leaves its lanes by their `signs`, which are then set to 0."""
+    state = moves.state
+    first = moves.prices[0, index(lane)]
+    linear = 0.0
+    top = 0.0
+    is_new = False
+    for layer in range(index(len(moves.needs))):
+        for side in range(1 + (first.other_lane != lane)):
+            own = index(first.other_lane if side else lane)
+            record = state.lanes[layer, own]
+            price = moves.prices[layer, own]
+            need = price.need
+            if signs[own]:
+                load = record.load + signs[own] * weight_on(state, layer, own, demand)
+                need = _need(state, record, price, load, 0.0) if record.paths + signs[own] else 0.0
+                linear += price.slope * (need - price.need)
+            top = max(top, need)
+        moves.needs[layer] = top
+        price = moves.prices[layer, index(lane)]
+        is_new |= not price.step_bottom < top <= price.step_top
+    for own in index(lane), index(first.other_lane):
+        linear += signs[own] * state.lanes[0, own].fee * moves.fee_volume[index(demand)]
+        signs[own] = 0
+    if not is_new:
+        return linear
+    return linear + (_cost_of_needs(moves, lane) - first.cost) * (1 - moves.linear_cost_share)
+
+
+@helper
 def reprice(moves: Moves, lane: int, is_new: bool) -> None:
     """After its load has changed."""
     top = 0.0
@@ -74,10 +124,7 @@ def reroute_cost(moves: Moves, demand: int, path: Ints) -> float:
     for side in range(2):
         if moves.neighbours[side, demand] >= 0:
             other = lanes_on(moves.pool, moves.neighbours[side, demand])
-            is_same = len(other) == len(path)
-            for hop in range(min(len(other), len(path))):
-                is_same &= other[hop] == path[hop]
-            if not is_same:
+            if not are_same(other, path):
                 cost += moves.reroute_prices[side]
     return cost
 
@@ -109,15 +156,23 @@ def _step_at(moves: Moves, lane: int, need: float) -> tuple[float, float, float,
 
 @helper
 def _link_cost(moves: Moves, lane: int) -> float:
-    """With `moves.needs` on one of its lanes. What is bought stays."""
+    """With `moves.needs` on one of its lanes. Those become the link's."""
+    other_lane = moves.prices[0, index(lane)].other_lane
+    if other_lane != lane:
+        for layer in range(index(len(moves.needs))):
+            other = moves.prices[layer, index(other_lane)]
+            moves.needs[layer] = max(moves.needs[layer], other.need)
+    return _cost_of_needs(moves, lane)
+
+
+@helper
+def _cost_of_needs(moves: Moves, lane: int) -> float:
+    """Of the lane's link, if it has `moves.needs`. What is bought stays."""
     top = 0.0
     cost = 0.0
     for layer in range(index(len(moves.needs))):
-        price = moves.prices[layer, index(lane)]
         top = max(top, moves.needs[layer])
-        if price.other_lane != lane:
-            top = max(top, moves.prices[layer, index(price.other_lane)].need)
-        cost += _charge(price, _step_at(moves, lane, top)[3])
+        cost += _charge(moves.prices[layer, index(lane)], _step_at(moves, lane, top)[3])
     return cost
 
 

@@ -14,6 +14,14 @@ from robnd.problem.routing.explicit.path_checker import CheckedPaths, path_check
 from robnd.problem.violation import Violation
 
 
+def are_candidates(instance: Instance, working: Any) -> bool:
+    """Whether it is an array [periods, demands] of their numbers, which need no further check."""
+    is_whole = isinstance(working, np.ndarray) and working.dtype.kind == "i"
+    if not is_whole or working.shape != instance.traffic.volume.shape:
+        return False
+    return bool(working.min() >= 0 and (working < instance.own_paths.counts).all())
+
+
 def numbered_paths(
     instance: Instance, pool: PathPool, working: Any, backups: Any
 ) -> tuple[np.ndarray, list[Violation]]:

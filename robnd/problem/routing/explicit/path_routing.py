@@ -16,7 +16,12 @@ from robnd.problem.loads.evaluation import LaneLoads, in_all_periods, lane_loads
 from robnd.problem.loads.shares import Shares
 from robnd.problem.network import Network
 from robnd.problem.routing.base import GivenPaths, Routing
-from robnd.problem.routing.explicit.by_links import numbered_paths, paths_by_links, with_given_paths
+from robnd.problem.routing.explicit.by_links import (
+    are_candidates,
+    numbered_paths,
+    paths_by_links,
+    with_given_paths,
+)
 from robnd.problem.routing.explicit.cheapest_paths import cheapest_path_ids
 from robnd.problem.routing.explicit.path_shares import loading_shares, once_for_alike, path_shares
 from robnd.problem.scenario import Scenario
@@ -74,6 +79,8 @@ class PathRouting(Routing):
     def from_public(
         cls, instance: Instance, routing: Any, backups: Any
     ) -> tuple[Self, list[Violation]]:
+        if not instance.has_failures and are_candidates(instance, routing):
+            return cls.on_candidates(routing + instance.own_paths.path_start[:-1]), []
         pool = instance.path_pool()
         ids, barred = numbered_paths(instance, pool, routing, backups)
         return cls.from_pool(instance, pool, ids), barred
@@ -120,6 +127,10 @@ class PathRouting(Routing):
         if instance.has_fees:
             fees = [instance.path_fees(t)[paths].sum() for t, paths in enumerate(self.working)]
         return candidate_paths.loads(instance, self.working), fees
+
+    def choices(self, instance: Instance) -> np.ndarray:
+        start = instance.own_paths.path_start
+        return np.where(self.working < start[-1], self.working - start[:-1], -1)
 
     def reroutes(self, instance: Instance) -> np.ndarray:
         before = self._before(instance)

@@ -1,19 +1,22 @@
-"""Algorithm 1 of D'Andreagiovanni, Krolikowski and Pulaj."""
+"""The paper's Algorithm 1: the ants, and then one call of mod-RINS."""
 
 import math
+from functools import partial
 
-from robnd.bounds.relaxation import Relaxation
+from robnd.algorithms.paper.parts import PaperAnt, PaperColony, epsilon_rule
 from robnd.engine.algorithm import Algorithm
 from robnd.engine.search import Search
-from robnd.engine.start import find_first_plan, solve_relaxation
+from robnd.engine.start import find_first_plan, shown_to_parts, solve_relaxation
 from robnd.engine.state import RunState
 from robnd.engine.workers.dispatcher import Dispatcher
 from robnd.errors import InputError
+from robnd.extend.parts import Part
 from robnd.problem.instance import Instance
 from robnd.search.ants.kinds import ActorClasses
-from robnd.search.colony.ant import Ant
+from robnd.search.ants.own_ant import OwnAnt
 from robnd.search.colony.colony import Colony
 from robnd.search.rins.on_candidates import ModRins
+from robnd.search.rins.own_neighbourhood import Neighbourhood, neighbourhood_of
 from robnd.search.rins.schedule import load_rins_kernels
 from robnd.settings import Settings, rins_seconds
 
@@ -30,15 +33,20 @@ class Paper(Algorithm):
 
         if not state.instance.prices.size.all():  # the ants may never fit the fixed links
             find_first_plan(state)
-        relaxation = solve_relaxation(state)
+        relaxation = shown_to_parts(state, solve_relaxation(state))
         workers.actors.start_colony(relaxation)
 
         state.enter("ants")
-        Search(state, workers).run_ants(seconds=clock.left - reserve)
+        search = Search(state, workers)
+        search.run_ants(seconds=clock.left - reserve)
 
         if rins.enabled and clock.left > 0 and state.plan and not state.gap_is_met():
             state.enter("mod-RINS")
-            workers.run(lambda: _mod_rins(state, relaxation))
+            caller = state.caller("neighbourhood")
+            assert caller
+            arguments = state.instance, state.best, relaxation, search.rng, clock.left
+            if neighbourhood := neighbourhood_of(caller, *arguments):
+                workers.run(lambda: _mod_rins(state, neighbourhood))
 
     def refuse(self, instance: Instance, settings: Settings) -> None:
         for name, is_there in _rules_of_money(instance).items():
@@ -51,7 +59,14 @@ class Paper(Algorithm):
                 )
 
     def actors(self, instance: Instance) -> ActorClasses:
-        return ActorClasses(Ant, Colony)
+        return ActorClasses(OwnAnt, Colony)
+
+    def parts(self, settings: Settings) -> list[Part]:
+        return [
+            Part.built_in("ant", PaperAnt(settings.algorithm.alpha)),
+            Part.built_in("colony", PaperColony(settings.algorithm.psi or settings.ants)),
+            Part.built_in("neighbourhood", partial(epsilon_rule, epsilon=settings.rins.epsilon)),
+        ]
 
     def load_kernels(self, instance: Instance, settings: Settings) -> None:
         load_rins_kernels(instance)
@@ -60,9 +75,9 @@ class Paper(Algorithm):
         return max(0, limit - rins_seconds(settings) * settings.rins.enabled)
 
 
-def _mod_rins(state: RunState, relaxation: Relaxation) -> ModRins:
+def _mod_rins(state: RunState, neighbourhood: Neighbourhood) -> ModRins:
     seconds = min(rins_seconds(state.settings), state.clock.left)
-    return ModRins(state.best, relaxation.path_shares, seconds, state.settings)
+    return ModRins(state.best, neighbourhood, seconds, state.settings)
 
 
 def _rules_of_money(instance: Instance) -> dict[str, bool]:

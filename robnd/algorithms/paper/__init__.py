@@ -1,0 +1,1 @@
+"""The algorithm of D'Andreagiovanni, Krolikowski and Pulaj."""

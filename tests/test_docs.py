@@ -24,7 +24,8 @@ def blocks(page, language):
 @pytest.fixture
 def checkout(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    shutil.copy(ROOT / "examples/parts/drain.py", tmp_path)  # as docs/own-parts.md asks
+    for part in ROOT.glob("examples/parts/*.py"):  # as docs/own-parts.md asks
+        shutil.copy(part, tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
 
@@ -58,8 +59,9 @@ def test_the_python_examples_work(page, checkout):
     assert isinstance(names["instance"], robnd.Instance)
 
 
-def test_the_operator_on_the_page_is_the_example():
-    assert blocks(OWN_PARTS, "python") == [(ROOT / "examples/parts/drain.py").read_text()]
+def test_the_parts_on_the_page_are_the_examples():
+    files = [ROOT / f"examples/parts/{name}.py" for name in ("drain", "maxmin", "branching")]
+    assert blocks(OWN_PARTS, "python") == [file.read_text(encoding="utf-8") for file in files]
 
 
 def test_the_config_file_works(checkout, command):

@@ -4,6 +4,7 @@ import re
 import shutil
 
 import pytest
+import yaml
 
 import robnd
 
@@ -81,3 +82,54 @@ def test_a_failing_part_ends_with_status_1_and_a_stored_plan(command, mine, tmp_
         "interrupted",
         {"rerouting": {"hot": 0.5}},
     )
+
+
+COLONY = """
+import numpy as np
+
+class Fixed:
+    def __init__(self, second=0.5, rounds=1):
+        self.second = second
+
+    def start(self, instance, relaxation):
+        self.trails = np.zeros((1, *relaxation.shares.shape))
+        self.trails[..., :2] = 1 - self.second, self.second
+
+    def learn(self, plans):
+        pass
+"""
+PAPERS = *QUICK, *REPEATABLE, "algorithm=paper", "algorithm.alpha=1", "colony=fixed:Fixed"
+
+
+@pytest.mark.slow
+def test_a_param_can_be_swept_compared_resumed_and_repeated(command, tmp_path):
+    (tmp_path / "fixed.py").write_text(COLONY)
+    sweep = "run", "-m", *PAPERS, "+params.second=0,1", "label=Mine", "hydra.sweep.dir=s"
+    assert command("robnd", *sweep).returncode == 0
+    cheapest, second = (robnd.load_result(tmp_path / "s" / job) for job in "01")
+    assert cheapest.cost == pytest.approx(cheapest.summary["cheapest_path_cost"])
+    assert second.cost > cheapest.cost
+    shown = command("robnd", "compare", "s", "--stats").stdout
+    assert re.search("Mine params.second=0 +Mine params.second=1", shown)
+
+    assert "add 'colony=fixed:Fixed'" in command("robnd", "run", "resume=s/1").stderr
+    command("robnd", "run", "resume=s/1", PAPERS[-1], "hydra.run.dir=more")
+    more = robnd.load_result(tmp_path / "more")
+    assert (more.cost, more.summary["label"]) == (second.cost, "Mine")
+    without = command("robnd", "run", "resume=s/1", "colony=default", "+params.second=null")
+    assert without.returncode == 0, without.stderr
+    assert "The plan is the same." in command("robnd", "rerun", "s/1", PAPERS[-1]).stdout
+    assert "plan differs" in command("robnd", "rerun", "s/1", PAPERS[-1], "params.second=0").stdout
+
+
+@pytest.mark.slow
+def test_params_are_tuned_in_the_type_of_their_defaults(command, tmp_path):
+    (tmp_path / "fixed.py").write_text(COLONY)
+    keys = "--key", "params.second=0..1", "--key", "params.rounds=1..9", "--out", "tuned"
+    done = command("robnd", "tune", *keys, "--trials", 6, "--check-seeds", 1, "--", *PAPERS)
+    assert done.returncode == 0, done.stderr
+    best = yaml.safe_load((tmp_path / "tuned/best.yaml").read_text())
+    assert 0 < best["params"]["second"] < 0.5
+    assert isinstance(best["params"]["rounds"], int)
+    refused = command("robnd", "tune", "--key", "params.third=0..1", "--out", "o", "--", *PAPERS)
+    assert (refused.returncode, "params.third" in refused.stderr) == (2, True)

@@ -3,24 +3,14 @@
 import argparse
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import fmean, variance
 from typing import Any
 
-from experiments import study
+from experiments import families, study
+from experiments.families import FAMILIES, Keys, Variant
 from robnd.commands.terminal import run_command
+from robnd.settings import Runtime
 from robnd.tuning import RuinShares
-
-Keys = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Family:
-    model: Keys
-    periods: int
-    networks: tuple[str, ...]
-    seconds: float  # of a run of the ants alone
-    whole_seconds: float  # and of one that also works on the bound
 
 
 @dataclass(frozen=True)
@@ -32,15 +22,6 @@ class Trial:
     parts: dict[str, tuple[Keys, str]]  # what switches each off, and the families that use it
 
 
-_FREE = {"routing": "free", "uncertainty": "nominal"}
-_WHOLE = {"failures": "links", "growth": 1.3, "price_factor": 0.9}
-_SNDLIB = "cost266", "france", "germany50", "giul39", "janos-us", "norway"
-FAMILIES = {
-    "paper": Family({}, 5, ("france", "geant", "germany50"), 2, 8),
-    "sndlib": Family(_FREE, 1, _SNDLIB, 3, 10),
-    "backbones": Family(_WHOLE, 5, ("cost266", "nobel-eu"), 8, 20),
-    "hubs": Family(_WHOLE, 5, ("geant", "nobel-germany"), 8, 20),
-}
 _SHARED = "backbones hubs"
 _ANY_PATH = f"sndlib {_SHARED}"
 
@@ -92,21 +73,16 @@ TRIALS = {
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name in FAMILIES:
-        parser.add_argument(f"--{name}", type=Path, metavar="FOLDER", help="of those networks")
+    parser = families.parser(__doc__, "ablation")
     parser.add_argument("--trials", nargs="+", choices=TRIALS, default=list(TRIALS))
     parser.add_argument("--parts", nargs="+", help="as the table names them; default: all")
-    parser.add_argument("--networks", nargs="+", help="in place of a family's own")
-    parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
-    parser.add_argument("--out", type=Path, default=Path("outputs", "ablation"), help="go on here")
     arguments = parser.parse_args()
-    families = [name for name in FAMILIES if getattr(arguments, name)]
+    chosen = families.chosen(arguments)
     for trial in arguments.trials:
-        columns = [_losses(trial, family, arguments) for family in families]
+        columns = [_losses(trial, family, arguments) for family in chosen]
         rows = [[part, *(cells.get(part, "") for cells in columns)] for part in TRIALS[trial].parts]
         rows = [row for row in rows if any(row[1:])]
-        study.publish(arguments.out, ["Without", *families], rows, trial)
+        study.publish(arguments.out, ["Without", *chosen], rows, trial)
     return 0
 
 
@@ -143,19 +119,13 @@ def _figures(
     """[networks, seeds] 100 times the logarithm, so that differences are per cents."""
     trial = TRIALS[name]
     own = FAMILIES[family]
-    settings = own.model | trial.keys | keys
+    settings = trial.keys | keys
     settings["tuning"] = trial.keys.get("tuning", {}) | keys.get("tuning", {})
-    options = argparse.Namespace(
-        folder=getattr(arguments, family),
-        time_limit=own.seconds if name == "search" else own.whole_seconds,
-        out=arguments.out,
-        runtime="inline",
-        set=[],
-    )
+    seconds = own.seconds if name == "search" else own.whole_seconds
+    own_variant = Variant(f"{name}-{variant}", settings, seconds, Runtime(name="inline"))
 
     def figure(network: str, seed: int) -> float:
-        case = study.Case(network, own.periods, f"{name}-{variant}", settings, seed)
-        row = study.run_case(case, options)
+        row = families.run(family, network, own_variant, seed, arguments)
         return 100 * math.log(row[trial.figure]) if row else math.nan
 
     networks = arguments.networks or own.networks

@@ -1,3 +1,4 @@
+import argparse
 import math
 
 import networkx as nx
@@ -11,15 +12,18 @@ from experiments import (
     against_the_rule,
     any_path,
     backbones,
+    families,
     limits,
     paper_table,
     protection_curve,
     reroutes,
+    scaling,
     whole_problem,
 )
 from experiments.measured_traffic import Split
 from robnd.formats.sndlib.built_in_networks import built_in_network
 from robnd.problem.uncertainty.fitting import Matrices
+from robnd.settings import Runtime
 
 pytestmark = pytest.mark.slow
 
@@ -115,3 +119,26 @@ def test_each_switch_of_the_ablation_changes_a_setting_that_exists(trial, caplog
     for keys, _ in trial.parts.values():
         assert robnd.Settings(**keys) != robnd.Settings()
     assert not caplog.text
+
+
+@pytest.mark.parametrize(("cores", "seconds"), [(2, [80, 10, 80, 80]), (16, [10, 10, 10, 80])])
+def test_too_few_cores_get_more_time_in_proportion(cores, seconds):
+    arguments = argparse.Namespace(workers=[2, 16], seconds=10, rivals=scaling.RIVALS)
+    variants = scaling.variants(arguments, Runtime(), cores)
+    assert [variant.seconds for variant in variants] == seconds
+    assert [variant.runtime.workers for variant in variants] == [16, 2, 16, 2]
+
+
+def test_a_table_of_variants_says_how_much_dearer_each_is_than_the_first(native_file, tmp_path):
+    inline = Runtime(name="inline")
+    variants = [
+        families.Variant("search", {}, 5, inline),
+        families.Variant("none", {"algorithm": "cheapest_path"}, 5, inline),
+    ]
+    folder = native_file(
+        "2 4.5 UNLIMITED", "2 0.5 UNLIMITED", "0 0 0 0 ( 10 3 )", "5 0 0 0 ( 10 3 )"
+    )
+    arguments = argparse.Namespace(sndlib=folder.parent, networks=["net"], seeds=[0], out=tmp_path)
+    families.side_by_side("sndlib", variants, arguments)
+    # The cheapest path to Köln buys a module on L3, although L1 has room to spare.
+    assert "| net | 1.00 | +100.00% |" in (tmp_path / "sndlib.md").read_text(encoding="utf-8")

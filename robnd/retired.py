@@ -46,7 +46,7 @@ _CONSTANTS = {  # by their group under `tuning`
     ),
     "rins": (
         "least_size growth shrinkage least_links solver_share node_separation_share gap "
-        "joint_chance rise_factors"
+        "joint_chance rise_factors module_calls"
     ),
     "bounding": (
         "root_gain tree_gain repeated_gain share_power longer small_demand most_rounds "

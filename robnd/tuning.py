@@ -115,7 +115,6 @@ class RinsTuning(Constants):
     first_size: int = 150  # the moves that a neighbourhood opens
     calls: int = 80  # a call may take this part of the run
     first_links: int = 15  # whose purchases a sub-MIP on the modules may change
-    module_calls: int = 30  # such a call may take this part of the run
     few_moves: Count = 300  # with more open moves, a solver gets further stage by stage
 
 
@@ -181,8 +180,8 @@ class LeastShares(Constants):
 
 
 class LeastSharesWhenShared(LeastShares):
-    ants: float = 0.3
-    rins: float = 0.25
+    ants: float = 0.25
+    rins: float = 0.35
     bounds: float = 0.3
 
 

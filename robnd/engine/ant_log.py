@@ -1,6 +1,7 @@
 """One row for each ant of a run. There can be millions, so each goes into the table only once."""
 
 from collections.abc import Iterable
+from statistics import fmean
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -9,6 +10,8 @@ import pyarrow.compute as pc
 from robnd.runtime.backend import Core
 from robnd.search.colony.messages import BuiltPlan
 from robnd.store.tables import of_rows
+
+_RECENT = 50
 
 
 class AntRow(NamedTuple):
@@ -50,6 +53,10 @@ class AntLog:
         new = of_rows("ants", self.rows[len(self._table) :])
         self._table = pa.concat_tables([self._table, new])
         return self._table
+
+    def recent_seconds(self) -> float:
+        """Of an ant, on average."""
+        return fmean([row.seconds for row in self.rows[-_RECENT:]] or [0.0])
 
     def least_cost(self) -> float | None:
         return pc.min(self.table()["cost"][self._outdated :]).as_py()

@@ -35,6 +35,12 @@ def path_appeal_by_detour(instance: Instance, period: int) -> Floats:
     return appeal if is_papers_case(instance) else np.maximum(appeal, _LEAST_APPEAL)
 
 
+def heat_for_demands(instance: Instance, period: int) -> float:
+    """A factor on a temperature. Demands that fill much of a module need more."""
+    share = np.median(instance.traffic.volume[period]) / np.median(instance.prices.unit)
+    return 1 + 4 * min(1.0, share)
+
+
 def random_region(instance: Instance, random: np.random.Generator) -> Flags:
     """[lanes] a connected part of the network."""
     smallest = _SMALLEST_REGION

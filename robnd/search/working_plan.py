@@ -191,12 +191,13 @@ class PeriodRange:
             path_ids, {period: self.working_plan.loads[period] for period in self.periods}
         )
 
-    def own_or(self, path_ids: np.ndarray) -> RangeRouting:
-        """The current routing, unless that of these paths is as cheap."""
+    def own_or(self, *others: np.ndarray) -> RangeRouting:
+        """The cheapest of the current routing and the `others` [demands, ranks]."""
         own = self.current_routing()
-        if np.array_equal(path_ids, own.path_ids):
-            return own
-        return min(self.priced_routing(path_ids), own, key=lambda routing: routing.cost)
+        priced = [
+            self.priced_routing(ids) for ids in others if not np.array_equal(ids, own.path_ids)
+        ]
+        return min([*priced, own], key=lambda routing: routing.cost)
 
     def priced_routing(self, path_ids: np.ndarray) -> RangeRouting:
         instance = self.instance

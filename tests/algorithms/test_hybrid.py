@@ -82,11 +82,19 @@ def test_cheapest_path_takes_every_first_path():
 
 @pytest.mark.parametrize("paying", ["ants", "rins", "bounds"])
 def test_time_goes_to_what_pays_and_mod_rins_gets_next_to_none_unless_it_does(paying):
-    shares, spent = TimeShares(TUNING.time_shares, False), {"ants": 0, "rins": 0, "bounds": 0}
+    shares = TimeShares(TUNING.time_shares, shares_backups=False, has_bounds=True)
+    spent = {"ants": 0, "rins": 0, "bounds": 0}
     for _ in range(1000):
         kind = [*shares.due(), "ants"][0]
         shares.charge(kind, 1, kind == paying)
         spent[kind] += 1
     assert spent[paying] > 400
     assert min(spent["ants"], spent["bounds"]) > 100
-    assert paying == "rins" or 0 < spent["rins"] < 12
+    assert paying == "rins" or 0 < spent["rins"] < 20
+
+
+def test_without_the_bound_the_others_share_its_time():
+    shares = TimeShares(TUNING.time_shares, shares_backups=True, has_bounds=False)
+    least = TUNING.time_shares.least_when_shared
+    assert shares.share("rins") == pytest.approx(least.rins / (1 - least.bounds))
+    assert shares.share("rins") + shares.share("ants") == pytest.approx(1)

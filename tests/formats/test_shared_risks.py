@@ -14,9 +14,9 @@ DEMAND = "source,target,volume P,Q,4"
 DETOUR = "pr,P,R,10,7 rq,R,Q,10,7"  # beside two direct links for 2 each
 
 
-def solved(folder, keys=CUT, **tables):
+def solved(folder, keys=CUT, settings=INLINE, **tables):
     instance = robnd.load_instance(path=write_tables(folder, **tables), **keys)
-    result = robnd.solve(instance, INLINE)
+    result = robnd.solve(instance, settings)
     assert faults(result) == []
     return result
 
@@ -46,6 +46,7 @@ def test_a_cut_takes_a_directed_link_down_with_its_way_back(tmp_path):
     result = solved(
         tmp_path,
         CUT | {"link_model": "directed"},
+        robnd.Settings(algorithm="cheapest_path"),  # a search may swap a path with its backup
         links=f"{LINKS} {links}",
         demands=f"{DEMAND} Q,P,5",
     )

@@ -101,9 +101,47 @@ def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
     assert [plan.cost for plan in colony.start_iteration(2, ColonyInput(0.9)).parents] == [10]
 
 
-def test_the_lines_fall_to_one_for_each_worker():
-    problem, settings = triangle(routing="free"), robnd.Settings()
-    assert [FreeColony(problem, settings)._line_count(progress, 3) for progress in (0, 1)] == [6, 3]
+@pytest.mark.parametrize(
+    ("workers", "cooperate", "counts"),
+    [(3, True, [6, 1]), (15, True, [9, 1]), (15, False, [15, 15])],
+)
+def test_in_the_end_all_workers_are_on_one_line_unless_they_are_independent(
+    workers, cooperate, counts
+):
+    settings = robnd.Settings(algorithm={"cooperate": cooperate})
+    colony = FreeColony(triangle(routing="free"), settings)
+    colony.start(None)
+    inputs = (colony.start_iteration(1, ColonyInput(done, None, workers)) for done in (0, 1))
+    assert [len(ant_input.lines) for ant_input in inputs] == counts
+
+
+def test_a_plan_of_mod_rins_heads_its_own_line_unless_that_has_got_further():
+    colony = FreeColony(triangle(periods=1, routing="free"), robnd.Settings(ants=2))
+    colony.start(None)
+    colony.start_iteration(1, ColonyInput())
+    colony.take_report(AntReport([BuiltPlan(1, n, n, plan_costing(10 + 10 * n)) for n in (0, 1)]))
+    colony.learn()
+    colony.take_plan(0, plan_costing(11))
+    colony.take_plan(1, plan_costing(15))
+    assert [plan.cost for plan in colony.start_iteration(2, ColonyInput()).parents] == [10, 15]
+
+
+def test_a_quieter_stage_takes_another_plans_routing_where_that_is_cheaper():
+    """Each plan has one of the two quieter periods right, and the ant itself searches nothing."""
+    graph = nx.Graph()
+    graph.add_edges_from(["AB", "BC", "AC"], modules=[(10, 1)])
+    demands = {("A", "C"): [1, 2, 25], ("A", "B"): [1, 12, 25], ("B", "C"): [1, 12, 25]}
+    keys = {"routing": "free", "uncertainty": "nominal", "price_factor": 0.5}
+    problem = robnd.from_networkx(graph, demands, **keys)
+    first = problem.own_paths.path_start[:-1]
+    direct = np.tile(first, (3, 1))
+    around = np.array([1, 0, 0]) + first
+    own = plan_on_candidates(problem, [direct[0], around, direct[2]])
+    other = plan_on_candidates(problem, [around, direct[1], direct[2]])
+    ant_input = AntInput(1, Trails.even(problem), {0: other, 1: own}, share_of_run_done=1)
+    ant = FreeAnt(problem, robnd.Settings(operators=["trim_capacity"]))
+    found = ant.build_plans(ant_input, range(0, 8, 2), np.inf).built
+    assert min(built.plan.cost for built in found) == 2 * 1 + 2 * 0.5 + 5 * 0.25 < other.cost
 
 
 def test_a_plan_on_candidates_costs_the_same_under_both_routings():

@@ -11,7 +11,7 @@ from robnd.mip.compact_model import load_model_kernels
 from robnd.problem.instance import Instance
 from robnd.problem.routing.kinds import routing_kind
 from robnd.search.ants.kinds import ActorClasses, actors_for
-from robnd.search.rins.schedule import load_rins_kernels
+from robnd.search.rins.warm_up import load_rins_kernels
 from robnd.settings import Settings
 
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from robnd.tuning import TimeShareTuning
 
-_AFTER_IDLE_RINS = 0.8  # on the share of mod-RINS, for each call in a row without gain
+_PAYING = 0.2  # if fewer of its calls gain anything, the share of mod-RINS falls in proportion
+_MEMORY = 0.88  # the weight of its earlier calls in that count, against the last
 _HALF_LIFE = 8.0  # seconds of its own work after which a kind's past gains count half
 
 
@@ -13,14 +14,16 @@ class _Account:
     credit: float = 0.0  # core seconds that are owed to it
     gain: float = 0.0
     seconds: float = 1e-9
-    idle_calls: int = 0  # the last so many have gained nothing
+    success: float = _PAYING  # the share of its latest calls that have gained anything
 
 
 class TimeShares:
-    def __init__(self, tuning: TimeShareTuning, shares_backups: bool) -> None:
-        self._least = dict(tuning.least_when_shared if shares_backups else tuning.least)
+    def __init__(self, tuning: TimeShareTuning, shares_backups: bool, has_bounds: bool) -> None:
+        """Without the bound, the others share its time."""
+        least = dict(tuning.least_when_shared if shares_backups else tuning.least)
+        spare = 0.0 if has_bounds else min(least.pop("bounds"), 0.99)
+        self._least = {kind: share / (1 - spare) for kind, share in least.items()}
         self._accounts = {kind: _Account() for kind in self._least}
-        self._tuning = tuning
 
     def put_first(self, kind: str) -> None:
         """Time is owed only once some work is booked, which a slow first ant would put off."""
@@ -36,8 +39,7 @@ class TimeShares:
         total = sum(rates.values())
         earned = rates[kind] / total if total else float(kind == "ants")
         share = self._least[kind] + (1 - sum(self._least.values())) * earned
-        idle_calls = self._accounts[kind].idle_calls if kind == "rins" else 0
-        return share * _AFTER_IDLE_RINS**idle_calls
+        return share * min(1, self._accounts[kind].success / _PAYING) if kind == "rins" else share
 
     def charge(self, kind: str, seconds: float, gain: float) -> None:
         """Book finished work, and by how much it has narrowed the gap."""
@@ -46,6 +48,6 @@ class TimeShares:
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
         account.credit -= seconds
-        account.idle_calls = 0 if gain > 0 else account.idle_calls + 1
+        account.success = _MEMORY * account.success + (1 - _MEMORY) * (gain > 0)
         for name, other in self._accounts.items():
             other.credit += seconds * self.share(name)

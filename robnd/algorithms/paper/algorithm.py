@@ -17,7 +17,7 @@ from robnd.search.ants.own_ant import OwnAnt
 from robnd.search.colony.colony import Colony
 from robnd.search.rins.on_candidates import ModRins
 from robnd.search.rins.own_neighbourhood import Neighbourhood, neighbourhood_of
-from robnd.search.rins.schedule import load_rins_kernels
+from robnd.search.rins.warm_up import load_rins_kernels
 from robnd.settings import Settings, rins_seconds
 
 _PAPERS_MODEL = {"failures": "none", "routing": "candidates", "reroute_cost": 0}

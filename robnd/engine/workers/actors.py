@@ -29,6 +29,7 @@ class Actors:
         self.cores: list[Core] = []
         self.idle: deque[Core] = deque()
         self.starting: dict[Future, Core] = {}
+        self._warm_ups: list[Future] = []  # of the colony, and of the processes for jobs
         self._deaths: Counter[Core | None] = Counter()  # None stands for the colony
 
     def __enter__(self) -> Self:
@@ -50,13 +51,14 @@ class Actors:
             self.idle.extend(cores)
 
     def warm_up(self, job: ExactJob) -> None:
-        """Have them load their kernels, and a process for the exact jobs too.
+        """Have them load their kernels, and enough processes for the exact jobs too.
 
         The driver takes an ant's kernels in the other order, so each compiles some of them.
         """
         for core, ant in self.ants.items():
             self.starting[self.backend.call(ant, "warm_up", True)] = core
-        self._solver = self.backend.launch(job, self.instance, self.cores[0])
+        solving = [core for core in self.cores if core.solves][: max(1, len(self.ants) // 2)]
+        self._warm_ups += [self.backend.launch(job, self.instance, core) for core in solving]
 
     def wait_until_ready(self) -> None:
         patience = float("inf")
@@ -66,9 +68,8 @@ class Actors:
             if self.idle:
                 patience = min(patience, time.monotonic() + _STRAGGLERS)
             self.state.tick()
-        self._survives(self._solver)
-        if self.colony:
-            self._survives(self._colony_warm_up)
+        for future in self._warm_ups:
+            self._survives(future)
 
     def renew(self, instance: Instance) -> None:
         """Go on with another instance. An actor that has died is noticed at its next work."""
@@ -134,7 +135,7 @@ class Actors:
     def _spawn_colony(self) -> None:
         given = self.instance, self.settings, self._parts.of_kind("colony")
         self.colony = self.backend.spawn(self._classes.colony, None, *given)
-        self._colony_warm_up = self.backend.call(self.colony, "warm_up")
+        self._warm_ups.append(self.backend.call(self.colony, "warm_up"))
 
     def _spawn_ant(self, core: Core) -> None:
         given = self.instance, self.settings, self._parts.of_kind("ant", "operator")

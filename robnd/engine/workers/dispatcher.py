@@ -13,6 +13,7 @@ from robnd.engine.workers.actors import LIVES, POLL, Actors
 from robnd.engine.workers.iteration import Iteration
 from robnd.mip.job import ExactJob, Guarded, JobResult
 from robnd.runtime.backend import Core, Future, Lost
+from robnd.search.colony.messages import Lines, enter_plan
 
 _log = logging.getLogger("robnd")
 _LOST = JobResult("lost")
@@ -21,9 +22,10 @@ _LOST = JobResult("lost")
 class Scheduler(Protocol):
     """The source of the exact jobs that run beside the ants."""
 
-    def next_job(self) -> ExactJob | None: ...
+    def next_job(self, lines: Lines) -> ExactJob | None: ...
 
-    def job_done(self, job: ExactJob, result: JobResult, seconds: float) -> None: ...
+    def job_done(self, job: ExactJob, result: JobResult, seconds: float) -> int | None:
+        """Return the line whose plan it has improved, if any."""
 
     def ants_done(self, seconds: float, gain: float) -> None: ...
 
@@ -73,7 +75,7 @@ class Dispatcher:
                     actors.colony, "start_iteration", number, colony_input
                 )
                 self._iteration = Iteration(
-                    actors.answer(ant_input), actors.settings, state.clock.limit
+                    actors.answer(ant_input), actors.settings, len(actors.cores)
                 )
                 self._hand_out(ant_input)
                 state.proposal = state.proposal or self._iteration.untried_proposal
@@ -158,7 +160,12 @@ class Dispatcher:
         """Half of the cores and one more leave the ants, at most."""
         core = self._solving_core()
         has_room = len(self._jobs) <= len(self.actors.cores) // 2
-        if core and has_room and self.scheduler and (job := self.scheduler.next_job()):
+        if (
+            core
+            and has_room
+            and self.scheduler
+            and (job := self.scheduler.next_job(self._iteration.lines))
+        ):
             self._launch(job, core)
             return True
         return False
@@ -188,10 +195,8 @@ class Dispatcher:
         ):
             if future in self._batches:
                 self._finish_batch(future)
-            elif work := self._jobs.get(future):
-                result = self._finish_job(future)
-                if self.scheduler:
-                    self.scheduler.job_done(work.task, result, time.monotonic() - work.began)
+            elif future in self._jobs:
+                self._finish_scheduled_job(future)
             else:
                 self.actors.started(future)
         self._state.tick()
@@ -215,6 +220,16 @@ class Dispatcher:
             self._ant_seconds = fmean(built.seconds for built in report.built) + 1e-9
         if self.scheduler:
             self.scheduler.ants_done(time.monotonic() - work.began, gain)
+
+    def _finish_scheduled_job(self, future: Future) -> None:
+        work = self._jobs[future]
+        result = self._finish_job(future)
+        if not self.scheduler:
+            return
+        line = self.scheduler.job_done(work.task, result, time.monotonic() - work.began)
+        if line is not None and result.plan:
+            self._backend.call(self.actors.colony, "take_plan", line, result.plan)
+            enter_plan(self._iteration.lines, line, result.plan)
 
     def _finish_job(self, future: Future) -> JobResult:
         core = self._jobs.pop(future).core

@@ -12,20 +12,21 @@ _SHORTEST = 0.05  # seconds
 _OVERLAPPING = 0.2  # seconds of a batch that no core waits for
 _LONGEST = 1.0  # seconds; its plans are lost if the run is stopped
 _HAND_OUT = 0.002  # seconds of the driver's time for each batch
-_LEAST_ITERATIONS = 30  # within a time limit, unless single ants take too long for that
 
 
 class Iteration:
     """Under a time limit alone, it *overlaps* with the next, which begins once a core is idle."""
 
-    def __init__(self, ant_input: AntInput, settings: Settings, time_limit: float) -> None:
+    def __init__(self, ant_input: AntInput, settings: Settings, cores: int) -> None:
         self.ant_input = ant_input
         self._settings = settings
-        self._time_limit = time_limit
         self.overlaps = settings.iterations is None
-        self._lines = dict(ant_input.lines)
+        self.lines = dict(ant_input.lines)
+        self._chains = len(self.lines)
+        if ant_input.is_chained and self.overlaps:  # each core has one
+            self._chains *= math.ceil(cores / len(self.lines))
         # The ants that no core has yet, or the first one of each chain.
-        self.waiting = deque(range(len(self._lines) if ant_input.is_chained else settings.ants))
+        self.waiting = deque(range(self._chains if ant_input.is_chained else settings.ants))
 
     @property
     def untried_proposal(self) -> Capacities | None:
@@ -44,12 +45,12 @@ class Iteration:
         """Those of these ants that have gone on since the iteration began."""
         lines = map(self.ant_input.line_of, ants)
         first = self.ant_input.lines
-        return {n: self._lines[n] for n in lines if n in first and self._lines[n] is not first[n]}
+        return {n: self.lines[n] for n in lines if n in first and self.lines[n] is not first[n]}
 
     def take_report(self, report: AntReport) -> None:
         if self.overlaps:
             for built in report.built:
-                built.enter_into(self._lines)
+                built.enter_into(self.lines)
 
     def put_back(self, ants: list[int]) -> None:
         self.waiting.extend(ants[:1] if self.ant_input.is_chained else ants)
@@ -64,18 +65,16 @@ class Iteration:
 
     def _next_chain(self, cores: int, ant_seconds: float, busy: Counter[int]) -> list[int]:
         """Several cores work on one line only if the lines are too few for all."""
-        count = len(self._lines)
+        count = len(self.ant_input.lines)
         line_of = self.ant_input.line_of
         first = min(self.waiting, key=lambda ant: busy[line_of(ant)], default=None)
         if first is None or busy[line_of(first)] >= math.ceil(cores / count):
             return []
         self.waiting.remove(first)
         length = len(range(first, self._settings.ants, count))
-        if self.overlaps:  # slow ants are fewer, so that the colony learns often enough
-            seconds = self._time_limit / _LEAST_ITERATIONS
-            length = min(length, int(seconds * cores / count / ant_seconds))
-            length = max(length, _ants_in(_SHORTEST, cores, ant_seconds))
-        return [first + count * step for step in range(length)]
+        if self.overlaps:  # as few as can be, so that the others soon build on what they gain
+            length = _ants_in(_SHORTEST, cores, ant_seconds)
+        return [first + self._chains * step for step in range(length)]
 
 
 def _ants_in(seconds: float, cores: int, ant_seconds: float) -> int:

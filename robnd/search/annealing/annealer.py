@@ -17,6 +17,7 @@ from robnd.problem.purchasing.price_table import FIT
 from robnd.search.annealing.move_list import draw_moves
 from robnd.search.annealing.moves import ALLOWED_RISE_COUNT, Acceptance, state_from, try_moves
 from robnd.search.annealing.ramps import Ramps
+from robnd.search.neighbourhoods import heat_for_demands
 from robnd.tuning import Tuning
 
 _LAST_RAMP = 1e-6  # in modules; the closing step sees the true staircase
@@ -98,10 +99,7 @@ class Annealer:
 
     @cached_property
     def temperature_factor(self) -> float:
-        """A factor on the heat, as larger demands need more."""
-        volume = self.instance.traffic.volume
-        capacity = self.instance.prices.unit
-        return 1 + 4 * min(1.0, np.median(volume[self.period_costs.period]) / np.median(capacity))
+        return heat_for_demands(self.instance, self.period_costs.period)
 
     @cached_property
     def _ramps(self) -> Ramps:

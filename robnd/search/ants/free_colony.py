@@ -12,6 +12,7 @@ from robnd.search.colony.trails import Trails
 
 _LINE_DEMANDS = 8000  # a large instance has fewer: this over its demands
 _ANTS_PER_LINE = 8  # in the end, where the number of workers may not count
+_FIRST_PER_WORKER = 0.6  # lines, if those are more
 _FEWEST_LINES_FROM = 0.85  # the share of the run after which the fewest are left
 
 
@@ -47,19 +48,20 @@ class FreeColony(Colony):
         )
 
     def _line_count(self, progress: float, workers: int) -> int:
-        """Many at first, and in the end one for each worker.
+        """Many at first, and in the end one for all workers. Without cooperation each has its own.
 
         A run of so many `iterations` must not depend on its workers.
         """
         settings = self._settings
-        tuning = self._settings.tuning.colony
-        fewest = workers
         if settings.iterations:
-            fewest = math.ceil(settings.ants / _ANTS_PER_LINE)
-        elif settings.algorithm.cooperate:
-            fewest = min(workers, tuning.most_lines)
-        left = max(0.0, 1 - progress / _FEWEST_LINES_FROM) * settings.algorithm.cooperate
-        return min(settings.ants, round(fewest * max(1, self._first_lines() / fewest) ** left))
+            workers = math.ceil(settings.ants / _ANTS_PER_LINE)
+        if not settings.algorithm.cooperate:
+            return min(settings.ants, workers)
+        for_workers = min(workers * _FIRST_PER_WORKER, settings.tuning.colony.most_lines)
+        first = max(self._first_lines(), for_workers, 1)
+        last = workers if settings.iterations else 1
+        left = max(0.0, 1 - progress / _FEWEST_LINES_FROM)
+        return min(settings.ants, round(last * max(1, first / last) ** left))
 
     def _first_lines(self) -> float:
         """A large instance has fewer."""

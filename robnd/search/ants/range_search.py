@@ -11,7 +11,7 @@ from robnd.problem.purchasing.prices import unit_prices
 from robnd.search.annealing.annealer import Annealer
 from robnd.search.ants.local_search import LocalSearch, effort_factor_for_size, path_odds
 from robnd.search.colony.tallies import Tallies, Tally
-from robnd.search.neighbourhoods import path_appeal_by_detour
+from robnd.search.neighbourhoods import heat_for_demands, path_appeal_by_detour
 from robnd.search.path_subset import path_subset
 from robnd.search.ruin_recreate.rerouter import Cooling, Rerouter
 from robnd.search.working_plan import PeriodRange, RangeRouting
@@ -65,9 +65,13 @@ class RangeSearch:
         size = min(1.0, _MANY_DEMANDS / len(start.path_ids))
         idle = min(1.0, self.relative_idle_share(start))
         tuning = self._tuning
-        hottest = tuning.hot_shared if self._range.instance.shares_backups else tuning.hot
+        instance = self._range.instance
+        hottest = tuning.hot_shared if instance.shares_backups else tuning.hot
         first, last = np.multiply((hottest, tuning.cold), np.power(tuning.hotter, idle))
         heat = size * first * (last / first) ** progress * 2 ** random.uniform(-1, 1)
+        allowed_rise = _ALLOWED_RISE * heat * self._rerouter.scale * random.exponential()
+        if instance.shares_backups:
+            heat *= heat_for_demands(instance, self._range.layers[-1])
         highest = (
             _HOT_LINEAR_COST_SHARE + (_LATE_LINEAR_COST_SHARE - _HOT_LINEAR_COST_SHARE) * progress
         )
@@ -78,7 +82,6 @@ class RangeSearch:
         )
         found = self._cool_down(hot, heat, work * _COLD_WORK_SHARE)
         found = found if best is start else _cheaper(found, best)
-        allowed_rise = _ALLOWED_RISE * heat * self._rerouter.scale * random.exponential()
         return found if found.cost <= start.cost + allowed_rise else start
 
     def reroute_with_prepaid_capacity(

@@ -11,7 +11,14 @@ from robnd.extend.parts import NO_PARTS, Parts
 from robnd.extend.relaxation import Relaxation
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
-from robnd.search.colony.messages import AntInput, AntReport, BuiltPlan, ColonyInput, Lines
+from robnd.search.colony.messages import (
+    AntInput,
+    AntReport,
+    BuiltPlan,
+    ColonyInput,
+    Lines,
+    enter_plan,
+)
 from robnd.search.colony.own_colony import OwnColony
 from robnd.search.colony.trails import Trails
 from robnd.settings import Settings
@@ -75,6 +82,10 @@ class Colony:
 
     def take_report(self, report: AntReport) -> None:
         self._reported |= {(built.iteration, built.ant): built for built in report.built}
+
+    def take_plan(self, line: int, plan: Plan) -> None:
+        """Of mod-RINS, which has started from that line's."""
+        enter_plan(self._lines, line, plan)
 
     def learn(self, seconds_left: float = inf) -> ColonyState:
         """End the iteration. Plans count in the ants' order, whichever was reported first."""

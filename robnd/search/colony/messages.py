@@ -15,6 +15,13 @@ from robnd.search.colony.trails import Trails
 Lines = dict[int, Plan | None]  # by its number, the plan that each line goes on from, if any
 
 
+def enter_plan(lines: Lines, line: int, plan: Plan, replaced_cost: float | None = None) -> None:
+    """It may come late, when its line has gone on without it or has ended."""
+    head = lines.get(line)
+    if head is None or head.cost == replaced_cost or not head.beats(plan):
+        lines[line] = plan
+
+
 class ColonyInput(NamedTuple):
     """What the driver tells the colony before an iteration."""
 
@@ -55,10 +62,7 @@ class BuiltPlan(NamedTuple):
     cpu_seconds: float = 0.0
 
     def enter_into(self, lines: Lines) -> None:
-        """It may come late, when its line has gone on without it or has ended."""
-        head = lines.get(self.line)
-        if head is None or head.cost == self.replaced_cost or not head.beats(self.plan):
-            lines[self.line] = self.plan
+        enter_plan(lines, self.line, self.plan, self.replaced_cost)
 
 
 class AntReport(NamedTuple):

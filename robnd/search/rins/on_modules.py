@@ -1,8 +1,8 @@
 """mod-RINS on the modules, for shared backups.
 
 Links keep the plan's purchases where the relaxation agrees with them. The sub-MIP chooses the
-others' for all periods at once, with demands that may split and are routed afresh in each failure.
-Trimming then gives each demand its paths again, and buys what that takes.
+others' for the busiest stage, with demands that may split and are routed afresh in each failure.
+An ant then gives each demand its paths again, and buys what that takes.
 """
 
 import time
@@ -14,7 +14,7 @@ import numpy as np
 from robnd.bounds.on_modules.in_failures.inequality_separator import LikelyNeeds
 from robnd.bounds.on_modules.module_jobs import ModuleRoot
 from robnd.bounds.on_modules.stages_model import StageCuts, StagesModel
-from robnd.mip.job import JobResult
+from robnd.mip.job import Capacities, JobResult
 from robnd.mip.program import Program, SolverLimits
 from robnd.problem.arrays import Flags, Floats
 from robnd.problem.instance import Instance
@@ -22,72 +22,70 @@ from robnd.problem.loads.evaluation import lane_loads
 from robnd.problem.periods.stages import stages
 from robnd.problem.plan import Plan
 from robnd.problem.purchasing.purchases import capacities
-from robnd.search.colony.tallies import Tallies
+from robnd.search.ants.free_ant import FreeAnt
+from robnd.search.colony.messages import AntInput
+from robnd.search.colony.trails import Trails
 from robnd.search.neighbourhoods import random_region
 from robnd.search.rins.sub_mip import solve_sub_mip
-from robnd.search.trimming.periods import PeriodTrimming
-from robnd.search.working_plan import WorkingPlan
 from robnd.settings import Settings
 
 _NODE_SEPARATION_SHARE = 0.05  # of the solver's time, for cuts at its nodes
 _GAP = 0.002  # at which its solver stops
-_JOINT_CHANCE = 0.5  # that it has all stages, and not the busiest alone
-_RISE_FACTORS = 0.7, 1.1  # on the rise that the best plan has in bands
-_SOLVER_SHARE = 0.6  # of a call's time
+_RISE_FACTORS = 1.2, 2.0  # on the plan's rise in bands; whole demands on fixed paths need more
 
 
 @dataclass(frozen=True)
 class ModuleRins:
     plan: Plan
-    earlier_cuts: tuple[StageCuts | None, ...]  # by stage
+    earlier_cuts: StageCuts | None  # of the busiest stage
     open_links: int  # whose purchases may change
     seed: int
     time_limit: float
     settings: Settings
+    share_of_run_done: float = 0.0
+    line: int = 0  # of descent, whose plan it is
 
     def run(self, instance: Instance) -> JobResult:
-        began = time.monotonic()
         random = np.random.default_rng(self.seed)
-        if not all(cuts := self._cuts(instance)):
+        root = ModuleRoot(stages(instance)[0], self.time_limit, self.settings.tuning)
+        if not (cuts := self.earlier_cuts or root.run(instance).cuts):
             return JobResult("rins")
-        tuning = self.settings.tuning
         model = self._model(instance, cuts, random)
-        program = self._with_fixed_links(instance, model, cuts[0], random)
-        seconds = _SOLVER_SHARE * self.time_limit
+        program = self._with_fixed_links(instance, model, cuts, random)
         limits = SolverLimits(
-            seconds,
+            self.time_limit,
             gap=_GAP,
             cutoff=float(program.cost @ model.point_of(self.plan.purchases)) * (1 - 1e-4),
-            separate=partial(model.separate, deadline=time.monotonic() + seconds),
+            separate=partial(model.separate, deadline=time.monotonic() + self.time_limit),
             node_separation_share=_NODE_SEPARATION_SHARE,
         )
 
         def plans_of(values: Floats) -> list[Plan]:
-            working_plan = WorkingPlan(instance, self.plan, tuning)
-            trimming = PeriodTrimming(working_plan, random, Tallies(), began + 2 * self.time_limit)
-            trimming.route_within(model.capacities(values))
-            return [working_plan.plan()]
+            return self._routed_by_an_ant(instance, model.capacities(values))
 
         result = solve_sub_mip(self.plan, program, limits, self.settings.solver, plans_of)
-        return result._replace(cuts=cuts)
-
-    def _cuts(self, instance: Instance) -> tuple[StageCuts, ...]:
-        """Those that the bound has not left are worked out here, once."""
-        root = partial(ModuleRoot, time_limit=self.time_limit / 4, tuning=self.settings.tuning)
-        pairs = zip(stages(instance), self.earlier_cuts, strict=True)
-        return tuple(cuts or root(stage).run(instance).cuts for stage, cuts in pairs)
+        (found,) = model.stage_cuts(None)
+        return result._replace(cuts=cuts._replace(inequalities=found.inequalities))
 
     def _model(
-        self, instance: Instance, cuts: tuple[StageCuts, ...], random: np.random.Generator
+        self, instance: Instance, cuts: StageCuts, random: np.random.Generator
     ) -> StagesModel:
-        """Of all stages, or of the busiest alone."""
-        tuning = self.settings.tuning
+        stage = stages(instance)[0]
         rise = 1 + _relative_rise(instance, self.plan) * random.uniform(*_RISE_FACTORS)
-        count = len(cuts) if random.random() < _JOINT_CHANCE else 1
-        staged = stages(instance)[:count]
-        in_place = capacities(instance.price_table, self.plan.purchases)
-        needs = [LikelyNeeds(rise, instance.on_lanes(in_place[own.period])) for own in staged]
-        return StagesModel(instance, staged, cuts[:count], random, tuning, needs)
+        in_place = capacities(instance.price_table, self.plan.purchases)[stage.period]
+        needs = LikelyNeeds(rise, instance.on_lanes(in_place))
+        return StagesModel(instance, [stage], [cuts], random, self.settings.tuning, [needs])
+
+    def _routed_by_an_ant(self, instance: Instance, proposed: Capacities) -> list[Plan]:
+        ant_input = AntInput(
+            self.seed,  # in place of an iteration, from which an ant's random numbers follow
+            Trails.even(instance),
+            {self.line: self.plan},
+            share_of_run_done=self.share_of_run_done,
+            proposed_capacity=proposed,
+        )
+        report = FreeAnt(instance, self.settings).build_plans(ant_input, [0], 2 * self.time_limit)
+        return [built.plan for built in report.built]
 
     def _with_fixed_links(
         self, instance: Instance, model: StagesModel, cuts: StageCuts, random: np.random.Generator

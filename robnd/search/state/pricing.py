@@ -62,23 +62,31 @@ def price_switch(moves: Moves, demand: int, path: Ints, signs: Ints) -> float:
     for lane in path:
         signs[index(lane)] += ON
     cost = reroute_cost(moves, demand, path) - reroute_cost(moves, demand, before)
+    layers = len(moves.needs)
+    sides = 2 if moves.prices[0, 0].other_lane else 1  # the lanes of a link
     for hop in range(index(len(before) + len(path))):
         lane = before[hop] if hop < len(before) else path[index(hop - len(before))]
-        if signs[index(lane)]:
-            cost += _price_link(moves, demand, lane, signs)
+        if not signs[index(lane)]:
+            continue
+        if layers == sides == 1:  # the usual case is compiled without its loops
+            cost += _price_link(moves, demand, lane, signs, 1, 1)
+        else:
+            cost += _price_link(moves, demand, lane, signs, layers, sides)
     return cost
 
 
 @inlined
-def _price_link(moves: Moves, demand: int, lane: int, signs: Ints) -> float:
+def _price_link(
+    moves: Moves, demand: int, lane: int, signs: Ints, layers: int, sides: int
+) -> float:
     """As the demand joins or leaves its lanes by their `signs`, which are then set to 0."""
     state = moves.state
     first = moves.prices[0, index(lane)]
     linear = 0.0
     top = 0.0
     is_new = False
-    for layer in range(index(len(moves.needs))):
-        for side in range(1 + (first.other_lane != lane)):
+    for layer in range(index(layers)):
+        for side in range(sides):
             own = index(first.other_lane if side else lane)
             record = state.lanes[layer, own]
             price = moves.prices[layer, own]
@@ -91,7 +99,8 @@ def _price_link(moves: Moves, demand: int, lane: int, signs: Ints) -> float:
         moves.needs[layer] = top
         price = moves.prices[layer, index(lane)]
         is_new |= not price.step_bottom < top <= price.step_top
-    for own in index(lane), index(first.other_lane):
+    for side in range(sides):
+        own = index(first.other_lane if side else lane)
         linear += signs[own] * state.lanes[0, own].fee * moves.fee_volume[index(demand)]
         signs[own] = 0
     if not is_new:

@@ -1,4 +1,4 @@
-"""Trims the periods of a plan in turn, each at what its capacity costs over all periods."""
+"""Trims a period of a plan, at what its capacity costs over all periods."""
 
 import time
 from dataclasses import dataclass
@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from robnd.mip.job import Capacities
 from robnd.problem.arrays import Floats, Ints, floats
 from robnd.problem.loads.evaluation import link_needs, routing_cost
 from robnd.problem.periods.stages import Stage, covering_stages, covers, effort_weights, stages
@@ -24,7 +23,7 @@ from robnd.search.working_plan import PeriodRange, RangeRouting, WorkingPlan
 MOST_DEMANDS = 5000  # with more, ruin and recreate gains more in the same time
 _STEPS_PER_DEMAND = 5  # if that is more
 _LEAST_MOVABLE = 0.5  # the share of the demands that must have one backup at most
-_PROPOSAL_EFFORT = 2  # for routing within a sub-MIP's capacities
+_PROPOSAL_EFFORT = 0.8  # for routing within proposed capacities
 _EFFORT_POWER = 1.1, 0.5  # on a stage's weight, at the start of the run and at its end
 
 
@@ -54,20 +53,16 @@ class PeriodTrimming:
         self._tuning = tuning
         self._steps = max(tuning.steps, _STEPS_PER_DEMAND * len(instance.demands))
 
-    def trim_stages(self, effort: float, progress: float) -> None:
-        """The busiest first, which gets most of the effort while `progress` is near 0.
+    def trim_stage(self, stage: Stage, effort: float, progress: float) -> None:
+        """Its share of the `effort`. The busiest has most of it while `progress` is near 0."""
+        power = np.interp(progress, (0, 1), _EFFORT_POWER)
+        shares = effort_weights(self._instance) ** power
+        share = shares[stages(self._instance).index(stage)] / shares.sum()
+        self._trim_stage(stage, self._steps * effort * share, None)
 
-        The quieter stages keep what they need now, or what is left to them.
-        """
-        busier = None
-        for stage, steps in self._steps_by_stage(effort, progress).items():
-            busier = self._trim_stage(stage, steps, {}, busier)
-
-    def route_within(self, proposed: Capacities) -> None:
-        """Start from those capacities, and add what the paths turn out to need."""
-        busier = None
-        for stage, steps in self._steps_by_stage(_PROPOSAL_EFFORT, 0.7).items():
-            busier = self._trim_stage(stage, steps, proposed, busier)
+    def route_within(self, capacity: Floats) -> None:
+        """The busiest stage starts from that `capacity` [links], and adds what its paths need."""
+        self._trim_stage(stages(self._instance)[0], self._steps * _PROPOSAL_EFFORT, capacity)
 
     def trim_range(
         self, period_range: PeriodRange, start: RangeRouting, effort: float
@@ -102,51 +97,41 @@ class PeriodTrimming:
             task, steps, self.deadline
         )
 
-    def _steps_by_stage(self, effort: float, progress: float) -> dict[Stage, float]:
-        power = np.interp(progress, (0, 1), _EFFORT_POWER)
-        shares = effort_weights(self._instance) ** power
-        steps = self._steps * effort * shares / shares.sum()
-        return dict(zip(stages(self._instance), steps, strict=True))
-
-    def _trim_stage(
-        self, stage: Stage, steps: float, proposed: Capacities, busier: Ints | None
-    ) -> Ints:
-        """Return its routing. That of the `busier` stage is the other one to beat."""
+    def _trim_stage(self, stage: Stage, steps: float, proposed: Floats | None) -> None:
+        """Within a `proposed` capacity, the routing is kept even if it is dearer."""
         period = stage.period
         began = time.monotonic()
         period_range = PeriodRange.of_one(self.working_plan, period)
-        needs = self._first_needs(stage, proposed)
+        needs = self._first_needs(stage)
+        if proposed is not None:
+            needs[period] = np.maximum(proposed, self._instance.existing(period))
         levels = self._levels(period, needs)
         cost_of = partial(self._routing_cost_at_levels, levels, period)
-        own = best = period_range.current_routing()
-        if busier is not None and not np.array_equal(busier, own.path_ids):
-            other = period_range.priced_routing(busier)
-            best = min(own, other, key=lambda routing: (cost_of(routing), routing.cost))
+        best = period_range.current_routing()
         before = cost_of(best)
         task = TrimmingTask(
             period,
-            own.path_ids,
+            best.path_ids,
             levels,
             first_levels=levels_for(levels, needs[period]),
-            target=np.inf if period in proposed else before * (1 - 1e-9),
+            target=before * (1 - 1e-9) if proposed is None else np.inf,
             fee_factor=self._instance.prices.factor[period],
             keeps_working_path=~period_range.movable,
         )
-        is_due = proposed or time.monotonic() < self.deadline
+        is_due = proposed is not None or time.monotonic() < self.deadline
         if is_due and (found := self._trimmed(task, steps)) is not None:
             routing = period_range.priced_routing(found)
-            if cost_of(routing) <= before or (period in proposed and busier is None):
+            if proposed is not None or cost_of(routing) <= before:
                 best = routing
         self._tally(began, before, cost_of(best))
         period_range.keep_routing(best)
-        return best.path_ids
 
     def _needs(self) -> Floats:
         """[periods, links] a period that takes another's routing needs nothing of its own."""
         cover = enumerate(covering_stages(self._instance))
         return np.array([self.working_plan.needs(t) * (own == t) for t, own in cover])
 
-    def _first_needs(self, stage: Stage, proposed: Capacities) -> Floats:
+    def _first_needs(self, stage: Stage) -> Floats:
         """[periods, links] the stage starts with no more than a later, busier one has in place."""
         instance = self._instance
         period = stage.period
@@ -156,9 +141,6 @@ class PeriodTrimming:
             bought = instance.cheapest_purchases(needs * (np.arange(len(needs)) >= later)[:, None])
             in_place = capacities(instance.price_table, bought.counts)[later]
             needs[period] = np.minimum(needs[period], in_place)
-        for other, capacity in proposed.items():
-            if other <= period:
-                needs[other] = np.maximum(capacity, instance.existing(other))
         return needs
 
     def _levels(self, period: int, needs: Floats) -> CapacityLevels:

@@ -87,9 +87,8 @@ def _check_parts(state: RunState) -> None:
     settings = state.settings
     classes = state.actor_classes()
     if not classes:
-        for key in (
-            key for key in (*SINGLE_PARTS, "operators") if getattr(settings, key) is not None
-        ):
+        given = [key for key in (*SINGLE_PARTS, "operators") if getattr(settings, key) is not None]
+        for key in given:
             raise InputError(
                 f"algorithm={settings.algorithm.name} has no ants, and does not take {key}: leave "
                 "that out, or use algorithm=hybrid."

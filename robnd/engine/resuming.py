@@ -177,6 +177,7 @@ def _colony_state(result: StoredRun, state: RunState, plans: StoredPlans) -> Col
     actors = state.algorithm.actors(instance)
     colonies = [(row.name, row.digest) for row in rows(result, "parts") if row.kind == "colony"]
     if colonies != [(part.name, part.digest) for part in state.parts.of_kind("colony")]:
+        _log.warning("The colony or its file is not that of the stored run, so it starts anew.")
         return None
     if not (trails and actors) or result.summary["algorithm"] != state.settings.algorithm.name:
         return None

@@ -115,9 +115,10 @@ class Parts(tuple[Part, ...]):
         known = [name for own in keywords for name in own.defaults]
         for name in params:
             if not any(own.takes(name) for own in keywords):
-                hint = suggestion(name, known) or " Leave it out, or set it to null."
+                taken = f" They take {', '.join(known)}." if known else ""
                 raise InputError(
-                    f"params.{name} is a keyword argument of none of your own parts.{hint}"
+                    f"params.{name} is a keyword argument of none of your own parts.{taken} "
+                    "Correct it, leave it out, or set it to null."
                 )
 
     @property

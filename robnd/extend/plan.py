@@ -145,7 +145,7 @@ def priced_anew(instance: Instance, plan: object) -> numbered.Plan | None:
     None if a demand may not take them, so that no search can mend it.
     """
     if not isinstance(plan, Plan):
-        raise InputError(f"{plan!r:.60} is no plan: make one with robnd.evaluate.")
+        raise InputError(f"{plan!r:.60} is no plan: make one with robnd.evaluate or Moves.plan.")
     details = vars(plan).get("_details")
     if details and details.instance is instance and not details.has_given_purchases:
         found = details.plan

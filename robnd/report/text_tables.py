@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -41,17 +42,20 @@ def text_table(header: list[str], rows: Sequence[Sequence]) -> pa.Table:
     return pa.table(columns, header)
 
 
-def best_in_rows(table: pa.Table, columns: Sequence[str], is_highest: bool = False) -> Cells:
-    """Of a `text_table`, by the number that each cell begins with, so that equals look it."""
-    found = []
+def best_cells(
+    table: pa.Table, columns: Sequence[str], alike: Sequence[str], is_highest: bool = False
+) -> Cells:
+    """Of those `columns` of a `text_table`, among the rows that agree in the columns `alike`.
+
+    It goes by the number that each cell begins with, so that what looks equal is.
+    """
+    rivals = defaultdict[tuple, dict](dict)
     for number, row in enumerate(table.to_pylist()):
-        values = {}
         for column in filter(row.get, columns):
             start = re.match(r"-?[\d,]+(\.\d+)?", row[column])
             value = float(start[0].replace(",", "")) if start else math.inf
-            values[number, column] = -value if is_highest else value
-        found += lowest(values)
-    return found
+            rivals[tuple(map(row.get, alike))][number, column] = -value if is_highest else value
+    return [cell for values in rivals.values() for cell in lowest(values)]
 
 
 def is_text(column: pa.ChunkedArray) -> bool:

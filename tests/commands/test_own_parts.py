@@ -88,7 +88,7 @@ COLONY = """
 import numpy as np
 
 class Fixed:
-    def __init__(self, second=0.5, rounds=1):
+    def __init__(self, second=1.0, rounds=1):
         self.second = second
 
     def start(self, instance, relaxation):
@@ -129,7 +129,7 @@ def test_params_are_tuned_in_the_type_of_their_defaults(command, tmp_path):
     done = command("robnd", "tune", *keys, "--trials", 6, "--check-seeds", 1, "--", *PAPERS)
     assert done.returncode == 0, done.stderr
     best = yaml.safe_load((tmp_path / "tuned/best.yaml").read_text())
-    assert 0 < best["params"]["second"] < 0.5
+    assert 0 < best["params"]["second"] < 1
     assert isinstance(best["params"]["rounds"], int)
     refused = command("robnd", "tune", "--key", "params.third=0..1", "--out", "o", "--", *PAPERS)
     assert (refused.returncode, "params.third" in refused.stderr) == (2, True)

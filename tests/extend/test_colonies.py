@@ -164,7 +164,7 @@ def test_a_neighbourhood_that_cannot_be_used_ends_the_run(answer, words):
         ({}, {"neighbourhood": BRANCHING, "rins": {"enabled": False}}, "is for mod-RINS"),
         ({}, {"colony": MAX_MIN, "algorithm": "mip"}, "does not take colony"),
         ({}, {"colony": BRANCHING}, "a class with the methods start"),
-        ({}, {"colony": MAX_MIN, "params": {"leest": 1}}, 'params.leest .* mean "least"'),
+        ({}, {"colony": MAX_MIN, "params": {"roh": 1}}, "params.roh .* They take rho, least"),
         ({}, {"params": {"rho": 1}}, "none of your own parts"),
         ({}, {"neighbourhood": BRANCHING, "params": {"best": 1}}, "none of your own parts"),
         ({}, {"params": {"rho": [1]}}, "rho should be one finite number, word or flag"),

@@ -80,8 +80,10 @@ def test_what_trimming_finds_is_below_its_target_by_the_exact_loads(keys):
 
 
 def test_trimming_takes_away_all_links_but_a_ring():
-    trimming = trimming_of(meshed())
-    trimming.trim_stages(0.2, 0.5)
+    instance = meshed()
+    trimming = trimming_of(instance)
+    for stage in stages(instance):
+        trimming.trim_stage(stage, 0.2, 0.5)
     assert trimming.working_plan.plan().cost == 5 * 10
 
 
@@ -102,15 +104,15 @@ def test_the_paths_follow_the_capacities_that_are_proposed():
     instance = meshed(periods=1)
     steps = [(int(link.target) - int(link.source)) % 5 for link in instance.network.links]
     star, trimming = np.isin(steps, (2, 3)), trimming_of(instance)
-    trimming.route_within({0: 1000.0 * star})
+    trimming.route_within(1000.0 * star)
     assert trimming.working_plan.plan().purchases.any(axis=(0, 2)).tolist() == star.tolist()
 
 
 @pytest.mark.parametrize("solver", ["highs", "auto"])
 def test_mod_rins_on_the_modules_finds_the_ring(solver):
     instance = meshed()
-    plan, no_cuts = cheapest_path_plan(instance), (None,) * len(stages(instance))
-    result = ModuleRins(plan, no_cuts, 10, 0, 60, robnd.Settings(solver=solver)).run(instance)
+    plan = cheapest_path_plan(instance)
+    result = ModuleRins(plan, None, 10, 0, 60, robnd.Settings(solver=solver)).run(instance)
     (call,) = result.sub_mips
     assert (call.cost_before, call.cost_after, result.plan.cost) == (100, 50, 50)
 

@@ -20,7 +20,7 @@ def readable(argument: str) -> str:
         raise InputError(f"{key} is a folder on this machine: for a URI, write storage=URI.")
     if key == "+experiment":
         key = "experiment"
-    elif key.startswith("tuning."):  # they are too many to list in the config
+    elif key.startswith(("tuning.", "params.")):  # the config cannot list them
         key = f"++{key}"
     elif key == "algorithm" and (
         is_own(value) or {*value.split(",")} & {*installed_parts("algorithm")}

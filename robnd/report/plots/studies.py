@@ -21,6 +21,7 @@ from robnd.report.words.study_tables import time_to_target
 from robnd.store.stored_run import StoredRun
 from robnd.store.views import grouped
 
+_EARLY = 0.1  # the share of a run whose costs may lie above the chart
 _DASHES = "-", "--", "-.", ":"
 
 
@@ -51,6 +52,7 @@ def median_costs(runs: Sequence[Run], ax: Axes | None = None) -> Axes:
     """For each variant, the median cost over time, in a band from its best run to its worst."""
     ax = axes(ax)
     variants = grouped((run.variant, run.trace) for run in runs)
+    later: list[float] = []
     for number, (name, traces) in enumerate(variants.items()):
         seconds, costs = _costs_over_time(traces)
         colour, marker = SERIES[number % len(SERIES)]
@@ -59,6 +61,10 @@ def median_costs(runs: Sequence[Run], ax: Axes | None = None) -> Axes:
         )
         (line,) = ax.step(seconds, np.median(costs, 0), where="post", color=colour, linewidth=1.2)
         line.set(marker=marker, markevery=[-1], label=legend_entry(name))
+        first = max(0, np.searchsorted(seconds, _EARLY * seconds[-1], "right") - 1)
+        later += costs[:, first:].ravel().tolist()
+    if (spread := np.ptp(later)) > 0:  # the first plans would leave no room for what differs
+        ax.set_ylim(min(later) - 0.1 * spread, max(later) + spread)
     ax.set(xlabel="Seconds", ylabel="Cost: median and range")
     return with_costs_and_legend(ax, list(variants))
 

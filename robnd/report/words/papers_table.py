@@ -4,7 +4,7 @@ from statistics import fmean
 
 from robnd.amounts import money
 from robnd.analysis.statistics.study import Run, Study
-from robnd.report.text_tables import Captioned, best_in_rows, text_table
+from robnd.report.text_tables import Captioned, best_cells, text_table
 
 _CAPTION = (
     "The paper's table, with means over the seeds: the ants' best cost, that after mod-RINS, and "
@@ -24,13 +24,19 @@ def papers_table(study: Study) -> dict[str, Captioned]:
         for variant in variants:
             if runs := [run for run in study.cell(instance, variant) if _is_of(run, "paper")]:
                 name = instance.replace(f" periods={runs[0].result.summary['periods']}", "")
-                figures = _mean_cost(runs, "ant_cost"), *_cost_and_gap(runs), *_cost_and_gap(of_mip)
+                with_rins = [run for run in runs if run.result.summary["rins"]]
+                figures = (
+                    _mean_cost(runs, "ant_cost"),
+                    *_cost_and_gap(with_rins),
+                    *_cost_and_gap(of_mip),
+                )
                 lines.append([name, variant, *_sizes(runs[0]), *figures])
     header = ["instance", "variant", *_SIZES, *_COSTS[:2], _GAPS[0], _COSTS[2], _GAPS[1]]
     table = text_table(header, lines)
     if len(variants) == 1:
         table = table.drop_columns("variant")
-    best = [*best_in_rows(table, _COSTS), *best_in_rows(table, _GAPS)]
+    alike = "instance", "periods"
+    best = [*best_cells(table, _COSTS, alike), *best_cells(table, _GAPS, alike)]
     return {"paper": Captioned(_CAPTION, table, best)} if lines else {}
 
 

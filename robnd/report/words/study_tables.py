@@ -10,7 +10,7 @@ import pyarrow as pa
 from robnd.amounts import money
 from robnd.analysis.statistics import measures
 from robnd.analysis.statistics.study import Run, Study
-from robnd.report.text_tables import Captioned, best_in_rows, text_table
+from robnd.report.text_tables import Captioned, best_cells, text_table
 from robnd.report.words.papers_table import papers_table
 
 _TOLERANCES = 0, 0.001, 0.005, 0.01, 0.02, 0.05
@@ -37,14 +37,14 @@ def study_tables(study: Study) -> dict[str, Captioned]:
         ),
     }
     found = {
-        name: Captioned(caption, table, best_in_rows(table, study.variants))
+        name: Captioned(caption, table, best_cells(table, study.variants, ["instance"]))
         for name, (caption, table) in side_by_side.items()
     }
     found["profile"] = Captioned(
         "Performance profile: on how many per cent of the instances the mean cost is so near "
         "that of the best variant",
         profile := _profile(study),
-        best_in_rows(profile, study.variants, is_highest=True),
+        best_cells(profile, study.variants, ["within"], is_highest=True),
     )
     found["tests"] = Captioned(
         "Wilcoxon's signed-rank tests on the gaps, paired by instance and seed, with Holm's "

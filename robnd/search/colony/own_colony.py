@@ -55,9 +55,10 @@ class OwnColony:
         on_links = periods, len(self._instance.catalogues)
         values = getattr(self._caller.loaded, "trails", None)
         if not isinstance(values, np.ndarray) or values.shape not in (on_paths, on_links):
+            found = f" It has {values.shape}." if isinstance(values, np.ndarray) else ""
             raise PartError(
                 f"{self._caller.part} should keep an array self.trails, in the shape {on_paths} "
-                f"for the candidates or {on_links} for the links."
+                f"for the candidates or {on_links} for the links.{found}"
             )
         lie_on_links = values.shape == on_links
         values = floats(values if lie_on_links else own_paths.by_path(values))

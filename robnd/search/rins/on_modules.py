@@ -84,7 +84,8 @@ class ModuleRins:
             share_of_run_done=self.share_of_run_done,
             proposed_capacity=proposed,
         )
-        report = FreeAnt(instance, self.settings).build_plans(ant_input, [0], 2 * self.time_limit)
+        ant = FreeAnt(instance, self.settings.model_copy(update={"operators": None}))
+        report = ant.build_plans(ant_input, [0], 2 * self.time_limit)
         return [built.plan for built in report.built]
 
     def _with_fixed_links(

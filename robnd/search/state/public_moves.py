@@ -138,9 +138,10 @@ class Moves(StructWithMethods):
 def load_move_kernels(like: Instance) -> None:
     if not like.follows_igp:
         moves = Moves(miniature(like))
-        moves.prices()
+        for demand, candidate in np.argwhere(moves.prices() < np.inf)[:1]:
+            moves.move(demand, candidate)
         moves.price(0, moves.path(0))
-        moves.move(0, moves.cheapest_path(0))
+        moves.cheapest_path(0)
         moves.undo()
         moves.choice(0)
         moves.needed()

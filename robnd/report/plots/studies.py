@@ -64,7 +64,7 @@ def median_costs(runs: Sequence[Run], ax: Axes | None = None) -> Axes:
         first = max(0, np.searchsorted(seconds, _EARLY * seconds[-1], "right") - 1)
         later += costs[:, first:].ravel().tolist()
     if (spread := np.ptp(later)) > 0:  # the first plans would leave no room for what differs
-        ax.set_ylim(min(later) - 0.1 * spread, max(later) + spread)
+        ax.set_ylim(min(later) - 0.1 * spread, min(max(later) + spread, ax.get_ylim()[1]))
     ax.set(xlabel="Seconds", ylabel="Cost: median and range")
     return with_costs_and_legend(ax, list(variants))
 

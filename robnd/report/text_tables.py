@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,9 +9,9 @@ import pyarrow as pa
 from tabulate import tabulate
 
 from robnd.amounts import money
-from robnd.analysis.statistics.lowest import lowest
+from robnd.analysis.statistics.lowest import Cell, lowest_cells
 
-Cells = Collection[tuple[int, str]]  # each by the number of its row and the name of its column
+Cells = Collection[Cell]
 
 
 class Captioned(NamedTuple):
@@ -25,7 +24,7 @@ def as_text(
     table: pa.Table,
     style: str = "simple",
     escape: Callable[[str], str] = str,
-    templates: Mapping[tuple[int, str], str] | None = None,
+    templates: Mapping[Cell, str] | None = None,
 ) -> str:
     """A cell that has one of the `templates` is put in its `%s`."""
     rows = [
@@ -45,17 +44,14 @@ def text_table(header: list[str], rows: Sequence[Sequence]) -> pa.Table:
 def best_cells(
     table: pa.Table, columns: Sequence[str], alike: Sequence[str], is_highest: bool = False
 ) -> Cells:
-    """Of those `columns` of a `text_table`, among the rows that agree in the columns `alike`.
+    """As `lowest_cells`, by the number that each text begins with, so that what looks equal is."""
 
-    It goes by the number that each cell begins with, so that what looks equal is.
-    """
-    rivals = defaultdict[tuple, dict](dict)
-    for number, row in enumerate(table.to_pylist()):
-        for column in filter(row.get, columns):
-            start = re.match(r"-?[\d,]+(\.\d+)?", row[column])
-            value = float(start[0].replace(",", "")) if start else math.inf
-            rivals[tuple(map(row.get, alike))][number, column] = -value if is_highest else value
-    return [cell for values in rivals.values() for cell in lowest(values)]
+    def number_in(text: str) -> float:
+        start = re.match(r"-?[\d,]+(\.\d+)?", text)
+        value = float(start[0].replace(",", "")) if start else math.inf
+        return -value if is_highest else value
+
+    return lowest_cells(table, columns, alike, number_in)
 
 
 def is_text(column: pa.ChunkedArray) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from robnd.analysis.statistics.lowest import lowest
+from robnd.analysis.statistics.lowest import Cell, lowest_cells
 from robnd.analysis.statistics.time_limit import within_time_limit
 from robnd.errors import InputError
 from robnd.problem.scenario import Scenario, Uncertainty
@@ -77,15 +77,11 @@ def comparison(runs: Sequence[StoredRun]) -> pa.Table:
     return table.set_column(spread, "spread", table["spread"].cast(pa.float64()))
 
 
-def cheapest_cells(table: pa.Table) -> set[tuple[int, str]]:
+def cheapest_cells(table: pa.Table) -> set[Cell]:
     """Of a `comparison`: the lowest `best` and `mean` among the rows of each instance."""
     of_instance = {"instance", "network_hash", *Scenario.model_fields}
     keys = [key for key in table.column_names if key.partition(".")[0] in of_instance]
-    rivals = defaultdict[tuple, dict](dict)
-    for number, row in enumerate(table.to_pylist()):
-        for figure in "best", "mean":
-            rivals[figure, *map(row.get, keys)][number, figure] = row[figure]
-    return {cell for costs in rivals.values() for cell in lowest(costs)}
+    return {*lowest_cells(table, ["best"], keys), *lowest_cells(table, ["mean"], keys)}
 
 
 def settings_to_compare(runs: Sequence[StoredRun]) -> list[dict[str, Any]]:

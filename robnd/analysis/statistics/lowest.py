@@ -1,13 +1,33 @@
-"""Which of some rival figures are the best."""
+"""Which of some rival figures in a table are the best."""
 
 import math
-from collections.abc import Mapping
-from typing import TypeVar
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
 
-_Key = TypeVar("_Key")
+import pyarrow as pa
+
+Cell = tuple[int, str]  # the number of its row and the name of its column
 
 
-def lowest(values: Mapping[_Key, float]) -> list[_Key]:
-    """The keys that have the lowest. None if there is no rival, or no finite value."""
-    least = min(values.values()) if len(values) > 1 else math.inf
-    return [key for key, value in values.items() if least < math.inf and math.isclose(value, least)]
+def lowest_cells(
+    table: pa.Table,
+    columns: Sequence[str],
+    alike: Sequence[str],
+    number_in: Callable[[Any], float] = float,
+) -> list[Cell]:
+    """Of those `columns`, among the rows that agree in the columns `alike`.
+
+    A cell counts only if it has a rival and a finite number.
+    """
+    rivals = defaultdict[tuple, dict[Cell, float]](dict)
+    for number, row in enumerate(table.to_pylist()):
+        for column in columns:
+            if row[column] != "":
+                rivals[tuple(map(row.get, alike))][number, column] = number_in(row[column])
+    found = []
+    for values in rivals.values():
+        least = min(values.values())
+        if len(values) > 1 and least < math.inf:
+            found += [cell for cell, value in values.items() if math.isclose(value, least)]
+    return found

@@ -1,7 +1,7 @@
 """The modules of one or several stages in one program. Later stages keep what earlier ones have."""
 
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,12 +54,12 @@ class StagesModel:
         earlier: Sequence[StageCuts],
         random: np.random.Generator,
         tuning: Tuning,
-        likely_by_stage: Sequence[LikelyNeeds] = (),
+        likely_needs: LikelyNeeds | None = None,  # only for a model of one stage
     ) -> None:
         self.models = [ModuleModel(instance, stage) for stage in staged]
         self._separators = [
             separator_for(model, random, tuning, cuts.inequalities, likely_needs)
-            for model, cuts, likely_needs in zip_longest(self.models, earlier, likely_by_stage)
+            for model, cuts in zip(self.models, earlier, strict=True)
         ]
         self._cuts = list(earlier)
         self._builder = ProgramBuilder()

@@ -74,7 +74,7 @@ class ModuleRins:
         rise = 1 + _relative_rise(instance, self.plan) * random.uniform(*_RISE_FACTORS)
         in_place = capacities(instance.price_table, self.plan.purchases)[stage.period]
         needs = LikelyNeeds(rise, instance.on_lanes(in_place))
-        return StagesModel(instance, [stage], [cuts], random, self.settings.tuning, [needs])
+        return StagesModel(instance, [stage], [cuts], random, self.settings.tuning, needs)
 
     def _routed_by_an_ant(self, instance: Instance, proposed: Capacities) -> list[Plan]:
         ant_input = AntInput(

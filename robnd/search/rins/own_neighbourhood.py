@@ -26,7 +26,7 @@ class Neighbourhood(NamedTuple):
 
 def refuse_own_neighbourhood(instance: Instance, settings: Settings) -> None:
     if not settings.rins.enabled:
-        raise InputError("neighbourhood is for mod-RINS: leave it out, or rins.enabled=false.")
+        raise InputError("neighbourhood is for mod-RINS: leave it out, or set rins.enabled=true.")
     if instance.follows_igp:
         raise InputError("routing=igp has no mod-RINS, and does not take neighbourhood.")
     if instance.shares_backups:

@@ -37,12 +37,12 @@ class Plan:
     @property
     def choices(self) -> np.ndarray:
         """[periods, demands] the number of each working path among its candidates, or −1."""
-        return vars(self)["_details"].choices
+        return _details_of(self).choices
 
     @property
     def penalised_cost(self) -> float:
         """With a price on each violation that is higher than any saving."""
-        return vars(self)["_details"].penalised_cost
+        return _details_of(self).penalised_cost
 
     def __repr__(self) -> str:
         return f"Plan(cost={self.cost:.2f}, violations={len(self.violations)})"
@@ -53,7 +53,7 @@ class Plan:
             """A field is worked out on first use, as that takes longer than a quick ant does."""
             if name not in _FIELDS:
                 raise AttributeError(f"A plan has no {name}.{suggestion(name, dir(self))}")
-            return vars(self).setdefault(name, getattr(vars(self)["_details"], name))
+            return vars(self).setdefault(name, getattr(_details_of(self), name))
 
     def __dir__(self) -> list[str]:
         return [*_FIELDS, "is_robust", "choices", "penalised_cost"]
@@ -103,6 +103,12 @@ class _Details:
     @property
     def penalised_cost(self) -> float:
         return numbered.penalised(self.instance, self.plan.cost, self.plan.violations)
+
+
+def _details_of(plan: Plan) -> _Details:
+    if "_details" not in vars(plan):
+        raise InputError("robnd has not priced this plan: pass its routing to robnd.evaluate.")
+    return vars(plan)["_details"]
 
 
 def evaluate(

@@ -98,6 +98,13 @@ def test_a_false_cost_is_not_believed(small, kind):
     assert (result.cost, faults(result)) == (3, [])
 
 
+def test_an_altered_plan_has_no_penalised_cost_until_it_is_priced(small):
+    altered = dataclasses.replace(direct(small, None, None), cost=0.5)
+    with pytest.raises(robnd.InputError, match=r"robnd\.evaluate"):
+        _ = altered.penalised_cost
+    assert robnd.evaluate(small, altered.routing).penalised_cost == 4
+
+
 def test_a_plan_on_a_path_that_is_not_allowed_is_dropped(caplog):
     def detour(instance, colony, rng):
         return robnd.evaluate(instance, [[(2,), (2, 1)]])

@@ -181,7 +181,7 @@ class LeastShares(Constants):
 
 class LeastSharesWhenShared(LeastShares):
     ants: float = 0.25
-    rins: float = 0.35
+    rins: float = 0.3
     bounds: float = 0.3
 
 

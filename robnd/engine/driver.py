@@ -88,10 +88,10 @@ def _check_parts(state: RunState) -> None:
     classes = state.actor_classes()
     if not classes:
         given = [key for key in (*SINGLE_PARTS, "operators") if getattr(settings, key) is not None]
-        for key in given:
+        if given:
             raise InputError(
-                f"algorithm={settings.algorithm.name} has no ants, and does not take {key}: leave "
-                "that out, or use algorithm=hybrid."
+                f"algorithm={settings.algorithm.name} has no ants, and does not take {given[0]}: "
+                "leave that out, or use algorithm=hybrid."
             )
         return
     if settings.neighbourhood:

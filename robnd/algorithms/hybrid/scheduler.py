@@ -33,8 +33,10 @@ class HybridScheduler:
         )
         if state.workers > 1 and settings.bounding.enabled:
             self._shares.put_first("bounds")
-        self._rins: PathSchedule | ModuleSchedule = ModuleSchedule(instance, settings)
-        if not instance.shares_backups:
+        self._rins: PathSchedule | ModuleSchedule
+        if instance.shares_backups:
+            self._rins = ModuleSchedule(instance, settings)
+        else:
             shown = shown_to_parts(state, relaxation)
             self._rins = PathSchedule(instance, settings, shown, state.caller("neighbourhood"))
         self._has_rins = settings.rins.enabled and can_have_rins

@@ -20,6 +20,7 @@ pytestmark = pytest.mark.slow
 TOKEN = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
 EXAMPLES = Path(__file__).parents[2] / "examples/parts"
 FRANCE = "instance=france", "periods=2", "hydra.run.dir=run"
+NO_BOUND = "bounding.enabled=false"  # which may keep a node from the ants for all of a short run
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +50,7 @@ def nodes_of(result):
 
 def test_ants_come_from_both_nodes(cluster, tmp_path):
     words = [*RUN, *FRANCE, *cluster.keys, "iterations=3", "runtime.solver_resource=licence"]
+    words.append(NO_BOUND)
     with Marked([*traced("calls"), *words], tmp_path, TOKEN) as run:
         run.output()
     result = robnd.load_result(tmp_path / "run")
@@ -77,6 +79,7 @@ def test_a_submitted_sweep_takes_its_parts_along_and_goes_on_from_its_storage(cl
     shutil.copytree(EXAMPLES, tmp_path / "mine")
     words = "--", "--config-dir", "mine", "-m", *FRANCE[:2], "ant=greedy:greedy_ant", "iterations=2"
     words += "operators=mine/drain.py:drain_link", f"storage={(tmp_path / 'kept').as_uri()}"
+    words += (NO_BOUND,)
     submit(cluster, tmp_path, *words, "seed=1")
     first = robnd.load_result(tmp_path / "kept/0")
     assert (faults(first), len(nodes_of(first)), first.tables["parts"].num_rows) == ([], 2, 2)
@@ -97,7 +100,7 @@ def test_a_wrong_token_is_refused(cluster, tmp_path):
 
 
 def test_a_run_outlives_a_killed_node(cluster, tmp_path):
-    keys = "iterations=12", "time_limit=null", "bounding.enabled=false"
+    keys = "iterations=12", "time_limit=null", NO_BOUND
     with Marked([*RUN, *FRANCE, *cluster.keys, *keys], tmp_path, TOKEN) as run:
         before = run.checkpoint(tmp_path / "run", lambda result: len(nodes_of(result)) == 2)
         print(file=cluster.control, flush=True)

@@ -103,7 +103,7 @@ def test_the_colonys_trails_lie_on_the_links_that_good_plans_use():
 
 @pytest.mark.parametrize(
     ("workers", "cooperate", "counts"),
-    [(3, True, [6, 1]), (15, True, [9, 1]), (15, False, [15, 15])],
+    [(3, True, [6, 3, 1]), (15, True, [15, 9, 1]), (15, False, [15, 15, 15])],
 )
 def test_in_the_end_all_workers_are_on_one_line_unless_they_are_independent(
     workers, cooperate, counts
@@ -111,7 +111,8 @@ def test_in_the_end_all_workers_are_on_one_line_unless_they_are_independent(
     settings = robnd.Settings(algorithm={"cooperate": cooperate})
     colony = FreeColony(triangle(routing="free"), settings)
     colony.start(None)
-    inputs = (colony.start_iteration(1, ColonyInput(done, None, workers)) for done in (0, 1))
+    shares = 0, 0.34, 1  # at 0.34, 60% of the time until one line is left lies ahead
+    inputs = (colony.start_iteration(1, ColonyInput(done, None, workers)) for done in shares)
     assert [len(ant_input.lines) for ant_input in inputs] == counts
 
 

@@ -1,11 +1,16 @@
 """The calls of mod-RINS on the modules."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 import robnd
 from robnd.mip.job import JobResult
 from robnd.problem.baseline import cheapest_path_plan
+from robnd.problem.purchasing.purchases import capacities
 from robnd.search.rins.module_schedule import ModuleSchedule
+from robnd.search.rins.on_modules import ModuleRins
 from robnd.search.rins.rins_input import RinsInput
 from tests.examples import plan_costing, triangle
 
@@ -43,3 +48,34 @@ def test_the_proposed_modules_lead_to_a_cheaper_robust_plan(solver):
     (call,) = result.sub_mips
     assert result.plan.is_robust
     assert call.cost_after == result.plan.cost < 0.9 * plan.cost
+
+
+def buying(cost, modules):
+    return replace(plan_costing(cost), purchases=np.array([[[modules]]]))
+
+
+def mates_of(schedule, lines):
+    mates = (schedule.next_job(run_with(lines)).mate for _ in range(100))
+    return {None if mate is None else mate.item() for mate in mates}
+
+
+@pytest.mark.parametrize(("cooperate", "mates"), [(True, {None, 2}), (False, {None})])
+def test_a_mate_has_other_purchases_and_may_be_of_a_line_that_has_ended(cooperate, mates):
+    schedule = ModuleSchedule(triangle(), robnd.Settings(algorithm={"cooperate": cooperate}))
+    schedule.next_job(run_with({0: buying(10, 3), 1: buying(20, 2), 2: buying(30, 1)}))
+    assert mates_of(schedule, {0: buying(9, 1)}) == mates
+
+
+def test_only_modules_that_the_mate_does_without_are_given_up(monkeypatch):
+    problem = robnd.load_instance("polska", periods=1, failures="links")
+    plan = cheapest_path_plan(problem)
+    mate = plan.purchases.copy()
+    mate[:, :3] = 0
+    proposals = []
+    monkeypatch.setattr(ModuleRins, "_routed_by_an_ant", lambda *of: proposals.append(of[2]) or [])
+    links = len(problem.catalogues)
+    ModuleRins(plan, None, links, 0, 60, robnd.Settings(), mate=mate).run(problem)
+    (proposed,) = proposals
+    is_less = proposed[0] < 0.99 * capacities(problem.price_table, plan.purchases)[0]
+    assert is_less[:3].any()
+    assert not is_less[3:].any()

@@ -12,7 +12,6 @@ from robnd.search.colony.trails import Trails
 
 _LINE_DEMANDS = 8000  # a large instance has fewer: this over its demands
 _ANTS_PER_LINE = 8  # in the end, where the number of workers may not count
-_FIRST_PER_WORKER = 0.6  # lines, if those are more
 _FEWEST_LINES_FROM = 0.85  # the share of the run after which the fewest are left
 
 
@@ -57,11 +56,11 @@ class FreeColony(Colony):
             workers = math.ceil(settings.ants / _ANTS_PER_LINE)
         if not settings.algorithm.cooperate:
             return min(settings.ants, workers)
-        for_workers = min(workers * _FIRST_PER_WORKER, settings.tuning.colony.most_lines)
-        first = max(self._first_lines(), for_workers, 1)
         last = workers if settings.iterations else 1
         left = max(0.0, 1 - progress / _FEWEST_LINES_FROM)
-        return min(settings.ants, round(last * max(1, first / last) ** left))
+        for_instance = last * max(1, self._first_lines() / last) ** left
+        for_workers = min(workers, settings.tuning.colony.most_lines) * left
+        return min(settings.ants, round(max(for_instance, for_workers)))
 
     def _first_lines(self) -> float:
         """A large instance has fewer."""

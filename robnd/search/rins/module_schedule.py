@@ -6,6 +6,7 @@ from robnd.bounds.on_modules.stages_model import StageCuts
 from robnd.mip.job import JobResult
 from robnd.problem.instance import Instance
 from robnd.problem.plan import Plan
+from robnd.problem.purchasing.purchases import Counts
 from robnd.search.rins.on_modules import ModuleRins
 from robnd.search.rins.rins_input import RinsInput
 from robnd.search.trimming.periods import MOST_DEMANDS
@@ -17,6 +18,7 @@ _MORE_LINKS = 1.1  # on the most, after a call that was solved
 _FEWER_LINKS = 0.7  # after one that ran out of time
 _ANTS_PER_CALL = 2.5  # a sub-MIP may take as long as so many ants
 _LEAST_SECONDS = 0.2  # however quick those are
+_MATE_CHANCE = 0.85  # that a call sets its plan beside another line's, and not the relaxation
 
 
 class ModuleSchedule:
@@ -29,6 +31,7 @@ class ModuleSchedule:
         self._most_links = float(settings.tuning.rins.first_links)
         self._cuts: StageCuts | None = None
         self._is_waiting_for_cuts = False
+        self._purchases: dict[int, Counts] = {}  # the latest of each line, even if it has ended
 
     def next_job(self, run: RinsInput) -> ModuleRins | None:
         """Unless the bound has left cuts, the first call works them out, and no other runs."""
@@ -41,6 +44,7 @@ class ModuleSchedule:
         if cuts and self._cuts:
             cuts = cuts._replace(inequalities=self._cuts.inequalities)
         self._is_waiting_for_cuts = cuts is None
+        self._purchases |= {line: plan.purchases for line, plan in heads}
         line, plan = self._drawn(heads)
         seconds = max(_ANTS_PER_CALL * run.ant_seconds, _LEAST_SECONDS)
         links = round(self._most_links * _LEAST_SHARE ** self._random.random())
@@ -53,6 +57,7 @@ class ModuleSchedule:
             settings=self._settings,
             share_of_run_done=run.share_of_run_done,
             line=line,
+            mate=self._mate(plan),
         )
 
     def finish(self, job: ModuleRins, result: JobResult) -> int | None:
@@ -68,3 +73,9 @@ class ModuleSchedule:
         count = 2 if self._settings.algorithm.cooperate else 1
         drawn = (heads[number] for number in self._random.integers(len(heads), size=count))
         return min(drawn, key=lambda head: head[1].rank)
+
+    def _mate(self, plan: Plan) -> Counts | None:
+        if not self._settings.algorithm.cooperate or self._random.random() > _MATE_CHANCE:
+            return None
+        others = [own for own in self._purchases.values() if (own != plan.purchases).any()]
+        return others[self._random.integers(len(others))] if others else None

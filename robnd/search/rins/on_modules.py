@@ -1,8 +1,8 @@
 """mod-RINS on the modules, for shared backups.
 
-Links keep the plan's purchases where the relaxation agrees with them. The sub-MIP chooses the
-others' for the busiest stage, with demands that may split and are routed afresh in each failure.
-An ant then gives each demand its paths again, and buys what that takes.
+Links keep the plan's purchases where another plan, or else the relaxation, agrees with them. The
+sub-MIP chooses the others' for the busiest stage, with demands that may split and are routed afresh
+in each failure. An ant then gives each demand its paths again, and buys what that takes.
 """
 
 import time
@@ -21,7 +21,7 @@ from robnd.problem.instance import Instance
 from robnd.problem.loads.evaluation import lane_loads
 from robnd.problem.periods.stages import stages
 from robnd.problem.plan import Plan
-from robnd.problem.purchasing.purchases import capacities
+from robnd.problem.purchasing.purchases import Counts, capacities
 from robnd.search.ants.free_ant import FreeAnt
 from robnd.search.colony.messages import AntInput
 from robnd.search.colony.trails import Trails
@@ -31,6 +31,8 @@ from robnd.settings import Settings
 
 _NODE_SEPARATION_SHARE = 0.05  # of the solver's time, for cuts at its nodes
 _GAP = 0.002  # at which its solver stops
+_ODDS_IF_AGREED = 0.3  # that a link is opened; they are 1 higher where the two differ
+_ODDS_IF_MATE_AGREES = 0.001  # such a link can only gain modules
 _RISE_FACTORS = 1.2, 2.0  # on the plan's rise in bands; whole demands on fixed paths need more
 
 
@@ -44,6 +46,7 @@ class ModuleRins:
     settings: Settings
     share_of_run_done: float = 0.0
     line: int = 0  # of descent, whose plan it is
+    mate: Counts | None = None  # another plan's purchases, in place of the relaxation
 
     def run(self, instance: Instance) -> JobResult:
         random = np.random.default_rng(self.seed)
@@ -91,21 +94,31 @@ class ModuleRins:
     def _with_fixed_links(
         self, instance: Instance, model: StagesModel, cuts: StageCuts, random: np.random.Generator
     ) -> Program:
+        """The modules that the mate has too all stay: split demands would do with too few."""
         program = model.program()
         own = model.point_of(self.plan.purchases)
-        busiest = model.models[0]
-        links = len(instance.catalogues)
-        assert cuts.point is not None
-        apart = busiest.capacities(own[model.variables[0]]) - busiest.capacities(cuts.point)
-        differs = np.abs(apart[:links]) > self.settings.rins.epsilon * instance.prices.unit
-        is_near: Flags = random_region(instance, random)[:links]
-        merit = (0.3 + differs) * (0.3 + is_near) * random.random(links)
+        if self.mate is None:
+            assert cuts.point is not None
+            odds = _ODDS_IF_AGREED + self._differs(instance, model, own, cuts.point)
+            least = program.lower
+        else:
+            other = model.point_of(self.mate)
+            odds = _ODDS_IF_MATE_AGREES + self._differs(instance, model, own, other)
+            least = np.maximum(program.lower, np.minimum(own, other))
+        is_near: Flags = random_region(instance, random)[: len(odds)]
+        merit = odds * (0.3 + is_near) * random.random(len(odds))
         is_fixed = ~np.isin(model.link_of_variable, [-1, *np.argsort(-merit)[: self.open_links]])
         return replace(
             program,
-            lower=np.where(is_fixed, own, program.lower),
+            lower=np.where(is_fixed, own, least),
             upper=np.where(is_fixed, own, program.upper),
         )
+
+    def _differs(self, instance: Instance, model: StagesModel, own: Floats, other: Floats) -> Flags:
+        """[links] in capacity."""
+        (busiest,) = model.models
+        apart = (busiest.capacities(own) - busiest.capacities(other))[: len(instance.catalogues)]
+        return np.abs(apart) > self.settings.rins.epsilon * instance.prices.unit
 
 
 def _relative_rise(instance: Instance, plan: Plan) -> float:
